@@ -1,0 +1,5 @@
+import sys
+
+from vkverdict.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""The `vkverdict` command: one module for each subcommand."""

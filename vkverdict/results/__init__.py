@@ -1,0 +1,1 @@
+"""One record for each case, and every report made from those records."""

@@ -1,0 +1,107 @@
+"""The result record. Every report is made from these and from nothing else."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+
+class Status(StrEnum):
+    PASS = "Pass"
+    FAIL = "Fail"
+    WARN = "Warn"
+    SKIP = "Skip"
+    CRASH = "Crash"
+    TIMEOUT = "Timeout"
+    MISSING = "Missing"
+    EXPECTED_FAIL = "ExpectedFail"
+    UNEXPECTED_IMPROVEMENT = "UnexpectedImprovement"
+    FLAKE = "Flake"
+    KNOWN_FLAKE = "KnownFlake"
+
+
+@dataclass(slots=True)
+class CaseResult:
+    name: str
+    verdict: Status
+    """What the driver did, before any gate: Pass, Fail, Warn, Skip, Crash, Timeout or Missing."""
+    gated: Status | None = None
+    """What a baseline, a flakes list or a retry made of the verdict."""
+    seconds: float = 0.0
+    requirement: str = ""
+    rule: str = ""
+    link: str = ""
+    call: str = ""
+    expected: str = ""
+    observed: str = ""
+    reason: str = ""
+    """Why there is no verdict on the driver. For a Skip it starts with the kind, as in "driver lacks: "."""
+    suite_error: bool = False
+    """The suite is at fault and not the driver. The verdict is then Missing."""
+    known_reason: str = ""
+    """The comment on the case's baseline entry."""
+    signal: str = ""
+    library: str = ""
+    backtrace: list[str] = field(default_factory=list)
+    output: str = ""
+    """What the driver printed during the case."""
+    rerun: str = ""
+    answers: dict[str, Any] = field(default_factory=dict)
+    """What the driver said, by topic, free of handles and addresses so that runs can be compared."""
+    pictures: dict[str, str] = field(default_factory=dict)
+    """PNG files in base64, by label."""
+    trace: dict[str, Any] = field(default_factory=dict)
+    """The Vulkan calls that led to a failure, for its reproducer."""
+    attempts: list["CaseResult"] = field(default_factory=list)
+    """Every attempt in order, when the case ran more than once."""
+
+    @property
+    def status(self) -> Status:
+        return self.gated or self.verdict
+
+    @property
+    def label(self) -> str:
+        """The status as reports spell it."""
+        if self.status is Status.UNEXPECTED_IMPROVEMENT:
+            return f"{self.status}({self.verdict})"
+        return str(self.status)
+
+
+@dataclass(slots=True)
+class Identity:
+    """What was tested. Fields stay empty where the driver died before it could say."""
+
+    driver_name: str = ""
+    driver_info: str = ""
+    driver_version: str = ""
+    driver_library: str = ""
+    driver_manifest: str = ""
+    driver_build_id: str = ""
+    """Tells two builds of the library apart when their versions agree."""
+    device_name: str = ""
+    device_index: int = 0
+    vendor_id: int = 0
+    device_id: int = 0
+    api_version: str = ""
+    loader: str = ""
+    """The loader's path, or "none"."""
+    loader_version: str = ""
+    layers: list[str] = field(default_factory=list)
+    instance_extensions: list[str] = field(default_factory=list)
+    device_extensions: list[str] = field(default_factory=list)
+    simulated: bool = False
+    injected: list[str] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class Run:
+    identity: Identity
+    cases: list[CaseResult]
+    started: str = ""
+    """ISO 8601, UTC."""
+    seconds: float = 0.0
+    suite_version: str = ""
+    spec_edition: str = ""
+    platforms: list[str] = field(default_factory=list)
+    strict_warnings: bool = False
+    complete: bool = True
+    """False when the run was interrupted or stopped early."""

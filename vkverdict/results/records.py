@@ -1,0 +1,27 @@
+"""A case's result as plain JSON values, for files and for passing between processes."""
+
+from dataclasses import fields
+from typing import Any
+
+from vkverdict.results.model import CaseResult, Status
+
+_DETAILS = [f.name for f in fields(CaseResult) if f.name not in ("name", "verdict", "gated", "attempts")]
+
+
+def case_to_json(case: CaseResult) -> dict[str, Any]:
+    record: dict[str, Any] = {"name": case.name, "status": case.label, "verdict": str(case.verdict)}
+    record.update((name, value) for name in _DETAILS if (value := getattr(case, name)))
+    if case.attempts:
+        record["attempts"] = [case_to_json(attempt) for attempt in case.attempts]
+    return record
+
+
+def case_from_json(record: dict[str, Any]) -> CaseResult:
+    status, verdict = Status(record["status"].partition("(")[0]), Status(record["verdict"])
+    return CaseResult(
+        record["name"],
+        verdict,
+        None if status is verdict else status,
+        attempts=[case_from_json(attempt) for attempt in record.get("attempts", ())],
+        **{name: record[name] for name in _DETAILS if name in record},
+    )

@@ -19,6 +19,10 @@ class Status(StrEnum):
     KNOWN_FLAKE = "KnownFlake"
 
 
+FAILURES = frozenset({Status.FAIL, Status.CRASH, Status.TIMEOUT, Status.MISSING})
+VERDICTS = FAILURES | {Status.PASS, Status.WARN, Status.SKIP}
+
+
 @dataclass(slots=True)
 class CaseResult:
     name: str
@@ -53,6 +57,12 @@ class CaseResult:
     """The Vulkan calls that led to a failure, for its reproducer."""
     attempts: list["CaseResult"] = field(default_factory=list)
     """Every attempt in order, when the case ran more than once."""
+    gate_note: str = ""
+    """Why the gate changed the status, where the status alone does not say."""
+
+    @property
+    def failed_attempts(self) -> int:
+        return sum(attempt.verdict in FAILURES for attempt in self.attempts)
 
     @property
     def status(self) -> Status:
@@ -105,3 +115,9 @@ class Run:
     strict_warnings: bool = False
     complete: bool = True
     """False when the run was interrupted or stopped early."""
+    shard: str = ""
+    """As in "2/4", when this is one part of a run."""
+    planned: list[str] = field(default_factory=list)
+    """In a shard, the cases of all the shards, so that a merge can tell which are lost."""
+    notes: list[str] = field(default_factory=list)
+    """What the gate has to say about the run as a whole."""

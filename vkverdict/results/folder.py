@@ -1,0 +1,89 @@
+"""The folder that a run's reports go to."""
+
+import contextlib
+import itertools
+import os
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from vkverdict.errors import SetupError
+from vkverdict.results.store import RESULTS_JSON, looks_like_results
+
+_REPORTS = (RESULTS_JSON, "results.csv", "failures.csv", "junit.xml")
+_locks: dict[Path, int] = {}
+
+
+def claim_run_folder(requested: Path | None, reports_root: Path) -> Path:
+    """Make the folder if need be, and keep other runs out of it until it is released or this process ends."""
+    try:
+        folder = (requested or _new_folder(reports_root)).resolve()
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        _lock(folder)
+        _refuse_foreign_reports(folder)
+    except (OSError, RuntimeError) as error:
+        cause = "it is a file" if isinstance(error, FileExistsError) else getattr(error, "strerror", error)
+        raise SetupError(
+            f"cannot write reports to {requested or reports_root}: {cause}. Name another report folder."
+        ) from error
+    return folder
+
+
+def release_run_folder(folder: Path) -> None:
+    if folder in _locks:
+        os.close(_locks.pop(folder))
+
+
+def point_latest_at(folder: Path) -> None:
+    """Make `latest`, beside the folder, a link to it. A real file or folder of that name is left alone."""
+    latest = folder.with_name("latest")
+    if latest.exists() and not latest.is_symlink():
+        return
+    draft = folder.with_name(f".latest-{os.urandom(6).hex()}")
+    # Some file systems have no links, and the reports are complete without one.
+    with contextlib.suppress(OSError):
+        draft.symlink_to(folder.name, target_is_directory=True)
+        draft.replace(latest)
+
+
+def _new_folder(root: Path) -> Path:
+    root.mkdir(parents=True, exist_ok=True)
+    stamp = time.strftime("%Y%m%d-%H%M%S", time.gmtime())
+    numbers = itertools.count(2)
+    folder = root / stamp
+    while True:
+        try:
+            folder.mkdir()
+            return folder
+        except FileExistsError:
+            folder = root / f"{stamp}-{next(numbers)}"
+
+
+def _lock(folder: Path) -> None:
+    if sys.platform == "win32":
+        return
+    import fcntl
+
+    release_run_folder(folder)
+    _locks[folder] = os.open(folder, os.O_RDONLY)
+    try:
+        fcntl.flock(_locks[folder], fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        release_run_folder(folder)
+        raise SetupError(
+            f"another run is writing to {folder}. Give each run its own report folder."
+        ) from None
+    except OSError:
+        pass  # Network file systems may have no locks.
+
+
+def _refuse_foreign_reports(folder: Path) -> None:
+    present = [name for name in _REPORTS if (folder / name).exists()]
+    if present and not looks_like_results(folder / RESULTS_JSON):
+        release_run_folder(folder)
+        raise SetupError(
+            f"{folder / present[0]} is not from a vkverdict run and would be overwritten. "
+            "Move it, or name another report folder."
+        )

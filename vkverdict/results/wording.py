@@ -1,0 +1,127 @@
+"""How a failure and the driver under test are put into words, for the terminal and for reports."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from vkverdict.results.model import CaseResult, Identity, Status
+from vkverdict.text import printable
+
+NOT_CONFORMANCE = "vkverdict is not the official CTS: these results confer no Khronos conformance."
+_SUITE_ERROR = "This is an error in the suite, not in the driver. Please report it."
+_LABEL_WIDTH = 10
+_OUTPUT_LINES = 40
+
+
+def failure_text(case: CaseResult) -> str:
+    rows = [
+        ("gate", case.gate_note),
+        ("known", case.known_reason),
+        ("error", _SUITE_ERROR if case.suite_error else ""),
+        ("rule", case.rule),
+        ("call", case.call),
+        ("expected", case.expected),
+        ("observed", case.observed),
+        ("reason", case.reason),
+        ("signal", case.signal),
+        ("library", case.library),
+        ("backtrace", "\n".join(case.backtrace)),
+        ("output", _last_lines(case.output)),
+        ("attempts", failure_rate(case)),
+        ("spec", case.link),
+        ("rerun", case.rerun),
+    ]
+    heading = case.label.upper() if case.gated is None else case.label
+    return "\n".join([f"{heading} {one_line(case.name)}", *_rows(rows, "  ")])
+
+
+def headline(case: CaseResult) -> str:
+    """What went wrong, in one line."""
+    if case.suite_error:
+        return _SUITE_ERROR
+    if case.signal:
+        text = case.signal + (f" in {case.library}" if case.library else "")
+    elif case.expected and case.observed:
+        text = f"expected {case.expected}; observed {case.observed}"
+    else:
+        text = case.observed or case.reason or case.rule
+    text = one_line(case.gate_note or text or case.label)
+    return text if len(text) <= 300 else text[:297] + "..."
+
+
+def failure_rate(case: CaseResult) -> str:
+    """As in "8 of 20 failed (40%): 12 Pass, 8 Crash"; empty for a case that ran once."""
+    if not case.attempts:
+        return ""
+    failed, total = case.failed_attempts, len(case.attempts)
+    kinds = _counted(str(attempt.verdict) for attempt in case.attempts)
+    return f"{failed} of {total} failed ({failed / total:.0%}): {kinds}"
+
+
+def tally(cases: Iterable[CaseResult]) -> str:
+    """As in "120 Pass, 2 Fail"."""
+    counts = Counter(case.status for case in cases)
+    return ", ".join(f"{counts[status]} {status}" for status in Status if counts[status]) or "no cases"
+
+
+def simulation_notice(identity: Identity) -> str:
+    """Empty for a real driver as it was shipped."""
+    parts = []
+    if identity.simulated:
+        parts.append("SIMULATED DRIVER: these results say nothing about a real one.")
+    if identity.injected:
+        parts.append(f"INJECTED ON PURPOSE: {', '.join(identity.injected)}.")
+    return one_line(" ".join(parts))
+
+
+def driver_title(identity: Identity) -> str:
+    """The driver's name and version, as in "llvmpipe Mesa 22.3.6 (LLVM 15.0.6)"."""
+    name = identity.driver_name or identity.device_name or identity.driver_library or "unknown driver"
+    return one_line(f"{name} {identity.driver_info or identity.driver_version}")
+
+
+def build_title(identity: Identity) -> str:
+    build = f" [build {one_line(identity.driver_build_id[:12])}]" if identity.driver_build_id else ""
+    return driver_title(identity) + build
+
+
+def identity_lines(identity: Identity) -> list[str]:
+    device = identity.device_name and (
+        f"{identity.device_name} [{identity.vendor_id:04x}:{identity.device_id:04x}], "
+        f"Vulkan {identity.api_version}"
+    )
+    loader = "none: the driver is called directly" if identity.loader == "none" else identity.loader
+    rows = [
+        ("driver", build_title(identity)),
+        ("library", identity.driver_library),
+        ("device", device),
+        ("loader", f"{loader} {identity.loader_version}"),
+        ("layers", ", ".join(identity.layers)),
+        ("note", simulation_notice(identity)),
+    ]
+    return _rows(((label, one_line(value)) for label, value in rows), "")
+
+
+def one_line(text: str) -> str:
+    return " ".join(printable(text).split())
+
+
+def _rows(rows: Iterable[tuple[str, str]], indent: str) -> list[str]:
+    return [
+        f"{indent}{'' if number else label:<{_LABEL_WIDTH}}{line}".rstrip()
+        for label, value in rows
+        if value
+        for number, line in enumerate(printable(value).rstrip().split("\n"))
+    ]
+
+
+def _last_lines(output: str) -> str:
+    lines = output.rstrip().split("\n")
+    if len(lines) <= _OUTPUT_LINES:
+        return "\n".join(lines)
+    return "\n".join(
+        [f"[{len(lines) - _OUTPUT_LINES} earlier lines: see results.json]", *lines[-_OUTPUT_LINES:]]
+    )
+
+
+def _counted(words: Iterable[str]) -> str:
+    return ", ".join(f"{count} {word}" for word, count in Counter(words).most_common())

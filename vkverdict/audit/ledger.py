@@ -1,0 +1,90 @@
+"""Gives each sentence its class, from the catalogue and from the cases that exist."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+from vkverdict.audit.blocks import SpecPage
+from vkverdict.audit.citations import Claim, Problem, match_citations
+from vkverdict.audit.sentences import Kind, Sentence
+from vkverdict.catalogue.model import Page
+
+
+class Class(StrEnum):
+    TESTED = "tested"
+    APPLICATION = "application"
+    INFORMATIVE = "informative"
+    UNOBSERVABLE = "unobservable"
+    OPEN = "open"
+
+
+_CLASS_UNLESS_LISTED = {
+    Kind.PROSE: Class.OPEN,
+    Kind.VALID_USAGE: Class.APPLICATION,
+    Kind.NOTE: Class.INFORMATIVE,
+    Kind.LEAD_IN: Class.INFORMATIVE,
+    Kind.BACKGROUND: Class.INFORMATIVE,
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    sentence: Sentence
+    classed: Class
+    requirements: tuple[str, ...] = ()
+    cases: tuple[str, ...] = ()
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class PageAccount:
+    page: SpecPage
+    entries: list[Entry]
+
+
+@dataclass(frozen=True)
+class Ledger:
+    accounts: dict[str, PageAccount]
+    problems: list[Problem]
+
+    def only(self, names: Sequence[str]) -> "Ledger":
+        problems = [problem for problem in self.problems if set(problem.pages) & set(names)]
+        return Ledger({name: self.accounts[name] for name in names}, problems)
+
+
+def draw_up(
+    catalogue: Iterable[Page], spec: Mapping[str, SpecPage], cases: Mapping[str, Sequence[str]]
+) -> Ledger:
+    """`cases` holds the case names of each requirement, by its id."""
+    citations = match_citations(catalogue, spec)
+    accounts = {
+        name: PageAccount(
+            page,
+            [
+                _entry(sentence, citations.by_place.get((name, sentence.fingerprint), []), cases)
+                for sentence in page.sentences
+            ],
+        )
+        for name, page in spec.items()
+    }
+    return Ledger(accounts, citations.problems)
+
+
+def totals(accounts: Iterable[PageAccount]) -> dict[str, int]:
+    counts = Counter(entry.classed for account in accounts for entry in account.entries)
+    return {"sentences": counts.total()} | {str(classed): counts[classed] for classed in Class}
+
+
+def _entry(sentence: Sentence, claims: list[Claim], cases: Mapping[str, Sequence[str]]) -> Entry:
+    requirements = {claim.requirement.id: claim.requirement for claim in claims if claim.requirement}
+    testable = [key for key, requirement in requirements.items() if requirement.binds == "implementation"]
+    if names := sorted({name for key in testable for name in cases.get(key, ())}):
+        return Entry(sentence, Class.TESTED, tuple(requirements), tuple(names))
+    if testable:
+        return Entry(sentence, Class.OPEN, tuple(requirements), reason="its requirement has no case")
+    if requirements:
+        return Entry(sentence, Class.APPLICATION, tuple(requirements))
+    if claims:
+        return Entry(sentence, Class(claims[0].role), reason=claims[0].reason)
+    return Entry(sentence, _CLASS_UNLESS_LISTED[sentence.kind])

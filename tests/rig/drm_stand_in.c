@@ -1,0 +1,208 @@
+/* Monitors for a driver that has none: preloaded, this answers libdrm's mode-setting queries for any open file.
+ *
+ * DRM_STAND_IN_CONNECTORS  one digit for each connector, 1 with a monitor and 0 without (default 1011)
+ * DRM_STAND_IN_NOT_MASTER  when set, the caller is not DRM master, as under a running desktop
+ */
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <xf86drm.h>
+#include <xf86drmMode.h>
+
+#define LENGTH(array) (sizeof(array) / sizeof((array)[0]))
+
+enum { DPMS_PROPERTY = 2, FIRST_CONNECTOR = 71, MAX_MODES = 4 };
+
+struct mode {
+    uint16_t width, height, hertz;
+};
+
+struct monitor {
+    uint32_t connector_type, mm_width, mm_height;
+    int preferred, mode_count;
+    struct mode modes[MAX_MODES];
+};
+
+/* Connectors take these in turn. A preferred mode is not always the first, nor the largest. */
+static const struct monitor monitors[] = {
+    {DRM_MODE_CONNECTOR_DisplayPort, 597, 336, 0, 4,
+     {{2560, 1440, 60}, {2560, 1440, 144}, {1920, 1080, 60}, {1280, 720, 60}}},
+    {DRM_MODE_CONNECTOR_DVID, 376, 301, 0, 2, {{1280, 1024, 60}, {1024, 768, 75}}},
+    {DRM_MODE_CONNECTOR_HDMIA, 1210, 680, 1, 3, {{3840, 2160, 30}, {1920, 1080, 60}, {1920, 1080, 50}}},
+    {DRM_MODE_CONNECTOR_eDP, 302, 189, 0, 2, {{1920, 1200, 60}, {1280, 800, 60}}},
+};
+
+static const char *connector_states(void)
+{
+    const char *states = getenv("DRM_STAND_IN_CONNECTORS");
+    return states ? states : "1011";
+}
+
+/* As with the kernel, a closed descriptor gets EBADF. */
+static int is_open(int fd)
+{
+    return fcntl(fd, F_GETFD) != -1;
+}
+
+static void *zeroed(size_t count, size_t size)
+{
+    void *memory = calloc(count ? count : 1, size);
+    if (!memory)
+        abort();
+    return memory;
+}
+
+/* Mesa matches a descriptor to a device by PCI address, and that of RADV's null device is all zero. */
+int drmGetDevice2(int fd, uint32_t flags, drmDevicePtr *device)
+{
+    (void)flags;
+    if (!is_open(fd))
+        return -EBADF;
+    struct {
+        drmDevice device;
+        drmPciBusInfo bus;
+        drmPciDeviceInfo ids;
+    } *block = zeroed(1, sizeof *block);
+    block->device.bustype = DRM_BUS_PCI;
+    block->device.businfo.pci = &block->bus;
+    block->device.deviceinfo.pci = &block->ids;
+    *device = &block->device;
+    return 0;
+}
+
+void drmFreeDevice(drmDevicePtr *device)
+{
+    if (!device)
+        return;
+    free(*device);
+    *device = NULL;
+}
+
+/* Callers probe for DRM master with a bad token: only the master gets as far as EINVAL. */
+int drmAuthMagic(int fd, drm_magic_t magic)
+{
+    (void)magic;
+    if (!is_open(fd))
+        return -EBADF;
+    errno = getenv("DRM_STAND_IN_NOT_MASTER") ? EACCES : EINVAL;
+    return -errno;
+}
+
+int drmIsMaster(int fd)
+{
+    return drmAuthMagic(fd, 0) != -EACCES;
+}
+
+drmModeResPtr drmModeGetResources(int fd)
+{
+    if (!is_open(fd))
+        return NULL;
+    drmModeResPtr resources = zeroed(1, sizeof *resources);
+    resources->count_connectors = (int)strlen(connector_states());
+    resources->connectors = zeroed(resources->count_connectors, sizeof *resources->connectors);
+    for (int i = 0; i < resources->count_connectors; i++)
+        resources->connectors[i] = FIRST_CONNECTOR + i;
+    resources->max_width = resources->max_height = 16384;
+    return resources;
+}
+
+void drmModeFreeResources(drmModeResPtr resources)
+{
+    if (resources)
+        free(resources->connectors);
+    free(resources);
+}
+
+/* The totals are whole hundreds and tens, so that the pixel clock gives the refresh rate exactly. */
+static drmModeModeInfo timings(struct mode mode, int preferred)
+{
+    drmModeModeInfo info = {
+        .hdisplay = mode.width,
+        .hsync_start = mode.width + 48,
+        .hsync_end = mode.width + 80,
+        .htotal = (mode.width / 100 + 2) * 100,
+        .vdisplay = mode.height,
+        .vsync_start = mode.height + 3,
+        .vsync_end = mode.height + 8,
+        .vtotal = (mode.height / 10 + 4) * 10,
+        .vrefresh = mode.hertz,
+        .flags = DRM_MODE_FLAG_PHSYNC | DRM_MODE_FLAG_NVSYNC,
+        .type = DRM_MODE_TYPE_DRIVER | (preferred ? DRM_MODE_TYPE_PREFERRED : 0),
+    };
+    info.clock = (uint32_t)info.htotal * info.vtotal / 1000 * mode.hertz;
+    snprintf(info.name, sizeof info.name, "%dx%d", mode.width, mode.height);
+    return info;
+}
+
+static void plug_in(drmModeConnectorPtr connector, const struct monitor *monitor)
+{
+    connector->connection = DRM_MODE_CONNECTED;
+    connector->mmWidth = monitor->mm_width;
+    connector->mmHeight = monitor->mm_height;
+    connector->count_modes = monitor->mode_count;
+    connector->modes = zeroed(monitor->mode_count, sizeof *connector->modes);
+    for (int i = 0; i < monitor->mode_count; i++)
+        connector->modes[i] = timings(monitor->modes[i], i == monitor->preferred);
+}
+
+drmModeConnectorPtr drmModeGetConnector(int fd, uint32_t id)
+{
+    if (!is_open(fd))
+        return NULL;
+    uint32_t index = id - FIRST_CONNECTOR;
+    if (index >= strlen(connector_states())) {
+        errno = ENOENT;
+        return NULL;
+    }
+    const struct monitor *monitor = &monitors[index % LENGTH(monitors)];
+    drmModeConnectorPtr connector = zeroed(1, sizeof *connector);
+    connector->connector_id = id;
+    connector->connector_type = monitor->connector_type;
+    connector->connector_type_id = index / LENGTH(monitors) + 1;
+    connector->connection = DRM_MODE_DISCONNECTED;
+    connector->subpixel = DRM_MODE_SUBPIXEL_UNKNOWN;
+    connector->count_props = 1;
+    connector->props = zeroed(1, sizeof *connector->props);
+    connector->props[0] = DPMS_PROPERTY;
+    connector->prop_values = zeroed(1, sizeof *connector->prop_values);
+    if (connector_states()[index] == '1')
+        plug_in(connector, monitor);
+    return connector;
+}
+
+drmModeConnectorPtr drmModeGetConnectorCurrent(int fd, uint32_t id)
+{
+    return drmModeGetConnector(fd, id);
+}
+
+void drmModeFreeConnector(drmModeConnectorPtr connector)
+{
+    if (!connector)
+        return;
+    free(connector->modes);
+    free(connector->props);
+    free(connector->prop_values);
+    free(connector);
+}
+
+drmModePropertyPtr drmModeGetProperty(int fd, uint32_t id)
+{
+    if (!is_open(fd))
+        return NULL;
+    if (id != DPMS_PROPERTY) {
+        errno = ENOENT;
+        return NULL;
+    }
+    drmModePropertyPtr property = zeroed(1, sizeof *property);
+    property->prop_id = id;
+    property->flags = DRM_MODE_PROP_ENUM;
+    strcpy(property->name, "DPMS");
+    return property;
+}
+
+void drmModeFreeProperty(drmModePropertyPtr property)
+{
+    free(property);
+}

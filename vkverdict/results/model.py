@@ -21,6 +21,9 @@ class Status(StrEnum):
 
 FAILURES = frozenset({Status.FAIL, Status.CRASH, Status.TIMEOUT, Status.MISSING})
 VERDICTS = FAILURES | {Status.PASS, Status.WARN, Status.SKIP}
+FLAKES = frozenset({Status.FLAKE, Status.KNOWN_FLAKE})
+REQUIRE_PREFIX = "gate.require."
+"""Starts the name of the result that stands for a required extension which the driver lacks."""
 
 
 @dataclass(slots=True)
@@ -121,3 +124,5 @@ class Run:
     """In a shard, the cases of all the shards, so that a merge can tell which are lost."""
     notes: list[str] = field(default_factory=list)
     """What the gate has to say about the run as a whole."""
+    baselines: list[str] = field(default_factory=list)
+    """The baseline files that the run was gated on."""

@@ -67,7 +67,7 @@ def load_records(file: Path) -> tuple[Run, list[Any]]:
         raise damaged(file, "it has no format_version")
     if version > FORMAT_VERSION:
         raise SetupError(
-            f"{file} has format {version}, and this vkverdict reads up to {FORMAT_VERSION}. Upgrade vkverdict."
+            f"{file} has format {version}, and this release reads up to {FORMAT_VERSION}. Upgrade vkverdict."
         )
     if not isinstance(document.get("cases"), list):
         raise damaged(file, "it has no list of cases")

@@ -1,0 +1,25 @@
+"""`vkverdict diff OLD NEW`."""
+
+import argparse
+from pathlib import Path
+
+from vkverdict.results.atomic import write_atomically
+from vkverdict.results.store import load_run
+from vkverdict.tracking.compare import compare_runs
+from vkverdict.tracking.diff_views import VIEWS
+
+
+def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
+    parser.add_argument("old", type=Path, metavar="OLD", help="a run's folder or its results.json")
+    parser.add_argument("new", type=Path, metavar="NEW", help="the same, for the later run")
+    parser.add_argument("--format", choices=VIEWS, default="text")
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: standard output")
+    parser.epilog = "Exits with 1 on a regression or lost coverage."
+    options = parser.parse_args(arguments)
+    comparison = compare_runs(load_run(options.old), load_run(options.new))
+    text = VIEWS[options.format](comparison)
+    if options.output:
+        write_atomically(options.output, text + "\n")
+    else:
+        print(text)
+    return int(comparison.is_worse)

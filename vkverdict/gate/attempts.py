@@ -1,0 +1,44 @@
+"""One result from several attempts at a case."""
+
+from dataclasses import replace
+
+from vkverdict.results.model import CaseResult, Status
+
+_WORST_FIRST = (
+    Status.CRASH,
+    Status.TIMEOUT,
+    Status.FAIL,
+    Status.MISSING,
+    Status.WARN,
+    Status.PASS,
+    Status.SKIP,
+)
+
+
+def worst_of(attempts: list[CaseResult]) -> CaseResult:
+    return min(attempts, key=lambda attempt: (not attempt.suite_error, _WORST_FIRST.index(attempt.verdict)))
+
+
+def with_attempts(shown: CaseResult, attempts: list[CaseResult]) -> CaseResult:
+    """The attempt that reports show, holding all of them."""
+    if len(attempts) == 1:
+        return shown
+    return replace(
+        shown,
+        seconds=sum(attempt.seconds for attempt in attempts),
+        attempts=[_own_part(attempt, shown) for attempt in attempts],
+    )
+
+
+def _own_part(attempt: CaseResult, shown: CaseResult) -> CaseResult:
+    """An attempt without the bulk that its case already has."""
+    return replace(
+        attempt,
+        requirement="",
+        rule="",
+        link="",
+        rerun="",
+        answers={} if attempt.answers == shown.answers else attempt.answers,
+        pictures={} if attempt.pictures == shown.pictures else attempt.pictures,
+        trace={} if attempt.trace == shown.trace else attempt.trace,
+    )

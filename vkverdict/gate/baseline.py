@@ -1,0 +1,104 @@
+"""Baselines: the known failures of a driver, in deqp-runner's `name,Status` lines."""
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from vkverdict.errors import SetupError
+from vkverdict.gate.textfile import read_lines
+from vkverdict.results.model import VERDICTS, Status
+from vkverdict.results.shapes import CASE_NAME
+
+# What each spelling expects of the next run, so that any failures.csv or results.csv serves as a baseline.
+_EXPECTATIONS = {
+    **{verdict.lower(): verdict for verdict in VERDICTS},
+    **{f"unexpectedimprovement({verdict.lower()})": verdict for verdict in VERDICTS},
+    "unexpectedpass": Status.PASS,
+    "expectedfail": Status.FAIL,
+    "flake": Status.PASS,
+    "knownflake": Status.PASS,
+}
+_SEPARATOR = re.compile(r"[,;\t]")
+_SECONDS = re.compile(r"[0-9.eE+-]*")
+_PADDING = " \t\xa0\"'"
+_HEADINGS = ("status", "result")
+
+
+class Entry(NamedTuple):
+    name: str
+    expects: Status
+    reason: str
+    file: str
+    line: int
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}:{self.line}"
+
+
+def read_baselines(paths: Iterable[Path]) -> dict[str, Entry]:
+    return index_entries(
+        entry for path in paths for entry in parse_baseline(read_lines(path, "baseline"), str(path))
+    )
+
+
+def index_entries(entries: Iterable[Entry]) -> dict[str, Entry]:
+    index: dict[str, Entry] = {}
+    for entry in entries:
+        first = index.setdefault(entry.name, entry)
+        if first.expects != entry.expects:
+            raise SetupError(
+                f"{entry.place}: {entry.name} is {entry.expects} here and {first.expects} at {first.place}. "
+                "Remove one of the two."
+            )
+        if entry.reason and not first.reason:
+            index[entry.name] = entry
+    return index
+
+
+def parse_baseline(lines: list[str], file: str) -> Iterator[Entry]:
+    """A comment is the reason for the entries under it, down to a blank line or the next comment."""
+    reason: list[str] = []
+    after_comment = False
+    for number, line in enumerate(lines, 1):
+        cells, comment = split_line(line)
+        if cells and not _is_heading(cells):
+            name, expects = _read_cells(cells, f"{file}:{number}")
+            yield Entry(name, expects, comment or " ".join(filter(None, reason)), file, number)
+        elif comment is None:
+            reason = []
+        else:
+            reason = [*reason, comment] if after_comment else [comment]
+        after_comment = not cells and comment is not None
+
+
+def split_line(line: str) -> tuple[list[str], str | None]:
+    """A line's cells and its comment, without the quotes and empty cells that a spreadsheet adds."""
+    content, mark, comment = line.partition("#")
+    cells = [cell for cell in (cell.strip(_PADDING) for cell in _SEPARATOR.split(content)) if cell]
+    comment = comment.lstrip("#").rstrip(",;\t ")
+    if content.strip() == '"':
+        comment = comment.removesuffix('"').replace('""', '"')
+    return cells, comment.strip() if mark else None
+
+
+def _is_heading(cells: list[str]) -> bool:
+    return cells[0].lower() == "sep=" or (len(cells) > 1 and cells[1].lower() in _HEADINGS)
+
+
+def _read_cells(cells: list[str], place: str) -> tuple[str, Status]:
+    if len(cells) < 2 or not all(_SECONDS.fullmatch(cell) for cell in cells[2:]):
+        raise SetupError(f"{place}: expected `name,Status` or a # comment, found {','.join(cells)!r:.200}")
+    name, status = cells[:2]
+    if not CASE_NAME.fullmatch(name):
+        raise SetupError(
+            f"{place}: {name!r:.200} is not a case name. A baseline takes whole names, as `vkverdict list` "
+            "prints them; patterns go in a skips or flakes list."
+        )
+    expects = _EXPECTATIONS.get(status.lower().replace(" ", ""))
+    if expects is None:
+        raise SetupError(
+            f"{place}: {status!r:.80} is not a status. Use Fail, Crash, Timeout, Missing or Warn."
+        )
+    return name, expects

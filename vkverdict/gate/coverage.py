@@ -1,0 +1,70 @@
+"""The gate on a run as a whole: it must not go green by testing less."""
+
+import difflib
+import itertools
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+from vkverdict.errors import SetupError
+from vkverdict.gate.baseline import Entry
+from vkverdict.results.model import REQUIRE_PREFIX, CaseResult, Identity, Status
+from vkverdict.results.shapes import CASE_NAME
+from vkverdict.results.store import load_run
+
+_SUGGESTIONS = 50
+
+
+def passed_in(run: Path) -> frozenset[str]:
+    return frozenset(case.name for case in load_run(run).cases if case.verdict is Status.PASS)
+
+
+def absent_cases(passed_before: Iterable[str], present: Collection[str]) -> list[CaseResult]:
+    note = "lost coverage: this case passed in the run given by --since, and is not in this one"
+    return [CaseResult(name, Status.MISSING, gate_note=note) for name in passed_before if name not in present]
+
+
+def required_extensions(values: Iterable[str]) -> list[str]:
+    names = [name for value in values for name in value.replace(",", " ").split() or [value]]
+    for name in names:
+        if not (name.startswith("VK_") and CASE_NAME.fullmatch(name)):
+            raise SetupError(f"--require {name!r}: give an extension's name, such as VK_KHR_swapchain")
+    return list(dict.fromkeys(names))
+
+
+def unmet_requirements(required: Iterable[str], identity: Identity) -> list[CaseResult]:
+    offered = {*identity.instance_extensions, *identity.device_extensions}
+    return [
+        CaseResult(
+            REQUIRE_PREFIX + name,
+            Status.FAIL,
+            rule="The driver offers each extension that --require names.",
+            expected=name,
+            observed="the driver does not offer it" + _nearest(name, offered, "; its nearest is "),
+        )
+        for name in required
+        if name not in offered
+    ]
+
+
+def stale_entries(entries: Iterable[Entry], every_name: Collection[str]) -> list[str]:
+    """A note on each entry that names no case of the suite."""
+    stale = (entry for entry in entries if entry.name not in every_name)
+    # Finding the nearest name is slow, and a baseline for another suite would be stale throughout.
+    notes = [
+        f"{entry.place}: no case is named {entry.name}"
+        + _nearest(entry.name, every_name, "; the nearest is ")
+        for entry in itertools.islice(stale, _SUGGESTIONS)
+    ]
+    return notes + [f"{entry.place}: no case is named {entry.name}" for entry in stale]
+
+
+def _nearest(name: str, names: Collection[str], lead_in: str) -> str:
+    words = set(name.lower().replace(".", "-").replace("_", "-").split("-"))
+
+    def distance(other: str) -> tuple[int, str]:
+        return len(
+            words.symmetric_difference(other.lower().replace(".", "-").replace("_", "-").split("-"))
+        ), other
+
+    found = difflib.get_close_matches(name, sorted(names, key=distance)[:40], n=1)
+    return lead_in + found[0] if found else ""

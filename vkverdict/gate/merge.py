@@ -1,0 +1,96 @@
+"""Joins the parts of a run into one."""
+
+from dataclasses import replace
+
+from vkverdict.errors import SetupError
+from vkverdict.gate.shards import parse_shard, shard_of
+from vkverdict.results.model import REQUIRE_PREFIX, CaseResult, Identity, Run, Status
+
+# Paths and the device's index may differ from machine to machine; these may not.
+_SAME_DRIVER = (
+    "driver_name",
+    "driver_info",
+    "driver_version",
+    "driver_build_id",
+    "device_name",
+    "vendor_id",
+    "device_id",
+)
+
+
+def merge_runs(parts: dict[str, Run]) -> Run:
+    """The parts are keyed by where they were read from."""
+    fullest = max(
+        parts, key=lambda source: sum(bool(getattr(parts[source].identity, f)) for f in _SAME_DRIVER)
+    )
+    for source, part in parts.items():
+        _check_alike(fullest, parts[fullest], source, part)
+    cases = _joined_cases(parts)
+    runs = list(parts.values())
+    lost = _lost_cases(parts, cases)
+    return replace(
+        parts[fullest],
+        cases=sorted([*cases.values(), *lost], key=lambda case: case.name),
+        started=min((run.started for run in runs if run.started), default=""),
+        seconds=sum(run.seconds for run in runs),
+        platforms=list(dict.fromkeys(platform for run in runs for platform in run.platforms)),
+        notes=list(dict.fromkeys(note for run in runs for note in run.notes)),
+        baselines=list(dict.fromkeys(baseline for run in runs for baseline in run.baselines)),
+        strict_warnings=any(run.strict_warnings for run in runs),
+        complete=not lost and all(run.complete for run in runs),
+        shard="",
+        planned=[],
+    )
+
+
+def driver_difference(one: Identity, other: Identity) -> str:
+    """Empty if both are the same driver. A driver that died before it could say is given the benefit."""
+    for name in (*_SAME_DRIVER, "simulated", "injected"):
+        first, second = getattr(one, name), getattr(other, name)
+        if first != second and ((first and second) or name not in _SAME_DRIVER):
+            return f"{name} is {first!r} in one and {second!r} in the other"
+    return ""
+
+
+def _check_alike(first_source: str, first: Run, source: str, part: Run) -> None:
+    both = f"{first_source} and {source}"
+    if difference := driver_difference(first.identity, part.identity):
+        raise SetupError(
+            f"{both} are from different drivers: {difference}. `vkverdict diff` compares them."
+        )
+    if first.suite_version != part.suite_version:
+        raise SetupError(
+            f"{both} are from vkverdict {first.suite_version} and {part.suite_version}. Use one release."
+        )
+    if first.shard.partition("/")[2] != part.shard.partition("/")[2]:
+        raise SetupError(
+            f"{both} are not parts of one run: their shards are {first.shard or 'none'} and {part.shard or 'none'}."
+        )
+    if first.planned and part.planned and set(first.planned) != set(part.planned):
+        raise SetupError(f"{both} selected different cases. Give every shard the same options.")
+
+
+def _joined_cases(parts: dict[str, Run]) -> dict[str, CaseResult]:
+    cases: dict[str, CaseResult] = {}
+    sources: dict[str, str] = {}
+    for source, part in parts.items():
+        for case in part.cases:
+            # Every shard reports a missing extension.
+            if sources.setdefault(case.name, source) != source and not case.name.startswith(REQUIRE_PREFIX):
+                raise SetupError(f"{sources[case.name]} and {source} both hold {case.name}. Leave one out.")
+            cases[case.name] = case
+    return cases
+
+
+def _lost_cases(parts: dict[str, Run], cases: dict[str, CaseResult]) -> list[CaseResult]:
+    shards = [parse_shard(part.shard) for part in parts.values() if part.shard]
+    if not shards:
+        return []
+    total, arrived = shards[0].total, {shard.number for shard in shards}
+    planned = max((part.planned for part in parts.values()), key=len)
+    lost = []
+    for name in sorted(set(planned) - cases.keys()):
+        number = shard_of(name, total)
+        fate = "stopped before this case" if number in arrived else "was not among the runs that were merged"
+        lost.append(CaseResult(name, Status.MISSING, reason=f"shard {number}/{total} {fate}"))
+    return lost

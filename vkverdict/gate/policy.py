@@ -1,0 +1,115 @@
+"""The gate, case by case: whether to run it, how often, and what its result counts as."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from vkverdict.gate.attempts import with_attempts, worst_of
+from vkverdict.gate.baseline import Entry
+from vkverdict.gate.patterns import LEFT_OUT, Pattern, first_match, was_left_out
+from vkverdict.results.model import FAILURES, CaseResult, Status
+from vkverdict.results.outcome import fails_gate
+
+Attempt = Callable[[bool], CaseResult]
+"""Runs the case once; in a driver process that has run nothing else, if given True."""
+
+
+@dataclass(slots=True)
+class Gate:
+    baseline: dict[str, Entry] = field(default_factory=dict)
+    shipped: dict[str, Entry] = field(default_factory=dict)
+    """Entries from `--baseline auto`. The user's own come first."""
+    skips: list[Pattern] = field(default_factory=list)
+    flakes: list[Pattern] = field(default_factory=list)
+    passed_before: frozenset[str] = frozenset()
+    retries: int = 0
+    repeat: int = 1
+    strict_warnings: bool = False
+
+    def run_case(self, name: str, attempt: Attempt) -> CaseResult:
+        if pattern := first_match(self.skips, name):
+            return self.judge(CaseResult(name, Status.SKIP, reason=LEFT_OUT + pattern.place))
+        if self.repeat > 1:
+            return self._repeated(attempt)
+        first = attempt(False)
+        case = self.judge(first)
+        if self.retries and fails_gate(case, self.strict_warnings) and not case.suite_error:
+            return self._retried(first, attempt)
+        return case
+
+    def judge(self, case: CaseResult) -> CaseResult:
+        if case.suite_error:
+            return case
+        if case.verdict is Status.SKIP and case.name in self.passed_before:
+            note = "lost coverage: this case passed in the run given by --since, and now skips"
+            return replace(case, gated=Status.MISSING, gate_note=note)
+        if (entry := self._entry(case)) is not None:
+            case = self._against(case, entry)
+        if self.flakes and fails_gate(case, self.strict_warnings):
+            return self._excused_if_flaky(case)
+        return case
+
+    def _entry(self, case: CaseResult) -> Entry | None:
+        if was_left_out(case):
+            return None
+        if case.name in self.baseline:
+            return self.baseline[case.name]
+        # A shipped baseline was made on another machine, which may have had more window systems.
+        if case.verdict is Status.SKIP and case.reason.startswith("machine lacks"):
+            return None
+        return self.shipped.get(case.name)
+
+    def _against(self, case: CaseResult, entry: Entry) -> CaseResult:
+        if entry.expects not in FAILURES and not (self.strict_warnings and entry.expects is Status.WARN):
+            return replace(case, known_reason=entry.reason) if case.verdict is entry.expects else case
+        case = replace(case, known_reason=entry.reason)
+        if case.verdict is entry.expects:
+            return replace(case, gated=Status.EXPECTED_FAIL)
+        listed = f"{entry.place} lists this case as {entry.expects}"
+        only_fails = case.verdict is Status.FAIL and entry.expects in (Status.CRASH, Status.TIMEOUT)
+        if only_fails or case.verdict not in FAILURES:
+            note = f"{listed}: refresh it with `vkverdict baseline`"
+            return replace(case, gated=Status.UNEXPECTED_IMPROVEMENT, gate_note=note)
+        return replace(case, gate_note=listed)
+
+    def _excused_if_flaky(self, case: CaseResult) -> CaseResult:
+        if pattern := first_match(self.flakes, case.name):
+            return replace(case, gated=Status.KNOWN_FLAKE, gate_note=f"listed as flaky at {pattern.place}")
+        return case
+
+    def _repeated(self, attempt: Attempt) -> CaseResult:
+        """Repeats hunt for rare failures, so the worst attempt is the verdict."""
+        attempts = [attempt(True)]
+        while len(attempts) < self.repeat and attempts[0].verdict is not Status.SKIP:
+            attempts.append(attempt(True))
+        return self.judge(with_attempts(worst_of(attempts), attempts))
+
+    def _retried(self, first: CaseResult, attempt: Attempt) -> CaseResult:
+        attempts = [first]
+        for _ in range(self.retries):
+            attempts.append(latest := attempt(True))
+            # An attempt with no verdict on the driver is no evidence of a flake.
+            if latest.verdict not in (first.verdict, Status.MISSING, Status.SKIP):
+                return replace(with_attempts(worst_of(attempts), attempts), gated=Status.FLAKE)
+        return self.judge(with_attempts(first, attempts))
+
+
+def gate_to_plain(gate: Gate) -> dict[str, Any]:
+    """For a worker on another machine, which has none of the files."""
+    return {
+        "entries": [
+            [(e.name, str(e.expects), *e[2:]) for e in t.values()] for t in (gate.baseline, gate.shipped)
+        ],
+        "patterns": [[(p.expression.pattern, p.place) for p in each] for each in (gate.skips, gate.flakes)],
+        "settings": (gate.passed_before, gate.retries, gate.repeat, gate.strict_warnings),
+    }
+
+
+def gate_from_plain(plain: dict[str, Any]) -> Gate:
+    baseline, shipped = (
+        {name: Entry(name, Status(expects), *rest) for name, expects, *rest in table}
+        for table in plain["entries"]
+    )
+    skips, flakes = ([Pattern(re.compile(text), place) for text, place in each] for each in plain["patterns"])
+    return Gate(baseline, shipped, skips, flakes, *plain["settings"])

@@ -1,0 +1,1 @@
+"""What changed between runs: two compared, or many in order."""

@@ -1,0 +1,136 @@
+"""Many runs in order: when each case began to fail, and how often it flakes."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from enum import IntEnum
+
+from vkverdict.results.model import FAILURES, FLAKES, CaseResult, Run, Status
+from vkverdict.results.wording import build_title, simulation_notice
+
+
+class Mark(IntEnum):
+    """What one run showed of one case."""
+
+    UNTESTED = 0
+    PASSED = 1
+    FAILED = 2
+    FLAKED = 3
+    """Excused as a flake: neither the start nor the end of a failure."""
+    FAILED_AT_TIMES = 4
+    """Failed some of its repeats."""
+
+
+def mark_of(case: CaseResult) -> Mark:
+    if case.status in FLAKES:
+        return Mark.FLAKED
+    if case.verdict in (Status.SKIP, Status.MISSING):
+        return Mark.UNTESTED
+    if case.verdict not in FAILURES:
+        return Mark.PASSED
+    return Mark.FAILED_AT_TIMES if case.failed_attempts < len(case.attempts) else Mark.FAILED
+
+
+@dataclass(frozen=True, slots=True)
+class Point:
+    """One run in a history."""
+
+    source: str
+    started: str
+    build: str
+    notice: str = ""
+
+
+@dataclass(slots=True)
+class CaseHistory:
+    """The three points describe the latest spell of failure."""
+
+    name: str
+    runs: int = 0
+    """The runs that tested the case."""
+    failed_runs: int = 0
+    flaky_runs: int = 0
+    """Runs with both results, or with another result than the same build gave the run before."""
+    last_passing: Point | None = None
+    first_failing: Point | None = None
+    fixed_in: Point | None = None
+
+    @property
+    def flake_rate(self) -> float:
+        return self.flaky_runs / self.runs if self.runs else 0.0
+
+    @property
+    def state(self) -> str:
+        if self.first_failing:
+            return "fixed" if self.fixed_in else "failing"
+        return "flaky" if self.flaky_runs else "passing"
+
+
+@dataclass(slots=True)
+class Timeline:
+    """The runs of one driver on one device, added in any order and kept at a byte for each result."""
+
+    _columns: dict[str, int] = field(default_factory=dict)
+    _rows: list[tuple[Point, bytearray]] = field(default_factory=list)
+
+    def add_run(self, run: Run, source: str = "") -> None:
+        self.add_marks(run, source, ((case.name, mark_of(case)) for case in run.cases))
+
+    def add_marks(self, run: Run, source: str, marks: Iterable[tuple[str, Mark]]) -> None:
+        columns = self._columns
+        row = bytearray(len(columns))
+        for name, mark in marks:
+            try:
+                row[columns[name]] = mark
+            except KeyError:
+                columns[name] = len(row)
+                row.append(mark)
+        point = Point(source, run.started, build_title(run.identity), simulation_notice(run.identity))
+        self._rows.append((point, row))
+
+    def points(self) -> list[Point]:
+        self._rows.sort(key=lambda row: (_moment(row[0].started), row[0].source))
+        return [point for point, _ in self._rows]
+
+    def histories(self) -> Iterator[CaseHistory]:
+        """Of every case that some run tested, by name."""
+        points, width = self.points(), len(self._columns)
+        table = b"".join(row.ljust(width, b"\0") for _, row in self._rows)
+        for name, column in sorted(self._columns.items()):
+            history = case_history(name, points, table[column::width])
+            if history.runs:
+                yield history
+
+
+def case_history(name: str, points: list[Point], marks: bytes) -> CaseHistory:
+    """From a Mark for each point, oldest first."""
+    history = CaseHistory(name, runs=len(marks) - marks.count(Mark.UNTESTED))
+    if history.runs == marks.count(Mark.PASSED):
+        history.last_passing = points[marks.rfind(Mark.PASSED)] if history.runs else None
+        return history
+    previous: Point | None = None
+    was_failing = False
+    for point, mark in zip(points, marks, strict=True):
+        if mark in (Mark.UNTESTED, Mark.FLAKED):
+            history.flaky_runs += mark == Mark.FLAKED
+            continue
+        failing = mark != Mark.PASSED
+        same_build = previous is not None and (previous.build, previous.notice) == (point.build, point.notice)
+        history.flaky_runs += mark == Mark.FAILED_AT_TIMES or (same_build and failing != was_failing)
+        history.failed_runs += failing
+        if failing and not was_failing:
+            history.last_passing, history.first_failing, history.fixed_in = previous, point, None
+        elif was_failing and not failing:
+            history.fixed_in = point
+        previous, was_failing = point, failing
+    if history.first_failing is None:
+        history.last_passing = previous
+    return history
+
+
+def _moment(started: str) -> datetime:
+    try:
+        moment = datetime.fromisoformat(started)
+    except ValueError:
+        return datetime.min.replace(tzinfo=UTC)
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)

@@ -54,7 +54,7 @@ def match_citations(catalogue: Iterable[Page], spec: Mapping[str, SpecPage]) -> 
     citations = Citations()
     for page in catalogue:
         if page.name not in spec:
-            message = f"cases/{page.name}.toml: no page of that name was found in the spec"
+            message = f"cases/{page.name}.toml: no page of that name was found"
             citations.problems.append(Problem((page.name,), message))
         for claim in _claims(page):
             try:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Literal
 
 from vkverdict.audit.blocks import SpecPage
 from vkverdict.audit.citations import Claim, Problem, match_citations
@@ -74,6 +75,15 @@ def draw_up(
 def totals(accounts: Iterable[PageAccount]) -> dict[str, int]:
     counts = Counter(entry.classed for account in accounts for entry in account.entries)
     return {"sentences": counts.total()} | {str(classed): counts[classed] for classed in Class}
+
+
+def grouped(
+    accounts: Iterable[PageAccount], by: Literal["chapter", "section"]
+) -> dict[str, list[PageAccount]]:
+    groups: dict[str, list[PageAccount]] = {}
+    for account in accounts:
+        groups.setdefault(getattr(account.page, by), []).append(account)
+    return groups
 
 
 def _entry(sentence: Sentence, claims: list[Claim], cases: Mapping[str, Sequence[str]]) -> Entry:

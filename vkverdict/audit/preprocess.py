@@ -86,13 +86,14 @@ class Preprocessor:
         return _ATTRIBUTE_USE.sub(lambda use: self._attributes.get(use[1], use[0]), text)
 
     def _include(self, parent: Path, target: str, options: str, depth: int) -> Iterator[str]:
-        if target.startswith(("{generated}", "{config}")):
-            yield ""
-            return
         if depth > _DEEPEST_INCLUDE:
             raise SetupError(f"{parent} includes itself without end; restore it from Vulkan-Docs")
         target = self._substitute(target)
         from_root = re.sub(r"^\{(chapters|appendices)\}", r"\1", target)
+        if from_root.startswith("{"):
+            # {generated} and its like are made by the spec's build, and are not in a checkout.
+            yield ""
+            return
         path = (parent.parent / target if from_root == target else self._root / from_root).resolve()
         if not (path.is_relative_to(self._root) and path.is_file()):
             self.missing_includes.append(from_root)

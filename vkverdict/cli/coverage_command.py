@@ -1,32 +1,51 @@
 """`vkverdict coverage`: accounts for the sentences of the spec."""
 
 import argparse
+import sys
 
+from vkverdict.audit.as_json import report_json
+from vkverdict.audit.as_text import comparison_lines, print_totals, sentence_lines
 from vkverdict.audit.checkout import Checkout
-from vkverdict.audit.citations import pages_named_by
-from vkverdict.audit.ledger import draw_up, totals
-from vkverdict.audit.suite import cases_by_requirement
-from vkverdict.catalogue.pages import all_pages
-from vkverdict.errors import SetupError
+from vkverdict.audit.ledger import Class
+from vkverdict.audit.report import Report, make_report
 from vkverdict.text import printable
 
 
 def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
-    parser.add_argument("--spec", metavar="DIR", required=True, help="a checkout of Vulkan-Docs")
-    parser.add_argument("--page", metavar="NAME", nargs="+", action="extend", default=[])
+    add = parser.add_argument
+    add(
+        "--spec",
+        metavar="DIR",
+        help="a checkout of Vulkan-Docs; default: the catalogue's index, with no text",
+    )
+    add("--against", metavar="DIR", help="a checkout of another edition: list what changed since that one")
+    add("--page", metavar="NAME", nargs="+", action="extend", default=[], help="list these pages' sentences")
+    add("--only", choices=list(map(str, Class)), help="list the sentences of this class")
+    add("--format", choices=("text", "json"), default="text")
     options = parser.parse_args(arguments)
-    checkout, catalogue = Checkout(options.spec), all_pages()
-    spec = checkout.audited_pages({*pages_named_by(catalogue), *options.page})
-    for name in options.page:
-        if name not in spec:
-            raise SetupError(f"no page {name}; the nearest are {', '.join(checkout.nearest_names(name))}")
-    ledger = draw_up(catalogue, spec, cases_by_requirement()).only(options.page or list(spec))
-    for name, account in ledger.accounts.items():
-        print(f"{name}: " + ", ".join(f"{count} {key}" for key, count in totals([account]).items()))
-        for entry in account.entries if options.page else ():
-            print(printable(f"  {entry.sentence.fingerprint}  {entry.classed:12}  {entry.sentence.text}"))
-            if notes := [*entry.requirements, *filter(None, [entry.sentence.vuid, entry.reason])]:
-                print(printable(f"{'':28}[{'; '.join(notes)}]"))
-    for problem in ledger.problems:
-        print(printable(f"problem: {problem.message}"))
-    return 1 if ledger.problems else 0
+    spec, against = (
+        None if folder is None else Checkout(folder) for folder in (options.spec, options.against)
+    )
+    report = make_report(spec, against, options.page)
+    only = Class(options.only) if options.only else None
+    if options.format == "json":
+        print(report_json(report, only))
+    else:
+        _print_text(report, only, list_sentences=bool(options.page or only), changes_alone=bool(against))
+    return 1 if report.ledger.problems else 0
+
+
+def _print_text(report: Report, only: Class | None, *, list_sentences: bool, changes_alone: bool) -> None:
+    lines: list[str] = []
+    if list_sentences and not changes_alone:
+        lines += sentence_lines(report.ledger, only)
+    elif not changes_alone:
+        print_totals(report.ledger, report.source)
+    lines += (f"problem: {problem.message}" for problem in report.ledger.problems)
+    if report.comparison:
+        lines += comparison_lines(report.comparison)
+    for line in lines:
+        print(printable(line))
+    sys.stdout.flush()
+    for warning in report.warnings:
+        print(f"vkverdict: warning: {printable(warning)}", file=sys.stderr)

@@ -1,0 +1,72 @@
+"""Finds the requirement that a name stands for, and says what is known of it."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from difflib import get_close_matches
+
+from vkverdict.audit.checkout import Checkout
+from vkverdict.audit.quotes import quote
+from vkverdict.catalogue.model import SPEC_EDITION, Requirement
+from vkverdict.catalogue.pages import find_requirement
+from vkverdict.errors import SetupError
+
+
+def requirement_named(
+    name: str, requirements: Iterable[Requirement], cases: Mapping[str, Sequence[str]]
+) -> Requirement:
+    """`name` is a requirement id, a case, or a case without its last variants."""
+    ordered = sorted(requirements, key=lambda requirement: bool(requirement.restates))
+    # A case is listed under the general requirement too: the command's own wording comes last, and wins.
+    known = {
+        short_name: requirement
+        for requirement in ordered
+        for case in cases.get(requirement.id, ())
+        for short_name in _shortenings(case)
+    }
+    known |= {requirement.id: requirement for requirement in ordered}
+    if name in known:
+        return known[name]
+    containing = sorted((each for each in known if name.lower() in each.lower()), key=len)
+    nearest = (
+        get_close_matches(name, known, n=1, cutoff=0.8) or containing[:1] or get_close_matches(name, known)
+    )
+    advice = f"Did you mean {nearest[0]}?" if name and nearest else "`vkverdict list` prints the case names."
+    raise SetupError(f"no case or requirement is named {name!r}. {advice}")
+
+
+def explanation(
+    requirement: Requirement, cases: Sequence[str], checkout: Checkout | None
+) -> list[tuple[str, str]]:
+    """Labelled lines; a label is given once for a run of lines."""
+    general = find_requirement(requirement.restates) if requirement.restates else None
+    fields = {
+        "requirement": [requirement.id],
+        "rule": [requirement.statement],
+        "level": [f"{requirement.level}; binds the {requirement.binds}"],
+        "reading": [requirement.reading],
+        "vuid": [requirement.vuid],
+        "spec": [requirement.link],
+        "restates": [general.id, general.link] if general else [],
+        "spec says": list(_quotes(requirement, checkout)) if checkout else [],
+        "sentences": [] if checkout else [_citations(requirement, general)],
+        "cases": list(cases) or ["none"],
+    }
+    return [
+        ("" if position else label, line)
+        for label, lines in fields.items()
+        for position, line in enumerate(filter(None, lines))
+    ]
+
+
+def _shortenings(case: str) -> list[str]:
+    parts = case.split(".")
+    return [".".join(parts[:length]) for length in range(2, len(parts) + 1)]
+
+
+def _citations(requirement: Requirement, general: Requirement | None) -> str:
+    cited = [*requirement.sentences, *(general.sentences if general else ())]
+    return f"{', '.join(cited)} (--spec DIR shows their text)" if cited else ""
+
+
+def _quotes(requirement: Requirement, checkout: Checkout) -> Iterator[str]:
+    for citation, text in quote(checkout, requirement).items():
+        yield f'"{text}"' if text else f"({citation} of edition {SPEC_EDITION} is not in {checkout.root})"

@@ -8,6 +8,8 @@ from vkverdict.audit.ledger import Class, Entry, Ledger, PageAccount, grouped, t
 from vkverdict.text import printable
 
 _UNLIMITED_WIDTH = 1000
+_WIDTH_FOR_FULL_HEADINGS = 120
+_SHORT_HEADINGS = {"sentences": "all", "application": "app", "informative": "info", "unobservable": "unobs"}
 
 
 def print_totals(ledger: Ledger, source: str) -> None:
@@ -82,12 +84,14 @@ def _print_table(heading: str, rows: Mapping[str, list[PageAccount]]) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, padding=(0, 0, 0, 1), collapse_padding=True)
+    console = Console(width=None if sys.stdout.isatty() else _UNLIMITED_WIDTH)
+    short = _SHORT_HEADINGS if console.width < _WIDTH_FOR_FULL_HEADINGS else {}
+    table = Table(box=box.SIMPLE_HEAD, padding=0)
     table.add_column(heading, overflow="fold")
     for column in ("sentences", *Class):
-        table.add_column(column, justify="right", no_wrap=True)
+        table.add_column(short.get(column, column), justify="right", no_wrap=True)
     for name, accounts in rows.items():
         counts = totals(accounts)
         style = "yellow" if counts[Class.OPEN] else ""
         table.add_row(Text(printable(name), style), *(Text(str(count)) for count in counts.values()))
-    Console(width=None if sys.stdout.isatty() else _UNLIMITED_WIDTH).print(table)
+    console.print(table)

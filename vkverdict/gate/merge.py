@@ -55,16 +55,15 @@ def driver_difference(one: Identity, other: Identity) -> str:
 def _check_alike(first_source: str, first: Run, source: str, part: Run) -> None:
     both = f"{first_source} and {source}"
     if difference := driver_difference(first.identity, part.identity):
-        raise SetupError(
-            f"{both} are from different drivers: {difference}. `vkverdict diff` compares them."
-        )
+        raise SetupError(f"{both} are from different drivers: {difference}. Use `vkverdict diff`.")
     if first.suite_version != part.suite_version:
         raise SetupError(
             f"{both} are from vkverdict {first.suite_version} and {part.suite_version}. Use one release."
         )
     if first.shard.partition("/")[2] != part.shard.partition("/")[2]:
         raise SetupError(
-            f"{both} are not parts of one run: their shards are {first.shard or 'none'} and {part.shard or 'none'}."
+            f"{both} are not parts of one run: their shards are "
+            f"{first.shard or 'none'} and {part.shard or 'none'}."
         )
     if first.planned and part.planned and set(first.planned) != set(part.planned):
         raise SetupError(f"{both} selected different cases. Give every shard the same options.")

@@ -47,35 +47,49 @@ def _case_line(case: CaseResult, encode: Any) -> str:
 def load_run(path: Path) -> Run:
     """Read a run's folder or its results.json."""
     file = results_file(path)
-    run, records = load_records(file)
+    return _run_from(_parse(_read(file), file), file)
+
+
+def load_case_lines(file: Path) -> tuple[Run, list[bytes]]:
+    """For skimming many runs: the cases come back as lines of JSON, or in the run if not laid out so."""
+    data = _read(file)
+    start = data.find(b'\n"cases":[\n{"name":')
+    if start < 0 or not data.endswith(b"}\n]}\n"):
+        return _run_from(_parse(data, file), file), []
+    head = data[:start] + b'"cases":[]}'
+    return _run_from(_parse(head, file), file), data.split(b"\n")[head.count(b"\n") + 2 : -2]
+
+
+def case_from_line(line: bytes, file: Path) -> CaseResult:
     try:
-        for record in records:
-            check_case(record)
-        run.cases = [case_from_json(record) for record in records]
-    except (ShapeError, RecursionError) as error:
-        raise damaged(file, error) from None
-    if len({case.name for case in run.cases}) != len(run.cases):
-        raise damaged(file, "a case is in it twice")
-    return run
+        record = json.loads(line.removesuffix(b","))
+        check_case(record)
+    except (ValueError, RecursionError) as error:
+        raise _damaged(file, error) from None
+    return case_from_json(record)
 
 
-def load_records(file: Path) -> tuple[Run, list[Any]]:
-    """The run without its cases, and their records as yet unchecked."""
-    document = _parse(file)
+def _run_from(document: dict[str, Any], file: Path) -> Run:
     version = document.get("format_version")
     if type(version) is not int or version < 1:
-        raise damaged(file, "it has no format_version")
+        raise _damaged(file, "it has no format_version")
     if version > FORMAT_VERSION:
         raise SetupError(
             f"{file} has format {version}, and this release reads up to {FORMAT_VERSION}. Upgrade vkverdict."
         )
     if not isinstance(document.get("cases"), list):
-        raise damaged(file, "it has no list of cases")
+        raise _damaged(file, "it has no list of cases")
     try:
         identity = Identity(**checked_fields(Identity, document.get("identity"), "the identity"))
-        return Run(identity, [], **checked_fields(Run, document, "the run")), document["cases"]
-    except ShapeError as error:
-        raise damaged(file, error) from None
+        for record in document["cases"]:
+            check_case(record)
+        cases = [case_from_json(record) for record in document["cases"]]
+        run = Run(identity, cases, **checked_fields(Run, document, "the run"))
+    except (ShapeError, RecursionError) as error:
+        raise _damaged(file, error) from None
+    if len({case.name for case in cases}) != len(cases):
+        raise _damaged(file, "a case is in it twice")
+    return run
 
 
 def results_file(path: Path) -> Path:
@@ -92,27 +106,26 @@ def looks_like_results(file: Path) -> bool:
         return FORMAT.encode() in stream.read(4096)
 
 
-def damaged(file: Path, why: object) -> SetupError:
+def _damaged(file: Path, why: object) -> SetupError:
     return SetupError(f"{file} is damaged: {why}. Fetch it again, or repeat the run.")
 
 
-def _parse(file: Path) -> dict[str, Any]:
-    data = _read(file)
+def _parse(data: bytes, file: Path) -> dict[str, Any]:
     foreign = SetupError(
         f"{file} is not a vkverdict results file. Name a run's folder or its {RESULTS_JSON}."
     )
     if not data:
-        raise damaged(file, "it is empty")
+        raise _damaged(file, "it is empty")
     try:
         text = data.decode(json.detect_encoding(data))
     except UnicodeError:
-        raise damaged(file, "it is not UTF-8") if FORMAT.encode() in data else foreign from None
+        raise _damaged(file, "it is not UTF-8") if FORMAT.encode() in data else foreign from None
     if f'"{FORMAT}"' not in text:
         raise foreign
     try:
         document = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise damaged(file, f"it is cut short or is not JSON ({error})") from None
+        raise _damaged(file, f"it is cut short or is not JSON ({error})") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise foreign
     return document

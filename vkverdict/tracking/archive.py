@@ -4,17 +4,14 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from vkverdict.errors import SetupError
-from vkverdict.results.model import Identity
-from vkverdict.results.records import case_from_json
-from vkverdict.results.shapes import ShapeError, check_case
-from vkverdict.results.store import RESULTS_JSON, damaged, load_records
+from vkverdict.results.model import Identity, Status
+from vkverdict.results.store import RESULTS_JSON, case_from_line, load_case_lines
 from vkverdict.results.wording import one_line
 from vkverdict.tracking.history import Mark, Timeline, mark_of
 
-_PLAIN_MARKS = {"Pass": Mark.PASSED, "Warn": Mark.PASSED, "Skip": Mark.UNTESTED}
+_SETTLED_BY_STATUS = (Status.PASS, Status.WARN, Status.SKIP)
 
 
 @dataclass(slots=True)
@@ -28,10 +25,11 @@ def read_archive(folder: Path) -> Archive:
     if not os.path.isdir(folder):
         raise SetupError(f"{folder} is not a folder. Name the folder that holds the runs, such as reports/.")
     archive = Archive()
+    known: dict[bytes, tuple[str, Mark]] = {}
     for file in _results_files(folder):
         try:
-            run, records = load_records(file)
-            marks = _marks(records, file)
+            run, lines = load_case_lines(file)
+            marks = [(case.name, mark_of(case)) for case in run.cases] + _marks(lines, file, known)
         except SetupError as error:
             archive.unreadable.append(str(error))
             continue
@@ -57,20 +55,18 @@ def _results_files(folder: Path) -> Iterator[Path]:
         seen.add(real)
 
 
-def _marks(records: list[Any], file: Path) -> list[tuple[str, Mark]]:
+def _marks(lines: list[bytes], file: Path, known: dict[bytes, tuple[str, Mark]]) -> list[tuple[str, Mark]]:
+    """Nearly every line starts as it did in an earlier run, and parsing each would take most of the time."""
     marks = []
-    try:
-        for record in records:
-            # Nearly every record is plain, and building a CaseResult from each would take most of the time.
-            mark = _PLAIN_MARKS.get(record["status"])
-            if mark is None or type(record["name"]) is not str:
-                check_case(record)
-                mark = mark_of(case_from_json(record))
-            marks.append((record["name"], mark))
-    except ShapeError as error:
-        raise damaged(file, error) from None
-    except (KeyError, TypeError, RecursionError):
-        raise damaged(file, "a case has no name or no status") from None
+    for line in lines:
+        name_and_status = line.partition(b',"verdict":')[0]
+        mark = known.get(name_and_status)
+        if mark is None:
+            case = case_from_line(line, file)
+            mark = (case.name, mark_of(case))
+            if case.status in _SETTLED_BY_STATUS:
+                known[name_and_status] = mark
+        marks.append(mark)
     return marks
 
 

@@ -1,0 +1,125 @@
+import re
+
+import execnet
+import pytest
+
+from tests.results.made_up_runs import case, identity
+from vkverdict.errors import SetupError
+from vkverdict.gate.baseline import Entry
+from vkverdict.gate.coverage import absent_cases, required_extensions, stale_entries, unmet_requirements
+from vkverdict.gate.patterns import Pattern
+from vkverdict.gate.policy import Gate, gate_from_plain, gate_to_plain
+from vkverdict.results.model import Status
+from vkverdict.results.wording import failure_rate
+
+MATCHES = [Pattern(re.compile("a"), "list:1")]
+
+
+def listed(status, name="a"):
+    return {name: Entry(name, Status(status), "why", "known.csv", 1)}
+
+
+def play(gate, verdicts):
+    """Run the case on a driver that gives these verdicts in turn. Also says which attempts were fresh."""
+    queue, fresh = verdicts.split(), []
+
+    def attempt(in_fresh_process):
+        fresh.append(in_fresh_process)
+        return case("a", queue.pop(0), seconds=1)
+
+    return gate.run_case("a", attempt), fresh
+
+
+@pytest.mark.parametrize(
+    ("entry", "verdict", "label"),
+    [
+        *[(status, status, "ExpectedFail") for status in ("Fail", "Crash", "Timeout", "Missing")],
+        *[("Fail", status, f"UnexpectedImprovement({status})") for status in ("Pass", "Skip", "Warn")],
+        ("Crash", "Fail", "UnexpectedImprovement(Fail)"),
+        ("Timeout", "Fail", "UnexpectedImprovement(Fail)"),
+        ("Fail", "Crash", "Crash"),
+        ("Crash", "Timeout", "Timeout"),
+        ("Fail", "Missing", "Missing"),
+        ("Pass", "Fail", "Fail"),
+        ("Pass", "Pass", "Pass"),
+        ("Warn", "Warn", "Warn"),
+        ("Warn", "Pass", "Pass"),
+    ],
+)
+def test_a_verdict_against_its_entry(entry, verdict, label):
+    assert Gate(listed(entry)).judge(case("a", verdict)).label == label
+
+
+def test_strict_warnings_can_be_listed():
+    result = Gate(listed("Warn"), strict_warnings=True).judge(case("a", "Warn"))
+    assert (result.label, result.known_reason) == ("ExpectedFail", "why")
+
+
+def test_nothing_excuses_an_error_in_the_suite():
+    assert Gate(listed("Missing"), flakes=MATCHES).judge(case("a", "Missing", suite_error=True)).gated is None
+
+
+def test_a_shipped_entry_yields_to_the_machine_and_to_the_user():
+    skip = case("a", "Skip", reason="machine lacks: Weston")
+    assert Gate(shipped=listed("Fail")).judge(skip).label == "Skip"
+    assert Gate(listed("Fail")).judge(skip).label == "UnexpectedImprovement(Skip)"
+    assert Gate(listed("Crash"), listed("Fail")).judge(case("a", "Crash")).label == "ExpectedFail"
+
+
+@pytest.mark.parametrize(
+    ("gate", "verdicts", "label", "fresh"),
+    [
+        (Gate(listed("Fail"), skips=MATCHES), "", "Skip", []),
+        (Gate(flakes=MATCHES, retries=2), "Crash", "KnownFlake", [False]),
+        (Gate(flakes=MATCHES), "Pass", "Pass", [False]),
+        (Gate(listed("Fail"), flakes=MATCHES), "Pass", "KnownFlake", [False]),
+        (Gate(retries=2), "Pass", "Pass", [False]),
+        (Gate(retries=3), "Fail Fail Pass", "Flake", [False, True, True]),
+        (Gate(retries=2), "Fail Fail Fail", "Fail", [False, True, True]),
+        (Gate(retries=2), "Fail Skip Missing", "Fail", [False, True, True]),
+        (Gate(listed("Fail"), retries=1), "Fail", "ExpectedFail", [False]),
+        (Gate(listed("Fail"), retries=1), "Pass Fail", "Flake", [False, True]),
+        (Gate(listed("Fail"), retries=1), "Pass Pass", "UnexpectedImprovement(Pass)", [False, True]),
+        (Gate(repeat=3), "Pass Crash Fail", "Crash", [True] * 3),
+        (Gate(listed("Crash"), repeat=2), "Pass Crash", "ExpectedFail", [True] * 2),
+        (Gate(repeat=3), "Skip", "Skip", [True]),
+        (Gate(passed_before=frozenset("a")), "Skip", "Missing", [False]),
+        (Gate(passed_before=frozenset("a"), skips=MATCHES, flakes=MATCHES), "", "Missing", []),
+        (Gate(passed_before=frozenset("b")), "Skip", "Skip", [False]),
+    ],
+)
+def test_attempts(gate, verdicts, label, fresh):
+    result, asked = play(gate, verdicts)
+    assert (result.label, asked) == (label, fresh)
+    assert [attempt.verdict for attempt in result.attempts] == (verdicts.split() if len(fresh) > 1 else [])
+
+
+def test_repeats_give_the_failure_rate():
+    result, _ = play(Gate(repeat=5), "Pass Crash Pass Crash Pass")
+    assert (failure_rate(result), result.seconds) == ("2 of 5 failed (40%): 3 Pass, 2 Crash", 5)
+
+
+def test_the_gate_travels_to_a_worker():
+    gate = Gate(listed("Fail"), listed("Crash", "b"), MATCHES, [], frozenset("c"), 1, 2, True)
+    assert gate_from_plain(execnet.loads(execnet.dumps(gate_to_plain(gate)))) == gate
+
+
+def test_an_entry_for_no_case_gets_the_nearest_name():
+    names = {f"vkA.rule-{number}.xcb" for number in range(500)} | {"vkA.fifo-is-listed.xcb"}
+    entries = listed("Fail", "vkA.fifo-listed.xcb") | listed("Fail", "vkA.rule-1.xcb") | listed("Fail", "zzz")
+    assert stale_entries(entries.values(), names) == [
+        "known.csv:1: no case is named vkA.fifo-listed.xcb; the nearest is vkA.fifo-is-listed.xcb",
+        "known.csv:1: no case is named zzz",
+    ]
+
+
+def test_testing_less_fails():
+    driver = identity(instance_extensions=["VK_KHR_surface"], device_extensions=["VK_KHR_swapchain"])
+    required = required_extensions(["VK_KHR_surface,VK_KHR_display", "VK_KHR_swapchain"])
+    results = unmet_requirements(required, driver) + absent_cases(["a", "b"], {"b"})
+    assert [(each.name, each.label) for each in results] == [
+        ("gate.require.VK_KHR_display", "Fail"),
+        ("a", "Missing"),
+    ]
+    with pytest.raises(SetupError, match="such as VK_KHR_swapchain"):
+        required_extensions([""])

@@ -1,0 +1,123 @@
+"""Lays Python values out in C memory for one call.
+
+A pointer takes None, an address, a `Struct`, an `Out`, a list, a string or bytes. pNext takes a `Struct` or
+a list of them. A member that is left out is zero.
+"""
+
+import math
+from typing import Any
+
+from vkverdict.api import registry, vk
+from vkverdict.api.c_types import ffi
+from vkverdict.api.layout import POINTER, layout_of
+from vkverdict.api.outputs import Out, Output
+from vkverdict.api.registry import Field
+from vkverdict.api.values import Struct
+
+
+class Frame:
+    """Owns the memory behind the arguments."""
+
+    def __init__(self) -> None:
+        self.outputs: dict[str, Output] = {}
+        self._inputs: list[Any] = []
+
+    def address_of(self, field: Field, value: Any) -> int:
+        if value is None or isinstance(value, int):
+            return value or 0
+        if isinstance(value, Out):
+            return self._output(field.name, value.type_name or field.type, value)
+        if field.name == "pNext":
+            return self._chain([value] if isinstance(value, Struct) else list(value))
+        if isinstance(value, str | bytes):
+            return self._keep(value.encode() + b"\0" if isinstance(value, str) else value)
+        if isinstance(value, Struct):
+            return self._keep(self.packed(value.struct_name, value))
+        if field.pointers > 1:
+            inner = field._replace(pointers=field.pointers - 1)
+            return self._keep(b"".join(POINTER.pack(self.address_of(inner, element)) for element in value))
+        return self._keep(b"".join(self.packed(field.type, element) for element in value))
+
+    def packed(self, type_name: str, value: Any) -> bytes:
+        layout = layout_of(type_name)
+        if not layout.members:
+            return layout.scalar.pack(value)
+        memory = bytearray(layout.size)
+        self.pack_members(memory, type_name, {**_implied(type_name, value.members), **value.members})
+        return bytes(memory)
+
+    def pack_members(self, memory: bytearray, type_name: str, members: dict[str, Any]) -> None:
+        layout = layout_of(type_name)
+        for name, value in members.items():
+            field, offset = layout.members[name]
+            packed = self._packed_member(field, value)
+            memory[offset : offset + len(packed)] = packed
+
+    def _packed_member(self, field: Field, value: Any) -> bytes:
+        if field.pointers:
+            return POINTER.pack(self.address_of(field, value))
+        if not field.dimensions:
+            return self.packed(field.type, value)
+        if isinstance(value, str):
+            value = value.encode() + b"\0"
+        packed = (
+            value if isinstance(value, bytes) else b"".join(self.packed(field.type, item) for item in value)
+        )
+        if len(packed) > math.prod(field.dimensions) * layout_of(field.type).size:
+            raise ValueError(f"{value!r} does not fit in {field.name}")
+        return packed
+
+    def _chain(self, links: list[Struct]) -> int:
+        address = 0
+        for link in reversed(links):
+            address = self._keep(self.packed(link.struct_name, link.but(pNext=address) if address else link))
+        return address
+
+    def _output(self, name: str, type_name: str, wanted: Out) -> int:
+        following: Output | None = None
+        for link in reversed(wanted.chain):
+            following = self._filled(link.type_name, link.type_name, link, wanted, following)
+        return self._filled(name, type_name, wanted, wanted, following).address
+
+    def _filled(self, name: str, type_name: str, wanted: Out, head: Out, following: Output | None) -> Output:
+        output = self.outputs[name] = Output(name, type_name, head.length, head.spare, wanted.poison)
+        layout = output.layout
+        slot = bytearray([wanted.poison]) * layout.size
+        if wanted.value is not None:
+            slot[:] = layout.scalar.pack(wanted.value)
+        elif layout.members:
+            self.pack_members(slot, type_name, {**_blank_header(type_name), **wanted.members})
+        slots = slot * output.slots
+        for index in range(output.slots) if following else ():
+            assert following
+            link = following.address + index * following.layout.size
+            POINTER.pack_into(slots, index * layout.size + layout.members["pNext"][1], link)
+        output.fill(bytes(slots))
+        return output
+
+    def _keep(self, data: bytes) -> int:
+        self._inputs.append(ffi.new("char[]", data))
+        return int(ffi.cast("uintptr_t", self._inputs[-1]))
+
+
+def _implied(type_name: str, members: dict[str, Any]) -> dict[str, Any]:
+    """sType, and the length of each array that is given."""
+    structure = registry.structure(type_name)
+    implied: dict[str, Any] = {"sType": getattr(vk, structure.s_type)} if structure.s_type else {}
+    for field in structure.members:
+        value = members.get(field.name)
+        if field.length in layout_of(type_name).members and isinstance(value, list | tuple | bytes):
+            implied[field.length] = len(value)
+    return implied
+
+
+def _blank_header(type_name: str) -> dict[str, Any]:
+    """What an application must set in an output structure: sType, its pointers, and their capacities."""
+    header = _implied(type_name, {})
+    members = layout_of(type_name).members
+    for field, _ in members.values():
+        if field.pointers and field.type != "char":
+            header[field.name] = None
+            if field.length in members:
+                header[field.length] = 0
+    return header

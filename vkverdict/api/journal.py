@@ -1,0 +1,93 @@
+"""A record of the current case's calls, in memory that outlives a crash of the process that makes them.
+
+docs/architecture.md gives the form of a record.
+"""
+
+import contextlib
+import itertools
+import marshal
+import mmap
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+Record = dict[str, Any]
+_NUMBER = struct.Struct("I")
+_SIZE = 1 << 26
+_MOST_CALLS_IN_A_TRACE = 400
+
+
+@dataclass(eq=False)
+class Entry:
+    record: Record
+    depends_on: list["Entry"]
+
+
+class Journal:
+    def __init__(self) -> None:
+        self._memory = mmap.mmap(-1, _SIZE)
+        self._ids = itertools.count(1)
+        self.clear()
+
+    def clear(self) -> None:
+        self._present: set[Entry] = set()
+        self._used = _NUMBER.size
+        _NUMBER.pack_into(self._memory, 0, self._used)
+
+    def begin(self, record: Record, depends_on: list[Entry]) -> Entry:
+        """Note a call, after the earlier calls that gave its handles."""
+        record.update(id=next(self._ids), needs=sorted({entry.record["id"] for entry in depends_on}))
+        entry = Entry(record, depends_on)
+        self._add(entry)
+        return entry
+
+    def end(self, entry: Entry, result: int | None) -> None:
+        entry.record["result"] = result
+        self._write({"id": entry.record["id"], "result": result})
+
+    @contextlib.contextmanager
+    def event(self, name: str, **details: Any) -> Iterator[None]:
+        """Note work outside Vulkan, such as resizing a window."""
+        entry = self.begin({"event": name, **details}, [])
+        try:
+            yield
+        finally:
+            self.end(entry, None)
+
+    def records(self) -> list[Record]:
+        """In order of time. One without a result had not returned."""
+        merged: dict[int, Record] = {}
+        # A driver's wild write can reach this memory too.
+        with contextlib.suppress(ValueError, EOFError, TypeError, KeyError, struct.error):
+            offset, (used,) = _NUMBER.size, _NUMBER.unpack_from(self._memory)
+            while offset < used:
+                start = offset + _NUMBER.size
+                offset = start + _NUMBER.unpack_from(self._memory, offset)[0]
+                record = marshal.loads(self._memory[start:offset])
+                merged.setdefault(record["id"], {}).update(record)
+        return [merged[key] for key in sorted(merged)]
+
+    def trace(self, failing: int | None) -> Record:
+        """The last calls up to now, the failing one, and all that they depend on."""
+        records = self.records()
+        wanted = {failing, *(record["id"] for record in records[-_MOST_CALLS_IN_A_TRACE:])}
+        for record in reversed(records):
+            if record["id"] in wanted:
+                wanted.update(record.get("needs", ()))
+        return {"calls": [record for record in records if record["id"] in wanted], "failing": failing}
+
+    def _add(self, entry: Entry) -> None:
+        if entry not in self._present:
+            self._present.add(entry)
+            for earlier in entry.depends_on:
+                self._add(earlier)
+            self._write(entry.record)
+
+    def _write(self, record: Record) -> None:
+        data = marshal.dumps(record)
+        end = self._used + _NUMBER.size + len(data)
+        if end <= _SIZE:
+            self._memory[self._used : end] = _NUMBER.pack(len(data)) + data
+            self._used = end
+            _NUMBER.pack_into(self._memory, 0, end)

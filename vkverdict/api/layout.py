@@ -1,0 +1,127 @@
+"""Where each member lies in memory, and how bytes become values."""
+
+import math
+import struct
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from vkverdict.api import registry
+from vkverdict.api.c_types import c_type, ffi
+from vkverdict.api.journal import Entry
+from vkverdict.api.registry import Field
+from vkverdict.api.values import UNWRITTEN, Bool32, Enumerant, Flags, Handle, Struct, Text
+from vkverdict.linux.memory import read_c_string
+
+POINTER = struct.Struct("P")
+_WRAPPERS = {"enum": Enumerant, "bits": Flags, "flags": Flags}
+
+
+@dataclass(frozen=True)
+class Layout:
+    name: str
+    kind: str
+    size: int
+    scalar: struct.Struct
+    """Packs the type, unless it is a structure."""
+    members: dict[str, tuple[Field, int]]
+    """Each member with its offset."""
+
+
+@cache
+def layout_of(type_name: str) -> Layout:
+    """The data behind a `void *` is taken as bytes."""
+    compiled = c_type("uint8_t" if type_name == "void" else type_name)
+    kind, size = registry.kind(type_name), ffi.sizeof(compiled)
+    if kind in ("struct", "union"):
+        fields = zip(registry.structure(type_name).members, compiled.fields, strict=True)
+        members = {field.name: (field, placed.offset) for field, (_, placed) in fields}
+        return Layout(registry.canonical(type_name), kind, size, POINTER, members)
+    code = {1: "B", 2: "H", 4: "I", 8: "Q"}[size]
+    if compiled.cname in ("float", "double"):
+        code = compiled.cname[0]
+    elif compiled.cname.startswith("int"):
+        code = code.lower()
+    return Layout(type_name, kind, size, struct.Struct(code), {})
+
+
+@cache
+def kinds_within(type_name: str) -> frozenset[str]:
+    """What a type holds at any depth: the registry's kinds, and the names of plain types."""
+    kind = registry.kind(type_name)
+    if kind != "struct":
+        return frozenset([kind or type_name])
+    members = filter(is_content, registry.structure(type_name).members)
+    return frozenset().union(*(kinds_within(field.type) for field in members))
+
+
+def is_content(member: Field) -> bool:
+    """Whether the driver fills it. sType and pointers are the application's, but for a pointer to a name."""
+    is_name = member.type == "char" and member.pointers == 1
+    return is_name or (not member.pointers and member.name != "sType")
+
+
+@dataclass(frozen=True)
+class Decoder:
+    memory: bytes
+    poison: int | None = None
+    origin: Entry | None = None
+
+    def value(self, type_name: str, offset: int, path: str = "") -> Any:
+        layout = layout_of(type_name)
+        if layout.kind == "struct":
+            return self._structure(layout, offset, path)
+        if self._poisoned(offset, layout.size):
+            return UNWRITTEN
+        if layout.kind == "union":
+            return self.memory[offset : offset + layout.size]
+        (number,) = layout.scalar.unpack_from(self.memory, offset)
+        if layout.kind == "handle":
+            handle = Handle(number, type_name)
+            handle.origin, handle.path = self.origin, path
+            return handle
+        if layout.kind in _WRAPPERS:
+            return _WRAPPERS[layout.kind](number, type_name)
+        return Bool32(number) if type_name == "VkBool32" else number
+
+    def _structure(self, layout: Layout, start: int, path: str) -> Struct:
+        members: dict[str, Any] = {}
+        for name, (field, offset) in layout.members.items():
+            if not is_content(field):
+                continue
+            if field.pointers:
+                members[name] = self._name_behind_pointer(start + offset)
+            elif field.dimensions:
+                members[name] = self._array(
+                    field, start + offset, members.get(field.length), f"{path}.{name}"
+                )
+            else:
+                members[name] = self.value(field.type, start + offset, f"{path}.{name}")
+        return Struct(layout.name, **members)
+
+    def _name_behind_pointer(self, offset: int) -> Any:
+        if self._poisoned(offset, POINTER.size):
+            return UNWRITTEN
+        (address,) = POINTER.unpack_from(self.memory, offset)
+        return Text(*read_c_string(address), address) if address else None
+
+    def _array(self, field: Field, offset: int, used: Any, path: str) -> Any:
+        length, size = math.prod(field.dimensions), layout_of(field.type).size
+        if size > 1:
+            length = length if used is None else 0 if used is UNWRITTEN else min(used, length)
+            return tuple(self.value(field.type, offset + i * size, f"{path}[{i}]") for i in range(length))
+        if self._poisoned(offset, length):
+            return UNWRITTEN
+        raw = self.memory[offset : offset + length]
+        if field.type != "char":
+            return raw
+        text, terminator, _ = raw.partition(b"\0")
+        return Text(text, bool(terminator))
+
+    def _poisoned(self, offset: int, size: int) -> bool:
+        # A value of under four bytes could equal the poison by chance.
+        return (
+            size >= 4
+            and self.memory[offset] == self.poison
+            and self.memory.count(self.memory[offset], offset, offset + size) == size
+        )

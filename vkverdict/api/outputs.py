@@ -1,0 +1,145 @@
+"""Memory that a driver writes to: poisoned before the call, guarded during it, and examined after."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from vkverdict.api.journal import Entry
+from vkverdict.api.layout import POINTER, Decoder, is_content, layout_of
+from vkverdict.linux.memory import GUARD, PAGE, GuardedPages
+
+POISON = 0xCD
+OTHER_POISON = 0x32
+"""The complement, so that a bit which the driver leaves alone differs between the two."""
+
+_MARGIN = 1024
+_idle_pages: defaultdict[int, list[GuardedPages]] = defaultdict(list)
+_in_use: list["Output"] = []
+
+
+class Out:
+    """Asks for an output where a pointer goes. The registry gives the type, but for a chained structure.
+
+    `length` makes it an array, followed by `spare` more slots that the driver is not told of. `value` presets
+    a number, such as a count; `members` preset those of a structure, and may be outputs themselves. Each
+    element gets the structures in `chain` behind its pNext.
+    """
+
+    def __init__(
+        self,
+        type_name: str = "",
+        /,
+        *,
+        length: int | None = None,
+        spare: int = 0,
+        value: int | None = None,
+        chain: "Sequence[str | Out]" = (),
+        poison: int = POISON,
+        **members: Any,
+    ) -> None:
+        self.type_name, self.length, self.spare, self.value = type_name, length, spare, value
+        self.chain = [Out(link, poison=poison) if isinstance(link, str) else link for link in chain]
+        self.poison, self.members = poison, members
+
+
+class Output:
+    def __init__(self, name: str, type_name: str, length: int | None, spare: int, poison: int) -> None:
+        self.name, self.length, self.poison = name, length, poison
+        self.layout = layout_of(type_name)
+        self.capacity = 1 if length is None else length
+        self.slots = self.capacity + spare
+        self._start = _MARGIN + self.layout.size // 16 * 16
+        needed = self._start + self.slots * self.layout.size + _MARGIN
+        size = max(PAGE, 1 << (needed - 1).bit_length())
+        self._pages = _idle_pages[size].pop() if _idle_pages[size] else GuardedPages(size)
+        self.address = self._pages.address + self._start
+        self._before = self._after = b""
+        self._origin: Entry | None = None
+        _in_use.append(self)
+
+    def fill(self, slots: bytes) -> None:
+        poison = bytes([self.poison])
+        self._before = (poison * self._start + slots).ljust(self._pages.size, poison)
+        self._pages.bytes[:] = self._before
+
+    def collect(self, origin: Entry | None) -> None:
+        """Take a copy of what the driver left, and give the pages back."""
+        self._after, self._origin = bytes(self._pages.bytes), origin
+        _idle_pages[self._pages.size].append(self._pages)
+        _in_use.remove(self)
+        # A name behind a pointer must be read before the next call can change it.
+        if any(field.pointers and is_content(field) for field, _ in self.layout.members.values()):
+            self.elements(self.written)
+
+    @property
+    def value(self) -> Any:
+        """The one value, or the list of them up to the capacity."""
+        return self.elements(1)[0] if self.length is None else self.elements(self.length)
+
+    def elements(self, count: int) -> list[Any]:
+        decoder, decoded = Decoder(self._after, self.poison, self._origin), self._decoded
+        for index in range(len(decoded), min(count, self.slots)):
+            path = self.name if self.length is None else f"{self.name}[{index}]"
+            decoded.append(decoder.value(self.layout.name, self._offset(index), path))
+        return decoded[:count]
+
+    @property
+    def raw(self) -> bytes:
+        return self._after[self._start : self._offset(self.capacity)]
+
+    @cached_property
+    def written(self) -> int:
+        """The number of slots up to the last that changed, spare ones included."""
+        low, high, end = 0, self.slots, self._offset(self.slots)
+        while low < high:
+            middle = (low + high) // 2
+            start = self._offset(middle)
+            low, high = (
+                (low, middle) if self._after[start:end] == self._before[start:end] else (middle + 1, high)
+            )
+        return low
+
+    def changed_before(self) -> list[int]:
+        """The bytes that changed in front of the output, as offsets from its start."""
+        return self._changed(0, self._start)
+
+    def changed_after(self) -> list[int]:
+        """The bytes that changed behind the output's capacity, as offsets from its start."""
+        return self._changed(self._offset(self.capacity), len(self._before))
+
+    def changed_headers(self) -> list[str]:
+        """Each sType, pNext or other pointer of the application's that came back different."""
+        owned = [
+            (name, offset, POINTER.size if field.pointers else 4)
+            for name, (field, offset) in self.layout.members.items()
+            if not is_content(field)
+        ]
+        return [
+            f"{self.name}{'' if self.length is None else f'[{index}]'}.{name}"
+            for index in range(min(self.written, self.capacity))
+            for name, offset, size in owned
+            if self._changed(self._offset(index) + offset, self._offset(index) + offset + size)
+        ]
+
+    @cached_property
+    def _decoded(self) -> list[Any]:
+        return []
+
+    def _offset(self, index: int) -> int:
+        return self._start + index * self.layout.size
+
+    def _changed(self, start: int, end: int) -> list[int]:
+        if self._after[start:end] == self._before[start:end]:
+            return []
+        return [at - self._start for at in range(start, end) if self._after[at] != self._before[at]]
+
+
+def describe_access(address: int) -> str:
+    """Says what a faulting address was, for a crash report."""
+    for output in _in_use:
+        pages = output._pages
+        if pages.address - GUARD <= address < pages.address + pages.size + GUARD:
+            side = "before" if address < pages.address else "past the end of"
+            return f"the guard page {side} {output.name}"
+    return f"address {address:#x}"

@@ -1,0 +1,162 @@
+"""The Vulkan registry, read from a generated table. An entry is parsed when it is first asked for."""
+
+import json
+import re
+from collections.abc import Container, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+TABLE = Path(__file__).with_name("registry.tsv")
+
+
+class Field(NamedTuple):
+    """A parameter of a command or a member of a structure."""
+
+    name: str
+    type: str
+    pointers: int = 0
+    const: bool = False
+    length: str = ""
+    """The field that holds this array's length."""
+    dimensions: tuple[int, ...] = ()
+    bits: int = 0
+
+
+class Command(NamedTuple):
+    name: str
+    returns: str
+    parameters: tuple[Field, ...]
+    codes: tuple[str, ...] = ()
+    needs: str = ""
+    """The versions and extensions that provide it: see `satisfied`."""
+    alias_of: str = ""
+
+
+class Structure(NamedTuple):
+    name: str
+    members: tuple[Field, ...]
+    s_type: str
+    extended_by: list[str]
+    needs: str
+    output_only: bool
+
+
+class Extension(NamedTuple):
+    level: str
+    needs: str
+    promoted_to: str
+
+
+class Constant(NamedTuple):
+    value: Any
+    type: str
+    needs: str
+
+
+class Format(NamedTuple):
+    block_size: int
+    packed_bits: int
+    components: list[list[str]]
+    """Channel, bits and numeric format of each, as in ["B", "8", "UNORM"]."""
+
+
+def version() -> str:
+    return str(_entry("version")[1])
+
+
+@cache
+def kind(name: str) -> str:
+    """One of command, callback, struct, union, enum, bits, flags, handle, constant, extension; or empty."""
+    return str(_entry(name)[0]) if name in _lines() else ""
+
+
+def names(of_kind: str) -> list[str]:
+    return [name for name, line in _lines().items() if line.startswith(f'["{of_kind}"')]
+
+
+def canonical(type_name: str) -> str:
+    line = _lines().get(type_name, "")
+    return str(json.loads(line)[1]) if line.startswith('["alias"') else type_name
+
+
+@cache
+def command(name: str) -> Command:
+    """A command, or the type of a callback such as PFN_vkAllocationFunction."""
+    _, returns, parameters, *rest = _entry(name)
+    codes, needs, alias_of = rest or ((), "", "")
+    return Command(name, returns, _fields(parameters), tuple(codes), needs, alias_of)
+
+
+@cache
+def structure(name: str) -> Structure:
+    _, members, *details = _entry(name)
+    return Structure(canonical(name), _fields(members), *details)
+
+
+def extension(name: str) -> Extension:
+    return Extension(*_entry(name)[1:])
+
+
+def constant(name: str) -> Constant:
+    return Constant(*_entry(name)[1:])
+
+
+def pixel_format(name: str) -> Format:
+    return Format(*_entry(f"format:{name}")[1:])
+
+
+def bit_width(type_name: str) -> int:
+    return int(_entry(type_name)[1])
+
+
+def is_dispatchable(handle_type: str) -> bool:
+    return bool(_entry(handle_type)[1])
+
+
+@cache
+def enumerants(type_name: str) -> dict[int, str]:
+    """The names of an enumeration's values, or of a bitmask's bits."""
+    of_kind, _, values = _entry(type_name)
+    if of_kind == "flags":
+        return enumerants(values) if values else {}
+    return {value: name for name, value in values.items()}
+
+
+def satisfied(needs: str, available: Container[str]) -> bool:
+    """Evaluates the registry's conditions: `+` is and, `,` is or, both from left to right."""
+    return not needs or _evaluate(iter(re.findall(r"[\w:]+|[+,()]", needs)), available)
+
+
+def names_in_condition(needs: str) -> list[str]:
+    return re.findall(r"[\w:]+", needs)
+
+
+def _evaluate(tokens: Iterator[str], available: Container[str]) -> bool:
+    value, operator = False, ","
+    for token in tokens:
+        if token == ")":
+            break
+        if token in "+,":
+            operator = token
+        else:
+            operand = _evaluate(tokens, available) if token == "(" else token in available
+            value = (value and operand) if operator == "+" else (value or operand)
+    return value
+
+
+def _fields(entries: list[list[Any]]) -> tuple[Field, ...]:
+    fields = (Field(*entry) for entry in entries)
+    return tuple(
+        field._replace(type=canonical(field.type), dimensions=tuple(field.dimensions)) for field in fields
+    )
+
+
+@cache
+def _entry(name: str) -> list[Any]:
+    return list(json.loads(_lines()[canonical(name)]))
+
+
+@cache
+def _lines() -> dict[str, str]:
+    return dict(line.split("\t") for line in TABLE.read_text().splitlines())

@@ -1,0 +1,165 @@
+"""Vulkan values as Python sees them. They print by name, and compare by member and not by address."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, Self
+
+from vkverdict.api import registry
+from vkverdict.text import printable
+
+if TYPE_CHECKING:
+    from vkverdict.api.journal import Entry
+
+
+class _Unwritten:
+    def __repr__(self) -> str:
+        return "<not written>"
+
+
+UNWRITTEN = _Unwritten()
+"""Stands for an output that still holds the poison."""
+
+
+class UnwrittenError(Exception):
+    """A case wanted an output that the driver never wrote."""
+
+
+class _Typed(int):
+    type: str
+
+    def __new__(cls, value: int, type_name: str) -> Self:
+        typed = super().__new__(cls, value)
+        typed.type = type_name
+        return typed
+
+
+class Enumerant(_Typed):
+    @property
+    def known(self) -> bool:
+        return self in registry.enumerants(self.type)
+
+    def __repr__(self) -> str:
+        return registry.enumerants(self.type).get(self) or f"{self.type}({int(self)})"
+
+
+class Flags(_Typed):
+    def bits(self) -> list["Flags"]:
+        return [Flags(1 << bit, self.type) for bit in range(self.bit_length()) if self >> bit & 1]
+
+    def known_bits(self) -> list["Flags"]:
+        return [bit for bit in self.bits() if bit in registry.enumerants(self.type)]
+
+    def __repr__(self) -> str:
+        known = self.known_bits()
+        rest = self - sum(known)
+        names = [registry.enumerants(self.type)[bit] for bit in known]
+        return " | ".join(names + [hex(rest)] * bool(rest)) or "0"
+
+
+class Bool32(int):
+    def __repr__(self) -> str:
+        return {0: "VK_FALSE", 1: "VK_TRUE"}.get(self) or hex(self)
+
+
+class Handle(_Typed):
+    """Remembers the call that gave it, so that a reproducer can make the same object."""
+
+    origin: "Entry | None" = None
+    path = ""
+    """Where in that call's outputs it stood, as in `pProperties[0].display`."""
+    label = ""
+    prepared_by: "tuple[Entry, ...]" = ()
+    """Further calls that must be made before it is used."""
+
+    def __repr__(self) -> str:
+        return self.label or (f"{self.type}({self:#x})" if self else "VK_NULL_HANDLE")
+
+
+class Native(int):
+    """An address or id from outside Vulkan, such as a window. `details` are for a reproducer."""
+
+    role: str
+    details: dict[str, Any]
+
+    def __new__(cls, value: int, role: str, **details: Any) -> Self:
+        native = super().__new__(cls, value)
+        native.role, native.details = role, details
+        return native
+
+
+class Text(str):
+    """A string from the driver. `problem` is empty when it was readable, terminated and UTF-8."""
+
+    raw: bytes
+    problem: str
+    address: int
+
+    def __new__(cls, raw: bytes, terminated: bool, address: int = 0) -> Self:
+        text = super().__new__(cls, printable(raw[:1024]))
+        text.raw, text.address, text.problem = raw, address, ""
+        if not terminated:
+            text.problem = "has no terminating NUL" if raw else "points to memory that cannot be read"
+        elif raw.decode("utf-8", "ignore").encode() != raw:
+            text.problem = "is not valid UTF-8"
+        return text
+
+
+class Struct:
+    """A structure, going in or coming out. Going in, sType and the lengths of arrays are filled in."""
+
+    __slots__ = ("members", "struct_name")
+
+    def __init__(self, struct_name: str, /, **members: Any) -> None:
+        self.struct_name = struct_name
+        self.members = members
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self.members:
+            raise AttributeError(f"this {self.struct_name} has no {name}")
+        if self.members[name] is UNWRITTEN:
+            raise UnwrittenError(f"{self.struct_name}.{name}")
+        return self.members[name]
+
+    def but(self, **changes: Any) -> "Struct":
+        return Struct(self.struct_name, **{**self.members, **changes})
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Struct) and self.members == other.members
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.members.values()))
+
+    def __repr__(self) -> str:
+        return "{" + ", ".join(f"{name}={value!r}" for name, value in self.members.items()) + "}"
+
+
+def leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    """Every plain value inside a structure or list, with its path."""
+    if isinstance(value, Struct):
+        for name, member in value.members.items():
+            yield from leaves(member, f"{path}.{name}" if path else name)
+    elif isinstance(value, list | tuple):
+        for index, element in enumerate(value):
+            yield from leaves(element, f"{path}[{index}]")
+    else:
+        yield path, value
+
+
+def unwritten_in(value: Any, path: str = "") -> list[str]:
+    return [where for where, leaf in leaves(value, path) if leaf is UNWRITTEN]
+
+
+def plain(value: Any) -> Any:
+    """A value as JSON, with enumerants by name and without handles, which differ from run to run."""
+    if isinstance(value, Struct):
+        return {
+            name: plain(member) for name, member in value.members.items() if not isinstance(member, Handle)
+        }
+    if isinstance(value, dict):
+        return {str(key): plain(member) for key, member in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(element) for element in value]
+    if isinstance(value, Handle):
+        return value.type if value else None
+    if isinstance(value, Enumerant | Flags | Bool32 | _Unwritten | float):
+        return repr(value)
+    return value.hex() if isinstance(value, bytes) else value

@@ -1,0 +1,19 @@
+"""The choices that decide what a run tests."""
+
+from dataclasses import dataclass
+
+DEFAULT_CASE_TIMEOUT = 30.0
+
+
+@dataclass(frozen=True)
+class Settings:
+    driver: str = ""
+    device: str = ""
+    loader: str = ""
+    platforms: tuple[str, ...] = ()
+    """Those asked for by name. Empty means all that can be had."""
+    case_timeout: float = DEFAULT_CASE_TIMEOUT
+    validation: bool = False
+    implicit_layers: bool = False
+    drm_device: str = ""
+    inject: tuple[str, ...] = ()

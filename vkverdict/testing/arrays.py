@@ -1,0 +1,190 @@
+"""Count/array queries: asking one at any capacity, and learning its full list from a driver that may lie."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any
+
+from vkverdict.api import registry, vk
+from vkverdict.api.dispatch import Call
+from vkverdict.api.outputs import POISON, Out, Output
+from vkverdict.api.registry import Field
+from vkverdict.api.values import UNWRITTEN, Enumerant, Struct
+from vkverdict.testing.callers import Caller
+from vkverdict.testing.context import Context
+from vkverdict.testing.verbs import blocked
+
+MOST_ELEMENTS = 1 << 16
+"""A count above this is taken for garbage."""
+_SPARE_SLOTS = 16
+
+
+@dataclass(frozen=True)
+class Inside:
+    """An array that is a member of the command's output structure, or of one chained to it."""
+
+    structure: str
+    member: str
+
+
+@cache
+def array_fields(command: str, inside: Inside | None = None) -> tuple[str, tuple[Field, ...]]:
+    """The name of the count, and the arrays that it counts. No arrays: it is no count/array command."""
+    if inside:
+        array = next(
+            field for field in registry.structure(inside.structure).members if field.name == inside.member
+        )
+        return array.length, (array,)
+    parameters = registry.command(command).parameters
+    counts = {field.name for field in parameters if field.pointers and not field.const}
+    arrays = tuple(field for field in parameters if field.length in counts)
+    return (arrays[0].length if arrays else ""), arrays
+
+
+@dataclass(frozen=True)
+class Answer:
+    call: Call
+    capacity: int | None
+    """None for a NULL array."""
+    count: int
+    counter: Output
+    """The memory that holds the count."""
+    arrays: tuple[Output, ...]
+
+    @property
+    def written(self) -> int:
+        return max((array.written for array in self.arrays), default=0)
+
+    def elements(self, count: int) -> list[Any]:
+        """The first slots. Where two arrays share the count, each element is a pair."""
+        columns = [array.elements(count) for array in self.arrays]
+        return columns[0] if len(columns) == 1 else list(zip(*columns, strict=True))
+
+
+@dataclass(frozen=True)
+class ArrayQuery:
+    caller: Caller
+    command: str
+    arguments: tuple[Any, ...] = ()
+    """Those between the caller's handle and the count."""
+    inside: Inside | None = None
+    may_change: bool = False
+    """The list follows the hardware, as monitors come and go."""
+    indexed: bool = False
+    """An element is known by its position, as a plane or a queue family is."""
+
+    def ask(
+        self,
+        capacity: int | None,
+        *,
+        incoming: int = 0,
+        poison: int = POISON,
+        chain: Sequence[str | Out] = (),
+    ) -> Answer:
+        """Make the call with room for `capacity` elements, or with a NULL array and the count `incoming`."""
+        # Room behind the array for the whole list, so that an overrun is seen and does no harm.
+        spare = len(self.__dict__.get("full", ())) + _SPARE_SLOTS
+        array = None if capacity is None else Out(length=capacity, spare=spare, poison=poison, chain=chain)
+        answer = self._call(capacity, incoming if capacity is None else capacity, array)
+        if answer.call.result in (vk.VK_ERROR_OUT_OF_HOST_MEMORY, vk.VK_ERROR_OUT_OF_DEVICE_MEMORY):
+            # Memory may run short for a moment; only an error that repeats says something of the driver.
+            return self._call(capacity, incoming if capacity is None else capacity, array)
+        return answer
+
+    def answered(self, capacity: int | None, **options: Any) -> Answer:
+        """As `ask`, for a rule about the outputs, which an error leaves undefined."""
+        answer = self.ask(capacity, **options)
+        if answer.call.failed:
+            blocked(f"{self.command} returned {answer.call.result!r}")
+        return answer
+
+    @cached_property
+    def full(self) -> list[Any]:
+        """The whole list, as far as the driver's answers agree on it."""
+        elements = self.survey()
+        if self.may_change:
+            Context.current.change_detectors.append(lambda: self.survey() != elements)
+        return elements
+
+    @property
+    def total(self) -> int:
+        return len(self.full)
+
+    @property
+    def element_type(self) -> str:
+        return array_fields(self.command, self.inside)[1][0].type
+
+    def topic(self, platform: str) -> str:
+        """A name for this query's answer that is the same in every run."""
+        plain_arguments = [repr(value) for value in self.arguments if type(value) in (int, str, Enumerant)]
+        details = [self.inside.member if self.inside else "", platform, *plain_arguments]
+        return " ".join(filter(None, [self.command, *details]))
+
+    def retry_on_failure(self) -> None:
+        """For a case that may not look at the list first, and so cannot tell if a monitor came or went."""
+        if self.may_change:
+            Context.current.change_detectors.append(lambda: True)
+
+    def survey(self) -> list[Any]:
+        """Learn the list anew. The usual two calls settle it, unless they disagree."""
+        counted = self.ask(None)
+        claimed = counted.count if not counted.call.failed and counted.count <= MOST_ELEMENTS else 0
+        if claimed:
+            exact = self.ask(claimed)
+            if exact.call.result in (None, vk.VK_SUCCESS) and exact.count == exact.written == claimed:
+                return exact.elements(claimed)
+        roomy = self.answered(claimed + 64)
+        while roomy.count == roomy.written == roomy.capacity and roomy.count < MOST_ELEMENTS:
+            roomy = self.answered(roomy.count * 4)
+        if roomy.call.result == vk.VK_INCOMPLETE and claimed > roomy.written:
+            return roomy.elements(claimed)
+        # Two of the three witnesses outvote the third, so that one fault breaks one rule.
+        total, votes = Counter([roomy.written, roomy.count, claimed]).most_common(1)[0]
+        return roomy.elements(total if total or votes == 3 else roomy.written)
+
+    def _call(self, capacity: int | None, count: int, array: Out | None) -> Answer:
+        count_name, fields = array_fields(self.command, self.inside)
+        if self.inside:
+            call = self.caller.call(self.command, *self.arguments, self._holder(count, array))
+            counter = call.outputs.get(self.inside.structure) or call.outputs[self._last_parameter.name]
+            count_back = counter.value.members[count_name]
+        else:
+            call = self.caller.call(self.command, *self.arguments, Out(value=count), *[array] * len(fields))
+            counter = call.outputs[count_name]
+            count_back = counter.value
+        arrays = tuple(call.outputs[field.name] for field in fields) if array else ()
+        return Answer(call, capacity, count if count_back is UNWRITTEN else count_back, counter, arrays)
+
+    @property
+    def _last_parameter(self) -> Field:
+        return registry.command(self.command).parameters[-1]
+
+    def _holder(self, count: int, array: Out | None) -> Out:
+        assert self.inside
+        members: dict[str, Any] = {
+            array_fields(self.command, self.inside)[0]: count,
+            self.inside.member: array,
+        }
+        if self._last_parameter.type == self.inside.structure:
+            return Out(**members)
+        return Out(chain=[Out(self.inside.structure, **members)])
+
+
+def fetch(caller: Caller, command: str, *arguments: Any, may_change: bool = False) -> list[Any]:
+    """The list that a count/array command gives, for a case that needs it and does not test the contract."""
+    elements = ArrayQuery(caller, command, arguments, may_change=may_change).full
+    if any(map(is_blank, elements)):
+        blocked(f"{command} left elements unwritten (see its elements-are-written cases)")
+    return elements
+
+
+def is_blank(element: Any) -> bool:
+    members = element.members.values() if isinstance(element, Struct) else [element]
+    return all(member is UNWRITTEN for member in members)
+
+
+def names_in(caller: Caller, command: str, *arguments: Any) -> list[str]:
+    """The names in a list of extensions or layers."""
+    names = (next(iter(element.members.values())) for element in ArrayQuery(caller, command, arguments).full)
+    return list(dict.fromkeys(str(name) for name in names if name is not UNWRITTEN))

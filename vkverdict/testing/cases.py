@@ -1,0 +1,89 @@
+"""Turns a test function and its catalogue entry into named cases."""
+
+import inspect
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cache, partial
+from typing import Any
+
+from vkverdict.catalogue.model import Requirement
+from vkverdict.catalogue.pages import as_stated_for, find_requirement
+from vkverdict.errors import SetupError
+from vkverdict.testing.context import Context
+
+
+@dataclass(frozen=True, slots=True)
+class Case:
+    name: str
+    command: str
+    requirement: Requirement
+    platform: str
+    variant: str
+    fresh: bool
+    """It gets an instance that nothing has been asked of."""
+    body: Callable[[Context], None]
+
+
+@dataclass
+class Cases:
+    """What a `test_` name in cts/ stands for, once it is decorated."""
+
+    function: Callable[..., Any]
+    cases: list[Case] = field(default_factory=list)
+
+
+def requirement(
+    requirement_id: str, *, fresh: bool = False
+) -> Callable[[Callable[..., None] | Cases], Cases]:
+    """Makes a case for each command, platform and variant that the catalogue lists for the requirement.
+
+    The test's parameters named `command`, `platform` and `variant` get those. Any other is made by the
+    `provide` method of its annotated class. The decorator can be stacked.
+    """
+
+    def decorate(test: Callable[..., None] | Cases) -> Cases:
+        found = test if isinstance(test, Cases) else Cases(test)
+        stated = find_requirement(requirement_id)
+        commands = stated.commands or ((stated.page,) if stated.page.startswith("vk") else ())
+        if not commands:
+            raise SetupError(f"{requirement_id} needs `commands`, since its page is not a command's")
+        body = partial(call_with_inputs, found.function)
+        for command in commands:
+            found.cases += cases_for(command, stated, stated.platforms, fresh, body)
+        return found
+
+    return decorate
+
+
+def cases_for(
+    command: str,
+    general: Requirement,
+    platforms: Sequence[str],
+    fresh: bool,
+    body: Callable[[Context], None],
+    subject: str = "",
+) -> list[Case]:
+    """`subject` tells apart the cases of a command that has several arrays."""
+    stated = as_stated_for(command, general)
+    stem = f"{command}.{stated.rule}.{subject}" if subject else f"{command}.{stated.rule}"
+    return [
+        Case(
+            ".".join(filter(None, (stem, platform, variant))), command, stated, platform, variant, fresh, body
+        )
+        for platform, variant in itertools.product(platforms or [""], general.variants or [""])
+    ]
+
+
+def call_with_inputs(function: Callable[..., Any], context: Context, **given: Any) -> Any:
+    named = {"command": context.command, "platform": context.platform, "variant": context.variant, **given}
+    return function(
+        *(named[name] if name in named else context.get(kind) for name, kind in _inputs(function))
+    )
+
+
+@cache
+def _inputs(function: Callable[..., Any]) -> list[tuple[str, Any]]:
+    return [
+        (name, parameter.annotation) for name, parameter in inspect.signature(function).parameters.items()
+    ]

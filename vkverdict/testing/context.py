@@ -1,0 +1,76 @@
+"""What a case runs in: the process's one driver, and the things that the case has made and found."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, TypeVar, cast
+
+from vkverdict.api.journal import Journal
+from vkverdict.drivers.loading import EntryPoints
+from vkverdict.settings import Settings
+
+T = TypeVar("T")
+
+
+class Scope:
+    """Keeps things for reuse, and destroys them in reverse order when it is closed."""
+
+    def __init__(self) -> None:
+        self._kept: dict[object, Any] = {}
+        self._cleanups = ExitStack()
+
+    def keep(self, key: object, make: Callable[[], T]) -> T:
+        if key not in self._kept:
+            self._kept[key] = make()
+        return cast(T, self._kept[key])
+
+    def defer(self, cleanup: Callable[..., Any], *arguments: Any) -> None:
+        self._cleanups.callback(cleanup, *arguments)
+
+    def close(self) -> None:
+        self._cleanups.close()
+
+
+@dataclass
+class Session:
+    """Lasts as long as the process that holds the driver."""
+
+    settings: Settings
+    journal: Journal
+    entry_points: EntryPoints
+    """The loader's, or the driver's where there is no loader."""
+    driver_entry_points: EntryPoints
+    overlay: Callable[[str, int], int]
+    """Gives the address to call for a command: its own, unless a fault was injected."""
+    device_index: int = 0
+    scope: Scope = field(default_factory=Scope)
+    missing_servers: dict[str, str] = field(default_factory=dict)
+    validation_messages: list[str] = field(default_factory=list)
+
+
+class Context(Scope):
+    """Lasts for one attempt at one case."""
+
+    current: ClassVar["Context"]
+
+    def __init__(
+        self, session: Session, command: str = "", platform: str = "", variant: str = "", fresh: bool = False
+    ) -> None:
+        super().__init__()
+        self.session, self.command, self.platform, self.variant = session, command, platform, variant
+        self.fresh = fresh
+        self.last_check: tuple[Any, Any] | None = None
+        self.warning: Exception | None = None
+        self.answers: dict[str, Any] = {}
+        self.pictures: dict[str, bytes] = {}
+        self.change_detectors: list[Callable[[], bool]] = []
+        """Asked after a failure. If the machine has changed under the case, it is run again."""
+        Context.current = self
+
+    @classmethod
+    def provide(cls, context: "Context") -> "Context":
+        return context
+
+    def get(self, kind: type[T]) -> T:
+        provider: Any = kind
+        return self.keep(kind, lambda: cast(T, provider.provide(self)))

@@ -1,0 +1,120 @@
+"""The physical device under test, and logical devices on it."""
+
+from collections.abc import Sequence
+
+from vkverdict.api import registry
+from vkverdict.api.dispatch import Dispatch
+from vkverdict.api.outputs import Out
+from vkverdict.api.values import Struct
+from vkverdict.testing.arrays import fetch, names_in
+from vkverdict.testing.callers import Caller, versions_up_to
+from vkverdict.testing.context import Context, Scope
+from vkverdict.testing.drm import take_displays
+from vkverdict.testing.instances import Instance
+from vkverdict.testing.verbs import blocked, require_success
+
+
+class PhysicalDevice(Caller):
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.session = instance, instance.session
+        handles, index = instance.physical_devices(), self.session.device_index
+        if index >= len(handles):
+            blocked(f"vkEnumeratePhysicalDevices no longer lists device {index}")
+        super().__init__(instance.dispatch, handles[index], instance.available)
+        self.handle.label = "gpu"
+        # Asked once for all instances, which leaves a fresh instance's device untouched.
+        self.properties, self.extensions = self.session.scope.keep((PhysicalDevice, index), self._describe)
+        own_versions = versions_up_to(min(self.properties.apiVersion, instance.api_version))
+        self.available = instance.available - versions_up_to(instance.api_version) | own_versions
+        self.available |= frozenset(self.extensions)
+        if self.session.settings.drm_device:
+            take_displays(self, self.session)
+
+    @classmethod
+    def provide(cls, context: Context) -> "PhysicalDevice":
+        return cls.of(context.get(Instance))
+
+    @classmethod
+    def of(cls, instance: Instance) -> "PhysicalDevice":
+        return instance.scope.keep(cls, lambda: cls(instance))
+
+    def queue_families(self) -> list[Struct]:
+        key = ("queue families", self.session.device_index)
+        return self.session.scope.keep(key, lambda: fetch(self, "vkGetPhysicalDeviceQueueFamilyProperties"))
+
+    def features(self, structure: str) -> Struct:
+        """A features structure as the driver fills it."""
+        self.require(structure)
+        core = "vkGetPhysicalDeviceFeatures2"
+        features: Struct = self.call(core if self.has(core) else f"{core}KHR", Out(chain=[structure]))[
+            structure
+        ]
+        return features
+
+    def shared_device(self, *extensions: str, features: Sequence[Struct] = (), family: int = 0) -> "Device":
+        scope = self.instance.scope
+        key = (Device, extensions, tuple(struct.struct_name for struct in features), family)
+        return scope.keep(key, lambda: Device(self, scope, extensions, features, family))
+
+    def _describe(self) -> tuple[Struct, list[str]]:
+        properties = self.call("vkGetPhysicalDeviceProperties", Out()).out
+        return properties, names_in(self, "vkEnumerateDeviceExtensionProperties", None)
+
+
+class Device(Caller):
+    """Has one queue, and those extensions enabled with all that they depend on."""
+
+    def __init__(
+        self,
+        gpu: PhysicalDevice,
+        owner: Scope,
+        extensions: Sequence[str] = (),
+        features: Sequence[Struct] = (),
+        family: int = 0,
+    ) -> None:
+        self.gpu, self.family, self.scope = gpu, family, Scope()
+        gpu.require(*extensions)
+        enabled = _with_dependencies(gpu, [*extensions, *{"VK_KHR_portability_subset"} & gpu.available])
+        queue = Struct("VkDeviceQueueCreateInfo", queueFamilyIndex=family, pQueuePriorities=[1.0])
+        info = Struct(
+            "VkDeviceCreateInfo",
+            pNext=list(features),
+            pQueueCreateInfos=[queue],
+            ppEnabledExtensionNames=enabled,
+        )
+        handle = require_success(gpu.call("vkCreateDevice", info, None, Out())).out
+        handle.label = "device"
+        get_proc = gpu.dispatch.function("vkGetDeviceProcAddr")
+
+        def resolve(command: str) -> int:
+            address = get_proc(handle, command.encode())
+            return gpu.session.overlay(command, address)
+
+        available = gpu.available - frozenset(gpu.extensions) | frozenset(enabled)
+        super().__init__(Dispatch(resolve, gpu.session.journal), handle, available)
+        owner.defer(self.scope.close)
+        self.scope.defer(self.call, "vkDestroyDevice", None)
+
+    @classmethod
+    def provide(cls, context: Context) -> "Device":
+        return context.get(PhysicalDevice).shared_device()
+
+    def queue(self) -> Caller:
+        def get() -> Caller:
+            handle = self.call("vkGetDeviceQueue", self.family, 0, Out()).out
+            handle.label = "queue"
+            return Caller(self.dispatch, handle, self.available)
+
+        return self.scope.keep("queue", get)
+
+
+def _with_dependencies(gpu: PhysicalDevice, wanted: list[str]) -> list[str]:
+    enabled = list(dict.fromkeys(wanted))
+    others = gpu.available - frozenset(gpu.extensions)
+    for name in enabled:
+        needs = registry.extension(name).needs
+        for candidate in gpu.extensions:
+            unmet = not registry.satisfied(needs, {*others, *enabled})
+            if unmet and candidate in registry.names_in_condition(needs) and candidate not in enabled:
+                enabled.append(candidate)
+    return enabled

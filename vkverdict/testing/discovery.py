@@ -1,0 +1,37 @@
+"""Finds the cases in cts/ without pytest and without touching a driver."""
+
+import importlib
+import sys
+from collections.abc import Collection
+from functools import cache
+from pathlib import Path
+
+from vkverdict.catalogue.model import PLATFORMS
+from vkverdict.paths import CTS, SUITE_ROOT
+from vkverdict.testing.cases import Case, Cases
+
+
+def module_name(path: Path) -> str:
+    return ".".join(path.relative_to(SUITE_ROOT).with_suffix("").parts)
+
+
+def module_names() -> list[str]:
+    return [module_name(path) for path in sorted(CTS.rglob("test_*.py"))]
+
+
+def is_on_platforms(platform: str, chosen: Collection[str]) -> bool:
+    """A case that needs no surface is on every platform, and choosing none means all."""
+    return not chosen or platform in chosen or platform not in PLATFORMS
+
+
+@cache
+def cases_in(module_name: str) -> dict[str, Case]:
+    if str(SUITE_ROOT) not in sys.path:
+        sys.path.insert(0, str(SUITE_ROOT))
+    members = vars(importlib.import_module(module_name))
+    tests = (test for name, test in members.items() if name.startswith("test_") and isinstance(test, Cases))
+    return {case.name: case for test in tests for case in test.cases}
+
+
+def all_cases() -> list[Case]:
+    return [case for module in module_names() for case in cases_in(module).values()]

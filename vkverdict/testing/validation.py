@@ -1,0 +1,57 @@
+"""Runs under the Khronos validation layer. What it reports is the suite's mistake, not the driver's."""
+
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.c_types import ffi
+from vkverdict.api.callbacks import as_c_function
+from vkverdict.api.outputs import Out
+from vkverdict.api.values import Native, Struct
+from vkverdict.errors import SetupError
+from vkverdict.testing.arrays import names_in
+from vkverdict.testing.callers import Caller
+from vkverdict.testing.context import Scope, Session
+from vkverdict.testing.verbs import require_success
+from vkverdict.text import printable
+
+LAYER = "VK_LAYER_KHRONOS_validation"
+
+
+def with_layer(library: Caller, info: Struct, session: Session) -> Struct:
+    if LAYER not in session.scope.keep(
+        "layers", lambda: names_in(library, "vkEnumerateInstanceLayerProperties")
+    ):
+        raise SetupError(
+            f"--validation needs {LAYER}. Install it (on Debian: apt install vulkan-validationlayers), "
+            "or set VK_LAYER_PATH to the folder of its manifest."
+        )
+    extensions = [*info.ppEnabledExtensionNames, "VK_EXT_debug_utils"]
+    return info.but(
+        pNext=_messenger(session), ppEnabledLayerNames=[LAYER], ppEnabledExtensionNames=extensions
+    )
+
+
+def listen(instance: Caller, scope: Scope, session: Session) -> None:
+    call, handle = instance.dispatch.call, instance.handle
+    messenger = require_success(
+        call("vkCreateDebugUtilsMessengerEXT", handle, _messenger(session), None, Out())
+    )
+    scope.defer(call, "vkDestroyDebugUtilsMessengerEXT", handle, messenger.out, None)
+
+
+def _messenger(session: Session) -> Struct:
+    def keep_message(_severity: int, _types: int, data: Any, _user_data: Any) -> int:
+        name = ffi.string(data.pMessageIdName) if data.pMessageIdName else b""
+        session.validation_messages.append(printable(name + b": " + ffi.string(data.pMessage)))
+        return vk.VK_FALSE
+
+    callback = session.scope.keep(
+        "messenger", lambda: as_c_function("PFN_vkDebugUtilsMessengerCallbackEXT", keep_message)
+    )
+    return Struct(
+        "VkDebugUtilsMessengerCreateInfoEXT",
+        messageSeverity=vk.VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT
+        | vk.VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT,
+        messageType=vk.VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT,
+        pfnUserCallback=Native(callback, "debug callback"),
+    )

@@ -1,0 +1,1 @@
+"""Window servers, and windows on them."""

@@ -1,0 +1,23 @@
+"""Every kind of count/array fault and oddity, on the commands that the suite starts from."""
+
+from vkverdict.faults import array_faults, array_oddities
+from vkverdict.faults.array_kinds import KINDS, register_kinds
+from vkverdict.faults.model import Injection, register
+
+__all__ = ["array_faults", "array_oddities"]
+
+_NEED_A_HEADER = {"stype-overwritten", "pnext-overwritten", "unknown-structure-filled"}
+# A hang costs a whole time limit, so one is enough.
+_ON_PLANES_ONLY = {"hang-on-garbage-count"}
+# A plane is known by its position, so these would not be legal there.
+_REORDERING = {"reversed-order", "short-gets-the-tail", "entry-repeated"}
+_LEFT_OUT = {
+    "vkGetPhysicalDeviceSurfacePresentModesKHR": _ON_PLANES_ONLY,
+    "vkGetPhysicalDeviceDisplayPropertiesKHR": _ON_PLANES_ONLY,
+    "vkGetPhysicalDeviceDisplayPlanePropertiesKHR": _REORDERING,
+}
+
+for command, left_out in _LEFT_OUT.items():
+    register_kinds(command, [name for name in KINDS if name not in left_out | _NEED_A_HEADER])
+    summary = "The extension is advertised, but the command is absent."
+    register(Injection(f"{command}.absent", summary, f"{command}.command-is-provided", {command: None}))

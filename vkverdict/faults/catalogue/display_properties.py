@@ -1,0 +1,207 @@
+"""Faults and oddities in the lists of displays and planes."""
+
+import itertools
+from dataclasses import replace
+from typing import Any
+
+from vkverdict.api.c_types import ffi
+from vkverdict.api.values import Struct
+from vkverdict.faults.model import Injection, fault, oddity, register
+from vkverdict.faults.raw_query import RawQuery, on_array, on_each_element
+from vkverdict.linux.memory import PAGE, GuardedPages
+from vkverdict.reference.layouts import LAYOUTS, Layout, Monitor, Plane, monitors_with_own_planes
+
+DISPLAYS = "vkGetPhysicalDeviceDisplayPropertiesKHR"
+PLANES = "vkGetPhysicalDeviceDisplayPlanePropertiesKHR"
+
+_ticks = itertools.count(1)
+_names: list[Any] = []
+_one_buffer = ffi.new("char[64]")
+_page = GuardedPages(PAGE)
+
+
+def _kept(name: bytes) -> Any:
+    _names.append(ffi.new("char[]", name))
+    return _names[-1]
+
+
+@fault("null-display-handle", DISPLAYS, breaks=f"{DISPLAYS}.handle-is-valid")
+@on_each_element(DISPLAYS)
+def null_handle(display: Any, index: int) -> None:
+    """The second display's handle is VK_NULL_HANDLE."""
+    display.display = ffi.NULL if index == 1 else display.display
+
+
+@fault("unusable-display-handle", "vkGetDisplayModePropertiesKHR", breaks=f"{DISPLAYS}.handle-is-valid")
+def unusable_handle(real: Any, gpu: int, display: int, count: Any, array: Any) -> Any:
+    """The driver does not know its own display handles."""
+    return real(gpu, display + 1, count, array)
+
+
+def _note_listing(real: Any, *arguments: Any) -> Any:
+    _names.append(None)
+    return real(*arguments)
+
+
+def _modes_until_listed_again(real: Any, gpu: int, display: int, count: Any, array: Any) -> Any:
+    first_use = _first_uses.setdefault(display, len(_names))
+    return real(gpu, display + (len(_names) > first_use), count, array)
+
+
+_first_uses: dict[int, int] = {}
+register(
+    Injection(
+        "display-handle-expires",
+        "A display's handle dies when the displays are listed again.",
+        f"{DISPLAYS}.handle-stays-valid",
+        {DISPLAYS: _note_listing, "vkGetDisplayModePropertiesKHR": _modes_until_listed_again},
+    )
+)
+
+
+@fault("display-name-not-utf8", DISPLAYS, breaks=f"{DISPLAYS}.strings-are-utf8")
+@on_each_element(DISPLAYS)
+def latin1_name(display: Any, index: int) -> None:
+    """The name is Latin-1."""
+    display.displayName = _kept("Écran".encode("latin-1"))
+
+
+@fault("display-name-wild", DISPLAYS, breaks=f"{DISPLAYS}.strings-are-utf8")
+@on_each_element(DISPLAYS)
+def wild_name(display: Any, index: int) -> None:
+    """The name points to no memory."""
+    display.displayName = ffi.cast("char *", 0x10)
+
+
+@fault("display-name-unterminated", DISPLAYS, breaks=f"{DISPLAYS}.strings-are-utf8")
+@on_each_element(DISPLAYS)
+def unterminated_name(display: Any, index: int) -> None:
+    """The name runs to the end of its memory with no NUL."""
+    _page.bytes[-13:] = b"EDID has 13 c"
+    display.displayName = ffi.cast("char *", _page.address + PAGE - 13)
+
+
+@fault("display-names-share-a-buffer", DISPLAYS, breaks=f"{DISPLAYS}.name-stays-unchanged")
+@on_each_element(DISPLAYS)
+def shared_buffer(display: Any, index: int) -> None:
+    """Every name is printed into one static buffer."""
+    _one_buffer[0:12] = b"Monitor %03d\0" % index
+    display.displayName = _one_buffer
+
+
+@fault("display-name-freed-by-next-query", DISPLAYS, breaks=f"{DISPLAYS}.name-stays-unchanged")
+@on_each_element(DISPLAYS)
+def name_freed_later(display: Any, index: int) -> None:
+    """Each query frees the names that the last one gave."""
+    for name in _names if index == 0 else ():
+        name[0] = b"\xdd"
+    _names[:] = _names[-64:]
+    display.displayName = _kept(b"Monitor")
+
+
+@fault("display-bool-is-a-mask", DISPLAYS, breaks=f"{DISPLAYS}.booleans-are-true-or-false")
+@on_each_element(DISPLAYS)
+def mask_as_bool(display: Any, index: int) -> None:
+    """persistentContent is the result of a bit test."""
+    display.persistentContent = 4
+
+
+@fault("display-without-transforms", DISPLAYS, breaks=f"{DISPLAYS}.description-is-plausible")
+@on_each_element(DISPLAYS)
+def no_transforms(display: Any, index: int) -> None:
+    """No transform is supported, not even the identity."""
+    display.supportedTransforms = 0
+
+
+@fault("plane-on-unknown-display", PLANES, breaks=f"{PLANES}.current-display-is-listed")
+@on_each_element(PLANES)
+def unknown_current_display(plane: Any, index: int) -> None:
+    """An unattached plane names a display that does not exist."""
+    plane.currentDisplay = plane.currentDisplay or ffi.cast("VkDisplayKHR", 0xBAD0)
+
+
+@fault("plane-stack-index-too-high", PLANES, breaks=f"{PLANES}.stack-index-is-in-range")
+@on_each_element(PLANES)
+def stack_index_too_high(plane: Any, index: int) -> None:
+    """An unattached plane's stack index is -1."""
+    plane.currentStackIndex = plane.currentStackIndex if plane.currentDisplay else 2**32 - 1
+
+
+@oddity("display-names-move", DISPLAYS)
+@on_each_element(DISPLAYS)
+def names_move(display: Any, index: int) -> None:
+    """Each query gives new copies of the names, and keeps the old ones."""
+    display.displayName = _kept(ffi.string(display.displayName)) if display.displayName else ffi.NULL
+
+
+@oddity("unknown-transform-bits", DISPLAYS)
+@on_each_element(DISPLAYS)
+def unknown_bits(display: Any, index: int) -> None:
+    """supportedTransforms has bits that nothing defines."""
+    display.supportedTransforms |= 0x4000_0000
+
+
+@oddity("monitor-wakes-late", DISPLAYS)
+@on_array(DISPLAYS)
+def monitor_wakes_late(query: RawQuery) -> int:
+    """A monitor's size becomes known in the middle of the run, as it does when one is plugged in."""
+    items = query.items()
+    if next(_ticks) < 40 and items:
+        size = query.value(items[0]).physicalDimensions
+        items[0] = query.item(Struct("", physicalDimensions=size.but(width=1)), like=items[0])
+    return query.deliver(items)
+
+
+def _named(*names: str | None) -> Layout:
+    return replace(monitors_with_own_planes(len(names)), monitors=tuple(map(Monitor, names)))
+
+
+_TWO = monitors_with_own_planes(2)
+_FAULTY_LAYOUTS = [
+    (
+        "display-without-plane",
+        "Both planes serve the first display.",
+        "every-display-has-a-plane",
+        [(0,), (0,)],
+    ),
+    ("no-planes", "There are displays and no planes.", "every-display-has-a-plane", []),
+]
+for _name, _summary, _rule, _supports in _FAULTY_LAYOUTS:
+    _layout = replace(_TWO, planes=tuple(map(Plane, _supports)))
+    register(Injection(_name, _summary, f"{PLANES}.{_rule}", layout=_layout))
+register(
+    Injection(
+        "plane-on-unsupported-display",
+        "A plane is attached to a display that it does not support.",
+        f"{PLANES}.current-display-is-supported",
+        layout=replace(_TWO, planes=(Plane((0,), 1), Plane((1,)), Plane((0,)))),
+    )
+)
+
+_ODD_LAYOUTS = {
+    "null-display-names": ("Displays have no names.", _named(None, None)),
+    "empty-display-name": ("A display's name is empty.", _named("")),
+    "unusual-display-names": (
+        "Names are not ASCII, or markup.",
+        _named("Écran 显示器 🖥", "<script>\x1b\n", "x" * 5000),
+    ),
+    "twin-displays": ("Two displays differ in their handles alone.", _named("Twin", "Twin")),
+    "dozens-of-displays": ("There are 40 displays.", monitors_with_own_planes(40)),
+    "no-displays": ("There is no display and no plane.", LAYOUTS["none"]),
+    "planes-without-displays": ("Planes exist, and no display.", Layout((), (Plane(), Plane()))),
+    "one-display": ("There is one display and one plane.", LAYOUTS["one-monitor"]),
+    "shared-planes": ("There are fewer planes than displays.", LAYOUTS["shared-planes"]),
+    "unattached-planes": (
+        "No plane is attached.",
+        replace(_TWO, planes=(Plane(), Plane((0, 1)), Plane((0, 1)))),
+    ),
+}
+_DOUBTFUL_LAYOUTS = {
+    "zero-physical-size": ("A projector has no size.", Layout((Monitor("Beamer", (0, 0)),), (Plane((0,)),))),
+    "stack-index-equals-count": (
+        "Planes count from 1.",
+        replace(_TWO, planes=(Plane((0,), 0, 1), Plane((1,), 1, 2))),
+    ),
+}
+for _name, (_summary, _layout) in (_ODD_LAYOUTS | _DOUBTFUL_LAYOUTS).items():
+    register(Injection(_name, _summary, layout=_layout, may_warn=_name in _DOUBTFUL_LAYOUTS))

@@ -1,0 +1,53 @@
+"""A named change to a driver's behaviour: a fault, which breaks a rule, or an oddity, which breaks none."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from vkverdict.reference.layouts import Layout
+
+Hook = Callable[..., Any]
+"""Gets the driver's own function, then the command's C arguments."""
+H = TypeVar("H", bound=Hook)
+
+
+@dataclass(frozen=True)
+class Injection:
+    name: str
+    summary: str
+    breaks: str = ""
+    """The start of the names of the cases that must catch it: `<command>.<rule>`. Empty for an oddity."""
+    hooks: Mapping[str, Hook | None] = field(default_factory=dict)
+    """By command. None takes the command away."""
+    layout: Layout | None = None
+    """Replaces the reference driver's displays."""
+    may_warn: bool = False
+    """An oddity that is legal but worth a Warn."""
+    hangs: bool = False
+
+
+KNOWN: dict[str, Injection] = {}
+"""Those that `vkverdict selfcheck` tries."""
+
+
+def register(injection: Injection) -> None:
+    if injection.name in KNOWN:
+        raise ValueError(f"two injections are named {injection.name}")
+    KNOWN[injection.name] = injection
+
+
+def fault(name: str, *commands: str, breaks: str, hangs: bool = False) -> Callable[[H], H]:
+    """Decorates a hook on those commands. Its docstring is the summary."""
+    return _registering(name, commands, breaks=breaks, hangs=hangs)
+
+
+def oddity(name: str, *commands: str, may_warn: bool = False) -> Callable[[H], H]:
+    return _registering(name, commands, may_warn=may_warn)
+
+
+def _registering(name: str, commands: tuple[str, ...], **details: Any) -> Callable[[H], H]:
+    def add(hook: H) -> H:
+        register(Injection(name, hook.__doc__ or "", hooks=dict.fromkeys(commands, hook), **details))
+        return hook
+
+    return add

@@ -1,0 +1,50 @@
+"""Puts injected hooks between the suite and the driver's function pointers."""
+
+import difflib
+import importlib
+import pkgutil
+from collections.abc import Sequence
+from functools import cache, partial
+
+from vkverdict.api.c_types import ffi, function_type
+from vkverdict.api.callbacks import as_c_function
+from vkverdict.errors import SetupError
+from vkverdict.faults import catalogue
+from vkverdict.faults.model import KNOWN, Injection
+
+
+@cache
+def known_injections() -> dict[str, Injection]:
+    for module in pkgutil.iter_modules(catalogue.__path__):
+        importlib.import_module(f"{catalogue.__name__}.{module.name}")
+    return KNOWN
+
+
+def find_injection(name: str) -> Injection:
+    from vkverdict.faults.array_kinds import array_injection_named
+
+    if found := known_injections().get(name) or array_injection_named(name):
+        return found
+    nearest = "".join(f" Did you mean {near}?" for near in difflib.get_close_matches(name, KNOWN, 1))
+    raise SetupError(
+        f"no fault or oddity is named {name!r}.{nearest} `vkverdict selfcheck --list` names them."
+    )
+
+
+class Overlay:
+    def __init__(self, names: Sequence[str]) -> None:
+        self._injections = [find_injection(name) for name in names]
+        self.layout = next((one.layout for one in self._injections if one.layout), None)
+        self._addresses: dict[tuple[str, int], int] = {}
+
+    def address_for(self, command: str, address: int) -> int:
+        if (command, address) not in self._addresses:
+            self._addresses[command, address] = self._hooked(command, address)
+        return self._addresses[command, address]
+
+    def _hooked(self, command: str, address: int) -> int:
+        for injection in self._injections:
+            if address and command in injection.hooks:
+                hook, real = injection.hooks[command], ffi.cast(function_type(command), address)
+                address = as_c_function(command, partial(hook, real)) if hook else 0
+        return address

@@ -1,0 +1,140 @@
+"""A count/array call as a driver sees it, for hooks that change the answer."""
+
+from collections.abc import Callable
+from typing import Any
+
+from vkverdict.api import registry, vk
+from vkverdict.api.arguments import Frame
+from vkverdict.api.c_types import ffi
+from vkverdict.api.callbacks import chained, load, store
+from vkverdict.api.layout import is_content, layout_of
+from vkverdict.api.values import Struct
+from vkverdict.faults.model import Hook
+from vkverdict.testing.arrays import Inside, array_fields
+
+_HEADER = 2 * ffi.sizeof("void *")
+
+
+class RawQuery:
+    """`count` and `array` are the application's pointers. An item is the bytes of one element."""
+
+    def __init__(self, command: str, inside: Inside | None, real: Any, arguments: tuple[Any, ...]) -> None:
+        self.command, self.arguments, self._real, self._inside = command, arguments, real, inside
+        count_name, self._fields = array_fields(command, inside)
+        self.layout = layout_of(self._fields[0].type)
+        self.size = self.layout.size
+        self.header = _HEADER if "sType" in self.layout.members else 0
+        if inside:
+            self._holder = holder_of(command, inside, arguments)
+            self.count, array = ffi.addressof(self._holder, count_name), getattr(self._holder, inside.member)
+        else:
+            self.count, array = arguments[-len(self._fields) - 1], arguments[-len(self._fields)]
+        self.array = ffi.cast("char *", array)
+        self.capacity: int = self.count[0]
+
+    def forward(self) -> int:
+        """Let the driver answer the call as it was made."""
+        return int(self._real(*self.arguments) or 0)
+
+    def total(self) -> int:
+        return self._ask(0, None)
+
+    def is_short(self) -> bool:
+        return bool(self.array) and self.capacity < self.total()
+
+    def items(self) -> list[bytes]:
+        """The driver's whole list."""
+        total = self.total()
+        arrays = [ffi.new("char[]", _blank(field.type) * total) for field in self._fields]
+        total = min(total, self._ask(total, arrays)) if total else 0
+        memory = bytes(ffi.buffer(arrays[0]))
+        return [memory[index * self.size : (index + 1) * self.size] for index in range(total)]
+
+    def slot(self, index: int) -> Any:
+        return ffi.buffer(self.array + index * self.size, self.size)
+
+    def put(self, index: int, item: bytes) -> None:
+        """Write one element, leaving its sType and pNext."""
+        self.slot(index)[self.header :] = item[self.header :]
+
+    def deliver(self, items: list[bytes]) -> int:
+        """Answer correctly, but from this list."""
+        if not self.array:
+            self.count[0] = len(items)
+            return vk.VK_SUCCESS
+        self.count[0] = min(self.capacity, len(items))
+        for index in range(self.count[0]):
+            self.put(index, items[index])
+        return vk.VK_INCOMPLETE if self.capacity < len(items) else vk.VK_SUCCESS
+
+    def value(self, item: bytes) -> Any:
+        return load(ffi.from_buffer(item), self.layout.name)
+
+    def item(self, value: Any, like: bytes | None = None) -> bytes:
+        """An item from a number, or from the members of a `Struct` laid over another item."""
+        memory = ffi.new("char[]", like or _blank(self.layout.name))
+        store(memory, self.layout.name, value)
+        return bytes(ffi.buffer(memory, self.size))
+
+    def last_member(self) -> slice:
+        """Where an element's last member lies, or the whole of an element that has none."""
+        members = [(field, offset) for field, offset in self.layout.members.values() if is_content(field)]
+        return slice(members[-1][1] if members else 0, self.size)
+
+    def _ask(self, count: int, arrays: list[Any] | None) -> int:
+        pointers = (
+            [ffi.cast("void *", array) for array in arrays] if arrays else [ffi.NULL] * len(self._fields)
+        )
+        if not self._inside:
+            own_count = ffi.new(ffi.typeof(self.count), count)
+            self._real(*self.arguments[: -len(pointers) - 1], own_count, *pointers)
+            return int(own_count[0])
+        member, saved = self._inside.member, self.count[0]
+        self.count[0] = count
+        setattr(self._holder, member, pointers[0])
+        self._real(*self.arguments)
+        found, self.count[0] = self.count[0], saved
+        setattr(self._holder, member, ffi.cast("void *", self.array))
+        return int(found)
+
+
+def holder_of(command: str, inside: Inside, arguments: tuple[Any, ...]) -> Any:
+    is_output = registry.command(command).parameters[-1].type == inside.structure
+    return arguments[-1] if is_output else chained(arguments[-1], inside.structure)
+
+
+def array_hook(command: str, answer: Callable[[RawQuery], int], inside: Inside | None = None) -> Hook:
+    def hook(real: Any, *arguments: Any) -> int | None:
+        if inside and not holder_of(command, inside, arguments):
+            result = real(*arguments)
+        else:
+            result = answer(RawQuery(command, inside, real, arguments))
+        return None if registry.command(command).returns == "void" else int(result)
+
+    hook.__doc__ = answer.__doc__
+    return hook
+
+
+def on_array(command: str, inside: Inside | None = None) -> Callable[[Callable[[RawQuery], int]], Hook]:
+    """Makes a hook of a function that answers a `RawQuery`."""
+    return lambda answer: array_hook(command, answer, inside)
+
+
+def on_each_element(command: str) -> Callable[[Callable[[Any, int], None]], Hook]:
+    """Makes a hook of a function that changes each written element, given its pointer and index."""
+
+    def decorate(change: Callable[[Any, int], None]) -> Hook:
+        def answer(query: RawQuery) -> int:
+            result = query.forward()
+            for index in range(min(query.count[0], query.capacity) if query.array and result >= 0 else 0):
+                change(query.arguments[-1] + index, index)
+            return result
+
+        answer.__doc__ = change.__doc__
+        return array_hook(command, answer)
+
+    return decorate
+
+
+def _blank(type_name: str) -> bytes:
+    return Frame().packed(type_name, Struct(type_name) if layout_of(type_name).members else 0)

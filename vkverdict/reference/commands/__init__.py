@@ -1,0 +1,1 @@
+"""The reference driver's commands, a module for each area. All modules here are loaded."""

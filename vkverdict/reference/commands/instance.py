@@ -1,0 +1,134 @@
+"""Instances, the one physical device, and logical devices."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from vkverdict import __version__
+from vkverdict.api import registry, vk
+from vkverdict.api.c_types import ffi
+from vkverdict.api.callbacks import chained, store
+from vkverdict.api.values import Struct
+from vkverdict.reference.table import EXTENSIONS, State, fill, implements, offers
+
+API_VERSION = 1 << 22 | 3 << 12
+_QUEUE_FAMILIES = [(0b111, 2), (0b110, 4), (0b100, 1), (0b100, 2)]
+
+offers("VK_KHR_get_physical_device_properties2", "VK_KHR_driver_properties")
+
+
+@dataclass
+class SimulatedInstance:
+    """Both the instance's handle and its physical device's lead to this."""
+
+    extensions: set[str]
+    gpu: int = 0
+    parts: dict[str, Any] = field(default_factory=dict)
+    """What other areas keep for each instance."""
+
+
+def queue_families() -> list[Struct]:
+    granularity = Struct("VkExtent3D", width=1, height=1, depth=1)
+    return [
+        Struct(
+            "VkQueueFamilyProperties",
+            queueFlags=flags,
+            queueCount=count,
+            timestampValidBits=64,
+            minImageTransferGranularity=granularity,
+        )
+        for flags, count in _QUEUE_FAMILIES
+    ]
+
+
+def _extensions(level: str, layer: Any, count: Any, array: Any) -> int:
+    if layer:
+        return vk.VK_ERROR_LAYER_NOT_PRESENT
+    names = sorted(name for name in EXTENSIONS if registry.extension(name).level == level)
+    found = [Struct("VkExtensionProperties", extensionName=name, specVersion=1) for name in names]
+    return fill(count, array, "VkExtensionProperties", found)
+
+
+def _enabled(info: Any) -> set[str]:
+    return {ffi.string(info.ppEnabledExtensionNames[n]).decode() for n in range(info.enabledExtensionCount)}
+
+
+@implements("vkEnumerateInstanceVersion")
+def instance_version(state: State, version: Any) -> int:
+    version[0] = API_VERSION
+    return vk.VK_SUCCESS
+
+
+@implements("vkEnumerateInstanceExtensionProperties")
+def instance_extensions(state: State, layer: Any, count: Any, array: Any) -> int:
+    return _extensions("instance", layer, count, array)
+
+
+@implements("vkEnumerateDeviceExtensionProperties")
+def device_extensions(state: State, gpu: int, layer: Any, count: Any, array: Any) -> int:
+    return _extensions("device", layer, count, array)
+
+
+@implements("vkEnumerateInstanceLayerProperties", "vkEnumerateDeviceLayerProperties")
+def layers(state: State, *arguments: Any) -> int:
+    return fill(arguments[-2], arguments[-1], "VkLayerProperties", [])
+
+
+@implements("vkCreateInstance")
+def create_instance(state: State, info: Any, allocator: Any, handle: Any) -> int:
+    instance = SimulatedInstance(_enabled(info))
+    if instance.extensions - EXTENSIONS:
+        return vk.VK_ERROR_EXTENSION_NOT_PRESENT
+    handle[0], instance.gpu = state.create(instance), state.create(instance)
+    return vk.VK_SUCCESS
+
+
+@implements("vkDestroyInstance")
+def destroy_instance(state: State, handle: int, allocator: Any) -> None:
+    del state.objects[state.objects.pop(handle).gpu]
+
+
+@implements("vkEnumeratePhysicalDevices")
+def physical_devices(state: State, instance: int, count: Any, array: Any) -> int:
+    return fill(count, array, "VkPhysicalDevice", [state.objects[instance].gpu])
+
+
+@implements("vkGetPhysicalDeviceProperties")
+def properties(state: State, gpu: int, out: Any) -> None:
+    major, minor, patch = map(int, re.findall(r"\d+", __version__)[:3])
+    ffi.buffer(out)[:] = bytes(ffi.sizeof(out[0]))
+    out.apiVersion, out.driverVersion = API_VERSION, major << 22 | minor << 12 | patch
+    out.deviceType, out.deviceName = vk.VK_PHYSICAL_DEVICE_TYPE_OTHER, b"Simulated device"
+    out.limits.maxImageDimension2D, out.limits.maxImageArrayLayers = 16384, 256
+
+
+@implements("vkGetPhysicalDeviceProperties2", "vkGetPhysicalDeviceProperties2KHR")
+def properties2(state: State, gpu: int, out: Any) -> None:
+    properties(state, gpu, ffi.addressof(out, "properties"))
+    if names := chained(out, "VkPhysicalDeviceDriverProperties"):
+        driver = Struct(
+            "", driverName="vkverdict reference", driverInfo=f"{__version__} (simulated)", driverID=0
+        )
+        store(
+            names,
+            "VkPhysicalDeviceDriverProperties",
+            driver.but(conformanceVersion=Struct("VkConformanceVersion")),
+        )
+
+
+@implements("vkGetPhysicalDeviceQueueFamilyProperties")
+def queue_family_properties(state: State, gpu: int, count: Any, array: Any) -> None:
+    fill(count, array, "VkQueueFamilyProperties", queue_families())
+
+
+@implements("vkCreateDevice")
+def create_device(state: State, gpu: int, info: Any, allocator: Any, handle: Any) -> int:
+    if _enabled(info) - EXTENSIONS:
+        return vk.VK_ERROR_EXTENSION_NOT_PRESENT
+    handle[0] = state.create(state.objects[gpu])
+    return vk.VK_SUCCESS
+
+
+@implements("vkDestroyDevice")
+def destroy_device(state: State, handle: int, allocator: Any) -> None:
+    del state.objects[handle]

@@ -1,0 +1,76 @@
+"""Makes a pytest item of each case. Nothing here touches a driver."""
+
+import difflib
+import fnmatch
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from vkverdict.errors import SetupError
+from vkverdict.paths import CTS
+from vkverdict.plugin.execution import CaseItem, Execution
+from vkverdict.settings import Settings
+
+
+def covers_the_suite(config: pytest.Config) -> bool:
+    paths = (
+        (config.invocation_params.dir / argument.partition("::")[0]).resolve() for argument in config.args
+    )
+    return any(path.is_relative_to(CTS) or CTS.is_relative_to(path) for path in paths)
+
+
+class Collection:
+    def __init__(self, config: pytest.Config, settings: Settings, execution: Execution) -> None:
+        self._platforms, self._patterns, self.execution = settings.platforms, config.option.case, execution
+        self._matches = re.compile("|".join(map(fnmatch.translate, self._patterns))).match
+
+    def wants(self, name: str, platform: str) -> bool:
+        from vkverdict.testing.discovery import is_on_platforms
+
+        return is_on_platforms(platform, self._platforms) and bool(self._matches(name))
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_pycollect_makemodule(self, module_path: Path, parent: pytest.Collector) -> "CaseFile | None":
+        if not module_path.resolve().is_relative_to(CTS):
+            return None
+        return CaseFile.from_parent(parent, path=module_path, collection=self)
+
+    def pytest_collection_finish(self, session: pytest.Session) -> None:
+        if hasattr(session.config, "workerinput") or session.testsfailed:
+            return
+        from vkverdict.testing.discovery import all_cases
+
+        selected = [item.name for item in session.items]
+        for pattern in self._patterns:
+            if not fnmatch.filter(selected, pattern):
+                names = [case.name for case in all_cases()]
+                if not fnmatch.filter(names, pattern):
+                    hint = "".join(
+                        f" Did you mean {n}?" for n in difflib.get_close_matches(pattern, names, 1)
+                    )
+                    raise pytest.UsageError(
+                        f"no case matches --case {pattern}.{hint} `vkverdict list` names them."
+                    )
+
+
+class CaseFile(pytest.File):
+    def __init__(self, *, collection: Collection, **details: Any) -> None:
+        super().__init__(**details)
+        self._collection = collection
+
+    def collect(self) -> Iterator[CaseItem]:
+        from vkverdict.testing.discovery import cases_in, module_name
+
+        module = module_name(self.path.resolve())
+        try:
+            cases = cases_in(module)
+        except SetupError as error:
+            raise self.CollectError(str(error)) from None
+        for name, case in cases.items():
+            if self._collection.wants(name, case.platform):
+                yield CaseItem.from_parent(
+                    self, name=name, module=module, execution=self._collection.execution
+                )

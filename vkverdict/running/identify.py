@@ -1,0 +1,76 @@
+"""Asks a loaded driver who it is."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.outputs import Out
+from vkverdict.api.values import Struct, Text
+from vkverdict.drivers.finding import Driver
+from vkverdict.drivers.loading import NO_LOADER
+from vkverdict.linux.libraries import build_id
+from vkverdict.results.model import Identity
+from vkverdict.settings import Settings
+from vkverdict.testing import validation
+from vkverdict.testing.arrays import names_in
+from vkverdict.testing.callers import version_text
+from vkverdict.testing.context import Context
+from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.instances import Instance, Library
+from vkverdict.text import printable
+
+
+def identity_from_files(driver: Driver, settings: Settings) -> Identity:
+    """What can be said of a driver that has not answered."""
+    return Identity(
+        driver_name=printable(driver.name),
+        driver_library=printable(driver.library),
+        driver_manifest=printable(driver.manifest),
+        driver_build_id=build_id(Path(driver.library)) if os.path.isfile(driver.library) else "",
+        loader=NO_LOADER if driver.simulated else printable(settings.loader),
+        simulated=driver.simulated,
+        injected=list(settings.inject),
+    )
+
+
+def list_devices(context: Context) -> list[dict[str, Any]]:
+    instance = context.get(Instance)
+    found = (
+        instance.dispatch.call("vkGetPhysicalDeviceProperties", handle, Out()).out
+        for handle in instance.physical_devices()
+    )
+    cpu = vk.VK_PHYSICAL_DEVICE_TYPE_CPU
+    return [{"name": _text(one, "deviceName"), "cpu": one.members["deviceType"] == cpu} for one in found]
+
+
+def identify(context: Context, driver: Driver) -> Identity:
+    session, library, gpu = context.session, context.get(Library), context.get(PhysicalDevice)
+    loaded = Driver(driver.name, session.driver_entry_points.library, driver.manifest)
+    identity = identity_from_files(loaded, session.settings)
+    identity.device_name, identity.device_index = _text(gpu.properties, "deviceName"), session.device_index
+    identity.vendor_id, identity.device_id, driver_version, api_version = (
+        value if isinstance(value := gpu.properties.members[name], int) else 0
+        for name in ("vendorID", "deviceID", "driverVersion", "apiVersion")
+    )
+    identity.driver_version, identity.api_version = version_text(driver_version), version_text(api_version)
+    identity.instance_extensions, identity.device_extensions = (
+        sorted(library.extensions),
+        sorted(gpu.extensions),
+    )
+    if gpu.has("VkPhysicalDeviceDriverProperties") and gpu.has("vkGetPhysicalDeviceProperties2"):
+        call = gpu.call("vkGetPhysicalDeviceProperties2", Out(chain=["VkPhysicalDeviceDriverProperties"]))
+        names = call["VkPhysicalDeviceDriverProperties"]
+        identity.driver_name = _text(names, "driverName") or identity.driver_name
+        identity.driver_info = _text(names, "driverInfo")
+    if session.entry_points.is_loader:
+        identity.loader, identity.loader_version = session.entry_points.library, version_text(library.version)
+        # A loader answers this with the layers that are active.
+        active = names_in(gpu, "vkEnumerateDeviceLayerProperties")
+        identity.layers = list(dict.fromkeys(active + [validation.LAYER] * session.settings.validation))
+    return identity
+
+
+def _text(structure: Struct, member: str) -> str:
+    value = structure.members[member]
+    return str(value) if isinstance(value, Text) else ""

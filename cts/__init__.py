@@ -1,0 +1,1 @@
+"""The conformance tests, by area of the spec."""

@@ -1,0 +1,59 @@
+"""The result code, and the count that comes back."""
+
+from cts.contract.rules import answers, capacities_for, existing, has_result, rule
+from vkverdict.api import vk
+from vkverdict.testing.arrays import ArrayQuery
+from vkverdict.testing.capacities import INCOMING_COUNTS, boundary_capacities
+from vkverdict.testing.context import Context
+from vkverdict.testing.direct import own_function_exists
+from vkverdict.testing.value_rules import expect_listed_result
+from vkverdict.testing.verbs import expect, expect_result, require_some, warn_unless
+
+
+@rule("array-results.null-array-gives-count")
+def null_array_gives_count(query: ArrayQuery, variant: str) -> None:
+    total, answer = query.total, query.answered(None, incoming=INCOMING_COUNTS[variant])
+    expect(answer.count == total, f"count {total}", f"count {answer.count}", answer.call, existing(query))
+
+
+@rule("array-results.null-array-returns-success", has_result)
+def null_array_returns_success(query: ArrayQuery) -> None:
+    note = existing(query)
+    for incoming in INCOMING_COUNTS.values():
+        expect_result(query.ask(None, incoming=incoming).call, vk.VK_SUCCESS, note=note)
+
+
+@rule("array-results.short-array-returns-incomplete", has_result)
+def short_array_returns_incomplete(query: ArrayQuery, variant: str) -> None:
+    short = [capacity for capacity in capacities_for(query, variant) if capacity < query.total]
+    for capacity in require_some(short, "the list is too short for this capacity"):
+        expect_result(query.ask(capacity).call, vk.VK_INCOMPLETE, note=existing(query))
+
+
+@rule("array-results.ample-array-returns-success", has_result)
+def ample_array_returns_success(query: ArrayQuery, variant: str) -> None:
+    for capacity in capacities_for(query, variant):
+        expect_result(query.ask(capacity).call, vk.VK_SUCCESS, note=existing(query))
+
+
+@rule("array-results.count-is-elements-written")
+def count_is_elements_written(query: ArrayQuery, variant: str) -> None:
+    for capacity, answer in answers(query, variant):
+        due = min(capacity, query.total)
+        expect(answer.count == due, f"count {due}", f"count {answer.count}", answer.call, existing(query))
+
+
+@rule("VkResult.returns-listed-code", has_result)
+def returns_listed_code(query: ArrayQuery) -> None:
+    calls = [query.ask(None).call, query.ask(64).call]
+    if not any(call.failed for call in calls):
+        calls += [query.ask(capacity).call for capacity in boundary_capacities(query.total)]
+    for call in calls:
+        expect_listed_result(call)
+        warn_unless(not call.failed, "no error, since the call is valid", call.result, call)
+
+
+@rule("vkGetInstanceProcAddr.command-is-provided")
+def command_is_provided(context: Context, query: ArrayQuery) -> None:
+    provided = query.caller.dispatch.has(query.command) and own_function_exists(context, query.command)
+    expect(provided, "a function", "a function" if provided else f"NULL for {query.command}")

@@ -1,0 +1,80 @@
+"""Memory that a query must leave alone."""
+
+from cts.contract.rules import answers, existing, has_header, rule
+from vkverdict.testing.arrays import Answer, ArrayQuery
+from vkverdict.testing.chains import UNKNOWN_STRUCTURE, extending_outputs, unknown_chain, unknown_structure
+from vkverdict.testing.verbs import expect, expect_equal, expect_none, require_some
+
+
+def expect_untouched(changed: list[int], where: str, answer: Answer, query: ArrayQuery) -> None:
+    observed = (
+        f"{len(changed)} bytes changed, at offsets {changed[0]} to {changed[-1]}" if changed else "none"
+    )
+    expect(not changed, f"no write {where}", observed, answer.call, existing(query))
+
+
+@rule("array-results.nothing-written-past-capacity")
+def nothing_written_past_capacity(query: ArrayQuery, variant: str) -> None:
+    for _, answer in answers(query, variant):
+        for array in answer.arrays:
+            expect_untouched(
+                array.changed_after(), f"beyond the {len(array.raw)} bytes of {array.name}", answer, query
+            )
+
+
+@rule("array-results.nothing-written-before-array")
+def nothing_written_before_array(query: ArrayQuery) -> None:
+    for _, answer in answers(query):
+        for array in answer.arrays:
+            expect_untouched(array.changed_before(), f"in front of {array.name}", answer, query)
+
+
+@rule("array-results.nothing-written-around-count")
+def nothing_written_around_count(query: ArrayQuery) -> None:
+    for answer in (query.answered(None), *(answer for _, answer in answers(query))):
+        counter = answer.counter
+        expect_untouched(
+            counter.changed_before() + counter.changed_after(), f"around {counter.name}", answer, query
+        )
+
+
+@rule("array-results.spare-slots-are-untouched")
+def spare_slots_are_untouched(query: ArrayQuery) -> None:
+    answer = query.answered(query.total + 4)
+    expect(
+        answer.written <= query.total, f"{query.total} slots written", f"{answer.written} slots", answer.call
+    )
+
+
+@rule("valid-usage-for-structure-pointer-chains.headers-are-untouched", has_header)
+def headers_are_untouched(query: ArrayQuery) -> None:
+    total = len(require_some(query.full, "the list is empty"))
+    known = extending_outputs(query.caller, query.element_type)
+    # With nothing chained, a pNext that is overwritten with NULL would not show.
+    for chain in ([], known or unknown_chain()):
+        answer = query.answered(total, chain=chain)
+        changed = [header for output in answer.call.outputs.values() for header in output.changed_headers()]
+        expect_none(changed, "sType or pNext changed", answer.call)
+
+
+@rule("valid-usage-for-structure-pointer-chains.unknown-structure-is-skipped", has_header)
+def unknown_structure_is_skipped(query: ArrayQuery) -> None:
+    total = len(require_some(query.full, "the list is empty"))
+    known = extending_outputs(query.caller, query.element_type)
+    without, answer = (
+        query.answered(total, chain=known),
+        query.ask(total, chain=[unknown_structure(), *known]),
+    )
+    expect_equal(answer.call.result, without.call.result, answer.call)
+    unknown = answer.call.outputs[UNKNOWN_STRUCTURE]
+    changed = unknown.changed_headers() or unknown.changed_after()
+    expect(
+        not changed,
+        "no write to the unknown structure",
+        "it was written to" if changed else "none",
+        answer.call,
+    )
+    for name in (*known, *(array.name for array in answer.arrays)):
+        expect_equal(
+            answer.call[name], without.call[name], answer.call, "behind or before an unknown structure"
+        )

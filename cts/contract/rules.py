@@ -1,0 +1,41 @@
+"""The contract that the other modules here add their rules to, and the rows that each rule fits."""
+
+from collections.abc import Callable, Iterator
+
+from vkverdict.api import registry
+from vkverdict.api.layout import kinds_within
+from vkverdict.testing.arrays import Answer, ArrayQuery
+from vkverdict.testing.capacities import boundary_capacities, capacities
+from vkverdict.testing.rows import Contract, Row
+from vkverdict.testing.verbs import require_some
+
+ARRAY_CONTRACT = Contract()
+rule = ARRAY_CONTRACT.rule
+
+
+def has_result(row: Row) -> bool:
+    return row.has_result
+
+
+def has_header(row: Row) -> bool:
+    return any(
+        registry.kind(name) == "struct" and registry.structure(name).s_type for name in row.element_types
+    )
+
+
+def holds(kind: str) -> Callable[[Row], bool]:
+    return lambda row: any(kind in kinds_within(name) for name in row.element_types)
+
+
+def capacities_for(query: ArrayQuery, variant: str) -> list[int]:
+    found = capacities(variant, query.total) if variant else boundary_capacities(query.total)
+    return require_some(found, "the list is too short for this capacity")
+
+
+def answers(query: ArrayQuery, variant: str = "") -> Iterator[tuple[int, Answer]]:
+    """Each capacity of the variant, or every boundary, with the driver's answer."""
+    return ((capacity, query.answered(capacity)) for capacity in capacities_for(query, variant))
+
+
+def existing(query: ArrayQuery) -> str:
+    return "1 element exists" if query.total == 1 else f"{query.total} elements exist"

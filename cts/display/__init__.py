@@ -1,0 +1,1 @@
+"""Displays, planes and modes."""

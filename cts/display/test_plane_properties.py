@@ -1,0 +1,50 @@
+from cts.contract import ARRAY_CONTRACT
+from vkverdict.testing.cases import requirement
+from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.displays import displays_of, planes_of, record_layout, some_displays, some_planes
+from vkverdict.testing.rows import Targets
+from vkverdict.testing.verbs import expect_none, require_some, warn_unless
+
+PLANES = "vkGetPhysicalDeviceDisplayPlanePropertiesKHR"
+
+
+@ARRAY_CONTRACT.row(PLANES, may_change=True, indexed=True)
+def test_contract(gpu: PhysicalDevice) -> Targets:
+    return [(gpu,)]
+
+
+@requirement(f"{PLANES}.every-display-has-a-plane")
+def test_every_display_has_a_plane(gpu: PhysicalDevice) -> None:
+    displays, planes = some_displays(gpu), planes_of(gpu)
+    record_layout(displays, planes)
+    served = {display for plane in planes for display in plane.supported_displays()}
+    expect_none(
+        [entry for entry in displays if entry.display not in served], "displays that no plane supports"
+    )
+
+
+@requirement("VkDisplayPlanePropertiesKHR.current-display-is-listed")
+def test_current_display_is_listed(gpu: PhysicalDevice) -> None:
+    planes, listed = some_planes(gpu), {entry.display for entry in displays_of(gpu)}
+    strays = [plane for plane in planes if plane.properties.currentDisplay not in {0, *listed}]
+    expect_none(strays, "planes on a display that the device does not list")
+
+
+@requirement("VkDisplayPlanePropertiesKHR.current-display-is-supported")
+def test_current_display_is_supported(gpu: PhysicalDevice) -> None:
+    listed = {entry.display for entry in some_displays(gpu)}
+    attached = [plane for plane in planes_of(gpu) if plane.properties.currentDisplay in listed]
+    require_some(attached, "no plane is attached to a display")
+    misplaced = [
+        plane for plane in attached if plane.properties.currentDisplay not in plane.supported_displays()
+    ]
+    expect_none(misplaced, "planes on a display that they do not support")
+
+
+@requirement("VkDisplayPlanePropertiesKHR.stack-index-is-in-range")
+def test_stack_index_is_in_range(gpu: PhysicalDevice) -> None:
+    planes = some_planes(gpu)
+    count = len(planes)
+    expect_none([p for p in planes if p.properties.currentStackIndex > count], f"stack index above {count}")
+    at_count = [plane for plane in planes if plane.properties.currentStackIndex == count]
+    warn_unless(not at_count, f"stack indices below {count}", at_count)

@@ -1,0 +1,33 @@
+from cts.contract import ARRAY_CONTRACT
+from vkverdict.api import vk
+from vkverdict.catalogue.model import PLATFORMS, SURFACELESS
+from vkverdict.testing.cases import requirement
+from vkverdict.testing.rows import Targets
+from vkverdict.testing.surfaces import Surface
+from vkverdict.testing.verbs import expect_in, expect_none, require_some
+
+
+@ARRAY_CONTRACT.row("vkGetPhysicalDeviceSurfacePresentModesKHR", platforms=(*PLATFORMS, SURFACELESS))
+def test_contract(surface: Surface) -> Targets:
+    return [(surface.gpu, surface.handle)]
+
+
+@requirement("vkGetPhysicalDeviceSurfacePresentModesKHR.fifo-is-listed")
+def test_fifo_is_listed(surface: Surface) -> None:
+    expect_in(vk.VK_PRESENT_MODE_FIFO_KHR, surface.present_modes())
+
+
+@requirement("vkGetPhysicalDeviceSurfacePresentModesKHR.wayland-lists-mailbox")
+def test_wayland_lists_mailbox(surface: Surface) -> None:
+    expect_in(vk.VK_PRESENT_MODE_MAILBOX_KHR, surface.present_modes())
+
+
+@requirement("vkGetPhysicalDeviceSurfacePresentModesKHR.surfaceless-lists-only-common-modes")
+def test_surfaceless_lists_only_common_modes(surface: Surface) -> None:
+    allowed = (
+        vk.VK_PRESENT_MODE_FIFO_KHR,
+        vk.VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR,
+        vk.VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR,
+    )
+    modes = require_some(surface.present_modes(), "the list is empty")
+    expect_none([mode for mode in modes if mode not in allowed], "modes but FIFO and the two shared ones")

@@ -158,3 +158,11 @@ def test_a_shipped_baseline_is_for_one_version_and_perhaps_one_loader(tmp_path, 
     assert meaning(shipped_baseline(identity(loader_version="1.4.0"))) == {"a": ("Fail", "")}
     assert shipped_baseline(identity(driver_info="Acme 1.2.4")) is None
     assert command("baseline", saved(run, run_with_every_status()), "--update", "auto") == 2
+
+
+@pytest.mark.parametrize(
+    "comment", ['# Bug 1," says ""no"""', '"# Bug 1"," says ""no""",', '"# Bug 1, says ""no"""']
+)
+def test_a_comment_that_a_spreadsheet_quoted(file, comment):
+    file.write_text(f"{comment}\na,Fail\n")
+    assert meaning(file) == {"a": ("Fail", 'Bug 1, says "no"')}

@@ -20,6 +20,7 @@ _EXPECTATIONS = {
     "knownflake": Status.PASS,
 }
 _SEPARATOR = re.compile(r"[,;\t]")
+_QUOTED_CELL = re.compile(r'(?:^|(?<=[,;\t]))"((?:[^"]|"")*)"(?=[,;\t]|$)')
 _SECONDS = re.compile(r"[0-9.eE+-]*")
 _PADDING = " \t\xa0\"'"
 _HEADINGS = ("status", "result")
@@ -75,12 +76,13 @@ def parse_baseline(lines: list[str], file: str) -> Iterator[Entry]:
 
 def split_line(line: str) -> tuple[list[str], str | None]:
     """A line's cells and its comment, without the quotes and empty cells that a spreadsheet adds."""
-    content, mark, comment = line.partition("#")
+    content, mark, comment = _unquoted(line).partition("#")
     cells = [cell for cell in (cell.strip(_PADDING) for cell in _SEPARATOR.split(content)) if cell]
-    comment = comment.lstrip("#").rstrip(",;\t ")
-    if content.strip() == '"':
-        comment = comment.removesuffix('"').replace('""', '"')
-    return cells, comment.strip() if mark else None
+    return cells, comment.lstrip("#").rstrip(",;\t ").strip() if mark else None
+
+
+def _unquoted(line: str) -> str:
+    return _QUOTED_CELL.sub(lambda cell: cell[1].replace('""', '"'), line)
 
 
 def _is_heading(cells: list[str]) -> bool:

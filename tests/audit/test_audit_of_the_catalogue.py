@@ -35,9 +35,9 @@ def test_every_citation_is_in_the_index_and_no_classes_conflict():
 
 def test_every_rule_for_drivers_has_a_case():
     cases = cases_by_requirement()
-    assert [
-        each.id for each in all_requirements() if each.binds == "implementation" and each.id not in cases
-    ] == []
+    for_drivers = [each.id for each in all_requirements() if each.binds == "implementation"]
+    untested = [name for name in for_drivers if name not in cases]
+    assert not untested, "\n".join(["no test in cts/ names:", *untested])
 
 
 def test_every_requirement_has_a_source_in_the_spec():

@@ -61,6 +61,8 @@ class Context(Scope):
         self.fresh = fresh
         self.last_check: tuple[Any, Any] | None = None
         self.warning: Exception | None = None
+        self.note = ""
+        """Something that a reader of any verdict should know, such as that the loader answered."""
         self.answers: dict[str, Any] = {}
         self.pictures: dict[str, bytes] = {}
         self.change_detectors: list[Callable[[], bool]] = []

@@ -23,7 +23,7 @@ def null_array_returns_success(query: ArrayQuery) -> None:
         expect_result(query.ask(None, incoming=incoming).call, vk.VK_SUCCESS, note=note)
 
 
-@rule("array-results.short-array-returns-incomplete", has_result)
+@rule("array-results.short-array-returns-incomplete", lambda row: row.can_be_incomplete)
 def short_array_returns_incomplete(query: ArrayQuery, variant: str) -> None:
     short = [capacity for capacity in capacities_for(query, variant) if capacity < query.total]
     for capacity in require_some(short, "the list is too short for this capacity"):
@@ -49,7 +49,9 @@ def returns_listed_code(query: ArrayQuery) -> None:
     if not any(call.failed for call in calls):
         calls += [query.ask(capacity).call for capacity in boundary_capacities(query.total)]
     for call in calls:
-        expect_listed_result(call)
+        # The general rule gives an array in a structure this code, also where the command does not list it.
+        if not (query.inside and call.result == vk.VK_INCOMPLETE):
+            expect_listed_result(call)
         warn_unless(not call.failed, "no error, since the call is valid", call.result, call)
 
 

@@ -1,5 +1,7 @@
 """Memory that a query must leave alone."""
 
+from typing import Any
+
 from cts.contract.rules import answers, existing, has_header, rule
 from vkverdict.testing.arrays import Answer, ArrayQuery
 from vkverdict.testing.chains import UNKNOWN_STRUCTURE, extending_outputs, unknown_chain, unknown_structure
@@ -46,25 +48,35 @@ def spare_slots_are_untouched(query: ArrayQuery) -> None:
     )
 
 
-@rule("valid-usage-for-structure-pointer-chains.headers-are-untouched", has_header)
+@rule(
+    "valid-usage-for-structure-pointer-chains.headers-are-untouched",
+    lambda row: row.inside or has_header(row),
+)
 def headers_are_untouched(query: ArrayQuery) -> None:
-    total = len(require_some(query.full, "the list is empty"))
-    known = extending_outputs(query.caller, query.element_type)
-    # With nothing chained, a pNext that is overwritten with NULL would not show.
-    for chain in ([], known or unknown_chain()):
-        answer = query.answered(total, chain=chain)
+    asked = (
+        [query.answered(None), query.answered(query.total, beside=unknown_chain())] if query.inside else []
+    )
+    if query.has_header and query.full:
+        # With nothing chained, a pNext that is overwritten with NULL would not show.
+        chains: list[Any] = [[], extending_outputs(query.caller, query.element_type) or unknown_chain()]
+        asked += [query.answered(query.total, chain=chain) for chain in chains]
+    for answer in require_some(asked, "the list is empty"):
         changed = [header for output in answer.call.outputs.values() for header in output.changed_headers()]
         expect_none(changed, "sType or pNext changed", answer.call)
 
 
-@rule("valid-usage-for-structure-pointer-chains.unknown-structure-is-skipped", has_header)
+@rule(
+    "valid-usage-for-structure-pointer-chains.unknown-structure-is-skipped",
+    lambda row: row.inside or has_header(row),
+)
 def unknown_structure_is_skipped(query: ArrayQuery) -> None:
     total = len(require_some(query.full, "the list is empty"))
-    known = extending_outputs(query.caller, query.element_type)
-    without, answer = (
-        query.answered(total, chain=known),
-        query.ask(total, chain=[unknown_structure(), *known]),
-    )
+    known = extending_outputs(query.caller, query.element_type) if query.has_header else []
+    without = query.answered(total, chain=known)
+    if query.has_header:
+        answer = query.ask(total, chain=[unknown_structure(), *known])
+    else:
+        answer = query.ask(total, beside=[unknown_structure()])
     expect_equal(answer.call.result, without.call.result, answer.call)
     unknown = answer.call.outputs[UNKNOWN_STRUCTURE]
     changed = unknown.changed_headers() or unknown.changed_after()

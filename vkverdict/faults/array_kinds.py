@@ -33,7 +33,7 @@ def kind(breaks: str = "", *, may_warn: bool = False, hangs: bool = False) -> Ca
 
 
 def array_injection(command: str, name: str, inside: Inside | None = None) -> Injection:
-    chosen, member = KINDS[name], f".{inside.member}" if inside else ""
+    chosen, member = KINDS[name], f".{inside.name}" if inside else ""
     return Injection(
         f"{command}{member}.{name}",
         chosen.answer.__doc__ or "",

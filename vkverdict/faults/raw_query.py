@@ -5,7 +5,7 @@ from typing import Any
 
 from vkverdict.api import registry, vk
 from vkverdict.api.arguments import Frame
-from vkverdict.api.c_types import ffi
+from vkverdict.api.c_types import ffi, pointer_to
 from vkverdict.api.callbacks import chained, load, store
 from vkverdict.api.layout import is_content, layout_of
 from vkverdict.api.values import Struct
@@ -31,6 +31,11 @@ class RawQuery:
             self.count, array = arguments[-len(self._fields) - 1], arguments[-len(self._fields)]
         self.array = ffi.cast("char *", array)
         self.capacity: int = self.count[0]
+
+    def point_to(self, array: Any) -> None:
+        """Change the pointer of an array inside a structure."""
+        assert self._inside
+        setattr(self._holder, self._inside.member, ffi.cast("void *", array))
 
     def forward(self) -> int:
         """Let the driver answer the call as it was made."""
@@ -89,17 +94,16 @@ class RawQuery:
             own_count = ffi.new(ffi.typeof(self.count), count)
             self._real(*self.arguments[: -len(pointers) - 1], own_count, *pointers)
             return int(own_count[0])
-        member, saved = self._inside.member, self.count[0]
-        self.count[0] = count
-        setattr(self._holder, member, pointers[0])
+        saved, self.count[0] = self.count[0], count
+        self.point_to(pointers[0])
         self._real(*self.arguments)
         found, self.count[0] = self.count[0], saved
-        setattr(self._holder, member, ffi.cast("void *", self.array))
+        self.point_to(self.array)
         return int(found)
 
 
 def holder_of(command: str, inside: Inside, arguments: tuple[Any, ...]) -> Any:
-    is_output = registry.command(command).parameters[-1].type == inside.structure
+    is_output = registry.command(command).parameters[-1].type == registry.canonical(inside.structure)
     return arguments[-1] if is_output else chained(arguments[-1], inside.structure)
 
 
@@ -120,18 +124,20 @@ def on_array(command: str, inside: Inside | None = None) -> Callable[[Callable[[
     return lambda answer: array_hook(command, answer, inside)
 
 
-def on_each_element(command: str) -> Callable[[Callable[[Any, int], None]], Hook]:
+def on_each_element(
+    command: str, inside: Inside | None = None
+) -> Callable[[Callable[[Any, int], None]], Hook]:
     """Makes a hook of a function that changes each written element, given its pointer and index."""
 
     def decorate(change: Callable[[Any, int], None]) -> Hook:
         def answer(query: RawQuery) -> int:
             result = query.forward()
             for index in range(min(query.count[0], query.capacity) if query.array and result >= 0 else 0):
-                change(query.arguments[-1] + index, index)
+                change(ffi.cast(pointer_to(query.layout.name), query.array) + index, index)
             return result
 
         answer.__doc__ = change.__doc__
-        return array_hook(command, answer)
+        return array_hook(command, answer, inside)
 
     return decorate
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import Call
+from vkverdict.api.layout import layout_of
 from vkverdict.api.outputs import POISON, Out, Output
 from vkverdict.api.registry import Field
 from vkverdict.api.values import UNWRITTEN, Enumerant, Struct
@@ -26,6 +27,12 @@ class Inside:
 
     structure: str
     member: str
+    label: str = ""
+    """For case names, where two structures of one command have a member of this name."""
+
+    @property
+    def name(self) -> str:
+        return self.label or self.member
 
 
 @cache
@@ -81,15 +88,20 @@ class ArrayQuery:
         incoming: int = 0,
         poison: int = POISON,
         chain: Sequence[str | Out] = (),
+        beside: Sequence[Out] = (),
     ) -> Answer:
-        """Make the call with room for `capacity` elements, or with a NULL array and the count `incoming`."""
+        """Make the call with room for `capacity` elements, or with a NULL array and the count `incoming`.
+
+        `chain` goes behind each element, and `beside` in the chain of a structure that holds the array.
+        """
         # Room behind the array for the whole list, so that an overrun is seen and does no harm.
         spare = len(self.__dict__.get("full", ())) + _SPARE_SLOTS
         array = None if capacity is None else Out(length=capacity, spare=spare, poison=poison, chain=chain)
-        answer = self._call(capacity, incoming if capacity is None else capacity, array)
+        count = incoming if capacity is None else capacity
+        answer = self._call(capacity, count, array, beside)
         if answer.call.result in (vk.VK_ERROR_OUT_OF_HOST_MEMORY, vk.VK_ERROR_OUT_OF_DEVICE_MEMORY):
             # Memory may run short for a moment; only an error that repeats says something of the driver.
-            return self._call(capacity, incoming if capacity is None else capacity, array)
+            return self._call(capacity, count, array, beside)
         return answer
 
     def answered(self, capacity: int | None, **options: Any) -> Answer:
@@ -115,10 +127,15 @@ class ArrayQuery:
     def element_type(self) -> str:
         return array_fields(self.command, self.inside)[1][0].type
 
+    @property
+    def has_header(self) -> bool:
+        """Whether an element has an sType and a pNext."""
+        return "sType" in layout_of(self.element_type).members
+
     def topic(self, platform: str) -> str:
         """A name for this query's answer that is the same in every run."""
         plain_arguments = [repr(value) for value in self.arguments if type(value) in (int, str, Enumerant)]
-        details = [self.inside.member if self.inside else "", platform, *plain_arguments]
+        details = [self.inside.name if self.inside else "", platform, *plain_arguments]
         return " ".join(filter(None, [self.command, *details]))
 
     def retry_on_failure(self) -> None:
@@ -130,9 +147,10 @@ class ArrayQuery:
         """Learn the list anew. The usual two calls settle it, unless they disagree."""
         counted = self.ask(None)
         claimed = counted.count if not counted.call.failed and counted.count <= MOST_ELEMENTS else 0
-        if claimed:
+        # Only a command that can say VK_INCOMPLETE shows by its result that the count was not too low.
+        if claimed and "VK_INCOMPLETE" in registry.command(self.command).codes:
             exact = self.ask(claimed)
-            if exact.call.result in (None, vk.VK_SUCCESS) and exact.count == exact.written == claimed:
+            if exact.call.result == vk.VK_SUCCESS and exact.count == exact.written == claimed:
                 return exact.elements(claimed)
         roomy = self.answered(claimed + 64)
         while roomy.count == roomy.written == roomy.capacity and roomy.count < MOST_ELEMENTS:
@@ -143,10 +161,10 @@ class ArrayQuery:
         total, votes = Counter([roomy.written, roomy.count, claimed]).most_common(1)[0]
         return roomy.elements(total if total or votes == 3 else roomy.written)
 
-    def _call(self, capacity: int | None, count: int, array: Out | None) -> Answer:
+    def _call(self, capacity: int | None, count: int, array: Out | None, beside: Sequence[Out]) -> Answer:
         count_name, fields = array_fields(self.command, self.inside)
         if self.inside:
-            call = self.caller.call(self.command, *self.arguments, self._holder(count, array))
+            call = self.caller.call(self.command, *self.arguments, self._holder(count, array, beside))
             counter = call.outputs.get(self.inside.structure) or call.outputs[self._last_parameter.name]
             count_back = counter.value.members[count_name]
         else:
@@ -160,15 +178,15 @@ class ArrayQuery:
     def _last_parameter(self) -> Field:
         return registry.command(self.command).parameters[-1]
 
-    def _holder(self, count: int, array: Out | None) -> Out:
+    def _holder(self, count: int, array: Out | None, beside: Sequence[Out]) -> Out:
         assert self.inside
         members: dict[str, Any] = {
             array_fields(self.command, self.inside)[0]: count,
             self.inside.member: array,
         }
-        if self._last_parameter.type == self.inside.structure:
-            return Out(**members)
-        return Out(chain=[Out(self.inside.structure, **members)])
+        if self._last_parameter.type == registry.canonical(self.inside.structure):
+            return Out(chain=beside, **members)
+        return Out(chain=[*beside, Out(self.inside.structure, **members)])
 
 
 def fetch(caller: Caller, command: str, *arguments: Any, may_change: bool = False) -> list[Any]:

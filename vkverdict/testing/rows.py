@@ -31,6 +31,10 @@ class Row:
     def has_result(self) -> bool:
         return registry.command(self.command).returns == "VkResult"
 
+    @property
+    def can_be_incomplete(self) -> bool:
+        return "VK_INCOMPLETE" in registry.command(self.command).codes
+
 
 @dataclass(frozen=True)
 class _Rule:
@@ -73,7 +77,7 @@ class Contract:
                     general = find_requirement(rule.requirement_id)
                     if rule.applies(row) and general.rule not in (without or ()):
                         body = partial(_judge, rule, row, targets)
-                        subject = inside.member if inside else ""
+                        subject = inside.name if inside else ""
                         found.cases += cases_for(row.command, general, platforms, rule.fresh, body, subject)
             return found
 

@@ -1,0 +1,1 @@
+"""The count/array and binary queries outside the window-system chapter."""

@@ -1,6 +1,6 @@
 """A record of the current case's calls, in memory that outlives a crash of the process that makes them.
 
-docs/architecture.md gives the form of a record.
+docs/reproducers.md gives the form of a record.
 """
 
 import contextlib
@@ -42,9 +42,11 @@ class Journal:
         self._add(entry)
         return entry
 
-    def end(self, entry: Entry, result: int | None) -> None:
-        entry.record["result"] = result
-        self._write({"id": entry.record["id"], "result": result})
+    def end(self, entry: Entry, result: int | None, gave: dict[str, int] | None = None) -> None:
+        """`gave` holds the counts and indices that the call wrote."""
+        ending: Record = {"result": result, "gave": gave} if gave else {"result": result}
+        entry.record.update(ending)
+        self._write({"id": entry.record["id"], **ending})
 
     @contextlib.contextmanager
     def event(self, name: str, **details: Any) -> Iterator[None]:
@@ -75,7 +77,8 @@ class Journal:
         for record in reversed(records):
             if record["id"] in wanted:
                 wanted.update(record.get("needs", ()))
-        return {"calls": [record for record in records if record["id"] in wanted], "failing": failing}
+        calls = [record for record in records if record["id"] in wanted]
+        return {"calls": calls, "failing": failing, "omitted": len(records) - len(calls)}
 
     def _add(self, entry: Entry) -> None:
         if entry not in self._present:

@@ -4,7 +4,7 @@ from typing import Any
 
 from vkverdict.api import registry
 from vkverdict.api.journal import Entry, Record
-from vkverdict.api.outputs import POISON, Out
+from vkverdict.api.outputs import POISON, Out, Output
 from vkverdict.api.registry import Field
 from vkverdict.api.values import Enumerant, Flags, Handle, Native, Struct
 
@@ -35,6 +35,15 @@ def recorded(value: Any, depends_on: list[Entry]) -> Any:
     if isinstance(value, bytes):
         return {"bytes": value.hex()}
     return int(value) if isinstance(value, int) else "".join(value) if isinstance(value, str) else value
+
+
+def numbers_given(outputs: dict[str, Output]) -> dict[str, int]:
+    """The counts and indices among a call's outputs, which later calls may pass back to the driver."""
+    return {
+        name: output.layout.scalar.unpack(output.raw)[0]
+        for name, output in outputs.items()
+        if output.length is None and output.layout.name in ("uint32_t", "size_t")
+    }
 
 
 def describe(record: Record) -> str:

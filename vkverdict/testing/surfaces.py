@@ -14,6 +14,7 @@ from vkverdict.testing.arrays import fetch
 from vkverdict.testing.context import Context, Scope, Session
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.displays import display_surface_info
+from vkverdict.testing.value_queries import query_value
 from vkverdict.testing.verbs import driver_lacks, machine_lacks, require_success
 from vkverdict.windows.glfw import Desktop, NoWindowError, Window
 from vkverdict.windows.servers import WINDOW_SYSTEMS
@@ -50,6 +51,13 @@ class Surface:
         gpu.instance.require_command(CREATE_COMMANDS[platform])
         handle = scope.keep((cls, platform), lambda: _create(gpu, platform, shared_window(context), scope))
         return scope.keep((cls, handle), lambda: _presentable(gpu, platform, handle, shared_window(context)))
+
+    def capabilities(self) -> Struct:
+        found: Struct = query_value(self.gpu, "vkGetPhysicalDeviceSurfaceCapabilitiesKHR", self.handle).out
+        return found
+
+    def formats(self) -> list[Struct]:
+        return fetch(self.gpu, "vkGetPhysicalDeviceSurfaceFormatsKHR", self.handle)
 
     def present_modes(self) -> list[Any]:
         return fetch(self.gpu, "vkGetPhysicalDeviceSurfacePresentModesKHR", self.handle)

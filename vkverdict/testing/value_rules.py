@@ -38,5 +38,7 @@ def expect_listed_result(call: Call) -> None:
 
 
 def _all_of(kind: type, value: Any, noun: str) -> list[tuple[str, Any]]:
-    found = [(path, leaf) for path, leaf in leaves(value) if isinstance(leaf, kind)]
+    """`value` is a structure, a list, or a dictionary of members by their paths."""
+    members = value.items() if isinstance(value, dict) else leaves(value)
+    found = [(path, leaf) for path, leaf in members if isinstance(leaf, kind)]
     return require_some(found, f"the answer holds no {noun}")

@@ -1,0 +1,140 @@
+"""The contract of a query that gives one structure or value. `@VALUE_CONTRACT.row(...)` applies it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from vkverdict.api.dispatch import Call
+from vkverdict.api.layout import kinds_within
+from vkverdict.api.outputs import OTHER_POISON, POISON
+from vkverdict.api.values import UNWRITTEN, leaves, unwritten_in
+from vkverdict.testing.chains import UNKNOWN_STRUCTURE, unknown_chain, unknown_structure
+from vkverdict.testing.context import Context
+from vkverdict.testing.direct import own_function_exists
+from vkverdict.testing.value_queries import ValueContract, ValueQuery, ValueRow
+from vkverdict.testing.value_rules import (
+    expect_defined_enumerants,
+    expect_listed_result,
+    expect_true_or_false,
+    expect_utf8_strings,
+)
+from vkverdict.testing.verbs import (
+    expect,
+    expect_equal,
+    expect_none,
+    record_answer,
+    require_some,
+    warn_unless,
+)
+
+VALUE_CONTRACT = ValueContract()
+rule = VALUE_CONTRACT.rule
+CHAINS = "valid-usage-for-structure-pointer-chains"
+
+
+def holds(kind: str) -> Callable[[ValueRow], bool]:
+    return lambda row: any(kind in kinds_within(name) for name in (row.type, *row.extensions))
+
+
+def whole_answer(query: ValueQuery, call: Call) -> dict[str, Any]:
+    """Every member that the call gave, by its path, chained ones included."""
+    chained = {name: call.outputs[name].value for name in query.chainable if name in call.outputs}
+    parts = {query.row.type: query.value(call), **chained}
+    return {path: leaf for name, part in parts.items() for path, leaf in leaves(part, name)}
+
+
+def expect_same(query: ValueQuery, later: Call, earlier: Call, note: str) -> None:
+    if query.row.has_result:
+        expect_equal(later.result, earlier.result, later, note)
+    before, after = whole_answer(query, earlier), whole_answer(query, later)
+    changed = [
+        f"{path}: {before[path]!r}, then {leaf!r}"
+        for path, leaf in after.items()
+        if before.get(path, UNWRITTEN) is not UNWRITTEN and before[path] != leaf
+    ]
+    expect_none(changed, "member that differs", later, note)
+
+
+@rule("valid-usage-for-pointers.output-is-written", lambda row: row.has_output)
+def output_is_written(query: ValueQuery) -> None:
+    for chain in ([], query.chainable) if query.chainable else ([],):
+        call = query.answered(chain)
+        expect_none(unwritten_in(query.value(call), query.row.type), "member left unwritten", call)
+
+
+@rule("valid-usage-for-pointers.nothing-written-outside-output", lambda row: row.has_output)
+def nothing_written_outside_output(query: ValueQuery) -> None:
+    call = query.answered(query.chainable)
+    strays = [
+        f"{len(changed)} bytes at offsets {changed[0]} to {changed[-1]} of {name} (size {len(output.raw)})"
+        for name, output in call.outputs.items()
+        if (changed := output.changed_before() + output.changed_after())
+    ]
+    expect_none(strays, "write outside an output", call)
+
+
+@rule("lifetime-of-retrieved-results.results-are-invariant")
+def results_are_invariant(query: ValueQuery, platform: str) -> None:
+    first = query.answered(query.chainable)
+    record_answer(query.topic(platform), query.value(first))
+    for poison in (POISON, OTHER_POISON):
+        note = "asked again" if poison == POISON else "asked again, with other bytes in the output beforehand"
+        expect_same(query, query.ask(query.chainable, poison), first, note)
+
+
+@rule("VkResult.returns-listed-code", lambda row: row.has_result)
+def returns_listed_code(query: ValueQuery) -> None:
+    for chain in ([], query.chainable) if query.chainable else ([],):
+        call = query.ask(chain)
+        expect_listed_result(call)
+        warn_unless(not call.failed, "no error, since the call is valid", call.result, call)
+
+
+@rule("vkGetInstanceProcAddr.command-is-provided")
+def command_is_provided(context: Context, query: ValueQuery) -> None:
+    provided = query.caller.dispatch.has(query.command) and own_function_exists(context, query.command)
+    expect(provided, "a function", "a function" if provided else f"NULL for {query.command}")
+
+
+@rule("valid-usage-for-enumerated-types.enumerants-are-defined", holds("enum"))
+def enumerants_are_defined(query: ValueQuery) -> None:
+    call = query.answered(query.chainable)
+    expect_defined_enumerants(whole_answer(query, call), call)
+
+
+@rule("VkBool32.booleans-are-true-or-false", holds("VkBool32"))
+def booleans_are_true_or_false(query: ValueQuery) -> None:
+    call = query.answered(query.chainable)
+    expect_true_or_false(whole_answer(query, call), call)
+
+
+@rule("string-representation.strings-are-utf8", holds("char"))
+def strings_are_utf8(query: ValueQuery) -> None:
+    call = query.answered(query.chainable)
+    expect_utf8_strings(whole_answer(query, call), call)
+
+
+@rule(f"{CHAINS}.headers-are-untouched", lambda row: row.has_header)
+def headers_are_untouched(query: ValueQuery) -> None:
+    # With nothing chained, a pNext that is overwritten with NULL would not show.
+    for chain in ([], query.chainable, query.chainable[::-1], unknown_chain()):
+        call = query.ask(chain)
+        changed = [header for output in call.outputs.values() for header in output.changed_headers()]
+        expect_none(changed, "sType or pNext changed", call)
+
+
+@rule(f"{CHAINS}.chained-outputs-are-filled", lambda row: row.extensions)
+def chained_outputs_are_filled(query: ValueQuery) -> None:
+    known = require_some(query.chainable, "the driver offers nothing to chain")
+    for chain in dict.fromkeys([tuple(known), tuple(reversed(known)), *((name,) for name in known)]):
+        call = query.answered(chain)
+        unwritten = [path for name in chain for path in unwritten_in(call.outputs[name].value, name)]
+        expect_none(unwritten, "member left unwritten", call)
+
+
+@rule(f"{CHAINS}.unknown-structure-is-skipped", lambda row: row.has_header)
+def unknown_structure_is_skipped(query: ValueQuery) -> None:
+    without, call = query.answered(query.chainable), query.ask([unknown_structure(), *query.chainable])
+    unknown = call.outputs[UNKNOWN_STRUCTURE]
+    changed = unknown.changed_headers() or unknown.changed_after()
+    expect(not changed, "no write to the unknown structure", "it was written to" if changed else "none", call)
+    expect_same(query, call, without, "without an unknown structure in the chain, then with one")

@@ -1,0 +1,212 @@
+"""Kinds of fault and oddity that fit any query which writes one structure or value."""
+
+import itertools
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from vkverdict.api import registry, vk
+from vkverdict.api.c_types import ffi
+from vkverdict.api.callbacks import links
+from vkverdict.api.layout import is_content, layout_of
+from vkverdict.faults.model import Hook, Injection, register
+from vkverdict.testing.chains import UNKNOWN_S_TYPE
+
+_calls = itertools.count(1)
+
+
+@dataclass(frozen=True)
+class RawValue:
+    """The call as a driver sees it."""
+
+    command: str
+    real: Any
+    arguments: tuple[Any, ...]
+
+    def forward(self) -> int:
+        return int(self.real(*self.arguments) or 0)
+
+    @property
+    def header(self) -> Any:
+        return ffi.cast("VkBaseOutStructure *", self.arguments[-1])
+
+    @property
+    def last_word(self) -> Any:
+        """A pointer to the first 32 bits of the output's last member, at any depth."""
+        layout, start = layout_of(registry.command(self.command).parameters[-1].type), 0
+        while layout.members:
+            field, offset = [member for member in layout.members.values() if is_content(member[0])][-1]
+            layout, start = layout_of(field.type), start + offset
+        return ffi.cast("uint32_t *", ffi.cast("char *", self.arguments[-1]) + start)
+
+    @property
+    def end(self) -> Any:
+        return ffi.cast("char *", self.arguments[-1] + 1)
+
+
+Answer = Callable[[RawValue], int]
+VALUE_KINDS: dict[str, tuple[Answer, str]] = {}
+
+
+def kind(breaks: str = "") -> Callable[[Answer], Answer]:
+    """The function's name is the kind's. With no rule that it breaks, it is an oddity."""
+
+    def add(answer: Answer) -> Answer:
+        VALUE_KINDS[answer.__name__.replace("_", "-")] = answer, breaks
+        return answer
+
+    return add
+
+
+def value_hook(command: str, answer: Answer) -> Hook:
+    def hook(real: Any, *arguments: Any) -> int | None:
+        result = answer(RawValue(command, real, arguments))
+        return None if registry.command(command).returns == "void" else int(result)
+
+    hook.__doc__ = answer.__doc__
+    return hook
+
+
+def register_value_kinds(command: str, names: Iterable[str]) -> None:
+    """Have `vkverdict selfcheck` try those kinds on the command, each as `<command>.<kind>`."""
+    for name in names:
+        answer, rule = VALUE_KINDS[name]
+        hooks = {command: value_hook(command, answer)}
+        register(Injection(f"{command}.{name}", answer.__doc__ or "", rule and f"{command}.{rule}", hooks))
+
+
+def on_output(change: Callable[[Any], None]) -> Hook:
+    """Makes a hook of a function that changes the output of a call that succeeded, given its pointer."""
+
+    def hook(real: Any, *arguments: Any) -> Any:
+        result = real(*arguments)
+        if not result:
+            change(arguments[-1])
+        return result
+
+    hook.__doc__ = change.__doc__
+    return hook
+
+
+@kind("output-is-written")
+def output_unwritten(query: RawValue) -> int:
+    """The call succeeds and writes nothing."""
+    return vk.VK_SUCCESS
+
+
+@kind("output-is-written")
+def member_forgotten(query: RawValue) -> int:
+    """The last member is not written."""
+    before, result = query.last_word[0], query.forward()
+    query.last_word[0] = before
+    return result
+
+
+@kind("nothing-written-outside-output")
+def output_too_wide(query: RawValue) -> int:
+    """The output is cleared with the size of a larger type."""
+    query.end[0:4] = bytes(4)
+    return query.forward()
+
+
+@kind("results-are-invariant")
+def answer_wavers(query: RawValue) -> int:
+    """A bit of the last member changes from call to call."""
+    result = query.forward()
+    query.last_word[0] ^= next(_calls) % 2
+    return result
+
+
+@kind("results-are-invariant")
+def bits_not_cleared(query: RawValue) -> int:
+    """The last member is built with |= and never cleared."""
+    before, result = query.last_word[0], query.forward()
+    query.last_word[0] |= before & 0x7F00_0000
+    return result
+
+
+@kind("returns-listed-code")
+def unlisted_code(query: RawValue) -> int:
+    """Every call returns an error that the command does not have."""
+    return vk.VK_ERROR_FRAGMENTED_POOL
+
+
+@kind("booleans-are-true-or-false")
+def true_is_a_mask(query: RawValue) -> int:
+    """The last member, a boolean, is a masked flag and not 0 or 1."""
+    result = query.forward()
+    query.last_word[0] *= 4
+    return result
+
+
+@kind("headers-are-untouched")
+def stype_cleared(query: RawValue) -> int:
+    """The output's sType is cleared."""
+    result = query.forward()
+    query.header.sType = 0
+    return result
+
+
+@kind("headers-are-untouched")
+def pnext_cleared(query: RawValue) -> int:
+    """The output is assigned whole, with a NULL pNext."""
+    result = query.forward()
+    query.header.pNext = ffi.NULL
+    return result
+
+
+@kind("chained-outputs-are-filled")
+def chain_ignored(query: RawValue) -> int:
+    """The pNext chain is never walked."""
+    return _forward_with_chain_cut(query, query.header)
+
+
+@kind("chained-outputs-are-filled")
+def only_first_link_filled(query: RawValue) -> int:
+    """The walk of the pNext chain ends after one structure."""
+    return _forward_with_chain_cut(query, query.header.pNext or query.header)
+
+
+@kind("unknown-structure-is-skipped")
+def stops_at_unknown_structure(query: RawValue) -> int:
+    """The walk of the pNext chain ends at a structure that the driver does not know."""
+    unknown = _unknown_link(query)
+    return _forward_with_chain_cut(query, unknown) if unknown else query.forward()
+
+
+@kind("unknown-structure-is-skipped")
+def unknown_structure_refused(query: RawValue) -> int:
+    """A structure that the driver does not know is an error."""
+    return vk.VK_ERROR_UNKNOWN if _unknown_link(query) else query.forward()
+
+
+@kind("unknown-structure-is-skipped")
+def unknown_structure_written(query: RawValue) -> int:
+    """Whatever is in the chain is written to."""
+    if unknown := _unknown_link(query):
+        ffi.cast("uint32_t *", unknown + 1)[0] = 1
+    return query.forward()
+
+
+@kind()
+def output_used_as_scratch(query: RawValue) -> int:
+    """The output holds another value before it gets the right one."""
+    query.last_word[0] = next(_calls)
+    return query.forward()
+
+
+@kind()
+def sometimes_out_of_memory(query: RawValue) -> int:
+    """Now and then a call returns VK_ERROR_OUT_OF_HOST_MEMORY."""
+    return vk.VK_ERROR_OUT_OF_HOST_MEMORY if next(_calls) % 7 == 0 else query.forward()
+
+
+def _unknown_link(query: RawValue) -> Any:
+    return next((link for link in links(query.header) if link.sType == UNKNOWN_S_TYPE), None)
+
+
+def _forward_with_chain_cut(query: RawValue, last: Any) -> int:
+    rest, last.pNext = last.pNext, ffi.NULL
+    result = query.forward()
+    last.pNext = rest
+    return result

@@ -12,7 +12,8 @@ import pytest
 from vkverdict.errors import SetupError
 from vkverdict.paths import CTS
 from vkverdict.plugin.execution import CaseItem, Execution
-from vkverdict.settings import Settings
+from vkverdict.plugin.plan import Plan
+from vkverdict.text import printable
 
 
 def covers_the_suite(config: pytest.Config) -> bool:
@@ -23,8 +24,12 @@ def covers_the_suite(config: pytest.Config) -> bool:
 
 
 class Collection:
-    def __init__(self, config: pytest.Config, settings: Settings, execution: Execution) -> None:
-        self._platforms, self._patterns, self.execution = settings.platforms, config.option.case, execution
+    def __init__(self, plan: Plan, execution: Execution) -> None:
+        self._platforms, self._patterns = plan.settings.platforms, plan.values["case"]
+        self._shard, self.execution = plan.shard, execution
+        self.selected: list[str] = []
+        self.planned: list[str] = []
+        """With --shard, the cases of all the shards."""
         self._matches = re.compile("|".join(map(fnmatch.translate, self._patterns))).match
 
     def wants(self, name: str, platform: str) -> bool:
@@ -38,22 +43,33 @@ class Collection:
             return None
         return CaseFile.from_parent(parent, path=module_path, collection=self)
 
-    def pytest_collection_finish(self, session: pytest.Session) -> None:
-        if hasattr(session.config, "workerinput") or session.testsfailed:
-            return
-        from vkverdict.testing.discovery import all_cases
+    @pytest.hookimpl(trylast=True)
+    def pytest_collection_modifyitems(self, config: pytest.Config, items: list[pytest.Item]) -> None:
+        if shard := self._shard:
+            self.planned = sorted(item.name for item in items if isinstance(item, CaseItem))
+            config.hook.pytest_deselected(items=[item for item in items if not shard.holds(item.name)])
+            items[:] = [item for item in items if shard.holds(item.name)]
 
-        selected = [item.name for item in session.items]
+    def pytest_collection_finish(self, session: pytest.Session) -> None:
+        self.selected = [item.name for item in session.items if isinstance(item, CaseItem)]
+        if not (hasattr(session.config, "workerinput") or session.testsfailed):
+            self.check_patterns()
+
+    def check_patterns(self) -> None:
+        """A mistyped --case is an error, even beside others that match."""
         for pattern in self._patterns:
-            if not fnmatch.filter(selected, pattern):
-                names = [case.name for case in all_cases()]
-                if not fnmatch.filter(names, pattern):
-                    hint = "".join(
-                        f" Did you mean {n}?" for n in difflib.get_close_matches(pattern, names, 1)
-                    )
-                    raise pytest.UsageError(
-                        f"no case matches --case {pattern}.{hint} `vkverdict list` names them."
-                    )
+            if fnmatch.filter(self.selected, pattern) or fnmatch.filter(names := every_name(), pattern):
+                continue
+            hint = "".join(f" Did you mean {near}?" for near in difflib.get_close_matches(pattern, names, 1))
+            raise pytest.UsageError(
+                printable(f"no case matches --case {pattern}.{hint} `vkverdict list` names them.")
+            )
+
+
+def every_name() -> list[str]:
+    from vkverdict.testing.discovery import all_cases
+
+    return [case.name for case in all_cases()]
 
 
 class CaseFile(pytest.File):

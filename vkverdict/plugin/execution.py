@@ -1,40 +1,43 @@
 """Runs an item in the driver's process, and tells pytest the result in pytest's own terms."""
 
-import os
 import shlex
 from collections.abc import Generator
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import pytest
 
 from vkverdict.errors import SetupError
-from vkverdict.plugin.options import arguments_for
+from vkverdict.plugin.options import rerun_arguments
+from vkverdict.plugin.plan import Plan
 from vkverdict.results.model import CaseResult, Identity, Status
 from vkverdict.results.outcome import fails_gate
 from vkverdict.results.records import case_to_json
 from vkverdict.results.wording import failure_text
 from vkverdict.running.runner import Runner
-from vkverdict.settings import Settings
 from vkverdict.text import printable
 
+# Attributes of a test report, which xdist carries from worker to controller.
 RECORD = "vkverdict_case"
-"""The attribute of a test report that holds the result. xdist carries it from worker to controller."""
-INVOCATION_VARIABLE = "VKVERDICT_INVOCATION"
+PROBLEM = "vkverdict_problem"
+"""Why the case could not be run, which ends the run."""
+
 _UNREMARKABLE = (Status.PASS, Status.SKIP)
 
 
 class Execution:
-    def __init__(self, config: pytest.Config, settings: Settings) -> None:
-        self._config, self._settings = config, settings
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
         self._runner: Runner | None = None
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_sessionstart(self) -> None:
-        if not self._config.option.collectonly:
+        try:
             self._runner = Runner()
-            self._runner.begin_opening(self._settings)
+        except SetupError as error:
+            raise pytest.UsageError(str(error)) from None
+        self._runner.begin_opening(self._plan.settings)
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_sessionfinish(self) -> None:
@@ -47,22 +50,18 @@ class Execution:
 
     @cached_property
     def identity(self) -> Identity:
-        """Waits for the driver, and ends the run if it cannot be had."""
+        """Waits for the driver. A SetupError if it cannot be had."""
         assert self._runner
-        try:
-            return self._runner.opened()
-        except SetupError as error:
-            raise pytest.UsageError(printable(str(error))) from None
+        identity = self._runner.opened()
+        self._plan.adopt_shipped_baseline(identity)
+        return identity
 
     def run(self, module: str, name: str) -> CaseResult:
         assert self._runner and self.identity
-        try:
-            result = self._runner.run(module, name)
-        except SetupError as error:
-            pytest.exit(printable(str(error)), pytest.ExitCode.INTERRUPTED)
-        if result.verdict not in _UNREMARKABLE:
-            invocation = os.environ.get(INVOCATION_VARIABLE, "pytest cts/")
-            result.rerun = f"{invocation} {shlex.join([*arguments_for(self._settings), f'--case={name}'])}"
+        result = self._plan.gate.run_case(name, partial(self._runner.run, module, name))
+        if result.status not in _UNREMARKABLE:
+            arguments = [*rerun_arguments(self._plan.values), f"--case={name}"]
+            result.rerun = f"{self._plan.invocation} {shlex.join(arguments)}"
         return result
 
     @pytest.hookimpl(wrapper=True)
@@ -70,23 +69,25 @@ class Execution:
         self, item: pytest.Item, call: pytest.CallInfo[None]
     ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
         report = yield
-        if isinstance(item, CaseItem) and call.when == "call" and item.result:
-            result, item.result = item.result, None
-            setattr(report, RECORD, case_to_json(result))
-            if fails_gate(result, self._config.option.strict_warnings):
-                report.outcome, report.longrepr = "failed", failure_text(result) + self._quotation(result)
-            elif result.status is Status.SKIP:
-                report.outcome, report.longrepr = "skipped", (str(item.path), 1, f"Skipped: {result.reason}")
+        if call.when == "call" and isinstance(item, CaseItem):
+            if item.result:
+                self._tell(report, item.result, str(item.path))
+                item.result = None
+            elif call.excinfo and isinstance(call.excinfo.value, SetupError):
+                item.session.shouldstop = problem = printable(str(call.excinfo.value))
+                setattr(report, PROBLEM, problem)
+                report.outcome, report.longrepr = "skipped", (str(item.path), 1, f"Skipped: {problem}")
         return report
 
-    def _quotation(self, result: CaseResult) -> str:
-        if not self._config.option.spec:
-            return ""
-        from vkverdict.audit.quotes import spec_sentences
-
-        return "".join(
-            f"\n  spec says {text}" for text in spec_sentences(self._config.option.spec, result.requirement)
-        )
+    def _tell(self, report: pytest.TestReport, result: CaseResult, path: str) -> None:
+        setattr(report, RECORD, case_to_json(result))
+        if fails_gate(result, self._plan.gate.strict_warnings):
+            report.outcome, report.longrepr = "failed", failure_text(result)
+        elif result.status is Status.SKIP:
+            report.outcome, report.longrepr = "skipped", (path, 1, f"Skipped: {result.reason}")
+        elif result.status is Status.EXPECTED_FAIL:
+            report.outcome, report.longrepr = "skipped", failure_text(result)
+            report.wasxfail = printable(result.known_reason)
 
 
 class CaseItem(pytest.Item):

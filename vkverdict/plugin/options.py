@@ -2,6 +2,7 @@
 
 import math
 import os
+from typing import Any, NamedTuple
 
 import pytest
 
@@ -9,84 +10,100 @@ from vkverdict.catalogue.model import PLATFORMS
 from vkverdict.errors import SetupError
 from vkverdict.settings import DEFAULT_CASE_TIMEOUT, Settings
 
+Values = dict[str, Any]
+"""Each option's value, by its name without the dashes in front."""
+
+
+class Option(NamedTuple):
+    name: str
+    metavar: str
+    help: str
+    default: Any = ""
+    """Its type is the option's: a bool is a switch, and a tuple can be repeated."""
+
+
+OPTIONS = (
+    Option("driver", "X", "an ICD manifest or library, a name such as lavapipe, or reference"),
+    Option("device", "X", "the device's index, or part of its name"),
+    Option("loader", "X", "a loader library, or none to call the driver directly"),
+    Option("platform", "A,B", f"from {', '.join(PLATFORMS)}; default: all", ()),
+    Option("drm-device", "PATH", "take the displays of this card, such as /dev/dri/card0"),
+    Option("case", "NAME", "run this case only; * and ? match; repeatable", ()),
+    Option("report-dir", "DIR", "default: a new folder under reports/"),
+    Option("case-timeout", "S", "seconds that a case may take", DEFAULT_CASE_TIMEOUT),
+    Option("strict-warnings", "", "a Warn fails the run", False),
+    Option("validation", "", "run under the Khronos validation layer", False),
+    Option("implicit-layers", "", "let the loader add the machine's implicit layers", False),
+    Option("inject", "NAME", "lay a fault or oddity over the driver", ()),
+    Option("spec", "DIR", "quote the spec under each failure, from this Vulkan-Docs checkout"),
+    Option("baseline", "FILE", "known failures, or auto for those shipped for this driver; repeatable", ()),
+    Option("skips", "FILE", "patterns of cases not to run; repeatable", ()),
+    Option("flakes", "FILE", "patterns of cases whose failure does not count; repeatable", ()),
+    Option("retries", "N", "run a failing case up to N more times; another result makes it a Flake", 0),
+    Option("repeat", "N", "run each case N times, each in a fresh process, and give its failure rate", 1),
+    Option("require", "EXT", "fail if the driver lacks this extension; repeatable", ()),
+    Option("since", "RUN", "fail if a case that passed in this run now skips or is absent"),
+    Option("shard", "I/N", "run the Ith of N parts; `vkverdict merge` joins them"),
+    Option("junit-failures-only", "", "put only what fails the gate in junit.xml", False),
+    Option("config", "FILE", "read options from this TOML file, or none; default: ./vkverdict.toml"),
+)
+
 
 def add_options(parser: pytest.Parser) -> None:
-    add = parser.getgroup("vkverdict", "Vulkan conformance (vkverdict)").addoption
-    add(
-        "--driver",
-        default="",
-        metavar="X",
-        help="an ICD manifest or library, a name such as lavapipe, or reference",
-    )
-    add("--device", default="", metavar="X", help="the device's index, or part of its name")
-    add("--loader", default="", metavar="X", help="a loader library, or none to call the driver directly")
-    add(
-        "--platform",
-        action="append",
-        default=[],
-        metavar="A,B",
-        help=f"from {', '.join(PLATFORMS)}; default: all",
-    )
-    add(
-        "--drm-device",
-        default="",
-        metavar="PATH",
-        help="take the displays of this card, such as /dev/dri/card0",
-    )
-    add(
-        "--case",
-        action="append",
-        default=[],
-        metavar="NAME",
-        help="run this case only; * and ? match; repeatable",
-    )
-    add("--report-dir", metavar="DIR", help="default: a new folder under reports/")
-    add(
-        "--case-timeout",
-        type=float,
-        default=DEFAULT_CASE_TIMEOUT,
-        metavar="S",
-        help="seconds that a case may take",
-    )
-    add("--strict-warnings", action="store_true", help="a Warn fails the run")
-    add("--validation", action="store_true", help="run under the Khronos validation layer")
-    add("--implicit-layers", action="store_true", help="let the loader add the machine's implicit layers")
-    add("--inject", action="append", default=[], metavar="NAME", help="lay a fault or oddity over the driver")
-    add("--spec", metavar="DIR", help="quote the spec under each failure, from this Vulkan-Docs checkout")
+    group = parser.getgroup("vkverdict", "Vulkan conformance (vkverdict)")
+    for name, metavar, text, default in OPTIONS:
+        how: dict[str, Any] = {"type": type(default), "metavar": metavar}
+        if isinstance(default, bool):
+            how = {"action": "store_true"}
+        elif isinstance(default, tuple):
+            how = {"action": "append", "metavar": metavar}
+        # None marks an option that was not given, which the config file may then set.
+        group.addoption(f"--{name}", dest=f"vkverdict_{name}", default=None, help=text, **how)
 
 
-def settings_from(config: pytest.Config) -> Settings:
-    option = config.option
-    if not (math.isfinite(option.case_timeout) and option.case_timeout > 0):
-        raise SetupError(f"--case-timeout {option.case_timeout:g} is no time. Give it seconds above 0.")
+def given_values(config: pytest.Config) -> Values:
+    values = {option.name: config.getoption(f"vkverdict_{option.name}") for option in OPTIONS}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def problem_with(name: str, value: Any) -> str:
+    if name == "case-timeout" and not (math.isfinite(value) and value > 0):
+        return f"{value:g} is no time. Give it seconds above 0."
+    least = {"retries": 0, "repeat": 1}.get(name)
+    if least is not None and value < least:
+        return f"{value} is too few. Give it {least} or more."
+    # An unset variable in a CI script must not switch a part of the gate off.
+    if name in ("baseline", "skips", "flakes", "since", "shard", "config") and (
+        value == "" or "" in list(value)
+    ):
+        return "is empty. Give it a value, or leave it out."
+    return ""
+
+
+def settings_from(values: Values) -> Settings:
     return Settings(
-        driver=_absolute_if_path(option.driver),
-        device=option.device,
-        loader=option.loader if option.loader == "none" else _absolute_if_path(option.loader),
-        platforms=parse_platforms(option.platform),
-        case_timeout=option.case_timeout,
-        validation=option.validation,
-        implicit_layers=option.implicit_layers,
-        drm_device=option.drm_device and os.path.abspath(option.drm_device),
-        inject=tuple(option.inject),
+        driver=values["driver"],
+        device=values["device"],
+        loader=values["loader"],
+        platforms=parse_platforms(values["platform"]),
+        case_timeout=values["case-timeout"],
+        validation=values["validation"],
+        implicit_layers=values["implicit-layers"],
+        drm_device=values["drm-device"],
+        inject=tuple(values["inject"]),
     )
 
 
-def arguments_for(settings: Settings) -> list[str]:
-    """The options that give these settings again, but for the platforms, which a case's name holds."""
-    values = [
-        ("--driver", settings.driver),
-        ("--device", settings.device),
-        ("--loader", settings.loader),
-        ("--drm-device", settings.drm_device),
-        (
-            "--case-timeout",
-            f"{settings.case_timeout:g}" if settings.case_timeout != DEFAULT_CASE_TIMEOUT else "",
-        ),
-        *(("--inject", name) for name in settings.inject),
+def rerun_arguments(values: Values) -> list[str]:
+    """The options that run a case the same way again, ungated. Its name holds the platform."""
+    defaults = {option.name: option.default for option in OPTIONS}
+    names = ("driver", "device", "loader", "drm-device", "case-timeout", "repeat")
+    return [
+        *(f"--{name}={values[name]}" for name in names if values[name] != defaults[name]),
+        *(f"--inject={name}" for name in values["inject"]),
+        *(f"--{name}" for name in ("validation", "implicit-layers") if values[name]),
+        *(["--config=none"] if values["config"] else []),
     ]
-    switches = [("--validation", settings.validation), ("--implicit-layers", settings.implicit_layers)]
-    return [f"{name}={value}" for name, value in values if value] + [name for name, on in switches if on]
 
 
 def parse_platforms(lists: list[str]) -> tuple[str, ...]:
@@ -99,9 +116,18 @@ def parse_platforms(lists: list[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(names))
 
 
-def _absolute_if_path(value: str) -> str:
-    """So that the command to rerun a case works from any folder."""
-    kind, colon, layout = value.partition(":")
-    if kind == "reference":
-        return kind + colon + (os.path.abspath(layout) if os.path.isfile(layout) else layout)
-    return os.path.abspath(os.path.expanduser(value)) if "/" in value or os.path.isfile(value) else value
+def anchored(name: str, value: str, folder: str) -> str:
+    """The value with any path in it starting at the folder."""
+
+    def joined(path: str) -> str:
+        return os.path.normpath(os.path.join(folder, os.path.expanduser(path)))
+
+    if not value or (name, value) in (("loader", "none"), ("baseline", "auto")):
+        return value
+    if name in ("driver", "loader"):
+        kind, colon, layout = value.partition(":")
+        if kind == "reference":
+            return kind + colon + (joined(layout) if os.path.isfile(joined(layout)) else layout)
+        return joined(value) if "/" in value or os.path.isfile(joined(value)) else value
+    is_path = name in ("drm-device", "report-dir", "spec", "baseline", "skips", "flakes", "since")
+    return joined(value) if is_path else value

@@ -1,0 +1,68 @@
+"""All that the user asked of a run, read and checked once, before any case."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from vkverdict.gate.baseline import read_baselines
+from vkverdict.gate.coverage import passed_in, required_extensions
+from vkverdict.gate.patterns import read_patterns
+from vkverdict.gate.policy import Gate, gate_from_plain, gate_to_plain
+from vkverdict.gate.shards import Shard, parse_shard
+from vkverdict.gate.shipped import baseline_name, shipped_baseline
+from vkverdict.plugin.config_file import complete_values
+from vkverdict.plugin.options import Values, given_values, settings_from
+from vkverdict.results.model import Identity
+
+
+@dataclass
+class Plan:
+    values: Values
+    gate: Gate
+    invocation: str
+    """How the user starts a run, for the command that runs a case again."""
+
+    def __post_init__(self) -> None:
+        self.settings = settings_from(self.values)
+        self.required = required_extensions(self.values["require"])
+        self.shard: Shard | None = parse_shard(self.values["shard"]) if self.values["shard"] else None
+        self.baselines = [name for name in self.values["baseline"] if name != "auto"]
+        self.notes: list[str] = []
+
+    def adopt_shipped_baseline(self, identity: Identity) -> None:
+        """For `--baseline auto`, which must wait until the driver has said who it is."""
+        if "auto" not in self.values["baseline"]:
+            return
+        if path := shipped_baseline(identity):
+            self.gate.shipped = read_baselines([path])
+            self.baselines.append(str(path))
+        else:
+            self.notes.append(f"No baseline is shipped for this driver ({baseline_name(identity)}).")
+
+    def to_plain(self) -> dict[str, Any]:
+        return {"values": self.values, "gate": gate_to_plain(self.gate), "invocation": self.invocation}
+
+
+def plan_from_plain(plain: dict[str, Any]) -> Plan:
+    return Plan(plain["values"], gate_from_plain(plain["gate"]), plain["invocation"])
+
+
+def read_plan(config: pytest.Config) -> Plan:
+    values = complete_values(given_values(config))
+    gate = Gate(
+        baseline=read_baselines(Path(name) for name in values["baseline"] if name != "auto"),
+        skips=read_patterns(map(Path, values["skips"]), "skips list"),
+        flakes=read_patterns(map(Path, values["flakes"]), "flakes list"),
+        passed_before=passed_in(Path(values["since"])) if values["since"] else frozenset(),
+        retries=values["retries"],
+        repeat=values["repeat"],
+        strict_warnings=values["strict-warnings"],
+    )
+    if values["spec"]:
+        from vkverdict.audit.quotes import open_checkout
+
+        open_checkout(values["spec"])
+    return Plan(values, gate, os.environ.get("VKVERDICT_INVOCATION", "pytest cts/"))

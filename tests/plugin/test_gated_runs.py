@@ -20,7 +20,7 @@ from vkverdict.settings import Settings
 
 
 def test_one_fault_turns_a_green_gate_red_and_names_its_rule(tmp_path):
-    known, flawed = tmp_path / "known.csv", [*REFERENCE, "--inject", f"{MODES}.one-short-says-success"]
+    known, flawed = tmp_path / "known.csv", [*REFERENCE, "--inject", f"{MODES}.short-says-success"]
     first = run_suite(*flawed)
     assert first.exit_code == 1
     assert command("baseline", first.folder, "--update", known, "--reason", "bug 7") == 0

@@ -26,7 +26,16 @@ KILLED = """
 import os, signal
 
 def pytest_runtest_call():
+    open(os.environ["KILLED_MARK"], "w").close()
     os.kill(os.getpid(), signal.SIGKILL)
+"""
+# xdist dismisses a worker that has run out of cases, so a survivor must not finish before the kill.
+SURVIVOR = """
+import os, time
+
+def pytest_runtest_call():
+    while not os.path.exists(os.environ["KILLED_MARK"]):
+        time.sleep(0.05)
 """
 OTHER_DRIVER = """
 from dataclasses import replace
@@ -38,14 +47,16 @@ Runner.opened = lambda runner: replace(opened(runner), driver_version="9.9.9")
 
 
 @pytest.fixture
-def worker(tmp_path_factory):
+def worker(tmp_path_factory, tmp_path):
     """Starts a server in a folder of its own, and gives the option that names it."""
     with contextlib.ExitStack() as stack:
 
         def start(plugin=""):
             folder = tmp_path_factory.mktemp("worker")
             (folder / "mischief.py").write_text(plugin)
-            env = child_environment(env={"PYTEST_PLUGINS": "xdist.plugin,mischief"})
+            env = child_environment(
+                env={"PYTEST_PLUGINS": "xdist.plugin,mischief", "KILLED_MARK": tmp_path / "killed"}
+            )
             env["PYTHONPATH"] += f":{folder}"
             log = stack.enter_context((folder / "log").open("w"))
             server = subprocess.Popen(
@@ -78,7 +89,7 @@ def test_workers_give_the_same_reports_even_when_one_is_killed(worker, tmp_path)
     ]
     options += ["-k", "not sweep", "--shard=1/1", "--case=*PresentModesKHR.*.headless*"]
     local = run_suite(*options)
-    remote = run_suite(*options, "--dist=load", worker(), worker(KILLED), worker())
+    remote = run_suite(*options, "--dist=load", worker(SURVIVOR), worker(KILLED))
     assert "node down" in remote.stdout and "INTERNALERROR" not in remote.output
     assert (remote.exit_code, remote.statuses[FIFO], remote.statuses[ZERO]) == (1, "ExpectedFail", "Crash")
     assert comparable(remote) == comparable(local)

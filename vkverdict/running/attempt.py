@@ -25,6 +25,7 @@ def run_case(session: Session, case: Case) -> CaseResult:
     for _ in range(_TRIES_WHILE_MONITORS_CHANGE):
         session.journal.clear()
         context = Context(session, case.command, case.platform, case.variant, case.fresh)
+        context.requirement_id = case.requirement.id
         try:
             result, machine_changed = _attempt(context, case)
         except Exception:
@@ -73,6 +74,8 @@ def _judge(context: Context, case: Case) -> CaseResult:
         require_offered(context)
         case.body(context)
     except Finding as finding:
+        if case.requirement.binds == "application":
+            return _suite_error(case, f"expected {finding.expected}; the layer gave {finding.observed}")
         return _finding(
             case, finding, Status.FAIL if case.requirement.level == "must" else Status.WARN, journal
         )

@@ -30,6 +30,9 @@ def result_of_death(case: Case, death: HostDied, timeout: float, driver_library:
     if call and call.get("event", LOADING) != LOADING:
         reason = f"machine lacks: a working window server ({observed} at: {call['event']})"
         return blank_result(case, Status.SKIP, reason=reason)
+    if case.requirement.binds == "application":
+        reason = f"machine lacks: a validation layer that stops this invalid call ({observed})"
+        return blank_result(case, Status.SKIP, reason=reason)
     report, name = death.report, _signal_name(death)
     # A driver that ends in a jump to memcpy leaves no frame of its own.
     library = report.library or (driver_library if call else "") if report else ""

@@ -20,9 +20,7 @@ def run_matrix(
     for settings in drivers:
         if untried := [trial.injection for trial in trials.values() if not trial.driver]:
             everything = thorough or any(injection.layout for injection in untried)
-            wanted = (
-                (lambda _: True) if everything or settings.driver == "reference" else _concerning(untried)
-            )
+            wanted = (lambda _: True) if everything else _concerning(untried)
             bench = set_up_bench(runners, settings, wanted)
             for trial in runners.map(partial(_try, bench, thorough), untried):
                 trials[trial.injection.name] = trial

@@ -46,6 +46,8 @@ class Session:
     scope: Scope = field(default_factory=Scope)
     missing_servers: dict[str, str] = field(default_factory=dict)
     validation_messages: list[str] = field(default_factory=list)
+    stop_invalid_calls: bool = False
+    """Have the validation layer refuse a call that it reports, and not pass it on."""
 
 
 class Context(Scope):
@@ -61,6 +63,7 @@ class Context(Scope):
         self.fresh = fresh
         self.last_check: tuple[Any, Any] | None = None
         self.warning: Exception | None = None
+        self.requirement_id = ""
         self.note = ""
         """Something that a reader of any verdict should know, such as that the loader answered."""
         self.answers: dict[str, Any] = {}

@@ -11,6 +11,7 @@ from vkverdict.errors import SetupError
 from vkverdict.testing.arrays import names_in
 from vkverdict.testing.callers import Caller
 from vkverdict.testing.context import Scope, Session
+from vkverdict.testing.layer_faults import is_excused
 from vkverdict.testing.verbs import require_success
 from vkverdict.text import printable
 
@@ -42,8 +43,11 @@ def listen(instance: Caller, scope: Scope, session: Session) -> None:
 def _messenger(session: Session) -> Struct:
     def keep_message(_severity: int, _types: int, data: Any, _user_data: Any) -> int:
         name = ffi.string(data.pMessageIdName) if data.pMessageIdName else b""
-        session.validation_messages.append(printable(name + b": " + ffi.string(data.pMessage)))
-        return vk.VK_FALSE
+        message = printable(name + b": " + ffi.string(data.pMessage))
+        if is_excused(message):
+            return vk.VK_FALSE
+        session.validation_messages.append(message)
+        return vk.VK_TRUE if session.stop_invalid_calls else vk.VK_FALSE
 
     callback = session.scope.keep(
         "messenger", lambda: as_c_function("PFN_vkDebugUtilsMessengerCallbackEXT", keep_message)

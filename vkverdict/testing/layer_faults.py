@@ -1,0 +1,11 @@
+"""Messages of the validation layer that come from its own bugs and limits, each with the reason."""
+
+import re
+
+_EXCUSED = {
+    r"Extension VK_\w+ is not supported by this layer": "A notice that the layer is older than the driver.",
+}
+
+
+def is_excused(message: str) -> bool:
+    return any(re.search(pattern, message, re.DOTALL) for pattern in _EXCUSED)

@@ -1,0 +1,38 @@
+import pytest
+
+from vkverdict.catalogue import pages
+from vkverdict.errors import SetupError
+
+
+@pytest.fixture
+def load(tmp_path, monkeypatch):
+    monkeypatch.setattr(pages, "CASES", tmp_path)
+
+    def load_text(text):
+        (tmp_path / "vkExample.toml").write_text(text)
+        return pages.load_page.__wrapped__("vkExample")
+
+    return load_text
+
+
+def test_defaults_and_all_platforms(load):
+    stated = load('[requirement.a]\nstatement = "S."\nplatforms = ["all", "surfaceless"]').requirements["a"]
+    assert (stated.id, stated.level, stated.binds) == ("vkExample.a", "must", "implementation")
+    assert stated.platforms == ("xcb", "xlib", "wayland", "headless", "display", "surfaceless")
+    assert stated.link.endswith("/vkExample.html")
+
+
+@pytest.mark.parametrize(
+    ("text", "problem"),
+    [
+        ("[requirement.a", "line 1|end of document"),
+        ("[requirement.a]", "statement"),
+        ('[requirement.a]\nstatement = "S."\nlevle = "must"', "levle"),
+        ('[requirement.a]\nstatement = "S."\nlevel = "shall"', "level must be one of"),
+        ('[requirement.a]\nstatement = "S."\nplatforms = ["win32"]', "unknown platform 'win32'"),
+        ('[requirement.a]\nstatement = "S."\nvariants = ["a b"]', "only letters"),
+    ],
+)
+def test_a_bad_page_names_its_file_and_the_problem(load, text, problem):
+    with pytest.raises(SetupError, match=f"vkExample.toml: .*({problem})"):
+        load(text)

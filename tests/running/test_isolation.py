@@ -1,0 +1,176 @@
+"""A driver cannot take the run down."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+import uuid
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from tests.rig import CHECKOUT, SuiteRun, child_environment, run_suite
+from vkverdict.results.model import Status
+from vkverdict.running.runner import Runner
+from vkverdict.settings import Settings
+
+MODULE = "cts.surface.test_present_modes"
+RULE = "vkGetPhysicalDeviceSurfacePresentModesKHR.count-is-elements-written.headless"
+
+
+def processes_marked(mark):
+    found = []
+    for process in Path("/proc").glob("[0-9]*"):
+        try:
+            if mark.encode() in (process / "environ").read_bytes():
+                found.append((process / "cmdline").read_bytes())
+        except OSError:
+            continue
+    return found
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+@pytest.mark.parametrize(
+    ("misdeed", "verdict", "signal_name", "observed", "names_library"),
+    [
+        ("segfault", Status.CRASH, "SIGSEGV", "touching address 0x8", True),
+        ("abort", Status.CRASH, "SIGABRT", "SIGABRT", True),
+        ("double-free", Status.CRASH, "SIGABRT", "SIGABRT", True),
+        ("null-call", Status.CRASH, "SIGSEGV", "touching address 0x0", True),
+        ("stack-overflow", Status.CRASH, "SIGSEGV", "SIGSEGV", True),
+        ("thread", Status.CRASH, "SIGSEGV", "SIGSEGV", True),
+        ("orphan", Status.CRASH, "SIGABRT", "SIGABRT", True),
+        ("exit", Status.CRASH, "", "exited with code 0", True),
+        ("_exit", Status.CRASH, "", "exited with code 7", False),
+        ("kill", Status.CRASH, "SIGKILL", "SIGKILL", False),
+        ("hang", Status.TIMEOUT, "", "no return within 2 s", True),
+        ("flood", Status.TIMEOUT, "", "no return within 2 s", False),
+    ],
+)
+def test_a_death_costs_one_case(unruly, monkeypatch, misdeed, verdict, signal_name, observed, names_library):
+    mark = str(uuid.uuid4())
+    for name, value in {"UNRULY": misdeed, "UNRULY_AT": "zero", "MARK": mark}.items():
+        monkeypatch.setenv(name, value)
+    with Runner() as runner:
+        runner.open(Settings(str(unruly), case_timeout=2 if verdict is Status.TIMEOUT else 30))
+        dead, following = runner.run(MODULE, f"{RULE}.zero"), runner.run(MODULE, f"{RULE}.one")
+    assert (dead.verdict, dead.signal, following.verdict) == (verdict, signal_name, Status.PASS)
+    assert observed in dead.observed
+    assert dead.call == "vkGetPhysicalDeviceSurfacePresentModesKHR(gpu, headless surface, count=0, array)"
+    assert dead.output.startswith(r"last words \x1b[31m\xff <]]>")
+    assert len(dead.output) < 40_000
+    assert not following.output
+    if names_library:
+        assert dead.library == str(unruly)
+        assert dead.backtrace
+    wait_until(lambda: not processes_marked(mark))
+
+
+@pytest.mark.parametrize("workers", [[], ["-n", "2"]])
+def test_every_report_is_written_after_a_crash(unruly, workers):
+    env = {"UNRULY": "segfault", "UNRULY_AT": "zero"}
+    run = run_suite("--driver", unruly, "--case", f"{RULE}.*", *workers, env=env)
+    assert run.exit_code == 1
+    assert run.named("Crash") == [f"{RULE}.zero"]
+    assert len(run.named("Pass")) == 5
+    (error,) = ElementTree.parse(run.folder / "junit.xml").iter("error")
+    assert all(part in error.text for part in ("SIGSEGV", "libunruly.so", "last words", "count=0"))
+    assert "Traceback" not in run.output
+
+
+@pytest.mark.parametrize(
+    ("misdeed", "moment", "status", "call"),
+    [
+        ("segfault", "instance", "Crash", "vkCreateInstance("),
+        ("abort", "load", "Crash", "loading the driver"),
+        ("hang", "instance", "Timeout", "vkCreateInstance("),
+    ],
+)
+def test_a_driver_that_dies_before_it_has_a_device(unruly, misdeed, moment, status, call):
+    options = [
+        "--driver",
+        unruly,
+        "--case",
+        f"{RULE}.*",
+        "--case-timeout",
+        "0.7" if misdeed == "hang" else "30",
+    ]
+    run = run_suite(*options, env={"UNRULY": misdeed, "UNRULY_AT": moment})
+    assert run.exit_code == 1
+    assert set(run.statuses.values()) == {status}
+    assert all(case["call"].startswith(call) for case in run.cases.values())
+    assert sum("not tried" in case.get("reason", "") for case in run.cases.values()) == 4
+
+
+@pytest.mark.parametrize("workers", [[], ["-n", "2"]])
+def test_ctrl_c_leaves_reports_and_no_process(any_lavapipe, tmp_path, workers):
+    mark, name = str(uuid.uuid4()), "vkGetPhysicalDeviceSurfacePresentModesKHR"
+    options = [
+        *any_lavapipe.options,
+        "--inject",
+        f"{name}.hang-on-garbage-count",
+        "--platform",
+        "xcb,wayland",
+    ]
+    options += [
+        "--case",
+        f"{name}.null-array-gives-count.*",
+        "--report-dir",
+        tmp_path / "run",
+        "-v",
+        *workers,
+    ]
+    with subprocess.Popen(
+        [sys.executable, "-m", "pytest", "cts/", "-p", "no:cacheprovider", *options],
+        cwd=CHECKOUT,
+        env=child_environment(options, {"MARK": mark}),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        start_new_session=True,
+    ) as process:
+        next(line for line in process.stdout if "PASSED" in line and "count-one" in line)
+        assert any(b"Xvfb" in command for command in processes_marked(mark))
+        os.killpg(process.pid, signal.SIGINT)
+        output = process.communicate(timeout=60)[0]
+    run = SuiteRun(process.returncode, output, "", tmp_path / "run")
+    assert run.exit_code == 2
+    assert run.named("Pass")
+    assert f"{name}.null-array-gives-count.xcb.count-huge" in run.named("Missing")
+    assert ElementTree.parse(run.folder / "junit.xml").getroot().tag == "testsuites"
+    wait_until(lambda: not processes_marked(mark))
+
+
+def test_servers_end_when_the_client_is_killed(any_lavapipe):
+    mark = str(uuid.uuid4())
+    script = (
+        "import os, sys\n"
+        "from vkverdict.running.runner import Runner; from vkverdict.settings import Settings\n"
+        "runner = Runner(); runner.open(Settings(sys.argv[1], platforms=('xcb', 'wayland')))\n"
+        "os.kill(os.getpid(), 9)"
+    )
+    client = subprocess.run(
+        [sys.executable, "-c", script, any_lavapipe.path], env=child_environment(env={"MARK": mark})
+    )
+    assert client.returncode == -signal.SIGKILL
+    wait_until(lambda: not processes_marked(mark))
+
+
+def test_a_run_into_the_guard_page_says_so():
+    with Runner() as runner:
+        runner.open(
+            Settings("reference", inject=("vkGetPhysicalDeviceSurfacePresentModesKHR.runs-into-guard-page",))
+        )
+        result = runner.run(MODULE, f"{RULE}.zero")
+    assert (
+        result.observed
+        == "the process died of SIGSEGV, touching the guard page past the end of pPresentModes"
+    )

@@ -1,0 +1,125 @@
+/* A minimal driver that misbehaves on request, to test that it cannot take a run down.
+ * UNRULY=how picks the misdeed. UNRULY_AT=load, instance or zero picks when: zero is a present-mode query with
+ * capacity 0. It leaves surfaces to the loader, as a driver may. */
+#include <pthread.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+#include <vulkan/vk_icd.h>
+#include <vulkan/vulkan.h>
+
+static struct { uintptr_t loader_data; } devices[2];
+
+static int is(const char *variable, const char *value) {
+    const char *set = getenv(variable);
+    return set && !strcmp(set, value);
+}
+
+static void *write_to(void *address) {
+    *(volatile int *)address = 1;
+    return NULL;
+}
+
+static int recurse(volatile int depth) {
+    volatile char frame[512] = {0};
+    return depth < 0 ? 0 : recurse(depth + 1) + frame[0];
+}
+
+static void misbehave(const char *moment) {
+    void (*volatile nowhere)(void) = NULL;
+    pthread_t thread;
+    if (!is("UNRULY_AT", moment)) return;
+    printf("last words \x1b[31m\xff <]]>");
+    if (is("UNRULY", "segfault")) write_to((void *)8);
+    if (is("UNRULY", "abort")) abort();
+    if (is("UNRULY", "exit")) exit(0);
+    if (is("UNRULY", "_exit")) _exit(7);
+    if (is("UNRULY", "kill")) raise(SIGKILL);
+    if (is("UNRULY", "null-call")) nowhere();
+    if (is("UNRULY", "stack-overflow")) recurse(0);
+    if (is("UNRULY", "double-free")) { char *volatile block = malloc(2000); free(block); free(block); }
+    if (is("UNRULY", "thread")) { pthread_create(&thread, NULL, write_to, (void *)8); pthread_join(thread, NULL); }
+    if (is("UNRULY", "orphan") && fork()) abort();
+    while (is("UNRULY", "hang") || is("UNRULY", "orphan")) pause();
+    while (is("UNRULY", "flood")) puts("and on, and on, and on, and on, and on, and on, and on, and on, and on");
+}
+
+__attribute__((constructor)) static void on_load(void) { misbehave("load"); }
+
+static VkResult fill(uint32_t *count, void *array, const void *list, uint32_t total, size_t size) {
+    if (!array || *count > total) *count = total;
+    if (array) memcpy(array, list, *count * size);
+    return *count < total ? VK_INCOMPLETE : VK_SUCCESS;
+}
+
+static VkResult EnumerateInstanceExtensionProperties(const char *layer, uint32_t *count, VkExtensionProperties *out) {
+    static const VkExtensionProperties list[] = {{"VK_KHR_surface", 25}, {"VK_EXT_headless_surface", 1}};
+    return fill(count, out, list, 2, sizeof *list);
+}
+
+static VkResult CreateInstance(const VkInstanceCreateInfo *info, const VkAllocationCallbacks *a, VkInstance *out) {
+    misbehave("instance");
+    *out = calloc(1, sizeof(uintptr_t));
+    set_loader_magic_value(*out);
+    return VK_SUCCESS;
+}
+
+static VkResult EnumeratePhysicalDevices(VkInstance instance, uint32_t *count, VkPhysicalDevice *out) {
+    void *list[] = {&devices[0], &devices[1]};
+    set_loader_magic_value(list[0]);
+    set_loader_magic_value(list[1]);
+    return fill(count, out, list, 2, sizeof *list);
+}
+
+static void GetPhysicalDeviceProperties(VkPhysicalDevice gpu, VkPhysicalDeviceProperties *out) {
+    *out = (VkPhysicalDeviceProperties){.apiVersion = VK_API_VERSION_1_0};
+    strcpy(out->deviceName, (void *)gpu == &devices[0] ? "Unruly Alpha" : "Unruly Beta");
+}
+
+static void GetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice gpu, uint32_t *count, VkQueueFamilyProperties *out) {
+    static const VkQueueFamilyProperties family = {VK_QUEUE_GRAPHICS_BIT, 1, 0, {1, 1, 1}};
+    fill(count, out, &family, 1, sizeof family);
+}
+
+static VkResult EnumerateDeviceExtensionProperties(VkPhysicalDevice gpu, const char *layer, uint32_t *count, void *out) {
+    *count = 0;
+    return VK_SUCCESS;
+}
+
+static VkResult GetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice gpu, uint32_t family, VkSurfaceKHR surface, VkBool32 *out) {
+    *out = ((VkIcdSurfaceBase *)surface)->platform == VK_ICD_WSI_PLATFORM_HEADLESS;
+    return VK_SUCCESS;
+}
+
+static VkResult GetPhysicalDeviceSurfacePresentModesKHR(VkPhysicalDevice gpu, VkSurfaceKHR surface, uint32_t *count, VkPresentModeKHR *out) {
+    static const VkPresentModeKHR modes[] = {VK_PRESENT_MODE_MAILBOX_KHR, VK_PRESENT_MODE_FIFO_KHR};
+    if (out && !*count) misbehave("zero");
+    return fill(count, out, modes, 2, sizeof *modes);
+}
+
+static void nothing(void) {}
+
+#define PROVIDE(name) if (!strcmp(wanted, "vk" #name)) return (PFN_vkVoidFunction)name;
+
+PFN_vkVoidFunction vk_icdGetInstanceProcAddr(VkInstance instance, const char *wanted) {
+    /* A loader refuses a driver without these. */
+    static const char *unused = "vkDestroyInstance vkGetPhysicalDeviceFeatures vkGetPhysicalDeviceMemoryProperties "
+        "vkGetPhysicalDeviceFormatProperties vkGetPhysicalDeviceImageFormatProperties vkCreateDevice "
+        "vkGetDeviceProcAddr vkGetPhysicalDeviceSparseImageFormatProperties";
+    PROVIDE(EnumerateInstanceExtensionProperties)
+    PROVIDE(CreateInstance)
+    PROVIDE(EnumeratePhysicalDevices)
+    PROVIDE(GetPhysicalDeviceProperties)
+    PROVIDE(GetPhysicalDeviceQueueFamilyProperties)
+    PROVIDE(EnumerateDeviceExtensionProperties)
+    PROVIDE(GetPhysicalDeviceSurfaceSupportKHR)
+    PROVIDE(GetPhysicalDeviceSurfacePresentModesKHR)
+    return strstr(unused, wanted) ? nothing : NULL;
+}
+
+VkResult vk_icdNegotiateLoaderICDInterfaceVersion(uint32_t *version) {
+    if (*version > 5) *version = 5;
+    return VK_SUCCESS;
+}

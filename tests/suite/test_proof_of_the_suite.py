@@ -1,0 +1,60 @@
+"""Every rule can fail, and nothing legal does."""
+
+import re
+from dataclasses import replace
+
+import pytest
+
+from tests import rig
+from vkverdict.faults.overlay import known_injections
+from vkverdict.selfcheck.bench import Runners
+from vkverdict.selfcheck.matrix import faults_without_case, requirements_without_fault, run_matrix
+from vkverdict.settings import Settings
+
+MODES = "vkGetPhysicalDeviceSurfacePresentModesKHR"
+
+
+def test_every_must_has_a_fault_and_every_fault_a_case():
+    injections = known_injections().values()
+    assert [requirement.id for requirement in requirements_without_fault(injections)] == []
+    assert [injection.name for injection in faults_without_case(injections)] == []
+
+
+def test_a_requirement_that_loses_its_fault_is_noticed():
+    others = [one for one in known_injections().values() if one.name != "mailbox-missing"]
+    assert [stated.rule for stated in requirements_without_fault(others)] == ["wayland-lists-mailbox"]
+
+
+def test_selfcheck_catches_every_fault_and_accuses_no_oddity():
+    drivers = [rig.lavapipe("25.0.7"), rig.swiftshader()]
+    options = [f"--driver={driver.path}" for driver in drivers] + [f"--loader={rig.chromium_loader().path}"]
+    run = rig.run_cli("selfcheck", "--complete", *options)
+    assert run.exit_code == 0, [
+        line for line in run.output.splitlines() if re.search("PROBLEM|not tried", line)
+    ]
+    assert re.search(r"^(\d{3,}) of \1 faults caught; 0 of \d{2,} oddities accused", run.stdout, re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    ("name", "claim", "problem"),
+    [
+        ("fifo-only", f"{MODES}.fifo-is-listed", "missed"),
+        ("fifo-missing", "", f"accused by {MODES}.fifo-is-listed"),
+    ],
+)
+def test_selfcheck_itself_can_fail(name, claim, problem):
+    mislabelled = replace(known_injections()[name], breaks=claim)
+    with Runners() as runners:
+        (trial,) = run_matrix(runners, [mislabelled], [Settings("reference")], thorough=False)
+    assert trial.problem.startswith(problem)
+
+
+def test_the_reference_driver_passes_where_there_is_no_loader(tmp_path):
+    (tmp_path / "libvulkan.so.1").write_text("a loader that cannot be loaded")
+    bare = {"LD_LIBRARY_PATH": tmp_path, "PATH": "/nowhere"}
+    run = rig.run_suite("--driver", "reference", "--strict-warnings", env=bare)
+    assert run.exit_code == 0
+    assert set(run.statuses.values()) == {"Pass", "Skip"}
+    assert not [name for name in run.named("Skip") if run.cases[name]["reason"].startswith("blocked")]
+    assert "SIMULATED" in run.stdout
+    assert "SIMULATED" in (run.folder / "junit.xml").read_text()

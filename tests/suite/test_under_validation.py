@@ -1,0 +1,79 @@
+"""The suite uses the API validly, and --validation would tell if it did not."""
+
+import json
+import shutil
+
+import pytest
+
+from tests import rig
+from vkverdict.catalogue.pages import all_requirements
+from vkverdict.testing.discovery import all_cases
+
+CARELESS_TEST = """
+from vkverdict.api.outputs import Out
+from vkverdict.testing.cases import requirement
+from vkverdict.testing.surfaces import Surface
+
+@requirement("vkGetPhysicalDeviceSurfacePresentModesKHR.fifo-is-listed")
+def test_careless(surface: Surface):
+    surface.gpu.call("vkGetPhysicalDeviceSurfaceSupportKHR", 99, surface.handle, Out())
+"""
+
+
+@pytest.fixture(scope="module")
+def current_layer(tmp_path_factory):
+    """The environment that selects Chromium's validation layer, which comes with no manifest."""
+    folder = tmp_path_factory.mktemp("layer")
+    layer = {
+        "name": "VK_LAYER_KHRONOS_validation",
+        "type": "GLOBAL",
+        "library_path": str(rig.chromium_file("libVkLayer_khronos_validation.so")),
+        "api_version": "1.4.0",
+        "implementation_version": "1",
+        "description": "Khronos validation layer",
+        "instance_extensions": [{"name": "VK_EXT_debug_utils", "spec_version": "1"}],
+    }
+    (folder / "layer.json").write_text(json.dumps({"file_format_version": "1.2.0", "layer": layer}))
+    return {"VK_LAYER_PATH": folder}
+
+
+@pytest.mark.parametrize(
+    ("key", "layer"),
+    [("lavapipe", "system"), ("lavapipe-25.0.7", "current"), ("swiftshader", "current")],
+)
+def test_the_whole_suite_draws_no_message(key, layer, current_layer):
+    run = rig.run_suite(
+        "--validation", driver=rig.find_driver(key), env=current_layer if layer == "current" else {}
+    )
+    assert run.results["identity"]["layers"] == ["VK_LAYER_KHRONOS_validation"]
+    assert {name: case["reason"] for name, case in run.cases.items() if case.get("suite_error")} == {}
+    assert len(run.named("Pass")) > 500
+
+
+def test_the_layer_stops_each_misuse_that_it_can_see(current_layer):
+    breakable = {case.requirement.id for case in all_cases() if case.requirement.vuid}
+    run = rig.run_suite(
+        "--validation", "-k", "test_valid_usage", driver=rig.radv_with_monitors(), env=current_layer
+    )
+    assert {run.cases[name]["requirement"] for name in run.named("Pass")} == breakable
+    assert all(stated.reading for stated in all_requirements() if stated.vuid and stated.id not in breakable)
+
+
+def test_a_message_is_an_error_of_the_suite(any_lavapipe, current_layer, tmp_path):
+    checkout = tmp_path / "checkout"
+    for part in ("vkverdict", "cases"):
+        shutil.copytree(rig.CHECKOUT / part, checkout / part)
+    (checkout / "cts").mkdir()
+    (checkout / "cts" / "__init__.py").touch()
+    (checkout / "cts" / "test_careless.py").write_text(CARELESS_TEST)
+    options = ["--validation", "--platform=xcb", "--report-dir", tmp_path / "run"]
+    run = rig.run_cli("run", *options, driver=any_lavapipe, env=current_layer, cwd=checkout)
+    assert run.exit_code == 3
+    assert "error in the suite, not in the driver" in run.output
+    assert "VUID-vkGetPhysicalDeviceSurfaceSupportKHR-queueFamilyIndex" in run.output
+
+
+def test_without_the_layer_the_run_says_how_to_get_it(any_lavapipe, tmp_path):
+    run = rig.run_suite("--validation", driver=any_lavapipe, env={"VK_LAYER_PATH": tmp_path})
+    assert run.exit_code >= 2
+    assert "vulkan-validationlayers" in run.output

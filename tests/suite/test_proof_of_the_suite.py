@@ -3,8 +3,6 @@
 import re
 from dataclasses import replace
 
-import pytest
-
 from tests import rig
 from vkverdict.faults.overlay import known_injections
 from vkverdict.selfcheck.bench import Runners
@@ -35,18 +33,15 @@ def test_selfcheck_catches_every_fault_and_accuses_no_oddity():
     assert re.search(r"^(\d{3,}) of \1 faults caught; 0 of \d{2,} oddities accused", run.stdout, re.MULTILINE)
 
 
-@pytest.mark.parametrize(
-    ("name", "claim", "problem"),
-    [
-        ("fifo-only", f"{MODES}.fifo-is-listed", "missed"),
-        ("fifo-missing", "", f"accused by {MODES}.fifo-is-listed"),
-    ],
-)
-def test_selfcheck_itself_can_fail(name, claim, problem):
-    mislabelled = replace(known_injections()[name], breaks=claim)
+def test_selfcheck_itself_can_fail():
+    legal_called_fault = replace(known_injections()["fifo-only"], breaks=f"{MODES}.fifo-is-listed")
+    fault_called_legal = replace(known_injections()["fifo-missing"], breaks="")
     with Runners() as runners:
-        (trial,) = run_matrix(runners, [mislabelled], [Settings("reference")], thorough=False)
-    assert trial.problem.startswith(problem)
+        missed, accused = run_matrix(
+            runners, [legal_called_fault, fault_called_legal], [Settings("reference")], False
+        )
+    assert missed.problem == "missed"
+    assert accused.problem.startswith(f"accused by {MODES}.fifo-is-listed")
 
 
 def test_the_reference_driver_passes_where_there_is_no_loader(tmp_path):

@@ -9,7 +9,7 @@ from vkverdict.api.arguments import Frame
 from vkverdict.api.c_types import ffi, function_type
 from vkverdict.api.journal import Entry, Journal
 from vkverdict.api.outputs import Output
-from vkverdict.api.recording import describe, recorded
+from vkverdict.api.recording import describe, numbers_given, recorded
 from vkverdict.api.stack import dirty_stack
 from vkverdict.api.values import UNWRITTEN, Bool32, Enumerant, UnwrittenError
 
@@ -77,9 +77,9 @@ class Dispatch:
         entry = self._journal.begin(record, depends_on)
         dirty_stack()
         result = function(*c_arguments)
-        self._journal.end(entry, result)
         for output in frame.outputs.values():
             output.collect(entry)
+        self._journal.end(entry, result, numbers_given(frame.outputs))
         callbacks.raise_pending_error()
         if signature.returns == "VkResult":
             result = Enumerant(result, "VkResult")

@@ -61,11 +61,12 @@ def _attempt(context: Context, case: Case) -> tuple[CaseResult, bool]:
             result.pictures = {
                 label: base64.b64encode(png).decode() for label, png in context.pictures.items()
             }
-        return result, suspect and _machine_changed(context)
+        return result, suspect and not context.abandoned and _machine_changed(context)
     finally:
         # A missing destructor has a rule of its own.
         with contextlib.suppress(*NO_VERDICT):
-            context.close()
+            if not context.abandoned:
+                context.close()
 
 
 def _judge(context: Context, case: Case) -> CaseResult:

@@ -71,6 +71,7 @@ class Host:
         if server:
             self._use(server, case.platform)
         reply: dict[str, Any] = {"case": case_to_json(run_case(self._session, case))}
+        reply["abandoned"] = Context.current.abandoned
         if list_commands:
             reply["commands"] = sorted(
                 {call["command"] for call in self._journal.records() if "command" in call}

@@ -87,6 +87,8 @@ class Supervisor:
             self._stillborn = [*self._stillborn, result] if host.starting else []
             reply = {"case": case_to_json(result)}
         reply["case"].update(seconds=round(time.perf_counter() - started, 6), output=host.take_output())
+        if reply.pop("abandoned", False):
+            self.restart()
         return reply
 
     def restart(self) -> None:

@@ -19,7 +19,7 @@ def run_matrix(
     trials = {injection.name: Trial(injection) for injection in injections}
     for settings in drivers:
         if untried := [trial.injection for trial in trials.values() if not trial.driver]:
-            everything = thorough or any(injection.layout for injection in untried)
+            everything = thorough or settings.driver == "reference"
             wanted = (lambda _: True) if everything else _concerning(untried)
             bench = set_up_bench(runners, settings, wanted)
             for trial in runners.map(partial(_try, bench, thorough), untried):

@@ -64,6 +64,8 @@ class Context(Scope):
         self.last_check: tuple[Any, Any] | None = None
         self.warning: Exception | None = None
         self.requirement_id = ""
+        self.abandoned = False
+        """Set where the process is unfit for more: nothing is destroyed, and the next case gets a new one."""
         self.note = ""
         """Something that a reader of any verdict should know, such as that the loader answered."""
         self.answers: dict[str, Any] = {}

@@ -30,7 +30,7 @@ def test_one_fault_turns_a_green_gate_red_and_names_its_rule(tmp_path):
     assert green.named("ExpectedFail") == first.named("Fail") != []
     assert "bug 7" in green.stdout
 
-    red = run_suite(*flawed, "--baseline", known, "--inject", "fifo-missing", "--junit-failures-only")
+    red = run_suite("--inject", "fifo-missing", *flawed, "--baseline", known, "--junit-failures-only")
     assert red.exit_code == 1
     assert red.named("Fail", "Crash", "Missing") == [FIFO]
     assert [test.get("name") for test in ElementTree.parse(red.folder / "junit.xml").iter("testcase")] == [

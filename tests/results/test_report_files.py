@@ -69,6 +69,13 @@ def test_junit_failure_text_stands_alone(folder):
     ]
 
 
+@pytest.mark.parametrize("verdict", ["Pass", "Skip", "Warn", "Fail"])
+def test_a_note_is_shown_whatever_the_verdict(tmp_path, verdict):
+    saved(tmp_path, run_of(case("a", verdict, note="the loader answered")))
+    assert "the loader answered" in "".join(junit_cases(tmp_path)["a"].itertext())
+    assert load_run(tmp_path).cases[0].note == "the loader answered"
+
+
 def test_junit_can_hold_failures_only(tmp_path):
     write_reports(
         run_of(case("a"), case("b", "Fail"), case("c", "Warn"), strict_warnings=True), tmp_path, True

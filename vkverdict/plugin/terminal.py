@@ -48,6 +48,7 @@ class Terminal:
             "odd but legal": [wording.failure_text(c) + "\n" for c in green if c.status is Status.WARN],
             "flakes": [wording.failure_text(case) + "\n" for case in green if case.status in FLAKES],
             "known failures": _summed([_known_reason(c) for c in green if c.status is Status.EXPECTED_FAIL]),
+            "notes": _summed([case.note for case in run.cases if case.note]),
             "skips": _summed([case.reason for case in green if case.status is Status.SKIP]),
             "also failing the gate": _listed(self._reporting.unseen),
             "baseline": _shortened([wording.one_line(note) for note in run.notes]),

@@ -51,6 +51,8 @@ def _test_case(case: CaseResult, strict_warnings: bool, notice: str) -> junit_xm
         )
     elif case.status is not Status.PASS:
         test.stdout = failure_text(case)
+    if case.note and case.status in (Status.PASS, Status.SKIP):
+        test.stdout = printable(case.note)
     return test
 
 

@@ -62,6 +62,8 @@ class CaseResult:
     """Every attempt in order, when the case ran more than once."""
     gate_note: str = ""
     """Why the gate changed the status, where the status alone does not say."""
+    note: str = ""
+    """What a reader should know of any verdict, such as that the loader answered in the driver's place."""
 
     @property
     def failed_attempts(self) -> int:

@@ -22,6 +22,7 @@ def failure_text(case: CaseResult) -> str:
         ("expected", case.expected),
         ("observed", case.observed),
         ("reason", case.reason),
+        ("note", case.note),
         ("signal", case.signal),
         ("library", case.library),
         ("backtrace", "\n".join(case.backtrace)),

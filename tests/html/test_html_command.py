@@ -1,0 +1,57 @@
+import pytest
+
+from tests.html.html_samples import nightly
+from tests.results.made_up_runs import case, command, run_of, saved
+from vkverdict.html.displays import layout_in
+from vkverdict.html.runs import MOST_IN_FULL, read_runs
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["run", "absent", "-o", "out.html"], "cannot read absent"),
+        (["run/junit.xml", "-o", "out.html"], "is not a vkverdict results file"),
+        (["run", "-o", "run/results.json"], "holds the results of a run"),
+        (["run", "-o", "absent/out.html"], "cannot write absent/out.html"),
+        (["run", "-o", "run"], "cannot write run"),
+    ],
+)
+def test_bad_input_is_named_and_nothing_is_lost(arguments, message, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    results = saved(tmp_path / "run", run_of(case("vkA.a"))) / "results.json"
+    (tmp_path / "out.html").write_text("earlier")
+    before = results.read_bytes()
+    assert command("report", *arguments) == 2
+    assert message in capsys.readouterr().err
+    assert (results.read_bytes(), (tmp_path / "out.html").read_text()) == (before, "earlier")
+
+
+def test_a_run_named_twice_counts_once(tmp_path):
+    folder = saved(tmp_path / "run", run_of(case("vkA.a")))
+    (tmp_path / "latest").symlink_to(folder)
+    assert read_runs([folder, tmp_path / "latest", folder / "results.json"]).count == 1
+
+
+def test_runs_of_one_build_get_labels_of_their_own(tmp_path):
+    runs = read_runs([saved(tmp_path / name, nightly(1)) for name in "ab"])
+    assert [each.label for each in runs.shown] == ["acme build 1, run 1", "acme build 1, run 2"]
+
+
+def test_of_many_runs_the_latest_of_each_driver_is_shown_and_the_trend_has_all(tmp_path):
+    days = [3, 20, *range(4, 4 + MOST_IN_FULL)]
+    folders = [saved(tmp_path / str(day), nightly(day, case("vkA.a"))) for day in days]
+    runs = read_runs([*folders, saved(tmp_path / "other", nightly(1, name="other"))])
+    assert [each.label for each in runs.shown] == ["acme build 20", "other build 1"]
+    assert [step.point.build for step in runs.series[0].steps()] == [f"acme build {d}" for d in sorted(days)]
+
+
+@pytest.mark.parametrize("answer", [None, 3, "text", [], {}, {"displays": 1, "planes": {}}])
+def test_a_layout_of_another_shape_is_not_drawn(answer):
+    assert layout_in(run_of(case("vkA.a", answers={"display layout": answer}))) is None
+
+
+def test_a_layout_keeps_only_links_to_displays_that_exist():
+    answer = {"displays": [7, {}], "planes": [{"displays": [1, 2, -1, "0", []], "current": 9}, None]}
+    layout = layout_in(run_of(case("vkA.a", answers={"display layout": answer})))
+    assert [(plane.displays, plane.current) for plane in layout.planes] == [([1], None), ([], None)]
+    assert [display.has_plane for display in layout.displays] == [False, True]

@@ -1,0 +1,37 @@
+"""Values as the templates write them."""
+
+import re
+from datetime import datetime
+from typing import Any
+from urllib.parse import quote, urlencode
+
+from markupsafe import Markup, escape
+
+from vkverdict.text import printable
+
+_BACKTICKED = re.compile(r"`([^`\n]+)`")
+
+
+def spelled_out(value: Any) -> Any:
+    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def prose(text: str) -> Markup:
+    """Sets `this` as code."""
+    return Markup(_BACKTICKED.sub(r"<code>\1</code>", escape(printable(text))))
+
+
+def cases_link(**filters: object) -> str:
+    """To the list of cases, which reads its filters from the fragment."""
+    return "#" + urlencode(filters, errors="backslashreplace", quote_via=quote)
+
+
+def moment_text(started: str) -> str:
+    try:
+        return datetime.fromisoformat(started).strftime("%Y-%m-%d %H:%M:%S %Z").rstrip()
+    except ValueError:
+        return started

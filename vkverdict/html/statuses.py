@@ -1,0 +1,39 @@
+"""The order and the colour of the statuses, and counts of them."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from vkverdict.results.model import CaseResult, Status
+
+TONES = {
+    Status.CRASH: "bad",
+    Status.TIMEOUT: "bad",
+    Status.FAIL: "bad",
+    Status.MISSING: "bad",
+    Status.UNEXPECTED_IMPROVEMENT: "improved",
+    Status.FLAKE: "warn",
+    Status.KNOWN_FLAKE: "known",
+    Status.EXPECTED_FAIL: "known",
+    Status.WARN: "warn",
+    Status.PASS: "pass",
+    Status.SKIP: "skip",
+}
+"""The CSS class of each status, the gravest first."""
+RANK = {status: rank for rank, status in enumerate(TONES)}
+UNREMARKABLE = frozenset({Status.PASS, Status.SKIP})
+
+
+@dataclass(frozen=True, slots=True)
+class Share:
+    """One part of a count, and of the bar that draws it."""
+
+    label: str
+    tone: str
+    count: int
+
+
+def shares_of(cases: Iterable[CaseResult]) -> list[Share]:
+    """The gravest status first."""
+    counts = Counter(case.status for case in cases)
+    return [Share(status, TONES[status], counts[status]) for status in sorted(counts, key=RANK.__getitem__)]

@@ -1,0 +1,64 @@
+"""One driver over its runs: how many cases failed in each, and which changed when."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from vkverdict.results.model import Identity, Run
+from vkverdict.tracking.history import Mark, Point, Timeline, mark_of
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    point: Point
+    failed: int
+    flaked: int
+    passed: int
+    complete: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """Cases that changed in the same way in the same run."""
+
+    kind: str
+    """One of "broke", "failing", "fixed" and "flaky". A failing case was never seen to pass."""
+    point: Point | None
+    cases: list[str]
+
+
+@dataclass(slots=True)
+class Series:
+    identity: Identity
+    _timeline: Timeline = field(default_factory=Timeline)
+    _counts: dict[str, tuple[int, int, int, bool]] = field(default_factory=dict)
+
+    def add(self, run: Run, source: str) -> None:
+        self._timeline.add_run(run, source)
+        marks = Counter(map(mark_of, run.cases))
+        failed = marks[Mark.FAILED] + marks[Mark.FAILED_AT_TIMES]
+        self._counts[source] = failed, marks[Mark.FLAKED], marks[Mark.PASSED], run.complete
+
+    def latest_source(self) -> str:
+        return self._timeline.points()[-1].source
+
+    def steps(self) -> list[Step]:
+        """Oldest first."""
+        return [Step(point, *self._counts[point.source]) for point in self._timeline.points()]
+
+    def changes(self) -> list[Change]:
+        """Regressions first, and of each kind the latest first."""
+        groups: dict[tuple[str, Point | None], list[str]] = {}
+        for case in self._timeline.histories():
+            if case.state == "failing":
+                kind = "broke" if case.last_passing else "failing"
+                groups.setdefault((kind, case.first_failing), []).append(case.name)
+            elif case.state == "fixed":
+                groups.setdefault(("fixed", case.fixed_in), []).append(case.name)
+            if case.flaky_runs:
+                groups.setdefault(("flaky", None), []).append(case.name)
+        return [
+            Change(kind, point, groups[kind, point])
+            for kind in ("broke", "fixed", "flaky", "failing")
+            for point in (None, *reversed(self._timeline.points()))
+            if (kind, point) in groups
+        ]

@@ -1,0 +1,78 @@
+"""What the top of the report says of one run."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from vkverdict.html.phrases import moment_text
+from vkverdict.html.statuses import Share, shares_of
+from vkverdict.results.model import Run, Status
+from vkverdict.results.outcome import exit_code, fails_gate
+from vkverdict.results.wording import simulation_notice
+
+_BY_EXIT_CODE = {
+    0: ("Passes the gate", "pass"),
+    1: ("Fails the gate", "bad"),
+    2: ("No verdict", "warn"),
+    3: ("Error in the suite", "warn"),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    words: str
+    tone: str
+    gate_failures: int
+    known_failures: int
+    shares: list[Share]
+    notices: list[str]
+    identity: list[tuple[str, str]]
+    case_notes: list[tuple[str, int]]
+    skip_reasons: list[tuple[str, int]]
+
+
+def verdict_on(run: Run) -> Verdict:
+    words, tone = _BY_EXIT_CODE[exit_code(run)]
+    return Verdict(
+        words,
+        tone,
+        gate_failures=sum(fails_gate(case, run.strict_warnings) for case in run.cases),
+        known_failures=sum(case.status is Status.EXPECTED_FAIL for case in run.cases),
+        shares=shares_of(run.cases),
+        notices=_notices(run),
+        identity=_identity(run),
+        case_notes=Counter(
+            getattr(case, "note", "") for case in run.cases if getattr(case, "note", "")
+        ).most_common(),
+        skip_reasons=Counter(case.reason for case in run.cases if case.status is Status.SKIP).most_common(),
+    )
+
+
+def _notices(run: Run) -> list[str]:
+    notices = [simulation_notice(run.identity)]
+    if not run.complete:
+        notices.append("INCOMPLETE RUN: it ended early, so some cases have no result.")
+    if run.shard:
+        notices.append(f"This is shard {run.shard} only. `vkverdict merge` joins the shards of a run.")
+    if all(case.verdict is Status.SKIP for case in run.cases):
+        notices.append("Nothing was tested: " + ("every case skipped." if run.cases else "no case ran."))
+    return [notice for notice in (*notices, *run.notes) if notice]
+
+
+def _identity(run: Run) -> list[tuple[str, str]]:
+    who = run.identity
+    loader = "none: the driver is called directly" if who.loader == "none" else who.loader
+    rows = [
+        ("device ID", who.device_name and f"{who.vendor_id:04x}:{who.device_id:04x}"),
+        ("version", who.driver_version),
+        ("build", who.driver_build_id),
+        ("library", who.driver_library),
+        ("manifest", who.driver_manifest),
+        ("loader", f"{loader} {who.loader_version}".strip()),
+        ("layers", ", ".join(who.layers)),
+        ("platforms", ", ".join(run.platforms)),
+        ("baselines", "\n".join(run.baselines)),
+        ("warnings", "fail the gate" if run.strict_warnings else ""),
+        ("started", run.started and f"{moment_text(run.started)}, took {run.seconds:.1f} s"),
+        ("suite", run.suite_version and f"vkverdict {run.suite_version}, spec {run.spec_edition}"),
+    ]
+    return [(label, value) for label, value in rows if value]

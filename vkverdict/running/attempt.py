@@ -55,7 +55,7 @@ def skip_reason(error: Exception) -> str:
 def _attempt(context: Context, case: Case) -> tuple[CaseResult, bool]:
     try:
         result = _judge(context, case)
-        result.answers = context.answers
+        result.answers, result.note = context.answers, context.note
         suspect = result.verdict in (Status.FAIL, Status.WARN)
         if suspect:
             result.pictures = {

@@ -54,4 +54,4 @@ def test_a_layout_keeps_only_links_to_displays_that_exist():
     answer = {"displays": [7, {}], "planes": [{"displays": [1, 2, -1, "0", []], "current": 9}, None]}
     layout = layout_in(run_of(case("vkA.a", answers={"display layout": answer})))
     assert [(plane.displays, plane.current) for plane in layout.planes] == [([1], None), ([], None)]
-    assert [display.has_plane for display in layout.displays] == [False, True]
+    assert [display.planes for display in layout.displays] == [[], [0]]

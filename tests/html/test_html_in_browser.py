@@ -77,7 +77,7 @@ def test_pictures_are_drawn_and_a_damaged_one_is_named(browser, two_builds):
 
 def test_the_matrix_and_the_trend_show_what_changed(browser, two_builds):
     browser.open(two_builds)
-    assert browser.texts("#matrix td.result") == ["Pass 2/2", "Fail 2/2", "Crash 1/1", "Pass 1/1"]
+    assert browser.texts("#matrix td.result") == ["Pass 2", "Fail 2", "Crash 1", "Pass 1"]
     browser.click("#matrix [value=all]")
     assert len(browser.texts("#matrix tbody tr")) == 4
     assert browser.texts("#trend summary") == [
@@ -121,11 +121,15 @@ def test_the_policy_stops_a_script_and_a_file_that_are_not_the_reports_own(brows
 
 def test_what_qualifies_a_verdict_is_said_plainly(browser, report_of):
     run = replace(run_with_every_status(), complete=False, shard="2/4", notes=["3 entries are stale"])
+    run.cases.append(case("vkA.noted", note="the loader answered"))
     browser.open(report_of(run))
     (verdict,), (failures,) = browser.texts("#verdict"), browser.texts("#failures")
     for words in ("SIMULATED", "some-fault", "INCOMPLETE", "shard 2/4", "stale", "no Khronos conformance"):
         assert words in verdict
     assert browser.texts("h1") == ["Error in the suite"]
+    assert browser.texts("#verdict li") == ["1 case: the loader answered"]
+    assert browser.texts("#verdict .notice code") == ["vkverdict merge"]
+    assert browser.texts("#failures .known [data-label=verdict] dd") == ["Timeout", "Crash"]
     assert "bug 12" in browser.texts("#failures .known summary strong")
     assert "1 of 2 failed (50%): 1 Fail, 1 Pass. In order: Fail, Pass" in failures
 

@@ -21,12 +21,11 @@ def case_data(
     for column, each in enumerate(shown):
         cause_of = {case.name: cause.number for cause in causes[column] for case in cause.cases}
         for case in each.run.cases:
-            own = [Fact("now", case.verdict)] if case.gated and case.label != case.status else []
             results.setdefault(case.name, [None] * len(shown))[column] = [
                 RANK[case.status],
                 requirements.setdefault(case.requirement, len(requirements)),
                 cause_of.get(case.name, 0),
-                [facts.setdefault(fact, len(facts)) for fact in own + facts_of(case)],
+                [facts.setdefault(fact, len(facts)) for fact in facts_of(case)],
             ]
     return {
         "runs": [each.label for each in shown],

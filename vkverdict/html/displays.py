@@ -17,7 +17,7 @@ class Display:
     short_name: str
     pixels: str
     millimetres: str
-    has_plane: bool
+    planes: list[int]
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,18 +37,21 @@ def layout_in(run: Run) -> Layout | None:
     answer = next((case.answers[_TOPIC] for case in run.cases if _TOPIC in case.answers), None)
     records = _list(answer, "displays")
     planes = [_plane(record, len(records)) for record in _list(answer, "planes")]
-    served = {index for plane in planes for index in plane.displays}
-    displays = [_display(record, index in served) for index, record in enumerate(records)]
+    serving: list[list[int]] = [[] for _ in records]
+    for number, plane in enumerate(planes):
+        for index in plane.displays:
+            serving[index].append(number)
+    displays = list(map(_display, records, serving))
     return Layout(displays, planes) if displays or planes else None
 
 
-def _display(record: Any, has_plane: bool) -> Display:
+def _display(record: Any, planes: list[int]) -> Display:
     given = _member(record, "displayName")
     name = "(no name)" if given in (None, "") else str(given)
     pixels, millimetres = (
         _extent(_member(record, key)) for key in ("physicalResolution", "physicalDimensions")
     )
-    return Display(name, _shortened(one_line(name)), pixels, millimetres, has_plane)
+    return Display(name, _shortened(one_line(name)), pixels, millimetres, planes)
 
 
 def _plane(record: Any, display_count: int) -> Plane:

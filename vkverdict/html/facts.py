@@ -28,6 +28,7 @@ def is_web_address(text: str) -> bool:
 def facts_of(case: CaseResult) -> list[Fact]:
     facts = [
         Fact("error", headline(case) if case.suite_error else ""),
+        Fact("verdict", case.verdict if case.gated else ""),
         Fact("gate", case.gate_note),
         Fact("known", case.known_reason),
         Fact("rule", case.rule),
@@ -35,7 +36,7 @@ def facts_of(case: CaseResult) -> list[Fact]:
         Fact("expected", case.expected, "code"),
         Fact("observed", case.observed, "code"),
         Fact("reason", case.reason, "log" if case.suite_error else "prose"),
-        Fact("note", getattr(case, "note", "")),
+        Fact("note", case.note),
         Fact("signal", case.signal, "code"),
         Fact("library", case.library, "code"),
         Fact("backtrace", "\n".join(case.backtrace), "log"),

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 from urllib.parse import quote, urlencode
 
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from vkverdict.text import printable
 
@@ -22,7 +22,8 @@ def counted(count: int, noun: str) -> str:
 
 def prose(text: str) -> Markup:
     """Sets `this` as code."""
-    return Markup(_BACKTICKED.sub(r"<code>\1</code>", escape(printable(text))))
+    parts = enumerate(_BACKTICKED.split(printable(text)))
+    return Markup().join(Markup("<code>{}</code>").format(part) if n % 2 else part for n, part in parts)
 
 
 def cases_link(**filters: object) -> str:

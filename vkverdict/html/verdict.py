@@ -40,9 +40,7 @@ def verdict_on(run: Run) -> Verdict:
         shares=shares_of(run.cases),
         notices=_notices(run),
         identity=_identity(run),
-        case_notes=Counter(
-            getattr(case, "note", "") for case in run.cases if getattr(case, "note", "")
-        ).most_common(),
+        case_notes=Counter(case.note for case in run.cases if case.note).most_common(),
         skip_reasons=Counter(case.reason for case in run.cases if case.status is Status.SKIP).most_common(),
     )
 

@@ -1,7 +1,7 @@
 """The gate from the outside, on the reference driver."""
 
 import json
-import shlex
+import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -9,7 +9,7 @@ import pytest
 
 from tests.plugin.small_runs import CASES, CRASH_AT_ZERO, FIFO, MODES, ONE, ONE_SHORT, REFERENCE, SWEEP, ZERO
 from tests.results.made_up_runs import case, command, identity, run_of, saved
-from tests.rig import run_cli, run_suite
+from tests.rig import child_environment, run_cli, run_suite
 from vkverdict import paths
 from vkverdict.gate.policy import Gate
 from vkverdict.plugin.config_file import complete_values
@@ -71,8 +71,9 @@ def test_a_config_file_with_every_kind_of_list(tmp_path):
     ):
         assert told in run.stdout
 
-    again = run_cli(*shlex.split(cases[ZERO]["rerun"])[1:], "--report-dir=again", cwd=tmp_path)
-    assert (again.exit_code, (tmp_path / "again/results.csv").read_text().count("\n")) == (1, 1)
+    rerun = cases[ZERO]["rerun"] + " --report-dir=again"
+    again = subprocess.run(rerun, shell=True, cwd=tmp_path, env=child_environment(), capture_output=True)
+    assert (again.returncode, (tmp_path / "again/results.csv").read_text().count("\n")) == (1, 1)
 
 
 def test_a_missing_extension_alone_fails_the_run():

@@ -10,6 +10,5 @@ from vkverdict.paths import CTS, SUITE_ROOT
 def main(_parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     import pytest
 
-    os.environ["VKVERDICT_INVOCATION"] = "vkverdict run"
     own = ["-p", "vkverdict.plugin", "--noconftest", "-c", os.devnull, f"--rootdir={SUITE_ROOT}"]
     return int(pytest.main([str(CTS), *own, "-o", f"cache_dir={Path.cwd() / '.pytest_cache'}", *arguments]))

@@ -9,9 +9,11 @@ from typing import Any
 
 import pytest
 
+from vkverdict.catalogue.model import PLATFORMS
 from vkverdict.errors import SetupError
 from vkverdict.paths import CTS
 from vkverdict.plugin.execution import CaseItem, Execution
+from vkverdict.plugin.names import NameIndex, module_of
 from vkverdict.plugin.plan import Plan
 from vkverdict.text import printable
 
@@ -27,15 +29,15 @@ class Collection:
     def __init__(self, plan: Plan, execution: Execution) -> None:
         self._platforms, self._patterns = plan.settings.platforms, plan.values["case"]
         self._shard, self.execution = plan.shard, execution
+        self.index = NameIndex()
         self.selected: list[str] = []
         self.planned: list[str] = []
         """With --shard, the cases of all the shards."""
         self._matches = re.compile("|".join(map(fnmatch.translate, self._patterns))).match
 
     def wants(self, name: str, platform: str) -> bool:
-        from vkverdict.testing.discovery import is_on_platforms
-
-        return is_on_platforms(platform, self._platforms) and bool(self._matches(name))
+        is_left_out = self._platforms and platform in PLATFORMS and platform not in self._platforms
+        return not is_left_out and bool(self._matches(name))
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_pycollect_makemodule(self, module_path: Path, parent: pytest.Collector) -> "CaseFile | None":
@@ -52,24 +54,21 @@ class Collection:
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
         self.selected = [item.name for item in session.items if isinstance(item, CaseItem)]
+        self.index.save()
         if not (hasattr(session.config, "workerinput") or session.testsfailed):
             self.check_patterns()
 
     def check_patterns(self) -> None:
         """A mistyped --case is an error, even beside others that match."""
         for pattern in self._patterns:
-            if fnmatch.filter(self.selected, pattern) or fnmatch.filter(names := every_name(), pattern):
+            if fnmatch.filter(self.selected, pattern) or fnmatch.filter(
+                names := self.index.every_name(), pattern
+            ):
                 continue
             hint = "".join(f" Did you mean {near}?" for near in difflib.get_close_matches(pattern, names, 1))
             raise pytest.UsageError(
                 printable(f"no case matches --case {pattern}.{hint} `vkverdict list` names them.")
             )
-
-
-def every_name() -> list[str]:
-    from vkverdict.testing.discovery import all_cases
-
-    return [case.name for case in all_cases()]
 
 
 class CaseFile(pytest.File):
@@ -78,15 +77,20 @@ class CaseFile(pytest.File):
         self._collection = collection
 
     def collect(self) -> Iterator[CaseItem]:
-        from vkverdict.testing.discovery import cases_in, module_name
-
-        module = module_name(self.path.resolve())
+        module, word = module_of(self.path.resolve()), self._word_that_names_need()
         try:
-            cases = cases_in(module)
+            platforms = self._collection.index.platforms_by_name(module)
         except SetupError as error:
             raise self.CollectError(str(error)) from None
-        for name, case in cases.items():
-            if self._collection.wants(name, case.platform):
+        for name, platform in platforms.items():
+            if word in name.lower() and self._collection.wants(name, platform):
                 yield CaseItem.from_parent(
                     self, name=name, module=module, execution=self._collection.execution
                 )
+
+    def _word_that_names_need(self) -> str:
+        """For a -k of one word, so that thousands of items are not made only to be deselected."""
+        word = str(self.config.option.keyword).strip().lower()
+        if not re.fullmatch(r"[\w.-]+", word) or any(word in node.name.lower() for node in self.listchain()):
+            return ""
+        return word

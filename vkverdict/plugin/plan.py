@@ -1,6 +1,5 @@
 """All that the user asked of a run, read and checked once, before any case."""
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,7 @@ from vkverdict.gate.policy import Gate, gate_from_plain, gate_to_plain
 from vkverdict.gate.shards import Shard, parse_shard
 from vkverdict.gate.shipped import baseline_name, shipped_baseline
 from vkverdict.plugin.config_file import complete_values
+from vkverdict.plugin.invocation import invocation
 from vkverdict.plugin.options import Values, given_values, settings_from
 from vkverdict.results.model import Identity
 
@@ -65,4 +65,4 @@ def read_plan(config: pytest.Config) -> Plan:
         from vkverdict.audit.quotes import open_checkout
 
         open_checkout(values["spec"])
-    return Plan(values, gate, os.environ.get("VKVERDICT_INVOCATION", "pytest cts/"))
+    return Plan(values, gate, invocation(config))

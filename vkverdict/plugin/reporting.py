@@ -12,7 +12,7 @@ from vkverdict.catalogue.model import SPEC_EDITION
 from vkverdict.errors import SetupError
 from vkverdict.gate.coverage import absent_cases, stale_entries, unmet_requirements
 from vkverdict.paths import INSTALLED, SUITE_ROOT
-from vkverdict.plugin.collection import Collection, every_name
+from vkverdict.plugin.collection import Collection
 from vkverdict.plugin.execution import PROBLEM, RECORD, Execution
 from vkverdict.plugin.plan import Plan
 from vkverdict.results.folder import claim_run_folder, point_latest_at, release_run_folder
@@ -120,4 +120,4 @@ class Reporting:
         # Naming every case imports the whole suite, which a narrow run need not pay for.
         entries = [e for e in (plan.gate.shipped | plan.gate.baseline).values() if e.name not in selected]
         if entries and reached_the_end:
-            run.notes += stale_entries(entries, set(every_name()))
+            run.notes += stale_entries(entries, set(self._collection.index.every_name()))

@@ -1,0 +1,26 @@
+"""The command that starts a run again, from the folder and the shell that the user was in."""
+
+import os
+import shlex
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+from vkverdict.paths import CTS
+
+
+def invocation(config: pytest.Config) -> str:
+    if config.option.noconftest:  # Only `vkverdict run` loads the plugin without conftest.py.
+        return f"{_program('vkverdict')} run"
+    in_checkout = config.invocation_params.dir.resolve() == CTS.parent
+    return f"{_program('pytest')} {'cts/' if in_checkout else shlex.quote(str(CTS))}"
+
+
+def _program(name: str) -> str:
+    """Its bare name only where that is this very installation. tox's PATH ends with the run."""
+    found = shutil.which(name)
+    if found and Path(found).parent == Path(sys.executable).parent and "TOX_ENV_NAME" not in os.environ:
+        return name
+    return shlex.join([sys.executable, "-m", name])

@@ -1,23 +1,46 @@
 from cts.contract import ARRAY_CONTRACT
+from vkverdict.api import vk
 from vkverdict.testing.cases import requirement
 from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.displays import displays_of, planes_of, record_layout, some_displays, some_planes
+from vkverdict.testing.displays import (
+    PLANES,
+    SUPPORTED_DISPLAYS,
+    displays_of,
+    planes_of,
+    record_layout,
+    some_displays,
+    some_planes,
+)
 from vkverdict.testing.rows import Targets
 from vkverdict.testing.verbs import expect_none, require_some, warn_unless
 
-PLANES = "vkGetPhysicalDeviceDisplayPlanePropertiesKHR"
 
-
-@ARRAY_CONTRACT.row(PLANES, may_change=True, indexed=True)
+@ARRAY_CONTRACT.row(PLANES, "vkGetPhysicalDeviceDisplayPlaneProperties2KHR", may_change=True, indexed=True)
 def test_contract(gpu: PhysicalDevice) -> Targets:
     return [(gpu,)]
+
+
+@ARRAY_CONTRACT.row(SUPPORTED_DISPLAYS, may_change=True)
+def test_contract_of_supported_displays(gpu: PhysicalDevice) -> Targets:
+    return [(gpu, plane.index) for plane in some_planes(gpu)]
+
+
+@requirement(f"{SUPPORTED_DISPLAYS}.displays-are-listed")
+def test_supported_displays_are_listed(gpu: PhysicalDevice) -> None:
+    planes = require_some(
+        [p for p in some_planes(gpu) if p.supported_displays], "no plane supports a display"
+    )
+    listed = {entry.display for entry in displays_of(gpu)}
+    for plane in planes:
+        strays = [display for display in plane.supported_displays if display not in listed]
+        expect_none(strays, "display that the device does not list", note=f"plane {plane.index}")
 
 
 @requirement(f"{PLANES}.every-display-has-a-plane")
 def test_every_display_has_a_plane(gpu: PhysicalDevice) -> None:
     displays, planes = some_displays(gpu), planes_of(gpu)
     record_layout(displays, planes)
-    served = {display for plane in planes for display in plane.supported_displays()}
+    served = {display for plane in planes for display in plane.supported_displays}
     expect_none(
         [entry for entry in displays if entry.display not in served], "displays that no plane supports"
     )
@@ -25,8 +48,8 @@ def test_every_display_has_a_plane(gpu: PhysicalDevice) -> None:
 
 @requirement("VkDisplayPlanePropertiesKHR.current-display-is-listed")
 def test_current_display_is_listed(gpu: PhysicalDevice) -> None:
-    planes, listed = some_planes(gpu), {entry.display for entry in displays_of(gpu)}
-    strays = [plane for plane in planes if plane.properties.currentDisplay not in {0, *listed}]
+    planes, allowed = some_planes(gpu), {vk.VK_NULL_HANDLE, *(entry.display for entry in displays_of(gpu))}
+    strays = [plane for plane in planes if plane.properties.currentDisplay not in allowed]
     expect_none(strays, "planes on a display that the device does not list")
 
 
@@ -36,7 +59,7 @@ def test_current_display_is_supported(gpu: PhysicalDevice) -> None:
     attached = [plane for plane in planes_of(gpu) if plane.properties.currentDisplay in listed]
     require_some(attached, "no plane is attached to a display")
     misplaced = [
-        plane for plane in attached if plane.properties.currentDisplay not in plane.supported_displays()
+        plane for plane in attached if plane.properties.currentDisplay not in plane.supported_displays
     ]
     expect_none(misplaced, "planes on a display that they do not support")
 

@@ -1,4 +1,5 @@
-/* Monitors for a driver that has none: preloaded, this answers libdrm's mode-setting queries for any open file.
+/* Monitors for a driver that has none: preloaded, this answers libdrm's mode-setting queries for /dev/null.
+ * As with a card, the first to be opened is DRM master, and so are its duplicates.
  *
  * DRM_STAND_IN_CONNECTORS  one digit for each connector, 1 with a monitor and 0 without (default 1011)
  * DRM_STAND_IN_NOT_MASTER  when set, the caller is not DRM master, as under a running desktop
@@ -8,6 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <xf86drm.h>
 #include <xf86drmMode.h>
 
@@ -40,10 +42,23 @@ static const char *connector_states(void)
     return states ? states : "1011";
 }
 
-/* As with the kernel, a closed descriptor gets EBADF. */
-static int is_open(int fd)
+/* Duplicates share their status flags, so one that means nothing to /dev/null marks the master. */
+enum { MASTER_MARK = O_APPEND };
+
+static int is_card(int fd)
 {
-    return fcntl(fd, F_GETFD) != -1;
+    static int master_chosen;
+    struct stat file, card;
+    if (fstat(fd, &file) || stat("/dev/null", &card))
+        return 0;
+    if (!S_ISCHR(file.st_mode) || file.st_rdev != card.st_rdev) {
+        errno = ENOTTY;
+        return 0;
+    }
+    if (!master_chosen && !getenv("DRM_STAND_IN_NOT_MASTER"))
+        fcntl(fd, F_SETFL, fcntl(fd, F_GETFL) | MASTER_MARK);
+    master_chosen = 1;
+    return 1;
 }
 
 static void *zeroed(size_t count, size_t size)
@@ -58,8 +73,8 @@ static void *zeroed(size_t count, size_t size)
 int drmGetDevice2(int fd, uint32_t flags, drmDevicePtr *device)
 {
     (void)flags;
-    if (!is_open(fd))
-        return -EBADF;
+    if (!is_card(fd))
+        return -errno;
     struct {
         drmDevice device;
         drmPciBusInfo bus;
@@ -84,9 +99,9 @@ void drmFreeDevice(drmDevicePtr *device)
 int drmAuthMagic(int fd, drm_magic_t magic)
 {
     (void)magic;
-    if (!is_open(fd))
-        return -EBADF;
-    errno = getenv("DRM_STAND_IN_NOT_MASTER") ? EACCES : EINVAL;
+    if (!is_card(fd))
+        return -errno;
+    errno = fcntl(fd, F_GETFL) & MASTER_MARK ? EINVAL : EACCES;
     return -errno;
 }
 
@@ -97,7 +112,7 @@ int drmIsMaster(int fd)
 
 drmModeResPtr drmModeGetResources(int fd)
 {
-    if (!is_open(fd))
+    if (!is_card(fd))
         return NULL;
     drmModeResPtr resources = zeroed(1, sizeof *resources);
     resources->count_connectors = (int)strlen(connector_states());
@@ -149,7 +164,7 @@ static void plug_in(drmModeConnectorPtr connector, const struct monitor *monitor
 
 drmModeConnectorPtr drmModeGetConnector(int fd, uint32_t id)
 {
-    if (!is_open(fd))
+    if (!is_card(fd))
         return NULL;
     uint32_t index = id - FIRST_CONNECTOR;
     if (index >= strlen(connector_states())) {
@@ -189,7 +204,7 @@ void drmModeFreeConnector(drmModeConnectorPtr connector)
 
 drmModePropertyPtr drmModeGetProperty(int fd, uint32_t id)
 {
-    if (!is_open(fd))
+    if (!is_card(fd))
         return NULL;
     if (id != DPMS_PROPERTY) {
         errno = ENOENT;

@@ -1,29 +1,47 @@
-"""The displays and planes that the reference driver pretends to have."""
+"""The displays and planes that the reference driver pretends to have, and the file that describes them."""
 
 import os
 import tomllib
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any, TypeVar
 
 from vkverdict.errors import SetupError
+from vkverdict.text import printable
+
+LARGEST_SIDE = 65535
+_LARGEST_NUMBER = 2**31 - 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pluggable:
+    appears_at: int = 0
+    """The number of the first display call that sees it."""
+    vanishes_at: int | None = None
+
+    def is_there(self, call: int) -> bool:
+        return self.appears_at <= call and (self.vanishes_at is None or call < self.vanishes_at)
 
 
 @dataclass(frozen=True)
-class Monitor:
+class Monitor(Pluggable):
     name: str | None = None
     millimetres: tuple[int, int] = (600, 340)
     modes: tuple[tuple[int, int, int], ...] = ((1920, 1080, 60000), (1280, 720, 60000), (640, 480, 59940))
     """Width, height and refresh rate in millihertz. The first is the native one."""
     reorders_planes: bool = False
     persistent: bool = False
+    rotates: bool = False
 
 
 @dataclass(frozen=True)
-class Plane:
+class Plane(Pluggable):
     supports: tuple[int, ...] = ()
     """Indices of monitors."""
     current: int | None = None
     stack_index: int = 0
+    blends: bool = False
+    scales: bool = False
 
 
 @dataclass(frozen=True)
@@ -33,12 +51,17 @@ class Layout:
 
 
 def monitors_with_own_planes(count: int, *extra_planes: Plane) -> Layout:
-    monitors = tuple(Monitor(f"Simulated monitor {number + 1}") for number in range(count))
+    monitors = tuple(
+        Monitor(f"Simulated monitor {number + 1}", reorders_planes=number == 1, rotates=number == 1)
+        for number in range(count)
+    )
     return Layout(monitors, (*(Plane((number,), number) for number in range(count)), *extra_planes))
 
 
 LAYOUTS = {
-    "many": monitors_with_own_planes(5, Plane((0, 1, 2, 3, 4), None, 1), Plane((0, 1), 0, 1)),
+    "many": monitors_with_own_planes(
+        5, Plane((0, 1, 2, 3, 4), None, 1), Plane((0, 1), 0, 1, blends=True, scales=True)
+    ),
     "one-monitor": monitors_with_own_planes(1),
     "none": Layout(),
     "shared-planes": Layout(monitors_with_own_planes(3).monitors, (Plane((0, 1, 2), 0), Plane((1, 2)))),
@@ -56,42 +79,76 @@ def find_layout(description: str) -> Layout:
         )
     try:
         with open(description, encoding="utf-8-sig") as file:
-            tables = _frozen(tomllib.loads(file.read()))
-        monitors = tuple(Monitor(**entry) for entry in tables.pop("monitor", ()))
-        layout = Layout(monitors, tuple(Plane(**entry) for entry in tables.pop("plane", ())))
-        _check(layout, unknown=list(tables))
-        return layout
-    except (OSError, ValueError, TypeError) as error:
-        raise SetupError(f"{description}: {error}. docs/reference-driver.md gives the format.") from None
+            return _layout(tomllib.loads(file.read()))
+    except OSError as error:
+        raise SetupError(f"cannot read the layout {description}: {error.strerror}.") from None
+    except UnicodeDecodeError:
+        raise SetupError(f"{description} is not UTF-8, as TOML must be. Save it as UTF-8.") from None
+    except (ValueError, RecursionError) as error:
+        problem = printable(str(error))
+        raise SetupError(f"{description}: {problem}. docs/reference-driver.md gives the format.") from None
+
+
+def _is_number(value: Any, least: int = 0, most: int = _LARGEST_NUMBER) -> bool:
+    return type(value) is int and least <= value <= most
+
+
+def _is_list(value: Any, of: Callable[[Any], bool], length: int | None = None) -> bool:
+    return isinstance(value, tuple) and all(map(of, value)) and length in (None, len(value))
+
+
+def _is_mode(value: Any) -> bool:
+    return _is_list(value, lambda number: _is_number(number, 1), 3) and max(value[:2]) <= LARGEST_SIDE
+
+
+_Shape = tuple[str, Callable[[Any], bool]]
+_FLAG: _Shape = ("true or false", lambda value: isinstance(value, bool))
+_NUMBER: _Shape = (f"a whole number from 0 to {_LARGEST_NUMBER}", _is_number)
+_SHAPES: dict[str, _Shape] = {
+    "name": ("text in quotes, with no NUL", lambda value: isinstance(value, str) and "\0" not in value),
+    "millimetres": ("[width, height], in whole numbers", lambda value: _is_list(value, _is_number, 2)),
+    "modes": (
+        f"[[width, height, millihertz], ...], in whole numbers above 0, with no side above {LARGEST_SIDE}",
+        lambda value: _is_list(value, _is_mode) and bool(value),
+    ),
+    "supports": ("a list of monitors by number, such as [0, 1]", lambda value: _is_list(value, _is_number)),
+    **dict.fromkeys(["current", "stack_index", "appears_at", "vanishes_at"], _NUMBER),
+    **dict.fromkeys(["reorders_planes", "persistent", "rotates", "blends", "scales"], _FLAG),
+}
+P = TypeVar("P", bound=Pluggable)
+
+
+def _layout(tables: dict[str, Any]) -> Layout:
+    for name in sorted(tables.keys() - {"monitor", "plane"}):
+        raise ValueError(f"unknown {name!r}: a layout has only [[monitor]] and [[plane]] tables")
+    layout = Layout(_parts(Monitor, "monitor", tables), _parts(Plane, "plane", tables))
+    for index, plane in enumerate(layout.planes):
+        for number in (*plane.supports, plane.current):
+            if number is not None and number >= len(layout.monitors):
+                raise ValueError(
+                    f"plane {index} names monitor {number}, which does not exist: "
+                    f"the file has {len(layout.monitors)}, and the first is 0"
+                )
+    return layout
+
+
+def _parts(kind: type[P], table: str, tables: dict[str, Any]) -> tuple[P, ...]:
+    entries = tables.get(table, [])
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise ValueError(f"start each {table} with [[{table}]], in double brackets")
+    return tuple(_part(kind, f"{table} {index}", entry) for index, entry in enumerate(entries))
+
+
+def _part(kind: type[P], title: str, entry: dict[str, Any]) -> P:
+    keys = sorted(field.name for field in fields(kind))
+    for key, value in entry.items():
+        if key not in keys:
+            raise ValueError(f"{title} has an unknown key {key!r}; its keys are {', '.join(keys)}")
+        shape, fits = _SHAPES[key]
+        if not fits(_frozen(value)):
+            raise ValueError(f"{title}: {key} must be {shape}, and is {value!r:.80}")
+    return kind(**{key: _frozen(value) for key, value in entry.items()})
 
 
 def _frozen(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _frozen(member) for key, member in value.items()}
     return tuple(map(_frozen, value)) if isinstance(value, list) else value
-
-
-def _check(layout: Layout, unknown: list[str]) -> None:
-    if unknown:
-        raise ValueError(f"unknown table {unknown[0]!r}")
-    for index, monitor in enumerate(layout.monitors):
-        shapes = [(monitor.millimetres, 2), *((mode, 3) for mode in monitor.modes)]
-        if not monitor.modes or not all(len(part) == size and _are_counts(*part) for part, size in shapes):
-            raise ValueError(
-                f"monitor {index} needs millimetres = [w, h] and modes = [[w, h, millihertz], ...]"
-            )
-        flags = (monitor.reorders_planes, monitor.persistent)
-        if not isinstance(monitor.name, str | None) or not all(isinstance(flag, bool) for flag in flags):
-            raise ValueError(f"monitor {index} needs text for its name, and true or false for its flags")
-    for index, plane in enumerate(layout.planes):
-        named = [*plane.supports, *([] if plane.current is None else [plane.current])]
-        if not _are_counts(plane.stack_index, *named) or any(
-            number >= len(layout.monitors) for number in named
-        ):
-            raise ValueError(
-                f"plane {index} needs a whole stack_index, and monitors that exist (the first is 0)"
-            )
-
-
-def _are_counts(*values: Any) -> bool:
-    return all(isinstance(value, int) and 0 <= value < 2**32 for value in values)

@@ -1,37 +1,50 @@
-"""Things that an application may do, which must not harm a display's handle or name."""
+"""Things that an application may do, which must not harm the handle or name of a display or mode."""
 
 from collections.abc import Iterator
 
-from vkverdict.api.values import Text
+from vkverdict.api.values import Text, leaves
 from vkverdict.linux.memory import churn_heap, read_c_string
 from vkverdict.testing.arrays import ArrayQuery
 from vkverdict.testing.context import Context, Scope
 from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.displays import DISPLAYS, MODES, PLANES, some_displays
 from vkverdict.testing.instances import Instance
+from vkverdict.testing.verbs import require_some
 
 
 def disturbances(context: Context, gpu: PhysicalDevice) -> Iterator[str]:
     """Does one thing after another, and after each says what it was."""
     churn_heap()
     yield "after the application used the heap"
-    for command in (
-        "vkGetPhysicalDeviceDisplayPropertiesKHR",
-        "vkGetPhysicalDeviceDisplayPlanePropertiesKHR",
-    ):
-        for capacity in (None, 1, 256):
-            ArrayQuery(gpu, command).ask(capacity)
-            churn_heap()
-            yield f"after {command} with {'a NULL array' if capacity is None else f'room for {capacity}'}"
+    displays = some_displays(gpu)
+    ends = [(entry.display,) for entry in dict.fromkeys([displays[0], displays[-1]])]
+    for first_form, targets in ((DISPLAYS, [()]), (PLANES, [()]), (MODES, ends)):
+        for command in filter(gpu.has, (first_form, first_form.replace("KHR", "2KHR"))):
+            for capacities, what in (((None, 256), "the whole list"), ((1,), "one element")):
+                for arguments in targets:
+                    _ask(ArrayQuery(gpu, command, arguments), capacities)
+                churn_heap()
+                yield f"after {command} was asked for {what}"
     scope = Scope()
     context.defer(scope.close)
-    other = PhysicalDevice.of(Instance(gpu.instance.library, scope))
-    ArrayQuery(other, "vkGetPhysicalDeviceDisplayPropertiesKHR").ask(256)
+    _ask(ArrayQuery(PhysicalDevice.of(Instance(gpu.instance.library, scope)), DISPLAYS), (256,))
     scope.close()
     churn_heap()
     yield "after another instance came and went"
+
+
+def names_listed_by(query: ArrayQuery) -> list[Text]:
+    # From a short query too: a buffer that all displays share holds another name after a full one.
+    listed = require_some(query.full, "the device has no display") + query.answered(1).elements(1)
+    return [leaf for _, leaf in leaves(listed) if isinstance(leaf, Text)]
 
 
 def name_now(name: Text) -> str:
     """What stands at the name's address now, in quotes."""
     now = Text(*read_c_string(name.address))
     return f'"{now}"' if now.raw or not now.problem else f"the name {now.problem}"
+
+
+def _ask(query: ArrayQuery, capacities: tuple[int | None, ...]) -> None:
+    for capacity in capacities if query.caller.dispatch.has(query.command) else ():
+        query.ask(capacity)

@@ -1,107 +1,138 @@
-"""Displays, planes and modes, as the layout describes them."""
+"""Displays and planes, as the layout describes them."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, cast
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
-from vkverdict.api.callbacks import number, store
+from vkverdict.api.callbacks import number
 from vkverdict.api.values import Struct
+from vkverdict.reference.hardware import SimulatedCard
 from vkverdict.reference.layouts import Monitor
 from vkverdict.reference.table import State, fill, implements, offers
 
-offers("VK_KHR_display")
+offers("VK_KHR_display", "VK_KHR_get_display_properties2")
+
+_CARD = -1
+"""Its place among the driver's objects, which no handle has."""
+_EVERY_ROTATION = 0b1111
 
 
-@dataclass(frozen=True)
+@dataclass
 class SimulatedMode:
+    display: "SimulatedDisplay"
     width: int
     height: int
     millihertz: int
+    handle: int = 0
 
 
+@dataclass
 class SimulatedDisplay:
-    def __init__(self, state: State, monitor: Monitor) -> None:
-        self.monitor, self.handle = monitor, state.create(self)
-        self.name = ffi.NULL if monitor.name is None else ffi.new("char[]", monitor.name.encode())
-        self.modes = [state.create(SimulatedMode(*mode)) for mode in monitor.modes]
+    index: int
+    monitor: Monitor
+    name: Any
+    handle: int = 0
+    modes: list[SimulatedMode] = field(default_factory=list)
+    acquired: bool = False
+
+
+def card_of(state: State) -> SimulatedCard:
+    if _CARD not in state.objects:
+        state.objects[_CARD] = SimulatedCard(state.layout)
+    return cast(SimulatedCard, state.objects[_CARD])
+
+
+def card_now(state: State) -> SimulatedCard:
+    """The card as this call finds it. Each display command asks once."""
+    card = card_of(state)
+    card.count_call()
+    return card
 
 
 def displays_of(state: State, gpu: int) -> list[SimulatedDisplay]:
+    """One for each monitor of the layout, plugged in or not: a handle lasts as long as its instance."""
     parts = state.objects[gpu].parts
     if "displays" not in parts:
-        parts["displays"] = [SimulatedDisplay(state, monitor) for monitor in state.layout.monitors]
-    return list(parts["displays"])
+        parts["displays"] = [_new_display(state, *entry) for entry in enumerate(state.layout.monitors)]
+    return cast(list[SimulatedDisplay], parts["displays"])
+
+
+def new_mode(state: State, display: SimulatedDisplay, *parameters: int) -> SimulatedMode:
+    mode = SimulatedMode(display, *parameters)
+    mode.handle = state.create(mode)
+    return mode
 
 
 def extent(width: int, height: int) -> Struct:
     return Struct("VkExtent2D", width=width, height=height)
 
 
-@implements("vkGetPhysicalDeviceDisplayPropertiesKHR")
-def display_properties(state: State, gpu: int, count: Any, array: Any) -> int:
-    found = [
+def _new_display(state: State, index: int, monitor: Monitor) -> SimulatedDisplay:
+    name = ffi.NULL if monitor.name is None else ffi.new("char[]", monitor.name.encode())
+    display = SimulatedDisplay(index, monitor, name)
+    display.handle = state.create(display)
+    display.modes = [new_mode(state, display, *parameters) for parameters in monitor.modes]
+    return display
+
+
+def _display_properties(state: State, gpu: int) -> list[Struct]:
+    plugged_in = card_now(state).plugged_in
+    return [
         Struct(
             "VkDisplayPropertiesKHR",
             display=display.handle,
             displayName=number(display.name),
             physicalDimensions=extent(*display.monitor.millimetres),
             physicalResolution=extent(*display.monitor.modes[0][:2]),
-            supportedTransforms=vk.VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR,
+            supportedTransforms=(
+                _EVERY_ROTATION if display.monitor.rotates else vk.VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR
+            ),
             planeReorderPossible=display.monitor.reorders_planes,
             persistentContent=display.monitor.persistent,
         )
         for display in displays_of(state, gpu)
+        if display.index in plugged_in
     ]
-    return fill(count, array, "VkDisplayPropertiesKHR", found)
 
 
-@implements("vkGetPhysicalDeviceDisplayPlanePropertiesKHR")
-def plane_properties(state: State, gpu: int, count: Any, array: Any) -> int:
+def _plane_properties(state: State, gpu: int) -> list[Struct]:
     displays = displays_of(state, gpu)
-    found = [
+    return [
         Struct(
             "VkDisplayPlanePropertiesKHR",
             currentDisplay=vk.VK_NULL_HANDLE if plane.current is None else displays[plane.current].handle,
             currentStackIndex=plane.stack_index,
         )
-        for plane in state.layout.planes
+        for plane in card_now(state).planes
     ]
-    return fill(count, array, "VkDisplayPlanePropertiesKHR", found)
+
+
+@implements("vkGetPhysicalDeviceDisplayPropertiesKHR")
+def display_properties(state: State, gpu: int, count: Any, array: Any) -> int:
+    return fill(count, array, "VkDisplayPropertiesKHR", _display_properties(state, gpu))
+
+
+@implements("vkGetPhysicalDeviceDisplayProperties2KHR")
+def display_properties2(state: State, gpu: int, count: Any, array: Any) -> int:
+    found = [Struct("", displayProperties=entry) for entry in _display_properties(state, gpu)]
+    return fill(count, array, "VkDisplayProperties2KHR", found)
+
+
+@implements("vkGetPhysicalDeviceDisplayPlanePropertiesKHR")
+def plane_properties(state: State, gpu: int, count: Any, array: Any) -> int:
+    return fill(count, array, "VkDisplayPlanePropertiesKHR", _plane_properties(state, gpu))
+
+
+@implements("vkGetPhysicalDeviceDisplayPlaneProperties2KHR")
+def plane_properties2(state: State, gpu: int, count: Any, array: Any) -> int:
+    found = [Struct("", displayPlaneProperties=entry) for entry in _plane_properties(state, gpu)]
+    return fill(count, array, "VkDisplayPlaneProperties2KHR", found)
 
 
 @implements("vkGetDisplayPlaneSupportedDisplaysKHR")
 def supported_displays(state: State, gpu: int, plane: int, count: Any, array: Any) -> int:
-    displays, planes = displays_of(state, gpu), state.layout.planes
+    displays, planes = displays_of(state, gpu), card_now(state).planes
+    # The plane may have gone since the application counted them.
     supports = planes[plane].supports if plane < len(planes) else ()
     return fill(count, array, "VkDisplayKHR", [displays[index].handle for index in supports])
-
-
-@implements("vkGetDisplayModePropertiesKHR")
-def mode_properties(state: State, gpu: int, display: int, count: Any, array: Any) -> int:
-    if not isinstance(state.objects.get(display), SimulatedDisplay):
-        return vk.VK_ERROR_UNKNOWN
-    found = [
-        Struct(
-            "VkDisplayModePropertiesKHR",
-            displayMode=handle,
-            parameters=Struct(
-                "VkDisplayModeParametersKHR",
-                visibleRegion=extent(mode.width, mode.height),
-                refreshRate=mode.millihertz,
-            ),
-        )
-        for handle, mode in ((handle, state.objects[handle]) for handle in state.objects[display].modes)
-    ]
-    return fill(count, array, "VkDisplayModePropertiesKHR", found)
-
-
-@implements("vkGetDisplayPlaneCapabilitiesKHR")
-def plane_capabilities(state: State, gpu: int, mode: int, plane: int, out: Any) -> int:
-    size = extent(state.objects[mode].width, state.objects[mode].height)
-    origin = Struct("VkOffset2D", x=0, y=0)
-    members: dict[str, Any] = {"supportedAlpha": vk.VK_DISPLAY_PLANE_ALPHA_OPAQUE_BIT_KHR}
-    for bound in ("minSrc", "maxSrc", "minDst", "maxDst"):
-        members.update({f"{bound}Position": origin, f"{bound}Extent": size})
-    store(out, "VkDisplayPlaneCapabilitiesKHR", Struct("VkDisplayPlaneCapabilitiesKHR", **members))
-    return vk.VK_SUCCESS

@@ -1,0 +1,99 @@
+from collections.abc import Iterator
+
+from vkverdict.api import vk
+from vkverdict.api.values import Struct, unwritten_in
+from vkverdict.testing.allocators import expect_clean_failures
+from vkverdict.testing.cases import requirement
+from vkverdict.testing.chains import UNKNOWN_S_TYPE, unknown_structure
+from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.displays import (
+    Scanout,
+    create_mode,
+    modes_of,
+    planes_by_display,
+    some_modes,
+)
+from vkverdict.testing.value_rules import expect_listed_result
+from vkverdict.testing.verbs import blocked, expect, expect_equal, expect_result, warn_unless
+
+CREATE = "vkCreateDisplayModeKHR"
+# A driver that keeps a number in 16 bits, or in a signed int, mistakes the first for an ordinary one.
+BEYOND_ANY_DISPLAY = (1 << 31, vk.UINT32_MAX)
+
+
+def near(parameters: Struct) -> Iterator[Struct]:
+    """A built-in mode's parameters, and others that a display may or may not take."""
+    region = parameters.visibleRegion
+    yield parameters
+    yield parameters.but(refreshRate=max(parameters.refreshRate // 2, 1))
+    yield parameters.but(visibleRegion=region.but(width=max(region.width // 2, 1)))
+
+
+@requirement(f"{CREATE}.built-in-parameters-are-accepted", fresh=True)
+def test_built_in_parameters_are_accepted(gpu: PhysicalDevice) -> None:
+    for display, modes in some_modes(gpu):
+        for mode in modes:
+            expect_result(create_mode(gpu, display, mode.parameters), vk.VK_SUCCESS)
+
+
+@requirement(f"{CREATE}.handle-is-valid", fresh=True)
+def test_handle_is_valid(gpu: PhysicalDevice) -> None:
+    planes = planes_by_display(gpu)
+    for display, (built_in, *_) in some_modes(gpu):
+        calls = [create_mode(gpu, display, parameters) for parameters in near(built_in.parameters)]
+        for call in (call for call in calls if call.result == vk.VK_SUCCESS):
+            handle = call.outputs["pMode"].value
+            expect(not unwritten_in(handle) and handle, "a handle that is not null", handle, call)
+            for plane in planes[display.display][:1]:
+                if not Scanout(display, built_in, plane).is_accepted():
+                    blocked("the driver refuses built-in modes too (see their handle-is-valid)")
+                accepted = Scanout(display, built_in.but(displayMode=handle), plane).is_accepted()
+                observed = "they are given" if accepted else "they are refused"
+                expect(accepted, "plane capabilities for the new mode", observed, call)
+
+
+@requirement(f"{CREATE}.built-in-modes-are-unchanged", fresh=True)
+def test_built_in_modes_are_unchanged(gpu: PhysicalDevice) -> None:
+    for display, (built_in, *_) in some_modes(gpu):
+        before = modes_of(gpu, display.display)
+        if modes_of(gpu, display.display) != before:
+            blocked("the list of modes changes by itself (see its results-are-invariant)")
+        calls = [create_mode(gpu, display, parameters) for parameters in near(built_in.parameters)]
+        expect_equal(modes_of(gpu, display.display), before, calls[-1], "the list of modes afterwards")
+
+
+@requirement("VkDisplayModeCreateInfoKHR.incompatible-mode-is-refused", fresh=True)
+def test_incompatible_mode_is_refused(gpu: PhysicalDevice, variant: str) -> None:
+    for display, (built_in, *_) in some_modes(gpu):
+        usual, region = built_in.parameters, built_in.parameters.visibleRegion
+        for excess in BEYOND_ANY_DISPLAY:
+            if variant == "refresh-rate":
+                call = create_mode(gpu, display, usual.but(refreshRate=usual.refreshRate | excess))
+                warn_unless(call.failed, vk.VK_ERROR_INITIALIZATION_FAILED, call.result, call)
+            else:
+                huge = region.but(**{variant: getattr(region, variant) | excess})
+                call = create_mode(gpu, display, usual.but(visibleRegion=huge))
+            if call.failed or variant != "refresh-rate":
+                expect_result(call, vk.VK_ERROR_INITIALIZATION_FAILED)
+
+
+@requirement(f"{CREATE}.returns-listed-code", fresh=True)
+def test_returns_listed_code(gpu: PhysicalDevice) -> None:
+    for display, (built_in, *_) in some_modes(gpu):
+        for parameters in near(built_in.parameters):
+            expect_listed_result(create_mode(gpu, display, parameters))
+
+
+@requirement(f"{CREATE}.unknown-structure-is-skipped", fresh=True)
+def test_unknown_structure_is_skipped(gpu: PhysicalDevice) -> None:
+    unknown_structure()
+    display, (built_in, *_) = some_modes(gpu)[0]
+    without = create_mode(gpu, display, built_in.parameters)
+    unknown = Struct("VkBaseInStructure", sType=UNKNOWN_S_TYPE)
+    expect_result(create_mode(gpu, display, built_in.parameters, pNext=unknown), without.result)
+
+
+@requirement(f"{CREATE}.failed-allocation-is-clean", fresh=True)
+def test_failed_allocation_is_clean(gpu: PhysicalDevice) -> None:
+    display, (built_in, *_) = some_modes(gpu)[0]
+    expect_clean_failures(lambda allocator: create_mode(gpu, display, built_in.parameters, allocator), None)

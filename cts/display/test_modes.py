@@ -1,0 +1,56 @@
+from cts.contract import ARRAY_CONTRACT
+from vkverdict.api.values import Struct
+from vkverdict.testing.cases import requirement
+from vkverdict.testing.context import Context
+from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.displays import MODES, modes_of, some_displays, some_scanouts
+from vkverdict.testing.disturbances import disturbances
+from vkverdict.testing.rows import Targets
+from vkverdict.testing.verbs import blocked, expect, expect_equal, expect_none, record_answer
+
+ONE_HERTZ = 1000
+
+
+@ARRAY_CONTRACT.row(MODES, "vkGetDisplayModeProperties2KHR", may_change=True)
+def test_contract(gpu: PhysicalDevice) -> Targets:
+    return [(gpu, entry.display) for entry in some_displays(gpu)]
+
+
+@requirement(f"{MODES}.every-display-has-a-mode")
+def test_every_display_has_a_mode(gpu: PhysicalDevice) -> None:
+    modes = {entry: modes_of(gpu, entry.display) for entry in some_displays(gpu)}
+    record_answer("modes of each display", list(modes.values()))
+    expect_none([entry for entry in modes if not modes[entry]], "displays without a mode")
+
+
+@requirement("VkDisplayModePropertiesKHR.handle-is-valid")
+def test_handle_is_valid(gpu: PhysicalDevice) -> None:
+    for entry in some_displays(gpu):
+        for mode in modes_of(gpu, entry.display):
+            expect(mode.displayMode, "a handle that is not null", mode)
+    refused = [scanout.mode for scanout in some_scanouts(gpu) if not scanout.is_accepted()]
+    expect_none(refused, "mode whose plane capabilities the driver refuses to give")
+
+
+@requirement("VkDisplayModePropertiesKHR.handle-stays-valid", fresh=True)
+def test_handle_stays_valid(context: Context, gpu: PhysicalDevice) -> None:
+    before = {scanout: scanout.capabilities() for scanout in some_scanouts(gpu) if scanout.is_accepted()}
+    if not before or any(scanout.capabilities() != before[scanout] for scanout in before):
+        blocked("plane capabilities are refused or unsteady from the start (see their cases)")
+    note = list(disturbances(context, gpu))[-1] + ", and the lists were asked for again"
+    refused = [scanout.mode for scanout in before if not scanout.is_accepted()]
+    expect_none(refused, "handle that the driver refuses", note=note)
+    for scanout, capabilities in before.items():
+        expect_equal(scanout.capabilities(), capabilities, note=f"plane capabilities, {note}")
+
+
+@requirement("VkDisplayModeParametersKHR.parameters-are-plausible")
+def test_parameters_are_plausible(gpu: PhysicalDevice) -> None:
+    for entry in some_displays(gpu):
+        first_with: dict[int, Struct] = {}
+        for mode in modes_of(gpu, entry.display):
+            region, rate = mode.parameters.visibleRegion, mode.parameters.refreshRate
+            expect(region.width and region.height, "a width and a height above zero", mode)
+            expect(rate >= ONE_HERTZ, "a refresh rate in millihertz, of 1 Hz or more", mode)
+            first = first_with.setdefault(mode.displayMode, mode)
+            expect(first == mode, "another handle for other parameters", [first, mode])

@@ -1,0 +1,59 @@
+from contextlib import closing
+
+from vkverdict.api import vk
+from vkverdict.testing.cases import requirement
+from vkverdict.testing.context import Context, Scope
+from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.display_surfaces import (
+    CREATE,
+    configurations,
+    create_surface,
+    display_state,
+    gave_a_handle,
+)
+from vkverdict.testing.displays import display_surface_info
+from vkverdict.testing.surfaces import new_surface
+from vkverdict.testing.value_rules import expect_listed_result
+from vkverdict.testing.verbs import blocked, expect, expect_equal, expect_result, require_success, warn_unless
+
+
+@requirement(f"{CREATE}.every-configuration-gives-a-surface")
+def test_every_configuration_gives_a_surface(gpu: PhysicalDevice) -> None:
+    for info in configurations(gpu):
+        with closing(Scope()) as scope:
+            call = create_surface(gpu, info, scope)
+        expect_listed_result(call)
+        warn_unless(not call.failed, "no error, since the call is valid", call.result, call)
+        if not call.failed:
+            expect(gave_a_handle(call), "a handle that is not null", call.outputs["pSurface"].value, call)
+
+
+@requirement("VkDisplaySurfaceCreateInfoKHR.global-alpha-is-ignored")
+def test_global_alpha_is_ignored(gpu: PhysicalDevice) -> None:
+    one_for_each_mode = {info.alphaMode: info for info in configurations(gpu)}
+    one_for_each_mode.pop(vk.VK_DISPLAY_PLANE_ALPHA_GLOBAL_BIT_KHR, None)
+    for info in one_for_each_mode.values():
+        with closing(Scope()) as scope:
+            require_success(create_surface(gpu, info, scope))
+        for level in (-1.0, 2.0):
+            with closing(Scope()) as scope:
+                expect_result(create_surface(gpu, info.but(globalAlpha=level), scope), vk.VK_SUCCESS)
+
+
+@requirement("VkDisplaySurfaceCreateInfoKHR.creation-changes-nothing", fresh=True)
+def test_creation_changes_nothing(context: Context, gpu: PhysicalDevice) -> None:
+    one_for_each_plane = {info.planeIndex: info for info in configurations(gpu)}
+    before = display_state(gpu)
+    if display_state(gpu) != before:
+        blocked("the displays or planes change by themselves (see their results-are-invariant)")
+    for info in one_for_each_plane.values():
+        call = require_success(create_surface(gpu, info, context))
+    expect_equal(display_state(gpu), before, call, "the displays and planes, with a surface on each plane")
+
+
+@requirement("VkDisplaySurfaceCreateInfoKHR.image-extent-is-supported")
+def test_image_extent_is_supported(context: Context, gpu: PhysicalDevice) -> None:
+    wanted, limits = display_surface_info(gpu).imageExtent, new_surface(context).capabilities()
+    least, most = limits.minImageExtent, limits.maxImageExtent
+    fits = least.width <= wanted.width <= most.width and least.height <= wanted.height <= most.height
+    expect(fits, f"surface capabilities that allow {wanted}", f"from {least} to {most}")

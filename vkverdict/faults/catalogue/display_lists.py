@@ -1,0 +1,87 @@
+"""Faults and oddities in the displays of a plane, in the `2` forms, and from monitors that come and go."""
+
+from dataclasses import replace
+from typing import Any
+
+from vkverdict.api.c_types import ffi
+from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE
+from vkverdict.faults.array_kinds import register_kinds
+from vkverdict.faults.model import Injection, fault, register
+from vkverdict.faults.raw_query import RawQuery, on_array, on_each_element
+from vkverdict.reference.layouts import Layout, monitors_with_own_planes
+from vkverdict.testing.displays import SUPPORTED_DISPLAYS
+
+DISPLAYS_2 = "vkGetPhysicalDeviceDisplayProperties2KHR"
+PLANES_2 = "vkGetPhysicalDeviceDisplayPlaneProperties2KHR"
+MODES_2 = "vkGetDisplayModeProperties2KHR"
+
+_one_buffer = ffi.new("char[64]")
+
+register_kinds(SUPPORTED_DISPLAYS, ONE_FOR_EACH_RULE)
+register_kinds(DISPLAYS_2, ["stype-overwritten", "short-says-success"])
+register_kinds(PLANES_2, ["pnext-overwritten"])
+register_kinds(MODES_2, ["unknown-structure-filled"])
+
+
+@fault(
+    "plane-supports-unknown-display", SUPPORTED_DISPLAYS, breaks=f"{SUPPORTED_DISPLAYS}.displays-are-listed"
+)
+@on_array(SUPPORTED_DISPLAYS)
+def supports_unknown_display(query: RawQuery) -> int:
+    """Each plane also lists a connector that has no monitor."""
+    return query.deliver([*query.items(), query.item(0xBAD0)])
+
+
+@fault("second-form-confuses-sizes", DISPLAYS_2, breaks=f"{DISPLAYS_2}.agrees-with-first-form")
+@on_each_element(DISPLAYS_2)
+def confuses_sizes(entry: Any, index: int) -> None:
+    """The `2` form copies the resolution to where the size belongs."""
+    entry.displayProperties.physicalDimensions = entry.displayProperties.physicalResolution
+
+
+@fault("second-form-names-share-a-buffer", DISPLAYS_2, breaks=f"{DISPLAYS_2}.name-stays-unchanged")
+@on_each_element(DISPLAYS_2)
+def shared_buffer(entry: Any, index: int) -> None:
+    """The `2` form prints every name into one static buffer."""
+    _one_buffer[0:12] = b"Monitor %03d\0" % index
+    entry.displayProperties.displayName = _one_buffer
+
+
+@fault("second-form-reverses-planes", PLANES_2, breaks=f"{PLANES_2}.agrees-with-first-form")
+@on_array(PLANES_2)
+def reverses_planes(query: RawQuery) -> int:
+    """The `2` form numbers the planes from the other end."""
+    return query.deliver(query.items()[::-1])
+
+
+@fault("second-form-rounds-refresh-rate", MODES_2, breaks=f"{MODES_2}.agrees-with-first-form")
+@on_each_element(MODES_2)
+def whole_hertz(entry: Any, index: int) -> None:
+    """The `2` form rounds the refresh rate down to whole hertz."""
+    parameters = entry.displayModeProperties.parameters
+    parameters.refreshRate -= parameters.refreshRate % 1000
+
+
+@fault("mode-chain-ignored", MODES_2, breaks=f"{MODES_2}.chained-outputs-are-filled")
+@on_array(MODES_2)
+def chain_ignored(query: RawQuery) -> int:
+    """The modes are copied from a list of the driver's own, and their chains are never walked."""
+    return query.deliver(query.items())
+
+
+def with_hot_plug(**event: int) -> Layout:
+    """Three monitors with a plane each. The second, with its plane, gets `appears_at` or `vanishes_at`."""
+    usual = monitors_with_own_planes(3)
+    (monitor_0, monitor, monitor_2), (plane_0, plane, plane_2) = usual.monitors, usual.planes
+    when: dict[str, Any] = event
+    return Layout(
+        (monitor_0, replace(monitor, **when), monitor_2), (plane_0, replace(plane, **when), plane_2)
+    )
+
+
+for _name, _verb, _event in (
+    ("monitor-plugged-in", "appears", "appears_at"),
+    ("monitor-unplugged", "vanishes", "vanishes_at"),
+):
+    _summary = f"A monitor {_verb} with its plane in the middle of a case."
+    register(Injection(_name, _summary, layout=with_hot_plug(**{_event: 8})))

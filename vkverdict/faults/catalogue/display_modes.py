@@ -1,0 +1,156 @@
+"""Faults and oddities in a display's modes and in their creation."""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.c_types import ffi
+from vkverdict.api.callbacks import number
+from vkverdict.api.values import Struct
+from vkverdict.faults.allocation_faults import register_allocation_kinds
+from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE
+from vkverdict.faults.array_kinds import register_kinds
+from vkverdict.faults.model import Injection, fault, oddity, register
+from vkverdict.faults.raw_query import RawQuery, array_hook, on_array, on_each_element
+from vkverdict.faults.value_faults import register_value_kinds
+from vkverdict.reference.layouts import Layout, Monitor, Plane
+from vkverdict.testing.displays import CAPABILITIES, MODES
+
+CREATE = "vkCreateDisplayModeKHR"
+REFUSED = f"{CREATE}.incompatible-mode-is-refused"
+
+_listings: Counter[int] = Counter()
+_first_used: dict[int, int] = {}
+_created: defaultdict[int, list[int]] = defaultdict(list)
+
+register_kinds(MODES, ONE_FOR_EACH_RULE)
+register_allocation_kinds(CREATE, ["leaks-on-failure", "wrong-code-on-failure", "gets-by-without-memory"])
+register_value_kinds(CREATE, ["unlisted-code"])
+
+
+@fault("display-without-modes", MODES, breaks=f"{MODES}.every-display-has-a-mode")
+@on_array(MODES)
+def no_modes(query: RawQuery) -> int:
+    """Modes are listed only once one has been set."""
+    return query.deliver([])
+
+
+@fault("null-mode-handle", MODES, breaks=f"{MODES}.handle-is-valid")
+@on_each_element(MODES)
+def null_handle(mode: Any, index: int) -> None:
+    """The first mode's handle is its index, and so VK_NULL_HANDLE."""
+    mode.displayMode = mode.displayMode if index else ffi.NULL
+
+
+@fault("unusable-mode-handle", CAPABILITIES, breaks=f"{MODES}.handle-is-valid")
+def unusable_handle(real: Any, gpu: int, mode: int, plane: int, out: Any) -> int:
+    """The driver does not know its own mode handles."""
+    return vk.VK_ERROR_UNKNOWN
+
+
+def _note_short_listing(query: RawQuery) -> int:
+    _listings[query.arguments[0]] += query.is_short()
+    return query.forward()
+
+
+def _until_listed_again(real: Any, gpu: int, mode: int, plane: int, out: Any) -> int:
+    expired = _first_used.setdefault(mode, _listings[gpu]) < _listings[gpu]
+    return vk.VK_ERROR_UNKNOWN if expired else int(real(gpu, mode, plane, out))
+
+
+register(
+    Injection(
+        "mode-handle-expires",
+        "A query with a short array frees the modes.",
+        f"{MODES}.handle-stays-valid",
+        {MODES: array_hook(MODES, _note_short_listing), CAPABILITIES: _until_listed_again},
+    )
+)
+
+
+@fault("refresh-rate-in-hertz", MODES, breaks=f"{MODES}.parameters-are-plausible")
+@on_each_element(MODES)
+def rate_in_hertz(mode: Any, index: int) -> None:
+    """The refresh rate is not multiplied by 1000."""
+    mode.parameters.refreshRate //= 1000
+
+
+@fault("no-mode-can-be-created", CREATE, breaks=f"{CREATE}.built-in-parameters-are-accepted")
+def never_created(real: Any, *arguments: Any) -> int:
+    """Every creation is refused."""
+    return vk.VK_ERROR_INITIALIZATION_FAILED
+
+
+@fault("created-mode-not-returned", CREATE, breaks=f"{CREATE}.handle-is-valid")
+def not_returned(real: Any, *arguments: Any) -> Any:
+    """Creation succeeds and does not write the handle."""
+    return real(*arguments[:-1], ffi.new(ffi.typeof(arguments[-1])))
+
+
+@fault("created-mode-is-unusable", CREATE, breaks=f"{CREATE}.handle-is-valid")
+def created_unusable(real: Any, *arguments: Any) -> Any:
+    """Creation gives a handle that leads nowhere."""
+    result = real(*arguments)
+    arguments[-1][0] = 0xBAD0
+    return result
+
+
+def _note_creation(real: Any, gpu: int, display: int, info: Any, allocator: Any, mode: Any) -> Any:
+    result = real(gpu, display, info, allocator, mode)
+    _created[display] += [number(mode[0])] if result == vk.VK_SUCCESS else []
+    return result
+
+
+def _with_created_modes(query: RawQuery) -> int:
+    items = query.items()
+    extra = [query.item(Struct("", displayMode=mode), like=items[0]) for mode in _created[query.arguments[1]]]
+    return query.deliver(items + extra)
+
+
+register(
+    Injection(
+        "created-mode-is-listed",
+        "A created mode joins the built-in ones.",
+        f"{CREATE}.built-in-modes-are-unchanged",
+        {CREATE: _note_creation, MODES: array_hook(MODES, _with_created_modes)},
+    )
+)
+
+
+@fault("mode-height-kept-in-16-bits", CREATE, breaks=f"{REFUSED}.height")
+def height_in_16_bits(real: Any, gpu: int, display: int, info: Any, *rest: Any) -> Any:
+    """The height is cut to 16 bits before it is checked."""
+    copy = ffi.new(ffi.typeof(info), info[0])
+    copy.parameters.visibleRegion.height %= 1 << 16
+    return real(gpu, display, copy, *rest)
+
+
+@fault("incompatible-mode-is-unknown-error", CREATE, breaks=REFUSED)
+def wrong_refusal(real: Any, *arguments: Any) -> Any:
+    """A mode that the display cannot take gives VK_ERROR_UNKNOWN."""
+    result = real(*arguments)
+    return vk.VK_ERROR_UNKNOWN if result == vk.VK_ERROR_INITIALIZATION_FAILED else result
+
+
+@fault("mode-creation-refuses-chain", CREATE, breaks=f"{CREATE}.unknown-structure-is-skipped")
+def refuses_chain(real: Any, gpu: int, display: int, info: Any, *rest: Any) -> Any:
+    """Any pNext chain is an error."""
+    return vk.VK_ERROR_INITIALIZATION_FAILED if info.pNext else real(gpu, display, info, *rest)
+
+
+@oddity("any-refresh-rate-is-taken", CREATE, may_warn=True)
+def any_rate(real: Any, gpu: int, display: int, info: Any, *rest: Any) -> Any:
+    """A virtual display takes whatever refresh rate it is given."""
+    copy = ffi.new(ffi.typeof(info), info[0])
+    copy.parameters.refreshRate = 1
+    return real(gpu, display, copy, *rest)
+
+
+_ODD_MODES = {
+    "one-mode": ("A display has a single mode.", ((800, 480, 60000),)),
+    "hundreds-of-modes": ("A display has 260 modes.", tuple((64 + n, 64, 60000) for n in range(260))),
+    "twin-modes": ("Two modes differ in their handles alone.", ((720, 576, 50000),) * 2),
+    "mode-larger-than-any-image": ("A video wall is wider than the largest image.", ((46080, 2160, 24000),)),
+}
+for _name, (_summary, _modes) in _ODD_MODES.items():
+    register(Injection(_name, _summary, layout=Layout((Monitor("Panel", modes=_modes),), (Plane((0,)),))))

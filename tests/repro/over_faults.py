@@ -1,0 +1,93 @@
+"""Runs reproducers on a driver with faults injected, which only a Python process can hold.
+
+A reproducer is built as a library, and its main() is called in a fork of this module's process. It is given
+a loader of one function, which hands on to the overlay.
+"""
+
+import ctypes
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from tests import rig
+from vkverdict.api.c_types import ffi
+from vkverdict.api.callbacks import as_c_function
+from vkverdict.drivers.finding import find_drivers
+from vkverdict.drivers.loading import EntryPoints, load_driver
+from vkverdict.faults.overlay import Overlay, known_injections
+from vkverdict.reference.driver import ReferenceDriver, load_commands
+from vkverdict.reference.layouts import find_layout
+
+AS_LIBRARY = ("-shared", "-fPIC")
+_LOADER = """
+void *(*next)(void *, const char *);
+void *vkGetInstanceProcAddr(void *owner, const char *name) { return next(owner, name); }
+"""
+
+
+class FaultyDrivers:
+    def __init__(self, folder, env=None):
+        loader = folder / "loader.so"
+        subprocess.run(["cc", *AS_LIBRARY, "-xc", "-", "-o", loader], input=_LOADER.encode(), check=True)
+        self._process = subprocess.Popen(
+            [sys.executable, "-m", "tests.repro.over_faults", loader],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=rig.child_environment(env=env),
+            text=True,
+        )
+
+    def run(self, program, inject=(), driver="reference"):
+        print(json.dumps([str(program), list(inject), driver]), file=self._process.stdin, flush=True)
+        exit_code = int(self._process.stdout.readline())
+        return rig.Run(exit_code, program.with_suffix(".out").read_text(errors="replace"), "")
+
+    def close(self):
+        self._process.communicate()
+
+
+def _call_main(loader, program, inject, driver):
+    overlay = Overlay(inject)
+    if driver == "reference":
+        own = EntryPoints("", (ReferenceDriver(overlay.layout or find_layout("")).get_instance_proc_addr,))
+    else:
+        own = load_driver(find_drivers(driver)[0], negotiate=True)
+
+    def get_device_proc(real, device, name):
+        return overlay.address_for(ffi.string(name).decode(), real(device, name))
+
+    def get_proc(owner, name):
+        command = ffi.string(name).decode()
+        address = overlay.address_for(command, own.resolve(owner, command))
+        if command != "vkGetDeviceProcAddr":
+            return address
+        real = ffi.cast("uintptr_t (*)(uintptr_t, char *)", address)
+        return as_c_function(command, lambda *arguments: get_device_proc(real, *arguments))
+
+    ctypes.c_void_p.in_dll(ctypes.CDLL(loader), "next").value = as_c_function(
+        "vkGetInstanceProcAddr", get_proc
+    )
+    ctypes.CDLL(program).main(2, (ctypes.c_char_p * 3)(b"repro", loader.encode(), None))
+
+
+def _serve(loader):
+    known_injections()
+    load_commands()
+    for line in sys.stdin:
+        program, inject, driver = json.loads(line)
+        if not (child := os.fork()):
+            with Path(program).with_suffix(".out").open("w") as output:
+                os.dup2(output.fileno(), 1)
+                os.dup2(output.fileno(), 2)
+            try:
+                _call_main(loader, program, inject, driver)
+            except BaseException:
+                sys.excepthook(*sys.exc_info())
+            os._exit(70)
+        print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
+
+
+if __name__ == "__main__":
+    _serve(sys.argv[1])

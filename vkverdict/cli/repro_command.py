@@ -1,0 +1,92 @@
+"""`vkverdict repro`: prints a C program that reproduces a failure, or runs its case ready for gdb."""
+
+import argparse
+import difflib
+import os
+import shlex
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from vkverdict.errors import SetupError
+from vkverdict.repro.program import reproducer
+from vkverdict.results.model import FAILURES, CaseResult, Run, Status
+from vkverdict.results.store import load_run
+from vkverdict.results.wording import failure_text
+from vkverdict.text import printable
+
+_OVERRIDES = ("driver", "loader", "device")
+
+
+def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
+    parser.add_argument("run", metavar="RUN", type=Path, help="a run's folder, or its results.json")
+    parser.add_argument("case", metavar="CASE", help="the name of a case in that run")
+    parser.add_argument(
+        "--all-calls", action="store_true", help="keep every recorded call and extension, needed or not"
+    )
+    debugging = parser.add_argument_group("debugging")
+    debugging.add_argument("--debug", action="store_true", help="run the case in this process, ready for gdb")
+    for name in _OVERRIDES:
+        debugging.add_argument(f"--{name}", metavar="X", help=f"with --debug, another {name} than the run's")
+    options = parser.parse_args(arguments)
+    overrides = {name: value for name in _OVERRIDES if (value := getattr(options, name))}
+    if overrides and not options.debug:
+        raise SetupError(
+            f"--{next(iter(overrides))} goes with --debug. "
+            "A C program is given its driver when it runs: its first comment says how."
+        )
+    run = load_run(options.run)
+    case = _case_named(options.case, run)
+    if options.debug:
+        return _debug(case, run, overrides, arguments)
+    sys.stdout.buffer.write(reproducer(_failed_attempt(case), run.identity, options.all_calls).encode())
+    return 0
+
+
+def _case_named(name: str, run: Run) -> CaseResult:
+    if found := next((case for case in run.cases if case.name == name), None):
+        return found
+    failed = [case.name for case in run.cases if case.trace]
+    nearest = [one for one in failed if name in one] or difflib.get_close_matches(name, failed, 3)
+    advice = f"Did you mean {' or '.join(nearest[:3])}?" if nearest else "Its results.csv lists them."
+    raise SetupError(f"the run has no case {name}. {advice}")
+
+
+def _failed_attempt(case: CaseResult) -> CaseResult:
+    if case.trace:
+        return case
+    for attempt in case.attempts:
+        if attempt.trace:
+            return replace(attempt, requirement=case.requirement, rule=case.rule, link=case.link)
+    raise SetupError(
+        f"{case.name} has the verdict {case.verdict} and no recorded calls to reproduce. "
+        "Name a case that failed, warned, crashed or hung, or run this one with --debug."
+    )
+
+
+def _debug(case: CaseResult, run: Run, overrides: dict[str, str], arguments: list[str]) -> int:
+    from vkverdict.repro.debugging import run_here, settings_of
+
+    settings = settings_of(case, run.identity)
+    settings = replace(
+        settings,
+        driver=overrides.get("driver", settings.driver),
+        loader=overrides.get(
+            "loader", "" if "driver" in overrides and run.identity.simulated else settings.loader
+        ),
+        device=overrides.get("device", "0" if "driver" in overrides else settings.device),
+    )
+    loader = settings.loader or "the system's"
+    _say(f"running {case.name} in process {os.getpid()}, on {settings.driver} (loader: {loader})")
+    if "TracerPid:\t0\n" in Path("/proc/self/status").read_text():
+        command = ["gdb", "--args", sys.executable, "-m", "vkverdict", "repro", *arguments]
+        _say(f"to debug it: {shlex.join(command)}")
+    result = run_here(case.name, settings)
+    print(printable(failure_text(result)))
+    if result.suite_error:
+        return 3
+    return 2 if result.verdict is Status.SKIP else int(result.verdict in FAILURES)
+
+
+def _say(message: str) -> None:
+    print(f"vkverdict: {printable(message)}", file=sys.stderr, flush=True)

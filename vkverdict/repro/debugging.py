@@ -1,0 +1,79 @@
+"""Runs one case in this process, with no fork, crash handler or time limit, so that gdb sees it all."""
+
+import argparse
+import shlex
+import tempfile
+from pathlib import Path
+
+from vkverdict.api.journal import Journal
+from vkverdict.drivers.finding import REFERENCE, Driver, find_drivers
+from vkverdict.errors import SetupError
+from vkverdict.results.model import CaseResult, Identity
+from vkverdict.results.records import case_from_json
+from vkverdict.running.host import Host
+from vkverdict.settings import Settings
+from vkverdict.testing import validation
+from vkverdict.testing.discovery import cases_in, module_names
+from vkverdict.windows.servers import WINDOW_SYSTEMS, Servers
+
+
+def settings_of(case: CaseResult, identity: Identity) -> Settings:
+    """The run's, as far as its results tell. Only the command that reruns a failure has some of them."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
+    parser.add_argument("--driver", default="")
+    parser.add_argument("--drm-device", default="")
+    parser.add_argument("--implicit-layers", action="store_true")
+    try:
+        typed = parser.parse_known_args(shlex.split(case.rerun))[0]
+    except (ValueError, argparse.ArgumentError) as error:
+        raise SetupError(f"the rerun command of {case.name} is damaged ({error}). Repeat the run.") from None
+    simulated = typed.driver if typed.driver.startswith(f"{REFERENCE}:") else REFERENCE
+    return Settings(
+        driver=simulated if identity.simulated else identity.driver_manifest or identity.driver_library,
+        device=str(identity.device_index),
+        loader=identity.loader,
+        validation=validation.LAYER in identity.layers,
+        implicit_layers=typed.implicit_layers,
+        drm_device=typed.drm_device,
+        inject=tuple(identity.injected),
+    )
+
+
+def run_here(name: str, settings: Settings) -> CaseResult:
+    module = next((module for module in module_names() if name in cases_in(module)), None)
+    if not module:
+        raise SetupError(f"this release of the suite has no case {name}. `vkverdict list` names its cases.")
+    driver = _one_driver(settings)
+    system = WINDOW_SYSTEMS.get(cases_in(module)[name].platform)
+    with tempfile.TemporaryDirectory(prefix="vkverdict-", ignore_cleanup_errors=True) as scratch:
+        servers = Servers(Path(scratch))
+        try:
+            server = vars(servers.get(system)) if system else None
+            host = Host(driver, settings, 0, Journal(), Path(scratch))
+            host.identity(_device_index(host, settings.device))
+            return case_from_json(host.run(module, name, server, list_commands=False)["case"])
+        finally:
+            servers.stop()
+
+
+def _one_driver(settings: Settings) -> Driver:
+    if not settings.driver:
+        raise SetupError("the run does not say which driver it tested. Name one with --driver.")
+    return find_drivers(settings.driver)[0]
+
+
+def _device_index(host: Host, wanted: str) -> int:
+    reply = host.devices()
+    names = [device["name"] for device in reply["devices"]]
+    if not names:
+        problem = reply.get("problem") or "it lists none"
+        raise SetupError(f"the driver has no device ({problem}). Set the variables that it had in the run.")
+    if wanted.isdecimal() and int(wanted) < len(names):
+        return int(wanted)
+    matches = [index for index, name in enumerate(names) if wanted.casefold() in name.casefold()]
+    if wanted.isdecimal() or len(matches) != 1:
+        listing = "; ".join(f"{index}: {name}" for index, name in enumerate(names))
+        raise SetupError(
+            f"--device {wanted} picks no one device. Give an index or part of a name from: {listing}."
+        )
+    return matches[0]

@@ -1,0 +1,63 @@
+"""Chooses the calls that a program makes."""
+
+from collections.abc import Callable, Iterable
+
+from vkverdict.repro.trace import Step, Trace
+
+# The suite makes these for its own sake.
+_HOUSEKEEPING = {
+    "vkCreateDebugUtilsMessengerEXT",
+    "vkDestroyDebugUtilsMessengerEXT",
+    "vkEnumerateInstanceExtensionProperties",
+    "vkEnumerateInstanceLayerProperties",
+    "vkEnumerateInstanceVersion",
+    "vkEnumeratePhysicalDevices",
+}
+
+
+def leading_to(trace: Trace, failing: Step, with_history: bool) -> list[Step]:
+    """The failing call, what gave its handles, and every earlier call that can have changed an object.
+
+    `with_history` keeps the earlier calls of the same query on the same objects too.
+    """
+
+    def matters(step: Step) -> bool:
+        if step.id > failing.id:
+            return False
+        repeats = with_history and (step.command, step.needs) == (failing.command, failing.needs)
+        # The number of images decides what an acquire must do.
+        return step is failing or repeats or not step.is_query or step.command == "vkGetSwapchainImagesKHR"
+
+    return _chosen(trace, failing, matters)
+
+
+def whole_case(trace: Trace) -> list[Step]:
+    return _chosen(trace, trace.failing, lambda _: True)
+
+
+def with_dependencies(trace: Trace, steps: Iterable[Step]) -> list[Step]:
+    wanted = {step.id for step in steps}
+    for step in reversed(trace.steps):
+        if step.id in wanted:
+            wanted |= step.needs
+    return [step for step in trace.steps if step.id in wanted]
+
+
+def _chosen(trace: Trace, failing: Step | None, matters: Callable[[Step], bool]) -> list[Step]:
+    dropped = _other_attempts(trace, failing) if failing else set()
+    housekeeping = _HOUSEKEEPING - {failing.command if failing else ""}
+    wanted = (step for step in trace.steps if step.id not in dropped and step.command not in housekeeping)
+    return with_dependencies(trace, filter(matters, wanted))
+
+
+def _other_attempts(trace: Trace, failing: Step) -> set[int]:
+    """A case that refuses each allocation in turn starts anew with each allocator."""
+    own, dropped = _allocators(failing), set[int]()
+    for step in trace.steps if own else ():
+        if _allocators(step) - own or step.needs & dropped:
+            dropped.add(step.id)
+    return dropped - {failing.id}
+
+
+def _allocators(step: Step) -> set[int]:
+    return {node["allocator"] for node in step.having("allocator")}

@@ -1,0 +1,124 @@
+"""A query that broke a rule which C can judge: the program asks the driver afresh, and checks that rule."""
+
+import re
+from dataclasses import replace
+from functools import partial
+
+from vkverdict.api import registry
+from vkverdict.repro import extensions, pruning
+from vkverdict.repro.array_calls import ArrayCall, as_array_call
+from vkverdict.repro.c_text import Code, filled, function
+from vkverdict.repro.calls import CallWriter
+from vkverdict.repro.library import ARRAY_RULES, VALUE_RULES, needed_by, pieces_in
+from vkverdict.repro.plan import Failure, Plan
+from vkverdict.repro.replay import Replay
+from vkverdict.repro.scope import Scope
+from vkverdict.repro.sweeps import sweep
+from vkverdict.repro.trace import Step
+from vkverdict.results.model import Status
+from vkverdict.testing.chains import UNKNOWN_S_TYPE, UNKNOWN_STRUCTURE
+
+_LIST_RULE = re.compile(r"a list with (nothing but )?(\w+(?:, \w+)*)")
+_KNOWN_BY_POSITION = re.compile("QueueFamilyProperties|DisplayPlaneProperties")
+_ARRAY_METHOD = (
+    "It learns the true list from the driver that it runs on, then judges this one rule. "
+    "ask() makes the call, and check() is the rule."
+)
+_VALUE_METHOD = (
+    "It judges this one rule on the driver that it runs on. ask() makes the call, and check() is the rule."
+)
+
+
+def query_plan(failure: Failure) -> Plan | None:
+    step, verdict = failure.trace.failing, failure.case.verdict
+    if not (step and step.is_query and step.having("out") and verdict in (Status.FAIL, Status.WARN)):
+        return None
+    array = as_array_call(step)
+    files = ARRAY_RULES if array else VALUE_RULES
+    check = pieces_in(files).get(f"rule:{failure.rule}") or (array and _list_check(failure, array))
+    if not check:
+        return None
+    earlier = [one for one in failure.trace.steps if one.id <= step.id]
+    steps = earlier if failure.all_calls else pruning.leading_to(failure.trace, step, with_history=False)
+    writer = CallWriter(steps, failure.identity, step.command, failure.all_calls)
+    Replay(writer).write([one for one in steps if one is not step])
+    writer.require_offered(step.command)
+    setup = writer.scope.take_statements()
+    reads_members = any("->members" in piece for piece in needed_by([check], pieces_in(files).get))
+    ask = _ask(writer, step, array, reads_members, failure.rule)
+    writer.scope.add(*setup, *sweep(check, failure, array), "conclude_checks(FIXED);")
+    pieces = {"ask": ask, "check": check, **_facts(failure, array)}
+    return Plan(writer.scope, _ARRAY_METHOD if array else _VALUE_METHOD, files=files, pieces=pieces)
+
+
+def _ask(writer: CallWriter, step: Step, array: ArrayCall | None, describes: bool, rule: str) -> str:
+    scope = writer.scope
+    asking = array.asking(Code("incoming"), Code("capacity"), Code("spare_slots")) if array else step
+    if rule == "headers-are-untouched":
+        asking = _with_unknown_structure(asking)
+    written = writer.prepare(asking, partial(_chained_if, scope))
+    for output in written.outputs.values() if describes else ():
+        scope.add(f"describe_with({output.name}, {output.type}_members);")
+    scope.add(f"struct answer answer = new_answer({'capacity' if array else 1});")
+    scope.add(f"answer.result = {written.expression};" if step.gives_result else f"{written.expression};")
+    outcome, values = ("%s", ["result_name(answer.result)"]) if step.gives_result else ("", [])
+    if array:
+        scope.add(f"answer.count = {written.count(array)};")
+        values = ["incoming", 'capacity == NO_ARRAY ? "NULL" : "array"', *values, "answer.count"]
+        outcome = f"(count=%zu, %s) gave {outcome}{', ' * bool(outcome)}count %zu"
+    else:
+        outcome = f" returned {outcome}".rstrip()
+    arguments = filled([f'"call      %s{outcome}\\n"', "UNDER_TEST", *values]).replace("\n", "\n       ")
+    scope.add(f"printf({arguments});", "return answer;")
+    parameters = "size_t capacity, size_t incoming" if array else "void"
+    return function(f"static struct answer ask({parameters})", scope.take_statements())
+
+
+def _with_unknown_structure(step: Step) -> Step:
+    """With nothing chained, a pNext that is overwritten with NULL would not show."""
+    last, output = registry.command(step.command).parameters[-1], step.arguments[-1]
+    if "chain" in output or registry.kind(last.type) != "struct" or not registry.structure(last.type).s_type:
+        return step
+    unknown = {"out": UNKNOWN_STRUCTURE, "members": {"sType": UNKNOWN_S_TYPE}}
+    return replace(step, arguments=[*step.arguments[:-1], {**output, "chain": [unknown]}])
+
+
+def _chained_if(scope: Scope, structure: str) -> str:
+    if structure == UNKNOWN_STRUCTURE:
+        return "chaining == WITH_UNKNOWN"
+    offered = extensions.is_offered(structure, scope)
+    return "chaining != NO_CHAIN" + (f" &&\n    ({offered})" if offered else "")
+
+
+def _list_check(failure: Failure, array: ArrayCall) -> str:
+    """For "a list with X" and "a list with nothing but X, Y", said of a list of enumerants."""
+    claim, element = _LIST_RULE.fullmatch(failure.case.expected), array.arrays[0].type
+    names = claim[2].split(", ") if claim else []
+    if (
+        not claim
+        or registry.kind(element) != "enum"
+        or set(names) - set(registry.enumerants(element).values())
+    ):
+        return ""
+    times = [f'times_listed("{name}")' for name in names]
+    holds = " +\n             ".join(times) + " == total()" if claim[1] else " && ".join(times)
+    statements = [f"bool holds = {holds};", f'expect_that(holds, "{claim[0]}", list_text());']
+    return function("static void check(void)", statements)
+
+
+def _facts(failure: Failure, array: ArrayCall | None) -> dict[str, str]:
+    """What the rules in c/ need to know of the command and the failure."""
+    codes, warned = registry.command(failure.command).codes, failure.case.verdict is Status.WARN
+    truths = {
+        "CAN_BE_INCOMPLETE": "VK_INCOMPLETE" in codes,
+        "WAS_A_WARNING": warned,
+        "ORDER_COUNTS": warned or bool(_KNOWN_BY_POSITION.search(failure.command)),
+    }
+    listed = dict.fromkeys([*codes, *["VK_INCOMPLETE"] * bool(array and array.holder)])
+    is_listed = filled([f"result == {code}" for code in listed or ["VK_SUCCESS"]], " ||").replace(
+        "\n", "\n       "
+    )
+    return {
+        **{name: f"#define {name} {str(holds).lower()}" for name, holds in truths.items()},
+        "is_listed_code": function("static bool is_listed_code(VkResult result)", [f"return {is_listed};"]),
+    }

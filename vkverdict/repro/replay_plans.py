@@ -1,0 +1,121 @@
+"""Failures that are reproduced by making the recorded calls again."""
+
+import re
+from collections.abc import Callable
+
+from vkverdict.api import registry
+from vkverdict.repro import pruning
+from vkverdict.repro.c_text import literal
+from vkverdict.repro.calls import CallWriter
+from vkverdict.repro.plan import Failure, Plan
+from vkverdict.repro.replay import Replay
+from vkverdict.repro.trace import Step, UnusableTraceError
+from vkverdict.results.model import Status
+from vkverdict.settings import DEFAULT_CASE_TIMEOUT
+
+_UNJUDGED = (
+    "It cannot express this case's check. It replays the calls with the run's values and prints what comes "
+    "back, for you to compare with the lines above."
+)
+
+
+def death_plan(failure: Failure) -> Plan | None:
+    step = failure.trace.failing
+    if failure.case.verdict not in (Status.CRASH, Status.TIMEOUT) or not step or step.returned:
+        return None
+    writer = _replayed(failure, _up_to(failure, step))
+    writer.scope.add('conclude(FIXED, "the call returned", "");')
+    method = "It makes the calls that led up to this one, and reports a crash, an exit or a hang."
+    if failure.case.verdict is Status.TIMEOUT:
+        waited = re.search(r"no return within (\d{1,6})", failure.case.observed)
+        seconds = int(waited[1]) + 1 if waited else int(DEFAULT_CASE_TIMEOUT)
+        writer.scope.statements[:0] = [
+            f"alarm({seconds}); // In gdb, `handle SIGALRM stop` shows where it hangs.",
+            "",
+        ]
+    return Plan(writer.scope, method)
+
+
+def result_plan(failure: Failure) -> Plan | None:
+    """For a call that returned another code than those that the case allows."""
+    step, names = failure.trace.failing, registry.enumerants("VkResult")
+    allowed = failure.case.expected.split(" or ")
+    if not (step and step.gives_result and step.result is not None and set(allowed) <= set(names.values())):
+        return None
+    observed = names.get(step.result, f"VkResult({step.result})")
+    if failure.case.observed != observed or observed in allowed:
+        return None
+    writer = _replayed(failure, _up_to(failure, step), keeps_result=True)
+    holds = " || ".join(f"result == {name}" for name in allowed)
+    writer.scope.add(
+        f"expect_that({holds},\n            {literal(failure.case.expected)}, result_name(result));",
+        "conclude_checks(FIXED);",
+    )
+    return Plan(
+        writer.scope, "It makes the calls that led up to this one, and judges the code that it returns."
+    )
+
+
+def leak_plan(failure: Failure) -> Plan | None:
+    step = failure.trace.failing
+    if (
+        not (step and step.gives_result and step.having("allocator"))
+        or failure.case.expected != "no memory left allocated"
+    ):
+        return None
+    own = step.having("allocator")[0]["allocator"]
+    last = [
+        one for one in failure.trace.steps if any(n["allocator"] == own for n in one.having("allocator"))
+    ][-1]
+    steps = [one for one in pruning.whole_case(failure.trace) if one.id <= last.id]
+    writer = CallWriter(steps, failure.identity, step.command, failure.all_calls)
+    replay = Replay(writer, failing=step, keeps_result=True)
+    replay.write([one for one in steps if one.id <= step.id])
+    outcome = (
+        ("result < 0", "the call fails") if (step.result or 0) < 0 else ("result >= 0", "the call succeeds")
+    )
+    writer.scope.add('need_as_in_run({}, "{}");'.format(*outcome))
+    replay.write([one for one in steps if one.id > step.id])
+    blocks = f"{writer.natives.ledgers[own]}.blocks"
+    writer.scope.add(
+        f'expect_that({blocks} <= 0, "no memory left allocated", text("%ld blocks left", {blocks}));',
+        "conclude_checks(FIXED);",
+    )
+    method = "It makes the call with an allocator that behaves as the run's did, and counts the blocks left."
+    return Plan(writer.scope, method)
+
+
+def unjudged_plan(failure: Failure) -> Plan:
+    steps = failure.trace.steps if failure.all_calls else pruning.whole_case(failure.trace)
+    if not any(step.command for step in steps):
+        raise UnusableTraceError(
+            "it has no calls, since the case judged answers that an earlier case had fetched"
+        )
+    writer = _replayed(failure, steps, lambda step: step.command == failure.command or _is_worth_seeing(step))
+    writer.scope.add(
+        f'printf("expected  %s\\nin run    %s\\n",\n       {literal(failure.case.expected)},\n'
+        f"       {literal(failure.case.observed)});",
+        'conclude(NOT_JUDGED, "this program cannot judge the rule; compare the answers above", "");',
+    )
+    return Plan(writer.scope, _UNJUDGED, judges=False)
+
+
+def _is_worth_seeing(step: Step) -> bool:
+    return step.is_query and step.command != "vkGetDeviceQueue"
+
+
+def _up_to(failure: Failure, step: Step) -> list[Step]:
+    if failure.all_calls:
+        return [one for one in failure.trace.steps if one.id <= step.id]
+    return pruning.leading_to(failure.trace, step, with_history=True)
+
+
+def _replayed(
+    failure: Failure,
+    steps: list[Step],
+    is_shown: Callable[[Step], bool] = lambda _: False,
+    keeps_result: bool = False,
+) -> CallWriter:
+    writer = CallWriter(steps, failure.identity, failure.command, failure.all_calls)
+    Replay(writer, is_shown, failure.trace.failing, keeps_result).write(steps)
+    return writer

@@ -1,0 +1,37 @@
+"""The calls of check() that a case's variant stands for: the C twin of testing/capacities.py."""
+
+from vkverdict.repro.array_calls import ArrayCall
+from vkverdict.repro.plan import Failure
+
+_LONGEST_SWEEP = 1024
+CAPACITIES = {
+    "zero": ["check(0);"],
+    "one": ["check(1);"],
+    "one-short": ["if (total() > 0)\n    check(total() - 1);"],
+    "exact": ["check(total());"],
+    "one-more": ["check(total() + 1);"],
+    "far-more": [
+        "check(2 * total() + 16);",
+        "check((total() / 256 + 1) * 256); // This is 0 to a driver that keeps the capacity in a byte.",
+    ],
+}
+_BETWEEN = (
+    f"for (size_t capacity = 2; capacity + 1 < total() && capacity < {_LONGEST_SWEEP}; capacity++)\n"
+    "    check(capacity);"
+)
+INCOMING_COUNTS = {"count-zero": "check(0);", "count-one": "check(1);", "count-huge": "check(UINT32_MAX);"}
+
+
+def sweep(check: str, failure: Failure, array: ArrayCall | None) -> list[str]:
+    """The name of check()'s parameter says what it takes."""
+    variant = failure.case.name.rpartition(".")[2]
+    if not array or "check(void)" in check:
+        return ["check();"]
+    if "check(size_t incoming)" in check:
+        return [INCOMING_COUNTS[variant]] if variant in INCOMING_COUNTS else list(INCOMING_COUNTS.values())
+    as_in_run = f"check({'NO_ARRAY' if array.capacity is None else array.capacity}); // As in the run."
+    if "check(size_t first_capacity)" in check:
+        return [as_in_run]
+    if variant == "sweep":
+        return [_BETWEEN, *[as_in_run] * ((array.capacity or 0) >= _LONGEST_SWEEP)]
+    return CAPACITIES.get(variant) or [as_in_run, *(line for lines in CAPACITIES.values() for line in lines)]

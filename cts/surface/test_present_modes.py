@@ -1,10 +1,12 @@
 from cts.contract import ARRAY_CONTRACT
 from vkverdict.api import vk
 from vkverdict.catalogue.model import PLATFORMS, SURFACELESS
+from vkverdict.testing.arrays import fetch
 from vkverdict.testing.cases import requirement
 from vkverdict.testing.rows import Targets
+from vkverdict.testing.surface_queries import PRESENT_MODES2, expect_same_entries
 from vkverdict.testing.surfaces import Surface
-from vkverdict.testing.verbs import expect_in, expect_none, require_some
+from vkverdict.testing.verbs import expect, expect_in, require_some
 
 
 @ARRAY_CONTRACT.row("vkGetPhysicalDeviceSurfacePresentModesKHR", platforms=(*PLATFORMS, SURFACELESS))
@@ -30,4 +32,15 @@ def test_surfaceless_lists_only_common_modes(surface: Surface) -> None:
         vk.VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR,
     )
     modes = require_some(surface.present_modes(), "the list is empty")
-    expect_none([mode for mode in modes if mode not in allowed], "modes but FIFO and the two shared ones")
+    expect(set(modes) <= set(allowed), "a list with nothing but " + ", ".join(map(repr, allowed)), modes)
+
+
+@ARRAY_CONTRACT.row(PRESENT_MODES2, platforms=(*PLATFORMS, SURFACELESS))
+def test_contract_of_second_form(surface: Surface) -> Targets:
+    return [(surface.gpu, surface.info())]
+
+
+@requirement(f"{PRESENT_MODES2}.agrees-with-first-form")
+def test_agrees_with_first_form(surface: Surface) -> None:
+    first = surface.present_modes()
+    expect_same_entries(fetch(surface.gpu, PRESENT_MODES2, surface.info()), first)

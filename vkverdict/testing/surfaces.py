@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from vkverdict.api import vk
+from vkverdict.api import registry, vk
 from vkverdict.api.arguments import Frame
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import number
@@ -15,7 +15,7 @@ from vkverdict.testing.context import Context, Scope, Session
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.displays import display_surface_info
 from vkverdict.testing.value_queries import query_value
-from vkverdict.testing.verbs import driver_lacks, machine_lacks, require_success
+from vkverdict.testing.verbs import blocked, driver_lacks, machine_lacks, require_success
 from vkverdict.windows.glfw import Desktop, NoWindowError, Window
 from vkverdict.windows.servers import WINDOW_SYSTEMS
 
@@ -45,12 +45,20 @@ class Surface:
     def provide(cls, context: Context) -> "Surface":
         """Shared between cases: one that resizes the window or makes a swapchain calls `new_surface`."""
         gpu, platform = context.get(PhysicalDevice), context.platform
-        if platform == SURFACELESS:
-            return cls(gpu, platform, vk.VK_NULL_HANDLE)
-        scope = gpu.instance.scope
-        gpu.instance.require_command(CREATE_COMMANDS[platform])
-        handle = scope.keep((cls, platform), lambda: _create(gpu, platform, shared_window(context), scope))
-        return scope.keep((cls, handle), lambda: _presentable(gpu, platform, handle, shared_window(context)))
+        return (
+            cls(gpu, platform, vk.VK_NULL_HANDLE) if platform == SURFACELESS else shared_surface(context, gpu)
+        )
+
+    def info(self, mode: int | None = None) -> Struct:
+        """The argument of the `2` queries, for one present mode or for none."""
+        chain = [] if mode is None else [Struct("VkSurfacePresentModeKHR", presentMode=mode)]
+        return Struct(
+            "VkPhysicalDeviceSurfaceInfo2KHR", surface=self.handle, **({"pNext": chain} if chain else {})
+        )
+
+    def argument_for(self, command: str) -> Any:
+        takes_info = any(field.name == "pSurfaceInfo" for field in registry.command(command).parameters)
+        return self.info() if takes_info else self.handle
 
     def capabilities(self) -> Struct:
         found: Struct = query_value(self.gpu, "vkGetPhysicalDeviceSurfaceCapabilitiesKHR", self.handle).out
@@ -63,12 +71,27 @@ class Surface:
         return fetch(self.gpu, "vkGetPhysicalDeviceSurfacePresentModesKHR", self.handle)
 
 
+def shared_handle(context: Context, gpu: PhysicalDevice) -> Handle:
+    """The shared surface of the device's instance, whether or not the device can present to it."""
+    platform, scope = context.platform, gpu.instance.scope
+    gpu.instance.require_command(CREATE_COMMANDS[platform])
+    return scope.keep((Handle, platform), lambda: _create(gpu, platform, shared_window(context), scope))
+
+
+def shared_surface(context: Context, gpu: PhysicalDevice) -> Surface:
+    handle = shared_handle(context, gpu)
+    return gpu.instance.scope.keep(
+        (Surface, context.platform),
+        lambda: presentable(gpu, context.platform, handle, shared_window(context)),
+    )
+
+
 def new_surface(context: Context, size: tuple[int, int] = (96, 64), visible: bool = False) -> Surface:
     """A surface on a window of its own. Both go when the case ends."""
     gpu, platform = context.get(PhysicalDevice), context.platform
     gpu.instance.require_command(CREATE_COMMANDS[platform])
     window = new_window(context.session, platform, context, size, visible)
-    return _presentable(gpu, platform, _create(gpu, platform, window, context), window)
+    return presentable(gpu, platform, _create(gpu, platform, window, context), window)
 
 
 def shared_window(context: Context) -> Window | None:
@@ -113,9 +136,15 @@ def create_info(gpu: PhysicalDevice, platform: str, window: Window | None) -> St
 
 
 def _create(gpu: PhysicalDevice, platform: str, window: Window | None, owner: Scope) -> Handle:
-    instance, command, info = gpu.instance, CREATE_COMMANDS[platform], create_info(gpu, platform, window)
+    return create_surface(gpu, platform, create_info(gpu, platform, window), owner)
+
+
+def create_surface(gpu: PhysicalDevice, platform: str, info: Struct, owner: Scope) -> Handle:
+    instance, command = gpu.instance, CREATE_COMMANDS[platform]
     if instance.dispatch.has(command):
         handle: Handle = require_success(instance.call(command, info, None, Out())).out
+        if not handle:
+            blocked(f"{command} gave VK_NULL_HANDLE")
         if instance.dispatch.has("vkDestroySurfaceKHR"):
             owner.defer(instance.call, "vkDestroySurfaceKHR", handle, None)
     else:
@@ -135,7 +164,7 @@ def _surface_as_a_loader_makes_it(platform: str, info: Struct) -> Any:
     return ffi.new("char[]", header.ljust(ffi.sizeof("void *"), b"\0") + members)
 
 
-def _presentable(gpu: PhysicalDevice, platform: str, handle: Handle, window: Window | None) -> Surface:
+def presentable(gpu: PhysicalDevice, platform: str, handle: Handle, window: Window | None) -> Surface:
     for family in range(len(gpu.queue_families())):
         call = require_success(gpu.call("vkGetPhysicalDeviceSurfaceSupportKHR", family, handle, Out()))
         if call.out:

@@ -8,7 +8,7 @@ from typing import Any
 from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import POISON, Out
-from vkverdict.api.values import Enumerant
+from vkverdict.api.values import Enumerant, Struct, leaves
 from vkverdict.catalogue.pages import find_requirement
 from vkverdict.testing.callers import Caller
 from vkverdict.testing.cases import Cases, call_with_inputs, cases_for
@@ -17,6 +17,13 @@ from vkverdict.testing.context import Context
 from vkverdict.testing.rows import Targets
 from vkverdict.testing.verbs import blocked, for_each, require_some
 
+# Valid usage lets these outputs be chained only together with an input structure.
+_NEEDS_INPUT = {
+    "VkSurfacePresentModeCompatibilityKHR": "VkSurfacePresentModeKHR",
+    "VkSurfacePresentScalingCapabilitiesKHR": "VkSurfacePresentModeKHR",
+    "VkSurfaceCapabilitiesFullScreenExclusiveEXT": "VkSurfaceFullScreenExclusiveWin32InfoEXT",
+}
+
 
 @dataclass(frozen=True)
 class ValueRow:
@@ -24,7 +31,7 @@ class ValueRow:
     may_change: bool = False
     """The answer follows the hardware or the window, so a case that fails is run again."""
     unchained: Sequence[str] = ()
-    """Output structures that may be chained only together with some input."""
+    """Output structures that have rules of their own."""
 
     @property
     def has_output(self) -> bool:
@@ -63,7 +70,9 @@ class ValueQuery:
     @property
     def chainable(self) -> list[str]:
         offered = extending_outputs(self.caller, self.row.type) if self.row.has_header else []
-        return [name for name in offered if name not in self.row.unchained]
+        given = {link.struct_name for value in self.arguments for link in _input_chain(value)}
+        allowed = (name for name in offered if name not in _NEEDS_INPUT or _NEEDS_INPUT[name] in given)
+        return [name for name in allowed if name not in self.row.unchained]
 
     def ask(self, chain: Sequence[str | Out] = (), poison: int = POISON) -> Call:
         output = [Out(chain=chain, poison=poison)] if self.row.has_output else []
@@ -87,8 +96,15 @@ class ValueQuery:
 
     def topic(self, platform: str) -> str:
         """A name for this query's answer that is the same in every run."""
-        plain_arguments = [repr(value) for value in self.arguments if type(value) in (int, str, Enumerant)]
+        plain_arguments = [
+            repr(value) for _, value in leaves(self.arguments) if type(value) in (int, str, Enumerant)
+        ]
         return " ".join(filter(None, [self.command, platform, *plain_arguments]))
+
+
+def _input_chain(argument: Any) -> list[Struct]:
+    chain = argument.members.get("pNext") if isinstance(argument, Struct) else None
+    return [chain] if isinstance(chain, Struct) else list(chain or ())
 
 
 def query_value(caller: Caller, command: str, *arguments: Any, chain: Sequence[str | Out] = ()) -> Call:

@@ -32,9 +32,9 @@ def expect_utf8_strings(value: Any, call: Call | None = None) -> None:
     expect_none(broken, "strings but NUL-terminated UTF-8", call)
 
 
-def expect_listed_result(call: Call) -> None:
+def expect_listed_result(call: Call, note: str = "") -> None:
     listed = [getattr(vk, code) for code in registry.command(call.command).codes]
-    expect(call.result in listed, "one of " + ", ".join(map(repr, listed)), call.result, call)
+    expect(call.result in listed, "one of " + ", ".join(map(repr, listed)), call.result, call, note)
 
 
 def _all_of(kind: type, value: Any, noun: str) -> list[tuple[str, Any]]:

@@ -1,35 +1,113 @@
 """Headless and display surfaces, and what they support."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from vkverdict.api import vk
+from vkverdict.api.c_types import ffi
+from vkverdict.api.callbacks import chained, store
+from vkverdict.api.values import Struct
+from vkverdict.reference.host_memory import free_memory, take_memory
 from vkverdict.reference.table import State, fill, implements, offers
 
-offers("VK_KHR_surface", "VK_EXT_headless_surface", "VK_GOOGLE_surfaceless_query")
+offers(
+    "VK_KHR_surface",
+    "VK_EXT_headless_surface",
+    "VK_GOOGLE_surfaceless_query",
+    "VK_KHR_get_surface_capabilities2",
+    "VK_KHR_surface_protected_capabilities",
+    "VK_KHR_surface_maintenance1",
+    "VK_EXT_surface_maintenance1",
+    "VK_EXT_swapchain_colorspace",
+    "VK_EXT_display_surface_counter",
+    "VK_KHR_extended_flags",
+    "VK_EXT_image_compression_control",
+    "VK_EXT_image_compression_control_swapchain",
+)
+
+FORMATS = [
+    Struct("VkSurfaceFormatKHR", format=pixel_format, colorSpace=color_space)
+    for pixel_format, color_space in (
+        (vk.VK_FORMAT_B8G8R8A8_SRGB, vk.VK_COLOR_SPACE_SRGB_NONLINEAR_KHR),
+        (vk.VK_FORMAT_B8G8R8A8_UNORM, vk.VK_COLOR_SPACE_SRGB_NONLINEAR_KHR),
+        (vk.VK_FORMAT_R8G8B8A8_SRGB, vk.VK_COLOR_SPACE_SRGB_NONLINEAR_KHR),
+        (vk.VK_FORMAT_R8G8B8A8_UNORM, vk.VK_COLOR_SPACE_SRGB_NONLINEAR_KHR),
+        (vk.VK_FORMAT_B8G8R8A8_UNORM, vk.VK_COLOR_SPACE_DISPLAY_P3_NONLINEAR_EXT),
+    )
+]
+_SHARED_MODES = [
+    vk.VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR,
+    vk.VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR,
+]
+_COMMON_MODES = [vk.VK_PRESENT_MODE_FIFO_KHR, *_SHARED_MODES]
+_OTHER_MODES = [
+    vk.VK_PRESENT_MODE_IMMEDIATE_KHR,
+    vk.VK_PRESENT_MODE_MAILBOX_KHR,
+    vk.VK_PRESENT_MODE_FIFO_RELAXED_KHR,
+]
+PRESENT_MODES = _OTHER_MODES + _COMMON_MODES
+_USAGE = (
+    vk.VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
+    | vk.VK_IMAGE_USAGE_TRANSFER_SRC_BIT
+    | vk.VK_IMAGE_USAGE_TRANSFER_DST_BIT
+)
+_UNDECIDED = vk.UINT32_MAX, vk.UINT32_MAX
+_LARGEST = 16384, 16384
 
 
 @dataclass(frozen=True)
 class SimulatedSurface:
     extent: tuple[int, int] | None = None
     """None where the swapchain decides."""
+    memory: Sequence[int] = ()
+
+
+def create_surface(state: State, allocator: Any, handle: Any, extent: tuple[int, int] | None) -> int:
+    memory = take_memory(allocator, 2)
+    if memory is None:
+        return vk.VK_ERROR_OUT_OF_HOST_MEMORY
+    handle[0] = state.create(SimulatedSurface(extent, memory))
+    return vk.VK_SUCCESS
+
+
+def capabilities_of(surface: SimulatedSurface, mode: int | None = None) -> Struct:
+    shared = mode in _SHARED_MODES
+    return Struct(
+        "VkSurfaceCapabilitiesKHR",
+        minImageCount=1 if shared else 2,
+        maxImageCount=1 if shared else 8,
+        currentExtent=_extent(surface.extent or _UNDECIDED),
+        minImageExtent=_extent(surface.extent or (1, 1)),
+        maxImageExtent=_extent(surface.extent or _LARGEST),
+        maxImageArrayLayers=1,
+        supportedTransforms=vk.VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR,
+        currentTransform=vk.VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR,
+        supportedCompositeAlpha=vk.VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR,
+        supportedUsageFlags=_USAGE,
+    )
+
+
+def compatible_modes(mode: int) -> list[int]:
+    """The mode itself comes first, so that a short array has it."""
+    others = [] if mode in _SHARED_MODES else [one for one in PRESENT_MODES if one not in _SHARED_MODES]
+    return list(dict.fromkeys([mode, *others]))
 
 
 @implements("vkCreateHeadlessSurfaceEXT")
 def create_headless_surface(state: State, instance: int, info: Any, allocator: Any, handle: Any) -> int:
-    handle[0] = state.create(SimulatedSurface())
-    return vk.VK_SUCCESS
+    return create_surface(state, allocator, handle, None)
 
 
 @implements("vkCreateDisplayPlaneSurfaceKHR")
 def create_display_surface(state: State, instance: int, info: Any, allocator: Any, handle: Any) -> int:
-    handle[0] = state.create(SimulatedSurface((info.imageExtent.width, info.imageExtent.height)))
-    return vk.VK_SUCCESS
+    return create_surface(state, allocator, handle, (info.imageExtent.width, info.imageExtent.height))
 
 
 @implements("vkDestroySurfaceKHR")
 def destroy_surface(state: State, instance: int, handle: int, allocator: Any) -> None:
-    state.objects.pop(handle, None)
+    if handle:
+        free_memory(allocator, state.objects.pop(handle).memory)
 
 
 @implements("vkGetPhysicalDeviceSurfaceSupportKHR")
@@ -40,14 +118,88 @@ def surface_support(state: State, gpu: int, family: int, surface: int, supported
 
 @implements("vkGetPhysicalDeviceSurfacePresentModesKHR")
 def present_modes(state: State, gpu: int, surface: int, count: Any, array: Any) -> int:
-    everywhere = [
-        vk.VK_PRESENT_MODE_FIFO_KHR,
-        vk.VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR,
-        vk.VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR,
-    ]
-    on_surfaces = [
-        vk.VK_PRESENT_MODE_IMMEDIATE_KHR,
-        vk.VK_PRESENT_MODE_MAILBOX_KHR,
-        vk.VK_PRESENT_MODE_FIFO_RELAXED_KHR,
-    ]
-    return fill(count, array, "VkPresentModeKHR", on_surfaces + everywhere if surface else everywhere)
+    return fill(count, array, "VkPresentModeKHR", PRESENT_MODES if surface else _COMMON_MODES)
+
+
+@implements("vkGetPhysicalDeviceSurfaceFormatsKHR")
+def formats(state: State, gpu: int, surface: int, count: Any, array: Any) -> int:
+    return fill(count, array, "VkSurfaceFormatKHR", FORMATS)
+
+
+@implements("vkGetPhysicalDeviceSurfaceFormats2KHR")
+def formats2(state: State, gpu: int, info: Any, count: Any, array: Any) -> int:
+    found = [Struct("VkSurfaceFormat2KHR", surfaceFormat=entry) for entry in FORMATS]
+    result = fill(count, array, "VkSurfaceFormat2KHR", found)
+    for index in range(count[0] if array else 0):
+        _fill_chained(array + index, _UNCOMPRESSED)
+    return result
+
+
+@implements("vkGetImageSubresourceLayout2EXT")
+def subresource_layout(state: State, device: int, image: int, subresource: Any, out: Any) -> None:
+    """VK_EXT_image_compression_control brings it. Simulated images take no memory."""
+    store(out, "VkSubresourceLayout2", Struct("", subresourceLayout=Struct("VkSubresourceLayout")))
+    _fill_chained(out, _UNCOMPRESSED)
+
+
+@implements("vkGetPhysicalDeviceSurfaceCapabilitiesKHR")
+def capabilities(state: State, gpu: int, surface: int, out: Any) -> int:
+    store(out, "VkSurfaceCapabilitiesKHR", capabilities_of(state.objects[surface]))
+    return vk.VK_SUCCESS
+
+
+@implements("vkGetPhysicalDeviceSurfaceCapabilities2EXT")
+def capabilities_with_counters(state: State, gpu: int, surface: int, out: Any) -> int:
+    counters = vk.VK_SURFACE_COUNTER_VBLANK_BIT_EXT if state.objects[surface].extent else 0
+    found = capabilities_of(state.objects[surface]).but(supportedSurfaceCounters=counters)
+    store(out, "VkSurfaceCapabilities2EXT", found)
+    return vk.VK_SUCCESS
+
+
+@implements("vkGetPhysicalDeviceSurfaceCapabilities2KHR")
+def capabilities2(state: State, gpu: int, info: Any, out: Any) -> int:
+    asked = chained(info, "VkSurfacePresentModeKHR")
+    mode = int(asked.presentMode) if asked else None
+    surface = int(ffi.cast("uint64_t", info.surface))
+    found = capabilities_of(state.objects[surface], mode) if surface else _surfaceless_capabilities()
+    store(out, "VkSurfaceCapabilities2KHR", Struct("", surfaceCapabilities=found))
+    for extension in _CHAINED_CAPABILITIES:
+        _fill_chained(out, extension)
+    if mode is not None and (holder := chained(out, "VkSurfacePresentModeCompatibilityKHR")):
+        count = ffi.addressof(holder, "presentModeCount")
+        fill(count, holder.pPresentModes, "VkPresentModeKHR", compatible_modes(mode))
+    return vk.VK_SUCCESS
+
+
+def _surfaceless_capabilities() -> Struct:
+    return capabilities_of(SimulatedSurface()).but(
+        minImageCount=vk.UINT32_MAX,
+        maxImageCount=vk.UINT32_MAX,
+        currentTransform=vk.VK_SURFACE_TRANSFORM_INHERIT_BIT_KHR,
+    )
+
+
+def _extent(size: tuple[int, int]) -> Struct:
+    return Struct("VkExtent2D", width=size[0], height=size[1])
+
+
+def _fill_chained(out: Any, value: Struct) -> None:
+    if link := chained(out, value.struct_name):
+        store(link, value.struct_name, value)
+
+
+_UNCOMPRESSED = Struct(
+    "VkImageCompressionPropertiesEXT", imageCompressionFlags=0, imageCompressionFixedRateFlags=0
+)
+_CHAINED_CAPABILITIES = (
+    Struct("VkSurfaceProtectedCapabilitiesKHR", supportsProtected=vk.VK_TRUE),
+    Struct("VkImageUsageFlags2CreateInfoKHR", usage=_USAGE),
+    Struct(
+        "VkSurfacePresentScalingCapabilitiesKHR",
+        supportedPresentScaling=vk.VK_PRESENT_SCALING_STRETCH_BIT_KHR,
+        supportedPresentGravityX=vk.VK_PRESENT_GRAVITY_CENTERED_BIT_KHR,
+        supportedPresentGravityY=vk.VK_PRESENT_GRAVITY_CENTERED_BIT_KHR,
+        minScaledImageExtent=_extent((1, 1)),
+        maxScaledImageExtent=_extent(_LARGEST),
+    ),
+)

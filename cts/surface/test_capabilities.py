@@ -1,0 +1,135 @@
+from cts.contract.values import VALUE_CONTRACT
+from vkverdict.api import vk
+from vkverdict.catalogue.model import PLATFORMS
+from vkverdict.testing.cases import requirement
+from vkverdict.testing.rows import Targets
+from vkverdict.testing.surface_queries import (
+    CAPABILITIES,
+    CAPABILITIES2,
+    CAPABILITIES2_EXT,
+    UNDECIDED,
+    WIDE_USAGE,
+    capabilities_by,
+    chained_capabilities,
+    every_capabilities,
+    expect_same_members,
+    fits_within,
+    modes_to_ask_about,
+    size,
+)
+from vkverdict.testing.surfaces import Surface
+from vkverdict.testing.verbs import expect, expect_equal, require, warn_unless
+
+PAGE = "VkSurfaceCapabilitiesKHR"
+
+
+@VALUE_CONTRACT.row(CAPABILITIES, CAPABILITIES2_EXT, platforms=PLATFORMS, may_change=True)
+def test_contract(surface: Surface) -> Targets:
+    return [(surface.gpu, surface.handle)]
+
+
+@VALUE_CONTRACT.row(CAPABILITIES2, platforms=PLATFORMS, may_change=True, unchained=[WIDE_USAGE])
+def test_contract_of_second_form(surface: Surface) -> Targets:
+    return [(surface.gpu, surface.info(mode)) for mode in (None, *modes_to_ask_about(surface))]
+
+
+@requirement(f"{PAGE}.min-image-count-is-positive")
+def test_min_image_count_is_positive(surface: Surface, command: str) -> None:
+    for found, call in every_capabilities(command, surface):
+        expect(found.minImageCount >= 1, "minImageCount of 1 or more", found.minImageCount, call)
+
+
+@requirement(f"{PAGE}.max-image-count-is-zero-or-enough")
+def test_max_image_count_is_zero_or_enough(surface: Surface, command: str) -> None:
+    for found, call in every_capabilities(command, surface):
+        least, most = found.minImageCount, found.maxImageCount
+        expect(most == 0 or most >= least, f"maxImageCount of 0, or of {least} or more", most, call)
+
+
+@requirement(f"{PAGE}.current-extent-is-a-size-or-special")
+def test_current_extent_is_a_size_or_special(surface: Surface, command: str) -> None:
+    for found, call in every_capabilities(command, surface):
+        current = size(found.currentExtent)
+        holds = current == UNDECIDED or vk.UINT32_MAX not in current
+        expect(holds, "0xFFFFFFFF in both parts of currentExtent, or in neither", current, call)
+
+
+@requirement(f"{PAGE}.extents-are-ordered")
+def test_extents_are_ordered(surface: Surface, command: str) -> None:
+    for found, call in every_capabilities(command, surface):
+        least, current, most = map(size, (found.minImageExtent, found.currentExtent, found.maxImageExtent))
+        expect(fits_within(least, most), f"maxImageExtent of {least} or more", most, call)
+        if vk.UINT32_MAX not in current:
+            between = fits_within(least, current) and fits_within(current, most)
+            expect(between, f"currentExtent from {least} to {most}", current, call)
+
+
+@requirement(f"{PAGE}.array-layers-are-positive")
+def test_array_layers_are_positive(surface: Surface, command: str) -> None:
+    for found, call in every_capabilities(command, surface):
+        expect(
+            found.maxImageArrayLayers >= 1,
+            "maxImageArrayLayers of 1 or more",
+            found.maxImageArrayLayers,
+            call,
+        )
+
+
+@requirement(f"{PAGE}.some-transform-is-supported")
+def test_some_transform_is_supported(surface: Surface, command: str) -> None:
+    for found, call in every_capabilities(command, surface):
+        expect(found.supportedTransforms, "a bit in supportedTransforms", found.supportedTransforms, call)
+
+
+@requirement(f"{PAGE}.current-transform-is-one-bit")
+def test_current_transform_is_one_bit(surface: Surface, command: str) -> None:
+    for found, call in every_capabilities(command, surface):
+        current, supported = found.currentTransform, found.supportedTransforms
+        expect(current.bit_count() == 1, "one bit in currentTransform", current, call)
+        warn_unless(current & supported, f"a currentTransform among {supported!r}", current, call)
+
+
+@requirement(f"{PAGE}.some-composite-alpha-is-supported")
+def test_some_composite_alpha_is_supported(surface: Surface, command: str) -> None:
+    for found, call in every_capabilities(command, surface):
+        expect(
+            found.supportedCompositeAlpha,
+            "a bit in supportedCompositeAlpha",
+            found.supportedCompositeAlpha,
+            call,
+        )
+
+
+@requirement(f"{PAGE}.color-attachment-is-supported")
+def test_color_attachment_is_supported(surface: Surface, command: str) -> None:
+    for found, call in every_capabilities(command, surface):
+        usage, wanted = found.supportedUsageFlags, vk.VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
+        expect(usage & wanted, f"supportedUsageFlags with {wanted!r}", usage, call)
+
+
+@requirement(f"{CAPABILITIES2}.agrees-with-first-form")
+@requirement(f"{CAPABILITIES2_EXT}.agrees-with-first-form")
+def test_agrees_with_first_form(surface: Surface, command: str) -> None:
+    first, (second, call) = surface.capabilities(), capabilities_by(command, surface)
+    require(surface.capabilities() == first, "the surface's capabilities changed between two queries")
+    expect_same_members(second, first, call, f"against {CAPABILITIES}")
+
+
+@requirement("VkSurfaceCapabilities2EXT.vblank-counter-needs-a-display")
+def test_vblank_counter_needs_a_display(surface: Surface, command: str) -> None:
+    found, call = capabilities_by(command, surface)
+    counters, vblank = found.supportedSurfaceCounters, vk.VK_SURFACE_COUNTER_VBLANK_BIT_EXT
+    expect(not counters & vblank, f"supportedSurfaceCounters without {vblank!r}", counters, call)
+
+
+@requirement("VkSurfaceCapabilities2KHR.wide-usage-holds-all-usage")
+def test_wide_usage_holds_all_usage(surface: Surface) -> None:
+    call = chained_capabilities(surface, WIDE_USAGE)
+    wide, narrow = (
+        call[WIDE_USAGE].members["usage"],
+        capabilities_by(CAPABILITIES2, surface)[0].supportedUsageFlags,
+    )
+    expect(isinstance(wide, int), "usage to be written", wide, call)
+    expect_equal(
+        hex(narrow), hex(wide & 0x7FFF_FFFF), call, "supportedUsageFlags, against the low 31 bits of usage"
+    )

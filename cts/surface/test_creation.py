@@ -1,0 +1,79 @@
+from dataclasses import replace
+
+from vkverdict.api import vk
+from vkverdict.api.values import UNWRITTEN
+from vkverdict.testing.allocators import expect_clean_failures
+from vkverdict.testing.cases import requirement
+from vkverdict.testing.context import Context
+from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.surface_factory import DESTROY, SurfaceFactory, for_each_creation, require_own_surfaces
+from vkverdict.testing.surface_queries import CAPABILITIES, SUPPORT, ask_anything, unknown_input
+from vkverdict.testing.surfaces import Surface, presentable
+from vkverdict.testing.value_rules import expect_listed_result
+from vkverdict.testing.verbs import blocked, expect, expect_none, expect_result, require_success, warn_unless
+
+
+@for_each_creation("VkSurfaceKHR.creation-gives-a-handle")
+def test_creation_gives_a_handle(factory: SurfaceFactory, context: Context) -> None:
+    call = factory.create()
+    context.defer(factory.destroy, call)
+    output = require_success(call).outputs["pSurface"]
+    expect(output.value not in (UNWRITTEN, vk.VK_NULL_HANDLE), "a surface", output.value, call)
+    expect_none(output.changed_before() + output.changed_after(), "changed bytes around pSurface", call)
+
+
+@for_each_creation("VkResult.returns-listed-code")
+def test_returns_listed_code(factory: SurfaceFactory, context: Context) -> None:
+    call = factory.create()
+    context.defer(factory.destroy, call)
+    expect_listed_result(call)
+    warn_unless(not call.failed, "no error, since the call is valid", call.result, call)
+
+
+@for_each_creation("valid-usage-for-structure-pointer-chains.unknown-structure-is-skipped")
+def test_unknown_structure_is_skipped(factory: SurfaceFactory, context: Context) -> None:
+    factory.destroy(require_success(factory.create()))
+    call = factory.create(chain=unknown_input())
+    context.defer(factory.destroy, call)
+    # Current loaders copy the create info, and refuse a chain that they cannot copy.
+    if call.failed and context.session.entry_points.is_loader:
+        blocked(f"{call.result!r}, which may be the loader's answer (--loader none asks the driver)")
+    expect_result(call, vk.VK_SUCCESS)
+
+
+@for_each_creation("PFN_vkAllocationFunction.failed-allocation-is-clean")
+def test_failed_allocation_is_clean(factory: SurfaceFactory) -> None:
+    expect_clean_failures(factory.create, factory.destroy)
+
+
+@for_each_creation("vkGetInstanceProcAddr.command-is-provided")
+@requirement(f"{DESTROY}.command-is-provided")
+def test_command_is_provided(gpu: PhysicalDevice, command: str) -> None:
+    require_own_surfaces(gpu, command)
+    provided = gpu.instance.dispatch.has(command)
+    expect(provided, "a function", "a function" if provided else f"NULL for {command}")
+
+
+@requirement(f"{DESTROY}.null-handle-is-ignored")
+def test_null_handle_is_ignored(surface: Surface) -> None:
+    require_own_surfaces(surface.gpu, DESTROY)
+    surface.capabilities()
+    surface.gpu.instance.call(DESTROY, vk.VK_NULL_HANDLE, None)
+    (call,) = ask_anything(CAPABILITIES, surface)
+    expect_result(call, vk.VK_SUCCESS, note="after VK_NULL_HANDLE was destroyed")
+
+
+@requirement(f"{DESTROY}.native-surface-survives")
+def test_native_surface_survives(factory: SurfaceFactory, context: Context, platform: str) -> None:
+    first = require_success(factory.create())
+    try:
+        before = presentable(factory.gpu, platform, first.out, factory.window)
+        before.capabilities()
+    finally:
+        factory.destroy(first)
+    second, note = factory.create(), "after an earlier surface on the same target was destroyed"
+    context.defer(factory.destroy, second)
+    expect_result(second, vk.VK_SUCCESS, note=note)
+    for command in (SUPPORT, CAPABILITIES):
+        (call,) = ask_anything(command, replace(before, handle=second.out))
+        expect_result(call, vk.VK_SUCCESS, note=note)

@@ -1,0 +1,43 @@
+from cts.contract.values import VALUE_CONTRACT
+from vkverdict.catalogue.model import PLATFORMS
+from vkverdict.testing.cases import requirement
+from vkverdict.testing.context import Context
+from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.rows import Targets
+from vkverdict.testing.surface_queries import SUPPORT
+from vkverdict.testing.surface_windows import connection_arguments
+from vkverdict.testing.surfaces import shared_handle
+from vkverdict.testing.value_queries import query_value
+from vkverdict.testing.verbs import expect, expect_equal
+
+XCB = "vkGetPhysicalDeviceXcbPresentationSupportKHR"
+XLIB = "vkGetPhysicalDeviceXlibPresentationSupportKHR"
+WAYLAND = "vkGetPhysicalDeviceWaylandPresentationSupportKHR"
+
+
+@VALUE_CONTRACT.row(SUPPORT, platforms=PLATFORMS)
+def test_contract(context: Context, gpu: PhysicalDevice) -> Targets:
+    return [(gpu, family, shared_handle(context, gpu)) for family in range(len(gpu.queue_families()))]
+
+
+def each_family(context: Context, gpu: PhysicalDevice) -> Targets:
+    return [(gpu, family, *connection_arguments(context)) for family in range(len(gpu.queue_families()))]
+
+
+test_xcb_contract = VALUE_CONTRACT.row(XCB, platforms=["xcb"])(each_family)
+test_xlib_contract = VALUE_CONTRACT.row(XLIB, platforms=["xlib"])(each_family)
+test_wayland_contract = VALUE_CONTRACT.row(WAYLAND, platforms=["wayland"])(each_family)
+
+
+@requirement(f"{XCB}.covers-surface-support", fresh=True)
+@requirement(f"{XLIB}.covers-surface-support", fresh=True)
+@requirement(f"{WAYLAND}.covers-surface-support", fresh=True)
+def test_covers_surface_support(context: Context, gpu: PhysicalDevice, command: str) -> None:
+    families, connection = range(len(gpu.queue_families())), connection_arguments(context)
+    before_any_surface = [gpu.call(command, family, *connection) for family in families]
+    surface = shared_handle(context, gpu)
+    for family, early in enumerate(before_any_surface):
+        if query_value(gpu, SUPPORT, family, surface).out:
+            expect(early.result, "VK_TRUE", early.result, early, "it can present to a surface there")
+        later = gpu.call(command, family, *connection)
+        expect_equal(early.result, later.result, early, "before a surface existed, against after")

@@ -1,0 +1,47 @@
+from vkverdict.api import vk
+from vkverdict.api.values import Struct
+from vkverdict.testing.cases import requirement
+from vkverdict.testing.context import Context
+from vkverdict.testing.surface_queries import (
+    FORMATS,
+    PROTECTION,
+    capabilities_by,
+    chained_capabilities,
+    expect_same_entries,
+    formats_by,
+    with_and_without_surface,
+)
+from vkverdict.testing.surfaces import Surface
+from vkverdict.testing.verbs import expect
+
+
+@requirement(f"{FORMATS}.surfaceless-answer-is-the-same")
+def test_surfaceless_formats_are_the_same(context: Context, command: str) -> None:
+    surface, no_surface = with_and_without_surface(context)
+    real = formats_by(command, surface)
+    expect_same_entries(formats_by(command, no_surface), real, "against a real surface")
+
+
+@requirement(f"{PROTECTION}.surfaceless-protection-is-the-same")
+def test_surfaceless_protection_is_the_same(context: Context) -> None:
+    real, call = (chained_capabilities(surface, PROTECTION) for surface in with_and_without_surface(context))
+    expected, observed = real[PROTECTION].supportsProtected, call[PROTECTION].members["supportsProtected"]
+    expect(observed == expected, f"supportsProtected of {expected!r}, as on a real surface", observed, call)
+
+
+@requirement("VkSurfaceCapabilities2KHR.surfaceless-gives-placeholders")
+def test_surfaceless_gives_placeholders(surface: Surface, command: str) -> None:
+    placeholders = Struct(
+        "VkSurfaceCapabilitiesKHR",
+        minImageCount=vk.UINT32_MAX,
+        maxImageCount=vk.UINT32_MAX,
+        currentExtent=Struct("VkExtent2D", width=vk.UINT32_MAX, height=vk.UINT32_MAX),
+        currentTransform=vk.VK_SURFACE_TRANSFORM_INHERIT_BIT_KHR,
+    )
+    found, call = capabilities_by(command, surface)
+    differing = [
+        f"{name} is {found.members[name]!r}"
+        for name, value in placeholders.members.items()
+        if found.members[name] != value
+    ]
+    expect(not differing, placeholders, differing or placeholders, call)

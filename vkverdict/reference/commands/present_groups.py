@@ -1,0 +1,59 @@
+"""Presentation by a group of one device, and the queries that VK_EXT_full_screen_exclusive adds."""
+
+from itertools import pairwise
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.callbacks import number, store
+from vkverdict.api.values import Struct
+from vkverdict.reference.commands.surfaces import present_modes
+from vkverdict.reference.table import State, fill, implements, offers
+
+offers("VK_KHR_swapchain", "VK_EXT_full_screen_exclusive")
+_LOCAL = vk.VK_DEVICE_GROUP_PRESENT_MODE_LOCAL_BIT_KHR
+_STRIPS = 4
+
+
+@implements("vkGetDeviceGroupPresentCapabilitiesKHR")
+def group_capabilities(state: State, device: int, out: Any) -> int:
+    masks = [1] + [0] * (vk.VK_MAX_DEVICE_GROUP_SIZE - 1)
+    store(out, "VkDeviceGroupPresentCapabilitiesKHR", Struct("", presentMask=masks, modes=_LOCAL))
+    return vk.VK_SUCCESS
+
+
+@implements("vkGetDeviceGroupSurfacePresentModesKHR", "vkGetDeviceGroupSurfacePresentModes2EXT")
+def group_surface_modes(state: State, device: int, surface: Any, modes: Any) -> int:
+    modes[0] = _LOCAL
+    return vk.VK_SUCCESS
+
+
+@implements("vkGetPhysicalDevicePresentRectanglesKHR")
+def present_rectangles(state: State, gpu: int, surface: int, count: Any, array: Any) -> int:
+    """The surface in strips, so that there is a list to cut short."""
+    width, height = state.objects[surface].extent or (640, 480)
+    edges = [height * strip // _STRIPS for strip in range(_STRIPS + 1)]
+    strips = [
+        Struct(
+            "VkRect2D",
+            offset=Struct("VkOffset2D", x=0, y=top),
+            extent=Struct("VkExtent2D", width=width, height=bottom - top),
+        )
+        for top, bottom in pairwise(edges)
+    ]
+    return fill(count, array, "VkRect2D", strips)
+
+
+@implements("vkGetPhysicalDeviceSurfacePresentModes2EXT")
+def present_modes2(state: State, gpu: int, info: Any, count: Any, array: Any) -> int:
+    return present_modes(state, gpu, number(info.surface), count, array)
+
+
+@implements("vkAcquireFullScreenExclusiveModeEXT")
+def acquire_full_screen(state: State, device: int, swapchain: int) -> int:
+    """No simulated surface can be had exclusively."""
+    return vk.VK_ERROR_INITIALIZATION_FAILED
+
+
+@implements("vkReleaseFullScreenExclusiveModeEXT")
+def release_full_screen(state: State, device: int, swapchain: int) -> int:
+    return vk.VK_SUCCESS

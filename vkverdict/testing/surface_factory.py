@@ -1,0 +1,65 @@
+"""The commands that create and destroy surfaces, for the cases that judge them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from vkverdict.api.dispatch import Call
+from vkverdict.api.outputs import Out
+from vkverdict.api.values import UNWRITTEN, Struct
+from vkverdict.catalogue.pages import find_requirement
+from vkverdict.testing.cases import Cases, call_with_inputs, cases_for
+from vkverdict.testing.context import Context
+from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.surfaces import CREATE_COMMANDS, create_info, new_window
+from vkverdict.testing.verbs import driver_lacks
+from vkverdict.windows.glfw import Window
+
+DESTROY = "vkDestroySurfaceKHR"
+
+
+@dataclass(frozen=True)
+class SurfaceFactory:
+    """Makes surfaces on a window of the case's own."""
+
+    gpu: PhysicalDevice
+    command: str
+    window: Window | None
+    info: Struct
+
+    @classmethod
+    def provide(cls, context: Context) -> "SurfaceFactory":
+        gpu, platform = context.get(PhysicalDevice), context.platform
+        command = CREATE_COMMANDS[platform]
+        gpu.instance.require_command(command)
+        require_own_surfaces(gpu, command)
+        window = new_window(context.session, platform, context, (96, 64), False)
+        return cls(gpu, command, window, create_info(gpu, platform, window))
+
+    def create(self, allocator: Struct | None = None, chain: Struct | None = None) -> Call:
+        info = self.info.but(pNext=chain) if chain else self.info
+        return self.gpu.instance.call(self.command, info, allocator, Out())
+
+    def destroy(self, creation: Call, allocator: Struct | None = None) -> None:
+        """Destroys the surface, if that call gave one."""
+        handle = creation.outputs["pSurface"].value
+        if not creation.failed and handle is not UNWRITTEN:
+            self.gpu.instance.call(DESTROY, handle, allocator)
+
+
+def require_own_surfaces(gpu: PhysicalDevice, command: str) -> None:
+    if not gpu.session.entry_points.is_loader and not gpu.instance.dispatch.has(command):
+        driver_lacks(f"a {command} of its own, which it may leave to the loader")
+
+
+def for_each_creation(requirement_id: str) -> Callable[[Callable[..., None] | Cases], Cases]:
+    """As `requirement`, with a case for each platform's vkCreate command."""
+
+    def decorate(test: Callable[..., None] | Cases) -> Cases:
+        found = test if isinstance(test, Cases) else Cases(test)
+        body = partial(call_with_inputs, found.function)
+        for platform, command in CREATE_COMMANDS.items():
+            found.cases += cases_for(command, find_requirement(requirement_id), [platform], False, body)
+        return found
+
+    return decorate

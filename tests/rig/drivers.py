@@ -59,7 +59,7 @@ def radv(version: str | None = None) -> Driver:
 
 
 def radv_with_monitors(version: str | None = None) -> Driver:
-    """RADV's null device over the libdrm stand-in, to which any file is a DRM device."""
+    """RADV's null device over the libdrm stand-in, which takes the null device file for a card."""
     driver = radv(version)
     return replace(
         driver,

@@ -38,6 +38,14 @@ def read_c_string(address: int) -> tuple[bytes, bool]:
     return found, False
 
 
+def is_on_the_stack(address: int) -> bool:
+    """Whether it lies in the main thread's stack, where nothing outlives the call that put it there."""
+    with open("/proc/self/maps", "rb") as mappings:
+        line = next(line for line in mappings if line.endswith(b"[stack]\n"))
+    start, end = (int(bound, 16) for bound in line.split()[0].split(b"-"))
+    return start <= address < end
+
+
 def churn_heap() -> None:
     """Reuse and overwrite freed blocks of the C heap, so that a dangling pointer shows."""
     blocks = [(libc.malloc(size), size) for size in range(24, 1040, 16) for _ in range(8)]

@@ -83,9 +83,15 @@ def _sample(others: list[Control], touched: set[str], platform: str, simulated: 
     for control in sorted(others, key=lambda control: control.verdict is Status.PASS):
         case = control.case
         if case.platform in ("", platform) and (simulated or case.command in touched):
-            whole = simulated and case.command in touched
-            chosen[case.name if whole else (case.command, case.requirement.rule)] = control
+            chosen[case.name if simulated and case.command in touched else _kind(case, touched)] = control
     return list(chosen.values())
+
+
+def _kind(case: Case, touched: set[str]) -> tuple[str, str]:
+    """Another command's contract cases all get their inputs in one way, so one stands for them."""
+    stated = case.requirement
+    is_contract = stated.restates or not (stated.commands or stated.page == case.command)
+    return case.command, "" if is_contract and case.command not in touched else stated.rule
 
 
 def _objects(case: Case, result: CaseResult) -> bool:

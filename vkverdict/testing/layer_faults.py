@@ -4,6 +4,7 @@ import re
 
 _EXCUSED = {
     r"Extension VK_\w+ is not supported by this layer": "A notice that the layer is older than the driver.",
+    r"WARNING-CreateDisplayModeKHR-Failed": "A hint after the driver refused a mode, which it may do.",
 }
 
 

@@ -27,9 +27,10 @@ def with_layer(library: Caller, info: Struct, session: Session) -> Struct:
             "or set VK_LAYER_PATH to the folder of its manifest."
         )
     extensions = [*info.ppEnabledExtensionNames, "VK_EXT_debug_utils"]
-    return info.but(
-        pNext=_messenger(session), ppEnabledLayerNames=[LAYER], ppEnabledExtensionNames=extensions
-    )
+    # The cases judge the driver's handles. The layer would give a display mode a new one in every query.
+    unwrapped = [vk.VK_VALIDATION_FEATURE_DISABLE_UNIQUE_HANDLES_EXT]
+    chain = [_messenger(session), Struct("VkValidationFeaturesEXT", pDisabledValidationFeatures=unwrapped)]
+    return info.but(pNext=chain, ppEnabledLayerNames=[LAYER], ppEnabledExtensionNames=extensions)
 
 
 def listen(instance: Caller, scope: Scope, session: Session) -> None:

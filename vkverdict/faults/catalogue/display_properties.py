@@ -1,20 +1,17 @@
 """Faults and oddities in the lists of displays and planes."""
 
-import itertools
 from dataclasses import replace
 from typing import Any
 
 from vkverdict.api.c_types import ffi
-from vkverdict.api.values import Struct
 from vkverdict.faults.model import Injection, fault, oddity, register
-from vkverdict.faults.raw_query import RawQuery, on_array, on_each_element
+from vkverdict.faults.raw_query import on_each_element
 from vkverdict.linux.memory import PAGE, GuardedPages
 from vkverdict.reference.layouts import LAYOUTS, Layout, Monitor, Plane, monitors_with_own_planes
 
 DISPLAYS = "vkGetPhysicalDeviceDisplayPropertiesKHR"
 PLANES = "vkGetPhysicalDeviceDisplayPlanePropertiesKHR"
 
-_ticks = itertools.count(1)
 _names: list[Any] = []
 _one_buffer = ffi.new("char[64]")
 _page = GuardedPages(PAGE)
@@ -134,22 +131,18 @@ def names_move(display: Any, index: int) -> None:
     display.displayName = _kept(ffi.string(display.displayName)) if display.displayName else ffi.NULL
 
 
-@oddity("unknown-transform-bits", DISPLAYS)
-@on_each_element(DISPLAYS)
-def unknown_bits(display: Any, index: int) -> None:
-    """supportedTransforms has bits that nothing defines."""
-    display.supportedTransforms |= 0x4000_0000
+def _with_unknown_bits(entry: Any, index: int) -> None:
+    getattr(entry, "displayProperties", entry).supportedTransforms |= 0x4000_0000
 
 
-@oddity("monitor-wakes-late", DISPLAYS)
-@on_array(DISPLAYS)
-def monitor_wakes_late(query: RawQuery) -> int:
-    """A monitor's size becomes known in the middle of the run, as it does when one is plugged in."""
-    items = query.items()
-    if next(_ticks) < 40 and items:
-        size = query.value(items[0]).physicalDimensions
-        items[0] = query.item(Struct("", physicalDimensions=size.but(width=1)), like=items[0])
-    return query.deliver(items)
+_BOTH_FORMS = (DISPLAYS, "vkGetPhysicalDeviceDisplayProperties2KHR")
+register(
+    Injection(
+        "unknown-transform-bits",
+        "supportedTransforms has bits that nothing defines.",
+        hooks={command: on_each_element(command)(_with_unknown_bits) for command in _BOTH_FORMS},
+    )
+)
 
 
 def _named(*names: str | None) -> Layout:

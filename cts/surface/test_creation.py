@@ -6,7 +6,13 @@ from vkverdict.testing.allocators import expect_clean_failures
 from vkverdict.testing.cases import requirement
 from vkverdict.testing.context import Context
 from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.surface_factory import DESTROY, SurfaceFactory, for_each_creation, require_own_surfaces
+from vkverdict.testing.surface_factory import (
+    DESTROY,
+    SurfaceFactory,
+    for_each_creation,
+    handle_from,
+    require_own_surfaces,
+)
 from vkverdict.testing.surface_queries import CAPABILITIES, SUPPORT, ask_anything, unknown_input
 from vkverdict.testing.surfaces import Surface, presentable
 from vkverdict.testing.value_rules import expect_listed_result
@@ -67,7 +73,7 @@ def test_null_handle_is_ignored(surface: Surface) -> None:
 def test_native_surface_survives(factory: SurfaceFactory, context: Context, platform: str) -> None:
     first = require_success(factory.create())
     try:
-        before = presentable(factory.gpu, platform, first.out, factory.window)
+        before = presentable(factory.gpu, platform, handle_from(first), factory.window)
         before.capabilities()
     finally:
         factory.destroy(first)
@@ -75,5 +81,5 @@ def test_native_surface_survives(factory: SurfaceFactory, context: Context, plat
     context.defer(factory.destroy, second)
     expect_result(second, vk.VK_SUCCESS, note=note)
     for command in (SUPPORT, CAPABILITIES):
-        (call,) = ask_anything(command, replace(before, handle=second.out))
+        (call,) = ask_anything(command, replace(before, handle=handle_from(second)))
         expect_result(call, vk.VK_SUCCESS, note=note)

@@ -6,7 +6,7 @@ from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.rows import Targets
 from vkverdict.testing.surface_queries import SUPPORT
 from vkverdict.testing.surface_windows import connection_arguments
-from vkverdict.testing.surfaces import shared_handle
+from vkverdict.testing.surfaces import family_indices, shared_handle
 from vkverdict.testing.value_queries import query_value
 from vkverdict.testing.verbs import expect, expect_equal
 
@@ -17,11 +17,11 @@ WAYLAND = "vkGetPhysicalDeviceWaylandPresentationSupportKHR"
 
 @VALUE_CONTRACT.row(SUPPORT, platforms=PLATFORMS)
 def test_contract(context: Context, gpu: PhysicalDevice) -> Targets:
-    return [(gpu, family, shared_handle(context, gpu)) for family in range(len(gpu.queue_families()))]
+    return [(gpu, family, shared_handle(context, gpu)) for family in family_indices(gpu)]
 
 
 def each_family(context: Context, gpu: PhysicalDevice) -> Targets:
-    return [(gpu, family, *connection_arguments(context)) for family in range(len(gpu.queue_families()))]
+    return [(gpu, family, *connection_arguments(context)) for family in family_indices(gpu)]
 
 
 test_xcb_contract = VALUE_CONTRACT.row(XCB, platforms=["xcb"])(each_family)
@@ -33,7 +33,7 @@ test_wayland_contract = VALUE_CONTRACT.row(WAYLAND, platforms=["wayland"])(each_
 @requirement(f"{XLIB}.covers-surface-support", fresh=True)
 @requirement(f"{WAYLAND}.covers-surface-support", fresh=True)
 def test_covers_surface_support(context: Context, gpu: PhysicalDevice, command: str) -> None:
-    families, connection = range(len(gpu.queue_families())), connection_arguments(context)
+    families, connection = family_indices(gpu), connection_arguments(context)
     before_any_surface = [gpu.call(command, family, *connection) for family in families]
     surface = shared_handle(context, gpu)
     for family, early in enumerate(before_any_surface):

@@ -6,13 +6,13 @@ from functools import partial
 
 from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import Out
-from vkverdict.api.values import UNWRITTEN, Struct
+from vkverdict.api.values import UNWRITTEN, Handle, Struct
 from vkverdict.catalogue.pages import find_requirement
 from vkverdict.testing.cases import Cases, call_with_inputs, cases_for
 from vkverdict.testing.context import Context
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.surfaces import CREATE_COMMANDS, create_info, new_window
-from vkverdict.testing.verbs import driver_lacks
+from vkverdict.testing.verbs import blocked, driver_lacks, require_success
 from vkverdict.windows.glfw import Window
 
 DESTROY = "vkDestroySurfaceKHR"
@@ -48,8 +48,18 @@ class SurfaceFactory:
 
 
 def require_own_surfaces(gpu: PhysicalDevice, command: str) -> None:
-    if not gpu.session.entry_points.is_loader and not gpu.instance.dispatch.has(command):
-        driver_lacks(f"a {command} of its own, which it may leave to the loader")
+    """A driver may leave a platform's surfaces to the loader, but must destroy those that it creates."""
+    instance = gpu.instance
+    creations = CREATE_COMMANDS.values() if command == DESTROY else [command]
+    if not gpu.session.entry_points.is_loader and not any(
+        instance.has(name) and instance.dispatch.has(name) for name in creations
+    ):
+        driver_lacks("surfaces of its own, which it may leave to the loader")
+
+
+def handle_from(creation: Call) -> Handle:
+    handle: Handle = require_success(creation).out
+    return handle or blocked(f"{creation.command} gave VK_NULL_HANDLE")
 
 
 def for_each_creation(requirement_id: str) -> Callable[[Callable[..., None] | Cases], Cases]:

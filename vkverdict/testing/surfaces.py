@@ -10,7 +10,7 @@ from vkverdict.api.callbacks import number
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Handle, Struct
 from vkverdict.catalogue.model import SURFACELESS
-from vkverdict.testing.arrays import fetch
+from vkverdict.testing.arrays import ArrayQuery, fetch
 from vkverdict.testing.context import Context, Scope, Session
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.displays import display_surface_info
@@ -26,6 +26,7 @@ CREATE_COMMANDS = {
     "headless": "vkCreateHeadlessSurfaceEXT",
     "display": "vkCreateDisplayPlaneSurfaceKHR",
 }
+_MOST_FAMILIES = 32
 # VkIcdWsiPlatform, from the loader's interface to drivers.
 _ICD_PLATFORMS = {"wayland": 1, "xcb": 3, "xlib": 4, "display": 8, "headless": 9}
 
@@ -164,8 +165,18 @@ def _surface_as_a_loader_makes_it(platform: str, info: Struct) -> Any:
     return ffi.new("char[]", header.ljust(ffi.sizeof("void *"), b"\0") + members)
 
 
+def family_indices(gpu: PhysicalDevice) -> range:
+    """No more than a plain count query gives, which is what valid usage goes by."""
+
+    def count() -> int:
+        claimed = ArrayQuery(gpu, "vkGetPhysicalDeviceQueueFamilyProperties").ask(None).count
+        return min(claimed or _MOST_FAMILIES, len(gpu.queue_families()), _MOST_FAMILIES)
+
+    return range(gpu.session.scope.keep(("family count", gpu.session.device_index), count))
+
+
 def presentable(gpu: PhysicalDevice, platform: str, handle: Handle, window: Window | None) -> Surface:
-    for family in range(len(gpu.queue_families())):
+    for family in family_indices(gpu):
         call = require_success(gpu.call("vkGetPhysicalDeviceSurfaceSupportKHR", family, handle, Out()))
         if call.out:
             handle.prepared_by = (call.entry,)

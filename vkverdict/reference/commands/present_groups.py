@@ -9,7 +9,7 @@ from vkverdict.api.values import Struct
 from vkverdict.reference.commands.surfaces import present_modes
 from vkverdict.reference.table import State, fill, implements, offers
 
-offers("VK_KHR_swapchain", "VK_EXT_full_screen_exclusive")
+offers("VK_EXT_full_screen_exclusive")
 _LOCAL = vk.VK_DEVICE_GROUP_PRESENT_MODE_LOCAL_BIT_KHR
 _STRIPS = 4
 

@@ -1,0 +1,20 @@
+from vkverdict.api import vk
+from vkverdict.testing.cases import requirement
+from vkverdict.testing.context import Context
+from vkverdict.testing.protected import protected_device, try_swapchain
+from vkverdict.testing.surface_queries import PROTECTION, chained_capabilities
+from vkverdict.testing.surfaces import Surface, new_surface
+from vkverdict.testing.verbs import expect_result, require, require_success
+
+
+@requirement(f"{PROTECTION}.protected-swapchain-can-be-created")
+def test_protected_swapchain_can_be_created(context: Context, surface: Surface) -> None:
+    supported = chained_capabilities(surface, PROTECTION)[PROTECTION].supportsProtected
+    require(supported == vk.VK_TRUE, "the surface does not support protected swapchains")
+    device, surface = protected_device(surface.gpu), new_surface(context)
+    require(
+        chained_capabilities(surface, PROTECTION)[PROTECTION].supportsProtected,
+        "this window has no protection",
+    )
+    require_success(try_swapchain(device, surface, 0))
+    expect_result(try_swapchain(device, surface, vk.VK_SWAPCHAIN_CREATE_PROTECTED_BIT_KHR), vk.VK_SUCCESS)

@@ -1,0 +1,86 @@
+"""Faults and oddities in the device-group queries about presentation."""
+
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.faults.model import fault, oddity
+from vkverdict.faults.raw_query import on_each_element
+from vkverdict.faults.value_faults import on_output
+from vkverdict.testing.surface_queries import GROUP_CAPABILITIES, GROUP_MODES, GROUP_MODES2, RECTANGLES
+
+_REMOTE = vk.VK_DEVICE_GROUP_PRESENT_MODE_REMOTE_BIT_KHR
+
+
+@fault(
+    "present-mask-lacks-own-bit",
+    GROUP_CAPABILITIES,
+    breaks=f"{GROUP_CAPABILITIES}.presenter-presents-its-own-images",
+)
+@on_output
+def mask_lacks_own_bit(out: Any) -> None:
+    """Every mask is 1, as if each were the first device's."""
+    out.presentMask = [1] * len(out.presentMask)
+
+
+@fault("present-masks-empty", GROUP_CAPABILITIES, breaks=f"{GROUP_CAPABILITIES}.presenting-device-has-a-mask")
+@on_output
+def masks_empty(out: Any) -> None:
+    """No device has a presentation engine, though one can present."""
+    out.presentMask[0] = 0
+
+
+@fault("group-lacks-local-mode", GROUP_CAPABILITIES, breaks=f"{GROUP_CAPABILITIES}.local-mode-is-supported")
+@on_output
+def lacks_local_mode(out: Any) -> None:
+    """The group has no present mode."""
+    out.modes = 0
+
+
+@fault(
+    "lone-device-has-remote-mode",
+    GROUP_CAPABILITIES,
+    breaks=f"{GROUP_CAPABILITIES}.single-device-has-only-local-mode",
+)
+@on_output
+def lone_device_has_remote_mode(out: Any) -> None:
+    """A group of one device supports the REMOTE mode."""
+    out.modes |= _REMOTE
+
+
+@fault(
+    "surface-has-remote-mode", GROUP_MODES, GROUP_MODES2, breaks=f"{GROUP_MODES}.modes-are-among-the-groups"
+)
+@on_output
+def surface_has_remote_mode(modes: Any) -> None:
+    """A surface supports the REMOTE mode, which the group lacks."""
+    modes[0] |= _REMOTE
+
+
+@fault("group-modes2-disagrees", GROUP_MODES2, breaks=f"{GROUP_MODES2}.agrees-with-first-form")
+@on_output
+def modes2_disagrees(modes: Any) -> None:
+    """The second form gives no mode."""
+    modes[0] = 0
+
+
+@oddity("surface-has-no-group-mode", GROUP_MODES, GROUP_MODES2)
+@on_output
+def surface_has_no_mode(modes: Any) -> None:
+    """A hidden surface has no device-group mode for now."""
+    modes[0] = 0
+
+
+@fault("rectangles-overlap", RECTANGLES, breaks=f"{RECTANGLES}.rectangles-do-not-overlap")
+@on_each_element(RECTANGLES)
+def rectangles_overlap(rectangle: Any, index: int) -> None:
+    """Each rectangle is one row too high."""
+    rectangle.extent.height += 1
+
+
+@oddity("empty-rectangle-inside-another", RECTANGLES)
+@on_each_element(RECTANGLES)
+def empty_rectangle(rectangle: Any, index: int) -> None:
+    """The second rectangle has no area, and lies inside the first."""
+    if index == 1:
+        rectangle.offset.x = rectangle.offset.y = 1
+        rectangle.extent.width = 0

@@ -1,0 +1,67 @@
+"""Swapchains that only keep account of their images. The driver has no way to draw, or to wait."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.callbacks import number
+from vkverdict.reference.host_memory import free_memory, take_memory
+from vkverdict.reference.table import State, fill, implements, offers
+
+offers("VK_KHR_swapchain")
+
+
+@dataclass
+class SimulatedSwapchain:
+    images: list[int]
+    memory: list[int]
+    held: set[int] = field(default_factory=set)
+
+
+@implements("vkCreateSwapchainKHR")
+def create_swapchain(state: State, device: int, info: Any, allocator: Any, handle: Any) -> int:
+    memory = take_memory(allocator)
+    if memory is None:
+        return vk.VK_ERROR_OUT_OF_HOST_MEMORY
+    images = [state.create("swapchain image") for _ in range(info.minImageCount)]
+    handle[0] = state.create(SimulatedSwapchain(images, memory))
+    return vk.VK_SUCCESS
+
+
+@implements("vkDestroySwapchainKHR")
+def destroy_swapchain(state: State, device: int, handle: int, allocator: Any) -> None:
+    if handle:
+        swapchain = state.objects.pop(handle)
+        free_memory(allocator, swapchain.memory)
+        for image in swapchain.images:
+            del state.objects[image]
+
+
+@implements("vkGetSwapchainImagesKHR")
+def swapchain_images(state: State, device: int, handle: int, count: Any, array: Any) -> int:
+    return fill(count, array, "VkImage", state.objects[handle].images)
+
+
+@implements("vkAcquireNextImageKHR")
+def acquire(state: State, device: int, handle: int, timeout: int, *rest: Any) -> int:
+    swapchain, index = state.objects[handle], rest[-1]
+    free = set(range(len(swapchain.images))) - swapchain.held
+    if not free:
+        return vk.VK_TIMEOUT if timeout else vk.VK_NOT_READY
+    index[0] = min(free)
+    swapchain.held.add(index[0])
+    return vk.VK_SUCCESS
+
+
+@implements("vkAcquireNextImage2KHR")
+def acquire2(state: State, device: int, info: Any, index: Any) -> int:
+    return acquire(state, device, number(info.swapchain), info.timeout, index)
+
+
+@implements("vkQueuePresentKHR")
+def present(state: State, queue: int, info: Any) -> int:
+    for entry in range(info.swapchainCount):
+        state.objects[number(info.pSwapchains[entry])].held.discard(info.pImageIndices[entry])
+        if info.pResults:
+            info.pResults[entry] = vk.VK_SUCCESS
+    return vk.VK_SUCCESS

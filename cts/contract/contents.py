@@ -3,17 +3,16 @@
 from collections import Counter
 
 from cts.contract.rules import answers, existing, has_header, holds, rule
-from vkverdict.api import registry
 from vkverdict.api.values import unwritten_in
 from vkverdict.testing.arrays import ArrayQuery, is_blank
-from vkverdict.testing.chains import extending_outputs
+from vkverdict.testing.chains import chainable_outputs, extending_outputs
 from vkverdict.testing.rows import Row
 from vkverdict.testing.value_rules import expect_defined_enumerants, expect_true_or_false, expect_utf8_strings
 from vkverdict.testing.verbs import blocked, expect_equal, expect_none, require_some, warn_unless
 
 
 def can_be_extended(row: Row) -> bool:
-    return has_header(row) and bool(registry.structure(row.element_types[0]).extended_by)
+    return has_header(row) and bool(chainable_outputs(row.element_types[0]))
 
 
 @rule("array-results.elements-are-written")

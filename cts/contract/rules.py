@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator
 
-from vkverdict.api import registry
 from vkverdict.api.layout import kinds_within
 from vkverdict.testing.arrays import Answer, ArrayQuery
 from vkverdict.testing.capacities import boundary_capacities, capacities
+from vkverdict.testing.chains import has_s_type
 from vkverdict.testing.rows import Contract, Row
 from vkverdict.testing.verbs import require_some
 
@@ -18,9 +18,7 @@ def has_result(row: Row) -> bool:
 
 
 def has_header(row: Row) -> bool:
-    return any(
-        registry.kind(name) == "struct" and registry.structure(name).s_type for name in row.element_types
-    )
+    return any(map(has_s_type, row.element_types))
 
 
 def holds(kind: str) -> Callable[[Row], bool]:

@@ -22,7 +22,7 @@ def load_commands() -> None:
 class ReferenceDriver:
     def __init__(self, layout: Layout) -> None:
         load_commands()
-        self._state = State(layout)
+        self.state = State(layout)
         self.get_instance_proc_addr = as_c_function("vkGetInstanceProcAddr", self._get_proc)
         self._addresses = dict.fromkeys(
             ["vkGetInstanceProcAddr", "vkGetDeviceProcAddr"], self.get_instance_proc_addr
@@ -35,7 +35,7 @@ class ReferenceDriver:
 
             def call(*arguments: Any) -> Any:
                 # So that a command with no result can end in `return fill(...)` too.
-                result = function(self._state, *arguments)
+                result = function(self.state, *arguments)
                 return result if returns else None
 
             self._addresses[command] = as_c_function(command, call)

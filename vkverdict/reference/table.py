@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from vkverdict.api import vk
-from vkverdict.api.c_types import ffi
-from vkverdict.api.callbacks import store
+from vkverdict.api import registry, vk
+from vkverdict.api.c_types import ffi, pointer_to
+from vkverdict.api.callbacks import links, load, store
 from vkverdict.api.layout import layout_of
 from vkverdict.reference.layouts import Layout
 
@@ -15,6 +15,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 COMMANDS: dict[str, Callable[..., Any]] = {}
 EXTENSIONS: set[str] = set()
+_CHAINED_OUTPUTS: dict[int, tuple[str, Callable[..., None]]] = {}
 
 
 def implements(*commands: str) -> Callable[[F], F]:
@@ -25,6 +26,24 @@ def implements(*commands: str) -> Callable[[F], F]:
         return function
 
     return add
+
+
+def describes(*structures: str) -> Callable[[F], F]:
+    """The function fills such a structure, given a pointer to it and what `fill_chain` passes on."""
+
+    def add(function: F) -> F:
+        for name in structures:
+            _CHAINED_OUTPUTS[getattr(vk, registry.structure(name).s_type)] = name, function
+        return function
+
+    return add
+
+
+def fill_chain(output: Any, *subject: Any) -> None:
+    for link in links(output):
+        if link.sType in _CHAINED_OUTPUTS:
+            name, describe = _CHAINED_OUTPUTS[link.sType]
+            describe(ffi.cast(pointer_to(name), link), *subject)
 
 
 def offers(*extensions: str) -> None:
@@ -52,3 +71,25 @@ def fill(count: Any, array: Any, type_name: str, values: Sequence[Any]) -> int:
     for index in range(count[0]):
         store(ffi.cast("char *", array) + index * layout_of(type_name).size, type_name, values[index])
     return vk.VK_INCOMPLETE if count[0] < len(values) else vk.VK_SUCCESS
+
+
+def fill_member(holder: Any, member: str, structure: str, values: Sequence[Any]) -> int:
+    """As `fill`, for an array inside a structure."""
+    array = layout_of(structure).members[member][0]
+    return fill(ffi.addressof(holder, array.length), getattr(holder, member), array.type, values)
+
+
+def makes(create: str, destroy: str) -> None:
+    """Implements an object that is no more than the plain members of its create info."""
+    info_type = registry.command(create).parameters[1].type
+
+    @implements(create)
+    def create_object(state: State, owner: int, info: Any, allocator: Any, handle: Any) -> int:
+        handle[0] = state.create(load(info, info_type))
+        return vk.VK_SUCCESS
+
+    implements(destroy)(destroy_object)
+
+
+def destroy_object(state: State, owner: int, handle: int, allocator: Any) -> None:
+    state.objects.pop(handle, None)

@@ -1,7 +1,7 @@
 """Count/array queries: asking one at any capacity, and learning its full list from a driver that may lie."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
@@ -11,14 +11,19 @@ from vkverdict.api.dispatch import Call
 from vkverdict.api.layout import layout_of
 from vkverdict.api.outputs import POISON, Out, Output
 from vkverdict.api.registry import Field
-from vkverdict.api.values import UNWRITTEN, Enumerant, Struct
+from vkverdict.api.values import UNWRITTEN, Enumerant, Struct, leaves
 from vkverdict.testing.callers import Caller
 from vkverdict.testing.context import Context
 from vkverdict.testing.verbs import blocked
 
 MOST_ELEMENTS = 1 << 16
 """A count above this is taken for garbage."""
+_LONGEST_LIST = 1024
+"""How much longer than its count a list is looked for."""
 _SPARE_SLOTS = 16
+
+Defined = Callable[[Struct], Struct]
+"""Takes out of an element what its page leaves undefined."""
 
 
 @dataclass(frozen=True)
@@ -58,14 +63,21 @@ class Answer:
     counter: Output
     """The memory that holds the count."""
     arrays: tuple[Output, ...]
+    defined: Defined | None = None
 
     @property
     def written(self) -> int:
         return max((array.written for array in self.arrays), default=0)
 
+    @property
+    def is_filled(self) -> bool:
+        return self.count == self.written == self.capacity
+
     def elements(self, count: int) -> list[Any]:
         """The first slots. Where two arrays share the count, each element is a pair."""
         columns = [array.elements(count) for array in self.arrays]
+        if self.defined and columns:
+            columns[0] = [element if is_blank(element) else self.defined(element) for element in columns[0]]
         return columns[0] if len(columns) == 1 else list(zip(*columns, strict=True))
 
 
@@ -80,6 +92,7 @@ class ArrayQuery:
     """The list follows the hardware, as monitors come and go."""
     indexed: bool = False
     """An element is known by its position, as a plane or a queue family is."""
+    defined: Defined | None = None
 
     def ask(
         self,
@@ -89,19 +102,21 @@ class ArrayQuery:
         poison: int = POISON,
         chain: Sequence[str | Out] = (),
         beside: Sequence[Out] = (),
+        only: int | None = None,
     ) -> Answer:
         """Make the call with room for `capacity` elements, or with a NULL array and the count `incoming`.
 
         `chain` goes behind each element, and `beside` in the chain of a structure that holds the array.
+        Where two arrays share the count, `only` picks one and leaves the other NULL.
         """
         # Room behind the array for the whole list, so that an overrun is seen and does no harm.
         spare = len(self.__dict__.get("full", ())) + _SPARE_SLOTS
         array = None if capacity is None else Out(length=capacity, spare=spare, poison=poison, chain=chain)
         count = incoming if capacity is None else capacity
-        answer = self._call(capacity, count, array, beside)
+        answer = self._call(capacity, count, array, beside, only)
         if answer.call.result in (vk.VK_ERROR_OUT_OF_HOST_MEMORY, vk.VK_ERROR_OUT_OF_DEVICE_MEMORY):
             # Memory may run short for a moment; only an error that repeats says something of the driver.
-            return self._call(capacity, count, array, beside)
+            return self._call(capacity, count, array, beside, only)
         return answer
 
     def answered(self, capacity: int | None, **options: Any) -> Answer:
@@ -134,7 +149,9 @@ class ArrayQuery:
 
     def topic(self, platform: str) -> str:
         """A name for this query's answer that is the same in every run."""
-        plain_arguments = [repr(value) for value in self.arguments if type(value) in (int, str, Enumerant)]
+        plain_arguments = [
+            repr(value) for _, value in leaves(self.arguments) if type(value) in (int, str, Enumerant)
+        ]
         details = [self.inside.name if self.inside else "", platform, *plain_arguments]
         return " ".join(filter(None, [self.command, *details]))
 
@@ -153,26 +170,35 @@ class ArrayQuery:
             if exact.call.result == vk.VK_SUCCESS and exact.count == exact.written == claimed:
                 return exact.elements(claimed)
         roomy = self.answered(claimed + 64)
-        while roomy.count == roomy.written == roomy.capacity and roomy.count < MOST_ELEMENTS:
-            roomy = self.answered(roomy.count * 4)
+        if roomy.is_filled:
+            roomy = self.answered(claimed + _LONGEST_LIST)
+        if roomy.is_filled:
+            # The driver fills whatever it is given, so only the NULL query says how long the list is.
+            return roomy.elements(claimed)
         if roomy.call.result == vk.VK_INCOMPLETE and claimed > roomy.written:
             return roomy.elements(claimed)
         # Two of the three witnesses outvote the third, so that one fault breaks one rule.
         total, votes = Counter([roomy.written, roomy.count, claimed]).most_common(1)[0]
         return roomy.elements(total if total or votes == 3 else roomy.written)
 
-    def _call(self, capacity: int | None, count: int, array: Out | None, beside: Sequence[Out]) -> Answer:
+    def _call(
+        self, capacity: int | None, count: int, array: Out | None, beside: Sequence[Out], only: int | None
+    ) -> Answer:
         count_name, fields = array_fields(self.command, self.inside)
+        given = [array if only in (None, column) else None for column in range(len(fields))]
         if self.inside:
             call = self.caller.call(self.command, *self.arguments, self._holder(count, array, beside))
             counter = call.outputs.get(self.inside.structure) or call.outputs[self._last_parameter.name]
             count_back = counter.value.members[count_name]
         else:
-            call = self.caller.call(self.command, *self.arguments, Out(value=count), *[array] * len(fields))
+            call = self.caller.call(self.command, *self.arguments, Out(value=count), *given)
             counter = call.outputs[count_name]
             count_back = counter.value
-        arrays = tuple(call.outputs[field.name] for field in fields) if array else ()
-        return Answer(call, capacity, count if count_back is UNWRITTEN else count_back, counter, arrays)
+        arrays = tuple(
+            call.outputs[field.name] for field, wanted in zip(fields, given, strict=True) if wanted
+        )
+        count_back = count if count_back is UNWRITTEN else count_back
+        return Answer(call, capacity, count_back, counter, arrays, self.defined)
 
     @property
     def _last_parameter(self) -> Field:
@@ -189,17 +215,22 @@ class ArrayQuery:
         return Out(chain=[*beside, Out(self.inside.structure, **members)])
 
 
-def fetch(caller: Caller, command: str, *arguments: Any, may_change: bool = False) -> list[Any]:
+def fetch(
+    caller: Caller, command: str, *arguments: Any, may_change: bool = False, **details: Any
+) -> list[Any]:
     """The list that a count/array command gives, for a case that needs it and does not test the contract."""
-    elements = ArrayQuery(caller, command, arguments, may_change=may_change).full
+    if inside := details.get("inside"):
+        caller.require(inside.structure)
+    elements = ArrayQuery(caller, command, arguments, may_change=may_change, **details).full
     if any(map(is_blank, elements)):
         blocked(f"{command} left elements unwritten (see its elements-are-written cases)")
     return elements
 
 
 def is_blank(element: Any) -> bool:
-    members = element.members.values() if isinstance(element, Struct) else [element]
-    return all(member is UNWRITTEN for member in members)
+    if isinstance(element, Struct):
+        return all(map(is_blank, element.members.values()))
+    return all(map(is_blank, element)) if isinstance(element, tuple) else element is UNWRITTEN
 
 
 def names_in(caller: Caller, command: str, *arguments: Any) -> list[str]:

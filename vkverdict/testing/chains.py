@@ -1,5 +1,7 @@
 """Structures to put in pNext chains."""
 
+from functools import cache
+
 from vkverdict.api import registry
 from vkverdict.api.outputs import Out
 from vkverdict.testing.callers import Caller
@@ -24,4 +26,19 @@ def unknown_structure() -> Out:
 
 def extending_outputs(caller: Caller, type_name: str) -> list[str]:
     """The output structures that the driver offers for the pNext chain of this one."""
-    return [name for name in registry.structure(type_name).extended_by if caller.has(name)]
+    return [name for name in chainable_outputs(type_name) if caller.has(name)]
+
+
+@cache
+def chainable_outputs(type_name: str) -> list[str]:
+    """Leaves out inputs, and a structure that holds another with a chain of its own to set up."""
+    extending = map(registry.structure, registry.structure(type_name).extended_by)
+    return [
+        structure.name
+        for structure in extending
+        if structure.output_only and not any(has_s_type(member.type) for member in structure.members)
+    ]
+
+
+def has_s_type(type_name: str) -> bool:
+    return registry.kind(type_name) == "struct" and bool(registry.structure(type_name).s_type)

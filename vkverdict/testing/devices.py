@@ -15,7 +15,7 @@ from vkverdict.testing.verbs import blocked, require_success
 
 
 class PhysicalDevice(Caller):
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, *, take_drm_displays: bool = True) -> None:
         self.instance, self.session = instance, instance.session
         handles, index = instance.physical_devices(), self.session.device_index
         if index >= len(handles):
@@ -27,7 +27,7 @@ class PhysicalDevice(Caller):
         own_versions = versions_up_to(min(self.properties.apiVersion, instance.api_version))
         self.available = instance.available - versions_up_to(instance.api_version) | own_versions
         self.available |= frozenset(self.extensions)
-        if self.session.settings.drm_device:
+        if take_drm_displays and self.session.settings.drm_device:
             take_displays(self, self.session)
 
     @classmethod
@@ -44,17 +44,22 @@ class PhysicalDevice(Caller):
 
     def features(self, structure: str) -> Struct:
         """A features structure as the driver fills it."""
-        self.require(structure)
-        core = "vkGetPhysicalDeviceFeatures2"
-        features: Struct = self.call(core if self.has(core) else f"{core}KHR", Out(chain=[structure]))[
-            structure
-        ]
-        return features
+        return self._chained("vkGetPhysicalDeviceFeatures2", structure)
+
+    def more_properties(self, structure: str) -> Struct:
+        return self._chained("vkGetPhysicalDeviceProperties2", structure)
 
     def shared_device(self, *extensions: str, features: Sequence[Struct] = (), family: int = 0) -> "Device":
         scope = self.instance.scope
-        key = (Device, extensions, tuple(struct.struct_name for struct in features), family)
+        key = (Device, extensions, tuple((struct.struct_name, repr(struct)) for struct in features), family)
         return scope.keep(key, lambda: Device(self, scope, extensions, features, family))
+
+    def _chained(self, core: str, structure: str) -> Struct:
+        self.require(structure)
+        filled: Struct = self.call(core if self.has(core) else f"{core}KHR", Out(chain=[structure]))[
+            structure
+        ]
+        return filled
 
     def _describe(self) -> tuple[Struct, list[str]]:
         properties = self.call("vkGetPhysicalDeviceProperties", Out()).out

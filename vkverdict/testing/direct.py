@@ -1,8 +1,23 @@
-"""Looks past the loader, which stands in for a function that a driver lacks."""
+"""Tells the loader from the driver: it answers some commands itself, and stands in for absent ones."""
 
 from vkverdict.api import registry
 from vkverdict.testing.context import Context
 from vkverdict.testing.instances import Library
+from vkverdict.testing.verbs import require
+
+
+def note_loader(context: Context) -> None:
+    """For a command whose answer the loader puts together from the driver's."""
+    if context.session.entry_points.is_loader:
+        context.note = (
+            "The loader answered in the driver's place. --loader none tests the driver's own answer."
+        )
+
+
+def require_loader(context: Context) -> None:
+    """For a command that a loader never passes on, so that a driver on its own need not provide it."""
+    require(context.session.entry_points.is_loader, "layers are the loader's job, and this run has no loader")
+    context.note = "The loader answered: drivers have no part in this command."
 
 
 def own_function_exists(context: Context, command: str) -> bool:

@@ -3,17 +3,20 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from vkverdict.api import registry
 from vkverdict.catalogue.pages import find_requirement
-from vkverdict.testing.arrays import ArrayQuery, Inside, array_fields
+from vkverdict.testing.arrays import ArrayQuery, Defined, Inside, array_fields
+from vkverdict.testing.binaries import BinaryQuery, Habits
+from vkverdict.testing.callers import Caller
 from vkverdict.testing.cases import Cases, call_with_inputs, cases_for
 from vkverdict.testing.context import Context
 from vkverdict.testing.verbs import for_each, require_some
 
 Targets = Iterable[tuple[Any, ...]]
 """For each query to judge: its caller, then the arguments that come before the count."""
+RowDecorator = Callable[[Callable[..., Targets] | Cases], Cases]
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,11 @@ class Row:
     inside: Inside | None
     may_change: bool
     indexed: bool
+    defined: Defined | None = None
+
+    @property
+    def subject(self) -> str:
+        return self.inside.name if self.inside else ""
 
     @property
     def element_types(self) -> list[str]:
@@ -35,21 +43,43 @@ class Row:
     def can_be_incomplete(self) -> bool:
         return "VK_INCOMPLETE" in registry.command(self.command).codes
 
+    def query(self, caller: Caller, *arguments: Any) -> ArrayQuery:
+        if self.inside:
+            caller.require(self.inside.structure)
+        return ArrayQuery(
+            caller, self.command, arguments, self.inside, self.may_change, self.indexed, self.defined
+        )
+
+
+@dataclass(frozen=True)
+class BinaryRow:
+    command: str
+    inside: Inside | None
+    subject: str
+    habits: Habits
+
+    def query(self, caller: Caller, *arguments: Any) -> BinaryQuery:
+        return BinaryQuery(caller, self.command, arguments, self.habits, self.inside)
+
+
+R = TypeVar("R", Row, BinaryRow)
+
 
 @dataclass(frozen=True)
 class _Rule:
     requirement_id: str
     check: Callable[..., None]
-    applies: Callable[[Row], object]
+    applies: Callable[[Any], object]
     fresh: bool
 
 
 @dataclass
-class Contract:
+class _Rules(Generic[R]):
     rules: list[_Rule] = field(default_factory=list)
+    rows: list[R] = field(default_factory=list)
 
     def rule(
-        self, requirement_id: str, applies: Callable[[Row], object] = lambda _: True, fresh: bool = False
+        self, requirement_id: str, applies: Callable[[R], object] = lambda _: True, fresh: bool = False
     ) -> Callable[[Callable[..., None]], Callable[..., None]]:
         """Adds a rule. Its function is like a test's, with the `query` to judge as one more parameter."""
 
@@ -59,6 +89,27 @@ class Contract:
 
         return add
 
+    def _apply(self, rows: list[R], platforms: Sequence[str], without: Mapping[str, str]) -> RowDecorator:
+        stated = [(rule, find_requirement(rule.requirement_id)) for rule in self.rules]
+        if unknown := set(without) - {general.rule for _, general in stated}:
+            raise ValueError(f"`without` names {min(unknown)}, which is no rule of the contract")
+        self.rows += rows
+
+        def decorate(targets: Callable[..., Targets] | Cases) -> Cases:
+            found = targets if isinstance(targets, Cases) else Cases(targets)
+            for row in rows:
+                for rule, general in stated:
+                    if rule.applies(row) and general.rule not in without:
+                        body = partial(_judge, rule, row, found.function)
+                        found.cases += cases_for(
+                            row.command, general, platforms, rule.fresh, body, row.subject
+                        )
+            return found
+
+        return decorate
+
+
+class Contract(_Rules[Row]):
     def row(
         self,
         *commands: str,
@@ -66,28 +117,33 @@ class Contract:
         inside: Inside | None = None,
         may_change: bool = False,
         indexed: bool = False,
+        defined: Defined | None = None,
         without: Mapping[str, str] | None = None,
-    ) -> Callable[[Callable[..., Targets]], Cases]:
-        """Decorates a function that gives the targets. `without` says why a rule does not hold."""
+    ) -> RowDecorator:
+        """Decorates a function that gives the targets, and can be stacked.
 
-        def decorate(targets: Callable[..., Targets]) -> Cases:
-            found = Cases(targets)
-            for row in (Row(command, inside, may_change, indexed) for command in commands):
-                for rule in self.rules:
-                    general = find_requirement(rule.requirement_id)
-                    if rule.applies(row) and general.rule not in (without or ()):
-                        body = partial(_judge, rule, row, targets)
-                        subject = inside.name if inside else ""
-                        found.cases += cases_for(row.command, general, platforms, rule.fresh, body, subject)
-            return found
-
-        return decorate
+        `without` says why a rule does not hold.
+        """
+        rows = [Row(command, inside, may_change, indexed, defined) for command in commands]
+        return self._apply(rows, platforms, without or {})
 
 
-def _judge(rule: _Rule, row: Row, targets: Callable[..., Targets], context: Context) -> None:
-    queries = [
-        ArrayQuery(caller, row.command, tuple(arguments), row.inside, row.may_change, row.indexed)
-        for caller, *arguments in call_with_inputs(targets, context)
-    ]
+class BinaryContract(_Rules[BinaryRow]):
+    def row(
+        self,
+        command: str,
+        habits: Habits,
+        *,
+        inside: Inside | None = None,
+        subject: str = "",
+        without: Mapping[str, str] | None = None,
+    ) -> RowDecorator:
+        """As `Contract.row`. `subject` tells apart the rows of one command."""
+        row = BinaryRow(command, inside, inside.name if inside else subject, habits)
+        return self._apply([row], (), without or {})
+
+
+def _judge(rule: _Rule, row: Row | BinaryRow, targets: Callable[..., Targets], context: Context) -> None:
+    queries = [row.query(*target) for target in call_with_inputs(targets, context)]
     require_some(queries, f"no arguments for {row.command}")
     for_each(queries, lambda query: call_with_inputs(rule.check, context, query=query))

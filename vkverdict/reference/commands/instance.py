@@ -7,14 +7,13 @@ from typing import Any
 from vkverdict import __version__
 from vkverdict.api import registry, vk
 from vkverdict.api.c_types import ffi
-from vkverdict.api.callbacks import chained, store
+from vkverdict.api.callbacks import store
 from vkverdict.api.values import Struct
-from vkverdict.reference.table import EXTENSIONS, State, fill, implements, offers
+from vkverdict.reference.table import EXTENSIONS, State, describes, fill, fill_chain, implements, offers
 
-API_VERSION = 1 << 22 | 3 << 12
-_QUEUE_FAMILIES = [(0b111, 2), (0b110, 4), (0b100, 1), (0b100, 2)]
+API_VERSION = 1 << 22 | 4 << 12
 
-offers("VK_KHR_get_physical_device_properties2", "VK_KHR_driver_properties")
+offers("VK_KHR_get_physical_device_properties2", "VK_KHR_driver_properties", "VK_KHR_device_group_creation")
 
 
 @dataclass
@@ -25,20 +24,6 @@ class SimulatedInstance:
     gpu: int = 0
     parts: dict[str, Any] = field(default_factory=dict)
     """What other areas keep for each instance."""
-
-
-def queue_families() -> list[Struct]:
-    granularity = Struct("VkExtent3D", width=1, height=1, depth=1)
-    return [
-        Struct(
-            "VkQueueFamilyProperties",
-            queueFlags=flags,
-            queueCount=count,
-            timestampValidBits=64,
-            minImageTransferGranularity=granularity,
-        )
-        for flags, count in _QUEUE_FAMILIES
-    ]
 
 
 def _extensions(level: str, layer: Any, count: Any, array: Any) -> int:
@@ -93,6 +78,14 @@ def physical_devices(state: State, instance: int, count: Any, array: Any) -> int
     return fill(count, array, "VkPhysicalDevice", [state.objects[instance].gpu])
 
 
+@implements("vkEnumeratePhysicalDeviceGroups", "vkEnumeratePhysicalDeviceGroupsKHR")
+def device_groups(state: State, instance: int, count: Any, array: Any) -> int:
+    group = Struct(
+        "", physicalDeviceCount=1, physicalDevices=[state.objects[instance].gpu], subsetAllocation=0
+    )
+    return fill(count, array, "VkPhysicalDeviceGroupProperties", [group])
+
+
 @implements("vkGetPhysicalDeviceProperties")
 def properties(state: State, gpu: int, out: Any) -> None:
     major, minor, patch = map(int, re.findall(r"\d+", __version__)[:3])
@@ -105,20 +98,19 @@ def properties(state: State, gpu: int, out: Any) -> None:
 @implements("vkGetPhysicalDeviceProperties2", "vkGetPhysicalDeviceProperties2KHR")
 def properties2(state: State, gpu: int, out: Any) -> None:
     properties(state, gpu, ffi.addressof(out, "properties"))
-    if names := chained(out, "VkPhysicalDeviceDriverProperties"):
-        driver = Struct(
-            "", driverName="vkverdict reference", driverInfo=f"{__version__} (simulated)", driverID=0
-        )
-        store(
-            names,
-            "VkPhysicalDeviceDriverProperties",
-            driver.but(conformanceVersion=Struct("VkConformanceVersion")),
-        )
+    fill_chain(out)
 
 
-@implements("vkGetPhysicalDeviceQueueFamilyProperties")
-def queue_family_properties(state: State, gpu: int, count: Any, array: Any) -> None:
-    fill(count, array, "VkQueueFamilyProperties", queue_families())
+@describes("VkPhysicalDeviceDriverProperties")
+def driver_properties(out: Any) -> None:
+    names = Struct(
+        "VkPhysicalDeviceDriverProperties",
+        driverName="vkverdict reference",
+        driverInfo=f"{__version__} (simulated)",
+        driverID=0,
+        conformanceVersion=Struct("VkConformanceVersion"),
+    )
+    store(out, names.struct_name, names)
 
 
 @implements("vkCreateDevice")

@@ -1,0 +1,110 @@
+"""The contract for opaque bytes. `@BINARY_CONTRACT.row(...)` applies it to a command."""
+
+from collections.abc import Iterator
+
+from vkverdict.api import vk
+from vkverdict.api.outputs import OTHER_POISON, POISON
+from vkverdict.testing.binaries import INCOMING_SIZES, BinaryQuery, Bytes
+from vkverdict.testing.rows import BinaryContract, BinaryRow
+from vkverdict.testing.verbs import expect, expect_result, require_some
+
+BINARY_CONTRACT = BinaryContract()
+rule = BINARY_CONTRACT.rule
+
+
+def existing(query: BinaryQuery) -> str:
+    return f"the data has {query.total} bytes"
+
+
+def capacities_for(query: BinaryQuery, variant: str) -> list[int]:
+    return require_some(query.capacities(variant), "the data is too short for this capacity")
+
+
+def answers(query: BinaryQuery, variant: str = "") -> Iterator[Bytes]:
+    return map(query.answered, capacities_for(query, variant))
+
+
+def expect_none_at(offsets: list[int], expected: str, verb: str, answer: Bytes, query: BinaryQuery) -> None:
+    observed = f"{len(offsets)} bytes {verb}, at offsets {offsets[0]} to {offsets[-1]}" if offsets else "none"
+    expect(not offsets, expected, observed, answer.call, existing(query))
+
+
+def can_get_nothing(row: BinaryRow) -> bool:
+    return bool(row.habits.header) or not row.habits.partial
+
+
+@rule("opaque-binary-data-results.null-buffer-gives-size")
+def null_buffer_gives_size(query: BinaryQuery, variant: str) -> None:
+    due, answer = query.enough, query.ask(None, incoming=INCOMING_SIZES[variant])
+    expect_result(answer.call, vk.VK_SUCCESS, *[vk.VK_INCOMPLETE] * bool(query.inside))
+    expect(answer.size == due, f"size {due}", f"size {answer.size}", answer.call, existing(query))
+
+
+@rule("opaque-binary-data-results.short-buffer-is-reported")
+def short_buffer_is_reported(query: BinaryQuery, variant: str) -> None:
+    for capacity in capacities_for(query, variant):
+        expect_result(query.ask(capacity).call, query.short_result, note=existing(query))
+
+
+# Inside an element, the result also says whether the array of elements was short.
+@rule("opaque-binary-data-results.ample-buffer-returns-success", lambda row: not row.inside)
+def ample_buffer_returns_success(query: BinaryQuery, variant: str) -> None:
+    for capacity in capacities_for(query, variant):
+        expect_result(query.ask(capacity).call, vk.VK_SUCCESS, note=existing(query))
+
+
+@rule("opaque-binary-data-results.size-is-written-back")
+def size_is_written_back(query: BinaryQuery, variant: str) -> None:
+    for answer in answers(query, variant):
+        observed = f"size {answer.size}"
+        if answer.capacity >= query.total or query.short_result == vk.VK_ERROR_NOT_ENOUGH_SPACE_KHR:
+            due = query.total
+        elif query.gets_nothing(answer.capacity):
+            due = 0
+        else:
+            fits = answer.size <= answer.capacity
+            expect(fits, f"size {answer.capacity} or less", observed, answer.call, existing(query))
+            continue
+        expect(answer.size == due, f"size {due}", observed, answer.call, existing(query))
+
+
+@rule("opaque-binary-data-results.bytes-are-written")
+def bytes_are_written(query: BinaryQuery) -> None:
+    for answer in answers(query):
+        # A byte that holds the poison both times, with two poisons, was left alone.
+        other = query.answered(answer.capacity, poison=OTHER_POISON)
+        pairs = zip(answer.data[: query.total], other.data, strict=False)
+        left = [offset for offset, pair in enumerate(pairs) if pair == (POISON, OTHER_POISON)]
+        if answer.data and answer.size <= answer.capacity and not query.gets_nothing(answer.capacity):
+            expect_none_at(left, f"{answer.size} bytes written", "left unwritten", answer, query)
+
+
+@rule("opaque-binary-data-results.short-buffer-is-untouched", can_get_nothing)
+def short_buffer_is_untouched(query: BinaryQuery) -> None:
+    too_small = [capacity for capacity in query.capacities() if capacity and query.gets_nothing(capacity)]
+    for capacity in require_some(too_small, "the data is too short for a short buffer"):
+        for poison in (POISON, OTHER_POISON):
+            answer = query.answered(capacity, poison=poison)
+            changed = [offset for offset, byte in enumerate(answer.buffer.raw) if byte != poison]
+            expect_none_at(changed, "no write to the buffer", "changed", answer, query)
+
+
+@rule("opaque-binary-data-results.nothing-written-outside-buffer")
+def nothing_written_outside_buffer(query: BinaryQuery, variant: str) -> None:
+    for answer in answers(query, variant):
+        for output in (answer.buffer, answer.counter):
+            changed = output.changed_before() + output.changed_after()
+            expect_none_at(changed, f"no write around {output.name}", "changed", answer, query)
+
+
+@rule("opaque-binary-data-results.data-is-invariant", fresh=True)
+def data_is_invariant(query: BinaryQuery) -> None:
+    first = query.answered(query.claimed)
+    for capacity in (*query.capacities("one-short"), *query.capacities("far-more")):
+        query.ask(capacity)
+        later = query.answered(first.capacity)
+        note = f"asked again, after a query with room for {capacity}"
+        expect(later.size == first.size, f"size {first.size}", f"size {later.size}", later.call, note)
+        pairs = zip(first.data, later.data, strict=False)
+        changed = [offset for offset, (before, after) in enumerate(pairs) if before != after]
+        expect_none_at(changed, "the same data", "differ", later, query)

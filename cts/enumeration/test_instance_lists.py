@@ -1,0 +1,68 @@
+from collections import Counter
+
+from cts.contract import ARRAY_CONTRACT
+from vkverdict.testing.arrays import fetch
+from vkverdict.testing.cases import requirement
+from vkverdict.testing.context import Context
+from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.direct import note_loader, require_loader
+from vkverdict.testing.instances import Instance, Library
+from vkverdict.testing.rows import Targets
+from vkverdict.testing.verbs import expect_equal, require_some
+
+NO_INSTANCE = {"first-query-needs-no-other": "the first query of the process is made before any case"}
+FREE_TO_CHANGE = dict.fromkeys(
+    ["results-are-invariant", "first-query-needs-no-other", "short-query-leaves-no-trace"],
+    "its page lets the list change at any time",
+)
+
+
+@ARRAY_CONTRACT.row("vkEnumerateInstanceExtensionProperties", may_change=True, without=NO_INSTANCE)
+def test_instance_extensions(context: Context, library: Library) -> Targets:
+    note_loader(context)
+    return [(library, None)]
+
+
+@ARRAY_CONTRACT.row("vkEnumerateInstanceLayerProperties", may_change=True, without=FREE_TO_CHANGE)
+def test_instance_layers(context: Context, library: Library) -> Targets:
+    require_loader(context)
+    return [(library,)]
+
+
+@ARRAY_CONTRACT.row(
+    "vkEnumeratePhysicalDevices", "vkEnumeratePhysicalDeviceGroups", "vkEnumeratePhysicalDeviceGroupsKHR"
+)
+def test_devices(context: Context, instance: Instance) -> Targets:
+    note_loader(context)
+    return [(instance,)]
+
+
+@ARRAY_CONTRACT.row("vkEnumerateDeviceExtensionProperties")
+def test_device_extensions(context: Context, gpu: PhysicalDevice) -> Targets:
+    note_loader(context)
+    return [(gpu, None)]
+
+
+@ARRAY_CONTRACT.row("vkEnumerateDeviceLayerProperties")
+def test_device_layers(context: Context, gpu: PhysicalDevice) -> Targets:
+    require_loader(context)
+    return [(gpu,)]
+
+
+@ARRAY_CONTRACT.row(
+    "vkGetPhysicalDeviceToolProperties",
+    "vkGetPhysicalDeviceToolPropertiesEXT",
+    may_change=True,
+    without=FREE_TO_CHANGE,
+)
+def test_tools(context: Context, gpu: PhysicalDevice) -> Targets:
+    note_loader(context)
+    return [(gpu,)]
+
+
+@requirement("vkEnumeratePhysicalDeviceGroups.each-device-is-in-one-group")
+def test_each_device_is_in_one_group(context: Context, instance: Instance, command: str) -> None:
+    note_loader(context)
+    devices = require_some(instance.physical_devices(), "there is no device")
+    grouped = Counter(device for group in fetch(instance, command) for device in group.physicalDevices)
+    expect_equal(dict(grouped), dict.fromkeys(devices, 1), note="how often each device is in a group")

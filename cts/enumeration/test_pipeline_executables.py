@@ -1,0 +1,78 @@
+from cts.contract import ARRAY_CONTRACT, BINARY_CONTRACT
+from vkverdict.api import vk
+from vkverdict.api.values import Struct
+from vkverdict.testing import pipelines
+from vkverdict.testing.arrays import ArrayQuery, Inside, fetch
+from vkverdict.testing.binaries import BinaryQuery, Habits
+from vkverdict.testing.cases import requirement
+from vkverdict.testing.context import Context
+from vkverdict.testing.objects import Workshop, feature, shared_gpu
+from vkverdict.testing.rows import Targets
+from vkverdict.testing.verbs import expect
+
+EXECUTABLES = "vkGetPipelineExecutablePropertiesKHR"
+REPRESENTATIONS = "vkGetPipelineExecutableInternalRepresentationsKHR"
+DATA = Inside("VkPipelineExecutableInternalRepresentationKHR", "pData")
+CAPTURE = (
+    vk.VK_PIPELINE_CREATE_CAPTURE_STATISTICS_BIT_KHR
+    | vk.VK_PIPELINE_CREATE_CAPTURE_INTERNAL_REPRESENTATIONS_BIT_KHR
+)
+
+
+def pipeline_infos(context: Context) -> Targets:
+    features = "VkPhysicalDevicePipelineExecutablePropertiesFeaturesKHR"
+    enabled = feature(shared_gpu(context), features, "pipelineExecutableInfo")
+    shop = Workshop.on(context, "VK_KHR_pipeline_executable_properties", features=[enabled])
+    made = shop.once(pipelines.pipelines, CAPTURE)
+    return [(shop.device, Struct("VkPipelineInfoKHR", pipeline=pipeline)) for pipeline in made]
+
+
+def executable_infos(context: Context) -> Targets:
+    for device, info in pipeline_infos(context):
+        for index in range(len(fetch(device, EXECUTABLES, info))):
+            yield device, Struct("VkPipelineExecutableInfoKHR", pipeline=info.pipeline, executableIndex=index)
+
+
+def value_in_use(statistic: Struct) -> Struct:
+    """A boolean takes half of the union."""
+    value = statistic.members["value"]
+    is_boolean = statistic.members["format"] == vk.VK_PIPELINE_EXECUTABLE_STATISTIC_FORMAT_BOOL32_KHR
+    return statistic.but(value=value[:4]) if is_boolean and isinstance(value, bytes) else statistic
+
+
+@ARRAY_CONTRACT.row(EXECUTABLES, indexed=True)
+def test_executables(context: Context) -> Targets:
+    return pipeline_infos(context)
+
+
+@ARRAY_CONTRACT.row("vkGetPipelineExecutableStatisticsKHR", defined=value_in_use)
+@ARRAY_CONTRACT.row(REPRESENTATIONS)
+def test_lists_of_each_executable(context: Context) -> Targets:
+    return executable_infos(context)
+
+
+@BINARY_CONTRACT.row(REPRESENTATIONS, Habits(partial=True), inside=DATA)
+def test_representation_data(context: Context) -> Targets:
+    return [
+        (device, info) for device, info in executable_infos(context) if fetch(device, REPRESENTATIONS, info)
+    ]
+
+
+@requirement(f"{DATA.structure}.text-ends-in-nul")
+def test_text_ends_in_nul(context: Context) -> None:
+    for device, info in executable_infos(context):
+        listed = ArrayQuery(device, REPRESENTATIONS, (info,)).full
+        if listed and listed[0].isText:
+            query = BinaryQuery(device, REPRESENTATIONS, (info,), Habits(partial=True), DATA)
+            for answer in (query.answered(capacity) for capacity in query.capacities() if capacity):
+                last = answer.buffer.raw[: answer.buffer.written][-1:]
+                expect(
+                    last == b"\0", "a NUL as the last byte written", last or "no byte written", answer.call
+                )
+
+
+@ARRAY_CONTRACT.row("vkGetFramebufferTilePropertiesQCOM", indexed=True)
+def test_tiles(context: Context) -> Targets:
+    enabled = feature(shared_gpu(context), "VkPhysicalDeviceTilePropertiesFeaturesQCOM", "tileProperties")
+    shop = Workshop.on(context, "VK_QCOM_tile_properties", features=[enabled])
+    return [(shop.device, shop.once(pipelines.framebuffer))]

@@ -1,0 +1,49 @@
+from vkverdict.api import vk
+from vkverdict.api.values import Struct
+from vkverdict.testing.arrays import fetch
+from vkverdict.testing.cases import requirement
+from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.verbs import expect, expect_equal, expect_none, require_some
+
+RATES = "vkGetPhysicalDeviceFragmentShadingRatesKHR"
+
+
+def size_of(rate: Struct) -> tuple[int, int]:
+    return rate.fragmentSize.width, rate.fragmentSize.height
+
+
+@requirement(f"{RATES}.rates-descend")
+def test_rates_descend(gpu: PhysicalDevice) -> None:
+    sizes = require_some([size_of(rate) for rate in fetch(gpu, RATES)], "the list is empty")
+    expect_equal(sizes, sorted(set(sizes), reverse=True))
+
+
+@requirement(f"{RATES}.rates-are-within-limits")
+def test_rates_are_within_limits(gpu: PhysicalDevice) -> None:
+    limits = gpu.more_properties("VkPhysicalDeviceFragmentShadingRatePropertiesKHR")
+
+    def is_within(rate: Struct) -> bool:
+        (width, height), most = size_of(rate), limits.maxFragmentSize
+        samples = 1 << rate.sampleCounts.bit_length() >> 1
+        return bool(
+            width.bit_count() == height.bit_count() == 1
+            and width <= most.width
+            and height <= most.height
+            and samples <= limits.maxFragmentShadingRateRasterizationSamples
+            and width * height * samples <= limits.maxFragmentShadingRateCoverageSamples
+        )
+
+    coarse = require_some(
+        [rate for rate in fetch(gpu, RATES) if size_of(rate) != (1, 1)], "no rate is coarse"
+    )
+    expect_none([rate for rate in coarse if not is_within(rate)], "rates beyond the device's limits")
+
+
+@requirement(f"{RATES}.required-rates-are-listed")
+def test_required_rates_are_listed(gpu: PhysicalDevice) -> None:
+    listed = {size_of(rate): rate.sampleCounts for rate in fetch(gpu, RATES)}
+    twice = gpu.properties.limits.framebufferColorSampleCounts & vk.VK_SAMPLE_COUNT_2_BIT
+    coarse = vk.VK_SAMPLE_COUNT_1_BIT | twice | vk.VK_SAMPLE_COUNT_4_BIT
+    for size, samples in {(2, 2): coarse, (2, 1): coarse, (1, 1): vk.UINT32_MAX}.items():
+        observed = f"sample counts {listed[size]:#x}" if size in listed else "no such rate"
+        expect(listed.get(size, 0) & samples == samples, f"{size} with sample counts {samples:#x}", observed)

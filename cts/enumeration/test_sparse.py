@@ -1,0 +1,69 @@
+from typing import Any
+
+from cts.contract import ARRAY_CONTRACT
+from vkverdict.api.values import Struct
+from vkverdict.testing import sparse
+from vkverdict.testing.arrays import ArrayQuery, fetch
+from vkverdict.testing.cases import requirement
+from vkverdict.testing.context import Context
+from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.rows import Targets
+from vkverdict.testing.sparse import without_idle_stride
+from vkverdict.testing.verbs import expect_equal
+
+FORMATS = "vkGetPhysicalDeviceSparseImageFormatProperties"
+MEMORY = "vkGetImageSparseMemoryRequirements"
+MEMORY_WITHOUT_IMAGE = "vkGetDeviceImageSparseMemoryRequirements"
+
+
+def naming(image: Any, command: str) -> Any:
+    return image if command == MEMORY else Struct("VkImageSparseMemoryRequirementsInfo2", image=image)
+
+
+@ARRAY_CONTRACT.row(FORMATS)
+def test_formats(context: Context, gpu: PhysicalDevice) -> Targets:
+    return [(gpu, *info.members.values()) for info in sparse.format_infos(context)]
+
+
+@ARRAY_CONTRACT.row(f"{FORMATS}2", f"{FORMATS}2KHR")
+def test_formats2(context: Context, gpu: PhysicalDevice) -> Targets:
+    return [(gpu, info) for info in sparse.format_infos(context)]
+
+
+@ARRAY_CONTRACT.row(MEMORY, f"{MEMORY}2", f"{MEMORY}2KHR", defined=without_idle_stride)
+def test_memory(context: Context, command: str) -> Targets:
+    shop = sparse.sparse_workshop(context)
+    return [
+        (shop.device, naming(shop.once(sparse.image, info), command)) for info in sparse.image_infos(context)
+    ]
+
+
+@ARRAY_CONTRACT.row(MEMORY_WITHOUT_IMAGE, f"{MEMORY_WITHOUT_IMAGE}KHR", defined=without_idle_stride)
+def test_memory_without_image(context: Context) -> Targets:
+    device, infos = sparse.sparse_workshop(context).device, sparse.image_infos(context)
+    return [(device, Struct("VkDeviceImageMemoryRequirements", pCreateInfo=info)) for info in infos]
+
+
+@requirement(f"{FORMATS}2.agrees-with-first-form")
+def test_formats_agree(context: Context, gpu: PhysicalDevice, command: str) -> None:
+    for info in sparse.format_infos(context):
+        first = fetch(gpu, FORMATS, *info.members.values())
+        expect_equal([element.properties for element in fetch(gpu, command, info)], first)
+
+
+@requirement("VkSparseImageMemoryRequirements2.agrees-with-first-form")
+def test_memory_agrees(context: Context, command: str) -> None:
+    shop = sparse.sparse_workshop(context)
+    for image in (shop.once(sparse.image, info) for info in sparse.image_infos(context)):
+        first = fetch(shop.device, MEMORY, image, defined=without_idle_stride)
+        second = fetch(shop.device, command, naming(image, command), defined=without_idle_stride)
+        expect_equal([element.memoryRequirements for element in second], first)
+
+
+@requirement(f"{MEMORY}.plain-image-has-none")
+def test_plain_image_has_none(context: Context) -> None:
+    shop = sparse.sparse_workshop(context)
+    query = ArrayQuery(shop.device, MEMORY, (shop.once(sparse.image, sparse.plain_image_info()),))
+    for answer in (query.answered(None), query.answered(4)):
+        observed = f"count {answer.count}, {answer.written} slots written"
+        expect_equal(observed, "count 0, 0 slots written", answer.call)

@@ -1,0 +1,133 @@
+"""Formats, their DRM modifiers, and sparse images."""
+
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.c_types import ffi
+from vkverdict.api.callbacks import number, store
+from vkverdict.api.values import Struct
+from vkverdict.reference.table import (
+    State,
+    describes,
+    fill,
+    fill_chain,
+    fill_member,
+    implements,
+    makes,
+    offers,
+)
+
+offers("VK_EXT_image_drm_format_modifier", "VK_KHR_get_memory_requirements2", "VK_KHR_maintenance4")
+makes("vkCreateImage", "vkDestroyImage")
+
+_FEATURES = vk.VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT | vk.VK_FORMAT_FEATURE_TRANSFER_DST_BIT
+_ASPECTS = {
+    vk.VK_FORMAT_R8G8B8A8_UNORM: [vk.VK_IMAGE_ASPECT_COLOR_BIT],
+    vk.VK_FORMAT_D32_SFLOAT_S8_UINT: [vk.VK_IMAGE_ASPECT_DEPTH_BIT, vk.VK_IMAGE_ASPECT_STENCIL_BIT],
+}
+_BLOCK_BYTES = 1 << 16
+
+
+@implements("vkGetPhysicalDeviceFormatProperties")
+def format_properties(state: State, gpu: int, pixels: int, out: Any) -> None:
+    out.linearTilingFeatures, out.optimalTilingFeatures, out.bufferFeatures = 0, _FEATURES, 0
+
+
+@implements("vkGetPhysicalDeviceFormatProperties2", "vkGetPhysicalDeviceFormatProperties2KHR")
+def format_properties2(state: State, gpu: int, pixels: int, out: Any) -> None:
+    format_properties(state, gpu, pixels, ffi.addressof(out, "formatProperties"))
+    fill_chain(out, pixels)
+
+
+def _modifiers(pixels: int) -> list[Struct]:
+    return [
+        Struct(
+            "", drmFormatModifier=n, drmFormatModifierPlaneCount=1, drmFormatModifierTilingFeatures=_FEATURES
+        )
+        for n in range(4 if pixels == vk.VK_FORMAT_B8G8R8A8_UNORM else 0)
+    ]
+
+
+@describes("VkDrmFormatModifierPropertiesListEXT")
+def modifiers(out: Any, pixels: int) -> None:
+    fill_member(
+        out, "pDrmFormatModifierProperties", "VkDrmFormatModifierPropertiesListEXT", _modifiers(pixels)
+    )
+
+
+@describes("VkDrmFormatModifierPropertiesList2EXT")
+def modifiers2(out: Any, pixels: int) -> None:
+    fill_member(
+        out, "pDrmFormatModifierProperties", "VkDrmFormatModifierPropertiesList2EXT", _modifiers(pixels)
+    )
+
+
+@implements("vkGetPhysicalDeviceImageFormatProperties")
+def image_format_properties(state: State, gpu: int, pixels: int, image_type: int, *rest: Any) -> int:
+    depth = 2048 if image_type == vk.VK_IMAGE_TYPE_3D else 1
+    limits = Struct(
+        "VkImageFormatProperties",
+        maxExtent=Struct("VkExtent3D", width=16384, height=16384, depth=depth),
+        maxMipLevels=15,
+        maxArrayLayers=256 if depth == 1 else 1,
+        sampleCounts=vk.VK_SAMPLE_COUNT_1_BIT,
+        maxResourceSize=1 << 32,
+    )
+    store(rest[-1], limits.struct_name, limits)
+    return vk.VK_SUCCESS
+
+
+def _sparse_formats(pixels: int) -> list[Struct]:
+    block = Struct("VkExtent3D", width=128, height=128, depth=1)
+    flags = vk.VK_SPARSE_IMAGE_FORMAT_SINGLE_MIPTAIL_BIT
+    return [
+        Struct("", aspectMask=bit, imageGranularity=block, flags=flags) for bit in _ASPECTS.get(pixels, [])
+    ]
+
+
+@implements("vkGetPhysicalDeviceSparseImageFormatProperties")
+def sparse_formats(state: State, gpu: int, pixels: int, *rest: Any) -> None:
+    fill(rest[-2], rest[-1], "VkSparseImageFormatProperties", _sparse_formats(pixels))
+
+
+@implements(
+    "vkGetPhysicalDeviceSparseImageFormatProperties2", "vkGetPhysicalDeviceSparseImageFormatProperties2KHR"
+)
+def sparse_formats2(state: State, gpu: int, info: Any, count: Any, array: Any) -> None:
+    found = [Struct("", properties=one) for one in _sparse_formats(info.format)]
+    fill(count, array, "VkSparseImageFormatProperties2", found)
+
+
+def _requirements(image: Any) -> list[Struct]:
+    resident = image.flags & vk.VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT
+    return [
+        Struct(
+            "",
+            formatProperties=properties,
+            imageMipTailFirstLod=2,
+            imageMipTailSize=_BLOCK_BYTES,
+            imageMipTailOffset=index * _BLOCK_BYTES,
+            imageMipTailStride=0,
+        )
+        for index, properties in enumerate(_sparse_formats(image.format) if resident else [])
+    ]
+
+
+def _fill_requirements2(image: Any, count: Any, array: Any) -> None:
+    found = [Struct("", memoryRequirements=one) for one in _requirements(image)]
+    fill(count, array, "VkSparseImageMemoryRequirements2", found)
+
+
+@implements("vkGetImageSparseMemoryRequirements")
+def requirements(state: State, device: int, image: int, count: Any, array: Any) -> None:
+    fill(count, array, "VkSparseImageMemoryRequirements", _requirements(state.objects[image]))
+
+
+@implements("vkGetImageSparseMemoryRequirements2", "vkGetImageSparseMemoryRequirements2KHR")
+def requirements2(state: State, device: int, info: Any, count: Any, array: Any) -> None:
+    _fill_requirements2(state.objects[number(info.image)], count, array)
+
+
+@implements("vkGetDeviceImageSparseMemoryRequirements", "vkGetDeviceImageSparseMemoryRequirementsKHR")
+def requirements_without_image(state: State, device: int, info: Any, count: Any, array: Any) -> None:
+    _fill_requirements2(info.pCreateInfo, count, array)

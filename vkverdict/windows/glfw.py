@@ -7,13 +7,16 @@ Wayland one. So this takes the libraries from the wheel and declares the few fun
 import ctypes
 import importlib.util
 import itertools
+import os
 from ctypes import c_char_p, c_int, c_ulong, c_void_p
 from pathlib import Path
 
 from vkverdict.api.journal import Journal
 from vkverdict.api.values import Native
+from vkverdict.windows.x11 import Screenshot, X11Window, survive_errors
 
 _CLIENT_API, _VISIBLE, _DECORATED, _FOCUS_ON_SHOW = 0x22001, 0x20004, 0x20005, 0x2000C
+_CELL = 160
 _window_numbers = itertools.count(1)
 
 
@@ -30,6 +33,8 @@ class Desktop:
             self.glfw = _load(system)
             if not self.glfw.glfwInit():
                 raise self.error(f"cannot connect to the {system} server")
+        if system == "X11":
+            survive_errors()
         get_display = self.glfw[f"glfwGet{system}Display"]
         get_display.restype = c_void_p
         self.display = Native(get_display(), "xlib display" if system == "X11" else "wayland display")
@@ -51,8 +56,9 @@ class Desktop:
 class Window:
     def __init__(self, desktop: Desktop, size: tuple[int, int] = (96, 64), visible: bool = False) -> None:
         self.desktop, self.size, self.number = desktop, size, next(_window_numbers)
-        glfw = desktop.glfw
-        for hint, value in ((_CLIENT_API, 0), (_VISIBLE, visible), (_DECORATED, 0), (_FOCUS_ON_SHOW, 0)):
+        glfw, on_x11 = desktop.glfw, desktop.system == "X11"
+        shown = visible and not on_x11
+        for hint, value in ((_CLIENT_API, 0), (_VISIBLE, shown), (_DECORATED, 0), (_FOCUS_ON_SHOW, 0)):
             glfw.glfwWindowHint(hint, value)
         with desktop.journal.event("open window", window=self.number):
             self._window = c_void_p(glfw.glfwCreateWindow(*size, b"vkverdict", None, None))
@@ -64,12 +70,18 @@ class Window:
         self.native = Native(
             get_native(self._window), role, window=self.number, size=list(size), visible=visible
         )
+        self._x11 = X11Window(desktop.display, self.native) if on_x11 else None
+        if self._x11 and visible:
+            with desktop.journal.event("show window", window=self.number):
+                self._x11.show(_position(self.number))
 
     def resize(self, size: tuple[int, int]) -> None:
         """Ask for a size. A window manager may refuse it: `measure` tells."""
         with self.desktop.journal.event("resize window", window=self.number, size=list(size)):
             self.desktop.glfw.glfwSetWindowSize(self._window, *size)
             self.size = self.measure()
+            if self._x11:
+                self._x11.lost_pixels()
 
     def measure(self) -> tuple[int, int]:
         """The size in pixels. On X11 this asks the server, and so waits for earlier requests."""
@@ -77,12 +89,28 @@ class Window:
         self.desktop.glfw.glfwGetFramebufferSize(self._window, ctypes.byref(width), ctypes.byref(height))
         return width.value, height.value
 
+    def read(self) -> Screenshot | None:
+        """What the server holds for the window. Only X11 tells."""
+        with self.desktop.journal.event("read window", window=self.number):
+            return self._x11.read(self.size) if self._x11 else None
+
+    def is_undisturbed(self) -> bool:
+        """Whether `read` can be believed: nothing covers the window or has covered it. This draws on it."""
+        with self.desktop.journal.event("read window", window=self.number):
+            kept = self._x11 and self.measure() == self.size and not self._x11.lost_pixels()
+            return bool(kept and self._x11 and self._x11.is_readable(self.size))
+
     def close(self) -> None:
         if self._window:
             with self.desktop.journal.event("close window", window=self.number):
                 self.desktop.glfw.glfwDestroyWindow(self._window)
                 self.desktop.glfw.glfwPollEvents()
             self._window = c_void_p()
+
+
+def _position(number: int) -> tuple[int, int]:
+    """Keeps the windows of one case apart, and mostly those of runs that share a screen."""
+    return number % 3 * _CELL, os.getpid() % 3 * _CELL
 
 
 def _load(system: str) -> ctypes.CDLL:

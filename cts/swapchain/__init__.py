@@ -1,0 +1,1 @@
+"""Swapchains and presentation."""

@@ -1,0 +1,143 @@
+from vkverdict.api import vk
+from vkverdict.api.values import Struct
+from vkverdict.testing.cases import requirement
+from vkverdict.testing.presenting.offers import SHARED_MODES
+from vkverdict.testing.presenting.routines import (
+    LARGER,
+    expect_presented,
+    require_working,
+    take_several,
+    visible_pattern,
+)
+from vkverdict.testing.presenting.screen import expect_contents, require_contents
+from vkverdict.testing.presenting.stages import MaintenanceStage
+from vkverdict.testing.presenting.swapchains import USABLE, present
+from vkverdict.testing.presenting.workshop import patience
+from vkverdict.testing.verbs import blocked, expect, require_success
+
+
+def fences(*handles: int) -> Struct:
+    return Struct("VkSwapchainPresentFenceInfoKHR", pFences=list(handles))
+
+
+@requirement("VkSwapchainPresentFenceInfoKHR.present-fence-is-signaled")
+def test_present_fence_is_signaled(stage: MaintenanceStage, variant: str) -> None:
+    stage.require_presentation()
+    swapchain = stage.swapchain()
+    index, fence, drawn = swapchain.take(), swapchain.new_fence(), swapchain.new_semaphore()
+    swapchain.draw(index, signal=[drawn])
+    images, entries = [(swapchain, index)], [fence]
+    if variant == "beside-null":
+        other = stage.another().swapchain()
+        images, entries = [(other, other.ready_image()), *images], [vk.VK_NULL_HANDLE, *entries]
+    elif variant == "retired":
+        stage.swapchain(oldSwapchain=swapchain.handle)
+    call = present(images, fences(*entries), wait=[drawn])
+    stage.expect_success(call, *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR)
+    signaled = swapchain.wait_for(fence)
+    expect(
+        signaled, "a signaled fence", "signaled" if signaled else f"unsignaled after {patience():.2g} s", call
+    )
+
+
+@requirement("vkQueuePresentKHR.rejected-present-is-still-queued")
+def test_rejected_present_is_still_queued(stage: MaintenanceStage) -> None:
+    swapchain = stage.swapchain(spare_images=1)
+    first, second = take_several(stage, swapchain, 2)
+    fence, drawn = swapchain.new_fence(), swapchain.new_semaphore()
+    swapchain.draw(first)
+    swapchain.show(first, fences(fence))
+    if not swapchain.wait_for(fence, judged=False):
+        blocked("no present signals its fence (see the present-fence-is-signaled cases)")
+    stage.resize(LARGER)
+    swapchain.draw(second, signal=[drawn])
+    call = swapchain.present(second, fences(fence := swapchain.new_fence()), wait=[drawn])
+    stage.expect_success(call, *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR)
+    signaled, note = swapchain.wait_for(fence), f"after a resize, it returned {call.result!r}"
+    expect(signaled, "a signaled present fence", "signaled" if signaled else "unsignaled", call, note)
+
+
+@requirement("VkSwapchainPresentFenceInfoKHR.present-fences-signal-in-order")
+def test_present_fences_signal_in_order(stage: MaintenanceStage) -> None:
+    swapchain, queued = stage.swapchain(spare_images=2), []
+    for index in [swapchain.ready_image() for _ in range(min(stage.spare(swapchain) + 1, 3))]:
+        queued.append(swapchain.new_fence())
+        swapchain.show(index, fences(queued[-1]))
+        swapchain.will_signal(queued[-1])
+    for must_be_done in (False, True):
+        if must_be_done and not swapchain.wait_for(queued[-1], judged=False):
+            blocked("a present fence stays unsignaled (see the present-fence-is-signaled cases)")
+        # The latest is asked first, so that one which is signaled meanwhile does no harm.
+        states = [stage.workshop.is_signaled(fence) for fence in reversed(queued)]
+        shown = ["signaled" if state else "unsignaled" for state in reversed(states)]
+        expect(states == sorted(states), "no signaled fence after an unsignaled one", shown)
+
+
+@requirement("VkSwapchainPresentModeInfoKHR.mode-can-be-switched")
+def test_mode_can_be_switched(stage: MaintenanceStage, variant: str) -> None:
+    require_working(stage)
+    first = stage.offers.mode_named(variant)
+    modes = [
+        one
+        for one in stage.offers.compatible_modes(first)
+        if (one in SHARED_MODES) == (first in SHARED_MODES)
+    ]
+    info = stage.settings(
+        presentMode=first, pNext=Struct("VkSwapchainPresentModesCreateInfoKHR", pPresentModes=modes)
+    )
+    if first not in SHARED_MODES:
+        wanted = max(info.minImageCount, stage.offers.fewest_images(modes))
+        info = info.but(minImageCount=stage.offers.image_count(wanted))
+    swapchain = stage.expect_created(info)
+    for frame, mode in enumerate([step for other in modes[1:] or modes for step in (other, first)]):
+        picture = visible_pattern(stage, swapchain, frame)
+        switch = Struct("VkSwapchainPresentModeInfoKHR", pPresentModes=[mode])
+        expect_presented(
+            stage, swapchain, swapchain.ready_image(picture), picture, switch, note=f"to {mode!r}"
+        )
+
+
+@requirement("VkSwapchainCreateFlagBitsKHR.deferred-images-are-backed")
+def test_deferred_images_are_backed(stage: MaintenanceStage, command: str) -> None:
+    stage.require_presentation()
+    flag = vk.VK_SWAPCHAIN_CREATE_DEFERRED_MEMORY_ALLOCATION_BIT_KHR
+    swapchain = stage.expect_created(stage.settings(flags=flag, spare_images=1))
+    for frame in range(len(swapchain.images)):
+        acquired = swapchain.acquire(command)
+        stage.expect_success(acquired.call, note=f"with {flag!r}")
+        swapchain.draw(index := swapchain.index_of(acquired), swapchain.pattern(frame))
+        expect_contents(swapchain, index, swapchain.pattern(frame), f"image {index}, with {flag!r}")
+        stage.expect_success(swapchain.present(index))
+
+
+@requirement("vkReleaseSwapchainImagesKHR.released-images-are-free")
+def test_released_images_are_free(stage: MaintenanceStage, command: str, variant: str) -> None:
+    swapchain = stage.swapchain(spare_images=2)
+    count = stage.spare(swapchain) + 1
+    take_several(stage, swapchain, count)
+    if variant == "retired":
+        stage.swapchain(oldSwapchain=swapchain.handle)
+        return stage.expect_success(swapchain.release(command, swapchain.held), vk.VK_SUCCESS)
+    # More rounds than there are images, so that a driver which loses one each time runs out.
+    for _ in range(len(swapchain.images)):
+        released = swapchain.held[::-1] if variant == "all" else swapchain.held[:1]
+        stage.expect_success(swapchain.release(command, released), vk.VK_SUCCESS)
+        while len(swapchain.held) < count:
+            acquired, note = swapchain.acquire(), f"after {command}, with {len(swapchain.held)} images held"
+            stage.expect_success(acquired.call, note=note)
+            expect(not acquired.was_held, "an image that is not held", acquired.index, acquired.call, note)
+            swapchain.index_of(acquired)
+
+
+@requirement("vkReleaseSwapchainImagesKHR.contents-survive-release")
+def test_contents_survive_release(stage: MaintenanceStage, command: str) -> None:
+    swapchain = stage.swapchain(clipped=vk.VK_FALSE)
+    drawn: dict[int, int] = {}
+    while (index := swapchain.take()) not in drawn:
+        drawn[index] = len(drawn)
+        swapchain.draw(index, swapchain.pattern(drawn[index]))
+        require_contents(swapchain, index, swapchain.pattern(drawn[index]))
+        require_success(swapchain.release(command, [index]))
+    expect_contents(
+        swapchain, index, swapchain.pattern(drawn[index]), f"image {index}, released and acquired again"
+    )

@@ -1,0 +1,129 @@
+"""Faults and oddities in acquiring and releasing images."""
+
+import time
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.faults.model import Injection, fault, oddity, register
+from vkverdict.faults.raw_swapchains import ACQUIRE, PRESENT, USABLE, answer_present
+
+ACQUIRE_2, RELEASE = "vkAcquireNextImage2KHR", "vkReleaseSwapchainImagesEXT"
+NO_IMAGE = (vk.VK_NOT_READY, vk.VK_TIMEOUT)
+_signaled_in_vain: set[int] = set()
+
+
+@fault("acquire-counts-from-one", ACQUIRE_2, breaks=f"{ACQUIRE_2}.index-is-in-range")
+def counts_from_one(real: Any, device: int, info: Any, index: Any) -> int:
+    """The index is one too high."""
+    result = int(real(device, info, index))
+    index[0] += result in USABLE
+    return result
+
+
+@fault("acquire-gives-held-image", ACQUIRE, breaks=f"{ACQUIRE}.held-image-is-not-returned")
+def gives_held_image(real: Any, *arguments: Any) -> int:
+    """When no image is left, the first is given again."""
+    result = int(real(*arguments))
+    if result not in NO_IMAGE:
+        return result
+    arguments[-1][0] = 0
+    return vk.VK_SUCCESS
+
+
+@fault("acquire-forgets-fence", ACQUIRE, breaks=f"{ACQUIRE}.fence-is-signaled", hangs=True)
+def forgets_fence(real: Any, device: int, swapchain: int, timeout: int, semaphore: int, fence: int, index: Any) -> int:
+    """Given both, it signals the semaphore and not the fence."""
+    return int(real(device, swapchain, timeout, semaphore, 0 if semaphore else fence, index))
+
+
+@fault("acquire-forgets-semaphore", ACQUIRE, breaks=f"{ACQUIRE}.semaphore-is-signaled", hangs=True)
+def forgets_semaphore(real: Any, device: int, swapchain: int, timeout: int, semaphore: int, fence: int, index: Any) -> int:
+    """Given both, it signals the fence and not the semaphore."""
+    return int(real(device, swapchain, timeout, 0 if fence else semaphore, fence, index))
+
+
+def _note_failure(real: Any, *arguments: Any) -> int:
+    result = int(real(*arguments))
+    _signaled_in_vain.clear()
+    _signaled_in_vain.update([arguments[-2]] if result in NO_IMAGE else [])
+    return result
+
+
+def _status_after_failure(real: Any, device: int, fence: int) -> int:
+    return vk.VK_SUCCESS if fence in _signaled_in_vain else int(real(device, fence))
+
+
+register(
+    Injection(
+        "acquire-signals-on-failure",
+        "The fence is signaled though no image was acquired.",
+        f"{ACQUIRE}.failure-signals-nothing",
+        {ACQUIRE: _note_failure, "vkGetFenceStatus": _status_after_failure},
+    )
+)
+
+
+@fault("acquire-times-out-at-zero", ACQUIRE, breaks=f"{ACQUIRE}.zero-timeout-returns-not-ready")
+def times_out_at_zero(real: Any, *arguments: Any) -> int:
+    """VK_TIMEOUT stands for VK_NOT_READY too."""
+    result = int(real(*arguments))
+    return vk.VK_TIMEOUT if result in NO_IMAGE else result
+
+
+@fault("acquire-blocks-at-zero", ACQUIRE, breaks=f"{ACQUIRE}.zero-timeout-does-not-wait")
+def blocks_at_zero(real: Any, *arguments: Any) -> int:
+    """It waits for one refresh before it says VK_NOT_READY."""
+    result = int(real(*arguments))
+    time.sleep(1 / 90 if result == vk.VK_NOT_READY else 0)
+    return result
+
+
+@fault("acquire-never-times-out", ACQUIRE, breaks=f"{ACQUIRE}.expired-timeout-returns-timeout")
+def never_times_out(real: Any, *arguments: Any) -> int:
+    """VK_NOT_READY stands for VK_TIMEOUT too."""
+    result = int(real(*arguments))
+    return vk.VK_NOT_READY if result in NO_IMAGE else result
+
+
+@fault("acquire-gives-up-early", ACQUIRE, breaks=f"{ACQUIRE}.timeout-is-waited-out")
+def gives_up_early(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
+    """A timeout of under a second is cut to a microsecond."""
+    return int(real(device, swapchain, 1000 if 0 < timeout < 10**9 else timeout, *rest))
+
+
+@fault("acquire-deadline-overflows", ACQUIRE, breaks=f"{ACQUIRE}.forward-progress")
+def deadline_overflows(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
+    """UINT64_MAX is added to the clock, which gives a deadline in the past."""
+    return vk.VK_TIMEOUT if timeout == vk.UINT64_MAX else int(real(device, swapchain, timeout, *rest))
+
+
+@fault("acquire-out-of-date-with-image", ACQUIRE, breaks=f"{ACQUIRE}.out-of-date-is-final")
+def out_of_date_with_image(real: Any, *arguments: Any) -> int:
+    """After a resize it says VK_ERROR_OUT_OF_DATE_KHR, yet signals the fence and goes on presenting."""
+    result = int(real(*arguments))
+    return vk.VK_ERROR_OUT_OF_DATE_KHR if result == vk.VK_SUBOPTIMAL_KHR else result
+
+
+@fault("release-frees-first-only", RELEASE, breaks=f"{RELEASE}.released-images-are-free", hangs=True)
+def frees_first_only(real: Any, device: int, info: Any) -> int:
+    """Of several images, only the first is released."""
+    info.imageIndexCount = 1
+    return int(real(device, info))
+
+
+@oddity("swapchain-always-suboptimal", ACQUIRE, ACQUIRE_2, PRESENT)
+def always_suboptimal(real: Any, *arguments: Any) -> int:
+    """Every acquire and present that succeeds says VK_SUBOPTIMAL_KHR."""
+    result = int(real(*arguments))
+    if result not in USABLE:
+        return result
+    is_present = len(arguments) == 2
+    return answer_present(arguments[1], vk.VK_SUBOPTIMAL_KHR) if is_present else vk.VK_SUBOPTIMAL_KHR
+
+
+@oddity("acquire-oversleeps", ACQUIRE)
+def oversleeps(real: Any, *arguments: Any) -> int:
+    """A timeout that runs out is noticed 30 ms late."""
+    result = int(real(*arguments))
+    time.sleep(0.03 if result in NO_IMAGE and arguments[2] else 0)
+    return result

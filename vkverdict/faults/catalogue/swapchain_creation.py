@@ -1,0 +1,109 @@
+"""Faults and oddities in making, replacing and destroying swapchains."""
+
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.c_types import ffi
+from vkverdict.api.callbacks import number
+from vkverdict.faults.allocation_faults import register_allocation_kinds
+from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE
+from vkverdict.faults.array_kinds import register_kinds
+from vkverdict.faults.model import fault, oddity
+from vkverdict.faults.raw_query import RawQuery, on_array
+from vkverdict.faults.raw_swapchains import CREATE, known, note_create, swapchain_fault
+
+IMAGES, DESTROY = "vkGetSwapchainImagesKHR", "vkDestroySwapchainKHR"
+IN_USE, REFUSED = vk.VK_ERROR_NATIVE_WINDOW_IN_USE_KHR, vk.VK_ERROR_INITIALIZATION_FAILED
+_first_devices: dict[int, int] = {}
+
+register_kinds(IMAGES, ONE_FOR_EACH_RULE)
+register_allocation_kinds(CREATE)
+
+
+@fault("swapchain-handle-not-written", CREATE, breaks=f"{CREATE}.swapchain-is-created")
+def handle_not_written(real: Any, *arguments: Any) -> int:
+    """Creation says VK_SUCCESS and gives a null handle."""
+    arguments[-1][0] = vk.VK_NULL_HANDLE
+    return vk.VK_SUCCESS
+
+
+@fault("swapchain-refuses-listed-mode", CREATE, breaks=f"{CREATE}.offered-value-is-usable")
+def refuses_listed_mode(real: Any, device: int, info: Any, *rest: Any) -> int:
+    """MAILBOX is listed, and cannot be had."""
+    return REFUSED if info.presentMode == vk.VK_PRESENT_MODE_MAILBOX_KHR else int(real(device, info, *rest))
+
+
+@fault("swapchain-has-too-few-images", CREATE, breaks=f"{CREATE}.enough-images")
+def too_few_images(real: Any, device: int, info: Any, *rest: Any) -> int:
+    """There are never more than six images, though the surface names no maximum."""
+    info.minImageCount = min(info.minImageCount, 6)
+    return int(real(device, info, *rest))
+
+
+@fault("swapchain-in-use-misreported", CREATE, breaks=f"{CREATE}.window-in-use-is-refused")
+def in_use_misreported(real: Any, *arguments: Any) -> int:
+    """A window that is in use gives VK_ERROR_INITIALIZATION_FAILED."""
+    result = int(real(*arguments))
+    return REFUSED if result == IN_USE else result
+
+
+@fault("swapchain-ignores-old-one", CREATE, breaks=f"{CREATE}.old-swapchain-is-replaced")
+def ignores_old_one(real: Any, device: int, info: Any, *rest: Any) -> int:
+    """The window counts as in use by the swapchain that is being replaced."""
+    return IN_USE if number(info.oldSwapchain) else int(real(device, info, *rest))
+
+
+@swapchain_fault("swapchain-cannot-change-size", CREATE, breaks=f"{CREATE}.new-swapchain-fits-resized-window")
+def cannot_change_size(real: Any, device: int, info: Any, *rest: Any) -> int:
+    """A swapchain can be replaced only by one of its own width."""
+    if number(info.oldSwapchain) and known(info.oldSwapchain).info.imageExtent.width != info.imageExtent.width:
+        return REFUSED
+    return note_create(real, device, info, *rest)
+
+
+@fault("swapchain-refuses-extended-usage", CREATE, breaks=f"{CREATE}.mutable-images-take-usage-of-views")
+def refuses_extended_usage(real: Any, device: int, info: Any, *rest: Any) -> int:
+    """The usage of a mutable-format swapchain is checked against its own format alone."""
+    is_mutable = info.flags & vk.VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR
+    is_storage = info.imageUsage & vk.VK_IMAGE_USAGE_STORAGE_BIT
+    return REFUSED if is_mutable and is_storage else int(real(device, info, *rest))
+
+
+def _forget_surface(real: Any, instance: int, surface: int, allocator: Any) -> None:
+    _first_devices.pop(surface, None)
+    real(instance, surface, allocator)
+
+
+@swapchain_fault(
+    "swapchain-ties-surface-to-device",
+    CREATE,
+    breaks=f"{DESTROY}.surface-takes-another-swapchain",
+    vkDestroySurfaceKHR=_forget_surface,
+)
+def ties_surface_to_device(real: Any, device: int, info: Any, *rest: Any) -> int:
+    """A surface stays in use by the device of its first swapchain."""
+    is_first = _first_devices.setdefault(number(info.surface), device) == device
+    return int(real(device, info, *rest)) if is_first else IN_USE
+
+
+@fault("swapchain-null-destroy-crashes", DESTROY, breaks=f"{DESTROY}.null-handle-is-ignored")
+def null_destroy_crashes(real: Any, device: int, swapchain: int, allocator: Any) -> None:
+    """The handle is followed with no check for null."""
+    if not swapchain:
+        ffi.cast("uint32_t *", 8)[0] = 0
+    real(device, swapchain, allocator)
+
+
+@fault("swapchain-image-repeated", IMAGES, breaks=f"{IMAGES}.images-are-distinct")
+@on_array(IMAGES)
+def image_repeated(query: RawQuery) -> int:
+    """The first image stands in the last one's place too."""
+    items = query.items()
+    return query.deliver([*items[:-1], items[0]])
+
+
+@oddity("swapchain-has-extra-images", CREATE)
+def extra_images(real: Any, device: int, info: Any, *rest: Any) -> int:
+    """There are three images more than were asked for."""
+    info.minImageCount += 3
+    return int(real(device, info, *rest))

@@ -1,0 +1,222 @@
+"""Faults in what swapchain images hold and windows show.
+
+A hook cannot reach into a driver's presentation engine, so most of these change the pixels on their way into
+or out of the image, or hold a present back.
+"""
+
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.c_types import ffi
+from vkverdict.api.callbacks import chained, number
+from vkverdict.faults.model import Hook, fault
+from vkverdict.faults.raw_swapchains import (
+    ACQUIRE,
+    CREATE,
+    PRESENT,
+    known,
+    newest,
+    note_acquire,
+    present_alone,
+    swapchain_fault,
+)
+
+UPLOAD, WRITE, READ = "vkCmdUpdateBuffer", "vkCmdCopyBufferToImage", "vkCmdCopyImageToBuffer"
+RELEASE, CAPABILITIES_2 = "vkReleaseSwapchainImagesEXT", "vkGetPhysicalDeviceSurfaceCapabilities2KHR"
+
+
+def _copy_upside_down(real: Any, *arguments: Any) -> None:
+    """For either direction, with four bytes to a pixel."""
+    region = arguments[-1]
+    height, region.imageExtent.height = region.imageExtent.height, 1
+    for row in range(height):
+        region.bufferOffset, region.imageOffset.y = 4 * region.imageExtent.width * row, height - 1 - row
+        real(*arguments)
+
+
+@fault("picture-upside-down", WRITE, READ, breaks=f"{PRESENT}.picture-reaches-window", hangs=True)
+def upside_down(real: Any, *arguments: Any) -> None:
+    """Images are stored from the bottom up, and shown from the top down."""
+    _copy_upside_down(real, *arguments)
+
+
+@fault("picture-wrong-when-narrow", WRITE, READ, breaks=f"{PRESENT}.picture-fills-any-size", hangs=True)
+def wrong_when_narrow(real: Any, *arguments: Any) -> None:
+    """The rows of an image under four pixels wide are shown in reverse."""
+    if arguments[-1].imageExtent.width < 4:
+        return _copy_upside_down(real, *arguments)
+    real(*arguments)
+
+
+@swapchain_fault("picture-swaps-channels", UPLOAD, breaks=f"{PRESENT}.picture-keeps-its-colors", waits=True)
+def swaps_channels(real: Any, commands: int, buffer: int, offset: int, size: int, data: Any) -> None:
+    """In B8G8R8A8_UNORM, red and blue change places."""
+    pixels, swapchain = memoryview(ffi.buffer(data, size)), newest()
+    if swapchain and swapchain.info.imageFormat == vk.VK_FORMAT_B8G8R8A8_UNORM:
+        pixels[0::4], pixels[2::4] = bytes(pixels[2::4]), bytes(pixels[0::4])
+    real(commands, buffer, offset, size, data)
+
+
+@fault("picture-blended-with-black", UPLOAD, breaks=f"{PRESENT}.opaque-ignores-alpha", hangs=True)
+def blended_with_black(real: Any, commands: int, buffer: int, offset: int, size: int, data: Any) -> None:
+    """Colours are multiplied by their alpha, even on an opaque surface."""
+    pixels = memoryview(ffi.buffer(data, size))
+    pixels[:] = bytes(value * pixels[at | 3] // 255 for at, value in enumerate(pixels))
+    real(commands, buffer, offset, size, data)
+
+
+@fault(
+    "transform-offered-and-ignored",
+    "vkGetPhysicalDeviceSurfaceCapabilitiesKHR",
+    breaks=f"{PRESENT}.transform-is-undone",
+    hangs=True,
+)
+def transform_ignored(real: Any, gpu: int, surface: int, capabilities: Any) -> int:
+    """The half turn is offered, and images are shown as they are."""
+    result = int(real(gpu, surface, capabilities))
+    capabilities.supportedTransforms |= vk.VK_SURFACE_TRANSFORM_ROTATE_180_BIT_KHR
+    return result
+
+
+def _offering(scaling: int, gravity: int) -> Hook:
+    def offer(real: Any, gpu: int, info: Any, capabilities: Any) -> int:
+        result = int(real(gpu, info, capabilities))
+        if offered := chained(capabilities, "VkSurfacePresentScalingCapabilitiesKHR"):
+            offered.supportedPresentScaling = scaling
+            offered.supportedPresentGravityX = offered.supportedPresentGravityY = gravity
+        return result
+
+    return offer
+
+
+_TOP_LEFT = vk.VK_PRESENT_GRAVITY_MIN_BIT_KHR
+
+
+@fault("scaling-offered-and-ignored", CAPABILITIES_2, breaks=f"{PRESENT}.scaling-is-applied", hangs=True)
+def scaling_ignored(real: Any, *arguments: Any) -> int:
+    """Stretching is offered, and images are shown at their own size."""
+    return int(_offering(vk.VK_PRESENT_SCALING_STRETCH_BIT_KHR, _TOP_LEFT)(real, *arguments))
+
+
+@fault("gravity-offered-and-ignored", CAPABILITIES_2, breaks=f"{PRESENT}.scaling-is-applied", hangs=True)
+def gravity_ignored(real: Any, *arguments: Any) -> int:
+    """Centring is offered beside the top left corner, where all images are shown."""
+    gravities = _TOP_LEFT | vk.VK_PRESENT_GRAVITY_CENTERED_BIT_KHR
+    return int(_offering(vk.VK_PRESENT_SCALING_ONE_TO_ONE_BIT_KHR, gravities)(real, *arguments))
+
+
+@swapchain_fault(
+    "frames-change-places",
+    PRESENT,
+    breaks=f"{PRESENT}.frames-appear-in-order",
+    waits=True,
+    vkAcquireNextImageKHR=note_acquire,
+)
+def frames_change_places(real: Any, queue: int, info: Any) -> int:
+    """The last two frames of a burst are shown in reverse."""
+    swapchain, index = known(info.pSwapchains[0]), info.pImageIndices[0]
+    swapchain.held.remove(index)
+    if len(swapchain.held) == 1:
+        swapchain.notes["waiting"] = index
+        return vk.VK_SUCCESS
+    result = int(real(queue, info))
+    if "waiting" in swapchain.notes:
+        present_alone(real, queue, info.pSwapchains[0], swapchain.notes.pop("waiting"))
+    return result
+
+
+@swapchain_fault("mailbox-lags-a-frame", PRESENT, breaks=f"{PRESENT}.latest-picture-is-shown", waits=True)
+def mailbox_lags(real: Any, queue: int, info: Any) -> int:
+    """In MAILBOX a frame is shown only when the next one is presented."""
+    swapchain = known(info.pSwapchains[0])
+    if swapchain.info.presentMode != vk.VK_PRESENT_MODE_MAILBOX_KHR:
+        return int(real(queue, info))
+    earlier, swapchain.notes["waiting"] = swapchain.notes.get("waiting"), info.pImageIndices[0]
+    return vk.VK_SUCCESS if earlier is None else present_alone(real, queue, info.pSwapchains[0], earlier)
+
+
+@fault("no-rectangles-means-no-change", PRESENT, breaks=f"{PRESENT}.changed-regions-are-presented", hangs=True)
+def no_rectangles_no_change(real: Any, queue: int, info: Any) -> int:
+    """A region with no rectangles is taken for an image that has not changed."""
+    hint = chained(info, "VkPresentRegionsKHR")
+    is_empty = hint and hint.pRegions and not hint.pRegions.rectangleCount
+    return vk.VK_SUCCESS if is_empty else int(real(queue, info))
+
+
+@fault("image-lacks-last-row", WRITE, breaks=f"{CREATE}.images-keep-what-is-copied")
+def lacks_last_row(real: Any, *arguments: Any) -> None:
+    """Images are one row short."""
+    arguments[-1].imageExtent.height = max(arguments[-1].imageExtent.height - 1, 1)
+    real(*arguments)
+
+
+@fault("render-area-too-narrow", "vkCmdBeginRenderPass", breaks=f"{CREATE}.images-are-color-attachments")
+def render_area_too_narrow(real: Any, commands: int, begin: Any, contents: int) -> None:
+    """Rendering to an image stops at the last multiple of eight columns."""
+    begin.renderArea.extent.width &= ~7
+    real(commands, begin, contents)
+
+
+@swapchain_fault("view-keeps-image-format", "vkCreateImageView", breaks=f"{CREATE}.mutable-images-take-other-views")
+def view_keeps_image_format(real: Any, device: int, info: Any, *rest: Any) -> int:
+    """A view has the swapchain's format, whichever was asked for."""
+    if swapchain := newest():
+        info.format = swapchain.info.imageFormat
+    return int(real(device, info, *rest))
+
+
+@swapchain_fault("deferred-memory-comes-late", WRITE, breaks=f"{ACQUIRE}.deferred-images-are-backed")
+def deferred_memory_comes_late(real: Any, *arguments: Any) -> None:
+    """With deferred allocation, the first copy to an image is lost."""
+    swapchain = newest()
+    if swapchain and swapchain.info.flags & vk.VK_SWAPCHAIN_CREATE_DEFERRED_MEMORY_ALLOCATION_BIT_KHR:
+        image = f"image {number(arguments[2])}"
+        if not swapchain.notes.get(image):
+            swapchain.notes[image] = True
+            return
+    real(*arguments)
+
+
+def _read_differs_the_second_time(real: Any, *arguments: Any) -> None:
+    swapchain, image = newest(), f"image {number(arguments[1])}"
+    if swapchain and swapchain.notes.get(image) and swapchain.notes.get("given back"):
+        return _copy_upside_down(real, *arguments)
+    if swapchain:
+        swapchain.notes[image] = True
+    real(*arguments)
+
+
+def _give_back(real: Any, *arguments: Any) -> int:
+    if swapchain := newest():
+        swapchain.notes["given back"] = True
+    return int(real(*arguments))
+
+
+@swapchain_fault(
+    "present-flips-in-place",
+    PRESENT,
+    breaks=f"{PRESENT}.contents-survive-presentation",
+    vkCmdCopyImageToBuffer=_read_differs_the_second_time,
+)
+def present_flips_in_place(real: Any, *arguments: Any) -> int:
+    """An image comes back from presentation upside down."""
+    return _give_back(real, *arguments)
+
+
+@swapchain_fault(
+    "release-spoils-contents",
+    RELEASE,
+    breaks=f"{RELEASE}.contents-survive-release",
+    vkCmdCopyImageToBuffer=_read_differs_the_second_time,
+)
+def release_spoils_contents(real: Any, *arguments: Any) -> int:
+    """An image comes back from its release with other contents."""
+    return _give_back(real, *arguments)
+
+
+@fault("bind-ignores-image-index", "vkBindImageMemory2", breaks=f"{PRESENT}.bound-image-shares-memory")
+def bind_ignores_index(real: Any, device: int, count: int, infos: Any) -> int:
+    """An image is always bound to the memory of the swapchain's first."""
+    if memory := chained(infos, "VkBindImageMemorySwapchainInfoKHR"):
+        memory.imageIndex = 0
+    return int(real(device, count, infos))

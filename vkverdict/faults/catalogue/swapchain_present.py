@@ -1,0 +1,181 @@
+"""Faults and oddities in what a present returns, waits for and signals."""
+
+import itertools
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.c_types import ffi
+from vkverdict.api.callbacks import chained, number
+from vkverdict.faults.model import fault, oddity
+from vkverdict.faults.raw_swapchains import (
+    ACQUIRE,
+    PRESENT,
+    answer_present,
+    known,
+    newest,
+    note_acquire,
+    present_alone,
+    swapchain_fault,
+)
+from vkverdict.reference.host_memory import free_memory, take_memory
+
+FENCES = "VkSwapchainPresentFenceInfoKHR"
+MISMATCH = (vk.VK_SUBOPTIMAL_KHR, vk.VK_ERROR_OUT_OF_DATE_KHR)
+_presents = itertools.count()
+_widths: dict[int, int] = {}
+
+
+@swapchain_fault("present-fails-after-a-while", PRESENT, breaks=f"{PRESENT}.acquired-image-is-presented")
+def fails_after_a_while(real: Any, queue: int, info: Any) -> int:
+    """A swapchain's sixth present fails."""
+    frame = next(known(info.pSwapchains[0]).notes.setdefault("frames", itertools.count(1)))
+    return vk.VK_ERROR_UNKNOWN if frame == 6 else int(real(queue, info))
+
+
+@swapchain_fault(
+    "present-needs-order-of-acquisition",
+    PRESENT,
+    breaks=f"{PRESENT}.held-images-go-in-any-order",
+    vkAcquireNextImageKHR=note_acquire,
+)
+def needs_order(real: Any, queue: int, info: Any) -> int:
+    """Only the image that has been held longest can be presented."""
+    held = known(info.pSwapchains[0]).held
+    return vk.VK_ERROR_UNKNOWN if held and held.pop(0) != info.pImageIndices[0] else int(real(queue, info))
+
+
+@swapchain_fault("present-refuses-retired", PRESENT, breaks=f"{PRESENT}.retired-swapchain-presents-held-image")
+def refuses_retired(real: Any, queue: int, info: Any) -> int:
+    """A retired swapchain has lost its surface."""
+    return vk.VK_ERROR_SURFACE_LOST_KHR if known(info.pSwapchains[0]).retired else int(real(queue, info))
+
+
+@fault("present-writes-first-result-only", PRESENT, breaks=f"{PRESENT}.each-result-is-written")
+def writes_first_result_only(real: Any, queue: int, info: Any) -> int:
+    """Every swapchain's result goes to pResults[0]."""
+    results, info.pResults = info.pResults, ffi.NULL
+    result = int(real(queue, info))
+    if results:
+        results[0] = result
+    return result
+
+
+@fault("present-returns-last-result", PRESENT, breaks=f"{PRESENT}.result-sums-up-swapchains")
+def returns_last_result(real: Any, queue: int, info: Any) -> int:
+    """The first of several swapchains is suboptimal, and the call returns the last one's result."""
+    result = int(real(queue, info))
+    if info.pResults and info.swapchainCount > 1:
+        info.pResults[0] = vk.VK_SUBOPTIMAL_KHR
+        return int(info.pResults[info.swapchainCount - 1])
+    return result
+
+
+@fault("present-first-swapchain-only", PRESENT, breaks=f"{PRESENT}.each-swapchain-gets-its-image", hangs=True)
+def first_swapchain_only(real: Any, queue: int, info: Any) -> int:
+    """Swapchains after the first are passed over."""
+    return answer_present(info, present_alone(real, queue, info.pSwapchains[0], info.pImageIndices[0]))
+
+
+def _never_in_time(real: Any, queue: int, count: int, submits: Any, fence: int) -> int:
+    return vk.VK_SUCCESS if count and submits.signalSemaphoreCount else int(real(queue, count, submits, fence))
+
+
+@swapchain_fault(
+    "present-ignores-semaphores",
+    PRESENT,
+    breaks=f"{PRESENT}.semaphores-are-waited-for",
+    waits=True,
+    vkQueueSubmit=_never_in_time,
+)
+def ignores_semaphores(real: Any, queue: int, info: Any) -> int:
+    """The present does not wait, and the work that it should wait for has not run by then."""
+    info.waitSemaphoreCount = 0
+    return int(real(queue, info))
+
+
+@swapchain_fault("present-loses-image-without-memory", PRESENT, breaks=f"{PRESENT}.lack-of-memory-changes-nothing")
+def loses_image_without_memory(real: Any, queue: int, info: Any) -> int:
+    """When memory runs out, the image no longer counts as acquired."""
+    swapchain = known(info.pSwapchains[0])
+    if swapchain.notes.pop("lost", False):
+        return vk.VK_ERROR_UNKNOWN
+    scratch = take_memory(swapchain.allocator)
+    free_memory(swapchain.allocator, scratch or ())
+    swapchain.notes["lost"] = scratch is None
+    return vk.VK_ERROR_OUT_OF_HOST_MEMORY if scratch is None else int(real(queue, info))
+
+
+@fault("resize-goes-unreported", ACQUIRE, PRESENT, breaks=f"{PRESENT}.resize-is-reported", hangs=True)
+def resize_goes_unreported(real: Any, *arguments: Any) -> int:
+    """Acquire and present say VK_SUCCESS whatever the window's size."""
+    result = int(real(*arguments))
+    return vk.VK_SUCCESS if result in MISMATCH else result
+
+
+@fault("present-fence-stops-at-null", PRESENT, breaks=f"{PRESENT}.present-fence-is-signaled", hangs=True)
+def fence_stops_at_null(real: Any, queue: int, info: Any) -> int:
+    """A null entry ends the list of present fences."""
+    if (fences := chained(info, FENCES)) and not number(fences.pFences[0]):
+        info.pNext = ffi.NULL
+    return int(real(queue, info))
+
+
+def _note_width(real: Any, gpu: int, surface: int, capabilities: Any) -> int:
+    result = int(real(gpu, surface, capabilities))
+    _widths[surface] = capabilities.currentExtent.width
+    return result
+
+
+@swapchain_fault(
+    "present-drops-fence-when-resized",
+    PRESENT,
+    breaks=f"{PRESENT}.rejected-present-is-still-queued",
+    waits=True,
+    vkGetPhysicalDeviceSurfaceCapabilitiesKHR=_note_width,
+)
+def drops_fence_when_resized(real: Any, queue: int, info: Any) -> int:
+    """A present to a resized window is rejected before anything is queued."""
+    created = known(info.pSwapchains[0]).info
+    if _widths[created.surface] not in (created.imageExtent.width, vk.UINT32_MAX):
+        return answer_present(info, vk.VK_ERROR_OUT_OF_DATE_KHR)
+    return int(real(queue, info))
+
+
+def _first_is_late(real: Any, device: int, fence: int) -> int:
+    swapchain = newest()
+    return vk.VK_NOT_READY if swapchain and swapchain.notes.get("late") == fence else int(real(device, fence))
+
+
+@swapchain_fault(
+    "present-fences-out-of-order",
+    PRESENT,
+    breaks=f"{PRESENT}.present-fences-signal-in-order",
+    vkGetFenceStatus=_first_is_late,
+)
+def fences_out_of_order(real: Any, queue: int, info: Any) -> int:
+    """A swapchain's first present fence is signaled after the later ones."""
+    if fences := chained(info, FENCES):
+        known(info.pSwapchains[0]).notes.setdefault("late", number(fences.pFences[0]))
+    return int(real(queue, info))
+
+
+@fault("present-refuses-mode-switch", PRESENT, breaks=f"{PRESENT}.mode-can-be-switched")
+def refuses_mode_switch(real: Any, queue: int, info: Any) -> int:
+    """A present that names its mode is out of date."""
+    result = int(real(queue, info))
+    return vk.VK_ERROR_OUT_OF_DATE_KHR if chained(info, "VkSwapchainPresentModeInfoKHR") else result
+
+
+@fault("present-needs-device-masks", PRESENT, breaks=f"{PRESENT}.local-mode-presents")
+def needs_device_masks(real: Any, queue: int, info: Any) -> int:
+    """A device-group present with no masks fails."""
+    group = chained(info, "VkDeviceGroupPresentInfoKHR")
+    return vk.VK_ERROR_UNKNOWN if group and not group.swapchainCount else int(real(queue, info))
+
+
+@oddity("present-out-of-date-now-and-then", PRESENT)
+def out_of_date_now_and_then(real: Any, queue: int, info: Any) -> int:
+    """One present in 40 is out of date for no reason that a query shows, as when a desktop changes."""
+    result = int(real(queue, info))
+    is_due = next(_presents) % 40 == 1 and info.swapchainCount == 1
+    return answer_present(info, vk.VK_ERROR_OUT_OF_DATE_KHR) if is_due else result

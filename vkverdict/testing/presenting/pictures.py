@@ -1,0 +1,95 @@
+"""Pictures in 8-bit RGB: the patterns that cases present, and how one differs from another."""
+
+import struct
+import zlib
+from dataclasses import dataclass
+from functools import lru_cache
+
+Size = tuple[int, int]
+Colour = tuple[int, int, int]
+Rectangle = tuple[int, int, int, int]
+"""Left, top, width and height."""
+_WRONG, _RIGHT, _NOT_JUDGED = b"\xff\0\0", b"\0\0\0", b"\x60\x60\x60"
+
+
+@dataclass(frozen=True)
+class Picture:
+    size: Size
+    rgb: bytes
+    judged: frozenset[int] | None = None
+    """The numbers of the pixels that are defined, where not all are."""
+
+    def at(self, pixel: int) -> bytes:
+        return self.rgb[3 * pixel : 3 * pixel + 3]
+
+    def with_part_of(self, other: "Picture", rectangle: Rectangle) -> "Picture":
+        (left, top, width, height), rgb = rectangle, bytearray(self.rgb)
+        for y in range(top, top + height):
+            start = 3 * (y * self.size[0] + left)
+            rgb[start : start + 3 * width] = other.rgb[start : start + 3 * width]
+        return Picture(self.size, bytes(rgb))
+
+    def mirrored(self, across: bool, down: bool) -> "Picture":
+        columns, rows = (range(length) for length in self.size)
+        columns, rows = columns[:: -1 if across else 1], rows[:: -1 if down else 1]
+        return Picture(self.size, b"".join(self.at(y * self.size[0] + x) for y in rows for x in columns))
+
+    def png(self) -> bytes:
+        def chunk(kind: bytes, data: bytes) -> bytes:
+            return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+
+        stride = 3 * self.size[0]
+        rows = b"".join(b"\0" + self.rgb[at : at + stride] for at in range(0, len(self.rgb), stride))
+        header = chunk(b"IHDR", struct.pack(">IIBBBBB", *self.size, 8, 2, 0, 0, 0))
+        return b"\x89PNG\r\n\x1a\n" + header + chunk(b"IDAT", zlib.compress(rows)) + chunk(b"IEND", b"")
+
+
+@lru_cache(maxsize=64)
+def pattern(size: Size, number: int = 0) -> Picture:
+    """Red grows to the right and green downwards; blue is a chequerboard that depends on the number.
+
+    So a flip, a shift by one pixel, two channels swapped and another of 16 frames all look different.
+    """
+    width, height = size
+    rgb = bytearray(3 * width * height)
+    rgb[0::3] = bytes((40 + 3 * x) % 256 for x in range(width)) * height
+    rgb[1::3] = b"".join(bytes([(90 + 5 * y) % 256]) * width for y in range(height))
+    squares = bytes([(10 + 80 * number) % 256, (150 + 48 * number) % 256]) * width
+    rgb[2::3] = b"".join(squares[y % 2 : y % 2 + width] for y in range(height))
+    return Picture(size, bytes(rgb))
+
+
+def solid(size: Size, colour: Colour) -> Picture:
+    return Picture(size, bytes(colour) * (size[0] * size[1]))
+
+
+def wrong_pixels(expected: Picture, observed: Picture, tolerance: int) -> list[int]:
+    if expected.rgb == observed.rgb:
+        return []
+    pairs = enumerate(zip(expected.rgb, observed.rgb, strict=True))
+    wrong = {at // 3 for at, (wanted, found) in pairs if abs(wanted - found) > tolerance}
+    return sorted(wrong if expected.judged is None else wrong & expected.judged)
+
+
+def difference(expected: Picture, wrong: list[int]) -> Picture:
+    """Red where a pixel is wrong, grey where it is not judged, and black elsewhere."""
+    judged, marked = expected.judged, set(wrong)
+    colours = (
+        _WRONG if pixel in marked else _RIGHT if judged is None or pixel in judged else _NOT_JUDGED
+        for pixel in range(len(expected.rgb) // 3)
+    )
+    return Picture(expected.size, b"".join(colours))
+
+
+def likeness(expected: Picture, observed: Picture, tolerance: int) -> str:
+    """Names the mistake, if it is a common one."""
+    swapped = bytearray(expected.rgb)
+    swapped[0::3], swapped[2::3] = expected.rgb[2::3], expected.rgb[0::3]
+    suspects = {
+        "red and blue are swapped": Picture(expected.size, bytes(swapped)),
+        "it is upside down": expected.mirrored(False, True),
+        "it is mirrored": expected.mirrored(True, False),
+        "it is turned by 180 degrees": expected.mirrored(True, True),
+        "it is all one colour": Picture(expected.size, observed.at(0) * (len(expected.rgb) // 3)),
+    }
+    return next((name for name, one in suspects.items() if not wrong_pixels(one, observed, tolerance)), "")

@@ -26,7 +26,8 @@ def test_present_fence_is_signaled(stage: MaintenanceStage, variant: str) -> Non
     swapchain = stage.swapchain()
     index, fence, drawn = swapchain.take(), swapchain.new_fence(), swapchain.new_semaphore()
     swapchain.draw(index, signal=[drawn])
-    images, entries = [(swapchain, index)], [fence]
+    images = [(swapchain, index)]
+    entries: list[int] = [fence]
     if variant == "beside-null":
         other = stage.another().swapchain()
         images, entries = [(other, other.ready_image()), *images], [vk.VK_NULL_HANDLE, *entries]

@@ -31,13 +31,17 @@ def gives_held_image(real: Any, *arguments: Any) -> int:
 
 
 @fault("acquire-forgets-fence", ACQUIRE, breaks=f"{ACQUIRE}.fence-is-signaled", hangs=True)
-def forgets_fence(real: Any, device: int, swapchain: int, timeout: int, semaphore: int, fence: int, index: Any) -> int:
+def forgets_fence(
+    real: Any, device: int, swapchain: int, timeout: int, semaphore: int, fence: int, index: Any
+) -> int:
     """Given both, it signals the semaphore and not the fence."""
     return int(real(device, swapchain, timeout, semaphore, 0 if semaphore else fence, index))
 
 
 @fault("acquire-forgets-semaphore", ACQUIRE, breaks=f"{ACQUIRE}.semaphore-is-signaled", hangs=True)
-def forgets_semaphore(real: Any, device: int, swapchain: int, timeout: int, semaphore: int, fence: int, index: Any) -> int:
+def forgets_semaphore(
+    real: Any, device: int, swapchain: int, timeout: int, semaphore: int, fence: int, index: Any
+) -> int:
     """Given both, it signals the fence and not the semaphore."""
     return int(real(device, swapchain, timeout, 0 if fence else semaphore, fence, index))
 

@@ -56,7 +56,10 @@ def ignores_old_one(real: Any, device: int, info: Any, *rest: Any) -> int:
 @swapchain_fault("swapchain-cannot-change-size", CREATE, breaks=f"{CREATE}.new-swapchain-fits-resized-window")
 def cannot_change_size(real: Any, device: int, info: Any, *rest: Any) -> int:
     """A swapchain can be replaced only by one of its own width."""
-    if number(info.oldSwapchain) and known(info.oldSwapchain).info.imageExtent.width != info.imageExtent.width:
+    if (
+        number(info.oldSwapchain)
+        and known(info.oldSwapchain).info.imageExtent.width != info.imageExtent.width
+    ):
         return REFUSED
     return note_create(real, device, info, *rest)
 

@@ -135,7 +135,9 @@ def mailbox_lags(real: Any, queue: int, info: Any) -> int:
     return vk.VK_SUCCESS if earlier is None else present_alone(real, queue, info.pSwapchains[0], earlier)
 
 
-@fault("no-rectangles-means-no-change", PRESENT, breaks=f"{PRESENT}.changed-regions-are-presented", hangs=True)
+@fault(
+    "no-rectangles-means-no-change", PRESENT, breaks=f"{PRESENT}.changed-regions-are-presented", hangs=True
+)
 def no_rectangles_no_change(real: Any, queue: int, info: Any) -> int:
     """A region with no rectangles is taken for an image that has not changed."""
     hint = chained(info, "VkPresentRegionsKHR")
@@ -157,7 +159,9 @@ def render_area_too_narrow(real: Any, commands: int, begin: Any, contents: int) 
     real(commands, begin, contents)
 
 
-@swapchain_fault("view-keeps-image-format", "vkCreateImageView", breaks=f"{CREATE}.mutable-images-take-other-views")
+@swapchain_fault(
+    "view-keeps-image-format", "vkCreateImageView", breaks=f"{CREATE}.mutable-images-take-other-views"
+)
 def view_keeps_image_format(real: Any, device: int, info: Any, *rest: Any) -> int:
     """A view has the swapchain's format, whichever was asked for."""
     if swapchain := newest():

@@ -44,7 +44,9 @@ def needs_order(real: Any, queue: int, info: Any) -> int:
     return vk.VK_ERROR_UNKNOWN if held and held.pop(0) != info.pImageIndices[0] else int(real(queue, info))
 
 
-@swapchain_fault("present-refuses-retired", PRESENT, breaks=f"{PRESENT}.retired-swapchain-presents-held-image")
+@swapchain_fault(
+    "present-refuses-retired", PRESENT, breaks=f"{PRESENT}.retired-swapchain-presents-held-image"
+)
 def refuses_retired(real: Any, queue: int, info: Any) -> int:
     """A retired swapchain has lost its surface."""
     return vk.VK_ERROR_SURFACE_LOST_KHR if known(info.pSwapchains[0]).retired else int(real(queue, info))
@@ -77,7 +79,9 @@ def first_swapchain_only(real: Any, queue: int, info: Any) -> int:
 
 
 def _never_in_time(real: Any, queue: int, count: int, submits: Any, fence: int) -> int:
-    return vk.VK_SUCCESS if count and submits.signalSemaphoreCount else int(real(queue, count, submits, fence))
+    return (
+        vk.VK_SUCCESS if count and submits.signalSemaphoreCount else int(real(queue, count, submits, fence))
+    )
 
 
 @swapchain_fault(
@@ -93,7 +97,9 @@ def ignores_semaphores(real: Any, queue: int, info: Any) -> int:
     return int(real(queue, info))
 
 
-@swapchain_fault("present-loses-image-without-memory", PRESENT, breaks=f"{PRESENT}.lack-of-memory-changes-nothing")
+@swapchain_fault(
+    "present-loses-image-without-memory", PRESENT, breaks=f"{PRESENT}.lack-of-memory-changes-nothing"
+)
 def loses_image_without_memory(real: Any, queue: int, info: Any) -> int:
     """When memory runs out, the image no longer counts as acquired."""
     swapchain = known(info.pSwapchains[0])

@@ -89,6 +89,8 @@ class Offers:
         name = "VkSurfacePresentModeCompatibilityKHR"
         call = self._ask(mode, Out(name, presentModeCount=room, pPresentModes=Out(length=room, spare=16)))
         listed = call.outputs["pPresentModes"].elements(min(call[name].presentModeCount, room))
+        if mode not in listed:
+            blocked(f"{mode!r} is not among the modes that are compatible with it")
         return [mode, *(other for other in self.modes if other in listed and other != mode)]
 
     def scaling(self, mode: int) -> Struct:

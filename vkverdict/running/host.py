@@ -12,6 +12,8 @@ from vkverdict.drivers.finding import Driver
 from vkverdict.drivers.loading import NO_LOADER, EntryPoints, load_driver, load_loader
 from vkverdict.errors import SetupError
 from vkverdict.faults.overlay import Overlay
+from vkverdict.linux.drm import Card, KernelCard
+from vkverdict.reference.commands.displays import card_of
 from vkverdict.reference.driver import ReferenceDriver
 from vkverdict.reference.layouts import find_layout
 from vkverdict.results.records import case_to_json
@@ -95,9 +97,13 @@ class Host:
         direct = driver.simulated or settings.loader == NO_LOADER
         if direct and settings.validation:
             raise SetupError("--validation needs a loader and a real driver. Leave it out, or name those.")
+        if driver.simulated and settings.drm_device:
+            raise SetupError("--drm-device needs a real driver: the reference one has a card of its own.")
+        card: Card | None = KernelCard(settings.drm_device) if settings.drm_device else None
         if driver.simulated:
-            layout = overlay.layout or find_layout(driver.name.partition(":")[2])
-            own = front = EntryPoints("", (ReferenceDriver(layout).get_instance_proc_addr,))
+            reference = ReferenceDriver(overlay.layout or find_layout(driver.name.partition(":")[2]))
+            own = front = EntryPoints("", (reference.get_instance_proc_addr,))
+            card = card_of(reference.state)
         elif overlay.layout:
             raise SetupError(
                 f"--inject {', '.join(settings.inject)} changes the displays of --driver reference only."
@@ -106,4 +112,4 @@ class Host:
             with self._journal.event(LOADING):
                 own = load_driver(driver, negotiate=direct)
                 front = own if direct else load_loader(driver, settings, self._scratch)
-        return Session(settings, self._journal, front, own, overlay.address_for, self._device)
+        return Session(settings, self._journal, front, own, overlay.address_for, self._device, card)

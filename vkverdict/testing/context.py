@@ -7,6 +7,7 @@ from typing import Any, ClassVar, TypeVar, cast
 
 from vkverdict.api.journal import Journal
 from vkverdict.drivers.loading import EntryPoints
+from vkverdict.linux.drm import Card
 from vkverdict.settings import Settings
 
 T = TypeVar("T")
@@ -43,6 +44,8 @@ class Session:
     overlay: Callable[[str, int], int]
     """Gives the address to call for a command: its own, unless a fault was injected."""
     device_index: int = 0
+    card: Card | None = None
+    """That of --drm-device, or the reference driver's."""
     scope: Scope = field(default_factory=Scope)
     missing_servers: dict[str, str] = field(default_factory=dict)
     validation_messages: list[str] = field(default_factory=list)

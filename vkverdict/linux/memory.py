@@ -42,8 +42,9 @@ def is_on_the_stack(address: int) -> bool:
     """Whether it lies in the main thread's stack, where nothing outlives the call that put it there."""
     with open("/proc/self/maps", "rb") as mappings:
         line = next(line for line in mappings if line.endswith(b"[stack]\n"))
-    start, end = (int(bound, 16) for bound in line.split()[0].split(b"-"))
-    return start <= address < end
+    # Above the first frame lie the arguments and the environment, which do last.
+    first_frame = ctypes.c_void_p.in_dll(libc, "__libc_stack_end").value or 0
+    return int(line.partition(b"-")[0], 16) <= address < first_frame
 
 
 def churn_heap() -> None:

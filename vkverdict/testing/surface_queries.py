@@ -1,11 +1,12 @@
 """A surface's capabilities and formats in one shape, whichever command gives them."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from vkverdict.api import registry, vk
-from vkverdict.api.dispatch import Call
-from vkverdict.api.values import UNWRITTEN, Struct, unwritten_in
+from vkverdict.api.dispatch import AbsentCommandError, Call
+from vkverdict.api.values import UNWRITTEN, Struct, UnwrittenError, unwritten_in
 from vkverdict.testing.arrays import ArrayQuery, Inside, array_fields, fetch
 from vkverdict.testing.callers import Caller
 from vkverdict.testing.chains import UNKNOWN_S_TYPE, unknown_structure
@@ -14,7 +15,7 @@ from vkverdict.testing.devices import Device, PhysicalDevice
 from vkverdict.testing.instances import SURFACELESS_QUERY, Library
 from vkverdict.testing.surfaces import Surface, shared_surface
 from vkverdict.testing.value_queries import ValueQuery, ValueRow, query_value
-from vkverdict.testing.verbs import blocked, expect, expect_none, require_some, warn_unless
+from vkverdict.testing.verbs import Skipped, blocked, expect, expect_none, require_some, warn_unless
 
 T = TypeVar("T")
 
@@ -96,8 +97,10 @@ def written(value: T) -> T:
 def for_format_chains(gpu: PhysicalDevice) -> Caller:
     """The device, less image compression control unless that extends to swapchains."""
     features = "VkPhysicalDeviceImageCompressionControlSwapchainFeaturesEXT"
-    if gpu.has(features) and gpu.features(features).imageCompressionControlSwapchain:
-        return gpu
+    # A fault in the features query is no reason to leave the formats untested.
+    with suppress(Skipped, UnwrittenError, AbsentCommandError):
+        if gpu.features(features).imageCompressionControlSwapchain:
+            return gpu
     return Caller(gpu.dispatch, gpu.handle, gpu.available - {"VK_EXT_image_compression_control"})
 
 

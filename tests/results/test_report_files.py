@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -48,13 +49,37 @@ def test_junit_gives_each_status_its_element(folder):
     assert set(root[0].attrib) == {*root.attrib, "name", "disabled", "skipped", "timestamp"}
 
 
-def test_junit_is_valid_for_jenkins(folder):
-    schema = Path(os.environ.get("VKVERDICT_JUNIT_XSD") or CHECKOUT.parent / "shared" / "junit-10.xsd")
-    if not schema.exists():
-        pytest.skip("set VKVERDICT_JUNIT_XSD to junit-10.xsd of the Jenkins xUnit plugin")
+# What the revisions of Jenkins's junit-10.xsd all accept: required attributes, optional ones, children.
+JENKINS = {
+    "testsuites": ("", "name time tests failures errors", "testsuite"),
+    "testsuite": (
+        "name tests failures errors",
+        "time disabled skipped timestamp hostname id package",
+        "properties testcase system-out system-err",
+    ),
+    "properties": ("", "", "property"),
+    "property": ("name value", "", ""),
+    "testcase": ("name", "time classname", "skipped error failure system-out system-err"),
+    **dict.fromkeys(("skipped", "error", "failure"), ("", "type message", "")),
+    **dict.fromkeys(("system-out", "system-err"), ("", "", "")),
+}
+
+
+def test_junit_keeps_to_what_jenkins_accepts(folder):
+    for element in ElementTree.parse(folder / "junit.xml").iter():
+        required, optional, children = (set(names.split()) for names in JENKINS[element.tag])
+        assert required <= set(element.attrib) <= required | optional
+        assert {child.tag for child in element} <= children
+        assert re.fullmatch(r"\d+(\.\d{0,3})?", element.get("time", "0"))
+
+
+@pytest.mark.skipif(
+    "VKVERDICT_JUNIT_XSD" not in os.environ, reason="set VKVERDICT_JUNIT_XSD to a junit-10.xsd"
+)
+def test_junit_is_valid_against_a_given_schema(folder):
     import xmlschema
 
-    xmlschema.validate(str(folder / "junit.xml"), str(schema))
+    xmlschema.validate(str(folder / "junit.xml"), os.environ["VKVERDICT_JUNIT_XSD"])
 
 
 def test_junit_failure_text_stands_alone(folder):

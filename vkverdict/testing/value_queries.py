@@ -17,6 +17,8 @@ from vkverdict.testing.context import Context
 from vkverdict.testing.rows import Targets
 from vkverdict.testing.verbs import blocked, for_each, require_some
 
+# The registry does not mark all that extends these as outputs.
+_EXTENDED_BY_OUTPUTS_ALONE = {"VkSurfaceCapabilities2KHR"}
 # Valid usage lets these outputs be chained only together with an input structure.
 _NEEDS_INPUT = {
     "VkSurfacePresentModeCompatibilityKHR": "VkSurfacePresentModeKHR",
@@ -69,7 +71,10 @@ class ValueQuery:
 
     @property
     def chainable(self) -> list[str]:
-        offered = extending_outputs(self.caller, self.row.type) if self.row.has_header else []
+        if self.row.type in _EXTENDED_BY_OUTPUTS_ALONE:
+            offered = [name for name in self.row.extensions if self.caller.has(name)]
+        else:
+            offered = extending_outputs(self.caller, self.row.type) if self.row.has_header else []
         given = {link.struct_name for value in self.arguments for link in _input_chain(value)}
         allowed = (name for name in offered if name not in _NEEDS_INPUT or _NEEDS_INPUT[name] in given)
         return [name for name in allowed if name not in self.row.unchained]

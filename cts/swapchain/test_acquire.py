@@ -58,6 +58,11 @@ def test_failure_signals_nothing(stage: Stage, command: str, variant: str) -> No
     signaled = stage.workshop.is_signaled(failure.fence)
     note = f"it returned {failure.call.result!r}"
     expect(not signaled, "an unsignaled fence", "signaled" if signaled else "unsignaled", failure.call, note)
+    for index in list(swapchain.held):
+        swapchain.draw(index)
+        swapchain.show(index)
+    retry = swapchain.acquire(command, semaphore=failure.semaphore, fence=failure.fence)
+    stage.expect_success(retry.call, note="with the semaphore and fence of an acquire that had failed")
 
 
 @requirement("vkAcquireNextImageKHR.zero-timeout-returns-not-ready")

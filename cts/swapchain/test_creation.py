@@ -44,13 +44,22 @@ def test_enough_images(stage: Stage) -> None:
 
 
 @requirement("vkCreateSwapchainKHR.window-in-use-is-refused")
-def test_window_in_use_is_refused(stage: Stage) -> None:
-    stage.swapchain()
-    call, second = stage.create(stage.settings())
+def test_window_in_use_is_refused(stage: Stage, variant: str) -> None:
+    stage.require_presentation()
+    rival = stage.on_another_surface() if variant == "other-surface" else stage
+    if variant == "egl":
+        stage.give_window_to_egl()
+    else:
+        rival.swapchain()
+    call, created = stage.create(stage.settings())
     # A compositor may end the connection of a driver that sets a window up twice.
-    stage.context.abandoned = bool(second) and stage.surface.platform == "wayland"
+    stage.context.abandoned |= bool(created) and stage.surface.platform == "wayland"
     stage.excuse(call)
-    expect_result(call, vk.VK_ERROR_NATIVE_WINDOW_IN_USE_KHR, note="the window has a swapchain already")
+    in_use = vk.VK_ERROR_NATIVE_WINDOW_IN_USE_KHR
+    if variant == "egl":
+        warn_unless(call.result == in_use, in_use, call.result, call, "the window already has an EGL surface")
+    else:
+        expect_result(call, in_use, note=f"the window has a swapchain on the {variant.replace('-', ' ')}")
 
 
 @requirement("vkCreateSwapchainKHR.failed-allocation-is-clean")

@@ -25,9 +25,9 @@ def take_several(stage: Stage, swapchain: Swapchain, count: int) -> list[int]:
 def exhaust(swapchain: Swapchain, command: str, timeout: int) -> tuple[Acquisition, float]:
     """Acquires until that fails. Gives the failure, and the seconds that it took."""
     for _ in range(len(swapchain.images) + 1):
-        fence = swapchain.new_fence()
+        fence, semaphore = swapchain.new_fence(), swapchain.new_semaphore()
         started = time.monotonic()
-        acquisition = swapchain.acquire(command, timeout, fence=fence)
+        acquisition = swapchain.acquire(command, timeout, semaphore, fence)
         if not acquisition.succeeded:
             return acquisition, time.monotonic() - started
         swapchain.index_of(acquisition)
@@ -43,7 +43,7 @@ def acquisitions(stage: Stage, swapchain: Swapchain, command: str) -> Iterator[A
         if acquisition.succeeded:
             yield acquisition
         swapchain.draw(swapchain.index_of(acquisition))
-    while (acquisition := swapchain.acquire(command, timeout=0)).succeeded:
+    while (acquisition := swapchain.acquire(command, SHORT_TIMEOUT // 10)).succeeded:
         yield acquisition
         swapchain.index_of(acquisition)
 

@@ -14,7 +14,14 @@ from vkverdict.testing.presenting.offers import WINDOW_SIZE, Offers
 from vkverdict.testing.presenting.pictures import Size
 from vkverdict.testing.presenting.swapchains import USABLE, Swapchain
 from vkverdict.testing.presenting.workshop import SWAPCHAIN, Workshop
-from vkverdict.testing.surfaces import Surface, new_surface
+from vkverdict.testing.surfaces import (
+    Surface,
+    create_info,
+    create_surface,
+    family_indices,
+    new_surface,
+    presentable,
+)
 from vkverdict.testing.verbs import (
     blocked,
     driver_lacks,
@@ -25,6 +32,8 @@ from vkverdict.testing.verbs import (
     require_success,
     warn_unless,
 )
+from vkverdict.windows.egl import give_to_egl
+from vkverdict.windows.glfw import NoWindowError
 
 OUT_OF_MEMORY = (vk.VK_ERROR_OUT_OF_HOST_MEMORY, vk.VK_ERROR_OUT_OF_DEVICE_MEMORY)
 _OUTSIDE_CAUSES = (vk.VK_ERROR_OUT_OF_DATE_KHR, vk.VK_ERROR_SURFACE_LOST_KHR)
@@ -65,6 +74,24 @@ class Stage:
         other.device = other.workshop.device
         other.offers = Offers(self.surface, other.device)
         return other
+
+    def on_another_surface(self) -> Self:
+        """The same window. A driver may refuse that already, which skips the case."""
+        gpu, platform, window = self.surface.gpu, self.surface.platform, self.surface.window
+        handle = create_surface(gpu, platform, create_info(gpu, platform, window), self.context)
+        other = copy.copy(self)
+        other.surface = presentable(gpu, platform, handle, window)
+        other.offers = Offers(other.surface, self.device)
+        return other
+
+    def give_window_to_egl(self) -> None:
+        """That loads a second driver, which no later case should meet."""
+        assert self.surface.window
+        self.context.abandoned = True
+        try:
+            give_to_egl(self.surface.window)
+        except NoWindowError as error:
+            machine_lacks(str(error))
 
     @property
     def draws_graphics(self) -> bool:
@@ -176,8 +203,9 @@ class MaintenanceStage(ExtendedStage):
 
 
 def _drawing_family(surface: Surface) -> int:
-    for family, properties in enumerate(surface.gpu.queue_families()):
-        if properties.queueFlags & _DRAWS and (family == surface.family or _presents(surface, family)):
+    for family in family_indices(surface.gpu):
+        draws = surface.gpu.queue_families()[family].queueFlags & _DRAWS
+        if draws and (family == surface.family or _presents(surface, family)):
             return family
     driver_lacks("a queue family that both draws and presents")
 

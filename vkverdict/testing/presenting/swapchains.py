@@ -32,6 +32,7 @@ _LARGEST_CANVAS = 160
 class Acquisition:
     call: Call
     fence: int
+    semaphore: int
     index: Any = None
     """As it was written, if the result says that an image was acquired."""
     was_held: bool = False
@@ -92,9 +93,9 @@ class Swapchain:
             info = Struct("VkAcquireNextImageInfoKHR", swapchain=self.handle, **wishes)
             call = self.device.call(command, info, Out())
         if call.result not in USABLE:
-            return Acquisition(call, fence)
+            return Acquisition(call, fence, semaphore)
         index = call.outputs["pImageIndex"].value
-        acquisition = Acquisition(call, fence, index, index in self.held)
+        acquisition = Acquisition(call, fence, semaphore, index, index in self.held)
         self._pending += [fence] if fence else []
         if index in range(count) and index not in self.held:
             self.held.append(index)

@@ -7,6 +7,7 @@ from vkverdict.api import vk
 from vkverdict.api.values import Flags, Struct
 from vkverdict.testing.presenting.drawing import extent, size_of
 from vkverdict.testing.presenting.offers import MOST_IMAGES, Offers
+from vkverdict.testing.surfaces import family_indices
 
 Changes = dict[str, Any]
 # A compositor need not cope with a larger window, and what it would refuse is not the driver's doing.
@@ -42,6 +43,15 @@ def usages(offers: Offers) -> Iterator[Changes]:
             yield {"imageUsage": _usage(usage)}
 
 
+def chained_usages(offers: Offers) -> Iterator[Changes]:
+    """The chained structure replaces imageUsage, so that member may be empty."""
+    offers.device.require("VkImageUsageFlags2CreateInfoKHR")
+    for changes in usages(offers):
+        if info := offers.settings(**changes):
+            usage = Struct("VkImageUsageFlags2CreateInfoKHR", usage=info.imageUsage)
+            yield {"imageFormat": info.imageFormat, "pNext": usage}
+
+
 def transforms(offers: Offers) -> Iterator[Changes]:
     return ({"preTransform": bit} for bit in offers.bits(offers.capabilities.supportedTransforms))
 
@@ -72,7 +82,7 @@ def array_layers(offers: Offers) -> Iterator[Changes]:
 def sharing_modes(offers: Offers) -> Iterator[Changes]:
     """The list of families means nothing to an exclusive swapchain, and so need not exist."""
     yield {"imageSharingMode": vk.VK_SHARING_MODE_EXCLUSIVE, "queueFamilyIndexCount": 2}
-    families = list(range(len(offers.surface.gpu.queue_families())))
+    families = list(family_indices(offers.surface.gpu))
     if len(families) > 1:
         yield {"imageSharingMode": vk.VK_SHARING_MODE_CONCURRENT, "pQueueFamilyIndices": families}
 
@@ -85,6 +95,7 @@ VARIATIONS: dict[str, Callable[[Offers], Iterator[Changes]]] = {
     "present-mode": present_modes,
     "format": formats,
     "usage": usages,
+    "chained-usage": chained_usages,
     "transform": transforms,
     "composite-alpha": alpha_modes,
     "image-count": image_counts,
@@ -99,6 +110,7 @@ def varied(offers: Offers, member: str, **fixed: Any) -> Iterator[tuple[Struct, 
     """Each create info for which the device has images, with a note on what was varied."""
     for changes in VARIATIONS[member](offers):
         if info := offers.settings(**changes, **fixed):
+            info = info.but(imageUsage=0) if member == "chained-usage" else info
             yield info, "with " + ", ".join(f"{name}={value!r}" for name, value in changes.items())
 
 

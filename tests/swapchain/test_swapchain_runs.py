@@ -1,0 +1,92 @@
+"""Real drivers and X servers: known defects are reported, and a difficult screen is not taken for one."""
+
+import base64
+import os
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import pytest
+
+from tests import rig
+
+PICTURE = "vkQueuePresentKHR.picture-reaches-window.xcb"
+COVER = """
+import ctypes, sys, time
+x = ctypes.CDLL("libX11.so.6")
+x.XOpenDisplay.restype = ctypes.c_void_p
+display = ctypes.c_void_p(x.XOpenDisplay(None))
+window = x.XCreateSimpleWindow(display, x.XDefaultRootWindow(display), 0, 0, 640, 480, 0, 0, 0x808080)
+x.XMapRaised(display, window)
+x.XSync(display, 0)
+print(flush=True)
+while True:
+    x.XRaiseWindow(display, window)
+    x.XSync(display, 0)
+    time.sleep(0.0002)
+"""
+
+
+@contextmanager
+def running(command, **options):
+    """Gives the first line that the program prints, which says that it is ready."""
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options) as process:
+        try:
+            yield process.stdout.readline().strip()
+        finally:
+            process.terminate()
+
+
+@contextmanager
+def x_server(screen, *options):
+    if not shutil.which("Xvfb"):
+        pytest.skip("no Xvfb")
+    command = ["Xvfb", "-displayfd", "1", "-noreset", "-nolisten", "tcp", "-extension", "GLX"]
+    with running([*command, "-screen", "0", screen, *options]) as number:
+        yield {"DISPLAY": f":{number}"}
+
+
+def test_an_expired_timeout_on_old_lavapipe_is_reported_once():
+    run = rig.run_suite("--case=vkAcquireNextImageKHR.*timeout*.xcb", driver=rig.lavapipe("22.3.6"))
+    (failed,) = run.named("Fail")
+    assert failed == "vkAcquireNextImageKHR.expired-timeout-returns-timeout.xcb"
+    assert (run.cases[failed]["expected"], run.cases[failed]["observed"]) == ("VK_TIMEOUT", "VK_NOT_READY")
+
+
+def test_a_wrong_picture_is_named_and_kept_and_blocks_the_other_pixel_rules(any_lavapipe):
+    options = "--inject=picture-upside-down", "--case-timeout=5", "--case=*.picture-*.xcb"
+    run = rig.run_suite(*options, driver=any_lavapipe)
+    assert (run.named("Fail"), len(run.named("Skip"))) == ([PICTURE], 2)
+    assert "it is upside down" in run.cases[PICTURE]["observed"]
+    pictures = {label: base64.b64decode(text) for label, text in run.cases[PICTURE]["pictures"].items()}
+    assert list(pictures) == ["expected", "observed", "difference"]
+    assert len(set(pictures.values())) == 3
+    assert all(png.startswith(b"\x89PNG") for png in pictures.values())
+
+
+def test_true_gravity_passes_before_the_ignored_one_fails():
+    name = "vkQueuePresentKHR.scaling-is-applied.xcb.one-to-one"
+    options = "--inject=gravity-offered-and-ignored", "--case-timeout=5", f"--case={name}"
+    run = rig.run_suite(*options, driver=rig.lavapipe("25.0.7"))
+    assert run.named("Fail") == [name]
+    assert "VK_PRESENT_GRAVITY_CENTERED_BIT" in run.cases[name]["call"]
+
+
+def test_a_window_off_the_screen_is_a_skip(any_lavapipe):
+    with x_server("32x32x24", "-bs") as server:
+        run = rig.run_suite(f"--case={PICTURE}", driver=any_lavapipe, env=server)
+    assert run.statuses == {PICTURE: "Skip"}
+    assert run.cases[PICTURE]["reason"].startswith("machine lacks")
+
+
+@pytest.mark.parametrize(
+    ("options", "allowed"), [((), {"Pass"}), (("-bs",), {"Pass", "Skip"})], ids=["backing store", "none"]
+)
+def test_a_covered_window_is_never_a_failure(any_lavapipe, options, allowed):
+    with (
+        x_server("640x480x24", *options) as server,
+        running([sys.executable, "-c", COVER], env={**os.environ, **server}),
+    ):
+        run = rig.run_suite("--case-timeout=5", f"--case={PICTURE}", driver=any_lavapipe, env=server)
+    assert run.statuses[PICTURE] in allowed

@@ -43,7 +43,7 @@ def null_buffer_gives_size(query: BinaryQuery, variant: str) -> None:
 @rule("opaque-binary-data-results.short-buffer-is-reported")
 def short_buffer_is_reported(query: BinaryQuery, variant: str) -> None:
     for capacity in capacities_for(query, variant):
-        expect_result(query.ask(capacity).call, query.short_result, note=existing(query))
+        expect_result(query.result_at(capacity), query.short_result, note=existing(query))
 
 
 # Inside an element, the result also says whether the array of elements was short.

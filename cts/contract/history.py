@@ -5,6 +5,7 @@ from typing import Any
 from cts.contract.rules import rule
 from vkverdict.api.outputs import OTHER_POISON, POISON
 from vkverdict.testing.arrays import Answer, ArrayQuery
+from vkverdict.testing.siblings import ask_siblings
 from vkverdict.testing.verbs import expect, record_answer, require
 
 FIRST_CAPACITIES = {"null": None, "one": 1, "far-more": 256}
@@ -35,6 +36,7 @@ def results_are_invariant(query: ArrayQuery, platform: str) -> None:
 def first_query_needs_no_other(query: ArrayQuery, variant: str) -> None:
     first = query.ask(FIRST_CAPACITIES[variant])
     query.retry_on_failure()
+    ask_siblings(query)
     query.survey()
     expect_same(first, query.answered(FIRST_CAPACITIES[variant]), "as the first query on a new instance")
 

@@ -60,7 +60,7 @@ def shader_info_targets(context: Context, kind: int) -> Targets:
 def with_header(query: BinaryQuery) -> list[bytes]:
     """What the query gives at each capacity that holds a header, where it gives anything."""
     answers = (query.answered(size) for size in query.capacities() if size >= query.habits.header)
-    return [answer.data for answer in answers if answer.data or answer.capacity >= query.enough]
+    return [answer.data for answer in answers if answer.data or answer.call.result == vk.VK_SUCCESS]
 
 
 @BINARY_CONTRACT.row(CACHE, CACHE_HABITS)

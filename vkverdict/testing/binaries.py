@@ -9,7 +9,7 @@ from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import POISON, Out, Output
 from vkverdict.api.values import UNWRITTEN
-from vkverdict.testing.arrays import Inside, array_fields
+from vkverdict.testing.arrays import ArrayQuery, Inside, array_fields
 from vkverdict.testing.callers import Caller
 from vkverdict.testing.verbs import blocked
 
@@ -57,7 +57,7 @@ class BinaryQuery:
     arguments: tuple[Any, ...]
     habits: Habits
     inside: Inside | None = None
-    """The bytes belong to the only element of the command's array, or the first."""
+    """The bytes belong to the first element of the command's array."""
 
     def ask(self, capacity: int | None, *, incoming: int = 0, poison: int = POISON) -> Bytes:
         """Make the call with a buffer of `capacity` bytes, or with NULL and the size `incoming`."""
@@ -79,6 +79,13 @@ class BinaryQuery:
             blocked(f"{self.command} returned {answer.call.result!r}")
         return answer
 
+    def result_at(self, capacity: int) -> Call:
+        """A call whose result is owed to the buffer alone, and not to a short array of elements."""
+        if not self.inside:
+            return self.ask(capacity).call
+        elements = ArrayQuery(self.caller, self.command, self.arguments).total
+        return self._call(capacity, Out(length=capacity, spare=self.total + _ROOM), elements).call
+
     @property
     def short_result(self) -> Any:
         refuses = "VK_ERROR_NOT_ENOUGH_SPACE_KHR" in registry.command(self.command).codes
@@ -94,12 +101,17 @@ class BinaryQuery:
     def total(self) -> int:
         """The size of the data. Two of three witnesses outvote the third, as for an array."""
         roomy = self.answered(self.claimed + _ROOM)
-        while self._is_cut(roomy) and roomy.capacity < _MOST_BYTES:
-            roomy = self.answered(roomy.capacity * 8)
+        if roomy.call.result == self.short_result and not self.claimed:
+            roomy = self.answered(_MOST_BYTES // 256)
         written = roomy.buffer.written
+        if roomy.call.result == self.short_result and not written:
+            return self.claimed
         # The last bytes can equal the poison by chance, so a size a little above them is the better witness.
         if written <= roomy.size < min(written + 4, roomy.capacity):
             return roomy.size
+        if written == roomy.capacity:
+            # The driver clears the whole buffer, so the bytes that changed say nothing.
+            return roomy.size if roomy.size < roomy.capacity else self.claimed
         total, votes = Counter([written, roomy.size, self.claimed]).most_common(1)[0]
         return total if total or votes == 3 else written
 
@@ -126,15 +138,12 @@ class BinaryQuery:
         }
         return named[variant] if variant else sorted({size for sizes in named.values() for size in sizes})
 
-    def _is_cut(self, answer: Bytes) -> bool:
-        filled = answer.buffer.written >= answer.capacity
-        return filled or (answer.call.result == self.short_result and not self.claimed)
-
-    def _call(self, size: int, buffer: Out | None) -> Bytes:
+    def _call(self, size: int, buffer: Out | None, elements: int = 1) -> Bytes:
         size_name, (array,) = array_fields(self.command, self.inside)
         if self.inside:
             members: dict[str, Any] = {size_name: size, array.name: buffer}
-            call = self.caller.call(self.command, *self.arguments, Out(value=1), Out(length=1, **members))
+            array_of = Out(length=elements, **members)
+            call = self.caller.call(self.command, *self.arguments, Out(value=elements), array_of)
             counter = call.outputs[array_fields(self.command)[1][0].name]
             size_back = counter.value[0].members[size_name]
         else:

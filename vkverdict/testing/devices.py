@@ -40,7 +40,9 @@ class PhysicalDevice(Caller):
 
     def queue_families(self) -> list[Struct]:
         key = ("queue families", self.session.device_index)
-        return self.session.scope.keep(key, lambda: fetch(self, "vkGetPhysicalDeviceQueueFamilyProperties"))
+        command = "vkGetPhysicalDeviceQueueFamilyProperties"
+        families = self.session.scope.keep(key, lambda: fetch(self, command))
+        return families or blocked(f"{command} lists no family (see its has-a-family case)")
 
     def features(self, structure: str) -> Struct:
         """A features structure as the driver fills it."""

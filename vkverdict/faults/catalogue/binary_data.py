@@ -1,0 +1,86 @@
+"""Faults and oddities in the queries for opaque bytes."""
+
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.c_types import ffi
+from vkverdict.faults.binary_faults import KINDS, RawBytes, on_bytes, register_binary_kinds
+from vkverdict.faults.model import fault
+from vkverdict.testing.arrays import Inside
+
+CACHE = "vkGetPipelineCacheData"
+VALIDATION_CACHE = "vkGetValidationCacheDataEXT"
+SHADER_BINARY = "vkGetShaderBinaryDataEXT"
+SHADER_INFO = "vkGetShaderInfoAMD"
+PIPELINE_BINARY = "vkGetPipelineBinaryDataKHR"
+REPRESENTATIONS = "vkGetPipelineExecutableInternalRepresentationsKHR"
+DATA = Inside("VkPipelineExecutableInternalRepresentationKHR", "pData")
+_USUAL = ("null-size-too-low", "short-buffer-says-success", "size-not-written-back")
+_OVERRUN, _CLEARED, _VARIES = "terminator-past-buffer", "short-buffer-cleared", "data-holds-a-counter"
+
+register_binary_kinds(CACHE, KINDS)
+register_binary_kinds(PIPELINE_BINARY, [*_USUAL, _CLEARED, "short-codes-swapped"])
+register_binary_kinds(VALIDATION_CACHE, [*_USUAL, _OVERRUN, _CLEARED, _VARIES])
+register_binary_kinds(SHADER_BINARY, [*_USUAL, _CLEARED, _VARIES])
+register_binary_kinds(SHADER_INFO, [*_USUAL, _OVERRUN, "roomy-buffer-says-incomplete"])
+register_binary_kinds(REPRESENTATIONS, [*_USUAL, _OVERRUN], DATA)
+
+
+@fault("cache-header-of-another-device", CACHE, breaks=f"{CACHE}.header-names-the-device")
+@on_bytes
+def header_of_another_device(raw: RawBytes) -> None:
+    """The header's device id is not the device's."""
+    if raw.is_whole:
+        raw.data[12] ^= 1
+
+
+@fault(
+    "cache-header-length-is-the-total", VALIDATION_CACHE, breaks=f"{VALIDATION_CACHE}.header-is-version-one"
+)
+@on_bytes
+def header_length_is_the_total(raw: RawBytes) -> None:
+    """The header gives the length of the whole data for its own."""
+    if raw.is_whole:
+        ffi.cast("uint32_t *", raw.data)[0] = raw.size[0]
+
+
+def refuses_own_data(real: Any, device: int, info: Any, *rest: Any) -> int:
+    """The data that a cache gave cannot make a new one."""
+    return int(vk.VK_ERROR_UNKNOWN if info.initialDataSize else real(device, info, *rest))
+
+
+fault("own-pipeline-cache-refused", "vkCreatePipelineCache", breaks=f"{CACHE}.data-makes-a-cache")(
+    refuses_own_data
+)
+fault(
+    "own-validation-cache-refused",
+    "vkCreateValidationCacheEXT",
+    breaks=f"{VALIDATION_CACHE}.data-makes-a-cache",
+)(refuses_own_data)
+
+
+@fault("own-shader-binary-refused", "vkCreateShadersEXT", breaks=f"{SHADER_BINARY}.data-makes-a-shader")
+def own_binary_refused(real: Any, device: int, count: int, infos: Any, *rest: Any) -> int:
+    """A binary that the device gave is taken for another device's."""
+    is_binary = infos.codeType == vk.VK_SHADER_CODE_TYPE_BINARY_EXT
+    return int(vk.VK_INCOMPATIBLE_SHADER_BINARY_EXT if is_binary else real(device, count, infos, *rest))
+
+
+@fault("key-needs-a-buffer", PIPELINE_BINARY, breaks=f"{PIPELINE_BINARY}.key-is-written")
+def key_needs_a_buffer(real: Any, device: int, info: Any, key: Any, size: Any, data: Any) -> int:
+    """A NULL query returns before it writes the key."""
+    return int(real(device, info, key if data else ffi.new(ffi.typeof(key), key[0]), size, data))
+
+
+def _unterminated(raw: RawBytes) -> None:
+    """Text fills its last byte, with no NUL."""
+    if raw.data and 0 < raw.size[0] <= raw.capacity:
+        raw.data[raw.size[0] - 1] = ord("x")
+
+
+fault("disassembly-unterminated", SHADER_INFO, breaks=f"{SHADER_INFO}.disassembly-is-text")(
+    on_bytes(_unterminated)
+)
+fault("representation-unterminated", REPRESENTATIONS, breaks=f"{REPRESENTATIONS}.text-ends-in-nul")(
+    on_bytes(_unterminated, DATA)
+)

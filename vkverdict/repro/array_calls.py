@@ -28,7 +28,7 @@ class ArrayCall:
         return None if array is None else whole_number(array["length"])
 
     def asking(self, count: Code | Variable | int, capacity: Code | None, spare: Code | int = 16) -> Step:
-        """The same call with another count and capacity. A variable is an earlier call's count, used again."""
+        """The same call with another count and capacity. A variable is an earlier call's count."""
         arguments = copy.deepcopy(self.step.arguments)
         slots = self._slots(arguments)
         slots[self.count_name] = (

@@ -29,7 +29,7 @@ def comment(lines: Iterable[str]) -> str:
 
 
 def identifiers(code: str) -> list[str]:
-    """The names that the code refers to, with tags as `struct:tag`. Members, strings and comments do not count."""
+    """The names that code refers to, with tags as `struct:tag`. Members, strings and comments are none."""
     words = re.findall(r"\b[A-Za-z_]\w*", _NOT_CODE.sub(" ", code))
     tags = [f"struct:{tag}" for keyword, tag in itertools.pairwise(words) if keyword == "struct"]
     return list(dict.fromkeys(tags + words))

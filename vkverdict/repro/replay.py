@@ -88,6 +88,7 @@ class Replay:
     def _shown(self, written: Written, count: str) -> None:
         step, add = written.step, self._scope.add
         shows = [_showing(key, output, count) for key, output in written.outputs.items()]
+        shows = shows if self._is_shown(step) else []
         result = f"show_result({written.expression})"
         if registry.command(step.command).returns == "VkBool32":
             add(f'printf("            %u\\n", {written.expression});', *shows)

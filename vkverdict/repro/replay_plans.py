@@ -13,6 +13,10 @@ from vkverdict.repro.trace import Step, UnusableTraceError
 from vkverdict.results.model import Status
 from vkverdict.settings import DEFAULT_CASE_TIMEOUT
 
+_DEATH = (
+    "It makes the calls that led up to this one, and reports a crash, an exit or a hang. If it exits 0 on the "
+    "driver of the run, the defect needs more history: try `vkverdict repro --all-calls`, then `--debug`."
+)
 _UNJUDGED = (
     "It cannot express this case's check. It replays the calls with the run's values and prints what comes "
     "back, for you to compare with the lines above."
@@ -25,7 +29,6 @@ def death_plan(failure: Failure) -> Plan | None:
         return None
     writer = _replayed(failure, _up_to(failure, step))
     writer.scope.add('conclude(FIXED, "the call returned", "");')
-    method = "It makes the calls that led up to this one, and reports a crash, an exit or a hang."
     if failure.case.verdict is Status.TIMEOUT:
         waited = re.search(r"no return within (\d{1,6})", failure.case.observed)
         seconds = int(waited[1]) + 1 if waited else int(DEFAULT_CASE_TIMEOUT)
@@ -33,7 +36,7 @@ def death_plan(failure: Failure) -> Plan | None:
             f"alarm({seconds}); // In gdb, `handle SIGALRM stop` shows where it hangs.",
             "",
         ]
-    return Plan(writer.scope, method)
+    return Plan(writer.scope, _DEATH)
 
 
 def result_plan(failure: Failure) -> Plan | None:

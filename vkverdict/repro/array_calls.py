@@ -24,8 +24,19 @@ class ArrayCall:
     @property
     def capacity(self) -> int | None:
         """None for a NULL array."""
-        array = self._slots(self.step.arguments)[self.arrays[0].name]
-        return None if array is None else whole_number(array["length"])
+        slots = self._slots(self.step.arguments)
+        return next((whole_number(slots[one.name]["length"]) for one in self.arrays if slots[one.name]), None)
+
+    @property
+    def is_bytes(self) -> bool:
+        return self.arrays[0].type == "void"
+
+    def left_out(self) -> list[int]:
+        """The positions of the arrays that were NULL beside another that was not."""
+        if self.holder or self.capacity is None:
+            return []
+        parameters = enumerate(registry.command(self.step.command).parameters)
+        return [at for at, field in parameters if field in self.arrays and self.step.arguments[at] is None]
 
     def asking(self, count: Code | Variable | int, capacity: Code | None, spare: Code | int = 16) -> Step:
         """The same call with another count and capacity. A variable is an earlier call's count."""
@@ -55,14 +66,12 @@ class ArrayCall:
 def as_array_call(step: Step) -> ArrayCall | None:
     if not step.command:
         return None
-    count_name, arrays = array_fields(step.command)
-    if arrays:
-        return ArrayCall(step, count_name, arrays)
     for name, type_name, members in _structures(step.command, step.arguments):
         for field in registry.structure(type_name).members:
             if field.pointers and field.name in members and field.length in members:
                 return ArrayCall(step, field.length, (field,), name)
-    return None
+    count_name, arrays = array_fields(step.command)
+    return ArrayCall(step, count_name, arrays) if arrays else None
 
 
 def _structures(command: str, arguments: list[Any]) -> list[tuple[str, str, Record]]:

@@ -12,6 +12,7 @@ from vkverdict.repro.c_text import identifiers
 
 COMMON = ("calling", "devices", "allocator", "windows", "outputs")
 ARRAY_RULES = ("answers", "arrays")
+BYTE_RULES = (*ARRAY_RULES, "bytes")
 VALUE_RULES = ("answers", "values")
 
 
@@ -28,7 +29,7 @@ def pieces_in(files: tuple[str, ...]) -> dict[str, str]:
 
 def is_taken(name: str) -> bool:
     """Whether a helper has this name, so that a variable must not."""
-    return name in pieces_in(COMMON + ARRAY_RULES + VALUE_RULES)
+    return name in pieces_in(COMMON + BYTE_RULES + VALUE_RULES)
 
 
 def needed_by(roots: Iterable[str], definition_of: Callable[[str], str | None]) -> list[str]:

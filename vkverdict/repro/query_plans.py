@@ -9,7 +9,8 @@ from vkverdict.repro import extensions, pruning
 from vkverdict.repro.array_calls import ArrayCall, as_array_call
 from vkverdict.repro.c_text import Code, filled, function
 from vkverdict.repro.calls import CallWriter
-from vkverdict.repro.library import ARRAY_RULES, VALUE_RULES, needed_by, pieces_in
+from vkverdict.repro.habits import facts_for_rules
+from vkverdict.repro.library import ARRAY_RULES, BYTE_RULES, VALUE_RULES, needed_by, pieces_in
 from vkverdict.repro.plan import Failure, Plan
 from vkverdict.repro.replay import Replay
 from vkverdict.repro.scope import Scope
@@ -19,9 +20,8 @@ from vkverdict.results.model import Status
 from vkverdict.testing.chains import UNKNOWN_S_TYPE, UNKNOWN_STRUCTURE
 
 _LIST_RULE = re.compile(r"a list with (nothing but )?(\w+(?:, \w+)*)")
-_KNOWN_BY_POSITION = re.compile("QueueFamilyProperties|DisplayPlaneProperties")
 _ARRAY_METHOD = (
-    "It learns the true list from the driver that it runs on, then judges this one rule. "
+    "It learns the true list or size from the driver that it runs on, then judges this one rule. "
     "ask() makes the call, and check() is the rule."
 )
 _VALUE_METHOD = (
@@ -34,7 +34,7 @@ def query_plan(failure: Failure) -> Plan | None:
     if not (step and step.is_query and step.having("out") and verdict in (Status.FAIL, Status.WARN)):
         return None
     array = as_array_call(step)
-    files = ARRAY_RULES if array else VALUE_RULES
+    files = (BYTE_RULES if array.is_bytes else ARRAY_RULES) if array else VALUE_RULES
     check = pieces_in(files).get(f"rule:{failure.rule}") or (array and _list_check(failure, array))
     if not check:
         return None
@@ -47,13 +47,21 @@ def query_plan(failure: Failure) -> Plan | None:
     reads_members = any("->members" in piece for piece in needed_by([check], pieces_in(files).get))
     ask = _ask(writer, step, array, reads_members, failure.rule)
     writer.scope.add(*setup, *sweep(check, failure, array), "conclude_checks(FIXED);")
-    pieces = {"ask": ask, "check": check, **_facts(failure, array)}
+    pieces = {"ask": ask, "check": check, **facts_for_rules(failure, array)}
     return Plan(writer.scope, _ARRAY_METHOD if array else _VALUE_METHOD, files=files, pieces=pieces)
 
 
 def _ask(writer: CallWriter, step: Step, array: ArrayCall | None, describes: bool, rule: str) -> str:
     scope = writer.scope
     asking = array.asking(Code("incoming"), Code("capacity"), Code("spare_slots")) if array else step
+    if array and (left_out := array.left_out()):
+        arguments = list(asking.arguments)
+        for position in left_out:
+            arguments[position] = {
+                **arguments[position],
+                "length": Code("one_array_alone ? NO_ARRAY : capacity"),
+            }
+        asking = replace(asking, arguments=arguments)
     if rule == "headers-are-untouched":
         asking = _with_unknown_structure(asking)
     written = writer.prepare(asking, partial(_chained_if, scope))
@@ -104,21 +112,3 @@ def _list_check(failure: Failure, array: ArrayCall) -> str:
     holds = " +\n             ".join(times) + " == total()" if claim[1] else " && ".join(times)
     statements = [f"bool holds = {holds};", f'expect_that(holds, "{claim[0]}", list_text());']
     return function("static void check(void)", statements)
-
-
-def _facts(failure: Failure, array: ArrayCall | None) -> dict[str, str]:
-    """What the rules in c/ need to know of the command and the failure."""
-    codes, warned = registry.command(failure.command).codes, failure.case.verdict is Status.WARN
-    truths = {
-        "CAN_BE_INCOMPLETE": "VK_INCOMPLETE" in codes,
-        "WAS_A_WARNING": warned,
-        "ORDER_COUNTS": warned or bool(_KNOWN_BY_POSITION.search(failure.command)),
-    }
-    listed = dict.fromkeys([*codes, *["VK_INCOMPLETE"] * bool(array and array.holder)])
-    is_listed = filled([f"result == {code}" for code in listed or ["VK_SUCCESS"]], " ||").replace(
-        "\n", "\n       "
-    )
-    return {
-        **{name: f"#define {name} {str(holds).lower()}" for name, holds in truths.items()},
-        "is_listed_code": function("static bool is_listed_code(VkResult result)", [f"return {is_listed};"]),
-    }

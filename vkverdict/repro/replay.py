@@ -120,7 +120,12 @@ def _showing(key: str, output: Variable, count: str) -> str:
 
 def _margin(counting: ArrayCall, filling: ArrayCall) -> int | None:
     """Where the two calls are the usual pair, the room that the second left beyond the count of the first."""
-    if counting.capacity is not None or not filling.capacity or not counting.is_same_query(filling):
+    if (
+        counting.capacity is not None
+        or not filling.capacity
+        or filling.left_out()
+        or not counting.is_same_query(filling)
+    ):
         return None
     if counting.holder:  # A count inside a structure is not recorded.
         return 0 if filling.step.returned else None

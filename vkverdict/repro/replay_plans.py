@@ -13,6 +13,7 @@ from vkverdict.repro.trace import Step, UnusableTraceError
 from vkverdict.results.model import Status
 from vkverdict.settings import DEFAULT_CASE_TIMEOUT
 
+_NO_ERROR = "no error, since the call is valid"
 _DEATH = (
     "It makes the calls that led up to this one, and reports a crash, an exit or a hang. If it exits 0 on the "
     "driver of the run, the defect needs more history: try `vkverdict repro --all-calls`, then `--debug`."
@@ -42,16 +43,23 @@ def death_plan(failure: Failure) -> Plan | None:
 def result_plan(failure: Failure) -> Plan | None:
     """For a call that returned another code than those that the case allows."""
     step, names = failure.trace.failing, registry.enumerants("VkResult")
-    allowed = failure.case.expected.split(" or ")
+    expected = failure.case.expected
+    allowed = re.split(" or |, ", expected.removeprefix("one of "))
+    if expected == _NO_ERROR:
+        allowed = [name for code, name in names.items() if code >= 0]
     if not (step and step.gives_result and step.result is not None and set(allowed) <= set(names.values())):
         return None
     observed = names.get(step.result, f"VkResult({step.result})")
     if failure.case.observed != observed or observed in allowed:
         return None
     writer = _replayed(failure, _up_to(failure, step), keeps_result=True)
-    holds = " || ".join(f"result == {name}" for name in allowed)
+    holds = (
+        "result >= 0"
+        if expected == _NO_ERROR
+        else " ||\n            ".join(f"result == {n}" for n in allowed)
+    )
     writer.scope.add(
-        f"expect_that({holds},\n            {literal(failure.case.expected)}, result_name(result));",
+        f"expect_that({holds},\n            {literal(expected)}, result_name(result));",
         "conclude_checks(FIXED);",
     )
     return Plan(

@@ -19,7 +19,18 @@ _BETWEEN = (
     f"for (size_t capacity = 2; capacity + 1 < total() && capacity < {_LONGEST_SWEEP}; capacity++)\n"
     "    check(capacity);"
 )
-INCOMING_COUNTS = {"count-zero": "check(0);", "count-one": "check(1);", "count-huge": "check(UINT32_MAX);"}
+BYTE_CAPACITIES = {
+    **CAPACITIES,
+    "sweep": [
+        "size_t sizes[] = {4, 16, HEADER_SIZE - 1, HEADER_SIZE, HEADER_SIZE + 1, HEADER_SIZE + 4,\n"
+        "                  total() / 2, total() - 4};",
+        "for (int i = 0; i < 8; i++)\n    if (sizes[i] < total())\n        check(sizes[i]);",
+    ],
+    "exact": ["check(enough());"],
+    "one-more": ["check(enough() + 1);"],
+    "far-more": ["check(2 * enough() + 256);"],
+}
+INCOMING = {"zero": "check(0);", "one": "check(1);", "huge": "check(UINT32_MAX);"}
 
 
 def sweep(check: str, failure: Failure, array: ArrayCall | None) -> list[str]:
@@ -28,10 +39,13 @@ def sweep(check: str, failure: Failure, array: ArrayCall | None) -> list[str]:
     if not array or "check(void)" in check:
         return ["check();"]
     if "check(size_t incoming)" in check:
-        return [INCOMING_COUNTS[variant]] if variant in INCOMING_COUNTS else list(INCOMING_COUNTS.values())
+        incoming = {**INCOMING, "huge": "check(SIZE_MAX);"} if array.is_bytes else INCOMING
+        chosen = incoming.get(variant.rpartition("-")[2])
+        return [chosen] if chosen else list(incoming.values())
     as_in_run = f"check({'NO_ARRAY' if array.capacity is None else array.capacity}); // As in the run."
     if "check(size_t first_capacity)" in check:
         return [as_in_run]
-    if variant == "sweep":
+    if variant == "sweep" and not array.is_bytes:
         return [_BETWEEN, *[as_in_run] * ((array.capacity or 0) >= _LONGEST_SWEEP)]
-    return CAPACITIES.get(variant) or [as_in_run, *(line for lines in CAPACITIES.values() for line in lines)]
+    named = BYTE_CAPACITIES if array.is_bytes else CAPACITIES
+    return named.get(variant) or [as_in_run, *(line for lines in named.values() for line in lines)]

@@ -9,6 +9,7 @@ from vkverdict.api.registry import Field
 from vkverdict.repro.c_text import filled, function, indented
 
 _MOST_NAMES = 24
+_SOMETIMES_UNDEFINED = {"imageMipTailStride"}
 _KINDS = {"VkBool32": "BOOLEAN", "float": "REAL", "int32_t": "SIGNED", "int": "SIGNED"}
 _PLAIN_TYPES = {"uint8_t", "uint16_t", "uint32_t", "uint64_t", "size_t", "VkDeviceSize", *_KINDS}
 
@@ -63,11 +64,15 @@ def _rows(type_name: str) -> Iterator[str]:
 def _member_rows(outer: str, type_name: str, prefix: str) -> Iterator[str]:
     members = registry.structure(type_name).members
     for field in members:
-        if field.bits:
+        if field.bits or field.name in _SOMETIMES_UNDEFINED:
             continue
         path = prefix + field.name
         if registry.kind(field.type) == "struct" and not (field.pointers or field.dimensions):
             yield from _member_rows(outer, field.type, f"{path}.")
+            continue
+        if registry.kind(field.type) == "union" and not (field.pointers or field.dimensions):
+            # Its first four bytes are written, whichever member is in use.
+            yield f'.name = "{path}", .offset = offsetof({outer}, {path}), .size = 4, .kind = HEX'
             continue
         counted = field.dimensions and any(other.name == field.length for other in members)
         count = f",\n .count_offset = offsetof({outer}, {prefix}{field.length})" if counted else ""

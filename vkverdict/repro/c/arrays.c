@@ -260,3 +260,22 @@ static size_t times_listed(const char *name)
         times += !strcmp(element_text(full_list(), i), name);
     return times;
 }
+
+//# one_array_alone
+static bool one_array_alone;
+
+//# rule:either-array-alone-is-filled
+static void check(size_t capacity)
+{
+    struct answer both = succeeded(ask_for(capacity));
+    one_array_alone = true;
+    struct answer alone = ask_for(capacity);
+    one_array_alone = false;
+    EACH_OUTPUT(o, both) {
+        bool in_each = false;
+        EACH_OUTPUT(other, alone)
+            in_each |= !strcmp(o->name, other->name);
+        o->is_array &= in_each;
+    }
+    expect_same(answer_text(alone), answer_text(both));
+}

@@ -15,7 +15,6 @@ from vkverdict.repro.headers import c_name
 from vkverdict.repro.natives import Natives
 from vkverdict.repro.scope import Scope, Variable
 from vkverdict.repro.trace import UnusableTraceError, known, whole_number
-from vkverdict.testing.callers import version_text
 
 _LIMITS = {vk.UINT32_MAX: "UINT32_MAX", vk.UINT64_MAX: "UINT64_MAX"}
 
@@ -171,6 +170,4 @@ def _constant(field: Field, value: Any) -> str:
         return filled(repr(Flags(number, field.type)).split(" | "), " |").replace("\n", "\n    ")
     if field.type == "VkBool32" and number in (0, 1):
         return "VK_TRUE" if number else "VK_FALSE"
-    if field.name == "apiVersion":
-        return f"VK_MAKE_API_VERSION({number >> 29}, {version_text(number).replace('.', ', ')})"
     return _LIMITS.get(number) or f"{number}{'u' * (number >= 1 << 63)}"

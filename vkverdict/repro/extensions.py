@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from vkverdict.api import registry
+from vkverdict.api.journal import Record
 from vkverdict.repro.c_text import Code, braces, literal
 from vkverdict.repro.scope import Scope
 from vkverdict.repro.trace import Step, known, whole_number
 from vkverdict.results.model import Identity
 from vkverdict.testing import validation
-from vkverdict.testing.callers import needs_of, versions_up_to
+from vkverdict.testing.callers import needs_of, version_text, versions_up_to
 from vkverdict.testing.instances import SURFACELESS_QUERY
 
 _PORTABILITY = "VK_KHR_portability_enumeration"
@@ -44,9 +45,7 @@ def portable_creation(
         unwanted.add("VK_EXT_debug_utils")
         members.update(ppEnabledLayerNames=None, pNext=None)
     enabled = sorted(set(enabled) - unwanted)
-    version = whole_number(
-        (members.get("pApplicationInfo") or {"members": {}})["members"].get("apiVersion", 0)
-    )
+    version = _usable_version(members, scope)
     given = {*versions_up_to(version), *identity.device_extensions}
     conditions = [needs for needs in conditions if registry.satisfied(needs, {*given, *enabled})]
     conditions += [name for name in (SURFACELESS_QUERY, _PORTABILITY) if name in enabled]
@@ -60,6 +59,21 @@ def portable_creation(
         )
         members.update({"enabledExtensionCount": Code(count), _NAMES: Code(names)})
     return replace(step, arguments=[{**info, "members": members}, *step.arguments[1:]])
+
+
+def _usable_version(members: Record, scope: Scope) -> int:
+    """Lowers apiVersion to what the loader or driver offers, as the suite does. Gives the run's."""
+    application = members.get("pApplicationInfo") or {"members": {}}
+    version = whole_number(application["members"].get("apiVersion", 0))
+    if version:
+        name = scope.new_name("version")
+        wanted = f"VK_MAKE_API_VERSION(0, {version_text(version).replace('.', ', ')})"
+        scope.add(f"uint32_t {name} = usable_version({wanted});")
+        members["pApplicationInfo"] = {
+            **application,
+            "members": {**application["members"], "apiVersion": Code(name)},
+        }
+    return version
 
 
 def is_offered(name: str, scope: Scope) -> str:

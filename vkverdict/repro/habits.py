@@ -13,8 +13,9 @@ from vkverdict.repro.plan import Failure
 from vkverdict.results.model import Status
 
 KNOWN_BY_POSITION = re.compile(
-    "QueueFamilyProperties|DisplayPlaneProperties|ExecutableProperties|SwapchainImages"
+    "(QueueFamily|DisplayPlane|Executable|Tile|LayeredApi)Properties|SwapchainImages|CounterKHR|CounterARM"
 )
+"""Matches the command and element type, joined, of a list whose order has a meaning."""
 # For opaque bytes: a short buffer gets a part; the size of the header; the NULL query gives an upper bound.
 BYTE_HABITS = {
     "vkGetPipelineCacheData": (True, 32, True),
@@ -35,7 +36,8 @@ def facts_for_rules(failure: Failure, array: ArrayCall | None) -> dict[str, str]
         "GIVES_PART": gives_part,
         "HEADER_SIZE": header,
         "IS_INSIDE": is_inside,
-        "ORDER_COUNTS": warned or bool(KNOWN_BY_POSITION.search(failure.command)),
+        "ORDER_COUNTS": warned
+        or bool(array and KNOWN_BY_POSITION.search(failure.command + array.arrays[0].type)),
         "SHORT_RESULT": _NOT_ENOUGH_SPACE if _NOT_ENOUGH_SPACE in codes else "VK_INCOMPLETE",
         "SIZE_IS_UPPER_BOUND": upper_bound,
         "WAS_A_WARNING": warned,

@@ -16,7 +16,9 @@ from vkverdict.repro.c_text import INDENT, filled, indented
 OLDEST = "1.3.239"
 _NAMES = Path(__file__).with_name("oldest_headers.txt")
 _HEADERS = ("vulkan_core.h", "vulkan_xcb.h", "vulkan_xlib.h", "vulkan_wayland.h")
-_FROM_SYSTEM_HEADERS = re.compile(r"xcb_\w+|Display|Window|VisualID|\w+_t|void|char|int|float|double")
+_FROM_SYSTEM_HEADERS = re.compile(
+    r"xcb_\w+|Display|Window|VisualID|u?int\d+_t|size_t|void|char|int|float|double"
+)
 
 
 def c_name(type_name: str) -> str:
@@ -41,6 +43,8 @@ def own_definition(name: str) -> str | None:
         parameters = indented(filled([_declared(field) for field in signature.parameters]))
         typedef = f"typedef {signature.returns} (VKAPI_PTR *{pointer})(\n{parameters});"
         return f"#define {pointer} own_{pointer}\n{typedef}"
+    if name in _former_names():
+        return f"#define {name} {_former_names()[name]}"
     return f"#define {name} own_{name}\n{_typedef(name, kind)}"
 
 
@@ -64,10 +68,20 @@ def _old_names() -> frozenset[str]:
     return frozenset(_NAMES.read_text().split())
 
 
+@cache
+def _former_names() -> dict[str, str]:
+    """Types that were renamed when their extension was promoted. Newer headers keep the old name too."""
+    return {registry.canonical(name): name for name in sorted(_old_names())}
+
+
 def _names_in(folder: Path) -> list[str]:
     source = "".join((folder / name).read_text() for name in _HEADERS)
     released = re.sub(r"#ifdef VK_ENABLE_BETA_EXTENSIONS.*?#endif", "", source, flags=re.DOTALL)
     names = set(re.findall(r"\b(?:Vk|VK_|vk|PFN_)\w+", released))
+    for name, body in re.findall(r"typedef struct (\w+) \{(.*?)\}", released, flags=re.DOTALL):
+        members = registry.structure(name).members if registry.kind(name) == "struct" else ()
+        if {field.name for field in members} - set(re.findall(r"\w+", body)):
+            names -= {name, registry.canonical(name)}  # It has gained a member since.
     return sorted(name for name in names if registry.kind(name) not in ("", "extension"))
 
 

@@ -47,11 +47,12 @@ static struct answer survey(void)
             return list;
     }
     list = succeeded(ask_for(claimed + 64));
-    while (list.count == list.capacity && slots_written(list) == list.count && list.count < 65536)
-        list = succeeded(ask_for(list.count * 4));
+    if (list.count == list.capacity && slots_written(list) == list.count)
+        list = succeeded(ask_for(claimed + 1024));
     size_t written = slots_written(list);
+    bool fills_any_array = list.count == list.capacity && written == list.count;
     bool cut_short = list.result == VK_INCOMPLETE && claimed > written;
-    list.count = cut_short || (claimed && list.count == claimed) ? claimed : written;
+    list.count = fills_any_array || cut_short || (claimed && list.count == claimed) ? claimed : written;
     return list;
 }
 

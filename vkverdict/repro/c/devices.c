@@ -35,6 +35,15 @@ static uint32_t keep_offered(const char **names, uint32_t needed)
     return kept;
 }
 
+//# usable_version
+static uint32_t usable_version(uint32_t wanted)
+{
+    uint32_t offered = VK_API_VERSION_1_0;
+    if (find_function(NULL, "vkEnumerateInstanceVersion"))
+        must(VK(NULL, vkEnumerateInstanceVersion)(&offered));
+    return offered < wanted ? offered : wanted;
+}
+
 //# device_offers
 static bool device_offers(VkInstance owner, VkPhysicalDevice physical, const char *name)
 {

@@ -6,7 +6,7 @@ from vkverdict.testing.cases import requirement
 from vkverdict.testing.context import Context
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.displays import DISPLAYS, displays_of, is_accepted, modes_of, some_displays
-from vkverdict.testing.disturbances import disturbances, name_now, names_listed_by
+from vkverdict.testing.disturbances import disturbances, name_now, names_listed_by, on_the_stack
 from vkverdict.testing.rows import Targets
 from vkverdict.testing.verbs import blocked, expect, expect_equal, expect_none, require_some
 
@@ -41,7 +41,8 @@ def test_handle_stays_valid(context: Context, gpu: PhysicalDevice) -> None:
 
 @requirement("VkDisplayPropertiesKHR.name-stays-unchanged", fresh=True)
 def test_name_stays_unchanged(context: Context, gpu: PhysicalDevice, command: str) -> None:
-    names = names_listed_by(ArrayQuery(gpu, command, may_change=True))
+    names = require_some(names_listed_by(ArrayQuery(gpu, command, may_change=True)), "no display has a name")
+    expect_none(on_the_stack(names), "name in a stack frame that has returned")
     readable = require_some([name for name in names if not name.problem], "no display has a readable name")
     for after in disturbances(context, gpu):
         for name in readable:

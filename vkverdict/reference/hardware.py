@@ -18,16 +18,15 @@ class SimulatedCard:
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
-        self.calls = 0
         parts = (*layout.monitors, *layout.planes)
         self._events = {call for part in parts for call in (part.appears_at, part.vanishes_at)}
-        self._look()
+        self.set_clock(0)
 
     def count_call(self) -> None:
         """Display calls are the clock by which monitors and planes come and go."""
         self.calls += 1
         if self.calls in self._events:
-            self._look()
+            self.set_clock(self.calls)
 
     @cached_property
     def descriptor(self) -> int:
@@ -43,7 +42,8 @@ class SimulatedCard:
         indices = range(len(self.layout.monitors) + 1)
         return {FIRST_CONNECTOR + index: index in self.plugged_in for index in indices}
 
-    def _look(self) -> None:
+    def set_clock(self, calls: int) -> None:
+        self.calls: int = calls
         monitors = enumerate(self.layout.monitors)
         self.plugged_in = {index for index, monitor in monitors if monitor.is_there(self.calls)}
         planes = [plane for plane in self.layout.planes if plane.is_there(self.calls)]

@@ -119,6 +119,8 @@ P = TypeVar("P", bound=Pluggable)
 
 
 def _layout(tables: dict[str, Any]) -> Layout:
+    if not tables:
+        raise ValueError("it describes nothing; for a device with no display, use reference:none")
     for name in sorted(tables.keys() - {"monitor", "plane"}):
         raise ValueError(f"unknown {name!r}: a layout has only [[monitor]] and [[plane]] tables")
     layout = Layout(_parts(Monitor, "monitor", tables), _parts(Plane, "plane", tables))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from vkverdict.api.values import Text, leaves
-from vkverdict.linux.memory import churn_heap, read_c_string
+from vkverdict.linux.memory import churn_heap, is_on_the_stack, read_c_string
 from vkverdict.testing.arrays import ArrayQuery
 from vkverdict.testing.context import Context, Scope
 from vkverdict.testing.devices import PhysicalDevice
@@ -20,7 +20,7 @@ def disturbances(context: Context, gpu: PhysicalDevice) -> Iterator[str]:
     ends = [(entry.display,) for entry in dict.fromkeys([displays[0], displays[-1]])]
     for first_form, targets in ((DISPLAYS, [()]), (PLANES, [()]), (MODES, ends)):
         for command in filter(gpu.has, (first_form, first_form.replace("KHR", "2KHR"))):
-            for capacities, what in (((None, 256), "the whole list"), ((1,), "one element")):
+            for capacities, what in (((1,), "one element"), ((None, 256), "the whole list")):
                 for arguments in targets:
                     _ask(ArrayQuery(gpu, command, arguments), capacities)
                 churn_heap()
@@ -37,6 +37,11 @@ def names_listed_by(query: ArrayQuery) -> list[Text]:
     # From a short query too: a buffer that all displays share holds another name after a full one.
     listed = require_some(query.full, "the device has no display") + query.answered(1).elements(1)
     return [leaf for _, leaf in leaves(listed) if isinstance(leaf, Text)]
+
+
+def on_the_stack(names: list[Text]) -> list[str]:
+    """Such a name may read back the same by luck."""
+    return [f'"{name}" at {name.address:#x}' for name in names if is_on_the_stack(name.address)]
 
 
 def name_now(name: Text) -> str:

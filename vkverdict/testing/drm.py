@@ -6,7 +6,7 @@ from vkverdict.api import vk
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Native
 from vkverdict.errors import SetupError
-from vkverdict.linux.drm import Card, KernelCard
+from vkverdict.linux.drm import Card
 from vkverdict.testing.callers import Caller
 from vkverdict.testing.context import Session
 
@@ -19,7 +19,7 @@ def as_argument(descriptor: int, path: str, **details: Any) -> Native:
 
 def take_displays(gpu: Caller, session: Session) -> None:
     """They are never released: Mesa would close the descriptor, which every instance shares."""
-    card = session.scope.keep(KernelCard, lambda: KernelCard(session.settings.drm_device))
+    card = session.card
     assert card
     if not gpu.has(_EXTENSION):
         raise SetupError(f"--drm-device needs {_EXTENSION}, which the driver lacks. Leave the option out.")

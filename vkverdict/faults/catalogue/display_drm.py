@@ -1,0 +1,144 @@
+"""Faults and oddities in getting, acquiring and releasing a DRM display."""
+
+import os
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.faults.model import Injection, fault, oddity, register
+from vkverdict.faults.raw_query import RawQuery, array_hook
+from vkverdict.faults.value_faults import register_value_kinds
+from vkverdict.testing.context import Context
+from vkverdict.testing.displays import DISPLAYS, MODES
+
+GET, ACQUIRE, RELEASE = "vkGetDrmDisplayEXT", "vkAcquireDrmDisplayEXT", "vkReleaseDisplayEXT"
+
+_descriptors: dict[int, int] = {}
+"""By acquired display."""
+_released: set[int] = set()
+
+register_value_kinds(ACQUIRE, ["unlisted-code"])
+register_value_kinds(RELEASE, ["unlisted-code"])
+for _command in (GET, ACQUIRE, RELEASE, "vkCreateDisplayModeKHR"):
+    _summary = "The extension is advertised, but the command is absent."
+    register(Injection(f"{_command}.absent", _summary, f"{_command}.command-is-provided", {_command: None}))
+
+
+def _card() -> Any:
+    return Context.current.session.card
+
+
+@fault("empty-connector-unwritten", GET, breaks=f"{GET}.output-is-written")
+def empty_unwritten(real: Any, gpu: int, descriptor: int, connector: int, display: Any) -> Any:
+    """For a connector with no display, the handle is left as it was."""
+    before, result = display[0], real(gpu, descriptor, connector, display)
+    display[0] = display[0] or before
+    return result
+
+
+@fault("empty-connector-is-an-error", GET, breaks=f"{GET}.connector-gives-its-display-or-null")
+def empty_is_error(real: Any, gpu: int, descriptor: int, connector: int, display: Any) -> Any:
+    """A connector with no display is taken for one that the card does not have."""
+    result = real(gpu, descriptor, connector, display)
+    return result if display[0] else vk.VK_ERROR_UNKNOWN
+
+
+@fault("connector-id-is-the-handle", GET, breaks=f"{GET}.connector-gives-its-display-or-null")
+def id_as_handle(real: Any, gpu: int, descriptor: int, connector: int, display: Any) -> Any:
+    """The connector's id comes back as the display."""
+    result = real(gpu, descriptor, connector, display)
+    display[0] = connector
+    return result
+
+
+@fault("getting-needs-master", GET, breaks=f"{GET}.master-is-not-needed")
+def needs_master(real: Any, gpu: int, descriptor: int, *rest: Any) -> Any:
+    """Only the DRM master can identify a display."""
+    result = real(gpu, descriptor, *rest)
+    return result if result < 0 or _card().is_master(descriptor) else vk.VK_ERROR_INITIALIZATION_FAILED
+
+
+@fault("connector-kept-in-16-bits", GET, breaks=f"{GET}.unknown-connector-is-refused")
+def connector_in_16_bits(real: Any, gpu: int, descriptor: int, connector: int, display: Any) -> Any:
+    """The connector's id is cut to 16 bits."""
+    return real(gpu, descriptor, connector % (1 << 16), display)
+
+
+@fault("getting-ignores-descriptor", GET, breaks=f"{GET}.foreign-descriptor-is-refused")
+@fault("acquiring-ignores-descriptor", ACQUIRE, breaks=f"{ACQUIRE}.foreign-descriptor-is-refused")
+def ignores_descriptor(real: Any, gpu: int, descriptor: int, *rest: Any) -> Any:
+    """The driver uses a descriptor of its own, whichever it is given."""
+    return real(gpu, _card().descriptor, *rest)
+
+
+@fault("not-master-is-unknown-error", ACQUIRE, breaks=f"{ACQUIRE}.master-is-needed")
+def not_master_is_unknown(real: Any, *arguments: Any) -> Any:
+    """Every failure is VK_ERROR_UNKNOWN."""
+    return vk.VK_ERROR_UNKNOWN if real(*arguments) else vk.VK_SUCCESS
+
+
+def _note_acquisition(real: Any, gpu: int, descriptor: int, display: int) -> Any:
+    result = real(gpu, descriptor, display)
+    if result == vk.VK_SUCCESS:
+        _descriptors[display] = descriptor
+    return result
+
+
+def _without_acquired(query: RawQuery) -> int:
+    return query.deliver([item for item in query.items() if query.value(item).display not in _descriptors])
+
+
+def _close_descriptor(real: Any, gpu: int, display: int) -> Any:
+    os.close(_descriptors.pop(display))
+    return real(gpu, display)
+
+
+def _note_release(real: Any, gpu: int, display: int) -> Any:
+    _released.add(display)
+    return real(gpu, display)
+
+
+def _unless_released(real: Any, gpu: int, display: int, *rest: Any) -> Any:
+    return vk.VK_ERROR_UNKNOWN if display in _released else real(gpu, display, *rest)
+
+
+for _injection in (
+    Injection(
+        "acquired-display-is-hidden",
+        "A display that is in use is not listed, not even to the instance that uses it.",
+        f"{ACQUIRE}.acquired-display-is-listed",
+        {ACQUIRE: _note_acquisition, DISPLAYS: array_hook(DISPLAYS, _without_acquired)},
+    ),
+    Injection(
+        "release-closes-descriptor",
+        "Releasing a display closes the application's descriptor.",
+        f"{RELEASE}.descriptor-stays-open",
+        {ACQUIRE: _note_acquisition, RELEASE: _close_descriptor},
+    ),
+    Injection(
+        "release-destroys-display",
+        "Releasing a display frees it.",
+        f"{RELEASE}.handle-stays-valid",
+        {RELEASE: _note_release, MODES: _unless_released},
+    ),
+):
+    register(_injection)
+
+
+@fault("release-does-nothing", RELEASE, breaks=f"{RELEASE}.display-can-be-acquired-again")
+def release_does_nothing(real: Any, gpu: int, display: int) -> int:
+    """The display stays acquired."""
+    return vk.VK_SUCCESS
+
+
+@oddity("display-held-elsewhere", ACQUIRE)
+def held_elsewhere(real: Any, *arguments: Any) -> Any:
+    """Another instance holds every display, so that none can be acquired."""
+    return real(*arguments) or vk.VK_ERROR_INITIALIZATION_FAILED
+
+
+@oddity("connectors-have-no-display", GET)
+def no_display(real: Any, *arguments: Any) -> Any:
+    """No display corresponds to any connector."""
+    result = real(*arguments)
+    arguments[-1][0] = vk.VK_NULL_HANDLE
+    return result

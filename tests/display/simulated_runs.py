@@ -1,0 +1,29 @@
+"""Runs cases on the reference driver in this process, where a test can change its card between them."""
+
+from vkverdict.api.journal import Journal
+from vkverdict.drivers.loading import EntryPoints
+from vkverdict.reference.commands.displays import card_of
+from vkverdict.reference.driver import ReferenceDriver
+from vkverdict.running.attempt import run_case
+from vkverdict.settings import Settings
+from vkverdict.testing.context import Session
+
+
+class Simulation:
+    def __init__(self, layout):
+        driver = ReferenceDriver(layout)
+        entry_points = EntryPoints("", (driver.get_instance_proc_addr,))
+        self.card = card_of(driver.state)
+        self.session = Session(
+            Settings("reference"),
+            Journal(),
+            entry_points,
+            entry_points,
+            overlay=lambda _command, address: address,
+            card=self.card,
+        )
+
+    def run(self, case, clock=0):
+        """The result, and the number of display calls that it took. The card's clock starts at `clock`."""
+        self.card.set_clock(clock)
+        return run_case(self.session, case), self.card.calls - clock

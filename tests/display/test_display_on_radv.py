@@ -1,0 +1,81 @@
+"""Mesa's own VK_KHR_display code meets the display cases, and --drm-device meets bad input."""
+
+import os
+from dataclasses import replace
+
+import pytest
+from display_samples import COULD_NOT_RUN, display_cases
+
+from tests import rig
+
+ONE_CASE = ("--case", "vkGetPhysicalDeviceDisplayPropertiesKHR.handle-is-valid")
+# What Mesa gives these rules nothing to judge with.
+NOTHING_TO_CHECK = {
+    "vkCreateDisplayModeKHR.failed-allocation-is-clean",
+    "vkGetDisplayModeProperties2KHR.chained-outputs-are-filled",
+    "vkGetPhysicalDeviceDisplayPlanePropertiesKHR.current-display-is-supported",
+}
+
+
+def rule_of(name):
+    return ".".join(name.split(".")[:2])
+
+
+def test_every_display_rule_runs(each_radv_with_monitors):
+    run = rig.run_suite("--case", "*Display*", "--platform", "display", driver=each_radv_with_monitors)
+    statuses = {case.name: run.statuses[case.name] for _, case in display_cases()}
+    judged = {rule_of(name) for name, status in statuses.items() if status != "Skip"}
+    assert set(map(rule_of, statuses)) - judged == NOTHING_TO_CHECK
+    objections = {name: status for name, status in statuses.items() if status not in ("Pass", "Skip")}
+    assert objections == {"vkReleaseDisplayEXT.descriptor-stays-open": "Warn"}
+    # These come after the cases that make Mesa close a descriptor.
+    assert statuses["vkGetPhysicalDeviceDisplayProperties2KHR.agrees-with-first-form"] == "Pass"
+    layout = run.cases["vkGetPhysicalDeviceDisplayPlanePropertiesKHR.every-display-has-a-plane"]["answers"]
+    assert len(layout["display layout"]["displays"]) == rig.STAND_IN_DISPLAYS
+    assert len(layout["display layout"]["planes"]) == rig.STAND_IN_CONNECTORS
+
+
+def test_a_card_with_no_monitor_fails_nothing():
+    cases = ("--case", "*Drm*", "--case", "*Display*.every-*", "--platform", "display")
+    run = rig.run_suite(*cases, driver=rig.radv_with_monitors(), env={"DRM_STAND_IN_CONNECTORS": "00"})
+    assert run.exit_code == 0, run.output
+    assert run.statuses["vkGetDrmDisplayEXT.connector-gives-its-display-or-null"] == "Pass"
+    assert "no connector has a display" in run.cases["vkAcquireDrmDisplayEXT.master-is-needed"]["reason"]
+
+
+def assert_refused(run, *parts):
+    (message,) = [line for line in run.stderr.splitlines() if line.strip()]
+    assert run.exit_code in COULD_NOT_RUN
+    assert all(part in message for part in parts), message
+
+
+@pytest.mark.parametrize(
+    ("name", "problem"),
+    [
+        ("missing", "No such file or directory"),
+        ("file", "is no card with connectors"),
+    ],
+)
+def test_a_path_that_is_no_card_is_refused(tmp_path, name, problem):
+    (tmp_path / "file").write_text("kept")
+    run = rig.run_suite(*ONE_CASE, "-q", "--drm-device", tmp_path / name, driver=rig.radv())
+    assert_refused(run, f"--drm-device {tmp_path / name}", problem, "/dev/dri/card0")
+    assert (tmp_path / "file").read_text() == "kept"
+
+
+def test_a_card_that_has_another_master_is_refused():
+    run = rig.run_suite(
+        *ONE_CASE, "-q", driver=rig.radv_with_monitors(), env={"DRM_STAND_IN_NOT_MASTER": "1"}
+    )
+    assert_refused(run, "VK_ERROR_INITIALIZATION_FAILED", "DRM master", "text console")
+
+
+def test_a_driver_without_the_extension_is_refused(any_lavapipe):
+    driver = replace(any_lavapipe, env={**any_lavapipe.env, "LD_PRELOAD": str(rig.drm_stand_in())})
+    run = rig.run_suite(*ONE_CASE, "-q", "--drm-device", os.devnull, driver=driver)
+    assert_refused(run, "needs VK_EXT_acquire_drm_display, which the driver lacks")
+
+
+def test_the_reference_driver_takes_no_real_card():
+    run = rig.run_suite(*ONE_CASE, "-q", "--driver", "reference", "--drm-device", os.devnull)
+    assert_refused(run, "--drm-device needs a real driver")

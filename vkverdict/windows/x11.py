@@ -5,7 +5,7 @@ from ctypes import POINTER, byref, c_int, c_long, c_uint, c_ulong, c_void_p
 from dataclasses import dataclass
 from functools import cache
 
-_BACKING_STORE, _OVERRIDE_REDIRECT = 1 << 6, 1 << 9
+_BACKGROUND_PIXEL, _BACKING_STORE, _OVERRIDE_REDIRECT = 1 << 1, 1 << 6, 1 << 9
 _WHEN_MAPPED, _Z_PIXMAP, _EXPOSE, _MSB_FIRST = 1, 2, 12, 1
 _ALL_PLANES = c_ulong(-1)
 _Event = c_long * 24
@@ -57,7 +57,8 @@ class X11Window:
     def show(self, position: tuple[int, int]) -> None:
         """No window manager may resize it or give it the focus, and it keeps its pixels when covered."""
         attributes = _Attributes(backing_store=_WHEN_MAPPED, override_redirect=True)
-        chosen = c_ulong(_BACKING_STORE | _OVERRIDE_REDIRECT)
+        # Without a background it would start with what an earlier window left on the screen.
+        chosen = c_ulong(_BACKGROUND_PIXEL | _BACKING_STORE | _OVERRIDE_REDIRECT)
         self._x.XChangeWindowAttributes(self._display, self._window, chosen, byref(attributes))
         self._x.XMoveWindow(self._display, self._window, *position)
         self._x.XMapRaised(self._display, self._window)

@@ -24,9 +24,11 @@ def in_both_forms(breaks: str = "", also: Mapping[str, Hook] | None = None) -> C
             return query.deliver([query.item(entry) for entry in entries])
 
         def second_form(query: RawQuery) -> int:
-            query.forward()
             listed = [query.value(item).surfaceFormat for item in query.items()]
             entries = edit(listed, number(query.arguments[1].surface))
+            # The driver fills what is chained, but in no more slots than the new list takes.
+            query.count[0] = min(query.capacity, len(entries))
+            query.forward()
             return query.deliver([query.item(Struct("", surfaceFormat=entry)) for entry in entries])
 
         hooks = {FORMATS: array_hook(FORMATS, first_form), FORMATS2: array_hook(FORMATS2, second_form)}

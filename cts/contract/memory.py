@@ -5,6 +5,8 @@ from typing import Any
 from cts.contract.rules import answers, existing, has_header, rule
 from vkverdict.testing.arrays import Answer, ArrayQuery
 from vkverdict.testing.chains import UNKNOWN_STRUCTURE, extending_outputs, unknown_chain, unknown_structure
+from vkverdict.testing.context import Context
+from vkverdict.testing.direct import loader_answered
 from vkverdict.testing.verbs import expect, expect_equal, expect_none, require_some
 
 
@@ -17,11 +19,14 @@ def expect_untouched(changed: list[int], where: str, answer: Answer, query: Arra
 
 @rule("array-results.nothing-written-past-capacity")
 def nothing_written_past_capacity(query: ArrayQuery, variant: str) -> None:
-    for _, answer in answers(query, variant):
+    for capacity, answer in answers(query, variant):
         for array in answer.arrays:
             expect_untouched(
                 array.changed_after(), f"beyond the {len(array.raw)} bytes of {array.name}", answer, query
             )
+        if query.has_header and capacity < query.total:
+            # A driver that follows the pNext of an element past the capacity now meets a wild pointer.
+            query.ask(capacity, spare=0)
 
 
 @rule("array-results.nothing-written-before-array")
@@ -52,13 +57,15 @@ def spare_slots_are_untouched(query: ArrayQuery) -> None:
     "valid-usage-for-structure-pointer-chains.headers-are-untouched",
     lambda row: row.inside or has_header(row),
 )
-def headers_are_untouched(query: ArrayQuery) -> None:
+def headers_are_untouched(context: Context, query: ArrayQuery) -> None:
     asked = (
         [query.answered(None), query.answered(query.total, beside=unknown_chain())] if query.inside else []
     )
     if query.has_header and query.full:
-        # With nothing chained, a pNext that is overwritten with NULL would not show.
-        chains: list[Any] = [[], extending_outputs(query.caller, query.element_type) or unknown_chain()]
+        # With nothing chained, a pNext that is overwritten with NULL would not show. But loaders copy whole
+        # elements that no structure extends, which no valid call can see and no driver can mend.
+        unknown = [] if loader_answered(context) else unknown_chain()
+        chains: list[Any] = [[], extending_outputs(query.caller, query.element_type) or unknown]
         asked += [query.answered(query.total, chain=chain) for chain in chains]
     for answer in require_some(asked, "the list is empty"):
         changed = [header for output in answer.call.outputs.values() for header in output.changed_headers()]

@@ -6,6 +6,7 @@ from vkverdict.api.values import Struct
 from vkverdict.testing.arrays import Inside, fetch
 from vkverdict.testing.cases import requirement
 from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.objects import feature
 from vkverdict.testing.rows import Targets
 from vkverdict.testing.verbs import expect_in, expect_none
 
@@ -42,6 +43,7 @@ def modifiers_of(gpu: PhysicalDevice, pixels: int, inside: Inside) -> list[Struc
 
 @requirement(f"{HOST_COPY}.general-layout-is-listed")
 def test_general_layout_is_listed(gpu: PhysicalDevice, variant: str) -> None:
+    feature(gpu, "VkPhysicalDeviceHostImageCopyFeatures", "hostImageCopy")
     expect_in(vk.VK_IMAGE_LAYOUT_GENERAL, fetch(gpu, PROPERTIES, inside=Inside(HOST_COPY, variant)))
 
 

@@ -8,7 +8,7 @@ from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.direct import note_loader, require_loader
 from vkverdict.testing.instances import Instance, Library
 from vkverdict.testing.rows import Targets
-from vkverdict.testing.verbs import expect_equal, require_some
+from vkverdict.testing.verbs import expect_equal, require, require_some
 
 NO_INSTANCE = {"first-query-needs-no-other": "the first query of the process is made before any case"}
 FREE_TO_CHANGE = dict.fromkeys(
@@ -56,6 +56,7 @@ def test_device_layers(context: Context, gpu: PhysicalDevice) -> Targets:
     without=FREE_TO_CHANGE,
 )
 def test_tools(context: Context, gpu: PhysicalDevice) -> Targets:
+    require(not context.session.settings.validation, "the validation layer answers this command itself")
     note_loader(context)
     return [(gpu,)]
 

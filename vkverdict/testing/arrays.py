@@ -103,14 +103,16 @@ class ArrayQuery:
         chain: Sequence[str | Out] = (),
         beside: Sequence[Out] = (),
         only: int | None = None,
+        spare: int | None = None,
     ) -> Answer:
         """Make the call with room for `capacity` elements, or with a NULL array and the count `incoming`.
 
         `chain` goes behind each element, and `beside` in the chain of a structure that holds the array.
         Where two arrays share the count, `only` picks one and leaves the other NULL.
         """
-        # Room behind the array for the whole list, so that an overrun is seen and does no harm.
-        spare = len(self.__dict__.get("full", ())) + _SPARE_SLOTS
+        if spare is None:
+            # Room behind the array for the whole list, so that an overrun is seen and does no harm.
+            spare = len(self.__dict__.get("full", ())) + _SPARE_SLOTS
         array = None if capacity is None else Out(length=capacity, spare=spare, poison=poison, chain=chain)
         count = incoming if capacity is None else capacity
         answer = self._call(capacity, count, array, beside, only)

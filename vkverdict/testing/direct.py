@@ -5,13 +5,17 @@ from vkverdict.testing.context import Context
 from vkverdict.testing.instances import Library
 from vkverdict.testing.verbs import require
 
+_LOADER_ANSWERED = "The loader answered in the driver's place. --loader none tests the driver's own answer."
+
 
 def note_loader(context: Context) -> None:
     """For a command whose answer the loader puts together from the driver's."""
     if context.session.entry_points.is_loader:
-        context.note = (
-            "The loader answered in the driver's place. --loader none tests the driver's own answer."
-        )
+        context.note = _LOADER_ANSWERED
+
+
+def loader_answered(context: Context) -> bool:
+    return context.note == _LOADER_ANSWERED
 
 
 def require_loader(context: Context) -> None:

@@ -84,6 +84,14 @@ def only_first_chain_filled(real: Any, gpu: int, count: Any, array: Any) -> None
         array[index].pNext = chain
 
 
+@fault("chain-walked-past-capacity", FAMILIES_2, breaks=f"{FAMILIES_2}.nothing-written-past-capacity")
+def chain_walked_past_capacity(real: Any, gpu: int, count: Any, array: Any) -> None:
+    """The first element's chain is walked before the capacity is looked at."""
+    if array:
+        list(links(array))
+    real(gpu, count, array)
+
+
 def _counts_without_counters(real: Any, gpu: int, family: int, count: Any, counters: Any, texts: Any) -> int:
     """A NULL for the counters is taken for a count query, though the descriptions are asked for."""
     return int(real(gpu, family, count, counters, texts if counters else ffi.NULL))

@@ -22,12 +22,11 @@ def counts_from_one(real: Any, device: int, info: Any, index: Any) -> int:
 
 @fault("acquire-gives-held-image", ACQUIRE, breaks=f"{ACQUIRE}.held-image-is-not-returned")
 def gives_held_image(real: Any, *arguments: Any) -> int:
-    """When no image is left, the first is given again."""
+    """The index wraps round after three images, however many there are."""
     result = int(real(*arguments))
-    if result not in NO_IMAGE:
-        return result
-    arguments[-1][0] = 0
-    return vk.VK_SUCCESS
+    if result in USABLE:
+        arguments[-1][0] %= 3
+    return result
 
 
 @fault("acquire-forgets-fence", ACQUIRE, breaks=f"{ACQUIRE}.fence-is-signaled", hangs=True)

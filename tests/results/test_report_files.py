@@ -46,7 +46,7 @@ def test_junit_gives_each_status_its_element(folder):
     }
     root = ElementTree.parse(folder / "junit.xml").getroot()
     assert root.attrib == {"tests": "11", "failures": "2", "errors": "3", "time": "0.250"}
-    assert set(root[0].attrib) == {*root.attrib, "name", "disabled", "skipped", "timestamp"}
+    assert set(root[0].attrib) == {*root.attrib, "name", "skipped", "timestamp"}
 
 
 # What the revisions of Jenkins's junit-10.xsd all accept: required attributes, optional ones, children.
@@ -54,7 +54,7 @@ JENKINS = {
     "testsuites": ("", "name time tests failures errors", "testsuite"),
     "testsuite": (
         "name tests failures errors",
-        "time disabled skipped timestamp hostname id package",
+        "time skipped timestamp hostname id package",
         "properties testcase system-out system-err",
     ),
     "properties": ("", "", "property"),
@@ -74,7 +74,7 @@ def test_junit_keeps_to_what_jenkins_accepts(folder):
 
 
 @pytest.mark.skipif(
-    "VKVERDICT_JUNIT_XSD" not in os.environ, reason="set VKVERDICT_JUNIT_XSD to a junit-10.xsd"
+    "VKVERDICT_JUNIT_XSD" not in os.environ, reason="VKVERDICT_JUNIT_XSD names no schema"
 )
 def test_junit_is_valid_against_a_given_schema(folder):
     import xmlschema

@@ -25,7 +25,10 @@ def junit_document(run: Run, failures_only: bool = False) -> str:
     )
     # junit-xml's own serializer parses the document again to indent it, and drops what printable() keeps.
     element = suite.build_xml_doc()
-    element.set("time", f"{sum(case.seconds for case in cases):.3f}")
+    # Some revisions of Jenkins's schema refuse `disabled`, and times finer than a millisecond.
+    del element.attrib["disabled"]
+    for timed in (element, *element.iter("testcase")):
+        timed.set("time", f"{float(timed.get('time', 0)):.3f}")
     totals = {name: element.attrib[name] for name in ("tests", "failures", "errors", "time")}
     root = ElementTree.Element("testsuites", totals)
     root.append(element)

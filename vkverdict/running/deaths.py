@@ -36,6 +36,9 @@ def result_of_death(case: Case, death: HostDied, timeout: float, driver_library:
     report, name = death.report, _signal_name(death)
     # A driver that ends in a jump to memcpy leaves no frame of its own.
     library = report.library or (driver_library if call else "") if report else ""
+    if "VkLayer_khronos_validation" in library and name:
+        reason = f"machine lacks: a validation layer that survives this case ({name} in {printable(library)})"
+        return blank_result(case, Status.SKIP, reason=reason)
     if not call:
         calls = [record for record in death.journal.records() if "command" in record]
         observed += ", outside any call (a thread of the driver's, or damage done earlier)"

@@ -8,6 +8,12 @@ _EXCUSED = {
     r"VUID-VkSwapchainCreateInfoKHR-imageFormat-01778.*_SRGB with tiling \w+ does not support usage": (
         "The layer holds a swapchain's usage to its own format, though a mutable format extends it to views."
     ),
+    r"^VUID_Undefined.*rectangleCount must be greater than 0": (
+        "Layer 1.3.239 refuses a present region of no rectangles, which stands for the whole image."
+    ),
+    r"^UNASSIGNED-GeneralParameterError-RequiredParameter.*pFences\[": (
+        "Layer 1.3.239 refuses a null present fence, which is allowed."
+    ),
 }
 
 

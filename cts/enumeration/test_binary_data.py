@@ -4,7 +4,7 @@ from cts.contract import BINARY_CONTRACT
 from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import Out
-from vkverdict.api.values import UNWRITTEN, Struct, Text
+from vkverdict.api.values import UNWRITTEN, Struct, Text, unwritten_in
 from vkverdict.testing import pipelines
 from vkverdict.testing.binaries import BinaryQuery, Habits
 from vkverdict.testing.cases import requirement
@@ -16,6 +16,7 @@ from vkverdict.testing.verbs import (
     driver_lacks,
     expect,
     expect_equal,
+    expect_none,
     expect_result,
     require_success,
 )
@@ -108,6 +109,14 @@ def test_disassembly_is_text(context: Context) -> None:
         text, terminator, _ = query.answered(query.enough).data.partition(b"\0")
         problem = Text(text, True).problem if terminator else "has no terminating NUL"
         expect(not problem, "NUL-terminated UTF-8", f"the text {problem}" if problem else "such text")
+
+
+@requirement(f"{SHADER_INFO}.statistics-are-filled")
+def test_statistics_are_filled(context: Context) -> None:
+    for device, *arguments in shader_info_targets(context, vk.VK_SHADER_INFO_TYPE_STATISTICS_AMD):
+        query = BinaryQuery(device, SHADER_INFO, tuple(arguments), SHADER_INFO_HABITS)
+        statistics = query.answered(query.enough).as_structure("VkShaderStatisticsInfoAMD")
+        expect_none(unwritten_in(statistics), "members left unwritten")
 
 
 @requirement(f"{CACHE}.header-names-the-device")

@@ -22,6 +22,8 @@ def implements(*commands: str) -> Callable[[F], F]:
     """The function gets the `State`, then the command's C arguments."""
 
     def add(function: F) -> F:
+        if twice := COMMANDS.keys() & commands:
+            raise ValueError(f"the reference driver implements {min(twice)} twice")
         COMMANDS.update(dict.fromkeys(commands, function))
         return function
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import Call
+from vkverdict.api.layout import Decoder, layout_of
 from vkverdict.api.outputs import POISON, Out, Output
 from vkverdict.api.values import UNWRITTEN
 from vkverdict.testing.arrays import ArrayQuery, Inside, array_fields
@@ -48,6 +49,13 @@ class Bytes:
     @property
     def data(self) -> bytes:
         return b"" if self.call.failed else self.buffer.raw[: self.size]
+
+    def as_structure(self, type_name: str) -> Any:
+        """The data as that structure. Members that it does not reach are unwritten."""
+        poison = self.buffer.poison
+        return Decoder(self.data.ljust(layout_of(type_name).size, bytes([poison])), poison).value(
+            type_name, 0
+        )
 
 
 @dataclass(frozen=True)

@@ -84,3 +84,11 @@ fault("disassembly-unterminated", SHADER_INFO, breaks=f"{SHADER_INFO}.disassembl
 fault("representation-unterminated", REPRESENTATIONS, breaks=f"{REPRESENTATIONS}.text-ends-in-nul")(
     on_bytes(_unterminated, DATA)
 )
+
+
+@fault("last-statistic-unwritten", SHADER_INFO, breaks=f"{SHADER_INFO}.statistics-are-filled")
+@on_bytes
+def last_statistic_unwritten(raw: RawBytes) -> None:
+    """The last twelve bytes of the data are never written."""
+    for at in range(max(raw.size[0] - 12, 0), raw.size[0]) if raw.is_whole else ():
+        raw.data[at] = raw.before[at]

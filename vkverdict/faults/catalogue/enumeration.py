@@ -21,6 +21,7 @@ SPARSE_FORMATS_2 = "vkGetPhysicalDeviceSparseImageFormatProperties2"
 SPARSE_MEMORY = "vkGetImageSparseMemoryRequirements"
 SPARSE_MEMORY_2 = f"{SPARSE_MEMORY}2"
 STATISTICS = "vkGetPipelineExecutableStatisticsKHR"
+REPRESENTATIONS = "vkGetPipelineExecutableInternalRepresentationsKHR"
 COUNTERS = {
     "query": "vkEnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR",
     "region": "vkEnumeratePhysicalDeviceQueueFamilyPerformanceCountersByRegionARM",
@@ -32,7 +33,7 @@ MODIFIERS = Inside("VkDrmFormatModifierPropertiesListEXT", "pDrmFormatModifierPr
 MODIFIERS_2 = Inside("VkDrmFormatModifierPropertiesList2EXT", MODIFIERS.member, f"{MODIFIERS.member}2")
 
 _WITHOUT_RESULT = [name for name in ONE_FOR_EACH_RULE if name != "short-says-success"]
-for _command in (GROUPS, RATES, *COUNTERS.values(), "vkGetPipelineExecutableInternalRepresentationsKHR"):
+for _command in (GROUPS, RATES, *COUNTERS.values(), REPRESENTATIONS):
     register_kinds(_command, ONE_FOR_EACH_RULE)
 register_kinds(FAMILIES, [*_WITHOUT_RESULT, "null-count-too-low"])
 register_kinds(FAMILIES_2, ["stype-overwritten", "pnext-overwritten", "unknown-structure-filled"])
@@ -171,6 +172,13 @@ def boolean_statistics(real: Any, device: int, info: Any, count: Any, array: Any
         array[index].value.u64 = value
         array[index].value.b32 = vk.VK_TRUE
     return result
+
+
+@fault("representation-name-in-latin-1", REPRESENTATIONS, breaks=f"{REPRESENTATIONS}.strings-are-utf8")
+@on_each_element(REPRESENTATIONS)
+def name_in_latin_1(representation: Any, index: int) -> None:
+    """A representation's name is not UTF-8."""
+    representation.name = b"\xb5code"
 
 
 @fault("general-copy-layout-missing", PROPERTIES, breaks=f"{PROPERTIES}.general-layout-is-listed")

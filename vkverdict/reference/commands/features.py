@@ -1,4 +1,4 @@
-"""Features: the sparse ones of the core, and all that an offered extension has."""
+"""Features: sparse residency and protected memory from the core, and all that an offered extension has."""
 
 from functools import cache
 from typing import Any
@@ -19,6 +19,7 @@ def _offered_features() -> dict[int, Struct]:
         )
         for structure in structures
         if EXTENSIONS.intersection(registry.names_in_condition(structure.needs))
+        or structure.name == "VkPhysicalDeviceProtectedMemoryFeatures"
     }
 
 

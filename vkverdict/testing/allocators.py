@@ -37,14 +37,25 @@ class Allocator:
     """Pass `callbacks` as pAllocator. It refuses the request numbered `refuse`, counted from 0."""
 
     def __init__(self, refuse: int | None = None) -> None:
-        self.refuse, self.refused, self.requests = refuse, False, 0
+        self._refuse, self.refused, self.requests = refuse, False, 0
         self.misuses: list[str] = []
         self._blocks: dict[int, _Block] = {}
         self._lock = threading.RLock()
-        key = next(_numbers)
+        key = self._key = next(_numbers)
         _allocators[key] = self
         state = Native(key, "allocator state", allocator=key, refuse=refuse)
         self.callbacks = Struct("VkAllocationCallbacks", pUserData=state, **_functions())
+
+    @property
+    def refuse(self) -> int | None:
+        return self._refuse
+
+    @refuse.setter
+    def refuse(self, request: int | None) -> None:
+        # Recorded, so that a reproducer refuses the same request.
+        after = None if request is None else request - self.requests
+        with Context.current.session.journal.event("set refusal", allocator=self._key, after=after):
+            self._refuse = request
 
     def outstanding(self) -> list[_Block]:
         with self._lock:

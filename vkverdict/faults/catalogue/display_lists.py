@@ -11,13 +11,15 @@ from vkverdict.faults.model import Injection, fault, register
 from vkverdict.faults.raw_query import RawQuery, on_array, on_each_element
 from vkverdict.linux.libc import libc
 from vkverdict.reference.layouts import Layout, monitors_with_own_planes
-from vkverdict.testing.displays import DISPLAYS, SUPPORTED_DISPLAYS
+from vkverdict.testing.displays import DISPLAYS, MODES, SUPPORTED_DISPLAYS
 
 DISPLAYS_2 = "vkGetPhysicalDeviceDisplayProperties2KHR"
 PLANES_2 = "vkGetPhysicalDeviceDisplayPlaneProperties2KHR"
 MODES_2 = "vkGetDisplayModeProperties2KHR"
 
 _one_buffer = ffi.new("char[64]")
+_was_cut_short: set[int] = set()
+_first_display: dict[int, int] = {}
 
 register_kinds(SUPPORTED_DISPLAYS, ONE_FOR_EACH_RULE)
 register_kinds(DISPLAYS_2, ["stype-overwritten", "short-says-success"])
@@ -32,6 +34,26 @@ register_kinds(MODES_2, ["unknown-structure-filled"])
 def supports_unknown_display(query: RawQuery) -> int:
     """Each plane also lists a connector that has no monitor."""
     return query.deliver([*query.items(), query.item(0xBAD0)])
+
+
+def _note_short_query(real: Any, gpu: int, count: Any, array: Any) -> Any:
+    _was_cut_short.update([gpu] if array and count[0] == 1 else [])
+    return real(gpu, count, array)
+
+
+def _modes_of_the_first(real: Any, gpu: int, display: int, *rest: Any) -> Any:
+    first = _first_display.setdefault(gpu, display)
+    return real(gpu, first if gpu in _was_cut_short else display, *rest)
+
+
+register(
+    Injection(
+        "display-handles-are-reused",
+        "A short query rebuilds the table that handles lead to, and they then mean another display.",
+        f"{DISPLAYS}.handle-stays-valid",
+        {DISPLAYS: _note_short_query, MODES: _modes_of_the_first},
+    )
+)
 
 
 @fault("second-form-confuses-sizes", DISPLAYS_2, breaks=f"{DISPLAYS_2}.agrees-with-first-form")

@@ -10,10 +10,11 @@ from vkverdict.api.layout import is_content
 from vkverdict.api.outputs import POISON
 from vkverdict.api.registry import Field
 from vkverdict.api.values import Flags
-from vkverdict.repro.c_text import Code, braces, filled, literal
+from vkverdict.repro.c_text import Code, braces, filled, literal, long_literal
 from vkverdict.repro.headers import c_name
 from vkverdict.repro.natives import Natives
 from vkverdict.repro.scope import Scope, Variable
+from vkverdict.repro.tables import PLAIN_TYPES
 from vkverdict.repro.trace import UnusableTraceError, known, whole_number
 
 _LIMITS = {vk.UINT32_MAX: "UINT32_MAX", vk.UINT64_MAX: "UINT64_MAX"}
@@ -31,7 +32,8 @@ class Arguments:
 
     def parameter(self, field: Field, value: Any) -> str:
         if isinstance(value, dict) and "struct" in value:
-            type_name, name = known(value["struct"], "struct", "union"), self._scope.new_name(field.name)
+            type_name = known(value["struct"], "struct", "union")
+            name = self._scope.new_name(type_name.replace("CreateInfo", "Info"))
             self._scope.add(f"{type_name} {name} = {self._initialiser(value)};")
             return f"&{name}"
         return self._expression(
@@ -57,7 +59,11 @@ class Arguments:
                 return start + self._initialiser(value)
             case {"bytes": digits}:
                 data = bytes.fromhex(digits)
-                return f"(void *){literal(data)}" if field.pointers else braces([str(byte) for byte in data])
+                return (
+                    f"(void *){long_literal(data)}"
+                    if field.pointers
+                    else braces([str(byte) for byte in data])
+                )
             case str() if field.type == "char":
                 return literal(value)
             case list():
@@ -91,7 +97,9 @@ class Arguments:
         return braces([f".{field.name} = {self._expression(field, members[field.name])}" for field in fields])
 
     def _output(self, field: Field, wanted: Record) -> str:
-        type_name = known(wanted["out"], "struct") if wanted["out"] else field.type
+        type_name = wanted["out"] or field.type
+        if type_name not in (field.type, *PLAIN_TYPES):
+            known(type_name, "struct")
         head = self._allocated(field.name, type_name, wanted, wanted, "")
         for link in wanted.get("chain", ()):
             link_type = known(link["out"], "struct")
@@ -100,7 +108,7 @@ class Arguments:
             self._scope.add(
                 f"chain_behind({head}, {self._allocated(link_type, link_type, link, wanted, condition)});"
             )
-        return head
+        return f"(void *){head}" if field.pointers > 1 else head
 
     def _allocated(self, key: str, type_name: str, wanted: Record, head: Record, condition: str) -> str:
         scope, c_type = self._scope, "uint8_t" if type_name == "void" else c_name(type_name)

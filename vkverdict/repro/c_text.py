@@ -23,6 +23,13 @@ def literal(value: str | bytes) -> str:
     return '"' + "".join(spelled) + '"'
 
 
+def long_literal(value: str | bytes) -> str:
+    """One string, spelled over several lines."""
+    step = 24 if isinstance(value, bytes) else 80
+    parts = [literal(value[start : start + step]) for start in range(0, len(value), step)]
+    return f"\n{INDENT}".join(parts) or '""'
+
+
 def comment(lines: Iterable[str]) -> str:
     """Line comments, which only a newline ends."""
     return "\n".join(_comment_line(part) for line in lines for part in printable(line).split("\n"))

@@ -6,7 +6,7 @@ from vkverdict.api.journal import Record
 from vkverdict.api.registry import Field
 from vkverdict.repro.c_text import literal
 from vkverdict.repro.scope import Scope
-from vkverdict.repro.trace import UnusableTraceError, whole_number
+from vkverdict.repro.trace import Step, UnusableTraceError, whole_number
 
 _BY_TYPE = {
     "xcb_connection_t": "xcb_server()",
@@ -29,6 +29,22 @@ _PLATFORMS = (
     ("Display", "VK_USE_PLATFORM_XLIB_KHR", "-lX11"),
     ("wl_display", "VK_USE_PLATFORM_WAYLAND_KHR", "-lwayland-client"),
 )
+_NO_CARD = "/dev/zero"
+_REPLAYED_EVENTS = ("resize window", "close window", "set refusal")
+_HARMLESS_EVENTS = (
+    "connect",
+    "open window",
+    "show window",
+    "read window",
+    "trace connection",
+    "loading the driver",
+)
+
+
+def events_beyond_c(steps: list[Step]) -> list[str]:
+    """What the case did outside Vulkan that a program does not, and that may decide the verdict."""
+    names = dict.fromkeys(str(step.event["event"]) for step in steps if step.event)
+    return [name for name in names if name not in _REPLAYED_EVENTS + _HARMLESS_EVENTS]
 
 
 def platforms_used(names: Container[str]) -> dict[str, str]:
@@ -41,6 +57,7 @@ class Natives:
         self._scope = scope
         self._windows: dict[int, tuple[str, str]] = {}
         self._early_events: list[Record] = []
+        self._card = ""
         self.ledgers: dict[int, str] = {}
 
     def expression(self, field: Field, value: Record) -> str:
@@ -51,11 +68,15 @@ class Natives:
         if "allocator" in value:
             return f"&{self._ledger(value)}"
         if value["native"] == "drm descriptor":
-            return f"drm_card({literal(str(value['path']))})"
+            return self._descriptor(value)
         raise UnusableTraceError(f"a C program cannot make the {value['native']!r:.40} that it names")
 
     def replay(self, event: Record) -> None:
-        """Of the events, only a resize and a close change what a driver sees."""
+        """Those events that change what a driver sees."""
+        if event["event"] == "set refusal" and event["allocator"] in self.ledgers:
+            ledger, after = self.ledgers[event["allocator"]], event["after"]
+            refused = "-1" if after is None else f"{ledger}.requests + {whole_number(after)}"
+            self._scope.add(f"{ledger}.refuse = {refused};")
         if event["event"] not in ("resize window", "close window"):
             return
         if event["window"] not in self._windows:
@@ -82,6 +103,17 @@ class Natives:
             for event in [event for event in self._early_events if event["window"] == number]:
                 self.replay(event)
         return self._windows[number][1]
+
+    def _descriptor(self, value: Record) -> str:
+        path = literal(str(value["path"]))
+        if value["path"] == _NO_CARD:
+            return f"open_descriptor({path})"
+        if not self._card:
+            self._card = self._scope.new_static("int", "card")
+            # Before any instance: the first to open a card is its master, and a driver opens it too.
+            self._scope.statements[:0] = [f"{self._card} = open_descriptor(card_path({path}));", ""]
+        # A copy, since a driver may close the descriptor when a display is released.
+        return f"dup({self._card})" if value.get("master", True) else f"open_descriptor(card_path({path}))"
 
     def _ledger(self, value: Record) -> str:
         number, refuse = whole_number(value["allocator"]), value.get("refuse")

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from vkverdict.drivers.loading import NO_LOADER
 from vkverdict.repro.c_text import WIDTH, comment
 from vkverdict.repro.headers import OLDEST
+from vkverdict.repro.natives import events_beyond_c
 from vkverdict.repro.plan import Failure, Plan
 from vkverdict.results.model import Identity, Status
 from vkverdict.results.wording import driver_title
@@ -89,7 +90,7 @@ def _limits(failure: Failure) -> Iterator[str]:
         yield "NOTE: the crash was inside the loader, so another loader may not show it."
     if case.verdict is Status.WARN:
         yield "NOTE: the suite only warns of this, so what the program calls a defect may be legal."
+    for event in events_beyond_c(failure.trace.steps):
+        yield f'NOTE: the case had a step outside Vulkan that this program leaves out: "{event}".'
     if failure.trace.omitted:
         yield f"NOTE: the run kept only the case's last calls, and not the {failure.trace.omitted} before."
-    if any(step.command == "vkMapMemory" for step in failure.trace.steps):
-        yield "NOTE: what the suite wrote to mapped memory is not recorded, so images hold other contents."

@@ -9,7 +9,7 @@ from vkverdict.repro.c_text import function, identifiers, literal
 from vkverdict.repro.headers import own_definition
 from vkverdict.repro.library import COMMON, needed_by, pieces_in
 from vkverdict.repro.lookup_plan import lookup_plan
-from vkverdict.repro.natives import platforms_used
+from vkverdict.repro.natives import events_beyond_c, platforms_used
 from vkverdict.repro.plan import Failure, Plan
 from vkverdict.repro.preamble import preamble
 from vkverdict.repro.query_plans import query_plan
@@ -58,7 +58,8 @@ def reproducer(case: CaseResult, identity: Identity, all_calls: bool = False) ->
     )
     try:
         failure = Failure(case, identity, read_trace(case.trace), all_calls)
-        plan = next(filter(None, (make(failure) for make in _PLANS)), None) or unjudged_plan(failure)
+        judging = () if events_beyond_c(failure.trace.steps) else _PLANS
+        plan = next(filter(None, (make(failure) for make in judging)), None) or unjudged_plan(failure)
         return _source(failure, plan)
     except UnusableTraceError as error:
         raise SetupError(

@@ -13,6 +13,17 @@ _HOUSEKEEPING = {
     "vkEnumerateInstanceVersion",
     "vkEnumeratePhysicalDevices",
 }
+# These make or prepare an object that does nothing until another call uses it.
+_ONLY_IF_USED = {
+    "vkAllocateCommandBuffers",
+    "vkAllocateMemory",
+    "vkBindBufferMemory",
+    "vkCreateBuffer",
+    "vkCreateCommandPool",
+    "vkCreateFence",
+    "vkCreateSemaphore",
+    "vkMapMemory",
+}
 
 
 def leading_to(trace: Trace, failing: Step, with_history: bool) -> list[Step]:
@@ -45,9 +56,12 @@ def with_dependencies(trace: Trace, steps: Iterable[Step]) -> list[Step]:
 
 def _chosen(trace: Trace, failing: Step | None, matters: Callable[[Step], bool]) -> list[Step]:
     dropped = _other_attempts(trace, failing) if failing else set()
-    housekeeping = _HOUSEKEEPING - {failing.command if failing else ""}
-    wanted = (step for step in trace.steps if step.id not in dropped and step.command not in housekeeping)
-    return with_dependencies(trace, filter(matters, wanted))
+    passed_over = (_HOUSEKEEPING | _ONLY_IF_USED) - {failing.command if failing else ""}
+    candidates = [step for step in trace.steps if step.id not in dropped and matters(step)]
+    kept = with_dependencies(trace, (step for step in candidates if step.command not in passed_over))
+    buffers = {step.id for step in kept if step.command == "vkCreateBuffer"}
+    bindings = [step for step in candidates if step.command == "vkBindBufferMemory" and step.needs & buffers]
+    return with_dependencies(trace, kept + bindings)
 
 
 def _other_attempts(trace: Trace, failing: Step) -> set[int]:

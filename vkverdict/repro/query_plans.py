@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from functools import partial
 
-from vkverdict.api import registry
+from vkverdict.api import registry, vk
 from vkverdict.repro import extensions, pruning
 from vkverdict.repro.array_calls import ArrayCall, as_array_call
 from vkverdict.repro.c_text import Code, filled, function
@@ -76,8 +76,8 @@ def _ask(writer: CallWriter, step: Step, array: ArrayCall | None, describes: boo
         outcome = f"(count=%zu, %s) gave {outcome}{', ' * bool(outcome)}count %zu"
     else:
         outcome = f" returned {outcome}".rstrip()
-    arguments = filled([f'"call      %s{outcome}\\n"', "UNDER_TEST", *values]).replace("\n", "\n       ")
-    scope.add(f"printf({arguments});", "return answer;")
+    printed = filled([f'"call      %s{outcome}\\n"', "UNDER_TEST", *values]).replace("\n", "\n       ")
+    scope.add(f"printf({printed});", "return answer;")
     parameters = "size_t capacity, size_t incoming" if array else "void"
     return function(f"static struct answer ask({parameters})", scope.take_statements())
 
@@ -108,7 +108,14 @@ def _list_check(failure: Failure, array: ArrayCall) -> str:
         or set(names) - set(registry.enumerants(element).values())
     ):
         return ""
-    times = [f'times_listed("{name}")' for name in names]
-    holds = " +\n             ".join(times) + " == total()" if claim[1] else " && ".join(times)
-    statements = [f"bool holds = {holds};", f'expect_that(holds, "{claim[0]}", list_text());']
+    times = [f'times_listed(list, "{name}")' for name in names]
+    holds = " +\n             ".join(times) + " == elements_in(list)" if claim[1] else " && ".join(times)
+    had_room = (array.capacity or 0) > failure.case.observed.count("VK_")
+    said_so = array.step.result == vk.VK_SUCCESS and not array.holder
+    judged = "full_list()" if had_room or said_so else f"succeeded(ask_for({array.capacity or 0}))"
+    statements = [
+        f"struct answer list = {judged};",
+        f"bool holds = {holds};",
+        f'expect_that(holds, "{claim[0]}", list_text(list));',
+    ]
     return function("static void check(void)", statements)

@@ -1,12 +1,13 @@
 """Makes recorded calls one after another, showing what came back from those that matter."""
 
+import copy
 import re
 from collections.abc import Callable
 
 from vkverdict.api import registry
 from vkverdict.api.recording import describe
 from vkverdict.repro.array_calls import ArrayCall, as_array_call
-from vkverdict.repro.c_text import Code, indented, literal
+from vkverdict.repro.c_text import Code, indented, long_literal
 from vkverdict.repro.calls import SWAPCHAIN_IMAGES, CallWriter, Written, acquired
 from vkverdict.repro.scope import Variable
 from vkverdict.repro.trace import Step
@@ -54,9 +55,9 @@ class Replay:
             self._scope.add("// The call that the run names.")
             self._writer.require_offered(step.command)
         if shown:
-            call = describe({"command": step.command, "arguments": step.arguments})
+            call = self._described(step)
             call = call if margin is None else re.sub(r"\b(count|\w+Count)=\d+", r"\1", call)
-            self._scope.add(f"puts({literal(f'call      {call:.300}')});")
+            self._scope.add(f"puts({long_literal(f'call      {call:.400}')});")
         if array and margin is not None:
             step = self._after_counting(array, margin)
         written = self._writer.prepare(step)
@@ -68,6 +69,13 @@ class Replay:
         if step.command != self._writer.under_test:
             self._require_as_in_run(written, count)
         self._writer.finish(written, count)
+
+    def _described(self, step: Step) -> str:
+        """With each handle called by its variable, and not by its address in the run."""
+        renamed = copy.deepcopy(step)
+        for handle in renamed.having("handle"):
+            handle["handle"] = self._scope.handles[handle["from"], handle["at"]]
+        return describe({"command": step.command, "arguments": renamed.arguments})
 
     def _after_counting(self, array: ArrayCall, margin: int) -> Step:
         counting = self._writer.prepare(array.asking(0, None))
@@ -82,6 +90,8 @@ class Replay:
             self._scope.add(f"need_image({written.expression});")
         elif step.gives_result and (step.result or 0) >= 0:
             self._scope.add(f"must({written.expression});")
+        elif step.gives_result and not step.is_query:
+            self._scope.add(f'need_as_in_run({written.expression} < 0, "{step.command} fails");')
         else:
             self._scope.add(f"{written.expression};")
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from vkverdict.api import registry
 from vkverdict.repro import pruning
-from vkverdict.repro.c_text import literal
+from vkverdict.repro.c_text import literal, long_literal
 from vkverdict.repro.calls import CallWriter
 from vkverdict.repro.plan import Failure, Plan
 from vkverdict.repro.replay import Replay
@@ -15,8 +15,8 @@ from vkverdict.settings import DEFAULT_CASE_TIMEOUT
 
 _NO_ERROR = "no error, since the call is valid"
 _DEATH = (
-    "It makes the calls that led up to this one, and reports a crash, an exit or a hang. If it exits 0 on the "
-    "driver of the run, the defect needs more history: try `vkverdict repro --all-calls`, then `--debug`."
+    "It makes the calls that led up to this one, and reports a crash, an exit or a hang. If it exits 0 on "
+    "the run's driver, the defect needs more history: try `vkverdict repro --all-calls`, then `--debug`."
 )
 _UNJUDGED = (
     "It cannot express this case's check. It replays the calls with the run's values and prints what comes "
@@ -29,6 +29,7 @@ def death_plan(failure: Failure) -> Plan | None:
     if failure.case.verdict not in (Status.CRASH, Status.TIMEOUT) or not step or step.returned:
         return None
     writer = _replayed(failure, _up_to(failure, step))
+    _wait_for_threads(failure, writer)
     writer.scope.add('conclude(FIXED, "the call returned", "");')
     if failure.case.verdict is Status.TIMEOUT:
         waited = re.search(r"no return within (\d{1,6})", failure.case.observed)
@@ -103,12 +104,20 @@ def unjudged_plan(failure: Failure) -> Plan:
             "it has no calls, since the case judged answers that an earlier case had fetched"
         )
     writer = _replayed(failure, steps, lambda step: step.command == failure.command or _is_worth_seeing(step))
+    _wait_for_threads(failure, writer)
     writer.scope.add(
-        f'printf("expected  %s\\nin run    %s\\n",\n       {literal(failure.case.expected)},\n'
-        f"       {literal(failure.case.observed)});",
+        f'printf("expected  %s\\nin run    %s\\n",\n       {long_literal(failure.case.expected)},\n'
+        f"       {long_literal(failure.case.observed)});",
         'conclude(NOT_JUDGED, "this program cannot judge the rule; compare the answers above", "");',
     )
     return Plan(writer.scope, _UNJUDGED, judges=False)
+
+
+def _wait_for_threads(failure: Failure, writer: CallWriter) -> None:
+    submitted = any(step.command.startswith("vkQueue") for step in failure.trace.steps)
+    outside_any_call = all(step.returned for step in failure.trace.steps)
+    if failure.case.verdict is Status.CRASH and (submitted or outside_any_call):
+        writer.scope.add("sleep(1); // The crash may be in a thread of the driver's.")
 
 
 def _is_worth_seeing(step: Step) -> bool:

@@ -11,7 +11,7 @@ from vkverdict.repro.c_text import filled, function, indented
 _MOST_NAMES = 24
 _SOMETIMES_UNDEFINED = {"imageMipTailStride"}
 _KINDS = {"VkBool32": "BOOLEAN", "float": "REAL", "int32_t": "SIGNED", "int": "SIGNED"}
-_PLAIN_TYPES = {"uint8_t", "uint16_t", "uint32_t", "uint64_t", "size_t", "VkDeviceSize", *_KINDS}
+PLAIN_TYPES = {"uint8_t", "uint16_t", "uint32_t", "uint64_t", "size_t", "VkDeviceSize", *_KINDS}
 
 
 def table_named(name: str, mentioned: Container[str]) -> str | None:
@@ -19,7 +19,7 @@ def table_named(name: str, mentioned: Container[str]) -> str | None:
     type_name, _, suffix = name.rpartition("_")
     if suffix == "name" and registry.kind(type_name) == "enum":
         return _names(type_name, mentioned)
-    if suffix == "members" and (type_name in _PLAIN_TYPES or name.startswith("Vk")):
+    if suffix == "members" and (type_name in PLAIN_TYPES or name.startswith("Vk")):
         rows = [f"{{{row}}}," for row in _rows(type_name)]
         return f"static const struct member {name}[] = {{\n" + indented("\n".join([*rows, "{0},"])) + "\n};"
     return None

@@ -136,7 +136,8 @@ static void expect_headers_kept(struct answer answer)
             for (const struct member *m = o->members; m->name; m++) {
                 size_t at = o->start + i * o->item_size + m->offset;
                 bool kept = m->kind != OWNED || !memcmp(o->pages + at, o->before + at, m->size);
-                expect_that(kept, "no sType or pNext changed", kept ? "none" : text("%s[%zu].%s", o->name, i, m->name));
+                expect_that(kept, "no sType or pNext changed",
+                            kept ? "none" : text("%s[%zu].%s", o->name, i, m->name));
             }
 }
 

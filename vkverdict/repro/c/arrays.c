@@ -245,20 +245,20 @@ static void check(void)
 }
 
 //# list_text
-static const char *list_text(void)
+static const char *list_text(struct answer list)
 {
     const char *shown = "";
-    for (size_t i = 0; i < total(); i++)
-        shown = text("%s%s%s", shown, i ? ", " : "", element_text(full_list(), i));
+    for (size_t i = 0; i < elements_in(list); i++)
+        shown = text("%s%s%s", shown, i ? ", " : "", element_text(list, i));
     return shown;
 }
 
 //# times_listed
-static size_t times_listed(const char *name)
+static size_t times_listed(struct answer list, const char *name)
 {
     size_t times = 0;
-    for (size_t i = 0; i < total(); i++)
-        times += !strcmp(element_text(full_list(), i), name);
+    for (size_t i = 0; i < elements_in(list); i++)
+        times += !strcmp(element_text(list, i), name);
     return times;
 }
 

@@ -1,4 +1,5 @@
-// The rules of a query for opaque bytes: the twins of cts/contract/binary.py. They replace pieces of arrays.c.
+// The rules of a query for opaque bytes: the twins of cts/contract/binary.py.
+// A piece here replaces the one of its name in arrays.c.
 
 //# spare_slots
 static size_t spare_slots = 256;
@@ -102,7 +103,8 @@ static void check(size_t capacity)
     else if (gets_nothing(capacity))
         expect_size(answer, 0);
     else
-        expect_that(answer.count <= capacity, text("size %zu or less", capacity), text("size %zu", answer.count));
+        expect_that(answer.count <= capacity, text("size %zu or less", capacity),
+                    text("size %zu", answer.count));
 }
 
 //# rule:bytes-are-written

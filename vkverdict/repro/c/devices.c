@@ -91,12 +91,17 @@ static VkPhysicalDevice pick_gpu(VkInstance owner, uint32_t index_in_run, const 
     return found[chosen];
 }
 
-//# drm_card
-static int drm_card(const char *path_in_run)
+//# open_descriptor
+static int open_descriptor(const char *path)
 {
-    static int descriptor = -1;
-    const char *path = getenv("REPRO_DRM_DEVICE") ? getenv("REPRO_DRM_DEVICE") : path_in_run;
-    if (descriptor < 0 && (descriptor = open(path, O_RDWR)) < 0)
-        conclude(NO_SETUP, "cannot open the card (REPRO_DRM_DEVICE names another): ", path);
+    int descriptor = open(path, O_RDWR);
+    if (descriptor < 0)
+        conclude(NO_SETUP, "cannot open ", path);
     return descriptor;
+}
+
+//# card_path
+static const char *card_path(const char *path_in_run)
+{
+    return getenv("REPRO_DRM_DEVICE") ? getenv("REPRO_DRM_DEVICE") : path_in_run;
 }

@@ -157,14 +157,15 @@ static const char *value_text(const struct member *member, const unsigned char *
     if (is_poison(value, size))
         return "<not written>";
     if (member->kind == TEXT || member->kind == TEXT_POINTER)
-        return string_at(member, value) ? quoted(string_at(member, value)) : "<no readable, terminated string>";
+        return string_at(member, value) ? quoted(string_at(member, value)) : "<unreadable or unending>";
     if (member->kind == REAL)
         return text("%.9g", *(const float *)value);
     if (member->kind == ENUMERANT && member->name_of(*(const int32_t *)value))
         return member->name_of(*(const int32_t *)value);
     if (member->kind == ENUMERANT || member->kind == SIGNED)
         return text("%d", *(const int32_t *)value);
-    unsigned long long number = size == 8 ? *(const uint64_t *)value : size == 4 ? *(const uint32_t *)value : *value;
+    unsigned long long number =
+        size == 8 ? *(const uint64_t *)value : size == 4 ? *(const uint32_t *)value : *value;
     return text(member->kind == HEX ? "0x%llx" : "%llu", number);
 }
 

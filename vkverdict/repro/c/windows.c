@@ -101,7 +101,8 @@ static struct wl_display *wayland_server(void)
 static const struct wl_interface *wanted_global;
 static void *bound_global;
 
-static void on_global(void *data, struct wl_registry *registry, uint32_t id, const char *name, uint32_t version)
+static void on_global(void *data, struct wl_registry *registry, uint32_t id, const char *name,
+                      uint32_t version)
 {
     if (!strcmp(name, wanted_global->name))
         bound_global = wl_registry_bind(registry, id, wanted_global, 1);
@@ -137,8 +138,9 @@ static const struct wl_interface xdg_base = {
     1, (const struct wl_message[]){{"ping", "u", untyped}}};
 static const struct wl_interface xdg_role = {
     "xdg_surface", 1, 5,
-    (const struct wl_message[]){{"destroy", "", untyped}, {"get_toplevel", "n", untyped}, {"get_popup", "n?oo", untyped},
-                                {"set_window_geometry", "iiii", NULL}, {"ack_configure", "u", untyped}},
+    (const struct wl_message[]){{"destroy", "", untyped}, {"get_toplevel", "n", untyped},
+                                {"get_popup", "n?oo", untyped}, {"set_window_geometry", "iiii", NULL},
+                                {"ack_configure", "u", untyped}},
     1, (const struct wl_message[]){{"configure", "u", untyped}}};
 static const struct wl_interface xdg_top = {
     "xdg_toplevel", 1, 0, NULL,
@@ -152,7 +154,8 @@ static void on_configure(void *data, struct wl_proxy *role, uint32_t serial)
 static struct wl_surface *show_wayland_window(struct wl_surface *which)
 {
     static void (*listener[])(void) = {(void (*)(void))on_configure};
-    struct wl_proxy *role = wl_proxy_marshal_constructor(wayland_global(&xdg_base), 2, &xdg_role, NULL, which);
+    struct wl_proxy *role =
+        wl_proxy_marshal_constructor(wayland_global(&xdg_base), 2, &xdg_role, NULL, which);
     wl_proxy_add_listener(role, listener, NULL);
     wl_proxy_marshal_constructor(role, 1, &xdg_top, NULL);
     wl_surface_commit(which);

@@ -1,0 +1,23 @@
+"""Results for reproducers to be made from."""
+
+import json
+from functools import cache
+
+from vkverdict.results.records import case_from_json, case_to_json
+from vkverdict.settings import Settings
+from vkverdict.testing.discovery import cases_in, module_names
+
+MODES = "vkGetPhysicalDeviceSurfacePresentModesKHR"
+DISPLAYS = "vkGetPhysicalDeviceDisplayPropertiesKHR"
+
+
+@cache
+def _modules():
+    return {name: module for module in module_names() for name in cases_in(module)}
+
+
+def recorded(runner, name, *inject, driver="reference", **settings):
+    """The case's result as a results file would give it, and the identity of its run."""
+    identity = runner.open(Settings(driver=str(driver), inject=inject, **settings))
+    case = runner.run(_modules()[name], name)
+    return case_from_json(json.loads(json.dumps(case_to_json(case)))), identity

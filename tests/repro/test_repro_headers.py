@@ -1,0 +1,44 @@
+"""What is generated from the registry compiles against this machine's headers, however old or new."""
+
+from tests.repro.repro_programs import build
+from vkverdict.api import registry
+from vkverdict.api.layout import layout_of
+from vkverdict.repro.c_text import function
+from vkverdict.repro.headers import own_definition
+from vkverdict.repro.library import COMMON, needed_by, pieces_in
+from vkverdict.repro.tables import table_named
+
+_START = """// build cc -fsyntax-only -Wall -Wno-unused repro.c
+#define _GNU_SOURCE
+#define VK_USE_PLATFORM_XCB_KHR
+#define VK_USE_PLATFORM_XLIB_KHR
+#define VK_USE_PLATFORM_WAYLAND_KHR
+#include <stdbool.h>
+#include <stddef.h>
+#include <wayland-client.h>
+#include <vulkan/vulkan.h>
+const char *text(const char *, ...);
+"""
+
+
+def test_every_query_and_output_structure_can_be_declared(tmp_path):
+    queries = [name for name in registry.names("command") if name.startswith(("vkGet", "vkEnumerate"))]
+    outputs = [name for name in registry.names("struct") if registry.structure(name).output_only]
+    outputs = [name for name in outputs if "Video" not in name]
+    uses = [f"(void)(PFN_{name})0;" for name in queries]
+    uses += [f"(void){name}_members; (void){registry.structure(name).s_type or 0};" for name in outputs]
+    uses += [f'_Static_assert(sizeof({name}) == {layout_of(name).size}, "{name}");' for name in outputs]
+
+    def definition_of(name):
+        is_table_row = name in ("MEMBER", "WHOLE", "struct:member")
+        return pieces_in(COMMON)[name] if is_table_row else table_named(name, ()) or own_definition(name)
+
+    pieces = needed_by([function("void uses(void)", uses)], definition_of)
+    assert any(piece.startswith("#define PFN_vkGetPipelineBinaryDataKHR ") for piece in pieces)
+    build("\n".join([_START, *pieces, ""]), tmp_path)
+
+
+def test_names_that_the_oldest_headers_have_are_left_alone():
+    assert own_definition("VkSurfaceKHR") is None
+    assert own_definition("PFN_vkCreateXcbSurfaceKHR") is None
+    assert own_definition("VK_PRESENT_MODE_FIFO_LATEST_READY_KHR").endswith("((VkPresentModeKHR)1000361000)")

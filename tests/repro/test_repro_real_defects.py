@@ -1,0 +1,115 @@
+"""The reproducers of real defects, each on the driver that has it and on one that does not."""
+
+import pytest
+
+from tests import rig
+from tests.repro.over_faults import AS_LIBRARY
+from tests.repro.recorded_cases import DISPLAYS, MODES, recorded
+from tests.repro.repro_programs import DEFECT, FIXED, NO_SETUP, build, run_as_told, run_on
+from vkverdict.repro.program import reproducer
+from vkverdict.results.model import Status
+
+FAMILIES = "vkGetPhysicalDeviceQueueFamilyProperties"
+SURFACELESS = f"{MODES}.surfaceless-lists-only-common-modes.surfaceless"
+
+
+def source_for(runner, name, driver, verdict, **settings):
+    case, identity = recorded(runner, name, driver=driver.path, **settings)
+    assert case.verdict is verdict, case.reason
+    return reproducer(case, identity)
+
+
+def assert_ends(run, exit_code, *lines):
+    assert run.exit_code == exit_code, run.output
+    assert set(lines) <= set(run.stdout.splitlines()), run.output
+
+
+@pytest.fixture(scope="module")
+def family_count(runner, tmp_path_factory):
+    driver, name = rig.swiftshader(), f"{FAMILIES}.count-is-elements-written.one-more"
+    results = rig.run_suite("--case", name, driver=driver).folder
+    return build(rig.run_cli("repro", results, name).stdout, tmp_path_factory.mktemp("families"))
+
+
+def test_swiftshader_leaves_the_queue_family_count(family_count):
+    assert_ends(run_as_told(family_count), DEFECT, "expected  count 1", "observed  count 2")
+    assert_ends(run_on(family_count, rig.lavapipe()), FIXED, "observed  count 1")
+
+
+def test_a_program_calls_a_driver_with_no_loader(family_count):
+    library = rig.chromium_file("libvk_swiftshader.so")
+    assert_ends(run_on(family_count, rig.lavapipe(), library), DEFECT, "observed  count 2")
+
+
+def test_a_program_finds_its_device_among_several(family_count):
+    lavapipe = rig.lavapipe()
+    both = {"VK_DRIVER_FILES": f"{lavapipe.path}:{rig.swiftshader().path}"}
+    run = run_on(family_count, lavapipe, env=both)
+    assert_ends(run, DEFECT)
+    other = next(line.split()[1] for line in run.stdout.splitlines() if "llvmpipe" in line)
+    assert_ends(run_on(family_count, lavapipe, env={**both, "REPRO_DEVICE": other}), FIXED)
+    assert_ends(run_on(family_count, lavapipe, env={**both, "REPRO_DEVICE": "7"}), NO_SETUP)
+
+
+def test_no_driver_and_no_loader_are_no_defect(family_count):
+    assert_ends(run_on(family_count, rig.lavapipe(), env={"VK_DRIVER_FILES": "/no/driver.json"}), NO_SETUP)
+    assert_ends(run_on(family_count, rig.lavapipe(), "/no/loader.so"), NO_SETUP)
+
+
+def test_swiftshader_lists_mailbox_with_no_surface(runner, faulty_drivers, tmp_path):
+    source = source_for(runner, SURFACELESS, rig.swiftshader(), Status.FAIL, loader="none")
+    program = build(source, tmp_path / "program")
+    run = run_as_told(program)
+    assert_ends(run, DEFECT)
+    assert "VK_PRESENT_MODE_MAILBOX_KHR" in run.stdout
+    lacking = "no set-up the driver does not offer VK_GOOGLE_surfaceless_query"
+    assert_ends(run_on(program, rig.lavapipe()), NO_SETUP, lacking)
+    # No real driver at hand has the extension and keeps the rule.
+    assert_ends(faulty_drivers.run(build(source, tmp_path / "library", *AS_LIBRARY)), FIXED)
+
+
+def test_an_old_loader_crashes_with_no_surface(runner, tmp_path):
+    old, driver = rig.system_loader("1.3.239"), rig.swiftshader()
+    source = source_for(runner, SURFACELESS, driver, Status.CRASH, loader=str(old.path))
+    assert "the crash was inside the loader" in source
+    program = build(source, tmp_path)
+    assert_ends(run_as_told(program), DEFECT, f"DEFECT    the process crashed in {MODES}")
+    assert_ends(run_on(program, driver, rig.chromium_loader().path), FIXED)
+
+
+@pytest.mark.parametrize(("platform", "system"), [("xcb", "X11"), ("xlib", "X11"), ("wayland", "Wayland")])
+def test_the_mock_never_says_incomplete(runner, window_server, tmp_path, platform, system):
+    name, server = f"{MODES}.short-array-returns-incomplete.{platform}.one-short", window_server(system)
+    program = build(source_for(runner, name, rig.mock_icd(), Status.FAIL), tmp_path)
+    assert_ends(run_as_told(program, server), DEFECT, "expected  VK_INCOMPLETE", "observed  VK_SUCCESS")
+    assert_ends(run_on(program, rig.lavapipe(), env=server), FIXED)
+    assert_ends(run_as_told(program, {"XDG_RUNTIME_DIR": tmp_path}), NO_SETUP)
+
+
+def test_the_mock_writes_a_display_at_capacity_zero(runner, tmp_path):
+    name = f"{DISPLAYS}.nothing-written-past-capacity.zero"
+    program = build(source_for(runner, name, rig.mock_icd(), Status.FAIL), tmp_path)
+    assert_ends(run_as_told(program), DEFECT)
+    assert_ends(run_on(program, rig.radv()), FIXED)
+
+
+@pytest.mark.parametrize("key", ["mock-icd", "lavapipe-25.0.7"])
+def test_queue_families_crash_at_capacity_zero(runner, tmp_path, key):
+    name = f"{FAMILIES}.count-is-elements-written.zero"
+    program = build(source_for(runner, name, rig.find_driver(key), Status.CRASH), tmp_path)
+    # Without the dirtied stack, lavapipe survives about half of the time.
+    assert [run_as_told(program).exit_code for _ in range(5)] == [DEFECT] * 5
+    assert_ends(run_on(program, rig.lavapipe("22.3.6")), FIXED)
+
+
+def test_lavapipe_does_not_wait_for_an_image(runner, window_server, tmp_path):
+    name, server = "vkAcquireNextImageKHR.expired-timeout-returns-timeout.xcb", window_server("X11")
+    program = build(source_for(runner, name, rig.lavapipe("22.3.6"), Status.FAIL), tmp_path)
+    assert_ends(run_as_told(program, server), DEFECT, "expected  VK_TIMEOUT", "observed  VK_NOT_READY")
+    assert_ends(run_on(program, rig.lavapipe("25.0.7"), env=server), FIXED)
+
+
+def test_a_library_that_exits_with_0_is_not_taken_for_a_fix(family_count, tmp_path):
+    source = "// build cc -shared -fPIC repro.c -o repro\n#include <stdlib.h>\n"
+    quitter = build(source + "void vkGetInstanceProcAddr(void) { exit(0); }\n", tmp_path)
+    assert_ends(run_on(family_count, rig.lavapipe(), quitter), NO_SETUP)

@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import Call
-from vkverdict.api.layout import layout_of
+from vkverdict.api.layout import Decoder, layout_of
 from vkverdict.api.outputs import POISON, Out, Output
 from vkverdict.api.registry import Field
 from vkverdict.api.values import UNWRITTEN, Enumerant, Struct, leaves
@@ -54,6 +54,20 @@ def array_fields(command: str, inside: Inside | None = None) -> tuple[str, tuple
     return (arrays[0].length if arrays else ""), arrays
 
 
+def _elements_of(array: Output, count: int) -> list[Any]:
+    """Each case reads the same few hundred names of extensions, so those are decoded once for all."""
+    name, size = array.layout.name, array.layout.size
+    if name not in ("VkExtensionProperties", "VkLayerProperties") or count > array.capacity:
+        return array.elements(count)
+    raw = array.raw
+    return [_decoded(name, raw[start : start + size], array.poison) for start in range(0, count * size, size)]
+
+
+@lru_cache(maxsize=4096)
+def _decoded(type_name: str, raw: bytes, poison: int) -> Any:
+    return Decoder(raw, poison).value(type_name, 0)
+
+
 @dataclass(frozen=True)
 class Answer:
     call: Call
@@ -75,7 +89,7 @@ class Answer:
 
     def elements(self, count: int) -> list[Any]:
         """The first slots. Where two arrays share the count, each element is a pair."""
-        columns = [array.elements(count) for array in self.arrays]
+        columns = [_elements_of(array, count) for array in self.arrays]
         if self.defined and columns:
             columns[0] = [element if is_blank(element) else self.defined(element) for element in columns[0]]
         return columns[0] if len(columns) == 1 else list(zip(*columns, strict=True))

@@ -56,7 +56,8 @@ class Arguments:
                 return self._output(field, value)
             case {"struct": type_name}:
                 start = f"&({known(type_name, 'struct', 'union')})" if field.pointers else ""
-                return start + self._initialiser(value)
+                is_generic_link = field.type.startswith("VkBase")
+                return "(void *)" * is_generic_link + start + self._initialiser(value)
             case {"bytes": digits}:
                 data = bytes.fromhex(digits)
                 return (

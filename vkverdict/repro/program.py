@@ -96,7 +96,7 @@ def _source(failure: Failure, plan: Plan) -> str:
 
 def _about_the_case(pieces: list[str], plan: Plan, main: str) -> list[str]:
     """ask() and main(), and all that calls ask()."""
-    own = [plan.pieces["ask"]] if "ask" in plan.pieces else []
+    own = [piece for name in ("ask", "ask_others") if (piece := plan.pieces.get(name)) in pieces]
     definitions = {**pieces_in(plan.files), **plan.pieces}
     for piece in pieces:
         if piece not in own and (

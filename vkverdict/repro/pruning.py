@@ -42,6 +42,13 @@ def leading_to(trace: Trace, failing: Step, with_history: bool) -> list[Step]:
     return _chosen(trace, failing, matters)
 
 
+def other_queries_after(trace: Trace, failing: Step, made: list[Step]) -> list[Step]:
+    """The case's later queries of other commands, with what they need beyond the calls already `made`."""
+    later = (step for step in whole_case(trace) if step.id > failing.id and step.is_query)
+    needed = with_dependencies(trace, (step for step in later if step.command != failing.command))
+    return [step for step in needed if step not in made]
+
+
 def whole_case(trace: Trace) -> list[Step]:
     return _chosen(trace, trace.failing, lambda _: True)
 

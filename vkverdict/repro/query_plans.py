@@ -17,7 +17,7 @@ from vkverdict.repro.scope import Scope
 from vkverdict.repro.sweeps import sweep
 from vkverdict.repro.trace import Step
 from vkverdict.results.model import Status
-from vkverdict.testing.chains import UNKNOWN_S_TYPE, UNKNOWN_STRUCTURE
+from vkverdict.testing.chains import UNKNOWN_STRUCTURE
 
 _LIST_RULE = re.compile(r"a list with (nothing but )?(\w+(?:, \w+)*)")
 _ARRAY_METHOD = (
@@ -40,18 +40,21 @@ def query_plan(failure: Failure) -> Plan | None:
         return None
     earlier = [one for one in failure.trace.steps if one.id <= step.id]
     steps = earlier if failure.all_calls else pruning.leading_to(failure.trace, step, with_history=False)
-    writer = CallWriter(steps, failure.identity, step.command, failure.all_calls)
+    others = pruning.other_queries_after(failure.trace, step, steps) if "ask_others" in check else []
+    writer = CallWriter(steps + others, failure.identity, step.command, failure.all_calls)
     Replay(writer).write([one for one in steps if one is not step])
     writer.require_offered(step.command)
     setup = writer.scope.take_statements()
     reads_members = any("->members" in piece for piece in needed_by([check], pieces_in(files).get))
-    ask = _ask(writer, step, array, reads_members, failure.rule)
+    ask = _ask(writer, step, array, reads_members)
+    Replay(writer).write(others)
+    ask_others = function("static void ask_others(void)", writer.scope.take_statements())
     writer.scope.add(*setup, *sweep(check, failure, array), "conclude_checks(FIXED);")
-    pieces = {"ask": ask, "check": check, **facts_for_rules(failure, array)}
+    pieces = {"ask": ask, "ask_others": ask_others, "check": check, **facts_for_rules(failure, array)}
     return Plan(writer.scope, _ARRAY_METHOD if array else _VALUE_METHOD, files=files, pieces=pieces)
 
 
-def _ask(writer: CallWriter, step: Step, array: ArrayCall | None, describes: bool, rule: str) -> str:
+def _ask(writer: CallWriter, step: Step, array: ArrayCall | None, describes: bool) -> str:
     scope = writer.scope
     asking = array.asking(Code("incoming"), Code("capacity"), Code("spare_slots")) if array else step
     if array and (left_out := array.left_out()):
@@ -62,8 +65,7 @@ def _ask(writer: CallWriter, step: Step, array: ArrayCall | None, describes: boo
                 "length": Code("one_array_alone ? NO_ARRAY : capacity"),
             }
         asking = replace(asking, arguments=arguments)
-    if rule == "headers-are-untouched":
-        asking = _with_unknown_structure(asking)
+    scope.add("new_outputs = NULL;")
     written = writer.prepare(asking, partial(_chained_if, scope))
     for output in written.outputs.values() if describes else ():
         scope.add(f"describe_with({output.name}, {output.type}_members);")
@@ -80,15 +82,6 @@ def _ask(writer: CallWriter, step: Step, array: ArrayCall | None, describes: boo
     scope.add(f"printf({printed});", "return answer;")
     parameters = "size_t capacity, size_t incoming" if array else "void"
     return function(f"static struct answer ask({parameters})", scope.take_statements())
-
-
-def _with_unknown_structure(step: Step) -> Step:
-    """With nothing chained, a pNext that is overwritten with NULL would not show."""
-    last, output = registry.command(step.command).parameters[-1], step.arguments[-1]
-    if "chain" in output or registry.kind(last.type) != "struct" or not registry.structure(last.type).s_type:
-        return step
-    unknown = {"out": UNKNOWN_STRUCTURE, "members": {"sType": UNKNOWN_S_TYPE}}
-    return replace(step, arguments=[*step.arguments[:-1], {**output, "chain": [unknown]}])
 
 
 def _chained_if(scope: Scope, structure: str) -> str:

@@ -8,13 +8,12 @@ struct answer {
 };
 #define EACH_OUTPUT(o, answer) for (struct output *o = (answer).outputs; o; o = o->next)
 
-// Takes the outputs made since the last call, and remembers what they hold.
+// Takes the outputs made for one call, and remembers what they hold.
 static struct answer new_answer(size_t capacity)
 {
     struct answer answer = {new_outputs, capacity, capacity, VK_SUCCESS};
     EACH_OUTPUT(o, answer)
         o->before = memcpy(malloc(o->size), o->pages, o->size);
-    new_outputs = NULL;
     return answer;
 }
 

@@ -227,6 +227,7 @@ static void check(size_t first_capacity)
 {
     const char *first = answer_text(ask_for(first_capacity));
     survey();
+    ask_others();
     expect_same(first, answer_text(succeeded(ask_for(first_capacity))));
 }
 

@@ -12,6 +12,15 @@ static const struct output *buffer_of(struct answer answer)
     return answer.outputs;
 }
 
+//# bytes_written
+static size_t bytes_written(const struct output *bytes)
+{
+    size_t written = bytes->slots;
+    while (written && *item_of(bytes, written - 1) == bytes->before[bytes->start + written - 1])
+        written--;
+    return written;
+}
+
 //# answered
 static struct answer answered(size_t capacity)
 {
@@ -38,12 +47,15 @@ static size_t total(void)
         return size;
     size_t claimed = claimed_size();
     struct answer roomy = answered(claimed + 256);
-    while ((slots_written(roomy) >= roomy.capacity || (roomy.result == SHORT_RESULT && !claimed)) &&
-           roomy.capacity < 1 << 24)
-        roomy = answered(roomy.capacity * 8);
-    size = slots_written(roomy);
+    if (roomy.result == SHORT_RESULT && !claimed)
+        roomy = answered(1 << 16);
+    size = bytes_written(buffer_of(roomy));
     bool ends_in_poison = size <= roomy.count && roomy.count < size + 4 && roomy.count < roomy.capacity;
-    if (ends_in_poison || (claimed && roomy.count == claimed))
+    if (roomy.result == SHORT_RESULT && !size)
+        size = claimed;
+    else if (size == roomy.capacity) // The driver clears the whole buffer.
+        size = roomy.count < roomy.capacity ? roomy.count : claimed;
+    else if (ends_in_poison || (claimed && roomy.count == claimed))
         size = roomy.count;
     spare_slots += size; // So that an overrun is seen and does no harm.
     printf("data      %zu bytes\n", size);

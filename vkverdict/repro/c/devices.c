@@ -103,5 +103,8 @@ static int open_descriptor(const char *path)
 //# card_path
 static const char *card_path(const char *path_in_run)
 {
-    return getenv("REPRO_DRM_DEVICE") ? getenv("REPRO_DRM_DEVICE") : path_in_run;
+    const char *path = getenv("REPRO_DRM_DEVICE") ? getenv("REPRO_DRM_DEVICE") : path_in_run;
+    if (!*path)
+        conclude(NO_SETUP, "the run's card was simulated: set REPRO_DRM_DEVICE to a real one", "");
+    return path;
 }

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from tests import rig
 from vkverdict.faults.overlay import known_injections
-from vkverdict.selfcheck.bench import Runners
 from vkverdict.selfcheck.matrix import faults_without_case, requirements_without_fault, run_matrix
 from vkverdict.settings import Settings
 
@@ -36,10 +35,7 @@ def test_selfcheck_catches_every_fault_and_accuses_no_oddity():
 def test_selfcheck_itself_can_fail():
     legal_called_fault = replace(known_injections()["fifo-only"], breaks=f"{MODES}.fifo-is-listed")
     fault_called_legal = replace(known_injections()["fifo-missing"], breaks="")
-    with Runners() as runners:
-        missed, accused = run_matrix(
-            runners, [legal_called_fault, fault_called_legal], [Settings("reference")], False
-        )
+    missed, accused = run_matrix([legal_called_fault, fault_called_legal], [Settings("reference")], False)
     assert missed.problem == "missed"
     assert accused.problem.startswith(f"accused by {MODES}.fifo-is-listed")
 

@@ -5,11 +5,12 @@ a list of them. A member that is left out is zero.
 """
 
 import math
+from functools import cache
 from typing import Any
 
 from vkverdict.api import registry, vk
 from vkverdict.api.c_types import ffi
-from vkverdict.api.layout import POINTER, layout_of
+from vkverdict.api.layout import POINTER, layout_of, plain_members
 from vkverdict.api.outputs import Out, Output
 from vkverdict.api.registry import Field
 from vkverdict.api.values import Struct
@@ -42,16 +43,23 @@ class Frame:
         layout = layout_of(type_name)
         if not layout.members:
             return layout.scalar.pack(value)
-        memory = bytearray(layout.size)
-        self.pack_members(memory, type_name, {**_implied(type_name, value.members), **value.members})
+        memory = bytearray(_zeroed(type_name))
+        for array, length in _lengths(type_name):
+            if isinstance(given := value.members.get(array), list | tuple | bytes):
+                self.pack_members(memory, type_name, {length: len(given)})
+        self.pack_members(memory, type_name, value.members)
         return bytes(memory)
 
     def pack_members(self, memory: bytearray, type_name: str, members: dict[str, Any]) -> None:
-        layout = layout_of(type_name)
+        plain = plain_members(type_name)
         for name, value in members.items():
-            field, offset = layout.members[name]
-            packed = self._packed_member(field, value)
-            memory[offset : offset + len(packed)] = packed
+            if name in plain:
+                packer, offset = plain[name]
+                packer.pack_into(memory, offset, value)
+            else:
+                field, offset = layout_of(type_name).members[name]
+                packed = self._packed_member(field, value)
+                memory[offset : offset + len(packed)] = packed
 
     def _packed_member(self, field: Field, value: Any) -> bytes:
         if field.pointers:
@@ -82,11 +90,11 @@ class Frame:
     def _filled(self, name: str, type_name: str, wanted: Out, head: Out, following: Output | None) -> Output:
         output = self.outputs[name] = Output(name, type_name, head.length, head.spare, wanted.poison)
         layout = output.layout
-        slot = bytearray([wanted.poison]) * layout.size
+        slot = bytearray(_poisoned(type_name, wanted.poison))
         if wanted.value is not None:
             slot[:] = layout.scalar.pack(wanted.value)
-        elif layout.members:
-            self.pack_members(slot, type_name, {**_blank_header(type_name), **wanted.members})
+        elif wanted.members:
+            self.pack_members(slot, type_name, wanted.members)
         slots = slot * output.slots
         for index in range(output.slots) if following else ():
             assert following
@@ -100,24 +108,34 @@ class Frame:
         return int(ffi.cast("uintptr_t", self._inputs[-1]))
 
 
-def _implied(type_name: str, members: dict[str, Any]) -> dict[str, Any]:
-    """sType, and the length of each array that is given."""
-    structure = registry.structure(type_name)
-    implied: dict[str, Any] = {"sType": getattr(vk, structure.s_type)} if structure.s_type else {}
-    for field in structure.members:
-        value = members.get(field.name)
-        if field.length in layout_of(type_name).members and isinstance(value, list | tuple | bytes):
-            implied[field.length] = len(value)
-    return implied
-
-
-def _blank_header(type_name: str) -> dict[str, Any]:
-    """What an application must set in an output structure: sType, its pointers, and their capacities."""
-    header = _implied(type_name, {})
+@cache
+def _lengths(type_name: str) -> list[tuple[str, str]]:
+    """Each array among the members, with the member that holds its length."""
     members = layout_of(type_name).members
+    return [(field.name, field.length) for field, _ in members.values() if field.length in members]
+
+
+def _with_header(type_name: str, filler: int, members: dict[str, Any]) -> bytes:
+    layout = layout_of(type_name)
+    memory = bytearray([filler]) * layout.size
+    if layout.members:
+        s_type = registry.structure(type_name).s_type
+        Frame().pack_members(
+            memory, type_name, {"sType": getattr(vk, s_type), **members} if s_type else members
+        )
+    return bytes(memory)
+
+
+@cache
+def _zeroed(type_name: str) -> bytes:
+    return _with_header(type_name, 0, {})
+
+
+@cache
+def _poisoned(type_name: str, poison: int) -> bytes:
+    """An output with only what an application must set: sType, its pointers, and their capacities."""
+    members, cleared = layout_of(type_name).members, {}
     for field, _ in members.values():
         if field.pointers and field.type != "char":
-            header[field.name] = None
-            if field.length in members:
-                header[field.length] = 0
-    return header
+            cleared.update({field.name: 0, field.length: 0} if field.length in members else {field.name: 0})
+    return _with_header(type_name, poison, cleared)

@@ -2,12 +2,13 @@
 
 import math
 import struct
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 from vkverdict.api import registry
-from vkverdict.api.c_types import c_type, ffi
+from vkverdict.api.c_types import c_type, ffi, function_type
 from vkverdict.api.journal import Entry
 from vkverdict.api.registry import Field
 from vkverdict.api.values import UNWRITTEN, Bool32, Enumerant, Flags, Handle, Struct, Text
@@ -55,40 +56,70 @@ def kinds_within(type_name: str) -> frozenset[str]:
     return frozenset().union(*(kinds_within(field.type) for field in members))
 
 
+@cache
+def points_to_name(type_name: str) -> bool:
+    """Whether the driver puts a pointer in it, at any depth."""
+    return any(field.pointers or points_to_name(field.type) for field, _ in _content_of(type_name))
+
+
 def is_content(member: Field) -> bool:
     """Whether the driver fills it. sType and pointers are the application's, but for a pointer to a name."""
     is_name = member.type == "char" and member.pointers == 1
     return is_name or (not member.pointers and member.name != "sType")
 
 
-@dataclass(frozen=True)
+@cache
+def plain_members(type_name: str) -> dict[str, tuple[struct.Struct, int]]:
+    """The members that are single numbers, each with its packer and offset."""
+    return {
+        name: (layout_of(field.type).scalar, offset)
+        for name, (field, offset) in layout_of(type_name).members.items()
+        if not (field.pointers or field.dimensions or layout_of(field.type).members)
+    }
+
+
+def build_types(commands: Iterable[str]) -> None:
+    """Fill the caches for those commands, for processes that will be forked from this one."""
+    for command in commands:
+        function_type(command)
+        for parameter in registry.command(command).parameters:
+            if registry.kind(parameter.type) == "struct":
+                plain_members(parameter.type)
+                points_to_name(parameter.type)
+
+
+@cache
+def _content_of(type_name: str) -> list[tuple[Field, int]]:
+    return [(field, offset) for field, offset in layout_of(type_name).members.values() if is_content(field)]
+
+
 class Decoder:
-    memory: bytes
-    poison: int | None = None
-    origin: Entry | None = None
+    def __init__(self, memory: bytes, poison: int | None = None, origin: Entry | None = None) -> None:
+        self.memory, self.poison, self.origin = memory, poison, origin
 
     def value(self, type_name: str, offset: int, path: str = "") -> Any:
         layout = layout_of(type_name)
-        if layout.kind == "struct":
+        kind = layout.kind
+        if kind == "struct":
             return self._structure(layout, offset, path)
-        if self._poisoned(offset, layout.size):
+        if self.memory[offset] == self.poison and self._poisoned(offset, layout.size):
             return UNWRITTEN
-        if layout.kind == "union":
+        if kind == "union":
             return self.memory[offset : offset + layout.size]
         (number,) = layout.scalar.unpack_from(self.memory, offset)
-        if layout.kind == "handle":
+        if not kind:
+            return Bool32(number) if type_name == "VkBool32" else number
+        if kind == "handle":
             handle = Handle(number, type_name)
             handle.origin, handle.path = self.origin, path
             return handle
-        if layout.kind in _WRAPPERS:
-            return _WRAPPERS[layout.kind](number, type_name)
-        return Bool32(number) if type_name == "VkBool32" else number
+        return _WRAPPERS[kind](number, type_name) if kind in _WRAPPERS else number
 
     def _structure(self, layout: Layout, start: int, path: str) -> Struct:
-        members: dict[str, Any] = {}
-        for name, (field, offset) in layout.members.items():
-            if not is_content(field):
-                continue
+        decoded = Struct(layout.name)
+        members = decoded.members
+        for field, offset in _content_of(layout.name):
+            name = field.name
             if field.pointers:
                 members[name] = self._name_behind_pointer(start + offset)
             elif field.dimensions:
@@ -97,7 +128,7 @@ class Decoder:
                 )
             else:
                 members[name] = self.value(field.type, start + offset, f"{path}.{name}")
-        return Struct(layout.name, **members)
+        return decoded
 
     def _name_behind_pointer(self, offset: int) -> Any:
         if self._poisoned(offset, POINTER.size):
@@ -122,6 +153,6 @@ class Decoder:
         # A value of under four bytes could equal the poison by chance.
         return (
             size >= 4
-            and self.memory[offset] == self.poison
-            and self.memory.count(self.memory[offset], offset, offset + size) == size
+            and self.poison is not None
+            and self.memory.count(self.poison, offset, offset + size) == size
         )

@@ -2,11 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 from vkverdict.api.journal import Entry
-from vkverdict.api.layout import POINTER, Decoder, is_content, layout_of
+from vkverdict.api.layout import POINTER, Decoder, is_content, layout_of, points_to_name
 from vkverdict.linux.memory import GUARD, PAGE, GuardedPages
 
 POISON = 0xCD
@@ -56,6 +55,8 @@ class Output:
         self.address = self._pages.address + self._start
         self._before = self._after = b""
         self._origin: Entry | None = None
+        self._decoded: list[Any] = []
+        self._written: int | None = None
         _in_use.append(self)
 
     def fill(self, slots: bytes) -> None:
@@ -69,7 +70,7 @@ class Output:
         _idle_pages[self._pages.size].append(self._pages)
         _in_use.remove(self)
         # A name behind a pointer must be read before the next call can change it.
-        if any(field.pointers and is_content(field) for field, _ in self.layout.members.values()):
+        if points_to_name(self.layout.name):
             self.elements(self.written)
 
     @property
@@ -88,17 +89,18 @@ class Output:
     def raw(self) -> bytes:
         return self._after[self._start : self._offset(self.capacity)]
 
-    @cached_property
+    @property
     def written(self) -> int:
         """The number of slots up to the last that changed, spare ones included."""
-        low, high, end = 0, self.slots, self._offset(self.slots)
-        while low < high:
-            middle = (low + high) // 2
-            start = self._offset(middle)
-            low, high = (
-                (low, middle) if self._after[start:end] == self._before[start:end] else (middle + 1, high)
-            )
-        return low
+        if self._written is None:
+            low, high, before = 0, self.slots, memoryview(self._before)[: self._offset(self.slots)]
+            while low < high:
+                start = self._offset(middle := (low + high) // 2)
+                low, high = (
+                    (low, middle) if self._after.startswith(before[start:], start) else (middle + 1, high)
+                )
+            self._written = low
+        return self._written
 
     def changed_before(self) -> list[int]:
         """The bytes that changed in front of the output, as offsets from its start."""
@@ -121,10 +123,6 @@ class Output:
             for name, offset, size in owned
             if self._changed(self._offset(index) + offset, self._offset(index) + offset + size)
         ]
-
-    @cached_property
-    def _decoded(self) -> list[Any]:
-        return []
 
     def _offset(self, index: int) -> int:
         return self._start + index * self.layout.size

@@ -9,7 +9,7 @@ from rich.table import Table
 from vkverdict.errors import SetupError
 from vkverdict.faults.model import Injection
 from vkverdict.faults.overlay import find_injection, known_injections
-from vkverdict.selfcheck.bench import Runners
+from vkverdict.running.runner import Runner
 from vkverdict.selfcheck.matrix import faults_without_case, requirements_without_fault, run_matrix
 from vkverdict.selfcheck.trials import Trial
 from vkverdict.settings import Settings
@@ -36,10 +36,9 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     if options.list:
         print("\n".join(f"{one.name}\t{one.breaks or 'legal'}\t{one.summary}" for one in injections))
         return 0
-    with Runners() as runners:
-        real = [Settings(driver, loader=options.loader) for driver in options.driver or [""]]
-        drivers = [Settings("reference"), *(real if options.driver or _works(runners, real[0]) else [])]
-        trials = run_matrix(runners, injections, drivers, options.thorough)
+    real = [Settings(driver, loader=options.loader) for driver in options.driver or [""]]
+    drivers = [Settings("reference"), *(real if options.driver or _works(real[0]) else [])]
+    trials = run_matrix(injections, drivers, options.thorough)
     gaps = [f"{one.name} aims at {one.breaks}, which is no case" for one in faults_without_case(injections)]
     if not options.names:
         gaps += [f"{requirement.id} has no fault" for requirement in requirements_without_fault(injections)]
@@ -54,9 +53,10 @@ def _chosen(patterns: list[str]) -> list[Injection]:
     return [find_injection(name) for name in dict.fromkeys(names)]
 
 
-def _works(runners: Runners, settings: Settings) -> bool:
+def _works(settings: Settings) -> bool:
     try:
-        runners.map(lambda runner, _: runner.open(settings), [None])
+        with Runner() as runner:
+            runner.open(settings)
     except SetupError:
         return False
     return True

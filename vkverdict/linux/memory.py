@@ -49,7 +49,7 @@ def is_on_the_stack(address: int) -> bool:
 
 def churn_heap() -> None:
     """Reuse and overwrite freed blocks of the C heap, so that a dangling pointer shows."""
-    blocks = [(libc.malloc(size), size) for size in range(24, 1040, 16) for _ in range(8)]
+    blocks = [(libc.malloc(size), size) for size in range(24, 300, 16) for _ in range(8)]
     for block, size in blocks:
         ctypes.memset(block, 0x5A, size)
     for block, _ in blocks:

@@ -15,11 +15,13 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from vkverdict.api.layout import build_types
 from vkverdict.catalogue.model import PLATFORMS
 from vkverdict.drivers.finding import Driver, find_drivers
 from vkverdict.errors import SetupError
 from vkverdict.faults.overlay import Overlay
 from vkverdict.reference.driver import load_commands
+from vkverdict.reference.table import COMMANDS
 from vkverdict.results.model import CaseResult
 from vkverdict.results.records import case_to_json
 from vkverdict.running import selection
@@ -96,11 +98,13 @@ class Supervisor:
         if self._host:
             self._host.stop()
 
-    def preload(self, modules: list[str]) -> None:
-        """Import tests here once, and not again in every host."""
+    def preload(self, modules: list[str], types: bool = False) -> None:
+        """Import tests here once, and not again in every host. Before hundreds of hosts, build types too."""
         for module in modules:
             cases_in(module)
-        load_commands()
+        if types:
+            load_commands()
+            build_types(COMMANDS)
         gc.freeze()
 
     def survey(self, drivers: list[dict[str, str]], settings: dict[str, Any]) -> list[dict[str, Any]]:

@@ -5,11 +5,14 @@ from dataclasses import dataclass, field, replace
 from vkverdict.faults.model import Injection
 from vkverdict.results.model import CaseResult, Status
 from vkverdict.running.runner import Runner
-from vkverdict.selfcheck.bench import Bench, Control
-from vkverdict.testing.cases import Case
+from vkverdict.selfcheck import sampling
+from vkverdict.selfcheck.bench import Bench
+from vkverdict.selfcheck.sampling import Located
 
 MOST_OTHER_RULES = 4
+MISSED = "missed"
 _SECONDS_FOR_A_HANG = 1.0
+_MOST_SLOW_CASES = 8
 _FAILURES = (Status.FAIL, Status.CRASH, Status.TIMEOUT)
 _LAYOUT_COMMANDS = {"vkGetPhysicalDeviceDisplayPropertiesKHR", "vkGetPhysicalDeviceDisplayPlanePropertiesKHR"}
 
@@ -19,93 +22,107 @@ class Trial:
     injection: Injection
     driver: str = ""
     """Empty where no driver at hand could show it."""
-    cases: int = 0
     caught_as: str = ""
     other_rules: list[str] = field(default_factory=list)
     problem: str = ""
 
 
-def is_target(injection: Injection, case: Case) -> bool:
-    return bool(injection.breaks) and f"{case.name}.".startswith(f"{injection.breaks}.")
-
-
-def plan(injection: Injection, bench: Bench, thorough: bool) -> list[Control]:
-    """The cases to run; none where this driver cannot show the injection."""
-    if injection.layout and not bench.simulated:
-        return []
-    touched = _LAYOUT_COMMANDS if injection.layout else set(injection.hooks)
-    sound = [control for control in bench.controls if control.verdict in (Status.PASS, Status.SKIP)]
-    targets = [control for control in sound if is_target(injection, control.case)]
-    affected = [control for control in sound if control.commands & touched]
-    passing = [
-        control for control in (targets if injection.breaks else affected) if control.verdict is Status.PASS
-    ]
-    if not passing:
-        return []
-    if injection.hangs:
-        return targets
-    others = [control for control in affected if not is_target(injection, control.case)]
-    return targets + (
-        others if thorough else _sample(others, touched, _usual_platform(passing), bench.simulated)
-    )
-
-
-def run_trial(runner: Runner, injection: Injection, bench: Bench, controls: list[Control]) -> Trial:
+def run_trial(runner: Runner, injection: Injection, bench: Bench, thorough: bool) -> Trial:
+    targets = _targets(injection, bench) if injection.breaks else _bystanders(injection, bench, thorough)
+    if (injection.layout and not bench.simulated) or not any(
+        map(bench.can_show if injection.breaks else bench.passes, targets)
+    ):
+        return Trial(injection)
     settings = replace(bench.settings, inject=(injection.name,))
     runner.open(replace(settings, case_timeout=_SECONDS_FOR_A_HANG) if injection.hangs else settings)
-    trial, results = Trial(injection, bench.title), []
-    for control in controls:
-        if trial.caught_as and (is_target(injection, control.case) or trial.caught_as != Status.FAIL):
-            # One catch is enough. A crash ends every case that makes the call, and so tells no more.
-            continue
-        result = runner.run(control.module, control.case.name)
-        results.append((control.case, result))
-        if is_target(injection, control.case) and _objects(control.case, result):
-            trial.caught_as = str(result.verdict)
-    own_rule = injection.breaks.split(".")[1:2]
-    failed = {case.requirement.rule for case, result in results if result.verdict in _FAILURES}
-    trial.cases, trial.other_rules = len(results), sorted(failed - set(own_rule))
-    trial.problem = _problem(trial, [result for _, result in results])
+    trial = Trial(injection, bench.title)
+    if injection.breaks:
+        _try_fault(runner, trial, bench, targets, thorough)
+    else:
+        accusations = _FAILURES if injection.may_warn else (*_FAILURES, Status.WARN)
+        for result in _changed_to(accusations, runner, bench, targets)[:1]:
+            trial.problem = (
+                _breakage(result) or f"accused by {result.name}: {result.verdict}, {result.observed}"
+            )
     return trial
 
 
-def _usual_platform(passing: list[Control]) -> str:
-    platforms = {control.case.platform for control in passing}
-    return next((name for name in ("headless", "xcb") if name in platforms), min(platforms))
+def _try_fault(runner: Runner, trial: Trial, bench: Bench, targets: list[Located], thorough: bool) -> None:
+    judged = False
+    for target in filter(bench.can_show, targets):
+        result = runner.run(target.module, target.case.name)
+        judged |= result.verdict is not Status.SKIP
+        warning_counts = result.verdict is Status.WARN and target.case.requirement.level != "must"
+        if result.verdict in _FAILURES or warning_counts or result.suite_error:
+            trial.caught_as, trial.problem = (
+                "" if result.suite_error else str(result.verdict),
+                _breakage(result),
+            )
+            break
+    else:
+        trial.driver, trial.problem = (
+            (trial.driver, MISSED) if judged or any(map(bench.passes, targets)) else ("", "")
+        )
+    # A crash or a hang ends every case that makes the call, and so tells nothing of the other rules.
+    if trial.caught_as in (Status.FAIL, Status.WARN) and not trial.injection.hangs:
+        own_rule = trial.injection.breaks.split(".")[1]
+        others = [
+            one
+            for one in _bystanders(trial.injection, bench, thorough)
+            if one.case.requirement.rule != own_rule
+        ]
+        failed = _changed_to(_FAILURES, runner, bench, others)
+        trial.other_rules = sorted({result.name.split(".")[1] for result in failed})
+        too_many = "fails too many other rules" if len(trial.other_rules) > MOST_OTHER_RULES else ""
+        trial.problem = next(filter(None, map(_breakage, failed)), too_many)
 
 
-def _sample(others: list[Control], touched: set[str], platform: str, simulated: bool) -> list[Control]:
-    """On one platform: every case of the injected commands, and one for each rule of the rest.
-
-    A real driver is slower, and gets one case for each rule of the injected commands alone.
-    """
-    chosen: dict[object, Control] = {}
-    for control in sorted(others, key=lambda control: control.verdict is Status.PASS):
-        case = control.case
-        if case.platform in ("", platform) and (simulated or case.command in touched):
-            chosen[case.name if simulated and case.command in touched else _kind(case, touched)] = control
-    return list(chosen.values())
+def _targets(injection: Injection, bench: Bench) -> list[Located]:
+    own_command = sampling.cases_by_command(bench.simulated)[injection.breaks.partition(".")[0]]
+    return [one for one in own_command if f"{one.case.name}.".startswith(f"{injection.breaks}.")]
 
 
-def _kind(case: Case, touched: set[str]) -> tuple[str, str]:
-    """Another command's contract cases all get their inputs in one way, so one stands for them."""
-    stated = case.requirement
-    is_contract = stated.restates or not (stated.commands or stated.page == case.command)
-    return case.command, "" if is_contract and case.command not in touched else stated.rule
-
-
-def _objects(case: Case, result: CaseResult) -> bool:
-    return result.verdict in _FAILURES or (result.verdict is Status.WARN and case.requirement.level != "must")
-
-
-def _problem(trial: Trial, results: list[CaseResult]) -> str:
-    injection = trial.injection
-    if broken := next((result for result in results if result.suite_error), None):
-        return f"the suite broke in {broken.name}: {broken.reason.strip().splitlines()[-1]}"
+def _bystanders(injection: Injection, bench: Bench, thorough: bool) -> list[Located]:
+    """The cases that the injection can reach, or a sample of them. An oddity gets the larger sample."""
+    touched = _LAYOUT_COMMANDS if injection.layout else set(injection.hooks)
+    if thorough:
+        return [one for one in sampling.every_case(bench.simulated) if bench.control(one).commands & touched]
+    own = [one for command in sorted(touched) for one in sampling.cases_by_command(bench.simulated)[command]]
+    if not bench.simulated:
+        return sampling.first_for_each(sampling.rule_of, own)[
+            : _MOST_SLOW_CASES if injection.breaks else None
+        ]
+    if injection.breaks.partition(".")[0] == injection.name.partition(".")[0]:
+        # One of a kind that many commands share. The faults written for this command try the other commands.
+        return sampling.first_for_each(sampling.rule_of, own)
+    reached = [
+        one
+        for one in sampling.representatives()
+        if one.case.command not in touched and bench.passes(one) and bench.control(one).commands & touched
+    ]
     if injection.breaks:
-        if not trial.caught_as:
-            return "missed"
-        return "fails too many other rules" if len(trial.other_rules) > MOST_OTHER_RULES else ""
-    accusations = _FAILURES if injection.may_warn else (*_FAILURES, Status.WARN)
-    accused = next((result for result in results if result.verdict in accusations), None)
-    return f"accused by {accused.name}: {accused.verdict}, observed {accused.observed}" if accused else ""
+        reached = sampling.first_for_each(lambda case: case.command, reached)
+    return (
+        sampling.first_for_each(sampling.rule_of if injection.breaks else sampling.variant_of, own) + reached
+    )
+
+
+def _changed_to(
+    verdicts: tuple[Status, ...], runner: Runner, bench: Bench, cases: list[Located]
+) -> list[CaseResult]:
+    """The results that have one of those verdicts, or broke the suite, only because of the injection."""
+    results = ((one, runner.run(one.module, one.case.name)) for one in cases)
+    return [
+        result
+        for one, result in results
+        if (result.verdict in verdicts or result.suite_error)
+        and bench.control(one).verdict is not result.verdict
+    ]
+
+
+def _breakage(result: CaseResult) -> str:
+    return (
+        f"the suite broke in {result.name}: {result.reason.strip().splitlines()[-1]}"
+        if result.suite_error
+        else ""
+    )

@@ -12,7 +12,7 @@ _ON_PLANES_ONLY = {"hang-on-garbage-count"}
 # A plane is known by its position, so these would not be legal there.
 _REORDERING = {"reversed-order", "short-gets-the-tail", "entry-repeated"}
 _LEFT_OUT = {
-    "vkGetPhysicalDeviceSurfacePresentModesKHR": _ON_PLANES_ONLY,
+    "vkGetPhysicalDeviceSurfacePresentModesKHR": {*_ON_PLANES_ONLY, "reversed-order"},
     "vkGetPhysicalDeviceDisplayPropertiesKHR": _ON_PLANES_ONLY,
     "vkGetPhysicalDeviceDisplayPlanePropertiesKHR": _REORDERING,
 }

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 
 from vkverdict.api import vk
-from vkverdict.faults.model import Hook, fault, oddity
+from vkverdict.faults.model import Hook, Injection, fault, register
 from vkverdict.faults.raw_query import RawQuery, array_hook
 
 MODES = "vkGetPhysicalDeviceSurfacePresentModesKHR"
+MODES2 = "vkGetPhysicalDeviceSurfacePresentModes2EXT"
 
 
 def edits_modes(edit: Callable[[list[int], int], list[int]]) -> Hook:
@@ -62,22 +63,35 @@ def max_enum_mode(modes: list[int], surface: int) -> list[int]:
     return [*modes, 0x7FFFFFFF] if surface else modes
 
 
-@oddity("fifo-only", MODES)
-@edits_modes
-def fifo_only(modes: list[int], surface: int) -> list[int]:
-    """FIFO is the only mode, which is legal everywhere but on Wayland."""
-    return [vk.VK_PRESENT_MODE_FIFO_KHR]
+def _register_oddity(
+    name: str, summary: str, edit: Callable[[list[int]], list[int]], may_warn: bool = False
+) -> None:
+    """Changes the list of a real surface in both forms of the query, which have to agree."""
+
+    def answer(query: RawQuery) -> int:
+        surface, modes = query.arguments[1], [query.value(item) for item in query.items()]
+        edited = edit(modes) if (surface if query.command == MODES else surface.surface) else modes
+        return query.deliver([query.item(mode) for mode in dict.fromkeys(edited)])
+
+    hooks = {command: array_hook(command, answer) for command in (MODES, MODES2)}
+    register(Injection(name, summary, hooks=hooks, may_warn=may_warn))
 
 
-@oddity("mode-of-disabled-extension", MODES)
-@edits_modes
-def mode_of_disabled_extension(modes: list[int], surface: int) -> list[int]:
-    """A mode is listed whose extension is not enabled."""
-    return list(dict.fromkeys([*modes, vk.VK_PRESENT_MODE_FIFO_LATEST_READY_KHR])) if surface else modes
-
-
-@oddity("mode-newer-than-registry", MODES, may_warn=True)
-@edits_modes
-def mode_newer_than_registry(modes: list[int], surface: int) -> list[int]:
-    """A mode is listed from an extension that the registry does not know yet."""
-    return [*modes, 1_000_950_000] if surface else modes
+_register_oddity("modes-in-reverse", "The modes come in the opposite order.", lambda modes: modes[::-1])
+_register_oddity(
+    "fifo-only",
+    "FIFO is the only mode, which is legal everywhere but on Wayland.",
+    lambda _: [vk.VK_PRESENT_MODE_FIFO_KHR],
+    may_warn=True,
+)
+_register_oddity(
+    "mode-of-disabled-extension",
+    "A mode is listed whose extension is not enabled.",
+    lambda modes: [*modes, vk.VK_PRESENT_MODE_FIFO_LATEST_READY_KHR],
+)
+_register_oddity(
+    "mode-newer-than-registry",
+    "A mode is listed from an extension that the registry does not know yet.",
+    lambda modes: [*modes, 1_000_950_000],
+    may_warn=True,
+)

@@ -100,13 +100,6 @@ def deadline_overflows(real: Any, device: int, swapchain: int, timeout: int, *re
     return vk.VK_TIMEOUT if timeout == vk.UINT64_MAX else int(real(device, swapchain, timeout, *rest))
 
 
-@fault("acquire-out-of-date-with-image", ACQUIRE, breaks=f"{ACQUIRE}.out-of-date-is-final")
-def out_of_date_with_image(real: Any, *arguments: Any) -> int:
-    """After a resize it says VK_ERROR_OUT_OF_DATE_KHR, yet signals the fence and goes on presenting."""
-    result = int(real(*arguments))
-    return vk.VK_ERROR_OUT_OF_DATE_KHR if result == vk.VK_SUBOPTIMAL_KHR else result
-
-
 @fault("release-frees-first-only", RELEASE, breaks=f"{RELEASE}.released-images-are-free", hangs=True)
 def frees_first_only(real: Any, device: int, info: Any) -> int:
     """Of several images, only the first is released."""

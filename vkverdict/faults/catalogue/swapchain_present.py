@@ -132,6 +132,11 @@ def _note_width(real: Any, gpu: int, surface: int, capabilities: Any) -> int:
     return result
 
 
+def _was_resized(swapchain: int) -> bool:
+    created = known(swapchain).info
+    return _widths[created.surface] not in (created.imageExtent.width, vk.UINT32_MAX)
+
+
 @swapchain_fault(
     "present-drops-fence-when-resized",
     PRESENT,
@@ -141,10 +146,21 @@ def _note_width(real: Any, gpu: int, surface: int, capabilities: Any) -> int:
 )
 def drops_fence_when_resized(real: Any, queue: int, info: Any) -> int:
     """A present to a resized window is rejected before anything is queued."""
-    created = known(info.pSwapchains[0]).info
-    if _widths[created.surface] not in (created.imageExtent.width, vk.UINT32_MAX):
+    if _was_resized(info.pSwapchains[0]):
         return answer_present(info, vk.VK_ERROR_OUT_OF_DATE_KHR)
     return int(real(queue, info))
+
+
+@swapchain_fault(
+    "acquire-out-of-date-with-image",
+    ACQUIRE,
+    breaks=f"{ACQUIRE}.out-of-date-is-final",
+    vkGetPhysicalDeviceSurfaceCapabilitiesKHR=_note_width,
+)
+def out_of_date_with_image(real: Any, device: int, swapchain: int, *rest: Any) -> int:
+    """After a resize it says VK_ERROR_OUT_OF_DATE_KHR, yet signals the fence and goes on presenting."""
+    result = int(real(device, swapchain, *rest))
+    return vk.VK_ERROR_OUT_OF_DATE_KHR if _was_resized(swapchain) else result
 
 
 def _first_is_late(real: Any, device: int, fence: int) -> int:

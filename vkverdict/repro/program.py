@@ -15,7 +15,7 @@ from vkverdict.repro.preamble import preamble
 from vkverdict.repro.query_plans import query_plan
 from vkverdict.repro.replay_plans import death_plan, leak_plan, result_plan, unjudged_plan
 from vkverdict.repro.tables import result_names, table_named
-from vkverdict.repro.trace import UnusableTraceError, read_trace
+from vkverdict.repro.trace import Trace, UnusableTraceError, read_trace
 from vkverdict.results.model import CaseResult, Identity
 
 _PLANS = (death_plan, lookup_plan, query_plan, result_plan, leak_plan)
@@ -58,7 +58,7 @@ def reproducer(case: CaseResult, identity: Identity, all_calls: bool = False) ->
     )
     try:
         failure = Failure(case, identity, read_trace(case.trace), all_calls)
-        judging = () if events_beyond_c(failure.trace.steps) else _PLANS
+        judging = _PLANS if _is_faithful(failure.trace) else ()
         plan = next(filter(None, (make(failure) for make in judging)), None) or unjudged_plan(failure)
         return _source(failure, plan)
     except UnusableTraceError as error:
@@ -67,6 +67,12 @@ def reproducer(case: CaseResult, identity: Identity, all_calls: bool = False) ->
         ) from None
     except _WRONG_SHAPE as error:
         raise SetupError(f"the trace of {case.name} is damaged ({error!r:.100}). {advice}") from error
+
+
+def _is_faithful(trace: Trace) -> bool:
+    """Whether the recorded calls bring the driver to the state that it had in the run."""
+    lost_frames = trace.omitted and any(step.command == "vkQueuePresentKHR" for step in trace.steps)
+    return not (lost_frames or events_beyond_c(trace.steps))
 
 
 def _source(failure: Failure, plan: Plan) -> str:

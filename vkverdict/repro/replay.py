@@ -4,7 +4,7 @@ import copy
 import re
 from collections.abc import Callable
 
-from vkverdict.api import registry
+from vkverdict.api import registry, vk
 from vkverdict.api.recording import describe
 from vkverdict.repro.array_calls import ArrayCall, as_array_call
 from vkverdict.repro.c_text import Code, indented, long_literal
@@ -90,7 +90,7 @@ class Replay:
             self._scope.add(f"need_image({written.expression});")
         elif step.gives_result and (step.result or 0) >= 0:
             self._scope.add(f"must({written.expression});")
-        elif step.gives_result and not step.is_query:
+        elif step.gives_result and not step.is_query and step.result != vk.VK_ERROR_OUT_OF_DATE_KHR:
             self._scope.add(f'need_as_in_run({written.expression} < 0, "{step.command} fails");')
         else:
             self._scope.add(f"{written.expression};")

@@ -50,6 +50,8 @@ def result_plan(failure: Failure) -> Plan | None:
         allowed = [name for code, name in names.items() if code >= 0]
     if not (step and step.gives_result and step.result is not None and set(allowed) <= set(names.values())):
         return None
+    if any(node["members"].get("pResults") for node in step.having("struct")) and len(allowed) == 1:
+        return None  # The code that is due follows from pResults, and so differs from run to run.
     observed = names.get(step.result, f"VkResult({step.result})")
     if failure.case.observed != observed or observed in allowed:
         return None

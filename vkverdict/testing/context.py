@@ -51,6 +51,7 @@ class Session:
     validation_messages: list[str] = field(default_factory=list)
     stop_invalid_calls: bool = False
     """Have the validation layer refuse a call that it reports, and not pass it on."""
+    cases_begun: int = 0
 
 
 class Context(Scope):
@@ -64,6 +65,7 @@ class Context(Scope):
         super().__init__()
         self.session, self.command, self.platform, self.variant = session, command, platform, variant
         self.fresh = fresh
+        session.cases_begun += bool(command)
         self.last_check: tuple[Any, Any] | None = None
         self.warning: Exception | None = None
         self.requirement_id = ""

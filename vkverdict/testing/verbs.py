@@ -16,6 +16,8 @@ from vkverdict.testing.context import Context
 T = TypeVar("T")
 S = TypeVar("S", bound=Sized)
 NOTHING_TO_CHECK = "nothing to check"
+NEEDS_NEW_PROCESS = "blocked: earlier cases have run in this process"
+"""The supervisor answers a Skip for this reason by running the case again, as the first of a new process."""
 
 
 @dataclass
@@ -93,6 +95,14 @@ def machine_lacks(what: str) -> NoReturn:
 def blocked(by_fault: str) -> NoReturn:
     """Skip because of a fault that another rule reports."""
     raise Skipped("blocked", by_fault)
+
+
+def require_new_process() -> None:
+    """For a case about what a driver keeps in statics. A process is dear, so skip for other reasons first."""
+    context = Context.current
+    if context.session.cases_begun > 1:
+        context.abandoned = True
+        raise Skipped(*NEEDS_NEW_PROCESS.split(": "))
 
 
 def for_each(subjects: Iterable[T], check: Callable[[T], None]) -> None:

@@ -4,7 +4,6 @@ from vkverdict.api import vk
 from vkverdict.api.values import Struct, unwritten_in
 from vkverdict.testing.allocators import expect_clean_failures
 from vkverdict.testing.cases import requirement
-from vkverdict.testing.chains import UNKNOWN_S_TYPE, unknown_structure
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.displays import (
     Scanout,
@@ -13,10 +12,12 @@ from vkverdict.testing.displays import (
     planes_by_display,
     some_modes,
 )
+from vkverdict.testing.surface_queries import unknown_input
 from vkverdict.testing.value_rules import expect_listed_result
 from vkverdict.testing.verbs import blocked, expect, expect_equal, expect_result, warn_unless
 
 CREATE = "vkCreateDisplayModeKHR"
+REFUSED = vk.VK_ERROR_INITIALIZATION_FAILED
 # A driver that keeps a number in 16 bits, or in a signed int, mistakes the first for an ordinary one.
 BEYOND_ANY_DISPLAY = (1 << 31, vk.UINT32_MAX)
 
@@ -69,12 +70,11 @@ def test_incompatible_mode_is_refused(gpu: PhysicalDevice, variant: str) -> None
         for excess in BEYOND_ANY_DISPLAY:
             if variant == "refresh-rate":
                 call = create_mode(gpu, display, usual.but(refreshRate=usual.refreshRate | excess))
-                warn_unless(call.failed, vk.VK_ERROR_INITIALIZATION_FAILED, call.result, call)
             else:
                 huge = region.but(**{variant: getattr(region, variant) | excess})
                 call = create_mode(gpu, display, usual.but(visibleRegion=huge))
-            if call.failed or variant != "refresh-rate":
-                expect_result(call, vk.VK_ERROR_INITIALIZATION_FAILED)
+            judge = warn_unless if variant == "refresh-rate" and not call.failed else expect
+            judge(call.result == REFUSED, REFUSED, call.result, call)
 
 
 @requirement(f"{CREATE}.returns-listed-code", fresh=True)
@@ -86,10 +86,9 @@ def test_returns_listed_code(gpu: PhysicalDevice) -> None:
 
 @requirement(f"{CREATE}.unknown-structure-is-skipped", fresh=True)
 def test_unknown_structure_is_skipped(gpu: PhysicalDevice) -> None:
-    unknown_structure()
+    unknown = unknown_input()
     display, (built_in, *_) = some_modes(gpu)[0]
     without = create_mode(gpu, display, built_in.parameters)
-    unknown = Struct("VkBaseInStructure", sType=UNKNOWN_S_TYPE)
     expect_result(create_mode(gpu, display, built_in.parameters, pNext=unknown), without.result)
 
 

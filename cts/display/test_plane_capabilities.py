@@ -1,10 +1,9 @@
 from cts.contract.values import VALUE_CONTRACT
-from vkverdict.api.values import Struct
 from vkverdict.testing.cases import requirement
-from vkverdict.testing.chains import UNKNOWN_S_TYPE, unknown_structure
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.displays import CAPABILITIES, some_scanouts, with_enough_memory
 from vkverdict.testing.rows import Targets
+from vkverdict.testing.surface_queries import unknown_input
 from vkverdict.testing.value_queries import ValueQuery, ValueRow, query_value
 from vkverdict.testing.verbs import expect, expect_equal, expect_result
 
@@ -57,10 +56,9 @@ def test_plane_can_show_something(gpu: PhysicalDevice) -> None:
 
 @requirement("VkDisplayPlaneInfo2KHR.unknown-input-is-skipped")
 def test_unknown_input_is_skipped(gpu: PhysicalDevice) -> None:
-    unknown_structure()
-    info = some_scanouts(gpu)[0].plane_info
+    unknown, info = unknown_input(), some_scanouts(gpu)[0].plane_info
     without = query_value(gpu, CAPABILITIES_2, info)
-    extended = info.but(pNext=Struct("VkBaseInStructure", sType=UNKNOWN_S_TYPE))
+    extended = info.but(pNext=unknown)
     call = with_enough_memory(ValueQuery(gpu, ValueRow(CAPABILITIES_2), (extended,)).ask())
     expect_result(call, without.result)
     expect_equal(call.out, without.out, call)

@@ -2,13 +2,21 @@
 
 from typing import Any
 
-from vkverdict.api.values import leaves, unwritten_in
+from vkverdict.api.values import Struct, leaves, unwritten_in
 from vkverdict.testing.arrays import fetch
 from vkverdict.testing.cases import requirement
 from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.displays import displays_of, modes_of, planes_of, some_displays, some_scanouts
+from vkverdict.testing.displays import (
+    Scanout,
+    displays_of,
+    modes_of,
+    planes_by_display,
+    planes_of,
+    some_displays,
+    some_scanouts,
+)
 from vkverdict.testing.value_queries import query_value
-from vkverdict.testing.verbs import blocked, expect_equal, expect_none, require
+from vkverdict.testing.verbs import blocked, expect_equal, expect_none, require, warn_unless
 
 
 def expect_agreement(second: list[Any], first: list[Any], in_order: bool = False) -> None:
@@ -28,6 +36,19 @@ def expect_agreement(second: list[Any], first: list[Any], in_order: bool = False
     expect_none(differences, "member that differs")
 
 
+def has_handles_of_its_own(
+    gpu: PhysicalDevice, display: Struct, second: list[Struct], first: list[Struct]
+) -> bool:
+    """The driver accepts every handle in the second list, and the first list has none of them."""
+    handles = {mode.displayMode for mode in second}
+    if not all(handles) or handles & {mode.displayMode for mode in first}:
+        return False
+    planes = planes_by_display(gpu)[display.display][:1]
+    return bool(second) and all(
+        Scanout(display, mode, plane).is_accepted() for mode in second for plane in planes
+    )
+
+
 @requirement("vkGetPhysicalDeviceDisplayProperties2KHR.agrees-with-first-form")
 def test_displays_agree(gpu: PhysicalDevice, command: str) -> None:
     first, second = displays_of(gpu), fetch(gpu, command, may_change=True)
@@ -45,8 +66,13 @@ def test_planes_agree(gpu: PhysicalDevice, command: str) -> None:
 @requirement("vkGetDisplayModeProperties2KHR.agrees-with-first-form")
 def test_modes_agree(gpu: PhysicalDevice, command: str) -> None:
     for entry in some_displays(gpu):
-        first, second = modes_of(gpu, entry.display), fetch(gpu, command, entry.display, may_change=True)
-        expect_agreement([mode.displayModeProperties for mode in second], first)
+        first = modes_of(gpu, entry.display)
+        second = [mode.displayModeProperties for mode in fetch(gpu, command, entry.display, may_change=True)]
+        if has_handles_of_its_own(gpu, entry, second, first):
+            expect_agreement([mode.parameters for mode in second], [mode.parameters for mode in first])
+            warn_unless(False, first, second, note="the same modes, under other handles")
+        else:
+            expect_agreement(second, first)
 
 
 @requirement("vkGetDisplayPlaneCapabilities2KHR.agrees-with-first-form")

@@ -1,4 +1,4 @@
-from vkverdict.api import registry, vk
+from vkverdict.api import vk
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct
 from vkverdict.testing.cases import requirement
@@ -7,20 +7,15 @@ from vkverdict.testing.devices import Device
 from vkverdict.testing.surface_queries import ask_anything
 from vkverdict.testing.surface_windows import surface_without_window
 from vkverdict.testing.value_rules import expect_listed_result
-from vkverdict.testing.verbs import expect, require, require_success, warn_unless
+from vkverdict.testing.verbs import expect, require, require_success
 
 PAGE = "platform-independent-information"
 
 
 @requirement(f"{PAGE}.lost-window-gives-listed-code")
 def test_lost_window_gives_listed_code(context: Context, command: str) -> None:
-    note = "after the window was destroyed"
-    lists_the_loss = "VK_ERROR_SURFACE_LOST_KHR" in registry.command(command).codes
     for call in ask_anything(command, surface_without_window(context)):
-        if call.result == vk.VK_ERROR_SURFACE_LOST_KHR:
-            warn_unless(lists_the_loss, "a code that the command lists", call.result, call, note)
-        else:
-            expect_listed_result(call, note)
+        expect_listed_result(call, "after the window was destroyed")
 
 
 @requirement(f"{PAGE}.lost-surface-spares-the-device")

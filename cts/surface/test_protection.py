@@ -1,6 +1,7 @@
 from vkverdict.api import vk
 from vkverdict.testing.cases import requirement
 from vkverdict.testing.context import Context
+from vkverdict.testing.displays import with_enough_memory
 from vkverdict.testing.protected import protected_device, try_swapchain
 from vkverdict.testing.surface_queries import PROTECTION, chained_capabilities
 from vkverdict.testing.surfaces import Surface, new_surface
@@ -17,4 +18,5 @@ def test_protected_swapchain_can_be_created(context: Context, surface: Surface) 
         "this window has no protection",
     )
     require_success(try_swapchain(device, surface, 0))
-    expect_result(try_swapchain(device, surface, vk.VK_SWAPCHAIN_CREATE_PROTECTED_BIT_KHR), vk.VK_SUCCESS)
+    call = try_swapchain(device, surface, vk.VK_SWAPCHAIN_CREATE_PROTECTED_BIT_KHR)
+    expect_result(with_enough_memory(call), vk.VK_SUCCESS)

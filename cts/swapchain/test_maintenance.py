@@ -118,7 +118,8 @@ def test_released_images_are_free(stage: MaintenanceStage, command: str, variant
     take_several(stage, swapchain, count)
     if variant == "retired":
         stage.swapchain(oldSwapchain=swapchain.handle)
-        return stage.expect_success(swapchain.release(command, swapchain.held), vk.VK_SUCCESS)
+        stage.expect_success(swapchain.release(command, swapchain.held), vk.VK_SUCCESS)
+        return
     # More rounds than there are images, so that a driver which loses one each time runs out.
     for _ in range(len(swapchain.images)):
         released = swapchain.held[::-1] if variant == "all" else swapchain.held[:1]

@@ -50,7 +50,8 @@ def expect_scaled(
     swapchain, note = stage.expect_created(stage.settings(pNext=wishes)), f"with {wishes!r}"
     if not readable:
         stage.expect_usable(swapchain, note)
-        return swapchain.destroy()
+        swapchain.destroy()
+        return
     exact = scaling == vk.VK_PRESENT_SCALING_ONE_TO_ONE_BIT_KHR
     picture = swapchain.pattern(number) if exact else quarters(swapchain.size)
     index = swapchain.ready_image(picture)
@@ -59,4 +60,4 @@ def expect_scaled(
     # With no gravity named, only a picture that fills the window has a known place.
     if all(gravity) or scaling == vk.VK_PRESENT_SCALING_STRETCH_BIT_KHR:
         Screen(stage).expect_shown(swapchain, placed(picture, size, scaling, gravity), note)
-    return swapchain.destroy()
+    swapchain.destroy()

@@ -5,17 +5,20 @@ from dataclasses import replace
 from typing import Any
 
 from vkverdict.api.c_types import ffi
+from vkverdict.api.callbacks import number
 from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE
 from vkverdict.faults.array_kinds import register_kinds
 from vkverdict.faults.model import Injection, fault, register
 from vkverdict.faults.raw_query import RawQuery, on_array, on_each_element
 from vkverdict.linux.libc import libc
 from vkverdict.reference.layouts import Layout, monitors_with_own_planes
-from vkverdict.testing.displays import DISPLAYS, MODES, SUPPORTED_DISPLAYS
+from vkverdict.testing.displays import CAPABILITIES, DISPLAYS, MODES, SUPPORTED_DISPLAYS
 
 DISPLAYS_2 = "vkGetPhysicalDeviceDisplayProperties2KHR"
 PLANES_2 = "vkGetPhysicalDeviceDisplayPlaneProperties2KHR"
 MODES_2 = "vkGetDisplayModeProperties2KHR"
+
+_SECOND_FORM_MARK = 1 << 62
 
 _one_buffer = ffi.new("char[64]")
 _was_cut_short: set[int] = set()
@@ -84,6 +87,26 @@ def whole_hertz(entry: Any, index: int) -> None:
     """The `2` form rounds the refresh rate down to whole hertz."""
     parameters = entry.displayModeProperties.parameters
     parameters.refreshRate -= parameters.refreshRate % 1000
+
+
+@on_each_element(MODES_2)
+def _mark_mode_handle(entry: Any, index: int) -> None:
+    mode = entry.displayModeProperties
+    mode.displayMode = ffi.cast("VkDisplayModeKHR", number(mode.displayMode) | _SECOND_FORM_MARK)
+
+
+def _ignore_mark(real: Any, gpu: int, mode: int, *rest: Any) -> int:
+    return int(real(gpu, mode & ~_SECOND_FORM_MARK, *rest))
+
+
+register(
+    Injection(
+        "second-form-has-own-mode-handles",
+        "The `2` form gives each mode another handle, which works as well.",
+        hooks={MODES_2: _mark_mode_handle, CAPABILITIES: _ignore_mark},
+        may_warn=True,
+    )
+)
 
 
 @fault("mode-chain-ignored", MODES_2, breaks=f"{MODES_2}.chained-outputs-are-filled")

@@ -98,6 +98,11 @@ class Offers:
         found: Struct = self._ask(mode, Out(name))[name]
         return found
 
+    def timing(self) -> Struct:
+        name = "VkPresentTimingSurfaceCapabilitiesEXT"
+        found: Struct = self._ask(None, Out(name))[name]
+        return found
+
     def image_count(self, wanted: int) -> int:
         if wanted > MOST_IMAGES:
             blocked(f"the surface wants {wanted} images")

@@ -43,6 +43,13 @@ class Screen:
         ):
             blocked("a plain picture does not reach the window (see the picture-reaches-window cases)")
 
+    def comes_to_show(self, swapchain: Swapchain, picture: Picture) -> bool:
+        """For a control, which judges nothing."""
+        arrived = not wrong_pixels(picture, *self._await(swapchain, picture))
+        if not arrived and not self._window.is_undisturbed():
+            machine_lacks("a window that nothing covers or resizes")
+        return arrived
+
     def which(self, swapchain: Swapchain, pictures: Sequence[Picture]) -> int | None:
         """The number of the picture that the window shows at this moment, if it is one of those."""
         observed, tolerance = self._look(swapchain)
@@ -53,10 +60,8 @@ class Screen:
         swapchain = self._stage.swapchain()
         picture = swapchain.pattern(15)
         swapchain.show(swapchain.ready_image(picture))
-        arrived = not wrong_pixels(picture, *self._await(swapchain, picture))
+        arrived = self.comes_to_show(swapchain, picture)
         swapchain.destroy()
-        if not arrived and not self._window.is_undisturbed():
-            machine_lacks("a window that nothing covers or resizes")
         return arrived
 
     def _await(self, swapchain: Swapchain, expected: Picture) -> tuple[Picture, int]:

@@ -44,11 +44,14 @@ class Stage:
     """Its device has VK_KHR_swapchain and no extension to it."""
 
     extended: ClassVar[bool] = False
+    more_extensions: ClassVar[tuple[str, ...]] = ()
+    more_features: ClassVar[tuple[Struct, ...]] = ()
 
     def __init__(self, context: Context, size: Size = WINDOW_SIZE) -> None:
-        context.get(PhysicalDevice).require(SWAPCHAIN)
+        context.get(PhysicalDevice).require(SWAPCHAIN, *self.more_extensions)
         self.context, self.surface = context, new_surface(context, size, visible=True)
-        self.workshop = Workshop.shared(self.surface.gpu, _drawing_family(self.surface), self.extended)
+        family, more = _drawing_family(self.surface), (self.more_extensions, self.more_features)
+        self.workshop = Workshop.shared(self.surface.gpu, family, self.extended, *more)
         self.device = self.workshop.device
         self.offers = Offers(self.surface, self.device)
 
@@ -186,7 +189,7 @@ class Stage:
 
 
 class ExtendedStage(Stage):
-    """Its device has every extension to VK_KHR_swapchain that the driver offers and the suite tests."""
+    """Its device has every extension to VK_KHR_swapchain that is offered and tested, but those for timing."""
 
     extended = True
 

@@ -50,18 +50,26 @@ class Workshop:
         self.has_waited_in_vain = False
 
     @classmethod
-    def shared(cls, gpu: PhysicalDevice, family: int, extended: bool) -> "Workshop":
-        """With VK_KHR_swapchain alone, or with every extension to it that the suite tests."""
+    def shared(
+        cls,
+        gpu: PhysicalDevice,
+        family: int,
+        extended: bool,
+        more_extensions: tuple[str, ...] = (),
+        more_features: tuple[Struct, ...] = (),
+    ) -> "Workshop":
+        """With VK_KHR_swapchain alone, or with the extensions to it that many cases share."""
 
         def make() -> Workshop | Skipped:
             try:
                 extensions, features = _extras(gpu) if extended else ([], [])
-                return cls(Device(gpu, gpu.instance.scope, [SWAPCHAIN, *extensions], features, family))
+                extensions = [SWAPCHAIN, *extensions, *more_extensions]
+                return cls(Device(gpu, gpu.instance.scope, extensions, [*features, *more_features], family))
             except Skipped as reason:
                 return reason
 
         # A refusal is kept too, or each case would make one more device.
-        made = gpu.instance.scope.keep((cls, family, extended), make)
+        made = gpu.instance.scope.keep((cls, family, extended, more_extensions, more_features), make)
         if isinstance(made, Skipped):
             raise Skipped(made.kind, made.detail)
         return made

@@ -166,3 +166,14 @@ def test_a_shipped_baseline_is_for_one_version_and_perhaps_one_loader(tmp_path, 
 def test_a_comment_that_a_spreadsheet_quoted(file, comment):
     file.write_text(f"{comment}\na,Fail\n")
     assert meaning(file) == {"a": ("Fail", 'Bug 1, says "no"')}
+
+
+def test_a_baseline_for_one_device_is_not_used_on_another(tmp_path, monkeypatch):
+    monkeypatch.setattr("vkverdict.paths.BASELINES", tmp_path)
+    null, real = (
+        identity(driver_name="radv", driver_info="Mesa 25.0.7", device_name=name)
+        for name in ("Null hardware (RADV NAVI10)", "AMD Radeon RX 5700")
+    )
+    (tmp_path / "radv-25.0.7.device-null-hardware-radv-navi10.csv").touch()
+    assert shipped_baseline(null).name == baseline_name(null, "device")
+    assert shipped_baseline(real) is None

@@ -21,7 +21,7 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         "--update",
         metavar="FILE",
         help="the baseline to write or refresh; `auto` is the shipped one for the run's driver, and "
-        "`auto-loader` one for its driver and loader. Default: print a new baseline",
+        "`auto-device` or `auto-loader` one for its device or loader too. Default: print a new baseline",
     )
     parser.add_argument("--reason", default="", metavar="TEXT", help="the comment to put above new entries")
     parser.add_argument(
@@ -49,7 +49,7 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
 
 
 def _target(update: str, identity: Identity) -> Path:
-    if update not in ("auto", "auto-loader"):
+    if update not in ("auto", "auto-device", "auto-loader"):
         return Path(update)
     if paths.INSTALLED or identity.simulated or identity.injected or not identity.device_name:
         raise SetupError(
@@ -57,6 +57,6 @@ def _target(update: str, identity: Identity) -> Path:
             "Name a file of your own."
         )
     paths.BASELINES.mkdir(parents=True, exist_ok=True)
-    if update == "auto-loader":
-        return paths.BASELINES / baseline_name(identity, for_loader=True)
+    if narrowed_to := update.partition("-")[2]:
+        return paths.BASELINES / baseline_name(identity, narrowed_to)
     return shipped_baseline(identity) or paths.BASELINES / baseline_name(identity)

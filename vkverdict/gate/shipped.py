@@ -1,7 +1,7 @@
 """The baselines that come with the suite, and which driver each is for.
 
-A file is named <driver>-<version>.csv. Where a loader changes the results,
-<driver>-<version>.loader-<version or none>.csv stands in its place for that loader.
+A file is named <driver>-<version>.csv. Where the device or the loader changes the results,
+<driver>-<version>.device-<name>.csv or .loader-<version or none>.csv stands in its place.
 """
 
 import re
@@ -15,14 +15,16 @@ _RELEASE = re.compile(r"\d+(\.\d+)+(-rc\d+|-devel)?")
 _COMMIT = re.compile(r"git-[0-9a-f]+")
 
 
-def baseline_name(identity: Identity, for_loader: bool = False) -> str:
+def baseline_name(identity: Identity, narrowed_to: str = "") -> str:
+    """`narrowed_to` is "device", "loader" or empty."""
     stem = _slug(f"{identity.driver_name or identity.device_name}-{_version(identity)}")
-    loader = _slug("none" if identity.loader == "none" else identity.loader_version)
-    return f"{stem}.loader-{loader}.csv" if for_loader else f"{stem}.csv"
+    loader = "none" if identity.loader == "none" else identity.loader_version
+    which = {"device": identity.device_name, "loader": loader}.get(narrowed_to)
+    return f"{stem}.csv" if which is None else f"{stem}.{narrowed_to}-{_slug(which)}.csv"
 
 
 def shipped_baseline(identity: Identity) -> Path | None:
-    candidates = (paths.BASELINES / baseline_name(identity, for_loader) for for_loader in (True, False))
+    candidates = (paths.BASELINES / baseline_name(identity, kind) for kind in ("device", "loader", ""))
     return next((path for path in candidates if path.is_file()), None)
 
 

@@ -53,7 +53,7 @@ def variant_of(case: Case) -> str:
 
 @cache
 def representatives() -> list[Located]:
-    """A case for each rule of each command. Its contract cases get their inputs alike, so one stands for all."""
+    """A case for each rule of each command. One stands for a contract, whose cases get inputs alike."""
 
     def kind(case: Case) -> object:
         stated = case.requirement

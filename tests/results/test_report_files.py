@@ -73,9 +73,7 @@ def test_junit_keeps_to_what_jenkins_accepts(folder):
         assert re.fullmatch(r"\d+(\.\d{0,3})?", element.get("time", "0"))
 
 
-@pytest.mark.skipif(
-    "VKVERDICT_JUNIT_XSD" not in os.environ, reason="VKVERDICT_JUNIT_XSD names no schema"
-)
+@pytest.mark.skipif("VKVERDICT_JUNIT_XSD" not in os.environ, reason="VKVERDICT_JUNIT_XSD names no schema")
 def test_junit_is_valid_against_a_given_schema(folder):
     import xmlschema
 

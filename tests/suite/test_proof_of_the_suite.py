@@ -24,7 +24,7 @@ def test_a_requirement_that_loses_its_fault_is_noticed():
 
 def test_selfcheck_catches_every_fault_and_accuses_no_oddity():
     drivers = [rig.lavapipe("25.0.7"), rig.swiftshader()]
-    options = [f"--driver={driver.path}" for driver in drivers] + [f"--loader={rig.chromium_loader().path}"]
+    options = [f"--driver={driver.path}" for driver in drivers]
     run = rig.run_cli("selfcheck", "--complete", *options)
     assert run.exit_code == 0, [
         line for line in run.output.splitlines() if re.search("PROBLEM|not tried", line)

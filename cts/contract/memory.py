@@ -6,7 +6,7 @@ from cts.contract.rules import answers, existing, has_header, rule
 from vkverdict.testing.arrays import Answer, ArrayQuery
 from vkverdict.testing.chains import UNKNOWN_STRUCTURE, extending_outputs, unknown_chain, unknown_structure
 from vkverdict.testing.context import Context
-from vkverdict.testing.direct import loader_answered
+from vkverdict.testing.direct import loader_answered, require_in_driver
 from vkverdict.testing.verbs import expect, expect_equal, expect_none, require_some
 
 
@@ -58,6 +58,8 @@ def spare_slots_are_untouched(query: ArrayQuery) -> None:
     lambda row: row.inside or has_header(row),
 )
 def headers_are_untouched(context: Context, query: ArrayQuery) -> None:
+    # Loaders clear sType in the groups that they make up for a Vulkan 1.0 driver, which has no part in that.
+    require_in_driver(context, query.command)
     asked = (
         [query.answered(None), query.answered(query.total, beside=unknown_chain())] if query.inside else []
     )

@@ -18,6 +18,13 @@ def loader_answered(context: Context) -> bool:
     return context.note == _LOADER_ANSWERED
 
 
+def require_in_driver(context: Context, command: str) -> None:
+    """Skips where the loader stands in for an instance's command that the driver does not have."""
+    session = context.session
+    if loader_answered(context) and registry.command(command).parameters[0].type == "VkInstance":
+        Library.of(session, session.driver_entry_points).shared_instance().require_command(command)
+
+
 def require_loader(context: Context) -> None:
     """For a command that a loader never passes on, so that a driver on its own need not provide it."""
     require(context.session.entry_points.is_loader, "layers are the loader's job, and this run has no loader")

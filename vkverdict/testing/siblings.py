@@ -6,6 +6,7 @@ from typing import Any
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Handle, leaves
 from vkverdict.testing.arrays import MOST_ELEMENTS, Answer, ArrayQuery
+from vkverdict.testing.context import Context
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.verbs import Skipped
 
@@ -20,7 +21,8 @@ def ask_siblings(query: ArrayQuery) -> None:
     _list(gpu, "vkGetPhysicalDeviceQueueFamilyProperties")
     _list(gpu, "vkEnumerateDeviceExtensionProperties", None)
     if "Display" in query.command:
-        _ask_about_displays(gpu)
+        # Once a case: it has a query for each plane or display, and this asks about all of them.
+        Context.current.keep((_ask_about_displays, gpu), lambda: _ask_about_displays(gpu))
     for _, surface in leaves(query.arguments):
         if isinstance(surface, Handle) and surface and surface.type == "VkSurfaceKHR":
             _get(gpu, "vkGetPhysicalDeviceSurfaceCapabilitiesKHR", surface)

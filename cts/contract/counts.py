@@ -2,12 +2,20 @@
 
 from cts.contract.rules import answers, capacities_for, existing, has_result, rule
 from vkverdict.api import vk
+from vkverdict.api.layout import layout_of
 from vkverdict.testing.arrays import ArrayQuery
-from vkverdict.testing.capacities import INCOMING_COUNTS, boundary_capacities
+from vkverdict.testing.capacities import HUGE_CAPACITY, INCOMING_COUNTS, boundary_capacities
 from vkverdict.testing.context import Context
 from vkverdict.testing.direct import own_function_exists
 from vkverdict.testing.value_rules import expect_listed_result
 from vkverdict.testing.verbs import expect, expect_result, require_some, warn_unless
+
+
+def can_have_a_huge_array(query: ArrayQuery) -> bool:
+    """Large elements take too long to poison, and loaders copy those with a header onto their stack."""
+    return (
+        not query.has_header and layout_of(query.element_type).size <= 64 and 0 < query.total < HUGE_CAPACITY
+    )
 
 
 @rule("array-results.null-array-gives-count")
@@ -34,6 +42,11 @@ def short_array_returns_incomplete(query: ArrayQuery, variant: str) -> None:
 def ample_array_returns_success(query: ArrayQuery, variant: str) -> None:
     for capacity in capacities_for(query, variant):
         expect_result(query.ask(capacity).call, vk.VK_SUCCESS, note=existing(query))
+    if variant == "far-more" and can_have_a_huge_array(query):
+        call = query.ask(HUGE_CAPACITY).call
+        # A driver may allocate as much as the capacity for itself.
+        if call.result != vk.VK_ERROR_OUT_OF_HOST_MEMORY:
+            expect_result(call, vk.VK_SUCCESS, note=existing(query))
 
 
 @rule("array-results.count-is-elements-written")

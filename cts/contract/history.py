@@ -11,12 +11,13 @@ from vkverdict.testing.verbs import expect, record_answer, require
 FIRST_CAPACITIES = {"null": None, "one": 1, "far-more": 256}
 
 
-def expect_same(later: Answer, earlier: Answer, note: str) -> None:
-    def content(answer: Answer) -> list[Any]:
-        written = 0 if answer.call.failed else min(answer.count, answer.capacity or 0)
-        result = [] if answer.call.result is None else [answer.call.result]
-        return result + ([] if answer.call.failed else [f"count {answer.count}", *answer.elements(written)])
+def content(answer: Answer) -> list[Any]:
+    written = 0 if answer.call.failed else min(answer.count, answer.capacity or 0)
+    result = [] if answer.call.result is None else [answer.call.result]
+    return result + ([] if answer.call.failed else [f"count {answer.count}", *answer.elements(written)])
 
+
+def expect_same(later: Answer, earlier: Answer, note: str) -> None:
     expect(content(later) == content(earlier), content(earlier), content(later), later.call, note)
 
 

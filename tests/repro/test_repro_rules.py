@@ -37,6 +37,8 @@ CAUGHT = {
     f"{DISPLAYS}.results-are-invariant": ".member-ored-into-garbage",
     f"{DISPLAYS}.first-query-needs-no-other.null": "displays-only-after-planes",
     "vkGetDisplayModePropertiesKHR.first-query-needs-no-other.one": ".needs-count-query-first",
+    f"{MODES}.first-query-of-process-needs-no-other.headless.far-more": "present-modes-built-by-first-count",
+    f"{MODES}.ample-array-returns-success.headless.far-more": ".capacity-kept-in-16-bits",
     f"{DISPLAYS}.short-query-leaves-no-trace": ".resumes-after-short-query",
     f"{DISPLAYS}.returns-listed-code": ".short-says-not-ready",
     f"{DISPLAYS}.command-is-provided": ".absent",

@@ -132,6 +132,13 @@ def capacity_kept_in_a_byte(query: RawQuery) -> int:
     return query.forward()
 
 
+@kind("ample-array-returns-success")
+def capacity_kept_in_16_bits(query: RawQuery) -> int:
+    """The capacity is cut to 16 bits."""
+    query.count[0] %= 1 << 16
+    return query.forward()
+
+
 @kind("count-is-elements-written")
 def count_not_written_back(query: RawQuery) -> int:
     """With an array, the count keeps the capacity."""

@@ -2,6 +2,7 @@
 
 from vkverdict.repro.array_calls import ArrayCall
 from vkverdict.repro.plan import Failure
+from vkverdict.testing.capacities import HUGE_CAPACITY
 
 _LONGEST_SWEEP = 1024
 CAPACITIES = {
@@ -47,5 +48,7 @@ def sweep(check: str, failure: Failure, array: ArrayCall | None) -> list[str]:
         return [as_in_run]
     if variant == "sweep" and not array.is_bytes:
         return [_BETWEEN, *[as_in_run] * ((array.capacity or 0) >= _LONGEST_SWEEP)]
+    if array.capacity == HUGE_CAPACITY and not array.is_bytes:
+        return [as_in_run]
     named = BYTE_CAPACITIES if array.is_bytes else CAPACITIES
     return named.get(variant) or [as_in_run, *(line for lines in named.values() for line in lines)]

@@ -3,6 +3,8 @@
 from vkverdict.api import vk
 
 INCOMING_COUNTS = {"count-zero": 0, "count-one": 1, "count-huge": vk.UINT32_MAX}
+HUGE_CAPACITY = 1 << 16
+"""This is 0 to a driver that keeps the capacity in 16 bits."""
 _SWEEP_STEPS = 24
 
 

@@ -1,15 +1,19 @@
 """Things that an application may do, which must not harm the handle or name of a display or mode."""
 
+import contextlib
 from collections.abc import Iterator
 
-from vkverdict.api.values import Text, leaves
+from vkverdict.api.dispatch import AbsentCommandError
+from vkverdict.api.values import Text, UnwrittenError, leaves
 from vkverdict.linux.memory import churn_heap, is_on_the_stack, read_c_string
 from vkverdict.testing.arrays import ArrayQuery
 from vkverdict.testing.context import Context, Scope
 from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.displays import DISPLAYS, MODES, PLANES, some_displays
+from vkverdict.testing.displays import DISPLAYS, MODES, PLANES, some_displays, some_scanouts
 from vkverdict.testing.instances import Instance
-from vkverdict.testing.verbs import require_some
+from vkverdict.testing.verbs import Skipped, require_some
+
+_MANY = 70
 
 
 def disturbances(context: Context, gpu: PhysicalDevice) -> Iterator[str]:
@@ -25,6 +29,13 @@ def disturbances(context: Context, gpu: PhysicalDevice) -> Iterator[str]:
                     _ask(ArrayQuery(gpu, command, arguments), capacities)
                 churn_heap()
                 yield f"after {command} was asked for {what}"
+    # A driver may hand out names from a ring of buffers, or free old ones only now and then.
+    _ask(ArrayQuery(gpu, DISPLAYS), (1,) * _MANY)
+    yield f"after {DISPLAYS} was called {_MANY} times more"
+    with contextlib.suppress(Skipped, UnwrittenError, AbsentCommandError):
+        for scanout in some_scanouts(gpu):
+            scanout.query.ask()
+        yield "after the capabilities of the planes were asked for"
     scope = Scope()
     context.defer(scope.close)
     _ask(ArrayQuery(PhysicalDevice.of(Instance(gpu.instance.library, scope)), DISPLAYS), (256,))

@@ -222,7 +222,7 @@ static void check(void)
     }
 }
 
-//# rule:first-query-needs-no-other
+//# rule:first-query-needs-no-other rule:first-query-of-process-needs-no-other
 static void check(size_t first_capacity)
 {
     const char *first = answer_text(ask_for(first_capacity));

@@ -1,0 +1,60 @@
+"""Dearer rules on history, for the lists that an application asks for again and again while it runs."""
+
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+
+from cts.contract.history import FIRST_CAPACITIES, content, expect_same
+from vkverdict.testing.arrays import Answer, ArrayQuery
+from vkverdict.testing.context import Context
+from vkverdict.testing.other_work import other_work
+from vkverdict.testing.rows import Contract
+from vkverdict.testing.siblings import ask_siblings
+from vkverdict.testing.verbs import blocked, require, require_new_process, warn_unless
+
+STEADY_CONTRACT = Contract()
+rule = STEADY_CONTRACT.rule
+REPEATS = 300
+"""More than a counter of one byte holds."""
+
+
+def steady_answer(query: ArrayQuery, capacity: int | None) -> Answer:
+    first, second = query.answered(capacity), query.answered(capacity)
+    if content(first) != content(second):
+        blocked(f"{query.command} gives another answer at once (see its results-are-invariant cases)")
+    return first
+
+
+def differ_by_one_entry(first: Answer, later: Answer) -> bool:
+    before, after = Counter(content(first)[2:]), Counter(content(later)[2:])
+    changed = max((before - after).total(), (after - before).total(), abs(first.count - later.count))
+    return first.call.result == later.call.result and changed == 1
+
+
+@rule("lifetime-of-retrieved-results.other-work-leaves-no-trace", fresh=True)
+def other_work_leaves_no_trace(context: Context, query: ArrayQuery, variant: str) -> None:
+    require(query.total, "the list is empty")
+    room = query.total + 1
+    before = steady_answer(query, room)
+    if variant == "repetition":
+        for repeat in range(1, REPEATS + 1):
+            expect_same(query.ask(room), before, f"at repeat {repeat} of the same query")
+        return
+    for when in other_work(context, query):
+        expect_same(query.ask(room), before, when)
+    with ThreadPoolExecutor(1) as thread:
+        expect_same(thread.submit(query.ask, room).result(), before, "on another thread")
+
+
+@rule("lifetime-of-retrieved-results.first-query-of-process-needs-no-other")
+def first_query_of_process_needs_no_other(query: ArrayQuery, variant: str) -> None:
+    require_new_process()
+    capacity, note = FIRST_CAPACITIES[variant], "as the first such query of a process"
+    first = query.ask(capacity)
+    ask_siblings(query)
+    query.survey()
+    later = steady_answer(query, capacity)
+    if query.may_change and differ_by_one_entry(first, later):
+        require(not first.count, "one entry changed during the case, as when a monitor comes or goes")
+        warn_unless(first.count, content(later), content(first), first.call, note)
+    else:
+        expect_same(first, later, note)

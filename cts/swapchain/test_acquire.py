@@ -93,12 +93,15 @@ def test_expired_timeout_returns_timeout(stage: Stage, command: str) -> None:
 
 @requirement("vkAcquireNextImageKHR.timeout-is-waited-out")
 def test_timeout_is_waited_out(stage: Stage, command: str) -> None:
-    failure, seconds = exhaust(stage.swapchain(), command, SHORT_TIMEOUT)
-    if failure.call.result != vk.VK_TIMEOUT:
-        blocked(f"{command} returned {failure.call.result!r} (see its expired-timeout-returns-timeout cases)")
-    waited = seconds >= SHORT_TIMEOUT / 2e9
-    observed = "it waited" if waited else "VK_TIMEOUT in under half of that"
-    expect(waited, f"a wait of {SHORT_TIMEOUT / 1e6:g} ms", observed, failure.call, NONE_LEFT)
+    swapchain = stage.swapchain()
+    # On a busy machine a call that returns at once can look like a wait, but hardly four times running.
+    for _ in range(4):
+        failure, seconds = exhaust(swapchain, command, SHORT_TIMEOUT)
+        if failure.call.result != vk.VK_TIMEOUT:
+            blocked(f"{command} returned {failure.call.result!r} (see expired-timeout-returns-timeout)")
+        waited = seconds >= SHORT_TIMEOUT / 2e9
+        observed = "it waited" if waited else "VK_TIMEOUT in under half of that"
+        expect(waited, f"a wait of {SHORT_TIMEOUT / 1e6:g} ms", observed, failure.call, NONE_LEFT)
 
 
 @requirement("vkAcquireNextImageKHR.forward-progress")

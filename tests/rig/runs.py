@@ -23,7 +23,7 @@ Environment = Mapping[str, str | Path | None]
 
 _TIMEOUT_SECONDS = 300
 _OUTER_RUN_PREFIXES = ("PYTEST_", "VK_")
-_OUTER_RUN_NAMES = ("DISPLAY", "WAYLAND_DISPLAY", "FORCE_COLOR", "PY_COLORS")
+_OUTER_RUN_NAMES = ("DISPLAY", "WAYLAND_DISPLAY", "FORCE_COLOR", "PY_COLORS", "CI", "BUILD_NUMBER")
 _XDIST_OPTIONS = ("-n", "--numprocesses", "--tx", "--dist")
 
 

@@ -31,7 +31,7 @@ def test_swiftshader_lists_mailbox_with_no_surface():
     for loader in (rig.chromium_loader(), "none"):
         run = run_commands(rig.swiftshader().with_loader(loader), MODES)
         assert run.named("Fail", "Crash", "Timeout", "Warn") == [SURFACELESS]
-        assert run.cases[SURFACELESS]["observed"] == "VK_PRESENT_MODE_MAILBOX_KHR"
+        assert run.cases[SURFACELESS]["observed"] == "VK_PRESENT_MODE_FIFO_KHR, VK_PRESENT_MODE_MAILBOX_KHR"
 
 
 def test_the_old_loader_is_named_for_its_crash():

@@ -94,7 +94,7 @@ def _other_types(source: Any) -> Entries:
 def _extensions(source: Any) -> Entries:
     for extension in source.extensions.values():
         level = "instance" if extension.instance else "device"
-        yield extension.name, ["extension", level, extension.depends or "", extension.promotedTo or ""]
+        yield extension.name, ["extension", level, extension.depends or ""]
 
 
 if __name__ == "__main__":

@@ -45,7 +45,6 @@ class Structure(NamedTuple):
 class Extension(NamedTuple):
     level: str
     needs: str
-    promoted_to: str
 
 
 class Constant(NamedTuple):

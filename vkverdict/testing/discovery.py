@@ -2,11 +2,9 @@
 
 import importlib
 import sys
-from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 
-from vkverdict.catalogue.model import PLATFORMS
 from vkverdict.paths import CTS, SUITE_ROOT
 from vkverdict.testing.cases import Case, Cases
 
@@ -17,11 +15,6 @@ def module_name(path: Path) -> str:
 
 def module_names() -> list[str]:
     return [module_name(path) for path in sorted(CTS.rglob("test_*.py"))]
-
-
-def is_on_platforms(platform: str, chosen: Collection[str]) -> bool:
-    """A case that needs no surface is on every platform, and choosing none means all."""
-    return not chosen or platform in chosen or platform not in PLATFORMS
 
 
 @cache

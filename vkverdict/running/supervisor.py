@@ -32,6 +32,7 @@ from vkverdict.running.identify import identity_from_files
 from vkverdict.settings import Settings
 from vkverdict.testing.cases import Case
 from vkverdict.testing.discovery import cases_in
+from vkverdict.testing.verbs import NEEDS_NEW_PROCESS
 from vkverdict.windows.servers import WINDOW_SYSTEMS, Servers
 
 # After this many hosts in a row have died before they had a device, later cases get the same verdict untried.
@@ -91,6 +92,8 @@ class Supervisor:
         reply["case"].update(seconds=round(time.perf_counter() - started, 6), output=host.take_output())
         if reply.pop("abandoned", False):
             self.restart()
+            if reply["case"].get("reason") == NEEDS_NEW_PROCESS:
+                return self.run(module, name, list_commands)
         return reply
 
     def restart(self) -> None:

@@ -13,6 +13,8 @@ MOST_OTHER_RULES = 4
 MISSED = "missed"
 _SECONDS_FOR_A_HANG = 1.0
 _MOST_SLOW_CASES = 8
+# These cost a process or two instances, so a fault's sample leaves them out.
+_DEAR_RULES = {"first-query-of-process-needs-no-other", "other-work-leaves-no-trace"}
 _FAILURES = (Status.FAIL, Status.CRASH, Status.TIMEOUT)
 _LAYOUT_COMMANDS = {"vkGetPhysicalDeviceDisplayPropertiesKHR", "vkGetPhysicalDeviceDisplayPlanePropertiesKHR"}
 
@@ -88,6 +90,8 @@ def _bystanders(injection: Injection, bench: Bench, thorough: bool) -> list[Loca
     if thorough:
         return [one for one in sampling.every_case(bench.simulated) if bench.control(one).commands & touched]
     own = [one for command in sorted(touched) for one in sampling.cases_by_command(bench.simulated)[command]]
+    if injection.breaks:
+        own = [one for one in own if one.case.requirement.rule not in _DEAR_RULES]
     if not bench.simulated:
         return sampling.first_for_each(sampling.rule_of, own)[
             : _MOST_SLOW_CASES if injection.breaks else None

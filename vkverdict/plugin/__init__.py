@@ -1,15 +1,14 @@
-"""The pytest plugin. It does nothing unless cts/ is among the paths that pytest was given."""
+"""The pytest plugin. It does nothing unless cts/ is among the paths that pytest was given.
+
+PYTEST_DONT_REWRITE
+"""
 
 import pytest
 
 from vkverdict.errors import SetupError
-from vkverdict.plugin.collection import Collection, covers_the_suite
-from vkverdict.plugin.execution import Execution
+from vkverdict.paths import CTS
 from vkverdict.plugin.options import add_options
-from vkverdict.plugin.plan import read_plan
-from vkverdict.plugin.reporting import Reporting
-from vkverdict.plugin.terminal import Terminal
-from vkverdict.plugin.workers import Controller, Worker, has_remote_workers, plan_from_controller
+from vkverdict.running.runner import Runner
 from vkverdict.text import printable
 
 
@@ -19,35 +18,24 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_configure(config: pytest.Config) -> None:
+    is_worker = hasattr(config, "workerinput")
+    if not is_worker and (config.option.help or not _covers_the_suite(config)):
+        return
     try:
-        parts = _worker_parts(config) if hasattr(config, "workerinput") else _main_parts(config)
+        # The supervisor starts up while the rest of the plugin is imported.
+        runner = None if is_worker or config.option.collectonly else Runner()
+        if runner:
+            config.add_cleanup(runner.close)
+        from vkverdict.plugin.parts import main_parts, worker_parts
+
+        parts = worker_parts(config) if is_worker else main_parts(config, runner)
     except SetupError as error:
         raise pytest.UsageError(printable(str(error))) from None
     for part in parts:
         config.pluginmanager.register(part)
 
 
-def _main_parts(config: pytest.Config) -> list[object]:
-    if config.option.help or not covers_the_suite(config):
-        return []
-    plan = read_plan(config)
-    execution = Execution(plan)
-    collection = Collection(plan, execution)
-    if config.option.collectonly:
-        return [collection]
-    # With workers on other machines, this one need have no driver.
-    local = None if has_remote_workers(config) else execution
-    reporting = Reporting(config, plan, collection, local)
-    parts: list[object] = [collection, local, Terminal(plan, reporting), reporting]
-    if getattr(config.option, "tx", None):
-        parts.append(Controller(config, plan, collection, reporting))
-    return [part for part in parts if part]
-
-
-def _worker_parts(config: pytest.Config) -> list[object]:
-    plan = plan_from_controller(config)
-    if plan is None:
-        return []
-    execution = Execution(plan)
-    collection = Collection(plan, execution)
-    return [collection, execution, Worker(collection, execution)]
+def _covers_the_suite(config: pytest.Config) -> bool:
+    folder = config.invocation_params.dir
+    paths = ((folder / argument.partition("::")[0]).resolve() for argument in config.args)
+    return any(path.is_relative_to(CTS) or CTS.is_relative_to(path) for path in paths)

@@ -18,13 +18,6 @@ from vkverdict.plugin.plan import Plan
 from vkverdict.text import printable
 
 
-def covers_the_suite(config: pytest.Config) -> bool:
-    paths = (
-        (config.invocation_params.dir / argument.partition("::")[0]).resolve() for argument in config.args
-    )
-    return any(path.is_relative_to(CTS) or CTS.is_relative_to(path) for path in paths)
-
-
 class Collection:
     def __init__(self, plan: Plan, execution: Execution) -> None:
         self._platforms, self._patterns = plan.settings.platforms, plan.values["case"]

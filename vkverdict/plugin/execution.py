@@ -8,6 +8,7 @@ from typing import Any
 
 import pytest
 
+from vkverdict.catalogue.model import PLATFORMS
 from vkverdict.errors import SetupError
 from vkverdict.plugin.options import rerun_arguments
 from vkverdict.plugin.plan import Plan
@@ -27,17 +28,19 @@ _UNREMARKABLE = (Status.PASS, Status.SKIP)
 
 
 class Execution:
-    def __init__(self, plan: Plan) -> None:
-        self._plan = plan
-        self._runner: Runner | None = None
+    def __init__(self, plan: Plan, runner: Runner | None) -> None:
+        self._plan, self._runner = plan, runner
 
     @pytest.hookimpl(tryfirst=True)
-    def pytest_sessionstart(self) -> None:
+    def pytest_sessionstart(self, session: pytest.Session) -> None:
         try:
-            self._runner = Runner()
+            self._runner = self._runner or Runner()
         except SetupError as error:
             raise pytest.UsageError(str(error)) from None
-        self._runner.begin_opening(self._plan.settings)
+        selection = " ".join([*self._plan.values["case"], session.config.option.keyword])
+        self._runner.begin_opening(
+            self._plan.settings, [name for name in PLATFORMS if f".{name}" in selection]
+        )
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_sessionfinish(self) -> None:

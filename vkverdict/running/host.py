@@ -13,9 +13,6 @@ from vkverdict.drivers.loading import NO_LOADER, EntryPoints, load_driver, load_
 from vkverdict.errors import SetupError
 from vkverdict.faults.overlay import Overlay
 from vkverdict.linux.drm import Card, KernelCard
-from vkverdict.reference.commands.displays import card_of
-from vkverdict.reference.driver import ReferenceDriver
-from vkverdict.reference.layouts import find_layout
 from vkverdict.results.records import case_to_json
 from vkverdict.running import identify
 from vkverdict.running.attempt import NO_VERDICT, run_case, skip_reason
@@ -101,6 +98,10 @@ class Host:
             raise SetupError("--drm-device needs a real driver: the reference one has a card of its own.")
         card: Card | None = KernelCard(settings.drm_device) if settings.drm_device else None
         if driver.simulated:
+            from vkverdict.reference.commands.displays import card_of
+            from vkverdict.reference.driver import ReferenceDriver
+            from vkverdict.reference.layouts import find_layout
+
             reference = ReferenceDriver(overlay.layout or find_layout(driver.name.partition(":")[2]))
             own = front = EntryPoints("", (reference.get_instance_proc_addr,))
             card = card_of(reference.state)

@@ -4,6 +4,7 @@ import contextlib
 import json
 import subprocess
 import sys
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any, Self
 
@@ -37,9 +38,9 @@ class Runner:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def begin_opening(self, settings: Settings) -> None:
+    def begin_opening(self, settings: Settings, likely_platforms: Sequence[str] = ()) -> None:
         """Returns at once, so that the driver can load while pytest collects. `opened` must come next."""
-        self._send("open", settings=asdict(settings))
+        self._send("open", settings=asdict(settings), likely_platforms=list(likely_platforms))
 
     def opened(self) -> Identity:
         return Identity(**self._receive())

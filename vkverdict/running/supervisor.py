@@ -20,8 +20,6 @@ from vkverdict.catalogue.model import PLATFORMS
 from vkverdict.drivers.finding import Driver, find_drivers
 from vkverdict.errors import SetupError
 from vkverdict.faults.overlay import Overlay
-from vkverdict.reference.driver import load_commands
-from vkverdict.reference.table import COMMANDS
 from vkverdict.results.model import CaseResult
 from vkverdict.results.records import case_to_json
 from vkverdict.running import selection
@@ -45,15 +43,20 @@ class Supervisor:
         self._scratch, self._servers = scratch, Servers(scratch)
         self._host: HostProcess | None = None
         self._driver, self._settings, self._device = Driver(""), Settings(), 0
-        self._library = ""
+        self._library, self._extensions = "", list[str]()
         self._stillborn: list[CaseResult] = []
 
-    def open(self, settings: dict[str, Any]) -> dict[str, Any]:
+    def open(self, settings: dict[str, Any], likely_platforms: list[str]) -> dict[str, Any]:
         """Choose the driver and device, check the platforms that were asked for, and say what was found."""
         self.restart()
         self._settings, self._stillborn = _settings_from(settings), []
         Overlay(self._settings.inject)
-        candidates = selection.survey(find_drivers(self._settings.driver), self._settings, self._scratch)
+        drivers = find_drivers(self._settings.driver)
+        # A server starts while the driver loads.
+        for platform in [] if drivers[0].simulated else [*self._settings.platforms, *likely_platforms]:
+            if platform in WINDOW_SYSTEMS:
+                self._servers.begin(WINDOW_SYSTEMS[platform])
+        candidates = selection.survey(drivers, self._settings, self._scratch)
         try:
             chosen, self._device = selection.choose(candidates, self._settings.device)
             self._driver, self._host = chosen.driver, chosen.host
@@ -67,6 +70,7 @@ class Supervisor:
                 identity = chosen.host.ask("identity", device=self._device)
                 self._check_platforms()
         self._library = identity["driver_library"] or "the reference driver"
+        self._extensions = identity["instance_extensions"]
         return identity
 
     def run(self, module: str, name: str, list_commands: bool = False) -> dict[str, Any]:
@@ -105,9 +109,12 @@ class Supervisor:
         """Import tests here once, and not again in every host. Before hundreds of hosts, build types too."""
         for module in modules:
             cases_in(module)
-        if types:
+        if types or self._driver.simulated:
+            from vkverdict.reference.driver import load_commands
+            from vkverdict.reference.table import COMMANDS
+
             load_commands()
-            build_types(COMMANDS)
+            build_types(COMMANDS if types else ())
         gc.freeze()
 
     def survey(self, drivers: list[dict[str, str]], settings: dict[str, Any]) -> list[dict[str, Any]]:
@@ -154,8 +161,10 @@ class Supervisor:
 
     def _server_for(self, case_name: str) -> dict[str, Any] | None:
         """Starts a server only for a case that needs one."""
-        system = next((WINDOW_SYSTEMS[part] for part in case_name.split(".") if part in WINDOW_SYSTEMS), None)
-        return vars(self._servers.get(system)) if system else None
+        platform = next((part for part in case_name.split(".") if part in WINDOW_SYSTEMS), None)
+        if not platform or (self._extensions and f"VK_KHR_{platform}_surface" not in self._extensions):
+            return None
+        return vars(self._servers.get(WINDOW_SYSTEMS[platform]))
 
     def _as_stillborn(self, case: Case) -> CaseResult:
         last = self._stillborn[-1]

@@ -8,7 +8,9 @@ import signal
 import socket
 import subprocess
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 from pathlib import Path
 
 from vkverdict.linux.processes import die_with_parent
@@ -32,13 +34,17 @@ class Server:
 class Servers:
     def __init__(self, scratch: Path) -> None:
         self._scratch = scratch
-        self._servers: dict[str, Server] = {}
+        self._servers: dict[str, Callable[[], Server]] = {}
         self._processes: list[subprocess.Popen[bytes]] = []
 
-    def get(self, system: str) -> Server:
+    def begin(self, system: str) -> None:
+        """Start one if need be, without waiting for it."""
         if system not in self._servers:
-            self._servers[system] = self._find_or_start(system)
-        return self._servers[system]
+            self._servers[system] = cache(self._find_or_start(system))
+
+    def get(self, system: str) -> Server:
+        self.begin(system)
+        return self._servers[system]()
 
     def stop(self) -> None:
         for process in self._processes:
@@ -50,42 +56,37 @@ class Servers:
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()
 
-    def _find_or_start(self, system: str) -> Server:
+    def _find_or_start(self, system: str) -> Callable[[], Server]:
         variable, (program, package) = _VARIABLES[system], _PROGRAMS[system]
         if given := os.environ.get(variable):
-            return Server({}, description=f"{variable}={given}")
+            return lambda: Server({}, description=f"{variable}={given}")
         if not shutil.which(program):
             advice = f"set {variable}, or install {program} (on Debian: apt install {package})"
-            return Server({}, f"no {system} server; {advice}")
-        if environment := self._start_xvfb() if system == "X11" else self._start_weston():
-            return Server(environment, description=f"private {program}")
-        last_words = printable((self._scratch / f"{program}.log").read_bytes()[-300:]).strip()
-        return Server({}, f"{program} did not start ({last_words}); mend it, or set {variable}")
+            return lambda: Server({}, f"no {system} server; {advice}")
+        wait = self._start_xvfb() if system == "X11" else self._start_weston()
 
-    def _start_xvfb(self) -> dict[str, str]:
+        def when_ready() -> Server:
+            if environment := wait():
+                return Server(environment, description=f"private {program}")
+            last_words = printable((self._scratch / f"{program}.log").read_bytes()[-300:]).strip()
+            return Server({}, f"{program} did not start ({last_words}); mend it, or set {variable}")
+
+        return when_ready
+
+    def _start_xvfb(self) -> Callable[[], dict[str, str]]:
         reader, writer = os.pipe()
         # Without -noreset the server restarts as its last client leaves, and the next one is refused.
         options = ["-noreset", "-nolisten", "tcp", "-extension", "GLX", "-screen", "0", "1280x1024x24"]
         self._spawn(["Xvfb", "-displayfd", str(writer), *options], {}, (writer,))
         os.close(writer)
-        with open(reader) as announcement:
-            ready = select.select([announcement], [], [], _START_SECONDS)[0]
-            number = announcement.readline().strip() if ready else ""
-        return {"DISPLAY": f":{number}"} if number else {}
+        return partial(_await_xvfb, reader)
 
-    def _start_weston(self) -> dict[str, str]:
-        config, address = self._scratch / "weston.ini", self._scratch / "wayland"
+    def _start_weston(self) -> Callable[[], dict[str, str]]:
+        config = self._scratch / "weston.ini"
         config.write_text(_WESTON_INI)
         options = ["--backend=headless-backend.so", "--idle-time=0", f"--config={config}", "--socket=wayland"]
-        runtime = {"XDG_RUNTIME_DIR": str(self._scratch)}
-        process = self._spawn(["weston", *options], runtime, ())
-        deadline = time.monotonic() + _START_SECONDS
-        while process.poll() is None and time.monotonic() < deadline:
-            with socket.socket(socket.AF_UNIX) as probe, contextlib.suppress(OSError):
-                probe.connect(str(address))
-                return {**runtime, "WAYLAND_DISPLAY": "wayland"}
-            time.sleep(0.005)
-        return {}
+        process = self._spawn(["weston", *options], {"XDG_RUNTIME_DIR": str(self._scratch)}, ())
+        return partial(_await_weston, process, self._scratch)
 
     def _spawn(
         self, command: list[str], environment: dict[str, str], pass_fds: tuple[int, ...]
@@ -103,3 +104,20 @@ class Servers:
             )
         self._processes.append(process)
         return process
+
+
+def _await_xvfb(reader: int) -> dict[str, str]:
+    with open(reader) as announcement:
+        ready = select.select([announcement], [], [], _START_SECONDS)[0]
+        number = announcement.readline().strip() if ready else ""
+    return {"DISPLAY": f":{number}"} if number else {}
+
+
+def _await_weston(process: "subprocess.Popen[bytes]", runtime: Path) -> dict[str, str]:
+    deadline = time.monotonic() + _START_SECONDS
+    while process.poll() is None and time.monotonic() < deadline:
+        with socket.socket(socket.AF_UNIX) as probe, contextlib.suppress(OSError):
+            probe.connect(str(runtime / "wayland"))
+            return {"XDG_RUNTIME_DIR": str(runtime), "WAYLAND_DISPLAY": "wayland"}
+        time.sleep(0.005)
+    return {}

@@ -1,0 +1,13 @@
+"""The ways in which a C programmer gets a count/array function wrong."""
+
+from vkverdict.faults.array_faults import counts, deaths, history, writes
+
+__all__ = ["ONE_FOR_EACH_RULE", "counts", "deaths", "history", "writes"]
+
+ONE_FOR_EACH_RULE = (
+    "null-count-too-high",
+    "short-says-success",
+    "count-not-written-back",
+    "writes-at-capacity-zero",
+)
+"""Enough to fail each rule that a command's own page restates. A command with no result needs no second."""

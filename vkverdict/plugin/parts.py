@@ -1,0 +1,35 @@
+"""The objects whose hooks make up a run, in the process that the user started and in an xdist worker."""
+
+import pytest
+
+from vkverdict.plugin.collection import Collection
+from vkverdict.plugin.execution import Execution
+from vkverdict.plugin.plan import read_plan
+from vkverdict.plugin.reporting import Reporting
+from vkverdict.plugin.terminal import Terminal
+from vkverdict.plugin.workers import Controller, Worker, has_remote_workers, plan_from_controller
+from vkverdict.running.runner import Runner
+
+
+def main_parts(config: pytest.Config, runner: Runner | None) -> list[object]:
+    plan = read_plan(config)
+    execution = Execution(plan, runner)
+    collection = Collection(plan, execution)
+    if config.option.collectonly:
+        return [collection]
+    # With workers on other machines, this one need have no driver.
+    local = None if has_remote_workers(config) else execution
+    reporting = Reporting(config, plan, collection, local)
+    parts: list[object] = [collection, local, Terminal(plan, reporting), reporting]
+    if getattr(config.option, "tx", None):
+        parts.append(Controller(config, plan, collection, reporting))
+    return [part for part in parts if part]
+
+
+def worker_parts(config: pytest.Config) -> list[object]:
+    plan = plan_from_controller(config)
+    if plan is None:
+        return []
+    execution = Execution(plan, None)
+    collection = Collection(plan, execution)
+    return [collection, execution, Worker(collection, execution)]

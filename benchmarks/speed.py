@@ -13,7 +13,7 @@ import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-RUNS = 5
+RUNS = 3
 MODES = "vkGetPhysicalDeviceSurfacePresentModesKHR"
 STARTING_COMMANDS = (
     MODES,
@@ -26,13 +26,13 @@ class Benchmark:
     def __init__(self, scratch: Path, driver: str) -> None:
         self.scratch, self.driver = scratch, driver
 
-    def suite(self, *options: str, area: str = "") -> list[str]:
+    def suite(self, *options: str) -> list[str]:
         folders = ["--report-dir", str(self.scratch / "run"), "-o", f"cache_dir={self.scratch / 'cache'}"]
         return [
             sys.executable,
             "-m",
             "pytest",
-            str(ROOT / "cts" / area),
+            str(ROOT / "cts"),
             "-q",
             *folders,
             "--driver",
@@ -89,16 +89,6 @@ class Benchmark:
         )
         print(f"a crash (of {crashes}): {(with_crashes - without) / crashes:.3f} s")
 
-    def displays(self) -> None:
-        few, many = (self.suite(f"--driver=reference:{self.layout(n)}", area="display") for n in (4, 40))
-        small, large = self.medians(few, many)
-        print(f"cts/display with 4 displays and planes: {small:.2f} s; with 40: {large:.2f} s")
-
-    def layout(self, count: int) -> Path:
-        path = self.scratch / f"layout-{count}.toml"
-        path.write_text("".join(f"[[monitor]]\n[[plane]]\nsupports = [{n}]\n" for n in range(count)))
-        return path
-
 
 def family(pid: int) -> list[int]:
     try:
@@ -131,7 +121,6 @@ def main() -> None:
         benchmark.peak_memory()
         benchmark.two_workers()
         benchmark.crash()
-        benchmark.displays()
 
 
 if __name__ == "__main__":

@@ -67,6 +67,17 @@ class Execution:
             result.rerun = f"{self._plan.invocation} {shlex.join(arguments)}"
         return result
 
+    def pytest_runtest_protocol(self, item: pytest.Item) -> bool | None:
+        """A case has no pytest fixtures. Reports of set-up and teardown would be most of its cost."""
+        if not isinstance(item, CaseItem):
+            return None
+        hook = item.ihook
+        hook.pytest_runtest_logstart(nodeid=item.nodeid, location=item.location)
+        call = pytest.CallInfo.from_call(item.runtest, "call", (KeyboardInterrupt, pytest.exit.Exception))
+        hook.pytest_runtest_logreport(report=hook.pytest_runtest_makereport(item=item, call=call))
+        hook.pytest_runtest_logfinish(nodeid=item.nodeid, location=item.location)
+        return True
+
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_makereport(
         self, item: pytest.Item, call: pytest.CallInfo[None]

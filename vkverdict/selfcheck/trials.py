@@ -8,12 +8,13 @@ from vkverdict.running.runner import Runner
 from vkverdict.selfcheck import sampling
 from vkverdict.selfcheck.bench import Bench
 from vkverdict.selfcheck.sampling import Located
+from vkverdict.testing.cases import Case
 
 MOST_OTHER_RULES = 4
 MISSED = "missed"
 _SECONDS_FOR_A_HANG = 1.0
 _MOST_SLOW_CASES = 8
-# These cost a process or two instances, so a fault's sample leaves them out.
+# These cost a process or two instances.
 _DEAR_RULES = {"first-query-of-process-needs-no-other", "other-work-leaves-no-trace"}
 _FAILURES = (Status.FAIL, Status.CRASH, Status.TIMEOUT)
 _LAYOUT_COMMANDS = {"vkGetPhysicalDeviceDisplayPropertiesKHR", "vkGetPhysicalDeviceDisplayPlanePropertiesKHR"}
@@ -90,25 +91,22 @@ def _bystanders(injection: Injection, bench: Bench, thorough: bool) -> list[Loca
     if thorough:
         return [one for one in sampling.every_case(bench.simulated) if bench.control(one).commands & touched]
     own = [one for command in sorted(touched) for one in sampling.cases_by_command(bench.simulated)[command]]
-    if injection.breaks:
-        own = [one for one in own if one.case.requirement.rule not in _DEAR_RULES]
+    # A kind that many commands share needs less: the injections written for this command try the rest.
+    is_shared_kind = injection.name.partition(".")[0] in touched
+    is_light = bool(injection.breaks) or is_shared_kind
+    own = [one for one in own if not (is_light and _is_dear(one.case))]
     if not bench.simulated:
-        return sampling.first_for_each(sampling.rule_of, own)[
-            : _MOST_SLOW_CASES if injection.breaks else None
-        ]
-    if injection.breaks.partition(".")[0] == injection.name.partition(".")[0]:
-        # One of a kind that many commands share. The faults written for this command try the other commands.
-        return sampling.first_for_each(sampling.rule_of, own)
-    reached = [
-        one
-        for one in sampling.representatives()
-        if one.case.command not in touched and bench.passes(one) and bench.control(one).commands & touched
-    ]
-    if injection.breaks:
-        reached = sampling.first_for_each(lambda case: case.command, reached)
-    return (
-        sampling.first_for_each(sampling.rule_of if injection.breaks else sampling.variant_of, own) + reached
-    )
+        return sampling.first_for_each(sampling.rule_of, own)[: _MOST_SLOW_CASES if is_light else None]
+    own = sampling.first_for_each(sampling.rule_of if injection.breaks else sampling.variant_of, own)
+    if is_shared_kind and injection.breaks:
+        return own
+    others = [one for one in sampling.representatives() if one.case.command not in touched]
+    reached = [one for one in others if bench.passes(one) and bench.control(one).commands & touched]
+    return own + (sampling.first_for_each(lambda case: case.command, reached) if is_light else reached)
+
+
+def _is_dear(case: Case) -> bool:
+    return case.fresh or case.requirement.rule in _DEAR_RULES
 
 
 def _changed_to(

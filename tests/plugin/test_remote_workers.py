@@ -25,7 +25,7 @@ socketserver.startserver(listening)
 KILLED = """
 import os, signal
 
-def pytest_runtest_call():
+def pytest_runtest_makereport():
     open(os.environ["KILLED_MARK"], "w").close()
     os.kill(os.getpid(), signal.SIGKILL)
 """
@@ -33,7 +33,7 @@ def pytest_runtest_call():
 SURVIVOR = """
 import os, time
 
-def pytest_runtest_call():
+def pytest_runtest_makereport():
     while not os.path.exists(os.environ["KILLED_MARK"]):
         time.sleep(0.05)
 """

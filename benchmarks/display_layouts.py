@@ -9,9 +9,10 @@ from pathlib import Path
 
 from vkverdict.api.journal import Journal
 from vkverdict.drivers.finding import Driver
+from vkverdict.paths import module_names
 from vkverdict.running.host import Host
 from vkverdict.settings import Settings
-from vkverdict.testing.discovery import cases_in, module_names
+from vkverdict.testing.discovery import cases_in
 
 SIZES = (4, 40)
 

@@ -6,7 +6,7 @@ from vkverdict.api.layout import layout_of
 from vkverdict.testing.arrays import ArrayQuery
 from vkverdict.testing.capacities import HUGE_CAPACITY, INCOMING_COUNTS, boundary_capacities
 from vkverdict.testing.context import Context
-from vkverdict.testing.direct import own_function_exists
+from vkverdict.testing.direct import expect_provided
 from vkverdict.testing.value_rules import expect_listed_result
 from vkverdict.testing.verbs import expect, expect_result, require_some, warn_unless
 
@@ -70,5 +70,4 @@ def returns_listed_code(query: ArrayQuery) -> None:
 
 @rule("vkGetInstanceProcAddr.command-is-provided")
 def command_is_provided(context: Context, query: ArrayQuery) -> None:
-    provided = query.caller.dispatch.has(query.command) and own_function_exists(context, query.command)
-    expect(provided, "a function", "a function" if provided else f"NULL for {query.command}")
+    expect_provided(context, query.caller, query.command)

@@ -9,7 +9,7 @@ from vkverdict.api.outputs import OTHER_POISON, POISON
 from vkverdict.api.values import UNWRITTEN, leaves, unwritten_in
 from vkverdict.testing.chains import UNKNOWN_STRUCTURE, unknown_chain, unknown_structure
 from vkverdict.testing.context import Context
-from vkverdict.testing.direct import own_function_exists
+from vkverdict.testing.direct import expect_provided
 from vkverdict.testing.value_queries import ValueContract, ValueQuery, ValueRow
 from vkverdict.testing.value_rules import (
     expect_defined_enumerants,
@@ -91,8 +91,7 @@ def returns_listed_code(query: ValueQuery) -> None:
 
 @rule("vkGetInstanceProcAddr.command-is-provided")
 def command_is_provided(context: Context, query: ValueQuery) -> None:
-    provided = query.caller.dispatch.has(query.command) and own_function_exists(context, query.command)
-    expect(provided, "a function", "a function" if provided else f"NULL for {query.command}")
+    expect_provided(context, query.caller, query.command)
 
 
 @rule("valid-usage-for-enumerated-types.enumerants-are-defined", holds("enum"))

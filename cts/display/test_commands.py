@@ -3,8 +3,7 @@
 from vkverdict.testing.cases import requirement
 from vkverdict.testing.context import Context
 from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.direct import own_function_exists
-from vkverdict.testing.verbs import expect
+from vkverdict.testing.direct import expect_provided
 
 
 @requirement("vkAcquireDrmDisplayEXT.command-is-provided")
@@ -12,5 +11,4 @@ from vkverdict.testing.verbs import expect
 @requirement("vkGetDrmDisplayEXT.command-is-provided")
 @requirement("vkReleaseDisplayEXT.command-is-provided")
 def test_command_is_provided(context: Context, gpu: PhysicalDevice, command: str) -> None:
-    provided = gpu.dispatch.has(command) and own_function_exists(context, command)
-    expect(provided, "a function", "a function" if provided else f"NULL for {command}")
+    expect_provided(context, gpu, command)

@@ -4,7 +4,11 @@ from vkverdict.catalogue.model import PLATFORMS
 from vkverdict.testing.arrays import fetch
 from vkverdict.testing.cases import requirement
 from vkverdict.testing.presenting.pictures import solid
-from vkverdict.testing.presenting.screen import expect_contents, expect_picture, require_contents
+from vkverdict.testing.presenting.screen import (
+    expect_contents,
+    expect_contents_survive,
+    expect_picture,
+)
 from vkverdict.testing.presenting.stages import Stage
 from vkverdict.testing.presenting.views import create_view, render_colour, stored_as
 from vkverdict.testing.rows import Targets
@@ -61,12 +65,4 @@ def test_images_are_color_attachments(stage: Stage) -> None:
 @requirement("vkQueuePresentKHR.contents-survive-presentation")
 def test_contents_survive_presentation(stage: Stage) -> None:
     swapchain = stage.swapchain(clipped=vk.VK_FALSE)
-    drawn: dict[int, int] = {}
-    while (index := swapchain.take()) not in drawn:
-        drawn[index] = len(drawn)
-        swapchain.draw(index, swapchain.pattern(drawn[index]))
-        require_contents(swapchain, index, swapchain.pattern(drawn[index]))
-        swapchain.show(index)
-    expect_contents(
-        swapchain, index, swapchain.pattern(drawn[index]), f"image {index}, presented and acquired again"
-    )
+    expect_contents_survive(swapchain, swapchain.show, "presented")

@@ -9,7 +9,7 @@ from vkverdict.testing.presenting.routines import (
     take_several,
     visible_pattern,
 )
-from vkverdict.testing.presenting.screen import expect_contents, require_contents
+from vkverdict.testing.presenting.screen import expect_contents, expect_contents_survive
 from vkverdict.testing.presenting.stages import MaintenanceStage
 from vkverdict.testing.presenting.swapchains import USABLE, present
 from vkverdict.testing.presenting.workshop import patience
@@ -134,12 +134,6 @@ def test_released_images_are_free(stage: MaintenanceStage, command: str, variant
 @requirement("vkReleaseSwapchainImagesKHR.contents-survive-release")
 def test_contents_survive_release(stage: MaintenanceStage, command: str) -> None:
     swapchain = stage.swapchain(clipped=vk.VK_FALSE)
-    drawn: dict[int, int] = {}
-    while (index := swapchain.take()) not in drawn:
-        drawn[index] = len(drawn)
-        swapchain.draw(index, swapchain.pattern(drawn[index]))
-        require_contents(swapchain, index, swapchain.pattern(drawn[index]))
-        require_success(swapchain.release(command, [index]))
-    expect_contents(
-        swapchain, index, swapchain.pattern(drawn[index]), f"image {index}, released and acquired again"
+    expect_contents_survive(
+        swapchain, lambda index: require_success(swapchain.release(command, [index])), "released"
     )

@@ -11,9 +11,9 @@ import pytest
 
 from vkverdict.catalogue.model import PLATFORMS
 from vkverdict.errors import SetupError
-from vkverdict.paths import CTS
+from vkverdict.paths import CTS, module_name
 from vkverdict.plugin.execution import CaseItem, Execution
-from vkverdict.plugin.names import NameIndex, module_of
+from vkverdict.plugin.names import NameIndex
 from vkverdict.plugin.plan import Plan
 from vkverdict.text import printable
 
@@ -70,7 +70,7 @@ class CaseFile(pytest.File):
         self._collection = collection
 
     def collect(self) -> Iterator[CaseItem]:
-        module, word = module_of(self.path.resolve()), self._word_that_names_need()
+        module, word = module_name(self.path.resolve()), self._word_that_names_need()
         try:
             platforms = self._collection.index.platforms_by_name(module)
         except SetupError as error:

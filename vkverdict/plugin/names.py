@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from vkverdict.errors import SetupError
-from vkverdict.paths import CASES, CTS, PACKAGE
+from vkverdict.paths import CASES, CTS, PACKAGE, module_names
 from vkverdict.results.atomic import write_atomically
 
 
@@ -30,8 +30,7 @@ class NameIndex:
         return self._modules[module]
 
     def every_name(self) -> list[str]:
-        modules = (module_of(path) for path in sorted(CTS.rglob("test_*.py")))
-        return [name for module in modules for name in self.platforms_by_name(module)]
+        return [name for module in module_names() for name in self.platforms_by_name(module)]
 
     def save(self) -> None:
         if self._grown:
@@ -46,10 +45,6 @@ class NameIndex:
             return dict(json.loads(self._file.read_bytes())[self._fingerprint])
         except (OSError, KeyError, TypeError, ValueError):
             return {}
-
-
-def module_of(path: Path) -> str:
-    return ".".join(path.relative_to(CTS.parent).with_suffix("").parts)
 
 
 def _fingerprint(roots: tuple[Path, ...]) -> str:

@@ -8,12 +8,13 @@ from pathlib import Path
 from vkverdict.api.journal import Journal
 from vkverdict.drivers.finding import REFERENCE, Driver, find_drivers
 from vkverdict.errors import SetupError
+from vkverdict.paths import module_names
 from vkverdict.results.model import CaseResult, Identity
 from vkverdict.results.records import case_from_json
 from vkverdict.running.host import Host
 from vkverdict.settings import Settings
 from vkverdict.testing import validation
-from vkverdict.testing.discovery import cases_in, module_names
+from vkverdict.testing.discovery import cases_in
 from vkverdict.windows.servers import WINDOW_SYSTEMS, Servers
 
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Self, TypeVar
 
+from vkverdict.paths import module_names
 from vkverdict.running.runner import Runner
-from vkverdict.testing.discovery import module_names
 
 T = TypeVar("T")
 R = TypeVar("R")

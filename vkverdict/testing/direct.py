@@ -1,9 +1,10 @@
 """Tells the loader from the driver: it answers some commands itself, and stands in for absent ones."""
 
 from vkverdict.api import registry
+from vkverdict.testing.callers import Caller
 from vkverdict.testing.context import Context
 from vkverdict.testing.instances import Library
-from vkverdict.testing.verbs import require
+from vkverdict.testing.verbs import expect, require
 
 _LOADER_ANSWERED = "The loader answered in the driver's place. --loader none tests the driver's own answer."
 
@@ -31,7 +32,7 @@ def require_loader(context: Context) -> None:
     context.note = "The loader answered: drivers have no part in this command."
 
 
-def own_function_exists(context: Context, command: str) -> bool:
+def _own_function_exists(context: Context, command: str) -> bool:
     """False only where the driver itself advertises a physical-device command and has no function for it."""
     session, signature = context.session, registry.command(command)
     if not session.entry_points.is_loader or signature.parameters[0].type != "VkPhysicalDevice":
@@ -44,3 +45,8 @@ def own_function_exists(context: Context, command: str) -> bool:
         if "VERSION" not in name
     )
     return not (advertised and instance.has(command)) or instance.dispatch.has(command)
+
+
+def expect_provided(context: Context, caller: Caller, command: str) -> None:
+    provided = caller.dispatch.has(command) and _own_function_exists(context, command)
+    expect(provided, "a function", "a function" if provided else f"NULL for {command}")

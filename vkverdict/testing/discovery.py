@@ -3,18 +3,9 @@
 import importlib
 import sys
 from functools import cache
-from pathlib import Path
 
-from vkverdict.paths import CTS, SUITE_ROOT
+from vkverdict.paths import SUITE_ROOT, module_names
 from vkverdict.testing.cases import Case, Cases
-
-
-def module_name(path: Path) -> str:
-    return ".".join(path.relative_to(SUITE_ROOT).with_suffix("").parts)
-
-
-def module_names() -> list[str]:
-    return [module_name(path) for path in sorted(CTS.rglob("test_*.py"))]
 
 
 @cache

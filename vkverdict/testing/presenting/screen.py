@@ -1,7 +1,7 @@
 """Judges pixels: those that the window server shows, and those that an image holds."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from vkverdict.testing.context import Context
 from vkverdict.testing.presenting.pictures import Picture, difference, likeness, wrong_pixels
@@ -90,6 +90,19 @@ def expect_contents(swapchain: Swapchain, index: int, expected: Picture, note: s
 def require_contents(swapchain: Swapchain, index: int, expected: Picture) -> None:
     if wrong_pixels(expected, swapchain.contents(index), swapchain.texels.tolerance):
         blocked("an image does not keep what is copied to it (see the images-keep-what-is-copied cases)")
+
+
+def expect_contents_survive(swapchain: Swapchain, give_back: Callable[[int], object], how: str) -> None:
+    """Draws on each image and gives it back, until one comes round again."""
+    drawn: dict[int, int] = {}
+    while (index := swapchain.take()) not in drawn:
+        drawn[index] = len(drawn)
+        swapchain.draw(index, swapchain.pattern(drawn[index]))
+        require_contents(swapchain, index, swapchain.pattern(drawn[index]))
+        give_back(index)
+    expect_contents(
+        swapchain, index, swapchain.pattern(drawn[index]), f"image {index}, {how} and acquired again"
+    )
 
 
 def expect_picture(expected: Picture, observed: Picture, tolerance: int, note: str) -> None:

@@ -8,11 +8,11 @@ import time
 from pathlib import Path
 
 from vkverdict.api.journal import Journal
+from vkverdict.catalogue.suites import module_names
 from vkverdict.drivers.finding import Driver
-from vkverdict.paths import module_names
 from vkverdict.running.host import Host
 from vkverdict.settings import Settings
-from vkverdict.testing.discovery import cases_in
+from vkverdict.testing.core.discovery import cases_in
 
 SIZES = (4, 40)
 
@@ -33,7 +33,7 @@ def seconds(layout: Path) -> float:
     host = Host(Driver(driver), Settings(driver), 0, Journal(), layout.parent)
     start = time.process_time()
     for module, name in cases:
-        host.run(module, name, server=None, list_commands=False)
+        host.run(module, name)
     return time.process_time() - start
 
 

@@ -8,12 +8,3 @@ SUITE_ROOT = PACKAGE / "_suite" if INSTALLED else PACKAGE.parent
 CTS = SUITE_ROOT / "cts"
 CASES = SUITE_ROOT / "cases"
 BASELINES = SUITE_ROOT / "reports" / "baselines"
-
-
-def module_name(path: Path) -> str:
-    return ".".join(path.relative_to(SUITE_ROOT).with_suffix("").parts)
-
-
-def module_names() -> list[str]:
-    """The test modules in cts/."""
-    return [module_name(path) for path in sorted(CTS.rglob("test_*.py"))]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 DEFAULT_CASE_TIMEOUT = 30.0
+NO_LOADER = "none"
 
 
 @dataclass(frozen=True)
@@ -17,3 +18,4 @@ class Settings:
     implicit_layers: bool = False
     drm_device: str = ""
     inject: tuple[str, ...] = ()
+    suites: tuple[str, ...] = ()

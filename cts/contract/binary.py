@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from vkverdict.api import vk
-from vkverdict.api.outputs import OTHER_POISON, POISON
-from vkverdict.testing.binaries import INCOMING_SIZES, BinaryQuery, Bytes
-from vkverdict.testing.rows import BinaryContract, BinaryRow
-from vkverdict.testing.verbs import expect, expect_result, require_some
+from vkverdict.testing import BinaryQuery, expect, expect_result, require_some, vk
+from vkverdict.testing.contract import OTHER_POISON, POISON
+from vkverdict.testing.contract.binaries import INCOMING_SIZES, Bytes
+from vkverdict.testing.contract.rows import BinaryContract, BinaryRow
 
 BINARY_CONTRACT = BinaryContract()
 rule = BINARY_CONTRACT.rule
@@ -30,7 +29,7 @@ def expect_none_at(offsets: list[int], expected: str, verb: str, answer: Bytes, 
 
 
 def can_get_nothing(row: BinaryRow) -> bool:
-    return bool(row.habits.header) or not row.habits.partial
+    return bool(row.size_rules.header) or not row.size_rules.partial
 
 
 @rule("opaque-binary-data-results.null-buffer-gives-size")

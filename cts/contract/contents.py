@@ -3,12 +3,23 @@
 from collections import Counter
 
 from cts.contract.rules import answers, existing, has_header, holds, rule
-from vkverdict.api.values import unwritten_in
-from vkverdict.testing.arrays import ArrayQuery, is_blank
-from vkverdict.testing.chains import chainable_outputs, extending_outputs
-from vkverdict.testing.rows import Row
-from vkverdict.testing.value_rules import expect_defined_enumerants, expect_true_or_false, expect_utf8_strings
-from vkverdict.testing.verbs import blocked, expect_equal, expect_none, require_some, warn_unless
+from vkverdict.testing import (
+    ArrayQuery,
+    blocked,
+    expect_equal,
+    expect_none,
+    require_some,
+    unwritten_in,
+    warn_unless,
+)
+from vkverdict.testing.contract.arrays import is_blank
+from vkverdict.testing.contract.chains import chainable_outputs, extending_outputs
+from vkverdict.testing.contract.rows import Row
+from vkverdict.testing.contract.value_rules import (
+    expect_defined_enumerants,
+    expect_true_or_false,
+    expect_utf8_strings,
+)
 
 
 def can_be_extended(row: Row) -> bool:

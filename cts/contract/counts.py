@@ -1,14 +1,19 @@
 """The result code, and the count that comes back."""
 
 from cts.contract.rules import answers, capacities_for, existing, has_result, rule
-from vkverdict.api import vk
-from vkverdict.api.layout import layout_of
-from vkverdict.testing.arrays import ArrayQuery
-from vkverdict.testing.capacities import HUGE_CAPACITY, INCOMING_COUNTS, boundary_capacities
-from vkverdict.testing.context import Context
-from vkverdict.testing.direct import expect_provided
-from vkverdict.testing.value_rules import expect_listed_result
-from vkverdict.testing.verbs import expect, expect_result, require_some, warn_unless
+from vkverdict.testing import (
+    ArrayQuery,
+    Context,
+    expect,
+    expect_listed_result,
+    expect_result,
+    require_some,
+    vk,
+    warn_if_failed,
+)
+from vkverdict.testing.contract import layout_of
+from vkverdict.testing.contract.capacities import HUGE_CAPACITY, INCOMING_COUNTS, boundary_capacities
+from vkverdict.testing.core.loader import expect_provided
 
 
 def can_have_a_huge_array(query: ArrayQuery) -> bool:
@@ -65,7 +70,7 @@ def returns_listed_code(query: ArrayQuery) -> None:
         # The general rule gives an array in a structure this code, also where the command does not list it.
         if not (query.inside and call.result == vk.VK_INCOMPLETE):
             expect_listed_result(call)
-        warn_unless(not call.failed, "no error, since the call is valid", call.result, call)
+        warn_if_failed(call)
 
 
 @rule("vkGetInstanceProcAddr.command-is-provided")

@@ -3,10 +3,10 @@
 from typing import Any
 
 from cts.contract.rules import rule
-from vkverdict.api.outputs import OTHER_POISON, POISON
-from vkverdict.testing.arrays import Answer, ArrayQuery
-from vkverdict.testing.siblings import ask_siblings
-from vkverdict.testing.verbs import expect, record_answer, require
+from vkverdict.testing import ArrayQuery, Context, expect, record_answer, require
+from vkverdict.testing.contract import OTHER_POISON, POISON
+from vkverdict.testing.contract.arrays import Answer
+from vkverdict.testing.contract.other_calls import ask_related_queries
 
 FIRST_CAPACITIES = {"null": None, "one": 1, "far-more": 256}
 
@@ -34,10 +34,10 @@ def results_are_invariant(query: ArrayQuery, platform: str) -> None:
 
 
 @rule("lifetime-of-retrieved-results.first-query-needs-no-other", fresh=True)
-def first_query_needs_no_other(query: ArrayQuery, variant: str) -> None:
+def first_query_needs_no_other(context: Context, query: ArrayQuery, variant: str) -> None:
     first = query.ask(FIRST_CAPACITIES[variant])
     query.retry_on_failure()
-    ask_siblings(query)
+    ask_related_queries(context, query)
     query.survey()
     expect_same(first, query.answered(FIRST_CAPACITIES[variant]), "as the first query on a new instance")
 

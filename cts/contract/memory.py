@@ -3,11 +3,15 @@
 from typing import Any
 
 from cts.contract.rules import answers, existing, has_header, rule
-from vkverdict.testing.arrays import Answer, ArrayQuery
-from vkverdict.testing.chains import UNKNOWN_STRUCTURE, extending_outputs, unknown_chain, unknown_structure
-from vkverdict.testing.context import Context
-from vkverdict.testing.direct import loader_answered, require_in_driver
-from vkverdict.testing.verbs import expect, expect_equal, expect_none, require_some
+from vkverdict.testing import ArrayQuery, Context, expect, expect_equal, expect_none, require_some
+from vkverdict.testing.contract.arrays import Answer
+from vkverdict.testing.contract.chains import (
+    UNKNOWN_STRUCTURE,
+    extending_outputs,
+    unknown_chain,
+    unknown_structure,
+)
+from vkverdict.testing.core.loader import loader_answered, require_in_driver
 
 
 def expect_untouched(changed: list[int], where: str, answer: Answer, query: ArrayQuery) -> None:
@@ -61,12 +65,14 @@ def headers_are_untouched(context: Context, query: ArrayQuery) -> None:
     # Loaders clear sType in the groups that they make up for a Vulkan 1.0 driver, which has no part in that.
     require_in_driver(context, query.command)
     asked = (
-        [query.answered(None), query.answered(query.total, beside=unknown_chain())] if query.inside else []
+        [query.answered(None), query.answered(query.total, beside=unknown_chain(query.caller))]
+        if query.inside
+        else []
     )
     if query.has_header and query.full:
         # With nothing chained, a pNext that is overwritten with NULL would not show. But loaders copy whole
         # elements that no structure extends, which no valid call can see and no driver can mend.
-        unknown = [] if loader_answered(context) else unknown_chain()
+        unknown = [] if loader_answered(context) else unknown_chain(query.caller)
         chains: list[Any] = [[], extending_outputs(query.caller, query.element_type) or unknown]
         asked += [query.answered(query.total, chain=chain) for chain in chains]
     for answer in require_some(asked, "the list is empty"):
@@ -83,9 +89,9 @@ def unknown_structure_is_skipped(query: ArrayQuery) -> None:
     known = extending_outputs(query.caller, query.element_type) if query.has_header else []
     without = query.answered(total, chain=known)
     if query.has_header:
-        answer = query.ask(total, chain=[unknown_structure(), *known])
+        answer = query.ask(total, chain=[unknown_structure(query.caller), *known])
     else:
-        answer = query.ask(total, beside=[unknown_structure()])
+        answer = query.ask(total, beside=[unknown_structure(query.caller)])
     expect_equal(answer.call.result, without.call.result, answer.call)
     unknown = answer.call.outputs[UNKNOWN_STRUCTURE]
     changed = unknown.changed_headers() or unknown.changed_after()

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator
 
-from vkverdict.api.layout import kinds_within
-from vkverdict.testing.arrays import Answer, ArrayQuery
-from vkverdict.testing.capacities import boundary_capacities, capacities
-from vkverdict.testing.chains import has_s_type
-from vkverdict.testing.rows import Contract, Row
-from vkverdict.testing.verbs import require_some
+from vkverdict.testing import ArrayQuery, require_some
+from vkverdict.testing.contract import kinds_within
+from vkverdict.testing.contract.arrays import Answer
+from vkverdict.testing.contract.capacities import boundary_capacities, capacities
+from vkverdict.testing.contract.chains import has_s_type
+from vkverdict.testing.contract.rows import Contract, Row
 
 ARRAY_CONTRACT = Contract()
 rule = ARRAY_CONTRACT.rule

@@ -1,15 +1,20 @@
 """Dearer rules on history, for the lists that an application asks for again and again while it runs."""
 
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
 
 from cts.contract.history import FIRST_CAPACITIES, content, expect_same
-from vkverdict.testing.arrays import Answer, ArrayQuery
-from vkverdict.testing.context import Context
-from vkverdict.testing.other_work import other_work
-from vkverdict.testing.rows import Contract
-from vkverdict.testing.siblings import ask_siblings
-from vkverdict.testing.verbs import blocked, require, require_new_process, warn_unless
+from vkverdict.testing import (
+    ArrayQuery,
+    Context,
+    blocked,
+    in_thread,
+    require,
+    require_new_process,
+    warn_unless,
+)
+from vkverdict.testing.contract.arrays import Answer
+from vkverdict.testing.contract.other_calls import ask_related_queries, other_work
+from vkverdict.testing.contract.rows import Contract
 
 STEADY_CONTRACT = Contract()
 rule = STEADY_CONTRACT.rule
@@ -41,16 +46,15 @@ def other_work_leaves_no_trace(context: Context, query: ArrayQuery, variant: str
         return
     for when in other_work(context, query):
         expect_same(query.ask(room), before, when)
-    with ThreadPoolExecutor(1) as thread:
-        expect_same(thread.submit(query.ask, room).result(), before, "on another thread")
+    expect_same(in_thread(query.ask, room).result(), before, "on another thread")
 
 
 @rule("lifetime-of-retrieved-results.first-query-of-process-needs-no-other")
-def first_query_of_process_needs_no_other(query: ArrayQuery, variant: str) -> None:
-    require_new_process()
+def first_query_of_process_needs_no_other(context: Context, query: ArrayQuery, variant: str) -> None:
+    require_new_process(context)
     capacity, note = FIRST_CAPACITIES[variant], "as the first such query of a process"
     first = query.ask(capacity)
-    ask_siblings(query)
+    ask_related_queries(context, query)
     query.survey()
     later = steady_answer(query, capacity)
     if query.may_change and differ_by_one_entry(first, later):

@@ -3,28 +3,31 @@
 from collections.abc import Callable
 from typing import Any
 
-from vkverdict.api.dispatch import Call
-from vkverdict.api.layout import kinds_within
-from vkverdict.api.outputs import OTHER_POISON, POISON
-from vkverdict.api.values import UNWRITTEN, leaves, unwritten_in
-from vkverdict.testing.chains import UNKNOWN_STRUCTURE, unknown_chain, unknown_structure
-from vkverdict.testing.context import Context
-from vkverdict.testing.direct import expect_provided
-from vkverdict.testing.value_queries import ValueContract, ValueQuery, ValueRow
-from vkverdict.testing.value_rules import (
-    expect_defined_enumerants,
+from vkverdict.testing import (
+    UNWRITTEN,
+    Call,
+    Context,
+    ValueQuery,
+    expect,
+    expect_equal,
     expect_listed_result,
+    expect_none,
+    leaves,
+    record_answer,
+    require_some,
+    unwritten_in,
+    warn_if_failed,
+)
+from vkverdict.testing.contract import OTHER_POISON, POISON, kinds_within
+from vkverdict.testing.contract.chains import UNKNOWN_STRUCTURE, unknown_chain, unknown_structure
+from vkverdict.testing.contract.rows import ValueContract
+from vkverdict.testing.contract.value_rules import (
+    expect_defined_enumerants,
     expect_true_or_false,
     expect_utf8_strings,
 )
-from vkverdict.testing.verbs import (
-    expect,
-    expect_equal,
-    expect_none,
-    record_answer,
-    require_some,
-    warn_unless,
-)
+from vkverdict.testing.contract.values import ValueRow
+from vkverdict.testing.core.loader import expect_provided
 
 VALUE_CONTRACT = ValueContract()
 rule = VALUE_CONTRACT.rule
@@ -86,7 +89,7 @@ def returns_listed_code(query: ValueQuery) -> None:
     for chain in ([], query.chainable) if query.chainable else ([],):
         call = query.ask(chain)
         expect_listed_result(call)
-        warn_unless(not call.failed, "no error, since the call is valid", call.result, call)
+        warn_if_failed(call)
 
 
 @rule("vkGetInstanceProcAddr.command-is-provided")
@@ -115,7 +118,7 @@ def strings_are_utf8(query: ValueQuery) -> None:
 @rule(f"{CHAINS}.headers-are-untouched", lambda row: row.has_header)
 def headers_are_untouched(query: ValueQuery) -> None:
     # With nothing chained, a pNext that is overwritten with NULL would not show.
-    for chain in ([], query.chainable, query.chainable[::-1], unknown_chain()):
+    for chain in ([], query.chainable, query.chainable[::-1], unknown_chain(query.caller)):
         call = query.ask(chain)
         changed = [header for output in call.outputs.values() for header in output.changed_headers()]
         expect_none(changed, "sType or pNext changed", call)
@@ -132,7 +135,10 @@ def chained_outputs_are_filled(query: ValueQuery) -> None:
 
 @rule(f"{CHAINS}.unknown-structure-is-skipped", lambda row: row.has_header)
 def unknown_structure_is_skipped(query: ValueQuery) -> None:
-    without, call = query.answered(query.chainable), query.ask([unknown_structure(), *query.chainable])
+    without, call = (
+        query.answered(query.chainable),
+        query.ask([unknown_structure(query.caller), *query.chainable]),
+    )
     unknown = call.outputs[UNKNOWN_STRUCTURE]
     changed = unknown.changed_headers() or unknown.changed_after()
     expect(not changed, "no write to the unknown structure", "it was written to" if changed else "none", call)

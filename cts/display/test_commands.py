@@ -1,9 +1,7 @@
 """The display commands that are no query, and so have no row that asks for them."""
 
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.context import Context
-from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.direct import expect_provided
+from vkverdict.testing import Context, PhysicalDevice, requirement
+from vkverdict.testing.core.loader import expect_provided
 
 
 @requirement("vkAcquireDrmDisplayEXT.command-is-provided")

@@ -1,14 +1,29 @@
 from collections import Counter
 
 from cts.contract import ARRAY_CONTRACT
-from vkverdict.testing.arrays import ArrayQuery
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.context import Context
-from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.displays import DISPLAYS, displays_of, is_accepted, modes_of, some_displays
-from vkverdict.testing.disturbances import disturbances, name_now, names_listed_by, on_the_stack
-from vkverdict.testing.rows import Targets
-from vkverdict.testing.verbs import blocked, expect, expect_equal, expect_none, require_some
+from vkverdict.testing import (
+    ArrayQuery,
+    Context,
+    PhysicalDevice,
+    Targets,
+    blocked,
+    displays_of,
+    expect,
+    expect_equal,
+    expect_none,
+    modes_of,
+    require_some,
+    requirement,
+    some_displays,
+)
+from vkverdict.testing.display import (
+    DISPLAYS,
+    is_accepted,
+    name_now,
+    names_listed_by,
+    on_the_stack,
+    other_display_calls,
+)
 
 
 @ARRAY_CONTRACT.row(DISPLAYS, "vkGetPhysicalDeviceDisplayProperties2KHR", may_change=True)
@@ -32,7 +47,7 @@ def test_handle_stays_valid(context: Context, gpu: PhysicalDevice) -> None:
     before = {e.display: modes(e.display) for e in some_displays(gpu) if is_accepted(gpu, e.display)}
     if not before:
         blocked("the driver refuses its own displays (see handle-is-valid)")
-    for after in disturbances(context, gpu):
+    for after in other_display_calls(context, gpu):
         refused = [display for display in before if not is_accepted(gpu, display)]
         expect_none(refused, "handle that the driver refuses", note=after)
     changed = [display for display in before if modes(display) != before[display]]
@@ -44,7 +59,7 @@ def test_name_stays_unchanged(context: Context, gpu: PhysicalDevice, command: st
     names = require_some(names_listed_by(ArrayQuery(gpu, command, may_change=True)), "no display has a name")
     expect_none(on_the_stack(names), "name in a stack frame that has returned")
     readable = require_some([name for name in names if not name.problem], "no display has a readable name")
-    for after in disturbances(context, gpu):
+    for after in other_display_calls(context, gpu):
         for name in readable:
             expect_equal(name_now(name), f'"{name}"', note=after)
 

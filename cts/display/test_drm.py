@@ -1,23 +1,23 @@
 """Getting, acquiring and releasing the displays of a DRM card."""
 
 from cts.contract.values import VALUE_CONTRACT
-from vkverdict.api import vk
-from vkverdict.api.dispatch import Call
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.connectors import Drm
-from vkverdict.testing.displays import displays_of, is_accepted, with_enough_memory
-from vkverdict.testing.disturbances import name_now
-from vkverdict.testing.rows import Targets
-from vkverdict.testing.value_rules import expect_listed_result
-from vkverdict.testing.verbs import (
+from vkverdict.testing import (
+    Call,
+    Targets,
+    displays_of,
     expect,
     expect_equal,
     expect_in,
+    expect_listed_result,
     expect_result,
     require,
     require_success,
+    requirement,
+    vk,
+    warn_if_failed,
     warn_unless,
 )
+from vkverdict.testing.display import Drm, is_accepted, name_now, with_enough_memory
 
 GET, ACQUIRE, RELEASE = "vkGetDrmDisplayEXT", "vkAcquireDrmDisplayEXT", "vkReleaseDisplayEXT"
 
@@ -101,7 +101,7 @@ def test_acquired_display_is_listed(drm: Drm) -> None:
 def test_release_returns_listed_code(drm: Drm) -> None:
     call = drm.release(drm.acquired_display()[0])
     expect_listed_result(call)
-    warn_unless(not call.failed, "no error, since the call is valid", call.result, call)
+    warn_if_failed(call)
 
 
 @requirement(f"{RELEASE}.handle-stays-valid")

@@ -1,20 +1,22 @@
 from collections.abc import Iterator
 
-from vkverdict.api import vk
-from vkverdict.api.values import Struct, unwritten_in
-from vkverdict.testing.allocators import expect_clean_failures
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.displays import (
-    Scanout,
-    create_mode,
+from vkverdict.testing import (
+    PhysicalDevice,
+    Struct,
+    blocked,
+    expect,
+    expect_clean_failures,
+    expect_equal,
+    expect_listed_result,
+    expect_result,
     modes_of,
-    planes_by_display,
-    some_modes,
+    requirement,
+    unwritten_in,
+    vk,
+    warn_unless,
 )
-from vkverdict.testing.surface_queries import unknown_input
-from vkverdict.testing.value_rules import expect_listed_result
-from vkverdict.testing.verbs import blocked, expect, expect_equal, expect_result, warn_unless
+from vkverdict.testing.contract.chains import unknown_input
+from vkverdict.testing.display import Scanout, create_mode, planes_by_display, some_modes
 
 CREATE = "vkCreateDisplayModeKHR"
 REFUSED = vk.VK_ERROR_INITIALIZATION_FAILED
@@ -86,7 +88,7 @@ def test_returns_listed_code(gpu: PhysicalDevice) -> None:
 
 @requirement(f"{CREATE}.unknown-structure-is-skipped", fresh=True)
 def test_unknown_structure_is_skipped(gpu: PhysicalDevice) -> None:
-    unknown = unknown_input()
+    unknown = unknown_input(gpu)
     display, (built_in, *_) = some_modes(gpu)[0]
     without = create_mode(gpu, display, built_in.parameters)
     expect_result(create_mode(gpu, display, built_in.parameters, pNext=unknown), without.result)
@@ -95,4 +97,6 @@ def test_unknown_structure_is_skipped(gpu: PhysicalDevice) -> None:
 @requirement(f"{CREATE}.failed-allocation-is-clean", fresh=True)
 def test_failed_allocation_is_clean(gpu: PhysicalDevice) -> None:
     display, (built_in, *_) = some_modes(gpu)[0]
-    expect_clean_failures(lambda allocator: create_mode(gpu, display, built_in.parameters, allocator), None)
+    expect_clean_failures(
+        gpu, lambda allocator: create_mode(gpu, display, built_in.parameters, allocator), None
+    )

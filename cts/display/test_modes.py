@@ -1,12 +1,19 @@
 from cts.contract import ARRAY_CONTRACT
-from vkverdict.api.values import Struct
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.context import Context
-from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.displays import MODES, modes_of, some_displays, some_scanouts
-from vkverdict.testing.disturbances import disturbances
-from vkverdict.testing.rows import Targets
-from vkverdict.testing.verbs import blocked, expect, expect_equal, expect_none, record_answer
+from vkverdict.testing import (
+    Context,
+    PhysicalDevice,
+    Struct,
+    Targets,
+    blocked,
+    expect,
+    expect_equal,
+    expect_none,
+    modes_of,
+    record_answer,
+    requirement,
+    some_displays,
+)
+from vkverdict.testing.display import MODES, other_display_calls, some_scanouts
 
 ONE_HERTZ = 1000
 
@@ -37,7 +44,7 @@ def test_handle_stays_valid(context: Context, gpu: PhysicalDevice) -> None:
     before = {scanout: scanout.capabilities() for scanout in some_scanouts(gpu) if scanout.is_accepted()}
     if not before or any(scanout.capabilities() != before[scanout] for scanout in before):
         blocked("plane capabilities are refused or unsteady from the start (see their cases)")
-    note = list(disturbances(context, gpu))[-1] + ", and the lists were asked for again"
+    note = list(other_display_calls(context, gpu))[-1] + ", and the lists were asked for again"
     refused = [scanout.mode for scanout in before if not scanout.is_accepted()]
     expect_none(refused, "handle that the driver refuses", note=note)
     for scanout, capabilities in before.items():

@@ -1,11 +1,17 @@
 from cts.contract.values import VALUE_CONTRACT
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.displays import CAPABILITIES, some_scanouts, with_enough_memory
-from vkverdict.testing.rows import Targets
-from vkverdict.testing.surface_queries import unknown_input
-from vkverdict.testing.value_queries import ValueQuery, ValueRow, query_value
-from vkverdict.testing.verbs import expect, expect_equal, expect_result
+from vkverdict.testing import (
+    PhysicalDevice,
+    Targets,
+    ValueQuery,
+    expect,
+    expect_equal,
+    expect_result,
+    query_value,
+    requirement,
+)
+from vkverdict.testing.contract.chains import unknown_input
+from vkverdict.testing.contract.values import ValueRow
+from vkverdict.testing.display import CAPABILITIES, some_scanouts, with_enough_memory
 
 CAPABILITIES_2 = "vkGetDisplayPlaneCapabilities2KHR"
 
@@ -56,7 +62,7 @@ def test_plane_can_show_something(gpu: PhysicalDevice) -> None:
 
 @requirement("VkDisplayPlaneInfo2KHR.unknown-input-is-skipped")
 def test_unknown_input_is_skipped(gpu: PhysicalDevice) -> None:
-    unknown, info = unknown_input(), some_scanouts(gpu)[0].plane_info
+    unknown, info = unknown_input(gpu), some_scanouts(gpu)[0].plane_info
     without = query_value(gpu, CAPABILITIES_2, info)
     extended = info.but(pNext=unknown)
     call = with_enough_memory(ValueQuery(gpu, ValueRow(CAPABILITIES_2), (extended,)).ask())

@@ -1,18 +1,17 @@
 from cts.contract import ARRAY_CONTRACT
-from vkverdict.api import vk
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.displays import (
-    PLANES,
-    SUPPORTED_DISPLAYS,
+from vkverdict.testing import (
+    PhysicalDevice,
+    Targets,
     displays_of,
+    expect_none,
     planes_of,
-    record_layout,
+    require_some,
+    requirement,
     some_displays,
-    some_planes,
+    vk,
+    warn_unless,
 )
-from vkverdict.testing.rows import Targets
-from vkverdict.testing.verbs import expect_none, require_some, warn_unless
+from vkverdict.testing.display import PLANES, SUPPORTED_DISPLAYS, record_layout, some_planes
 
 
 @ARRAY_CONTRACT.row(PLANES, "vkGetPhysicalDeviceDisplayPlaneProperties2KHR", may_change=True, indexed=True)
@@ -28,11 +27,11 @@ def test_contract_of_supported_displays(gpu: PhysicalDevice) -> Targets:
 @requirement(f"{SUPPORTED_DISPLAYS}.displays-are-listed")
 def test_supported_displays_are_listed(gpu: PhysicalDevice) -> None:
     planes = require_some(
-        [p for p in some_planes(gpu) if p.supported_displays], "no plane supports a display"
+        [p for p in some_planes(gpu) if p.supported_displays()], "no plane supports a display"
     )
     listed = {entry.display for entry in displays_of(gpu)}
     for plane in planes:
-        strays = [display for display in plane.supported_displays if display not in listed]
+        strays = [display for display in plane.supported_displays() if display not in listed]
         expect_none(strays, "display that the device does not list", note=f"plane {plane.index}")
 
 
@@ -40,7 +39,7 @@ def test_supported_displays_are_listed(gpu: PhysicalDevice) -> None:
 def test_every_display_has_a_plane(gpu: PhysicalDevice) -> None:
     displays, planes = some_displays(gpu), planes_of(gpu)
     record_layout(displays, planes)
-    served = {display for plane in planes for display in plane.supported_displays}
+    served = {display for plane in planes for display in plane.supported_displays()}
     expect_none(
         [entry for entry in displays if entry.display not in served], "displays that no plane supports"
     )
@@ -59,7 +58,7 @@ def test_current_display_is_supported(gpu: PhysicalDevice) -> None:
     attached = [plane for plane in planes_of(gpu) if plane.properties.currentDisplay in listed]
     require_some(attached, "no plane is attached to a display")
     misplaced = [
-        plane for plane in attached if plane.properties.currentDisplay not in plane.supported_displays
+        plane for plane in attached if plane.properties.currentDisplay not in plane.supported_displays()
     ]
     expect_none(misplaced, "planes on a display that they do not support")
 

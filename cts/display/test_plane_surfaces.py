@@ -1,20 +1,28 @@
 from contextlib import closing
 
-from vkverdict.api import vk
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.context import Context, Scope
-from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.display_surfaces import (
+from vkverdict.testing import (
+    Context,
+    PhysicalDevice,
+    Scope,
+    blocked,
+    expect,
+    expect_equal,
+    expect_listed_result,
+    expect_result,
+    new_surface,
+    require_success,
+    requirement,
+    vk,
+    warn_if_failed,
+)
+from vkverdict.testing.display import (
     CREATE,
     configurations,
     create_surface,
     display_state,
+    display_surface_info,
     gave_a_handle,
 )
-from vkverdict.testing.displays import display_surface_info
-from vkverdict.testing.surfaces import new_surface
-from vkverdict.testing.value_rules import expect_listed_result
-from vkverdict.testing.verbs import blocked, expect, expect_equal, expect_result, require_success, warn_unless
 
 
 @requirement(f"{CREATE}.every-configuration-gives-a-surface")
@@ -23,7 +31,7 @@ def test_every_configuration_gives_a_surface(gpu: PhysicalDevice) -> None:
         with closing(Scope()) as scope:
             call = create_surface(gpu, info, scope)
         expect_listed_result(call)
-        warn_unless(not call.failed, "no error, since the call is valid", call.result, call)
+        warn_if_failed(call)
         if not call.failed:
             expect(gave_a_handle(call), "a handle that is not null", call.outputs["pSurface"].value, call)
 

@@ -2,21 +2,25 @@
 
 from typing import Any
 
-from vkverdict.api.values import Struct, leaves, unwritten_in
-from vkverdict.testing.arrays import fetch
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.displays import (
-    Scanout,
+from vkverdict.testing import (
+    PhysicalDevice,
+    Struct,
+    blocked,
     displays_of,
+    expect_equal,
+    expect_none,
+    fetch,
+    leaves,
     modes_of,
-    planes_by_display,
     planes_of,
+    query_value,
+    require,
+    requirement,
     some_displays,
-    some_scanouts,
+    unwritten_in,
+    warn_unless,
 )
-from vkverdict.testing.value_queries import query_value
-from vkverdict.testing.verbs import blocked, expect_equal, expect_none, require, warn_unless
+from vkverdict.testing.display import Scanout, planes_by_display, some_scanouts
 
 
 def expect_agreement(second: list[Any], first: list[Any], in_order: bool = False) -> None:

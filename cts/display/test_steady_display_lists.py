@@ -1,7 +1,6 @@
 from cts.contract.steadiness import STEADY_CONTRACT
-from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.displays import DISPLAYS, MODES, PLANES, SUPPORTED_DISPLAYS, some_displays, some_planes
-from vkverdict.testing.rows import Targets
+from vkverdict.testing import PhysicalDevice, Targets, some_displays
+from vkverdict.testing.display import DISPLAYS, MODES, PLANES, SUPPORTED_DISPLAYS, some_planes
 
 
 @STEADY_CONTRACT.row(DISPLAYS, may_change=True)

@@ -1,14 +1,18 @@
 from collections import Counter
 
 from cts.contract import ARRAY_CONTRACT
-from vkverdict.api import vk
-from vkverdict.api.values import Struct
-from vkverdict.testing.arrays import Inside, fetch
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.objects import feature
-from vkverdict.testing.rows import Targets
-from vkverdict.testing.verbs import expect_in, expect_none
+from vkverdict.testing import (
+    Inside,
+    PhysicalDevice,
+    Struct,
+    Targets,
+    expect_in,
+    expect_none,
+    fetch,
+    requirement,
+    vk,
+)
+from vkverdict.testing.enumeration import feature
 
 PROPERTIES = "vkGetPhysicalDeviceProperties2"
 FORMAT_PROPERTIES = "vkGetPhysicalDeviceFormatProperties2"

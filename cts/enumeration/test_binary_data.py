@@ -1,17 +1,18 @@
 import struct
 
 from cts.contract import BINARY_CONTRACT
-from vkverdict.api import vk
-from vkverdict.api.dispatch import Call
-from vkverdict.api.outputs import Out
-from vkverdict.api.values import UNWRITTEN, Struct, Text, unwritten_in
-from vkverdict.testing import pipelines
-from vkverdict.testing.binaries import BinaryQuery, Habits
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.context import Context
-from vkverdict.testing.objects import Workshop, feature, shared_gpu
-from vkverdict.testing.rows import Targets
-from vkverdict.testing.verbs import (
+from vkverdict.testing import (
+    OUT_OF_MEMORY,
+    UNWRITTEN,
+    BinaryQuery,
+    Call,
+    Context,
+    DeviceObjects,
+    Out,
+    SizeRules,
+    Struct,
+    Targets,
+    Text,
     blocked,
     driver_lacks,
     expect,
@@ -19,85 +20,89 @@ from vkverdict.testing.verbs import (
     expect_none,
     expect_result,
     require_success,
+    requirement,
+    unwritten_in,
+    vk,
 )
+from vkverdict.testing.enumeration import feature, pipelines, shared_gpu
 
 CACHE = "vkGetPipelineCacheData"
-CACHE_HABITS = Habits(partial=True, header=32, upper_bound=True)
+CACHE_SIZES = SizeRules(partial=True, header=32, upper_bound=True)
 VALIDATION_CACHE = "vkGetValidationCacheDataEXT"
-VALIDATION_CACHE_HABITS = Habits(partial=True, header=24, upper_bound=True)
+VALIDATION_CACHE_SIZES = SizeRules(partial=True, header=24, upper_bound=True)
 SHADER_BINARY = "vkGetShaderBinaryDataEXT"
 SHADER_INFO = "vkGetShaderInfoAMD"
-SHADER_INFO_HABITS = Habits(partial=True, upper_bound=True)
+SHADER_INFO_SIZES = SizeRules(partial=True, upper_bound=True)
 PIPELINE_BINARY = "vkGetPipelineBinaryDataKHR"
 PADDED = dict.fromkeys(["bytes-are-written", "data-is-invariant"], "it is a structure, with padding")
 
 
-def workshop_with(context: Context, extension: str, structure: str, member: str) -> Workshop:
-    return Workshop.on(context, extension, features=[feature(shared_gpu(context), structure, member)])
+def objects_with(context: Context, extension: str, structure: str, member: str) -> DeviceObjects:
+    return DeviceObjects.on(context, extension, features=[feature(shared_gpu(context), structure, member)])
 
 
-def shader_workshop(context: Context) -> Workshop:
-    return workshop_with(
+def shader_objects(context: Context) -> DeviceObjects:
+    return objects_with(
         context, "VK_EXT_shader_object", "VkPhysicalDeviceShaderObjectFeaturesEXT", "shaderObject"
     )
 
 
 def binary_targets(context: Context) -> Targets:
     features = "VkPhysicalDevicePipelineBinaryFeaturesKHR"
-    shop = workshop_with(context, "VK_KHR_pipeline_binary", features, "pipelineBinaries")
-    for binary in shop.once(pipelines.pipeline_binaries):
-        yield shop.device, Struct("VkPipelineBinaryDataInfoKHR", pipelineBinary=binary), Out()
+    objects = objects_with(context, "VK_KHR_pipeline_binary", features, "pipelineBinaries")
+    for binary in objects.once(pipelines.pipeline_binaries):
+        yield objects.device, Struct("VkPipelineBinaryDataInfoKHR", pipelineBinary=binary), Out()
 
 
 def shader_info_targets(context: Context, kind: int) -> Targets:
-    shop = Workshop.on(context, "VK_AMD_shader_info")
-    arguments = shop.once(pipelines.compute_pipeline), vk.VK_SHADER_STAGE_COMPUTE_BIT, kind
-    query = BinaryQuery(shop.device, SHADER_INFO, arguments, SHADER_INFO_HABITS)
+    objects = DeviceObjects.on(context, "VK_AMD_shader_info")
+    arguments = objects.once(pipelines.compute_pipeline), vk.VK_SHADER_STAGE_COMPUTE_BIT, kind
+    query = BinaryQuery(objects.device, SHADER_INFO, arguments, SHADER_INFO_SIZES)
     if query.ask(None).call.result == vk.VK_ERROR_FEATURE_NOT_PRESENT:
         driver_lacks(repr(kind))
-    return [(shop.device, *arguments)]
+    return [(objects.device, *arguments)]
 
 
 def with_header(query: BinaryQuery) -> list[bytes]:
     """What the query gives at each capacity that holds a header, where it gives anything."""
-    answers = (query.answered(size) for size in query.capacities() if size >= query.habits.header)
+    answers = (query.answered(size) for size in query.capacities() if size >= query.size_rules.header)
     return [answer.data for answer in answers if answer.data or answer.call.result == vk.VK_SUCCESS]
 
 
-@BINARY_CONTRACT.row(CACHE, CACHE_HABITS)
+@BINARY_CONTRACT.row(CACHE, CACHE_SIZES)
 def test_pipeline_cache(context: Context) -> Targets:
-    shop = Workshop.on(context)
-    return [(shop.device, cache) for cache in shop.once(pipelines.pipeline_caches)]
+    objects = DeviceObjects.on(context)
+    return [(objects.device, cache) for cache in objects.once(pipelines.pipeline_caches)]
 
 
-@BINARY_CONTRACT.row(VALIDATION_CACHE, VALIDATION_CACHE_HABITS)
+@BINARY_CONTRACT.row(VALIDATION_CACHE, VALIDATION_CACHE_SIZES)
 def test_validation_cache(context: Context) -> Targets:
-    shop = Workshop.on(context, "VK_EXT_validation_cache")
-    return [(shop.device, shop.once(pipelines.validation_cache))]
+    objects = DeviceObjects.on(context, "VK_EXT_validation_cache")
+    return [(objects.device, objects.once(pipelines.validation_cache))]
 
 
-@BINARY_CONTRACT.row(SHADER_BINARY, Habits())
+@BINARY_CONTRACT.row(SHADER_BINARY, SizeRules())
 def test_shader_binary(context: Context) -> Targets:
-    shop = shader_workshop(context)
-    return [(shop.device, shop.once(pipelines.shader_object))]
+    objects = shader_objects(context)
+    return [(objects.device, objects.once(pipelines.shader_object))]
 
 
-@BINARY_CONTRACT.row(PIPELINE_BINARY, Habits())
+@BINARY_CONTRACT.row(PIPELINE_BINARY, SizeRules())
 def test_pipeline_binary(context: Context) -> Targets:
     return binary_targets(context)
 
 
-@BINARY_CONTRACT.row(SHADER_INFO, SHADER_INFO_HABITS, subject="statistics", without=PADDED)
+@BINARY_CONTRACT.row(SHADER_INFO, SHADER_INFO_SIZES, subject="statistics", without=PADDED)
 def test_shader_statistics(context: Context) -> Targets:
     return shader_info_targets(context, vk.VK_SHADER_INFO_TYPE_STATISTICS_AMD)
 
 
-@BINARY_CONTRACT.row(SHADER_INFO, SHADER_INFO_HABITS, subject="binary")
+@BINARY_CONTRACT.row(SHADER_INFO, SHADER_INFO_SIZES, subject="binary")
 def test_shader_code(context: Context) -> Targets:
     return shader_info_targets(context, vk.VK_SHADER_INFO_TYPE_BINARY_AMD)
 
 
-@BINARY_CONTRACT.row(SHADER_INFO, SHADER_INFO_HABITS, subject="disassembly")
+@BINARY_CONTRACT.row(SHADER_INFO, SHADER_INFO_SIZES, subject="disassembly")
 def test_shader_disassembly(context: Context) -> Targets:
     return shader_info_targets(context, vk.VK_SHADER_INFO_TYPE_DISASSEMBLY_AMD)
 
@@ -105,7 +110,7 @@ def test_shader_disassembly(context: Context) -> Targets:
 @requirement(f"{SHADER_INFO}.disassembly-is-text")
 def test_disassembly_is_text(context: Context) -> None:
     for device, *arguments in shader_info_targets(context, vk.VK_SHADER_INFO_TYPE_DISASSEMBLY_AMD):
-        query = BinaryQuery(device, SHADER_INFO, tuple(arguments), SHADER_INFO_HABITS)
+        query = BinaryQuery(device, SHADER_INFO, tuple(arguments), SHADER_INFO_SIZES)
         text, terminator, _ = query.answered(query.enough).data.partition(b"\0")
         problem = Text(text, True).problem if terminator else "has no terminating NUL"
         expect(not problem, "NUL-terminated UTF-8", f"the text {problem}" if problem else "such text")
@@ -114,60 +119,60 @@ def test_disassembly_is_text(context: Context) -> None:
 @requirement(f"{SHADER_INFO}.statistics-are-filled")
 def test_statistics_are_filled(context: Context) -> None:
     for device, *arguments in shader_info_targets(context, vk.VK_SHADER_INFO_TYPE_STATISTICS_AMD):
-        query = BinaryQuery(device, SHADER_INFO, tuple(arguments), SHADER_INFO_HABITS)
+        query = BinaryQuery(device, SHADER_INFO, tuple(arguments), SHADER_INFO_SIZES)
         statistics = query.answered(query.enough).as_structure("VkShaderStatisticsInfoAMD")
         expect_none(unwritten_in(statistics), "members left unwritten")
 
 
 @requirement(f"{CACHE}.header-names-the-device")
 def test_header_names_the_device(context: Context) -> None:
-    shop = Workshop.on(context)
-    own = shop.device.gpu.properties
+    objects = DeviceObjects.on(context)
+    own = objects.device.gpu.properties
     header = struct.pack("<4I", 32, vk.VK_PIPELINE_CACHE_HEADER_VERSION_ONE, own.vendorID, own.deviceID)
-    for cache in shop.once(pipelines.pipeline_caches):
-        for data in with_header(BinaryQuery(shop.device, CACHE, (cache,), CACHE_HABITS)):
+    for cache in objects.once(pipelines.pipeline_caches):
+        for data in with_header(BinaryQuery(objects.device, CACHE, (cache,), CACHE_SIZES)):
             expect_equal(data[:32].hex(" ", -4), (header + own.pipelineCacheUUID).hex(" ", -4))
 
 
 @requirement(f"{VALIDATION_CACHE}.header-is-version-one")
 def test_header_is_version_one(context: Context) -> None:
-    shop = Workshop.on(context, "VK_EXT_validation_cache")
-    cache = shop.once(pipelines.validation_cache)
+    objects = DeviceObjects.on(context, "VK_EXT_validation_cache")
+    cache = objects.once(pipelines.validation_cache)
     start = struct.pack("<2I", 24, vk.VK_VALIDATION_CACHE_HEADER_VERSION_ONE_EXT)
-    for data in with_header(BinaryQuery(shop.device, VALIDATION_CACHE, (cache,), VALIDATION_CACHE_HABITS)):
+    for data in with_header(BinaryQuery(objects.device, VALIDATION_CACHE, (cache,), VALIDATION_CACHE_SIZES)):
         expect_equal(data[:8].hex(" ", -4), start.hex(" ", -4))
         expect(len(data) >= 24, "a header of 24 bytes", f"{len(data)} bytes")
 
 
 @requirement(f"{CACHE}.data-makes-a-cache")
 def test_data_makes_a_cache(context: Context) -> None:
-    shop = Workshop.on(context)
-    for cache in shop.once(pipelines.pipeline_caches):
-        for data in filter(None, with_header(BinaryQuery(shop.device, CACHE, (cache,), CACHE_HABITS))):
-            expect_accepted(pipelines.try_cache(shop, "PipelineCache", data))
+    objects = DeviceObjects.on(context)
+    for cache in objects.once(pipelines.pipeline_caches):
+        for data in filter(None, with_header(BinaryQuery(objects.device, CACHE, (cache,), CACHE_SIZES))):
+            expect_accepted(pipelines.try_cache(objects, "PipelineCache", data))
 
 
 @requirement(f"{VALIDATION_CACHE}.data-makes-a-cache")
 def test_data_makes_a_validation_cache(context: Context) -> None:
-    shop = Workshop.on(context, "VK_EXT_validation_cache")
-    cache = shop.once(pipelines.validation_cache)
-    query = BinaryQuery(shop.device, VALIDATION_CACHE, (cache,), VALIDATION_CACHE_HABITS)
+    objects = DeviceObjects.on(context, "VK_EXT_validation_cache")
+    cache = objects.once(pipelines.validation_cache)
+    query = BinaryQuery(objects.device, VALIDATION_CACHE, (cache,), VALIDATION_CACHE_SIZES)
     for data in filter(None, with_header(query)):
-        expect_accepted(pipelines.try_cache(shop, "ValidationCacheEXT", data))
+        expect_accepted(pipelines.try_cache(objects, "ValidationCacheEXT", data))
 
 
 @requirement(f"{SHADER_BINARY}.data-makes-a-shader")
 def test_data_makes_a_shader(context: Context) -> None:
-    shop = shader_workshop(context)
-    query = BinaryQuery(shop.device, SHADER_BINARY, (shop.once(pipelines.shader_object),), Habits())
+    objects = shader_objects(context)
+    query = BinaryQuery(objects.device, SHADER_BINARY, (objects.once(pipelines.shader_object),), SizeRules())
     code = query.answered(query.total).data
     if not code or len(code) != query.total:
         blocked(f"{SHADER_BINARY} gave no whole binary (see its size-is-written-back cases)")
-    expect_accepted(pipelines.try_shader_binary(shop, code))
+    expect_accepted(pipelines.try_shader_binary(objects, code))
 
 
 def expect_accepted(call: Call) -> None:
-    if call.result in (vk.VK_ERROR_OUT_OF_HOST_MEMORY, vk.VK_ERROR_OUT_OF_DEVICE_MEMORY):
+    if call.result in OUT_OF_MEMORY:
         blocked(f"{call.command} returned {call.result!r}")
     expect_result(call, vk.VK_SUCCESS)
 
@@ -175,7 +180,7 @@ def expect_accepted(call: Call) -> None:
 @requirement(f"{PIPELINE_BINARY}.key-is-written")
 def test_key_is_written(context: Context) -> None:
     for device, *arguments in binary_targets(context):
-        query = BinaryQuery(device, PIPELINE_BINARY, tuple(arguments), Habits())
+        query = BinaryQuery(device, PIPELINE_BINARY, tuple(arguments), SizeRules())
         keys = []
         for call in (query.answered(None).call, query.answered(query.total).call):
             size, key = require_success(call)["pPipelineBinaryKey"].members.values()

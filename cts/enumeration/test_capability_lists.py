@@ -1,11 +1,6 @@
 from cts.contract import ARRAY_CONTRACT
-from vkverdict.api import vk
-from vkverdict.api.values import Struct, unwritten_in
-from vkverdict.testing.arrays import fetch
-from vkverdict.testing.context import Context
-from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.objects import feature, shared_gpu
-from vkverdict.testing.rows import Targets
+from vkverdict.testing import Context, PhysicalDevice, Struct, Targets, fetch, unwritten_in, vk
+from vkverdict.testing.enumeration import feature, shared_gpu
 
 
 @ARRAY_CONTRACT.row(

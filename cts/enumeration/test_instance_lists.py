@@ -1,14 +1,19 @@
 from collections import Counter
 
 from cts.contract import ARRAY_CONTRACT
-from vkverdict.testing.arrays import fetch
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.context import Context
-from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.direct import note_loader, require_loader
-from vkverdict.testing.instances import Instance, Library
-from vkverdict.testing.rows import Targets
-from vkverdict.testing.verbs import expect_equal, require, require_some
+from vkverdict.testing import (
+    Context,
+    Instance,
+    Library,
+    PhysicalDevice,
+    Targets,
+    expect_equal,
+    fetch,
+    require,
+    require_some,
+    requirement,
+)
+from vkverdict.testing.core.loader import note_loader, require_loader
 
 NO_INSTANCE = {"first-query-needs-no-other": "the first query of the process is made before any case"}
 FREE_TO_CHANGE = dict.fromkeys(

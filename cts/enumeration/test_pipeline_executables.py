@@ -1,14 +1,19 @@
 from cts.contract import ARRAY_CONTRACT, BINARY_CONTRACT
-from vkverdict.api import vk
-from vkverdict.api.values import Struct
-from vkverdict.testing import pipelines
-from vkverdict.testing.arrays import ArrayQuery, Inside, fetch
-from vkverdict.testing.binaries import BinaryQuery, Habits
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.context import Context
-from vkverdict.testing.objects import Workshop, feature, shared_gpu
-from vkverdict.testing.rows import Targets
-from vkverdict.testing.verbs import expect
+from vkverdict.testing import (
+    ArrayQuery,
+    BinaryQuery,
+    Context,
+    DeviceObjects,
+    Inside,
+    SizeRules,
+    Struct,
+    Targets,
+    expect,
+    fetch,
+    requirement,
+    vk,
+)
+from vkverdict.testing.enumeration import feature, pipelines, shared_gpu
 
 EXECUTABLES = "vkGetPipelineExecutablePropertiesKHR"
 REPRESENTATIONS = "vkGetPipelineExecutableInternalRepresentationsKHR"
@@ -22,9 +27,9 @@ CAPTURE = (
 def pipeline_infos(context: Context) -> Targets:
     features = "VkPhysicalDevicePipelineExecutablePropertiesFeaturesKHR"
     enabled = feature(shared_gpu(context), features, "pipelineExecutableInfo")
-    shop = Workshop.on(context, "VK_KHR_pipeline_executable_properties", features=[enabled])
-    made = shop.once(pipelines.pipelines, CAPTURE)
-    return [(shop.device, Struct("VkPipelineInfoKHR", pipeline=pipeline)) for pipeline in made]
+    objects = DeviceObjects.on(context, "VK_KHR_pipeline_executable_properties", features=[enabled])
+    made = objects.once(pipelines.pipelines, CAPTURE)
+    return [(objects.device, Struct("VkPipelineInfoKHR", pipeline=pipeline)) for pipeline in made]
 
 
 def executable_infos(context: Context) -> Targets:
@@ -51,7 +56,7 @@ def test_lists_of_each_executable(context: Context) -> Targets:
     return executable_infos(context)
 
 
-@BINARY_CONTRACT.row(REPRESENTATIONS, Habits(partial=True), inside=DATA)
+@BINARY_CONTRACT.row(REPRESENTATIONS, SizeRules(partial=True), inside=DATA)
 def test_representation_data(context: Context) -> Targets:
     return [
         (device, info) for device, info in executable_infos(context) if fetch(device, REPRESENTATIONS, info)
@@ -63,7 +68,7 @@ def test_text_ends_in_nul(context: Context) -> None:
     for device, info in executable_infos(context):
         listed = ArrayQuery(device, REPRESENTATIONS, (info,)).full
         if listed and listed[0].isText:
-            query = BinaryQuery(device, REPRESENTATIONS, (info,), Habits(partial=True), DATA)
+            query = BinaryQuery(device, REPRESENTATIONS, (info,), SizeRules(partial=True), DATA)
             for answer in (query.answered(capacity) for capacity in query.capacities() if capacity):
                 last = answer.buffer.raw[: answer.buffer.written][-1:]
                 expect(
@@ -74,5 +79,5 @@ def test_text_ends_in_nul(context: Context) -> None:
 @ARRAY_CONTRACT.row("vkGetFramebufferTilePropertiesQCOM", indexed=True)
 def test_tiles(context: Context) -> Targets:
     enabled = feature(shared_gpu(context), "VkPhysicalDeviceTilePropertiesFeaturesQCOM", "tileProperties")
-    shop = Workshop.on(context, "VK_QCOM_tile_properties", features=[enabled])
-    return [(shop.device, shop.once(pipelines.framebuffer))]
+    objects = DeviceObjects.on(context, "VK_QCOM_tile_properties", features=[enabled])
+    return [(objects.device, objects.once(pipelines.framebuffer))]

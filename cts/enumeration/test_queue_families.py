@@ -1,11 +1,17 @@
 from cts.contract import ARRAY_CONTRACT
-from vkverdict.testing.arrays import ArrayQuery, fetch
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.context import Context
-from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.objects import shared_gpu
-from vkverdict.testing.rows import Targets
-from vkverdict.testing.verbs import expect, expect_equal, for_each, require_some
+from vkverdict.testing import (
+    ArrayQuery,
+    Context,
+    PhysicalDevice,
+    Targets,
+    expect,
+    expect_equal,
+    fetch,
+    for_each,
+    require_some,
+    requirement,
+)
+from vkverdict.testing.enumeration import shared_gpu
 
 FAMILIES = "vkGetPhysicalDeviceQueueFamilyProperties"
 QUERY_COUNTERS = "vkEnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR"

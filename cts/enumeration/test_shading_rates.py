@@ -1,9 +1,14 @@
-from vkverdict.api import vk
-from vkverdict.api.values import Struct
-from vkverdict.testing.arrays import fetch
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.verbs import expect, expect_equal, expect_none, require_some
+from vkverdict.testing import (
+    PhysicalDevice,
+    Struct,
+    expect,
+    expect_equal,
+    expect_none,
+    fetch,
+    require_some,
+    requirement,
+    vk,
+)
 
 RATES = "vkGetPhysicalDeviceFragmentShadingRatesKHR"
 

@@ -1,15 +1,17 @@
 from typing import Any
 
 from cts.contract import ARRAY_CONTRACT
-from vkverdict.api.values import Struct
-from vkverdict.testing import sparse
-from vkverdict.testing.arrays import ArrayQuery, fetch
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.context import Context
-from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.rows import Targets
-from vkverdict.testing.sparse import without_idle_stride
-from vkverdict.testing.verbs import expect_equal
+from vkverdict.testing import (
+    ArrayQuery,
+    Context,
+    PhysicalDevice,
+    Struct,
+    Targets,
+    expect_equal,
+    fetch,
+    requirement,
+)
+from vkverdict.testing.enumeration import sparse, without_idle_stride
 
 FORMATS = "vkGetPhysicalDeviceSparseImageFormatProperties"
 MEMORY = "vkGetImageSparseMemoryRequirements"
@@ -32,15 +34,16 @@ def test_formats2(context: Context, gpu: PhysicalDevice) -> Targets:
 
 @ARRAY_CONTRACT.row(MEMORY, f"{MEMORY}2", f"{MEMORY}2KHR", defined=without_idle_stride)
 def test_memory(context: Context, command: str) -> Targets:
-    shop = sparse.sparse_workshop(context)
+    objects = sparse.sparse_objects(context)
     return [
-        (shop.device, naming(shop.once(sparse.image, info), command)) for info in sparse.image_infos(context)
+        (objects.device, naming(objects.once(sparse.image, info), command))
+        for info in sparse.image_infos(context)
     ]
 
 
 @ARRAY_CONTRACT.row(MEMORY_WITHOUT_IMAGE, f"{MEMORY_WITHOUT_IMAGE}KHR", defined=without_idle_stride)
 def test_memory_without_image(context: Context) -> Targets:
-    device, infos = sparse.sparse_workshop(context).device, sparse.image_infos(context)
+    device, infos = sparse.sparse_objects(context).device, sparse.image_infos(context)
     return [(device, Struct("VkDeviceImageMemoryRequirements", pCreateInfo=info)) for info in infos]
 
 
@@ -53,17 +56,17 @@ def test_formats_agree(context: Context, gpu: PhysicalDevice, command: str) -> N
 
 @requirement("VkSparseImageMemoryRequirements2.agrees-with-first-form")
 def test_memory_agrees(context: Context, command: str) -> None:
-    shop = sparse.sparse_workshop(context)
-    for image in (shop.once(sparse.image, info) for info in sparse.image_infos(context)):
-        first = fetch(shop.device, MEMORY, image, defined=without_idle_stride)
-        second = fetch(shop.device, command, naming(image, command), defined=without_idle_stride)
+    objects = sparse.sparse_objects(context)
+    for image in (objects.once(sparse.image, info) for info in sparse.image_infos(context)):
+        first = fetch(objects.device, MEMORY, image, defined=without_idle_stride)
+        second = fetch(objects.device, command, naming(image, command), defined=without_idle_stride)
         expect_equal([element.memoryRequirements for element in second], first)
 
 
 @requirement(f"{MEMORY}.plain-image-has-none")
 def test_plain_image_has_none(context: Context) -> None:
-    shop = sparse.sparse_workshop(context)
-    query = ArrayQuery(shop.device, MEMORY, (shop.once(sparse.image, sparse.plain_image_info()),))
+    objects = sparse.sparse_objects(context)
+    query = ArrayQuery(objects.device, MEMORY, (objects.once(sparse.image, sparse.plain_image_info()),))
     for answer in (query.answered(None), query.answered(4)):
         observed = f"count {answer.count}, {answer.written} slots written"
         expect_equal(observed, "count 0, 0 slots written", answer.call)

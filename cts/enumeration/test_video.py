@@ -1,9 +1,6 @@
 from cts.contract import ARRAY_CONTRACT
-from vkverdict.testing import video
-from vkverdict.testing.context import Context
-from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.objects import Workshop
-from vkverdict.testing.rows import Targets
+from vkverdict.testing import Context, DeviceObjects, PhysicalDevice, Targets
+from vkverdict.testing.enumeration import video
 
 ENCODE_ONLY = {"chained-outputs-are-filled": "its chained outputs are defined for quantization maps alone"}
 
@@ -18,5 +15,5 @@ def test_formats(context: Context, gpu: PhysicalDevice) -> Targets:
 @ARRAY_CONTRACT.row("vkGetVideoSessionMemoryRequirementsKHR")
 def test_session_memory(context: Context) -> Targets:
     for decoder in video.decoders(context):
-        shop = Workshop.on(context, decoder.extension, family=decoder.family)
-        yield shop.device, shop.once(video.session, decoder)
+        objects = DeviceObjects.on(context, decoder.extension, family=decoder.family)
+        yield objects.device, objects.once(video.session, decoder)

@@ -1,9 +1,16 @@
 from cts.contract.values import VALUE_CONTRACT
-from vkverdict.api import vk
-from vkverdict.catalogue.model import PLATFORMS
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.rows import Targets
-from vkverdict.testing.surface_queries import (
+from vkverdict.testing import (
+    PLATFORMS,
+    Surface,
+    Targets,
+    expect,
+    expect_equal,
+    require,
+    requirement,
+    vk,
+    warn_unless,
+)
+from vkverdict.testing.surface import (
     CAPABILITIES,
     CAPABILITIES2,
     CAPABILITIES2_EXT,
@@ -15,10 +22,8 @@ from vkverdict.testing.surface_queries import (
     expect_same_members,
     fits_within,
     modes_to_ask_about,
-    size,
+    size_of,
 )
-from vkverdict.testing.surfaces import Surface
-from vkverdict.testing.verbs import expect, expect_equal, require, warn_unless
 
 PAGE = "VkSurfaceCapabilitiesKHR"
 
@@ -49,7 +54,7 @@ def test_max_image_count_is_zero_or_enough(surface: Surface, command: str) -> No
 @requirement(f"{PAGE}.current-extent-is-a-size-or-special")
 def test_current_extent_is_a_size_or_special(surface: Surface, command: str) -> None:
     for found, call in every_capabilities(command, surface):
-        current = size(found.currentExtent)
+        current = size_of(found.currentExtent)
         holds = current == UNDECIDED or vk.UINT32_MAX not in current
         expect(holds, "0xFFFFFFFF in both parts of currentExtent, or in neither", current, call)
 
@@ -57,7 +62,7 @@ def test_current_extent_is_a_size_or_special(surface: Surface, command: str) -> 
 @requirement(f"{PAGE}.extents-are-ordered")
 def test_extents_are_ordered(surface: Surface, command: str) -> None:
     for found, call in every_capabilities(command, surface):
-        least, current, most = map(size, (found.minImageExtent, found.currentExtent, found.maxImageExtent))
+        least, current, most = map(size_of, (found.minImageExtent, found.currentExtent, found.maxImageExtent))
         expect(fits_within(least, most), f"maxImageExtent of {least} or more", most, call)
         if vk.UINT32_MAX not in current:
             between = fits_within(least, current) and fits_within(current, most)

@@ -1,22 +1,34 @@
 from dataclasses import replace
 
-from vkverdict.api import vk
-from vkverdict.api.values import UNWRITTEN
-from vkverdict.testing.allocators import expect_clean_failures
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.context import Context
-from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.surface_factory import (
+from vkverdict.testing import (
+    UNWRITTEN,
+    Context,
+    PhysicalDevice,
+    Surface,
+    blocked,
+    expect,
+    expect_clean_failures,
+    expect_listed_result,
+    expect_none,
+    expect_result,
+    require_success,
+    requirement,
+    vk,
+    warn_if_failed,
+)
+from vkverdict.testing.contract.chains import unknown_input
+from vkverdict.testing.core.loader import expect_provided
+from vkverdict.testing.surface import (
+    CAPABILITIES,
     DESTROY,
+    SUPPORT,
     SurfaceFactory,
+    ask_anything,
     for_each_creation,
     handle_from,
+    presentable,
     require_own_surfaces,
 )
-from vkverdict.testing.surface_queries import CAPABILITIES, SUPPORT, ask_anything, unknown_input
-from vkverdict.testing.surfaces import Surface, presentable
-from vkverdict.testing.value_rules import expect_listed_result
-from vkverdict.testing.verbs import blocked, expect, expect_none, expect_result, require_success, warn_unless
 
 
 @for_each_creation("VkSurfaceKHR.creation-gives-a-handle")
@@ -33,13 +45,13 @@ def test_returns_listed_code(factory: SurfaceFactory, context: Context) -> None:
     call = factory.create()
     context.defer(factory.destroy, call)
     expect_listed_result(call)
-    warn_unless(not call.failed, "no error, since the call is valid", call.result, call)
+    warn_if_failed(call)
 
 
 @for_each_creation("valid-usage-for-structure-pointer-chains.unknown-structure-is-skipped")
 def test_unknown_structure_is_skipped(factory: SurfaceFactory, context: Context) -> None:
     factory.destroy(require_success(factory.create()))
-    call = factory.create(chain=unknown_input())
+    call = factory.create(chain=unknown_input(factory.gpu))
     context.defer(factory.destroy, call)
     # Current loaders copy the create info, and refuse a chain that they cannot copy.
     if call.failed and context.session.entry_points.is_loader:
@@ -49,15 +61,14 @@ def test_unknown_structure_is_skipped(factory: SurfaceFactory, context: Context)
 
 @for_each_creation("PFN_vkAllocationFunction.failed-allocation-is-clean")
 def test_failed_allocation_is_clean(factory: SurfaceFactory) -> None:
-    expect_clean_failures(factory.create, factory.destroy)
+    expect_clean_failures(factory.gpu, factory.create, factory.destroy)
 
 
 @for_each_creation("vkGetInstanceProcAddr.command-is-provided")
 @requirement(f"{DESTROY}.command-is-provided")
-def test_command_is_provided(gpu: PhysicalDevice, command: str) -> None:
+def test_command_is_provided(context: Context, gpu: PhysicalDevice, command: str) -> None:
     require_own_surfaces(gpu, command)
-    provided = gpu.instance.dispatch.has(command)
-    expect(provided, "a function", "a function" if provided else f"NULL for {command}")
+    expect_provided(context, gpu.instance, command)
 
 
 @requirement(f"{DESTROY}.null-handle-is-ignored")

@@ -2,15 +2,26 @@ from itertools import combinations
 
 from cts.contract import ARRAY_CONTRACT
 from cts.contract.values import VALUE_CONTRACT
-from vkverdict.api import vk
-from vkverdict.api.values import Struct
-from vkverdict.catalogue.model import PLATFORMS
-from vkverdict.testing.arrays import fetch
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.context import Context
-from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.rows import Targets
-from vkverdict.testing.surface_queries import (
+from vkverdict.testing import (
+    PLATFORMS,
+    Context,
+    PhysicalDevice,
+    Struct,
+    Surface,
+    Targets,
+    expect,
+    expect_equal,
+    expect_none,
+    fetch,
+    query_value,
+    require,
+    require_some,
+    requirement,
+    rerun_if,
+    vk,
+    warn_unless,
+)
+from vkverdict.testing.surface import (
     GROUP_CAPABILITIES,
     GROUP_MODES,
     GROUP_MODES2,
@@ -19,15 +30,12 @@ from vkverdict.testing.surface_queries import (
     is_alone_in_its_group,
     written,
 )
-from vkverdict.testing.surfaces import Surface
-from vkverdict.testing.value_queries import query_value
-from vkverdict.testing.verbs import expect, expect_equal, expect_none, require, require_some, warn_unless
 
 PAGE = "VkDeviceGroupPresentCapabilitiesKHR"
 LOCAL = vk.VK_DEVICE_GROUP_PRESENT_MODE_LOCAL_BIT_KHR
+MAY_CHANGE = "the page says that the answer may change"
 NOT_INVARIANT = dict.fromkeys(
-    ["results-are-invariant", "first-query-needs-no-other", "short-query-leaves-no-trace"],
-    "the page says that the answer may change",
+    ["results-are-invariant", "first-query-needs-no-other", "short-query-leaves-no-trace"], MAY_CHANGE
 )
 
 
@@ -54,7 +62,9 @@ def test_capabilities_contract(gpu: PhysicalDevice, command: str) -> Targets:
     return [(group_device(gpu, command),)]
 
 
-@VALUE_CONTRACT.row(GROUP_MODES, GROUP_MODES2, platforms=PLATFORMS, without=NOT_INVARIANT)
+@VALUE_CONTRACT.row(
+    GROUP_MODES, GROUP_MODES2, platforms=PLATFORMS, without={"results-are-invariant": MAY_CHANGE}
+)
 def test_modes_contract(surface: Surface, command: str) -> Targets:
     return [(group_device(surface.gpu, command), surface.argument_for(command))]
 
@@ -104,7 +114,7 @@ def test_modes_are_among_the_groups(surface: Surface, command: str) -> None:
 @requirement(f"{GROUP_MODES2}.agrees-with-first-form")
 def test_agrees_with_first_form(context: Context, surface: Surface) -> None:
     first = surface_modes(surface, GROUP_MODES)
-    context.change_detectors.append(lambda: surface_modes(surface, GROUP_MODES) != first)
+    rerun_if(lambda: surface_modes(surface, GROUP_MODES) != first)
     expect_equal(surface_modes(surface, GROUP_MODES2), first, note=f"against {GROUP_MODES}")
 
 

@@ -1,8 +1,5 @@
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.context import Context
-from vkverdict.testing.surface_queries import UNDECIDED, capabilities_by, size
-from vkverdict.testing.surface_windows import surfaces_in_state, window_size
-from vkverdict.testing.verbs import expect, expect_equal, expect_none
+from vkverdict.testing import Context, expect, expect_equal, expect_none, requirement
+from vkverdict.testing.surface import UNDECIDED, capabilities_by, size_of, surfaces_in_state, window_size
 
 
 @requirement("xcb-platform.extents-equal-window-size")
@@ -11,7 +8,8 @@ def test_extents_equal_window_size(context: Context, command: str, variant: str)
     for surface in surfaces_in_state(context, variant):
         window, (found, call) = window_size(context, surface), capabilities_by(command, surface)
         extents = {
-            name: size(getattr(found, name)) for name in ("currentExtent", "minImageExtent", "maxImageExtent")
+            name: size_of(getattr(found, name))
+            for name in ("currentExtent", "minImageExtent", "maxImageExtent")
         }
         differing = [f"{name} is {extent}" for name, extent in extents.items() if extent != window]
         expect_none(differing, f"extent but the window's {window}", call)
@@ -22,7 +20,7 @@ def test_extents_equal_window_size(context: Context, command: str, variant: str)
 def test_extent_is_zero_in_both_or_neither(context: Context, command: str) -> None:
     for surface in surfaces_in_state(context, "resized"):
         found, call = capabilities_by(command, surface)
-        current = size(found.currentExtent)
+        current = size_of(found.currentExtent)
         expect(
             all(current) or not any(current), "0 in both parts of currentExtent, or in neither", current, call
         )
@@ -33,7 +31,7 @@ def test_extent_is_zero_in_both_or_neither(context: Context, command: str) -> No
 def test_current_extent_is_special(context: Context, command: str, variant: str) -> None:
     for surface in surfaces_in_state(context, variant or "created"):
         found, call = capabilities_by(command, surface)
-        current = size(found.currentExtent)
+        current = size_of(found.currentExtent)
         expect(current == UNDECIDED, "currentExtent of (0xFFFFFFFF, 0xFFFFFFFF)", current, call)
 
 
@@ -41,4 +39,4 @@ def test_current_extent_is_special(context: Context, command: str, variant: str)
 def test_min_extent_is_one_pixel(context: Context, command: str, variant: str) -> None:
     for surface in surfaces_in_state(context, variant):
         found, call = capabilities_by(command, surface)
-        expect_equal(size(found.minImageExtent), (1, 1), call, "minImageExtent")
+        expect_equal(size_of(found.minImageExtent), (1, 1), call, "minImageExtent")

@@ -1,18 +1,24 @@
 from cts.contract import ARRAY_CONTRACT
-from vkverdict.api import vk
-from vkverdict.catalogue.model import PLATFORMS, SURFACELESS
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.pixel_formats import is_color_renderable, srgb_counterpart
-from vkverdict.testing.rows import Targets
-from vkverdict.testing.surface_queries import (
+from vkverdict.testing import (
+    PLATFORMS,
+    SURFACELESS,
+    Surface,
+    Targets,
+    expect,
+    expect_none,
+    require_some,
+    requirement,
+    vk,
+)
+from vkverdict.testing.surface import (
     FORMATS,
     FORMATS2,
     expect_same_entries,
     for_format_chains,
     formats_by,
+    is_color_renderable,
+    srgb_counterpart,
 )
-from vkverdict.testing.surfaces import Surface
-from vkverdict.testing.verbs import expect, expect_none, require_some
 
 
 @ARRAY_CONTRACT.row(FORMATS, platforms=(*PLATFORMS, SURFACELESS))

@@ -1,13 +1,16 @@
-from vkverdict.api import vk
-from vkverdict.api.outputs import Out
-from vkverdict.api.values import Struct
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.context import Context
-from vkverdict.testing.devices import Device
-from vkverdict.testing.surface_queries import ask_anything
-from vkverdict.testing.surface_windows import surface_without_window
-from vkverdict.testing.value_rules import expect_listed_result
-from vkverdict.testing.verbs import expect, require, require_success
+from vkverdict.testing import (
+    Context,
+    Device,
+    Out,
+    Struct,
+    expect,
+    expect_listed_result,
+    require,
+    require_success,
+    requirement,
+    vk,
+)
+from vkverdict.testing.surface import ask_anything, surface_without_window
 
 PAGE = "platform-independent-information"
 

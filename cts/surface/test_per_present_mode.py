@@ -1,9 +1,19 @@
 from cts.contract import ARRAY_CONTRACT
-from vkverdict.api import vk
-from vkverdict.catalogue.model import PLATFORMS
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.rows import Targets
-from vkverdict.testing.surface_queries import (
+from vkverdict.testing import (
+    PLATFORMS,
+    Surface,
+    Targets,
+    expect,
+    expect_equal,
+    expect_in,
+    expect_none,
+    query_value,
+    require_some,
+    requirement,
+    vk,
+    warn_unless,
+)
+from vkverdict.testing.surface import (
     CAPABILITIES2,
     COMPATIBLE_MODES,
     SCALING,
@@ -12,13 +22,10 @@ from vkverdict.testing.surface_queries import (
     compatibility,
     expect_same_members,
     fits_within,
-    size,
+    size_of,
     some_modes_to_ask_about,
     written,
 )
-from vkverdict.testing.surfaces import Surface
-from vkverdict.testing.value_queries import query_value
-from vkverdict.testing.verbs import expect, expect_equal, expect_in, expect_none, require_some, warn_unless
 
 COMPATIBILITY = COMPATIBLE_MODES.structure
 
@@ -76,14 +83,14 @@ def test_scaled_extents_enclose_image_extents(surface: Surface) -> None:
         call = chained_capabilities(surface, SCALING, mode)
         scaling, plain = call[SCALING], call.out.surfaceCapabilities
         judge = expect if scaling.supportedPresentScaling else warn_unless
-        least, scaled = size(plain.minImageExtent), size(scaling.minScaledImageExtent)
+        least, scaled = size_of(plain.minImageExtent), size_of(scaling.minScaledImageExtent)
         judge(
             scaled == UNDECIDED or fits_within(scaled, least),
             f"minScaledImageExtent of {least} or less",
             scaled,
             call,
         )
-        most, scaled = size(plain.maxImageExtent), size(scaling.maxScaledImageExtent)
+        most, scaled = size_of(plain.maxImageExtent), size_of(scaling.maxScaledImageExtent)
         judge(fits_within(most, scaled), f"maxScaledImageExtent of {most} or more", scaled, call)
 
 

@@ -1,12 +1,17 @@
 from cts.contract import ARRAY_CONTRACT
-from vkverdict.api import vk
-from vkverdict.catalogue.model import PLATFORMS, SURFACELESS
-from vkverdict.testing.arrays import fetch
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.rows import Targets
-from vkverdict.testing.surface_queries import PRESENT_MODES2, expect_same_entries
-from vkverdict.testing.surfaces import Surface
-from vkverdict.testing.verbs import expect, expect_in, require_some
+from vkverdict.testing import (
+    PLATFORMS,
+    SURFACELESS,
+    Surface,
+    Targets,
+    expect_in,
+    expect_only,
+    fetch,
+    require_some,
+    requirement,
+    vk,
+)
+from vkverdict.testing.surface import PRESENT_MODES2, expect_same_entries
 
 
 @ARRAY_CONTRACT.row("vkGetPhysicalDeviceSurfacePresentModesKHR", platforms=(*PLATFORMS, SURFACELESS))
@@ -32,7 +37,7 @@ def test_surfaceless_lists_only_common_modes(surface: Surface) -> None:
         vk.VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR,
     )
     modes = require_some(surface.present_modes(), "the list is empty")
-    expect(set(modes) <= set(allowed), "a list with nothing but " + ", ".join(map(repr, allowed)), modes)
+    expect_only(allowed, modes)
 
 
 @ARRAY_CONTRACT.row(PRESENT_MODES2, platforms=(*PLATFORMS, SURFACELESS))

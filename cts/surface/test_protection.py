@@ -1,11 +1,15 @@
-from vkverdict.api import vk
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.context import Context
-from vkverdict.testing.displays import with_enough_memory
-from vkverdict.testing.protected import protected_device, try_swapchain
-from vkverdict.testing.surface_queries import PROTECTION, chained_capabilities
-from vkverdict.testing.surfaces import Surface, new_surface
-from vkverdict.testing.verbs import expect_result, require, require_success
+from vkverdict.testing import (
+    Context,
+    Surface,
+    expect_result,
+    new_surface,
+    require,
+    require_success,
+    requirement,
+    vk,
+)
+from vkverdict.testing.display import with_enough_memory
+from vkverdict.testing.surface import PROTECTION, chained_capabilities, protected_device, try_swapchain
 
 
 @requirement(f"{PROTECTION}.protected-swapchain-can-be-created")

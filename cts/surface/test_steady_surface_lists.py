@@ -1,15 +1,23 @@
 from cts.contract.steadiness import STEADY_CONTRACT
-from vkverdict.api import vk
-from vkverdict.catalogue.model import PLATFORMS, SURFACELESS
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.context import Context, Scope
-from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.instances import SURFACELESS_QUERY, Instance, Library
-from vkverdict.testing.other_work import PRESENT_MODES, another_surface
-from vkverdict.testing.rows import Targets
-from vkverdict.testing.surface_queries import FORMATS
-from vkverdict.testing.surfaces import Surface
-from vkverdict.testing.verbs import blocked, expect_equal, expect_in
+from vkverdict.testing import (
+    PLATFORMS,
+    SURFACELESS,
+    Context,
+    Instance,
+    Library,
+    PhysicalDevice,
+    Scope,
+    Surface,
+    Targets,
+    blocked,
+    expect_equal,
+    expect_in,
+    requirement,
+    vk,
+)
+from vkverdict.testing.contract.other_calls import PRESENT_MODES, another_surface
+from vkverdict.testing.core.instances import SURFACELESS_QUERY
+from vkverdict.testing.surface import FORMATS
 
 FIFO = vk.VK_PRESENT_MODE_FIFO_KHR
 

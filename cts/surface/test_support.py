@@ -1,14 +1,15 @@
 from cts.contract.values import VALUE_CONTRACT
-from vkverdict.catalogue.model import PLATFORMS
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.context import Context
-from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.rows import Targets
-from vkverdict.testing.surface_queries import SUPPORT
-from vkverdict.testing.surface_windows import connection_arguments
-from vkverdict.testing.surfaces import family_indices, shared_handle
-from vkverdict.testing.value_queries import query_value
-from vkverdict.testing.verbs import expect, expect_equal
+from vkverdict.testing import (
+    PLATFORMS,
+    Context,
+    PhysicalDevice,
+    Targets,
+    expect,
+    expect_equal,
+    query_value,
+    requirement,
+)
+from vkverdict.testing.surface import SUPPORT, connection_arguments, family_indices, shared_handle
 
 XCB = "vkGetPhysicalDeviceXcbPresentationSupportKHR"
 XLIB = "vkGetPhysicalDeviceXlibPresentationSupportKHR"

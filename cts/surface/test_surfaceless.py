@@ -1,8 +1,5 @@
-from vkverdict.api import vk
-from vkverdict.api.values import Struct
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.context import Context
-from vkverdict.testing.surface_queries import (
+from vkverdict.testing import Context, Struct, Surface, expect, requirement, vk
+from vkverdict.testing.surface import (
     FORMATS,
     PROTECTION,
     capabilities_by,
@@ -11,8 +8,6 @@ from vkverdict.testing.surface_queries import (
     formats_by,
     with_and_without_surface,
 )
-from vkverdict.testing.surfaces import Surface
-from vkverdict.testing.verbs import expect
 
 
 @requirement(f"{FORMATS}.surfaceless-answer-is-the-same")

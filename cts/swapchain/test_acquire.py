@@ -1,99 +1,95 @@
-from vkverdict.api import vk
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.presenting.routines import SHORT_TIMEOUT, acquisitions, exhaust
-from vkverdict.testing.presenting.stages import ExtendedStage, Stage
-from vkverdict.testing.presenting.workshop import patience
-from vkverdict.testing.verbs import blocked, expect, warn_unless
+from vkverdict.testing import ExtendedWsi, Wsi, blocked, expect, requirement, vk, warn_unless
+from vkverdict.testing.swapchain import SHORT_TIMEOUT, acquisitions, exhaust
 
 NONE_LEFT = "every image that can be had is held"
 
 
 @requirement("vkAcquireNextImageKHR.index-is-in-range")
-def test_index_is_in_range(stage: Stage, command: str) -> None:
-    swapchain = stage.swapchain(spare_images=1)
+def test_index_is_in_range(wsi: Wsi, command: str) -> None:
+    swapchain = wsi.swapchain(spare_images=1)
     count = len(swapchain.images)
-    for acquired in acquisitions(stage, swapchain, command):
+    for acquired in acquisitions(wsi, swapchain, command):
         expect(acquired.index in range(count), f"an index below {count}", acquired.index, acquired.call)
 
 
 @requirement("vkAcquireNextImageKHR.held-image-is-not-returned")
-def test_held_image_is_not_returned(stage: Stage, command: str) -> None:
-    swapchain = stage.swapchain(spare_images=2)
-    for acquired in acquisitions(stage, swapchain, command):
+def test_held_image_is_not_returned(wsi: Wsi, command: str) -> None:
+    swapchain = wsi.swapchain(spare_images=2)
+    for acquired in acquisitions(wsi, swapchain, command):
         note = f"the application holds {sorted(swapchain.held)}" if acquired.was_held else ""
         expect(not acquired.was_held, "an image that is not held", acquired.index, acquired.call, note)
 
 
 @requirement("vkAcquireNextImageKHR.fence-is-signaled")
-def test_fence_is_signaled(stage: Stage, command: str, variant: str) -> None:
-    swapchain = stage.swapchain()
+def test_fence_is_signaled(wsi: Wsi, command: str, variant: str) -> None:
+    swapchain = wsi.swapchain()
     for _ in range(len(swapchain.images) + 1):
         acquired = swapchain.acquire(
             command, semaphore=swapchain.new_semaphore() if variant != "alone" else 0
         )
         if acquired.succeeded:
             signaled = swapchain.wait_for(acquired.fence)
-            expect(signaled, "a signaled fence", _state(signaled), acquired.call)
+            expect(signaled, "a signaled fence", _state(wsi, signaled), acquired.call)
         swapchain.draw(index := swapchain.index_of(acquired))
         swapchain.show(index)
 
 
 @requirement("vkAcquireNextImageKHR.semaphore-is-signaled")
-def test_semaphore_is_signaled(stage: Stage, command: str, variant: str) -> None:
-    swapchain = stage.swapchain()
+def test_semaphore_is_signaled(wsi: Wsi, command: str, variant: str) -> None:
+    swapchain = wsi.swapchain()
     semaphore = swapchain.new_semaphore()
     for _ in range(len(swapchain.images) + 1):
         acquired = swapchain.acquire(command, semaphore=semaphore, fence=0 if variant == "alone" else None)
         index = swapchain.index_of(acquired)
         signaled = swapchain.semaphore_is_signaled(semaphore)
-        expect(signaled, "a signaled semaphore", _state(signaled), acquired.call)
+        expect(signaled, "a signaled semaphore", _state(wsi, signaled), acquired.call)
         swapchain.draw(index)
         swapchain.show(index)
 
 
 @requirement("vkAcquireNextImageKHR.failure-signals-nothing")
-def test_failure_signals_nothing(stage: Stage, command: str, variant: str) -> None:
-    swapchain = stage.swapchain()
+def test_failure_signals_nothing(wsi: Wsi, command: str, variant: str) -> None:
+    swapchain = wsi.swapchain()
     failure, _ = exhaust(swapchain, command, 0 if variant == "no-wait" else SHORT_TIMEOUT // 10)
-    signaled = stage.workshop.is_signaled(failure.fence)
+    signaled = wsi.queue.is_signaled(failure.fence)
     note = f"it returned {failure.call.result!r}"
     expect(not signaled, "an unsignaled fence", "signaled" if signaled else "unsignaled", failure.call, note)
     for index in list(swapchain.held):
         swapchain.draw(index)
         swapchain.show(index)
     retry = swapchain.acquire(command, semaphore=failure.semaphore, fence=failure.fence)
-    stage.expect_success(retry.call, note="with the semaphore and fence of an acquire that had failed")
+    wsi.expect_success(retry.call, note="with the semaphore and fence of an acquire that had failed")
 
 
 @requirement("vkAcquireNextImageKHR.zero-timeout-returns-not-ready")
-def test_zero_timeout_returns_not_ready(stage: Stage, command: str) -> None:
-    failure, _ = exhaust(stage.swapchain(), command, 0)
-    stage.expect_success(failure.call, vk.VK_NOT_READY, note=NONE_LEFT)
+def test_zero_timeout_returns_not_ready(wsi: Wsi, command: str) -> None:
+    failure, _ = exhaust(wsi.swapchain(), command, 0)
+    wsi.expect_success(failure.call, vk.VK_NOT_READY, note=NONE_LEFT)
 
 
 @requirement("vkAcquireNextImageKHR.zero-timeout-does-not-wait")
-def test_zero_timeout_does_not_wait(stage: Stage, command: str) -> None:
-    swapchain = stage.swapchain()
+def test_zero_timeout_does_not_wait(wsi: Wsi, command: str) -> None:
+    swapchain = wsi.swapchain()
     # A busy machine delays some calls, but not every one of twenty.
     quick = any(exhaust(swapchain, command, 0)[1] < 0.01 for _ in range(20))
     expect(quick, "a return within 10 ms in one of 20 calls", "one" if quick else "none", note=NONE_LEFT)
 
 
 @requirement("vkAcquireNextImageKHR.expired-timeout-returns-timeout")
-def test_expired_timeout_returns_timeout(stage: Stage, command: str) -> None:
-    swapchain = stage.swapchain()
+def test_expired_timeout_returns_timeout(wsi: Wsi, command: str) -> None:
+    swapchain = wsi.swapchain()
     for timeout in (SHORT_TIMEOUT // 5, 1):
         failure, _ = exhaust(swapchain, command, timeout)
         if timeout == 1 and failure.call.result == vk.VK_NOT_READY:
             note = "a timeout of 1 ns may have been rounded to none"
             warn_unless(False, vk.VK_TIMEOUT, failure.call.result, failure.call, note)
         else:
-            stage.expect_success(failure.call, vk.VK_TIMEOUT, note=NONE_LEFT)
+            wsi.expect_success(failure.call, vk.VK_TIMEOUT, note=NONE_LEFT)
 
 
 @requirement("vkAcquireNextImageKHR.timeout-is-waited-out")
-def test_timeout_is_waited_out(stage: Stage, command: str) -> None:
-    swapchain = stage.swapchain()
+def test_timeout_is_waited_out(wsi: Wsi, command: str) -> None:
+    swapchain = wsi.swapchain()
     # On a busy machine a call that returns at once can look like a wait, but hardly four times running.
     for _ in range(4):
         failure, seconds = exhaust(swapchain, command, SHORT_TIMEOUT)
@@ -105,19 +101,19 @@ def test_timeout_is_waited_out(stage: Stage, command: str) -> None:
 
 
 @requirement("vkAcquireNextImageKHR.forward-progress")
-def test_forward_progress(stage: ExtendedStage, command: str, variant: str) -> None:
-    mode = stage.offers.mode_named(variant)
+def test_forward_progress(wsi: ExtendedWsi, command: str, variant: str) -> None:
+    mode = wsi.support.mode_named(variant)
     for spare_images in (0, 2):
-        swapchain = stage.swapchain(presentMode=mode, spare_images=spare_images)
+        swapchain = wsi.swapchain(presentMode=mode, spare_images=spare_images)
         for _ in range(len(swapchain.images) + 2):
-            if len(swapchain.held) > stage.spare(swapchain):
+            if len(swapchain.held) > wsi.spare(swapchain):
                 swapchain.show(swapchain.held[0])
             note = f"{len(swapchain.held)} of {len(swapchain.images)} images are held"
             acquired = swapchain.acquire(command, vk.UINT64_MAX)
-            stage.expect_success(acquired.call, note=note)
+            wsi.expect_success(acquired.call, note=note)
             swapchain.draw(swapchain.index_of(acquired))
         swapchain.destroy()
 
 
-def _state(signaled: bool) -> str:
-    return "signaled" if signaled else f"unsignaled after {patience():.2g} s"
+def _state(wsi: Wsi, signaled: bool) -> str:
+    return "signaled" if signaled else f"unsignaled after {wsi.patience:.2g} s"

@@ -1,19 +1,25 @@
-from vkverdict.api import vk
-from vkverdict.api.dispatch import Call
-from vkverdict.api.outputs import Out
-from vkverdict.api.values import Struct
-from vkverdict.testing.allocators import expect_clean_failures
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.presenting.stages import ExtendedStage, Stage
-from vkverdict.testing.presenting.variations import varied
-from vkverdict.testing.value_rules import expect_listed_result
-from vkverdict.testing.verbs import Finding, expect, expect_result, warn_unless
+from vkverdict.testing import (
+    Call,
+    ExtendedWsi,
+    Finding,
+    Out,
+    Struct,
+    Wsi,
+    expect,
+    expect_clean_failures,
+    expect_listed_result,
+    expect_result,
+    requirement,
+    vk,
+    warn_unless,
+)
+from vkverdict.testing.swapchain import varied
 
 
 @requirement("vkCreateSwapchainKHR.swapchain-is-created")
-def test_swapchain_is_created(stage: Stage) -> None:
-    call, swapchain = stage.create(stage.settings())
-    stage.require_display(call)
+def test_swapchain_is_created(wsi: Wsi) -> None:
+    call, swapchain = wsi.create(wsi.create_info())
+    wsi.require_display(call)
     expect_listed_result(call)
     is_free = call.result != vk.VK_ERROR_NATIVE_WINDOW_IN_USE_KHR
     expect(is_free, "a swapchain, since nothing else uses the window", call.result, call)
@@ -23,20 +29,20 @@ def test_swapchain_is_created(stage: Stage) -> None:
 
 
 @requirement("vkCreateSwapchainKHR.offered-value-is-usable")
-def test_offered_value_is_usable(stage: ExtendedStage, variant: str) -> None:
-    stage.require_presentation()
-    for info, note in varied(stage.offers, variant):
-        swapchain = stage.expect_created(info, note)
-        stage.expect_usable(swapchain, note)
+def test_offered_value_is_usable(wsi: ExtendedWsi, variant: str) -> None:
+    wsi.require_presentation()
+    for info, note in varied(wsi.support, variant):
+        swapchain = wsi.expect_created(info, note)
+        wsi.expect_usable(swapchain, note)
         swapchain.destroy()
 
 
 @requirement("vkCreateSwapchainKHR.enough-images")
-def test_enough_images(stage: Stage) -> None:
-    for mode in stage.offers.modes:
-        for info, note in varied(stage.offers, "image-count", presentMode=mode):
-            call, swapchain = stage.create(info)
-            stage.require_display(call)
+def test_enough_images(wsi: Wsi) -> None:
+    for mode in wsi.support.modes:
+        for info, note in varied(wsi.support, "image-count", presentMode=mode):
+            call, swapchain = wsi.create(info)
+            wsi.require_display(call)
             if swapchain:
                 count = len(swapchain.images)
                 expect(count >= info.minImageCount, f"{info.minImageCount} images or more", count, call, note)
@@ -44,17 +50,17 @@ def test_enough_images(stage: Stage) -> None:
 
 
 @requirement("vkCreateSwapchainKHR.window-in-use-is-refused")
-def test_window_in_use_is_refused(stage: Stage, variant: str) -> None:
-    stage.require_presentation()
-    rival = stage.on_another_surface() if variant == "other-surface" else stage
+def test_window_in_use_is_refused(wsi: Wsi, variant: str) -> None:
+    wsi.require_presentation()
+    rival = wsi.on_another_surface() if variant == "other-surface" else wsi
     if variant == "egl":
-        stage.give_window_to_egl()
+        wsi.give_window_to_egl()
     else:
         rival.swapchain()
-    call, created = stage.create(stage.settings())
+    call, created = wsi.create(wsi.create_info())
     # A compositor may end the connection of a driver that sets a window up twice.
-    stage.context.abandoned |= bool(created) and stage.surface.platform == "wayland"
-    stage.excuse(call)
+    wsi.context.session.abandoned |= bool(created) and wsi.surface.platform == "wayland"
+    wsi.excuse(call)
     in_use = vk.VK_ERROR_NATIVE_WINDOW_IN_USE_KHR
     if variant == "egl":
         warn_unless(call.result == in_use, in_use, call.result, call, "the window already has an EGL surface")
@@ -63,18 +69,18 @@ def test_window_in_use_is_refused(stage: Stage, variant: str) -> None:
 
 
 @requirement("vkCreateSwapchainKHR.failed-allocation-is-clean")
-def test_failed_allocation_is_clean(stage: Stage) -> None:
+def test_failed_allocation_is_clean(wsi: Wsi) -> None:
     def create(callbacks: Struct) -> Call:
-        return stage.device.call("vkCreateSwapchainKHR", info, callbacks, Out())
+        return wsi.device.call("vkCreateSwapchainKHR", info, callbacks, Out())
 
     def destroy(created: Call, callbacks: Struct) -> None:
-        stage.device.call("vkDestroySwapchainKHR", created.out, callbacks)
+        wsi.device.call("vkDestroySwapchainKHR", created.out, callbacks)
 
-    stage.require_presentation()
-    info = stage.settings()
+    wsi.require_presentation()
+    info = wsi.create_info()
     try:
-        expect_clean_failures(create, destroy)
+        expect_clean_failures(wsi.device, create, destroy)
     except Finding:
         # What was leaked may be freed later, through the wrong allocator.
-        stage.context.abandoned = True
+        wsi.context.session.abandoned = True
         raise

@@ -1,23 +1,23 @@
 """Mutable formats, incremental presents and device groups."""
 
-from vkverdict.api import vk
-from vkverdict.api.values import Struct
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.presenting.drawing import extent
-from vkverdict.testing.presenting.pictures import Rectangle, solid
-from vkverdict.testing.presenting.routines import expect_presented, require_working, visible_pattern
-from vkverdict.testing.presenting.screen import expect_contents, expect_picture
-from vkverdict.testing.presenting.stages import ExtendedStage, Stage
-from vkverdict.testing.presenting.views import (
+from vkverdict.testing import ExtendedWsi, Struct, Wsi, require, requirement, vk
+from vkverdict.testing.surface import srgb_counterpart
+from vkverdict.testing.swapchain import (
+    Rectangle,
     bind_alias,
     create_alias,
     create_view,
     draw_through,
+    expect_contents,
+    expect_picture,
+    expect_presented,
+    extent,
     render_colour,
+    require_working,
+    solid,
     stored_as,
-    twin_of,
+    visible_pattern,
 )
-from vkverdict.testing.verbs import require
 
 COLOUR = (200, 90, 30)
 MUTABLE = vk.VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR
@@ -32,51 +32,51 @@ def format_list(image_format: int, twin: int) -> Struct:
 
 
 @requirement("VkSwapchainCreateFlagBitsKHR.mutable-images-take-other-views")
-def test_mutable_images_take_other_views(stage: ExtendedStage) -> None:
-    stage.device.require("VK_KHR_swapchain_mutable_format")
-    require(stage.draws_graphics, "the presenting queue family has no graphics")
-    stage.require_presentation()
-    for own in (one.format for one in stage.offers.drawable_formats):
-        twin = twin_of(own)
-        info = twin and stage.offers.settings(imageFormat=own, flags=MUTABLE, pNext=format_list(own, twin))
-        if twin and info and stage.offers.image_limits(twin, info.imageUsage):
-            swapchain, note = stage.expect_created(info), f"a view in {twin!r} of an image in {own!r}"
+def test_mutable_images_take_other_views(wsi: ExtendedWsi) -> None:
+    wsi.device.require("VK_KHR_swapchain_mutable_format")
+    require(wsi.draws_graphics, "the presenting queue family has no graphics")
+    wsi.require_presentation()
+    for own in (one.format for one in wsi.support.drawable_formats):
+        twin = srgb_counterpart(own)
+        info = twin and wsi.support.create_info(imageFormat=own, flags=MUTABLE, pNext=format_list(own, twin))
+        if twin and info and wsi.support.image_limits(twin, info.imageUsage):
+            swapchain, note = wsi.expect_created(info), f"a view in {twin!r} of an image in {own!r}"
             view = create_view(swapchain, index := swapchain.take(), twin)
-            stage.expect_success(view, vk.VK_SUCCESS, note=note)
+            wsi.expect_success(view, vk.VK_SUCCESS, note=note)
             render_colour(swapchain, index, view.out, twin, COLOUR)
             expect_picture(
                 solid(swapchain.canvas, stored_as(COLOUR, twin)), swapchain.contents(index), 1, note
             )
-            stage.expect_success(swapchain.present(index), note=note)
+            wsi.expect_success(swapchain.present(index), note=note)
             swapchain.destroy()
 
 
 @requirement("VkSwapchainCreateFlagBitsKHR.mutable-images-take-usage-of-views")
-def test_mutable_images_take_usage_of_views(stage: ExtendedStage) -> None:
-    stage.device.require("VK_KHR_swapchain_mutable_format")
-    stage.require_presentation()
-    offers, extended = (
-        stage.offers,
+def test_mutable_images_take_usage_of_views(wsi: ExtendedWsi) -> None:
+    wsi.device.require("VK_KHR_swapchain_mutable_format")
+    wsi.require_presentation()
+    support, extended = (
+        wsi.support,
         vk.VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | vk.VK_IMAGE_CREATE_EXTENDED_USAGE_BIT,
     )
-    for own, twin in ((one.format, twin_of(one.format)) for one in offers.drawable_formats):
-        for usage in offers.bits(offers.capabilities.supportedUsageFlags):
-            only_twin = twin and offers.image_limits(twin, usage) and not offers.image_limits(own, usage)
-            if twin and only_twin and offers.image_limits(own, usage, extended):
-                info = stage.settings(imageFormat=own, flags=MUTABLE, pNext=format_list(own, twin))
+    for own, twin in ((one.format, srgb_counterpart(one.format)) for one in support.drawable_formats):
+        for usage in support.bits(support.capabilities.supportedUsageFlags):
+            only_twin = twin and support.image_limits(twin, usage) and not support.image_limits(own, usage)
+            if twin and only_twin and support.image_limits(own, usage, extended):
+                info = wsi.create_info(imageFormat=own, flags=MUTABLE, pNext=format_list(own, twin))
                 note = f"only {twin!r} has {usage!r}"
-                swapchain = stage.expect_created(info.but(imageUsage=usage), note)
-                stage.expect_usable(swapchain, note)
+                swapchain = wsi.expect_created(info.but(imageUsage=usage), note)
+                wsi.expect_usable(swapchain, note)
                 swapchain.destroy()
 
 
 @requirement("VkPresentRegionKHR.changed-regions-are-presented")
-def test_changed_regions_are_presented(stage: ExtendedStage, variant: str) -> None:
-    stage.device.require("VK_KHR_incremental_present")
-    require_working(stage)
-    swapchain = stage.swapchain()
-    before, after = visible_pattern(stage, swapchain, 0), visible_pattern(stage, swapchain, 1)
-    expect_presented(stage, swapchain, swapchain.ready_image(before), before, note="the whole first frame")
+def test_changed_regions_are_presented(wsi: ExtendedWsi, variant: str) -> None:
+    wsi.device.require("VK_KHR_incremental_present")
+    require_working(wsi)
+    swapchain = wsi.swapchain()
+    before, after = visible_pattern(wsi, swapchain, 0), visible_pattern(wsi, swapchain, 1)
+    expect_presented(wsi, swapchain, swapchain.ready_image(before), before, note="the whole first frame")
     changed = [
         r for r in CHANGED.get(variant, []) if all(r[n] + r[n + 2] <= swapchain.canvas[n] for n in (0, 1))
     ]
@@ -89,33 +89,33 @@ def test_changed_regions_are_presented(stage: ExtendedStage, variant: str) -> No
     ]
     regions = None if variant == "null" else [Struct("VkPresentRegionKHR", pRectangles=rectangles or None)]
     hint = Struct("VkPresentRegionsKHR", swapchainCount=1, pRegions=regions)
-    expect_presented(stage, swapchain, swapchain.ready_image(picture), picture, hint)
+    expect_presented(wsi, swapchain, swapchain.ready_image(picture), picture, hint)
 
 
 @requirement("VkDeviceGroupPresentInfoKHR.local-mode-presents")
-def test_local_mode_presents(stage: Stage, variant: str) -> None:
-    stage.device.require("VkDeviceGroupPresentInfoKHR")
-    require_working(stage)
+def test_local_mode_presents(wsi: Wsi, variant: str) -> None:
+    wsi.device.require("VkDeviceGroupPresentInfoKHR")
+    require_working(wsi)
     local = vk.VK_DEVICE_GROUP_PRESENT_MODE_LOCAL_BIT_KHR
     modes = [Struct("VkDeviceGroupSwapchainCreateInfoKHR", modes=local)] if variant != "default-modes" else []
-    swapchain = stage.expect_created(stage.settings(pNext=modes))
+    swapchain = wsi.expect_created(wsi.create_info(pNext=modes))
     masks = Struct(
         "VkDeviceGroupPresentInfoKHR", mode=local, pDeviceMasks=None if variant == "no-masks" else [1]
     )
-    picture = visible_pattern(stage, swapchain)
-    expect_presented(stage, swapchain, swapchain.ready_image(picture), picture, masks)
+    picture = visible_pattern(wsi, swapchain)
+    expect_presented(wsi, swapchain, swapchain.ready_image(picture), picture, masks)
 
 
 @requirement("wsi-swapchain.bound-image-shares-memory")
-def test_bound_image_shares_memory(stage: Stage) -> None:
-    stage.device.require("VkBindImageMemorySwapchainInfoKHR", "vkBindImageMemory2")
-    require_working(stage)
-    swapchain = stage.swapchain(spare_images=1)
-    for number, index in enumerate([swapchain.take() for _ in range(min(stage.spare(swapchain) + 1, 2))]):
+def test_bound_image_shares_memory(wsi: Wsi) -> None:
+    wsi.device.require("VkBindImageMemorySwapchainInfoKHR", "vkBindImageMemory2")
+    require_working(wsi)
+    swapchain = wsi.swapchain(spare_images=1)
+    for number, index in enumerate([swapchain.take() for _ in range(min(wsi.spare(swapchain) + 1, 2))]):
         alias = create_alias(swapchain)
-        stage.expect_success(alias, vk.VK_SUCCESS)
-        stage.expect_success(bind_alias(swapchain, alias.out, index), vk.VK_SUCCESS)
+        wsi.expect_success(alias, vk.VK_SUCCESS)
+        wsi.expect_success(bind_alias(swapchain, alias.out, index), vk.VK_SUCCESS)
         draw_through(swapchain, alias.out, index, swapchain.pattern(number))
         note = f"drawn through an image that is bound to image {index}"
         expect_contents(swapchain, index, swapchain.pattern(number), note)
-        expect_presented(stage, swapchain, index, visible_pattern(stage, swapchain, number), note=note)
+        expect_presented(wsi, swapchain, index, visible_pattern(wsi, swapchain, number), note=note)

@@ -1,19 +1,16 @@
-from vkverdict.api import vk
-from vkverdict.api.values import Struct
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.presenting.offers import SHARED_MODES
-from vkverdict.testing.presenting.routines import (
+from vkverdict.testing import Maintenance1Wsi, Struct, blocked, expect, require_success, requirement, vk
+from vkverdict.testing.swapchain import (
     LARGER,
+    SHARED_MODES,
+    USABLE,
+    expect_contents,
+    expect_contents_survive,
     expect_presented,
+    present,
     require_working,
     take_several,
     visible_pattern,
 )
-from vkverdict.testing.presenting.screen import expect_contents, expect_contents_survive
-from vkverdict.testing.presenting.stages import MaintenanceStage
-from vkverdict.testing.presenting.swapchains import USABLE, present
-from vkverdict.testing.presenting.workshop import patience
-from vkverdict.testing.verbs import blocked, expect, require_success
 
 
 def fences(*handles: int) -> Struct:
@@ -21,47 +18,50 @@ def fences(*handles: int) -> Struct:
 
 
 @requirement("VkSwapchainPresentFenceInfoKHR.present-fence-is-signaled")
-def test_present_fence_is_signaled(stage: MaintenanceStage, variant: str) -> None:
-    stage.require_presentation()
-    swapchain = stage.swapchain()
+def test_present_fence_is_signaled(wsi: Maintenance1Wsi, variant: str) -> None:
+    wsi.require_presentation()
+    swapchain = wsi.swapchain()
     index, fence, drawn = swapchain.take(), swapchain.new_fence(), swapchain.new_semaphore()
     swapchain.draw(index, signal=[drawn])
     images = [(swapchain, index)]
     entries: list[int] = [fence]
     if variant == "beside-null":
-        other = stage.another().swapchain()
+        other = wsi.another().swapchain()
         images, entries = [(other, other.ready_image()), *images], [vk.VK_NULL_HANDLE, *entries]
     elif variant == "retired":
-        stage.swapchain(oldSwapchain=swapchain.handle)
+        wsi.swapchain(oldSwapchain=swapchain.handle)
     call = present(images, fences(*entries), wait=[drawn])
-    stage.expect_success(call, *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR)
+    wsi.expect_success(call, *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR)
     signaled = swapchain.wait_for(fence)
     expect(
-        signaled, "a signaled fence", "signaled" if signaled else f"unsignaled after {patience():.2g} s", call
+        signaled,
+        "a signaled fence",
+        "signaled" if signaled else f"unsignaled after {wsi.patience:.2g} s",
+        call,
     )
 
 
 @requirement("vkQueuePresentKHR.rejected-present-is-still-queued")
-def test_rejected_present_is_still_queued(stage: MaintenanceStage) -> None:
-    swapchain = stage.swapchain(spare_images=1)
-    first, second = take_several(stage, swapchain, 2)
+def test_rejected_present_is_still_queued(wsi: Maintenance1Wsi) -> None:
+    swapchain = wsi.swapchain(spare_images=1)
+    first, second = take_several(wsi, swapchain, 2)
     fence, drawn = swapchain.new_fence(), swapchain.new_semaphore()
     swapchain.draw(first)
     swapchain.show(first, fences(fence))
     if not swapchain.wait_for(fence, judged=False):
         blocked("no present signals its fence (see the present-fence-is-signaled cases)")
-    stage.resize(LARGER)
+    wsi.resize(LARGER)
     swapchain.draw(second, signal=[drawn])
     call = swapchain.present(second, fences(fence := swapchain.new_fence()), wait=[drawn])
-    stage.expect_success(call, *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR)
+    wsi.expect_success(call, *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR)
     signaled, note = swapchain.wait_for(fence), f"after a resize, it returned {call.result!r}"
     expect(signaled, "a signaled present fence", "signaled" if signaled else "unsignaled", call, note)
 
 
 @requirement("VkSwapchainPresentFenceInfoKHR.present-fences-signal-in-order")
-def test_present_fences_signal_in_order(stage: MaintenanceStage) -> None:
-    swapchain, queued = stage.swapchain(spare_images=2), []
-    for index in [swapchain.ready_image() for _ in range(min(stage.spare(swapchain) + 1, 3))]:
+def test_present_fences_signal_in_order(wsi: Maintenance1Wsi) -> None:
+    swapchain, queued = wsi.swapchain(spare_images=2), []
+    for index in [swapchain.ready_image() for _ in range(min(wsi.spare(swapchain) + 1, 3))]:
         queued.append(swapchain.new_fence())
         swapchain.show(index, fences(queued[-1]))
         swapchain.will_signal(queued[-1])
@@ -69,71 +69,67 @@ def test_present_fences_signal_in_order(stage: MaintenanceStage) -> None:
         if must_be_done and not swapchain.wait_for(queued[-1], judged=False):
             blocked("a present fence stays unsignaled (see the present-fence-is-signaled cases)")
         # The latest is asked first, so that one which is signaled meanwhile does no harm.
-        states = [stage.workshop.is_signaled(fence) for fence in reversed(queued)]
+        states = [wsi.queue.is_signaled(fence) for fence in reversed(queued)]
         shown = ["signaled" if state else "unsignaled" for state in reversed(states)]
         expect(states == sorted(states), "no signaled fence after an unsignaled one", shown)
 
 
 @requirement("VkSwapchainPresentModeInfoKHR.mode-can-be-switched")
-def test_mode_can_be_switched(stage: MaintenanceStage, variant: str) -> None:
-    require_working(stage)
-    first = stage.offers.mode_named(variant)
+def test_mode_can_be_switched(wsi: Maintenance1Wsi, variant: str) -> None:
+    require_working(wsi)
+    first = wsi.support.mode_named(variant)
     modes = [
-        one
-        for one in stage.offers.compatible_modes(first)
-        if (one in SHARED_MODES) == (first in SHARED_MODES)
+        one for one in wsi.support.compatible_modes(first) if (one in SHARED_MODES) == (first in SHARED_MODES)
     ]
-    info = stage.settings(
+    info = wsi.create_info(
         presentMode=first, pNext=Struct("VkSwapchainPresentModesCreateInfoKHR", pPresentModes=modes)
     )
     if first not in SHARED_MODES:
-        wanted = max(info.minImageCount, stage.offers.fewest_images(modes))
-        info = info.but(minImageCount=stage.offers.image_count(wanted))
-    swapchain = stage.expect_created(info)
+        wanted = max(info.minImageCount, wsi.support.fewest_images(modes))
+        info = info.but(minImageCount=wsi.support.image_count(wanted))
+    swapchain = wsi.expect_created(info)
     for frame, mode in enumerate([step for other in modes[1:] or modes for step in (other, first)]):
-        picture = visible_pattern(stage, swapchain, frame)
+        picture = visible_pattern(wsi, swapchain, frame)
         switch = Struct("VkSwapchainPresentModeInfoKHR", pPresentModes=[mode])
-        expect_presented(
-            stage, swapchain, swapchain.ready_image(picture), picture, switch, note=f"to {mode!r}"
-        )
+        expect_presented(wsi, swapchain, swapchain.ready_image(picture), picture, switch, note=f"to {mode!r}")
 
 
 @requirement("VkSwapchainCreateFlagBitsKHR.deferred-images-are-backed")
-def test_deferred_images_are_backed(stage: MaintenanceStage, command: str) -> None:
-    stage.require_presentation()
+def test_deferred_images_are_backed(wsi: Maintenance1Wsi, command: str) -> None:
+    wsi.require_presentation()
     flag = vk.VK_SWAPCHAIN_CREATE_DEFERRED_MEMORY_ALLOCATION_BIT_KHR
-    swapchain = stage.expect_created(stage.settings(flags=flag, spare_images=1))
+    swapchain = wsi.expect_created(wsi.create_info(flags=flag, spare_images=1))
     for frame in range(len(swapchain.images)):
         acquired = swapchain.acquire(command)
-        stage.expect_success(acquired.call, note=f"with {flag!r}")
+        wsi.expect_success(acquired.call, note=f"with {flag!r}")
         swapchain.draw(index := swapchain.index_of(acquired), swapchain.pattern(frame))
         expect_contents(swapchain, index, swapchain.pattern(frame), f"image {index}, with {flag!r}")
-        stage.expect_success(swapchain.present(index))
+        wsi.expect_success(swapchain.present(index))
 
 
 @requirement("vkReleaseSwapchainImagesKHR.released-images-are-free")
-def test_released_images_are_free(stage: MaintenanceStage, command: str, variant: str) -> None:
-    swapchain = stage.swapchain(spare_images=2)
-    count = stage.spare(swapchain) + 1
-    take_several(stage, swapchain, count)
+def test_released_images_are_free(wsi: Maintenance1Wsi, command: str, variant: str) -> None:
+    swapchain = wsi.swapchain(spare_images=2)
+    count = wsi.spare(swapchain) + 1
+    take_several(wsi, swapchain, count)
     if variant == "retired":
-        stage.swapchain(oldSwapchain=swapchain.handle)
-        stage.expect_success(swapchain.release(command, swapchain.held), vk.VK_SUCCESS)
+        wsi.swapchain(oldSwapchain=swapchain.handle)
+        wsi.expect_success(swapchain.release(command, swapchain.held), vk.VK_SUCCESS)
         return
     # More rounds than there are images, so that a driver which loses one each time runs out.
     for _ in range(len(swapchain.images)):
         released = swapchain.held[::-1] if variant == "all" else swapchain.held[:1]
-        stage.expect_success(swapchain.release(command, released), vk.VK_SUCCESS)
+        wsi.expect_success(swapchain.release(command, released), vk.VK_SUCCESS)
         while len(swapchain.held) < count:
             acquired, note = swapchain.acquire(), f"after {command}, with {len(swapchain.held)} images held"
-            stage.expect_success(acquired.call, note=note)
+            wsi.expect_success(acquired.call, note=note)
             expect(not acquired.was_held, "an image that is not held", acquired.index, acquired.call, note)
             swapchain.index_of(acquired)
 
 
 @requirement("vkReleaseSwapchainImagesKHR.contents-survive-release")
-def test_contents_survive_release(stage: MaintenanceStage, command: str) -> None:
-    swapchain = stage.swapchain(clipped=vk.VK_FALSE)
+def test_contents_survive_release(wsi: Maintenance1Wsi, command: str) -> None:
+    swapchain = wsi.swapchain(clipped=vk.VK_FALSE)
     expect_contents_survive(
         swapchain, lambda index: require_success(swapchain.release(command, [index])), "released"
     )

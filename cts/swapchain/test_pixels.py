@@ -1,8 +1,4 @@
-from vkverdict.api import vk
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.presenting.screen import Screen
-from vkverdict.testing.presenting.stages import ExtendedStage, Stage
-from vkverdict.testing.verbs import driver_lacks, expect, require
+from vkverdict.testing import ExtendedWsi, Screen, Wsi, driver_lacks, expect, require, requirement, vk
 
 SIZES = ((1, 1), (2, 3), (17, 5), (64, 64), (129, 3), (3, 129))
 # Those that undo themselves, with whether they mirror across and down.
@@ -15,45 +11,45 @@ MIRRORINGS = {
 
 
 @requirement("vkQueuePresentKHR.picture-reaches-window")
-def test_picture_reaches_window(stage: Stage) -> None:
-    screen, swapchain = Screen(stage), stage.swapchain()
+def test_picture_reaches_window(wsi: Wsi) -> None:
+    screen, swapchain = Screen(wsi), wsi.swapchain()
     for frame in range(len(swapchain.images) + 1):
         swapchain.show(swapchain.ready_image(swapchain.pattern(frame)))
         screen.expect_shown(swapchain, swapchain.pattern(frame), f"frame {frame}")
 
 
 @requirement("vkQueuePresentKHR.picture-keeps-its-colors")
-def test_picture_keeps_its_colors(stage: Stage) -> None:
-    screen = Screen(stage)
+def test_picture_keeps_its_colors(wsi: Wsi) -> None:
+    screen = Screen(wsi)
     screen.require_working()
-    for number, one in enumerate(stage.offers.drawable_formats):
-        info = stage.offers.settings(imageFormat=one.format)
+    for number, one in enumerate(wsi.support.drawable_formats):
+        info = wsi.support.create_info(imageFormat=one.format)
         if info and info.imageUsage & vk.VK_IMAGE_USAGE_TRANSFER_DST_BIT:
-            swapchain = stage.swapchain(info)
+            swapchain = wsi.swapchain(info)
             swapchain.show(swapchain.ready_image(swapchain.pattern(number)))
             screen.expect_shown(swapchain, swapchain.pattern(number), f"in {one.format!r}")
             swapchain.destroy()
 
 
 @requirement("vkQueuePresentKHR.picture-fills-any-size")
-def test_picture_fills_any_size(stage: Stage) -> None:
-    screen = Screen(stage)
+def test_picture_fills_any_size(wsi: Wsi) -> None:
+    screen = Screen(wsi)
     screen.require_working()
     for number, size in enumerate(SIZES):
-        stage.resize(size)
-        swapchain = stage.swapchain()
+        wsi.resize(size)
+        swapchain = wsi.swapchain()
         swapchain.show(swapchain.ready_image(swapchain.pattern(number)))
         screen.expect_shown(swapchain, swapchain.pattern(number))
         swapchain.destroy()
 
 
 @requirement("VkSwapchainCreateInfoKHR.opaque-ignores-alpha")
-def test_opaque_ignores_alpha(stage: Stage) -> None:
-    screen, opaque = Screen(stage), vk.VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR
+def test_opaque_ignores_alpha(wsi: Wsi) -> None:
+    screen, opaque = Screen(wsi), vk.VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR
     screen.require_working()
-    if not stage.offers.capabilities.supportedCompositeAlpha & opaque:
+    if not wsi.support.capabilities.supportedCompositeAlpha & opaque:
         driver_lacks(f"{opaque!r} on this surface")
-    swapchain = stage.swapchain(compositeAlpha=opaque)
+    swapchain = wsi.swapchain(compositeAlpha=opaque)
     require(swapchain.texels.alpha_mask, "the surface's format has no alpha")
     for number, alpha in enumerate((0, 128)):
         swapchain.draw(index := swapchain.take(), swapchain.pattern(number), alpha=alpha)
@@ -62,26 +58,26 @@ def test_opaque_ignores_alpha(stage: Stage) -> None:
 
 
 @requirement("VkSwapchainCreateInfoKHR.transform-is-undone")
-def test_transform_is_undone(stage: Stage) -> None:
-    screen, limits = Screen(stage), stage.offers.capabilities
+def test_transform_is_undone(wsi: Wsi) -> None:
+    screen, limits = Screen(wsi), wsi.support.capabilities
     require(limits.currentTransform == vk.VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR, "the surface is transformed")
     screen.require_working()
     for number, (transform, mirroring) in enumerate(MIRRORINGS.items()):
         if limits.supportedTransforms & transform:
-            swapchain = stage.swapchain(preTransform=transform)
+            swapchain = wsi.swapchain(preTransform=transform)
             swapchain.show(swapchain.ready_image(swapchain.pattern(number).mirrored(*mirroring)))
             screen.expect_shown(swapchain, swapchain.pattern(number), f"drawn with {transform!r}")
             swapchain.destroy()
 
 
 @requirement("VkPresentModeKHR.frames-appear-in-order")
-def test_frames_appear_in_order(stage: ExtendedStage, variant: str) -> None:
-    screen, mode = Screen(stage), stage.offers.mode_named(variant)
+def test_frames_appear_in_order(wsi: ExtendedWsi, variant: str) -> None:
+    screen, mode = Screen(wsi), wsi.support.mode_named(variant)
     screen.require_working()
-    swapchain = stage.swapchain(presentMode=mode, spare_images=2)
+    swapchain = wsi.swapchain(presentMode=mode, spare_images=2)
     pictures, seen = [swapchain.pattern(frame) for frame in range(9)], []
     # In bursts, so that requests meet in the driver's queue.
-    burst = min(stage.spare(swapchain) + 1, 3)
+    burst = min(wsi.spare(swapchain) + 1, 3)
     for first in range(0, len(pictures), burst):
         for index in [swapchain.ready_image(picture) for picture in pictures[first : first + burst]]:
             swapchain.show(index)
@@ -92,14 +88,14 @@ def test_frames_appear_in_order(stage: ExtendedStage, variant: str) -> None:
 
 
 @requirement("VkPresentModeKHR.latest-picture-is-shown")
-def test_latest_picture_is_shown(stage: ExtendedStage, variant: str) -> None:
-    screen, mode = Screen(stage), stage.offers.mode_named(variant)
+def test_latest_picture_is_shown(wsi: ExtendedWsi, variant: str) -> None:
+    screen, mode = Screen(wsi), wsi.support.mode_named(variant)
     screen.require_working()
-    swapchain = stage.swapchain(presentMode=mode)
+    swapchain = wsi.swapchain(presentMode=mode)
     for frame in range(3):
         index = swapchain.ready_image(swapchain.pattern(frame))
         if not frame or mode != vk.VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR:
             swapchain.show(index)
         screen.expect_shown(swapchain, swapchain.pattern(frame), f"frame {frame} in {mode!r}")
     if swapchain.is_shared:
-        stage.expect_success(stage.device.call("vkGetSwapchainStatusKHR", swapchain.handle))
+        wsi.expect_success(wsi.device.call("vkGetSwapchainStatusKHR", swapchain.handle))

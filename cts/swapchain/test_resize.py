@@ -1,13 +1,7 @@
 import time
 
-from vkverdict.api import vk
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.presenting.routines import LARGER, SMALLER, take_several
-from vkverdict.testing.presenting.screen import Screen
-from vkverdict.testing.presenting.stages import Stage
-from vkverdict.testing.presenting.swapchains import USABLE
-from vkverdict.testing.presenting.workshop import patience
-from vkverdict.testing.verbs import expect, expect_result
+from vkverdict.testing import Screen, Wsi, expect, expect_result, requirement, vk
+from vkverdict.testing.swapchain import LARGER, SMALLER, USABLE, take_several
 
 SIZES = {"larger": LARGER, "smaller": SMALLER}
 MISMATCH = (vk.VK_SUBOPTIMAL_KHR, vk.VK_ERROR_OUT_OF_DATE_KHR)
@@ -15,10 +9,10 @@ FRAMES = 30
 
 
 @requirement("vkQueuePresentKHR.resize-is-reported")
-def test_resize_is_reported(stage: Stage, variant: str) -> None:
-    swapchain = stage.swapchain()
+def test_resize_is_reported(wsi: Wsi, variant: str) -> None:
+    swapchain = wsi.swapchain()
     swapchain.show(swapchain.ready_image())
-    stage.resize(SIZES[variant])
+    wsi.resize(SIZES[variant])
     for frame in range(FRAMES):
         acquired = swapchain.acquire()
         call = acquired.call
@@ -28,38 +22,38 @@ def test_resize_is_reported(stage: Stage, variant: str) -> None:
         if call.result != vk.VK_SUCCESS:
             break
         # The news may come as an event, which takes time on a busy machine.
-        time.sleep(patience() / 1000 * (frame > len(swapchain.images)))
+        time.sleep(wsi.patience / 1000 * (frame > len(swapchain.images)))
     note = f"window {SIZES[variant]}, images {swapchain.size}; up to {FRAMES} frames were tried"
-    stage.expect_success(call, *MISMATCH, note=note)
+    wsi.expect_success(call, *MISMATCH, note=note)
 
 
 @requirement("vkAcquireNextImageKHR.out-of-date-is-final")
-def test_out_of_date_is_final(stage: Stage, command: str) -> None:
-    swapchain = stage.swapchain(spare_images=2)
-    earlier, later = take_several(stage, swapchain, 2)
+def test_out_of_date_is_final(wsi: Wsi, command: str) -> None:
+    swapchain = wsi.swapchain(spare_images=2)
+    earlier, later = take_several(wsi, swapchain, 2)
     swapchain.draw(earlier)
     swapchain.draw(later)
-    stage.resize(LARGER)
+    wsi.resize(LARGER)
     swapchain.present(earlier)
     acquired = swapchain.acquire(command)
-    stage.expect_success(acquired.call, *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR, note="after a resize")
+    wsi.expect_success(acquired.call, *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR, note="after a resize")
     if not acquired.succeeded:
-        signaled = stage.workshop.is_signaled(acquired.fence)
+        signaled = wsi.queue.is_signaled(acquired.fence)
         expect(not signaled, "an unsignaled fence", "signaled" if signaled else "unsignaled", acquired.call)
         note = f"{command} had returned VK_ERROR_OUT_OF_DATE_KHR"
         expect_result(swapchain.present(later), vk.VK_ERROR_OUT_OF_DATE_KHR, note=note)
 
 
 @requirement("vkCreateSwapchainKHR.new-swapchain-fits-resized-window")
-def test_new_swapchain_fits_resized_window(stage: Stage, variant: str) -> None:
-    screen = Screen(stage)
+def test_new_swapchain_fits_resized_window(wsi: Wsi, variant: str) -> None:
+    screen = Screen(wsi)
     screen.require_working()
-    old = stage.swapchain()
+    old = wsi.swapchain()
     old.show(old.ready_image(old.pattern(0)))
     index = old.ready_image()
-    stage.resize(SIZES[variant])
+    wsi.resize(SIZES[variant])
     old.present(index)
-    new = stage.expect_created(stage.settings(oldSwapchain=old.handle), "after a resize")
+    new = wsi.expect_created(wsi.create_info(oldSwapchain=old.handle), "after a resize")
     old.destroy()
-    stage.expect_success(new.present(new.ready_image(new.pattern(1))), note="on the new swapchain")
+    wsi.expect_success(new.present(new.ready_image(new.pattern(1))), note="on the new swapchain")
     screen.expect_shown(new, new.pattern(1), "after a resize")

@@ -2,47 +2,44 @@
 
 import time
 
-from vkverdict.api import vk
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.presenting.screen import Screen
-from vkverdict.testing.presenting.swapchains import present
-from vkverdict.testing.presenting.timing import (
+from vkverdict.testing import Screen, expect, requirement, vk
+from vkverdict.testing.swapchain import (
     MILLISECOND,
-    TargetTimeStage,
-    TimingQueueStage,
+    DisplayTimingWsi,
+    PresentTimingWsi,
+    present,
     target_time,
     timing_requests,
     watch_future_frame,
 )
-from vkverdict.testing.verbs import expect
 
 
 @requirement("VkPresentModeKHR.due-frame-is-shown")
-def test_due_frame_is_shown(stage: TargetTimeStage) -> None:
-    swapchain = stage.latest_ready_swapchain()
+def test_due_frame_is_shown(wsi: DisplayTimingWsi) -> None:
+    swapchain = wsi.latest_ready_swapchain()
     # The image in the window may be held until another replaces it.
-    pictures = [swapchain.pattern(1 + frame) for frame in range(min(max(stage.spare(swapchain), 1), 3))]
+    pictures = [swapchain.pattern(1 + frame) for frame in range(min(max(wsi.spare(swapchain), 1), 3))]
     for number, index in enumerate([swapchain.ready_image(picture) for picture in pictures], 1):
         past = time.monotonic_ns() - 50 * MILLISECOND
-        stage.expect_success(swapchain.present(index, target_time(number, past)))
-    Screen(stage).expect_shown(swapchain, pictures[-1], "its target time was 50 ms before its present")
+        wsi.expect_success(swapchain.present(index, target_time(number, past)))
+    Screen(wsi).expect_shown(swapchain, pictures[-1], "its target time was 50 ms before its present")
 
 
 @requirement("VkPresentModeKHR.frame-waits-for-target-time")
-def test_frame_waits_for_target_time(stage: TargetTimeStage) -> None:
-    swapchain = stage.latest_ready_swapchain()
-    watch = watch_future_frame(stage, swapchain)
+def test_frame_waits_for_target_time(wsi: DisplayTimingWsi) -> None:
+    swapchain = wsi.latest_ready_swapchain()
+    watch = watch_future_frame(wsi, swapchain)
     early = f"the frame, {watch.early_by // MILLISECOND} ms or more before its target time"
     expect(not watch.early_by, "the earlier frame until the target time", early)
-    Screen(stage).expect_shown(swapchain, watch.picture, "after its target time")
+    Screen(wsi).expect_shown(swapchain, watch.picture, "after its target time")
 
 
 @requirement("vkQueuePresentKHR.full-timing-queue-is-reported")
-def test_full_timing_queue_is_reported(stage: TimingQueueStage, variant: str) -> None:
-    stage.require_presentation()
-    full, roomy = stage.timed_swapchain(slots=0), stage.another().timed_swapchain(slots=4)
+def test_full_timing_queue_is_reported(wsi: PresentTimingWsi, variant: str) -> None:
+    wsi.require_presentation()
+    full, roomy = wsi.timed_swapchain(slots=0), wsi.another().timed_swapchain(slots=4)
     swapchains = [full, roomy] if variant == "first-full" else [roomy, full]
     images = [(swapchain, swapchain.ready_image()) for swapchain in swapchains]
     call = present(images, timing_requests(swapchains))
     note = f"pSwapchains[{swapchains.index(full)}] has no results queue"
-    stage.expect_success(call, vk.VK_ERROR_PRESENT_TIMING_QUEUE_FULL_EXT, note=note)
+    wsi.expect_success(call, vk.VK_ERROR_PRESENT_TIMING_QUEUE_FULL_EXT, note=note)

@@ -4,8 +4,8 @@ import json
 from dataclasses import asdict
 from functools import cache
 
-from vkverdict.paths import module_names
-from vkverdict.testing.discovery import cases_in
+from vkverdict.catalogue.suites import module_names
+from vkverdict.testing.core.discovery import cases_in
 
 # Interrupted, or a usage error. Not 3, which is an error in the suite.
 COULD_NOT_RUN = (2, 4)

@@ -6,7 +6,7 @@ from vkverdict.reference.commands.displays import card_of
 from vkverdict.reference.driver import ReferenceDriver
 from vkverdict.running.attempt import run_case
 from vkverdict.settings import Settings
-from vkverdict.testing.context import Session
+from vkverdict.testing.core.context import Session
 
 
 class Simulation:

@@ -5,9 +5,9 @@ from simulated_runs import Simulation
 
 from vkverdict.reference.layouts import Layout, Monitor, Plane
 from vkverdict.results.model import Status
-from vkverdict.testing.context import Context
+from vkverdict.testing.core.context import Context
 from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.displays import some_scanouts
+from vkverdict.testing.display.displays import some_scanouts
 
 
 def fully_shared(size, modes=3):

@@ -8,11 +8,11 @@ from unittest import mock
 
 from tests import rig
 from tests.rig.machine import CHECKOUT
-from vkverdict.paths import module_names
+from vkverdict.catalogue.suites import module_names
 from vkverdict.results.model import Status
 from vkverdict.running.runner import Runner
 from vkverdict.settings import Settings
-from vkverdict.testing.discovery import cases_in
+from vkverdict.testing.core.discovery import cases_in
 
 PAGE = CHECKOUT / "docs" / "enumeration.md"
 COLUMNS = {

@@ -9,12 +9,12 @@ from cts.contract import ARRAY_CONTRACT, BINARY_CONTRACT
 from cts.enumeration import reasons
 from tests import rig
 from tests.enumeration import row_support
+from tests.enumeration.counting_commands import arrays_in_outputs, counting_commands
 from vkverdict.api import registry
 from vkverdict.results.model import Status
 from vkverdict.running.runner import Runner
 from vkverdict.settings import Settings
-from vkverdict.testing.census import arrays_in_outputs, counting_commands
-from vkverdict.testing.discovery import all_cases
+from vkverdict.testing.core.discovery import all_cases
 
 ADVICE = "give each a row in cts/ or a reason in cts/enumeration/reasons.py, and not both"
 

@@ -9,8 +9,8 @@ import pytest
 
 from tests.plugin.small_runs import CASES, FIFO, REFERENCE
 from tests.rig import CHECKOUT, child_environment, run_suite
-from vkverdict.plugin.names import NameIndex
-from vkverdict.testing import discovery
+from vkverdict.running.names import NameIndex
+from vkverdict.testing.core import discovery
 
 
 def test_junitxml_and_last_failed(tmp_path):
@@ -65,7 +65,7 @@ def test_cached_names_hold_until_a_source_changes(tmp_path, monkeypatch):
 
     def cached_names():
         index = NameIndex(tmp_path / "names.json", (tmp_path / "sources",))
-        found = list(index.platforms_by_name(module))
+        found = list(index.in_module(module))
         index.save()
         return found
 

@@ -2,7 +2,7 @@ import pytest
 
 from tests.repro.over_faults import FaultyDrivers
 from vkverdict.running.runner import Runner
-from vkverdict.windows.servers import Servers
+from vkverdict.window_systems.servers import Servers
 
 
 @pytest.fixture(scope="session")

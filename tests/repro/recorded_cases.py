@@ -3,10 +3,10 @@
 import json
 from functools import cache
 
-from vkverdict.paths import module_names
+from vkverdict.catalogue.suites import module_names
 from vkverdict.results.records import case_from_json, case_to_json
 from vkverdict.settings import Settings
-from vkverdict.testing.discovery import cases_in
+from vkverdict.testing.core.discovery import cases_in
 
 MODES = "vkGetPhysicalDeviceSurfacePresentModesKHR"
 DISPLAYS = "vkGetPhysicalDeviceDisplayPropertiesKHR"

@@ -7,10 +7,10 @@ from cts.contract.values import VALUE_CONTRACT
 from tests.repro.over_faults import AS_LIBRARY
 from tests.repro.recorded_cases import DISPLAYS, MODES, recorded
 from tests.repro.repro_programs import DEFECT, FIXED, NOT_JUDGED, build
-from vkverdict.repro import habits
+from vkverdict.repro import command_facts
 from vkverdict.repro.library import ARRAY_RULES, BYTE_RULES, VALUE_RULES, pieces_in
 from vkverdict.repro.program import reproducer
-from vkverdict.testing.discovery import all_cases
+from vkverdict.testing.core.discovery import all_cases
 
 CACHE = "vkGetPipelineCacheData"
 CAPABILITIES = "vkGetPhysicalDeviceSurfaceCapabilities2EXT"
@@ -120,10 +120,12 @@ def test_every_rule_of_a_contract_has_a_twin_in_c(contract, files):
     assert [rule for rule in rules if f"rule:{rule}" not in pieces_in(files)] == []
 
 
-def test_the_habits_of_commands_are_those_of_their_rows():
+def test_the_facts_of_commands_are_those_of_their_rows():
     assert all_cases() and ARRAY_CONTRACT.rows and BINARY_CONTRACT.rows
     for row in ARRAY_CONTRACT.rows:
-        assert bool(habits.KNOWN_BY_POSITION.search(row.command + row.element_types[0])) == row.indexed, row
+        assert (
+            bool(command_facts.KNOWN_BY_POSITION.search(row.command + row.element_types[0])) == row.indexed
+        ), row
     for row in BINARY_CONTRACT.rows:
-        stated = row.habits.partial, row.habits.header, row.habits.upper_bound
-        assert habits.BYTE_HABITS.get(row.command, habits.USUAL_BYTE_HABITS) == stated, row
+        stated = row.size_rules.partial, row.size_rules.header, row.size_rules.upper_bound
+        assert command_facts.BYTE_SIZE_RULES.get(row.command, command_facts.USUAL_SIZE_RULES) == stated, row

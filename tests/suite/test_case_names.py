@@ -4,7 +4,7 @@ from collections import Counter
 from tests.rig import run_cli, run_suite
 from vkverdict.api import registry
 from vkverdict.catalogue.model import PLATFORMS
-from vkverdict.testing.discovery import all_cases
+from vkverdict.testing.core.discovery import all_cases
 
 
 def test_names_are_unique_and_well_formed():

@@ -7,12 +7,12 @@ import pytest
 
 from tests import rig
 from vkverdict.catalogue.pages import all_requirements
-from vkverdict.testing.discovery import all_cases
+from vkverdict.testing.core.discovery import all_cases
 
 CARELESS_TEST = """
 from vkverdict.api.outputs import Out
 from vkverdict.testing.cases import requirement
-from vkverdict.testing.surfaces import Surface
+from vkverdict.testing.surface.surfaces import Surface
 
 @requirement("vkGetPhysicalDeviceSurfacePresentModesKHR.fifo-is-listed")
 def test_careless(surface: Surface):

@@ -7,7 +7,7 @@ from vkverdict.api.arguments import Frame
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import number
 from vkverdict.reference.host_memory import free_memory, take_memory
-from vkverdict.testing.allocators import Allocator, _spread
+from vkverdict.testing.core.allocators import Allocator, _spread
 
 OBJECT = vk.VK_SYSTEM_ALLOCATION_SCOPE_OBJECT
 

@@ -3,11 +3,11 @@ import pytest
 from cts.surface.test_device_groups import overlap
 from vkverdict.api import vk
 from vkverdict.api.values import Enumerant, Struct
-from vkverdict.testing.callers import Caller
-from vkverdict.testing.pixel_formats import srgb_counterpart
-from vkverdict.testing.surface_queries import CAPABILITIES2, PROTECTION, SCALING
-from vkverdict.testing.surfaces import Surface
-from vkverdict.testing.value_queries import ValueQuery, ValueRow
+from vkverdict.testing.contract.values import ValueQuery, ValueRow
+from vkverdict.testing.core.dispatchable import Dispatchable
+from vkverdict.testing.surface.formats import srgb_counterpart
+from vkverdict.testing.surface.queries import CAPABILITIES2, PROTECTION, SCALING
+from vkverdict.testing.surface.surfaces import Surface
 
 
 @pytest.mark.parametrize(
@@ -48,7 +48,7 @@ def capabilities_query(mode):
         "VK_EXT_full_screen_exclusive",
     }
     info = Surface(None, "xcb", vk.VK_NULL_HANDLE).info(mode)
-    return ValueQuery(Caller(None, None, frozenset(extensions)), ValueRow(CAPABILITIES2), (info,))
+    return ValueQuery(Dispatchable(None, None, None, frozenset(extensions)), ValueRow(CAPABILITIES2), (info,))
 
 
 def test_an_output_is_chained_only_with_the_input_that_it_needs():

@@ -5,10 +5,11 @@ import zlib
 import pytest
 
 from vkverdict.api import vk
-from vkverdict.testing.presenting.pictures import Picture, difference, likeness, pattern, solid, wrong_pixels
-from vkverdict.testing.presenting.scaling import placed, quarters
-from vkverdict.testing.presenting.texels import texels_of
-from vkverdict.testing.presenting.views import stored_as, twin_of
+from vkverdict.testing.surface.formats import srgb_counterpart
+from vkverdict.testing.swapchain.pictures import Picture, difference, likeness, pattern, solid, wrong_pixels
+from vkverdict.testing.swapchain.scaling import placed, quarters
+from vkverdict.testing.swapchain.texels import texels_of
+from vkverdict.testing.swapchain.views import stored_as
 
 SIZE = (75, 50)
 MIN, MAX = vk.VK_PRESENT_GRAVITY_MIN_BIT_KHR, vk.VK_PRESENT_GRAVITY_MAX_BIT_KHR
@@ -123,7 +124,7 @@ def test_keeping_the_aspect_leaves_bars_unjudged():
 
 
 def test_an_srgb_view_encodes_what_is_written():
-    assert twin_of(vk.VK_FORMAT_B8G8R8A8_UNORM) == vk.VK_FORMAT_B8G8R8A8_SRGB
-    assert twin_of(vk.VK_FORMAT_R5G6B5_UNORM_PACK16) is None
+    assert srgb_counterpart(vk.VK_FORMAT_B8G8R8A8_UNORM) == vk.VK_FORMAT_B8G8R8A8_SRGB
+    assert srgb_counterpart(vk.VK_FORMAT_R5G6B5_UNORM_PACK16) is None
     assert stored_as((0, 128, 255), vk.VK_FORMAT_B8G8R8A8_SRGB) == (0, 188, 255)
     assert stored_as((0, 128, 255), vk.VK_FORMAT_B8G8R8A8_UNORM) == (0, 128, 255)

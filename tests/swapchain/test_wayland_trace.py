@@ -1,6 +1,6 @@
 import pytest
 
-from vkverdict.windows.wayland_trace import parse
+from vkverdict.window_systems.wayland_trace import parse
 
 OLD = """\
 [ 123456.789]  -> wl_shm_pool@9.create_buffer(new id wl_buffer@12, 0, 75, 50, 320, 1)

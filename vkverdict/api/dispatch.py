@@ -10,8 +10,8 @@ from vkverdict.api.c_types import ffi, function_type
 from vkverdict.api.journal import Entry, Journal
 from vkverdict.api.outputs import Output
 from vkverdict.api.recording import describe, numbers_given, recorded
-from vkverdict.api.stack import dirty_stack
 from vkverdict.api.values import UNWRITTEN, Bool32, Enumerant, UnwrittenError
+from vkverdict.system import dirty_stack
 
 
 class AbsentCommandError(Exception):

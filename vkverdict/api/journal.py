@@ -6,12 +6,14 @@ docs/reproducers.md gives the form of a record.
 import contextlib
 import itertools
 import marshal
-import mmap
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from vkverdict.system import SharedMemory
+
+LOADING = "loading the driver"
 Record = dict[str, Any]
 _NUMBER = struct.Struct("I")
 _SIZE = 1 << 26
@@ -25,13 +27,16 @@ class Entry:
 
 
 class Journal:
-    def __init__(self) -> None:
-        self._memory = mmap.mmap(-1, _SIZE)
+    def __init__(self, name: str = "") -> None:
+        self.shared = SharedMemory(_SIZE, name)
+        self._memory = self.shared.bytes
         self._ids = itertools.count(1)
         self.clear()
 
     def clear(self) -> None:
         self._present: set[Entry] = set()
+        self.returned: set[str] = set()
+        """The commands that have returned since."""
         self._used = _NUMBER.size
         _NUMBER.pack_into(self._memory, 0, self._used)
 
@@ -46,6 +51,7 @@ class Journal:
         """`gave` holds the counts and indices that the call wrote."""
         ending: Record = {"result": result, "gave": gave} if gave else {"result": result}
         entry.record.update(ending)
+        self.returned.add(entry.record.get("command", ""))
         self._write({"id": entry.record["id"], **ending})
 
     @contextlib.contextmanager
@@ -70,16 +76,6 @@ class Journal:
                 merged.setdefault(record["id"], {}).update(record)
         return [merged[key] for key in sorted(merged)]
 
-    def trace(self, failing: int | None) -> Record:
-        """The last calls up to now, the failing one, and all that they depend on."""
-        records = self.records()
-        wanted = {failing, *(record["id"] for record in records[-_MOST_CALLS_IN_A_TRACE:])}
-        for record in reversed(records):
-            if record["id"] in wanted:
-                wanted.update(record.get("needs", ()))
-        calls = [record for record in records if record["id"] in wanted]
-        return {"calls": calls, "failing": failing, "omitted": len(records) - len(calls)}
-
     def _add(self, entry: Entry) -> None:
         if entry not in self._present:
             self._present.add(entry)
@@ -94,3 +90,14 @@ class Journal:
             self._memory[self._used : end] = _NUMBER.pack(len(data)) + data
             self._used = end
             _NUMBER.pack_into(self._memory, 0, end)
+
+
+def trace_of(records: list[Record], failing: Record | None) -> Record:
+    """The last calls, the failing one, and all that they depend on."""
+    failing_id = failing["id"] if failing else None
+    wanted = {failing_id, *(record["id"] for record in records[-_MOST_CALLS_IN_A_TRACE:])}
+    for record in reversed(records):
+        if record["id"] in wanted:
+            wanted.update(record.get("needs", ()))
+    calls = [record for record in records if record["id"] in wanted]
+    return {"calls": calls, "failing": failing_id, "omitted": len(records) - len(calls)}

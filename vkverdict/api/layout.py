@@ -12,7 +12,7 @@ from vkverdict.api.c_types import c_type, ffi, function_type
 from vkverdict.api.journal import Entry
 from vkverdict.api.registry import Field
 from vkverdict.api.values import UNWRITTEN, Bool32, Enumerant, Flags, Handle, Struct, Text
-from vkverdict.linux.memory import read_c_string
+from vkverdict.system import read_c_string
 
 POINTER = struct.Struct("P")
 _WRAPPERS = {"enum": Enumerant, "bits": Flags, "flags": Flags}

@@ -6,7 +6,7 @@ from typing import Any
 
 from vkverdict.api.journal import Entry
 from vkverdict.api.layout import POINTER, Decoder, is_content, layout_of, points_to_name
-from vkverdict.linux.memory import GUARD, PAGE, GuardedPages
+from vkverdict.system import GUARD, PAGE, GuardedPages
 
 POISON = 0xCD
 OTHER_POISON = 0x32

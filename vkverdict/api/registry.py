@@ -7,6 +7,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from vkverdict.errors import SetupError
+
 TABLE = Path(__file__).with_name("registry.tsv")
 
 
@@ -60,6 +62,18 @@ class Format(NamedTuple):
     """Channel, bits and numeric format of each, as in ["B", "8", "UNORM"]."""
 
 
+@cache
+def extend(table: Path) -> None:
+    """Adds a suite's private commands, types and constants, if it has such a table."""
+    lines = table.read_text("utf-8-sig", "replace").splitlines() if table.is_file() else []
+    for number, line in enumerate(lines, 1):
+        if found := re.match(r"\s*([^#\s]+)\s*(.*)", line):
+            if found[1] in _lines() or not found[2].startswith('["'):
+                raise SetupError(f"{table}:{number}: expected a new name and its entry, as in {TABLE}.")
+            _lines()[found[1]] = found[2]
+    kind.cache_clear()
+
+
 def version() -> str:
     return str(_entry("version")[1])
 
@@ -94,7 +108,7 @@ def structure(name: str) -> Structure:
 
 
 def extension(name: str) -> Extension:
-    return Extension(*_entry(name)[1:])
+    return Extension(*_entry(name)[1:]) if kind(name) else Extension("device", "")
 
 
 def constant(name: str) -> Constant:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from vkverdict.testing.discovery import all_cases
+from vkverdict.testing.core.discovery import all_cases
 
 
 def cases_by_requirement() -> dict[str, list[str]]:

@@ -2,10 +2,13 @@
 
 import re
 import tomllib
+from dataclasses import replace
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from vkverdict.catalogue.model import PLATFORMS, SURFACELESS, Page, Requirement, Unobservable
+from vkverdict.catalogue.suites import ROOTS
 from vkverdict.errors import SetupError
 from vkverdict.paths import CASES
 
@@ -15,7 +18,8 @@ _CHOICES = {"level": ("must", "should", "advisory"), "binds": ("implementation",
 
 
 def all_pages() -> list[Page]:
-    return [load_page(name) for name in sorted(_page_names())]
+    names = {path.stem for root in ROOTS for path in (root / "cases").glob("*.toml")}
+    return [load_page(name) for name in sorted(names)]
 
 
 def all_requirements() -> list[Requirement]:
@@ -24,36 +28,46 @@ def all_requirements() -> list[Requirement]:
 
 def find_requirement(requirement_id: str) -> Requirement:
     page, _, rule = requirement_id.partition(".")
-    if page not in _page_names() or rule not in load_page(page).requirements:
+    if rule not in load_page(page).requirements:
         raise SetupError(f"no requirement {requirement_id}: add [requirement.{rule}] to cases/{page}.toml")
     return load_page(page).requirements[rule]
 
 
 def as_stated_for(command: str, general: Requirement) -> Requirement:
     """The command's own wording of a general requirement, where its page has one."""
-    own = load_page(command).requirements.get(general.rule) if command in _page_names() else None
+    own = load_page(command).requirements.get(general.rule)
     return own if own and own.restates == general.id else general
 
 
-@cache
 def load_page(name: str) -> Page:
-    path = CASES / f"{name}.toml"
+    return _page_in(name, tuple(ROOTS))
+
+
+@cache
+def _page_in(name: str, roots: tuple[Path, ...]) -> Page:
+    """A page that several suites have gets the requirements of all."""
+    page: Page | None = None
+    for path in (path for root in roots if (path := root / "cases" / f"{name}.toml").is_file()):
+        own_link = page.link if page else _REFERENCE_PAGE.format(name) if path.parent == CASES else ""
+        read = _read_page(path, own_link)
+        if page and (clashes := page.requirements.keys() & read.requirements.keys()):
+            raise SetupError(
+                f"{path}: another suite has the requirement {name}.{min(clashes)}. Rename yours."
+            )
+        page = replace(page, requirements=page.requirements | read.requirements) if page else read
+    return page or Page(name, "", {})
+
+
+def _read_page(path: Path, link: str) -> Page:
     try:
         table = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-        link = table.pop("link", _REFERENCE_PAGE.format(name))
-        requirements = {
-            rule: _requirement(name, rule, link, entry)
-            for rule, entry in table.pop("requirement", {}).items()
-        }
+        link = table.pop("link", link)
+        entries = table.pop("requirement", {}).items()
+        requirements = {rule: _requirement(path.stem, rule, link, entry) for rule, entry in entries}
         unobservable = tuple(Unobservable(**_frozen(entry)) for entry in table.pop("unobservable", []))
-        return Page(name, link, requirements, unobservable=unobservable, **_frozen(table))
-    except (OSError, ValueError, TypeError) as error:
+        return Page(path.stem, link, requirements, unobservable=unobservable, **_frozen(table))
+    except (OSError, ValueError, TypeError, AttributeError) as error:
         raise SetupError(f"{path}: {error}. docs/adding-a-requirement.md gives the format.") from None
-
-
-@cache
-def _page_names() -> frozenset[str]:
-    return frozenset(path.stem for path in CASES.glob("*.toml"))
 
 
 def _frozen(table: dict[str, Any]) -> dict[str, Any]:

@@ -1,14 +1,13 @@
 """`vkverdict doctor`: what this machine can run, and how to get the rest."""
 
 import argparse
-from dataclasses import asdict
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from vkverdict import system
 from vkverdict.drivers.finding import Driver, find_drivers, usable_drivers
-from vkverdict.linux import search_paths
 from vkverdict.results.wording import identity_lines
 from vkverdict.running.runner import Runner
 from vkverdict.settings import Settings
@@ -27,9 +26,8 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
             "\nA run with these options would test:", *identity_lines(identity), sep="\n", soft_wrap=True
         )
         table = _table("Platforms for that driver", "platform", "state")
-        for platform, found in runner.ask("platforms").items():
-            ready = f"ready ({found['server']})" if found["server"] else "ready"
-            table.add_row(platform, _cell(found["problem"] or ready))
+        for platform, state in runner.platforms().items():
+            table.add_row(platform, _cell(state))
         console.print("", table)
     return 0
 
@@ -38,15 +36,12 @@ def _driver_table(runner: Runner, settings: Settings) -> Table:
     if settings.driver:
         drivers, problems = find_drivers(settings.driver), list[str]()
     else:
-        drivers, problems = usable_drivers(
-            search_paths.installed_manifests() + search_paths.other_manifests()
-        )
+        drivers, problems = usable_drivers(system.installed_manifests() + system.other_manifests())
         drivers.append(Driver("reference"))
     table = _table("Drivers", "--driver", "devices", "file")
-    surveyed = runner.ask("survey", drivers=[asdict(one) for one in drivers], settings=asdict(settings))
-    for driver, found in zip(drivers, surveyed, strict=True):
-        devices = "\n".join(device["name"] for device in found["devices"])
-        nothing = f"none: {found['problem']}" if found["problem"] else "none on this machine"
+    for found in runner.survey(drivers, settings):
+        driver, devices = found.driver, "\n".join(device["name"] for device in found.devices)
+        nothing = f"none: {found.problem}" if found.problem else "none on this machine"
         table.add_row(
             *map(_cell, (driver.name, devices or nothing, driver.manifest or driver.library or "built in"))
         )

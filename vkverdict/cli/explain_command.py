@@ -9,6 +9,7 @@ from vkverdict.audit.checkout import Checkout
 from vkverdict.audit.explain import explanation, requirement_named
 from vkverdict.audit.suite import cases_by_requirement
 from vkverdict.catalogue.pages import all_requirements
+from vkverdict.cli.suite_option import parse_with_suites
 from vkverdict.text import printable
 
 _LABEL_WIDTH = 13
@@ -19,7 +20,7 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         "name", metavar="CASE", help="a case, with or without its variants, or a requirement id"
     )
     parser.add_argument("--spec", metavar="DIR", help="a checkout of Vulkan-Docs, to quote its sentences")
-    options = parser.parse_args(arguments)
+    options = parse_with_suites(parser, arguments)
     checkout = None if options.spec is None else Checkout(options.spec)
     cases = cases_by_requirement()
     requirement = requirement_named(options.name, all_requirements(), cases)

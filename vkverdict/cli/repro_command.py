@@ -8,6 +8,8 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+from vkverdict import system
+from vkverdict.cli.suite_option import parse_with_suites
 from vkverdict.errors import SetupError
 from vkverdict.repro.program import reproducer
 from vkverdict.results.model import FAILURES, CaseResult, Run, Status
@@ -28,7 +30,7 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     debugging.add_argument("--debug", action="store_true", help="run the case in this process, ready for gdb")
     for name in _OVERRIDES:
         debugging.add_argument(f"--{name}", metavar="X", help=f"with --debug, another {name} than the run's")
-    options = parser.parse_args(arguments)
+    options = parse_with_suites(parser, arguments)
     overrides = {name: value for name in _OVERRIDES if (value := getattr(options, name))}
     if overrides and not options.debug:
         raise SetupError(
@@ -78,7 +80,7 @@ def _debug(case: CaseResult, run: Run, overrides: dict[str, str], arguments: lis
     )
     loader = settings.loader or "the system's"
     _say(f"running {case.name} in process {os.getpid()}, on {settings.driver} (loader: {loader})")
-    if "TracerPid:\t0\n" in Path("/proc/self/status").read_text():
+    if not system.is_being_debugged():
         command = ["gdb", "--args", sys.executable, "-m", "vkverdict", "repro", *arguments]
         _say(f"to debug it: {shlex.join(command)}")
     result = run_here(case.name, settings)

@@ -4,13 +4,23 @@ import argparse
 import os
 from pathlib import Path
 
-from vkverdict.paths import CTS, SUITE_ROOT
+import pytest
+
+from vkverdict import plugin
+from vkverdict.paths import SUITE_ROOT
+from vkverdict.plugin.options import add_options
 
 
-def main(_parser: argparse.ArgumentParser, arguments: list[str]) -> int:
-    import pytest
-
-    from vkverdict import plugin
-
+def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
+    if {"-h", "--help"} & set(arguments):
+        parser.usage = "%(prog)s [options] [PATH ...]"
+        parser.add_argument(
+            "PATH", nargs="*", help="a folder, file or node id, such as cts/surface; default: all"
+        )
+        add_options(parser.add_argument)
+        parser.epilog = (
+            "pytest's options work too, such as -k, -x, -v, --lf and -n: `pytest --help` lists them."
+        )
+        parser.parse_args(["--help"])
     own = ["-p", plugin.__name__, "--noconftest", "-c", os.devnull, f"--rootdir={SUITE_ROOT}"]
-    return int(pytest.main([str(CTS), *own, "-o", f"cache_dir={Path.cwd() / '.pytest_cache'}", *arguments]))
+    return int(pytest.main([*own, "-o", f"cache_dir={Path.cwd() / '.pytest_cache'}", *arguments]))

@@ -6,8 +6,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from vkverdict import system
 from vkverdict.errors import SetupError
-from vkverdict.linux import libraries, search_paths
 
 REFERENCE = "reference"
 NO_DRIVER_ADVICE = (
@@ -47,12 +47,12 @@ def find_drivers(choice: str) -> list[Driver]:
     if choice.partition(":")[0] == REFERENCE:
         return [Driver(choice)]
     if not choice:
-        drivers, problems = usable_drivers(search_paths.installed_manifests())
+        drivers, problems = usable_drivers(system.installed_manifests())
         if not drivers:
             raise SetupError(" ".join(["no Vulkan driver was found.", *problems, NO_DRIVER_ADVICE]))
         return drivers
     path = Path(os.path.expanduser(choice))
-    if os.path.isfile(path) or "/" in choice or path.suffix in (".json", ".so"):
+    if os.path.isfile(path) or "/" in choice or path.suffix == ".json" or system.is_library(path):
         return [_driver_at(path)]
     return [_driver_named(choice)]
 
@@ -74,7 +74,7 @@ def short_name(path: Path) -> str:
 
 
 def _driver_named(name: str) -> Driver:
-    manifests = search_paths.installed_manifests() + search_paths.other_manifests()
+    manifests = system.installed_manifests() + system.other_manifests()
     wanted = short_name(Path(_MANIFEST_NAMES.get(name.lower(), name)))
     drivers, problems = usable_drivers([path for path in manifests if short_name(path) == wanted])
     if drivers:
@@ -92,7 +92,7 @@ def _driver_at(path: Path) -> Driver:
     if not os.path.isfile(path):
         raise SetupError(f"the driver {path} is no file. Give --driver an ICD manifest, a library or a name.")
     try:
-        if libraries.is_binary(path) or ".so" in path.suffixes:
+        if system.is_library(path):
             return Driver(short_name(path), checked_library(path))
         return Driver(short_name(path), _library_in(path), str(path))
     except OSError as error:
@@ -121,6 +121,6 @@ def _library_in(manifest: Path) -> str:
 
 
 def checked_library(path: Path) -> str:
-    if problem := libraries.why_not_loadable(path):
+    if problem := system.why_not_loadable(path):
         raise SetupError(f"{path} {problem}. Name a library that is built for this machine.")
     return str(path)

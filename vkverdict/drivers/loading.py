@@ -1,19 +1,16 @@
 """Loads one driver into this process. After that the process must not fork."""
 
-import ctypes
 import json
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from vkverdict.api.c_types import ffi
 from vkverdict.drivers.finding import Driver, checked_library
 from vkverdict.errors import SetupError
-from vkverdict.linux import libraries
 from vkverdict.settings import Settings
+from vkverdict.system import SYSTEM_LOADER, Library
 
-NO_LOADER = "none"
 # The first version of the loader interface at which a driver must accept any apiVersion.
 _INTERFACE_VERSION = 5
 _GET_PROC = "uintptr_t (*)(uintptr_t, const char *)"
@@ -39,16 +36,16 @@ def load_driver(driver: Driver, negotiate: bool) -> EntryPoints:
     library = _open(
         driver.library, "the driver", "Check that its dependencies are installed (ldd shows them)."
     )
-    get_proc = _symbol(library, "vk_icdGetInstanceProcAddr")
+    get_proc = library.address_of("vk_icdGetInstanceProcAddr")
     if not get_proc:
         raise SetupError(
             f"{driver.library} is no Vulkan driver (ICD): it does not export vk_icdGetInstanceProcAddr. "
             "Give --driver a driver's manifest or library; a loader goes after --loader."
         )
-    if negotiate and (agree := _symbol(library, "vk_icdNegotiateLoaderICDInterfaceVersion")):
+    if negotiate and (agree := library.address_of("vk_icdNegotiateLoaderICDInterfaceVersion")):
         ffi.cast("int32_t (*)(uint32_t *)", agree)(ffi.new("uint32_t *", _INTERFACE_VERSION))
-    getters = get_proc, _symbol(library, "vk_icdGetPhysicalDeviceProcAddr")
-    return EntryPoints(_path_of(get_proc), tuple(filter(None, getters)))
+    getters = get_proc, library.address_of("vk_icdGetPhysicalDeviceProcAddr")
+    return EntryPoints(library.file_of("vk_icdGetInstanceProcAddr"), tuple(filter(None, getters)))
 
 
 def load_loader(driver: Driver, settings: Settings, scratch: Path) -> EntryPoints:
@@ -62,33 +59,25 @@ def load_loader(driver: Driver, settings: Settings, scratch: Path) -> EntryPoint
     if not settings.implicit_layers:
         # The second is for loaders that are too old to know the first.
         os.environ.update(VK_LOADER_LAYERS_DISABLE="~implicit~", NODEVICE_SELECT="1")
-    name = os.path.expanduser(settings.loader) or libraries.SYSTEM_LOADER
+    name = os.path.expanduser(settings.loader) or SYSTEM_LOADER
     if os.path.isfile(name) and settings.loader:
         name = checked_library(Path(name).absolute())
     advice = (
         "Install one (on Debian: apt install libvulkan1), name one with --loader, "
         "call the driver directly with --loader none, or try --driver reference."
     )
-    get_proc = _symbol(_open(name, "the Vulkan loader", advice), "vkGetInstanceProcAddr")
+    library = _open(name, "the Vulkan loader", advice)
+    get_proc = library.address_of("vkGetInstanceProcAddr")
     if not get_proc:
         raise SetupError(f"{name} is no Vulkan loader: it does not export vkGetInstanceProcAddr. {advice}")
-    return EntryPoints(_path_of(get_proc), (get_proc,), is_loader=True)
+    return EntryPoints(library.file_of("vkGetInstanceProcAddr"), (get_proc,), is_loader=True)
 
 
-def _open(name: str, role: str, advice: str) -> Any:
+def _open(name: str, role: str, advice: str) -> Library:
     try:
-        return ctypes.CDLL(name, os.RTLD_NOW | os.RTLD_LOCAL)
+        return Library(name)
     except OSError as error:
         raise SetupError(f"cannot load {role}: {error}. {advice}") from None
-
-
-def _symbol(library: Any, name: str) -> int:
-    return ctypes.cast(getattr(library, name, 0), ctypes.c_void_p).value or 0
-
-
-def _path_of(address: int) -> str:
-    location = libraries.locate(address)
-    return os.path.normpath(location.library) if location else ""
 
 
 def _manifest_for(driver: Driver, scratch: Path) -> str:

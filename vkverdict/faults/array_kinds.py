@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from vkverdict.api import registry
 from vkverdict.faults.model import Injection, register
 from vkverdict.faults.raw_query import RawQuery, array_hook
-from vkverdict.testing.arrays import Inside, array_fields
+from vkverdict.testing.contract.arrays import Inside, array_fields
 
 Answer = Callable[[RawQuery], int]
 

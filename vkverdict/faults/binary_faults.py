@@ -8,7 +8,7 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.faults.model import Hook, Injection, register
-from vkverdict.testing.arrays import Inside, array_fields
+from vkverdict.testing.contract.arrays import Inside, array_fields
 
 _ticks = itertools.count()
 

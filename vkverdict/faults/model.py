@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from types import SimpleNamespace
 from typing import Any, TypeVar
 
 from vkverdict.reference.layouts import Layout
@@ -26,6 +27,8 @@ class Injection:
     hangs: bool = False
 
 
+MACHINE = SimpleNamespace(card=None)
+"""What the driver of this process sits on."""
 KNOWN: dict[str, Injection] = {}
 """Those that `vkverdict selfcheck` tries."""
 

@@ -10,7 +10,7 @@ from vkverdict.api.callbacks import chained, load, store
 from vkverdict.api.layout import is_content, layout_of
 from vkverdict.api.values import Struct
 from vkverdict.faults.model import Hook
-from vkverdict.testing.arrays import Inside, array_fields
+from vkverdict.testing.contract.arrays import Inside, array_fields
 
 _HEADER = 2 * ffi.sizeof("void *")
 

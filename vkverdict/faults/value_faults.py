@@ -10,7 +10,7 @@ from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import links
 from vkverdict.api.layout import is_content, layout_of
 from vkverdict.faults.model import Hook, Injection, register
-from vkverdict.testing.chains import UNKNOWN_S_TYPE
+from vkverdict.testing.contract.chains import UNKNOWN_S_TYPE
 
 _calls = itertools.count(1)
 

@@ -8,10 +8,6 @@ from typing import NamedTuple
 
 from vkverdict.errors import SetupError
 from vkverdict.gate.textfile import read_lines
-from vkverdict.results.model import CaseResult, Status
-
-LEFT_OUT = "skips list: "
-"""Starts the reason of a case that a skips list kept from running."""
 
 
 class Pattern(NamedTuple):
@@ -34,10 +30,6 @@ def first_match(patterns: list[Pattern], name: str) -> Pattern | None:
         if pattern.expression.search(name):
             return pattern
     return None
-
-
-def was_left_out(case: CaseResult) -> bool:
-    return case.verdict is Status.SKIP and case.reason.startswith(LEFT_OUT)
 
 
 def _compile(text: str, place: str) -> Pattern:

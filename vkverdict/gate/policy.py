@@ -7,8 +7,8 @@ from typing import Any
 
 from vkverdict.gate.attempts import with_attempts, worst_of
 from vkverdict.gate.baseline import Entry
-from vkverdict.gate.patterns import LEFT_OUT, Pattern, first_match, was_left_out
-from vkverdict.results.model import FAILURES, CaseResult, Status
+from vkverdict.gate.patterns import Pattern, first_match
+from vkverdict.results.model import FAILURES, CaseResult, SkipKind, Status, skipped
 from vkverdict.results.outcome import fails_gate
 
 Attempt = Callable[[bool], CaseResult]
@@ -29,7 +29,7 @@ class Gate:
 
     def run_case(self, name: str, attempt: Attempt) -> CaseResult:
         if pattern := first_match(self.skips, name):
-            return self.judge(CaseResult(name, Status.SKIP, reason=LEFT_OUT + pattern.place))
+            return self.judge(skipped(name, SkipKind.LEFT_OUT, pattern.place))
         if self.repeat > 1:
             return self._repeated(attempt)
         first = attempt(False)
@@ -51,12 +51,12 @@ class Gate:
         return case
 
     def _entry(self, case: CaseResult) -> Entry | None:
-        if was_left_out(case):
+        if case.skip_kind == SkipKind.LEFT_OUT:
             return None
         if case.name in self.baseline:
             return self.baseline[case.name]
         # A shipped baseline was made on another machine, which may have had more window systems.
-        if case.verdict is Status.SKIP and case.reason.startswith("machine lacks"):
+        if case.skip_kind == SkipKind.MACHINE_LACKS:
             return None
         return self.shipped.get(case.name)
 

@@ -4,8 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from vkverdict.gate.baseline import index_entries, parse_baseline, split_line
-from vkverdict.gate.patterns import was_left_out
-from vkverdict.results.model import FAILURES, FLAKES, REQUIRE_PREFIX, CaseResult, Run, Status
+from vkverdict.results.model import FAILURES, FLAKES, REQUIRE_PREFIX, CaseResult, Run, SkipKind, Status
 from vkverdict.results.wording import driver_title, one_line, simulation_notice
 
 
@@ -56,7 +55,7 @@ def _is_evidence(case: CaseResult) -> bool:
         case.verdict is Status.MISSING
         or case.status in FLAKES
         or case.name.startswith(REQUIRE_PREFIX)
-        or was_left_out(case)
+        or case.skip_kind == SkipKind.LEFT_OUT
     )
 
 

@@ -6,20 +6,20 @@ PYTEST_DONT_REWRITE
 import pytest
 
 from vkverdict.errors import SetupError
-from vkverdict.paths import CTS
 from vkverdict.plugin.options import add_options
+from vkverdict.plugin.paths import is_a_run
 from vkverdict.running.runner import Runner
 from vkverdict.text import printable
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
-    add_options(parser)
+    add_options(parser.getgroup("vkverdict", "Vulkan conformance (vkverdict)").addoption)
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_configure(config: pytest.Config) -> None:
     is_worker = hasattr(config, "workerinput")
-    if not is_worker and (config.option.help or not _covers_the_suite(config)):
+    if not is_worker and (config.option.help or not is_a_run(config)):
         return
     try:
         # The supervisor starts up while the rest of the plugin is imported.
@@ -33,9 +33,3 @@ def pytest_configure(config: pytest.Config) -> None:
         raise pytest.UsageError(printable(str(error))) from None
     for part in parts:
         config.pluginmanager.register(part)
-
-
-def _covers_the_suite(config: pytest.Config) -> bool:
-    folder = config.invocation_params.dir
-    paths = ((folder / argument.partition("::")[0]).resolve() for argument in config.args)
-    return any(path.is_relative_to(CTS) or CTS.is_relative_to(path) for path in paths)

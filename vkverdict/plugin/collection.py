@@ -10,10 +10,9 @@ from typing import Any
 import pytest
 
 from vkverdict.catalogue.model import PLATFORMS
+from vkverdict.catalogue.suites import module_name
 from vkverdict.errors import SetupError
-from vkverdict.paths import CTS, module_name
 from vkverdict.plugin.execution import CaseItem, Execution
-from vkverdict.plugin.names import NameIndex
 from vkverdict.plugin.plan import Plan
 from vkverdict.text import printable
 
@@ -22,7 +21,7 @@ class Collection:
     def __init__(self, plan: Plan, execution: Execution) -> None:
         self._platforms, self._patterns = plan.settings.platforms, plan.values["case"]
         self._shard, self.execution = plan.shard, execution
-        self.index = NameIndex()
+        self.index = execution.index
         self.selected: list[str] = []
         self.planned: list[str] = []
         """With --shard, the cases of all the shards."""
@@ -34,9 +33,12 @@ class Collection:
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_pycollect_makemodule(self, module_path: Path, parent: pytest.Collector) -> "CaseFile | None":
-        if not module_path.resolve().is_relative_to(CTS):
-            return None
-        return CaseFile.from_parent(parent, path=module_path, collection=self)
+        if module_name(module_path.resolve()):
+            return CaseFile.from_parent(parent, path=module_path, collection=self)
+        for folder in module_path.parents:
+            if folder.name == "cts" and folder.with_name("cases").is_dir():
+                raise parent.CollectError(f"{module_path} is of another suite: add --suite {folder.parent}")
+        return None
 
     @pytest.hookimpl(trylast=True)
     def pytest_collection_modifyitems(self, config: pytest.Config, items: list[pytest.Item]) -> None:
@@ -55,7 +57,7 @@ class Collection:
         """A mistyped --case is an error, even beside others that match."""
         for pattern in self._patterns:
             if fnmatch.filter(self.selected, pattern) or fnmatch.filter(
-                names := self.index.every_name(), pattern
+                names := list(self.index.every_case()), pattern
             ):
                 continue
             hint = "".join(f" Did you mean {near}?" for near in difflib.get_close_matches(pattern, names, 1))
@@ -72,11 +74,11 @@ class CaseFile(pytest.File):
     def collect(self) -> Iterator[CaseItem]:
         module, word = module_name(self.path.resolve()), self._word_that_names_need()
         try:
-            platforms = self._collection.index.platforms_by_name(module)
+            cases = self._collection.index.in_module(module)
         except SetupError as error:
             raise self.CollectError(str(error)) from None
-        for name, platform in platforms.items():
-            if word in name.lower() and self._collection.wants(name, platform):
+        for name, case in cases.items():
+            if word in name.lower() and self._collection.wants(name, case.platform):
                 yield CaseItem.from_parent(
                     self, name=name, module=module, execution=self._collection.execution
                 )

@@ -12,7 +12,7 @@ from vkverdict.gate.textfile import read_lines
 from vkverdict.plugin.options import OPTIONS, Values, anchored, problem_with
 
 DEFAULT_FILE = "vkverdict.toml"
-_ADDED_UP = ("baseline", "skips", "flakes", "require")
+_ADDED_UP = ("baseline", "skips", "flakes", "require", "suite")
 _DEFAULTS = {option.name: option.default for option in OPTIONS}
 _WANTED = {
     bool: "true or false",
@@ -32,6 +32,8 @@ def complete_values(given: Values) -> Values:
         # The command to rerun a case has these in it, and must work from any folder.
         if name in ("driver", "loader", "drm-device", "spec"):
             given[name] = anchored(name, value, os.getcwd())
+        elif name == "suite":
+            given[name] = [anchored(name, each, os.getcwd()) for each in value]
     file = given.setdefault("config", DEFAULT_FILE if os.path.exists(DEFAULT_FILE) else "")
     stored = read_config(Path(file)) if file not in ("", "none") else {}
     added = {name: [*stored.get(name, ()), *given.get(name, ())] for name in _ADDED_UP}

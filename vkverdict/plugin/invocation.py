@@ -9,10 +9,11 @@ from pathlib import Path
 import pytest
 
 from vkverdict.paths import CTS
+from vkverdict.plugin.paths import is_own_command
 
 
 def invocation(config: pytest.Config) -> str:
-    if config.option.noconftest:  # Only `vkverdict run` loads the plugin without conftest.py.
+    if is_own_command(config):
         return f"{_program('vkverdict')} run"
     in_checkout = config.invocation_params.dir.resolve() == CTS.parent
     return f"{_program('pytest')} {'cts/' if in_checkout else shlex.quote(str(CTS))}"

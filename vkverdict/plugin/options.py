@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import pytest
@@ -29,6 +30,7 @@ OPTIONS = (
     Option("platform", "A,B", f"from {', '.join(PLATFORMS)}; default: all", ()),
     Option("drm-device", "PATH", "take the displays of this card, such as /dev/dri/card0"),
     Option("case", "NAME", "run this case only; * and ? match; repeatable", ()),
+    Option("suite", "DIR", "add the cases of a folder with its own cts/ and cases/; repeatable", ()),
     Option("report-dir", "DIR", "default: a new folder under reports/"),
     Option("case-timeout", "S", "seconds that a case may take", DEFAULT_CASE_TIMEOUT),
     Option("strict-warnings", "", "a Warn fails the run", False),
@@ -49,8 +51,7 @@ OPTIONS = (
 )
 
 
-def add_options(parser: pytest.Parser) -> None:
-    group = parser.getgroup("vkverdict", "Vulkan conformance (vkverdict)")
+def add_options(add: Callable[..., object]) -> None:
     for name, metavar, text, default in OPTIONS:
         how: dict[str, Any] = {"type": type(default), "metavar": metavar}
         if isinstance(default, bool):
@@ -58,7 +59,7 @@ def add_options(parser: pytest.Parser) -> None:
         elif isinstance(default, tuple):
             how = {"action": "append", "metavar": metavar}
         # None marks an option that was not given, which the config file may then set.
-        group.addoption(f"--{name}", dest=f"vkverdict_{name}", default=None, help=text, **how)
+        add(f"--{name}", dest=f"vkverdict_{name}", default=None, help=text, **how)
 
 
 def given_values(config: pytest.Config) -> Values:
@@ -73,7 +74,7 @@ def problem_with(name: str, value: Any) -> str:
     if least is not None and value < least:
         return f"{value} is too few. Give it {least} or more."
     # An unset variable in a CI script must not switch a part of the gate off.
-    if name in ("baseline", "skips", "flakes", "since", "shard", "config") and (
+    if name in ("baseline", "skips", "flakes", "suite", "since", "shard", "config") and (
         value == "" or "" in list(value)
     ):
         return "is empty. Give it a value, or leave it out."
@@ -91,6 +92,7 @@ def settings_from(values: Values) -> Settings:
         implicit_layers=values["implicit-layers"],
         drm_device=values["drm-device"],
         inject=tuple(values["inject"]),
+        suites=tuple(values["suite"]),
     )
 
 
@@ -100,7 +102,7 @@ def rerun_arguments(values: Values) -> list[str]:
     names = ("driver", "device", "loader", "drm-device", "case-timeout", "repeat")
     return [
         *(f"--{name}={values[name]}" for name in names if values[name] != defaults[name]),
-        *(f"--inject={name}" for name in values["inject"]),
+        *(f"--{name}={value}" for name in ("suite", "inject") for value in values[name]),
         *(f"--{name}" for name in ("validation", "implicit-layers") if values[name]),
         *(["--config=none"] if values["config"] else []),
     ]
@@ -129,5 +131,5 @@ def anchored(name: str, value: str, folder: str) -> str:
         if kind == "reference":
             return kind + colon + (joined(layout) if os.path.isfile(joined(layout)) else layout)
         return joined(value) if "/" in value or os.path.isfile(joined(value)) else value
-    is_path = name in ("drm-device", "report-dir", "spec", "baseline", "skips", "flakes", "since")
+    is_path = name in ("drm-device", "report-dir", "spec", "suite", "baseline", "skips", "flakes", "since")
     return joined(value) if is_path else value

@@ -2,8 +2,11 @@
 
 import pytest
 
+from vkverdict.catalogue.pages import all_requirements
+from vkverdict.catalogue.suites import ROOTS
 from vkverdict.plugin.collection import Collection
 from vkverdict.plugin.execution import Execution
+from vkverdict.plugin.paths import complete_paths
 from vkverdict.plugin.plan import read_plan
 from vkverdict.plugin.reporting import Reporting
 from vkverdict.plugin.terminal import Terminal
@@ -13,8 +16,13 @@ from vkverdict.running.runner import Runner
 
 def main_parts(config: pytest.Config, runner: Runner | None) -> list[object]:
     plan = read_plan(config)
+    complete_paths(config)
     execution = Execution(plan, runner)
     collection = Collection(plan, execution)
+    if len(ROOTS) > 1:
+        # A fault or a clash in another suite ends the run now, whichever cases are selected.
+        all_requirements()
+        execution.index.every_case()
     if config.option.collectonly:
         return [collection]
     # With workers on other machines, this one need have no driver.
@@ -30,6 +38,7 @@ def worker_parts(config: pytest.Config) -> list[object]:
     plan = plan_from_controller(config)
     if plan is None:
         return []
-    execution = Execution(plan, None)
+    complete_paths(config)
+    execution = Execution(plan, Runner())
     collection = Collection(plan, execution)
     return [collection, execution, Worker(collection, execution)]

@@ -6,6 +6,7 @@ from typing import Any
 
 import pytest
 
+from vkverdict.catalogue.suites import add_suites
 from vkverdict.gate.baseline import read_baselines
 from vkverdict.gate.coverage import passed_in, required_extensions
 from vkverdict.gate.patterns import read_patterns
@@ -27,6 +28,7 @@ class Plan:
 
     def __post_init__(self) -> None:
         self.settings = settings_from(self.values)
+        add_suites(self.settings.suites)
         self.required = required_extensions(self.values["require"])
         self.shard: Shard | None = parse_shard(self.values["shard"]) if self.values["shard"] else None
         self.baselines = [name for name in self.values["baseline"] if name != "auto"]

@@ -81,6 +81,12 @@ class Reporting:
         elif problem := getattr(report, PROBLEM, ""):
             self.give_up(problem)
 
+    def pytest_collectreport(self, report: pytest.CollectReport) -> None:
+        if report.failed:
+            self.problem = printable(
+                f"{report.nodeid or 'a path'} could not be collected: see the error above."
+            )
+
     def give_up(self, problem: str) -> None:
         self.problem = problem
         pytest.exit(problem, pytest.ExitCode.INTERRUPTED)
@@ -120,4 +126,4 @@ class Reporting:
         # Naming every case imports the whole suite, which a narrow run need not pay for.
         entries = [e for e in (plan.gate.shipped | plan.gate.baseline).values() if e.name not in selected]
         if entries and reached_the_end:
-            run.notes += stale_entries(entries, set(self._collection.index.every_name()))
+            run.notes += stale_entries(entries, self._collection.index.every_case())

@@ -24,7 +24,7 @@ class Terminal:
     @pytest.hookimpl(tryfirst=True)
     def pytest_report_teststatus(self, report: pytest.TestReport) -> tuple[str, str, str] | None:
         record = getattr(report, RECORD, None)
-        if record is None:
+        if record is None or report.when != "call" or str(report.outcome) == "rerun":
             return None
         status = record["status"]
         if report.failed:

@@ -44,7 +44,7 @@ def plan_from_controller(config: pytest.Config) -> Plan | None:
     if given is None:
         return None
     if "paths" in given:
-        config.args = [str(CTS / path) for path in given["paths"]]
+        config.args, config.args_source = [str(CTS / path) for path in given["paths"]], config.ArgsSource.ARGS
         vars(config.option).update(given["selecting"])
     return plan_from_plain(given["plan"])
 
@@ -112,8 +112,8 @@ class Controller:
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_xdist_node_collection_finished(self, ids: Sequence[str]) -> None:
-        names = (one.rpartition("::")[2] for one in ids)
-        self._collection.selected = [name for name in names if name.startswith("vk")]
+        names, known = (one.rpartition("::")[2] for one in ids), self._collection.index.every_case()
+        self._collection.selected = [name for name in names if name in known]
         self._collection.check_patterns()
 
     @pytest.hookimpl(wrapper=True)
@@ -159,8 +159,8 @@ class Controller:
             path = (self._invocation.dir / file).resolve()
             if path.is_relative_to(CTS):
                 paths.append(f"{path.relative_to(CTS)}{colons}{case}")
-            elif CTS.is_relative_to(path):
-                paths.append(".")
+            else:
+                paths.append("." if CTS.is_relative_to(path) else f"{path}{colons}{case}")
         return paths
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from vkverdict.reference.layouts import Layout, Plane
+from vkverdict.system import memory_file, read_at
 
 FIRST_CONNECTOR = 40
 MASTER, GUEST = b"simulated card: M", b"simulated card: G"
@@ -62,13 +63,13 @@ class SimulatedCard:
 def role_of(descriptor: int) -> bytes | None:
     """MASTER or GUEST; None for a descriptor of anything else."""
     with contextlib.suppress(OSError):
-        if (content := os.pread(descriptor, len(MASTER), 0)) in (MASTER, GUEST):
+        if (content := read_at(descriptor, len(MASTER), 0)) in (MASTER, GUEST):
             return content
     return None
 
 
 def _file_holding(role: bytes) -> int:
     # A real descriptor, so that it can be duplicated and closed like a card's.
-    descriptor = os.memfd_create("simulated card")
+    descriptor = memory_file()
     os.write(descriptor, role)
     return descriptor

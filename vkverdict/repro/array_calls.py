@@ -10,7 +10,7 @@ from vkverdict.api.registry import Field
 from vkverdict.repro.c_text import Code
 from vkverdict.repro.scope import Variable
 from vkverdict.repro.trace import Step, known, whole_number
-from vkverdict.testing.arrays import array_fields
+from vkverdict.testing.contract.arrays import array_fields
 
 
 @dataclass(frozen=True)

@@ -6,16 +6,18 @@ import tempfile
 from pathlib import Path
 
 from vkverdict.api.journal import Journal
+from vkverdict.catalogue.suites import module_names
 from vkverdict.drivers.finding import REFERENCE, Driver, find_drivers
 from vkverdict.errors import SetupError
-from vkverdict.paths import module_names
 from vkverdict.results.model import CaseResult, Identity
 from vkverdict.results.records import case_from_json
 from vkverdict.running.host import Host
+from vkverdict.running.runner import with_rule
+from vkverdict.running.selection import device_named
 from vkverdict.settings import Settings
-from vkverdict.testing import validation
-from vkverdict.testing.discovery import cases_in
-from vkverdict.windows.servers import WINDOW_SYSTEMS, Servers
+from vkverdict.testing.core.discovery import cases_in
+from vkverdict.testing.usage import validation
+from vkverdict.window_systems.servers import WINDOW_SYSTEMS, Servers
 
 
 def settings_of(case: CaseResult, identity: Identity) -> Settings:
@@ -52,7 +54,9 @@ def run_here(name: str, settings: Settings) -> CaseResult:
             server = vars(servers.get(system)) if system else None
             host = Host(driver, settings, 0, Journal(), Path(scratch))
             host.identity(_device_index(host, settings.device))
-            return case_from_json(host.run(module, name, server, list_commands=False)["case"])
+            return with_rule(
+                case_from_json(host.run(module, name, server)["case"]), cases_in(module)[name].requirement
+            )
         finally:
             servers.stop()
 
@@ -69,12 +73,4 @@ def _device_index(host: Host, wanted: str) -> int:
     if not names:
         problem = reply.get("problem") or "it lists none"
         raise SetupError(f"the driver has no device ({problem}). Set the variables that it had in the run.")
-    if wanted.isdecimal() and int(wanted) < len(names):
-        return int(wanted)
-    matches = [index for index, name in enumerate(names) if wanted.casefold() in name.casefold()]
-    if wanted.isdecimal() or len(matches) != 1:
-        listing = "; ".join(f"{index}: {name}" for index, name in enumerate(names))
-        raise SetupError(
-            f"--device {wanted} picks no one device. Give an index or part of a name from: {listing}."
-        )
-    return matches[0]
+    return device_named(wanted, names)

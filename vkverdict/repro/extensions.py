@@ -10,9 +10,9 @@ from vkverdict.repro.c_text import Code, braces, literal
 from vkverdict.repro.scope import Scope
 from vkverdict.repro.trace import Step, known, whole_number
 from vkverdict.results.model import Identity
-from vkverdict.testing import validation
-from vkverdict.testing.callers import needs_of, version_text, versions_up_to
-from vkverdict.testing.instances import SURFACELESS_QUERY
+from vkverdict.testing.core.dispatchable import needs_of, version_text, versions_up_to
+from vkverdict.testing.core.instances import SURFACELESS_QUERY
+from vkverdict.testing.usage import validation
 
 _PORTABILITY = "VK_KHR_portability_enumeration"
 _NAMES = "ppEnabledExtensionNames"

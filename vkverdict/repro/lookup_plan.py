@@ -7,7 +7,7 @@ from vkverdict.repro.calls import CallWriter
 from vkverdict.repro.plan import Failure, Plan
 from vkverdict.repro.replay import Replay
 from vkverdict.repro.trace import Step
-from vkverdict.testing.callers import needs_of
+from vkverdict.testing.core.dispatchable import needs_of
 
 _VULKAN_1_4 = 1 << 22 | 4 << 12
 _OUT = {"out": ""}
@@ -16,8 +16,8 @@ _GPU = {"handle": "gpu", "from": 2, "at": "pPhysicalDevices[0]"}
 
 
 def lookup_plan(failure: Failure) -> Plan | None:
-    command = failure.case.observed.removeprefix("NULL for ")
-    if failure.case.expected != "a function" or registry.kind(command) != "command":
+    command = failure.case.claim.get("function", "")
+    if registry.kind(command) != "command":
         return None
     first = registry.command(command).parameters[0]
     level = "" if first.pointers else first.type

@@ -7,6 +7,7 @@ from vkverdict.api.registry import Field
 from vkverdict.repro.c_text import literal
 from vkverdict.repro.scope import Scope
 from vkverdict.repro.trace import Step, UnusableTraceError, whole_number
+from vkverdict.system import NO_CARD
 
 _BY_TYPE = {
     "xcb_connection_t": "xcb_server()",
@@ -29,7 +30,6 @@ _PLATFORMS = (
     ("Display", "VK_USE_PLATFORM_XLIB_KHR", "-lX11"),
     ("wl_display", "VK_USE_PLATFORM_WAYLAND_KHR", "-lwayland-client"),
 )
-_NO_CARD = "/dev/zero"
 _REPLAYED_EVENTS = ("resize window", "close window", "set refusal")
 _HARMLESS_EVENTS = (
     "connect",
@@ -106,7 +106,7 @@ class Natives:
 
     def _descriptor(self, value: Record) -> str:
         path = literal(str(value["path"]))
-        if value["path"] == _NO_CARD:
+        if value["path"] == NO_CARD:
             return f"open_descriptor({path})"
         if not self._card:
             self._card = self._scope.new_static("int", "card")

@@ -6,13 +6,13 @@ import shlex
 import textwrap
 from collections.abc import Iterable, Iterator
 
-from vkverdict.drivers.loading import NO_LOADER
 from vkverdict.repro.c_text import WIDTH, comment
 from vkverdict.repro.headers import OLDEST
 from vkverdict.repro.natives import events_beyond_c
 from vkverdict.repro.plan import Failure, Plan
 from vkverdict.results.model import Identity, Status
 from vkverdict.results.wording import driver_title
+from vkverdict.settings import NO_LOADER
 
 _LABEL = 10
 _MOST_LINES = 12

@@ -1,15 +1,14 @@
 """A query that broke a rule which C can judge: the program asks the driver afresh, and checks that rule."""
 
-import re
 from dataclasses import replace
 from functools import partial
 
 from vkverdict.api import registry, vk
 from vkverdict.repro import extensions, pruning
 from vkverdict.repro.array_calls import ArrayCall, as_array_call
-from vkverdict.repro.c_text import Code, filled, function
+from vkverdict.repro.c_text import Code, filled, function, literal
 from vkverdict.repro.calls import CallWriter
-from vkverdict.repro.habits import facts_for_rules
+from vkverdict.repro.command_facts import facts_for_rules
 from vkverdict.repro.library import ARRAY_RULES, BYTE_RULES, VALUE_RULES, needed_by, pieces_in
 from vkverdict.repro.plan import Failure, Plan
 from vkverdict.repro.replay import Replay
@@ -17,9 +16,8 @@ from vkverdict.repro.scope import Scope
 from vkverdict.repro.sweeps import sweep
 from vkverdict.repro.trace import Step
 from vkverdict.results.model import Status
-from vkverdict.testing.chains import UNKNOWN_STRUCTURE
+from vkverdict.testing.contract.chains import UNKNOWN_STRUCTURE
 
-_LIST_RULE = re.compile(r"a list with (nothing but )?(\w+(?:, \w+)*)")
 _ARRAY_METHOD = (
     "It learns the true list or size from the driver that it runs on, then judges this one rule. "
     "ask() makes the call, and check() is the rule."
@@ -92,23 +90,25 @@ def _chained_if(scope: Scope, structure: str) -> str:
 
 
 def _list_check(failure: Failure, array: ArrayCall) -> str:
-    """For "a list with X" and "a list with nothing but X, Y", said of a list of enumerants."""
-    claim, element = _LIST_RULE.fullmatch(failure.case.expected), array.arrays[0].type
-    names = claim[2].split(", ") if claim else []
+    """For what a list of enumerants has, or is all that it may have."""
+    claim, element = failure.case.claim, array.arrays[0].type
+    names = claim.get("only") or claim.get("listed")
     if (
-        not claim
+        not names
         or registry.kind(element) != "enum"
         or set(names) - set(registry.enumerants(element).values())
     ):
         return ""
     times = [f'times_listed(list, "{name}")' for name in names]
-    holds = " +\n             ".join(times) + " == elements_in(list)" if claim[1] else " && ".join(times)
-    had_room = (array.capacity or 0) > failure.case.observed.count("VK_")
+    holds = (
+        " +\n             ".join(times) + " == elements_in(list)" if "only" in claim else " && ".join(times)
+    )
+    had_room = (array.capacity or 0) > claim.get("length", 0)
     said_so = array.step.result == vk.VK_SUCCESS and not array.holder
     judged = "full_list()" if had_room or said_so else f"succeeded(ask_for({array.capacity or 0}))"
     statements = [
         f"struct answer list = {judged};",
         f"bool holds = {holds};",
-        f'expect_that(holds, "{claim[0]}", list_text(list));',
+        f"expect_that(holds, {literal(failure.case.expected)}, list_text(list));",
     ]
     return function("static void check(void)", statements)

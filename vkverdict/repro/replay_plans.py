@@ -1,6 +1,5 @@
 """Failures that are reproduced by making the recorded calls again."""
 
-import re
 from collections.abc import Callable
 
 from vkverdict.api import registry
@@ -13,7 +12,6 @@ from vkverdict.repro.trace import Step, UnusableTraceError
 from vkverdict.results.model import Status
 from vkverdict.settings import DEFAULT_CASE_TIMEOUT
 
-_NO_ERROR = "no error, since the call is valid"
 _DEATH = (
     "It makes the calls that led up to this one, and reports a crash, an exit or a hang. If it exits 0 on "
     "the run's driver, the defect needs more history: try `vkverdict repro --all-calls`, then `--debug`."
@@ -32,8 +30,7 @@ def death_plan(failure: Failure) -> Plan | None:
     _wait_for_threads(failure, writer)
     writer.scope.add('conclude(FIXED, "the call returned", "");')
     if failure.case.verdict is Status.TIMEOUT:
-        waited = re.search(r"no return within (\d{1,6})", failure.case.observed)
-        seconds = int(waited[1]) + 1 if waited else int(DEFAULT_CASE_TIMEOUT)
+        seconds = int(failure.case.claim.get("returns_within", DEFAULT_CASE_TIMEOUT)) + 1
         writer.scope.statements[:0] = [
             f"alarm({seconds}); // In gdb, `handle SIGALRM stop` shows where it hangs.",
             "",
@@ -44,11 +41,11 @@ def death_plan(failure: Failure) -> Plan | None:
 def result_plan(failure: Failure) -> Plan | None:
     """For a call that returned another code than those that the case allows."""
     step, names = failure.trace.failing, registry.enumerants("VkResult")
-    expected = failure.case.expected
-    allowed = re.split(" or |, ", expected.removeprefix("one of "))
-    if expected == _NO_ERROR:
-        allowed = [name for code, name in names.items() if code >= 0]
-    if not (step and step.gives_result and step.result is not None and set(allowed) <= set(names.values())):
+    expected, no_error = failure.case.expected, failure.case.claim.get("no_error")
+    allowed = [n for code, n in names.items() if code >= 0] if no_error else failure.case.claim.get("results")
+    if not (
+        step and step.gives_result and step.result is not None and allowed and {*allowed} <= {*names.values()}
+    ):
         return None
     if any(node["members"].get("pResults") for node in step.having("struct")) and len(allowed) == 1:
         return None  # The code that is due follows from pResults, and so differs from run to run.
@@ -56,11 +53,7 @@ def result_plan(failure: Failure) -> Plan | None:
     if failure.case.observed != observed or observed in allowed:
         return None
     writer = _replayed(failure, _up_to(failure, step), keeps_result=True)
-    holds = (
-        "result >= 0"
-        if expected == _NO_ERROR
-        else " ||\n            ".join(f"result == {n}" for n in allowed)
-    )
+    holds = "result >= 0" if no_error else " ||\n            ".join(f"result == {n}" for n in allowed)
     writer.scope.add(
         f"expect_that({holds},\n            {literal(expected)}, result_name(result));",
         "conclude_checks(FIXED);",
@@ -72,10 +65,7 @@ def result_plan(failure: Failure) -> Plan | None:
 
 def leak_plan(failure: Failure) -> Plan | None:
     step = failure.trace.failing
-    if (
-        not (step and step.gives_result and step.having("allocator"))
-        or failure.case.expected != "no memory left allocated"
-    ):
+    if not (step and step.gives_result and step.having("allocator")) or not failure.case.claim.get("no_leak"):
         return None
     own = step.having("allocator")[0]["allocator"]
     last = [

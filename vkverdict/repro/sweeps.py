@@ -2,7 +2,7 @@
 
 from vkverdict.repro.array_calls import ArrayCall
 from vkverdict.repro.plan import Failure
-from vkverdict.testing.capacities import HUGE_CAPACITY
+from vkverdict.testing.contract.capacities import HUGE_CAPACITY
 
 _LONGEST_SWEEP = 1024
 CAPACITIES = {

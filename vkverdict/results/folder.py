@@ -3,13 +3,13 @@
 import contextlib
 import itertools
 import os
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 from vkverdict.errors import SetupError
 from vkverdict.results.store import RESULTS_JSON, looks_like_results
+from vkverdict.system import lock_folder
 
 _REPORTS = (RESULTS_JSON, "results.csv", "failures.csv", "junit.xml")
 _locks: dict[Path, int] = {}
@@ -62,21 +62,14 @@ def _new_folder(root: Path) -> Path:
 
 
 def _lock(folder: Path) -> None:
-    if sys.platform == "win32":
-        return
-    import fcntl
-
     release_run_folder(folder)
-    _locks[folder] = os.open(folder, os.O_RDONLY)
     try:
-        fcntl.flock(_locks[folder], fcntl.LOCK_EX | fcntl.LOCK_NB)
+        if (descriptor := lock_folder(folder)) is not None:
+            _locks[folder] = descriptor
     except BlockingIOError:
-        release_run_folder(folder)
         raise SetupError(
             f"another run is writing to {folder}. Give each run its own report folder."
         ) from None
-    except OSError:
-        pass  # Network file systems may have no locks.
 
 
 def _refuse_foreign_reports(folder: Path) -> None:

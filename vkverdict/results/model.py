@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
+from vkverdict.text import printable
+
 
 class Status(StrEnum):
     PASS = "Pass"
@@ -17,6 +19,14 @@ class Status(StrEnum):
     UNEXPECTED_IMPROVEMENT = "UnexpectedImprovement"
     FLAKE = "Flake"
     KNOWN_FLAKE = "KnownFlake"
+
+
+class SkipKind(StrEnum):
+    DRIVER_LACKS = "driver lacks"
+    MACHINE_LACKS = "machine lacks"
+    NOTHING_TO_CHECK = "nothing to check"
+    BLOCKED = "blocked"
+    LEFT_OUT = "skips list"
 
 
 FAILURES = frozenset({Status.FAIL, Status.CRASH, Status.TIMEOUT, Status.MISSING})
@@ -34,14 +44,19 @@ class CaseResult:
     gated: Status | None = None
     """What a baseline, a flakes list or a retry made of the verdict."""
     seconds: float = 0.0
+    platform: str = ""
     requirement: str = ""
     rule: str = ""
     link: str = ""
     call: str = ""
     expected: str = ""
     observed: str = ""
+    claim: dict[str, Any] = field(default_factory=dict)
+    """What was expected, as data, where a program can judge it. The schema gives the keys."""
     reason: str = ""
-    """Why there is no verdict on the driver. For a Skip it starts with the kind, as in "driver lacks: "."""
+    """Why there is no verdict on the driver."""
+    skip_kind: str = ""
+    """For a Skip, a `SkipKind`."""
     suite_error: bool = False
     """The suite is at fault and not the driver. The verdict is then Missing."""
     known_reason: str = ""
@@ -79,6 +94,10 @@ class CaseResult:
         if self.status is Status.UNEXPECTED_IMPROVEMENT:
             return f"{self.status}({self.verdict})"
         return str(self.status)
+
+
+def skipped(name: str, kind: SkipKind, detail: str) -> CaseResult:
+    return CaseResult(name, Status.SKIP, reason=printable(f"{kind}: {detail}"), skip_kind=str(kind))
 
 
 @dataclass(slots=True)

@@ -13,6 +13,11 @@ LABELS = frozenset(
     + [f"{Status.UNEXPECTED_IMPROVEMENT}({verdict})" for verdict in VERDICTS]
 )
 _PLAIN = (str, int, float, bool)
+_CLAIMS: dict[str, tuple[Any, Any]] = {
+    **dict.fromkeys(("results", "listed", "only"), (list, str)),
+    **dict.fromkeys(("length", "returns_within"), (float, Any)),
+    "function": (str, Any),
+}
 _LONGEST_SECONDS = 1e12
 
 
@@ -40,6 +45,9 @@ def check_case(record: Any) -> None:
     for key, allowed in (("status", LABELS), ("verdict", VERDICTS)):
         if not isinstance(record.get(key), str) or record[key] not in allowed:
             raise ShapeError(f"{name} has the {key} {record.get(key)!r:.80}")
+    for key, value in record.get("claim", {}).items():
+        if key in _CLAIMS and not _fits(value, *_CLAIMS[key]):
+            raise ShapeError(f'{name} has a wrong value for "claim"')
     attempts = record.get("attempts", [])
     if not isinstance(attempts, list):
         raise ShapeError(f'{name} has a wrong value for "attempts"')

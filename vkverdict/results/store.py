@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from vkverdict.errors import SetupError
+from vkverdict.results.migration import with_fields
 from vkverdict.results.model import CaseResult, Identity, Run
 from vkverdict.results.records import case_from_json, case_to_json
 from vkverdict.results.shapes import ShapeError, check_case, checked_fields
@@ -66,7 +67,7 @@ def case_from_line(line: bytes, file: Path) -> CaseResult:
         check_case(record)
     except (ValueError, RecursionError) as error:
         raise _damaged(file, error) from None
-    return case_from_json(record)
+    return with_fields(case_from_json(record))
 
 
 def _run_from(document: dict[str, Any], file: Path) -> Run:
@@ -83,7 +84,7 @@ def _run_from(document: dict[str, Any], file: Path) -> Run:
         identity = Identity(**checked_fields(Identity, document.get("identity"), "the identity"))
         for record in document["cases"]:
             check_case(record)
-        cases = [case_from_json(record) for record in document["cases"]]
+        cases = [with_fields(case_from_json(record)) for record in document["cases"]]
         run = Run(identity, cases, **checked_fields(Run, document, "the run"))
     except (ShapeError, RecursionError) as error:
         raise _damaged(file, error) from None

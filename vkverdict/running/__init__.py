@@ -1,5 +1,5 @@
 """Runs cases where a driver cannot take the run down.
 
-pytest talks to a supervisor, which never loads a driver. The supervisor forks a host, which loads it and
-runs case after case until it dies; the next case gets a new host.
+The runner decides what runs where, and makes the results. It works through a supervisor, which only looks
+after processes. A host loads the driver and runs case after case until it dies.
 """

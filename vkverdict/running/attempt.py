@@ -5,20 +5,30 @@ import contextlib
 import traceback
 from typing import Any
 
+from vkverdict.api import registry
 from vkverdict.api.dispatch import AbsentCommandError
-from vkverdict.api.journal import Journal, Record
+from vkverdict.api.journal import Journal, Record, trace_of
 from vkverdict.api.recording import describe
-from vkverdict.api.values import UnwrittenError
-from vkverdict.results.model import CaseResult, Status
+from vkverdict.api.values import Enumerant, UnwrittenError
+from vkverdict.results.model import CaseResult, SkipKind, Status, skipped
 from vkverdict.testing.cases import Case
-from vkverdict.testing.context import Context, Session
-from vkverdict.testing.offered import require_offered
-from vkverdict.testing.verbs import NOTHING_TO_CHECK, Finding, Skipped
+from vkverdict.testing.core.context import Context, Session
+from vkverdict.testing.core.instances import Library
+from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.surface.surfaces import CREATE_COMMANDS
+from vkverdict.testing.verbs import (
+    NO_VERDICT,
+    Checks,
+    Claim,
+    Finding,
+    NeedsNewProcessError,
+    Skipped,
+    checking,
+)
 from vkverdict.text import printable
 
 _TRIES_WHILE_MONITORS_CHANGE = 3
 _LONGEST_VALUE = 1500
-NO_VERDICT = (Skipped, UnwrittenError, AbsentCommandError)
 
 
 def run_case(session: Session, case: Case) -> CaseResult:
@@ -27,7 +37,10 @@ def run_case(session: Session, case: Case) -> CaseResult:
         context = Context(session, case.command, case.platform, case.variant, case.fresh)
         context.requirement_id = case.requirement.id
         try:
-            result, machine_changed = _attempt(context, case)
+            with checking() as checks:
+                result, machine_changed = _attempt(context, case, checks)
+        except NeedsNewProcessError:
+            raise
         except Exception:
             return _suite_error(case, traceback.format_exc())
         if not machine_changed:
@@ -37,42 +50,37 @@ def run_case(session: Session, case: Case) -> CaseResult:
     return _suite_error(case, "the validation layer objects:\n" + "\n".join(messages)) if messages else result
 
 
-def blank_result(case: Case, verdict: Status, **details: Any) -> CaseResult:
-    stated = case.requirement
-    return CaseResult(
-        case.name, verdict, requirement=stated.id, rule=stated.statement, link=stated.link, **details
-    )
-
-
-def skip_reason(error: Exception) -> str:
+def as_skip(error: Exception) -> Skipped:
     if isinstance(error, UnwrittenError):
-        return f"blocked: the driver did not write {error}"
+        return Skipped(SkipKind.BLOCKED, f"the driver did not write {error}")
     if isinstance(error, AbsentCommandError):
-        return f"blocked: the driver gives no function for {error} (see its command-is-provided cases)"
-    return printable(str(error))
+        detail = f"the driver gives no function for {error} (see its command-is-provided cases)"
+        return Skipped(SkipKind.BLOCKED, detail)
+    assert isinstance(error, Skipped)
+    return error
 
 
-def _attempt(context: Context, case: Case) -> tuple[CaseResult, bool]:
+def _attempt(context: Context, case: Case, checks: Checks) -> tuple[CaseResult, bool]:
     try:
-        result = _judge(context, case)
-        result.answers, result.note = context.answers, context.note
+        result = _judge(context, case, checks)
+        result.answers, result.note = checks.answers, context.note
         suspect = result.verdict in (Status.FAIL, Status.WARN)
         if suspect:
             result.pictures = {
-                label: base64.b64encode(png).decode() for label, png in context.pictures.items()
+                label: base64.b64encode(png).decode() for label, png in checks.pictures.items()
             }
-        return result, suspect and not context.abandoned and _machine_changed(context)
+        return result, suspect and not context.session.abandoned and _machine_changed(checks)
     finally:
         # A missing destructor has a rule of its own.
         with contextlib.suppress(*NO_VERDICT):
-            if not context.abandoned:
+            if not context.session.abandoned:
                 context.close()
 
 
-def _judge(context: Context, case: Case) -> CaseResult:
+def _judge(context: Context, case: Case, checks: Checks) -> CaseResult:
     journal = context.session.journal
     try:
-        require_offered(context)
+        _require_offered(context)
         case.body(context)
     except Finding as finding:
         if case.requirement.binds == "application":
@@ -81,40 +89,58 @@ def _judge(context: Context, case: Case) -> CaseResult:
             case, finding, Status.FAIL if case.requirement.level == "must" else Status.WARN, journal
         )
     except NO_VERDICT as error:
-        if not context.warning:
-            return blank_result(case, Status.SKIP, reason=skip_reason(error))
-    if isinstance(context.warning, Finding):
-        return _finding(case, context.warning, Status.WARN, journal)
-    if not context.last_check:
-        return blank_result(
-            case, Status.SKIP, reason=f"{NOTHING_TO_CHECK}: the driver has nothing that it applies to"
-        )
-    expected, observed = map(_shown, context.last_check)
-    return blank_result(case, Status.PASS, expected=expected, observed=observed)
+        if not checks.warning:
+            return skipped(case.name, as_skip(error).kind, as_skip(error).detail)
+    if checks.warning:
+        return _finding(case, checks.warning, Status.WARN, journal)
+    if not checks.last:
+        return skipped(case.name, SkipKind.NOTHING_TO_CHECK, "the driver has nothing that it applies to")
+    expected, observed = map(_shown, checks.last)
+    return CaseResult(case.name, Status.PASS, expected=expected, observed=observed)
+
+
+def _require_offered(context: Context) -> None:
+    """Skips at once where the driver does not offer the command, before any window or device is made."""
+    library, command = context.get(Library), context.command
+    if context.platform in CREATE_COMMANDS:
+        library.shared_instance().require_command(CREATE_COMMANDS[context.platform])
+    if registry.kind(command) != "command":
+        return
+    first = registry.command(command).parameters[0]
+    if first.pointers:
+        library.require_command(command)
+    elif first.type == "VkInstance":
+        library.shared_instance().require_command(command)
+    else:
+        PhysicalDevice.of(library.shared_instance()).require_command(command)
 
 
 def _finding(case: Case, finding: Finding, verdict: Status, journal: Journal) -> CaseResult:
-    own_calls = (record for record in reversed(journal.records()) if record.get("command") == case.command)
+    records, expected = journal.records(), finding.expected
+    own_calls = (record for record in reversed(records) if record.get("command") == case.command)
     call: Record | None = finding.call.entry.record if finding.call else next(own_calls, None)
-    return blank_result(
-        case,
+    if isinstance(expected, Enumerant) and expected.type == "VkResult":
+        expected = Claim(repr(expected), results=[repr(expected)])
+    return CaseResult(
+        case.name,
         verdict,
         call=printable("   ".join(filter(None, [describe(call) if call else "", finding.note]))),
-        expected=_shown(finding.expected),
+        expected=_shown(expected),
         observed=_shown(finding.observed),
-        trace=journal.trace(call["id"] if call else None),
+        claim=expected.data if isinstance(expected, Claim) else {},
+        trace=trace_of(records, call),
     )
 
 
-def _machine_changed(context: Context) -> bool:
+def _machine_changed(checks: Checks) -> bool:
     try:
-        return any(changed() for changed in list(context.change_detectors))
+        return any(changed() for changed in list(checks.change_detectors))
     except NO_VERDICT:
         return False
 
 
 def _suite_error(case: Case, reason: str) -> CaseResult:
-    return blank_result(case, Status.MISSING, suite_error=True, reason=printable(reason))
+    return CaseResult(case.name, Status.MISSING, suite_error=True, reason=printable(reason))
 
 
 def _shown(value: Any) -> str:

@@ -1,68 +1,58 @@
 """Explains a host's death as the result of the case that it was running."""
 
-import signal
-
-from vkverdict.api.journal import Record
-from vkverdict.api.recording import describe
-from vkverdict.results.model import CaseResult, Status
-from vkverdict.running.attempt import blank_result
-from vkverdict.running.host import LOADING
-from vkverdict.running.host_process import HostDied
-from vkverdict.testing.cases import Case
+from vkverdict.api.journal import LOADING, Record, trace_of
+from vkverdict.catalogue.model import Requirement
+from vkverdict.results.model import CaseResult, SkipKind, Status, skipped
+from vkverdict.running.remote import HostDied
 from vkverdict.text import printable
 
 
 def unfinished_call(death: HostDied) -> Record | None:
-    return next((record for record in reversed(death.journal.records()) if "result" not in record), None)
+    return next((record for record in reversed(death.records) if "result" not in record), None)
 
 
-def how_it_died(death: HostDied, timeout: float) -> str:
-    if death.exit_code is None and not _signal_name(death):
-        return f"no return within {timeout:g} s"
-    if name := _signal_name(death):
-        access = death.report.access if death.report else ""
-        return f"the process died of {name}" + (f", touching {access}" if access else "")
+def described(call: Record | None) -> str:
+    from vkverdict.api.recording import describe  # A run in which nothing dies need not load Vulkan's types.
+
+    return printable(describe(call)) if call else ""
+
+
+def how_it_died(death: HostDied) -> str:
+    if name := death.report.signal:
+        return f"the process died of {name}" + (
+            f", touching {death.report.access}" if death.report.access else ""
+        )
+    if death.exit_code is None:
+        return f"no return within {death.seconds_allowed:g} s"
     return f"the process exited with code {death.exit_code}"
 
 
-def result_of_death(case: Case, death: HostDied, timeout: float, driver_library: str) -> CaseResult:
-    call, observed = unfinished_call(death), how_it_died(death, timeout)
-    if call and call.get("event", LOADING) != LOADING:
-        reason = f"machine lacks: a working window server ({observed} at: {call['event']})"
-        return blank_result(case, Status.SKIP, reason=reason)
-    if case.requirement.binds == "application":
-        reason = f"machine lacks: a validation layer that stops this invalid call ({observed})"
-        return blank_result(case, Status.SKIP, reason=reason)
-    report, name = death.report, _signal_name(death)
+def result_of_death(name: str, stated: Requirement, death: HostDied, driver_library: str) -> CaseResult:
+    call, observed, report = unfinished_call(death), how_it_died(death), death.report
     # A driver that ends in a jump to memcpy leaves no frame of its own.
-    library = report.library or (driver_library if call else "") if report else ""
-    if "VkLayer_khronos_validation" in library and name:
-        reason = f"machine lacks: a validation layer that survives this case ({name} in {printable(library)})"
-        return blank_result(case, Status.SKIP, reason=reason)
+    library = printable(driver_library if call and report.in_runtime else report.library)
+    lacking = ""
+    if call and call.get("event", LOADING) != LOADING:
+        lacking = f"a working window server ({observed} at: {call['event']})"
+    elif stated.binds == "application":
+        lacking = f"a validation layer that stops this invalid call ({observed})"
+    elif "VkLayer_khronos_validation" in library and report.signal:
+        lacking = f"a validation layer that survives this case ({report.signal} in {library})"
+    if lacking:
+        return skipped(name, SkipKind.MACHINE_LACKS, lacking)
     if not call:
-        calls = [record for record in death.journal.records() if "command" in record]
         observed += ", outside any call (a thread of the driver's, or damage done earlier)"
-        call = calls[-1] if calls else None
-    return blank_result(
-        case,
-        Status.TIMEOUT if death.exit_code is None and not name else Status.CRASH,
-        call=printable(describe(call)) if call else "",
+        call = next((record for record in reversed(death.records) if "command" in record), None)
+    hung = death.exit_code is None and not report.signal
+    return CaseResult(
+        name,
+        Status.TIMEOUT if hung else Status.CRASH,
+        call=described(call),
         expected="the call returns",
         observed=observed,
-        signal=name,
-        library=printable(library),
-        backtrace=[printable(frame) for frame in report.backtrace] if report else [],
-        trace=death.journal.trace(call["id"] if call else None),
-    )
-
-
-def _signal_name(death: HostDied) -> str:
-    # The report comes first: the handler may have jammed, and been ended by another signal.
-    number = death.report.signal if death.report else 0
-    if death.exit_code is None:
-        number = 0 if number == signal.SIGQUIT else number
-    else:
-        number = number or max(-death.exit_code, 0)
-    return next(
-        (known.name for known in signal.Signals if known == number), f"signal {number}" if number else ""
+        claim={"returns_within": death.seconds_allowed} if hung else {},
+        signal=report.signal,
+        library=library,
+        backtrace=[printable(frame) for frame in report.backtrace],
+        trace=trace_of(death.records, call),
     )

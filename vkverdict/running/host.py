@@ -1,30 +1,64 @@
-"""The process that holds the driver. Its methods are what the supervisor can ask of it."""
+"""The process that holds the driver. It starts from one message; its methods are what it can be asked."""
 
 import contextlib
+import gc
+import json
 import os
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from vkverdict.api.journal import Journal
+from vkverdict.api.journal import LOADING, Journal
+from vkverdict.api.layout import build_types
+from vkverdict.api.outputs import describe_access
+from vkverdict.catalogue.suites import add_suites
 from vkverdict.drivers.finding import Driver
-from vkverdict.drivers.loading import NO_LOADER, EntryPoints, load_driver, load_loader
+from vkverdict.drivers.loading import EntryPoints, load_driver, load_loader
 from vkverdict.errors import SetupError
-from vkverdict.faults.overlay import Overlay
-from vkverdict.linux.drm import Card, KernelCard
+from vkverdict.faults.model import MACHINE
+from vkverdict.faults.overlay import Overlay, known_injections
 from vkverdict.results.records import case_to_json
 from vkverdict.running import identify
-from vkverdict.running.attempt import NO_VERDICT, run_case, skip_reason
-from vkverdict.settings import Settings
-from vkverdict.testing.context import Context, Session
+from vkverdict.running.attempt import as_skip, run_case
+from vkverdict.running.messages import serve
+from vkverdict.running.selection import identity_from_files
+from vkverdict.settings import NO_LOADER, Settings
+from vkverdict.system import Card, Channel, CrashRecorder, KernelCard, exit_as_c_does
+from vkverdict.testing.core.context import Context, Session
+from vkverdict.testing.core.discovery import cases_in
+from vkverdict.testing.core.instances import Instance
 from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.discovery import cases_in
-from vkverdict.testing.instances import Instance
-from vkverdict.testing.surfaces import CREATE_COMMANDS, shared_window
-from vkverdict.windows.servers import WINDOW_SYSTEMS
+from vkverdict.testing.surface.surfaces import CREATE_COMMANDS, shared_window
+from vkverdict.testing.verbs import NO_VERDICT, NeedsNewProcessError
+from vkverdict.window_systems.servers import WINDOW_SYSTEMS
 
-LOADING = "loading the driver"
+
+def main(supervisor: Channel) -> None:
+    given = json.loads(supervisor.receive())
+    fields: Any = {
+        name: tuple(one) if isinstance(one, list) else one for name, one in given["settings"].items()
+    }
+    driver, journal = Driver(**given["driver"]), Journal(given["journal"])
+    recorder = CrashRecorder(given["crashes"])
+    recorder.arm(describe_access)
+    serve(supervisor, Host(driver, Settings(**fields), given["device"], journal, Path(given["scratch"])))
+
+
+def preload(modules: list[str], reference: bool = False, faults: bool = False, types: bool = False) -> None:
+    """Does, before a fork, what each host would do again. Another suite's code is left to the hosts."""
+    for module in modules:
+        if module.startswith("cts."):
+            cases_in(module)
+    if faults:
+        known_injections()
+    if reference:
+        from vkverdict.reference.driver import load_commands
+        from vkverdict.reference.table import COMMANDS
+
+        load_commands()
+        build_types(COMMANDS if types else ())
+    gc.freeze()
 
 
 class Host:
@@ -33,19 +67,20 @@ class Host:
     ) -> None:
         self._driver, self._settings, self._device = driver, settings, device
         self._journal, self._scratch = journal, scratch
+        add_suites(settings.suites)
 
     def devices(self) -> dict[str, Any]:
         try:
             return {"devices": identify.list_devices(Context(self._session))}
         except NO_VERDICT as error:
-            return {"devices": [], "problem": skip_reason(error).partition(": ")[2]}
+            return {"devices": [], "problem": as_skip(error).detail}
 
     def identity(self, device: int) -> dict[str, Any]:
         self._session.device_index = device
         try:
             return asdict(identify.identify(Context(self._session), self._driver))
         except NO_VERDICT:
-            return asdict(identify.identity_from_files(self._driver, self._settings))
+            return asdict(identity_from_files(self._driver, self._settings))
 
     def start(self) -> None:
         with contextlib.suppress(*NO_VERDICT):
@@ -60,27 +95,26 @@ class Host:
                 self._use(server, platform)
                 shared_window(context)
         except NO_VERDICT as error:
-            return skip_reason(error)
+            return str(as_skip(error))
         return ""
 
-    def run(
-        self, module: str, name: str, server: dict[str, Any] | None, list_commands: bool
-    ) -> dict[str, Any]:
+    def run(self, module: str, name: str, server: dict[str, Any] | None = None) -> dict[str, Any]:
         case = cases_in(module)[name]
         if server:
             self._use(server, case.platform)
-        reply: dict[str, Any] = {"case": case_to_json(run_case(self._session, case))}
-        reply["abandoned"] = Context.current.abandoned
-        if list_commands:
-            reply["commands"] = sorted(
-                {call["command"] for call in self._journal.records() if "command" in call}
-            )
-        return reply
+        try:
+            result = run_case(self._session, case)
+        except NeedsNewProcessError:
+            return {"needs_new_process": True}
+        returned = sorted(self._journal.returned)
+        return {"case": case_to_json(result), "abandoned": self._session.abandoned, "returned": returned}
 
-    def close(self) -> None:
+    def tear_down(self) -> None:
+        """Ends the process as an application's would, and so gives no reply."""
         if "_session" in self.__dict__:
             with contextlib.suppress(*NO_VERDICT):
                 self._session.scope.close()
+        exit_as_c_does()
 
     def _use(self, server: dict[str, Any], platform: str) -> None:
         if server["problem"]:
@@ -113,4 +147,5 @@ class Host:
             with self._journal.event(LOADING):
                 own = load_driver(driver, negotiate=direct)
                 front = own if direct else load_loader(driver, settings, self._scratch)
+        MACHINE.card = card
         return Session(settings, self._journal, front, own, overlay.address_for, self._device, card)

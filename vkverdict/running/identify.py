@@ -1,37 +1,19 @@
 """Asks a loaded driver who it is."""
 
-import os
-from pathlib import Path
 from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct, Text
 from vkverdict.drivers.finding import Driver
-from vkverdict.drivers.loading import NO_LOADER
-from vkverdict.linux.libraries import build_id
 from vkverdict.results.model import Identity
-from vkverdict.settings import Settings
-from vkverdict.testing import validation
-from vkverdict.testing.arrays import names_in
-from vkverdict.testing.callers import version_text
-from vkverdict.testing.context import Context
+from vkverdict.running.selection import identity_from_files
+from vkverdict.testing.contract.arrays import names_in
+from vkverdict.testing.core.context import Context
+from vkverdict.testing.core.dispatchable import version_text
+from vkverdict.testing.core.instances import Instance, Library
 from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.instances import Instance, Library
-from vkverdict.text import printable
-
-
-def identity_from_files(driver: Driver, settings: Settings) -> Identity:
-    """What can be said of a driver that has not answered."""
-    return Identity(
-        driver_name=printable(driver.name),
-        driver_library=printable(driver.library),
-        driver_manifest=printable(driver.manifest),
-        driver_build_id=build_id(Path(driver.library)) if os.path.isfile(driver.library) else "",
-        loader=NO_LOADER if driver.simulated else printable(settings.loader),
-        simulated=driver.simulated,
-        injected=list(settings.inject),
-    )
+from vkverdict.testing.usage import validation
 
 
 def list_devices(context: Context) -> list[dict[str, Any]]:

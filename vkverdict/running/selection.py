@@ -1,21 +1,24 @@
 """Chooses the one device of a run, asking each candidate driver in a process of its own."""
 
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from vkverdict.api.recording import describe
 from vkverdict.drivers.finding import NO_DRIVER_ADVICE, Driver
 from vkverdict.errors import SetupError
-from vkverdict.running.deaths import how_it_died, unfinished_call
-from vkverdict.running.host_process import HostDied, HostProcess
-from vkverdict.settings import Settings
+from vkverdict.results.model import Identity
+from vkverdict.running.deaths import described, how_it_died, unfinished_call
+from vkverdict.running.remote import HostDied, RemoteHost, RemoteSupervisor
+from vkverdict.settings import NO_LOADER, Settings
+from vkverdict.system import build_id
+from vkverdict.text import printable
 
 
 @dataclass
 class Candidate:
     driver: Driver
-    host: HostProcess
+    host: RemoteHost
     devices: list[dict[str, Any]] = field(default_factory=list)
     problem: str = ""
     unusable: bool = False
@@ -23,21 +26,19 @@ class Candidate:
     died: bool = False
 
 
-def survey(drivers: list[Driver], settings: Settings, scratch: Path) -> list[Candidate]:
-    candidates = [Candidate(driver, HostProcess(driver, settings, 0, scratch)) for driver in drivers]
+def survey(supervisor: RemoteSupervisor, drivers: list[Driver], settings: Settings) -> list[Candidate]:
+    candidates = [Candidate(driver, RemoteHost(supervisor, driver, settings)) for driver in drivers]
     for candidate in candidates:
-        candidate.host.send("devices")
+        candidate.host.tell("devices")
     for candidate in candidates:
         try:
-            reply = candidate.host.receive()
+            reply = candidate.host.hear()
             candidate.devices, candidate.problem = reply["devices"], reply.get("problem", "")
         except SetupError as error:
             candidate.problem, candidate.unusable = str(error), True
         except HostDied as death:
             call = unfinished_call(death)
-            candidate.problem = how_it_died(death, settings.case_timeout) + (
-                f" in {describe(call)}" if call else ""
-            )
+            candidate.problem = how_it_died(death) + (f" in {described(call)}" if call else "")
             candidate.died = True
     return candidates
 
@@ -52,16 +53,32 @@ def choose(candidates: list[Candidate], wanted: str) -> tuple[Candidate, int]:
         # A driver that dies must be reported, and not passed over for a software one that works.
         hardware = [(candidate, index) for candidate, index in devices if not candidate.devices[index]["cpu"]]
         return (hardware + dead + devices)[0]
-    names = [candidate.devices[index]["name"] for candidate, index in devices]
-    if wanted.isdecimal() and int(wanted) < len(devices):
-        return devices[int(wanted)]
+    return devices[device_named(wanted, [candidate.devices[index]["name"] for candidate, index in devices])]
+
+
+def device_named(wanted: str, names: list[str]) -> int:
+    if wanted.isdecimal() and int(wanted) < len(names):
+        return int(wanted)
     by_name = len(wanted) > 2 or not wanted.isdecimal()
     matches = [n for n, name in enumerate(names) if by_name and wanted.casefold() in name.casefold()]
     if len(matches) == 1:
-        return devices[matches[0]]
+        return matches[0]
     listing = "; ".join(f"{number}: {name}" for number, name in enumerate(names))
     problem = "more than one device matches" if matches else "no device matches"
     raise SetupError(f"{problem} --device {wanted}. Give an index or part of a name from: {listing}.")
+
+
+def identity_from_files(driver: Driver, settings: Settings) -> Identity:
+    """What can be said of a driver that has not answered."""
+    return Identity(
+        driver_name=printable(driver.name),
+        driver_library=printable(driver.library),
+        driver_manifest=printable(driver.manifest),
+        driver_build_id=build_id(Path(driver.library)) if os.path.isfile(driver.library) else "",
+        loader=NO_LOADER if driver.simulated else printable(settings.loader),
+        simulated=driver.simulated,
+        injected=list(settings.inject),
+    )
 
 
 def _why_no_device(candidates: list[Candidate]) -> str:

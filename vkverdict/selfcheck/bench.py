@@ -32,10 +32,8 @@ class Bench:
         name = located.case.name
         if name not in self._controls:
             with self._turn:
-                reply = self._runner.ask("run", module=located.module, name=name, list_commands=True)
-            self._controls[name] = Control(
-                Status(reply["case"]["verdict"]), frozenset(reply.get("commands", ()))
-            )
+                verdict = self._runner.run(located.module, name).verdict
+                self._controls[name] = Control(verdict, self._runner.returned)
         return self._controls[name]
 
     def passes(self, located: Located) -> bool:

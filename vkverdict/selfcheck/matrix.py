@@ -10,7 +10,7 @@ from vkverdict.selfcheck.bench import Bench
 from vkverdict.selfcheck.runners import Runners
 from vkverdict.selfcheck.trials import MISSED, Trial, run_trial
 from vkverdict.settings import Settings
-from vkverdict.testing.discovery import all_cases
+from vkverdict.testing.core.discovery import all_cases
 
 
 def run_matrix(injections: list[Injection], drivers: list[Settings], thorough: bool) -> list[Trial]:

@@ -1,13 +1,12 @@
 """A supervisor for each core, and jobs shared out among them."""
 
-import os
 import queue
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Self, TypeVar
 
-from vkverdict.paths import module_names
 from vkverdict.running.runner import Runner
+from vkverdict.system import usable_cores
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -17,13 +16,13 @@ _MOST_RUNNERS = 8
 class Runners:
     def __init__(self) -> None:
         # One more than the cores, since window systems make cases wait.
-        self._all = [Runner() for _ in range(min(len(os.sched_getaffinity(0)) + 1, _MOST_RUNNERS))]
+        self._all = [Runner() for _ in range(min(usable_cores() + 1, _MOST_RUNNERS))]
         self._idle: queue.Queue[Runner] = queue.Queue()
         for runner in self._all:
             self._idle.put(runner)
 
     def __enter__(self) -> Self:
-        self.map(lambda runner, _: runner.ask("preload", modules=module_names(), types=True), self._all)
+        self.map(lambda runner, _: runner.preload_everything(), self._all)
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from typing import NamedTuple
 
-from vkverdict.paths import module_names
+from vkverdict.catalogue.suites import module_names
 from vkverdict.testing.cases import Case
-from vkverdict.testing.discovery import cases_in
+from vkverdict.testing.core.discovery import cases_in
 
 # The first that a driver has is the quickest and the least likely to skip.
 _SIMULATED_PLATFORMS = ("", "headless", "display", "surfaceless")

@@ -2,7 +2,7 @@
 
 import inspect
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 from vkverdict.catalogue.model import Requirement
 from vkverdict.catalogue.pages import as_stated_for, find_requirement
 from vkverdict.errors import SetupError
-from vkverdict.testing.context import Context
+from vkverdict.testing.core.context import Context
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,25 +32,37 @@ class Cases:
     function: Callable[..., Any]
     cases: list[Case] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        # Outside a suite pytest then collects this and fails it, where it would pass it over in silence.
+        self.__wrapped__ = lambda: None
+
+    def __call__(self) -> None:
+        raise SetupError("this test runs only in a suite: `vkverdict run --suite DIR`, with it in DIR/cts.")
+
 
 def requirement(
-    requirement_id: str, *, fresh: bool = False
+    requirement_id: str, *, fresh: bool = False, by_platform: Mapping[str, str] | None = None
 ) -> Callable[[Callable[..., None] | Cases], Cases]:
     """Makes a case for each command, platform and variant that the catalogue lists for the requirement.
 
     The test's parameters named `command`, `platform` and `variant` get those. Any other is made by the
-    `provide` method of its annotated class. The decorator can be stacked.
+    `provide` method of its annotated class. The decorator can be stacked. `by_platform` gives a command
+    for each platform, in place of the catalogue's.
     """
 
     def decorate(test: Callable[..., None] | Cases) -> Cases:
         found = test if isinstance(test, Cases) else Cases(test)
         stated = find_requirement(requirement_id)
         commands = stated.commands or ((stated.page,) if stated.page.startswith("vk") else ())
-        if not commands:
+        subjects = [(command, stated.platforms) for command in commands]
+        if by_platform:
+            subjects = [(command, (platform,)) for platform, command in by_platform.items()]
+        if not subjects:
             raise SetupError(f"{requirement_id} needs `commands`, since its page is not a command's")
-        body = partial(call_with_inputs, found.function)
-        for command in commands:
-            found.cases += cases_for(command, stated, stated.platforms, fresh, body)
+        for command, platforms in subjects:
+            found.cases += cases_for(
+                command, stated, platforms, fresh, partial(call_with_inputs, found.function)
+            )
         return found
 
     return decorate

@@ -6,21 +6,21 @@ from vkverdict.api import registry
 from vkverdict.api.dispatch import Dispatch
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct
-from vkverdict.testing.arrays import fetch, names_in
-from vkverdict.testing.callers import Caller, versions_up_to
-from vkverdict.testing.context import Context, Scope
-from vkverdict.testing.drm import take_displays
-from vkverdict.testing.instances import Instance
+from vkverdict.testing.contract.arrays import fetch, names_in
+from vkverdict.testing.core.context import Context, Scope
+from vkverdict.testing.core.dispatchable import Dispatchable, versions_up_to
+from vkverdict.testing.core.drm_displays import take_displays
+from vkverdict.testing.core.instances import Instance
 from vkverdict.testing.verbs import blocked, require_success
 
 
-class PhysicalDevice(Caller):
+class PhysicalDevice(Dispatchable):
     def __init__(self, instance: Instance, *, take_drm_displays: bool = True) -> None:
         self.instance, self.session = instance, instance.session
         handles, index = instance.physical_devices(), self.session.device_index
         if index >= len(handles):
             blocked(f"vkEnumeratePhysicalDevices no longer lists device {index}")
-        super().__init__(instance.dispatch, handles[index], instance.available)
+        super().__init__(self.session, instance.dispatch, handles[index], instance.available)
         self.handle.label = "gpu"
         # Asked once for all instances, which leaves a fresh instance's device untouched.
         self.properties, self.extensions = self.session.scope.keep((PhysicalDevice, index), self._describe)
@@ -28,7 +28,7 @@ class PhysicalDevice(Caller):
         self.available = instance.available - versions_up_to(instance.api_version) | own_versions
         self.available |= frozenset(self.extensions)
         if take_drm_displays and self.session.settings.drm_device:
-            take_displays(self, self.session)
+            take_displays(self)
 
     @classmethod
     def provide(cls, context: Context) -> "PhysicalDevice":
@@ -68,7 +68,7 @@ class PhysicalDevice(Caller):
         return properties, names_in(self, "vkEnumerateDeviceExtensionProperties", None)
 
 
-class Device(Caller):
+class Device(Dispatchable):
     """Has one queue, and those extensions enabled with all that they depend on."""
 
     def __init__(
@@ -98,21 +98,13 @@ class Device(Caller):
             return gpu.session.overlay(command, address)
 
         available = gpu.available - frozenset(gpu.extensions) | frozenset(enabled)
-        super().__init__(Dispatch(resolve, gpu.session.journal), handle, available)
+        super().__init__(gpu.session, Dispatch(resolve, gpu.session.journal), handle, available)
         owner.defer(self.scope.close)
         self.scope.defer(self.call, "vkDestroyDevice", None)
 
     @classmethod
     def provide(cls, context: Context) -> "Device":
         return context.get(PhysicalDevice).shared_device()
-
-    def queue(self) -> Caller:
-        def get() -> Caller:
-            handle = self.call("vkGetDeviceQueue", self.family, 0, Out()).out
-            handle.label = "queue"
-            return Caller(self.dispatch, handle, self.available)
-
-        return self.scope.keep("queue", get)
 
 
 def _with_dependencies(gpu: PhysicalDevice, wanted: list[str]) -> list[str]:

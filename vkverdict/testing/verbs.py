@@ -4,20 +4,22 @@
 goes on. `require` and its kin skip. A case that reaches its end with nothing judged is a Skip too.
 """
 
-from collections.abc import Callable, Collection, Iterable, Sized
-from dataclasses import dataclass
+import contextlib
+from collections.abc import Callable, Collection, Iterable, Iterator, Sized
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import ContextVar, copy_context
+from dataclasses import dataclass, field
 from typing import Any, NoReturn, TypeVar
 
 from vkverdict.api import vk
-from vkverdict.api.dispatch import Call
-from vkverdict.api.values import plain
-from vkverdict.testing.context import Context
+from vkverdict.api.dispatch import AbsentCommandError, Call
+from vkverdict.api.values import UnwrittenError, plain
+from vkverdict.results.model import SkipKind
+from vkverdict.testing.core.context import Context
 
 T = TypeVar("T")
 S = TypeVar("S", bound=Sized)
-NOTHING_TO_CHECK = "nothing to check"
-NEEDS_NEW_PROCESS = "blocked: earlier cases have run in this process"
-"""The supervisor answers a Skip for this reason by running the case again, as the first of a new process."""
+OUT_OF_MEMORY = (vk.VK_ERROR_OUT_OF_HOST_MEMORY, vk.VK_ERROR_OUT_OF_DEVICE_MEMORY)
 
 
 @dataclass
@@ -29,14 +31,70 @@ class Finding(Exception):
     note: str = ""
 
 
+class Claim(str):
+    """What was expected, in words, with the same as data: see `claim` in the results' schema."""
+
+    data: dict[str, Any]
+
+    def __new__(cls, words: str, **data: Any) -> "Claim":
+        claim = super().__new__(cls, words)
+        claim.data = data
+        return claim
+
+
 class Skipped(Exception):
-    def __init__(self, kind: str, detail: str) -> None:
+    def __init__(self, kind: SkipKind, detail: str) -> None:
         super().__init__(f"{kind}: {detail}")
         self.kind, self.detail = kind, detail
 
 
+class NeedsNewProcessError(Exception):
+    """The case is run again, as the first of a new process."""
+
+
+NO_VERDICT = (Skipped, UnwrittenError, AbsentCommandError)
+
+
+@dataclass
+class Checks:
+    """What the verbs have noted during one attempt at a case."""
+
+    last: tuple[Any, Any] | None = None
+    warning: Finding | None = None
+    answers: dict[str, Any] = field(default_factory=dict)
+    pictures: dict[str, bytes] = field(default_factory=dict)
+    change_detectors: list[Callable[[], bool]] = field(default_factory=list)
+
+
+_bound: ContextVar[Checks] = ContextVar("checks")
+
+
+@contextlib.contextmanager
+def checking() -> Iterator[Checks]:
+    """Binds the verbs of this thread, and of those from `in_thread`. A straggler reaches no later case."""
+    token = _bound.set(checks := Checks())
+    try:
+        yield checks
+    finally:
+        _bound.reset(token)
+
+
+def _checks() -> Checks:
+    if checks := _bound.get(None):
+        return checks
+    raise RuntimeError("a verb was used outside a case's threads: start them with in_thread()")
+
+
+def in_thread(function: Callable[..., T], *arguments: Any) -> Future[T]:
+    """Starts a thread in which the verbs work. Its `result()` passes on a Fail or a Skip."""
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(copy_context().run, function, *arguments)
+    pool.shutdown(wait=False)
+    return future
+
+
 def expect(holds: object, expected: Any, observed: Any, call: Call | None = None, note: str = "") -> None:
-    Context.current.last_check = expected, observed
+    _checks().last = expected, observed
     if not holds:
         raise Finding(expected, observed, call, note)
 
@@ -46,7 +104,14 @@ def expect_equal(observed: Any, expected: Any, call: Call | None = None, note: s
 
 
 def expect_in(wanted: Any, observed: Collection[Any], call: Call | None = None) -> None:
-    expect(wanted in observed, f"a list with {wanted!r}", observed, call)
+    expected = Claim(f"a list with {wanted!r}", listed=[repr(wanted)], length=len(observed))
+    expect(wanted in observed, expected, observed, call)
+
+
+def expect_only(allowed: Collection[Any], observed: Collection[Any]) -> None:
+    names = list(map(repr, allowed))
+    expected = Claim(f"a list with nothing but {', '.join(names)}", only=names, length=len(observed))
+    expect(set(observed) <= set(allowed), expected, observed)
 
 
 def expect_none(offenders: Collection[Any], what: str, call: Call | None = None, note: str = "") -> None:
@@ -55,21 +120,27 @@ def expect_none(offenders: Collection[Any], what: str, call: Call | None = None,
 
 
 def expect_result(call: Call, *allowed: int, note: str = "") -> None:
-    expect(call.result in allowed, " or ".join(map(repr, allowed)), call.result, call, note)
+    names = list(map(repr, allowed))
+    expect(call.result in allowed, Claim(" or ".join(names), results=names), call.result, call, note)
 
 
 def warn_unless(
     holds: object, expected: Any, observed: Any, call: Call | None = None, note: str = ""
 ) -> None:
-    context = Context.current
-    context.last_check = context.last_check or (expected, observed)
-    if not holds and not context.warning:
-        context.warning = Finding(expected, observed, call, note)
+    checks = _checks()
+    checks.last = checks.last or (expected, observed)
+    if not holds and not checks.warning:
+        checks.warning = Finding(expected, observed, call, note)
+
+
+def warn_if_failed(call: Call) -> None:
+    expected = Claim("no error, since the call is valid", no_error=True)
+    warn_unless(not call.failed, expected, call.result, call)
 
 
 def require(holds: object, reason: str) -> None:
     if not holds:
-        raise Skipped(NOTHING_TO_CHECK, reason)
+        nothing_to_check(reason)
 
 
 def require_some(things: S, reason: str) -> S:
@@ -84,25 +155,32 @@ def require_success(call: Call) -> Call:
     return call
 
 
+def nothing_to_check(reason: str) -> NoReturn:
+    raise Skipped(SkipKind.NOTHING_TO_CHECK, reason)
+
+
 def driver_lacks(what: str) -> NoReturn:
-    raise Skipped("driver lacks", what)
+    raise Skipped(SkipKind.DRIVER_LACKS, what)
 
 
 def machine_lacks(what: str) -> NoReturn:
-    raise Skipped("machine lacks", what)
+    raise Skipped(SkipKind.MACHINE_LACKS, what)
 
 
 def blocked(by_fault: str) -> NoReturn:
     """Skip because of a fault that another rule reports."""
-    raise Skipped("blocked", by_fault)
+    raise Skipped(SkipKind.BLOCKED, by_fault)
 
 
-def require_new_process() -> None:
+def require_new_process(context: Context) -> None:
     """For a case about what a driver keeps in statics. A process is dear, so skip for other reasons first."""
-    context = Context.current
     if context.session.cases_begun > 1:
-        context.abandoned = True
-        raise Skipped(*NEEDS_NEW_PROCESS.split(": "))
+        raise NeedsNewProcessError
+
+
+def rerun_if(machine_changed: Callable[[], bool]) -> None:
+    """Asked after a failure. If the machine has changed under the case, it is run again."""
+    _checks().change_detectors.append(machine_changed)
 
 
 def for_each(subjects: Iterable[T], check: Callable[[T], None]) -> None:
@@ -112,11 +190,16 @@ def for_each(subjects: Iterable[T], check: Callable[[T], None]) -> None:
         try:
             check(subject)
         except Skipped as reason:
-            skip = reason if skip is None or skip.kind == NOTHING_TO_CHECK else skip
-    if skip and not Context.current.last_check:
+            skip = reason if skip is None or skip.kind is SkipKind.NOTHING_TO_CHECK else skip
+    if skip and not _checks().last:
         raise skip
 
 
 def record_answer(topic: str, value: Any) -> None:
     """Keep what the driver said, so that `vkverdict diff` can show a change that breaks no rule."""
-    Context.current.answers[topic] = plain(value)
+    _checks().answers[topic] = plain(value)
+
+
+def record_pictures(pngs: dict[str, bytes]) -> None:
+    """By label. They are kept if the case fails or warns."""
+    _checks().pictures = pngs

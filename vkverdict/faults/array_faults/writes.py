@@ -8,7 +8,7 @@ from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import links
 from vkverdict.faults.array_kinds import kind
 from vkverdict.faults.raw_query import RawQuery
-from vkverdict.testing.chains import UNKNOWN_S_TYPE
+from vkverdict.testing.contract.chains import UNKNOWN_S_TYPE
 
 
 def _written(query: RawQuery) -> range:

@@ -6,7 +6,7 @@ from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.faults.binary_faults import KINDS, RawBytes, on_bytes, register_binary_kinds
 from vkverdict.faults.model import fault
-from vkverdict.testing.arrays import Inside
+from vkverdict.testing.contract.arrays import Inside
 
 CACHE = "vkGetPipelineCacheData"
 VALIDATION_CACHE = "vkGetValidationCacheDataEXT"

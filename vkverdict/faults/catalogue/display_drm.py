@@ -4,11 +4,10 @@ import os
 from typing import Any
 
 from vkverdict.api import vk
-from vkverdict.faults.model import Injection, fault, oddity, register
+from vkverdict.faults.model import MACHINE, Injection, fault, oddity, register
 from vkverdict.faults.raw_query import RawQuery, array_hook
 from vkverdict.faults.value_faults import register_value_kinds
-from vkverdict.testing.context import Context
-from vkverdict.testing.displays import DISPLAYS, MODES
+from vkverdict.testing.display.displays import DISPLAYS, MODES
 
 GET, ACQUIRE, RELEASE = "vkGetDrmDisplayEXT", "vkAcquireDrmDisplayEXT", "vkReleaseDisplayEXT"
 
@@ -21,10 +20,6 @@ register_value_kinds(RELEASE, ["unlisted-code"])
 for _command in (GET, ACQUIRE, RELEASE, "vkCreateDisplayModeKHR"):
     _summary = "The extension is advertised, but the command is absent."
     register(Injection(f"{_command}.absent", _summary, f"{_command}.command-is-provided", {_command: None}))
-
-
-def _card() -> Any:
-    return Context.current.session.card
 
 
 @fault("empty-connector-unwritten", GET, breaks=f"{GET}.output-is-written")
@@ -54,7 +49,7 @@ def id_as_handle(real: Any, gpu: int, descriptor: int, connector: int, display: 
 def needs_master(real: Any, gpu: int, descriptor: int, *rest: Any) -> Any:
     """Only the DRM master can identify a display."""
     result = real(gpu, descriptor, *rest)
-    return result if result < 0 or _card().is_master(descriptor) else vk.VK_ERROR_INITIALIZATION_FAILED
+    return result if result < 0 or MACHINE.card.is_master(descriptor) else vk.VK_ERROR_INITIALIZATION_FAILED
 
 
 @fault("connector-kept-in-16-bits", GET, breaks=f"{GET}.unknown-connector-is-refused")
@@ -67,7 +62,7 @@ def connector_in_16_bits(real: Any, gpu: int, descriptor: int, connector: int, d
 @fault("acquiring-ignores-descriptor", ACQUIRE, breaks=f"{ACQUIRE}.foreign-descriptor-is-refused")
 def ignores_descriptor(real: Any, gpu: int, descriptor: int, *rest: Any) -> Any:
     """The driver uses a descriptor of its own, whichever it is given."""
-    return real(gpu, _card().descriptor, *rest)
+    return real(gpu, MACHINE.card.descriptor, *rest)
 
 
 @fault("not-master-is-unknown-error", ACQUIRE, breaks=f"{ACQUIRE}.master-is-needed")

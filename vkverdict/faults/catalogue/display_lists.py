@@ -1,6 +1,5 @@
 """Faults and oddities in the displays of a plane, in the `2` forms, and from monitors that come and go."""
 
-import ctypes
 from dataclasses import replace
 from typing import Any
 
@@ -10,9 +9,9 @@ from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE
 from vkverdict.faults.array_kinds import register_kinds
 from vkverdict.faults.model import Injection, fault, register
 from vkverdict.faults.raw_query import RawQuery, on_array, on_each_element
-from vkverdict.linux.libc import libc
 from vkverdict.reference.layouts import Layout, monitors_with_own_planes
-from vkverdict.testing.displays import CAPABILITIES, DISPLAYS, MODES, SUPPORTED_DISPLAYS
+from vkverdict.system import lasting_empty_string, stack_range
+from vkverdict.testing.display.displays import CAPABILITIES, DISPLAYS, MODES, SUPPORTED_DISPLAYS
 
 DISPLAYS_2 = "vkGetPhysicalDeviceDisplayProperties2KHR"
 PLANES_2 = "vkGetPhysicalDeviceDisplayPlaneProperties2KHR"
@@ -120,16 +119,11 @@ def chain_ignored(query: RawQuery) -> int:
 @on_each_element(DISPLAYS)
 def name_on_the_stack(entry: Any, index: int) -> None:
     """The name is a local variable of a function that has returned, and happens to read as empty."""
-    with open("/proc/self/maps", "rb") as mappings:
-        stack = next(line for line in mappings if line.endswith(b"[stack]\n"))
-    entry.displayName = ffi.cast("char *", int(stack.partition(b"-")[0], 16))
+    entry.displayName = ffi.cast("char *", stack_range().start)
 
 
 def _name_from_environment(entry: Any, index: int) -> None:
-    first_variable = ctypes.POINTER(ctypes.c_void_p).in_dll(libc, "environ")[0]
-    # Its closing NUL, so that the name is empty whatever the variable holds.
-    end = first_variable + len(ctypes.string_at(first_variable)) if first_variable else 0
-    getattr(entry, "displayProperties", entry).displayName = ffi.cast("char *", end)
+    getattr(entry, "displayProperties", entry).displayName = ffi.cast("char *", lasting_empty_string())
 
 
 register(

@@ -14,7 +14,7 @@ from vkverdict.faults.model import Injection, fault, oddity, register
 from vkverdict.faults.raw_query import RawQuery, array_hook, on_array, on_each_element
 from vkverdict.faults.value_faults import register_value_kinds
 from vkverdict.reference.layouts import Layout, Monitor, Plane
-from vkverdict.testing.displays import CAPABILITIES, MODES
+from vkverdict.testing.display.displays import CAPABILITIES, MODES
 
 CREATE = "vkCreateDisplayModeKHR"
 REFUSED = f"{CREATE}.incompatible-mode-is-refused"

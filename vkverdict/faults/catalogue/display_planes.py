@@ -7,8 +7,8 @@ from vkverdict.api.c_types import ffi
 from vkverdict.faults.model import Injection, fault, register
 from vkverdict.faults.raw_query import on_each_element
 from vkverdict.faults.value_faults import on_output, register_value_kinds
-from vkverdict.testing.display_surfaces import CREATE
-from vkverdict.testing.displays import CAPABILITIES, PLANES
+from vkverdict.testing.display.displays import CAPABILITIES, PLANES
+from vkverdict.testing.display.plane_surfaces import CREATE
 
 CAPABILITIES_2 = "vkGetDisplayPlaneCapabilities2KHR"
 ORDERED = f"{CAPABILITIES}.minimum-is-at-most-maximum"

@@ -6,8 +6,8 @@ from typing import Any
 from vkverdict.api.c_types import ffi
 from vkverdict.faults.model import Injection, fault, oddity, register
 from vkverdict.faults.raw_query import on_each_element
-from vkverdict.linux.memory import PAGE, GuardedPages
 from vkverdict.reference.layouts import LAYOUTS, Layout, Monitor, Plane, monitors_with_own_planes
+from vkverdict.system import PAGE, GuardedPages
 
 DISPLAYS = "vkGetPhysicalDeviceDisplayPropertiesKHR"
 PLANES = "vkGetPhysicalDeviceDisplayPlanePropertiesKHR"

@@ -10,8 +10,8 @@ from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE
 from vkverdict.faults.array_kinds import register_kinds
 from vkverdict.faults.model import Hook, fault, oddity
 from vkverdict.faults.raw_query import RawQuery, array_hook, on_array, on_each_element
-from vkverdict.testing.arrays import Inside
-from vkverdict.testing.chains import UNKNOWN_S_TYPE
+from vkverdict.testing.contract.arrays import Inside
+from vkverdict.testing.contract.chains import UNKNOWN_S_TYPE
 
 FAMILIES = "vkGetPhysicalDeviceQueueFamilyProperties"
 FAMILIES_2 = f"{FAMILIES}2"

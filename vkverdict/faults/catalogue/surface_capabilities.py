@@ -6,7 +6,7 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.faults.model import Injection, fault, register
 from vkverdict.faults.value_faults import on_output
-from vkverdict.testing.surface_queries import (
+from vkverdict.testing.surface.queries import (
     CAPABILITIES,
     CAPABILITIES2,
     CAPABILITIES2_EXT,

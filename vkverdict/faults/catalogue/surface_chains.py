@@ -8,8 +8,8 @@ from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import chained, links, number
 from vkverdict.faults.model import Hook, fault, oddity
 from vkverdict.faults.raw_query import RawQuery, on_array
-from vkverdict.testing.chains import UNKNOWN_S_TYPE
-from vkverdict.testing.surface_queries import CAPABILITIES2, COMPATIBLE_MODES, PROTECTION, SCALING, WIDE_USAGE
+from vkverdict.testing.contract.chains import UNKNOWN_S_TYPE
+from vkverdict.testing.surface.queries import CAPABILITIES2, COMPATIBLE_MODES, PROTECTION, SCALING, WIDE_USAGE
 
 
 def on_second_form(change: Callable[[Any, int | None, int], None]) -> Hook:

@@ -5,7 +5,7 @@ from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE
 from vkverdict.faults.array_kinds import register_kinds
 from vkverdict.faults.model import Injection, register
 from vkverdict.faults.value_faults import VALUE_KINDS, register_value_kinds
-from vkverdict.testing.surface_queries import (
+from vkverdict.testing.surface.queries import (
     CAPABILITIES,
     CAPABILITIES2,
     CAPABILITIES2_EXT,
@@ -18,7 +18,7 @@ from vkverdict.testing.surface_queries import (
     RECTANGLES,
     SUPPORT,
 )
-from vkverdict.testing.surfaces import CREATE_COMMANDS
+from vkverdict.testing.surface.surfaces import CREATE_COMMANDS
 
 for command in (FORMATS, FORMATS2, RECTANGLES):
     register_kinds(command, ONE_FOR_EACH_RULE)

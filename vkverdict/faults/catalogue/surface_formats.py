@@ -8,7 +8,7 @@ from vkverdict.api.callbacks import number
 from vkverdict.api.values import Struct
 from vkverdict.faults.model import Hook, Injection, fault, register
 from vkverdict.faults.raw_query import RawQuery, array_hook, on_array
-from vkverdict.testing.surface_queries import FORMATS, FORMATS2, PRESENT_MODES2
+from vkverdict.testing.surface.queries import FORMATS, FORMATS2, PRESENT_MODES2
 
 Edit = Callable[[list[Struct], int], list[Struct]]
 """From the formats and the surface to other formats."""

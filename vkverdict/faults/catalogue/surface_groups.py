@@ -6,7 +6,7 @@ from vkverdict.api import vk
 from vkverdict.faults.model import fault, oddity
 from vkverdict.faults.raw_query import on_each_element
 from vkverdict.faults.value_faults import on_output
-from vkverdict.testing.surface_queries import GROUP_CAPABILITIES, GROUP_MODES, GROUP_MODES2, RECTANGLES
+from vkverdict.testing.surface.queries import GROUP_CAPABILITIES, GROUP_MODES, GROUP_MODES2, RECTANGLES
 
 _REMOTE = vk.VK_DEVICE_GROUP_PRESENT_MODE_REMOTE_BIT_KHR
 

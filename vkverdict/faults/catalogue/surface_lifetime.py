@@ -5,9 +5,9 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.faults.model import Injection, fault, oddity, register
-from vkverdict.testing.surface_factory import DESTROY
-from vkverdict.testing.surface_queries import CAPABILITIES, SUPPORT
-from vkverdict.testing.surfaces import CREATE_COMMANDS
+from vkverdict.testing.surface.creation import DESTROY
+from vkverdict.testing.surface.queries import CAPABILITIES, SUPPORT
+from vkverdict.testing.surface.surfaces import CREATE_COMMANDS
 
 HEADLESS = CREATE_COMMANDS["headless"]
 # A host lives for one run, so a fault may remember earlier calls here.

@@ -1,0 +1,40 @@
+"""The paths that pytest collects."""
+
+from pathlib import Path
+
+import pytest
+
+from vkverdict.catalogue.suites import ROOTS
+from vkverdict.paths import CTS
+
+
+def is_a_run(config: pytest.Config) -> bool:
+    """Otherwise pytest is here for something else, such as the project's own tests."""
+    touches_suite = any(path.is_relative_to(CTS) or CTS.is_relative_to(path) for path in _paths(config))
+    return touches_suite or is_own_command(config) or bool(config.getoption("vkverdict_suite"))
+
+
+def is_own_command(config: pytest.Config) -> bool:
+    return bool(config.option.noconftest)  # Only `vkverdict run` loads the plugin without conftest.py.
+
+
+def complete_paths(config: pytest.Config) -> None:
+    """`vkverdict run` takes paths from a suite's root too. The whole of cts/ stands for every suite."""
+    if is_own_command(config):
+        typed = config.args if config.args_source is pytest.Config.ArgsSource.ARGS else [str(CTS)]
+        config.args = [_in_a_suite(argument) for argument in typed]
+    if any(CTS.is_relative_to(path) for path in _paths(config)):
+        covered = _paths(config)
+        others = [root / "cts" for root in ROOTS[1:]]
+        config.args += [str(folder) for folder in others if not any(map(folder.is_relative_to, covered))]
+
+
+def _in_a_suite(argument: str) -> str:
+    file = argument.partition("::")[0]
+    return next((str(root / argument) for root in (Path.cwd(), *ROOTS) if (root / file).exists()), argument)
+
+
+def _paths(config: pytest.Config) -> list[Path]:
+    return [
+        (config.invocation_params.dir / argument.partition("::")[0]).resolve() for argument in config.args
+    ]

@@ -1,0 +1,34 @@
+"""Gives a stored case the fields that the first release kept only in its prose."""
+
+import re
+from typing import Any
+
+from vkverdict.results.model import CaseResult, SkipKind, Status
+
+_PLATFORMS = ("xcb", "xlib", "wayland", "headless", "display", "surfaceless")
+
+
+def with_fields(case: CaseResult) -> CaseResult:
+    case.platform = case.platform or next((part for part in case.name.split(".") if part in _PLATFORMS), "")
+    if case.verdict is Status.SKIP and not case.skip_kind:
+        case.skip_kind = next((str(kind) for kind in SkipKind if case.reason.startswith(kind)), "")
+    elif case.trace and not case.claim:
+        case.claim = _claim_in(case.expected, case.observed)
+    case.attempts = list(map(with_fields, case.attempts))
+    return case
+
+
+def _claim_in(expected: str, observed: str) -> dict[str, Any]:
+    names = re.findall(r"VK_\w+", expected)
+    if re.fullmatch(r"(one of )?VK_\w+(( or |, )VK_\w+)*", expected):
+        return {"results": names}
+    if listed := re.fullmatch(r"a list with (nothing but )?VK_\w+(, VK_\w+)*", expected):
+        return {"only" if listed[1] else "listed": names, "length": observed.count("VK_")}
+    if waited := re.match(r"no return within (\d{1,6})", observed):
+        return {"returns_within": int(waited[1])}
+    claims: dict[str, dict[str, Any]] = {
+        "a function": {"function": observed.removeprefix("NULL for ")},
+        "no error, since the call is valid": {"no_error": True},
+        "no memory left allocated": {"no_leak": True},
+    }
+    return claims.get(expected, {})

@@ -1,0 +1,86 @@
+"""The cases' names, cached beside the bytecode: importing all of cts/ would be most of a short run's time."""
+
+import contextlib
+import hashlib
+import json
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from vkverdict.catalogue.suites import ROOTS, import_tests, module_names
+from vkverdict.errors import SetupError
+from vkverdict.paths import CASES, CTS, PACKAGE
+from vkverdict.results.atomic import write_atomically
+
+
+class Named(NamedTuple):
+    """What there is to know of a case without importing it."""
+
+    module: str
+    name: str
+    platform: str
+    requirement: str
+
+
+class NameIndex:
+    def __init__(
+        self,
+        file: Path = CTS / "__pycache__" / "names.json",
+        sources: tuple[Path, ...] = (CTS, CASES, PACKAGE),
+    ) -> None:
+        self._file, self._sources, self._grown = file, sources, False
+        self._named: dict[str, dict[str, Named]] = {}
+
+    def in_module(self, module: str) -> dict[str, Named]:
+        if module not in self._named:
+            if module not in self._modules:
+                from vkverdict.testing.core.discovery import cases_in
+
+                found = cases_in(module).values()
+                self._modules[module] = [[case.name, case.platform, case.requirement.id] for case in found]
+                self._grown = True
+            self._named[module] = {facts[0]: Named(module, *facts) for facts in self._modules[module]}
+        return self._named[module]
+
+    def every_case(self) -> dict[str, Named]:
+        found: dict[str, Named] = {}
+        for case in (case for module in module_names() for case in self.in_module(module).values()):
+            if (first := found.setdefault(case.name, case)) is not case:
+                files = " and ".join(str(import_tests(one.module).__file__) for one in (first, case))
+                raise SetupError(f"{files} both make the case {case.name}. Rename or remove one.")
+        return found
+
+    def save(self) -> None:
+        # What another suite imports is not known, so its names are never kept.
+        if self._grown and len(ROOTS) == 1:
+            # A read-only installation only runs a little slower.
+            with contextlib.suppress(OSError, SetupError):
+                self._file.parent.mkdir(exist_ok=True)
+                write_atomically(self._file, json.dumps({self._fingerprint: self._modules}))
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        return _fingerprint(self._sources)
+
+    @cached_property
+    def _modules(self) -> dict[str, list[list[str]]]:
+        try:
+            return dict(json.loads(self._file.read_bytes())[self._fingerprint])
+        except (OSError, KeyError, TypeError, ValueError):
+            return {}
+
+
+def _fingerprint(roots: tuple[Path, ...]) -> str:
+    """Changes when a file under the roots is edited, added or removed."""
+    facts = []
+    folders = [str(root) for root in roots]
+    while folders:
+        for entry in os.scandir(folders.pop()):
+            if entry.name == "__pycache__" or entry.name.startswith("."):
+                continue
+            if entry.is_dir():
+                folders.append(entry.path)
+            elif entry.is_file():
+                facts.append((entry.path, entry.stat().st_size, entry.stat().st_mtime_ns))
+    return hashlib.sha256(ascii(sorted(facts)).encode()).hexdigest()

@@ -1,0 +1,38 @@
+"""All that the harness needs from the operating system. A port adds a folder that has these names."""
+
+import sys
+
+from vkverdict.errors import SetupError
+
+if sys.platform == "linux":
+    from vkverdict.system.linux.crashes import CrashRecorder, CrashReport
+    from vkverdict.system.linux.drm import NO_CARD, Card, KernelCard
+    from vkverdict.system.linux.files import lock_folder, memory_file, read_at
+    from vkverdict.system.linux.libraries import (
+        SYSTEM_LOADER,
+        Library,
+        build_id,
+        is_library,
+        why_not_loadable,
+    )
+    from vkverdict.system.linux.memory import (
+        GUARD,
+        PAGE,
+        GuardedPages,
+        SharedMemory,
+        churn_heap,
+        read_c_string,
+    )
+    from vkverdict.system.linux.processes import BackgroundProgram, Channel, Child, exit_as_c_does
+    from vkverdict.system.linux.search_paths import installed_manifests, other_manifests
+    from vkverdict.system.linux.stack import dirty_stack, lasting_empty_string, stack_range
+    from vkverdict.system.linux.this_process import is_being_debugged, usable_cores
+else:
+
+    def lock_folder(folder: object) -> None:
+        """Results can be read and merged anywhere."""
+
+    def __getattr__(name: str) -> object:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        raise SetupError(f"vkverdict runs drivers on Linux only, and this is {sys.platform}.")

@@ -1,0 +1,155 @@
+"""Finds the library that a process dies in, with no compiler and no debugger.
+
+The handler is a ctypes callback. That is not safe in a signal handler, but the process is lost anyway:
+an alarm ends it if the handler jams, and the parent then reports the death without a library.
+"""
+
+import contextlib
+import ctypes
+import json
+import mmap
+import os
+import re
+import signal
+import sys
+from collections.abc import Callable
+from ctypes import c_int, c_size_t, c_void_p
+from dataclasses import asdict, dataclass, field
+from itertools import dropwhile, takewhile
+
+from vkverdict.system.linux.libc import libc
+from vkverdict.system.linux.libraries import Location, locate
+from vkverdict.system.linux.memory import SharedMemory
+
+_FATAL = ("SIGSEGV", "SIGBUS", "SIGILL", "SIGFPE", "SIGABRT", "SIGTRAP", "SIGSYS", "SIGQUIT")
+_SIGINFO_ONSTACK_RESETHAND_NODEFER = 0x4 | 0x08000000 | 0x80000000 | 0x40000000
+_FAULT_ADDRESS_IN_SIGINFO = 16
+# Offsets in ucontext_t: the program counter, and the register that leads to the return address.
+_REGISTERS = {"x86_64": (168, 160), "aarch64": (440, 424)}
+_INTERPRETER = re.compile(r"python|libffi|_ctypes|_cffi_backend|^$")
+_C_RUNTIME = re.compile(r"^(libc|libm|libpthread|libstdc\+\+|libc\+\+(abi)?|libgcc_s|linux-vdso)[.-]|^ld-")
+_SignalHandler = ctypes.CFUNCTYPE(None, c_int, c_void_p, c_void_p)
+_ExitHandler = ctypes.CFUNCTYPE(None, c_void_p)
+
+
+class _SignalAction(ctypes.Structure):
+    _fields_ = (
+        ("handler", _SignalHandler),
+        ("mask", ctypes.c_char * 128),
+        ("flags", ctypes.c_uint),
+        ("restorer", c_void_p),
+    )
+
+
+class _SignalStack(ctypes.Structure):
+    _fields_ = (("base", c_void_p), ("flags", c_int), ("size", c_size_t))
+
+
+@dataclass
+class CrashReport:
+    signal: str = ""
+    library: str = ""
+    backtrace: list[str] = field(default_factory=list)
+    access: str = ""
+    in_runtime: bool = False
+    """The stack held nothing but the C runtime and the interpreter."""
+
+
+class CrashRecorder:
+    """A child arms the one of its parent's `name`; the parent reads it after the child's death."""
+
+    def __init__(self, name: str = "") -> None:
+        self.memory = SharedMemory(1 << 16, name)
+
+    def arm(self, describe_access: Callable[[int], str]) -> None:
+        self._describe_access = describe_access
+        # The first backtrace loads the unwinder, which a handler could not do.
+        _backtrace()
+        self._stack = mmap.mmap(-1, 1 << 19, flags=mmap.MAP_PRIVATE)
+        base = ctypes.addressof(ctypes.c_char.from_buffer(self._stack))
+        libc.sigaltstack(ctypes.byref(_SignalStack(base, 0, len(self._stack))), None)
+        self._handlers = _SignalHandler(self._on_signal), _ExitHandler(self._on_exit)
+        action = _SignalAction(self._handlers[0], b"", _SIGINFO_ONSTACK_RESETHAND_NODEFER)
+        for name in _FATAL:
+            libc.sigaction(int(signal.Signals[name]), ctypes.byref(action), None)
+        libc["__cxa_atexit"](self._handlers[1], None, None)
+
+    def read(self, exit_code: int | None) -> CrashReport:
+        """`exit_code` is None for a child that hung, and was asked where."""
+        report = CrashReport()
+        with contextlib.suppress(ValueError, TypeError):
+            report = CrashReport(**json.loads(self.memory.bytes[:].partition(b"\0")[0]))
+        # The report comes first: the handler may have jammed, and been ended by another signal.
+        if exit_code is None:
+            report.signal = "" if report.signal == "SIGQUIT" else report.signal
+        elif exit_code < 0 and not report.signal:
+            report.signal = _name_of(-exit_code)
+        return report
+
+    def _on_signal(self, number: int, info: int, context: int) -> None:
+        signal.alarm(2)
+        try:
+            report = CrashReport(_name_of(number))
+            sent_by_kernel = c_int.from_address(info + 8).value > 0
+            if number in (signal.SIGSEGV, signal.SIGBUS) and sent_by_kernel:
+                report.access = self._describe_access(_word(info + _FAULT_ADDRESS_IN_SIGINFO))
+            self._write(report, [])
+            top, can_unwind = _interrupted_at(context)
+            self._write(report, top)
+            if can_unwind:
+                below = _foreign_frames()
+                self._write(report, below if below[:1] == top else top + below)
+        finally:
+            signal.raise_signal(number)
+
+    def _on_exit(self, _: int) -> None:
+        self._write(CrashReport(), _foreign_frames())
+
+    def _write(self, report: CrashReport, frames: list[Location]) -> None:
+        report.library = next((frame.library for frame in frames if not _is_runtime(frame)), "")
+        report.in_runtime = not report.library
+        report.backtrace = [
+            f"{frame.library}+{frame.offset:#x} {frame.symbol}".rstrip() for frame in frames[:16]
+        ]
+        text = json.dumps(asdict(report)).encode() + b"\0"
+        self.memory.bytes[: len(text)] = text
+
+
+def _name_of(number: int) -> str:
+    return next((known.name for known in signal.Signals if known == number), f"signal {number}")
+
+
+def _word(address: int) -> int:
+    return c_size_t.from_address(address).value
+
+
+def _interrupted_at(context: int) -> tuple[list[Location], bool]:
+    """The innermost frame, and whether the stack can be unwound from it."""
+    machine = os.uname().machine
+    if machine not in _REGISTERS or sys.maxsize < 1 << 32:
+        return [], True
+    counter, link = (_word(context + offset) for offset in _REGISTERS[machine])
+    if inside := locate(counter):
+        return [inside], True
+    # A call through a wild pointer: blame the caller.
+    caller = locate(_word(link) if machine == "x86_64" else link)
+    return ([caller] if caller else []), False
+
+
+def _backtrace() -> list[int]:
+    addresses = (c_void_p * 96)()
+    return [address or 0 for address in addresses[: libc.backtrace(addresses, len(addresses))]]
+
+
+def _foreign_frames() -> list[Location]:
+    """The frames between this handler and the interpreter that made the call."""
+    frames = filter(None, map(locate, _backtrace()))
+    return list(takewhile(lambda frame: not _is_interpreter(frame), dropwhile(_is_runtime, frames)))
+
+
+def _is_interpreter(frame: Location) -> bool:
+    return bool(_INTERPRETER.search(os.path.basename(frame.library)))
+
+
+def _is_runtime(frame: Location) -> bool:
+    return _is_interpreter(frame) or bool(_C_RUNTIME.search(os.path.basename(frame.library)))

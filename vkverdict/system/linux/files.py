@@ -1,0 +1,24 @@
+"""Locks, and files that have no name."""
+
+import fcntl
+import os
+from pathlib import Path
+
+read_at = os.pread
+
+
+def lock_folder(folder: Path) -> int | None:
+    """A descriptor that holds the lock until it is closed. BlockingIOError if another process has it."""
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        os.close(descriptor)
+        if isinstance(error, BlockingIOError):
+            raise
+        return None  # Network file systems may have no locks.
+    return descriptor
+
+
+def memory_file() -> int:
+    return os.memfd_create("vkverdict")

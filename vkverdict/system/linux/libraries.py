@@ -1,0 +1,87 @@
+"""Shared libraries: which one an address is in, what machine a file is for, and which build it is."""
+
+import ctypes
+import os
+import struct
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+from vkverdict.system.linux.libc import libc
+
+SYSTEM_LOADER = "libvulkan.so.1"
+_MACHINES = {3: "x86", 40: "Arm", 62: "x86-64", 183: "AArch64", 243: "RISC-V", 21: "PowerPC", 22: "s390"}
+_BUILD_ID_NOTE = b"\x03\0\0\0GNU\0"
+
+
+class Location(NamedTuple):
+    library: str
+    symbol: str
+    offset: int
+
+
+class _DlInfo(ctypes.Structure):
+    _fields_ = (
+        ("file", ctypes.c_char_p),
+        ("base", ctypes.c_void_p),
+        ("symbol", ctypes.c_char_p),
+        ("symbol_address", ctypes.c_void_p),
+    )
+
+
+def locate(address: int) -> Location | None:
+    info = _DlInfo()
+    if not libc.dladdr(address, ctypes.byref(info)):
+        return None
+    return Location(
+        os.fsdecode(info.file or b""), os.fsdecode(info.symbol or b""), address - (info.base or 0)
+    )
+
+
+class Library:
+    """Loaded for good. OSError if it cannot be."""
+
+    def __init__(self, name: str) -> None:
+        self._handle = ctypes.CDLL(name, os.RTLD_NOW | os.RTLD_LOCAL)
+
+    def address_of(self, symbol: str) -> int:
+        return ctypes.cast(getattr(self._handle, symbol, 0), ctypes.c_void_p).value or 0
+
+    def file_of(self, symbol: str) -> str:
+        location = locate(self.address_of(symbol))
+        return os.path.normpath(location.library) if location else ""
+
+
+def why_not_loadable(library: Path) -> str:
+    """Empty when the file is a binary for this machine."""
+    theirs, ours = _architecture(library), _architecture(Path(sys.executable))
+    if not theirs:
+        return "is not a shared library"
+    return f"is built for another architecture ({theirs}; this Python is {ours})" if theirs != ours else ""
+
+
+def is_library(path: Path) -> bool:
+    """By its name or its content."""
+    return ".so" in path.suffixes or (os.path.isfile(path) and bool(_architecture(path)))
+
+
+def build_id(library: Path) -> str:
+    """The linker's build id, which sits in the first pages, or else a digest of the file."""
+    with library.open("rb") as file:
+        head = file.read(8192)
+        if (note := head.find(_BUILD_ID_NOTE)) >= 8:
+            (size,) = struct.unpack_from("I", head, note - 4)
+            return head[note + 8 : note + 8 + size].hex()
+        import hashlib
+
+        file.seek(0)
+        return hashlib.file_digest(file, "sha1").hexdigest()
+
+
+def _architecture(path: Path) -> str:
+    with path.open("rb") as file:
+        header = file.read(20)
+    if len(header) < 20 or header[:4] != b"\x7fELF":
+        return ""
+    machine = int.from_bytes(header[18:20], "little" if header[5] == 1 else "big")
+    return f"{32 * header[4]}-bit {_MACHINES.get(machine, f'machine {machine}')}"

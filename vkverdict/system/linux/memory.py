@@ -1,0 +1,76 @@
+"""Guard pages, shared memory, and reading memory that may not be there."""
+
+import ctypes
+import mmap
+import os
+from functools import cache
+
+from vkverdict.system.linux.files import memory_file
+from vkverdict.system.linux.libc import libc
+
+PAGE = mmap.PAGESIZE
+GUARD = 16 * PAGE
+_LONGEST_STRING = 1 << 20
+
+
+class GuardedPages:
+    """Writable pages between two stretches that fault on any access."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._mapping = mmap.mmap(-1, size + 2 * GUARD, flags=mmap.MAP_PRIVATE)
+        self.address = ctypes.addressof(ctypes.c_char.from_buffer(self._mapping)) + GUARD
+        self.bytes = memoryview(self._mapping)[GUARD : GUARD + size]
+        for guard in (self.address - GUARD, self.address + size):
+            if libc.mprotect(guard, GUARD, 0):
+                raise OSError(ctypes.get_errno(), "cannot set a guard page")
+
+
+class SharedMemory:
+    """New, or that of another process by its `name`. It outlives a crash of either."""
+
+    def __init__(self, size: int, name: str = "") -> None:
+        self._descriptor = os.open(name, os.O_RDWR) if name else memory_file()
+        os.ftruncate(self._descriptor, size)
+        self.bytes, self.name = (
+            mmap.mmap(self._descriptor, size),
+            f"/proc/{os.getpid()}/fd/{self._descriptor}",
+        )
+
+    def close(self) -> None:
+        self.bytes.close()
+        os.close(self._descriptor)
+
+
+def read_c_string(address: int) -> tuple[bytes, bool]:
+    """The readable bytes at `address` up to a NUL, and whether a NUL ended them."""
+    found = b""
+    while len(found) < _LONGEST_STRING:
+        start = address + len(found)
+        chunk = _read_within_page(start, 256 - start % 256)
+        text, terminator, _ = chunk.partition(b"\0")
+        found += text
+        if terminator or not chunk:
+            return found, bool(terminator)
+    return found, False
+
+
+def churn_heap() -> None:
+    """Reuse and overwrite freed blocks of the C heap, so that a dangling pointer shows."""
+    blocks = [(libc.malloc(size), size) for size in range(24, 300, 16) for _ in range(8)]
+    for block, size in blocks:
+        ctypes.memset(block, 0x5A, size)
+    for block, _ in blocks:
+        libc.free(block)
+
+
+def _read_within_page(address: int, size: int) -> bytes:
+    # The kernel answers EFAULT where a direct read would crash.
+    reader, writer = _pipe(os.getpid())
+    return os.read(reader, size) if libc.write(writer, address, size) == size else b""
+
+
+@cache
+def _pipe(process: int) -> tuple[int, int]:
+    """A pipe for each process, since forked ones must not share it."""
+    return os.pipe()

@@ -1,0 +1,213 @@
+"""Child processes that cannot outlive the run, and the lines that pass between them and their parents."""
+
+import contextlib
+import ctypes
+import importlib
+import os
+import resource
+import select
+import signal
+import subprocess
+import sys
+import time
+import traceback
+from pathlib import Path
+from typing import NoReturn
+
+from vkverdict.paths import PACKAGE
+from vkverdict.system.linux.libc import libc
+
+_PR_SET_PDEATHSIG = 1
+_UNBUFFERED = 2
+_KEPT_OUTPUT = 32 * 1024
+_PRELOADS = ("LD_PRELOAD", "LD_AUDIT")
+# A child must run this very copy of the package, whatever else is installed or in the working folder.
+_START = f"import sys; sys.path.insert(0, sys.argv[1]); from {__name__} import _enter; _enter(*sys.argv[2:])"
+
+
+def exit_as_c_does() -> NoReturn:
+    """Run the libraries' exit handlers, which write coverage data and sanitizer reports."""
+    libc.exit(0)
+    os._exit(0)
+
+
+class Channel:
+    def __init__(self, reading: int, writing: int) -> None:
+        self._reading, self._writing, self._received = reading, writing, b""
+
+    def send(self, line: bytes) -> None:
+        # If the other end is gone, receiving tells.
+        rest = line + b"\n"
+        with contextlib.suppress(OSError):
+            while rest:
+                rest = rest[os.write(self._writing, rest) :]
+
+    def receive(self) -> bytes:
+        """Empty once the other end has closed."""
+        while b"\n" not in self._received:
+            if not self._read_more():
+                return b""
+        line, _, self._received = self._received.partition(b"\n")
+        return line
+
+    def end_sending(self) -> None:
+        writing, self._writing = self._writing, -1
+        with contextlib.suppress(OSError):
+            os.close(writing)
+
+    def _read_more(self) -> bool:
+        self._received += (chunk := os.read(self._reading, 1 << 20))
+        return bool(chunk)
+
+
+class Child(Channel):
+    """Runs `main(channel)` of a module, out of the reach of Ctrl-C.
+
+    A `confined` child dies with this process, and what it prints is kept. It may be forked as a short cut.
+    """
+
+    def __init__(self, module: str, confined: bool, may_fork: bool = False) -> None:
+        (requests, writing), (reading, replies), (self._printed, printed) = os.pipe(), os.pipe(), os.pipe()
+        super().__init__(reading, writing)
+        os.set_blocking(self._printed, False)
+        self.exit_code: int | None = None
+        self._output, self._dropped = b"", 0
+        arguments = [module, str(requests), str(replies), str(printed) if confined else ""]
+        # The descriptors and threads of a preloaded library would not survive a fork.
+        if may_fork and not (any(map(os.environ.get, _PRELOADS)) or os.path.exists("/etc/ld.so.preload")):
+            self.pid = os.fork() or _enter_forked(arguments)
+        else:
+            started = subprocess.Popen(
+                [sys.executable, "-P", "-c", _START, str(PACKAGE.parent), *arguments],
+                stdin=subprocess.DEVNULL,
+                stdout=printed if confined else subprocess.DEVNULL,
+                stderr=printed if confined else None,
+                pass_fds=(requests, replies, printed),
+                start_new_session=True,
+            )
+            # With a return code, subprocess leaves the waiting to us.
+            self.pid, started.returncode = started.pid, 0
+        for childs_end in (requests, replies, printed):
+            os.close(childs_end)
+
+    def receive_within(self, seconds: float, unless: Channel) -> bytes | None:
+        """Empty if the child ends, None if time does. InterruptedError once `unless` has news."""
+        deadline = time.monotonic() + seconds
+        while b"\n" not in self._received:
+            if (left := deadline - time.monotonic()) <= 0:
+                return None
+            # Wake now and then: a child of the driver can keep the pipes open after the host's death.
+            ready = select.select([self._reading, self._printed, unless._reading], [], [], min(left, 0.2))[0]
+            if unless._reading in ready:
+                raise InterruptedError
+            if self._printed in ready:
+                self._drain()
+            if not self._read_more() if self._reading in ready else self.wait(0) is not None:
+                return b""
+        return self.receive()
+
+    def take_output(self) -> bytes:
+        """What was printed since this was last asked."""
+        text, half = self._output, _KEPT_OUTPUT // 2
+        if self._dropped:
+            text = text[:half] + f"\n[{self._dropped} bytes left out]\n".encode() + text[half:]
+        self._output, self._dropped = b"", 0
+        return text
+
+    def wait(self, seconds: float) -> int | None:
+        """The exit code, negative for a signal, or None while the process lives."""
+        deadline = time.monotonic() + seconds
+        while self.exit_code is None:
+            pid, status = os.waitpid(self.pid, os.WNOHANG)
+            if pid:
+                self.exit_code = os.waitstatus_to_exitcode(status)
+            elif time.monotonic() >= deadline:
+                break
+            else:
+                time.sleep(0.001)
+        return self.exit_code
+
+    def ask_where_it_is(self) -> None:
+        """Make a hung process write its crash report and end."""
+        os.kill(self.pid, signal.SIGQUIT)
+        self.wait(1)
+
+    def kill(self) -> None:
+        """End the process and whatever it started."""
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(self.pid, signal.SIGKILL)
+        if self.exit_code is None:
+            os.kill(self.pid, signal.SIGKILL)
+            # A process stuck in a kernel driver may never end: do not wait for ever.
+            self.wait(5)
+        self._drain()
+        self.end_sending()
+        os.close(self._reading)
+        os.close(self._printed)
+
+    def _drain(self) -> None:
+        with contextlib.suppress(BlockingIOError):
+            self._output += os.read(self._printed, 1 << 20)
+        if (excess := len(self._output) - _KEPT_OUTPUT) > 0:
+            self._output = self._output[: _KEPT_OUTPUT // 2] + self._output[-_KEPT_OUTPUT // 2 :]
+            self._dropped += excess
+
+
+class BackgroundProgram:
+    """Dies with this process. What the user preloads is meant for the driver, and is kept from it."""
+
+    def __init__(self, command: list[str], environment: dict[str, str], output: Path, log: Path) -> None:
+        inherited = {name: value for name, value in os.environ.items() if name not in _PRELOADS}
+        with output.open("wb") as stdout, log.open("wb") as stderr:
+            self._process = subprocess.Popen(
+                command,
+                stdin=subprocess.DEVNULL,
+                stdout=stdout,
+                stderr=stderr,
+                env=inherited | environment,
+                process_group=0,
+                preexec_fn=_die_with_parent,
+            )
+
+    def is_running(self) -> bool:
+        return self._process.poll() is None
+
+    def stop(self) -> None:
+        self._process.terminate()
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(2)
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.wait()
+
+
+def _die_with_parent() -> None:
+    libc.prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+
+
+def _enter_forked(arguments: list[str]) -> NoReturn:
+    try:
+        os.setsid()
+        for name in os.listdir("/proc/self/fd"):
+            if int(name) > 2 and name not in arguments:
+                with contextlib.suppress(OSError):
+                    os.close(int(name))
+        _enter(*arguments)
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        os._exit(70)
+
+
+def _enter(module: str, requests: str, replies: str, printed: str) -> None:
+    signal.signal(signal.SIGTERM, signal.SIG_DFL if printed else signal.default_int_handler)
+    for descriptor in filter(None, (requests, replies, printed)):
+        os.set_inheritable(int(descriptor), False)
+    if printed:
+        _die_with_parent()
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        os.dup2(int(printed), 1)
+        os.dup2(int(printed), 2)
+        # What a driver prints just before it dies must not stay in a buffer.
+        libc.setvbuf(ctypes.c_void_p.in_dll(libc, "stdout"), None, _UNBUFFERED, 0)
+    importlib.import_module(module).main(Channel(int(requests), int(replies)))

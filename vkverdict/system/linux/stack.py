@@ -1,0 +1,45 @@
+"""The main thread's stack."""
+
+import ctypes
+from typing import Any
+
+import _cffi_backend
+
+from vkverdict.system.linux.libc import libc
+
+_DIRT = b"\xa5" * 32 * 1024
+
+
+def _copier(backend: Any) -> tuple[Any, Any]:
+    # Passing a large structure by value makes libffi copy it onto the stack. The callee ignores it.
+    block, word = backend.new_struct_type("stack_dirt"), backend.new_primitive_type("uint64_t")
+    words = backend.new_array_type(backend.new_pointer_type(word), len(_DIRT) // 8)
+    backend.complete_struct_or_union(block, [("words", words, -1)])
+    dirt = backend.newp(backend.new_pointer_type(block))
+    backend.buffer(dirt)[:] = _DIRT
+    harmless = ctypes.cast(libc.pthread_self, ctypes.c_void_p).value
+    return backend.cast(backend.new_function_type((block,), backend.new_void_type()), harmless), dirt[0]
+
+
+_copy_onto_stack, _dirt = _copier(_cffi_backend)
+
+
+def dirty_stack() -> None:
+    """Fills the unused part before a call, so that a read of an uninitialised local fails every time."""
+    _copy_onto_stack(_dirt)
+
+
+def stack_range() -> range:
+    """The addresses where nothing outlives the call that put it there."""
+    with open("/proc/self/maps", "rb") as mappings:
+        line = next(line for line in mappings if line.endswith(b"[stack]\n"))
+    # Above the first frame lie the arguments and the environment, which do last.
+    return range(
+        int(line.partition(b"-")[0], 16), ctypes.c_void_p.in_dll(libc, "__libc_stack_end").value or 0
+    )
+
+
+def lasting_empty_string() -> int:
+    """The closing NUL of a variable of the environment, which lies just above the stack."""
+    first: int = ctypes.POINTER(ctypes.c_void_p).in_dll(libc, "environ")[0]
+    return first + len(ctypes.string_at(first)) if first else 0

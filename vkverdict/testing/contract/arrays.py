@@ -1,0 +1,255 @@
+"""Count/array queries: asking one at any capacity, and learning its full list from a driver that may lie."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache
+from typing import Any
+
+from vkverdict.api import registry, vk
+from vkverdict.api.dispatch import Call
+from vkverdict.api.layout import Decoder, layout_of
+from vkverdict.api.outputs import POISON, Out, Output
+from vkverdict.api.registry import Field
+from vkverdict.api.values import UNWRITTEN, Enumerant, Struct, leaves
+from vkverdict.testing.core.dispatchable import Dispatchable
+from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked, rerun_if
+
+MOST_ELEMENTS = 1 << 16
+"""A count above this is taken for garbage."""
+_LONGEST_LIST = 1024
+"""How much longer than its count a list is looked for."""
+_SPARE_SLOTS = 16
+
+Defined = Callable[[Struct], Struct]
+"""Takes out of an element what its page leaves undefined."""
+
+
+@dataclass(frozen=True)
+class Inside:
+    """An array that is a member of the command's output structure, or of one chained to it."""
+
+    structure: str
+    member: str
+    label: str = ""
+    """For case names, where two structures of one command have a member of this name."""
+
+    @property
+    def name(self) -> str:
+        return self.label or self.member
+
+
+@cache
+def array_fields(command: str, inside: Inside | None = None) -> tuple[str, tuple[Field, ...]]:
+    """The name of the count, and the arrays that it counts. No arrays: it is no count/array command."""
+    if inside:
+        array = next(
+            field for field in registry.structure(inside.structure).members if field.name == inside.member
+        )
+        return array.length, (array,)
+    parameters = registry.command(command).parameters
+    counts = {field.name for field in parameters if field.pointers and not field.const}
+    arrays = tuple(field for field in parameters if field.length in counts)
+    return (arrays[0].length if arrays else ""), arrays
+
+
+def _elements_of(array: Output, count: int) -> list[Any]:
+    """Each case reads the same few hundred names of extensions, so those are decoded once for all."""
+    name, size = array.layout.name, array.layout.size
+    if name not in ("VkExtensionProperties", "VkLayerProperties") or count > array.capacity:
+        return array.elements(count)
+    raw = array.raw
+    return [_decoded(name, raw[start : start + size], array.poison) for start in range(0, count * size, size)]
+
+
+@lru_cache(maxsize=4096)
+def _decoded(type_name: str, raw: bytes, poison: int) -> Any:
+    return Decoder(raw, poison).value(type_name, 0)
+
+
+@dataclass(frozen=True)
+class Answer:
+    call: Call
+    capacity: int | None
+    """None for a NULL array."""
+    count: int
+    counter: Output
+    """The memory that holds the count."""
+    arrays: tuple[Output, ...]
+    defined: Defined | None = None
+
+    @property
+    def written(self) -> int:
+        return max((array.written for array in self.arrays), default=0)
+
+    @property
+    def is_filled(self) -> bool:
+        return self.count == self.written == self.capacity
+
+    def elements(self, count: int) -> list[Any]:
+        """The first slots. Where two arrays share the count, each element is a pair."""
+        columns = [_elements_of(array, count) for array in self.arrays]
+        if self.defined and columns:
+            columns[0] = [element if is_blank(element) else self.defined(element) for element in columns[0]]
+        return columns[0] if len(columns) == 1 else list(zip(*columns, strict=True))
+
+
+@dataclass(frozen=True)
+class ArrayQuery:
+    caller: Dispatchable
+    command: str
+    arguments: tuple[Any, ...] = ()
+    """Those between the caller's handle and the count."""
+    inside: Inside | None = None
+    may_change: bool = False
+    """The list follows the hardware, as monitors come and go."""
+    indexed: bool = False
+    """An element is known by its position, as a plane or a queue family is."""
+    defined: Defined | None = None
+
+    def ask(
+        self,
+        capacity: int | None,
+        *,
+        incoming: int = 0,
+        poison: int = POISON,
+        chain: Sequence[str | Out] = (),
+        beside: Sequence[Out] = (),
+        only: int | None = None,
+        spare: int | None = None,
+    ) -> Answer:
+        """Make the call with room for `capacity` elements, or with a NULL array and the count `incoming`.
+
+        `chain` goes behind each element, and `beside` in the chain of a structure that holds the array.
+        Where two arrays share the count, `only` picks one and leaves the other NULL.
+        """
+        if spare is None:
+            # Room behind the array for the whole list, so that an overrun is seen and does no harm.
+            spare = len(self.__dict__.get("full", ())) + _SPARE_SLOTS
+        array = None if capacity is None else Out(length=capacity, spare=spare, poison=poison, chain=chain)
+        count = incoming if capacity is None else capacity
+        answer = self._call(capacity, count, array, beside, only)
+        if answer.call.result in OUT_OF_MEMORY:
+            # Memory may run short for a moment; only an error that repeats says something of the driver.
+            return self._call(capacity, count, array, beside, only)
+        return answer
+
+    def answered(self, capacity: int | None, **options: Any) -> Answer:
+        """As `ask`, for a rule about the outputs, which an error leaves undefined."""
+        answer = self.ask(capacity, **options)
+        if answer.call.failed:
+            blocked(f"{self.command} returned {answer.call.result!r}")
+        return answer
+
+    @cached_property
+    def full(self) -> list[Any]:
+        """The whole list, as far as the driver's answers agree on it."""
+        elements = self.survey()
+        if self.may_change:
+            rerun_if(lambda: self.survey() != elements)
+        return elements
+
+    @property
+    def total(self) -> int:
+        return len(self.full)
+
+    @property
+    def element_type(self) -> str:
+        return array_fields(self.command, self.inside)[1][0].type
+
+    @property
+    def has_header(self) -> bool:
+        """Whether an element has an sType and a pNext."""
+        return "sType" in layout_of(self.element_type).members
+
+    def topic(self, platform: str) -> str:
+        return topic_of(self.command, self.inside.name if self.inside else "", platform, self.arguments)
+
+    def retry_on_failure(self) -> None:
+        """For a case that may not look at the list first, and so cannot tell if a monitor came or went."""
+        if self.may_change:
+            rerun_if(lambda: True)
+
+    def survey(self) -> list[Any]:
+        """Learn the list anew. The usual two calls settle it, unless they disagree."""
+        counted = self.ask(None)
+        claimed = counted.count if not counted.call.failed and counted.count <= MOST_ELEMENTS else 0
+        # Only a command that can say VK_INCOMPLETE shows by its result that the count was not too low.
+        if claimed and "VK_INCOMPLETE" in registry.command(self.command).codes:
+            exact = self.ask(claimed)
+            if exact.call.result == vk.VK_SUCCESS and exact.count == exact.written == claimed:
+                return exact.elements(claimed)
+        roomy = self.answered(claimed + 64)
+        if roomy.is_filled:
+            roomy = self.answered(claimed + _LONGEST_LIST)
+        if roomy.is_filled:
+            # The driver fills whatever it is given, so only the NULL query says how long the list is.
+            return roomy.elements(claimed)
+        if roomy.call.result == vk.VK_INCOMPLETE and claimed > roomy.written:
+            return roomy.elements(claimed)
+        # Two of the three witnesses outvote the third, so that one fault breaks one rule.
+        total, votes = Counter([roomy.written, roomy.count, claimed]).most_common(1)[0]
+        return roomy.elements(total if total or votes == 3 else roomy.written)
+
+    def _call(
+        self, capacity: int | None, count: int, array: Out | None, beside: Sequence[Out], only: int | None
+    ) -> Answer:
+        count_name, fields = array_fields(self.command, self.inside)
+        given = [array if only in (None, column) else None for column in range(len(fields))]
+        if self.inside:
+            call = self.caller.call(self.command, *self.arguments, self._holder(count, array, beside))
+            counter = call.outputs.get(self.inside.structure) or call.outputs[self._last_parameter.name]
+            count_back = counter.value.members[count_name]
+        else:
+            call = self.caller.call(self.command, *self.arguments, Out(value=count), *given)
+            counter = call.outputs[count_name]
+            count_back = counter.value
+        arrays = tuple(
+            call.outputs[field.name] for field, wanted in zip(fields, given, strict=True) if wanted
+        )
+        count_back = count if count_back is UNWRITTEN else count_back
+        return Answer(call, capacity, count_back, counter, arrays, self.defined)
+
+    @property
+    def _last_parameter(self) -> Field:
+        return registry.command(self.command).parameters[-1]
+
+    def _holder(self, count: int, array: Out | None, beside: Sequence[Out]) -> Out:
+        assert self.inside
+        members: dict[str, Any] = {
+            array_fields(self.command, self.inside)[0]: count,
+            self.inside.member: array,
+        }
+        if self._last_parameter.type == registry.canonical(self.inside.structure):
+            return Out(chain=beside, **members)
+        return Out(chain=[*beside, Out(self.inside.structure, **members)])
+
+
+def fetch(
+    caller: Dispatchable, command: str, *arguments: Any, may_change: bool = False, **details: Any
+) -> list[Any]:
+    """The list that a count/array command gives, for a case that needs it and does not test the contract."""
+    if inside := details.get("inside"):
+        caller.require(inside.structure)
+    elements = ArrayQuery(caller, command, arguments, may_change=may_change, **details).full
+    if any(map(is_blank, elements)):
+        blocked(f"{command} left elements unwritten (see its elements-are-written cases)")
+    return elements
+
+
+def topic_of(command: str, array: str, platform: str, arguments: tuple[Any, ...]) -> str:
+    """A name for a query's answer that is the same in every run."""
+    plain = [repr(value) for _, value in leaves(arguments) if type(value) in (int, str, Enumerant)]
+    return " ".join(filter(None, [command, array, platform, *plain]))
+
+
+def is_blank(element: Any) -> bool:
+    if isinstance(element, Struct):
+        return all(map(is_blank, element.members.values()))
+    return all(map(is_blank, element)) if isinstance(element, tuple) else element is UNWRITTEN
+
+
+def names_in(caller: Dispatchable, command: str, *arguments: Any) -> list[str]:
+    """The names in a list of extensions or layers."""
+    names = (next(iter(element.members.values())) for element in ArrayQuery(caller, command, arguments).full)
+    return list(dict.fromkeys(str(name) for name in names if name is not UNWRITTEN))

@@ -1,0 +1,159 @@
+"""Queries for opaque bytes: asking one with a buffer of any size, and learning the whole of its data."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from vkverdict.api import registry, vk
+from vkverdict.api.dispatch import Call
+from vkverdict.api.layout import Decoder, layout_of
+from vkverdict.api.outputs import POISON, Out, Output
+from vkverdict.api.values import UNWRITTEN
+from vkverdict.testing.contract.arrays import ArrayQuery, Inside, array_fields
+from vkverdict.testing.core.dispatchable import Dispatchable
+from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked
+
+INCOMING_SIZES = {"size-zero": 0, "size-one": 1, "size-huge": 2**64 - 1}
+_MOST_BYTES = 1 << 24
+"""A size above this is taken for garbage: the suite's shaders are empty."""
+_ROOM = 256
+
+
+@dataclass(frozen=True)
+class SizeRules:
+    """How a command departs from the rule that a short buffer gets nothing, and the full size comes back."""
+
+    partial: bool = False
+    """A short buffer gets what fits."""
+    header: int = 0
+    """A buffer shorter than this gets nothing all the same."""
+    upper_bound: bool = False
+    """The NULL query may give more than is then written."""
+
+
+@dataclass(frozen=True)
+class Bytes:
+    call: Call
+    capacity: int
+    size: int
+    counter: Output
+    """The memory that holds the size."""
+    buffers: tuple[Output, ...]
+    """Empty for a NULL query."""
+
+    @property
+    def buffer(self) -> Output:
+        return self.buffers[0]
+
+    @property
+    def data(self) -> bytes:
+        return b"" if self.call.failed else self.buffer.raw[: self.size]
+
+    def as_structure(self, type_name: str) -> Any:
+        """The data as that structure. Members that it does not reach are unwritten."""
+        poison = self.buffer.poison
+        return Decoder(self.data.ljust(layout_of(type_name).size, bytes([poison])), poison).value(
+            type_name, 0
+        )
+
+
+@dataclass(frozen=True)
+class BinaryQuery:
+    caller: Dispatchable
+    command: str
+    arguments: tuple[Any, ...]
+    size_rules: SizeRules
+    inside: Inside | None = None
+    """The bytes belong to the first element of the command's array."""
+
+    def ask(self, capacity: int | None, *, incoming: int = 0, poison: int = POISON) -> Bytes:
+        """Make the call with a buffer of `capacity` bytes, or with NULL and the size `incoming`."""
+        # Room behind the buffer for all of the data, so that an overrun is seen and does no harm.
+        spare = self.__dict__.get("total", 0) + _ROOM
+        buffer = None if capacity is None else Out(length=capacity, spare=spare, poison=poison)
+        size = incoming if capacity is None else capacity
+        answer = self._call(size, buffer)
+        out_of_memory = answer.call.result in OUT_OF_MEMORY
+        return self._call(size, buffer) if out_of_memory else answer
+
+    def answered(self, capacity: int | None, **options: Any) -> Bytes:
+        """As `ask`, for a rule about the outputs, which any other error leaves undefined."""
+        answer = self.ask(capacity, **options)
+        if answer.call.failed and answer.call.result != self.short_result:
+            blocked(f"{self.command} returned {answer.call.result!r}")
+        return answer
+
+    def result_at(self, capacity: int) -> Call:
+        """A call whose result is owed to the buffer alone, and not to a short array of elements."""
+        if not self.inside:
+            return self.ask(capacity).call
+        elements = ArrayQuery(self.caller, self.command, self.arguments).total
+        return self._call(capacity, Out(length=capacity, spare=self.total + _ROOM), elements).call
+
+    @property
+    def short_result(self) -> Any:
+        refuses = "VK_ERROR_NOT_ENOUGH_SPACE_KHR" in registry.command(self.command).codes
+        return vk.VK_ERROR_NOT_ENOUGH_SPACE_KHR if refuses else vk.VK_INCOMPLETE
+
+    @cached_property
+    def claimed(self) -> int:
+        """What the NULL query gives, if that can be believed."""
+        answer = self.ask(None)
+        return answer.size if not answer.call.failed and answer.size <= _MOST_BYTES else 0
+
+    @cached_property
+    def total(self) -> int:
+        """The size of the data. Two of three witnesses outvote the third, as for an array."""
+        roomy = self.answered(self.claimed + _ROOM)
+        if roomy.call.result == self.short_result and not self.claimed:
+            roomy = self.answered(_MOST_BYTES // 256)
+        written = roomy.buffer.written
+        if roomy.call.result == self.short_result and not written:
+            return self.claimed
+        # The last bytes can equal the poison by chance, so a size a little above them is the better witness.
+        if written <= roomy.size < min(written + 4, roomy.capacity):
+            return roomy.size
+        if written == roomy.capacity:
+            # The driver clears the whole buffer, so the bytes that changed say nothing.
+            return roomy.size if roomy.size < roomy.capacity else self.claimed
+        total, votes = Counter([written, roomy.size, self.claimed]).most_common(1)[0]
+        return total if total or votes == 3 else written
+
+    @property
+    def enough(self) -> int:
+        """The least capacity that must get everything."""
+        return max(self.total, self.claimed) if self.size_rules.upper_bound else self.total
+
+    def gets_nothing(self, capacity: int) -> bool:
+        return capacity < self.total and (capacity < self.size_rules.header or not self.size_rules.partial)
+
+    def capacities(self, variant: str = "") -> list[int]:
+        """Those that a variant stands for, or all."""
+        total, header = self.total, self.size_rules.header
+        between = {4, 16, header - 1, header, header + 1, header + 4, total // 2, total - 4}
+        named = {
+            "zero": [0] if total else [],
+            "one": [1] if total > 1 else [],
+            "one-short": [total - 1] if total else [],
+            "sweep": sorted(capacity for capacity in between if 1 < capacity < total - 1),
+            "exact": [self.enough],
+            "one-more": [self.enough + 1],
+            "far-more": [2 * self.enough + _ROOM],
+        }
+        return named[variant] if variant else sorted({size for sizes in named.values() for size in sizes})
+
+    def _call(self, size: int, buffer: Out | None, elements: int = 1) -> Bytes:
+        size_name, (array,) = array_fields(self.command, self.inside)
+        if self.inside:
+            members: dict[str, Any] = {size_name: size, array.name: buffer}
+            array_of = Out(length=elements, **members)
+            call = self.caller.call(self.command, *self.arguments, Out(value=elements), array_of)
+            counter = call.outputs[array_fields(self.command)[1][0].name]
+            size_back = counter.value[0].members[size_name]
+        else:
+            call = self.caller.call(self.command, *self.arguments, Out(value=size), buffer)
+            counter = call.outputs[size_name]
+            size_back = counter.value
+        buffers = (call.outputs[array.name],) if buffer else ()
+        return Bytes(call, size, size if size_back is UNWRITTEN else size_back, counter, buffers)

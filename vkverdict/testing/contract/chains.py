@@ -1,0 +1,48 @@
+"""Structures to put in pNext chains."""
+
+from functools import cache
+
+from vkverdict.api import registry
+from vkverdict.api.outputs import Out
+from vkverdict.api.values import Struct
+from vkverdict.testing.core.dispatchable import Dispatchable
+from vkverdict.testing.verbs import require_some
+
+UNKNOWN_S_TYPE = 1_000_998_000
+"""In the range of an extension that does not exist."""
+UNKNOWN_STRUCTURE = "VkBaseOutStructure"
+
+
+def unknown_chain(caller: Dispatchable) -> list[Out]:
+    """An output that no driver knows; or nothing under the validation layer, which refuses one."""
+    return [] if caller.session.settings.validation else [Out(UNKNOWN_STRUCTURE, sType=UNKNOWN_S_TYPE)]
+
+
+def unknown_structure(caller: Dispatchable) -> Out:
+    return require_some(unknown_chain(caller), "the validation layer refuses unknown structures")[0]
+
+
+def extending_outputs(caller: Dispatchable, type_name: str) -> list[str]:
+    """The output structures that the driver offers for the pNext chain of this one."""
+    return [name for name in chainable_outputs(type_name) if caller.has(name)]
+
+
+@cache
+def chainable_outputs(type_name: str) -> list[str]:
+    """Leaves out inputs, and a structure that holds another with a chain of its own to set up."""
+    extending = map(registry.structure, registry.structure(type_name).extended_by)
+    return [
+        structure.name
+        for structure in extending
+        if structure.output_only and not any(has_s_type(member.type) for member in structure.members)
+    ]
+
+
+def has_s_type(type_name: str) -> bool:
+    return registry.kind(type_name) == "struct" and bool(registry.structure(type_name).s_type)
+
+
+def unknown_input(caller: Dispatchable) -> Struct:
+    """An input structure that no driver knows. It skips where an unknown output would."""
+    unknown_structure(caller)
+    return Struct("VkBaseInStructure", sType=UNKNOWN_S_TYPE)

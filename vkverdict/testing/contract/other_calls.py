@@ -1,0 +1,114 @@
+"""What an application does between two queries, none of which may change the answer."""
+
+import contextlib
+from collections.abc import Iterator
+from typing import Any
+
+from vkverdict.api.outputs import Out
+from vkverdict.api.values import Handle, leaves
+from vkverdict.catalogue.model import SURFACELESS
+from vkverdict.testing.contract.arrays import MOST_ELEMENTS, Answer, ArrayQuery
+from vkverdict.testing.core.context import Context, Scope
+from vkverdict.testing.core.instances import Instance
+from vkverdict.testing.devices import Device, PhysicalDevice
+from vkverdict.testing.surface.surfaces import (
+    CREATE_COMMANDS,
+    Surface,
+    create_info,
+    create_surface,
+    new_window,
+    presentable,
+)
+from vkverdict.testing.verbs import NO_VERDICT, Skipped
+
+PRESENT_MODES = "vkGetPhysicalDeviceSurfacePresentModesKHR"
+_DISPLAYS = "vkGetPhysicalDeviceDisplayPropertiesKHR"
+
+
+def other_work(context: Context, query: ArrayQuery) -> Iterator[str]:
+    """Does one thing after another, and after each says what it was. What cannot be done is left out."""
+    ask_related_queries(context, query)
+    yield "after other queries"
+    for what, use in (
+        ("another surface", _use_surface),
+        ("a device", _use_device),
+        ("another instance", _use_instance),
+    ):
+        scope = Scope()
+        context.defer(scope.close)
+        with contextlib.suppress(*NO_VERDICT):
+            use(context, context.get(PhysicalDevice), scope)
+            yield f"while {what} exists"
+            scope.close()
+            yield f"after {what} came and went"
+
+
+def another_surface(context: Context, gpu: PhysicalDevice, platform: str, owner: Scope) -> Surface:
+    """On a window of its own, and gone when `owner` is closed."""
+    gpu.instance.require_command(CREATE_COMMANDS[platform])
+    window = new_window(context.session, platform, owner, (48, 80), False)
+    handle = create_surface(gpu, platform, create_info(gpu, platform, window), owner)
+    return presentable(gpu, platform, handle, window)
+
+
+def _use_surface(context: Context, gpu: PhysicalDevice, owner: Scope) -> None:
+    # A case about displays, or with no surface, has no window server.
+    platform = "headless" if context.platform in ("", SURFACELESS) else context.platform
+    surface = another_surface(context, gpu, platform, owner)
+    ask_related_queries(context, ArrayQuery(gpu, PRESENT_MODES, (surface.handle,)))
+
+
+def _use_device(context: Context, gpu: PhysicalDevice, owner: Scope) -> None:
+    Device(gpu, owner)
+
+
+def _use_instance(context: Context, gpu: PhysicalDevice, owner: Scope) -> None:
+    other = PhysicalDevice.of(Instance(gpu.instance.library, owner))
+    if context.platform:
+        _use_surface(context, other, owner)
+    else:
+        ask_related_queries(context, ArrayQuery(other, _DISPLAYS))
+
+
+def ask_related_queries(context: Context, query: ArrayQuery) -> None:
+    """Those after which a lazy driver may answer differently. Their answers are not judged here."""
+    gpu = query.caller
+    if not isinstance(gpu, PhysicalDevice):
+        return
+    for topic in ("Properties", "Features", "MemoryProperties"):
+        _get(gpu, f"vkGetPhysicalDevice{topic}")
+    _list(gpu, "vkGetPhysicalDeviceQueueFamilyProperties")
+    _list(gpu, "vkEnumerateDeviceExtensionProperties", None)
+    if "Display" in query.command:
+        # Once a case: it has a query for each plane or display, and this asks about all of them.
+        context.keep((_ask_about_displays, gpu), lambda: _ask_about_displays(gpu))
+    for _, surface in leaves(query.arguments):
+        if isinstance(surface, Handle) and surface and surface.type == "VkSurfaceKHR":
+            _get(gpu, "vkGetPhysicalDeviceSurfaceCapabilitiesKHR", surface)
+            _list(gpu, "vkGetPhysicalDeviceSurfaceFormatsKHR", surface)
+            _list(gpu, "vkGetPhysicalDeviceSurfacePresentModesKHR", surface)
+
+
+def _ask_about_displays(gpu: PhysicalDevice) -> None:
+    displays = _list(gpu, "vkGetPhysicalDeviceDisplayPropertiesKHR")
+    planes = _list(gpu, "vkGetPhysicalDeviceDisplayPlanePropertiesKHR")
+    for index in range(min(planes.count, planes.written) if planes else 0):
+        _list(gpu, "vkGetDisplayPlaneSupportedDisplaysKHR", index)
+    for display in displays.elements(min(displays.count, displays.written)) if displays else ():
+        handle = display.members["display"]
+        if isinstance(handle, Handle) and handle:
+            _list(gpu, "vkGetDisplayModePropertiesKHR", handle)
+
+
+def _get(gpu: PhysicalDevice, command: str, *arguments: Any) -> None:
+    if gpu.has(command) and gpu.dispatch.has(command):
+        gpu.call(command, *arguments, Out())
+
+
+def _list(gpu: PhysicalDevice, command: str, *arguments: Any) -> Answer | None:
+    """The usual two calls, without decoding what they give."""
+    query = ArrayQuery(gpu, command, arguments)
+    with contextlib.suppress(Skipped):
+        if gpu.dispatch.has(command) and 0 < (count := query.answered(None).count) <= MOST_ELEMENTS:
+            return query.answered(count)
+    return None

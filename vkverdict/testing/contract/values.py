@@ -1,0 +1,115 @@
+"""Queries that give one structure or value."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from vkverdict.api import registry
+from vkverdict.api.dispatch import Call
+from vkverdict.api.outputs import POISON, Out
+from vkverdict.api.values import Struct
+from vkverdict.testing.contract.arrays import topic_of
+from vkverdict.testing.contract.chains import extending_outputs
+from vkverdict.testing.core.dispatchable import Dispatchable
+from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked, rerun_if
+
+# The registry does not mark all that extends these as outputs.
+_EXTENDED_BY_OUTPUTS_ALONE = {"VkSurfaceCapabilities2KHR"}
+# Valid usage lets these outputs be chained only together with an input structure.
+_NEEDS_INPUT = {
+    "VkSurfacePresentModeCompatibilityKHR": "VkSurfacePresentModeKHR",
+    "VkSurfacePresentScalingCapabilitiesKHR": "VkSurfacePresentModeKHR",
+    "VkSurfaceCapabilitiesFullScreenExclusiveEXT": "VkSurfaceFullScreenExclusiveWin32InfoEXT",
+}
+
+
+@dataclass(frozen=True)
+class ValueRow:
+    command: str
+    may_change: bool = False
+    """The answer follows the hardware or the window, so a case that fails is run again."""
+    unchained: Sequence[str] = ()
+    """Output structures that have rules of their own."""
+    subject: str = ""
+
+    @property
+    def has_output(self) -> bool:
+        """Otherwise the answer is the command's result."""
+        return registry.command(self.command).returns in ("VkResult", "void")
+
+    @property
+    def has_result(self) -> bool:
+        return registry.command(self.command).returns == "VkResult"
+
+    @property
+    def type(self) -> str:
+        signature = registry.command(self.command)
+        return signature.parameters[-1].type if self.has_output else signature.returns
+
+    @property
+    def has_header(self) -> bool:
+        return registry.kind(self.type) == "struct" and bool(registry.structure(self.type).s_type)
+
+    @property
+    def extensions(self) -> list[str]:
+        return registry.structure(self.type).extended_by if self.has_header else []
+
+    def query(self, caller: Dispatchable, *arguments: Any) -> "ValueQuery":
+        if self.may_change:
+            rerun_if(lambda: True)
+        return ValueQuery(caller, self, arguments)
+
+
+@dataclass(frozen=True)
+class ValueQuery:
+    caller: Dispatchable
+    row: ValueRow
+    arguments: tuple[Any, ...] = ()
+    """Those between the caller's handle and the output."""
+
+    @property
+    def command(self) -> str:
+        return self.row.command
+
+    @property
+    def chainable(self) -> list[str]:
+        if self.row.type in _EXTENDED_BY_OUTPUTS_ALONE:
+            offered = [name for name in self.row.extensions if self.caller.has(name)]
+        else:
+            offered = extending_outputs(self.caller, self.row.type) if self.row.has_header else []
+        given = {link.struct_name for value in self.arguments for link in _input_chain(value)}
+        allowed = (name for name in offered if name not in _NEEDS_INPUT or _NEEDS_INPUT[name] in given)
+        return [name for name in allowed if name not in self.row.unchained]
+
+    def ask(self, chain: Sequence[str | Out] = (), poison: int = POISON) -> Call:
+        output = [Out(chain=chain, poison=poison)] if self.row.has_output else []
+        call = self.caller.call(self.command, *self.arguments, *output)
+        if call.failed and call.result in OUT_OF_MEMORY:
+            # Memory may run short for a moment; only an error that repeats says something of the driver.
+            return self.caller.call(self.command, *self.arguments, *output)
+        return call
+
+    def answered(self, chain: Sequence[str | Out] = (), poison: int = POISON) -> Call:
+        """As `ask`, for a rule about the outputs, which an error leaves undefined."""
+        call = self.ask(chain, poison)
+        if call.failed:
+            blocked(f"{self.command} returned {call.result!r}")
+        return call
+
+    def value(self, call: Call) -> Any:
+        """The answer without what is chained to it. It may be, or hold, UNWRITTEN."""
+        name = registry.command(self.command).parameters[-1].name
+        return call.outputs[name].value if self.row.has_output else call.result
+
+    def topic(self, platform: str) -> str:
+        return topic_of(self.command, "", platform, self.arguments)
+
+
+def _input_chain(argument: Any) -> list[Struct]:
+    chain = argument.members.get("pNext") if isinstance(argument, Struct) else None
+    return [chain] if isinstance(chain, Struct) else list(chain or ())
+
+
+def query_value(caller: Dispatchable, command: str, *arguments: Any, chain: Sequence[str | Out] = ()) -> Call:
+    """The answer, for a case that needs it and does not test the contract."""
+    return ValueQuery(caller, ValueRow(command), arguments).answered(chain)

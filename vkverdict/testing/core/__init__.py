@@ -1,0 +1,1 @@
+"""What every area builds on: instances, dispatchable objects and the context of a case."""

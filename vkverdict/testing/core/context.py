@@ -1,0 +1,84 @@
+"""What a case runs in: the process's one driver, and the things that the case has made and found."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
+
+from vkverdict.api.journal import Journal
+from vkverdict.drivers.loading import EntryPoints
+from vkverdict.settings import Settings
+from vkverdict.system import Card
+
+T = TypeVar("T")
+
+
+class Scope:
+    """Keeps things for reuse, and destroys them in reverse order when it is closed."""
+
+    def __init__(self) -> None:
+        self._kept: dict[object, Any] = {}
+        self._cleanups = ExitStack()
+
+    def keep(self, key: object, make: Callable[[], T]) -> T:
+        if key not in self._kept:
+            self._kept[key] = make()
+        return cast(T, self._kept[key])
+
+    def defer(self, cleanup: Callable[..., Any], *arguments: Any) -> None:
+        self._cleanups.callback(cleanup, *arguments)
+
+    def close(self) -> None:
+        self._cleanups.close()
+
+
+@dataclass
+class Session:
+    """Lasts as long as the process that holds the driver."""
+
+    settings: Settings
+    journal: Journal
+    entry_points: EntryPoints
+    """The loader's, or the driver's where there is no loader."""
+    driver_entry_points: EntryPoints
+    overlay: Callable[[str, int], int]
+    """Gives the address to call for a command: its own, unless a fault was injected."""
+    device_index: int = 0
+    card: Card | None = None
+    """That of --drm-device, or the reference driver's."""
+    scope: Scope = field(default_factory=Scope)
+    missing_servers: dict[str, str] = field(default_factory=dict)
+    validation_messages: list[str] = field(default_factory=list)
+    stop_invalid_calls: bool = False
+    """Have the validation layer refuse a call that it reports, and not pass it on."""
+    cases_begun: int = 0
+    abandoned: bool = False
+    """Set where the process is unfit for more: nothing is destroyed, and the next case gets a new one."""
+
+    @property
+    def patience(self) -> float:
+        """Seconds to wait for what must come, well within the case's time limit."""
+        return self.settings.case_timeout / 6
+
+
+class Context(Scope):
+    """Lasts for one attempt at one case."""
+
+    def __init__(
+        self, session: Session, command: str = "", platform: str = "", variant: str = "", fresh: bool = False
+    ) -> None:
+        super().__init__()
+        self.session, self.command, self.platform, self.variant = session, command, platform, variant
+        self.fresh = fresh
+        session.cases_begun += bool(command)
+        self.requirement_id = ""
+        self.note = ""
+        """Something that a reader of any verdict should know, such as that the loader answered."""
+
+    @classmethod
+    def provide(cls, context: "Context") -> "Context":
+        return context
+
+    def get(self, kind: type[T]) -> T:
+        provider: Any = kind
+        return self.keep(kind, lambda: cast(T, provider.provide(self)))

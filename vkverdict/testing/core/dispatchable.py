@@ -1,0 +1,63 @@
+"""The objects that Vulkan commands are called on."""
+
+from typing import Any
+
+from vkverdict.api import registry
+from vkverdict.api.dispatch import Call, Dispatch
+from vkverdict.api.values import Handle
+from vkverdict.testing.core.context import Session
+from vkverdict.testing.verbs import driver_lacks
+
+
+class Dispatchable:
+    """Calls a command with its own handle first. It skips the case where the driver does not offer the
+    command, so that the suite never makes such a call."""
+
+    def __init__(
+        self, session: Session, dispatch: Dispatch, handle: Handle | None, available: frozenset[str]
+    ) -> None:
+        self.session, self.dispatch, self.available = session, dispatch, available
+        self.handle: Any = handle
+        self._offered: set[str] = set()
+
+    def call(self, command: str, *arguments: Any) -> Call:
+        self.require_command(command)
+        return self.dispatch.call(command, *([] if self.handle is None else [self.handle]), *arguments)
+
+    def has(self, name: str) -> bool:
+        """Whether a command, structure, enumerant, extension or VK_VERSION_x_y can be used here."""
+        return registry.satisfied(needs_of(name), self.available)
+
+    def require(self, *names: str) -> None:
+        for name in names:
+            if not self.has(name):
+                driver_lacks(self._lacking(needs_of(name)))
+
+    def require_command(self, command: str) -> None:
+        if command not in self._offered:
+            self.require(command)
+            self._offered.add(command)
+
+    def _lacking(self, needs: str) -> str:
+        return " or ".join(
+            dict.fromkeys(name for name in registry.names_in_condition(needs) if name not in self.available)
+        )
+
+
+def needs_of(name: str) -> str:
+    match registry.kind(name):
+        case "command":
+            return registry.command(name).needs
+        case "struct":
+            return registry.structure(name).needs
+        case "constant":
+            return registry.constant(name).needs
+    return name
+
+
+def versions_up_to(api_version: int) -> frozenset[str]:
+    return frozenset(f"VK_VERSION_1_{minor}" for minor in range((api_version >> 12 & 0x3FF) + 1))
+
+
+def version_text(version: int) -> str:
+    return f"{version >> 22 & 0x7F}.{version >> 12 & 0x3FF}.{version & 0xFFF}"

@@ -1,0 +1,53 @@
+"""Tells the loader from the driver: it answers some commands itself, and stands in for absent ones."""
+
+from vkverdict.api import registry
+from vkverdict.testing.core.context import Context
+from vkverdict.testing.core.dispatchable import Dispatchable
+from vkverdict.testing.core.instances import Library
+from vkverdict.testing.verbs import Claim, expect, require
+
+_LOADER_ANSWERED = "The loader answered in the driver's place. --loader none tests the driver's own answer."
+
+
+def note_loader(context: Context) -> None:
+    """For a command whose answer the loader puts together from the driver's."""
+    if context.session.entry_points.is_loader:
+        context.note = _LOADER_ANSWERED
+
+
+def loader_answered(context: Context) -> bool:
+    return context.note == _LOADER_ANSWERED
+
+
+def require_in_driver(context: Context, command: str) -> None:
+    """Skips where the loader stands in for an instance's command that the driver does not have."""
+    session = context.session
+    if loader_answered(context) and registry.command(command).parameters[0].type == "VkInstance":
+        Library.of(session, session.driver_entry_points).shared_instance().require_command(command)
+
+
+def require_loader(context: Context) -> None:
+    """For a command that a loader never passes on, so that a driver on its own need not provide it."""
+    require(context.session.entry_points.is_loader, "layers are the loader's job, and this run has no loader")
+    context.note = "The loader answered: drivers have no part in this command."
+
+
+def _own_function_exists(context: Context, command: str) -> bool:
+    """False only where the driver itself advertises a physical-device command and has no function for it."""
+    session, signature = context.session, registry.command(command)
+    if not session.entry_points.is_loader or signature.parameters[0].type != "VkPhysicalDevice":
+        return True
+    instance = Library.of(session, session.driver_entry_points).shared_instance()
+    # Layers are the loader's business, and the loader gives NULL for the commands of a device's extensions.
+    advertised = any(
+        name in instance.available
+        for name in registry.names_in_condition(signature.needs)
+        if "VERSION" not in name
+    )
+    return not (advertised and instance.has(command)) or instance.dispatch.has(command)
+
+
+def expect_provided(context: Context, caller: Dispatchable, command: str) -> None:
+    provided = caller.dispatch.has(command) and _own_function_exists(context, command)
+    expected = Claim("a function", function=command)
+    expect(provided, expected, "a function" if provided else f"NULL for {command}")

@@ -1,0 +1,28 @@
+"""Displays, planes, modes and DRM connectors."""
+
+from vkverdict.testing.display.connectors import Drm
+from vkverdict.testing.display.displays import (
+    CAPABILITIES,
+    DISPLAYS,
+    MODES,
+    PLANES,
+    SUPPORTED_DISPLAYS,
+    Scanout,
+    create_mode,
+    display_surface_info,
+    is_accepted,
+    planes_by_display,
+    record_layout,
+    some_modes,
+    some_planes,
+    some_scanouts,
+    with_enough_memory,
+)
+from vkverdict.testing.display.lifetime import name_now, names_listed_by, on_the_stack, other_display_calls
+from vkverdict.testing.display.plane_surfaces import (
+    CREATE,
+    configurations,
+    create_surface,
+    display_state,
+    gave_a_handle,
+)

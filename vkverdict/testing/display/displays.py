@@ -1,0 +1,215 @@
+"""Displays, planes and modes. A case that fails while a monitor comes or goes is run again."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import cycle, product
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.dispatch import Call
+from vkverdict.api.outputs import Out
+from vkverdict.api.values import Handle, Struct
+from vkverdict.testing.contract.arrays import ArrayQuery, fetch
+from vkverdict.testing.contract.values import ValueQuery, ValueRow
+from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked, nothing_to_check, record_answer, require_some
+
+DISPLAYS = "vkGetPhysicalDeviceDisplayPropertiesKHR"
+PLANES = "vkGetPhysicalDeviceDisplayPlanePropertiesKHR"
+SUPPORTED_DISPLAYS = "vkGetDisplayPlaneSupportedDisplaysKHR"
+MODES = "vkGetDisplayModePropertiesKHR"
+CAPABILITIES = "vkGetDisplayPlaneCapabilitiesKHR"
+MOST_PAIRS = 200
+"""Up to this many pairs of a mode and a plane are all tried."""
+
+
+@dataclass(frozen=True)
+class Plane:
+    gpu: PhysicalDevice
+    index: int
+    properties: Struct
+    count: int
+    """How many planes the device has."""
+
+    def supported_displays(self) -> list[Any]:
+        return self._supported
+
+    @cached_property
+    def _supported(self) -> list[Any]:
+        return fetch(self.gpu, SUPPORTED_DISPLAYS, self.index, may_change=True)
+
+    def __repr__(self) -> str:
+        return f"plane {self.index} {self.properties!r}"
+
+
+@dataclass(frozen=True)
+class Scanout:
+    """A mode of a display, on a plane that supports that display."""
+
+    display: Struct = field(repr=False)
+    mode: Struct
+    plane: Plane
+
+    @property
+    def query(self) -> ValueQuery:
+        return ValueQuery(self.plane.gpu, ValueRow(CAPABILITIES), (self.mode.displayMode, self.plane.index))
+
+    def is_accepted(self) -> bool:
+        return _was_accepted(self.query.ask())
+
+    def capabilities(self) -> Struct:
+        found: Struct = self.query.answered().out
+        return found
+
+    @property
+    def plane_info(self) -> Struct:
+        return Struct("VkDisplayPlaneInfo2KHR", mode=self.mode.displayMode, planeIndex=self.plane.index)
+
+    @cached_property
+    def alpha_modes(self) -> list[Any]:
+        return list(self.capabilities().supportedAlpha.known_bits())
+
+    def surface_info(self) -> Struct | None:
+        """None where no alpha mode or no transform is supported, so that no surface would be valid."""
+        transforms = self.display.supportedTransforms.known_bits()
+        if not self.alpha_modes or not transforms:
+            return None
+        stack_index, region = self.plane.properties.currentStackIndex, self.mode.parameters.visibleRegion
+        if self.display.planeReorderPossible:
+            stack_index = min(stack_index, self.plane.count - 1)
+        largest = self.plane.gpu.properties.limits.maxImageDimension2D
+        return Struct(
+            "VkDisplaySurfaceCreateInfoKHR",
+            displayMode=self.mode.displayMode,
+            planeIndex=self.plane.index,
+            planeStackIndex=stack_index,
+            transform=transforms[0],
+            globalAlpha=1.0,
+            alphaMode=self.alpha_modes[0],
+            imageExtent=region.but(width=min(region.width, largest), height=min(region.height, largest)),
+        )
+
+
+def displays_of(gpu: PhysicalDevice) -> list[Struct]:
+    return fetch(gpu, DISPLAYS, may_change=True)
+
+
+def planes_of(gpu: PhysicalDevice) -> list[Plane]:
+    found = fetch(gpu, PLANES, may_change=True)
+    return [Plane(gpu, index, properties, len(found)) for index, properties in enumerate(found)]
+
+
+def modes_of(gpu: PhysicalDevice, display: int) -> list[Struct]:
+    return fetch(gpu, MODES, display, may_change=True)
+
+
+def some_displays(gpu: PhysicalDevice) -> list[Struct]:
+    """The displays that can be passed back to the driver; a skip if there is none."""
+    return require_some(_with_handles(displays_of(gpu), "display"), "the device has no display")
+
+
+def some_planes(gpu: PhysicalDevice) -> list[Plane]:
+    return require_some(planes_of(gpu), "the device has no plane")
+
+
+def usable_modes(gpu: PhysicalDevice, display: Struct) -> list[Struct]:
+    """The modes that can be passed back to the driver."""
+    return _with_handles(modes_of(gpu, display.display), "displayMode")
+
+
+def some_modes(gpu: PhysicalDevice) -> list[tuple[Struct, list[Struct]]]:
+    """Each display with those of its modes whose parameters may be passed back; a skip if there is none."""
+    found = [
+        (display, [mode for mode in usable_modes(gpu, display) if _are_above_zero(mode.parameters)])
+        for display in some_displays(gpu)
+    ]
+    return require_some([(display, modes) for display, modes in found if modes], "no display has a mode")
+
+
+def is_accepted(gpu: PhysicalDevice, display: int) -> bool:
+    return _was_accepted(ArrayQuery(gpu, MODES, (display,)).ask(None).call)
+
+
+def planes_by_display(gpu: PhysicalDevice) -> defaultdict[int, list[Plane]]:
+    found: defaultdict[int, list[Plane]] = defaultdict(list)
+    for plane in planes_of(gpu):
+        for display in dict.fromkeys(plane.supported_displays()):
+            found[display].append(plane)
+    return found
+
+
+def some_scanouts(gpu: PhysicalDevice) -> list[Scanout]:
+    """Every mode on every plane of its display; of very many, enough to use each mode and each plane."""
+    displays, planes = some_displays(gpu), planes_by_display(gpu)
+    choices = [(display, usable_modes(gpu, display), planes[display.display]) for display in displays]
+    choices = [(display, modes, planes) for display, modes, planes in choices if modes and planes]
+    require_some(choices, "no display has both a mode and a plane")
+    if sum(len(modes) * len(planes) for _, modes, planes in choices) > MOST_PAIRS:
+        return list(_covering(choices))
+    return [Scanout(display, *pair) for display, modes, planes in choices for pair in product(modes, planes)]
+
+
+def _covering(choices: list[tuple[Struct, list[Struct], list[Plane]]]) -> Iterator[Scanout]:
+    used: set[int] = set()
+    for display, modes, planes in choices:
+        unused = [plane for plane in planes if plane.index not in used]
+        used.update(plane.index for plane in unused)
+        pairs = zip(cycle(modes), cycle(unused or planes), strict=False)
+        for _ in range(max(len(modes), len(unused))):
+            yield Scanout(display, *next(pairs))
+
+
+def display_surface_info(gpu: PhysicalDevice) -> Struct:
+    """How to make a surface on the first display that has a mode and a free plane."""
+    displays, planes = some_displays(gpu), planes_by_display(gpu)
+    for display in displays:
+        owners = (vk.VK_NULL_HANDLE, display.display)
+        free = [plane for plane in planes[display.display] if plane.properties.currentDisplay in owners]
+        for plane, mode in product(free, usable_modes(gpu, display) if free else ()):
+            if info := Scanout(display, mode, plane).surface_info():
+                return info
+    nothing_to_check("no display has a mode and a free plane")
+
+
+def create_mode(
+    gpu: PhysicalDevice, display: Struct, parameters: Struct, allocator: Any = None, **members: Any
+) -> Call:
+    """Only for a fresh instance, since a mode cannot be destroyed."""
+    info = Struct("VkDisplayModeCreateInfoKHR", parameters=parameters, **members)
+    call = gpu.call("vkCreateDisplayModeKHR", display.display, info, allocator, Out())
+    return call if allocator else with_enough_memory(call)
+
+
+def with_enough_memory(call: Call) -> Call:
+    """A call that ran out of memory says nothing of its arguments."""
+    if call.result in OUT_OF_MEMORY:
+        blocked(f"{call.command} returned {call.result!r}")
+    return call
+
+
+def record_layout(displays: list[Struct], planes: list[Plane]) -> None:
+    """Keep which planes serve which displays, for the drawing in the HTML report."""
+    position = {entry.display: index for index, entry in enumerate(displays)}
+    links = [
+        {
+            "displays": [position[handle] for handle in plane.supported_displays() if handle in position],
+            "current": position.get(plane.properties.members["currentDisplay"]),
+            "stack": plane.properties.members["currentStackIndex"],
+        }
+        for plane in planes
+    ]
+    record_answer("display layout", {"displays": displays, "planes": links})
+
+
+def _with_handles(entries: list[Struct], member: str) -> list[Struct]:
+    return [entry for entry in entries if isinstance(entry.members[member], Handle) and entry.members[member]]
+
+
+def _was_accepted(call: Call) -> bool:
+    return not with_enough_memory(call).failed
+
+
+def _are_above_zero(parameters: Struct) -> bool:
+    return bool(parameters.visibleRegion.width and parameters.visibleRegion.height and parameters.refreshRate)

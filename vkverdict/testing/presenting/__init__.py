@@ -1,1 +1,0 @@
-"""Swapchains: making them, drawing on their images without shaders, and seeing what reaches the window."""

@@ -1,0 +1,184 @@
+"""A real surface on the case's platform."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from vkverdict.api import registry, vk
+from vkverdict.api.arguments import Frame
+from vkverdict.api.c_types import ffi
+from vkverdict.api.callbacks import number
+from vkverdict.api.outputs import Out
+from vkverdict.api.values import Handle, Struct
+from vkverdict.catalogue.model import SURFACELESS
+from vkverdict.testing.contract.arrays import ArrayQuery, fetch
+from vkverdict.testing.contract.values import query_value
+from vkverdict.testing.core.context import Context, Scope, Session
+from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.display.displays import display_surface_info
+from vkverdict.testing.verbs import blocked, driver_lacks, machine_lacks, require_success
+from vkverdict.window_systems.glfw import Desktop, NoWindowError, Window
+from vkverdict.window_systems.servers import WINDOW_SYSTEMS
+
+CREATE_COMMANDS = {
+    "xcb": "vkCreateXcbSurfaceKHR",
+    "xlib": "vkCreateXlibSurfaceKHR",
+    "wayland": "vkCreateWaylandSurfaceKHR",
+    "headless": "vkCreateHeadlessSurfaceEXT",
+    "display": "vkCreateDisplayPlaneSurfaceKHR",
+}
+_MOST_FAMILIES = 32
+# VkIcdWsiPlatform, from the loader's interface to drivers.
+_ICD_PLATFORMS = {"wayland": 1, "xcb": 3, "xlib": 4, "display": 8, "headless": 9}
+
+
+@dataclass(frozen=True)
+class Surface:
+    """One that the device can present to. For `surfaceless` the handle is VK_NULL_HANDLE."""
+
+    gpu: PhysicalDevice
+    platform: str
+    handle: int
+    window: Window | None = None
+    family: int = 0
+    """The first queue family that can present to it."""
+
+    @classmethod
+    def provide(cls, context: Context) -> "Surface":
+        """Shared between cases: one that resizes the window or makes a swapchain calls `new_surface`."""
+        gpu, platform = context.get(PhysicalDevice), context.platform
+        return (
+            cls(gpu, platform, vk.VK_NULL_HANDLE) if platform == SURFACELESS else shared_surface(context, gpu)
+        )
+
+    def info(self, mode: int | None = None) -> Struct:
+        """The argument of the `2` queries, for one present mode or for none."""
+        chain = [] if mode is None else [Struct("VkSurfacePresentModeKHR", presentMode=mode)]
+        return Struct(
+            "VkPhysicalDeviceSurfaceInfo2KHR", surface=self.handle, **({"pNext": chain} if chain else {})
+        )
+
+    def argument_for(self, command: str) -> Any:
+        takes_info = any(field.name == "pSurfaceInfo" for field in registry.command(command).parameters)
+        return self.info() if takes_info else self.handle
+
+    def capabilities(self) -> Struct:
+        found: Struct = query_value(self.gpu, "vkGetPhysicalDeviceSurfaceCapabilitiesKHR", self.handle).out
+        return found
+
+    def formats(self) -> list[Struct]:
+        return fetch(self.gpu, "vkGetPhysicalDeviceSurfaceFormatsKHR", self.handle)
+
+    def present_modes(self) -> list[Any]:
+        return fetch(self.gpu, "vkGetPhysicalDeviceSurfacePresentModesKHR", self.handle)
+
+
+def shared_handle(context: Context, gpu: PhysicalDevice) -> Handle:
+    """The shared surface of the device's instance, whether or not the device can present to it."""
+    platform, scope = context.platform, gpu.instance.scope
+    gpu.instance.require_command(CREATE_COMMANDS[platform])
+    return scope.keep((Handle, platform), lambda: _create(gpu, platform, shared_window(context), scope))
+
+
+def shared_surface(context: Context, gpu: PhysicalDevice) -> Surface:
+    handle = shared_handle(context, gpu)
+    return gpu.instance.scope.keep(
+        (Surface, context.platform),
+        lambda: presentable(gpu, context.platform, handle, shared_window(context)),
+    )
+
+
+def new_surface(context: Context, size: tuple[int, int] = (96, 64), visible: bool = False) -> Surface:
+    """A surface on a window of its own. Both go when the case ends."""
+    gpu, platform = context.get(PhysicalDevice), context.platform
+    gpu.instance.require_command(CREATE_COMMANDS[platform])
+    window = new_window(context.session, platform, context, size, visible)
+    return presentable(gpu, platform, _create(gpu, platform, window, context), window)
+
+
+def shared_window(context: Context) -> Window | None:
+    session, platform = context.session, context.platform
+    key = (Window, WINDOW_SYSTEMS.get(platform))
+    return session.scope.keep(key, lambda: new_window(session, platform, Scope(), (96, 64), False))
+
+
+def new_window(
+    session: Session, platform: str, owner: Scope, size: tuple[int, int], visible: bool
+) -> Window | None:
+    """None on a platform that has no windows."""
+    system = WINDOW_SYSTEMS.get(platform)
+    if not system:
+        return None
+    if system not in session.missing_servers:
+        try:
+            desktop = session.scope.keep((Desktop, system), lambda: Desktop(system, session.journal))
+            window = Window(desktop, size, visible)
+            owner.defer(window.close)
+            return window
+        except NoWindowError as error:
+            session.missing_servers[system] = str(error)
+    machine_lacks(session.missing_servers[system])
+
+
+def create_info(gpu: PhysicalDevice, platform: str, window: Window | None) -> Struct:
+    if not window:
+        return (
+            display_surface_info(gpu) if platform == "display" else Struct("VkHeadlessSurfaceCreateInfoEXT")
+        )
+    if platform == "wayland":
+        return Struct("VkWaylandSurfaceCreateInfoKHR", display=window.desktop.display, surface=window.native)
+    if platform == "xlib":
+        return Struct("VkXlibSurfaceCreateInfoKHR", dpy=window.desktop.display, window=window.native)
+    try:
+        return Struct(
+            "VkXcbSurfaceCreateInfoKHR", connection=window.desktop.xcb_connection(), window=window.native
+        )
+    except NoWindowError as error:
+        machine_lacks(str(error))
+
+
+def _create(gpu: PhysicalDevice, platform: str, window: Window | None, owner: Scope) -> Handle:
+    return create_surface(gpu, platform, create_info(gpu, platform, window), owner)
+
+
+def create_surface(gpu: PhysicalDevice, platform: str, info: Struct, owner: Scope) -> Handle:
+    instance, command = gpu.instance, CREATE_COMMANDS[platform]
+    if instance.dispatch.has(command):
+        handle: Handle = require_success(instance.call(command, info, None, Out())).out
+        if not handle:
+            blocked(f"{command} gave VK_NULL_HANDLE")
+        if instance.dispatch.has("vkDestroySurfaceKHR"):
+            owner.defer(instance.call, "vkDestroySurfaceKHR", handle, None)
+    else:
+        memory = _surface_as_a_loader_makes_it(platform, info)
+        owner.defer(ffi.release, memory)
+        handle = Handle(number(memory), "VkSurfaceKHR")
+    handle.label = f"{platform} surface"
+    return handle
+
+
+def _surface_as_a_loader_makes_it(platform: str, info: Struct) -> Any:
+    """A driver may leave surfaces to the loader. A VkIcdSurface is the platform, then the info."""
+    members = Frame().packed(info.struct_name, info)[
+        ffi.offsetof("VkXcbSurfaceCreateInfoKHR", "connection") :
+    ]
+    header = bytes(ffi.buffer(ffi.new("int32_t *", _ICD_PLATFORMS[platform])))
+    return ffi.new("char[]", header.ljust(ffi.sizeof("void *"), b"\0") + members)
+
+
+def family_indices(gpu: PhysicalDevice) -> range:
+    """No more than a plain count query gives, which is what valid usage goes by."""
+
+    def count() -> int:
+        claimed = ArrayQuery(gpu, "vkGetPhysicalDeviceQueueFamilyProperties").ask(None).count
+        return min(claimed or _MOST_FAMILIES, len(gpu.queue_families()), _MOST_FAMILIES)
+
+    return range(gpu.session.scope.keep(("family count", gpu.session.device_index), count))
+
+
+def presentable(gpu: PhysicalDevice, platform: str, handle: Handle, window: Window | None) -> Surface:
+    for family in family_indices(gpu):
+        call = require_success(gpu.call("vkGetPhysicalDeviceSurfaceSupportKHR", family, handle, Out()))
+        if call.out:
+            handle.prepared_by = (call.entry,)
+            return Surface(gpu, platform, handle, window, family)
+    driver_lacks(f"a queue family that can present to this {platform} surface")

@@ -1,0 +1,58 @@
+"""Surfaces whose windows change under them, and queries that take a window system's own handles."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from vkverdict.testing.core.context import Context
+from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.surface.surfaces import Surface, create_info, new_surface, shared_window
+from vkverdict.testing.verbs import rerun_if
+from vkverdict.window_systems.x11 import default_visual
+
+# Larger, smaller, taller than wide, the smallest, and a width that no byte holds.
+_SIZES = ((200, 120), (31, 77), (1, 1), (1027, 3))
+
+
+def surfaces_in_state(context: Context, state: str) -> Iterator[Surface]:
+    """Yields a surface at each moment when it is to be judged: `created`, `resized` or `two-windows`."""
+    if state == "created":
+        yield context.get(Surface)
+        return
+    surface = new_surface(context)
+    if state == "two-windows":
+        yield from (new_surface(context, (50, 130)), surface)
+        return
+    # A driver that keeps its first answer shows only if it was asked before the resize.
+    yield surface
+    for size in _SIZES if surface.window else ():
+        assert surface.window
+        surface.window.resize(size)
+        yield surface
+
+
+def window_size(context: Context, surface: Surface) -> tuple[int, int]:
+    """The size now. If a window manager changes it while the case runs, the case is run again."""
+    window = surface.window
+    assert window
+    size = window.measure()
+    asked = window.size
+    rerun_if(lambda: window.size == asked and window.measure() != size)
+    return size
+
+
+def surface_without_window(context: Context) -> Surface:
+    """An X11 surface whose window was destroyed, as any client of the server may do at any time."""
+    surface = new_surface(context)
+    assert surface.window
+    surface.window.close()
+    return surface
+
+
+def connection_arguments(context: Context) -> tuple[Any, ...]:
+    """What the platform's presentation-support query takes behind the queue family."""
+    window = shared_window(context)
+    assert window
+    info = create_info(context.get(PhysicalDevice), context.platform, window)
+    if context.platform == "wayland":
+        return (info.display,)
+    return info.connection if context.platform == "xcb" else info.dpy, default_visual(window.desktop.display)

@@ -1,0 +1,42 @@
+"""Swapchains: making them, drawing on their images without shaders, and seeing what reaches the window."""
+
+from vkverdict.testing.swapchain.create_infos import varied
+from vkverdict.testing.swapchain.frames import (
+    LARGER,
+    SHORT_TIMEOUT,
+    SMALLER,
+    acquisitions,
+    exhaust,
+    expect_presented,
+    require_working,
+    take_several,
+    visible_pattern,
+)
+from vkverdict.testing.swapchain.images import extent, keep_busy
+from vkverdict.testing.swapchain.pictures import Rectangle, solid
+from vkverdict.testing.swapchain.scaling import placed, quarters
+from vkverdict.testing.swapchain.screen import (
+    expect_contents,
+    expect_contents_survive,
+    expect_picture,
+    is_readable,
+)
+from vkverdict.testing.swapchain.support import SHARED_MODES, WINDOW_SIZE
+from vkverdict.testing.swapchain.swapchains import USABLE, present
+from vkverdict.testing.swapchain.timing import (
+    MILLISECOND,
+    DisplayTimingWsi,
+    PresentTimingWsi,
+    target_time,
+    timing_requests,
+    watch_future_frame,
+)
+from vkverdict.testing.swapchain.views import (
+    bind_alias,
+    create_alias,
+    create_view,
+    draw_through,
+    render_colour,
+    stored_as,
+)
+from vkverdict.testing.swapchain.wayland import WaylandTrace

@@ -1,0 +1,119 @@
+"""For each member of VkSwapchainCreateInfoKHR, the changes to a plain swapchain that the surface allows."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.values import Flags, Struct
+from vkverdict.testing.surface.queries import size_of
+from vkverdict.testing.surface.surfaces import family_indices
+from vkverdict.testing.swapchain.images import extent
+from vkverdict.testing.swapchain.support import MOST_IMAGES, SurfaceSupport
+
+Changes = dict[str, Any]
+# A compositor need not cope with a larger window, and what it would refuse is not the driver's doing.
+_LONGEST_SIDE = 4096
+_MOST_LAYERS = 4
+_COLOUR = vk.VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
+_ATTACHMENT_ONLY = vk.VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT
+
+
+def present_modes(support: SurfaceSupport) -> Iterator[Changes]:
+    for mode in support.modes:
+        yield {"presentMode": mode}
+        yield {
+            "presentMode": mode,
+            "imageUsage": _usage(sum(support.bits(support.usage_for(mode))) & ~_ATTACHMENT_ONLY),
+        }
+
+
+def formats(support: SurfaceSupport) -> Iterator[Changes]:
+    return ({"imageFormat": one.format, "imageColorSpace": one.colorSpace} for one in support.formats)
+
+
+def usages(support: SurfaceSupport) -> Iterator[Changes]:
+    """Each bit alone where that is valid, and otherwise with what it needs."""
+    supported = support.capabilities.supportedUsageFlags
+    companions = {
+        _ATTACHMENT_ONLY: _COLOUR,
+        vk.VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT: _COLOUR | vk.VK_IMAGE_USAGE_SAMPLED_BIT,
+    }
+    for bit in support.bits(supported):
+        usage = bit | companions.get(bit, 0)
+        if not usage & ~supported:
+            yield {"imageUsage": _usage(usage)}
+
+
+def chained_usages(support: SurfaceSupport) -> Iterator[Changes]:
+    """The chained structure replaces imageUsage, so that member may be empty."""
+    support.device.require("VkImageUsageFlags2CreateInfoKHR")
+    for changes in usages(support):
+        if info := support.create_info(**changes):
+            usage = Struct("VkImageUsageFlags2CreateInfoKHR", usage=info.imageUsage)
+            yield {"imageFormat": info.imageFormat, "pNext": usage}
+
+
+def transforms(support: SurfaceSupport) -> Iterator[Changes]:
+    return ({"preTransform": bit} for bit in support.bits(support.capabilities.supportedTransforms))
+
+
+def alpha_modes(support: SurfaceSupport) -> Iterator[Changes]:
+    return ({"compositeAlpha": bit} for bit in support.bits(support.capabilities.supportedCompositeAlpha))
+
+
+def image_counts(support: SurfaceSupport) -> Iterator[Changes]:
+    fewest, most = support.capabilities.minImageCount, support.capabilities.maxImageCount
+    counts = {support.image_count(count) for count in (fewest, fewest + 1, fewest + 2, max(fewest, 8))}
+    return ({"minImageCount": count} for count in sorted(counts | {most}) if 0 < count <= MOST_IMAGES)
+
+
+def extents(support: SurfaceSupport) -> Iterator[Changes]:
+    """The spec leaves any extent but the current one to the platform, unless the swapchain sets it."""
+    current = size_of(support.capabilities.currentExtent)
+    wanted = [(1, 1), (33, 17), (256, 256), (_LONGEST_SIDE, 1), (1, _LONGEST_SIDE)]
+    sizes = map(support.fitting, wanted if vk.UINT32_MAX in current else [current])
+    return ({"imageExtent": extent(size)} for size in dict.fromkeys(sizes))
+
+
+def array_layers(support: SurfaceSupport) -> Iterator[Changes]:
+    most = min(support.capabilities.maxImageArrayLayers, _MOST_LAYERS)
+    return ({"imageArrayLayers": layers} for layers in range(1, most + 1))
+
+
+def sharing_modes(support: SurfaceSupport) -> Iterator[Changes]:
+    """The list of families means nothing to an exclusive swapchain, and so need not exist."""
+    yield {"imageSharingMode": vk.VK_SHARING_MODE_EXCLUSIVE, "queueFamilyIndexCount": 2}
+    families = list(family_indices(support.surface.gpu))
+    if len(families) > 1:
+        yield {"imageSharingMode": vk.VK_SHARING_MODE_CONCURRENT, "pQueueFamilyIndices": families}
+
+
+def clipping(support: SurfaceSupport) -> Iterator[Changes]:
+    return ({"clipped": clipped} for clipped in (vk.VK_FALSE, vk.VK_TRUE))
+
+
+VARIATIONS: dict[str, Callable[[SurfaceSupport], Iterator[Changes]]] = {
+    "present-mode": present_modes,
+    "format": formats,
+    "usage": usages,
+    "chained-usage": chained_usages,
+    "transform": transforms,
+    "composite-alpha": alpha_modes,
+    "image-count": image_counts,
+    "extent": extents,
+    "array-layers": array_layers,
+    "sharing-mode": sharing_modes,
+    "clipped": clipping,
+}
+
+
+def varied(support: SurfaceSupport, member: str, **fixed: Any) -> Iterator[tuple[Struct, str]]:
+    """Each create info for which the device has images, with a note on what was varied."""
+    for changes in VARIATIONS[member](support):
+        if info := support.create_info(**changes, **fixed):
+            info = info.but(imageUsage=0) if member == "chained-usage" else info
+            yield info, "with " + ", ".join(f"{name}={value!r}" for name, value in changes.items())
+
+
+def _usage(bits: int) -> Flags:
+    return Flags(bits, "VkImageUsageFlags")

@@ -1,0 +1,196 @@
+"""A queue that can present, with its device and what it takes to run transfer commands. Cases share it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from vkverdict.api import registry, vk
+from vkverdict.api.c_types import ffi
+from vkverdict.api.outputs import Out
+from vkverdict.api.values import Handle, Struct
+from vkverdict.testing.core.context import Scope
+from vkverdict.testing.core.dispatchable import Dispatchable
+from vkverdict.testing.devices import Device, PhysicalDevice
+from vkverdict.testing.verbs import Skipped, blocked, require_success
+
+SWAPCHAIN = "VK_KHR_swapchain"
+BUFFER_SIZE = 1 << 18
+_OPTIONAL = (
+    "VK_EXT_attachment_feedback_loop_layout",
+    "VK_EXT_present_mode_fifo_latest_ready",
+    "VK_EXT_swapchain_maintenance1",
+    "VK_KHR_extended_flags",
+    "VK_KHR_incremental_present",
+    "VK_KHR_present_mode_fifo_latest_ready",
+    "VK_KHR_shared_presentable_image",
+    "VK_KHR_swapchain_maintenance1",
+    "VK_KHR_swapchain_mutable_format",
+)
+_FEATURES = (
+    "VkPhysicalDeviceAttachmentFeedbackLoopLayoutFeaturesEXT",
+    "VkPhysicalDeviceExtendedFlagsFeaturesKHR",
+    "VkPhysicalDevicePresentModeFifoLatestReadyFeaturesKHR",
+    "VkPhysicalDeviceSwapchainMaintenance1FeaturesKHR",
+)
+_PROBE = 0x5EEDC0DE
+
+
+class PresentQueue(Dispatchable):
+    def __init__(self, device: Device) -> None:
+        self.device, handle = device, device.call("vkGetDeviceQueue", device.family, 0, Out()).out
+        handle.label = "queue"
+        super().__init__(device.session, device.dispatch, handle, device.available)
+        pool = Struct("VkCommandPoolCreateInfo", queueFamilyIndex=device.family)
+        self._pool = self.make(device.scope, pool)
+        usage = vk.VK_BUFFER_USAGE_TRANSFER_SRC_BIT | vk.VK_BUFFER_USAGE_TRANSFER_DST_BIT
+        self.buffer = self.make(device.scope, Struct("VkBufferCreateInfo", size=BUFFER_SIZE, usage=usage))
+        self._mapped = self._back_buffer_with_memory()
+        self.has_waited_in_vain = False
+
+    @classmethod
+    def shared(
+        cls,
+        gpu: PhysicalDevice,
+        family: int,
+        extended: bool,
+        more_extensions: tuple[str, ...] = (),
+        more_features: tuple[Struct, ...] = (),
+    ) -> "PresentQueue":
+        """With VK_KHR_swapchain alone, or with the extensions to it that many cases share."""
+
+        def make() -> PresentQueue | Skipped:
+            try:
+                extensions, features = _extras(gpu) if extended else ([], [])
+                extensions = [SWAPCHAIN, *extensions, *more_extensions]
+                return cls(Device(gpu, gpu.instance.scope, extensions, [*features, *more_features], family))
+            except Skipped as reason:
+                return reason
+
+        # A refusal is kept too, or each case would make one more device.
+        made = gpu.instance.scope.keep((cls, family, extended, more_extensions, more_features), make)
+        if isinstance(made, Skipped):
+            raise Skipped(made.kind, made.detail)
+        return made
+
+    def make(self, owner: Scope, info: Struct) -> Handle:
+        """Any object with a plain create command, by its VkXCreateInfo."""
+        kind = info.struct_name.removeprefix("Vk").removesuffix("CreateInfo")
+        handle: Handle = require_success(self.device.call(f"vkCreate{kind}", info, None, Out())).out
+        if not handle:
+            blocked(f"vkCreate{kind} gave a null handle")
+        owner.defer(self.device.call, f"vkDestroy{kind}", handle, None)
+        return handle
+
+    def record(self, owner: Scope, commands: Callable[[Dispatchable], None]) -> Handle:
+        info = Struct("VkCommandBufferAllocateInfo", commandPool=self._pool, commandBufferCount=1)
+        handle: Handle = require_success(self.device.call("vkAllocateCommandBuffers", info, Out())).out
+        owner.defer(self.device.call, "vkFreeCommandBuffers", self._pool, 1, [handle])
+        recorder = Dispatchable(self.session, self.dispatch, handle, self.available)
+        require_success(recorder.call("vkBeginCommandBuffer", Struct("VkCommandBufferBeginInfo")))
+        commands(recorder)
+        require_success(recorder.call("vkEndCommandBuffer"))
+        return handle
+
+    def submit(
+        self,
+        buffers: Sequence[int] = (),
+        wait: Sequence[int] = (),
+        signal: Sequence[int] = (),
+        fence: int = 0,
+    ) -> None:
+        info = Struct(
+            "VkSubmitInfo",
+            pWaitSemaphores=list(wait),
+            pWaitDstStageMask=[vk.VK_PIPELINE_STAGE_ALL_COMMANDS_BIT] * len(wait),
+            pCommandBuffers=list(buffers),
+            pSignalSemaphores=list(signal),
+        )
+        require_success(self.call("vkQueueSubmit", 1, [info], fence))
+
+    def wait_idle(self) -> None:
+        require_success(self.call("vkQueueWaitIdle"))
+
+    def becomes_signaled(self, fence: int, judged: bool = True) -> bool:
+        """Once a fence has stayed unsignaled, only a case that is about it waits as long again."""
+        seconds = self.session.patience / (50 if self.has_waited_in_vain and not judged else 1)
+        call = self.device.call("vkWaitForFences", 1, [fence], vk.VK_TRUE, int(seconds * 1e9))
+        if call.result == vk.VK_TIMEOUT:
+            self.has_waited_in_vain = True
+            return False
+        return bool(require_success(call))
+
+    def is_signaled(self, fence: int) -> bool:
+        call = self.device.call("vkGetFenceStatus", fence)
+        return call.result != vk.VK_NOT_READY and bool(require_success(call))
+
+    def buffer_contents(self, size: int) -> bytes:
+        return bytes(ffi.buffer(ffi.cast("char *", self._mapped), size))
+
+    def require_real_work(self) -> None:
+        """A stand-in device accepts commands and runs none. No swapchain rule is about that."""
+        if not self.device.scope.keep("runs commands", self._runs_commands):
+            blocked("the device does not carry out transfer commands")
+
+    def _runs_commands(self) -> bool:
+        def fill(recorder: Dispatchable) -> None:
+            recorder.call("vkCmdFillBuffer", self.buffer, 0, 4, _PROBE)
+            memory_barrier(recorder)
+
+        self.submit([self.record(self.device.scope, fill)])
+        self.wait_idle()
+        return self.buffer_contents(4) == _PROBE.to_bytes(4, "little")
+
+    def _back_buffer_with_memory(self) -> int:
+        device = self.device
+        needs = device.call("vkGetBufferMemoryRequirements", self.buffer, Out()).out
+        wanted = vk.VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | vk.VK_MEMORY_PROPERTY_HOST_COHERENT_BIT
+        kinds = device.gpu.call("vkGetPhysicalDeviceMemoryProperties", Out()).out.memoryTypes
+        fitting = [
+            index
+            for index, kind in enumerate(kinds)
+            if needs.memoryTypeBits >> index & 1 and kind.propertyFlags & wanted == wanted
+        ]
+        if not fitting:
+            blocked("the device has no host-coherent memory for a buffer, which every working device has")
+        info = Struct("VkMemoryAllocateInfo", allocationSize=needs.size, memoryTypeIndex=fitting[0])
+        memory = require_success(device.call("vkAllocateMemory", info, None, Out())).out
+        device.scope.defer(device.call, "vkFreeMemory", memory, None)
+        bound = require_success(device.call("vkBindBufferMemory", self.buffer, memory, 0))
+        self.buffer.prepared_by = (bound.entry,)
+        address: int = require_success(
+            device.call("vkMapMemory", memory, 0, BUFFER_SIZE, 0, Out("size_t"))
+        ).out
+        return address or blocked("vkMapMemory gave a null pointer")
+
+
+def memory_barrier(recorder: Dispatchable, *images: Struct) -> None:
+    """Orders all that came before with all that follows, the host's reads included."""
+    write, everything = vk.VK_ACCESS_MEMORY_WRITE_BIT, vk.VK_PIPELINE_STAGE_ALL_COMMANDS_BIT
+    later = write | vk.VK_ACCESS_MEMORY_READ_BIT | vk.VK_ACCESS_HOST_READ_BIT
+    memory = Struct("VkMemoryBarrier", srcAccessMask=write, dstAccessMask=later)
+    windows = everything, everything | vk.VK_PIPELINE_STAGE_HOST_BIT
+    recorder.call(
+        "vkCmdPipelineBarrier", *windows, 0, 1, [memory], 0, None, len(images), list(images) or None
+    )
+
+
+def _extras(gpu: PhysicalDevice) -> tuple[list[str], list[Any]]:
+    extensions = [name for name in _OPTIONAL if name in gpu.extensions and _can_enable(gpu, name)]
+    can_ask = gpu.has("vkGetPhysicalDeviceFeatures2") or gpu.has("vkGetPhysicalDeviceFeatures2KHR")
+    features = [
+        gpu.features(name)
+        for name in _FEATURES
+        if can_ask and registry.satisfied(registry.structure(name).needs, extensions)
+    ]
+    # An extension whose one feature is off offers nothing.
+    for unusable in (one for one in features if not _is_on(one)):
+        needs = registry.names_in_condition(registry.structure(unusable.struct_name).needs)
+        extensions = [name for name in extensions if name not in needs]
+    return extensions, [one for one in features if _is_on(one)]
+
+
+def _is_on(features: Struct) -> bool:
+    return all(value == vk.VK_TRUE for value in features.members.values())
+
+
+def _can_enable(gpu: PhysicalDevice, extension: str) -> bool:
+    return registry.satisfied(registry.extension(extension).needs, gpu.available)

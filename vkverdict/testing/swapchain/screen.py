@@ -1,0 +1,123 @@
+"""Judges pixels: those that the window server shows, and those that an image holds."""
+
+import time
+from collections.abc import Callable, Sequence
+
+from vkverdict.testing.swapchain.pictures import Picture, difference, likeness, wrong_pixels
+from vkverdict.testing.swapchain.swapchains import Swapchain
+from vkverdict.testing.swapchain.texels import Texels
+from vkverdict.testing.swapchain.wsi import Wsi
+from vkverdict.testing.verbs import blocked, expect, machine_lacks, record_pictures
+
+_READABLE = ("xcb", "xlib")
+_LONGEST_PAUSE = 0.05
+
+
+def is_readable(wsi: Wsi) -> bool:
+    return wsi.surface.platform in _READABLE
+
+
+class Screen:
+    """A case's window, as its server has it."""
+
+    def __init__(self, wsi: Wsi) -> None:
+        if not (is_readable(wsi) and wsi.surface.window):
+            machine_lacks(f"a way to read pixels back from a {wsi.surface.platform} surface")
+        self._wsi, self._window = wsi, wsi.surface.window
+
+    def expect_shown(self, swapchain: Swapchain, expected: Picture, note: str = "") -> None:
+        observed, tolerance = self._await(swapchain, expected)
+        if wrong_pixels(expected, observed, tolerance):
+            if not self._window.is_undisturbed():
+                machine_lacks("a window that nothing covers or resizes")
+            note = "; ".join(filter(None, [note, f"the window was watched for {self._wsi.patience:.2g} s"]))
+        expect_picture(expected, observed, tolerance, note)
+
+    def require_working(self) -> None:
+        """Skips unless a plain picture arrives, so that a case blames only what it has varied."""
+        wsi = self._wsi
+        if not wsi.device.scope.keep(("shows", wsi.surface.platform), lambda: Screen(wsi.another())._works()):
+            blocked("a plain picture does not reach the window (see the picture-reaches-window cases)")
+
+    def comes_to_show(self, swapchain: Swapchain, picture: Picture) -> bool:
+        """For a control, which judges nothing."""
+        arrived = not wrong_pixels(picture, *self._await(swapchain, picture))
+        if not arrived and not self._window.is_undisturbed():
+            machine_lacks("a window that nothing covers or resizes")
+        return arrived
+
+    def which(self, swapchain: Swapchain, pictures: Sequence[Picture]) -> int | None:
+        """The number of the picture that the window shows at this moment, if it is one of those."""
+        observed, tolerance = self._look(swapchain)
+        close = (n for n, one in enumerate(pictures) if _starts_alike(one, observed, tolerance))
+        return next((n for n in close if not wrong_pixels(pictures[n], observed, tolerance)), None)
+
+    def _works(self) -> bool:
+        swapchain = self._wsi.swapchain()
+        picture = swapchain.pattern(15)
+        swapchain.show(swapchain.ready_image(picture))
+        arrived = self.comes_to_show(swapchain, picture)
+        swapchain.destroy()
+        return arrived
+
+    def _await(self, swapchain: Swapchain, expected: Picture) -> tuple[Picture, int]:
+        if expected.size != self._window.size:
+            blocked(f"the surface takes no images of its window's size, {self._window.size}")
+        deadline, pause = time.monotonic() + self._wsi.patience, 0.0005
+        while True:
+            is_last = time.monotonic() > deadline
+            observed, tolerance = self._look(swapchain)
+            if is_last or not wrong_pixels(expected, observed, tolerance):
+                return observed, tolerance
+            time.sleep(pause)
+            pause = min(2 * pause, _LONGEST_PAUSE)
+
+    def _look(self, swapchain: Swapchain) -> tuple[Picture, int]:
+        shot = self._window.read() or machine_lacks("an X server that gives the window's pixels")
+        texels = Texels(shot.pixel_size, shot.masks)
+        # One more step for a driver that goes through linear values, or through another depth.
+        return texels.decode(shot.pixels, shot.size), texels.tolerance + swapchain.texels.tolerance + 1
+
+
+def expect_contents(swapchain: Swapchain, index: int, expected: Picture, note: str) -> None:
+    expect_picture(expected, swapchain.contents(index), swapchain.texels.tolerance, note)
+
+
+def require_contents(swapchain: Swapchain, index: int, expected: Picture) -> None:
+    if wrong_pixels(expected, swapchain.contents(index), swapchain.texels.tolerance):
+        blocked("an image does not keep what is copied to it (see the images-keep-what-is-copied cases)")
+
+
+def expect_contents_survive(swapchain: Swapchain, give_back: Callable[[int], object], how: str) -> None:
+    """Draws on each image and gives it back, until one comes round again."""
+    drawn: dict[int, int] = {}
+    while (index := swapchain.take()) not in drawn:
+        drawn[index] = len(drawn)
+        swapchain.draw(index, swapchain.pattern(drawn[index]))
+        require_contents(swapchain, index, swapchain.pattern(drawn[index]))
+        give_back(index)
+    expect_contents(
+        swapchain, index, swapchain.pattern(drawn[index]), f"image {index}, {how} and acquired again"
+    )
+
+
+def expect_picture(expected: Picture, observed: Picture, tolerance: int, note: str) -> None:
+    wrong, (width, height) = wrong_pixels(expected, observed, tolerance), expected.size
+    wanted, found = (
+        f"the {width} x {height} picture that was drawn, each channel within {tolerance}",
+        "that picture",
+    )
+    if wrong:
+        pictures = {"expected": expected, "observed": observed, "difference": difference(expected, wrong)}
+        record_pictures({label: picture.png() for label, picture in pictures.items()})
+        first = wrong[0]
+        found = (
+            f"{len(wrong)} of {width * height} pixels differ; at ({first % width}, {first // width}) "
+            f"#{observed.at(first).hex()} stands for #{expected.at(first).hex()}"
+        )
+        found = "; ".join(filter(None, [found, likeness(expected, observed, tolerance)]))
+    expect(not wrong, wanted, found, note=note)
+
+
+def _starts_alike(one: Picture, other: Picture, tolerance: int) -> bool:
+    return all(abs(mine - its) <= tolerance for mine, its in zip(one.rgb[:6], other.rgb[:6], strict=False))

@@ -1,0 +1,157 @@
+"""What a surface offers to a swapchain, cut down to what may validly be asked of this device."""
+
+from functools import cached_property
+from typing import Any
+
+from vkverdict.api import registry, vk
+from vkverdict.api.outputs import Out
+from vkverdict.api.values import Enumerant, Flags, Struct
+from vkverdict.testing.devices import Device
+from vkverdict.testing.surface.queries import size_of
+from vkverdict.testing.surface.surfaces import Surface
+from vkverdict.testing.swapchain.images import extent
+from vkverdict.testing.swapchain.pictures import Size
+from vkverdict.testing.swapchain.texels import texels_of
+from vkverdict.testing.verbs import blocked, driver_lacks, machine_lacks, require_success
+
+WINDOW_SIZE = (75, 50)
+"""Rows that are no multiple of 16 bytes show a wrong stride."""
+SHARED_MODES = (
+    vk.VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR,
+    vk.VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR,
+)
+TRANSFER = vk.VK_IMAGE_USAGE_TRANSFER_SRC_BIT | vk.VK_IMAGE_USAGE_TRANSFER_DST_BIT
+MOST_IMAGES = 64
+# The registry credits an enumerant to one extension, and a structure to all that have it.
+_ALSO_BY = {"VK_PRESENT_MODE_FIFO_LATEST_READY_KHR": "VkPhysicalDevicePresentModeFifoLatestReadyFeaturesKHR"}
+_CAPABILITIES_2 = "vkGetPhysicalDeviceSurfaceCapabilities2KHR"
+
+
+class SurfaceSupport:
+    """The answers at one moment: after a resize, make another."""
+
+    def __init__(self, surface: Surface, device: Device) -> None:
+        self.surface, self.device, self.capabilities = surface, device, surface.capabilities()
+
+    @cached_property
+    def modes(self) -> list[Any]:
+        return [mode for mode in dict.fromkeys(self.surface.present_modes()) if self.can_use(mode)]
+
+    @cached_property
+    def formats(self) -> list[Struct]:
+        listed = dict.fromkeys(self.surface.formats())
+        return [one for one in listed if one.format and self.can_use(one.format) and one.colorSpace.known]
+
+    @cached_property
+    def drawable_formats(self) -> list[Struct]:
+        """Those whose values go to the screen as they are."""
+        plain = vk.VK_COLOR_SPACE_SRGB_NONLINEAR_KHR
+        return [one for one in self.formats if one.colorSpace == plain and texels_of(one.format)]
+
+    @cached_property
+    def usual_mode(self) -> Any:
+        """On Wayland FIFO stalls for as long as the compositor does not show the window."""
+        mailbox, fifo = vk.VK_PRESENT_MODE_MAILBOX_KHR, vk.VK_PRESENT_MODE_FIFO_KHR
+        if self.surface.platform == "wayland" and mailbox in self.modes:
+            return mailbox
+        return fifo if fifo in self.modes else blocked("the surface does not list VK_PRESENT_MODE_FIFO_KHR")
+
+    def can_use(self, value: Enumerant | Flags) -> bool:
+        name = _ALSO_BY.get(repr(value), repr(value))
+        return bool(registry.kind(name)) and self.device.has(name)
+
+    def bits(self, flags: Flags) -> list[Flags]:
+        return [bit for bit in flags.known_bits() if self.can_use(bit)]
+
+    def mode_named(self, variant: str) -> Any:
+        mode = getattr(vk, f"VK_PRESENT_MODE_{variant.upper().replace('-', '_')}_KHR")
+        return mode if mode in self.modes else driver_lacks(f"{mode!r} on this surface")
+
+    def usage_for(self, mode: int) -> Flags:
+        if mode not in SHARED_MODES:
+            return Flags(self.capabilities.supportedUsageFlags, "VkImageUsageFlags")
+        name = "VkSharedPresentSurfaceCapabilitiesKHR"
+        return Flags(self._ask(None, Out(name))[name].sharedPresentSupportedUsageFlags, "VkImageUsageFlags")
+
+    def image_limits(self, image_format: int, usage: int, flags: int = 0) -> Struct | None:
+        """None if the device has no such images."""
+        kind = vk.VK_IMAGE_TYPE_2D, vk.VK_IMAGE_TILING_OPTIMAL
+        command = "vkGetPhysicalDeviceImageFormatProperties"
+        call = self.surface.gpu.call(command, image_format, *kind, usage, flags, Out())
+        return None if call.failed else call.out
+
+    def fewest_images(self, modes: list[int]) -> int:
+        """For a swapchain that names the modes it will use."""
+        found: int = max(self._ask(mode).out.surfaceCapabilities.minImageCount for mode in modes)
+        return found
+
+    def compatible_modes(self, mode: int) -> list[Any]:
+        room = len(self.surface.present_modes())
+        name = "VkSurfacePresentModeCompatibilityKHR"
+        call = self._ask(mode, Out(name, presentModeCount=room, pPresentModes=Out(length=room, spare=16)))
+        listed = call.outputs["pPresentModes"].elements(min(call[name].presentModeCount, room))
+        if mode not in listed:
+            blocked(f"{mode!r} is not among the modes that are compatible with it")
+        return [mode, *(other for other in self.modes if other in listed and other != mode)]
+
+    def scaling(self, mode: int) -> Struct:
+        name = "VkSurfacePresentScalingCapabilitiesKHR"
+        found: Struct = self._ask(mode, Out(name))[name]
+        return found
+
+    def timing(self) -> Struct:
+        name = "VkPresentTimingSurfaceCapabilitiesEXT"
+        found: Struct = self._ask(None, Out(name))[name]
+        return found
+
+    def image_count(self, wanted: int) -> int:
+        if wanted > MOST_IMAGES:
+            blocked(f"the surface wants {wanted} images")
+        return min(wanted, self.capabilities.maxImageCount or wanted)
+
+    def fitting(self, size: Size) -> Size:
+        low, high = size_of(self.capabilities.minImageExtent), size_of(self.capabilities.maxImageExtent)
+        width, height = (min(max(size[axis], low[axis], 1), high[axis]) for axis in (0, 1))
+        return (width, height) if width and height else machine_lacks("a window that is not minimized")
+
+    def create_info(self, spare_images: int = 0, **changes: Any) -> Struct | None:
+        """A plain VkSwapchainCreateInfoKHR but for `changes`. None if no image can be like that."""
+        limits, mode = self.capabilities, changes.get("presentMode", self.usual_mode)
+        usable = self.usage_for(mode) & (vk.VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | TRANSFER)
+        usages = [changes["imageUsage"]] if "imageUsage" in changes else [usable, usable & ~TRANSFER]
+        candidates = [one.format for one in self.drawable_formats + self.formats]
+        formats = [changes["imageFormat"]] if "imageFormat" in changes else candidates
+        possible = ((one, use) for one in formats for use in usages if use and self.image_limits(one, use))
+        image_format, usage = next(possible, (None, None))
+        if image_format is None:
+            return None
+        listed = (one for one in self.drawable_formats + self.formats if one.format == image_format)
+        return Struct(
+            "VkSwapchainCreateInfoKHR",
+            surface=self.surface.handle,
+            minImageCount=1
+            if mode in SHARED_MODES
+            else self.image_count(limits.minImageCount + spare_images),
+            imageFormat=image_format,
+            imageColorSpace=next(listed).colorSpace,
+            imageExtent=extent(self._usual_size()),
+            imageArrayLayers=1,
+            imageUsage=usage,
+            preTransform=self._one_of(limits.supportedTransforms, limits.currentTransform),
+            compositeAlpha=self._one_of(limits.supportedCompositeAlpha, vk.VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR),
+            presentMode=mode,
+        ).but(**changes)
+
+    def _usual_size(self) -> Size:
+        current, window = size_of(self.capabilities.currentExtent), self.surface.window
+        is_free = vk.UINT32_MAX in current
+        return self.fitting((window.size if window else WINDOW_SIZE) if is_free else current)
+
+    def _one_of(self, supported: Flags, preferred: int) -> int:
+        bits = self.bits(supported) or blocked(f"the surface supports no bit of {supported.type}")
+        return preferred if preferred in bits else bits[0]
+
+    def _ask(self, mode: int | None, *chain: Out) -> Any:
+        return require_success(
+            self.surface.gpu.call(_CAPABILITIES_2, self.surface.info(mode), Out(chain=chain))
+        )

@@ -1,0 +1,218 @@
+"""One swapchain, with an account of which images the application holds.
+
+`acquire` and `present` give the driver's answer to be judged. `take`, `draw` and `show` serve a case that is
+about something else, and skip it as blocked when they go wrong.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.dispatch import Call
+from vkverdict.api.outputs import Out
+from vkverdict.api.values import Handle, Struct
+from vkverdict.testing.contract.arrays import fetch
+from vkverdict.testing.core.context import Scope
+from vkverdict.testing.core.dispatchable import Dispatchable
+from vkverdict.testing.surface.queries import size_of
+from vkverdict.testing.swapchain.images import Image
+from vkverdict.testing.swapchain.pictures import Picture, Size, pattern
+from vkverdict.testing.swapchain.queues import PresentQueue
+from vkverdict.testing.swapchain.support import MOST_IMAGES, SHARED_MODES
+from vkverdict.testing.swapchain.texels import Texels, texels_of
+from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked, driver_lacks
+
+ACQUIRE, ACQUIRE_2 = "vkAcquireNextImageKHR", "vkAcquireNextImage2KHR"
+USABLE = (vk.VK_SUCCESS, vk.VK_SUBOPTIMAL_KHR)
+_LARGEST_CANVAS = 160
+
+
+@dataclass(frozen=True)
+class Acquisition:
+    call: Call
+    fence: int
+    semaphore: int
+    index: Any = None
+    """As it was written, if the result says that an image was acquired."""
+    was_held: bool = False
+
+    @property
+    def succeeded(self) -> bool:
+        return self.call.result in USABLE
+
+
+class Swapchain:
+    def __init__(self, queue: PresentQueue, info: Struct, handle: Handle, allocator: Any = None) -> None:
+        self.queue, self.device, self.info, self.handle = queue, queue.device, info, handle
+        self.size: Size = size_of(info.imageExtent)
+        self.canvas: Size = min(self.size[0], _LARGEST_CANVAS), min(self.size[1], _LARGEST_CANVAS)
+        """The part of each image that is drawn on."""
+        self.is_shared = info.presentMode in SHARED_MODES
+        self.held: list[int] = []
+        self.users = Scope()
+        """Objects that refer to its images, and so go before it."""
+        self._allocator, self._after = allocator, Scope()
+        self._pending: list[int] = []
+        self._queue_was_used = self._destroyed = False
+        handle.label = "swapchain"
+
+    @cached_property
+    def images(self) -> list[Image]:
+        handles = fetch(self.device, "vkGetSwapchainImagesKHR", self.handle)
+        if not all(handles) or len(set(handles)) < len(handles) or not 0 < len(handles) <= 4 * MOST_IMAGES:
+            blocked("vkGetSwapchainImagesKHR gave no usable list (see its images-are-distinct cases)")
+        layout = (
+            vk.VK_IMAGE_LAYOUT_SHARED_PRESENT_KHR if self.is_shared else vk.VK_IMAGE_LAYOUT_PRESENT_SRC_KHR
+        )
+        return [Image(handle, layout) for handle in handles]
+
+    @property
+    def texels(self) -> Texels:
+        return texels_of(self.info.imageFormat) or driver_lacks("a surface format with plain RGB values")
+
+    def pattern(self, number: int = 0) -> Picture:
+        return pattern(self.canvas, number)
+
+    def new_fence(self) -> Handle:
+        return self.queue.make(self._after, Struct("VkFenceCreateInfo"))
+
+    def new_semaphore(self) -> Handle:
+        return self.queue.make(self._after, Struct("VkSemaphoreCreateInfo"))
+
+    def acquire(
+        self, command: str = ACQUIRE, timeout: int | None = None, semaphore: int = 0, fence: int | None = None
+    ) -> Acquisition:
+        """By default it waits with patience, and has a new fence signaled."""
+        count, fence = len(self.images), self.new_fence() if fence is None else fence
+        timeout = int(self.device.session.patience * 1e9) if timeout is None else timeout
+        if command == ACQUIRE:
+            call = self.device.call(command, self.handle, timeout, semaphore, fence, Out())
+        else:
+            wishes = {"timeout": timeout, "semaphore": semaphore, "fence": fence, "deviceMask": 1}
+            info = Struct("VkAcquireNextImageInfoKHR", swapchain=self.handle, **wishes)
+            call = self.device.call(command, info, Out())
+        if call.result not in USABLE:
+            return Acquisition(call, fence, semaphore)
+        index = call.outputs["pImageIndex"].value
+        acquisition = Acquisition(call, fence, semaphore, index, index in self.held)
+        self._pending += [fence] if fence else []
+        if index in range(count) and index not in self.held:
+            self.held.append(index)
+        return acquisition
+
+    def index_of(self, acquisition: Acquisition) -> int:
+        """The image, once it may be used."""
+        command, index = acquisition.call.command, acquisition.index
+        if not acquisition.succeeded:
+            blocked(f"{command} returned {acquisition.call.result!r}")
+        if acquisition.was_held or index not in self.held:
+            blocked(f"{command} gave the index {index!r}, which is no free image's")
+        if acquisition.fence and not self.wait_for(acquisition.fence, judged=False):
+            blocked(f"{command} did not signal its fence")
+        return int(index)
+
+    def take(self, command: str = ACQUIRE) -> int:
+        return self.index_of(self.acquire(command))
+
+    def wait_for(self, fence: int, judged: bool = True) -> bool:
+        self._pending = [other for other in self._pending if other != fence]
+        return self.queue.becomes_signaled(fence, judged)
+
+    def will_signal(self, fence: int) -> None:
+        """Destruction waits for it."""
+        self._pending.append(fence)
+
+    def run(self, commands: Callable[[Dispatchable], None], signal: Sequence[int] = ()) -> None:
+        """Waits until they are done, unless they signal semaphores."""
+        self._queue_was_used = True
+        self.queue.submit([self.queue.record(self.users, commands)], signal=signal)
+        if not signal:
+            self.queue.wait_idle()
+
+    def draw(
+        self, index: int, picture: Picture | None = None, signal: Sequence[int] = (), alpha: int = 255
+    ) -> None:
+        """With no picture it only makes the image presentable."""
+        image, buffer = self.images[index], self.queue.buffer
+        if picture is None:
+            return self.run(image.make_presentable, signal)
+        self._require_usage(vk.VK_IMAGE_USAGE_TRANSFER_DST_BIT)
+        data = self.texels.encode(picture, alpha)
+        return self.run(lambda recorder: image.write(recorder, buffer, data, picture.size), signal)
+
+    def contents(self, index: int) -> Picture:
+        self._require_usage(vk.VK_IMAGE_USAGE_TRANSFER_SRC_BIT)
+        length = self.canvas[0] * self.canvas[1] * self.texels.pixel_size
+        self.run(lambda recorder: self.images[index].read(recorder, self.queue.buffer, self.canvas))
+        return self.texels.decode(self.queue.buffer_contents(length), self.canvas)
+
+    def ready_image(self, picture: Picture | None = None) -> int:
+        """Takes an image and draws on it. A shared image is taken only once."""
+        index = self.held[0] if self.is_shared and self.held else self.take()
+        self.draw(index, picture)
+        return index
+
+    def present(self, index: int, *chain: Struct, wait: Sequence[int] = (), results: bool = False) -> Call:
+        return present([(self, index)], *chain, wait=wait, results=results)
+
+    def show(self, index: int, *chain: Struct, wait: Sequence[int] = ()) -> Call:
+        call = self.present(index, *chain, wait=wait)
+        return call if call.result in USABLE else blocked(f"{call.command} returned {call.result!r}")
+
+    def release(self, command: str, indices: Sequence[int]) -> Call:
+        info = Struct("VkReleaseSwapchainImagesInfoKHR", swapchain=self.handle, pImageIndices=list(indices))
+        call = self.device.call(command, info)
+        if not call.failed:
+            self.held = [index for index in self.held if index not in indices]
+        return call
+
+    def semaphore_is_signaled(self, semaphore: int) -> bool:
+        """Has the queue wait for it. If it never comes, the queue is lost, and the process with it."""
+        done = self.new_fence()
+        self.queue.submit(wait=[semaphore], fence=done)
+        self.device.session.abandoned = not self.queue.becomes_signaled(done)
+        return not self.device.session.abandoned
+
+    def note_presented(self, index: int, result: int) -> None:
+        self._queue_was_used = True
+        out_of_memory = result in OUT_OF_MEMORY
+        if not (self.is_shared or out_of_memory):
+            self.held.remove(index)
+
+    def destroy(self) -> None:
+        if self._destroyed:
+            return
+        self._destroyed = True
+        try:
+            while self._pending:
+                self.wait_for(self._pending[0], judged=False)
+        finally:
+            if self._queue_was_used:
+                self.queue.call("vkQueueWaitIdle")
+            self.users.close()
+            self.device.call("vkDestroySwapchainKHR", self.handle, self._allocator)
+            self._after.close()
+
+    def _require_usage(self, bit: int) -> None:
+        if not self.info.imageUsage & bit:
+            driver_lacks(f"{bit!r} for images of this surface")
+        self.queue.require_real_work()
+
+
+def present(
+    images: Sequence[tuple[Swapchain, int]], *chain: Struct, wait: Sequence[int] = (), results: bool = False
+) -> Call:
+    info = Struct(
+        "VkPresentInfoKHR",
+        pNext=list(chain),
+        pWaitSemaphores=list(wait) or None,
+        pSwapchains=[swapchain.handle for swapchain, _ in images],
+        pImageIndices=[index for _, index in images],
+        pResults=Out(length=len(images), spare=4) if results else None,
+    )
+    call = images[0][0].queue.call("vkQueuePresentKHR", info)
+    for swapchain, index in images:
+        swapchain.note_presented(index, call.result)
+    return call

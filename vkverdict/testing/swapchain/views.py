@@ -1,0 +1,113 @@
+"""Other ways to a presentable image: views, render passes, and images bound to its memory."""
+
+from vkverdict.api import vk
+from vkverdict.api.dispatch import Call
+from vkverdict.api.outputs import Out
+from vkverdict.api.values import Struct
+from vkverdict.testing.core.dispatchable import Dispatchable
+from vkverdict.testing.swapchain.images import COLOUR_RANGE, extent
+from vkverdict.testing.swapchain.pictures import Colour, Picture
+from vkverdict.testing.swapchain.swapchains import Swapchain
+
+
+def is_srgb(image_format: int) -> bool:
+    return "_SRGB" in repr(image_format)
+
+
+def stored_as(colour: Colour, view_format: int) -> Colour:
+    """What a linear colour becomes when it is written through a view of that format."""
+
+    def encoded(linear: float) -> float:
+        return 12.92 * linear if linear <= 0.0031308 else 1.055 * linear ** (1 / 2.4) - 0.055
+
+    red, green, blue = (round(255 * encoded(value / 255)) for value in colour)
+    return (red, green, blue) if is_srgb(view_format) else colour
+
+
+def create_view(swapchain: Swapchain, index: int, view_format: int) -> Call:
+    info = Struct(
+        "VkImageViewCreateInfo",
+        image=swapchain.images[index].handle,
+        viewType=vk.VK_IMAGE_VIEW_TYPE_2D,
+        format=view_format,
+        subresourceRange=COLOUR_RANGE.but(layerCount=1),
+    )
+    call = swapchain.device.call("vkCreateImageView", info, None, Out())
+    if call.result == vk.VK_SUCCESS:
+        swapchain.users.defer(swapchain.device.call, "vkDestroyImageView", call.out, None)
+    return call
+
+
+def render_colour(swapchain: Swapchain, index: int, view: int, view_format: int, colour: Colour) -> None:
+    """A render pass that only clears needs no shader."""
+    image, (width, height) = swapchain.images[index], swapchain.size
+    render_pass = swapchain.queue.make(swapchain.users, _clearing_pass(view_format))
+    attachments = Struct("VkFramebufferCreateInfo", renderPass=render_pass, pAttachments=[view], layers=1)
+    clear = Struct("VkClearColorValue", float32=[*(value / 255 for value in colour), 1.0])
+    begin = Struct(
+        "VkRenderPassBeginInfo",
+        renderPass=render_pass,
+        framebuffer=swapchain.queue.make(swapchain.users, attachments.but(width=width, height=height)),
+        renderArea=Struct("VkRect2D", extent=extent(swapchain.size)),
+        pClearValues=[Struct("VkClearValue", color=clear)],
+    )
+
+    def render(recorder: Dispatchable) -> None:
+        image.change_layout(recorder, vk.VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL)
+        recorder.call("vkCmdBeginRenderPass", begin, vk.VK_SUBPASS_CONTENTS_INLINE)
+        recorder.call("vkCmdEndRenderPass")
+        image.make_presentable(recorder)
+
+    swapchain.run(render)
+
+
+def create_alias(swapchain: Swapchain) -> Call:
+    """An image that can be bound to the memory of any of the swapchain's."""
+    info = Struct(
+        "VkImageCreateInfo",
+        pNext=Struct("VkImageSwapchainCreateInfoKHR", swapchain=swapchain.handle),
+        imageType=vk.VK_IMAGE_TYPE_2D,
+        format=swapchain.info.imageFormat,
+        extent=Struct("VkExtent3D", width=swapchain.size[0], height=swapchain.size[1], depth=1),
+        mipLevels=1,
+        arrayLayers=1,
+        samples=vk.VK_SAMPLE_COUNT_1_BIT,
+        usage=swapchain.info.imageUsage,
+    )
+    call = swapchain.device.call("vkCreateImage", info, None, Out())
+    if call.result == vk.VK_SUCCESS:
+        swapchain.users.defer(swapchain.device.call, "vkDestroyImage", call.out, None)
+    return call
+
+
+def bind_alias(swapchain: Swapchain, alias: int, index: int) -> Call:
+    memory = Struct("VkBindImageMemorySwapchainInfoKHR", swapchain=swapchain.handle, imageIndex=index)
+    info = Struct("VkBindImageMemoryInfo", pNext=memory, image=alias)
+    return swapchain.device.call("vkBindImageMemory2", 1, [info])
+
+
+def draw_through(swapchain: Swapchain, alias: int, index: int, picture: Picture) -> None:
+    """The two images have one layout between them."""
+    image = swapchain.images[index]
+    own, image.handle = image.handle, alias
+    try:
+        swapchain.draw(index, picture)
+    finally:
+        image.handle = own
+
+
+def _clearing_pass(view_format: int) -> Struct:
+    layout = vk.VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL
+    attachment = Struct(
+        "VkAttachmentDescription",
+        format=view_format,
+        samples=vk.VK_SAMPLE_COUNT_1_BIT,
+        loadOp=vk.VK_ATTACHMENT_LOAD_OP_CLEAR,
+        stencilLoadOp=vk.VK_ATTACHMENT_LOAD_OP_DONT_CARE,
+        initialLayout=layout,
+        finalLayout=layout,
+    )
+    subpass = Struct(
+        "VkSubpassDescription", pColorAttachments=[Struct("VkAttachmentReference", layout=layout)]
+    )
+    return Struct("VkRenderPassCreateInfo", pAttachments=[attachment], pSubpasses=[subpass])

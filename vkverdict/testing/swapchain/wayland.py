@@ -1,0 +1,74 @@
+"""Tells what a driver says to the Wayland compositor, and during which call."""
+
+import re
+
+from vkverdict.testing.core.context import Context
+from vkverdict.testing.swapchain.pictures import Size
+from vkverdict.testing.swapchain.wsi import Wsi
+from vkverdict.testing.verbs import machine_lacks
+from vkverdict.window_systems.glfw import NoWindowError
+from vkverdict.window_systems.wayland_trace import Message, Trace
+
+_UPDATES = {"attach": "attach", "damage": "damage", "damage_buffer": "damage", "commit": "commit"}
+# Where the width stands among the arguments of each request that makes a buffer.
+_WIDTH_AT = {("wl_shm_pool", "create_buffer"): 2, ("zwp_linux_buffer_params_v1", "create_immed"): 1}
+_RESIZERS = ("set_buffer_scale", "set_buffer_transform", "set_destination", "set_source")
+
+
+class WaylandTrace:
+    """Starts once the surface exists, and sees only the driver: the suite sends nothing after that."""
+
+    def __init__(self, wsi: Wsi) -> None:
+        window = wsi.surface.window
+        assert window
+        self.wsi, self._journal = wsi, window.desktop.journal
+        wsi.context.session.abandoned = True
+        try:
+            with self._journal.event("trace connection"):
+                self._trace = Trace(window.desktop.display)
+        except (NoWindowError, OSError) as error:
+            machine_lacks(str(error))
+        self._surface = self._trace.id_of(window.native)
+        self._requests: list[Message] = []
+
+    @classmethod
+    def provide(cls, context: Context) -> "WaylandTrace":
+        return cls(context.get(Wsi))
+
+    def surface_updates(self) -> list[str]:
+        """The attach, damage and commit requests on the window since the last look."""
+        return [
+            _UPDATES[one.name]
+            for one in self._look()
+            if one.object_id == self._surface and one.name in _UPDATES
+        ]
+
+    def attached_size(self) -> Size | None:
+        """That of the last buffer attached, if it is known and is the window's size too."""
+        self._look()
+        sizes: dict[int, Size] = {}
+        attached = None
+        for request in self._requests:
+            if request.name in _RESIZERS:
+                return None
+            if at := _WIDTH_AT.get((request.interface, request.name)):
+                sizes[request.new_ids[0]] = int(request.arguments[at]), int(request.arguments[at + 1])
+            if (request.object_id, request.name) == (self._surface, "attach"):
+                attached = sizes.get(int(re.sub(r"\D", "", request.arguments[0]) or 0))
+        return attached
+
+    def events_on_default_queue(self) -> list[Message]:
+        """Those for the driver's objects that the application's own dispatch delivers."""
+        self._look()
+        drivers = {new for request in self._requests for new in request.new_ids}
+        with self._journal.event("trace connection"):
+            self._trace.receive()
+            self._trace.messages()
+            delivered = self._trace.dispatch_default_queue()
+        events = (one for one in self._trace.messages() if not one.is_request)
+        return [event for event in events if delivered > 0 and event.object_id in drivers]
+
+    def _look(self) -> list[Message]:
+        requests = [message for message in self._trace.messages() if message.is_request]
+        self._requests += requests
+        return requests

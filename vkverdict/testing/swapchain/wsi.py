@@ -1,0 +1,219 @@
+"""What a swapchain case starts from: a window of its own, its surface, and a device that presents to it."""
+
+import copy
+from typing import Any, ClassVar, Self
+
+from vkverdict.api import vk
+from vkverdict.api.dispatch import Call
+from vkverdict.api.outputs import Out
+from vkverdict.api.values import Struct
+from vkverdict.testing.core.context import Context
+from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.surface.queries import size_of
+from vkverdict.testing.surface.surfaces import (
+    Surface,
+    create_info,
+    create_surface,
+    family_indices,
+    new_surface,
+    presentable,
+)
+from vkverdict.testing.swapchain.pictures import Size
+from vkverdict.testing.swapchain.queues import SWAPCHAIN, PresentQueue
+from vkverdict.testing.swapchain.support import WINDOW_SIZE, SurfaceSupport
+from vkverdict.testing.swapchain.swapchains import USABLE, Swapchain
+from vkverdict.testing.verbs import (
+    OUT_OF_MEMORY,
+    blocked,
+    driver_lacks,
+    expect,
+    expect_result,
+    machine_lacks,
+    require,
+    require_success,
+    rerun_if,
+    warn_unless,
+)
+from vkverdict.window_systems.egl import give_to_egl
+from vkverdict.window_systems.glfw import NoWindowError
+
+_OUTSIDE_CAUSES = (vk.VK_ERROR_OUT_OF_DATE_KHR, vk.VK_ERROR_SURFACE_LOST_KHR)
+_DRAWS = vk.VK_QUEUE_GRAPHICS_BIT | vk.VK_QUEUE_COMPUTE_BIT
+
+
+class Wsi:
+    """Its device has VK_KHR_swapchain and no extension to it."""
+
+    extended: ClassVar[bool] = False
+    more_extensions: ClassVar[tuple[str, ...]] = ()
+    more_features: ClassVar[tuple[Struct, ...]] = ()
+
+    def __init__(self, context: Context, size: Size = WINDOW_SIZE) -> None:
+        context.get(PhysicalDevice).require(SWAPCHAIN, *self.more_extensions)
+        self.context, self.surface = context, new_surface(context, size, visible=True)
+        family, more = _drawing_family(self.surface), (self.more_extensions, self.more_features)
+        self.queue = PresentQueue.shared(self.surface.gpu, family, self.extended, *more)
+        self.device, self.patience = self.queue.device, context.session.patience
+        self.support = SurfaceSupport(self.surface, self.device)
+
+    @classmethod
+    def provide(cls, context: Context) -> Self:
+        return cls(context)
+
+    def another(self, size: Size = WINDOW_SIZE) -> Self:
+        """A second window, on the same device."""
+        require(self.surface.platform != "display", "a display has one surface at a time")
+        other = type(self)(self.context, size)
+        require(other.queue is self.queue, "no one queue family presents to both surfaces")
+        return other
+
+    def for_a_control(self) -> Self:
+        """Where there can be one, a window apart, so that a case's own is new whether or not it ran first."""
+        return self if self.surface.platform == "display" else self.another()
+
+    def on_another_device(self) -> Self:
+        """The same surface."""
+        other = copy.copy(self)
+        other.queue = PresentQueue.shared(self.surface.gpu, self.device.family, not self.extended)
+        other.device = other.queue.device
+        other.support = SurfaceSupport(self.surface, other.device)
+        return other
+
+    def on_another_surface(self) -> Self:
+        """The same window. A driver may refuse that already, which skips the case."""
+        gpu, platform, window = self.surface.gpu, self.surface.platform, self.surface.window
+        handle = create_surface(gpu, platform, create_info(gpu, platform, window), self.context)
+        other = copy.copy(self)
+        other.surface = presentable(gpu, platform, handle, window)
+        other.support = SurfaceSupport(other.surface, self.device)
+        return other
+
+    def give_window_to_egl(self) -> None:
+        """That loads a second driver, which no later case should meet."""
+        assert self.surface.window
+        self.context.session.abandoned = True
+        try:
+            give_to_egl(self.surface.window)
+        except NoWindowError as error:
+            machine_lacks(str(error))
+
+    @property
+    def draws_graphics(self) -> bool:
+        return bool(
+            self.surface.gpu.queue_families()[self.device.family].queueFlags & vk.VK_QUEUE_GRAPHICS_BIT
+        )
+
+    def create_info(self, **changes: Any) -> Struct:
+        """See `SurfaceSupport.create_info`."""
+        return self.support.create_info(**changes) or blocked(
+            "the device has no images of a format of the surface"
+        )
+
+    def create(self, info: Struct, allocator: Any = None) -> tuple[Call, Swapchain | None]:
+        call = self.device.call("vkCreateSwapchainKHR", info, allocator, Out())
+        if call.result != vk.VK_SUCCESS or not call.out:
+            return call, None
+        swapchain = Swapchain(self.queue, info, call.out, allocator)
+        self.context.defer(swapchain.destroy)
+        return call, swapchain
+
+    def swapchain(self, info: Struct | None = None, allocator: Any = None, **changes: Any) -> Swapchain:
+        """For a case that is not about creation."""
+        call, swapchain = self.create(info or self.create_info(**changes), allocator)
+        self.require_display(call)
+        require_success(call)
+        return swapchain or blocked("vkCreateSwapchainKHR gave a null handle")
+
+    def expect_created(self, info: Struct, note: str = "") -> Swapchain:
+        call, swapchain = self.create(info)
+        self.expect_success(call, vk.VK_SUCCESS, note=note)
+        expect(swapchain, "a swapchain", "a swapchain" if swapchain else "VK_NULL_HANDLE", call, note)
+        assert swapchain
+        return swapchain
+
+    def expect_success(self, call: Call, *allowed: int, note: str = "") -> None:
+        """By default VK_SUBOPTIMAL_KHR will do. An error that the machine may have caused is no Fail."""
+        allowed = allowed or USABLE
+        if call.result not in allowed:
+            self.excuse(call, note)
+        expect_result(call, *allowed, note=note)
+
+    def excuse(self, call: Call, note: str = "") -> None:
+        """Ends the case if memory ran out or the surface changed; has it run again if it may have."""
+        self.require_display(call)
+        if call.result in OUT_OF_MEMORY:
+            warn_unless(False, "enough memory for a small swapchain", call.result, call, note)
+            blocked(f"{call.command} returned {call.result!r}")
+        if call.result in _OUTSIDE_CAUSES:
+            if self.surface.capabilities() != self.support.capabilities:
+                machine_lacks(f"a surface that stays as it is ({call.command} returned {call.result!r})")
+            rerun_if(lambda: True)
+
+    def require_display(self, call: Call) -> None:
+        """A display can be listed while another program controls it."""
+        refusals = (vk.VK_ERROR_INITIALIZATION_FAILED, vk.VK_ERROR_SURFACE_LOST_KHR)
+        if self.surface.platform == "display" and call.result in refusals:
+            machine_lacks(f"a display that can be presented to ({call.command} returned {call.result!r})")
+
+    def expect_usable(self, swapchain: Swapchain, note: str = "") -> None:
+        """An image can be acquired from it and presented."""
+        acquisition = swapchain.acquire()
+        self.expect_success(acquisition.call, note=note)
+        index = swapchain.index_of(acquisition)
+        swapchain.draw(index)
+        self.expect_success(swapchain.present(index), note=note)
+
+    def require_presentation(self) -> None:
+        """Skips unless a plain swapchain works, so that a case blames only what it has varied."""
+
+        def present_once() -> bool:
+            swapchain = self.for_a_control().swapchain()
+            swapchain.show(swapchain.ready_image())
+            swapchain.destroy()
+            return True
+
+        self.device.scope.keep(("presents", self.surface.platform), present_once)
+
+    def spare(self, swapchain: Swapchain) -> int:
+        """How many images may be held while one more is sure to come."""
+        return max(len(swapchain.images) - int(self.support.capabilities.minImageCount), 0)
+
+    def resize(self, size: Size) -> None:
+        window = self.surface.window
+        assert window
+        window.resize(size)
+        if window.size != size:
+            machine_lacks("a window that can be resized")
+        self.support = SurfaceSupport(self.surface, self.device)
+        if size_of(self.support.capabilities.currentExtent) != size:
+            blocked("the surface's currentExtent does not follow the window")
+
+
+class ExtendedWsi(Wsi):
+    """Its device has every extension to VK_KHR_swapchain that is offered and tested, but those for timing."""
+
+    extended = True
+
+
+class Maintenance1Wsi(ExtendedWsi):
+    """Needs swapchain maintenance1, under either of its names."""
+
+    @classmethod
+    def provide(cls, context: Context) -> Self:
+        context.get(PhysicalDevice).require("VkSwapchainPresentFenceInfoKHR")
+        wsi = cls(context)
+        wsi.device.require("VkSwapchainPresentFenceInfoKHR")
+        return wsi
+
+
+def _drawing_family(surface: Surface) -> int:
+    for family in family_indices(surface.gpu):
+        draws = surface.gpu.queue_families()[family].queueFlags & _DRAWS
+        if draws and (family == surface.family or _presents(surface, family)):
+            return family
+    driver_lacks("a queue family that both draws and presents")
+
+
+def _presents(surface: Surface, family: int) -> bool:
+    call = surface.gpu.call("vkGetPhysicalDeviceSurfaceSupportKHR", family, surface.handle, Out())
+    return bool(require_success(call).out)

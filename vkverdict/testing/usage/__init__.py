@@ -1,0 +1,1 @@
+"""The validation layer, and invalid calls for it to stop."""

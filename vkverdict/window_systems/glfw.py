@@ -1,0 +1,126 @@
+"""Windows through GLFW.
+
+The `glfw` wheel's Python module can load only one of its builds, and a run needs both the X11 and the
+Wayland one. So this takes the libraries from the wheel and declares the few functions that it calls.
+"""
+
+import ctypes
+import importlib.util
+import itertools
+import os
+from ctypes import c_char_p, c_int, c_ulong, c_void_p
+from pathlib import Path
+
+from vkverdict.api.journal import Journal
+from vkverdict.api.values import Native
+from vkverdict.window_systems.x11 import Screenshot, X11Window, survive_errors
+
+_CLIENT_API, _VISIBLE, _DECORATED, _FOCUS_ON_SHOW = 0x22001, 0x20004, 0x20005, 0x2000C
+_CELL = 160
+_window_numbers = itertools.count(1)
+
+
+class NoWindowError(Exception):
+    """The machine cannot give a window. That is never the driver's fault."""
+
+
+class Desktop:
+    """A connection to an X11 or Wayland server."""
+
+    def __init__(self, system: str, journal: Journal) -> None:
+        self.system, self.journal = system, journal
+        with journal.event("connect", system=system):
+            self.glfw = _load(system)
+            if not self.glfw.glfwInit():
+                raise self.error(f"cannot connect to the {system} server")
+        if system == "X11":
+            survive_errors()
+        get_display = self.glfw[f"glfwGet{system}Display"]
+        get_display.restype = c_void_p
+        self.display = Native(get_display(), "xlib display" if system == "X11" else "wayland display")
+
+    def xcb_connection(self) -> Native:
+        try:
+            get_connection = ctypes.CDLL("libX11-xcb.so.1").XGetXCBConnection
+        except OSError as error:
+            raise NoWindowError(f"{error} (on Debian: apt install libx11-xcb1)") from None
+        get_connection.restype = c_void_p
+        return Native(get_connection(c_void_p(self.display)), "xcb connection")
+
+    def error(self, problem: str) -> NoWindowError:
+        description = c_char_p()
+        self.glfw.glfwGetError(ctypes.byref(description))
+        return NoWindowError(f"{problem} ({(description.value or b'').decode(errors='replace')})")
+
+
+class Window:
+    def __init__(self, desktop: Desktop, size: tuple[int, int] = (96, 64), visible: bool = False) -> None:
+        self.desktop, self.size, self.number = desktop, size, next(_window_numbers)
+        glfw, on_x11 = desktop.glfw, desktop.system == "X11"
+        shown = visible and not on_x11
+        for hint, value in ((_CLIENT_API, 0), (_VISIBLE, shown), (_DECORATED, 0), (_FOCUS_ON_SHOW, 0)):
+            glfw.glfwWindowHint(hint, value)
+        with desktop.journal.event("open window", window=self.number):
+            self._window = c_void_p(glfw.glfwCreateWindow(*size, b"vkverdict", None, None))
+        if not self._window:
+            raise desktop.error(f"cannot open a window on the {desktop.system} server")
+        get_native = glfw[f"glfwGet{desktop.system}Window"]
+        get_native.restype = c_ulong
+        role = f"{desktop.system.lower()} window"
+        self.native = Native(
+            get_native(self._window), role, window=self.number, size=list(size), visible=visible
+        )
+        self._x11 = X11Window(desktop.display, self.native) if on_x11 else None
+        if self._x11 and visible:
+            with desktop.journal.event("show window", window=self.number):
+                self._x11.show(_position(self.number))
+
+    def resize(self, size: tuple[int, int]) -> None:
+        """Ask for a size. A window manager may refuse it: `measure` tells."""
+        with self.desktop.journal.event("resize window", window=self.number, size=list(size)):
+            self.desktop.glfw.glfwSetWindowSize(self._window, *size)
+            self.size = self.measure()
+            if self._x11:
+                self._x11.lost_pixels()
+
+    def measure(self) -> tuple[int, int]:
+        """The size in pixels. On X11 this asks the server, and so waits for earlier requests."""
+        width, height = c_int(), c_int()
+        self.desktop.glfw.glfwGetFramebufferSize(self._window, ctypes.byref(width), ctypes.byref(height))
+        return width.value, height.value
+
+    def read(self) -> Screenshot | None:
+        """What the server holds for the window. Only X11 tells."""
+        with self.desktop.journal.event("read window", window=self.number):
+            return self._x11.read(self.size) if self._x11 else None
+
+    def is_undisturbed(self) -> bool:
+        """Whether `read` can be believed: nothing covers the window or has covered it. This draws on it."""
+        with self.desktop.journal.event("read window", window=self.number):
+            kept = self._x11 and self.measure() == self.size and not self._x11.lost_pixels()
+            return bool(kept and self._x11 and self._x11.is_readable(self.size))
+
+    def close(self) -> None:
+        if self._window:
+            with self.desktop.journal.event("close window", window=self.number):
+                self.desktop.glfw.glfwDestroyWindow(self._window)
+                self.desktop.glfw.glfwPollEvents()
+            self._window = c_void_p()
+
+
+def _position(number: int) -> tuple[int, int]:
+    """Keeps the windows of one case apart, and mostly those of runs that share a screen."""
+    return number % 3 * _CELL, os.getpid() % 3 * _CELL
+
+
+def _load(system: str) -> ctypes.CDLL:
+    package = importlib.util.find_spec("glfw")
+    bundled = (
+        Path(package.origin if package and package.origin else "").parent / system.lower() / "libglfw.so"
+    )
+    try:
+        glfw = ctypes.CDLL(str(bundled))
+    except OSError as error:
+        raise NoWindowError(f"the library of the glfw wheel, which windows need ({error})") from None
+    glfw.glfwCreateWindow.restype = c_void_p
+    return glfw

@@ -1,0 +1,138 @@
+"""What GLFW cannot do with an X11 window: show it past the window manager, and read its pixels back."""
+
+import ctypes
+from ctypes import POINTER, byref, c_int, c_long, c_uint, c_ulong, c_void_p
+from dataclasses import dataclass
+from functools import cache
+
+from vkverdict.api.values import Native
+
+_BACKGROUND_PIXEL, _BACKING_STORE, _OVERRIDE_REDIRECT = 1 << 1, 1 << 6, 1 << 9
+_WHEN_MAPPED, _Z_PIXMAP, _EXPOSE, _MSB_FIRST = 1, 2, 12, 1
+_ALL_PLANES = c_ulong(-1)
+_Event = c_long * 24
+
+
+class _Attributes(ctypes.Structure):
+    """XSetWindowAttributes."""
+
+    _fields_ = (
+        ("background_and_border", c_ulong * 4),
+        ("gravities", c_int * 2),
+        ("backing_store", c_int),
+        ("backing_planes_and_pixel", c_ulong * 2),
+        ("save_under", c_int),
+        ("event_masks", c_long * 2),
+        ("override_redirect", c_int),
+        ("colormap_and_cursor", c_ulong * 2),
+    )
+
+
+class _Image(ctypes.Structure):
+    """The start of an XImage."""
+
+    _fields_ = (
+        ("size_offset_and_format", c_int * 4),
+        ("data", c_void_p),
+        ("byte_order", c_int),
+        ("bitmap_layout_and_depth", c_int * 4),
+        ("bytes_per_line", c_int),
+        ("bits_per_pixel", c_int),
+        ("masks", c_ulong * 3),
+    )
+
+
+@dataclass(frozen=True)
+class Screenshot:
+    size: tuple[int, int]
+    pixels: bytes
+    """Row after row without padding; each pixel is a little-endian number."""
+    pixel_size: int
+    masks: tuple[int, ...]
+    """The bits of red, green and blue."""
+
+
+class X11Window:
+    def __init__(self, display: int, window: int) -> None:
+        self._x, self._display, self._window = _xlib(), c_void_p(display), c_ulong(window)
+
+    def show(self, position: tuple[int, int]) -> None:
+        """No window manager may resize it or give it the focus, and it keeps its pixels when covered."""
+        attributes = _Attributes(backing_store=_WHEN_MAPPED, override_redirect=True)
+        # Without a background it would start with what an earlier window left on the screen.
+        chosen = c_ulong(_BACKGROUND_PIXEL | _BACKING_STORE | _OVERRIDE_REDIRECT)
+        self._x.XChangeWindowAttributes(self._display, self._window, chosen, byref(attributes))
+        self._x.XMoveWindow(self._display, self._window, *position)
+        self._x.XMapRaised(self._display, self._window)
+        self.lost_pixels()
+
+    def lost_pixels(self) -> bool:
+        """Whether the server has dropped some of the window's contents since this was last asked."""
+        self._x.XSync(self._display, False)
+        exposed = False
+        while self._x.XCheckTypedWindowEvent(self._display, self._window, _EXPOSE, _Event()):
+            exposed = True
+        return exposed
+
+    def read(self, size: tuple[int, int]) -> Screenshot | None:
+        """None if the server will not give the pixels, as for a window that is partly off the screen."""
+        found = self._x.XGetImage(self._display, self._window, 0, 0, *size, _ALL_PLANES, _Z_PIXMAP)
+        if not found:
+            return None
+        try:
+            return _screenshot(found.contents, size)
+        finally:
+            self._x.XDestroyImage(found)
+
+    def is_readable(self, size: tuple[int, int]) -> bool:
+        """Draws on the window without Vulkan, and sees whether that comes back from every pixel."""
+        pen = c_void_p(self._x.XCreateGC(self._display, self._window, c_ulong(0), None))
+        try:
+            return all(self._shows_colour(pen, colour, size) for colour in (0x00A5C3E1, 0x005A3C1E))
+        finally:
+            self._x.XFreeGC(self._display, pen)
+
+    def _shows_colour(self, pen: c_void_p, colour: int, size: tuple[int, int]) -> bool:
+        self._x.XSetForeground(self._display, pen, c_ulong(colour))
+        self._x.XFillRectangle(self._display, self._window, pen, 0, 0, *map(c_uint, size))
+        if not (shot := self.read(size)):
+            return False
+        step = shot.pixel_size
+        found = {shot.pixels[at : at + step] for at in range(0, len(shot.pixels), step)}
+        return all(not (int.from_bytes(pixel, "little") ^ colour) & sum(shot.masks) for pixel in found)
+
+
+def default_visual(display: int) -> Native:
+    """The id of the visual that GLFW gives a window with no OpenGL context."""
+    xlib, pointer = _xlib(), c_void_p(display)
+    visual = xlib.XDefaultVisual(pointer, xlib.XDefaultScreen(pointer))
+    return Native(xlib.XVisualIDFromVisual(c_void_p(visual)), "x11 visual")
+
+
+def survive_errors() -> None:
+    """Xlib's own handler ends the process, also for a driver's requests on the xcb connection beneath it."""
+    _xlib().XSetErrorHandler(_ignore_error)
+
+
+def _screenshot(image: _Image, size: tuple[int, int]) -> Screenshot | None:
+    pixel_size, stride = image.bits_per_pixel // 8, image.bytes_per_line
+    if not pixel_size or not all(image.masks):
+        return None
+    data = ctypes.string_at(image.data, stride * size[1])
+    pixels = b"".join(data[at : at + size[0] * pixel_size] for at in range(0, len(data), stride))
+    if image.byte_order == _MSB_FIRST:
+        pixels = b"".join(pixels[at : at + pixel_size][::-1] for at in range(0, len(pixels), pixel_size))
+    return Screenshot(size, pixels, pixel_size, tuple(image.masks))
+
+
+_ignore_error = ctypes.CFUNCTYPE(c_int, c_void_p, c_void_p)(lambda _display, _error: 0)
+
+
+@cache
+def _xlib() -> ctypes.CDLL:
+    """GLFW's X11 build has loaded it already."""
+    xlib = ctypes.CDLL("libX11.so.6")
+    xlib.XGetImage.restype = POINTER(_Image)
+    xlib.XCreateGC.restype = xlib.XDefaultVisual.restype = c_void_p
+    xlib.XVisualIDFromVisual.restype = c_ulong
+    return xlib

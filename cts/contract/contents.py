@@ -40,7 +40,7 @@ def elements_match_full_list(query: ArrayQuery, variant: str) -> None:
     for capacity, answer in answers(query, variant):
         elements = answer.elements(min(capacity, query.total, answer.count))
         if any(map(is_blank, full + elements)):
-            blocked(f"{query.command} left elements unwritten (see its elements-are-written cases)")
+            blocked(f"{query.command} left elements unwritten", f"{query.command}.elements-are-written")
         first = full[: len(elements)]
         if query.indexed or elements == first or Counter(elements) - Counter(full):
             expect_equal(elements, first, answer.call, existing(query))

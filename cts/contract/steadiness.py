@@ -25,7 +25,7 @@ REPEATS = 300
 def steady_answer(query: ArrayQuery, capacity: int | None) -> Answer:
     first, second = query.answered(capacity), query.answered(capacity)
     if content(first) != content(second):
-        blocked(f"{query.command} gives another answer at once (see its results-are-invariant cases)")
+        blocked(f"{query.command} gives another answer at once", f"{query.command}.results-are-invariant")
     return first
 
 

@@ -49,7 +49,10 @@ def test_handle_is_valid(gpu: PhysicalDevice) -> None:
             expect(not unwritten_in(handle) and handle, "a handle that is not null", handle, call)
             for plane in planes[display.display][:1]:
                 if not Scanout(display, built_in, plane).is_accepted():
-                    blocked("the driver refuses built-in modes too (see their handle-is-valid)")
+                    blocked(
+                        "the driver refuses built-in modes too",
+                        "vkGetDisplayModePropertiesKHR.handle-is-valid",
+                    )
                 accepted = Scanout(display, built_in.but(displayMode=handle), plane).is_accepted()
                 observed = "they are given" if accepted else "they are refused"
                 expect(accepted, "plane capabilities for the new mode", observed, call)
@@ -60,7 +63,9 @@ def test_built_in_modes_are_unchanged(gpu: PhysicalDevice) -> None:
     for display, (built_in, *_) in some_modes(gpu):
         before = modes_of(gpu, display.display)
         if modes_of(gpu, display.display) != before:
-            blocked("the list of modes changes by itself (see its results-are-invariant)")
+            blocked(
+                "the list of modes changes by itself", "vkGetDisplayModePropertiesKHR.results-are-invariant"
+            )
         calls = [create_mode(gpu, display, parameters) for parameters in near(built_in.parameters)]
         expect_equal(modes_of(gpu, display.display), before, calls[-1], "the list of modes afterwards")
 

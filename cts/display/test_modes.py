@@ -43,7 +43,11 @@ def test_handle_is_valid(gpu: PhysicalDevice) -> None:
 def test_handle_stays_valid(context: Context, gpu: PhysicalDevice) -> None:
     before = {scanout: scanout.capabilities() for scanout in some_scanouts(gpu) if scanout.is_accepted()}
     if not before or any(scanout.capabilities() != before[scanout] for scanout in before):
-        blocked("plane capabilities are refused or unsteady from the start (see their cases)")
+        blocked(
+            "plane capabilities are refused or unsteady from the start",
+            "vkGetDisplayPlaneCapabilitiesKHR.*",
+            f"{MODES}.handle-is-valid",
+        )
     note = list(other_display_calls(context, gpu))[-1] + ", and the lists were asked for again"
     refused = [scanout.mode for scanout in before if not scanout.is_accepted()]
     expect_none(refused, "handle that the driver refuses", note=note)

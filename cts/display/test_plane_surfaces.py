@@ -53,7 +53,9 @@ def test_creation_changes_nothing(context: Context, gpu: PhysicalDevice) -> None
     one_for_each_plane = {info.planeIndex: info for info in configurations(gpu)}
     before = display_state(gpu)
     if display_state(gpu) != before:
-        blocked("the displays or planes change by themselves (see their results-are-invariant)")
+        blocked(
+            "the displays or planes change by themselves", "vkGetPhysicalDeviceDisplay*.results-are-invariant"
+        )
     for info in one_for_each_plane.values():
         call = require_success(create_surface(gpu, info, context))
     expect_equal(display_state(gpu), before, call, "the displays and planes, with a surface on each plane")

@@ -21,11 +21,12 @@ from vkverdict.testing import (
     warn_unless,
 )
 from vkverdict.testing.display import Scanout, planes_by_display, some_scanouts
+from vkverdict.testing.verbs import rules_on_writing
 
 
 def expect_agreement(second: list[Any], first: list[Any], in_order: bool = False) -> None:
     if unwritten_in([first, second]):
-        blocked("members were left unwritten (see the cases for that)")
+        blocked("members were left unwritten", *rules_on_writing("vkGet*Display*"))
     if not in_order:
         shared = set(first) & set(second)
         first, second = ([entry for entry in side if entry not in shared] for side in (first, second))

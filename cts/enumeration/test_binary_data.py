@@ -14,6 +14,7 @@ from vkverdict.testing import (
     Targets,
     Text,
     blocked,
+    blocked_by,
     driver_lacks,
     expect,
     expect_equal,
@@ -167,13 +168,13 @@ def test_data_makes_a_shader(context: Context) -> None:
     query = BinaryQuery(objects.device, SHADER_BINARY, (objects.once(pipelines.shader_object),), SizeRules())
     code = query.answered(query.total).data
     if not code or len(code) != query.total:
-        blocked(f"{SHADER_BINARY} gave no whole binary (see its size-is-written-back cases)")
+        blocked(f"{SHADER_BINARY} gave no whole binary", f"{SHADER_BINARY}.size-is-written-back")
     expect_accepted(pipelines.try_shader_binary(objects, code))
 
 
 def expect_accepted(call: Call) -> None:
     if call.result in OUT_OF_MEMORY:
-        blocked(f"{call.command} returned {call.result!r}")
+        blocked_by(call)
     expect_result(call, vk.VK_SUCCESS)
 
 

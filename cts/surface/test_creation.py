@@ -5,12 +5,12 @@ from vkverdict.testing import (
     Context,
     PhysicalDevice,
     Surface,
-    blocked,
     expect,
     expect_clean_failures,
     expect_listed_result,
     expect_none,
     expect_result,
+    machine_lacks,
     require_success,
     requirement,
     vk,
@@ -55,7 +55,9 @@ def test_unknown_structure_is_skipped(factory: SurfaceFactory, context: Context)
     context.defer(factory.destroy, call)
     # Current loaders copy the create info, and refuse a chain that they cannot copy.
     if call.failed and context.session.entry_points.is_loader:
-        blocked(f"{call.result!r}, which may be the loader's answer (--loader none asks the driver)")
+        machine_lacks(
+            f"a loader that passes on an unknown structure ({call.result!r}; --loader none asks the driver)"
+        )
     expect_result(call, vk.VK_SUCCESS)
 
 

@@ -30,7 +30,7 @@ def test_contract(surface: Surface) -> Targets:
 @requirement("VkPresentModeKHR.every-surface-lists-fifo", fresh=True)
 def test_every_surface_lists_fifo(context: Context, first: Surface, platform: str) -> None:
     if FIFO not in first.present_modes():
-        blocked("the first surface lacks it too (see fifo-is-listed)")
+        blocked("the first surface lacks it too", "*.fifo-is-listed")
     for _ in range(2):
         both = Scope()
         context.defer(both.close)
@@ -45,6 +45,6 @@ def test_surfaceless_query_leaves_no_trace(context: Context, library: Library, p
     surface = another_surface(context, gpu, platform, context)
     before = surface.present_modes()
     if surface.present_modes() != before:
-        blocked("the list changes at once (see results-are-invariant)")
+        blocked("the list changes at once", f"{PRESENT_MODES}.results-are-invariant")
     Surface(gpu, platform, vk.VK_NULL_HANDLE).present_modes()
     expect_equal(surface.present_modes(), before, note="after the query with no surface")

@@ -1,4 +1,4 @@
-from vkverdict.testing import ExtendedWsi, Wsi, blocked, expect, requirement, vk, warn_unless
+from vkverdict.testing import ExtendedWsi, Wsi, blocked_by, expect, requirement, vk, warn_unless
 from vkverdict.testing.swapchain import SHORT_TIMEOUT, acquisitions, exhaust
 
 NONE_LEFT = "every image that can be had is held"
@@ -94,7 +94,7 @@ def test_timeout_is_waited_out(wsi: Wsi, command: str) -> None:
     for _ in range(4):
         failure, seconds = exhaust(swapchain, command, SHORT_TIMEOUT)
         if failure.call.result != vk.VK_TIMEOUT:
-            blocked(f"{command} returned {failure.call.result!r} (see expired-timeout-returns-timeout)")
+            blocked_by(failure.call, f"{command}.expired-timeout-returns-timeout")
         waited = seconds >= SHORT_TIMEOUT / 2e9
         observed = "it waited" if waited else "VK_TIMEOUT in under half of that"
         expect(waited, f"a wait of {SHORT_TIMEOUT / 1e6:g} ms", observed, failure.call, NONE_LEFT)

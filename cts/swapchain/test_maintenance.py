@@ -49,7 +49,7 @@ def test_rejected_present_is_still_queued(wsi: Maintenance1Wsi) -> None:
     swapchain.draw(first)
     swapchain.show(first, fences(fence))
     if not swapchain.wait_for(fence, judged=False):
-        blocked("no present signals its fence (see the present-fence-is-signaled cases)")
+        blocked("no present signals its fence", "*.present-fence-is-signaled")
     wsi.resize(LARGER)
     swapchain.draw(second, signal=[drawn])
     call = swapchain.present(second, fences(fence := swapchain.new_fence()), wait=[drawn])
@@ -67,7 +67,7 @@ def test_present_fences_signal_in_order(wsi: Maintenance1Wsi) -> None:
         swapchain.will_signal(queued[-1])
     for must_be_done in (False, True):
         if must_be_done and not swapchain.wait_for(queued[-1], judged=False):
-            blocked("a present fence stays unsignaled (see the present-fence-is-signaled cases)")
+            blocked("a present fence stays unsignaled", "*.present-fence-is-signaled")
         # The latest is asked first, so that one which is signaled meanwhile does no harm.
         states = [wsi.queue.is_signaled(fence) for fence in reversed(queued)]
         shown = ["signaled" if state else "unsignaled" for state in reversed(states)]

@@ -5,6 +5,7 @@ from vkverdict.testing import (
     Screen,
     Wsi,
     blocked,
+    blocked_by,
     expect,
     expect_equal,
     expect_none,
@@ -58,7 +59,7 @@ def test_each_result_is_written(wsi: Wsi, variant: str) -> None:
     swapchains = [one.swapchain() for one in windows]
     call = present([(swapchain, swapchain.ready_image()) for swapchain in swapchains], results=True)
     if call.result not in USABLE:
-        blocked(f"{call.command} returned {call.result!r}")
+        blocked_by(call)
     results = call.outputs["pResults"]
     fitting = all(result in USABLE for result in results.value)
     expect(fitting, "VK_SUCCESS or VK_SUBOPTIMAL_KHR for each swapchain", results.value, call)
@@ -74,7 +75,7 @@ def test_result_sums_up_swapchains(wsi: Wsi, variant: str) -> None:
     call = present(images, results=True)
     results = call.outputs["pResults"].value
     if UNWRITTEN in results or not set(results) <= set(BY_PRECEDENCE):
-        blocked(f"pResults holds {results} (see the each-result-is-written cases)")
+        blocked(f"pResults holds {results}", "*.each-result-is-written")
     expect_equal(call.result, min(results, key=BY_PRECEDENCE.index), call, f"pResults holds {results}")
     untouched = results[1 - resized]
     expect(untouched in USABLE, "success for the window that was left alone", untouched, call)

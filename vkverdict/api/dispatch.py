@@ -39,7 +39,7 @@ class Call:
     def __getitem__(self, name: str) -> Any:
         value = self.outputs[name].value
         if value is UNWRITTEN:
-            raise UnwrittenError(f"{name} of {self.command}")
+            raise UnwrittenError(f"{name} of {self.command}", self.entry)
         return value
 
     def __str__(self) -> str:

@@ -117,7 +117,7 @@ class Decoder:
 
     def _structure(self, layout: Layout, start: int, path: str) -> Struct:
         decoded = Struct(layout.name)
-        members = decoded.members
+        members, decoded._origin = decoded.members, self.origin
         for field, offset in _content_of(layout.name):
             name = field.name
             if field.pointers:

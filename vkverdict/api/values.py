@@ -22,6 +22,10 @@ UNWRITTEN = _Unwritten()
 class UnwrittenError(Exception):
     """A case wanted an output that the driver never wrote."""
 
+    def __init__(self, output: str, origin: "Entry | None") -> None:
+        super().__init__(output)
+        self.command = origin.record["command"] if origin else "*"
+
 
 class _Typed(int):
     type: str
@@ -106,17 +110,18 @@ class Text(str):
 class Struct:
     """A structure, going in or coming out. Going in, sType and the lengths of arrays are filled in."""
 
-    __slots__ = ("members", "struct_name")
+    __slots__ = ("_origin", "members", "struct_name")
 
     def __init__(self, struct_name: str, /, **members: Any) -> None:
         self.struct_name = struct_name
         self.members = members
+        self._origin: Entry | None = None
 
     def __getattr__(self, name: str) -> Any:
         if name not in self.members:
             raise AttributeError(f"this {self.struct_name} has no {name}")
         if self.members[name] is UNWRITTEN:
-            raise UnwrittenError(f"{self.struct_name}.{name}")
+            raise UnwrittenError(f"{self.struct_name}.{name}", self._origin)
         return self.members[name]
 
     def but(self, **changes: Any) -> "Struct":

@@ -24,6 +24,7 @@ from vkverdict.testing.verbs import (
     NeedsNewProcessError,
     Skipped,
     checking,
+    rules_on_writing,
 )
 from vkverdict.text import printable
 
@@ -52,10 +53,13 @@ def run_case(session: Session, case: Case) -> CaseResult:
 
 def as_skip(error: Exception) -> Skipped:
     if isinstance(error, UnwrittenError):
-        return Skipped(SkipKind.BLOCKED, f"the driver did not write {error}")
+        return Skipped(
+            SkipKind.BLOCKED, f"the driver did not write {error}", (*rules_on_writing(error.command),)
+        )
     if isinstance(error, AbsentCommandError):
-        detail = f"the driver gives no function for {error} (see its command-is-provided cases)"
-        return Skipped(SkipKind.BLOCKED, detail)
+        return Skipped(
+            SkipKind.BLOCKED, f"the driver gives no function for {error}", (f"{error}.command-is-provided",)
+        )
     assert isinstance(error, Skipped)
     return error
 

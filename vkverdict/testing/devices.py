@@ -42,7 +42,7 @@ class PhysicalDevice(Dispatchable):
         key = ("queue families", self.session.device_index)
         command = "vkGetPhysicalDeviceQueueFamilyProperties"
         families = self.session.scope.keep(key, lambda: fetch(self, command))
-        return families or blocked(f"{command} lists no family (see its has-a-family case)")
+        return families or blocked(f"{command} lists no family", f"{command}.has-a-family")
 
     def features(self, structure: str) -> Struct:
         """A features structure as the driver fills it."""

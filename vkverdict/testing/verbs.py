@@ -20,6 +20,19 @@ from vkverdict.testing.core.context import Context
 T = TypeVar("T")
 S = TypeVar("S", bound=Sized)
 OUT_OF_MEMORY = (vk.VK_ERROR_OUT_OF_HOST_MEMORY, vk.VK_ERROR_OUT_OF_DEVICE_MEMORY)
+_MAY_PASS = (*OUT_OF_MEMORY, vk.VK_ERROR_OUT_OF_DATE_KHR, vk.VK_ERROR_SURFACE_LOST_KHR)
+# The rules that a command breaks by refusing a plain, valid call.
+_RULES_ON_RESULTS = (
+    "returns-listed-code",
+    "*-returns-success",
+    "short-*-is-reported",
+    "short-array-returns-incomplete",
+    "swapchain-is-created",
+    "every-configuration-gives-a-surface",
+    "forward-progress",
+    "acquired-image-is-presented",
+    "released-images-are-free",
+)
 
 
 @dataclass
@@ -43,9 +56,9 @@ class Claim(str):
 
 
 class Skipped(Exception):
-    def __init__(self, kind: SkipKind, detail: str) -> None:
+    def __init__(self, kind: SkipKind, detail: str, owners: tuple[str, ...] = ()) -> None:
         super().__init__(f"{kind}: {detail}")
-        self.kind, self.detail = kind, detail
+        self.kind, self.detail, self.owners = kind, detail, owners
 
 
 class NeedsNewProcessError(Exception):
@@ -61,6 +74,8 @@ class Checks:
 
     last: tuple[Any, Any] | None = None
     warning: Finding | None = None
+    block: Skipped | None = None
+    """What kept the case from one of its subjects."""
     answers: dict[str, Any] = field(default_factory=dict)
     pictures: dict[str, bytes] = field(default_factory=dict)
     change_detectors: list[Callable[[], bool]] = field(default_factory=list)
@@ -151,7 +166,7 @@ def require_some(things: S, reason: str) -> S:
 def require_success(call: Call) -> Call:
     """For a call that gives the case its inputs and is not itself under test."""
     if call.result not in (None, vk.VK_SUCCESS):
-        blocked(f"{call.command} returned {call.result!r}")
+        blocked_by(call)
     return call
 
 
@@ -167,9 +182,27 @@ def machine_lacks(what: str) -> NoReturn:
     raise Skipped(SkipKind.MACHINE_LACKS, what)
 
 
-def blocked(by_fault: str) -> NoReturn:
-    """Skip because of a fault that another rule reports."""
-    raise Skipped(SkipKind.BLOCKED, by_fault)
+def blocked(fault: str, *owners: str) -> NoReturn:
+    """Ends a case that a fault keeps from its inputs. `owners` are the `command.rule` that report that fault.
+
+    They may hold `*`. The case is a Skip if one of them does fail, and otherwise Missing.
+    """
+    raise Skipped(SkipKind.BLOCKED, fault, owners)
+
+
+def blocked_by(call: Call, *owners: str) -> NoReturn:
+    """For a valid call that failed. An error that the machine may cause for a moment must repeat."""
+    if call.result in _MAY_PASS and (checks := _bound.get(None)):
+        checks.change_detectors.append(lambda: True)
+    own = (f"{call.command}.{rule}" for rule in _RULES_ON_RESULTS)
+    blocked(f"{call.command} returned {call.result!r}", *own, *owners)
+
+
+def rules_on_writing(command: str) -> list[str]:
+    """The owners of an output that was left unwritten."""
+    return [
+        f"{command}.{rule}" for rule in ("*-is-written", "*-are-written", "*-are-filled", "*-gives-a-handle")
+    ]
 
 
 def require_new_process(context: Context) -> None:
@@ -190,6 +223,8 @@ def for_each(subjects: Iterable[T], check: Callable[[T], None]) -> None:
         try:
             check(subject)
         except Skipped as reason:
+            if reason.kind is SkipKind.BLOCKED:
+                _checks().block = reason
             skip = reason if skip is None or skip.kind is SkipKind.NOTHING_TO_CHECK else skip
     if skip and not _checks().last:
         raise skip

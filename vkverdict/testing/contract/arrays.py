@@ -13,7 +13,7 @@ from vkverdict.api.outputs import POISON, Out, Output
 from vkverdict.api.registry import Field
 from vkverdict.api.values import UNWRITTEN, Enumerant, Struct, leaves
 from vkverdict.testing.core.dispatchable import Dispatchable
-from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked, rerun_if
+from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked, blocked_by, rerun_if
 
 MOST_ELEMENTS = 1 << 16
 """A count above this is taken for garbage."""
@@ -138,7 +138,7 @@ class ArrayQuery:
         """As `ask`, for a rule about the outputs, which an error leaves undefined."""
         answer = self.ask(capacity, **options)
         if answer.call.failed:
-            blocked(f"{self.command} returned {answer.call.result!r}")
+            blocked_by(answer.call)
         return answer
 
     @cached_property
@@ -233,7 +233,7 @@ def fetch(
         caller.require(inside.structure)
     elements = ArrayQuery(caller, command, arguments, may_change=may_change, **details).full
     if any(map(is_blank, elements)):
-        blocked(f"{command} left elements unwritten (see its elements-are-written cases)")
+        blocked(f"{command} left elements unwritten", f"{command}.elements-are-written")
     return elements
 
 

@@ -12,7 +12,7 @@ from vkverdict.api.outputs import POISON, Out, Output
 from vkverdict.api.values import UNWRITTEN
 from vkverdict.testing.contract.arrays import ArrayQuery, Inside, array_fields
 from vkverdict.testing.core.dispatchable import Dispatchable
-from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked
+from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked_by
 
 INCOMING_SIZES = {"size-zero": 0, "size-one": 1, "size-huge": 2**64 - 1}
 _MOST_BYTES = 1 << 24
@@ -81,7 +81,7 @@ class BinaryQuery:
         """As `ask`, for a rule about the outputs, which any other error leaves undefined."""
         answer = self.ask(capacity, **options)
         if answer.call.failed and answer.call.result != self.short_result:
-            blocked(f"{self.command} returned {answer.call.result!r}")
+            blocked_by(answer.call)
         return answer
 
     def result_at(self, capacity: int) -> Call:

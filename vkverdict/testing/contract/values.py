@@ -11,7 +11,7 @@ from vkverdict.api.values import Struct
 from vkverdict.testing.contract.arrays import topic_of
 from vkverdict.testing.contract.chains import extending_outputs
 from vkverdict.testing.core.dispatchable import Dispatchable
-from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked, rerun_if
+from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked_by, rerun_if
 
 # The registry does not mark all that extends these as outputs.
 _EXTENDED_BY_OUTPUTS_ALONE = {"VkSurfaceCapabilities2KHR"}
@@ -93,7 +93,7 @@ class ValueQuery:
         """As `ask`, for a rule about the outputs, which an error leaves undefined."""
         call = self.ask(chain, poison)
         if call.failed:
-            blocked(f"{self.command} returned {call.result!r}")
+            blocked_by(call)
         return call
 
     def value(self, call: Call) -> Any:

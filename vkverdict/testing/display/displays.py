@@ -14,7 +14,7 @@ from vkverdict.api.values import Handle, Struct
 from vkverdict.testing.contract.arrays import ArrayQuery, fetch
 from vkverdict.testing.contract.values import ValueQuery, ValueRow
 from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked, nothing_to_check, record_answer, require_some
+from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked_by, nothing_to_check, record_answer, require_some
 
 DISPLAYS = "vkGetPhysicalDeviceDisplayPropertiesKHR"
 PLANES = "vkGetPhysicalDeviceDisplayPlanePropertiesKHR"
@@ -185,7 +185,7 @@ def create_mode(
 def with_enough_memory(call: Call) -> Call:
     """A call that ran out of memory says nothing of its arguments."""
     if call.result in OUT_OF_MEMORY:
-        blocked(f"{call.command} returned {call.result!r}")
+        blocked_by(call)
     return call
 
 

@@ -57,7 +57,9 @@ def require_own_surfaces(gpu: PhysicalDevice, command: str) -> None:
 
 def handle_from(creation: Call) -> Handle:
     handle: Handle = require_success(creation).out
-    return handle or blocked(f"{creation.command} gave VK_NULL_HANDLE")
+    return handle or blocked(
+        f"{creation.command} gave VK_NULL_HANDLE", f"{creation.command}.creation-gives-a-handle"
+    )
 
 
 for_each_creation = partial(requirement, by_platform=CREATE_COMMANDS)

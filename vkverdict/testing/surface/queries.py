@@ -14,7 +14,15 @@ from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.core.instances import SURFACELESS_QUERY, Library
 from vkverdict.testing.devices import Device, PhysicalDevice
 from vkverdict.testing.surface.surfaces import Surface, shared_surface
-from vkverdict.testing.verbs import NO_VERDICT, blocked, expect, expect_none, require_some, warn_unless
+from vkverdict.testing.verbs import (
+    NO_VERDICT,
+    blocked,
+    expect,
+    expect_none,
+    require_some,
+    rules_on_writing,
+    warn_unless,
+)
 
 T = TypeVar("T")
 
@@ -89,7 +97,7 @@ def formats_by(command: str, surface: Surface) -> list[Struct]:
 def written(value: T) -> T:
     """For a rule about what a value means, which another rule has to see written."""
     if missing := unwritten_in(value):
-        blocked(f"the driver did not write {missing[0] or 'an output'}")
+        blocked(f"the driver did not write {missing[0] or 'an output'}", *rules_on_writing("vkGet*Surface*"))
     return value
 
 

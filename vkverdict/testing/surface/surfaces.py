@@ -15,7 +15,7 @@ from vkverdict.testing.contract.values import query_value
 from vkverdict.testing.core.context import Context, Scope, Session
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.display.displays import display_surface_info
-from vkverdict.testing.verbs import blocked, driver_lacks, machine_lacks, require_success
+from vkverdict.testing.verbs import blocked, driver_lacks, machine_lacks, require, require_success
 from vkverdict.window_systems.glfw import Desktop, NoWindowError, Window
 from vkverdict.window_systems.servers import WINDOW_SYSTEMS
 
@@ -140,12 +140,19 @@ def _create(gpu: PhysicalDevice, platform: str, window: Window | None, owner: Sc
     return create_surface(gpu, platform, create_info(gpu, platform, window), owner)
 
 
-def create_surface(gpu: PhysicalDevice, platform: str, info: Struct, owner: Scope) -> Handle:
+def create_surface(
+    gpu: PhysicalDevice, platform: str, info: Struct, owner: Scope, is_second: bool = False
+) -> Handle:
     instance, command = gpu.instance, CREATE_COMMANDS[platform]
     if instance.dispatch.has(command):
-        handle: Handle = require_success(instance.call(command, info, None, Out())).out
+        call = instance.call(command, info, None, Out())
+        require(
+            not (is_second and call.result == vk.VK_ERROR_NATIVE_WINDOW_IN_USE_KHR),
+            "the window takes one surface",
+        )
+        handle: Handle = require_success(call).out
         if not handle:
-            blocked(f"{command} gave VK_NULL_HANDLE")
+            blocked(f"{command} gave VK_NULL_HANDLE", f"{command}.creation-gives-a-handle")
         if instance.dispatch.has("vkDestroySurfaceKHR"):
             owner.defer(instance.call, "vkDestroySurfaceKHR", handle, None)
     else:

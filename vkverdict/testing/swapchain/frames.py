@@ -31,7 +31,7 @@ def exhaust(swapchain: Swapchain, command: str, timeout: int) -> tuple[Acquisiti
         if not acquisition.succeeded:
             return acquisition, time.monotonic() - started
         swapchain.index_of(acquisition)
-    blocked(f"{command} gave more images than there are")
+    blocked(f"{command} gave more images than there are", f"{command}.held-image-is-not-returned")
 
 
 def acquisitions(wsi: Wsi, swapchain: Swapchain, command: str) -> Iterator[Acquisition]:

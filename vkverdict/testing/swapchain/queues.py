@@ -68,7 +68,7 @@ class PresentQueue(Dispatchable):
         # A refusal is kept too, or each case would make one more device.
         made = gpu.instance.scope.keep((cls, family, extended, more_extensions, more_features), make)
         if isinstance(made, Skipped):
-            raise Skipped(made.kind, made.detail)
+            raise Skipped(made.kind, made.detail, made.owners)
         return made
 
     def make(self, owner: Scope, info: Struct) -> Handle:

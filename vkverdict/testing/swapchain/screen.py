@@ -37,7 +37,7 @@ class Screen:
         """Skips unless a plain picture arrives, so that a case blames only what it has varied."""
         wsi = self._wsi
         if not wsi.device.scope.keep(("shows", wsi.surface.platform), lambda: Screen(wsi.another())._works()):
-            blocked("a plain picture does not reach the window (see the picture-reaches-window cases)")
+            blocked("a plain picture does not reach the window", "vkQueuePresentKHR.picture-reaches-window")
 
     def comes_to_show(self, swapchain: Swapchain, picture: Picture) -> bool:
         """For a control, which judges nothing."""
@@ -62,7 +62,10 @@ class Screen:
 
     def _await(self, swapchain: Swapchain, expected: Picture) -> tuple[Picture, int]:
         if expected.size != self._window.size:
-            blocked(f"the surface takes no images of its window's size, {self._window.size}")
+            blocked(
+                f"the surface takes no images of its window's size, {self._window.size}",
+                "vkGetPhysicalDeviceSurfaceCapabilitiesKHR.extents-*",
+            )
         deadline, pause = time.monotonic() + self._wsi.patience, 0.0005
         while True:
             is_last = time.monotonic() > deadline
@@ -85,7 +88,9 @@ def expect_contents(swapchain: Swapchain, index: int, expected: Picture, note: s
 
 def require_contents(swapchain: Swapchain, index: int, expected: Picture) -> None:
     if wrong_pixels(expected, swapchain.contents(index), swapchain.texels.tolerance):
-        blocked("an image does not keep what is copied to it (see the images-keep-what-is-copied cases)")
+        blocked(
+            "an image does not keep what is copied to it", "vkCreateSwapchainKHR.images-keep-what-is-copied"
+        )
 
 
 def expect_contents_survive(swapchain: Swapchain, give_back: Callable[[int], object], how: str) -> None:

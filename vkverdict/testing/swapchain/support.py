@@ -12,7 +12,7 @@ from vkverdict.testing.surface.surfaces import Surface
 from vkverdict.testing.swapchain.images import extent
 from vkverdict.testing.swapchain.pictures import Size
 from vkverdict.testing.swapchain.texels import texels_of
-from vkverdict.testing.verbs import blocked, driver_lacks, machine_lacks, require_success
+from vkverdict.testing.verbs import blocked, driver_lacks, machine_lacks, require, require_success
 
 WINDOW_SIZE = (75, 50)
 """Rows that are no multiple of 16 bytes show a wrong stride."""
@@ -54,7 +54,11 @@ class SurfaceSupport:
         mailbox, fifo = vk.VK_PRESENT_MODE_MAILBOX_KHR, vk.VK_PRESENT_MODE_FIFO_KHR
         if self.surface.platform == "wayland" and mailbox in self.modes:
             return mailbox
-        return fifo if fifo in self.modes else blocked("the surface does not list VK_PRESENT_MODE_FIFO_KHR")
+        return (
+            fifo
+            if fifo in self.modes
+            else blocked("the surface does not list VK_PRESENT_MODE_FIFO_KHR", "*.fifo-is-listed")
+        )
 
     def can_use(self, value: Enumerant | Flags) -> bool:
         name = _ALSO_BY.get(repr(value), repr(value))
@@ -91,7 +95,10 @@ class SurfaceSupport:
         call = self._ask(mode, Out(name, presentModeCount=room, pPresentModes=Out(length=room, spare=16)))
         listed = call.outputs["pPresentModes"].elements(min(call[name].presentModeCount, room))
         if mode not in listed:
-            blocked(f"{mode!r} is not among the modes that are compatible with it")
+            blocked(
+                f"{mode!r} is not among the modes that are compatible with it",
+                "*.mode-is-compatible-with-itself",
+            )
         return [mode, *(other for other in self.modes if other in listed and other != mode)]
 
     def scaling(self, mode: int) -> Struct:
@@ -105,8 +112,7 @@ class SurfaceSupport:
         return found
 
     def image_count(self, wanted: int) -> int:
-        if wanted > MOST_IMAGES:
-            blocked(f"the surface wants {wanted} images")
+        require(wanted <= MOST_IMAGES, f"the surface wants {wanted} images, more than a case makes")
         return min(wanted, self.capabilities.maxImageCount or wanted)
 
     def fitting(self, size: Size) -> Size:
@@ -148,7 +154,10 @@ class SurfaceSupport:
         return self.fitting((window.size if window else WINDOW_SIZE) if is_free else current)
 
     def _one_of(self, supported: Flags, preferred: int) -> int:
-        bits = self.bits(supported) or blocked(f"the surface supports no bit of {supported.type}")
+        bits = self.bits(supported) or blocked(
+            f"the surface supports no bit of {supported.type}",
+            "vkGetPhysicalDeviceSurfaceCapabilitiesKHR.some-*-is-supported",
+        )
         return preferred if preferred in bits else bits[0]
 
     def _ask(self, mode: int | None, *chain: Out) -> Any:

@@ -22,7 +22,7 @@ from vkverdict.testing.swapchain.pictures import Picture, Size, pattern
 from vkverdict.testing.swapchain.queues import PresentQueue
 from vkverdict.testing.swapchain.support import MOST_IMAGES, SHARED_MODES
 from vkverdict.testing.swapchain.texels import Texels, texels_of
-from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked, driver_lacks
+from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked, blocked_by, driver_lacks
 
 ACQUIRE, ACQUIRE_2 = "vkAcquireNextImageKHR", "vkAcquireNextImage2KHR"
 USABLE = (vk.VK_SUCCESS, vk.VK_SUBOPTIMAL_KHR)
@@ -62,7 +62,7 @@ class Swapchain:
     def images(self) -> list[Image]:
         handles = fetch(self.device, "vkGetSwapchainImagesKHR", self.handle)
         if not all(handles) or len(set(handles)) < len(handles) or not 0 < len(handles) <= 4 * MOST_IMAGES:
-            blocked("vkGetSwapchainImagesKHR gave no usable list (see its images-are-distinct cases)")
+            blocked("vkGetSwapchainImagesKHR gave no usable list", "vkGetSwapchainImagesKHR.*")
         layout = (
             vk.VK_IMAGE_LAYOUT_SHARED_PRESENT_KHR if self.is_shared else vk.VK_IMAGE_LAYOUT_PRESENT_SRC_KHR
         )
@@ -106,11 +106,15 @@ class Swapchain:
         """The image, once it may be used."""
         command, index = acquisition.call.command, acquisition.index
         if not acquisition.succeeded:
-            blocked(f"{command} returned {acquisition.call.result!r}")
+            blocked_by(acquisition.call)
         if acquisition.was_held or index not in self.held:
-            blocked(f"{command} gave the index {index!r}, which is no free image's")
+            blocked(
+                f"{command} gave the index {index!r}, which is no free image's",
+                f"{command}.index-is-in-range",
+                f"{command}.held-image-is-not-returned",
+            )
         if acquisition.fence and not self.wait_for(acquisition.fence, judged=False):
-            blocked(f"{command} did not signal its fence")
+            blocked(f"{command} did not signal its fence", f"{command}.fence-is-signaled")
         return int(index)
 
     def take(self, command: str = ACQUIRE) -> int:
@@ -159,7 +163,7 @@ class Swapchain:
 
     def show(self, index: int, *chain: Struct, wait: Sequence[int] = ()) -> Call:
         call = self.present(index, *chain, wait=wait)
-        return call if call.result in USABLE else blocked(f"{call.command} returned {call.result!r}")
+        return call if call.result in USABLE else blocked_by(call)
 
     def release(self, command: str, indices: Sequence[int]) -> Call:
         info = Struct("VkReleaseSwapchainImagesInfoKHR", swapchain=self.handle, pImageIndices=list(indices))

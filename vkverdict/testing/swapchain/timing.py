@@ -34,7 +34,7 @@ class DisplayTimingWsi(ExtendedWsi):
         swapchain = self.swapchain(presentMode=mode, spare_images=2)
         swapchain.show(swapchain.ready_image(swapchain.pattern(0)))
         if not screen.comes_to_show(swapchain, swapchain.pattern(0)):
-            blocked(f"no picture arrives in {mode!r} (see the latest-picture-is-shown cases)")
+            blocked(f"no picture arrives in {mode!r}", "*.latest-picture-is-shown")
         return swapchain
 
 

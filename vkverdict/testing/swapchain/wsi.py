@@ -25,6 +25,7 @@ from vkverdict.testing.swapchain.swapchains import USABLE, Swapchain
 from vkverdict.testing.verbs import (
     OUT_OF_MEMORY,
     blocked,
+    blocked_by,
     driver_lacks,
     expect,
     expect_result,
@@ -82,7 +83,9 @@ class Wsi:
     def on_another_surface(self) -> Self:
         """The same window. A driver may refuse that already, which skips the case."""
         gpu, platform, window = self.surface.gpu, self.surface.platform, self.surface.window
-        handle = create_surface(gpu, platform, create_info(gpu, platform, window), self.context)
+        handle = create_surface(
+            gpu, platform, create_info(gpu, platform, window), self.context, is_second=True
+        )
         other = copy.copy(self)
         other.surface = presentable(gpu, platform, handle, window)
         other.support = SurfaceSupport(other.surface, self.device)
@@ -106,7 +109,10 @@ class Wsi:
     def create_info(self, **changes: Any) -> Struct:
         """See `SurfaceSupport.create_info`."""
         return self.support.create_info(**changes) or blocked(
-            "the device has no images of a format of the surface"
+            "the device has no images of a format of the surface",
+            "*.some-format-is-listed",
+            "*.undefined-is-not-listed",
+            "*.color-attachment-is-supported",
         )
 
     def create(self, info: Struct, allocator: Any = None) -> tuple[Call, Swapchain | None]:
@@ -122,7 +128,9 @@ class Wsi:
         call, swapchain = self.create(info or self.create_info(**changes), allocator)
         self.require_display(call)
         require_success(call)
-        return swapchain or blocked("vkCreateSwapchainKHR gave a null handle")
+        return swapchain or blocked(
+            "vkCreateSwapchainKHR gave a null handle", "vkCreateSwapchainKHR.swapchain-is-created"
+        )
 
     def expect_created(self, info: Struct, note: str = "") -> Swapchain:
         call, swapchain = self.create(info)
@@ -143,7 +151,7 @@ class Wsi:
         self.require_display(call)
         if call.result in OUT_OF_MEMORY:
             warn_unless(False, "enough memory for a small swapchain", call.result, call, note)
-            blocked(f"{call.command} returned {call.result!r}")
+            blocked_by(call)
         if call.result in _OUTSIDE_CAUSES:
             if self.surface.capabilities() != self.support.capabilities:
                 machine_lacks(f"a surface that stays as it is ({call.command} returned {call.result!r})")
@@ -186,7 +194,10 @@ class Wsi:
             machine_lacks("a window that can be resized")
         self.support = SurfaceSupport(self.surface, self.device)
         if size_of(self.support.capabilities.currentExtent) != size:
-            blocked("the surface's currentExtent does not follow the window")
+            blocked(
+                "the surface's currentExtent does not follow the window",
+                "vkGetPhysicalDeviceSurfaceCapabilitiesKHR.extents-equal-window-size",
+            )
 
 
 class ExtendedWsi(Wsi):

@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 
 from vkverdict.results.atomic import write_atomically
-from vkverdict.results.store import load_run
 from vkverdict.tracking.compare import compare_runs
 from vkverdict.tracking.diff_views import VIEWS
+from vkverdict.tracking.loading import load_differences
 
 
 def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
@@ -16,7 +16,7 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: standard output")
     parser.epilog = "Exits with 1 on a regression or lost coverage."
     options = parser.parse_args(arguments)
-    comparison = compare_runs(load_run(options.old), load_run(options.new))
+    comparison = compare_runs(*load_differences(options.old, options.new))
     text = VIEWS[options.format](comparison)
     if options.output:
         write_atomically(options.output, text + "\n")

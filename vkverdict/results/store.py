@@ -1,11 +1,15 @@
 """results.json: written, and read back with suspicion."""
 
+import contextlib
+import io
 import json
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
 from vkverdict.errors import SetupError
+from vkverdict.results.json_stream import JsonStream
 from vkverdict.results.migration import with_fields
 from vkverdict.results.model import CaseResult, Identity, Run
 from vkverdict.results.records import case_from_json, case_to_json
@@ -17,6 +21,8 @@ FORMAT = "vkverdict-results"
 FORMAT_VERSION = 1
 SCHEMA = Path(__file__).with_name("results.schema.json")
 MAX_BYTES = 512 << 20
+
+Keep = Callable[[CaseResult], CaseResult | None]
 
 _RUN_FIELDS = [f.name for f in fields(Run) if f.name not in ("identity", "cases")]
 
@@ -45,20 +51,22 @@ def _case_line(case: CaseResult, encode: Any) -> str:
         return str(encode(json.loads(json.dumps(record, default=repr), parse_constant=str)))
 
 
-def load_run(path: Path) -> Run:
-    """Read a run's folder or its results.json."""
+def load_run(path: Path, keep: Keep = lambda case: case) -> Run:
+    """Read a run's folder or its results.json. `keep` gives what to hold of each case as it is read."""
     file = results_file(path)
-    return _run_from(_parse(_read(file), file), file)
+    with _opened(file) as stream:
+        return _run_in(stream, file, keep)
 
 
 def load_case_lines(file: Path) -> tuple[Run, list[bytes]]:
     """For skimming many runs: the cases come back as lines of JSON, or in the run if not laid out so."""
-    data = _read(file)
-    start = data.find(b'\n"cases":[\n{"name":')
-    if start < 0 or not data.endswith(b"}\n]}\n"):
-        return _run_from(_parse(data, file), file), []
-    head = data[:start] + b'"cases":[]}'
-    return _run_from(_parse(head, file), file), data.split(b"\n")[head.count(b"\n") + 2 : -2]
+    with _opened(file) as stream:
+        data = stream.read(-1 if file.is_file() else MAX_BYTES)
+        start = data.find(b'\n"cases":[\n{"name":')
+        is_ours = start >= 0 and data.endswith(b"}\n]}\n")
+        head = data[:start] + b'"cases":[]}' if is_ours else data
+        run = _run_in(io.BufferedReader(io.BytesIO(head)), file, lambda case: case)
+        return run, data.split(b"\n")[head.count(b"\n") + 2 : -2] if is_ours else []
 
 
 def case_from_line(line: bytes, file: Path) -> CaseResult:
@@ -70,27 +78,71 @@ def case_from_line(line: bytes, file: Path) -> CaseResult:
     return with_fields(case_from_json(record))
 
 
-def _run_from(document: dict[str, Any], file: Path) -> Run:
-    version = document.get("format_version")
+def _run_in(source: io.BufferedReader, file: Path, keep: Keep) -> Run:
+    start = source.peek(4096)
+    if not start:
+        raise _damaged(file, "it is empty")
+    encoding = json.detect_encoding(start)
+    head: dict[str, Any] = {}
+    cases, problem = list[CaseResult](), "it has no list of cases"
+    try:
+        with io.TextIOWrapper(source, encoding, newline="") as text:
+            stream = JsonStream(text, MAX_BYTES)
+            if stream.next_character() != "{":
+                stream.value()
+                raise _foreign(file)
+            for key in stream.member_names():
+                if key == "cases" and stream.next_character() == "[":
+                    cases, problem = _cases_from(stream.elements(), keep)
+                else:
+                    head[key] = stream.value()
+            stream.expect("")
+    except (ValueError, RecursionError) as error:
+        if not (FORMAT in start.decode(encoding, "replace") or head.get("format") == FORMAT or cases):
+            raise _foreign(file) from None
+        why = (
+            "it is not UTF-8"
+            if isinstance(error, UnicodeError)
+            else f"it is cut short or is not JSON ({error})"
+        )
+        raise _damaged(file, why) from None
+    _check_format(head, file)
+    if problem:
+        raise _damaged(file, problem)
+    try:
+        identity = Identity(**checked_fields(Identity, head.get("identity"), "the identity"))
+        return Run(identity, cases, **checked_fields(Run, head, "the run"))
+    except ShapeError as error:
+        raise _damaged(file, error) from None
+
+
+def _cases_from(records: Iterator[Any], keep: Keep) -> tuple[list[CaseResult], str]:
+    """And the first problem, which waits: the format may be stated further on, and be a later one."""
+    cases, names, problem = [], set(), ""
+    for record in records:
+        try:
+            check_case(record)
+        except ShapeError as error:
+            problem = problem or str(error)
+            continue
+        if record["name"] in names:
+            problem = problem or "a case is in it twice"
+        names.add(record["name"])
+        if kept := keep(with_fields(case_from_json(record))):
+            cases.append(kept)
+    return cases, problem
+
+
+def _check_format(head: dict[str, Any], file: Path) -> None:
+    if head.get("format") != FORMAT:
+        raise _foreign(file)
+    version = head.get("format_version")
     if type(version) is not int or version < 1:
         raise _damaged(file, "it has no format_version")
     if version > FORMAT_VERSION:
         raise SetupError(
             f"{file} has format {version}, and this release reads up to {FORMAT_VERSION}. Upgrade vkverdict."
         )
-    if not isinstance(document.get("cases"), list):
-        raise _damaged(file, "it has no list of cases")
-    try:
-        identity = Identity(**checked_fields(Identity, document.get("identity"), "the identity"))
-        for record in document["cases"]:
-            check_case(record)
-        cases = [with_fields(case_from_json(record)) for record in document["cases"]]
-        run = Run(identity, cases, **checked_fields(Run, document, "the run"))
-    except (ShapeError, RecursionError) as error:
-        raise _damaged(file, error) from None
-    if len({case.name for case in cases}) != len(cases):
-        raise _damaged(file, "a case is in it twice")
-    return run
 
 
 def results_file(path: Path) -> Path:
@@ -111,38 +163,20 @@ def _damaged(file: Path, why: object) -> SetupError:
     return SetupError(f"{file} is damaged: {why}. Fetch it again, or repeat the run.")
 
 
-def _parse(data: bytes, file: Path) -> dict[str, Any]:
-    foreign = SetupError(
-        f"{file} is not a vkverdict results file. Name a run's folder or its {RESULTS_JSON}."
-    )
-    if not data:
-        raise _damaged(file, "it is empty")
-    try:
-        text = data.decode(json.detect_encoding(data))
-    except UnicodeError:
-        raise _damaged(file, "it is not UTF-8") if FORMAT.encode() in data else foreign from None
-    if f'"{FORMAT}"' not in text:
-        raise foreign
-    try:
-        document = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise _damaged(file, f"it is cut short or is not JSON ({error})") from None
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise foreign
-    return document
+def _foreign(file: Path) -> SetupError:
+    return SetupError(f"{file} is not a vkverdict results file. Name a run's folder or its {RESULTS_JSON}.")
 
 
-def _read(file: Path) -> bytes:
-    too_large = SetupError(f"{file} is over {MAX_BYTES >> 20} MiB, too large to be the results of a run.")
+@contextlib.contextmanager
+def _opened(file: Path) -> Iterator[io.BufferedReader]:
     try:
         if file.stat().st_size > MAX_BYTES:
-            raise too_large
+            raise SetupError(f"{file} is over {MAX_BYTES >> 20} MiB, too large to be the results of a run.")
         with file.open("rb") as stream:
-            data = stream.read() if file.is_file() else stream.read(MAX_BYTES + 1)
+            yield stream
     except OSError as error:
         raise SetupError(
             f"cannot read {file}: {error.strerror}. Name a run's folder or its {RESULTS_JSON}."
         ) from None
-    if len(data) > MAX_BYTES:
-        raise too_large
-    return data
+    except MemoryError:
+        raise SetupError(f"out of memory while reading {file}. Raise the limit on memory.") from None

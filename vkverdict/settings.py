@@ -19,3 +19,5 @@ class Settings:
     drm_device: str = ""
     inject: tuple[str, ...] = ()
     suites: tuple[str, ...] = ()
+    layer: str = ""
+    """The one layer to test over the driver."""

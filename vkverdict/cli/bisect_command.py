@@ -6,13 +6,14 @@ import sys
 import tempfile
 from pathlib import Path
 
+from vkverdict.cli.main import STOP_BISECTING
 from vkverdict.errors import SetupError
 from vkverdict.paths import PACKAGE
 from vkverdict.results.model import Status
 from vkverdict.results.outcome import exit_code, fails_gate
 from vkverdict.results.store import load_run
 
-OLD, NEW, UNTESTABLE, ABORT = 0, 1, 125, 255
+OLD, NEW, UNTESTABLE = 0, 1, 125
 
 # The working folder is the driver's tree, and nothing in it may stand in for our modules.
 _RUN = "import sys; sys.path.insert(0, sys.argv.pop(1)); import vkverdict.__main__"
@@ -25,32 +26,32 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         "--find-fix", action="store_true", help="look for the commit that made the cases pass"
     )
     parser.epilog = (
-        "Other options are those of `vkverdict run`. Exits with 0 if the cases pass, 1 if they fail, "
+        "Other options are those of `vkverdict run`, but verdicts are raw: no baseline excuses one. "
+        "Exits with 0 if the cases pass, 1 if they fail, "
         "125 if this commit cannot be tested, and 255, which stops the search, if the options are wrong."
     )
     try:
         options, run_options = parser.parse_known_args(arguments)
     except SystemExit as leaving:
-        return ABORT if leaving.code else 0
+        return STOP_BISECTING if leaving.code else 0
     if options.build and subprocess.run(options.build, shell=True).returncode:
         return _untestable("the build failed")
     with tempfile.TemporaryDirectory(prefix="vkverdict-bisect-") as folder:
         code = _run(*run_options, f"--report-dir={folder}", "-o", f"cache_dir={folder}/cache").returncode
-        if code not in (0, 1):
+        if code not in (0, 1, 3):
             return _without_a_verdict(run_options, f"cache_dir={folder}/cache")
         return _verdict(Path(folder), options.find_fix)
 
 
 def _run(*options: str, quietly: bool = False) -> subprocess.CompletedProcess[bytes]:
-    command = [sys.executable, "-P", "-c", _RUN, str(PACKAGE.parent), "run", *options]
+    command = [sys.executable, "-P", "-c", _RUN, str(PACKAGE.parent), "run", "--ungated", *options]
     return subprocess.run(command, capture_output=quietly)
 
 
 def _without_a_verdict(run_options: list[str], cache: str) -> int:
     # Collecting checks the options and files, and never touches the driver.
     if _run(*run_options, "--collect-only", "-o", cache, quietly=True).returncode:
-        print("vkverdict: no commit can be tested with these options: stopping the search", file=sys.stderr)
-        return ABORT
+        raise SetupError("no commit can be tested with these options: stopping the search")
     return _untestable("the driver could not be loaded, or nothing was checked")
 
 

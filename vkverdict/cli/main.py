@@ -1,13 +1,19 @@
-"""Picks the subcommand, and turns a user's mistake into a message and exit code 2."""
+"""Picks the subcommand, and turns whatever stops it into a message and an exit code above 1."""
 
 import argparse
+import contextlib
 import importlib
+import itertools
 import os
+import re
 import sys
+import traceback
 
 from vkverdict import __version__
-from vkverdict.errors import SetupError
+from vkverdict.errors import EMPTY, SetupError
 from vkverdict.text import printable
+
+STOP_BISECTING = 255
 
 # Each is the module vkverdict.cli.<name>_command, with `main(parser, arguments) -> int`.
 # Only the one that is asked for is imported, to keep start-up short.
@@ -39,16 +45,40 @@ def main(arguments: list[str] | None = None) -> int:
     parsers = {name: subparsers.add_parser(name, help=job, description=job) for name, job in COMMANDS.items()}
     name = parser.parse_args(arguments[:1]).command
     try:
+        _refuse_empty(arguments[1:])
         command = importlib.import_module(f"vkverdict.cli.{name}_command")
         code = int(command.main(parsers[name], arguments[1:]))
         sys.stdout.flush()
         return code
-    except SetupError as error:
-        print(f"vkverdict: error: {printable(str(error))}", file=sys.stderr)
-        return 2
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
         # The reader, such as `head`, has had enough; Python must not try to flush again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+    except MemoryError:
+        code, problem = 2, "out of memory. Raise the limit, or use a machine with more."
+    except SetupError as error:
+        code, problem = 2, str(error)
+    except OSError as error:
+        code, problem = 2, f"the system refused: {error}"
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        code, problem = (
+            3,
+            f"a bug in vkverdict, at {place.filename}:{place.lineno}: {error!r}. Please report it.",
+        )
+    with contextlib.suppress(OSError):
+        print(f"vkverdict: error: {printable(problem)}", file=sys.stderr)
+    # git would take any lower code for a bad commit.
+    return STOP_BISECTING if name == "bisect" else code
+
+
+def _refuse_empty(arguments: list[str]) -> None:
+    """An empty word is an unset variable in a script, and must not pass for a default or for this folder."""
+    for before, word in itertools.pairwise(["", *arguments]):
+        if joined := re.fullmatch(r"(-[\w-]+)=\s*", word):
+            raise SetupError(f"{joined[1]} {EMPTY}")
+        if not word.strip():
+            what = before if re.fullmatch(r"-[\w-]+", before) else "an argument"
+            raise SetupError(f"{what} {EMPTY}")

@@ -17,7 +17,7 @@ from vkverdict.results.store import load_run
 from vkverdict.results.wording import failure_text
 from vkverdict.text import printable
 
-_OVERRIDES = ("driver", "loader", "device")
+_OVERRIDES = ("driver", "loader", "device", "layer")
 
 
 def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
@@ -76,10 +76,12 @@ def _debug(case: CaseResult, run: Run, overrides: dict[str, str], arguments: lis
         loader=overrides.get(
             "loader", "" if "driver" in overrides and run.identity.simulated else settings.loader
         ),
+        layer=overrides.get("layer", settings.layer),
         device=overrides.get("device", "0" if "driver" in overrides else settings.device),
     )
     loader = settings.loader or "the system's"
-    _say(f"running {case.name} in process {os.getpid()}, on {settings.driver} (loader: {loader})")
+    layer = f", layer: {settings.layer}" if settings.layer else ""
+    _say(f"running {case.name} in process {os.getpid()}, on {settings.driver} (loader: {loader}{layer})")
     if not system.is_being_debugged():
         command = ["gdb", "--args", sys.executable, "-m", "vkverdict", "repro", *arguments]
         _say(f"to debug it: {shlex.join(command)}")

@@ -1,12 +1,20 @@
-"""Turns what the user typed after --driver into drivers to try."""
+"""Turns what the user typed after --driver, or set for the loader, into drivers to try."""
 
-import json
+import contextlib
 import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from vkverdict import system
+from vkverdict.drivers import search
+from vkverdict.drivers.manifests import (
+    OtherArchitectureError,
+    checked_library,
+    names_a_library,
+    read_manifest,
+)
+from vkverdict.drivers.search import Found
 from vkverdict.errors import SetupError
 
 REFERENCE = "reference"
@@ -27,7 +35,6 @@ _MANIFEST_NAMES = {
     "v3dv": "broadcom",
     "venus": "virtio",
 }
-_LARGEST_MANIFEST = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,10 @@ class Driver:
     library: str = ""
     """A path, or a bare name for the dynamic linker to find. Empty for the reference driver."""
     manifest: str = ""
+    variable: str = ""
+    """The loader's variable by which the user pointed at it, if any."""
+    flaw: str = ""
+    """Why a loader may refuse the manifest."""
 
     @property
     def simulated(self) -> bool:
@@ -43,84 +54,122 @@ class Driver:
 
 
 def find_drivers(choice: str) -> list[Driver]:
-    """One driver when one was named; else all of the machine's own."""
+    """One driver when one was named; else all that a loader would find."""
     if choice.partition(":")[0] == REFERENCE:
         return [Driver(choice)]
     if not choice:
-        drivers, problems = usable_drivers(system.installed_manifests())
-        if not drivers:
-            raise SetupError(" ".join(["no Vulkan driver was found.", *problems, NO_DRIVER_ADVICE]))
-        return drivers
+        return _loaders_drivers()
     path = Path(os.path.expanduser(choice))
     if os.path.isfile(path) or "/" in choice or path.suffix == ".json" or system.is_library(path):
-        return [_driver_at(path)]
+        return [_driver_at(Found(path.absolute()))]
     return [_driver_named(choice)]
 
 
-def usable_drivers(manifests: list[Path]) -> tuple[list[Driver], list[str]]:
-    """The drivers behind those manifests, and what is wrong with the rest."""
-    drivers, problems = [], []
-    for manifest in manifests:
-        try:
-            drivers.append(_driver_at(manifest))
-        except SetupError as error:
-            problems.append(str(error))
-    return drivers, problems
+def nameable_drivers() -> tuple[list[Driver], list[SetupError]]:
+    """Every driver that a short name can reach, and what is wrong with the other manifests."""
+    drivers, problems = _sorted_out(_nameable())
+    return drivers, list(problems.values())
 
 
 def short_name(path: Path) -> str:
-    name = re.sub(r"^(lib)?(vulkan_|vk_|vkicd_)?|_icd.*|\..*", "", path.name.lower())
+    name = re.sub(r"^(lib)?(vulkan_|vk_|vkicd_)?|(_devenv)?_icd.*|\..*", "", path.name.lower())
     return next((short for short, long in _MANIFEST_NAMES.items() if long == name), name)
 
 
+def pointed_at(variable: str, problem: object) -> SetupError:
+    return SetupError(f"{variable} points at a driver that cannot be used: {problem}")
+
+
+def _loaders_drivers() -> list[Driver]:
+    drivers, problems = _sorted_out(search.driver_manifests())
+    for found, error in problems.items():
+        if found.variable and not _stands_aside(found, error, drivers):
+            advice = (
+                "" if drivers or found.variable == search.ADD else f" For another driver: {NO_DRIVER_ADVICE}"
+            )
+            raise pointed_at(found.variable, f"{error}{advice}")
+    if not drivers and (filters := search.filters_in_force()):
+        raise SetupError(
+            f"no driver is left by {' and '.join(filters)}. A pattern must match the whole name of a "
+            "manifest's file, with * at either end, as in *lvp*. Correct it, or unset it."
+        )
+    if not drivers:
+        raise SetupError(
+            " ".join(["no Vulkan driver was found.", *map(str, problems.values()), NO_DRIVER_ADVICE])
+        )
+    return drivers
+
+
+def _stands_aside(found: Found, error: SetupError, drivers: list[Driver]) -> bool:
+    """A list often names a driver once for each architecture."""
+    if not isinstance(error, OtherArchitectureError):
+        return False
+    says_so = "library_arch" in read_manifest(found.path).content["ICD"]
+    return any(driver.variable and (says_so or driver.name in _names_of(found.path)) for driver in drivers)
+
+
 def _driver_named(name: str) -> Driver:
-    manifests = system.installed_manifests() + system.other_manifests()
-    wanted = short_name(Path(_MANIFEST_NAMES.get(name.lower(), name)))
-    drivers, problems = usable_drivers([path for path in manifests if short_name(path) == wanted])
-    if drivers:
-        return drivers[0]
-    known = ", ".join([*sorted({short_name(path) for path in manifests}), REFERENCE])
-    raise SetupError(
-        problems[0]
-        if problems
-        else f"no driver named {name!r} is installed. Give --driver a path, or one of: {known}."
+    """The first of that name for this architecture. If it is broken, no other takes its place."""
+    wanted, manifests = short_name(Path(_MANIFEST_NAMES.get(name.lower(), name))), _nameable()
+    matches = [found for found in manifests if wanted in _names_of(found.path)]
+    if not matches:
+        known = ", ".join([*sorted({short_name(found.path) for found in manifests}), REFERENCE])
+        raise SetupError(f"no driver named {name!r} is installed. Give --driver a path, or one of: {known}.")
+    # A manifest that the user pointed at and that cannot be read may be the very build that they mean.
+    unreadable = [found for found in manifests if found.variable and not _library_named_in(found.path)]
+    matches = [found for found in matches if found.variable] or unreadable or matches
+    drivers, problems = _sorted_out(matches)
+    first = next(
+        (one for one in matches if not isinstance(problems.get(one), OtherArchitectureError)), matches[0]
     )
+    if first in problems:
+        raise pointed_at(first.variable, problems[first]) if first.variable else problems[first]
+    return drivers[0]
 
 
-def _driver_at(path: Path) -> Driver:
-    path = path.absolute()
+def _nameable() -> list[Found]:
+    """Those that a loader would read come first."""
+    others = [Found(path) for path in search.standard_manifests() + system.bundled_manifests()]
+    by_path: dict[Path, Found] = {}
+    for found in search.driver_manifests() + search.driver_manifests(filtered=False) + others:
+        by_path.setdefault(found.path, found)
+    return list(by_path.values())
+
+
+def _names_of(manifest: Path) -> set[str]:
+    """A build's manifest may be called anything, and its library still tells the driver."""
+    return {short_name(Path(name)) for name in (manifest, _library_named_in(manifest)) if name}
+
+
+def _library_named_in(manifest: Path) -> str:
+    with contextlib.suppress(SetupError):
+        if os.path.isfile(manifest) and names_a_library(
+            icd := read_manifest(manifest).content.get("ICD", {})
+        ):
+            return str(icd["library_path"])
+    return ""
+
+
+def _sorted_out(manifests: list[Found]) -> tuple[list[Driver], dict[Found, SetupError]]:
+    drivers, problems = [], {}
+    for found in manifests:
+        try:
+            drivers.append(_driver_at(found))
+        except SetupError as error:
+            problems[found] = error
+    return drivers, problems
+
+
+def _driver_at(found: Found) -> Driver:
+    path = found.path
+    if found.variable and path.suffix != ".json":
+        raise SetupError(f"{path} is neither a .json manifest nor a folder that holds one. Correct the path.")
     if not os.path.isfile(path):
         raise SetupError(f"the driver {path} is no file. Give --driver an ICD manifest, a library or a name.")
-    try:
-        if system.is_library(path):
-            return Driver(short_name(path), checked_library(path))
-        return Driver(short_name(path), _library_in(path), str(path))
-    except OSError as error:
-        raise SetupError(f"cannot read {error.filename}: {error.strerror}. Check its permissions.") from None
-
-
-def _library_in(manifest: Path) -> str:
-    advice = 'A manifest is JSON such as {"file_format_version": "1.0.0", "ICD": {"library_path": "..."}}.'
-    try:
-        with manifest.open("rb") as file:
-            library = json.loads(file.read(_LARGEST_MANIFEST))["ICD"]["library_path"]
-    except (ValueError, RecursionError) as error:
-        raise SetupError(f"the manifest {manifest} is not valid JSON ({error}). {advice}") from None
-    except (KeyError, TypeError):
-        library = None
-    if not library or not isinstance(library, str) or "\0" in library:
-        raise SetupError(f"the manifest {manifest} has no ICD.library_path. {advice}")
-    if "/" not in library:
-        return library
-    path = manifest.parent / library
-    if not os.path.isfile(path):
-        raise SetupError(
-            f"the manifest {manifest} names {path}, which does not exist. Correct its library_path."
-        )
-    return checked_library(path)
-
-
-def checked_library(path: Path) -> str:
-    if problem := system.why_not_loadable(path):
-        raise SetupError(f"{path} {problem}. Name a library that is built for this machine.")
-    return str(path)
+    if system.is_library(path):
+        return Driver(short_name(path), checked_library(path), variable=found.variable)
+    manifest = read_manifest(path)
+    if not names_a_library(icd := manifest.content.get("ICD", {})):
+        example = '{"file_format_version": "1.0.0", "ICD": {"library_path": "...", "api_version": "1.3.0"}}'
+        raise SetupError(f"the manifest {path} has no ICD.library_path. A driver's is such as {example}.")
+    return Driver(short_name(path), manifest.library_of(icd), str(path), found.variable, manifest.flaw(icd))

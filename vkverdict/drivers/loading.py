@@ -2,17 +2,22 @@
 
 import json
 import os
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
 from vkverdict.api.c_types import ffi
-from vkverdict.drivers.finding import Driver, checked_library
+from vkverdict.drivers import search
+from vkverdict.drivers.finding import Driver
+from vkverdict.drivers.layers import Layer, chosen_layer
+from vkverdict.drivers.manifests import checked_library, read_manifest
 from vkverdict.errors import SetupError
 from vkverdict.settings import Settings
 from vkverdict.system import SYSTEM_LOADER, Library
 
 # The first version of the loader interface at which a driver must accept any apiVersion.
 _INTERFACE_VERSION = 5
+_CHECK_DEPENDENCIES = "Check that it is there, with its dependencies (ldd shows them)."
 _GET_PROC = "uintptr_t (*)(uintptr_t, const char *)"
 
 
@@ -33,9 +38,7 @@ class EntryPoints:
 
 def load_driver(driver: Driver, negotiate: bool) -> EntryPoints:
     """The driver's own entry points. Where a loader is used, it does the negotiating."""
-    library = _open(
-        driver.library, "the driver", "Check that its dependencies are installed (ldd shows them)."
-    )
+    library = _open(driver.library, "the driver", _CHECK_DEPENDENCIES)
     get_proc = library.address_of("vk_icdGetInstanceProcAddr")
     if not get_proc:
         raise SetupError(
@@ -53,12 +56,14 @@ def load_loader(driver: Driver, settings: Settings, scratch: Path) -> EntryPoint
     manifest = driver.manifest or _manifest_for(driver, scratch)
     if os.pathsep in manifest:
         raise SetupError(f"a loader cannot read {manifest}: move it to a path with no {os.pathsep!r}.")
-    os.environ.update(VK_DRIVER_FILES=manifest, VK_ICD_FILENAMES=manifest)
-    for variable in ("VK_ADD_DRIVER_FILES", "VK_LOADER_DRIVERS_SELECT", "VK_LOADER_DRIVERS_DISABLE"):
+    os.environ.update(dict.fromkeys(search.REPLACE, manifest))
+    for variable in (search.ADD, search.SELECT, search.DISABLE):
         os.environ.pop(variable, None)
     if not settings.implicit_layers:
         # The second is for loaders that are too old to know the first.
         os.environ.update(VK_LOADER_LAYERS_DISABLE="~implicit~", NODEVICE_SELECT="1")
+    if layer := chosen_layer(settings):
+        _let_in(layer)
     name = os.path.expanduser(settings.loader) or SYSTEM_LOADER
     if os.path.isfile(name) and settings.loader:
         name = checked_library(Path(name).absolute())
@@ -70,7 +75,39 @@ def load_loader(driver: Driver, settings: Settings, scratch: Path) -> EntryPoint
     get_proc = library.address_of("vkGetInstanceProcAddr")
     if not get_proc:
         raise SetupError(f"{name} is no Vulkan loader: it does not export vkGetInstanceProcAddr. {advice}")
-    return EntryPoints(library.file_of("vkGetInstanceProcAddr"), (get_proc,), is_loader=True)
+    file = library.file_of("vkGetInstanceProcAddr")
+    _refuse_added_drivers(Path(file), manifest)
+    return EntryPoints(file, (get_proc,), is_loader=True)
+
+
+def _let_in(layer: Layer) -> None:
+    # A loader would not say why it cannot load the library.
+    if library := layer.library:
+        _open(library, f"the layer {layer.name}", _CHECK_DEPENDENCIES)
+    if layer.implicit:
+        enabled = [*filter(None, [os.environ.get("VK_LOADER_LAYERS_ENABLE")]), layer.name]
+        os.environ.update(layer.switches("enable_environment"), VK_LOADER_LAYERS_ENABLE=",".join(enabled))
+        for variable in layer.switches("disable_environment"):
+            os.environ.pop(variable, None)
+
+
+def _refuse_added_drivers(loader: Path, manifest: str) -> None:
+    """A recent loader takes drivers from its settings file too, and no variable overrules that."""
+    if not (file := search.settings_file()):
+        return
+    try:
+        content = read_manifest(file).content
+        blocks = content.get("settings_array") or [content.get("settings", {})]
+        for_us = [block for block in blocks if os.path.realpath(sys.executable) in block.get("app_keys", ())]
+        block = (for_us or [block for block in blocks if "app_keys" not in block])[0]
+        added = {os.path.realpath(driver["path"]) for driver in block.get("additional_drivers", ())}
+    except (SetupError, AttributeError, LookupError, TypeError, ValueError):
+        return  # The loader passes over a damaged file too, and one for other programs.
+    if (others := added - {os.path.realpath(manifest)}) and b"additional_drivers" in loader.read_bytes():
+        raise SetupError(
+            f"{file} makes the loader add the driver {min(others)}, which could be tested in this one's "
+            "place. Name that driver with --driver, move the file away, or use --loader none."
+        )
 
 
 def _open(name: str, role: str, advice: str) -> Library:
@@ -83,5 +120,6 @@ def _open(name: str, role: str, advice: str) -> Library:
 def _manifest_for(driver: Driver, scratch: Path) -> str:
     manifest = scratch / f"driver-{os.getpid()}.json"
     icd = {"library_path": driver.library, "api_version": "1.4.0"}
-    manifest.write_text(json.dumps({"file_format_version": "1.0.0", "ICD": icd}, ensure_ascii=False))
+    text = json.dumps({"file_format_version": "1.0.0", "ICD": icd}, ensure_ascii=False)
+    manifest.write_bytes(os.fsencode(text))
     return str(manifest)

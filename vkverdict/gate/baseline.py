@@ -24,6 +24,13 @@ _QUOTED_CELL = re.compile(r'(?:^|(?<=[,;\t]))"((?:[^"]|"")*)"(?=[,;\t]|$)')
 _SECONDS = re.compile(r"[0-9.eE+-]*")
 _PADDING = " \t\xa0\"'"
 _HEADINGS = ("status", "result")
+# Even when mistyped, a name of ours has a command in front, or a rule after one, or is meant as a pattern.
+_LIKE_OURS = re.compile(
+    r"\W*(vk[A-Z]|(?i:vk(?!runner)[a-z]{3}|gate\.require|pytest\.))"
+    r"|\w*[a-z][A-Z][a-z]\w*\.[a-z]+-[a-z]|[^@]*[*?]|[a-z0-9-]*$"
+)
+# Other suites' names may hold what would otherwise end a cell.
+_PLAIN_ENTRY = re.compile(r'([^#"]+@.*),\s*([A-Za-z()]+)(?:,[0-9.]+)?')
 
 
 class Entry(NamedTuple):
@@ -32,10 +39,20 @@ class Entry(NamedTuple):
     reason: str
     file: str
     line: int
+    or_crash: bool = False
+    """An ExpectedFail does not say which of the two it was."""
+
+    def allows(self, verdict: Status) -> bool:
+        return verdict is self.expects or (self.or_crash and verdict is Status.CRASH)
 
     @property
     def place(self) -> str:
         return f"{self.file}:{self.line}"
+
+
+def is_of_another_suite(name: str) -> bool:
+    """Mesa keeps the failures of dEQP, piglit and the rest in one file."""
+    return not _LIKE_OURS.match(name)
 
 
 def read_baselines(paths: Iterable[Path]) -> dict[str, Entry]:
@@ -48,13 +65,15 @@ def index_entries(entries: Iterable[Entry]) -> dict[str, Entry]:
     index: dict[str, Entry] = {}
     for entry in entries:
         first = index.setdefault(entry.name, entry)
-        if first.expects != entry.expects:
+        if not (
+            first.allows(entry.expects) or entry.allows(first.expects) or is_of_another_suite(entry.name)
+        ):
             raise SetupError(
                 f"{entry.place}: {entry.name} is {entry.expects} here and {first.expects} at {first.place}. "
                 "Remove one of the two."
             )
-        if entry.reason and not first.reason:
-            index[entry.name] = entry
+        exact = entry if first.or_crash else first
+        index[entry.name] = exact._replace(reason=first.reason or entry.reason)
     return index
 
 
@@ -66,7 +85,8 @@ def parse_baseline(lines: list[str], file: str) -> Iterator[Entry]:
         cells, comment = split_line(line)
         if cells and not _is_heading(cells):
             name, expects = _read_cells(cells, f"{file}:{number}")
-            yield Entry(name, expects, comment or " ".join(filter(None, reason)), file, number)
+            why, or_crash = comment or " ".join(filter(None, reason)), _folded(cells[1]) == "expectedfail"
+            yield Entry(name, expects, why, file, number, or_crash)
         elif comment is None:
             reason = []
         else:
@@ -76,6 +96,9 @@ def parse_baseline(lines: list[str], file: str) -> Iterator[Entry]:
 
 def split_line(line: str) -> tuple[list[str], str | None]:
     """A line's cells and its comment, without the quotes and empty cells that a spreadsheet adds."""
+    plain = _PLAIN_ENTRY.fullmatch(line.strip())
+    if plain and is_of_another_suite(plain[1]) and _folded(plain[2]) in _EXPECTATIONS:
+        return [plain[1], plain[2]], None
     content, mark, comment = _unquoted(line).partition("#")
     cells = [cell for cell in (cell.strip(_PADDING) for cell in _SEPARATOR.split(content)) if cell]
     return cells, comment.lstrip("#").rstrip(",;\t ").strip() if mark else None
@@ -83,6 +106,10 @@ def split_line(line: str) -> tuple[list[str], str | None]:
 
 def _unquoted(line: str) -> str:
     return _QUOTED_CELL.sub(lambda cell: cell[1].replace('""', '"'), line)
+
+
+def _folded(status: str) -> str:
+    return status.lower().replace(" ", "")
 
 
 def _is_heading(cells: list[str]) -> bool:
@@ -93,12 +120,12 @@ def _read_cells(cells: list[str], place: str) -> tuple[str, Status]:
     if len(cells) < 2 or not all(_SECONDS.fullmatch(cell) for cell in cells[2:]):
         raise SetupError(f"{place}: expected `name,Status` or a # comment, found {','.join(cells)!r:.200}")
     name, status = cells[:2]
-    if not CASE_NAME.fullmatch(name):
+    if not (CASE_NAME.fullmatch(name) or is_of_another_suite(name)):
         raise SetupError(
             f"{place}: {name!r:.200} is not a case name. A baseline takes whole names, as `vkverdict list` "
             "prints them; patterns go in a skips or flakes list."
         )
-    expects = _EXPECTATIONS.get(status.lower().replace(" ", ""))
+    expects = _EXPECTATIONS.get(_folded(status))
     if expects is None:
         raise SetupError(
             f"{place}: {status!r:.80} is not a status. Use Fail, Crash, Timeout, Missing or Warn."

@@ -2,11 +2,13 @@
 
 import difflib
 import itertools
+from collections import Counter
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
+from vkverdict.drivers.layers import layer_advice
 from vkverdict.errors import SetupError
-from vkverdict.gate.baseline import Entry
+from vkverdict.gate.baseline import Entry, is_of_another_suite
 from vkverdict.results.model import REQUIRE_PREFIX, CaseResult, Identity, Status
 from vkverdict.results.shapes import CASE_NAME
 from vkverdict.results.store import load_run
@@ -15,7 +17,10 @@ _SUGGESTIONS = 50
 
 
 def passed_in(run: Path) -> frozenset[str]:
-    return frozenset(case.name for case in load_run(run).cases if case.verdict is Status.PASS)
+    passes = load_run(
+        run, lambda case: CaseResult(case.name, case.verdict) if case.verdict is Status.PASS else None
+    )
+    return frozenset(case.name for case in passes.cases)
 
 
 def absent_cases(passed_before: Iterable[str], present: Collection[str]) -> list[CaseResult]:
@@ -39,7 +44,9 @@ def unmet_requirements(required: Iterable[str], identity: Identity) -> list[Case
             Status.FAIL,
             rule="The driver offers each extension that --require names.",
             expected=name,
-            observed="the driver does not offer it" + _nearest(name, offered, "; its nearest is "),
+            observed="the driver does not offer it"
+            + _nearest(name, offered, "; its nearest is ")
+            + ("" if identity.simulated else layer_advice([name], identity.layers)),
         )
         for name in required
         if name not in offered
@@ -47,10 +54,13 @@ def unmet_requirements(required: Iterable[str], identity: Identity) -> list[Case
 
 
 def stale_entries(entries: Iterable[Entry], every_name: Collection[str]) -> list[str]:
-    """A note on each entry that names no case of the suite."""
-    stale = (entry for entry in entries if entry.name not in every_name)
+    """A note on each entry that names no case of the suite, and a count of those that are another's."""
+    unknown = [entry for entry in entries if entry.name not in every_name]
+    others = Counter(entry.file for entry in unknown if is_of_another_suite(entry.name))
+    notes = [f"{file}: passed over {count} case(s) of other suites" for file, count in others.items()]
+    stale = (entry for entry in unknown if not is_of_another_suite(entry.name))
     # Finding the nearest name is slow, and a baseline for another suite would be stale throughout.
-    notes = [
+    notes += [
         f"{entry.place}: no case is named {entry.name}"
         + _nearest(entry.name, every_name, "; the nearest is ")
         for entry in itertools.islice(stale, _SUGGESTIONS)

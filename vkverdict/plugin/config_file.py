@@ -13,6 +13,7 @@ from vkverdict.plugin.options import OPTIONS, Values, anchored, problem_with
 
 DEFAULT_FILE = "vkverdict.toml"
 _ADDED_UP = ("baseline", "skips", "flakes", "require", "suite")
+_GATING = ("baseline", "flakes", "retries", "since")
 _DEFAULTS = {option.name: option.default for option in OPTIONS}
 _WANTED = {
     bool: "true or false",
@@ -37,7 +38,8 @@ def complete_values(given: Values) -> Values:
     file = given.setdefault("config", DEFAULT_FILE if os.path.exists(DEFAULT_FILE) else "")
     stored = read_config(Path(file)) if file not in ("", "none") else {}
     added = {name: [*stored.get(name, ()), *given.get(name, ())] for name in _ADDED_UP}
-    return _DEFAULTS | stored | given | added
+    values = _DEFAULTS | stored | given | added
+    return values | {name: _DEFAULTS[name] for name in _GATING if values["ungated"]}
 
 
 def read_config(path: Path) -> Values:

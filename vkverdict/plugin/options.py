@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pytest
 
 from vkverdict.catalogue.model import PLATFORMS
-from vkverdict.errors import SetupError
+from vkverdict.errors import EMPTY, SetupError
 from vkverdict.settings import DEFAULT_CASE_TIMEOUT, Settings
 
 Values = dict[str, Any]
@@ -36,6 +36,7 @@ OPTIONS = (
     Option("strict-warnings", "", "a Warn fails the run", False),
     Option("validation", "", "run under the Khronos validation layer", False),
     Option("implicit-layers", "", "let the loader add the machine's implicit layers", False),
+    Option("layer", "NAME", "test this layer, explicit or implicit, over the driver"),
     Option("inject", "NAME", "lay a fault or oddity over the driver", ()),
     Option("spec", "DIR", "quote the spec under each failure, from this Vulkan-Docs checkout"),
     Option("baseline", "FILE", "known failures, or auto for those shipped for this driver; repeatable", ()),
@@ -45,6 +46,7 @@ OPTIONS = (
     Option("repeat", "N", "run each case N times, each in a fresh process, and give its failure rate", 1),
     Option("require", "EXT", "fail if the driver lacks this extension; repeatable", ()),
     Option("since", "RUN", "fail if a case that passed in this run now skips or is absent"),
+    Option("ungated", "", "give raw verdicts: use no baseline, flakes list, retries or --since", False),
     Option("shard", "I/N", "run the Ith of N parts; `vkverdict merge` joins them"),
     Option("junit-failures-only", "", "put only what fails the gate in junit.xml", False),
     Option("config", "FILE", "read options from this TOML file, or none; default: ./vkverdict.toml"),
@@ -73,11 +75,15 @@ def problem_with(name: str, value: Any) -> str:
     least = {"retries": 0, "repeat": 1}.get(name)
     if least is not None and value < least:
         return f"{value} is too few. Give it {least} or more."
-    # An unset variable in a CI script must not switch a part of the gate off.
-    if name in ("baseline", "skips", "flakes", "suite", "since", "shard", "config") and (
-        value == "" or "" in list(value)
-    ):
-        return "is empty. Give it a value, or leave it out."
+    # An unset variable in a CI script must not pick another driver, or switch a part of the gate off.
+    for text in value or [""] if isinstance(value, list) else [value] if isinstance(value, str) else []:
+        if not text.strip():
+            return EMPTY
+        parts = text.split(",") if name in ("platform", "require") else [text.removeprefix("reference:")]
+        if not all(part.strip() for part in parts):
+            return f"{text!r} has an empty part. Fill it in, or remove it."
+        if "\0" in text:
+            return "holds a NUL character. Remove it."
     return ""
 
 
@@ -93,13 +99,14 @@ def settings_from(values: Values) -> Settings:
         drm_device=values["drm-device"],
         inject=tuple(values["inject"]),
         suites=tuple(values["suite"]),
+        layer=values["layer"],
     )
 
 
 def rerun_arguments(values: Values) -> list[str]:
     """The options that run a case the same way again, ungated. Its name holds the platform."""
     defaults = {option.name: option.default for option in OPTIONS}
-    names = ("driver", "device", "loader", "drm-device", "case-timeout", "repeat")
+    names = ("driver", "device", "loader", "layer", "drm-device", "case-timeout", "repeat")
     return [
         *(f"--{name}={values[name]}" for name in names if values[name] != defaults[name]),
         *(f"--{name}={value}" for name in ("suite", "inject") for value in values[name]),
@@ -109,12 +116,9 @@ def rerun_arguments(values: Values) -> list[str]:
 
 
 def parse_platforms(lists: list[str]) -> tuple[str, ...]:
-    names = [name.strip().lower() for text in lists for name in text.split(",") if name.strip()]
-    unknown = [name for name in names if name not in PLATFORMS]
-    if unknown or (lists and not names):
-        raise SetupError(
-            f"unknown platform {(unknown or [''])[0]!r}. Give --platform some of: {', '.join(PLATFORMS)}."
-        )
+    names = [name.strip().lower() for text in lists for name in text.split(",")]
+    if unknown := [name for name in names if name not in PLATFORMS]:
+        raise SetupError(f"unknown platform {unknown[0]!r}. Give --platform some of: {', '.join(PLATFORMS)}.")
     return tuple(dict.fromkeys(names))
 
 
@@ -124,7 +128,7 @@ def anchored(name: str, value: str, folder: str) -> str:
     def joined(path: str) -> str:
         return os.path.normpath(os.path.join(folder, os.path.expanduser(path)))
 
-    if not value or (name, value) in (("loader", "none"), ("baseline", "auto")):
+    if (name, value) in (("loader", "none"), ("baseline", "auto")):
         return value
     if name in ("driver", "loader"):
         kind, colon, layout = value.partition(":")

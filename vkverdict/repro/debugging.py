@@ -8,6 +8,7 @@ from pathlib import Path
 from vkverdict.api.journal import Journal
 from vkverdict.catalogue.suites import module_names
 from vkverdict.drivers.finding import REFERENCE, Driver, find_drivers
+from vkverdict.drivers.layers import chosen_layer
 from vkverdict.errors import SetupError
 from vkverdict.results.model import CaseResult, Identity
 from vkverdict.results.records import case_from_json
@@ -25,17 +26,22 @@ def settings_of(case: CaseResult, identity: Identity) -> Settings:
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
     parser.add_argument("--driver", default="")
     parser.add_argument("--drm-device", default="")
+    parser.add_argument("--layer", default="")
     parser.add_argument("--implicit-layers", action="store_true")
     try:
         typed = parser.parse_known_args(shlex.split(case.rerun))[0]
     except (ValueError, argparse.ArgumentError) as error:
         raise SetupError(f"the rerun command of {case.name} is damaged ({error}). Repeat the run.") from None
     simulated = typed.driver if typed.driver.startswith(f"{REFERENCE}:") else REFERENCE
+    others = [name for name in identity.layers if name != validation.LAYER]
+    if not case.rerun and others:
+        typed.layer, typed.implicit_layers = others[-1], len(others) > 1
     return Settings(
         driver=simulated if identity.simulated else identity.driver_manifest or identity.driver_library,
         device=str(identity.device_index),
         loader=identity.loader,
-        validation=validation.LAYER in identity.layers,
+        validation=validation.LAYER in identity.layers and typed.layer != validation.LAYER,
+        layer=typed.layer,
         implicit_layers=typed.implicit_layers,
         drm_device=typed.drm_device,
         inject=tuple(identity.injected),
@@ -47,6 +53,7 @@ def run_here(name: str, settings: Settings) -> CaseResult:
     if not module:
         raise SetupError(f"this release of the suite has no case {name}. `vkverdict list` names its cases.")
     driver = _one_driver(settings)
+    chosen_layer(settings)
     system = WINDOW_SYSTEMS.get(cases_in(module)[name].platform)
     with tempfile.TemporaryDirectory(prefix="vkverdict-", ignore_cleanup_errors=True) as scratch:
         servers = Servers(Path(scratch))

@@ -41,9 +41,9 @@ def portable_creation(
     if "VK_KHR_portability_subset" not in identity.device_extensions:
         unwanted.add(_PORTABILITY)
         members.pop("flags", None)
-    if members.get("ppEnabledLayerNames") == [validation.LAYER]:
+    if validation.LAYER in (layers := members.get("ppEnabledLayerNames") or []):
         unwanted.add("VK_EXT_debug_utils")
-        members.update(ppEnabledLayerNames=None, pNext=None)
+        members.update(ppEnabledLayerNames=layers[1:] or None, pNext=None)
     enabled = sorted(set(enabled) - unwanted)
     version = _usable_version(members, scope)
     given = {*versions_up_to(version), *identity.device_extensions}

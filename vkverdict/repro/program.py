@@ -17,6 +17,7 @@ from vkverdict.repro.replay_plans import death_plan, leak_plan, result_plan, unj
 from vkverdict.repro.tables import result_names, table_named
 from vkverdict.repro.trace import Trace, UnusableTraceError, read_trace
 from vkverdict.results.model import CaseResult, Identity
+from vkverdict.testing.usage import validation
 
 _PLANS = (death_plan, lookup_plan, query_plan, result_plan, leak_plan)
 _ALWAYS_INCLUDED = ("dlfcn", "signal", "stdarg", "stdbool", "stddef", "stdio", "stdlib", "string", "unistd")
@@ -118,11 +119,23 @@ def _definitions(failure: Failure, plan: Plan) -> Callable[[str], str | None]:
     listed = registry.command(failure.command).codes if registry.kind(failure.command) == "command" else ()
     fixed = {
         **pieces_in(COMMON + plan.files),
+        **_layer_pieces(failure.trace),
         **plan.pieces,
         **plan.scope.statics,
         "result_name": result_names({*_COMMON_CODES, *listed, *mentioned}),
     }
     return lambda name: fixed.get(name) or table_named(name, mentioned) or own_definition(name)
+
+
+def _layer_pieces(trace: Trace) -> dict[str, str]:
+    infos = (step.arguments[0] for step in trace.steps if step.command == "vkCreateInstance")
+    for name in (name for info in infos for name in info["members"].get("ppEnabledLayerNames") or ()):
+        if name != validation.LAYER:
+            return {
+                **pieces_in(("layers",)),
+                "layer_under_test": f"static const char *layer_under_test = {literal(name)};",
+            }
+    return {}
 
 
 def _includes(names: set[str], platform_macros: list[str]) -> str:

@@ -6,8 +6,10 @@ from vkverdict.api import vk
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct, Text
 from vkverdict.drivers.finding import Driver
+from vkverdict.drivers.layers import chosen_layer, not_loaded
 from vkverdict.results.model import Identity
 from vkverdict.running.selection import identity_from_files
+from vkverdict.settings import Settings
 from vkverdict.testing.contract.arrays import names_in
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.core.dispatchable import version_text
@@ -49,8 +51,16 @@ def identify(context: Context, driver: Driver) -> Identity:
         identity.loader, identity.loader_version = session.entry_points.library, version_text(library.version)
         # A loader answers this with the layers that are active.
         active = names_in(gpu, "vkEnumerateDeviceLayerProperties")
-        identity.layers = list(dict.fromkeys(active + [validation.LAYER] * session.settings.validation))
+        _check_active(session.settings, active)
+        asked_for = identity.layers + [validation.LAYER] * session.settings.validation
+        identity.layers = list(dict.fromkeys(active + asked_for))
     return identity
+
+
+def _check_active(settings: Settings, active: list[str]) -> None:
+    """A loader goes on without an implicit layer whose library turns out to be no layer."""
+    if (layer := chosen_layer(settings)) and layer.library and layer.name not in active:
+        raise not_loaded(settings)
 
 
 def _text(structure: Struct, member: str) -> str:

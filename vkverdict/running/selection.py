@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from vkverdict.drivers.finding import NO_DRIVER_ADVICE, Driver
+from vkverdict.drivers.finding import NO_DRIVER_ADVICE, Driver, pointed_at
+from vkverdict.drivers.layers import chosen_layer
 from vkverdict.errors import SetupError
 from vkverdict.results.model import Identity
 from vkverdict.running.deaths import described, how_it_died, unfinished_call
@@ -27,6 +28,7 @@ class Candidate:
 
 
 def survey(supervisor: RemoteSupervisor, drivers: list[Driver], settings: Settings) -> list[Candidate]:
+    chosen_layer(settings)
     candidates = [Candidate(driver, RemoteHost(supervisor, driver, settings)) for driver in drivers]
     for candidate in candidates:
         candidate.host.tell("devices")
@@ -40,11 +42,23 @@ def survey(supervisor: RemoteSupervisor, drivers: list[Driver], settings: Settin
             call = unfinished_call(death)
             candidate.problem = how_it_died(death) + (f" in {described(call)}" if call else "")
             candidate.died = True
+        refused = not (candidate.devices or candidate.unusable or candidate.died)
+        if refused and candidate.driver.flaw and settings.loader != NO_LOADER:
+            candidate.problem, candidate.unusable = (
+                f"the loader finds no device, and {candidate.driver.flaw}",
+                True,
+            )
     return candidates
 
 
 def choose(candidates: list[Candidate], wanted: str) -> tuple[Candidate, int]:
     """The driver, and the index of the device among its own."""
+    pointed = [candidate for candidate in candidates if candidate.driver.variable]
+    for candidate in pointed:
+        if candidate.unusable:
+            raise pointed_at(candidate.driver.variable, candidate.problem)
+    # No installed driver may stand in for one that the user added, unless --device asks for it.
+    candidates = pointed if pointed and not wanted else candidates
     devices = [(candidate, index) for candidate in candidates for index in range(len(candidate.devices))]
     dead = [(candidate, 0) for candidate in candidates if candidate.died]
     if not devices and not dead:
@@ -76,6 +90,7 @@ def identity_from_files(driver: Driver, settings: Settings) -> Identity:
         driver_manifest=printable(driver.manifest),
         driver_build_id=build_id(Path(driver.library)) if os.path.isfile(driver.library) else "",
         loader=NO_LOADER if driver.simulated else printable(settings.loader),
+        layers=[printable(settings.layer)] if settings.layer else [],
         simulated=driver.simulated,
         injected=list(settings.inject),
     )
@@ -85,4 +100,6 @@ def _why_no_device(candidates: list[Candidate]) -> str:
     if all(candidate.unusable for candidate in candidates):
         return candidates[0].problem
     reasons = "; ".join(f"{one.driver.name}: {one.problem or 'it lists no device'}" for one in candidates)
+    if variable := candidates[0].driver.variable:
+        return f"no driver that {variable} points at has a device ({reasons}). Correct it, or unset it."
     return f"no driver has a device on this machine ({reasons}). {NO_DRIVER_ADVICE}"

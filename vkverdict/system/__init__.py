@@ -11,9 +11,11 @@ if sys.platform == "linux":
     from vkverdict.system.linux.libraries import (
         SYSTEM_LOADER,
         Library,
+        architecture_difference,
         build_id,
+        has_linker_variables,
+        is_binary,
         is_library,
-        why_not_loadable,
     )
     from vkverdict.system.linux.memory import (
         GUARD,
@@ -24,7 +26,7 @@ if sys.platform == "linux":
         read_c_string,
     )
     from vkverdict.system.linux.processes import BackgroundProgram, Channel, Child, exit_as_c_does
-    from vkverdict.system.linux.search_paths import installed_manifests, other_manifests
+    from vkverdict.system.linux.search_paths import bundled_manifests, loader_folders
     from vkverdict.system.linux.stack import dirty_stack, lasting_empty_string, stack_range
     from vkverdict.system.linux.this_process import is_being_debugged, usable_cores
 else:

@@ -6,7 +6,7 @@ from vkverdict.api import registry
 from vkverdict.api.dispatch import Dispatch
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct
-from vkverdict.testing.contract.arrays import fetch, names_in
+from vkverdict.testing.contract.arrays import fetch
 from vkverdict.testing.core.context import Context, Scope
 from vkverdict.testing.core.dispatchable import Dispatchable, versions_up_to
 from vkverdict.testing.core.drm_displays import take_displays
@@ -65,7 +65,7 @@ class PhysicalDevice(Dispatchable):
 
     def _describe(self) -> tuple[Struct, list[str]]:
         properties = self.call("vkGetPhysicalDeviceProperties", Out()).out
-        return properties, names_in(self, "vkEnumerateDeviceExtensionProperties", None)
+        return properties, self.instance.library.extensions_of(self, "vkEnumerateDeviceExtensionProperties")
 
 
 class Device(Dispatchable):

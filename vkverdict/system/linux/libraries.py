@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import re
 import struct
 import sys
 from pathlib import Path
@@ -52,17 +53,25 @@ class Library:
         return os.path.normpath(location.library) if location else ""
 
 
-def why_not_loadable(library: Path) -> str:
-    """Empty when the file is a binary for this machine."""
+def is_binary(path: Path) -> bool:
+    return bool(_architecture(path))
+
+
+def architecture_difference(library: Path) -> str:
+    """Empty when the binary is for this machine."""
     theirs, ours = _architecture(library), _architecture(Path(sys.executable))
-    if not theirs:
-        return "is not a shared library"
-    return f"is built for another architecture ({theirs}; this Python is {ours})" if theirs != ours else ""
+    return f"{theirs}; this Python is {ours}" if theirs != ours else ""
 
 
 def is_library(path: Path) -> bool:
     """By its name or its content."""
-    return ".so" in path.suffixes or (os.path.isfile(path) and bool(_architecture(path)))
+    readable = os.path.isfile(path) and os.access(path, os.R_OK)
+    return (path.suffix != ".json" and ".so" in path.suffixes) or (readable and is_binary(path))
+
+
+def has_linker_variables(path: Path) -> bool:
+    """Only loading such a path tells which file it is."""
+    return bool(re.search(r"\$\{?(LIB|PLATFORM|ORIGIN)\b", str(path)))
 
 
 def build_id(library: Path) -> str:

@@ -1,10 +1,11 @@
 """The objects that Vulkan commands are called on."""
 
-from typing import Any
+from typing import Any, NoReturn
 
 from vkverdict.api import registry
 from vkverdict.api.dispatch import Call, Dispatch
 from vkverdict.api.values import Handle
+from vkverdict.drivers.layers import layer_advice
 from vkverdict.testing.core.context import Session
 from vkverdict.testing.verbs import driver_lacks
 
@@ -31,17 +32,18 @@ class Dispatchable:
     def require(self, *names: str) -> None:
         for name in names:
             if not self.has(name):
-                driver_lacks(self._lacking(needs_of(name)))
+                needed = registry.names_in_condition(needs_of(name))
+                self.lacks(*dict.fromkeys(one for one in needed if one not in self.available))
 
     def require_command(self, command: str) -> None:
         if command not in self._offered:
             self.require(command)
             self._offered.add(command)
 
-    def _lacking(self, needs: str) -> str:
-        return " or ".join(
-            dict.fromkeys(name for name in registry.names_in_condition(needs) if name not in self.available)
-        )
+    def lacks(self, *alternatives: str) -> NoReturn:
+        is_real = self.session.driver_entry_points.library
+        advice = layer_advice(alternatives, [self.session.settings.layer]) if is_real else ""
+        driver_lacks(" or ".join(alternatives) + advice)
 
 
 def needs_of(name: str) -> str:

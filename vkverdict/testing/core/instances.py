@@ -3,17 +3,18 @@
 from functools import partial
 from typing import Any
 
-from vkverdict.api import registry
+from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import Dispatch
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct
 from vkverdict.catalogue.model import SURFACELESS
+from vkverdict.drivers.layers import not_loaded
 from vkverdict.drivers.loading import EntryPoints
 from vkverdict.testing.contract.arrays import fetch, names_in
 from vkverdict.testing.core.context import Context, Scope, Session
 from vkverdict.testing.core.dispatchable import Dispatchable, versions_up_to
 from vkverdict.testing.usage import validation
-from vkverdict.testing.verbs import driver_lacks, require_success
+from vkverdict.testing.verbs import require_success
 
 SURFACELESS_QUERY = "VK_GOOGLE_surfaceless_query"
 _VULKAN_1_0 = 1 << 22
@@ -40,7 +41,11 @@ class Library(Dispatchable):
         if dispatch.has("vkEnumerateInstanceVersion"):
             self.version = require_success(dispatch.call("vkEnumerateInstanceVersion", Out())).out
         super().__init__(session, dispatch, None, versions_up_to(self.version))
-        self.extensions = names_in(self, "vkEnumerateInstanceExtensionProperties", None)
+        self.layers = [session.settings.layer] if session.settings.layer and entry_points.is_loader else []
+        """That of --layer."""
+        if self.layers and self.layers[0] not in names_in(self, "vkEnumerateInstanceLayerProperties"):
+            raise not_loaded(session.settings)
+        self.extensions = self.extensions_of(self, "vkEnumerateInstanceExtensionProperties")
 
     @classmethod
     def provide(cls, context: Context) -> "Library":
@@ -49,6 +54,11 @@ class Library(Dispatchable):
     @classmethod
     def of(cls, session: Session, entry_points: EntryPoints) -> "Library":
         return session.scope.keep((cls, entry_points), lambda: cls(session, entry_points))
+
+    def extensions_of(self, caller: Dispatchable, command: str) -> list[str]:
+        """A layer's are listed only for one who asks by its name."""
+        names = (name for layer in (None, *self.layers) for name in names_in(caller, command, layer))
+        return list(dict.fromkeys(names))
 
     def dispatch_for(self, instance: int) -> Dispatch:
         def resolve(command: str) -> int:
@@ -70,7 +80,7 @@ class Instance(Dispatchable):
         versions = versions_up_to(self.api_version)
         for name in extra:
             if name not in library.extensions:
-                driver_lacks(name)
+                library.lacks(name)
         wanted = [name for name in library.extensions if name not in _ONLY_ON_REQUEST or name in extra]
         extensions = _with_dependencies_met(wanted, versions)
         info = Struct(
@@ -83,7 +93,13 @@ class Instance(Dispatchable):
         )
         validated = self.session.settings.validation and library.entry_points.is_loader
         info = validation.with_layer(library, info) if validated else info
-        handle = require_success(library.call("vkCreateInstance", info, allocator, Out())).out
+        if library.layers:
+            layers = [validation.LAYER] * validated + library.layers
+            info = info.but(ppEnabledLayerNames=list(dict.fromkeys(layers)))
+        call = library.call("vkCreateInstance", info, allocator, Out())
+        if library.layers and call.result == vk.VK_ERROR_LAYER_NOT_PRESENT:
+            raise not_loaded(self.session.settings)
+        handle = require_success(call).out
         handle.label = "instance"
         super().__init__(self.session, library.dispatch_for(handle), handle, versions | frozenset(extensions))
         owner.defer(self.scope.close)

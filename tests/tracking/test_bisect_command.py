@@ -1,0 +1,22 @@
+import pytest
+
+from tests.plugin.small_runs import FIFO, ONE
+from tests.results.made_up_runs import case, command, run_of, saved
+
+
+@pytest.fixture(autouse=True)
+def in_a_drivers_tree(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
+
+
+@pytest.mark.parametrize(("fault", "code"), [([], 0), (["--inject=fifo-missing"], 1)])
+@pytest.mark.parametrize(
+    "gate", ['baseline = "known.csv"', 'flakes = "flakes.txt"\nretries = 2\nsince = "old"']
+)
+def test_verdicts_are_raw(tmp_path, gate, fault, code):
+    (tmp_path / "known.csv").write_text(f"{FIFO},Fail\n")
+    (tmp_path / "flakes.txt").write_text("fifo\n")
+    saved(tmp_path / "old", run_of(case(ONE)))
+    (tmp_path / "vkverdict.toml").write_text(gate)
+    assert command("bisect", "--driver=reference", "--case", FIFO, *fault) == code

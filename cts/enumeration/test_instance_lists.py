@@ -13,7 +13,7 @@ from vkverdict.testing import (
     require_some,
     requirement,
 )
-from vkverdict.testing.core.loader import note_loader, require_loader
+from vkverdict.testing.core.loader import require_loader, without_loader
 
 NO_INSTANCE = {"first-query-needs-no-other": "the first query of the process is made before any case"}
 FREE_TO_CHANGE = dict.fromkeys(
@@ -22,9 +22,9 @@ FREE_TO_CHANGE = dict.fromkeys(
 )
 
 
+@without_loader
 @ARRAY_CONTRACT.row("vkEnumerateInstanceExtensionProperties", may_change=True, without=NO_INSTANCE)
-def test_instance_extensions(context: Context, library: Library) -> Targets:
-    note_loader(context)
+def test_instance_extensions(library: Library) -> Targets:
     return [(library, None)]
 
 
@@ -34,17 +34,17 @@ def test_instance_layers(context: Context, library: Library) -> Targets:
     return [(library,)]
 
 
+@without_loader
 @ARRAY_CONTRACT.row(
     "vkEnumeratePhysicalDevices", "vkEnumeratePhysicalDeviceGroups", "vkEnumeratePhysicalDeviceGroupsKHR"
 )
-def test_devices(context: Context, instance: Instance) -> Targets:
-    note_loader(context)
+def test_devices(instance: Instance) -> Targets:
     return [(instance,)]
 
 
+@without_loader
 @ARRAY_CONTRACT.row("vkEnumerateDeviceExtensionProperties")
-def test_device_extensions(context: Context, gpu: PhysicalDevice) -> Targets:
-    note_loader(context)
+def test_device_extensions(gpu: PhysicalDevice) -> Targets:
     return [(gpu, None)]
 
 
@@ -54,6 +54,7 @@ def test_device_layers(context: Context, gpu: PhysicalDevice) -> Targets:
     return [(gpu,)]
 
 
+@without_loader
 @ARRAY_CONTRACT.row(
     "vkGetPhysicalDeviceToolProperties",
     "vkGetPhysicalDeviceToolPropertiesEXT",
@@ -62,13 +63,12 @@ def test_device_layers(context: Context, gpu: PhysicalDevice) -> Targets:
 )
 def test_tools(context: Context, gpu: PhysicalDevice) -> Targets:
     require(not context.session.settings.validation, "the validation layer answers this command itself")
-    note_loader(context)
     return [(gpu,)]
 
 
+@without_loader
 @requirement("vkEnumeratePhysicalDeviceGroups.each-device-is-in-one-group")
-def test_each_device_is_in_one_group(context: Context, instance: Instance, command: str) -> None:
-    note_loader(context)
+def test_each_device_is_in_one_group(instance: Instance, command: str) -> None:
     devices = require_some(instance.physical_devices(), "there is no device")
     grouped = Counter(device for group in fetch(instance, command) for device in group.physicalDevices)
     expect_equal(dict(grouped), dict.fromkeys(devices, 1), note="how often each device is in a group")

@@ -17,7 +17,7 @@ from vkverdict.testing import (
     warn_if_failed,
 )
 from vkverdict.testing.contract.chains import unknown_input
-from vkverdict.testing.core.loader import expect_provided
+from vkverdict.testing.core.loader import expect_provided, without_loader
 from vkverdict.testing.surface import (
     CAPABILITIES,
     DESTROY,
@@ -48,6 +48,7 @@ def test_returns_listed_code(factory: SurfaceFactory, context: Context) -> None:
     warn_if_failed(call)
 
 
+@without_loader
 @for_each_creation("valid-usage-for-structure-pointer-chains.unknown-structure-is-skipped")
 def test_unknown_structure_is_skipped(factory: SurfaceFactory, context: Context) -> None:
     factory.destroy(require_success(factory.create()))
@@ -61,6 +62,7 @@ def test_unknown_structure_is_skipped(factory: SurfaceFactory, context: Context)
     expect_result(call, vk.VK_SUCCESS)
 
 
+@without_loader
 @for_each_creation("PFN_vkAllocationFunction.failed-allocation-is-clean")
 def test_failed_allocation_is_clean(factory: SurfaceFactory) -> None:
     expect_clean_failures(factory.gpu, factory.create, factory.destroy)

@@ -8,7 +8,7 @@ from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import as_c_function, chained
 from vkverdict.api.dispatch import AbsentCommandError, Dispatch
-from vkverdict.api.journal import Journal
+from vkverdict.api.journal import Journal, trace_of
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import UNWRITTEN, Struct, UnwrittenError, unwritten_in
 from vkverdict.system.linux.memory import PAGE, GuardedPages, read_c_string
@@ -80,7 +80,7 @@ def test_a_trace_holds_the_calls_that_gave_its_handles():
     api.call("vkCreateInstance", Struct("VkInstanceCreateInfo"), None, Out())
     journal.clear()
     api.call("vkDestroyInstance", instance, None)
-    assert [call["command"] for call in journal.trace(None)["calls"]] == [
+    assert [call["command"] for call in trace_of(journal.records(), None)["calls"]] == [
         "vkCreateInstance",
         "vkDestroyInstance",
     ]

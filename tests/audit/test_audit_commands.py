@@ -39,9 +39,10 @@ def forget_the_catalogue():
 def spec(tmp_path, monkeypatch):
     index = tmp_path / "index.json"
     index.write_text(format_index(write_spec(tmp_path / "spec", WSI).audited_pages([])))
+    (tmp_path / "cases").mkdir()
     for name, text in CATALOGUE.items():
-        (tmp_path / f"{name}.toml").write_text(text)
-    monkeypatch.setattr(pages, "CASES", tmp_path)
+        (tmp_path / f"cases/{name}.toml").write_text(text)
+    monkeypatch.setattr(pages, "ROOTS", [tmp_path])
     monkeypatch.setattr(report, "read_index", lambda: read_index(index))
     for module in (report, explain_command):
         monkeypatch.setattr(module, "cases_by_requirement", lambda: CASES)

@@ -6,11 +6,12 @@ from vkverdict.errors import SetupError
 
 @pytest.fixture
 def load(tmp_path, monkeypatch):
-    monkeypatch.setattr(pages, "CASES", tmp_path)
+    monkeypatch.setattr(pages, "ROOTS", [tmp_path])
+    (tmp_path / "cases").mkdir()
 
     def load_text(text):
-        (tmp_path / "vkExample.toml").write_text(text)
-        return pages.load_page.__wrapped__("vkExample")
+        (tmp_path / "cases/vkExample.toml").write_text(text)
+        return pages.load_page("vkExample")
 
     return load_text
 

@@ -26,4 +26,5 @@ class Simulation:
     def run(self, case, clock=0):
         """The result, and the number of display calls that it took. The card's clock starts at `clock`."""
         self.card.set_clock(clock)
-        return run_case(self.session, case), self.card.calls - clock
+        self.session.cases_begun = 0
+        return run_case(self.session, case).result, self.card.calls - clock

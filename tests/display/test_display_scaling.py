@@ -8,6 +8,7 @@ from vkverdict.results.model import Status
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.display.displays import some_scanouts
+from vkverdict.testing.verbs import checking
 
 
 def fully_shared(size, modes=3):
@@ -17,7 +18,8 @@ def fully_shared(size, modes=3):
 
 
 def scanouts(layout):
-    found = some_scanouts(Context(Simulation(layout).session).get(PhysicalDevice))
+    with checking():
+        found = some_scanouts(Context(Simulation(layout).session).get(PhysicalDevice))
     return [(scanout.mode.displayMode, scanout.plane.index) for scanout in found]
 
 

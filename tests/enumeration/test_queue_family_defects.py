@@ -35,7 +35,12 @@ def test_the_report_says_when_the_loader_answered(any_lavapipe):
         for command in ("vkEnumeratePhysicalDevices", "vkEnumerateInstanceLayerProperties", FAMILIES)
     )
     options = [f"--case={name}" for name in (devices, layers, families)]
-    through = rig.run_suite(*options, driver=any_lavapipe)
+    unnamed = rig.run_suite(*options, driver=any_lavapipe)
+    assert [name for name, case in unnamed.cases.items() if case.get("direct")] == [devices]
+    assert set(unnamed.statuses.values()) == {"Pass"}
+    assert not unnamed.cases[devices].get("note")
+
+    through = rig.run_suite(*options, driver=any_lavapipe.with_loader(rig.system_loader()))
     assert "--loader none" in through.cases[devices]["note"]
     assert "loader" in through.cases[layers]["note"]
     assert not through.cases[families].get("note")

@@ -3,13 +3,14 @@ import re
 import execnet
 import pytest
 
-from tests.results.made_up_runs import case, identity
+from tests.results.made_up_runs import case, identity, run_of
 from vkverdict.errors import SetupError
 from vkverdict.gate.baseline import Entry
 from vkverdict.gate.coverage import absent_cases, required_extensions, stale_entries, unmet_requirements
 from vkverdict.gate.patterns import Pattern
 from vkverdict.gate.policy import Gate, gate_from_plain, gate_to_plain
-from vkverdict.results.model import Status
+from vkverdict.gate.refresh import refresh_baseline
+from vkverdict.results.model import SkipKind, Status, skipped
 from vkverdict.results.wording import failure_rate
 
 MATCHES = [Pattern(re.compile("a"), "list:1")]
@@ -20,14 +21,14 @@ def listed(status, name="a"):
 
 
 def play(gate, verdicts):
-    """Run the case on a driver that gives these verdicts in turn. Also says which attempts were fresh."""
-    queue, fresh = verdicts.split(), []
+    """Run the case on a driver that gives these verdicts in turn. Also says where each attempt ran."""
+    queue, starts = verdicts.split(), []
 
-    def attempt(in_fresh_process):
-        fresh.append(in_fresh_process)
+    def attempt(start):
+        starts.append(start.name[0])
         return case("a", queue.pop(0), seconds=1)
 
-    return gate.run_case("a", attempt), fresh
+    return gate.run_case("a", attempt), "".join(starts)
 
 
 @pytest.mark.parametrize(
@@ -59,39 +60,51 @@ def test_nothing_excuses_an_error_in_the_suite():
     assert Gate(listed("Missing"), flakes=MATCHES).judge(case("a", "Missing", suite_error=True)).gated is None
 
 
-def test_a_shipped_entry_yields_to_the_machine_and_to_the_user():
-    skip = case("a", "Skip", reason="machine lacks: Weston")
+def test_what_the_machine_lacks_settles_no_entry():
+    skip = skipped("a", SkipKind.MACHINE_LACKS, "Weston")
     assert Gate(shipped=listed("Fail")).judge(skip).label == "Skip"
-    assert Gate(listed("Fail")).judge(skip).label == "UnexpectedImprovement(Skip)"
+    assert Gate(listed("Fail")).judge(skip).label == "Skip"
+    assert refresh_baseline(["a,Fail"], "known.csv", run_of(skip), prune=True).lines == ["a,Fail"]
+
+
+def test_the_users_entry_comes_before_a_shipped_one():
     assert Gate(listed("Crash"), listed("Fail")).judge(case("a", "Crash")).label == "ExpectedFail"
 
 
+def test_only_a_missing_case_that_the_driver_caused_goes_into_a_baseline():
+    run = run_of(case("a", "Missing", skip_kind="blocked"), case("b", "Missing"))
+    assert refresh_baseline([], "", run).added == ["a"]
+
+
+# Attempts run In turn, Alone, or Behind the same cases as the first.
 @pytest.mark.parametrize(
-    ("gate", "verdicts", "label", "fresh"),
+    ("gate", "verdicts", "label", "starts", "kept"),
     [
-        (Gate(listed("Fail"), skips=MATCHES), "", "Skip", []),
-        (Gate(flakes=MATCHES, retries=2), "Crash", "KnownFlake", [False]),
-        (Gate(flakes=MATCHES), "Pass", "Pass", [False]),
-        (Gate(listed("Fail"), flakes=MATCHES), "Pass", "KnownFlake", [False]),
-        (Gate(retries=2), "Pass", "Pass", [False]),
-        (Gate(retries=3), "Fail Fail Pass", "Flake", [False, True, True]),
-        (Gate(retries=2), "Fail Fail Fail", "Fail", [False, True, True]),
-        (Gate(retries=2), "Fail Skip Missing", "Fail", [False, True, True]),
-        (Gate(listed("Fail"), retries=1), "Fail", "ExpectedFail", [False]),
-        (Gate(listed("Fail"), retries=1), "Pass Fail", "Flake", [False, True]),
-        (Gate(listed("Fail"), retries=1), "Pass Pass", "UnexpectedImprovement(Pass)", [False, True]),
-        (Gate(repeat=3), "Pass Crash Fail", "Crash", [True] * 3),
-        (Gate(listed("Crash"), repeat=2), "Pass Crash", "ExpectedFail", [True] * 2),
-        (Gate(repeat=3), "Skip", "Skip", [True]),
-        (Gate(passed_before=frozenset("a")), "Skip", "Missing", [False]),
-        (Gate(passed_before=frozenset("a"), skips=MATCHES, flakes=MATCHES), "", "Missing", []),
-        (Gate(passed_before=frozenset("b")), "Skip", "Skip", [False]),
+        (Gate(listed("Fail"), skips=MATCHES), "", "Skip", "", ""),
+        (Gate(flakes=MATCHES, retries=2), "Crash", "KnownFlake", "I", ""),
+        (Gate(flakes=MATCHES), "Pass", "Pass", "I", ""),
+        (Gate(listed("Fail"), flakes=MATCHES), "Pass", "KnownFlake", "I", ""),
+        (Gate(retries=2), "Pass", "Pass", "I", ""),
+        (Gate(retries=3), "Fail Fail Pass Pass", "Flake", "IAAB", "Fail Fail Pass"),
+        (Gate(retries=2), "Fail Fail Fail", "Fail", "IAA", "Fail Fail Fail"),
+        (Gate(retries=2), "Fail Skip Missing", "Fail", "IAA", "Fail Skip Missing"),
+        (Gate(retries=2), "Crash Timeout Fail", "Crash", "IAA", "Crash Timeout Fail"),
+        (Gate(retries=2), "Crash Pass Crash Pass Crash", "Crash", "IABAB", "Crash Crash Crash"),
+        (Gate(listed("Fail"), retries=1), "Fail", "ExpectedFail", "I", ""),
+        (Gate(listed("Fail"), retries=1), "Pass Fail Fail", "Flake", "IAB", "Pass Fail"),
+        (Gate(listed("Fail"), retries=1), "Pass Pass", "UnexpectedImprovement(Pass)", "IA", "Pass Pass"),
+        (Gate(repeat=3), "Pass Crash Fail", "Crash", "AAA", "Pass Crash Fail"),
+        (Gate(listed("Crash"), repeat=2), "Pass Crash", "ExpectedFail", "AA", "Pass Crash"),
+        (Gate(repeat=3), "Skip", "Skip", "A", ""),
+        (Gate(passed_before=frozenset("a")), "Skip", "Missing", "I", ""),
+        (Gate(passed_before=frozenset("a"), skips=MATCHES, flakes=MATCHES), "", "Missing", "", ""),
+        (Gate(passed_before=frozenset("b")), "Skip", "Skip", "I", ""),
     ],
 )
-def test_attempts(gate, verdicts, label, fresh):
+def test_attempts(gate, verdicts, label, starts, kept):
     result, asked = play(gate, verdicts)
-    assert (result.label, asked) == (label, fresh)
-    assert [attempt.verdict for attempt in result.attempts] == (verdicts.split() if len(fresh) > 1 else [])
+    assert (result.label, asked) == (label, starts)
+    assert [attempt.verdict for attempt in result.attempts] == kept.split()
 
 
 def test_repeats_give_the_failure_rate():

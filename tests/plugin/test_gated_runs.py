@@ -96,18 +96,18 @@ def test_a_retry_gets_a_process_that_the_failure_has_not_touched():
         runner.open(Settings(driver="reference"))
         hosts = []
 
-        def attempt(fresh):
-            result = runner.run(module, name, fresh)
+        def attempt(start):
+            result = runner.run(module, name, start)
             hosts.append(_children(runner))
             result.verdict = Status.FAIL if len(hosts) == 1 else result.verdict
             return result
 
         assert Gate(retries=2).run_case(name, attempt).label == "Flake"
-    assert len(hosts) == 2 and hosts[0] and hosts[0].isdisjoint(hosts[1])
+    assert len(hosts) == 3 and hosts[0] and hosts[0].isdisjoint(hosts[1])
 
 
 def _children(runner):
-    pid = runner._process.pid
+    pid = runner.supervisor.process.pid
     stats = (path / "stat" for path in Path("/proc").glob("[0-9]*"))
     return {stat.parent.name for stat in stats if _parent(stat) == pid}
 
@@ -137,7 +137,7 @@ def test_a_bad_file_stops_the_run_before_any_case(tmp_path, option, content, mes
     run = run_suite(*REFERENCE, option, tmp_path / "file")
     assert run.exit_code >= 2
     assert message in run.stderr and "Traceback" not in run.output
-    assert not run.folder.exists()
+    assert not list(run.folder.glob("*"))
 
 
 def test_stopping_at_the_first_failure_accuses_no_other_case():

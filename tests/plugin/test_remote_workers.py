@@ -41,8 +41,8 @@ OTHER_DRIVER = """
 from dataclasses import replace
 from vkverdict.running.runner import Runner
 
-opened = Runner.opened
-Runner.opened = lambda runner: replace(opened(runner), driver_version="9.9.9")
+opened = Runner.open
+Runner.open = lambda *given: replace(opened(*given), driver_version="9.9.9")
 """
 
 

@@ -49,7 +49,7 @@ def run_with_every_status():
         case("vkA.known", "Crash", "ExpectedFail", known_reason="bug 12", trace={"calls": []}),
         case("vkA.known-flake", "Timeout", "KnownFlake"),
         case("vkA.pass", seconds=0.25, answers={"modes": ["FIFO"]}, output="hello\n"),
-        case("vkA.skip", "Skip", reason="driver lacks: VK_KHR_display"),
+        case("vkA.skip", "Skip", reason="driver lacks: VK_KHR_display", skip_kind="driver lacks"),
         case("vkA.timeout", "Timeout"),
         case("vkA.warn", "Warn", observed="odd"),
         driver=identity(simulated=True, injected=["some-fault"], device_extensions=["VK_KHR_swapchain"]),

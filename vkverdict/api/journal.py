@@ -7,17 +7,21 @@ import contextlib
 import itertools
 import marshal
 import struct
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from vkverdict.system import SharedMemory
 
-LOADING = "loading the driver"
+LOADING, LEAVING = "loading the driver", "leaving the process, which runs the libraries' destructors"
 Record = dict[str, Any]
 _NUMBER = struct.Struct("I")
 _SIZE = 1 << 26
 _MOST_CALLS_IN_A_TRACE = 400
+
+
+class BarredCallError(Exception):
+    """The call was not made, since it has hung again and again."""
 
 
 @dataclass(eq=False)
@@ -31,6 +35,9 @@ class Journal:
         self.shared = SharedMemory(_SIZE, name)
         self._memory = self.shared.bytes
         self._ids = itertools.count(1)
+        self.barred: Container[str] = ()
+        self.halted_at = ""
+        """A barred call left something half done, after which no other is valid."""
         self.clear()
 
     def clear(self) -> None:
@@ -42,6 +49,9 @@ class Journal:
 
     def begin(self, record: Record, depends_on: list[Entry]) -> Entry:
         """Note a call, after the earlier calls that gave its handles."""
+        if (command := self.halted_at or record.get("command", "")) in self.barred:
+            self.halted_at = "" if command.startswith("vkCreate") else command
+            raise BarredCallError(command)
         record.update(id=next(self._ids), needs=sorted({entry.record["id"] for entry in depends_on}))
         entry = Entry(record, depends_on)
         self._add(entry)

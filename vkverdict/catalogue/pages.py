@@ -10,7 +10,6 @@ from typing import Any
 from vkverdict.catalogue.model import PLATFORMS, SURFACELESS, Page, Requirement, Unobservable
 from vkverdict.catalogue.suites import ROOTS
 from vkverdict.errors import SetupError
-from vkverdict.paths import CASES
 
 _REFERENCE_PAGE = "https://docs.vulkan.org/refpages/latest/refpages/source/{}.html"
 _NAME = re.compile(r"[A-Za-z0-9_-]+")
@@ -48,7 +47,7 @@ def _page_in(name: str, roots: tuple[Path, ...]) -> Page:
     """A page that several suites have gets the requirements of all."""
     page: Page | None = None
     for path in (path for root in roots if (path := root / "cases" / f"{name}.toml").is_file()):
-        own_link = page.link if page else _REFERENCE_PAGE.format(name) if path.parent == CASES else ""
+        own_link = page.link if page else _REFERENCE_PAGE.format(name) if path.parents[1] == roots[0] else ""
         read = _read_page(path, own_link)
         if page and (clashes := page.requirements.keys() & read.requirements.keys()):
             raise SetupError(

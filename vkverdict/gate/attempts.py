@@ -1,8 +1,18 @@
 """One result from several attempts at a case."""
 
 from dataclasses import replace
+from enum import Enum
 
 from vkverdict.results.model import CaseResult, Status
+
+
+class Start(Enum):
+    """Where an attempt runs."""
+
+    IN_TURN = "in the process that the run has"
+    ALONE = "in a new process"
+    BEHIND_THE_SAME = "in a new process, behind all that ran before the first attempt in its own"
+
 
 _WORST_FIRST = (
     Status.CRASH,

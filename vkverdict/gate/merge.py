@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from vkverdict.errors import SetupError
 from vkverdict.gate.shards import parse_shard, shard_of
-from vkverdict.results.model import REQUIRE_PREFIX, CaseResult, Identity, Run, Status
+from vkverdict.results.model import REQUIRE_PREFIX, TEARDOWN, CaseResult, Identity, Run, Status
+from vkverdict.results.outcome import fails_gate
 
 # Paths and the device's index may differ from machine to machine; these may not.
 _SAME_DRIVER = (
@@ -74,10 +75,11 @@ def _joined_cases(parts: dict[str, Run]) -> dict[str, CaseResult]:
     sources: dict[str, str] = {}
     for source, part in parts.items():
         for case in part.cases:
-            # Every shard reports a missing extension.
-            if sources.setdefault(case.name, source) != source and not case.name.startswith(REQUIRE_PREFIX):
+            is_of_every_shard = case.name.startswith(REQUIRE_PREFIX) or case.name == TEARDOWN
+            if sources.setdefault(case.name, source) != source and not is_of_every_shard:
                 raise SetupError(f"{sources[case.name]} and {source} both hold {case.name}. Leave one out.")
-            cases[case.name] = case
+            if case.name not in cases or not fails_gate(cases[case.name], part.strict_warnings):
+                cases[case.name] = case
     return cases
 
 

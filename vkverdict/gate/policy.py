@@ -5,14 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from vkverdict.gate.attempts import with_attempts, worst_of
+from vkverdict.gate.attempts import Start, with_attempts, worst_of
 from vkverdict.gate.baseline import Entry
 from vkverdict.gate.patterns import Pattern, first_match
 from vkverdict.results.model import FAILURES, CaseResult, SkipKind, Status, skipped
 from vkverdict.results.outcome import fails_gate
 
-Attempt = Callable[[bool], CaseResult]
-"""Runs the case once; in a driver process that has run nothing else, if given True."""
+Attempt = Callable[[Start], CaseResult]
 
 
 @dataclass(slots=True)
@@ -28,15 +27,19 @@ class Gate:
     strict_warnings: bool = False
 
     def run_case(self, name: str, attempt: Attempt) -> CaseResult:
-        if pattern := first_match(self.skips, name):
-            return self.judge(skipped(name, SkipKind.LEFT_OUT, pattern.place))
+        if skip := self.left_out(name):
+            return self.judge(skip)
         if self.repeat > 1:
             return self._repeated(attempt)
-        first = attempt(False)
+        first = attempt(Start.IN_TURN)
         case = self.judge(first)
         if self.retries and fails_gate(case, self.strict_warnings) and not case.suite_error:
-            return self._retried(first, attempt)
+            return self.retried(first, attempt, self.retries)
         return case
+
+    def left_out(self, name: str) -> CaseResult | None:
+        pattern = first_match(self.skips, name)
+        return skipped(name, SkipKind.LEFT_OUT, pattern.place) if pattern else None
 
     def judge(self, case: CaseResult) -> CaseResult:
         if case.suite_error:
@@ -51,14 +54,8 @@ class Gate:
         return case
 
     def _entry(self, case: CaseResult) -> Entry | None:
-        if case.skip_kind == SkipKind.LEFT_OUT:
-            return None
-        if case.name in self.baseline:
-            return self.baseline[case.name]
-        # A shipped baseline was made on another machine, which may have had more window systems.
-        if case.skip_kind == SkipKind.MACHINE_LACKS:
-            return None
-        return self.shipped.get(case.name)
+        is_excluded = settles_nothing(case) and case.verdict is Status.SKIP
+        return None if is_excluded else self.baseline.get(case.name) or self.shipped.get(case.name)
 
     def _against(self, case: CaseResult, entry: Entry) -> CaseResult:
         if entry.expects not in FAILURES and not (self.strict_warnings and entry.expects is Status.WARN):
@@ -80,19 +77,39 @@ class Gate:
 
     def _repeated(self, attempt: Attempt) -> CaseResult:
         """Repeats hunt for rare failures, so the worst attempt is the verdict."""
-        attempts = [attempt(True)]
+        attempts = [attempt(Start.ALONE)]
         while len(attempts) < self.repeat and attempts[0].verdict is not Status.SKIP:
-            attempts.append(attempt(True))
+            attempts.append(attempt(Start.ALONE))
         return self.judge(with_attempts(worst_of(attempts), attempts))
 
-    def _retried(self, first: CaseResult, attempt: Attempt) -> CaseResult:
-        attempts = [first]
-        for _ in range(self.retries):
-            attempts.append(latest := attempt(True))
-            # An attempt with no verdict on the driver is no evidence of a flake.
-            if latest.verdict not in (first.verdict, Status.MISSING, Status.SKIP):
-                return replace(with_attempts(worst_of(attempts), attempts), gated=Status.FLAKE)
+    def retried(self, first: CaseResult, attempt: Attempt, retries: int) -> CaseResult:
+        """Alone first, which is quick. But a failure that needs the cases before it is no flake."""
+        attempts = first.attempts or [first]
+        for _ in range(retries):
+            latest = attempt(Start.ALONE)
+            if self._clears(latest) and not self._clears(latest := attempt(Start.BEHIND_THE_SAME)):
+                first = replace(
+                    first, note="It passed alone, and failed again behind the cases that ran before it."
+                )
+            attempts = [*attempts, latest]
+            if self._clears(latest):
+                return replace(
+                    with_attempts(worst_of([first, latest]), attempts), gated=Status.FLAKE, gate_note=""
+                )
         return self.judge(with_attempts(first, attempts))
+
+    def _clears(self, attempt: CaseResult) -> bool:
+        """An attempt with no verdict on the driver is no evidence of a flake, nor is another failure."""
+        return attempt.verdict is not Status.SKIP and not fails_gate(
+            self.judge(attempt), self.strict_warnings
+        )
+
+
+def settles_nothing(case: CaseResult) -> bool:
+    """Whether the result says only how this run went, and nothing of how the driver behaves."""
+    if case.verdict is Status.MISSING:
+        return case.skip_kind != SkipKind.BLOCKED
+    return case.skip_kind in (SkipKind.LEFT_OUT, SkipKind.MACHINE_LACKS)
 
 
 def gate_to_plain(gate: Gate) -> dict[str, Any]:

@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 from vkverdict.gate.baseline import index_entries, parse_baseline, split_line
-from vkverdict.results.model import FAILURES, FLAKES, REQUIRE_PREFIX, CaseResult, Run, SkipKind, Status
+from vkverdict.gate.policy import settles_nothing
+from vkverdict.results.model import FAILURES, FLAKES, REQUIRE_PREFIX, CaseResult, Run, Status
 from vkverdict.results.wording import driver_title, one_line, simulation_notice
 
 
@@ -50,13 +51,7 @@ def refresh_baseline(
 
 
 def _is_evidence(case: CaseResult) -> bool:
-    """Whether the result shows how the driver behaves, and not only how this run went."""
-    return not (
-        case.verdict is Status.MISSING
-        or case.status in FLAKES
-        or case.name.startswith(REQUIRE_PREFIX)
-        or case.skip_kind == SkipKind.LEFT_OUT
-    )
+    return not (settles_nothing(case) or case.status in FLAKES or case.name.startswith(REQUIRE_PREFIX))
 
 
 def _belongs(case: CaseResult, warnings_too: bool) -> bool:

@@ -3,32 +3,40 @@
 PYTEST_DONT_REWRITE
 """
 
+from functools import partial
+
 import pytest
 
 from vkverdict.errors import SetupError
 from vkverdict.plugin.options import add_options
 from vkverdict.plugin.paths import is_a_run
+from vkverdict.plugin.run_folder import FOLDER, after_bad_input
 from vkverdict.running.runner import Runner
 from vkverdict.text import printable
 
 
-def pytest_addoption(parser: pytest.Parser) -> None:
+def pytest_addoption(parser: pytest.Parser, pluginmanager: pytest.PytestPluginManager) -> None:
     add_options(parser.getgroup("vkverdict", "Vulkan conformance (vkverdict)").addoption)
+    if config := pluginmanager.get_plugin("pytestconfig"):
+        config.add_cleanup(partial(after_bad_input, config))
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_configure(config: pytest.Config) -> None:
     is_worker = hasattr(config, "workerinput")
-    if not is_worker and (config.option.help or not is_a_run(config)):
+    is_idle = "vkverdict" not in getattr(config, "workerinput", {}) if is_worker else not is_a_run(config)
+    if is_idle or is_worker or config.option.collectonly:
+        config.stash[FOLDER] = None
+    if is_idle:
         return
     try:
         # The supervisor starts up while the rest of the plugin is imported.
-        runner = None if is_worker or config.option.collectonly else Runner()
+        runner = None if config.option.collectonly else Runner()
         if runner:
             config.add_cleanup(runner.close)
         from vkverdict.plugin.parts import main_parts, worker_parts
 
-        parts = worker_parts(config) if is_worker else main_parts(config, runner)
+        parts = worker_parts(config, runner) if is_worker else main_parts(config, runner)
     except SetupError as error:
         raise pytest.UsageError(printable(str(error))) from None
     for part in parts:

@@ -4,6 +4,7 @@ import re
 import shlex
 from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from vkverdict.catalogue.model import PLATFORMS
 from vkverdict.errors import SetupError
 from vkverdict.plugin.options import rerun_arguments
 from vkverdict.plugin.plan import Plan
-from vkverdict.results.model import CaseResult, Identity, Status
+from vkverdict.results.model import TEARDOWN, CaseResult, Identity, Status
 from vkverdict.results.outcome import fails_gate
 from vkverdict.results.records import case_to_json
 from vkverdict.results.wording import failure_text
@@ -34,19 +35,17 @@ _UNREMARKABLE = (Status.PASS, Status.SKIP)
 class Execution:
     def __init__(self, plan: Plan, runner: Runner | None) -> None:
         self._plan, self._runner = plan, runner
+        self._last: CaseResult | None = None
         self.index = runner.index if runner else NameIndex()
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_sessionstart(self, session: pytest.Session) -> None:
         """The driver loads while pytest collects."""
         assert self._runner
+        self._runner.may_run = lambda name: not self._plan.gate.left_out(name)
         selection = " ".join([*self._plan.values["case"], session.config.option.keyword])
         likely = [name for name in PLATFORMS if f".{name}" in selection]
         self._opening = ThreadPoolExecutor(1).submit(self._runner.open, self._plan.settings, likely)
-
-    def pytest_unconfigure(self) -> None:
-        assert self._runner
-        self._runner.close()
 
     @cached_property
     def identity(self) -> Identity:
@@ -55,12 +54,26 @@ class Execution:
         self._plan.adopt_shipped_baseline(identity)
         return identity
 
+    @property
+    def is_open(self) -> bool:
+        return "identity" in self.__dict__
+
     def run(self, module: str, name: str) -> CaseResult:
         assert self._runner and self.identity
-        result = self._plan.gate.run_case(name, partial(self._runner.run, module, name))
+        gate, attempt, last = self._plan.gate, partial(self._runner.run, module, name), self._last
+        if last and last.name == name and fails_gate(last, gate.strict_warnings) and not last.suite_error:
+            # Another plugin runs it again. That is a retry, and must not wipe the failure out.
+            result = gate.retried(replace(last, gated=None), attempt, 1)
+        else:
+            result = gate.run_case(name, attempt)
+        self._last = self._with_rerun(result, f"--case={name}")
+        return result
+
+    def _with_rerun(self, result: CaseResult, *selection: str) -> CaseResult:
         if result.status not in _UNREMARKABLE:
-            arguments = [*rerun_arguments(self._plan.values), f"--case={name}"]
-            result.rerun = f"{self._plan.invocation} {shlex.join(arguments)}"
+            result.rerun = (
+                f"{self._plan.invocation} {shlex.join([*rerun_arguments(self._plan.values), *selection])}"
+            )
         return result
 
     def tell_pytest(self, item: pytest.Item, result: CaseResult) -> None:
@@ -73,9 +86,12 @@ class Execution:
             pytest.xfail(printable(result.known_reason))
 
     @pytest.hookimpl(trylast=True)
-    def pytest_runtest_teardown(self, nextitem: pytest.Item | None) -> None:
-        if self._runner and not nextitem and self._opening.done():
-            self._runner.tear_down()
+    def pytest_runtest_teardown(self, item: pytest.Item, nextitem: pytest.Item | None) -> None:
+        """The driver's process ends with the last case, as a session's fixture does."""
+        if self._runner and self.is_open and not nextitem and (failure := self._runner.tear_down()):
+            self.tell_pytest(
+                item, self._with_rerun(self._plan.gate.left_out(TEARDOWN) or self._plan.gate.judge(failure))
+            )
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_makereport(

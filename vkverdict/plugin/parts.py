@@ -34,11 +34,9 @@ def main_parts(config: pytest.Config, runner: Runner | None) -> list[object]:
     return [part for part in parts if part]
 
 
-def worker_parts(config: pytest.Config) -> list[object]:
+def worker_parts(config: pytest.Config, runner: Runner | None) -> list[object]:
     plan = plan_from_controller(config)
-    if plan is None:
-        return []
     complete_paths(config)
-    execution = Execution(plan, Runner())
+    execution = Execution(plan, runner)
     collection = Collection(plan, execution)
-    return [collection, execution, Worker(collection, execution)]
+    return [collection, execution, Worker(collection, execution)] if runner else [collection]

@@ -10,6 +10,8 @@ from vkverdict.paths import CTS
 
 def is_a_run(config: pytest.Config) -> bool:
     """Otherwise pytest is here for something else, such as the project's own tests."""
+    if any(config.getoption(name, None) for name in ("help", "markers", "showfixtures", "cacheshow")):
+        return False
     touches_suite = any(path.is_relative_to(CTS) or CTS.is_relative_to(path) for path in _paths(config))
     return touches_suite or is_own_command(config) or bool(config.getoption("vkverdict_suite"))
 

@@ -1,9 +1,11 @@
 """Gathers the results in the process that the user started, writes the reports, and sets the exit code."""
 
+from contextlib import ExitStack
+import json
 import time
 from collections.abc import Generator
+from dataclasses import replace
 from datetime import UTC, datetime
-from pathlib import Path
 
 import pytest
 
@@ -11,16 +13,18 @@ from vkverdict import __version__
 from vkverdict.catalogue.model import SPEC_EDITION
 from vkverdict.errors import SetupError
 from vkverdict.gate.coverage import absent_cases, stale_entries, unmet_requirements
-from vkverdict.paths import INSTALLED, SUITE_ROOT
 from vkverdict.plugin.collection import Collection
 from vkverdict.plugin.execution import PROBLEM, RECORD, Execution
 from vkverdict.plugin.plan import Plan
-from vkverdict.results.folder import claim_run_folder, point_latest_at, release_run_folder
-from vkverdict.results.model import CaseResult, Identity, Run, Status
-from vkverdict.results.outcome import exit_code
+from vkverdict.plugin.run_folder import claim_folder
+from vkverdict.results.model import TEARDOWN, CaseResult, Identity, Run, Status
+from vkverdict.results.outcome import exit_code, fails_gate
 from vkverdict.results.records import case_from_json
 from vkverdict.results.reports import write_reports
+from vkverdict.results.store import results_document
+from vkverdict.results.unfinished import append_line
 from vkverdict.results.wording import identity_lines
+from vkverdict.system import on_termination
 from vkverdict.text import printable
 
 
@@ -32,7 +36,11 @@ class Reporting:
         self._clock = time.monotonic()
         self._results: dict[str, CaseResult] = {}
         self.identified = False
-        self.folder: Path | None = None
+        self.folder = claim_folder(config, plan.values["report-dir"])
+        self.has_begun = self._is_ending = False
+        signals = ExitStack()
+        signals.enter_context(on_termination(self._interrupt))
+        config.add_cleanup(signals.close)
         self.problem = ""
         """Why the run or its reports could not be finished."""
         self.why_unrun = "the run ended before this case"
@@ -49,16 +57,20 @@ class Reporting:
             shard=str(plan.shard or ""),
         )
 
+    def _interrupt(self) -> None:
+        """As Ctrl-C, but never while the reports are being written."""
+        if not self._is_ending:
+            self._is_ending = True
+            raise KeyboardInterrupt
+
     @pytest.hookimpl(wrapper=True)
     def pytest_runtestloop(self) -> Generator[None, object, object]:
-        requested = self._plan.values["report-dir"]
-        root = (Path.cwd() if INSTALLED else SUITE_ROOT) / "reports"
         try:
             if self._local:
                 self.identify(self._local.identity)
-            self.folder = claim_run_folder(Path(requested) if requested else None, root)
         except SetupError as error:
             raise pytest.UsageError(printable(str(error))) from None
+        self.has_begun = True
         return (yield)
 
     def identify(self, identity: Identity) -> None:
@@ -77,7 +89,18 @@ class Reporting:
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if record := getattr(report, RECORD, None):
-            self._results[record["name"]] = case_from_json(record)
+            if not self._results:
+                killed = [
+                    CaseResult(name, Status.MISSING, reason=self.why_unrun)
+                    for name in self._collection.selected
+                ]
+                start = replace(self.run, cases=killed, complete=False, planned=self._collection.planned)
+                append_line(self.folder, results_document(start).replace("\n", ""))
+            earlier, result = self._results.get(record["name"]), case_from_json(record)
+            # Each worker tears down, and one that fails the gate counts.
+            if not (earlier and earlier.name == TEARDOWN and fails_gate(earlier, self.run.strict_warnings)):
+                self._results[result.name] = result
+                append_line(self.folder, json.dumps(record))
         elif problem := getattr(report, PROBLEM, ""):
             self.give_up(problem)
 
@@ -91,8 +114,11 @@ class Reporting:
         self.problem = problem
         pytest.exit(problem, pytest.ExitCode.INTERRUPTED)
 
+    @pytest.hookimpl(tryfirst=True)
     def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
-        if not self.folder:
+        self._is_ending = True
+        self.has_begun |= exitstatus == pytest.ExitCode.INTERRUPTED
+        if not self.has_begun:
             return
         limit = self._config.option.maxfail
         stopped_at_failure = bool(limit) and session.testsfailed >= limit
@@ -100,12 +126,8 @@ class Reporting:
         self._complete_run(stopped_at_failure, ended_well or exitstatus == pytest.ExitCode.NO_TESTS_COLLECTED)
         try:
             write_reports(self.run, self.folder, self._plan.values["junit-failures-only"])
-            if not self._plan.values["report-dir"]:
-                point_latest_at(self.folder)
         except SetupError as error:
             self.problem = printable(str(error))
-        finally:
-            release_run_folder(self.folder)
         if self.problem:
             session.exitstatus = pytest.ExitCode.INTERRUPTED
         elif stopped_at_failure or ended_well:
@@ -126,4 +148,4 @@ class Reporting:
         # Naming every case imports the whole suite, which a narrow run need not pay for.
         entries = [e for e in (plan.gate.shipped | plan.gate.baseline).values() if e.name not in selected]
         if entries and reached_the_end:
-            run.notes += stale_entries(entries, self._collection.index.every_case())
+            run.notes += stale_entries(entries, {*self._collection.index.every_case(), TEARDOWN})

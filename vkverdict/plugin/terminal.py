@@ -1,6 +1,7 @@
 """What the terminal shows beyond pytest's own report."""
 
 from collections import Counter
+from collections.abc import Generator
 from typing import Any
 
 import pytest
@@ -20,6 +21,7 @@ _PASSING_LETTERS = {Status.WARN: "w", Status.FLAKE: "f", Status.KNOWN_FLAKE: "f"
 class Terminal:
     def __init__(self, plan: Plan, reporting: Reporting) -> None:
         self._spec, self._reporting = plan.values["spec"], reporting
+        self._alike: Counter[str | None] = Counter()
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_report_teststatus(self, report: pytest.TestReport) -> tuple[str, str, str] | None:
@@ -39,10 +41,29 @@ class Terminal:
             quotes = (f"  spec says {text}" for text in spec_sentences(self._spec, requirement))
             report.longrepr = "\n".join([str(report.longrepr), *quotes])
 
-    def pytest_terminal_summary(self, terminalreporter: Any) -> None:
-        if not self._reporting.folder:
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_terminal_summary(self, terminalreporter: Any) -> Generator[None, None, None]:
+        """Without -v, pytest prints one of the cases that got no verdict for one reason."""
+        failed, firsts = terminalreporter.stats.get("failed", []), dict[object, pytest.TestReport]()
+        for report in failed:
+            reason = terminalreporter.verbosity <= 0 and getattr(report, RECORD, {}).get("reason")
+            self._alike[firsts.setdefault(reason or id(report), report).head_line] += 1
+        everything, failed[:] = list(failed), firsts.values()
+        try:
+            return (yield)
+        finally:
+            failed[:] = everything
+
+    @pytest.hookimpl(specname="pytest_terminal_summary")
+    def pytest_terminal_summary_sections(self, terminalreporter: Any) -> None:
+        if not self._reporting.has_begun:
             return
         run = self._reporting.run
+        alike = [
+            f"{count - 1:6}  more for the same reason as {name}"
+            for name, count in self._alike.items()
+            if count > 1
+        ]
         green = [case for case in run.cases if not fails_gate(case, run.strict_warnings)]
         sections = {
             "odd but legal": [wording.failure_text(c) + "\n" for c in green if c.status is Status.WARN],
@@ -50,7 +71,7 @@ class Terminal:
             "known failures": _summed([_known_reason(c) for c in green if c.status is Status.EXPECTED_FAIL]),
             "notes": _summed([case.note for case in run.cases if case.note]),
             "skips": _summed([case.reason for case in green if case.status is Status.SKIP]),
-            "also failing the gate": _listed(self._reporting.unseen),
+            "also failing the gate": alike + _listed(self._reporting.unseen),
             "baseline": _shortened([wording.one_line(note) for note in run.notes]),
         }
         for title, lines in sections.items():

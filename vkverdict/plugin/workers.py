@@ -39,10 +39,8 @@ def has_remote_workers(config: pytest.Config) -> bool:
     return config.getoption("dist", "no") != "no" and any("popen" not in s or "chdir=" in s for s in specs)
 
 
-def plan_from_controller(config: pytest.Config) -> Plan | None:
-    given = config.workerinput.get(_INPUT)  # type: ignore[attr-defined]
-    if given is None:
-        return None
+def plan_from_controller(config: pytest.Config) -> Plan:
+    given = config.workerinput[_INPUT]  # type: ignore[attr-defined]
     if "paths" in given:
         config.args, config.args_source = [str(CTS / path) for path in given["paths"]], config.ArgsSource.ARGS
         vars(config.option).update(given["selecting"])
@@ -56,7 +54,7 @@ class Worker:
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
-        if not self._greeted and hasattr(report, RECORD):
+        if not self._greeted and hasattr(report, RECORD) and self._execution.is_open:
             self._greeted = True
             setattr(report, _GREETING, (asdict(self._execution.identity), self._collection.planned))
 

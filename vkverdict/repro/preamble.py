@@ -34,7 +34,10 @@ def preamble(failure: Failure, plan: Plan, libraries: Iterable[str]) -> str:
     lines += [
         "",
         f"{'build':{_LABEL}}{' '.join(['cc -g -Wall repro.c -o repro -ldl', *libraries])}",
-        *(f"{'run':{_LABEL}}{line}" for line in _run_lines(identity, plan.needs_no_loader)),
+        *(
+            f"{'run':{_LABEL}}{line}"
+            for line in _run_lines(identity, plan.needs_no_loader or failure.case.direct)
+        ),
         f"{'exit':{_LABEL}}{verdicts}, 2 could not set up",
     ]
     for paragraph in (f"Read from main(), at the end. {plan.method}", *_limits(failure)):

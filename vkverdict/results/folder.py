@@ -9,9 +9,11 @@ from pathlib import Path
 
 from vkverdict.errors import SetupError
 from vkverdict.results.store import RESULTS_JSON, looks_like_results
+from vkverdict.results.unfinished import UNFINISHED
 from vkverdict.system import lock_folder
 
-_REPORTS = (RESULTS_JSON, "results.csv", "failures.csv", "junit.xml")
+_REPORTS = (RESULTS_JSON, "results.csv", "failures.csv", "junit.xml", UNFINISHED)
+_EARLIER = ".earlier"
 _locks: dict[Path, int] = {}
 
 
@@ -23,6 +25,7 @@ def claim_run_folder(requested: Path | None, reports_root: Path) -> Path:
         tempfile.TemporaryFile(dir=folder).close()
         _lock(folder)
         _refuse_foreign_reports(folder)
+        _set_aside_earlier_reports(folder)
     except (OSError, RuntimeError) as error:
         cause = "it is a file" if isinstance(error, FileExistsError) else getattr(error, "strerror", error)
         raise SetupError(
@@ -34,6 +37,12 @@ def claim_run_folder(requested: Path | None, reports_root: Path) -> Path:
 def release_run_folder(folder: Path) -> None:
     if folder in _locks:
         os.close(_locks.pop(folder))
+
+
+def drop_superseded_reports(folder: Path) -> None:
+    for name in (UNFINISHED, *(name + _EARLIER for name in _REPORTS)):
+        with contextlib.suppress(OSError):
+            (folder / name).unlink()
 
 
 def point_latest_at(folder: Path) -> None:
@@ -72,9 +81,16 @@ def _lock(folder: Path) -> None:
         ) from None
 
 
+def _set_aside_earlier_reports(folder: Path) -> None:
+    """So that they cannot pass for this run's, and yet a mistyped option does not lose them."""
+    for name in reversed(_REPORTS):
+        if (folder / name).is_file():
+            (folder / name).replace(folder / (name + _EARLIER))
+
+
 def _refuse_foreign_reports(folder: Path) -> None:
     present = [name for name in _REPORTS if (folder / name).exists()]
-    if present and not looks_like_results(folder / RESULTS_JSON):
+    if present and not any(looks_like_results(folder / name) for name in (RESULTS_JSON, UNFINISHED)):
         release_run_folder(folder)
         raise SetupError(
             f"{folder / present[0]} is not from a vkverdict run and would be overwritten. "

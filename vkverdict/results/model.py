@@ -34,6 +34,8 @@ VERDICTS = FAILURES | {Status.PASS, Status.WARN, Status.SKIP}
 FLAKES = frozenset({Status.FLAKE, Status.KNOWN_FLAKE})
 REQUIRE_PREFIX = "gate.require."
 """Starts the name of the result that stands for a required extension which the driver lacks."""
+TEARDOWN = "vkDestroyInstance.process-ends-cleanly"
+"""The result of destroying what the cases shared and leaving the process. A run has it only if it failed."""
 
 
 @dataclass(slots=True)
@@ -56,7 +58,9 @@ class CaseResult:
     reason: str = ""
     """Why there is no verdict on the driver."""
     skip_kind: str = ""
-    """For a Skip, a `SkipKind`."""
+    """A `SkipKind`. A Missing case is "blocked" where the driver kept it from its inputs."""
+    direct: bool = False
+    """The driver was called with no loader, though the run has one."""
     suite_error: bool = False
     """The suite is at fault and not the driver. The verdict is then Missing."""
     known_reason: str = ""

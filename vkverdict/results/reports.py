@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from vkverdict.results.atomic import write_atomically
+from vkverdict.results.folder import drop_superseded_reports
 from vkverdict.results.junit import junit_document
 from vkverdict.results.model import CaseResult, Run, Status
 from vkverdict.results.outcome import fails_gate
@@ -25,6 +26,7 @@ def write_reports(run: Run, folder: Path, junit_failures_only: bool = False) -> 
     write_atomically(folder / "failures.csv", _failures_csv(run))
     write_atomically(folder / "junit.xml", junit_document(run, junit_failures_only))
     _write_pictures(run.cases, folder / _PICTURES)
+    drop_superseded_reports(folder)
 
 
 def picture_path(case: CaseResult, label: str) -> str:

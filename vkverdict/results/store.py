@@ -14,6 +14,7 @@ from vkverdict.results.migration import with_fields
 from vkverdict.results.model import CaseResult, Identity, Run
 from vkverdict.results.records import case_from_json, case_to_json
 from vkverdict.results.shapes import ShapeError, check_case, checked_fields
+from vkverdict.results.unfinished import UNFINISHED, as_results_json
 from vkverdict.results.wording import NOT_CONFORMANCE, simulation_notice
 
 RESULTS_JSON = "results.json"
@@ -147,7 +148,10 @@ def _check_format(head: dict[str, Any], file: Path) -> None:
 
 def results_file(path: Path) -> Path:
     try:
-        return path / RESULTS_JSON if path.is_dir() else path
+        if not path.is_dir():
+            return path
+        was_killed = not (path / RESULTS_JSON).exists() and (path / UNFINISHED).exists()
+        return path / (UNFINISHED if was_killed else RESULTS_JSON)
     except OSError as error:
         raise SetupError(f"cannot read {path}: {error.strerror}") from None
 
@@ -173,7 +177,8 @@ def _opened(file: Path) -> Iterator[io.BufferedReader]:
         if file.stat().st_size > MAX_BYTES:
             raise SetupError(f"{file} is over {MAX_BYTES >> 20} MiB, too large to be the results of a run.")
         with file.open("rb") as stream:
-            yield stream
+            is_whole = file.name != UNFINISHED
+            yield stream if is_whole else io.BufferedReader(io.BytesIO(as_results_json(stream.read())))
     except OSError as error:
         raise SetupError(
             f"cannot read {file}: {error.strerror}. Name a run's folder or its {RESULTS_JSON}."

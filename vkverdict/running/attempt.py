@@ -3,17 +3,19 @@
 import base64
 import contextlib
 import traceback
+from dataclasses import dataclass
 from typing import Any
 
 from vkverdict.api import registry
 from vkverdict.api.dispatch import AbsentCommandError
-from vkverdict.api.journal import Journal, Record, trace_of
+from vkverdict.api.journal import BarredCallError, Journal, Record, trace_of
 from vkverdict.api.recording import describe
 from vkverdict.api.values import Enumerant, UnwrittenError
 from vkverdict.results.model import CaseResult, SkipKind, Status, skipped
 from vkverdict.testing.cases import Case
 from vkverdict.testing.core.context import Context, Session
 from vkverdict.testing.core.instances import Library
+from vkverdict.testing.core.loader import LOADER_ANSWERED
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.surface.surfaces import CREATE_COMMANDS
 from vkverdict.testing.verbs import (
@@ -27,28 +29,40 @@ from vkverdict.testing.verbs import (
     rules_on_writing,
 )
 from vkverdict.text import printable
+from vkverdict.window_systems.glfw import BrokenConnectionError
 
 _TRIES_WHILE_MONITORS_CHANGE = 3
 _LONGEST_VALUE = 1500
+CUT_SHORT = (*NO_VERDICT, BrokenConnectionError)
 
 
-def run_case(session: Session, case: Case) -> CaseResult:
+@dataclass
+class Attempt:
+    result: CaseResult
+    block: Skipped | None = None
+    """What kept the case from all of its inputs, or from some."""
+
+
+def run_case(session: Session, case: Case) -> Attempt:
     for _ in range(_TRIES_WHILE_MONITORS_CHANGE):
         session.journal.clear()
         context = Context(session, case.command, case.platform, case.variant, case.fresh)
         context.requirement_id = case.requirement.id
+        context.note = LOADER_ANSWERED if case.direct and session.entry_points.is_loader else ""
         try:
             with checking() as checks:
                 result, machine_changed = _attempt(context, case, checks)
-        except NeedsNewProcessError:
+        except (NeedsNewProcessError, BarredCallError):
             raise
         except Exception:
-            return _suite_error(case, traceback.format_exc())
+            return Attempt(_suite_error(case, traceback.format_exc()))
         if not machine_changed:
             break
     messages = list(dict.fromkeys(session.validation_messages))
     session.validation_messages.clear()
-    return _suite_error(case, "the validation layer objects:\n" + "\n".join(messages)) if messages else result
+    if messages:
+        return Attempt(_suite_error(case, "the validation layer objects:\n" + "\n".join(messages)))
+    return Attempt(result, checks.block)
 
 
 def as_skip(error: Exception) -> Skipped:
@@ -60,15 +74,14 @@ def as_skip(error: Exception) -> Skipped:
         return Skipped(
             SkipKind.BLOCKED, f"the driver gives no function for {error}", (f"{error}.command-is-provided",)
         )
-    assert isinstance(error, Skipped)
-    return error
+    return error if isinstance(error, Skipped) else Skipped(SkipKind.BLOCKED, str(error))
 
 
 def _attempt(context: Context, case: Case, checks: Checks) -> tuple[CaseResult, bool]:
     try:
         result = _judge(context, case, checks)
         result.answers, result.note = checks.answers, context.note
-        suspect = result.verdict in (Status.FAIL, Status.WARN)
+        suspect = result.verdict in (Status.FAIL, Status.WARN) or bool(checks.block)
         if suspect:
             result.pictures = {
                 label: base64.b64encode(png).decode() for label, png in checks.pictures.items()
@@ -76,7 +89,7 @@ def _attempt(context: Context, case: Case, checks: Checks) -> tuple[CaseResult, 
         return result, suspect and not context.session.abandoned and _machine_changed(checks)
     finally:
         # A missing destructor has a rule of its own.
-        with contextlib.suppress(*NO_VERDICT):
+        with contextlib.suppress(*CUT_SHORT):
             if not context.session.abandoned:
                 context.close()
 
@@ -92,9 +105,11 @@ def _judge(context: Context, case: Case, checks: Checks) -> CaseResult:
         return _finding(
             case, finding, Status.FAIL if case.requirement.level == "must" else Status.WARN, journal
         )
-    except NO_VERDICT as error:
+    except CUT_SHORT as error:
         if not checks.warning:
-            return skipped(case.name, as_skip(error).kind, as_skip(error).detail)
+            skip = as_skip(error)
+            checks.block = skip if skip.kind is SkipKind.BLOCKED else checks.block
+            return skipped(case.name, skip.kind, skip.detail)
     if checks.warning:
         return _finding(case, checks.warning, Status.WARN, journal)
     if not checks.last:
@@ -139,7 +154,7 @@ def _finding(case: Case, finding: Finding, verdict: Status, journal: Journal) ->
 def _machine_changed(checks: Checks) -> bool:
     try:
         return any(changed() for changed in list(checks.change_detectors))
-    except NO_VERDICT:
+    except CUT_SHORT:
         return False
 
 

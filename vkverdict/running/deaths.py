@@ -1,6 +1,6 @@
 """Explains a host's death as the result of the case that it was running."""
 
-from vkverdict.api.journal import LOADING, Record, trace_of
+from vkverdict.api.journal import LEAVING, LOADING, Record, trace_of
 from vkverdict.catalogue.model import Requirement
 from vkverdict.results.model import CaseResult, SkipKind, Status, skipped
 from vkverdict.running.remote import HostDied
@@ -11,10 +11,24 @@ def unfinished_call(death: HostDied) -> Record | None:
     return next((record for record in reversed(death.records) if "result" not in record), None)
 
 
+def window_step(death: HostDied) -> str:
+    """The work on a window that it died in, if any."""
+    step = (unfinished_call(death) or {}).get("event", "")
+    return "" if step in (LOADING, LEAVING) else str(step)
+
+
 def described(call: Record | None) -> str:
     from vkverdict.api.recording import describe  # A run in which nothing dies need not load Vulkan's types.
 
     return printable(describe(call)) if call else ""
+
+
+def left_cleanly(death: HostDied) -> bool:
+    return (
+        death.exit_code == 0
+        and not death.report.signal
+        and (unfinished_call(death) or {}).get("event") == LEAVING
+    )
 
 
 def how_it_died(death: HostDied) -> str:
@@ -32,17 +46,17 @@ def result_of_death(name: str, stated: Requirement, death: HostDied, driver_libr
     # A driver that ends in a jump to memcpy leaves no frame of its own.
     library = printable(driver_library if call and report.in_runtime else report.library)
     lacking = ""
-    if call and call.get("event", LOADING) != LOADING:
-        lacking = f"a working window server ({observed} at: {call['event']})"
-    elif stated.binds == "application":
+    if stated.binds == "application":
         lacking = f"a validation layer that stops this invalid call ({observed})"
     elif "VkLayer_khronos_validation" in library and report.signal:
         lacking = f"a validation layer that survives this case ({report.signal} in {library})"
     if lacking:
         return skipped(name, SkipKind.MACHINE_LACKS, lacking)
-    if not call:
+    if step := window_step(death):
+        observed, call = f"{observed} at: {step}", None
+    elif not call:
         observed += ", outside any call (a thread of the driver's, or damage done earlier)"
-        call = next((record for record in reversed(death.records) if "command" in record), None)
+    call = call or next((record for record in reversed(death.records) if "command" in record), None)
     hung = death.exit_code is None and not report.signal
     return CaseResult(
         name,

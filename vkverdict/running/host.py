@@ -4,12 +4,13 @@ import contextlib
 import gc
 import json
 import os
+from collections.abc import Container
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from vkverdict.api.journal import LOADING, Journal
+from vkverdict.api.journal import LEAVING, LOADING, BarredCallError, Journal
 from vkverdict.api.layout import build_types
 from vkverdict.api.outputs import describe_access
 from vkverdict.catalogue.suites import add_suites
@@ -18,9 +19,10 @@ from vkverdict.drivers.loading import EntryPoints, load_driver, load_loader
 from vkverdict.errors import SetupError
 from vkverdict.faults.model import MACHINE
 from vkverdict.faults.overlay import Overlay, known_injections
+from vkverdict.results.model import SkipKind, skipped
 from vkverdict.results.records import case_to_json
 from vkverdict.running import identify
-from vkverdict.running.attempt import as_skip, run_case
+from vkverdict.running.attempt import CUT_SHORT, as_skip, run_case
 from vkverdict.running.messages import serve
 from vkverdict.running.selection import identity_from_files
 from vkverdict.settings import NO_LOADER, Settings
@@ -29,8 +31,9 @@ from vkverdict.testing.core.context import Context, Session
 from vkverdict.testing.core.discovery import cases_in
 from vkverdict.testing.core.instances import Instance
 from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.surface.surfaces import CREATE_COMMANDS, shared_window
+from vkverdict.testing.surface.surfaces import CREATE_COMMANDS
 from vkverdict.testing.verbs import NO_VERDICT, NeedsNewProcessError
+from vkverdict.window_systems.glfw import BrokenConnectionError, Desktop, NoWindowError, Window
 from vkverdict.window_systems.servers import WINDOW_SYSTEMS
 
 
@@ -86,40 +89,63 @@ class Host:
         with contextlib.suppress(*NO_VERDICT):
             Context(self._session).get(PhysicalDevice)
 
-    def platform_problem(self, platform: str, server: dict[str, Any] | None) -> str:
-        """Empty when a window can be had. With no server it asks about the driver alone."""
-        context = Context(self._session, platform=platform)
+    def lacks_platform(self, platform: str) -> str:
+        """Empty where the driver has it."""
         try:
-            context.get(Instance).require_command(CREATE_COMMANDS[platform])
-            if server:
-                self._use(server, platform)
-                shared_window(context)
+            Context(self._session, platform=platform).get(Instance).require_command(CREATE_COMMANDS[platform])
         except NO_VERDICT as error:
             return str(as_skip(error))
         return ""
 
-    def run(self, module: str, name: str, server: dict[str, Any] | None = None) -> dict[str, Any]:
-        case = cases_in(module)[name]
-        if server:
-            self._use(server, case.platform)
+    def try_server(self, system: str, environment: dict[str, str]) -> str:
+        """Empty if it gives a window. This loads no driver."""
+        os.environ.update(environment)
         try:
-            result = run_case(self._session, case)
+            Window(Desktop(system, self._journal)).close()
+        except (NoWindowError, BrokenConnectionError) as error:
+            return str(error)
+        return ""
+
+    def run(
+        self, module: str, name: str, server: dict[str, Any] | None = None, barred: Container[str] = ()
+    ) -> dict[str, Any]:
+        case, session, self._journal.barred = cases_in(module)[name], self._session, barred
+        system, reply = WINDOW_SYSTEMS.get(case.platform, ""), dict[str, Any]()
+        if server:
+            os.environ.update(server["environment"])
+            if server["problem"]:
+                session.missing_servers[system] = server["problem"]
+        try:
+            attempt = run_case(session, case)
         except NeedsNewProcessError:
             return {"needs_new_process": True}
-        returned = sorted(self._journal.returned)
-        return {"case": case_to_json(result), "abandoned": self._session.abandoned, "returned": returned}
+        except BarredCallError as error:
+            return {"barred": str(error), "abandoned": bool(self._journal.halted_at)}
+        if attempt.block:
+            reply["block"] = {"fault": attempt.block.detail, "owners": attempt.block.owners}
+        desktop = session.desktops.get(system)
+        # A case that gives the process up may have provoked the server on purpose.
+        breakage = desktop.breakage() if desktop and not session.abandoned else session.window_problem
+        if desktop and breakage and desktop.shell_refused_window():
+            lacking = f"a compositor that lets the window be as this case needs it ({breakage})"
+            return {"case": case_to_json(skipped(name, SkipKind.MACHINE_LACKS, lacking)), "abandoned": True}
+        return reply | {
+            "case": case_to_json(attempt.result),
+            "abandoned": session.abandoned or bool(breakage or session.window_problem),
+            "returned": sorted(self._journal.returned),
+            "connected": bool(desktop),
+            "breakage": breakage or session.window_problem,
+        }
 
     def tear_down(self) -> None:
         """Ends the process as an application's would, and so gives no reply."""
+        self._journal.clear()
         if "_session" in self.__dict__:
-            with contextlib.suppress(*NO_VERDICT):
+            with contextlib.suppress(*CUT_SHORT, BarredCallError):
                 self._session.scope.close()
+        self._journal.halted_at = ""
+        self._journal.begin({"event": LEAVING}, [])
         exit_as_c_does()
-
-    def _use(self, server: dict[str, Any], platform: str) -> None:
-        if server["problem"]:
-            self._session.missing_servers[WINDOW_SYSTEMS[platform]] = server["problem"]
-        os.environ.update(server["environment"])
 
     @cached_property
     def _session(self) -> Session:

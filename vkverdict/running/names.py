@@ -6,7 +6,7 @@ import json
 import os
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from vkverdict.catalogue.suites import ROOTS, import_tests, module_names
 from vkverdict.errors import SetupError
@@ -21,6 +21,7 @@ class Named(NamedTuple):
     name: str
     platform: str
     requirement: str
+    direct: bool
 
 
 class NameIndex:
@@ -38,7 +39,9 @@ class NameIndex:
                 from vkverdict.testing.core.discovery import cases_in
 
                 found = cases_in(module).values()
-                self._modules[module] = [[case.name, case.platform, case.requirement.id] for case in found]
+                self._modules[module] = [
+                    [case.name, case.platform, case.requirement.id, case.direct] for case in found
+                ]
                 self._grown = True
             self._named[module] = {facts[0]: Named(module, *facts) for facts in self._modules[module]}
         return self._named[module]
@@ -64,7 +67,7 @@ class NameIndex:
         return _fingerprint(self._sources)
 
     @cached_property
-    def _modules(self) -> dict[str, list[list[str]]]:
+    def _modules(self) -> dict[str, list[list[Any]]]:
         try:
             return dict(json.loads(self._file.read_bytes())[self._fingerprint])
         except (OSError, KeyError, TypeError, ValueError):

@@ -44,6 +44,8 @@ class RemoteHost:
         self, supervisor: RemoteSupervisor, driver: Driver, settings: Settings, device: int = 0
     ) -> None:
         self._supervisor, self._seconds = supervisor, settings.case_timeout
+        self.settings, self._origin = settings, (supervisor, driver, settings, device)
+        self.requests: list[tuple[str, dict[str, Any]]] = []
         message = {"driver": asdict(driver), "settings": asdict(settings), "device": device}
         self._id = supervisor.ask("start_host", message=message, may_fork=supervisor.may_fork)
         self.alive, self.output = True, ""
@@ -52,6 +54,7 @@ class RemoteHost:
 
     def tell(self, method: str, **arguments: Any) -> None:
         """Returns at once. `hear` must come next."""
+        self.requests.append((method, arguments))
         self._supervisor.ask("tell", host=self._id, method=method, arguments=arguments)
 
     def hear(self, *request: Any) -> Any:
@@ -66,8 +69,15 @@ class RemoteHost:
         return value_of(heard["reply"])
 
     def ask(self, method: str, **arguments: Any) -> Any:
+        self.requests.append((method, arguments))
         return self.hear(method, arguments)
+
+    def twin(self) -> "RemoteHost":
+        """A new process that starts as this one did."""
+        return RemoteHost(*self._origin)
 
     def stop(self) -> None:
         self.alive = False
         self._supervisor.ask("stop_host", host=self._id)
+
+    close = stop

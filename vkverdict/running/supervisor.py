@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib
+import itertools
 import json
 import os
 import tempfile
@@ -23,6 +24,7 @@ class Supervisor:
     def __init__(self, runner: Channel, scratch: Path) -> None:
         self._runner, self._scratch, self._servers = runner, scratch, Servers(scratch)
         self._hosts: dict[int, tuple[Child, Journal, CrashRecorder]] = {}
+        self._numbers = itertools.count()
 
     def preload(self, **hints: Any) -> None:
         """A short cut: a host that is forked from here need not do this again."""
@@ -30,14 +32,14 @@ class Supervisor:
 
     def start_host(self, message: dict[str, Any], may_fork: bool) -> int:
         child, journal, recorder = Child(_HOST, True, may_fork), Journal(), CrashRecorder()
-        self._hosts[child.pid] = child, journal, recorder
+        self._hosts[number := next(self._numbers)] = child, journal, recorder
         places = {
             "journal": journal.shared.name,
             "crashes": recorder.memory.name,
             "scratch": str(self._scratch),
         }
         child.send(json.dumps(message | places).encode())
-        return child.pid
+        return number
 
     def tell(self, host: int, method: str, arguments: dict[str, Any]) -> None:
         self._hosts[host][0].send(json.dumps([0, method, arguments]).encode())
@@ -77,6 +79,9 @@ class Supervisor:
 
     def server(self, system: str) -> dict[str, Any]:
         return asdict(self._servers.get(system))
+
+    def stop_server(self, system: str) -> None:
+        self._servers.stop(system)
 
     def close(self) -> None:
         for host in list(self._hosts):

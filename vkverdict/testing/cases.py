@@ -23,6 +23,8 @@ class Case:
     fresh: bool
     """It gets an instance that nothing has been asked of."""
     body: Callable[[Context], None]
+    direct: bool = False
+    """A loader would answer in the driver's place, so it runs with none where it can."""
 
 
 @dataclass

@@ -4,12 +4,16 @@ The `glfw` wheel's Python module can load only one of its builds, and a run need
 Wayland one. So this takes the libraries from the wheel and declares the few functions that it calls.
 """
 
+import contextlib
 import ctypes
 import importlib.util
 import itertools
 import os
+from collections.abc import Iterator
 from ctypes import c_char_p, c_int, c_ulong, c_void_p
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 from vkverdict.api.journal import Journal
 from vkverdict.api.values import Native
@@ -17,11 +21,17 @@ from vkverdict.window_systems.x11 import Screenshot, X11Window, survive_errors
 
 _CLIENT_API, _VISIBLE, _DECORATED, _FOCUS_ON_SHOW = 0x22001, 0x20004, 0x20005, 0x2000C
 _CELL = 160
+_WAYLAND = "libwayland-client.so.0"
+_library = cache(ctypes.CDLL)
 _window_numbers = itertools.count(1)
 
 
 class NoWindowError(Exception):
-    """The machine cannot give a window. That is never the driver's fault."""
+    """No window can be had. Whether that is the machine's doing, only a process with no driver can tell."""
+
+
+class BrokenConnectionError(Exception):
+    """Xlib would end the process on such a connection, and GLFW would wait on it for ever."""
 
 
 class Desktop:
@@ -39,9 +49,39 @@ class Desktop:
         get_display.restype = c_void_p
         self.display = Native(get_display(), "xlib display" if system == "X11" else "wayland display")
 
+    def breakage(self) -> str:
+        """Empty while the connection works."""
+        if self.system == "X11":
+            with contextlib.suppress(NoWindowError):
+                code = _library("libxcb.so.1").xcb_connection_has_error(c_void_p(self.xcb_connection()))
+                return f"xcb error {code}" if code else ""
+            return ""
+        code = _library(_WAYLAND).wl_display_get_error(c_void_p(self.display))
+        culprit = self._refused_interface()
+        return f"a protocol error on {culprit}" if culprit else os.strerror(code) if code else ""
+
+    def shell_refused_window(self) -> bool:
+        """The compositor's shell objected to one of our windows. A driver has no object of the shell."""
+        return self.system == "Wayland" and self._refused_interface().startswith("xdg_")
+
+    @contextlib.contextmanager
+    def event(self, name: str, **details: Any) -> Iterator[None]:
+        """Work on the connection, for the journal."""
+        if breakage := self.breakage():
+            raise BrokenConnectionError(breakage)
+        with self.journal.event(name, **details):
+            yield
+
+    def _refused_interface(self) -> str:
+        interface = ctypes.POINTER(c_char_p)()
+        _library(_WAYLAND).wl_display_get_protocol_error(
+            c_void_p(self.display), ctypes.byref(interface), None
+        )
+        return interface[0].decode() if interface else ""
+
     def xcb_connection(self) -> Native:
         try:
-            get_connection = ctypes.CDLL("libX11-xcb.so.1").XGetXCBConnection
+            get_connection = _library("libX11-xcb.so.1").XGetXCBConnection
         except OSError as error:
             raise NoWindowError(f"{error} (on Debian: apt install libx11-xcb1)") from None
         get_connection.restype = c_void_p
@@ -60,7 +100,7 @@ class Window:
         shown = visible and not on_x11
         for hint, value in ((_CLIENT_API, 0), (_VISIBLE, shown), (_DECORATED, 0), (_FOCUS_ON_SHOW, 0)):
             glfw.glfwWindowHint(hint, value)
-        with desktop.journal.event("open window", window=self.number):
+        with desktop.event("open window", window=self.number):
             self._window = c_void_p(glfw.glfwCreateWindow(*size, b"vkverdict", None, None))
         if not self._window:
             raise desktop.error(f"cannot open a window on the {desktop.system} server")
@@ -72,12 +112,12 @@ class Window:
         )
         self._x11 = X11Window(desktop.display, self.native) if on_x11 else None
         if self._x11 and visible:
-            with desktop.journal.event("show window", window=self.number):
+            with desktop.event("show window", window=self.number):
                 self._x11.show(_position(self.number))
 
     def resize(self, size: tuple[int, int]) -> None:
         """Ask for a size. A window manager may refuse it: `measure` tells."""
-        with self.desktop.journal.event("resize window", window=self.number, size=list(size)):
+        with self.desktop.event("resize window", window=self.number, size=list(size)):
             self.desktop.glfw.glfwSetWindowSize(self._window, *size)
             self.size = self.measure()
             if self._x11:
@@ -86,25 +126,29 @@ class Window:
     def measure(self) -> tuple[int, int]:
         """The size in pixels. On X11 this asks the server, and so waits for earlier requests."""
         width, height = c_int(), c_int()
+        if breakage := self.desktop.breakage():
+            raise BrokenConnectionError(breakage)
         self.desktop.glfw.glfwGetFramebufferSize(self._window, ctypes.byref(width), ctypes.byref(height))
         return width.value, height.value
 
     def read(self) -> Screenshot | None:
         """What the server holds for the window. Only X11 tells."""
-        with self.desktop.journal.event("read window", window=self.number):
+        with self.desktop.event("read window", window=self.number):
             return self._x11.read(self.size) if self._x11 else None
 
     def is_undisturbed(self) -> bool:
         """Whether `read` can be believed: nothing covers the window or has covered it. This draws on it."""
-        with self.desktop.journal.event("read window", window=self.number):
+        with self.desktop.event("read window", window=self.number):
             kept = self._x11 and self.measure() == self.size and not self._x11.lost_pixels()
             return bool(kept and self._x11 and self._x11.is_readable(self.size))
 
     def close(self) -> None:
         if self._window:
-            with self.desktop.journal.event("close window", window=self.number):
+            with self.desktop.event("close window", window=self.number):
                 self.desktop.glfw.glfwDestroyWindow(self._window)
-                self.desktop.glfw.glfwPollEvents()
+                # GLFW would poll for ever if this brought in a protocol error.
+                if self._x11 or _library(_WAYLAND).wl_display_roundtrip(c_void_p(self.desktop.display)) >= 0:
+                    self.desktop.glfw.glfwPollEvents()
             self._window = c_void_p()
 
 

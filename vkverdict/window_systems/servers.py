@@ -30,6 +30,10 @@ class Server:
     description: str = ""
 
 
+def is_users_own(system: str) -> bool:
+    return bool(os.environ.get(_VARIABLES[system]))
+
+
 class Servers:
     def __init__(self, scratch: Path) -> None:
         self._scratch = scratch
@@ -38,7 +42,7 @@ class Servers:
     def begin(self, system: str) -> None:
         """Start one if need be, without waiting for it."""
         program = _PROGRAMS[system][0]
-        if system in self._private or os.environ.get(_VARIABLES[system]) or not shutil.which(program):
+        if system in self._private or is_users_own(system) or not shutil.which(program):
             return
         (config := self._scratch / "weston.ini").write_text(_WESTON_INI)
         options = _XVFB_OPTIONS if system == "X11" else [*_WESTON_OPTIONS, f"--config={config}"]

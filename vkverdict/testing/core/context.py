@@ -9,6 +9,7 @@ from vkverdict.api.journal import Journal
 from vkverdict.drivers.loading import EntryPoints
 from vkverdict.settings import Settings
 from vkverdict.system import Card
+from vkverdict.window_systems.glfw import Desktop
 
 T = TypeVar("T")
 
@@ -48,6 +49,9 @@ class Session:
     """That of --drm-device, or the reference driver's."""
     scope: Scope = field(default_factory=Scope)
     missing_servers: dict[str, str] = field(default_factory=dict)
+    desktops: dict[str, Desktop] = field(default_factory=dict)
+    window_problem: str = ""
+    """Why a window could not be had from a server that is there."""
     validation_messages: list[str] = field(default_factory=list)
     stop_invalid_calls: bool = False
     """Have the validation layer refuse a call that it reports, and not pass it on."""

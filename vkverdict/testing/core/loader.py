@@ -1,22 +1,24 @@
 """Tells the loader from the driver: it answers some commands itself, and stands in for absent ones."""
 
+from dataclasses import replace
+
 from vkverdict.api import registry
+from vkverdict.testing.cases import Cases
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.core.instances import Library
 from vkverdict.testing.verbs import Claim, expect, require
 
-_LOADER_ANSWERED = "The loader answered in the driver's place. --loader none tests the driver's own answer."
+LOADER_ANSWERED = "The loader answered in the driver's place. --loader none tests the driver's own answer."
 
 
-def note_loader(context: Context) -> None:
-    """For a command whose answer the loader puts together from the driver's."""
-    if context.session.entry_points.is_loader:
-        context.note = _LOADER_ANSWERED
+def without_loader(test: Cases) -> Cases:
+    """Decorates a test of what a loader answers itself, or puts together from the driver's answer."""
+    return replace(test, cases=[replace(case, direct=True) for case in test.cases])
 
 
 def loader_answered(context: Context) -> bool:
-    return context.note == _LOADER_ANSWERED
+    return context.note == LOADER_ANSWERED
 
 
 def require_in_driver(context: Context, command: str) -> None:

@@ -108,15 +108,17 @@ def new_window(
     system = WINDOW_SYSTEMS.get(platform)
     if not system:
         return None
-    if system not in session.missing_servers:
-        try:
-            desktop = session.scope.keep((Desktop, system), lambda: Desktop(system, session.journal))
-            window = Window(desktop, size, visible)
-            owner.defer(window.close)
-            return window
-        except NoWindowError as error:
-            session.missing_servers[system] = str(error)
-    machine_lacks(session.missing_servers[system])
+    if system in session.missing_servers:
+        machine_lacks(session.missing_servers[system])
+    try:
+        if system not in session.desktops:
+            session.desktops[system] = Desktop(system, session.journal)
+        window = Window(session.desktops[system], size, visible)
+    except NoWindowError as error:
+        session.window_problem = str(error)
+        machine_lacks(str(error))
+    owner.defer(window.close)
+    return window
 
 
 def create_info(gpu: PhysicalDevice, platform: str, window: Window | None) -> Struct:

@@ -1,0 +1,44 @@
+"""Calls that hang again and again, and are therefore made no more: each would cost a whole time limit."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+
+from vkverdict.results.model import CaseResult
+from vkverdict.running.names import Named
+
+TIMES_IN_A_ROW = 3
+_ANY_PLATFORM = "*"
+
+
+class Hangs:
+    def __init__(self) -> None:
+        self._returned: defaultdict[str, set[str]] = defaultdict(set)
+        self._in_a_row: dict[tuple[str, str], dict[str, CaseResult]] = {}
+
+    def note_returns(self, platform: str, commands: Iterable[str]) -> None:
+        for scope in (platform, _ANY_PLATFORM):
+            self._returned[scope].update(commands)
+            for command in commands if self._in_a_row else ():
+                self._in_a_row.pop((command, scope), None)
+
+    def note_hang(self, case: Named, command: str, result: CaseResult) -> None:
+        """A call that has worked, or is under test, may hang just for what one rule does. So rules count."""
+        is_core = not command[-1].isupper()
+        for scope in (case.platform, _ANY_PLATFORM) if is_core else (case.platform,):
+            never_works = command not in self._returned[scope] and not case.name.startswith(f"{command}.")
+            if never_works or scope != _ANY_PLATFORM:
+                witnesses = self._in_a_row.setdefault((command, scope), {})
+                witnesses[case.name if never_works else case.requirement] = result
+
+    def barred(self, platform: str) -> dict[str, CaseResult]:
+        """By command, the result of its last hang."""
+        return {
+            command: list(witnesses.values())[-1]
+            for (command, scope), witnesses in self._in_a_row.items()
+            if scope in (platform, _ANY_PLATFORM) and len(witnesses) >= TIMES_IN_A_ROW
+        }
+
+
+def untried(case: Named, like: CaseResult, why: str) -> CaseResult:
+    return replace(like, name=case.name, reason=f"not tried: {why}", output="", attempts=[])

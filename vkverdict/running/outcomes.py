@@ -1,0 +1,154 @@
+"""Turns what a host did with a case into its result, and finds out whose fault a failure is."""
+
+from collections.abc import Callable
+from typing import Any
+
+from vkverdict.catalogue.model import Requirement
+from vkverdict.catalogue.pages import find_requirement
+from vkverdict.gate.attempts import Start
+from vkverdict.results.model import TEARDOWN, CaseResult, Identity, Status
+from vkverdict.results.records import case_from_json
+from vkverdict.running.blocks import Blocks, unowned
+from vkverdict.running.deaths import result_of_death, unfinished_call, window_step
+from vkverdict.running.hangs import TIMES_IN_A_ROW, Hangs, untried
+from vkverdict.running.hosts import Hosts
+from vkverdict.running.names import Named, NameIndex
+from vkverdict.running.remote import HostDied, RemoteHost
+from vkverdict.running.server_in_use import ServerInUse
+from vkverdict.settings import Settings
+from vkverdict.text import printable
+from vkverdict.window_systems.servers import WINDOW_SYSTEMS
+
+Reply = dict[str, Any]
+_CLEAN_END = Requirement("", "", "What was made can be destroyed, and the process can then end.", "")
+
+
+class Outcomes:
+    def __init__(
+        self,
+        hosts: Hosts,
+        servers: dict[str, ServerInUse],
+        settings: Settings,
+        identity: Identity,
+        index: NameIndex,
+        may_run: Callable[[str], bool],
+    ) -> None:
+        self._hosts, self._servers, self._settings, self._identity = hosts, servers, settings, identity
+        self._library = identity.driver_library or "the reference driver"
+        # A rule that the user keeps from running is taken at its word.
+        self._blocks = Blocks(index, lambda case: not may_run(case.name) or self._fails(case))
+        self._hangs, self._stillborn = Hangs(), list[CaseResult]()
+        self._first_try: tuple[RemoteHost, int] = hosts.current, 0
+        """The host of the last case that ran in its turn, and how many requests it had had."""
+        self.returned: frozenset[str] = frozenset()
+
+    def of(self, case: Named, start: Start) -> CaseResult:
+        if start is not Start.IN_TURN:
+            self._hosts.retire()
+        result, reply = self._with_its_server(case, start)
+        self.returned = frozenset(reply.get("returned", ()))
+        if start is Start.IN_TURN:
+            self._first_try = self._hosts.current, len(self._hosts.current.requests) - 1
+        if "block" in reply and result.verdict in (Status.PASS, Status.WARN, Status.SKIP):
+            own, result = result, self._blocks.settle(case, result, **reply["block"])
+            result.output, result.note, result.direct = own.output, own.note, own.direct
+        return result
+
+    def of_teardown(self) -> CaseResult | None:
+        self._hosts.retire()
+        if not self._hosts.failed_teardown:
+            return None
+        death, output = self._hosts.failed_teardown
+        losses = (server.try_out(self._settings) for server in self._servers.values() if server.has_served)
+        if loss := next(filter(None, losses), ""):
+            return CaseResult(TEARDOWN, Status.MISSING, reason=printable(loss))
+        result = result_of_death(TEARDOWN, _CLEAN_END, death, self._library)
+        result.rule, result.output = _CLEAN_END.statement, output
+        return result
+
+    def _fails(self, case: Named) -> bool:
+        return self._with_its_server(case, Start.IN_TURN)[0].verdict is Status.FAIL
+
+    def _with_its_server(self, case: Named, start: Start) -> tuple[CaseResult, Reply]:
+        """A server is started only for a case that needs it, and is asked before the driver is blamed."""
+        server, offered = (
+            self._servers.get(WINDOW_SYSTEMS.get(case.platform, "")),
+            self._identity.instance_extensions,
+        )
+        if not server or (offered and f"VK_KHR_{case.platform}_surface" not in offered):
+            return self._in_a_host(case, start, None)
+        if server.loss:
+            return CaseResult(case.name, Status.MISSING, reason=printable(server.loss)), {}
+        result, reply = self._in_a_host(case, start, server.get())
+        server.has_served |= bool(reply.get("connected"))
+        is_suspect = (
+            reply.get("breakage") or "block" in reply or result.verdict not in (Status.PASS, Status.SKIP)
+        )
+        if not is_suspect or "barred" in reply or server.get()["problem"]:
+            return result, reply
+        if problem := server.try_out(self._settings):
+            self._hosts.current.stop()
+            self._hangs = Hangs()
+            if not server.has_served:
+                return self._with_its_server(case, start)
+            return CaseResult(case.name, Status.MISSING, reason=printable(problem), output=result.output), {}
+        if reply.get("breakage") and result.verdict is not Status.FAIL:
+            broken = f"the connection to the {server.system} server broke ({reply['breakage']})"
+            own, result = result, unowned(case, f"{broken}, though a new one works with no driver loaded")
+            result.call, result.output, result.trace = own.call, own.output, own.trace
+            return result, {}
+        return result, reply
+
+    def _in_a_host(
+        self, case: Named, start: Start, server: dict[str, Any] | None
+    ) -> tuple[CaseResult, Reply]:
+        if len(self._stillborn) >= TIMES_IN_A_ROW:
+            why = f"the driver did this {TIMES_IN_A_ROW} times in a row before it had a device"
+            return untried(case, self._stillborn[-1], why), {"barred": ""}
+        host, barred = self._hosts.get(case), self._hangs.barred(case.platform)
+        try:
+            if start is Start.BEHIND_THE_SAME:
+                host = self._replayed_first_try()
+            if host.starting:
+                host.ask("start")
+                host.starting = False
+            reply = host.ask("run", module=case.module, name=case.name, server=server, barred=list(barred))
+        except HostDied as death:
+            result, reply = self._after_death(case, death)
+            self._stillborn = [*self._stillborn, result] if host.starting else []
+        else:
+            self._stillborn = []
+            if reply.get("needs_new_process"):
+                self._hosts.retire()
+                return self._in_a_host(case, Start.ALONE, server)
+            if reply["abandoned"]:
+                host.stop()
+            if command := reply.get("barred"):
+                return untried(
+                    case, barred[command], f"{command} hung {TIMES_IN_A_ROW} times in a row"
+                ), reply
+            result = case_from_json(reply["case"])
+            self._hangs.note_returns(case.platform, reply.get("returned", ()))
+        result.output, host.output = host.output, ""
+        result.direct = host.settings != self._settings
+        return result, reply
+
+    def _replayed_first_try(self) -> RemoteHost:
+        earlier, count = self._first_try
+        self._hosts.current.stop()
+        host = self._hosts.current = earlier.twin()
+        host.starting = False
+        for method, arguments in earlier.requests[:count]:
+            host.ask(method, **arguments)
+        host.output = ""
+        return host
+
+    def _after_death(self, case: Named, death: HostDied) -> tuple[CaseResult, Reply]:
+        result = result_of_death(case.name, find_requirement(case.requirement), death, self._library)
+        returned = [call["command"] for call in death.records if "command" in call and "result" in call]
+        self._hangs.note_returns(case.platform, returned)
+        if result.verdict is Status.TIMEOUT and (command := (unfinished_call(death) or {}).get("command")):
+            self._hangs.note_hang(case, command, result)
+        # A crash in a thread of the driver's can come at any step. Xlib leaves with no signal.
+        is_breakage = window_step(death) and not death.report.signal
+        return result, {"breakage": result.observed if is_breakage else ""}

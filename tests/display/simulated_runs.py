@@ -1,5 +1,8 @@
 """Runs cases on the reference driver in this process, where a test can change its card between them."""
 
+import contextlib
+import itertools
+
 from vkverdict.api.journal import Journal
 from vkverdict.drivers.loading import EntryPoints
 from vkverdict.reference.commands.displays import card_of
@@ -7,6 +10,7 @@ from vkverdict.reference.driver import ReferenceDriver
 from vkverdict.running.attempt import run_case
 from vkverdict.settings import Settings
 from vkverdict.testing.core.context import Session
+from vkverdict.testing.verbs import NeedsNewProcessError
 
 
 class Simulation:
@@ -26,5 +30,7 @@ class Simulation:
     def run(self, case, clock=0):
         """The result, and the number of display calls that it took. The card's clock starts at `clock`."""
         self.card.set_clock(clock)
-        self.session.cases_begun = 0
-        return run_case(self.session, case).result, self.card.calls - clock
+        for processes_used in itertools.count():
+            self.session.cases_begun = 0
+            with contextlib.suppress(NeedsNewProcessError):
+                return run_case(self.session, case, processes_used).result, self.card.calls - clock

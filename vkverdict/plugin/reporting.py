@@ -1,9 +1,9 @@
 """Gathers the results in the process that the user started, writes the reports, and sets the exit code."""
 
-from contextlib import ExitStack
 import json
 import time
 from collections.abc import Generator
+from contextlib import ExitStack
 from dataclasses import replace
 from datetime import UTC, datetime
 

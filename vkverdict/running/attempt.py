@@ -43,8 +43,8 @@ class Attempt:
     """What kept the case from all of its inputs, or from some."""
 
 
-def run_case(session: Session, case: Case) -> Attempt:
-    for _ in range(_TRIES_WHILE_MONITORS_CHANGE):
+def run_case(session: Session, case: Case, processes_used: int = 0) -> Attempt:
+    for _ in range(_TRIES_WHILE_MONITORS_CHANGE - processes_used):
         session.journal.clear()
         context = Context(session, case.command, case.platform, case.variant, case.fresh)
         context.requirement_id = case.requirement.id

@@ -107,7 +107,12 @@ class Host:
         return ""
 
     def run(
-        self, module: str, name: str, server: dict[str, Any] | None = None, barred: Container[str] = ()
+        self,
+        module: str,
+        name: str,
+        server: dict[str, Any] | None = None,
+        barred: Container[str] = (),
+        processes_used: int = 0,
     ) -> dict[str, Any]:
         case, session, self._journal.barred = cases_in(module)[name], self._session, barred
         system, reply = WINDOW_SYSTEMS.get(case.platform, ""), dict[str, Any]()
@@ -116,7 +121,7 @@ class Host:
             if server["problem"]:
                 session.missing_servers[system] = server["problem"]
         try:
-            attempt = run_case(session, case)
+            attempt = run_case(session, case, processes_used)
         except NeedsNewProcessError:
             return {"needs_new_process": True}
         except BarredCallError as error:

@@ -100,7 +100,7 @@ class Outcomes:
         return result, reply
 
     def _in_a_host(
-        self, case: Named, start: Start, server: dict[str, Any] | None
+        self, case: Named, start: Start, server: dict[str, Any] | None, processes_used: int = 0
     ) -> tuple[CaseResult, Reply]:
         if len(self._stillborn) >= TIMES_IN_A_ROW:
             why = f"the driver did this {TIMES_IN_A_ROW} times in a row before it had a device"
@@ -112,7 +112,14 @@ class Outcomes:
             if host.starting:
                 host.ask("start")
                 host.starting = False
-            reply = host.ask("run", module=case.module, name=case.name, server=server, barred=list(barred))
+            reply = host.ask(
+                "run",
+                module=case.module,
+                name=case.name,
+                server=server,
+                barred=list(barred),
+                processes_used=processes_used,
+            )
         except HostDied as death:
             result, reply = self._after_death(case, death)
             self._stillborn = [*self._stillborn, result] if host.starting else []
@@ -120,7 +127,7 @@ class Outcomes:
             self._stillborn = []
             if reply.get("needs_new_process"):
                 self._hosts.retire()
-                return self._in_a_host(case, Start.ALONE, server)
+                return self._in_a_host(case, Start.ALONE, server, processes_used + 1)
             if reply["abandoned"]:
                 host.stop()
             if command := reply.get("barred"):

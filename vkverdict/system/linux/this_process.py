@@ -1,10 +1,10 @@
 """What the calling process may use, and who watches it."""
 
-import contextlib, threading
-from collections.abc import Iterator
+import contextlib
 import os
 import signal
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 

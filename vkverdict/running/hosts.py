@@ -44,7 +44,7 @@ class Hosts:
     def _direct_device(self) -> int | None:
         """The index without a loader to sort the devices. None where the driver is not to be called so."""
         settings, names = self._settings, [device["name"] for device in self._chosen.devices]
-        has_layers: object = settings.validation or settings.implicit_layers or getattr(settings, "layer", "")
+        has_layers = settings.validation or settings.implicit_layers or settings.layer
         if settings.loader or has_layers or self._chosen.driver.simulated or not names:
             return None
         self.retire()

@@ -12,7 +12,7 @@ from vkverdict.testing import (
     unwritten_in,
     warn_unless,
 )
-from vkverdict.testing.contract.arrays import is_blank
+from vkverdict.testing.contract.arrays import comparable, is_blank
 from vkverdict.testing.contract.chains import chainable_outputs, extending_outputs
 from vkverdict.testing.contract.rows import Row
 from vkverdict.testing.contract.value_rules import (
@@ -36,9 +36,9 @@ def elements_are_written(query: ArrayQuery, variant: str) -> None:
 
 @rule("array-results.elements-match-full-list")
 def elements_match_full_list(query: ArrayQuery, variant: str) -> None:
-    full = require_some(query.full, "the list is empty")
+    full = comparable(require_some(query.full, "the list is empty"))
     for capacity, answer in answers(query, variant):
-        elements = answer.elements(min(capacity, query.total, answer.count))
+        elements = comparable(answer.elements(min(capacity, query.total, answer.count)))
         if any(map(is_blank, full + elements)):
             blocked(f"{query.command} left elements unwritten", f"{query.command}.elements-are-written")
         first = full[: len(elements)]

@@ -5,7 +5,7 @@ from typing import Any
 from cts.contract.rules import rule
 from vkverdict.testing import ArrayQuery, Context, expect, record_answer, require
 from vkverdict.testing.contract import OTHER_POISON, POISON
-from vkverdict.testing.contract.arrays import Answer
+from vkverdict.testing.contract.arrays import Answer, comparable
 from vkverdict.testing.contract.other_calls import ask_related_queries
 
 FIRST_CAPACITIES = {"null": None, "one": 1, "far-more": 256}
@@ -14,7 +14,9 @@ FIRST_CAPACITIES = {"null": None, "one": 1, "far-more": 256}
 def content(answer: Answer) -> list[Any]:
     written = 0 if answer.call.failed else min(answer.count, answer.capacity or 0)
     result = [] if answer.call.result is None else [answer.call.result]
-    return result + ([] if answer.call.failed else [f"count {answer.count}", *answer.elements(written)])
+    return result + (
+        [] if answer.call.failed else [f"count {answer.count}", *comparable(answer.elements(written))]
+    )
 
 
 def expect_same(later: Answer, earlier: Answer, note: str) -> None:

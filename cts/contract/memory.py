@@ -4,7 +4,7 @@ from typing import Any
 
 from cts.contract.rules import answers, existing, has_header, rule
 from vkverdict.testing import ArrayQuery, Context, expect, expect_equal, expect_none, require_some
-from vkverdict.testing.contract.arrays import Answer
+from vkverdict.testing.contract.arrays import Answer, comparable
 from vkverdict.testing.contract.chains import (
     UNKNOWN_STRUCTURE,
     extending_outputs,
@@ -103,5 +103,8 @@ def unknown_structure_is_skipped(query: ArrayQuery) -> None:
     )
     for name in (*known, *(array.name for array in answer.arrays)):
         expect_equal(
-            answer.call[name], without.call[name], answer.call, "behind or before an unknown structure"
+            comparable(answer.call[name]),
+            comparable(without.call[name]),
+            answer.call,
+            "behind or before an unknown structure",
         )

@@ -15,6 +15,7 @@ from vkverdict.testing import (
     vk,
     warn_unless,
 )
+from vkverdict.testing.contract.arrays import comparable
 from vkverdict.testing.contract.chains import unknown_input
 from vkverdict.testing.display import Scanout, create_mode, planes_by_display, some_modes
 
@@ -61,13 +62,15 @@ def test_handle_is_valid(gpu: PhysicalDevice) -> None:
 @requirement(f"{CREATE}.built-in-modes-are-unchanged", fresh=True)
 def test_built_in_modes_are_unchanged(gpu: PhysicalDevice) -> None:
     for display, (built_in, *_) in some_modes(gpu):
-        before = modes_of(gpu, display.display)
-        if modes_of(gpu, display.display) != before:
+        before = comparable(modes_of(gpu, display.display))
+        if comparable(modes_of(gpu, display.display)) != before:
             blocked(
                 "the list of modes changes by itself", "vkGetDisplayModePropertiesKHR.results-are-invariant"
             )
         calls = [create_mode(gpu, display, parameters) for parameters in near(built_in.parameters)]
-        expect_equal(modes_of(gpu, display.display), before, calls[-1], "the list of modes afterwards")
+        expect_equal(
+            comparable(modes_of(gpu, display.display)), before, calls[-1], "the list of modes afterwards"
+        )
 
 
 @requirement("VkDisplayModeCreateInfoKHR.incompatible-mode-is-refused", fresh=True)

@@ -1,5 +1,6 @@
 from cts.contract import ARRAY_CONTRACT
 from vkverdict.testing import (
+    ArrayQuery,
     Context,
     PhysicalDevice,
     Struct,
@@ -13,7 +14,7 @@ from vkverdict.testing import (
     requirement,
     some_displays,
 )
-from vkverdict.testing.display import MODES, other_display_calls, some_scanouts
+from vkverdict.testing.display import MODES, misleading_modes, modes_by, other_display_calls, some_scanouts
 
 ONE_HERTZ = 1000
 
@@ -37,6 +38,25 @@ def test_handle_is_valid(gpu: PhysicalDevice) -> None:
             expect(mode.displayMode, "a handle that is not null", mode)
     refused = [scanout.mode for scanout in some_scanouts(gpu) if not scanout.is_accepted()]
     expect_none(refused, "mode whose plane capabilities the driver refuses to give")
+    for entry in some_displays(gpu):
+        query = ArrayQuery(gpu, MODES, (entry.display,), may_change=True)
+        first = query.full
+        for capacity in sorted({1, query.total}):
+            misleading = misleading_modes(gpu, entry, modes_by(query, capacity), first)
+            expect_none(misleading, "handle that is refused or is another mode's", note="asked again")
+
+
+@requirement("VkDisplayModePropertiesKHR.mode-keeps-its-handle")
+def test_mode_keeps_its_handle(gpu: PhysicalDevice, command: str) -> None:
+    for entry in some_displays(gpu):
+        first, query = (
+            modes_of(gpu, entry.display),
+            ArrayQuery(gpu, command, (entry.display,), may_change=True),
+        )
+        parameters = {mode.parameters for mode in first}
+        for capacity in sorted({1, query.total}) * 2:
+            renamed = [m for m in modes_by(query, capacity) if m.parameters in parameters and m not in first]
+            expect_none([mode.parameters for mode in renamed], f"mode with another handle than {MODES} gave")
 
 
 @requirement("VkDisplayModePropertiesKHR.handle-stays-valid", fresh=True)

@@ -4,7 +4,6 @@ from typing import Any
 
 from vkverdict.testing import (
     PhysicalDevice,
-    Struct,
     blocked,
     displays_of,
     expect_equal,
@@ -18,9 +17,9 @@ from vkverdict.testing import (
     requirement,
     some_displays,
     unwritten_in,
-    warn_unless,
 )
-from vkverdict.testing.display import Scanout, planes_by_display, some_scanouts
+from vkverdict.testing.contract.arrays import comparable
+from vkverdict.testing.display import misleading_modes, some_scanouts
 from vkverdict.testing.verbs import rules_on_writing
 
 
@@ -39,19 +38,6 @@ def expect_agreement(second: list[Any], first: list[Any], in_order: bool = False
         if one != other
     ]
     expect_none(differences, "member that differs")
-
-
-def has_handles_of_its_own(
-    gpu: PhysicalDevice, display: Struct, second: list[Struct], first: list[Struct]
-) -> bool:
-    """The driver accepts every handle in the second list, and the first list has none of them."""
-    handles = {mode.displayMode for mode in second}
-    if not all(handles) or handles & {mode.displayMode for mode in first}:
-        return False
-    planes = planes_by_display(gpu)[display.display][:1]
-    return bool(second) and all(
-        Scanout(display, mode, plane).is_accepted() for mode in second for plane in planes
-    )
 
 
 @requirement("vkGetPhysicalDeviceDisplayProperties2KHR.agrees-with-first-form")
@@ -73,11 +59,10 @@ def test_modes_agree(gpu: PhysicalDevice, command: str) -> None:
     for entry in some_displays(gpu):
         first = modes_of(gpu, entry.display)
         second = [mode.displayModeProperties for mode in fetch(gpu, command, entry.display, may_change=True)]
-        if has_handles_of_its_own(gpu, entry, second, first):
-            expect_agreement([mode.parameters for mode in second], [mode.parameters for mode in first])
-            warn_unless(False, first, second, note="the same modes, under other handles")
-        else:
-            expect_agreement(second, first)
+        expect_agreement(comparable(second), comparable(first))
+        expect_none(
+            misleading_modes(gpu, entry, second, first), "handle that is refused or is another mode's"
+        )
 
 
 @requirement("vkGetDisplayPlaneCapabilities2KHR.agrees-with-first-form")

@@ -1,5 +1,7 @@
 """Faults and oddities in the displays of a plane, in the `2` forms, and from monitors that come and go."""
 
+import itertools
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -7,7 +9,7 @@ from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import number
 from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE
 from vkverdict.faults.array_kinds import register_kinds
-from vkverdict.faults.model import Injection, fault, register
+from vkverdict.faults.model import Hook, Injection, fault, register
 from vkverdict.faults.raw_query import RawQuery, on_array, on_each_element
 from vkverdict.reference.layouts import Layout, monitors_with_own_planes
 from vkverdict.system import lasting_empty_string, stack_range
@@ -17,8 +19,10 @@ DISPLAYS_2 = "vkGetPhysicalDeviceDisplayProperties2KHR"
 PLANES_2 = "vkGetPhysicalDeviceDisplayPlaneProperties2KHR"
 MODES_2 = "vkGetDisplayModeProperties2KHR"
 
-_SECOND_FORM_MARK = 1 << 62
+_MARK_SHIFT = 48
+"""Marks go above the bits that an address has."""
 
+_marks = itertools.cycle(range(1, 1 << 16))
 _one_buffer = ffi.new("char[64]")
 _was_cut_short: set[int] = set()
 _first_display: dict[int, int] = {}
@@ -88,22 +92,58 @@ def whole_hertz(entry: Any, index: int) -> None:
     parameters.refreshRate -= parameters.refreshRate % 1000
 
 
-@on_each_element(MODES_2)
-def _mark_mode_handle(entry: Any, index: int) -> None:
-    mode = entry.displayModeProperties
-    mode.displayMode = ffi.cast("VkDisplayModeKHR", number(mode.displayMode) | _SECOND_FORM_MARK)
+def _marking_handles(command: str, mark: Callable[[], int]) -> Hook:
+    @on_each_element(command)
+    def change(entry: Any, index: int) -> None:
+        mode = entry.displayModeProperties if command == MODES_2 else entry
+        mode.displayMode = ffi.cast("VkDisplayModeKHR", number(mode.displayMode) | mark() << _MARK_SHIFT)
+
+    return change
 
 
 def _ignore_mark(real: Any, gpu: int, mode: int, *rest: Any) -> int:
-    return int(real(gpu, mode & ~_SECOND_FORM_MARK, *rest))
+    return int(real(gpu, mode % (1 << _MARK_SHIFT), *rest))
 
 
+def _ignoring_mark_in(member: str) -> Hook:
+    def unmark(real: Any, caller: int, info: Any, *rest: Any) -> int:
+        copy = ffi.new(ffi.typeof(info), info[0])
+        setattr(
+            copy, member, ffi.cast("VkDisplayModeKHR", number(getattr(info, member)) % (1 << _MARK_SHIFT))
+        )
+        return int(real(caller, copy, *rest))
+
+    return unmark
+
+
+_IGNORING_MARKS = {
+    CAPABILITIES: _ignore_mark,
+    "vkGetDisplayPlaneCapabilities2KHR": _ignoring_mark_in("mode"),
+    "vkCreateDisplayPlaneSurfaceKHR": _ignoring_mark_in("displayMode"),
+}
+_NEW_HANDLES = {command: _marking_handles(command, lambda: next(_marks)) for command in (MODES, MODES_2)}
 register(
     Injection(
         "second-form-has-own-mode-handles",
         "The `2` form gives each mode another handle, which works as well.",
-        hooks={MODES_2: _mark_mode_handle, CAPABILITIES: _ignore_mark},
+        f"{MODES_2}.mode-keeps-its-handle",
+        {MODES_2: _marking_handles(MODES_2, lambda: 1), **_IGNORING_MARKS},
+    )
+)
+register(
+    Injection(
+        "mode-handles-are-new-each-time",
+        "Every query makes new handles for the modes, and all of them work.",
+        hooks={**_NEW_HANDLES, **_IGNORING_MARKS},
         may_warn=True,
+    )
+)
+register(
+    Injection(
+        "second-form-mode-handles-are-refused",
+        "The `2` form gives each mode another handle, which the driver does not know.",
+        f"{MODES_2}.agrees-with-first-form",
+        {MODES_2: _marking_handles(MODES_2, lambda: 1)},
     )
 )
 

@@ -11,7 +11,7 @@ from vkverdict.api.dispatch import Call
 from vkverdict.api.layout import Decoder, layout_of
 from vkverdict.api.outputs import POISON, Out, Output
 from vkverdict.api.registry import Field
-from vkverdict.api.values import UNWRITTEN, Enumerant, Struct, leaves
+from vkverdict.api.values import UNWRITTEN, Enumerant, Handle, Struct, leaves
 from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked, blocked_by, rerun_if
 
@@ -146,7 +146,7 @@ class ArrayQuery:
         """The whole list, as far as the driver's answers agree on it."""
         elements = self.survey()
         if self.may_change:
-            rerun_if(lambda: self.survey() != elements)
+            rerun_if(lambda: comparable(self.survey()) != comparable(elements))
         return elements
 
     @property
@@ -241,6 +241,15 @@ def topic_of(command: str, array: str, platform: str, arguments: tuple[Any, ...]
     """A name for a query's answer that is the same in every run."""
     plain = [repr(value) for _, value in leaves(arguments) if type(value) in (int, str, Enumerant)]
     return " ".join(filter(None, [command, array, platform, *plain]))
+
+
+def comparable(value: Any) -> Any:
+    """A display mode is known by its parameters. Whether it keeps its handle is a rule of its own."""
+    if isinstance(value, list):
+        return list(map(comparable, value))
+    if isinstance(value, Struct) and value.struct_name.startswith("VkDisplayModeProperties"):
+        return value.but(**{name: comparable(member) for name, member in value.members.items()})
+    return ... if isinstance(value, Handle) and value and value.type == "VkDisplayModeKHR" else value
 
 
 def is_blank(element: Any) -> bool:

@@ -11,6 +11,8 @@ from vkverdict.testing.display.displays import (
     create_mode,
     display_surface_info,
     is_accepted,
+    misleading_modes,
+    modes_by,
     planes_by_display,
     record_layout,
     some_modes,

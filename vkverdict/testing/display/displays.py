@@ -105,6 +105,30 @@ def modes_of(gpu: PhysicalDevice, display: int) -> list[Struct]:
     return fetch(gpu, MODES, display, may_change=True)
 
 
+def modes_by(query: ArrayQuery, capacity: int) -> list[Struct]:
+    """Those that one call of either form gives."""
+    answer = query.answered(capacity)
+    entries = answer.elements(min(answer.count, answer.written, capacity, query.total))
+    return [entry.members.get("displayModeProperties", entry) for entry in entries]
+
+
+def misleading_modes(
+    gpu: PhysicalDevice, display: Struct, modes: list[Struct], earlier: list[Struct]
+) -> list[Struct]:
+    """Those whose handle stood for other parameters in the earlier list, or is new and of no use."""
+    known, planes = {mode.displayMode for mode in earlier}, planes_by_display(gpu)[display.display][:1]
+    return [
+        mode
+        for mode in modes
+        if mode not in earlier
+        and (
+            mode.displayMode in known
+            or not mode.displayMode
+            or not all(Scanout(display, mode, plane).is_accepted() for plane in planes)
+        )
+    ]
+
+
 def some_displays(gpu: PhysicalDevice) -> list[Struct]:
     """The displays that can be passed back to the driver; a skip if there is none."""
     return require_some(_with_handles(displays_of(gpu), "display"), "the device has no display")

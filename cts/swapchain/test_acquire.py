@@ -40,10 +40,10 @@ def test_semaphore_is_signaled(wsi: Wsi, command: str, variant: str) -> None:
     semaphore = swapchain.new_semaphore()
     for _ in range(len(swapchain.images) + 1):
         acquired = swapchain.acquire(command, semaphore=semaphore, fence=0 if variant == "alone" else None)
-        index = swapchain.index_of(acquired)
-        signaled = swapchain.semaphore_is_signaled(semaphore)
-        expect(signaled, "a signaled semaphore", _state(wsi, signaled), acquired.call)
-        swapchain.draw(index)
+        if acquired.succeeded:
+            signaled = swapchain.semaphore_is_signaled(semaphore)
+            expect(signaled, "a signaled semaphore", _state(wsi, signaled), acquired.call)
+        swapchain.draw(index := swapchain.index_of(acquired))
         swapchain.show(index)
 
 

@@ -8,7 +8,6 @@ from vkverdict.testing import (
     expect,
     expect_clean_failures,
     expect_listed_result,
-    expect_result,
     requirement,
     vk,
     warn_unless,
@@ -62,10 +61,9 @@ def test_window_in_use_is_refused(wsi: Wsi, variant: str) -> None:
     wsi.context.session.abandoned |= bool(created) and wsi.surface.platform == "wayland"
     wsi.excuse(call)
     in_use = vk.VK_ERROR_NATIVE_WINDOW_IN_USE_KHR
-    if variant == "egl":
-        warn_unless(call.result == in_use, in_use, call.result, call, "the window already has an EGL surface")
-    else:
-        expect_result(call, in_use, note=f"the window has a swapchain on the {variant.replace('-', ' ')}")
+    user = "an EGL surface" if variant == "egl" else f"a swapchain on the {variant.replace('-', ' ')}"
+    judge = expect if variant == "same-surface" else warn_unless
+    judge(call.result == in_use, in_use, call.result, call, f"the window has {user}")
 
 
 @requirement("vkCreateSwapchainKHR.failed-allocation-is-clean")

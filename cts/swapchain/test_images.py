@@ -6,13 +6,13 @@ from vkverdict.testing import (
     expect,
     expect_none,
     fetch,
-    for_each,
     require,
     require_some,
     requirement,
     vk,
 )
 from vkverdict.testing.swapchain import (
+    TRANSFER,
     create_view,
     expect_contents,
     expect_contents_survive,
@@ -39,19 +39,16 @@ def test_images_are_distinct(wsi: Wsi) -> None:
 
 @requirement("vkCreateSwapchainKHR.images-keep-what-is-copied")
 def test_images_keep_what_is_copied(wsi: Wsi) -> None:
-    def check(image_format: int) -> None:
-        swapchain = wsi.swapchain(imageFormat=image_format, spare_images=2)
-        try:
+    for one in require_some(wsi.support.drawable_formats, "the surface has no format with plain RGB values"):
+        info = wsi.support.create_info(imageFormat=one.format, spare_images=2)
+        if info and info.imageUsage & TRANSFER == TRANSFER:
+            swapchain = wsi.swapchain(info)
             indices = [swapchain.ready_image(swapchain.pattern(n)) for n in range(wsi.spare(swapchain) + 1)]
             for number, index in enumerate(indices):
                 expect_contents(
-                    swapchain, index, swapchain.pattern(number), f"image {index} of {image_format!r}"
+                    swapchain, index, swapchain.pattern(number), f"image {index} of {one.format!r}"
                 )
-        finally:
             swapchain.destroy()
-
-    formats = require_some(wsi.support.drawable_formats, "the surface has no format with plain RGB values")
-    for_each([one.format for one in formats], check)
 
 
 @requirement("vkCreateSwapchainKHR.images-are-color-attachments")
@@ -60,7 +57,7 @@ def test_images_are_color_attachments(wsi: Wsi) -> None:
     for one in wsi.support.drawable_formats:
         info = wsi.support.create_info(imageFormat=one.format)
         if info and info.imageUsage & vk.VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT:
-            swapchain, note = wsi.swapchain(info), f"cleared by a render pass, in {one.format!r}"
+            swapchain, note = wsi.swapchain(info), f"cleared to {COLOUR} by a render pass, in {one.format!r}"
             index = swapchain.take()
             view = create_view(swapchain, index, one.format)
             wsi.expect_success(view, vk.VK_SUCCESS, note=note)

@@ -1,12 +1,16 @@
-from vkverdict.testing import Allocator, Wsi, require, requirement, vk
+from vkverdict.testing import Allocator, Screen, Wsi, require, requirement, vk
 from vkverdict.testing.swapchain import USABLE, expect_presented, require_working, visible_pattern
+
+HAND_OVERS = 30
 
 
 @requirement("VkSwapchainCreateInfoKHR.old-swapchain-is-replaced")
 def test_old_swapchain_is_replaced(wsi: Wsi, variant: str) -> None:
     require_working(wsi)
     old = wsi.swapchain()
-    old.show(old.ready_image())
+    # It is waited for, since frames-keep-order-across-swapchains is about one that is still on its way.
+    earlier = visible_pattern(wsi, old)
+    expect_presented(wsi, old, old.ready_image(earlier), earlier, note="on the old swapchain")
     if variant == "image-held":
         old.take()
     if variant == "twice":
@@ -19,6 +23,25 @@ def test_old_swapchain_is_replaced(wsi: Wsi, variant: str) -> None:
     index, picture = new.index_of(acquisition), visible_pattern(wsi, new)
     new.draw(index, picture)
     expect_presented(wsi, new, index, picture, note="on the new swapchain")
+
+
+@requirement("vkQueuePresentKHR.frames-keep-order-across-swapchains")
+def test_frames_keep_order_across_swapchains(wsi: Wsi) -> None:
+    screen = Screen(wsi)
+    screen.require_working()
+    old, note = wsi.swapchain(spare_images=3), "the new swapchain's frame, presented after the old one's"
+    for _ in range(HAND_OVERS):
+        first, *others = [old.ready_image(old.pattern()) for _ in range(min(wsi.spare(old) + 1, 4))]
+        old.show(first)
+        new = wsi.swapchain(oldSwapchain=old.handle, spare_images=3)
+        last = new.ready_image(picture := new.pattern(1))
+        for index in others:
+            old.present(index)
+        new.show(last)
+        screen.expect_shown(new, picture, note)
+        old.destroy()
+        screen.expect_shown(new, picture, note)
+        old = new
 
 
 @requirement("VkSwapchainCreateInfoKHR.retired-swapchain-presents-held-image")

@@ -7,6 +7,7 @@ from vkverdict.testing.swapchain import (
     expect_contents_survive,
     expect_presented,
     present,
+    require_shown_window,
     require_working,
     take_several,
     visible_pattern,
@@ -48,7 +49,7 @@ def test_rejected_present_is_still_queued(wsi: Maintenance1Wsi) -> None:
     fence, drawn = swapchain.new_fence(), swapchain.new_semaphore()
     swapchain.draw(first)
     swapchain.show(first, fences(fence))
-    if not swapchain.wait_for(fence, judged=False):
+    if not swapchain.wait_for(fence):
         blocked("no present signals its fence", "*.present-fence-is-signaled")
     wsi.resize(LARGER)
     swapchain.draw(second, signal=[drawn])
@@ -64,9 +65,8 @@ def test_present_fences_signal_in_order(wsi: Maintenance1Wsi) -> None:
     for index in [swapchain.ready_image() for _ in range(min(wsi.spare(swapchain) + 1, 3))]:
         queued.append(swapchain.new_fence())
         swapchain.show(index, fences(queued[-1]))
-        swapchain.will_signal(queued[-1])
     for must_be_done in (False, True):
-        if must_be_done and not swapchain.wait_for(queued[-1], judged=False):
+        if must_be_done and not swapchain.wait_for(queued[-1]):
             blocked("a present fence stays unsignaled", "*.present-fence-is-signaled")
         # The latest is asked first, so that one which is signaled meanwhile does no harm.
         states = [wsi.queue.is_signaled(fence) for fence in reversed(queued)]
@@ -81,6 +81,7 @@ def test_mode_can_be_switched(wsi: Maintenance1Wsi, variant: str) -> None:
     modes = [
         one for one in wsi.support.compatible_modes(first) if (one in SHARED_MODES) == (first in SHARED_MODES)
     ]
+    require_shown_window(wsi.context, modes)
     info = wsi.create_info(
         presentMode=first, pNext=Struct("VkSwapchainPresentModesCreateInfoKHR", pPresentModes=modes)
     )

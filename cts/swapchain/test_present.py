@@ -127,7 +127,7 @@ def test_lack_of_memory_changes_nothing(wsi: Wsi) -> None:
     allocator.set_refusal(wsi.device.session.journal, None)
     if not allocator.refused:
         wsi.context.note = "the present allocates nothing through the callbacks"
-    wsi.context.session.abandoned = call.result == vk.VK_ERROR_DEVICE_LOST
+    wsi.context.session.abandoned |= call.result == vk.VK_ERROR_DEVICE_LOST
     wsi.expect_success(call, *USABLE, *OUT_OF_MEMORY, vk.VK_ERROR_DEVICE_LOST)
     if call.result in OUT_OF_MEMORY:
         expect_result(swapchain.present(index), *USABLE, note="the same image, after memory had run out")

@@ -1,4 +1,4 @@
-import itertools
+import multiprocessing
 import struct
 import zlib
 
@@ -6,7 +6,14 @@ import pytest
 
 from vkverdict.api import vk
 from vkverdict.testing.surface.formats import srgb_counterpart
-from vkverdict.testing.swapchain.pictures import Picture, difference, likeness, pattern, solid, wrong_pixels
+from vkverdict.testing.swapchain.pictures import (
+    Picture,
+    difference,
+    likeness,
+    new_pattern,
+    solid,
+    wrong_pixels,
+)
 from vkverdict.testing.swapchain.scaling import placed, quarters
 from vkverdict.testing.swapchain.texels import texels_of
 from vkverdict.testing.swapchain.views import stored_as
@@ -36,7 +43,7 @@ def test_a_colour_has_the_bytes_that_the_format_defines(name, digits):
 
 @pytest.mark.parametrize("name", ORANGE_IN)
 def test_a_picture_comes_back_within_the_tolerance(name):
-    layout, picture = texels(name), pattern(SIZE, 3)
+    layout, picture = texels(name), new_pattern(SIZE)
     assert not wrong_pixels(picture, layout.decode(layout.encode(picture), SIZE), layout.tolerance)
 
 
@@ -55,24 +62,31 @@ def test_other_formats_are_not_drawn_in(name):
     assert texels(name) is None
 
 
-def test_sixteen_frames_differ_even_in_five_bits_and_from_their_first_pixels():
-    for one, other in itertools.combinations([pattern((2, 1), number) for number in range(16)], 2):
-        assert wrong_pixels(one, other, 15)
+@pytest.mark.parametrize(("count", "tolerance"), [(32, 50), (8192, 10)])
+def test_no_pixel_of_a_pattern_is_like_that_of_an_earlier_one(count, tolerance):
+    first, *later = (new_pattern((3, 2)) for _ in range(count))
+    assert {len(wrong_pixels(one, first, tolerance)) for one in later} == {6}
+
+
+def test_forked_processes_do_not_repeat_each_others_patterns():
+    new_pattern(SIZE)
+    with multiprocessing.get_context("fork").Pool(1, maxtasksperchild=1) as pool:
+        assert len(set(pool.map(new_pattern, [(1, 1)] * 4, chunksize=1))) > 1
 
 
 def test_a_shift_by_one_pixel_is_wrong_everywhere():
-    picture = pattern(SIZE)
+    picture = new_pattern(SIZE)
     shifted = Picture(SIZE, picture.rgb[3:] + picture.rgb[:3])
     assert len(wrong_pixels(picture, shifted, 1)) == 75 * 50
 
 
 def test_common_mistakes_are_named():
-    picture = pattern(SIZE)
+    picture = new_pattern(SIZE)
     swapped = texels("R8G8B8A8_UNORM").decode(texels("B8G8R8A8_SRGB").encode(picture), SIZE)
     assert likeness(picture, swapped, 1) == "red and blue are swapped"
     assert likeness(picture, picture.mirrored(False, True), 1) == "it is upside down"
-    assert likeness(picture, solid(SIZE, (0, 0, 0)), 1) == "it is all one colour"
-    assert likeness(picture, pattern(SIZE, 1), 1) == ""
+    assert likeness(picture, solid(SIZE, (0, 0, 0)), 1) == "it is all #000000"
+    assert likeness(picture, new_pattern(SIZE), 1) == ""
 
 
 def test_only_judged_pixels_can_be_wrong():
@@ -105,14 +119,17 @@ def test_png_holds_the_rows_and_sound_checksums():
     ],
 )
 def test_one_to_one_follows_gravity(width, gravity, sources):
-    picture = pattern((4, 1))
+    picture = new_pattern((4, 1))
     shown = placed(picture, (width, 1), vk.VK_PRESENT_SCALING_ONE_TO_ONE_BIT_KHR, (gravity, MIN))
     assert {x: shown.at(x) for x in shown.judged} == {x: picture.at(at) for x, at in sources.items()}
 
 
 def test_stretching_fills_the_window_with_the_four_fields():
-    shown = placed(quarters((20, 10)), (60, 40), vk.VK_PRESENT_SCALING_STRETCH_BIT_KHR, (MIN, MIN))
-    assert not wrong_pixels(shown, quarters((60, 40)), 0)
+    fields = quarters((20, 10))
+    shown = placed(fields, (60, 40), vk.VK_PRESENT_SCALING_STRETCH_BIT_KHR, (MIN, MIN))
+    corners = [shown.at(60 * y + x) for y in (5, 34) for x in (5, 54)]
+    assert corners == [fields.at(20 * y + x) for y in (0, 9) for x in (0, 19)]
+    assert len(wrong_pixels(fields, quarters((20, 10)), 50)) == 200
     assert len({shown.at(pixel) for pixel in shown.judged}) == 4
     assert len(shown.judged) == (60 - 12) * (40 - 12)
 

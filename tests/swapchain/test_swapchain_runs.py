@@ -12,6 +12,7 @@ import pytest
 from tests import rig
 
 PICTURE = "vkQueuePresentKHR.picture-reaches-window.xcb"
+REPLACED = "vkCreateSwapchainKHR.old-swapchain-is-replaced.xcb.kept"
 COVER = """
 import ctypes, sys, time
 x = ctypes.CDLL("libX11.so.6")
@@ -90,3 +91,27 @@ def test_a_covered_window_is_never_a_failure(any_lavapipe, options, allowed):
     ):
         run = rig.run_suite("--case-timeout=5", f"--case={PICTURE}", driver=any_lavapipe, env=server)
     assert run.statuses[PICTURE] in allowed
+
+
+def test_no_earlier_picture_passes_for_one_that_is_not_shown(any_lavapipe):
+    options = "--inject=nothing-shown-after-hand-over", "--case-timeout=3", f"--case={REPLACED}"
+    alone = rig.run_suite(*options, driver=any_lavapipe)
+    late = rig.run_suite(
+        *options, "--case=*.images-keep-what-is-copied.xcb", "--repeat=3", driver=any_lavapipe
+    )
+    assert alone.named("Fail") == late.named("Fail") == [REPLACED]
+    assert alone.cases[REPLACED]["observed"] == late.cases[REPLACED]["observed"]
+
+
+def test_a_fence_that_stays_pending_is_not_destroyed():
+    injections = "--inject=acquire-forgets-fence", "--inject=pending-fence-cannot-be-destroyed"
+    cases = "--case=vkAcquireNextImageKHR.fence-is-signaled.xcb.with-semaphore", "--case=*ImageKHR.zero*.xcb"
+    run = rig.run_suite(*injections, *cases, "--case-timeout=3", driver=rig.lavapipe("25.0.7"))
+    assert sorted(run.statuses.values()) == ["Fail", "Skip", "Skip"]
+
+
+def test_a_flag_is_passed_only_in_a_mode_in_which_the_surface_takes_it():
+    name = "vkAcquireNextImageKHR.deferred-images-are-backed"
+    options = "--inject=surface-takes-few-flags", f"--case={name}.*", "--platform=xcb,wayland"
+    run = rig.run_suite(*options, driver=rig.lavapipe("25.0.7"))
+    assert run.statuses == {f"{name}.xcb": "Skip", f"{name}.wayland": "Pass"}

@@ -1,14 +1,18 @@
 """Faults and oddities in acquiring and releasing images."""
 
+import os
+import threading
 import time
 from typing import Any
 
 from vkverdict.api import vk
+from vkverdict.api.callbacks import number
 from vkverdict.faults.model import Injection, fault, oddity, register
-from vkverdict.faults.raw_swapchains import ACQUIRE, PRESENT, USABLE, answer_present
+from vkverdict.faults.raw_swapchains import ACQUIRE, PRESENT, USABLE, answer_present, known, swapchain_fault
 
 ACQUIRE_2, RELEASE = "vkAcquireNextImage2KHR", "vkReleaseSwapchainImagesEXT"
 NO_IMAGE = (vk.VK_NOT_READY, vk.VK_TIMEOUT)
+_acquire_fences: set[int] = set()
 _signaled_in_vain: set[int] = set()
 
 
@@ -43,6 +47,33 @@ def forgets_semaphore(
 ) -> int:
     """Given both, it signals the fence and not the semaphore."""
     return int(real(device, swapchain, timeout, 0 if fence else semaphore, fence, index))
+
+
+def _note_fence(real: Any, *arguments: Any) -> int:
+    result = int(real(*arguments))
+    _acquire_fences.update([arguments[-2]] if result in USABLE else [])
+    return result
+
+
+def _note_wait(real: Any, device: int, count: int, fences: Any, *rest: Any) -> int:
+    result = int(real(device, count, fences, *rest))
+    _acquire_fences.difference_update(map(number, fences[0:count]) if result == vk.VK_SUCCESS else [])
+    return result
+
+
+def _destroy_fence(real: Any, device: int, fence: int, allocator: Any) -> None:
+    if fence in _acquire_fences:
+        os.abort()
+    real(device, fence, allocator)
+
+
+register(
+    Injection(
+        "pending-fence-cannot-be-destroyed",
+        "Destroying an acquire's fence before a wait has found it signaled ends the process.",
+        hooks={ACQUIRE: _note_fence, "vkWaitForFences": _note_wait, "vkDestroyFence": _destroy_fence},
+    )
+)
 
 
 def _note_failure(real: Any, *arguments: Any) -> int:
@@ -123,3 +154,11 @@ def oversleeps(real: Any, *arguments: Any) -> int:
     result = int(real(*arguments))
     time.sleep(0.03 if result in NO_IMAGE and arguments[2] else 0)
     return result
+
+
+@swapchain_fault("fifo-acquire-hangs", ACQUIRE, breaks=f"{ACQUIRE}.forward-progress", waits=True)
+def fifo_acquire_hangs(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
+    """In FIFO an acquire with no timeout never returns."""
+    if timeout == vk.UINT64_MAX and known(swapchain).info.presentMode == vk.VK_PRESENT_MODE_FIFO_KHR:
+        threading.Event().wait()
+    return int(real(device, swapchain, timeout, *rest))

@@ -4,11 +4,13 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
-from vkverdict.api.callbacks import number
+from vkverdict.api.callbacks import chained, number
+from vkverdict.api.values import Struct
 from vkverdict.faults.allocation_faults import register_allocation_kinds
 from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE
 from vkverdict.faults.array_kinds import register_kinds
 from vkverdict.faults.model import fault, oddity
+from vkverdict.faults.pretending import Pretence, hidden
 from vkverdict.faults.raw_query import RawQuery, on_array
 from vkverdict.faults.raw_swapchains import CREATE, known, note_create, swapchain_fault
 
@@ -110,3 +112,38 @@ def extra_images(real: Any, device: int, info: Any, *rest: Any) -> int:
     """There are three images more than were asked for."""
     info.minImageCount += 3
     return int(real(device, info, *rest))
+
+
+_FLAGS_QUERY = Pretence(
+    ("VK_EXT_multisampled_render_to_swapchain",),
+    Struct(
+        "VkPhysicalDeviceMultisampledRenderToSwapchainFeaturesEXT", multisampledRenderToSwapchain=vk.VK_FALSE
+    ),
+    {},
+)
+_DEFERRED = vk.VK_SWAPCHAIN_CREATE_DEFERRED_MEMORY_ALLOCATION_BIT_KHR
+
+
+def _flags_in(mode: int | None) -> int:
+    return _DEFERRED if mode in (None, vk.VK_PRESENT_MODE_MAILBOX_KHR) else 0
+
+
+def _report_flags(real: Any, gpu: int, info: Any, capabilities: Any) -> int:
+    with hidden(capabilities, "VkSwapchainFlagsSurfaceCapabilitiesEXT") as flags:
+        result = int(real(gpu, info, capabilities))
+    if flags:
+        mode = chained(info, "VkSurfacePresentModeKHR")
+        flags.swapchainSupportedFlags = _flags_in(mode.presentMode if mode else None)
+    return result
+
+
+_FLAGS_HOOKS: dict[str, Any] = {
+    **_FLAGS_QUERY.hooks(),
+    "vkGetPhysicalDeviceSurfaceCapabilities2KHR": _report_flags,
+}
+
+
+@swapchain_fault("surface-takes-few-flags", CREATE, **_FLAGS_HOOKS)
+def takes_few_flags(real: Any, device: int, info: Any, *rest: Any) -> int:
+    """swapchainSupportedFlags has deferred allocation in MAILBOX, and any other flag is refused."""
+    return REFUSED if info.flags & ~_flags_in(info.presentMode) else int(real(device, info, *rest))

@@ -4,6 +4,7 @@ A hook cannot reach into a driver's presentation engine, so most of these change
 or out of the image, or hold a present back.
 """
 
+import time
 from typing import Any
 
 from vkverdict.api import vk
@@ -14,6 +15,7 @@ from vkverdict.faults.raw_swapchains import (
     ACQUIRE,
     CREATE,
     PRESENT,
+    answer_present,
     known,
     newest,
     note_acquire,
@@ -218,9 +220,56 @@ def release_spoils_contents(real: Any, *arguments: Any) -> int:
     return _give_back(real, *arguments)
 
 
-@fault("bind-ignores-image-index", "vkBindImageMemory2", breaks=f"{PRESENT}.bound-image-shares-memory")
+@fault(
+    "bind-ignores-image-index",
+    "vkBindImageMemory2",
+    breaks=f"{PRESENT}.bound-image-shares-memory",
+    hangs=True,
+)
 def bind_ignores_index(real: Any, device: int, count: int, infos: Any) -> int:
     """An image is always bound to the memory of the swapchain's first."""
     if memory := chained(infos, "VkBindImageMemorySwapchainInfoKHR"):
         memory.imageIndex = 0
     return int(real(device, count, infos))
+
+
+def _note_alias(real: Any, device: int, count: int, infos: Any) -> int:
+    if memory := chained(infos, "VkBindImageMemorySwapchainInfoKHR"):
+        known(memory.swapchain).notes.setdefault("aliases", set()).add(number(infos.image))
+    return int(real(device, count, infos))
+
+
+@swapchain_fault("alias-reads-differently", READ, may_warn=True, vkBindImageMemory2=_note_alias)
+def alias_reads_differently(real: Any, *arguments: Any) -> None:
+    """What is drawn through a bound image is shown, but a copy from the swapchain's own is upside down."""
+    aliases = (swapchain := newest()) and swapchain.notes.get("aliases")
+    if aliases and number(arguments[1]) not in aliases:
+        return _copy_upside_down(real, *arguments)
+    real(*arguments)
+
+
+@swapchain_fault(
+    "nothing-shown-after-hand-over", PRESENT, breaks=f"{CREATE}.old-swapchain-is-replaced", waits=True
+)
+def nothing_shown_after_hand_over(real: Any, queue: int, info: Any) -> int:
+    """A swapchain that replaces one of its own size shows nothing."""
+    created = known(info.pSwapchains[0]).info
+    if created.oldSwapchain and known(created.oldSwapchain).info.imageExtent == created.imageExtent:
+        return answer_present(info, vk.VK_SUCCESS)
+    return int(real(queue, info))
+
+
+@swapchain_fault(
+    "retired-frame-lands-late", PRESENT, breaks=f"{PRESENT}.frames-keep-order-across-swapchains", waits=True
+)
+def retired_frame_lands_late(real: Any, queue: int, info: Any) -> int:
+    """The last frame of a retired swapchain is shown after the first of the one that replaces it."""
+    swapchain = known(info.pSwapchains[0])
+    if swapchain.retired and not info.pNext:
+        swapchain.notes["late"] = info.pImageIndices[0]
+        return answer_present(info, vk.VK_SUCCESS)
+    result, old = int(real(queue, info)), swapchain.info.oldSwapchain
+    if old and "late" in known(old).notes:
+        time.sleep(0.05)
+        present_alone(real, queue, ffi.cast("VkSwapchainKHR", old), known(old).notes.pop("late"))
+    return result

@@ -83,6 +83,10 @@ class Context(Scope):
     def provide(cls, context: "Context") -> "Context":
         return context
 
+    def defer(self, cleanup: Callable[..., Any], *arguments: Any) -> None:
+        """One cleanup may give the process up, and the rest must then be left undone."""
+        super().defer(lambda: self.session.abandoned or cleanup(*arguments))
+
     def get(self, kind: type[T]) -> T:
         provider: Any = kind
         return self.keep(kind, lambda: cast(T, provider.provide(self)))

@@ -5,7 +5,7 @@ from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct
 from vkverdict.testing.devices import Device, PhysicalDevice
-from vkverdict.testing.surface.queries import UNDECIDED, size_of, written
+from vkverdict.testing.surface.queries import UNDECIDED, require_swapchain_flags, size_of, written
 from vkverdict.testing.surface.surfaces import Surface
 from vkverdict.testing.verbs import driver_lacks, require_some
 
@@ -19,6 +19,7 @@ def protected_device(gpu: PhysicalDevice) -> Device:
 
 def try_swapchain(device: Device, surface: Surface, flags: int) -> Call:
     """Creates a swapchain with those flags, and destroys it."""
+    require_swapchain_flags(surface, flags, vk.VK_PRESENT_MODE_FIFO_KHR)
     limits = written(surface.capabilities())
     first = require_some(written(surface.formats()), "the surface has no format")[0]
     alphas = require_some(limits.supportedCompositeAlpha.known_bits(), "the surface has no alpha mode")

@@ -17,6 +17,7 @@ from vkverdict.testing.surface.surfaces import Surface, shared_surface
 from vkverdict.testing.verbs import (
     NO_VERDICT,
     blocked,
+    driver_lacks,
     expect,
     expect_none,
     require_some,
@@ -40,6 +41,7 @@ GROUP_MODES2 = "vkGetDeviceGroupSurfacePresentModes2EXT"
 COMPATIBLE_MODES = Inside("VkSurfacePresentModeCompatibilityKHR", "pPresentModes")
 SCALING = "VkSurfacePresentScalingCapabilitiesKHR"
 PROTECTION = "VkSurfaceProtectedCapabilitiesKHR"
+SWAPCHAIN_FLAGS = "VkSwapchainFlagsSurfaceCapabilitiesEXT"
 WIDE_USAGE = "VkImageUsageFlags2CreateInfoKHR"
 UNDECIDED = vk.UINT32_MAX, vk.UINT32_MAX
 """The extent of a surface whose swapchain will decide it."""
@@ -87,6 +89,15 @@ def compatibility(surface: Surface, mode: int) -> ArrayQuery:
 def chained_capabilities(surface: Surface, structure: str, mode: int | None = None) -> Call:
     surface.gpu.require(structure)
     return query_value(surface.gpu, CAPABILITIES2, surface.info(mode), chain=[structure])
+
+
+def require_swapchain_flags(surface: Surface, flags: int, mode: int) -> None:
+    """Where a surface can say which flags it takes, no other may be passed."""
+    if flags and surface.gpu.has(SWAPCHAIN_FLAGS):
+        asked = mode if surface.gpu.has("VkSurfacePresentModeKHR") else None
+        supported = chained_capabilities(surface, SWAPCHAIN_FLAGS, asked)[SWAPCHAIN_FLAGS]
+        if flags & ~supported.swapchainSupportedFlags:
+            driver_lacks(f"{flags!r} on this surface")
 
 
 def formats_by(command: str, surface: Surface) -> list[Struct]:

@@ -21,7 +21,7 @@ from vkverdict.testing.swapchain.screen import (
     expect_picture,
     is_readable,
 )
-from vkverdict.testing.swapchain.support import SHARED_MODES, WINDOW_SIZE
+from vkverdict.testing.swapchain.support import SHARED_MODES, TRANSFER, WINDOW_SIZE
 from vkverdict.testing.swapchain.swapchains import USABLE, present
 from vkverdict.testing.swapchain.timing import (
     MILLISECOND,
@@ -35,8 +35,9 @@ from vkverdict.testing.swapchain.views import (
     bind_alias,
     create_alias,
     create_view,
-    draw_through,
     render_colour,
     stored_as,
+    through_alias,
 )
+from vkverdict.testing.swapchain.visibility import require_shown_window
 from vkverdict.testing.swapchain.wayland import WaylandTrace

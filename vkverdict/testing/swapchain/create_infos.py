@@ -70,7 +70,11 @@ def image_counts(support: SurfaceSupport) -> Iterator[Changes]:
 def extents(support: SurfaceSupport) -> Iterator[Changes]:
     """The spec leaves any extent but the current one to the platform, unless the swapchain sets it."""
     current = size_of(support.capabilities.currentExtent)
-    wanted = [(1, 1), (33, 17), (256, 256), (_LONGEST_SIDE, 1), (1, _LONGEST_SIDE)]
+    width, height = _LONGEST_SIDE, _LONGEST_SIDE
+    # A compositor that has chosen the window's size, as for full screen, refuses a larger buffer.
+    if (window := support.surface.window) and window.measure() != window.size:
+        width, height = window.measure()
+    wanted = [(1, 1), (33, 17), (min(width, 256), min(height, 256)), (width, 1), (1, height)]
     sizes = map(support.fitting, wanted if vk.UINT32_MAX in current else [current])
     return ({"imageExtent": extent(size)} for size in dict.fromkeys(sizes))
 

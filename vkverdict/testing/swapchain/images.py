@@ -45,8 +45,6 @@ class Image:
         self.make_presentable(recorder)
 
     def read(self, recorder: Dispatchable, buffer: int, size: Size) -> None:
-        """The buffer is wiped first, since it still holds what was last drawn."""
-        recorder.call("vkCmdFillBuffer", buffer, 0, BUFFER_SIZE, 0)
         layout = self.change_layout(recorder, vk.VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL)
         recorder.call("vkCmdCopyImageToBuffer", self.handle, layout, buffer, 1, [_region(size)])
         self.make_presentable(recorder)

@@ -1,15 +1,21 @@
 """Pictures in 8-bit RGB: the patterns that cases present, and how one differs from another."""
 
+import itertools
+import os
+import secrets
 import struct
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache
 
 Size = tuple[int, int]
 Colour = tuple[int, int, int]
 Rectangle = tuple[int, int, int, int]
 """Left, top, width and height."""
 _WRONG, _RIGHT, _NOT_JUDGED = b"\xff\0\0", b"\0\0\0", b"\x60\x60\x60"
+# In 256ths of a level. Of any 32 colours in a row, two differ by 55 or more in a channel; of 8192, by 11.
+_STRIDES = (58615, 12483, 28311)
 
 
 @dataclass(frozen=True)
@@ -44,17 +50,29 @@ class Picture:
         return b"\x89PNG\r\n\x1a\n" + header + chunk(b"IDAT", zlib.compress(rows)) + chunk(b"IEND", b"")
 
 
-@lru_cache(maxsize=64)
-def pattern(size: Size, number: int = 0) -> Picture:
-    """Red grows to the right and green downwards; blue is a chequerboard that depends on the number.
+def new_colour() -> Colour:
+    """Unlike those given before, so that nothing left in memory or on the screen can pass for it."""
+    serial = next(_serials(os.getpid()))
+    red, green, blue = (serial * stride >> 8 & 0xFF for stride in _STRIDES)
+    return red, green, blue
 
-    So a flip, a shift by one pixel, two channels swapped and another of 16 frames all look different.
+
+@cache
+def _serials(process: int) -> Iterator[int]:
+    """Video memory can outlast a process, so each starts somewhere else, a forked one too."""
+    return itertools.count(secrets.randbits(16))
+
+
+def new_pattern(size: Size) -> Picture:
+    """From a new colour at the top left, red grows to the right, green downwards, and blue alternates.
+
+    So a flip, a shift by one pixel and two channels swapped all show, and no pixel is as in another pattern.
     """
-    width, height = size
+    (width, height), (red, green, blue) = size, new_colour()
     rgb = bytearray(3 * width * height)
-    rgb[0::3] = bytes((40 + 3 * x) % 256 for x in range(width)) * height
-    rgb[1::3] = b"".join(bytes([(90 + 5 * y) % 256]) * width for y in range(height))
-    squares = bytes([(10 + 80 * number) % 256, (150 + 48 * number) % 256]) * width
+    rgb[0::3] = bytes((red + 3 * x) % 256 for x in range(width)) * height
+    rgb[1::3] = b"".join(bytes([(green + 5 * y) % 256]) * width for y in range(height))
+    squares = bytes([blue, blue ^ 0x80]) * width
     rgb[2::3] = b"".join(squares[y % 2 : y % 2 + width] for y in range(height))
     return Picture(size, bytes(rgb))
 
@@ -90,6 +108,8 @@ def likeness(expected: Picture, observed: Picture, tolerance: int) -> str:
         "it is upside down": expected.mirrored(False, True),
         "it is mirrored": expected.mirrored(True, False),
         "it is turned by 180 degrees": expected.mirrored(True, True),
-        "it is all one colour": Picture(expected.size, observed.at(0) * (len(expected.rgb) // 3)),
+        f"it is all #{observed.at(0).hex()}": Picture(
+            expected.size, observed.at(0) * (len(expected.rgb) // 3)
+        ),
     }
     return next((name for name, one in suspects.items() if not wrong_pixels(one, observed, tolerance)), "")

@@ -44,7 +44,8 @@ class PresentQueue(Dispatchable):
         usage = vk.VK_BUFFER_USAGE_TRANSFER_SRC_BIT | vk.VK_BUFFER_USAGE_TRANSFER_DST_BIT
         self.buffer = self.make(device.scope, Struct("VkBufferCreateInfo", size=BUFFER_SIZE, usage=usage))
         self._mapped = self._back_buffer_with_memory()
-        self.has_waited_in_vain = False
+        self.is_stuck = False
+        """A fence was waited for in vain, so work may be pending for ever."""
 
     @classmethod
     def shared(
@@ -109,21 +110,25 @@ class PresentQueue(Dispatchable):
     def wait_idle(self) -> None:
         require_success(self.call("vkQueueWaitIdle"))
 
-    def becomes_signaled(self, fence: int, judged: bool = True) -> bool:
-        """Once a fence has stayed unsignaled, only a case that is about it waits as long again."""
-        seconds = self.session.patience / (50 if self.has_waited_in_vain and not judged else 1)
-        call = self.device.call("vkWaitForFences", 1, [fence], vk.VK_TRUE, int(seconds * 1e9))
-        if call.result == vk.VK_TIMEOUT:
-            self.has_waited_in_vain = True
-            return False
-        return bool(require_success(call))
+    def becomes_signaled(self, fence: int) -> bool:
+        """If not, the process is given up: nothing that the fence guards may be destroyed."""
+        call = self.device.call("vkWaitForFences", 1, [fence], vk.VK_TRUE, int(self.session.patience * 1e9))
+        if call.result != vk.VK_SUCCESS:
+            self.is_stuck = self.session.abandoned = True
+        return call.result != vk.VK_TIMEOUT and bool(require_success(call))
 
     def is_signaled(self, fence: int) -> bool:
         call = self.device.call("vkGetFenceStatus", fence)
         return call.result != vk.VK_NOT_READY and bool(require_success(call))
 
-    def buffer_contents(self, size: int) -> bytes:
-        return bytes(ffi.buffer(ffi.cast("char *", self._mapped), size))
+    def read_back(self, owner: Scope, commands: Callable[[Dispatchable], None], size: int) -> bytes:
+        """What the commands leave in the buffer. The host wipes it first, as it holds what was last drawn."""
+        memory = ffi.buffer(ffi.cast("char *", self._mapped), size)
+        self.wait_idle()
+        memory[:] = bytes(size)
+        self.submit([self.record(owner, commands)])
+        self.wait_idle()
+        return bytes(memory)
 
     def require_real_work(self) -> None:
         """A stand-in device accepts commands and runs none. No swapchain rule is about that."""
@@ -135,9 +140,7 @@ class PresentQueue(Dispatchable):
             recorder.call("vkCmdFillBuffer", self.buffer, 0, 4, _PROBE)
             memory_barrier(recorder)
 
-        self.submit([self.record(self.device.scope, fill)])
-        self.wait_idle()
-        return self.buffer_contents(4) == _PROBE.to_bytes(4, "little")
+        return self.read_back(self.device.scope, fill, 4) == _PROBE.to_bytes(4, "little")
 
     def _back_buffer_with_memory(self) -> int:
         device = self.device

@@ -1,19 +1,18 @@
 """Where the pixels of an image belong in a window of another size."""
 
 from vkverdict.api import vk
-from vkverdict.testing.swapchain.pictures import Picture, Size, solid
+from vkverdict.testing.swapchain.pictures import Picture, Size, new_colour, solid
 
-_QUARTERS = ((220, 40, 30), (30, 200, 60), (40, 60, 230), (230, 210, 20))
 _BLURRED = 3
 """Pixels this near to an edge depend on the filter and on rounding, which the spec leaves open."""
 
 
 def quarters(size: Size) -> Picture:
     """Four plain fields, which look the same under any filter."""
-    (width, height), picture = size, solid(size, _QUARTERS[0])
-    for number, colour in enumerate(_QUARTERS):
+    (width, height), picture = size, solid(size, new_colour())
+    for number in (1, 2, 3):
         left, top = number % 2 * width // 2, number // 2 * height // 2
-        picture = picture.with_part_of(solid(size, colour), (left, top, width - left, height - top))
+        picture = picture.with_part_of(solid(size, new_colour()), (left, top, width - left, height - top))
     return picture
 
 

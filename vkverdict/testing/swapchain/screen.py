@@ -1,7 +1,7 @@
 """Judges pixels: those that the window server shows, and those that an image holds."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from vkverdict.testing.swapchain.pictures import Picture, difference, likeness, wrong_pixels
 from vkverdict.testing.swapchain.swapchains import Swapchain
@@ -46,6 +46,12 @@ class Screen:
             machine_lacks("a window that nothing covers or resizes")
         return arrived
 
+    def await_change(self, swapchain: Swapchain, present: Callable[[], bool]) -> None:
+        """For a frame whose looks are undefined. `present` says whether it was accepted."""
+        before = self._look(swapchain)
+        if present():
+            any(look != before for look in self._watch(swapchain))
+
     def which(self, swapchain: Swapchain, pictures: Sequence[Picture]) -> int | None:
         """The number of the picture that the window shows at this moment, if it is one of those."""
         observed, tolerance = self._look(swapchain)
@@ -54,7 +60,7 @@ class Screen:
 
     def _works(self) -> bool:
         swapchain = self._wsi.swapchain()
-        picture = swapchain.pattern(15)
+        picture = swapchain.pattern()
         swapchain.show(swapchain.ready_image(picture))
         arrived = self.comes_to_show(swapchain, picture)
         swapchain.destroy()
@@ -66,14 +72,19 @@ class Screen:
                 f"the surface takes no images of its window's size, {self._window.size}",
                 "vkGetPhysicalDeviceSurfaceCapabilitiesKHR.extents-*",
             )
+        for observed, tolerance in self._watch(swapchain):
+            if not wrong_pixels(expected, observed, tolerance):
+                break
+        return observed, tolerance
+
+    def _watch(self, swapchain: Swapchain) -> Iterator[tuple[Picture, int]]:
+        """Looks again and again, and once more after patience has run out."""
         deadline, pause = time.monotonic() + self._wsi.patience, 0.0005
-        while True:
-            is_last = time.monotonic() > deadline
-            observed, tolerance = self._look(swapchain)
-            if is_last or not wrong_pixels(expected, observed, tolerance):
-                return observed, tolerance
+        while time.monotonic() < deadline:
+            yield self._look(swapchain)
             time.sleep(pause)
             pause = min(2 * pause, _LONGEST_PAUSE)
+        yield self._look(swapchain)
 
     def _look(self, swapchain: Swapchain) -> tuple[Picture, int]:
         shot = self._window.read() or machine_lacks("an X server that gives the window's pixels")
@@ -82,8 +93,10 @@ class Screen:
         return texels.decode(shot.pixels, shot.size), texels.tolerance + swapchain.texels.tolerance + 1
 
 
-def expect_contents(swapchain: Swapchain, index: int, expected: Picture, note: str) -> None:
-    expect_picture(expected, swapchain.contents(index), swapchain.texels.tolerance, note)
+def expect_contents(
+    swapchain: Swapchain, index: int, expected: Picture, note: str, judge: Callable[..., None] = expect
+) -> None:
+    expect_picture(expected, swapchain.contents(index), swapchain.texels.tolerance, note, judge)
 
 
 def require_contents(swapchain: Swapchain, index: int, expected: Picture) -> None:
@@ -106,7 +119,10 @@ def expect_contents_survive(swapchain: Swapchain, give_back: Callable[[int], obj
     )
 
 
-def expect_picture(expected: Picture, observed: Picture, tolerance: int, note: str) -> None:
+def expect_picture(
+    expected: Picture, observed: Picture, tolerance: int, note: str, judge: Callable[..., None] = expect
+) -> None:
+    """The words name no colour of a pattern, since those differ from run to run."""
     wrong, (width, height) = wrong_pixels(expected, observed, tolerance), expected.size
     wanted, found = (
         f"the {width} x {height} picture that was drawn, each channel within {tolerance}",
@@ -115,13 +131,10 @@ def expect_picture(expected: Picture, observed: Picture, tolerance: int, note: s
     if wrong:
         pictures = {"expected": expected, "observed": observed, "difference": difference(expected, wrong)}
         record_pictures({label: picture.png() for label, picture in pictures.items()})
-        first = wrong[0]
-        found = (
-            f"{len(wrong)} of {width * height} pixels differ; at ({first % width}, {first // width}) "
-            f"#{observed.at(first).hex()} stands for #{expected.at(first).hex()}"
-        )
-        found = "; ".join(filter(None, [found, likeness(expected, observed, tolerance)]))
-    expect(not wrong, wanted, found, note=note)
+        y, x = divmod(wrong[0], width)
+        counted = f"{len(wrong)} of {width * height} pixels differ, the first at ({x}, {y})"
+        found = likeness(expected, observed, tolerance) or counted
+    judge(not wrong, wanted, found, note=note)
 
 
 def _starts_alike(one: Picture, other: Picture, tolerance: int) -> bool:

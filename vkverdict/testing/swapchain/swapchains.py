@@ -6,7 +6,7 @@ about something else, and skip it as blocked when they go wrong.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from vkverdict.api import vk
@@ -18,7 +18,7 @@ from vkverdict.testing.core.context import Scope
 from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.surface.queries import size_of
 from vkverdict.testing.swapchain.images import Image
-from vkverdict.testing.swapchain.pictures import Picture, Size, pattern
+from vkverdict.testing.swapchain.pictures import Picture, Size, new_pattern
 from vkverdict.testing.swapchain.queues import PresentQueue
 from vkverdict.testing.swapchain.support import MOST_IMAGES, SHARED_MODES
 from vkverdict.testing.swapchain.texels import Texels, texels_of
@@ -27,6 +27,11 @@ from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked, blocked_by, driver_l
 ACQUIRE, ACQUIRE_2 = "vkAcquireNextImageKHR", "vkAcquireNextImage2KHR"
 USABLE = (vk.VK_SUCCESS, vk.VK_SUBOPTIMAL_KHR)
 _LARGEST_CANVAS = 160
+_RULES_ON_PRESENTS = (
+    "*.offered-value-is-usable",
+    "*.held-images-go-in-any-order",
+    "*.present-fence-is-signaled",
+)
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,7 @@ class Swapchain:
         self.users = Scope()
         """Objects that refer to its images, and so go before it."""
         self._allocator, self._after = allocator, Scope()
+        self._patterns: dict[int, Picture] = {}
         self._pending: list[int] = []
         self._queue_was_used = self._destroyed = False
         handle.label = "swapchain"
@@ -73,7 +79,10 @@ class Swapchain:
         return texels_of(self.info.imageFormat) or driver_lacks("a surface format with plain RGB values")
 
     def pattern(self, number: int = 0) -> Picture:
-        return pattern(self.canvas, number)
+        """Its own: no other swapchain's pattern is like it, whatever the number."""
+        if number not in self._patterns:
+            self._patterns[number] = new_pattern(self.canvas)
+        return self._patterns[number]
 
     def new_fence(self) -> Handle:
         return self.queue.make(self._after, Struct("VkFenceCreateInfo"))
@@ -106,27 +115,23 @@ class Swapchain:
         """The image, once it may be used."""
         command, index = acquisition.call.command, acquisition.index
         if not acquisition.succeeded:
-            blocked_by(acquisition.call)
+            blocked_by(acquisition.call, "*.offered-value-is-usable", "*.old-swapchain-is-replaced")
         if acquisition.was_held or index not in self.held:
             blocked(
                 f"{command} gave the index {index!r}, which is no free image's",
                 f"{command}.index-is-in-range",
                 f"{command}.held-image-is-not-returned",
             )
-        if acquisition.fence and not self.wait_for(acquisition.fence, judged=False):
+        if acquisition.fence and not self.wait_for(acquisition.fence):
             blocked(f"{command} did not signal its fence", f"{command}.fence-is-signaled")
         return int(index)
 
     def take(self, command: str = ACQUIRE) -> int:
         return self.index_of(self.acquire(command))
 
-    def wait_for(self, fence: int, judged: bool = True) -> bool:
+    def wait_for(self, fence: int) -> bool:
         self._pending = [other for other in self._pending if other != fence]
-        return self.queue.becomes_signaled(fence, judged)
-
-    def will_signal(self, fence: int) -> None:
-        """Destruction waits for it."""
-        self._pending.append(fence)
+        return self.queue.becomes_signaled(fence)
 
     def run(self, commands: Callable[[Dispatchable], None], signal: Sequence[int] = ()) -> None:
         """Waits until they are done, unless they signal semaphores."""
@@ -149,8 +154,8 @@ class Swapchain:
     def contents(self, index: int) -> Picture:
         self._require_usage(vk.VK_IMAGE_USAGE_TRANSFER_SRC_BIT)
         length = self.canvas[0] * self.canvas[1] * self.texels.pixel_size
-        self.run(lambda recorder: self.images[index].read(recorder, self.queue.buffer, self.canvas))
-        return self.texels.decode(self.queue.buffer_contents(length), self.canvas)
+        read = partial(self.images[index].read, buffer=self.queue.buffer, size=self.canvas)
+        return self.texels.decode(self.queue.read_back(self.users, read, length), self.canvas)
 
     def ready_image(self, picture: Picture | None = None) -> int:
         """Takes an image and draws on it. A shared image is taken only once."""
@@ -163,7 +168,7 @@ class Swapchain:
 
     def show(self, index: int, *chain: Struct, wait: Sequence[int] = ()) -> Call:
         call = self.present(index, *chain, wait=wait)
-        return call if call.result in USABLE else blocked_by(call)
+        return call if call.result in USABLE else blocked_by(call, *_RULES_ON_PRESENTS)
 
     def release(self, command: str, indices: Sequence[int]) -> Call:
         info = Struct("VkReleaseSwapchainImagesInfoKHR", swapchain=self.handle, pImageIndices=list(indices))
@@ -173,31 +178,30 @@ class Swapchain:
         return call
 
     def semaphore_is_signaled(self, semaphore: int) -> bool:
-        """Has the queue wait for it. If it never comes, the queue is lost, and the process with it."""
+        """Has the queue wait for it."""
         done = self.new_fence()
         self.queue.submit(wait=[semaphore], fence=done)
-        self.device.session.abandoned = not self.queue.becomes_signaled(done)
-        return not self.device.session.abandoned
+        return self.queue.becomes_signaled(done)
 
-    def note_presented(self, index: int, result: int) -> None:
+    def note_presented(self, index: int, result: int, fence: int) -> None:
         self._queue_was_used = True
-        out_of_memory = result in OUT_OF_MEMORY
-        if not (self.is_shared or out_of_memory):
-            self.held.remove(index)
+        if result not in OUT_OF_MEMORY:
+            self._pending += [fence] if fence else []
+            if not self.is_shared:
+                self.held.remove(index)
 
     def destroy(self) -> None:
+        """Ends the case instead, if one of its fences stays pending."""
         if self._destroyed:
             return
         self._destroyed = True
-        try:
-            while self._pending:
-                self.wait_for(self._pending[0], judged=False)
-        finally:
-            if self._queue_was_used:
-                self.queue.call("vkQueueWaitIdle")
-            self.users.close()
-            self.device.call("vkDestroySwapchainKHR", self.handle, self._allocator)
-            self._after.close()
+        if self.queue.is_stuck or not all(map(self.queue.becomes_signaled, self._pending)):
+            blocked("a fence stays unsignaled", "*.fence-is-signaled", "*.present-fence-is-signaled")
+        if self._queue_was_used:
+            self.queue.call("vkQueueWaitIdle")
+        self.users.close()
+        self.device.call("vkDestroySwapchainKHR", self.handle, self._allocator)
+        self._after.close()
 
     def _require_usage(self, bit: int) -> None:
         if not self.info.imageUsage & bit:
@@ -217,6 +221,7 @@ def present(
         pResults=Out(length=len(images), spare=4) if results else None,
     )
     call = images[0][0].queue.call("vkQueuePresentKHR", info)
-    for swapchain, index in images:
-        swapchain.note_presented(index, call.result)
+    fences = next((link.pFences for link in chain if "pFences" in link.members), [0] * len(images))
+    for (swapchain, index), fence in zip(images, fences, strict=True):
+        swapchain.note_presented(index, call.result, fence)
     return call

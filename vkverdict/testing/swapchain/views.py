@@ -1,12 +1,16 @@
 """Other ways to a presentable image: views, render passes, and images bound to its memory."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct
 from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.swapchain.images import COLOUR_RANGE, extent
-from vkverdict.testing.swapchain.pictures import Colour, Picture
+from vkverdict.testing.swapchain.pictures import Colour
+from vkverdict.testing.swapchain.screen import require_contents
 from vkverdict.testing.swapchain.swapchains import Swapchain
 
 
@@ -40,6 +44,9 @@ def create_view(swapchain: Swapchain, index: int, view_format: int) -> Call:
 
 def render_colour(swapchain: Swapchain, index: int, view: int, view_format: int, colour: Colour) -> None:
     """A render pass that only clears needs no shader."""
+    # The memory may hold that colour from an earlier swapchain.
+    swapchain.draw(index, swapchain.pattern())
+    require_contents(swapchain, index, swapchain.pattern())
     image, (width, height) = swapchain.images[index], swapchain.size
     render_pass = swapchain.queue.make(swapchain.users, _clearing_pass(view_format))
     attachments = Struct("VkFramebufferCreateInfo", renderPass=render_pass, pAttachments=[view], layers=1)
@@ -86,12 +93,13 @@ def bind_alias(swapchain: Swapchain, alias: int, index: int) -> Call:
     return swapchain.device.call("vkBindImageMemory2", 1, [info])
 
 
-def draw_through(swapchain: Swapchain, alias: int, index: int, picture: Picture) -> None:
-    """The two images have one layout between them."""
+@contextmanager
+def through_alias(swapchain: Swapchain, alias: int, index: int) -> Iterator[None]:
+    """Meanwhile commands name the alias in that image's place. The two have one layout between them."""
     image = swapchain.images[index]
     own, image.handle = image.handle, alias
     try:
-        swapchain.draw(index, picture)
+        yield
     finally:
         image.handle = own
 

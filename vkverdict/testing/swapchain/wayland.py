@@ -4,6 +4,7 @@ import re
 
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.swapchain.pictures import Size
+from vkverdict.testing.swapchain.visibility import require_shown_window
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import machine_lacks
 from vkverdict.window_systems.glfw import NoWindowError
@@ -22,6 +23,8 @@ class WaylandTrace:
         window = wsi.surface.window
         assert window
         self.wsi, self._journal = wsi, window.desktop.journal
+        # Now, so that its requests stay out of the trace.
+        require_shown_window(wsi.context, [wsi.support.usual_mode])
         wsi.context.session.abandoned = True
         try:
             with self._journal.event("trace connection"):

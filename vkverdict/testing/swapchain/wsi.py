@@ -9,7 +9,7 @@ from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.surface.queries import size_of
+from vkverdict.testing.surface.queries import require_swapchain_flags, size_of
 from vkverdict.testing.surface.surfaces import (
     Surface,
     create_info,
@@ -22,6 +22,7 @@ from vkverdict.testing.swapchain.pictures import Size
 from vkverdict.testing.swapchain.queues import SWAPCHAIN, PresentQueue
 from vkverdict.testing.swapchain.support import WINDOW_SIZE, SurfaceSupport
 from vkverdict.testing.swapchain.swapchains import USABLE, Swapchain
+from vkverdict.testing.swapchain.visibility import require_shown_window
 from vkverdict.testing.verbs import (
     OUT_OF_MEMORY,
     blocked,
@@ -116,6 +117,7 @@ class Wsi:
         )
 
     def create(self, info: Struct, allocator: Any = None) -> tuple[Call, Swapchain | None]:
+        require_swapchain_flags(self.surface, info.members.get("flags", 0), info.presentMode)
         call = self.device.call("vkCreateSwapchainKHR", info, allocator, Out())
         if call.result != vk.VK_SUCCESS or not call.out:
             return call, None
@@ -125,14 +127,19 @@ class Wsi:
 
     def swapchain(self, info: Struct | None = None, allocator: Any = None, **changes: Any) -> Swapchain:
         """For a case that is not about creation."""
-        call, swapchain = self.create(info or self.create_info(**changes), allocator)
+        info = info or self.create_info(**changes)
+        require_shown_window(self.context, [info.presentMode])
+        call, swapchain = self.create(info, allocator)
         self.require_display(call)
-        require_success(call)
+        if call.result != vk.VK_SUCCESS:
+            replacing = ["*.old-swapchain-is-replaced"] if "oldSwapchain" in info.members else []
+            blocked_by(call, "*.offered-value-is-usable", "*.surface-takes-another-swapchain", *replacing)
         return swapchain or blocked(
             "vkCreateSwapchainKHR gave a null handle", "vkCreateSwapchainKHR.swapchain-is-created"
         )
 
     def expect_created(self, info: Struct, note: str = "") -> Swapchain:
+        require_shown_window(self.context, [info.presentMode])
         call, swapchain = self.create(info)
         self.expect_success(call, vk.VK_SUCCESS, note=note)
         expect(swapchain, "a swapchain", "a swapchain" if swapchain else "VK_NULL_HANDLE", call, note)

@@ -115,3 +115,9 @@ def test_a_flag_is_passed_only_in_a_mode_in_which_the_surface_takes_it():
     options = "--inject=surface-takes-few-flags", f"--case={name}.*", "--platform=xcb,wayland"
     run = rig.run_suite(*options, driver=rig.lavapipe("25.0.7"))
     assert run.statuses == {f"{name}.xcb": "Skip", f"{name}.wayland": "Pass"}
+
+
+def test_other_contents_through_the_other_alias_are_a_warning():
+    name = "vkQueuePresentKHR.bound-image-shares-memory.xcb"
+    run = rig.run_suite("--inject=alias-reads-differently", f"--case={name}", driver=rig.lavapipe("22.3.6"))
+    assert run.statuses == {name: "Warn"}

@@ -17,8 +17,16 @@ _kept_alive: list[Any] = []
 
 
 def as_c_function(name: str, function: Callable[..., Any]) -> int:
-    """The address of a function with the signature of the command or PFN type `name`. It lives for ever."""
-    _kept_alive.append(ffi.callback(function_type(name), function, onerror=_keep_error))
+    """The address of a function with the signature of the command or PFN type `name`. It lives for ever.
+
+    Where C returns nothing, the function's result is dropped, so that one function can serve either kind.
+    """
+
+    def without_result(*arguments: Any) -> None:
+        function(*arguments)
+
+    called = without_result if registry.command(name).returns == "void" else function
+    _kept_alive.append(ffi.callback(function_type(name), called, onerror=_keep_error))
     return number(_kept_alive[-1])
 
 

@@ -5,10 +5,14 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
-from vkverdict.faults.model import Injection, register
+from vkverdict.faults.kinds import Kinds
 from vkverdict.reference.host_memory import free_memory, take_memory
 
+ALLOCATION_KINDS = Kinds(lambda _command, hook, _inside: hook)
+_fault = ALLOCATION_KINDS.kind("failed-allocation-is-clean")
 
+
+@_fault
 def leaks_on_failure(real: Any, *arguments: Any) -> int:
     """A scratch block is not freed when a later allocation fails."""
     scratch = take_memory(arguments[-2])
@@ -17,6 +21,7 @@ def leaks_on_failure(real: Any, *arguments: Any) -> int:
     return int(result)
 
 
+@_fault
 def leaks_on_success(real: Any, *arguments: Any) -> int:
     """A block that the object owns is never freed."""
     result = real(*arguments)
@@ -25,6 +30,7 @@ def leaks_on_success(real: Any, *arguments: Any) -> int:
     return int(result)
 
 
+@_fault
 def frees_twice_on_failure(real: Any, *arguments: Any) -> int:
     """The error path frees a block that was freed already."""
     scratch = take_memory(arguments[-2])
@@ -33,12 +39,14 @@ def frees_twice_on_failure(real: Any, *arguments: Any) -> int:
     return int(result)
 
 
+@_fault
 def wrong_code_on_failure(real: Any, *arguments: Any) -> int:
     """A refused allocation is reported as a lack of device memory."""
     result = real(*arguments)
     return int(vk.VK_ERROR_OUT_OF_DEVICE_MEMORY if result == vk.VK_ERROR_OUT_OF_HOST_MEMORY else result)
 
 
+@_fault
 def allocation_unchecked(real: Any, *arguments: Any) -> int:
     """A block is written to with no check for NULL."""
     scratch = take_memory(arguments[-2])
@@ -48,24 +56,12 @@ def allocation_unchecked(real: Any, *arguments: Any) -> int:
     return int(real(*arguments))
 
 
+@ALLOCATION_KINDS.kind()
 def gets_by_without_memory(real: Any, *arguments: Any) -> int:
     """A scratch block is asked for, and the command succeeds without it."""
     free_memory(arguments[-2], take_memory(arguments[-2]) or ())
     return int(real(*arguments))
 
 
-_FAULTS = (
-    leaks_on_failure,
-    leaks_on_success,
-    frees_twice_on_failure,
-    wrong_code_on_failure,
-    allocation_unchecked,
-)
-ALLOCATION_KINDS = {hook.__name__.replace("_", "-"): hook for hook in (*_FAULTS, gets_by_without_memory)}
-
-
 def register_allocation_kinds(command: str, names: Iterable[str] = ("leaks-on-failure",)) -> None:
-    for name in names:
-        hook = ALLOCATION_KINDS[name]
-        breaks = f"{command}.failed-allocation-is-clean" if hook in _FAULTS else ""
-        register(Injection(f"{command}.{name}", hook.__doc__ or "", breaks, {command: hook}))
+    ALLOCATION_KINDS.register(command, names)

@@ -1,13 +1,14 @@
 """The ways in which a query for opaque bytes goes wrong, and legal ways to answer one."""
 
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
-from vkverdict.faults.model import Hook, Injection, register
+from vkverdict.faults.kinds import Kinds
+from vkverdict.faults.model import Hook
 from vkverdict.testing.contract.arrays import Inside, array_fields
 
 _ticks = itertools.count()
@@ -32,21 +33,7 @@ class RawBytes:
         return bool(self.data) and self.result == vk.VK_SUCCESS and 0 < self.size[0] <= self.capacity
 
 
-Change = Callable[[RawBytes], None]
-KINDS: dict[str, tuple[Change, str]] = {}
-
-
-def kind(breaks: str = "") -> Callable[[Change], Change]:
-    """The function's name is the kind's. With no rule that it breaks, it is an oddity."""
-
-    def add(change: Change) -> Change:
-        KINDS[change.__name__.replace("_", "-")] = change, breaks
-        return change
-
-    return add
-
-
-def on_bytes(change: Change, inside: Inside | None = None) -> Hook:
+def on_bytes(change: Callable[[RawBytes], None], inside: Inside | None = None) -> Hook:
     """Makes a hook of a function that changes the driver's answer."""
 
     def hook(real: Any, *arguments: Any) -> int:
@@ -66,13 +53,8 @@ def on_bytes(change: Change, inside: Inside | None = None) -> Hook:
     return hook
 
 
-def register_binary_kinds(command: str, names: Iterable[str], inside: Inside | None = None) -> None:
-    member = f".{inside.name}" if inside else ""
-    for name in names:
-        change, rule = KINDS[name]
-        breaks = f"{command}.{rule}{member}" if rule else ""
-        hooks = {command: on_bytes(change, inside)}
-        register(Injection(f"{command}{member}.{name}", change.__doc__ or "", breaks, hooks))
+BINARY_KINDS = Kinds(lambda _command, change, inside: on_bytes(change, inside))
+kind = BINARY_KINDS.kind
 
 
 @kind("null-buffer-gives-size")

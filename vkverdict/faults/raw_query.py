@@ -108,12 +108,10 @@ def holder_of(command: str, inside: Inside, arguments: tuple[Any, ...]) -> Any:
 
 
 def array_hook(command: str, answer: Callable[[RawQuery], int], inside: Inside | None = None) -> Hook:
-    def hook(real: Any, *arguments: Any) -> int | None:
+    def hook(real: Any, *arguments: Any) -> Any:
         if inside and not holder_of(command, inside, arguments):
-            result = real(*arguments)
-        else:
-            result = answer(RawQuery(command, inside, real, arguments))
-        return None if registry.command(command).returns == "void" else int(result)
+            return real(*arguments)
+        return answer(RawQuery(command, inside, real, arguments))
 
     hook.__doc__ = answer.__doc__
     return hook

@@ -1,7 +1,7 @@
 """Kinds of fault and oddity that fit any query which writes one structure or value."""
 
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +9,8 @@ from vkverdict.api import registry, vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import links
 from vkverdict.api.layout import is_content, layout_of
-from vkverdict.faults.model import Hook, Injection, register
+from vkverdict.faults.kinds import Kinds
+from vkverdict.faults.model import Hook
 from vkverdict.testing.contract.chains import UNKNOWN_S_TYPE
 
 _calls = itertools.count(1)
@@ -44,35 +45,12 @@ class RawValue:
         return ffi.cast("char *", self.arguments[-1] + 1)
 
 
-Answer = Callable[[RawValue], int]
-VALUE_KINDS: dict[str, tuple[Answer, str]] = {}
+def _value_hook(command: str, answer: Callable[[RawValue], int], _inside: object) -> Hook:
+    return lambda real, *arguments: answer(RawValue(command, real, arguments))
 
 
-def kind(breaks: str = "") -> Callable[[Answer], Answer]:
-    """The function's name is the kind's. With no rule that it breaks, it is an oddity."""
-
-    def add(answer: Answer) -> Answer:
-        VALUE_KINDS[answer.__name__.replace("_", "-")] = answer, breaks
-        return answer
-
-    return add
-
-
-def value_hook(command: str, answer: Answer) -> Hook:
-    def hook(real: Any, *arguments: Any) -> int | None:
-        result = answer(RawValue(command, real, arguments))
-        return None if registry.command(command).returns == "void" else int(result)
-
-    hook.__doc__ = answer.__doc__
-    return hook
-
-
-def register_value_kinds(command: str, names: Iterable[str]) -> None:
-    """Have `vkverdict selfcheck` try those kinds on the command, each as `<command>.<kind>`."""
-    for name in names:
-        answer, rule = VALUE_KINDS[name]
-        hooks = {command: value_hook(command, answer)}
-        register(Injection(f"{command}.{name}", answer.__doc__ or "", rule and f"{command}.{rule}", hooks))
+VALUE_KINDS = Kinds(_value_hook)
+kind, register_value_kinds = VALUE_KINDS.kind, VALUE_KINDS.register
 
 
 def on_output(change: Callable[[Any], None]) -> Hook:

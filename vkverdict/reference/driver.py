@@ -2,10 +2,9 @@
 
 import importlib
 import pkgutil
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
-from vkverdict.api import registry
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import as_c_function
 from vkverdict.reference import commands
@@ -31,12 +30,5 @@ class ReferenceDriver:
     def _get_proc(self, _owner: int, name: Any) -> int:
         command = ffi.string(name).decode()
         if command not in self._addresses and command in COMMANDS:
-            function, returns = COMMANDS[command], registry.command(command).returns != "void"
-
-            def call(*arguments: Any) -> Any:
-                # So that a command with no result can end in `return fill(...)` too.
-                result = function(self.state, *arguments)
-                return result if returns else None
-
-            self._addresses[command] = as_c_function(command, call)
+            self._addresses[command] = as_c_function(command, partial(COMMANDS[command], self.state))
         return self._addresses.get(command, 0)

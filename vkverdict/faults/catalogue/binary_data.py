@@ -4,7 +4,7 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
-from vkverdict.faults.binary_faults import KINDS, RawBytes, on_bytes, register_binary_kinds
+from vkverdict.faults.binary_faults import BINARY_KINDS, RawBytes, on_bytes
 from vkverdict.faults.model import fault
 from vkverdict.testing.contract.arrays import Inside
 
@@ -18,12 +18,12 @@ DATA = Inside("VkPipelineExecutableInternalRepresentationKHR", "pData")
 _USUAL = ("null-size-too-low", "short-buffer-says-success", "size-not-written-back")
 _OVERRUN, _CLEARED, _VARIES = "terminator-past-buffer", "short-buffer-cleared", "data-holds-a-counter"
 
-register_binary_kinds(CACHE, KINDS)
-register_binary_kinds(PIPELINE_BINARY, [*_USUAL, _CLEARED, "short-codes-swapped"])
-register_binary_kinds(VALIDATION_CACHE, [*_USUAL, _OVERRUN, _CLEARED, _VARIES])
-register_binary_kinds(SHADER_BINARY, [*_USUAL, _CLEARED, _VARIES])
-register_binary_kinds(SHADER_INFO, [*_USUAL, _OVERRUN, "roomy-buffer-says-incomplete"])
-register_binary_kinds(REPRESENTATIONS, [*_USUAL, _OVERRUN], DATA)
+BINARY_KINDS.register(CACHE, BINARY_KINDS)
+BINARY_KINDS.register(PIPELINE_BINARY, [*_USUAL, _CLEARED, "short-codes-swapped"])
+BINARY_KINDS.register(VALIDATION_CACHE, [*_USUAL, _OVERRUN, _CLEARED, _VARIES])
+BINARY_KINDS.register(SHADER_BINARY, [*_USUAL, _CLEARED, _VARIES])
+BINARY_KINDS.register(SHADER_INFO, [*_USUAL, _OVERRUN, "roomy-buffer-says-incomplete"])
+BINARY_KINDS.register(REPRESENTATIONS, [*_USUAL, _OVERRUN], DATA)
 
 
 @fault("cache-header-of-another-device", CACHE, breaks=f"{CACHE}.header-names-the-device")

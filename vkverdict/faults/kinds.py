@@ -8,7 +8,7 @@ from vkverdict.testing.contract.arrays import Inside
 
 
 class Kinds(dict[str, Callable[..., Injection]]):
-    """By name. Each makes the injection for a command, and for the array `inside` its output if there is one."""
+    """By name. Each makes the injection for a command, or for an array `inside` the command's output."""
 
     def __init__(self, make_hook: Callable[[str, Any, Inside | None], Hook]) -> None:
         self._make_hook = make_hook

@@ -39,18 +39,33 @@ def register(injection: Injection) -> None:
     KNOWN[injection.name] = injection
 
 
-def fault(name: str, *commands: str, breaks: str, hangs: bool = False) -> Callable[[H], H]:
-    """Decorates a hook on those commands. Its docstring is the summary."""
-    return _registering(name, commands, breaks=breaks, hangs=hangs)
+def register_absent(*commands: str) -> None:
+    summary = "The extension is advertised, but the command is absent."
+    for command in commands:
+        register(Injection(f"{command}.absent", summary, f"{command}.command-is-provided", {command: None}))
+
+
+def fault(
+    name: str, *commands: str, breaks: str, hangs: bool = False, also: Mapping[str, Hook] | None = None
+) -> Callable[[H], H]:
+    """Decorates a hook on those commands. Its docstring is the summary, and `also` has any further hooks.
+
+    `breaks` is a rule of the first command, or `<command>.<rule>`.
+    """
+    aim = breaks if breaks.startswith("vk") else f"{commands[0]}.{breaks}"
+    return _registering(name, commands, also or {}, breaks=aim, hangs=hangs)
 
 
 def oddity(name: str, *commands: str, may_warn: bool = False) -> Callable[[H], H]:
-    return _registering(name, commands, may_warn=may_warn)
+    return _registering(name, commands, {}, may_warn=may_warn)
 
 
-def _registering(name: str, commands: tuple[str, ...], **details: Any) -> Callable[[H], H]:
+def _registering(
+    name: str, commands: tuple[str, ...], also: Mapping[str, Hook], **details: Any
+) -> Callable[[H], H]:
     def add(hook: H) -> H:
-        register(Injection(name, hook.__doc__ or "", hooks=dict.fromkeys(commands, hook), **details))
+        hooks: dict[str, Hook] = {**also, **dict.fromkeys(commands, hook)}
+        register(Injection(name, hook.__doc__ or "", hooks=hooks, **details))
         return hook
 
     return add

@@ -2,7 +2,7 @@
 
 from vkverdict.faults.array_faults import counts, deaths, history, writes
 
-__all__ = ["ONE_FOR_EACH_RULE", "counts", "deaths", "history", "writes"]
+__all__ = ["ONE_FOR_EACH_RULE", "WITHOUT_RESULT", "counts", "deaths", "history", "writes"]
 
 ONE_FOR_EACH_RULE = (
     "null-count-too-high",
@@ -10,4 +10,6 @@ ONE_FOR_EACH_RULE = (
     "count-not-written-back",
     "writes-at-capacity-zero",
 )
-"""Enough to fail each rule that a command's own page restates. A command with no result needs no second."""
+"""Enough to fail each rule that a command's own page restates."""
+WITHOUT_RESULT = tuple(name for name in ONE_FOR_EACH_RULE if name != "short-says-success")
+"""The same for a list that cannot be VK_INCOMPLETE."""

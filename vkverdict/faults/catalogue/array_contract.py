@@ -2,7 +2,7 @@
 
 from vkverdict.faults import array_faults, array_oddities
 from vkverdict.faults.array_kinds import KINDS, register_kinds
-from vkverdict.faults.model import Injection, register
+from vkverdict.faults.model import register_absent
 
 __all__ = ["array_faults", "array_oddities"]
 
@@ -19,5 +19,4 @@ _LEFT_OUT = {
 
 for command, left_out in _LEFT_OUT.items():
     register_kinds(command, [name for name in KINDS if name not in left_out | _NEED_A_HEADER])
-    summary = "The extension is advertised, but the command is absent."
-    register(Injection(f"{command}.absent", summary, f"{command}.command-is-provided", {command: None}))
+    register_absent(command)

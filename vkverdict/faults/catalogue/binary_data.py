@@ -26,7 +26,7 @@ BINARY_KINDS.register(SHADER_INFO, [*_USUAL, _OVERRUN, "roomy-buffer-says-incomp
 BINARY_KINDS.register(REPRESENTATIONS, [*_USUAL, _OVERRUN], DATA)
 
 
-@fault("cache-header-of-another-device", CACHE, breaks=f"{CACHE}.header-names-the-device")
+@fault("cache-header-of-another-device", CACHE, breaks="header-names-the-device")
 @on_bytes
 def header_of_another_device(raw: RawBytes) -> None:
     """The header's device id is not the device's."""
@@ -34,9 +34,7 @@ def header_of_another_device(raw: RawBytes) -> None:
         raw.data[12] ^= 1
 
 
-@fault(
-    "cache-header-length-is-the-total", VALIDATION_CACHE, breaks=f"{VALIDATION_CACHE}.header-is-version-one"
-)
+@fault("cache-header-length-is-the-total", VALIDATION_CACHE, breaks="header-is-version-one")
 @on_bytes
 def header_length_is_the_total(raw: RawBytes) -> None:
     """The header gives the length of the whole data for its own."""
@@ -44,19 +42,15 @@ def header_length_is_the_total(raw: RawBytes) -> None:
         ffi.cast("uint32_t *", raw.data)[0] = raw.size[0]
 
 
-def refuses_own_data(real: Any, device: int, info: Any, *rest: Any) -> int:
-    """The data that a cache gave cannot make a new one."""
-    return int(vk.VK_ERROR_UNKNOWN if info.initialDataSize else real(device, info, *rest))
-
-
-fault("own-pipeline-cache-refused", "vkCreatePipelineCache", breaks=f"{CACHE}.data-makes-a-cache")(
-    refuses_own_data
-)
-fault(
+@fault(
     "own-validation-cache-refused",
     "vkCreateValidationCacheEXT",
     breaks=f"{VALIDATION_CACHE}.data-makes-a-cache",
-)(refuses_own_data)
+)
+@fault("own-pipeline-cache-refused", "vkCreatePipelineCache", breaks=f"{CACHE}.data-makes-a-cache")
+def refuses_own_data(real: Any, device: int, info: Any, *rest: Any) -> int:
+    """The data that a cache gave cannot make a new one."""
+    return int(vk.VK_ERROR_UNKNOWN if info.initialDataSize else real(device, info, *rest))
 
 
 @fault("own-shader-binary-refused", "vkCreateShadersEXT", breaks=f"{SHADER_BINARY}.data-makes-a-shader")
@@ -66,7 +60,7 @@ def own_binary_refused(real: Any, device: int, count: int, infos: Any, *rest: An
     return int(vk.VK_INCOMPATIBLE_SHADER_BINARY_EXT if is_binary else real(device, count, infos, *rest))
 
 
-@fault("key-needs-a-buffer", PIPELINE_BINARY, breaks=f"{PIPELINE_BINARY}.key-is-written")
+@fault("key-needs-a-buffer", PIPELINE_BINARY, breaks="key-is-written")
 def key_needs_a_buffer(real: Any, device: int, info: Any, key: Any, size: Any, data: Any) -> int:
     """A NULL query returns before it writes the key."""
     return int(real(device, info, key if data else ffi.new(ffi.typeof(key), key[0]), size, data))
@@ -86,7 +80,7 @@ fault("representation-unterminated", REPRESENTATIONS, breaks=f"{REPRESENTATIONS}
 )
 
 
-@fault("last-statistic-unwritten", SHADER_INFO, breaks=f"{SHADER_INFO}.statistics-are-filled")
+@fault("last-statistic-unwritten", SHADER_INFO, breaks="statistics-are-filled")
 @on_bytes
 def last_statistic_unwritten(raw: RawBytes) -> None:
     """The last twelve bytes of the data are never written."""

@@ -1,15 +1,15 @@
 """Faults and oddities in the lists outside the window-system chapter."""
 
-from collections.abc import Callable
 from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import links
-from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE
+from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE, WITHOUT_RESULT
 from vkverdict.faults.array_kinds import register_kinds
-from vkverdict.faults.model import Hook, fault, oddity
-from vkverdict.faults.raw_query import RawQuery, array_hook, on_array, on_each_element
+from vkverdict.faults.array_oddities import entry_repeated, reversed_order
+from vkverdict.faults.model import fault, oddity
+from vkverdict.faults.raw_query import RawQuery, on_array, on_each_element
 from vkverdict.testing.contract.arrays import Inside
 from vkverdict.testing.contract.chains import UNKNOWN_S_TYPE
 
@@ -22,44 +22,30 @@ SPARSE_MEMORY = "vkGetImageSparseMemoryRequirements"
 SPARSE_MEMORY_2 = f"{SPARSE_MEMORY}2"
 STATISTICS = "vkGetPipelineExecutableStatisticsKHR"
 REPRESENTATIONS = "vkGetPipelineExecutableInternalRepresentationsKHR"
-COUNTERS = {
-    "query": "vkEnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR",
-    "region": "vkEnumeratePhysicalDeviceQueueFamilyPerformanceCountersByRegionARM",
-}
+QUERY_COUNTERS = "vkEnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR"
+REGION_COUNTERS = "vkEnumeratePhysicalDeviceQueueFamilyPerformanceCountersByRegionARM"
 PROPERTIES = "vkGetPhysicalDeviceProperties2"
 FORMAT_PROPERTIES = "vkGetPhysicalDeviceFormatProperties2"
 LAYOUTS = Inside("VkPhysicalDeviceHostImageCopyProperties", "pCopyDstLayouts")
 MODIFIERS = Inside("VkDrmFormatModifierPropertiesListEXT", "pDrmFormatModifierProperties")
 MODIFIERS_2 = Inside("VkDrmFormatModifierPropertiesList2EXT", MODIFIERS.member, f"{MODIFIERS.member}2")
 
-_WITHOUT_RESULT = [name for name in ONE_FOR_EACH_RULE if name != "short-says-success"]
-for _command in (GROUPS, RATES, *COUNTERS.values(), REPRESENTATIONS):
+for _command in (GROUPS, RATES, QUERY_COUNTERS, REGION_COUNTERS, REPRESENTATIONS):
     register_kinds(_command, ONE_FOR_EACH_RULE)
-register_kinds(FAMILIES, [*_WITHOUT_RESULT, "null-count-too-low"])
+register_kinds(FAMILIES, [*WITHOUT_RESULT, "null-count-too-low"])
 register_kinds(FAMILIES_2, ["stype-overwritten", "pnext-overwritten", "unknown-structure-filled"])
-register_kinds(SPARSE_MEMORY, _WITHOUT_RESULT)
-register_kinds(FORMAT_PROPERTIES, [*_WITHOUT_RESULT, "null-reads-incoming-count"], MODIFIERS)
+register_kinds(SPARSE_MEMORY, WITHOUT_RESULT)
+register_kinds(FORMAT_PROPERTIES, [*WITHOUT_RESULT, "null-reads-incoming-count"], MODIFIERS)
 
 
-def edits_list(
-    command: str, inside: Inside | None = None
-) -> Callable[[Callable[[list[bytes]], list[bytes]]], Hook]:
-    def decorate(edit: Callable[[list[bytes]], list[bytes]]) -> Hook:
-        hook = array_hook(command, lambda query: query.deliver(edit(query.items())), inside)
-        hook.__doc__ = edit.__doc__
-        return hook
-
-    return decorate
-
-
-@fault("no-queue-family", FAMILIES, breaks=f"{FAMILIES}.has-a-family")
-@edits_list(FAMILIES)
-def no_family(items: list[bytes]) -> list[bytes]:
+@fault("no-queue-family", FAMILIES, breaks="has-a-family")
+@on_array(FAMILIES)
+def no_family(query: RawQuery) -> int:
     """The device has no queue family."""
-    return []
+    return query.deliver([])
 
 
-@fault("queue-family-in-every-slot", FAMILIES, breaks=f"{FAMILIES}.count-is-elements-written")
+@fault("queue-family-in-every-slot", FAMILIES, breaks="count-is-elements-written")
 @on_array(FAMILIES)
 def family_in_every_slot(query: RawQuery) -> int:
     """The last family is copied into every further slot, and the count keeps the capacity."""
@@ -67,14 +53,14 @@ def family_in_every_slot(query: RawQuery) -> int:
     return query.deliver(items + items[-1:] * (query.capacity if query.array else 0))
 
 
-@fault("second-form-counts-other-queues", FAMILIES_2, breaks=f"{FAMILIES_2}.agrees-with-first-form")
+@fault("second-form-counts-other-queues", FAMILIES_2, breaks="agrees-with-first-form")
 @on_each_element(FAMILIES_2)
 def other_queue_count(family: Any, index: int) -> None:
     """The extensible form gives each family one more queue."""
     family.queueFamilyProperties.queueCount += 1
 
 
-@fault("only-first-chain-filled", FAMILIES_2, breaks=f"{FAMILIES_2}.chained-outputs-are-filled")
+@fault("only-first-chain-filled", FAMILIES_2, breaks="chained-outputs-are-filled")
 def only_first_chain_filled(real: Any, gpu: int, count: Any, array: Any) -> None:
     """Only the first family's chain is walked."""
     chains = {index: array[index].pNext for index in range(1, count[0] if array else 0)}
@@ -85,7 +71,7 @@ def only_first_chain_filled(real: Any, gpu: int, count: Any, array: Any) -> None
         array[index].pNext = chain
 
 
-@fault("chain-walked-past-capacity", FAMILIES_2, breaks=f"{FAMILIES_2}.nothing-written-past-capacity")
+@fault("chain-walked-past-capacity", FAMILIES_2, breaks="nothing-written-past-capacity")
 def chain_walked_past_capacity(real: Any, gpu: int, count: Any, array: Any) -> None:
     """The first element's chain is walked before the capacity is looked at."""
     if array:
@@ -93,63 +79,60 @@ def chain_walked_past_capacity(real: Any, gpu: int, count: Any, array: Any) -> N
     real(gpu, count, array)
 
 
-def _counts_without_counters(real: Any, gpu: int, family: int, count: Any, counters: Any, texts: Any) -> int:
+@fault("region-descriptions-need-counters", REGION_COUNTERS, breaks="either-array-alone-is-filled")
+@fault("query-descriptions-need-counters", QUERY_COUNTERS, breaks="either-array-alone-is-filled")
+def counts_without_counters(real: Any, gpu: int, family: int, count: Any, counters: Any, texts: Any) -> int:
     """A NULL for the counters is taken for a count query, though the descriptions are asked for."""
     return int(real(gpu, family, count, counters, texts if counters else ffi.NULL))
 
 
-for _name, _command in COUNTERS.items():
-    _breaks = f"{_command}.either-array-alone-is-filled"
-    fault(f"{_name}-descriptions-need-counters", _command, breaks=_breaks)(_counts_without_counters)
-
-
-@fault("device-in-two-groups", GROUPS, breaks=f"{GROUPS}.each-device-is-in-one-group")
-@edits_list(GROUPS)
-def device_in_two_groups(items: list[bytes]) -> list[bytes]:
+@fault("device-in-two-groups", GROUPS, breaks="each-device-is-in-one-group")
+@on_array(GROUPS)
+def device_in_two_groups(query: RawQuery) -> int:
     """The first group is listed twice."""
-    return items + items[:1]
+    return entry_repeated(query)
 
 
-@fault("shading-rates-ascend", RATES, breaks=f"{RATES}.rates-descend")
-@edits_list(RATES)
-def rates_ascend(items: list[bytes]) -> list[bytes]:
+@fault("shading-rates-ascend", RATES, breaks="rates-descend")
+@on_array(RATES)
+def rates_ascend(query: RawQuery) -> int:
     """The finest rate comes first."""
-    return items[::-1]
+    return reversed_order(query)
 
 
-@fault("finest-shading-rate-missing", RATES, breaks=f"{RATES}.required-rates-are-listed")
-@edits_list(RATES)
-def finest_rate_missing(items: list[bytes]) -> list[bytes]:
+@fault("finest-shading-rate-missing", RATES, breaks="required-rates-are-listed")
+@on_array(RATES)
+def finest_rate_missing(query: RawQuery) -> int:
     """The 1x1 rate is left out."""
-    return items[:-1]
+    return query.deliver(query.items()[:-1])
 
 
-@fault("shading-rate-with-64-samples", RATES, breaks=f"{RATES}.rates-are-within-limits")
+@fault("shading-rate-with-64-samples", RATES, breaks="rates-are-within-limits")
 @on_each_element(RATES)
 def rate_with_64_samples(rate: Any, index: int) -> None:
     """Every rate claims 64 samples."""
     rate.sampleCounts |= vk.VK_SAMPLE_COUNT_64_BIT
 
 
-@fault("second-form-has-other-blocks", SPARSE_FORMATS_2, breaks=f"{SPARSE_FORMATS_2}.agrees-with-first-form")
+@fault("second-form-has-other-blocks", SPARSE_FORMATS_2, breaks="agrees-with-first-form")
 @on_each_element(SPARSE_FORMATS_2)
 def other_blocks(element: Any, index: int) -> None:
     """The extensible form gives sparse blocks of twice the width."""
     element.properties.imageGranularity.width *= 2
 
 
-@fault("second-form-has-other-mip-tail", SPARSE_MEMORY_2, breaks=f"{SPARSE_MEMORY_2}.agrees-with-first-form")
+@fault("second-form-has-other-mip-tail", SPARSE_MEMORY_2, breaks="agrees-with-first-form")
 @on_each_element(SPARSE_MEMORY_2)
 def other_mip_tail(element: Any, index: int) -> None:
     """The extensible form starts the mip tail one level later."""
     element.memoryRequirements.imageMipTailFirstLod += 1
 
 
-@fault("plain-image-has-sparse-needs", SPARSE_MEMORY, breaks=f"{SPARSE_MEMORY}.plain-image-has-none")
-@edits_list(SPARSE_MEMORY)
-def plain_image_has_needs(items: list[bytes]) -> list[bytes]:
+@fault("plain-image-has-sparse-needs", SPARSE_MEMORY, breaks="plain-image-has-none")
+@on_array(SPARSE_MEMORY)
+def plain_image_has_needs(query: RawQuery) -> int:
     """An image that is not sparse gets a requirement, all zeros."""
-    return items or [bytes(ffi.sizeof("VkSparseImageMemoryRequirements"))]
+    return query.deliver(query.items() or [bytes(query.size)])
 
 
 @oddity("idle-mip-tail-stride-unwritten", SPARSE_MEMORY)
@@ -174,31 +157,31 @@ def boolean_statistics(real: Any, device: int, info: Any, count: Any, array: Any
     return result
 
 
-@fault("representation-name-in-latin-1", REPRESENTATIONS, breaks=f"{REPRESENTATIONS}.strings-are-utf8")
+@fault("representation-name-in-latin-1", REPRESENTATIONS, breaks="strings-are-utf8")
 @on_each_element(REPRESENTATIONS)
 def name_in_latin_1(representation: Any, index: int) -> None:
     """A representation's name is not UTF-8."""
     representation.name = b"\xb5code"
 
 
-@fault("general-copy-layout-missing", PROPERTIES, breaks=f"{PROPERTIES}.general-layout-is-listed")
+@fault("general-copy-layout-missing", PROPERTIES, breaks="general-layout-is-listed")
 @on_array(PROPERTIES, LAYOUTS)
 def general_layout_missing(query: RawQuery) -> int:
     """VK_IMAGE_LAYOUT_GENERAL is not among the layouts to copy to."""
     return query.deliver([item for item in query.items() if query.value(item) != vk.VK_IMAGE_LAYOUT_GENERAL])
 
 
-@fault("modifier-repeated", FORMAT_PROPERTIES, breaks=f"{FORMAT_PROPERTIES}.modifiers-are-unique")
-@edits_list(FORMAT_PROPERTIES, MODIFIERS)
-def modifier_repeated(items: list[bytes]) -> list[bytes]:
+@fault("modifier-repeated", FORMAT_PROPERTIES, breaks="modifiers-are-unique")
+@on_array(FORMAT_PROPERTIES, MODIFIERS)
+def modifier_repeated(query: RawQuery) -> int:
     """The first modifier is listed twice."""
-    return items + items[:1]
+    return entry_repeated(query)
 
 
 @fault(
     "second-modifier-list-lacks-features",
     FORMAT_PROPERTIES,
-    breaks=f"{FORMAT_PROPERTIES}.second-list-has-the-features-of-the-first",
+    breaks="second-list-has-the-features-of-the-first",
 )
 @on_each_element(FORMAT_PROPERTIES, MODIFIERS_2)
 def second_list_lacks_features(modifier: Any, index: int) -> None:
@@ -206,7 +189,7 @@ def second_list_lacks_features(modifier: Any, index: int) -> None:
     modifier.drmFormatModifierTilingFeatures = 0
 
 
-@fault("own-array-handed-out", FORMAT_PROPERTIES, breaks=f"{FORMAT_PROPERTIES}.headers-are-untouched")
+@fault("own-array-handed-out", FORMAT_PROPERTIES, breaks="headers-are-untouched")
 @on_array(FORMAT_PROPERTIES, MODIFIERS)
 def own_array_handed_out(query: RawQuery) -> int:
     """A NULL array is replaced with a pointer to the driver's own memory."""
@@ -215,11 +198,7 @@ def own_array_handed_out(query: RawQuery) -> int:
     return result
 
 
-@fault(
-    "chain-ends-at-unknown-structure",
-    FORMAT_PROPERTIES,
-    breaks=f"{FORMAT_PROPERTIES}.unknown-structure-is-skipped",
-)
+@fault("chain-ends-at-unknown-structure", FORMAT_PROPERTIES, breaks="unknown-structure-is-skipped")
 def chain_ends_at_unknown(real: Any, gpu: int, pixels: int, out: Any) -> None:
     """The walk along the chain stops at the first structure that the driver does not know."""
     chain = out.pNext

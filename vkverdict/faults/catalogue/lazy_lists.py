@@ -1,12 +1,19 @@
 """Lists that are right only once another query has been made."""
 
+from collections.abc import Callable
 from typing import Any
 
-from vkverdict.faults.model import Injection, register
+from vkverdict.faults.model import Hook, Injection, register
 from vkverdict.faults.raw_query import RawQuery, array_hook
+from vkverdict.testing.display.displays import DISPLAYS, PLANES
+from vkverdict.testing.surface.queries import CAPABILITIES, PRESENT_MODES
 
-DISPLAYS = "vkGetPhysicalDeviceDisplayPropertiesKHR"
-PLANES = "vkGetPhysicalDeviceDisplayPlanePropertiesKHR"
+
+def empty_when(
+    name: str, summary: str, command: str, rule: str, is_broken: Callable[[RawQuery], object], **others: Hook
+) -> None:
+    hook = array_hook(command, lambda query: query.deliver([]) if is_broken(query) else query.forward())
+    register(Injection(name, summary, f"{command}.{rule}", {command: hook, **others}))
 
 
 def only_after(name: str, command: str, other: str) -> None:
@@ -16,18 +23,10 @@ def only_after(name: str, command: str, other: str) -> None:
         primed.add(gpu)
         return real(gpu, *arguments)
 
-    def answer(query: RawQuery) -> int:
-        return query.forward() if query.arguments[0] in primed else query.deliver([])
-
-    summary = f"The list is empty until {other} has been called."
-    hooks = {command: array_hook(command, answer), other: prime}
-    register(Injection(name, summary, f"{command}.first-query-needs-no-other", hooks))
+    summary, rule = f"The list is empty until {other} has been called.", "first-query-needs-no-other"
+    empty_when(name, summary, command, rule, lambda query: query.arguments[0] not in primed, **{other: prime})
 
 
 only_after("planes-only-after-displays", PLANES, DISPLAYS)
 only_after("displays-only-after-planes", DISPLAYS, PLANES)
-only_after(
-    "present-modes-only-after-capabilities",
-    "vkGetPhysicalDeviceSurfacePresentModesKHR",
-    "vkGetPhysicalDeviceSurfaceCapabilitiesKHR",
-)
+only_after("present-modes-only-after-capabilities", PRESENT_MODES, CAPABILITIES)

@@ -5,9 +5,7 @@ from collections.abc import Callable
 from vkverdict.api import vk
 from vkverdict.faults.model import Hook, Injection, fault, register
 from vkverdict.faults.raw_query import RawQuery, array_hook
-
-MODES = "vkGetPhysicalDeviceSurfacePresentModesKHR"
-MODES2 = "vkGetPhysicalDeviceSurfacePresentModes2EXT"
+from vkverdict.testing.surface.queries import PRESENT_MODES, PRESENT_MODES2
 
 
 def edits_modes(edit: Callable[[list[int], int], list[int]]) -> Hook:
@@ -18,45 +16,45 @@ def edits_modes(edit: Callable[[list[int], int], list[int]]) -> Hook:
         return query.deliver([query.item(mode) for mode in modes])
 
     answer.__doc__ = edit.__doc__
-    return array_hook(MODES, answer)
+    return array_hook(PRESENT_MODES, answer)
 
 
-@fault("fifo-missing", MODES, breaks=f"{MODES}.fifo-is-listed")
+@fault("fifo-missing", PRESENT_MODES, breaks="fifo-is-listed")
 @edits_modes
 def fifo_missing(modes: list[int], surface: int) -> list[int]:
     """FIFO is not listed."""
     return [mode for mode in modes if mode != vk.VK_PRESENT_MODE_FIFO_KHR]
 
 
-@fault("no-present-modes", MODES, breaks=f"{MODES}.fifo-is-listed")
+@fault("no-present-modes", PRESENT_MODES, breaks="fifo-is-listed")
 @edits_modes
 def no_modes(modes: list[int], surface: int) -> list[int]:
     """The list is empty."""
     return []
 
 
-@fault("mailbox-missing", MODES, breaks=f"{MODES}.wayland-lists-mailbox")
+@fault("mailbox-missing", PRESENT_MODES, breaks="wayland-lists-mailbox")
 @edits_modes
 def mailbox_missing(modes: list[int], surface: int) -> list[int]:
     """MAILBOX is not listed, even on Wayland."""
     return [mode for mode in modes if mode != vk.VK_PRESENT_MODE_MAILBOX_KHR]
 
 
-@fault("surfaceless-lists-mailbox", MODES, breaks=f"{MODES}.surfaceless-lists-only-common-modes")
+@fault("surfaceless-lists-mailbox", PRESENT_MODES, breaks="surfaceless-lists-only-common-modes")
 @edits_modes
 def surfaceless_mailbox(modes: list[int], surface: int) -> list[int]:
     """With no surface, MAILBOX is listed too."""
     return modes if surface else [*modes, vk.VK_PRESENT_MODE_MAILBOX_KHR]
 
 
-@fault("reserved-present-mode", MODES, breaks=f"{MODES}.enumerants-are-defined")
+@fault("reserved-present-mode", PRESENT_MODES, breaks="enumerants-are-defined")
 @edits_modes
 def reserved_mode(modes: list[int], surface: int) -> list[int]:
     """The value after the last core mode is listed."""
     return [*modes, vk.VK_PRESENT_MODE_FIFO_RELAXED_KHR + 1] if surface else modes
 
 
-@fault("max-enum-present-mode", MODES, breaks=f"{MODES}.enumerants-are-defined")
+@fault("max-enum-present-mode", PRESENT_MODES, breaks="enumerants-are-defined")
 @edits_modes
 def max_enum_mode(modes: list[int], surface: int) -> list[int]:
     """The end marker of the driver's table is listed."""
@@ -70,10 +68,10 @@ def _register_oddity(
 
     def answer(query: RawQuery) -> int:
         surface, modes = query.arguments[1], [query.value(item) for item in query.items()]
-        edited = edit(modes) if (surface if query.command == MODES else surface.surface) else modes
+        edited = edit(modes) if (surface if query.command == PRESENT_MODES else surface.surface) else modes
         return query.deliver([query.item(mode) for mode in dict.fromkeys(edited)])
 
-    hooks = {command: array_hook(command, answer) for command in (MODES, MODES2)}
+    hooks = {command: array_hook(command, answer) for command in (PRESENT_MODES, PRESENT_MODES2)}
     register(Injection(name, summary, hooks=hooks, may_warn=may_warn))
 
 

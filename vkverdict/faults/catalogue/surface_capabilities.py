@@ -6,11 +6,7 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.faults.model import Injection, fault, register
 from vkverdict.faults.value_faults import on_output
-from vkverdict.testing.surface.queries import (
-    CAPABILITIES,
-    CAPABILITIES2,
-    CAPABILITIES2_EXT,
-)
+from vkverdict.testing.surface.queries import CAPABILITIES, CAPABILITIES2, CAPABILITIES2_EXT
 
 Change = Callable[[Any], None]
 _first_extents: dict[int, tuple[int, int]] = {}
@@ -26,14 +22,11 @@ def changes_capabilities(breaks: str = "", may_warn: bool = False) -> Callable[[
                 change(out.surfaceCapabilities)
             return int(result)
 
-        hooks = {
-            CAPABILITIES: on_output(change),
-            CAPABILITIES2: second_form,
-            CAPABILITIES2_EXT: on_output(change),
-        }
+        hooks = {CAPABILITIES: on_output(change)}
+        if not breaks:
+            hooks |= {CAPABILITIES2: second_form, CAPABILITIES2_EXT: on_output(change)}
         name, rule = change.__name__.replace("_", "-"), breaks and f"{CAPABILITIES}.{breaks}"
-        chosen = {CAPABILITIES: hooks[CAPABILITIES]} if breaks else hooks
-        register(Injection(name, change.__doc__ or "", rule, chosen, may_warn=may_warn))
+        register(Injection(name, change.__doc__ or "", rule, hooks, may_warn=may_warn))
         return change
 
     return add
@@ -134,7 +127,7 @@ def x11_extents_are_a_range(found: Any) -> None:
     _set(found.minImageExtent, 1, 1)
 
 
-@fault("x11-extents-are-cached", CAPABILITIES, breaks=f"{CAPABILITIES}.extents-equal-window-size.xcb.resized")
+@fault("x11-extents-are-cached", CAPABILITIES, breaks="extents-equal-window-size.xcb.resized")
 def extents_are_cached(real: Any, gpu: int, surface: int, out: Any) -> int:
     """A surface keeps the size that its window had at the first query."""
     result = real(gpu, surface, out)
@@ -145,20 +138,13 @@ def extents_are_cached(real: Any, gpu: int, surface: int, out: Any) -> int:
     return int(result)
 
 
-def _thin_window_has_no_height(found: Any) -> None:
+@fault("xlib-extent-half-zero", CAPABILITIES, breaks="extent-is-zero-in-both-or-neither.xlib")
+@fault("xcb-extent-half-zero", CAPABILITIES, breaks="extent-is-zero-in-both-or-neither.xcb")
+@on_output
+def thin_window_has_no_height(found: Any) -> None:
+    """A very low window is reported with its width and a height of 0."""
     if found.currentExtent.height < 4:
         found.currentExtent.height = found.minImageExtent.height = found.maxImageExtent.height = 0
-
-
-for _platform in ("xcb", "xlib"):
-    register(
-        Injection(
-            f"{_platform}-extent-half-zero",
-            "A very low window is reported with its width and a height of 0.",
-            f"{CAPABILITIES}.extent-is-zero-in-both-or-neither.{_platform}",
-            {CAPABILITIES: on_output(_thin_window_has_no_height)},
-        )
-    )
 
 
 @changes_capabilities()
@@ -182,18 +168,14 @@ def current_transform_unsupported(found: Any) -> None:
     found.currentTransform = vk.VK_SURFACE_TRANSFORM_INHERIT_BIT_KHR
 
 
-@fault("capabilities2-ext-disagrees", CAPABILITIES2_EXT, breaks=f"{CAPABILITIES2_EXT}.agrees-with-first-form")
+@fault("capabilities2-ext-disagrees", CAPABILITIES2_EXT, breaks="agrees-with-first-form")
 @on_output
 def counter_form_disagrees(out: Any) -> None:
     """The form with counters reports one more array layer."""
     out.maxImageArrayLayers += 1
 
 
-@fault(
-    "vblank-counter-everywhere",
-    CAPABILITIES2_EXT,
-    breaks=f"{CAPABILITIES2_EXT}.vblank-counter-needs-a-display",
-)
+@fault("vblank-counter-everywhere", CAPABILITIES2_EXT, breaks="vblank-counter-needs-a-display")
 @on_output
 def vblank_counter_everywhere(out: Any) -> None:
     """Every surface offers the vertical blanking counter."""

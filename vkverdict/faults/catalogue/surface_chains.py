@@ -25,18 +25,14 @@ def on_second_form(change: Callable[[Any, int | None, int], None]) -> Hook:
     return hook
 
 
-def breaking(name: str, rule: str) -> Callable[[Hook], Hook]:
-    return fault(name, CAPABILITIES2, breaks=f"{CAPABILITIES2}.{rule}")
-
-
-@breaking("capabilities2-disagrees", "agrees-with-first-form")
+@fault("capabilities2-disagrees", CAPABILITIES2, breaks="agrees-with-first-form")
 @on_second_form
 def second_form_disagrees(out: Any, mode: int | None, surface: int) -> None:
     """The second form reports one more array layer."""
     out.surfaceCapabilities.maxImageArrayLayers += 1
 
 
-@breaking("wide-usage-is-narrower", "wide-usage-holds-all-usage")
+@fault("wide-usage-is-narrower", CAPABILITIES2, breaks="wide-usage-holds-all-usage")
 @on_second_form
 def wide_usage_is_narrower(out: Any, mode: int | None, surface: int) -> None:
     """The 64-bit usage flags hold the color attachment bit alone."""
@@ -44,7 +40,7 @@ def wide_usage_is_narrower(out: Any, mode: int | None, surface: int) -> None:
         wide.usage = vk.VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
 
 
-@breaking("surfaceless-gives-real-counts", "surfaceless-gives-placeholders")
+@fault("surfaceless-gives-real-counts", CAPABILITIES2, breaks="surfaceless-gives-placeholders")
 @on_second_form
 def surfaceless_gives_real_counts(out: Any, mode: int | None, surface: int) -> None:
     """With no surface, minImageCount is an ordinary number."""
@@ -52,7 +48,7 @@ def surfaceless_gives_real_counts(out: Any, mode: int | None, surface: int) -> N
         out.surfaceCapabilities.minImageCount = 2
 
 
-@breaking("surfaceless-protection-differs", "surfaceless-protection-is-the-same")
+@fault("surfaceless-protection-differs", CAPABILITIES2, breaks="surfaceless-protection-is-the-same")
 @on_second_form
 def surfaceless_protection_differs(out: Any, mode: int | None, surface: int) -> None:
     """With no surface, supportsProtected is the opposite."""
@@ -79,7 +75,7 @@ def protected_swapchain_refused(real: Any, device: int, info: Any, *rest: Any) -
     return int(vk.VK_ERROR_INITIALIZATION_FAILED if is_protected else real(device, info, *rest))
 
 
-@breaking("shared-mode-has-two-images", "shared-modes-have-one-image")
+@fault("shared-mode-has-two-images", CAPABILITIES2, breaks="shared-modes-have-one-image")
 @on_second_form
 def shared_mode_has_two_images(out: Any, mode: int | None, surface: int) -> None:
     """A shared mode gets no limit on its images."""
@@ -87,7 +83,7 @@ def shared_mode_has_two_images(out: Any, mode: int | None, surface: int) -> None
         out.surfaceCapabilities.maxImageCount = 0
 
 
-@breaking("scaled-extent-too-small", "scaled-extents-enclose-image-extents")
+@fault("scaled-extent-too-small", CAPABILITIES2, breaks="scaled-extents-enclose-image-extents")
 @on_second_form
 def scaled_extent_too_small(out: Any, mode: int | None, surface: int) -> None:
     """maxScaledImageExtent is lower than maxImageExtent."""
@@ -95,7 +91,7 @@ def scaled_extent_too_small(out: Any, mode: int | None, surface: int) -> None:
         scaling.maxScaledImageExtent.height = out.surfaceCapabilities.maxImageExtent.height - 1
 
 
-@breaking("mailbox-scales-differently", "compatible-modes-scale-alike")
+@fault("mailbox-scales-differently", CAPABILITIES2, breaks="compatible-modes-scale-alike")
 @on_second_form
 def mailbox_scales_differently(out: Any, mode: int | None, surface: int) -> None:
     """MAILBOX has another gravity than the modes that it is compatible with."""
@@ -113,7 +109,7 @@ def special_scaled_extents(out: Any, mode: int | None, surface: int) -> None:
             extent.width = extent.height = vk.UINT32_MAX
 
 
-@breaking("short-array-lacks-own-mode", "mode-is-compatible-with-itself")
+@fault("short-array-lacks-own-mode", CAPABILITIES2, breaks="mode-is-compatible-with-itself")
 @on_array(CAPABILITIES2, COMPATIBLE_MODES)
 def short_array_lacks_own_mode(query: RawQuery) -> int:
     """Compatible modes come in a fixed order, so that a short array can lack the one asked about."""
@@ -131,7 +127,7 @@ def own_mode_comes_last(query: RawQuery) -> int:
     return result
 
 
-@breaking("unsupported-compatible-mode", "compatible-modes-are-supported")
+@fault("unsupported-compatible-mode", CAPABILITIES2, breaks="compatible-modes-are-supported")
 @on_array(CAPABILITIES2, COMPATIBLE_MODES)
 def unsupported_compatible_mode(query: RawQuery) -> int:
     """A mode that the surface lacks is listed as compatible."""
@@ -140,7 +136,7 @@ def unsupported_compatible_mode(query: RawQuery) -> int:
     return result
 
 
-@breaking("stops-at-unknown-input", "unknown-input-is-skipped")
+@fault("stops-at-unknown-input", CAPABILITIES2, breaks="unknown-input-is-skipped")
 def stops_at_unknown_input(real: Any, gpu: int, info: Any, out: Any) -> int:
     """The walk of the input chain ends at a structure that the driver does not know."""
     for link in links(info):

@@ -1,9 +1,9 @@
 """The generic faults and oddities, on the commands of surfaces."""
 
 from vkverdict.faults.allocation_faults import ALLOCATION_KINDS, register_allocation_kinds
-from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE
+from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE, WITHOUT_RESULT
 from vkverdict.faults.array_kinds import register_kinds
-from vkverdict.faults.model import Injection, register
+from vkverdict.faults.model import register_absent
 from vkverdict.faults.value_faults import VALUE_KINDS, register_value_kinds
 from vkverdict.testing.surface.queries import (
     CAPABILITIES,
@@ -22,9 +22,7 @@ from vkverdict.testing.surface.surfaces import CREATE_COMMANDS
 
 for command in (FORMATS, FORMATS2, RECTANGLES):
     register_kinds(command, ONE_FOR_EACH_RULE)
-register_kinds(
-    CAPABILITIES2, [name for name in ONE_FOR_EACH_RULE if name != "short-says-success"], COMPATIBLE_MODES
-)
+register_kinds(CAPABILITIES2, WITHOUT_RESULT, COMPATIBLE_MODES)
 
 _ON_CHAINS = [
     "chain-ignored",
@@ -45,6 +43,4 @@ for command in (GROUP_CAPABILITIES, GROUP_MODES, GROUP_MODES2):
 for platform, command in CREATE_COMMANDS.items():
     register_allocation_kinds(command, ALLOCATION_KINDS if platform == "headless" else ["leaks-on-failure"])
 
-for command in (CAPABILITIES2_EXT, GROUP_CAPABILITIES):
-    summary = "The extension is advertised, but the command is absent."
-    register(Injection(f"{command}.absent", summary, f"{command}.command-is-provided", {command: None}))
+register_absent(CAPABILITIES2_EXT, GROUP_CAPABILITIES)

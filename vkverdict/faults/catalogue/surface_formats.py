@@ -86,7 +86,7 @@ def surfaceless_has_another_format(entries: list[Struct], surface: int) -> list[
     return entries if surface else [*entries, entries[0].but(format=vk.VK_FORMAT_R5G6B5_UNORM_PACK16)]
 
 
-@fault("formats2-disagrees", FORMATS2, breaks=f"{FORMATS2}.agrees-with-first-form")
+@fault("formats2-disagrees", FORMATS2, breaks="agrees-with-first-form")
 @on_array(FORMATS2)
 def formats2_disagrees(query: RawQuery) -> int:
     """The second form lacks the last format."""
@@ -94,14 +94,14 @@ def formats2_disagrees(query: RawQuery) -> int:
     return query.deliver(query.items()[:-1])
 
 
-@fault("formats2-ignores-chains", FORMATS2, breaks=f"{FORMATS2}.chained-outputs-are-filled")
+@fault("formats2-ignores-chains", FORMATS2, breaks="chained-outputs-are-filled")
 @on_array(FORMATS2)
 def formats2_ignores_chains(query: RawQuery) -> int:
     """Nothing that is chained to a format is filled."""
     return query.deliver(query.items())
 
 
-@fault("present-modes2-disagrees", PRESENT_MODES2, breaks=f"{PRESENT_MODES2}.agrees-with-first-form")
+@fault("present-modes2-disagrees", PRESENT_MODES2, breaks="agrees-with-first-form")
 @on_array(PRESENT_MODES2)
 def present_modes2_disagrees(query: RawQuery) -> int:
     """The second form lacks the first mode."""

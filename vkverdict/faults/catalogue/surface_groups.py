@@ -11,52 +11,42 @@ from vkverdict.testing.surface.queries import GROUP_CAPABILITIES, GROUP_MODES, G
 _REMOTE = vk.VK_DEVICE_GROUP_PRESENT_MODE_REMOTE_BIT_KHR
 
 
-@fault(
-    "present-mask-lacks-own-bit",
-    GROUP_CAPABILITIES,
-    breaks=f"{GROUP_CAPABILITIES}.presenter-presents-its-own-images",
-)
+@fault("present-mask-lacks-own-bit", GROUP_CAPABILITIES, breaks="presenter-presents-its-own-images")
 @on_output
 def mask_lacks_own_bit(out: Any) -> None:
     """Every mask is 1, as if each were the first device's."""
     out.presentMask = [1] * len(out.presentMask)
 
 
-@fault("present-masks-empty", GROUP_CAPABILITIES, breaks=f"{GROUP_CAPABILITIES}.presenting-device-has-a-mask")
+@fault("present-masks-empty", GROUP_CAPABILITIES, breaks="presenting-device-has-a-mask")
 @on_output
 def masks_empty(out: Any) -> None:
     """No device has a presentation engine, though one can present."""
     out.presentMask[0] = 0
 
 
-@fault("group-lacks-local-mode", GROUP_CAPABILITIES, breaks=f"{GROUP_CAPABILITIES}.local-mode-is-supported")
+@fault("group-lacks-local-mode", GROUP_CAPABILITIES, breaks="local-mode-is-supported")
 @on_output
 def lacks_local_mode(out: Any) -> None:
     """The group has no present mode."""
     out.modes = 0
 
 
-@fault(
-    "lone-device-has-remote-mode",
-    GROUP_CAPABILITIES,
-    breaks=f"{GROUP_CAPABILITIES}.single-device-has-only-local-mode",
-)
+@fault("lone-device-has-remote-mode", GROUP_CAPABILITIES, breaks="single-device-has-only-local-mode")
 @on_output
 def lone_device_has_remote_mode(out: Any) -> None:
     """A group of one device supports the REMOTE mode."""
     out.modes |= _REMOTE
 
 
-@fault(
-    "surface-has-remote-mode", GROUP_MODES, GROUP_MODES2, breaks=f"{GROUP_MODES}.modes-are-among-the-groups"
-)
+@fault("surface-has-remote-mode", GROUP_MODES, GROUP_MODES2, breaks="modes-are-among-the-groups")
 @on_output
 def surface_has_remote_mode(modes: Any) -> None:
     """A surface supports the REMOTE mode, which the group lacks."""
     modes[0] |= _REMOTE
 
 
-@fault("group-modes2-disagrees", GROUP_MODES2, breaks=f"{GROUP_MODES2}.agrees-with-first-form")
+@fault("group-modes2-disagrees", GROUP_MODES2, breaks="agrees-with-first-form")
 @on_output
 def modes2_disagrees(modes: Any) -> None:
     """The second form gives no mode."""
@@ -70,7 +60,7 @@ def surface_has_no_mode(modes: Any) -> None:
     modes[0] = 0
 
 
-@fault("rectangles-overlap", RECTANGLES, breaks=f"{RECTANGLES}.rectangles-do-not-overlap")
+@fault("rectangles-overlap", RECTANGLES, breaks="rectangles-do-not-overlap")
 @on_each_element(RECTANGLES)
 def rectangles_overlap(rectangle: Any, index: int) -> None:
     """Each rectangle is one row too high."""

@@ -75,9 +75,9 @@ def fill(count: Any, array: Any, type_name: str, values: Sequence[Any]) -> int:
     return vk.VK_INCOMPLETE if count[0] < len(values) else vk.VK_SUCCESS
 
 
-def fill_member(holder: Any, member: str, structure: str, values: Sequence[Any]) -> int:
+def fill_member(holder: Any, member: str, values: Sequence[Any]) -> int:
     """As `fill`, for an array inside a structure."""
-    array = layout_of(structure).members[member][0]
+    array = layout_of(ffi.typeof(holder).item.cname.removeprefix("struct ")).members[member][0]
     return fill(ffi.addressof(holder, array.length), getattr(holder, member), array.type, values)
 
 

@@ -3,8 +3,8 @@
 from typing import Any
 
 from vkverdict.api import registry, vk
-from vkverdict.api.callbacks import store
 from vkverdict.api.values import Struct
+from vkverdict.reference.commands.displays import extent
 from vkverdict.reference.table import State, describes, fill, fill_member, implements, offers
 
 _HALF = vk.VK_COMPONENT_TYPE_FLOAT16_KHR
@@ -15,7 +15,19 @@ _MATRIX_TYPES = [
     (vk.VK_COMPONENT_TYPE_UINT8_KHR, vk.VK_COMPONENT_TYPE_UINT32_KHR),
     (vk.VK_COMPONENT_TYPE_SINT8_KHR, vk.VK_COMPONENT_TYPE_SINT32_KHR),
 ]
-_FLOW_FORMATS = [vk.VK_FORMAT_B8G8R8A8_UNORM, vk.VK_FORMAT_R8_UNORM, vk.VK_FORMAT_R16G16_SFLOAT]
+_FLOW_FORMATS = [
+    Struct("", format=pixels)
+    for pixels in (vk.VK_FORMAT_B8G8R8A8_UNORM, vk.VK_FORMAT_R8_UNORM, vk.VK_FORMAT_R16G16_SFLOAT)
+]
+_TIME_DOMAINS = [
+    vk.VK_TIME_DOMAIN_DEVICE_KHR,
+    vk.VK_TIME_DOMAIN_CLOCK_MONOTONIC_KHR,
+    vk.VK_TIME_DOMAIN_CLOCK_MONOTONIC_RAW_KHR,
+]
+_TOOLS = [
+    Struct("", name=name, version="1", purposes=1 << bit, description="Simulated", layer="")
+    for bit, name in enumerate(["Checker", "Profiler", "Tracer"])
+]
 _COPY_LAYOUTS = [
     vk.VK_IMAGE_LAYOUT_GENERAL,
     vk.VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
@@ -43,7 +55,7 @@ def _matrices(dimension: str, result: str = "ResultType", **more: int) -> list[S
 
 
 def _rate(width: int, height: int, samples: int) -> Struct:
-    return Struct("", sampleCounts=samples, fragmentSize=Struct("VkExtent2D", width=width, height=height))
+    return Struct("", sampleCounts=samples, fragmentSize=extent(width, height))
 
 
 def _graph_operation(kind: int, name: str) -> Struct:
@@ -51,23 +63,10 @@ def _graph_operation(kind: int, name: str) -> Struct:
     return Struct("", engine=Struct("", type=0, isForeign=vk.VK_FALSE), operation=operation)
 
 
-for _suffix in ("KHR", "EXT"):
-    _lists(
-        f"vkGetPhysicalDeviceCalibrateableTimeDomains{_suffix}",
-        [
-            vk.VK_TIME_DOMAIN_DEVICE_KHR,
-            vk.VK_TIME_DOMAIN_CLOCK_MONOTONIC_KHR,
-            vk.VK_TIME_DOMAIN_CLOCK_MONOTONIC_RAW_KHR,
-        ],
-    )
-for _suffix in ("", "EXT"):
-    _lists(
-        f"vkGetPhysicalDeviceToolProperties{_suffix}",
-        [
-            Struct("", name=name, version="1", purposes=1 << bit, description="Simulated", layer="")
-            for bit, name in enumerate(["Checker", "Profiler", "Tracer"])
-        ],
-    )
+_lists("vkGetPhysicalDeviceCalibrateableTimeDomainsKHR", _TIME_DOMAINS)
+_lists("vkGetPhysicalDeviceCalibrateableTimeDomainsEXT", _TIME_DOMAINS)
+_lists("vkGetPhysicalDeviceToolProperties", _TOOLS)
+_lists("vkGetPhysicalDeviceToolPropertiesEXT", _TOOLS)
 _lists(
     "vkGetPhysicalDeviceFragmentShadingRatesKHR",
     [_rate(2, 2, 0b111), _rate(2, 1, 0b111), _rate(1, 2, 0b1), _rate(1, 1, vk.UINT32_MAX)],
@@ -106,11 +105,8 @@ _lists(
     "vkEnumeratePhysicalDeviceShaderInstrumentationMetricsARM",
     [Struct("", name=name, description="Simulated") for name in ("loads", "stores", "branches")],
 )
-_lists("vkGetPhysicalDeviceOpticalFlowImageFormatsNV", [Struct("", format=one) for one in _FLOW_FORMATS])
-_lists(
-    "vkGetPhysicalDeviceQueueFamilyDataGraphOpticalFlowImageFormatsARM",
-    [Struct("", format=one) for one in _FLOW_FORMATS],
-)
+_lists("vkGetPhysicalDeviceOpticalFlowImageFormatsNV", _FLOW_FORMATS)
+_lists("vkGetPhysicalDeviceQueueFamilyDataGraphOpticalFlowImageFormatsARM", _FLOW_FORMATS)
 _lists(
     "vkGetPhysicalDeviceQueueFamilyDataGraphPropertiesARM",
     [
@@ -124,26 +120,24 @@ offers("VK_EXT_host_image_copy", "VK_KHR_maintenance7", "VK_AMD_gpa_interface")
 
 @describes("VkPhysicalDeviceFragmentShadingRatePropertiesKHR")
 def shading_rate_limits(out: Any) -> None:
-    largest = Struct("VkExtent2D", width=2, height=2)
-    store(out, "VkPhysicalDeviceFragmentShadingRatePropertiesKHR", Struct("", maxFragmentSize=largest))
+    out.maxFragmentSize = 2, 2
     out.maxFragmentShadingRateRasterizationSamples, out.maxFragmentShadingRateCoverageSamples = 4, 16
 
 
 @describes("VkPhysicalDeviceHostImageCopyProperties", "VkPhysicalDeviceVulkan14Properties")
 def copy_layouts(out: Any) -> None:
-    # The two structures name and type these members alike.
-    fill_member(out, "pCopySrcLayouts", "VkPhysicalDeviceHostImageCopyProperties", _COPY_LAYOUTS)
-    fill_member(out, "pCopyDstLayouts", "VkPhysicalDeviceHostImageCopyProperties", _COPY_LAYOUTS)
+    fill_member(out, "pCopySrcLayouts", _COPY_LAYOUTS)
+    fill_member(out, "pCopyDstLayouts", _COPY_LAYOUTS)
 
 
 @describes("VkPhysicalDeviceLayeredApiPropertiesListKHR")
 def layered_apis(out: Any) -> None:
     below = [Struct("", vendorID=0, deviceID=api, layeredAPI=api, deviceName="Simulated") for api in (1, 3)]
-    fill_member(out, "pLayeredApis", "VkPhysicalDeviceLayeredApiPropertiesListKHR", below)
+    fill_member(out, "pLayeredApis", below)
 
 
 @describes("VkPhysicalDeviceGpaPropertiesAMD")
 def performance_blocks(out: Any) -> None:
     sizes = [member.name for member in registry.structure("VkGpaPerfBlockPropertiesAMD").members[2:]]
     blocks = [Struct("", blockType=block, flags=0, **dict.fromkeys(sizes, 4)) for block in range(3)]
-    fill_member(out, "pPerfBlocks", "VkPhysicalDeviceGpaPropertiesAMD", blocks)
+    fill_member(out, "pPerfBlocks", blocks)

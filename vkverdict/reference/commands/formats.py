@@ -39,27 +39,11 @@ def format_properties2(state: State, gpu: int, pixels: int, out: Any) -> None:
     fill_chain(out, pixels)
 
 
-def _modifiers(pixels: int) -> list[Struct]:
-    return [
-        Struct(
-            "", drmFormatModifier=n, drmFormatModifierPlaneCount=1, drmFormatModifierTilingFeatures=_FEATURES
-        )
-        for n in range(4 if pixels == vk.VK_FORMAT_B8G8R8A8_UNORM else 0)
-    ]
-
-
-@describes("VkDrmFormatModifierPropertiesListEXT")
+@describes("VkDrmFormatModifierPropertiesListEXT", "VkDrmFormatModifierPropertiesList2EXT")
 def modifiers(out: Any, pixels: int) -> None:
-    fill_member(
-        out, "pDrmFormatModifierProperties", "VkDrmFormatModifierPropertiesListEXT", _modifiers(pixels)
-    )
-
-
-@describes("VkDrmFormatModifierPropertiesList2EXT")
-def modifiers2(out: Any, pixels: int) -> None:
-    fill_member(
-        out, "pDrmFormatModifierProperties", "VkDrmFormatModifierPropertiesList2EXT", _modifiers(pixels)
-    )
+    one = Struct("", drmFormatModifierPlaneCount=1, drmFormatModifierTilingFeatures=_FEATURES)
+    found = [one.but(drmFormatModifier=n) for n in range(4 if pixels == vk.VK_FORMAT_B8G8R8A8_UNORM else 0)]
+    fill_member(out, "pDrmFormatModifierProperties", found)
 
 
 @implements("vkGetPhysicalDeviceImageFormatProperties")

@@ -59,7 +59,7 @@ def create_several(state: State, device: int, *arguments: Any) -> int:
 @implements("vkCreatePipelineBinariesKHR")
 def create_binaries(state: State, device: int, info: Any, allocator: Any, out: Any) -> int:
     handle = state.create(_CODE) if out.pPipelineBinaries and out.pipelineBinaryCount else 0
-    return fill_member(out, "pPipelineBinaries", "VkPipelineBinaryHandlesInfoKHR", [handle])
+    return fill_member(out, "pPipelineBinaries", [handle])
 
 
 @implements("vkGetPipelineCacheData")

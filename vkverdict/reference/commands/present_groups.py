@@ -6,6 +6,7 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.callbacks import number, store
 from vkverdict.api.values import Struct
+from vkverdict.reference.commands.displays import extent
 from vkverdict.reference.commands.surfaces import present_modes
 from vkverdict.reference.table import State, fill, implements, offers
 
@@ -33,11 +34,7 @@ def present_rectangles(state: State, gpu: int, surface: int, count: Any, array: 
     width, height = state.objects[surface].extent or (640, 480)
     edges = [height * strip // _STRIPS for strip in range(_STRIPS + 1)]
     strips = [
-        Struct(
-            "VkRect2D",
-            offset=Struct("VkOffset2D", x=0, y=top),
-            extent=Struct("VkExtent2D", width=width, height=bottom - top),
-        )
+        Struct("VkRect2D", offset=Struct("VkOffset2D", x=0, y=top), extent=extent(width, bottom - top))
         for top, bottom in pairwise(edges)
     ]
     return fill(count, array, "VkRect2D", strips)

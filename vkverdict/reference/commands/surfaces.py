@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from vkverdict.api import vk
-from vkverdict.api.c_types import ffi
-from vkverdict.api.callbacks import chained, store
+from vkverdict.api.callbacks import chained, number, store
 from vkverdict.api.values import Struct
+from vkverdict.reference.commands.displays import extent
 from vkverdict.reference.host_memory import free_memory, take_memory
-from vkverdict.reference.table import State, fill, implements, offers
+from vkverdict.reference.table import State, describes, fill, fill_chain, fill_member, implements, offers
 
 offers(
     "VK_KHR_surface",
@@ -63,11 +63,11 @@ class SimulatedSurface:
     memory: Sequence[int] = ()
 
 
-def create_surface(state: State, allocator: Any, handle: Any, extent: tuple[int, int] | None) -> int:
+def create_surface(state: State, allocator: Any, handle: Any, size: tuple[int, int] | None) -> int:
     memory = take_memory(allocator, 2)
     if memory is None:
         return vk.VK_ERROR_OUT_OF_HOST_MEMORY
-    handle[0] = state.create(SimulatedSurface(extent, memory))
+    handle[0] = state.create(SimulatedSurface(size, memory))
     return vk.VK_SUCCESS
 
 
@@ -77,21 +77,15 @@ def capabilities_of(surface: SimulatedSurface, mode: int | None = None) -> Struc
         "VkSurfaceCapabilitiesKHR",
         minImageCount=1 if shared else 2,
         maxImageCount=1 if shared else 8,
-        currentExtent=_extent(surface.extent or _UNDECIDED),
-        minImageExtent=_extent(surface.extent or (1, 1)),
-        maxImageExtent=_extent(surface.extent or _LARGEST),
+        currentExtent=extent(*(surface.extent or _UNDECIDED)),
+        minImageExtent=extent(*(surface.extent or (1, 1))),
+        maxImageExtent=extent(*(surface.extent or _LARGEST)),
         maxImageArrayLayers=1,
         supportedTransforms=vk.VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR,
         currentTransform=vk.VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR,
         supportedCompositeAlpha=vk.VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR,
         supportedUsageFlags=_USAGE,
     )
-
-
-def compatible_modes(mode: int) -> list[int]:
-    """The mode itself comes first, so that a short array has it."""
-    others = [] if mode in _SHARED_MODES else [one for one in PRESENT_MODES if one not in _SHARED_MODES]
-    return list(dict.fromkeys([mode, *others]))
 
 
 @implements("vkCreateHeadlessSurfaceEXT")
@@ -132,7 +126,7 @@ def formats2(state: State, gpu: int, info: Any, count: Any, array: Any) -> int:
     found = [Struct("VkSurfaceFormat2KHR", surfaceFormat=entry) for entry in FORMATS]
     result = fill(count, array, "VkSurfaceFormat2KHR", found)
     for index in range(count[0] if array else 0):
-        _fill_chained(array + index, _UNCOMPRESSED)
+        fill_chain(array + index)
     return result
 
 
@@ -140,7 +134,7 @@ def formats2(state: State, gpu: int, info: Any, count: Any, array: Any) -> int:
 def subresource_layout(state: State, device: int, image: int, subresource: Any, out: Any) -> None:
     """VK_EXT_image_compression_control brings it. Simulated images take no memory."""
     store(out, "VkSubresourceLayout2", Struct("", subresourceLayout=Struct("VkSubresourceLayout")))
-    _fill_chained(out, _UNCOMPRESSED)
+    fill_chain(out)
 
 
 @implements("vkGetPhysicalDeviceSurfaceCapabilitiesKHR")
@@ -161,14 +155,10 @@ def capabilities_with_counters(state: State, gpu: int, surface: int, out: Any) -
 def capabilities2(state: State, gpu: int, info: Any, out: Any) -> int:
     asked = chained(info, "VkSurfacePresentModeKHR")
     mode = int(asked.presentMode) if asked else None
-    surface = int(ffi.cast("uint64_t", info.surface))
+    surface = number(info.surface)
     found = capabilities_of(state.objects[surface], mode) if surface else _surfaceless_capabilities()
     store(out, "VkSurfaceCapabilities2KHR", Struct("", surfaceCapabilities=found))
-    for extension in _CHAINED_CAPABILITIES:
-        _fill_chained(out, extension)
-    if mode is not None and (holder := chained(out, "VkSurfacePresentModeCompatibilityKHR")):
-        count = ffi.addressof(holder, "presentModeCount")
-        fill(count, holder.pPresentModes, "VkPresentModeKHR", compatible_modes(mode))
+    fill_chain(out, mode)
     return vk.VK_SUCCESS
 
 
@@ -180,27 +170,31 @@ def _surfaceless_capabilities() -> Struct:
     )
 
 
-def _extent(size: tuple[int, int]) -> Struct:
-    return Struct("VkExtent2D", width=size[0], height=size[1])
+@describes("VkImageCompressionPropertiesEXT")
+def compression(out: Any) -> None:
+    out.imageCompressionFlags = out.imageCompressionFixedRateFlags = 0
 
 
-def _fill_chained(out: Any, value: Struct) -> None:
-    if link := chained(out, value.struct_name):
-        store(link, value.struct_name, value)
+@describes("VkSurfaceProtectedCapabilitiesKHR")
+def protection(out: Any, mode: int | None) -> None:
+    out.supportsProtected = vk.VK_TRUE
 
 
-_UNCOMPRESSED = Struct(
-    "VkImageCompressionPropertiesEXT", imageCompressionFlags=0, imageCompressionFixedRateFlags=0
-)
-_CHAINED_CAPABILITIES = (
-    Struct("VkSurfaceProtectedCapabilitiesKHR", supportsProtected=vk.VK_TRUE),
-    Struct("VkImageUsageFlags2CreateInfoKHR", usage=_USAGE),
-    Struct(
-        "VkSurfacePresentScalingCapabilitiesKHR",
-        supportedPresentScaling=vk.VK_PRESENT_SCALING_STRETCH_BIT_KHR,
-        supportedPresentGravityX=vk.VK_PRESENT_GRAVITY_CENTERED_BIT_KHR,
-        supportedPresentGravityY=vk.VK_PRESENT_GRAVITY_CENTERED_BIT_KHR,
-        minScaledImageExtent=_extent((1, 1)),
-        maxScaledImageExtent=_extent(_LARGEST),
-    ),
-)
+@describes("VkImageUsageFlags2CreateInfoKHR")
+def wide_usage(out: Any, mode: int | None) -> None:
+    out.usage = _USAGE
+
+
+@describes("VkSurfacePresentScalingCapabilitiesKHR")
+def scaling(out: Any, mode: int | None) -> None:
+    out.supportedPresentScaling = vk.VK_PRESENT_SCALING_STRETCH_BIT_KHR
+    out.supportedPresentGravityX = out.supportedPresentGravityY = vk.VK_PRESENT_GRAVITY_CENTERED_BIT_KHR
+    out.minScaledImageExtent, out.maxScaledImageExtent = (1, 1), _LARGEST
+
+
+@describes("VkSurfacePresentModeCompatibilityKHR")
+def compatible_modes(out: Any, mode: int | None) -> None:
+    """The mode itself comes first, so that a short array has it."""
+    if mode is not None:
+        others = [] if mode in _SHARED_MODES else [one for one in PRESENT_MODES if one not in _SHARED_MODES]
+        fill_member(out, "pPresentModes", list(dict.fromkeys([mode, *others])))

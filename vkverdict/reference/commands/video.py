@@ -5,14 +5,11 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.callbacks import store
 from vkverdict.api.values import Struct
+from vkverdict.reference.commands.displays import extent
 from vkverdict.reference.table import State, describes, fill, fill_chain, implements, makes, offers
 
 offers("VK_KHR_video_queue", "VK_KHR_video_decode_queue", "VK_KHR_video_decode_h264")
 makes("vkCreateVideoSessionKHR", "vkDestroyVideoSessionKHR")
-
-
-def _square(side: int) -> Struct:
-    return Struct("VkExtent2D", width=side, height=side)
 
 
 @describes("VkQueueFamilyVideoPropertiesKHR")
@@ -44,9 +41,9 @@ def capabilities(state: State, gpu: int, profile: Any, out: Any) -> int:
         flags=0,
         minBitstreamBufferOffsetAlignment=256,
         minBitstreamBufferSizeAlignment=256,
-        pictureAccessGranularity=_square(16),
-        minCodedExtent=_square(64),
-        maxCodedExtent=_square(4096),
+        pictureAccessGranularity=extent(16, 16),
+        minCodedExtent=extent(64, 64),
+        maxCodedExtent=extent(4096, 4096),
         maxDpbSlots=17,
         maxActiveReferencePictures=16,
         stdHeaderVersion=Struct(

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from vkverdict.audit.blocks import SpecPage
 from vkverdict.catalogue.model import Page, Requirement
@@ -27,16 +27,13 @@ class Claim:
         return f"cases/{self.page}.toml, {entry}"
 
 
+Claims = dict[Place, list[Claim]]
+
+
 @dataclass(frozen=True)
 class Problem:
     pages: tuple[str, ...]
     message: str
-
-
-@dataclass
-class Citations:
-    by_place: dict[Place, list[Claim]] = field(default_factory=lambda: defaultdict(list))
-    problems: list[Problem] = field(default_factory=list)
 
 
 def pages_named_by(catalogue: Iterable[Page]) -> set[str]:
@@ -46,24 +43,24 @@ def pages_named_by(catalogue: Iterable[Page]) -> set[str]:
     return {page.name for page in pages} | set(filter(None, cited))
 
 
-def match_citations(catalogue: Iterable[Page], spec: Mapping[str, SpecPage]) -> Citations:
+def match_citations(catalogue: Iterable[Page], spec: Mapping[str, SpecPage]) -> tuple[Claims, list[Problem]]:
     holders: dict[str, set[str]] = defaultdict(set)
     for spec_page in spec.values():
         for sentence in spec_page.sentences:
             holders[sentence.fingerprint].add(spec_page.name)
-    citations = Citations()
+    by_place: Claims = defaultdict(list)
+    problems = []
     for page in catalogue:
         if page.name not in spec:
             message = f"cases/{page.name}.toml: no page of that name was found"
-            citations.problems.append(Problem((page.name,), message))
+            problems.append(Problem((page.name,), message))
         for claim in _claims(page):
             try:
-                citations.by_place[_place(claim, holders)].append(claim)
+                by_place[_place(claim, holders)].append(claim)
             except LookupError as error:
                 message = f"{claim.origin}: {claim.citation} {error}"
-                citations.problems.append(Problem((page.name,), message))
-    citations.problems.extend(_conflicts(citations.by_place))
-    return citations
+                problems.append(Problem((page.name,), message))
+    return by_place, [*problems, *_conflicts(by_place)]
 
 
 def _claims(page: Page) -> Iterator[Claim]:
@@ -91,7 +88,7 @@ def _place(claim: Claim, holders: Mapping[str, set[str]]) -> Place:
     )
 
 
-def _conflicts(by_place: Mapping[Place, list[Claim]]) -> Iterator[Problem]:
+def _conflicts(by_place: Claims) -> Iterator[Problem]:
     """One sentence may bind both sides, through a requirement for each; no other two classes mix."""
     for (page, fingerprint), claims in by_place.items():
         listed = {claim.role for claim in claims if not claim.requirement}

@@ -58,18 +58,13 @@ def draw_up(
     catalogue: Iterable[Page], spec: Mapping[str, SpecPage], cases: Mapping[str, Sequence[str]]
 ) -> Ledger:
     """`cases` holds the case names of each requirement, by its id."""
-    citations = match_citations(catalogue, spec)
-    accounts = {
-        name: PageAccount(
-            page,
-            [
-                _entry(sentence, citations.by_place.get((name, sentence.fingerprint), []), cases)
-                for sentence in page.sentences
-            ],
-        )
-        for name, page in spec.items()
-    }
-    return Ledger(accounts, citations.problems)
+    claims, problems = match_citations(catalogue, spec)
+
+    def account(page: SpecPage) -> PageAccount:
+        entries = [_entry(each, claims[page.name, each.fingerprint], cases) for each in page.sentences]
+        return PageAccount(page, entries)
+
+    return Ledger({name: account(page) for name, page in spec.items()}, problems)
 
 
 def totals(accounts: Iterable[PageAccount]) -> dict[str, int]:

@@ -19,7 +19,7 @@ from vkverdict.html.displays import layout_in
 from vkverdict.html.facts import facts_of, is_web_address
 from vkverdict.html.runs import Runs
 from vkverdict.html.statuses import TONES, shares_of
-from vkverdict.html.verdict import verdict_on
+from vkverdict.html.verdict import Verdict
 from vkverdict.results.wording import NOT_CONFORMANCE, headline
 
 _FOLDER = Path(__file__).parent
@@ -32,7 +32,7 @@ def html_report(runs: Runs) -> str:
     pages = spec.page_views(make_report(None, None).ledger, all_pages(), rows)
     style, script = ((_FOLDER / name).read_text(encoding="utf-8") for name in ("report.css", "report.js"))
     views = [
-        {"shown": each, "verdict": verdict_on(each.run), "causes": own, "layout": layout_in(each.run)}
+        {"shown": each, "verdict": Verdict(each.run), "causes": own, "layout": layout_in(each.run)}
         for each, own in zip(runs.shown, causes, strict=True)
     ]
     return (

@@ -1,10 +1,9 @@
 """What the top of the report says of one run."""
 
 from collections import Counter
-from dataclasses import dataclass
 
 from vkverdict.html.phrases import moment_text
-from vkverdict.html.statuses import Share, shares_of
+from vkverdict.html.statuses import shares_of
 from vkverdict.results.model import Run, Status
 from vkverdict.results.outcome import exit_code, fails_gate
 from vkverdict.results.wording import simulation_notice
@@ -17,32 +16,15 @@ _BY_EXIT_CODE = {
 }
 
 
-@dataclass(frozen=True, slots=True)
 class Verdict:
-    words: str
-    tone: str
-    gate_failures: int
-    known_failures: int
-    shares: list[Share]
-    notices: list[str]
-    identity: list[tuple[str, str]]
-    case_notes: list[tuple[str, int]]
-    skip_reasons: list[tuple[str, int]]
-
-
-def verdict_on(run: Run) -> Verdict:
-    words, tone = _BY_EXIT_CODE[exit_code(run)]
-    return Verdict(
-        words,
-        tone,
-        gate_failures=sum(fails_gate(case, run.strict_warnings) for case in run.cases),
-        known_failures=sum(case.status is Status.EXPECTED_FAIL for case in run.cases),
-        shares=shares_of(run.cases),
-        notices=_notices(run),
-        identity=_identity(run),
-        case_notes=Counter(case.note for case in run.cases if case.note).most_common(),
-        skip_reasons=Counter(case.reason for case in run.cases if case.status is Status.SKIP).most_common(),
-    )
+    def __init__(self, run: Run) -> None:
+        self.words, self.tone = _BY_EXIT_CODE[exit_code(run)]
+        self.gate_failures = sum(fails_gate(case, run.strict_warnings) for case in run.cases)
+        self.known_failures = sum(case.status is Status.EXPECTED_FAIL for case in run.cases)
+        self.shares, self.notices, self.identity = shares_of(run.cases), _notices(run), _identity(run)
+        self.case_notes = Counter(case.note for case in run.cases if case.note).most_common()
+        skipped = (case for case in run.cases if case.status is Status.SKIP)
+        self.skip_reasons = Counter(case.reason for case in skipped).most_common()
 
 
 def _notices(run: Run) -> list[str]:

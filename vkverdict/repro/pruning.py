@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
+from vkverdict.repro.plan import Failure
 from vkverdict.repro.trace import Step, Trace
 
 # The suite makes these for its own sake.
@@ -26,11 +27,13 @@ _ONLY_IF_USED = {
 }
 
 
-def leading_to(trace: Trace, failing: Step, with_history: bool) -> list[Step]:
+def leading_to(failure: Failure, failing: Step, with_history: bool) -> list[Step]:
     """The failing call, what gave its handles, and every earlier call that can have changed an object.
 
     `with_history` keeps the earlier calls of the same query on the same objects too.
     """
+    if failure.all_calls:
+        return [step for step in failure.trace.steps if step.id <= failing.id]
 
     def matters(step: Step) -> bool:
         if step.id > failing.id:
@@ -39,7 +42,7 @@ def leading_to(trace: Trace, failing: Step, with_history: bool) -> list[Step]:
         # The number of images decides what an acquire must do.
         return step is failing or repeats or not step.is_query or step.command == "vkGetSwapchainImagesKHR"
 
-    return _chosen(trace, failing, matters)
+    return _chosen(failure.trace, failing, matters)
 
 
 def other_queries_after(trace: Trace, failing: Step, made: list[Step]) -> list[Step]:

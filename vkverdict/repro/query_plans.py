@@ -36,8 +36,7 @@ def query_plan(failure: Failure) -> Plan | None:
     check = pieces_in(files).get(f"rule:{failure.rule}") or (array and _list_check(failure, array))
     if not check:
         return None
-    earlier = [one for one in failure.trace.steps if one.id <= step.id]
-    steps = earlier if failure.all_calls else pruning.leading_to(failure.trace, step, with_history=False)
+    steps = pruning.leading_to(failure, step, with_history=False)
     others = pruning.other_queries_after(failure.trace, step, steps) if "ask_others" in check else []
     writer = CallWriter(steps + others, failure.identity, step.command, failure.all_calls)
     Replay(writer).write([one for one in steps if one is not step])

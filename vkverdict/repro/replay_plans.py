@@ -26,7 +26,7 @@ def death_plan(failure: Failure) -> Plan | None:
     step = failure.trace.failing
     if failure.case.verdict not in (Status.CRASH, Status.TIMEOUT) or not step or step.returned:
         return None
-    writer = _replayed(failure, _up_to(failure, step))
+    writer = _replayed(failure, pruning.leading_to(failure, step, with_history=True))
     _wait_for_threads(failure, writer)
     writer.scope.add('conclude(FIXED, "the call returned", "");')
     if failure.case.verdict is Status.TIMEOUT:
@@ -52,7 +52,7 @@ def result_plan(failure: Failure) -> Plan | None:
     observed = names.get(step.result, f"VkResult({step.result})")
     if failure.case.observed != observed or observed in allowed:
         return None
-    writer = _replayed(failure, _up_to(failure, step), keeps_result=True)
+    writer = _replayed(failure, pruning.leading_to(failure, step, with_history=True), keeps_result=True)
     holds = "result >= 0" if no_error else " ||\n            ".join(f"result == {n}" for n in allowed)
     writer.scope.add(
         f"expect_that({holds},\n            {literal(expected)}, result_name(result));",
@@ -114,12 +114,6 @@ def _wait_for_threads(failure: Failure, writer: CallWriter) -> None:
 
 def _is_worth_seeing(step: Step) -> bool:
     return step.is_query and step.command != "vkGetDeviceQueue"
-
-
-def _up_to(failure: Failure, step: Step) -> list[Step]:
-    if failure.all_calls:
-        return [one for one in failure.trace.steps if one.id <= step.id]
-    return pruning.leading_to(failure.trace, step, with_history=True)
 
 
 def _replayed(

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from functools import partial
 
+from vkverdict.audit.explain import shortenings
 from vkverdict.catalogue.model import Requirement
 from vkverdict.faults.model import Injection
 from vkverdict.running.runner import Runner
@@ -33,17 +34,12 @@ def requirements_without_fault(injections: Iterable[Injection]) -> list[Requirem
     """The must-level requirements that no fault is aimed at."""
     aims = {injection.breaks for injection in injections}
     cases = [case for case in all_cases() if case.requirement.binds == "implementation"]
-    aimed_at = [case.requirement for case in cases if aims.intersection(_stems(case.name))]
+    aimed_at = [case.requirement for case in cases if aims.intersection(shortenings(case.name))]
     covered = {name for requirement in aimed_at for name in (requirement.id, requirement.restates)}
     musts = {case.requirement.id: case.requirement for case in cases if case.requirement.level == "must"}
     return [requirement for name, requirement in sorted(musts.items()) if name not in covered]
 
 
 def faults_without_case(injections: Iterable[Injection]) -> list[Injection]:
-    stems = {stem for case in all_cases() for stem in _stems(case.name)}
+    stems = {stem for case in all_cases() for stem in shortenings(case.name)}
     return [injection for injection in injections if injection.breaks and injection.breaks not in stems]
-
-
-def _stems(case_name: str) -> list[str]:
-    parts = case_name.split(".")
-    return [".".join(parts[:length]) for length in range(2, len(parts) + 1)]

@@ -41,6 +41,10 @@ class DeviceObjects:
         device = shared_gpu(context).shared_device(*extensions, features=features, family=family)
         return cls(device, context if context.fresh else device.scope)
 
+    @property
+    def queue_flags(self) -> int:
+        return int(self.device.gpu.queue_families()[self.device.family].queueFlags)
+
     def once(self, make: Callable[..., T], *arguments: Any) -> T:
         return self.scope.keep((make, arguments), lambda: make(self, *arguments))
 

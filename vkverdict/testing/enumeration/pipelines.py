@@ -14,22 +14,18 @@ from vkverdict.testing.verbs import blocked, driver_lacks, require_success
 _SIDE = 64
 
 
-def draws(objects: DeviceObjects) -> bool:
-    return bool(
-        objects.device.gpu.queue_families()[objects.device.family].queueFlags & vk.VK_QUEUE_GRAPHICS_BIT
-    )
-
-
 def pipelines(objects: DeviceObjects, flags: int = 0, cache: Any = 0) -> list[Any]:
     """A compute pipeline, then a graphics one where the device's queue can draw."""
-    graphics = [graphics_pipeline(objects, flags, cache)] if draws(objects) else []
+    graphics = (
+        [graphics_pipeline(objects, flags, cache)] if objects.queue_flags & vk.VK_QUEUE_GRAPHICS_BIT else []
+    )
     return [compute_pipeline(objects, flags, cache), *graphics]
 
 
 def compute_pipeline(
     objects: DeviceObjects, flags: int = 0, cache: Any = 0, chain: Struct | None = None
 ) -> Any:
-    if not objects.device.gpu.queue_families()[objects.device.family].queueFlags & vk.VK_QUEUE_COMPUTE_BIT:
+    if not objects.queue_flags & vk.VK_QUEUE_COMPUTE_BIT:
         driver_lacks("a first queue family that can compute")
     stage = objects.once(_stage, vk.VK_SHADER_STAGE_COMPUTE_BIT, spirv.COMPUTE)
     info = Struct(
@@ -66,7 +62,7 @@ def graphics_pipeline(objects: DeviceObjects, flags: int, cache: Any) -> Any:
 
 
 def framebuffer(objects: DeviceObjects) -> Any:
-    if not draws(objects):
+    if not objects.queue_flags & vk.VK_QUEUE_GRAPHICS_BIT:
         driver_lacks("a first queue family that can draw")
     render_pass = objects.once(_render_pass)
     info = Struct("VkFramebufferCreateInfo", renderPass=render_pass, width=_SIDE, height=_SIDE, layers=1)

@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any
 
 from vkverdict import system
-from vkverdict.window_systems.glfw import NoWindowError, Window
+from vkverdict.window_systems.glfw import BrokenConnectionError, Window
 
 # The opcodes of wl_display, wl_registry, wl_shm, wl_shm_pool and wl_surface that are used.
 _GET_REGISTRY, _BIND, _CREATE_POOL = 1, 0, 0
@@ -26,7 +26,7 @@ _NUMBER = CFUNCTYPE(None, c_void_p, c_void_p, c_uint32)
 
 def is_shown(window: Window, pause: float) -> bool:
     """Draws on the window, which must be one that no driver has had. `pause` lies between round trips."""
-    with window.desktop.journal.event("show window", window=window.number), ExitStack() as cleanups:
+    with window.desktop.event("show window", window=window.number), ExitStack() as cleanups:
         painter, frames = _Painter(window, cleanups), list[int]()
         requested = 0
         for _ in range(_ROUND_TRIPS):
@@ -44,6 +44,7 @@ class _Painter:
     def __init__(self, window: Window, cleanups: ExitStack) -> None:
         self._wayland, self._cleanups, self._size = _wayland(), cleanups, window.size
         self._display, self._surface = c_void_p(window.desktop.display), c_void_p(window.native)
+        self._desktop = window.desktop
         self._listeners: list[Any] = []
         self._buffer = self._black_buffer()
 
@@ -62,7 +63,7 @@ class _Painter:
 
     def round_trip(self) -> None:
         if self._wayland.wl_display_roundtrip(self._display) < 0:
-            raise NoWindowError("the connection to the Wayland compositor is broken")
+            raise BrokenConnectionError(self._desktop.breakage())
 
     def _black_buffer(self) -> c_void_p:
         (width, height), shm, file = self._size, self._bind_shm(), system.memory_file()

@@ -8,7 +8,6 @@ from vkverdict.testing.core.context import Context, Scope
 from vkverdict.testing.surface.surfaces import new_window
 from vkverdict.testing.swapchain.support import WINDOW_SIZE
 from vkverdict.testing.verbs import machine_lacks
-from vkverdict.window_systems.glfw import NoWindowError
 from vkverdict.window_systems.wayland_frames import is_shown
 
 _LONGEST_PAUSE = 0.01
@@ -26,7 +25,4 @@ def _shows_windows(context: Context) -> bool:
     with closing(Scope()) as scope:
         window = new_window(context.session, context.platform, scope, WINDOW_SIZE, True)
         assert window
-        try:
-            return is_shown(window, min(_LONGEST_PAUSE, context.session.patience / 50))
-        except NoWindowError as error:
-            machine_lacks(str(error))
+        return is_shown(window, min(_LONGEST_PAUSE, context.session.patience / 50))

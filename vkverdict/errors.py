@@ -1,7 +1,21 @@
 """The error that a user can mend."""
 
+import itertools
+import re
+from collections.abc import Sequence
+
 EMPTY = "is empty. Give it a value, or leave it out."
 
 
 class SetupError(Exception):
     """Bad input or a missing piece. The message names the cause and the way out; the exit code is 2."""
+
+
+def refuse_empty_words(arguments: Sequence[str]) -> None:
+    """An empty word is an unset variable in a script, and must not pass for a default or for this folder."""
+    for before, word in itertools.pairwise(["", *arguments]):
+        if joined := re.fullmatch(r"(-[\w-]+)=\s*", word):
+            raise SetupError(f"{joined[1]} {EMPTY}")
+        if not word.strip():
+            what = before if re.fullmatch(r"-[\w-]+", before) else "an argument"
+            raise SetupError(f"{what} {EMPTY}")

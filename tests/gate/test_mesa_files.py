@@ -2,9 +2,11 @@
 
 import pytest
 
+from tests.results.made_up_runs import case, command, run_of, saved
 from vkverdict.errors import SetupError
 from vkverdict.gate.baseline import read_baselines
 from vkverdict.gate.coverage import stale_entries
+from vkverdict.gate.policy import Gate
 
 OTHERS = """\
 spec@some_extension@a test,Fail
@@ -59,3 +61,25 @@ def test_an_exact_entry_narrows_an_expected_fail(file):
         file.write_text("".join(f"{OURS},{status}\n" for status in lines))
         entry = read_baselines([file])[OURS]
         assert (entry.expects, entry.or_crash) == ("Crash", False)
+
+
+@pytest.mark.parametrize("prune", [[], ["--prune"]])
+def test_a_refresh_keeps_other_suites_lines(file, tmp_path, capsys, prune):
+    file.write_text(f"{OURS},Fail\n{OTHERS}")
+    assert command("baseline", saved(tmp_path / "run", run_of(case(OURS))), "--update", file, *prune) == 0
+    assert file.read_text() == OTHERS
+    assert "11 kept of other suites" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("now", "status"),
+    [
+        ("Crash", "ExpectedFail"),
+        ("Fail", "ExpectedFail"),
+        ("Timeout", "Timeout"),
+        ("Pass", "UnexpectedImprovement"),
+    ],
+)
+def test_a_gated_runs_results_as_a_baseline(tmp_path, now, status):
+    saved(tmp_path, run_of(case(OURS, "Crash", "ExpectedFail")))
+    assert Gate(read_baselines([tmp_path / "results.csv"])).judge(case(OURS, now)).status == status

@@ -3,7 +3,7 @@
 import pytest
 
 from tests import rig
-from tests.results.made_up_runs import command
+from tests.results.made_up_runs import case, command, run_of, saved
 from vkverdict.cli.main import COMMANDS
 from vkverdict.errors import SetupError
 from vkverdict.plugin.config_file import complete_values
@@ -37,7 +37,15 @@ def test_pytest_refuses_an_empty_driver():
     assert "--driver is empty" in run.stderr
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+def test_a_run_that_is_refused_leaves_no_earlier_report(tmp_path):
+    saved(tmp_path, run_of(case("a")))
+    run = rig.run_cli("run", "--report-dir", tmp_path, "-k", "")
+    assert run.exit_code >= 2
+    assert "-k is empty" in run.stderr
+    assert not (tmp_path / "results.json").exists()
+
+
+@pytest.mark.parametrize("name", [name for name in COMMANDS if name != "run"])
 @pytest.mark.parametrize(
     ("words", "what"),
     [(["--driver", ""], "--driver"), (["--output= "], "--output"), (["x", ""], "an argument")],

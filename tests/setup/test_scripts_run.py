@@ -107,10 +107,3 @@ def test_a_folder_that_is_no_virtual_environment_is_not_cleared(machine):
     (machine.checkout / ".venv/notes").mkdir(parents=True)
     assert machine.run("run").returncode == 2
     assert machine.calls("-m venv") == []
-
-
-@pytest.mark.parametrize("options", [["--driver", ""], ["--driver= "]])
-def test_an_empty_value_is_refused_before_anything_is_installed(machine, options):
-    run = machine.run("run", *options)
-    assert (run.returncode, machine.calls("-m pip")) == (2, [])
-    assert "--driver is empty" in run.stderr

@@ -2,6 +2,8 @@ import pytest
 
 from tests.plugin.small_runs import FIFO, ONE
 from tests.results.made_up_runs import case, command, run_of, saved
+from vkverdict.cli.bisect_command import verdict_on
+from vkverdict.results.model import TEARDOWN
 
 
 @pytest.fixture(autouse=True)
@@ -20,3 +22,15 @@ def test_verdicts_are_raw(tmp_path, gate, fault, code):
     saved(tmp_path / "old", run_of(case(ONE)))
     (tmp_path / "vkverdict.toml").write_text(gate)
     assert command("bisect", "--driver=reference", "--case", FIFO, *fault) == code
+
+
+@pytest.mark.parametrize(
+    ("cases", "code"),
+    [
+        ([case("a"), case("b", "Missing", skip_kind="blocked")], 125),
+        ([case("a", "Fail"), case("b", "Missing", skip_kind="blocked")], 1),
+        ([case("a"), case(TEARDOWN, "Crash")], 1),
+    ],
+)
+def test_results_that_are_no_plain_failure(tmp_path, cases, code):
+    assert verdict_on(saved(tmp_path, run_of(*cases)), find_fix=False) == code

@@ -40,7 +40,7 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         code = _run(*run_options, f"--report-dir={folder}", "-o", f"cache_dir={folder}/cache").returncode
         if code not in (0, 1, 3):
             return _without_a_verdict(run_options, f"cache_dir={folder}/cache")
-        return _verdict(Path(folder), options.find_fix)
+        return verdict_on(Path(folder), options.find_fix)
 
 
 def _run(*options: str, quietly: bool = False) -> subprocess.CompletedProcess[bytes]:
@@ -55,7 +55,7 @@ def _without_a_verdict(run_options: list[str], cache: str) -> int:
     return _untestable("the driver could not be loaded, or nothing was checked")
 
 
-def _verdict(folder: Path, find_fix: bool) -> int:
+def verdict_on(folder: Path, find_fix: bool) -> int:
     try:
         run = load_run(folder)
     except SetupError:

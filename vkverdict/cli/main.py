@@ -3,14 +3,12 @@
 import argparse
 import contextlib
 import importlib
-import itertools
 import os
-import re
 import sys
 import traceback
 
 from vkverdict import __version__
-from vkverdict.errors import EMPTY, SetupError
+from vkverdict.errors import SetupError, refuse_empty_words
 from vkverdict.text import printable
 
 STOP_BISECTING = 255
@@ -45,7 +43,8 @@ def main(arguments: list[str] | None = None) -> int:
     parsers = {name: subparsers.add_parser(name, help=job, description=job) for name, job in COMMANDS.items()}
     name = parser.parse_args(arguments[:1]).command
     try:
-        _refuse_empty(arguments[1:])
+        if name != "run":  # A run checks for itself, once it can clear away the last run's reports.
+            refuse_empty_words(arguments[1:])
         command = importlib.import_module(f"vkverdict.cli.{name}_command")
         code = int(command.main(parsers[name], arguments[1:]))
         sys.stdout.flush()
@@ -72,13 +71,3 @@ def main(arguments: list[str] | None = None) -> int:
         print(f"vkverdict: error: {printable(problem)}", file=sys.stderr)
     # git would take any lower code for a bad commit.
     return STOP_BISECTING if name == "bisect" else code
-
-
-def _refuse_empty(arguments: list[str]) -> None:
-    """An empty word is an unset variable in a script, and must not pass for a default or for this folder."""
-    for before, word in itertools.pairwise(["", *arguments]):
-        if joined := re.fullmatch(r"(-[\w-]+)=\s*", word):
-            raise SetupError(f"{joined[1]} {EMPTY}")
-        if not word.strip():
-            what = before if re.fullmatch(r"-[\w-]+", before) else "an argument"
-            raise SetupError(f"{what} {EMPTY}")

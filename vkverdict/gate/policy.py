@@ -61,7 +61,7 @@ class Gate:
         if entry.expects not in FAILURES and not (self.strict_warnings and entry.expects is Status.WARN):
             return replace(case, known_reason=entry.reason) if case.verdict is entry.expects else case
         case = replace(case, known_reason=entry.reason)
-        if case.verdict is entry.expects:
+        if entry.allows(case.verdict):
             return replace(case, gated=Status.EXPECTED_FAIL)
         listed = f"{entry.place} lists this case as {entry.expects}"
         only_fails = case.verdict is Status.FAIL and entry.expects in (Status.CRASH, Status.TIMEOUT)

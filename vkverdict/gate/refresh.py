@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from vkverdict.gate.baseline import index_entries, parse_baseline, split_line
+from vkverdict.gate.baseline import index_entries, is_of_another_suite, parse_baseline, split_line
 from vkverdict.gate.policy import settles_nothing
 from vkverdict.results.model import FAILURES, FLAKES, REQUIRE_PREFIX, CaseResult, Run, Status
 from vkverdict.results.wording import driver_title, one_line, simulation_notice
@@ -17,6 +17,7 @@ class Refreshed:
     removed: list[str] = field(default_factory=list)
     untested: list[str] = field(default_factory=list)
     """Entries that the run says nothing about."""
+    of_other_suites: int = 0
 
 
 def refresh_baseline(
@@ -30,12 +31,14 @@ def refresh_baseline(
     edited: list[str | None] = list(lines)
     for entry in entries:
         case = cases.get(entry.name)
-        if case is None and not (prune and entry.name not in present):
+        if entry.name not in present and is_of_another_suite(entry.name):
+            outcome.of_other_suites += 1
+        elif case is None and not (prune and entry.name not in present):
             outcome.untested.append(entry.name)
         elif case is None or not _belongs(case, run.strict_warnings or entry.expects is Status.WARN):
             outcome.removed.append(entry.name)
             edited[entry.line - 1] = None
-        elif case.verdict is not entry.expects:
+        elif not entry.allows(case.verdict):
             outcome.changed.append(entry.name)
             comment = re.search(r"\s*#.*", lines[entry.line - 1])
             edited[entry.line - 1] = f"{case.name},{case.verdict}{comment[0] if comment else ''}"

@@ -127,5 +127,9 @@ def _result_from(report: pytest.TestReport, item: pytest.Item, call: pytest.Call
     is_case, text = isinstance(item, CaseItem), printable(call.excinfo.exconly() if call.excinfo else "")
     name = item.name if is_case else "pytest." + re.sub(r"[^A-Za-z0-9._-]+", "-", item.nodeid)
     if report.failed:
-        return CaseResult(name, Status.MISSING if is_case else Status.FAIL, reason=text)
+        # A plugin that ends a case does it with pytest.fail, which is no Exception.
+        is_our_bug = is_case and call.excinfo is not None and isinstance(call.excinfo.value, Exception)
+        return CaseResult(
+            name, Status.MISSING if is_case else Status.FAIL, reason=text, suite_error=is_our_bug
+        )
     return CaseResult(name, Status.SKIP if report.skipped else Status.PASS, reason=text)

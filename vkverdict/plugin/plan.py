@@ -7,6 +7,7 @@ from typing import Any
 import pytest
 
 from vkverdict.catalogue.suites import add_suites
+from vkverdict.errors import refuse_empty_words
 from vkverdict.gate.baseline import read_baselines
 from vkverdict.gate.coverage import passed_in, required_extensions
 from vkverdict.gate.patterns import read_patterns
@@ -16,6 +17,7 @@ from vkverdict.gate.shipped import baseline_name, shipped_baseline
 from vkverdict.plugin.config_file import complete_values
 from vkverdict.plugin.invocation import invocation
 from vkverdict.plugin.options import Values, given_values, settings_from
+from vkverdict.plugin.paths import is_own_command
 from vkverdict.results.model import Identity
 
 
@@ -53,6 +55,8 @@ def plan_from_plain(plain: dict[str, Any]) -> Plan:
 
 
 def read_plan(config: pytest.Config) -> Plan:
+    if is_own_command(config):
+        refuse_empty_words(config.invocation_params.args)
     values = complete_values(given_values(config))
     gate = Gate(
         baseline=read_baselines(Path(name) for name in values["baseline"] if name != "auto"),

@@ -128,6 +128,8 @@ class Reporting:
             write_reports(self.run, self.folder, self._plan.values["junit-failures-only"])
         except SetupError as error:
             self.problem = printable(str(error))
+        except Exception as error:  # pytest would let it end the process with 1.
+            self.problem = printable(f"the reports could not be written: {error!r}")
         if self.problem:
             session.exitstatus = pytest.ExitCode.INTERRUPTED
         elif stopped_at_failure or ended_well:

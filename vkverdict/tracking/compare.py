@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from vkverdict.results.model import FLAKES, REQUIRE_PREFIX, CaseResult, Run, Status
+from vkverdict.results.model import FLAKES, REQUIRE_PREFIX, TEARDOWN, CaseResult, Run, Status
 from vkverdict.tracking.answers import AnswerChange, changed_answers
 
 _SEVERITY = {Status.PASS: 0, Status.WARN: 0, Status.FAIL: 1, Status.CRASH: 2, Status.TIMEOUT: 2}
@@ -39,6 +39,10 @@ class Comparison:
 
 def compare_runs(old: Run, new: Run) -> Comparison:
     before, after = ({case.name: case for case in run.cases} for run in (old, new))
+    if TEARDOWN in before or TEARDOWN in after:
+        for run, cases in ((old, before), (new, after)):
+            if run.complete:
+                cases.setdefault(TEARDOWN, CaseResult(TEARDOWN, Status.PASS))
     changes: dict[Kind, list[Change]] = {kind: [] for kind in Kind}
     for name in sorted(before.keys() | after.keys()):
         change = Change(name, before.get(name), after.get(name))

@@ -1,11 +1,12 @@
 """Many runs in order: when each case began to fail, and how often it flakes."""
 
+import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from enum import IntEnum
 
-from vkverdict.results.model import FAILURES, FLAKES, CaseResult, Run, Status
+from vkverdict.results.model import FAILURES, FLAKES, TEARDOWN, CaseResult, Run, Status
 from vkverdict.results.wording import build_title, simulation_notice
 
 
@@ -79,7 +80,8 @@ class Timeline:
     def add_marks(self, run: Run, source: str, marks: Iterable[tuple[str, Mark]]) -> None:
         columns = self._columns
         row = bytearray(len(columns))
-        for name, mark in marks:
+        # A run lists its teardown only if that failed, and then the later mark counts.
+        for name, mark in itertools.chain([(TEARDOWN, Mark.PASSED)] * run.complete, marks):
             try:
                 row[columns[name]] = mark
             except KeyError:
@@ -98,7 +100,7 @@ class Timeline:
         table = b"".join(row.ljust(width, b"\0") for _, row in self._rows)
         for name, column in sorted(self._columns.items()):
             history = case_history(name, points, table[column::width])
-            if history.runs:
+            if history.runs and not (name == TEARDOWN and history.state == "passing"):
                 yield history
 
 

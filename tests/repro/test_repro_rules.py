@@ -92,6 +92,15 @@ def test_a_rule_is_judged(with_and_without, name):
     assert "breaks the rule" in broken.stdout
 
 
+def test_display_modes_are_compared_by_their_parameters(runner, faulty_drivers, tmp_path):
+    command = "vkGetDisplayModePropertiesKHR"
+    fault = f"{command}.short-repeats-first"
+    case, identity = recorded(runner, f"{command}.elements-match-full-list.one-short", fault)
+    program = build(reproducer(case, identity), tmp_path, *AS_LIBRARY)
+    assert faulty_drivers.run(program, [fault]).exit_code == DEFECT
+    assert faulty_drivers.run(program, ["mode-handles-are-new-each-time"]).exit_code == FIXED
+
+
 @pytest.mark.parametrize("kind", DEATHS)
 def test_a_death_is_reported(with_and_without, kind):
     rule, report = DEATHS[kind]

@@ -81,6 +81,9 @@ static const char *element_text(struct answer answer, size_t index)
     const char *shown = "";
     EACH_OUTPUT(o, answer) {
         const char *part = holds_elements(o) ? item_text(o->members, item_of(o, index)) : "";
+        // A display mode is known by its parameters, which follow its handle.
+        if (strstr(part, "displayMode=0x") && !strstr(part, "displayMode=0x0,"))
+            part = strchr(part, ' ') + 1;
         shown = text("%s%s%s", part, *part && *shown ? "; " : "", shown);
     }
     return shown;

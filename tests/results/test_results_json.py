@@ -77,3 +77,23 @@ def test_an_absent_or_huge_file_is_refused(tmp_path):
         sparse.truncate(MAX_BYTES + 1)
     with pytest.raises(SetupError, match="too large"):
         load_run(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("expected", "observed", "claim"),
+    [
+        ("VK_SUCCESS or VK_SUBOPTIMAL_KHR", "VK_TIMEOUT", {"results": ["VK_SUCCESS", "VK_SUBOPTIMAL_KHR"]}),
+        ("one of VK_SUCCESS, VK_INCOMPLETE", "VK_TIMEOUT", {"results": ["VK_SUCCESS", "VK_INCOMPLETE"]}),
+        ("a list with VK_A", "VK_B, VK_C", {"listed": ["VK_A"], "length": 2}),
+        ("a list with nothing but VK_A, VK_B", "VK_C", {"only": ["VK_A", "VK_B"], "length": 1}),
+        ("a function", "NULL for vkB", {"function": "vkB"}),
+        ("no error, since the call is valid", "VK_ERROR_UNKNOWN", {"no_error": True}),
+        ("no memory left allocated", "8 bytes", {"no_leak": True}),
+        ("the call returns", "no return within 30 s", {"returns_within": 30}),
+        ("count 1", "count 2", {}),
+    ],
+)
+def test_what_the_first_release_said_in_prose_becomes_fields(tmp_path, expected, observed, claim):
+    stored = case("vkA.b.xcb.zero", "Fail", expected=expected, observed=observed, trace={"calls": []})
+    [read] = load_run(saved(tmp_path, run_of(stored))).cases
+    assert (read.platform, read.claim, read.expected) == ("xcb", claim, expected)

@@ -104,8 +104,9 @@ def child_environment(arguments: Sequence[str | Path] = (), env: Environment | N
         if not name.startswith(_OUTER_RUN_PREFIXES) and name not in _OUTER_RUN_NAMES
     }
     variables["PYTHONPATH"] = os.pathsep.join(filter(None, [str(CHECKOUT), os.environ.get("PYTHONPATH")]))
-    if not any(str(argument).startswith(_XDIST_OPTIONS) for argument in arguments):
-        variables["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"  # Saves a second a run.
+    variables["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"  # Saves a second a run, and keeps the cases' order.
+    if any(str(argument).startswith(_XDIST_OPTIONS) for argument in arguments):
+        variables["PYTEST_ADDOPTS"] = "-pxdist.plugin"
     variables.update(env or {})
     return {name: str(value) for name, value in variables.items() if value is not None}
 

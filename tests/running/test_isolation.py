@@ -11,7 +11,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.rig import CHECKOUT, SuiteRun, child_environment, run_suite
+from tests.documented import write_private_suite
+from tests.results.made_up_runs import case, run_of, saved
+from tests.rig import CHECKOUT, SuiteRun, child_environment, run_cli, run_suite
 from vkverdict.results.model import Status
 from vkverdict.running.runner import Runner
 from vkverdict.settings import Settings
@@ -59,7 +61,7 @@ def test_a_death_costs_one_case(unruly, monkeypatch, misdeed, verdict, signal_na
     mark = str(uuid.uuid4())
     for name, value in {"UNRULY": misdeed, "UNRULY_AT": "zero", "MARK": mark}.items():
         monkeypatch.setenv(name, value)
-    with Runner() as runner:
+    with Runner(may_fork=misdeed not in ("segfault", "hang")) as runner:
         runner.open(Settings(str(unruly), case_timeout=2 if verdict is Status.TIMEOUT else 30))
         dead, following = runner.run(MODULE, f"{RULE}.zero"), runner.run(MODULE, f"{RULE}.one")
     assert (dead.verdict, dead.signal, following.verdict) == (verdict, signal_name, Status.PASS)
@@ -106,12 +108,22 @@ def test_a_driver_that_dies_before_it_has_a_device(unruly, misdeed, moment, stat
     run = run_suite(*options, env={"UNRULY": misdeed, "UNRULY_AT": moment})
     assert run.exit_code == 1
     assert set(run.statuses.values()) == {status}
-    assert all(case["call"].startswith(call) for case in run.cases.values())
-    assert sum("not tried" in case.get("reason", "") for case in run.cases.values()) == 4
+    assert all(one["call"].startswith(call) for one in run.cases.values())
+    assert sum("not tried" in one.get("reason", "") for one in run.cases.values()) == 4
 
 
-@pytest.mark.parametrize("workers", [[], ["-n", "2"]])
-def test_ctrl_c_leaves_reports_and_no_process(any_lavapipe, tmp_path, workers):
+@pytest.mark.parametrize(
+    ("how", "workers"),
+    [
+        (signal.SIGINT, []),
+        (signal.SIGINT, ["-n", "2"]),
+        (signal.SIGTERM, []),
+        (signal.SIGTERM, ["-n", "2"]),
+        (signal.SIGKILL, []),
+    ],
+)
+def test_a_run_that_is_ended_leaves_its_own_reports_and_no_process(any_lavapipe, tmp_path, how, workers):
+    saved(tmp_path / "run", run_of(case("vkEarlier.run")))
     mark, name = str(uuid.uuid4()), "vkGetPhysicalDeviceSurfacePresentModesKHR"
     options = [
         *any_lavapipe.options,
@@ -136,17 +148,35 @@ def test_ctrl_c_leaves_reports_and_no_process(any_lavapipe, tmp_path, workers):
         stderr=subprocess.STDOUT,
         text=True,
         start_new_session=True,
+        # A shell starts a background job with Ctrl-C ignored.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         next(line for line in process.stdout if "PASSED" in line and "count-one" in line)
         assert any(b"Xvfb" in command for command in processes_marked(mark))
-        os.killpg(process.pid, signal.SIGINT)
+        os.killpg(process.pid, how)
         output = process.communicate(timeout=60)[0]
     run = SuiteRun(process.returncode, output, "", tmp_path / "run")
-    assert run.exit_code == 2
+    if how == signal.SIGKILL:
+        assert not [
+            name for name in ("results.json", "results.csv", "junit.xml") if (run.folder / name).exists()
+        ]
+        run = SuiteRun(run_cli("merge", tmp_path / "whole", run.folder).exit_code, "", "", tmp_path / "whole")
+    assert run.exit_code == (1 if how == signal.SIGKILL else 2)
+    assert sorted(os.listdir(run.folder)) == ["failures.csv", "junit.xml", "results.csv", "results.json"]
     assert run.named("Pass")
     assert f"{name}.null-array-gives-count.xcb.count-huge" in run.named("Missing")
     assert ElementTree.parse(run.folder / "junit.xml").getroot().tag == "testsuites"
     wait_until(lambda: not processes_marked(mark))
+
+
+@pytest.mark.parametrize(
+    "mistake", ["--driver=/no/such.json", "--retries=some", "--no-such-option", "--case=none"]
+)
+def test_a_run_that_cannot_be_made_sets_earlier_reports_aside(tmp_path, mistake):
+    earlier = (saved(tmp_path, run_of(case("vkEarlier.run"))) / "results.json").read_text()
+    assert run_cli("run", "--driver=reference", "--report-dir", tmp_path, mistake).exit_code == 4
+    assert {path.suffix for path in tmp_path.iterdir()} == {".earlier"}
+    assert (tmp_path / "results.json.earlier").read_text() == earlier
 
 
 def test_servers_end_when_the_client_is_killed(any_lavapipe):
@@ -174,3 +204,15 @@ def test_a_run_into_the_guard_page_says_so():
         result.observed
         == "the process died of SIGSEGV, touching the guard page past the end of pPresentModes"
     )
+
+
+def test_a_private_command_gets_the_contract_and_isolation(unruly, tmp_path):
+    options = ["--driver", unruly, "--suite", write_private_suite(tmp_path), "--case=*ACME.count-is-*"]
+    run = run_suite(*options, env={"UNRULY": "abort", "UNRULY_AT": "zero"})
+    [crash] = run.named("Crash")
+    assert run.cases[crash]["call"] == "vkGetPhysicalDeviceTileSizesACME(gpu, count=0, array)"
+    assert len(run.named("Pass")) == 5
+    assert run_cli("report", run.folder, "-o", tmp_path / "report.html").exit_code == 0
+    for suite in ([], options[2:4]):
+        repro = run_cli("repro", run.folder, crash, *suite)
+        assert repro.exit_code == 2 and "Traceback" not in repro.output

@@ -1,6 +1,8 @@
 /* A minimal driver that misbehaves on request, to test that it cannot take a run down.
- * UNRULY=how picks the misdeed. UNRULY_AT=load, instance or zero picks when: zero is a present-mode query with
- * capacity 0. It leaves surfaces to the loader, as a driver may. */
+ * UNRULY=how picks the misdeed. UNRULY_AT=load, instance, device, zero, late, destroy or unload picks when: zero
+ * is a present-mode query with capacity 0, and late is the 401st such query of any kind. It leaves surfaces to
+ * the loader, as a driver may, and can make no device. */
+#include <dlfcn.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdio.h>
@@ -48,6 +50,8 @@ static void misbehave(const char *moment) {
 
 __attribute__((constructor)) static void on_load(void) { misbehave("load"); }
 
+__attribute__((destructor)) static void on_unload(void) { misbehave("unload"); }
+
 static VkResult fill(uint32_t *count, void *array, const void *list, uint32_t total, size_t size) {
     if (!array || *count > total) *count = total;
     if (array) memcpy(array, list, *count * size);
@@ -61,16 +65,25 @@ static VkResult EnumerateInstanceExtensionProperties(const char *layer, uint32_t
 
 static VkResult CreateInstance(const VkInstanceCreateInfo *info, const VkAllocationCallbacks *a, VkInstance *out) {
     misbehave("instance");
+    if (is("UNRULY", "needs-loader") && !dlopen("libvulkan.so.1", RTLD_NOW | RTLD_NOLOAD)) abort();
     *out = calloc(1, sizeof(uintptr_t));
     set_loader_magic_value(*out);
     return VK_SUCCESS;
+}
+
+static void DestroyInstance(VkInstance instance, const VkAllocationCallbacks *a) { misbehave("destroy"); }
+
+static VkResult CreateDevice(VkPhysicalDevice gpu, const void *info, const void *a, VkDevice *out) {
+    misbehave("device");
+    return VK_ERROR_INITIALIZATION_FAILED;
 }
 
 static VkResult EnumeratePhysicalDevices(VkInstance instance, uint32_t *count, VkPhysicalDevice *out) {
     void *list[] = {&devices[0], &devices[1]};
     set_loader_magic_value(list[0]);
     set_loader_magic_value(list[1]);
-    return fill(count, out, list, 2, sizeof *list);
+    VkResult result = fill(count, out, list, 2, sizeof *list);
+    return is("UNRULY", "never-incomplete") ? VK_SUCCESS : result;
 }
 
 static void GetPhysicalDeviceProperties(VkPhysicalDevice gpu, VkPhysicalDeviceProperties *out) {
@@ -84,8 +97,14 @@ static void GetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice gpu, uint32_
 }
 
 static VkResult EnumerateDeviceExtensionProperties(VkPhysicalDevice gpu, const char *layer, uint32_t *count, void *out) {
-    *count = 0;
-    return VK_SUCCESS;
+    static const VkExtensionProperties own = {"VK_ACME_tile_sizes", 1};
+    return fill(count, out, &own, 1, sizeof own);
+}
+
+static VkResult GetPhysicalDeviceTileSizesACME(VkPhysicalDevice gpu, uint32_t *count, VkExtent2D *out) {
+    static const VkExtent2D sizes[] = {{16, 16}, {32, 32}};
+    if (out && !*count) misbehave("zero");
+    return fill(count, out, sizes, 2, sizeof *sizes);
 }
 
 static VkResult GetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice gpu, uint32_t family, VkSurfaceKHR surface, VkBool32 *out) {
@@ -95,7 +114,10 @@ static VkResult GetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice gpu, uint32_
 
 static VkResult GetPhysicalDeviceSurfacePresentModesKHR(VkPhysicalDevice gpu, VkSurfaceKHR surface, uint32_t *count, VkPresentModeKHR *out) {
     static const VkPresentModeKHR modes[] = {VK_PRESENT_MODE_MAILBOX_KHR, VK_PRESENT_MODE_FIFO_KHR};
+    static int queries;
     if (out && !*count) misbehave("zero");
+    if (++queries == 401) misbehave("late");
+    if (is("UNRULY", "no-modes")) return VK_ERROR_SURFACE_LOST_KHR;
     return fill(count, out, modes, 2, sizeof *modes);
 }
 
@@ -105,11 +127,13 @@ static void nothing(void) {}
 
 PFN_vkVoidFunction vk_icdGetInstanceProcAddr(VkInstance instance, const char *wanted) {
     /* A loader refuses a driver without these. */
-    static const char *unused = "vkDestroyInstance vkGetPhysicalDeviceFeatures vkGetPhysicalDeviceMemoryProperties "
-        "vkGetPhysicalDeviceFormatProperties vkGetPhysicalDeviceImageFormatProperties vkCreateDevice "
+    static const char *unused = "vkGetPhysicalDeviceFeatures vkGetPhysicalDeviceMemoryProperties "
+        "vkGetPhysicalDeviceFormatProperties vkGetPhysicalDeviceImageFormatProperties "
         "vkGetDeviceProcAddr vkGetPhysicalDeviceSparseImageFormatProperties";
     PROVIDE(EnumerateInstanceExtensionProperties)
     PROVIDE(CreateInstance)
+    PROVIDE(DestroyInstance)
+    PROVIDE(CreateDevice)
     PROVIDE(EnumeratePhysicalDevices)
     PROVIDE(GetPhysicalDeviceProperties)
     PROVIDE(GetPhysicalDeviceQueueFamilyProperties)
@@ -117,6 +141,11 @@ PFN_vkVoidFunction vk_icdGetInstanceProcAddr(VkInstance instance, const char *wa
     PROVIDE(GetPhysicalDeviceSurfaceSupportKHR)
     PROVIDE(GetPhysicalDeviceSurfacePresentModesKHR)
     return strstr(unused, wanted) ? nothing : NULL;
+}
+
+PFN_vkVoidFunction vk_icdGetPhysicalDeviceProcAddr(VkInstance instance, const char *wanted) {
+    PROVIDE(GetPhysicalDeviceTileSizesACME)
+    return NULL;
 }
 
 VkResult vk_icdNegotiateLoaderICDInterfaceVersion(uint32_t *version) {

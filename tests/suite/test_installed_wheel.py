@@ -7,6 +7,7 @@ import zipfile
 import pytest
 
 from tests import rig
+from tests.documented import write_private_suite
 
 FIFO = "vkGetPhysicalDeviceSurfacePresentModesKHR.fifo-is-listed.headless"
 
@@ -39,3 +40,21 @@ def test_the_catalogue_comes_along(vkverdict):
     assert "VK_PRESENT_MODE_FIFO_KHR" in vkverdict("explain", FIFO).stdout
     assert vkverdict("coverage").exit_code == 0
     assert vkverdict("list").stdout == rig.run_cli("list").stdout
+
+
+@pytest.mark.parametrize("workers", [[], ["-n", "2"]])
+def test_a_private_suite(vkverdict, tmp_path, workers):
+    options = ["--driver=reference", "--suite", write_private_suite(tmp_path), "--case=*.acme-*.headless"]
+    assert vkverdict("run", *options, *workers).exit_code == 0
+    assert vkverdict("run", *options, "--inject=fifo-only", *workers).exit_code == 1
+
+
+@pytest.mark.parametrize("path", ["cts/usage", f"cts/surface/test_present_modes.py::{FIFO}"])
+def test_a_path_or_node_id_narrows_a_run(vkverdict, path):
+    collected = vkverdict("run", path, "--collect-only", "-q").stdout
+    assert 0 < collected.count("::") == collected.count(path) < 100
+    assert vkverdict("run", "cts/no-such").exit_code == 4
+
+
+def test_help_is_ours(vkverdict):
+    assert vkverdict("run", "--help").stdout.startswith("usage: vkverdict run")

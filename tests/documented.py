@@ -1,0 +1,18 @@
+"""The code in the manual, as it stands there."""
+
+import re
+
+from tests.rig import CHECKOUT
+
+
+def code_blocks(page, language=r"\w+"):
+    return re.findall(rf"^```{language}\n(.*?)^```", (CHECKOUT / "docs" / page).read_text(), re.M | re.S)
+
+
+def write_private_suite(folder):
+    """Each block that starts with the name of its file."""
+    for block in code_blocks("writing-tests.md"):
+        if named := re.match(r"# (acme/\S+)\n", block):
+            (folder / named[1]).parent.mkdir(parents=True, exist_ok=True)
+            (folder / named[1]).write_text(block)
+    return folder / "acme"

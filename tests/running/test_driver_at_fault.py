@@ -1,0 +1,134 @@
+"""A run is red wherever the driver was at fault, however little of it a case saw."""
+
+from xml.etree import ElementTree
+
+import pytest
+
+from tests.rig import run_cli, run_suite
+from vkverdict.results.model import TEARDOWN, CaseResult, Status
+from vkverdict.running.hangs import Hangs
+from vkverdict.running.names import Named
+
+MODES = "vkGetPhysicalDeviceSurfacePresentModesKHR"
+FIFO = f"{MODES}.fifo-is-listed.headless"
+NEEDS_A_DEVICE = "vkGetPipelineCacheData.*"
+SHORT_DEVICE_LIST = "vkEnumeratePhysicalDevices.short-array-returns-incomplete.one"
+
+
+def test_a_device_that_cannot_be_made_is_missing_and_named_once(unruly, tmp_path):
+    run = run_suite("--driver", unruly, "--case", NEEDS_A_DEVICE, "--case", FIFO)
+    assert run.exit_code == 1
+    assert run.named("Pass") == [FIFO] and not run.named("Skip")
+    assert run.stdout.count("vkCreateDevice returned VK_ERROR_INITIALIZATION_FAILED") == 1
+    assert f"{len(run.named('Missing')) - 1}  more for the same reason" in run.stdout
+    run_cli("report", run.folder, "-o", tmp_path / "report.html")
+    assert "Fails the gate" in (tmp_path / "report.html").read_text()
+
+    assert run_cli("baseline", run.folder, "--update", tmp_path / "known.csv").exit_code == 0
+    gated = run_suite("--driver", unruly, "--case", NEEDS_A_DEVICE, "--baseline", tmp_path / "known.csv")
+    assert gated.exit_code == 0
+
+
+def test_a_rule_that_only_warns_owns_no_block(unruly):
+    cases = [f"--case={name}" for name in (FIFO, f"{MODES}.returns-listed-code.headless")]
+    run = run_suite("--driver", unruly, *cases, env={"UNRULY": "no-modes"})
+    assert (run.exit_code, sorted(run.statuses.values())) == (1, ["Missing", "Warn"])
+
+
+def test_a_block_whose_rule_fails_is_a_skip_though_that_rule_was_not_selected():
+    run = run_suite(
+        "--driver=reference", "--inject=fifo-missing", "--case", f"{MODES}.every-surface-lists-fifo.headless"
+    )
+    [case] = run.cases.values()
+    assert (case["status"], case["skip_kind"]) == ("Skip", "blocked")
+    assert f"{MODES}.fifo-is-listed" in case["reason"]
+
+
+def test_a_call_that_keeps_hanging_is_made_no_more(unruly):
+    options = ["--case", NEEDS_A_DEVICE, "--case", FIFO, "--case-timeout=2"]
+    run = run_suite("--driver", unruly, *options, env={"UNRULY": "hang", "UNRULY_AT": "device"})
+    timeouts = [run.cases[name] for name in run.named("Timeout")]
+    assert len(timeouts) == len(run.cases) - 1 > 10 and run.named("Pass") == [FIFO]
+    assert all(case["call"].startswith("vkCreateDevice(") for case in timeouts)
+    assert sum("not tried" not in case.get("reason", "") for case in timeouts) == 3
+
+
+def test_a_hang_of_one_rule_or_platform_bars_no_other():
+    hangs, result = Hangs(), CaseResult("a", Status.TIMEOUT)
+
+    def hang(rule, variant):
+        case = Named("", f"vkA.{rule}.xcb.{variant}", "xcb", f"vkA.{rule}", False)
+        hangs.note_hang(case, "vkDestroySwapchainKHR", result)
+
+    hangs.note_returns("xcb", ["vkDestroySwapchainKHR"])
+    for variant in "abcd":
+        hang("one", variant)
+    hang("two", "a")
+    assert hangs.barred("xcb") == {}
+    hang("three", "a")
+    assert (list(hangs.barred("xcb")), hangs.barred("wayland")) == (["vkDestroySwapchainKHR"], {})
+
+
+@pytest.mark.parametrize(
+    ("misdeed", "moment", "status", "options"),
+    [
+        ("abort", "unload", "Crash", []),
+        ("abort", "unload", "Crash", ["-n", "2"]),
+        ("_exit", "unload", "Crash", []),
+        ("exit", "destroy", "Crash", []),
+        ("hang", "unload", "Timeout", ["--case-timeout=2"]),
+        ("segfault", "destroy", "Crash", ["--loader=none"]),
+    ],
+)
+def test_tearing_down_is_a_result(unruly, tmp_path, misdeed, moment, status, options):
+    options = ["--driver", unruly, "--case", FIFO, "--junitxml", tmp_path / "own.xml", *options]
+    run = run_suite(*options, env={"UNRULY": misdeed, "UNRULY_AT": moment})
+    assert (run.exit_code, run.statuses) == (1, {FIFO: "Pass", TEARDOWN: status})
+    assert (run.folder / "failures.csv").read_text() == f"{TEARDOWN},{status}\n"
+    for report in (run.folder / "junit.xml", tmp_path / "own.xml"):
+        (error,) = ElementTree.parse(report).iter("error")
+        assert ("destructors" if moment == "unload" else "vkDestroyInstance(") in error.text
+
+
+def test_a_failed_teardown_can_be_merged_listed_and_reproduced(unruly, tmp_path):
+    env, options = (
+        {"UNRULY": "abort", "UNRULY_AT": "destroy"},
+        ["--driver", unruly, f"--case={MODES}.count-*.headless.*"],
+    )
+    shards = [run_suite(*options, f"--shard={number}/2", env=env).folder for number in (1, 2)]
+    assert run_cli("merge", tmp_path / "all", *shards).exit_code == 1
+    assert "vkDestroyInstance(" in run_cli("repro", tmp_path / "all", TEARDOWN).stdout
+    gated = run_suite(*options, "--baseline", tmp_path / "all/failures.csv", env=env)
+    assert (gated.exit_code, gated.named("ExpectedFail"), gated.results["notes"]) == (0, [TEARDOWN], [])
+
+
+def test_a_crash_that_needs_earlier_cases_is_no_flake(unruly):
+    options = [
+        "--driver",
+        unruly,
+        f"--case={MODES}.[!fo]*.headless*",
+        f"--case={MODES}.other-*.headless.*",
+        "--retries=2",
+    ]
+    env = {"UNRULY": "abort", "UNRULY_AT": "late"}
+    run = run_suite(*options, env=env)
+    [crash] = [run.cases[name] for name in run.named("Crash")]
+    assert (run.exit_code, run.named("Flake"), len(crash["attempts"])) == (1, [], 3)
+    assert "passed alone" in crash["note"]
+
+
+def test_the_drivers_own_answer_is_judged_unless_a_loader_is_named(unruly):
+    options, env = (
+        ["--driver", unruly, "--device=Beta", "--case", SHORT_DEVICE_LIST],
+        {"UNRULY": "never-incomplete"},
+    )
+    run = run_suite(*options, env=env)
+    assert run.statuses == {SHORT_DEVICE_LIST: "Fail"}
+    assert f"./repro '{unruly}'" in run_cli("repro", run.folder, SHORT_DEVICE_LIST).stdout
+    assert run_suite(*options, "--loader=libvulkan.so.1", env=env).statuses == {SHORT_DEVICE_LIST: "Pass"}
+
+
+def test_a_driver_that_needs_a_loader_is_not_accused(unruly):
+    run = run_suite("--driver", unruly, "--case", SHORT_DEVICE_LIST, env={"UNRULY": "needs-loader"})
+    assert run.exit_code == 0
+    assert "The loader answered" in run.cases[SHORT_DEVICE_LIST]["note"]

@@ -1,0 +1,68 @@
+"""What the manual shows of vkverdict.testing runs, and what was released goes on running."""
+
+import re
+import threading
+
+import pytest
+
+from tests.display.simulated_runs import Simulation
+from tests.documented import code_blocks
+from tests.rig import CHECKOUT
+from vkverdict import testing
+from vkverdict.faults import model, overlay
+from vkverdict.reference.layouts import find_layout
+from vkverdict.testing.verbs import checking
+
+RELEASED_EXAMPLE = """
+from vkverdict.api import vk
+from vkverdict.testing.cases import requirement
+from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.displays import PLANES, planes_of, some_displays
+from vkverdict.testing.verbs import expect_none
+
+@requirement(f"{PLANES}.every-display-has-a-plane")
+def test_every_display_has_a_plane(gpu: PhysicalDevice) -> None:
+    displays, planes = some_displays(gpu), planes_of(gpu)
+    served = {display for plane in planes for display in plane.supported_displays()}
+    expect_none(
+        [entry for entry in displays if entry.display not in served], "displays that no plane supports"
+    )
+"""
+TEST, FAULT = code_blocks("adding-a-requirement.md", "python")
+
+
+def verdicts(source, *injected):
+    exec(source, names := {})
+    [test] = [value for name, value in names.items() if name.startswith("test_")]
+    simulation = Simulation(find_layout(""))
+    simulation.session.overlay = overlay.Overlay(injected).address_for
+    return {str(simulation.run(case)[0].verdict) for case in test.cases}
+
+
+@pytest.mark.parametrize("source", [TEST, RELEASED_EXAMPLE], ids=["manual", "released"])
+def test_the_worked_example_passes_and_fails(source, request):
+    exec(FAULT, {})
+    request.addfinalizer(lambda: model.KNOWN.pop("plane-serves-nothing"))
+    assert (verdicts(source), verdicts(source, "plane-serves-nothing")) == ({"Pass"}, {"Fail"})
+
+
+def test_the_example_of_a_row():
+    [row] = code_blocks("enumeration.md", "python")
+    assert verdicts(row) - {"Skip"} == {"Pass"}
+
+
+def test_the_manual_describes_every_public_name():
+    described = re.findall(r"`@?(\w+)", (CHECKOUT / "docs/writing-tests.md").read_text())
+    assert [name for name in testing.__all__ if name not in described or not hasattr(testing, name)] == []
+
+
+def test_a_thread_reports_to_the_case_that_started_it():
+    go = threading.Event()
+    with checking() as first:
+        straggler = testing.in_thread(lambda: go.wait() and testing.warn_unless(False, "early", "late"))
+        with pytest.raises(testing.Finding):
+            testing.in_thread(testing.expect_equal, 1, 2).result()
+    with checking() as second:
+        go.set()
+        straggler.result()
+    assert (first.warning.observed, second.warning) == ("late", None)

@@ -76,7 +76,7 @@ def problem_with(name: str, value: Any) -> str:
     if least is not None and value < least:
         return f"{value} is too few. Give it {least} or more."
     # An unset variable in a CI script must not pick another driver, or switch a part of the gate off.
-    for text in value or [""] if isinstance(value, list) else [value] if isinstance(value, str) else []:
+    for text in value if isinstance(value, list) else [value] if isinstance(value, str) else []:
         if not text.strip():
             return EMPTY
         parts = text.split(",") if name in ("platform", "require") else [text.removeprefix("reference:")]

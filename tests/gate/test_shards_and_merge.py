@@ -66,3 +66,9 @@ def test_a_forgotten_out_or_a_mistyped_run_is_refused(tmp_path):
     assert command("merge", *runs) == 2
     assert load_run(runs[0]).shard == "1/3"
     assert command("merge", tmp_path / "all", *runs, tmp_path / "typo") == 2
+
+
+def test_a_merge_that_is_refused_leaves_no_earlier_report(tmp_path):
+    saved(tmp_path / "out", run_of(case("vkEarlier.run")))
+    assert command("merge", tmp_path / "out", tmp_path / "lost") == 2
+    assert {path.suffix for path in (tmp_path / "out").iterdir()} == {".earlier"}

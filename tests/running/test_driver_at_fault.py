@@ -132,3 +132,19 @@ def test_a_driver_that_needs_a_loader_is_not_accused(unruly):
     run = run_suite("--driver", unruly, "--case", SHORT_DEVICE_LIST, env={"UNRULY": "needs-loader"})
     assert run.exit_code == 0
     assert "The loader answered" in run.cases[SHORT_DEVICE_LIST]["note"]
+
+
+def test_a_rule_that_fails_only_late_in_a_process_owns_no_block(unruly):
+    rules = ("null-array-gives-count", "count-is-elements-written", "elements-are-written")
+    options = [f"--case={MODES}.{rule}.headless.*" for rule in rules]
+    run = run_suite("--driver", unruly, *options, env={"UNRULY": "wears-out"})
+    assert (run.exit_code, set(run.statuses.values()) - {"Skip"}) == (1, {"Pass", "Missing"})
+    assert len(run.named("Missing")) <= 2
+    assert "blocked" not in {run.cases[name]["skip_kind"] for name in run.named("Skip")}
+
+
+def test_a_crash_before_the_first_case_counts(unruly, tmp_path):
+    (tmp_path / "once").touch()
+    run = run_suite("--driver", unruly, "--case", FIFO, env={"UNRULY_ONCE": tmp_path / "once"})
+    assert (run.exit_code, run.statuses) == (1, {FIFO: "Pass", TEARDOWN: "Crash"})
+    assert run.cases[TEARDOWN]["call"].startswith("vkCreateInstance(")

@@ -65,6 +65,7 @@ static VkResult EnumerateInstanceExtensionProperties(const char *layer, uint32_t
 
 static VkResult CreateInstance(const VkInstanceCreateInfo *info, const VkAllocationCallbacks *a, VkInstance *out) {
     misbehave("instance");
+    if (getenv("UNRULY_ONCE") && !unlink(getenv("UNRULY_ONCE"))) abort();
     if (is("UNRULY", "needs-loader") && !dlopen("libvulkan.so.1", RTLD_NOW | RTLD_NOLOAD)) abort();
     *out = calloc(1, sizeof(uintptr_t));
     set_loader_magic_value(*out);
@@ -118,6 +119,7 @@ static VkResult GetPhysicalDeviceSurfacePresentModesKHR(VkPhysicalDevice gpu, Vk
     if (out && !*count) misbehave("zero");
     if (++queries == 401) misbehave("late");
     if (is("UNRULY", "no-modes")) return VK_ERROR_SURFACE_LOST_KHR;
+    if (is("UNRULY", "wears-out") && queries > 30) return VK_ERROR_DEVICE_LOST;
     return fill(count, out, modes, 2, sizeof *modes);
 }
 

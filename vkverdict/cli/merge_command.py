@@ -26,6 +26,9 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     parser.epilog = "Exits as the run would have, had it been made on one machine."
     options = parser.parse_args(arguments)
     _refuse_to_overwrite_a_shard(options.out, options.runs)
+    if os.path.isdir(options.out):
+        # If the parts are refused, the last merge must not pass for this one.
+        release_run_folder(claim_run_folder(options.out, options.out))
     run = merge_runs(_load_parts(options.runs))
     folder = claim_run_folder(options.out, options.out)
     try:

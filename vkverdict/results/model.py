@@ -35,7 +35,7 @@ FLAKES = frozenset({Status.FLAKE, Status.KNOWN_FLAKE})
 REQUIRE_PREFIX = "gate.require."
 """Starts the name of the result that stands for a required extension which the driver lacks."""
 TEARDOWN = "vkDestroyInstance.process-ends-cleanly"
-"""The result of destroying what the cases shared and leaving the process. A run has it only if it failed."""
+"""The result of tearing the driver down, and of all else outside the cases. A run has it only on failure."""
 
 
 @dataclass(slots=True)

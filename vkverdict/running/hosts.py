@@ -18,8 +18,8 @@ class Hosts:
     ) -> None:
         self._supervisor, self._settings, self._chosen, self._device = supervisor, settings, chosen, device
         self.current = chosen.host
-        self.failed_teardown: tuple[HostDied, str] | None = None
-        """The first, with what was printed."""
+        self.death_outside_cases = (chosen.died, chosen.host.output) if chosen.died else None
+        """The first, in starting up or in tearing down, with what was printed."""
 
     def get(self, case: Named | None = None) -> RemoteHost:
         is_direct = bool(case and case.direct and self._direct_device is not None)
@@ -33,11 +33,11 @@ class Hosts:
 
     def retire(self) -> None:
         """Lets a healthy host end as an application does. One failure of that is enough: it may be a hang."""
-        if self.current.alive and not self.failed_teardown:
+        if self.current.alive and not self.death_outside_cases:
             try:
                 self.current.ask("tear_down")
             except HostDied as death:
-                self.failed_teardown = None if left_cleanly(death) else (death, self.current.output)
+                self.death_outside_cases = None if left_cleanly(death) else (death, self.current.output)
         self.current.stop()
 
     @cached_property

@@ -1,6 +1,7 @@
 """Turns what a host did with a case into its result, and finds out whose fault a failure is."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from vkverdict.catalogue.model import Requirement
@@ -20,7 +21,9 @@ from vkverdict.text import printable
 from vkverdict.window_systems.servers import WINDOW_SYSTEMS
 
 Reply = dict[str, Any]
-_CLEAN_END = Requirement("", "", "What was made can be destroyed, and the process can then end.", "")
+_CLEAN_END = Requirement(
+    "", "", "The driver starts up, and can be torn down, without ending or hanging the process.", ""
+)
 
 
 class Outcomes:
@@ -38,6 +41,7 @@ class Outcomes:
         # A rule that the user keeps from running is taken at its word.
         self._blocks = Blocks(index, lambda case: not may_run(case.name) or self._fails(case))
         self._hangs, self._stillborn = Hangs(), list[CaseResult]()
+        self._faults_of_any_process: set[str] = set()
         self._first_try: tuple[RemoteHost, int] = hosts.current, 0
         """The host of the last case that ran in its turn, and how many requests it had had."""
         self.returned: frozenset[str] = frozenset()
@@ -50,15 +54,15 @@ class Outcomes:
         if start is Start.IN_TURN:
             self._first_try = self._hosts.current, len(self._hosts.current.requests) - 1
         if "block" in reply and result.verdict in (Status.PASS, Status.WARN, Status.SKIP):
-            own, result = result, self._blocks.settle(case, result, **reply["block"])
-            result.output, result.note, result.direct = own.output, own.note, own.direct
+            return self._settled(case, result, **reply["block"])
         return result
 
     def of_teardown(self) -> CaseResult | None:
         self._hosts.retire()
-        if not self._hosts.failed_teardown:
+        # The cases have already told of a driver that never starts.
+        if not self._hosts.death_outside_cases or self._stillborn:
             return None
-        death, output = self._hosts.failed_teardown
+        death, output = self._hosts.death_outside_cases
         losses = (server.try_out(self._settings) for server in self._servers.values() if server.has_served)
         if loss := next(filter(None, losses), ""):
             return CaseResult(TEARDOWN, Status.MISSING, reason=printable(loss))
@@ -66,10 +70,25 @@ class Outcomes:
         result.rule, result.output = _CLEAN_END.statement, output
         return result
 
-    def _fails(self, case: Named) -> bool:
-        return self._with_its_server(case, Start.IN_TURN)[0].verdict is Status.FAIL
+    def _settled(self, case: Named, own: CaseResult, fault: str, owners: list[str]) -> CaseResult:
+        # The fault may be this process's alone. No owner and no later case should then meet it.
+        if self._hosts.current.cases_run == 1:
+            self._faults_of_any_process.add(fault)
+        elif fault not in self._faults_of_any_process:
+            self._hosts.retire()
+        result = self._blocks.settle(case, own, fault, owners)
+        return replace(result, output=own.output, note=own.note, direct=own.direct)
 
-    def _with_its_server(self, case: Named, start: Start) -> tuple[CaseResult, Reply]:
+    def _fails(self, case: Named) -> bool:
+        """In a process of its own too: a rule that fails only late in one may have passed in its turn."""
+        if self._with_its_server(case, Start.IN_TURN)[0].verdict is not Status.FAIL:
+            return False
+        self._hosts.retire()
+        return self._with_its_server(case, Start.ALONE)[0].verdict is Status.FAIL
+
+    def _with_its_server(
+        self, case: Named, start: Start, may_repeat: bool = True
+    ) -> tuple[CaseResult, Reply]:
         """A server is started only for a case that needs it, and is asked before the driver is blamed."""
         server, offered = (
             self._servers.get(WINDOW_SYSTEMS.get(case.platform, "")),
@@ -92,6 +111,9 @@ class Outcomes:
             if not server.has_served:
                 return self._with_its_server(case, start)
             return CaseResult(case.name, Status.MISSING, reason=printable(problem), output=result.output), {}
+        if server.was_slow and may_repeat:
+            self._hosts.retire()
+            return self._with_its_server(case, start, may_repeat=False)
         if reply.get("breakage") and result.verdict is not Status.FAIL:
             broken = f"the connection to the {server.system} server broke ({reply['breakage']})"
             own, result = result, unowned(case, f"{broken}, though a new one works with no driver loaded")

@@ -72,6 +72,10 @@ class RemoteHost:
         self.requests.append((method, arguments))
         return self.hear(method, arguments)
 
+    @property
+    def cases_run(self) -> int:
+        return sum(method == "run" for method, _ in self.requests)
+
     def twin(self) -> "RemoteHost":
         """A new process that starts as this one did."""
         return RemoteHost(*self._origin)

@@ -1,6 +1,5 @@
 """The one way to run cases. It is light, and loads nothing of Vulkan."""
 
-import contextlib
 import time
 from collections.abc import Callable, Sequence
 from typing import Any, Self
@@ -58,9 +57,11 @@ class Runner:
         self._settings, self._hosts = settings, Hosts(self.supervisor, settings, chosen, device)
         identity = selection.identity_from_files(chosen.driver, settings)
         if not chosen.died:
-            with contextlib.suppress(HostDied):
+            try:
                 identity = Identity(**chosen.host.ask("identity", device=device))
                 self._check_platforms()
+            except HostDied as death:
+                self._hosts.death_outside_cases = death, chosen.host.output
         self._outcomes = Outcomes(self._hosts, self._servers, settings, identity, self.index, self.may_run)
         return identity
 

@@ -24,7 +24,7 @@ class Candidate:
     problem: str = ""
     unusable: bool = False
     """The problem is one of set-up, and says how to mend it."""
-    died: bool = False
+    died: HostDied | None = None
 
 
 def survey(supervisor: RemoteSupervisor, drivers: list[Driver], settings: Settings) -> list[Candidate]:
@@ -41,7 +41,7 @@ def survey(supervisor: RemoteSupervisor, drivers: list[Driver], settings: Settin
         except HostDied as death:
             call = unfinished_call(death)
             candidate.problem = how_it_died(death) + (f" in {described(call)}" if call else "")
-            candidate.died = True
+            candidate.died = death
         refused = not (candidate.devices or candidate.unusable or candidate.died)
         if refused and candidate.driver.flaw and settings.loader != NO_LOADER:
             candidate.problem, candidate.unusable = (

@@ -1,5 +1,6 @@
 """A window server of a run, and whether it is still serving."""
 
+import time
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +11,7 @@ from vkverdict.settings import Settings
 from vkverdict.window_systems.servers import is_users_own
 
 _LEAST_SECONDS_TO_CONNECT = 5
+_SECONDS_OF_A_STALL = 2
 
 
 class ServerInUse:
@@ -17,6 +19,8 @@ class ServerInUse:
         self._supervisor, self.system = supervisor, system
         self._found: dict[str, Any] = {}
         self.has_served = False
+        self.was_slow = False
+        """When it was last tried out, it may have been coming out of a stall."""
 
     def begin(self, settings: Settings, is_likely: bool) -> None:
         """The user's is tried now, so that its end will show. A private one starts while the driver loads."""
@@ -42,10 +46,12 @@ class ServerInUse:
             return str(server["problem"])
         seconds = max(settings.case_timeout / 3, _LEAST_SECONDS_TO_CONNECT)
         probe = RemoteHost(self._supervisor, Driver(REFERENCE), replace(settings, case_timeout=seconds))
+        started = time.monotonic()
         try:
             problem = str(probe.ask("try_server", system=self.system, environment=server["environment"]))
         except HostDied as death:
             problem = f"the {self.system} server gives no window: {how_it_died(death)}"
+        self.was_slow = time.monotonic() - started > _SECONDS_OF_A_STALL
         probe.stop()
         if not problem:
             self.has_served = True

@@ -2,10 +2,17 @@
 
 import re
 from dataclasses import replace
+from fnmatch import fnmatch
+
+import pytest
 
 from tests import rig
 from vkverdict.faults.overlay import known_injections
+from vkverdict.results.model import Status
+from vkverdict.running.runner import Runner
+from vkverdict.selfcheck.bench import Bench
 from vkverdict.selfcheck.matrix import faults_without_case, requirements_without_fault, run_matrix
+from vkverdict.selfcheck.trials import run_trial
 from vkverdict.settings import Settings
 
 MODES = "vkGetPhysicalDeviceSurfacePresentModesKHR"
@@ -38,6 +45,56 @@ def test_selfcheck_itself_can_fail():
     missed, accused = run_matrix([legal_called_fault, fault_called_legal], [Settings("reference")], False)
     assert missed.problem == "missed"
     assert accused.problem.startswith(f"accused by {MODES}.fifo-is-listed")
+
+
+class Altering:
+    """A runner that gives another verdict to some cases: every time, or every time but the first."""
+
+    def __init__(self, runner, verdict, rules, spare_first=False):
+        self._runner, self._verdict, self._rules, self._spare_first = runner, verdict, rules, spare_first
+        self._seen = set()
+
+    def __getattr__(self, name):
+        return getattr(self._runner, name)
+
+    def run(self, module, name):
+        result = self._runner.run(module, name)
+        if fnmatch(name.split(".")[1], self._rules) and (name in self._seen or not self._spare_first):
+            result = replace(result, verdict=self._verdict, observed="", reason="altered")
+        self._seen.add(name)
+        return result
+
+
+@pytest.fixture(scope="module")
+def runners():
+    with Runner() as for_controls, Runner() as for_trials:
+        yield for_controls, for_trials
+
+
+def trial_of(name, for_controls, for_trials):
+    return run_trial(for_trials, known_injections()[name], Bench(for_controls, Settings("reference")), False)
+
+
+def test_an_oddity_that_turns_a_case_missing_is_accused(runners):
+    trial = trial_of("fifo-only", runners[0], Altering(runners[1], Status.MISSING, "fifo-is-listed"))
+    assert trial.problem == f"accused by {MODES}.fifo-is-listed.headless: Missing, altered"
+
+
+def test_a_race_of_the_drivers_own_is_not_held_against_an_oddity(runners):
+    racing = Altering(runners[0], Status.FAIL, "fifo-is-listed", spare_first=True)
+    trial = trial_of("fifo-only", racing, Altering(runners[1], Status.FAIL, "fifo-is-listed"))
+    assert trial.driver
+    assert trial.problem == ""
+
+
+def test_missing_cases_count_among_the_other_rules_of_a_fault(runners):
+    trial = trial_of("fifo-missing", runners[0], Altering(runners[1], Status.MISSING, "[!f]*"))
+    assert (trial.caught_as, trial.problem) == ("Fail", "fails too many other rules")
+
+
+def test_a_missing_case_does_not_catch_a_fault(runners):
+    trial = trial_of("fifo-missing", runners[0], Altering(runners[1], Status.MISSING, "fifo-is-listed"))
+    assert trial.problem == "missed"
 
 
 def test_the_reference_driver_passes_where_there_is_no_loader(tmp_path):

@@ -2,12 +2,20 @@
 
 import threading
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from vkverdict.results.model import Status
 from vkverdict.results.wording import driver_title
 from vkverdict.running.runner import Runner
-from vkverdict.selfcheck.sampling import Located
 from vkverdict.settings import Settings
+from vkverdict.testing.cases import Case
+
+_TRIES_FOR_A_RACE = 20
+
+
+class Located(NamedTuple):
+    module: str
+    case: Case
 
 
 @dataclass(frozen=True)
@@ -35,6 +43,12 @@ class Bench:
                 verdict = self._runner.run(located.module, name).verdict
                 self._controls[name] = Control(verdict, self._runner.returned)
         return self._controls[name]
+
+    def gives_by_itself(self, located: Located, verdict: Status) -> bool:
+        """A race in the driver may have spared the control, and is no doing of an injection."""
+        with self._turn:
+            again = (self._runner.run(located.module, located.case.name) for _ in range(_TRIES_FOR_A_RACE))
+            return any(result.verdict is verdict for result in again)
 
     def passes(self, located: Located) -> bool:
         return self.control(located).verdict is Status.PASS

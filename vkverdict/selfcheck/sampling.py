@@ -1,64 +1,77 @@
 """Which cases an injection is tried on: those of its own rule, and a sample of the rest."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import cache
-from typing import NamedTuple
 
 from vkverdict.catalogue.suites import module_names
+from vkverdict.faults.model import Injection
+from vkverdict.selfcheck.bench import Bench, Located
 from vkverdict.testing.cases import Case
 from vkverdict.testing.core.discovery import cases_in
 
+RULES_FOR_A_FAULT = 16
 # The first that a driver has is the quickest and the least likely to skip.
 _SIMULATED_PLATFORMS = ("", "headless", "display", "surfaceless")
 _REAL_PLATFORMS = ("", "xcb", "wayland", "headless", "xlib", "display", "surfaceless")
+_LAYOUT_COMMANDS = {"vkGetPhysicalDeviceDisplayPropertiesKHR", "vkGetPhysicalDeviceDisplayPlanePropertiesKHR"}
 
 
-class Located(NamedTuple):
-    module: str
-    case: Case
+def cases_of_rule(fault: Injection, bench: Bench) -> list[Located]:
+    return [one for one in _every_case(bench.simulated) if f"{one.case.name}.".startswith(f"{fault.breaks}.")]
+
+
+def bystanders(injection: Injection, bench: Bench, thorough: bool) -> list[Located]:
+    """The cases that the injection can reach and should leave alone, or a sample of them."""
+    touched = _LAYOUT_COMMANDS if injection.layout else set(injection.hooks)
+    cases = _every_case(bench.simulated)
+    if thorough:
+        reached = [one for one in cases if bench.control(one).commands & touched]
+    else:
+        reached = _first_for_each(_variant_of, (one for one in cases if one.case.command in touched))
+        others = (one for one in _one_for_each_rule(bench.simulated) if one.case.command not in touched)
+        reached += [one for one in others if bench.passes(one) and bench.control(one).commands & touched]
+    if not injection.breaks:
+        return reached
+    reached = [one for one in reached if one.case.requirement.rule != injection.breaks.split(".")[1]]
+    if thorough:
+        return reached
+    return _spread(_first_for_each(lambda case: case.requirement.rule, reached), RULES_FOR_A_FAULT)
 
 
 @cache
-def cases_by_command(simulated: bool) -> dict[str, list[Located]]:
-    """On the platforms that such a driver can have, the likeliest first."""
+def _every_case(simulated: bool) -> list[Located]:
+    """On the platforms that such a driver can have, the likeliest to show something first."""
     platforms = _SIMULATED_PLATFORMS if simulated else _REAL_PLATFORMS
     located = [Located(module, case) for module in module_names() for case in cases_in(module).values()]
     usable = [one for one in located if one.case.platform in platforms]
-    by_command = defaultdict(list)
-    for one in sorted(
+    return sorted(
         usable, key=lambda one: (platforms.index(one.case.platform), one.case.variant != "one-short")
-    ):
-        by_command[one.case.command].append(one)
-    return by_command
+    )
 
 
-def every_case(simulated: bool) -> list[Located]:
-    return [one for cases in cases_by_command(simulated).values() for one in cases]
+@cache
+def _one_for_each_rule(simulated: bool) -> list[Located]:
+    """Of each command. A contract counts as one rule, since its cases get their inputs alike."""
+
+    def rule_of(case: Case) -> object:
+        stated = case.requirement
+        in_contract = stated.restates or not (stated.commands or stated.page == case.command)
+        return case.command, "" if in_contract else stated.rule
+
+    return _first_for_each(rule_of, _every_case(simulated))
 
 
-def first_for_each(key: Callable[[Case], object], cases: Iterable[Located]) -> list[Located]:
+def _variant_of(case: Case) -> str:
+    return case.name.replace(f".{case.platform}", "", 1) if case.platform else case.name
+
+
+def _first_for_each(key: Callable[[Case], object], cases: Iterable[Located]) -> list[Located]:
     chosen: dict[object, Located] = {}
     for one in cases:
         chosen.setdefault(key(one.case), one)
     return list(chosen.values())
 
 
-def rule_of(case: Case) -> tuple[str, str]:
-    return case.command, case.requirement.rule
-
-
-def variant_of(case: Case) -> str:
-    return case.name.replace(f".{case.platform}", "", 1) if case.platform else case.name
-
-
-@cache
-def representatives() -> list[Located]:
-    """A case for each rule of each command. One stands for a contract, whose cases get inputs alike."""
-
-    def kind(case: Case) -> object:
-        stated = case.requirement
-        in_contract = stated.restates or not (stated.commands or stated.page == case.command)
-        return case.command if in_contract else rule_of(case)
-
-    return first_for_each(kind, every_case(simulated=True))
+def _spread(cases: list[Located], most: int) -> list[Located]:
+    count = min(most, len(cases))
+    return [cases[step * len(cases) // count] for step in range(count)]

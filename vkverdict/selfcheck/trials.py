@@ -3,21 +3,15 @@
 from dataclasses import dataclass, field, replace
 
 from vkverdict.faults.model import Injection
-from vkverdict.results.model import CaseResult, Status
+from vkverdict.results.model import FAILURES, CaseResult, Status
 from vkverdict.running.runner import Runner
-from vkverdict.selfcheck import sampling
-from vkverdict.selfcheck.bench import Bench
-from vkverdict.selfcheck.sampling import Located
-from vkverdict.testing.cases import Case
+from vkverdict.selfcheck.bench import Bench, Located
+from vkverdict.selfcheck.sampling import bystanders, cases_of_rule
 
 MOST_OTHER_RULES = 4
 MISSED = "missed"
 _SECONDS_FOR_A_HANG = 1.0
-_MOST_SLOW_CASES = 8
-# These cost a process or two instances.
-_DEAR_RULES = {"first-query-of-process-needs-no-other", "other-work-leaves-no-trace"}
-_FAILURES = (Status.FAIL, Status.CRASH, Status.TIMEOUT)
-_LAYOUT_COMMANDS = {"vkGetPhysicalDeviceDisplayPropertiesKHR", "vkGetPhysicalDeviceDisplayPlanePropertiesKHR"}
+_CATCHES = (Status.FAIL, Status.CRASH, Status.TIMEOUT)
 
 
 @dataclass
@@ -31,7 +25,7 @@ class Trial:
 
 
 def run_trial(runner: Runner, injection: Injection, bench: Bench, thorough: bool) -> Trial:
-    targets = _targets(injection, bench) if injection.breaks else _bystanders(injection, bench, thorough)
+    targets = cases_of_rule(injection, bench) if injection.breaks else bystanders(injection, bench, thorough)
     if (injection.layout and not bench.simulated) or not any(
         map(bench.can_show if injection.breaks else bench.passes, targets)
     ):
@@ -42,12 +36,19 @@ def run_trial(runner: Runner, injection: Injection, bench: Bench, thorough: bool
     if injection.breaks:
         _try_fault(runner, trial, bench, targets, thorough)
     else:
-        accusations = _FAILURES if injection.may_warn else (*_FAILURES, Status.WARN)
-        for result in _changed_to(accusations, runner, bench, targets)[:1]:
-            trial.problem = (
-                _breakage(result) or f"accused by {result.name}: {result.verdict}, {result.observed}"
-            )
+        trial.problem = _accusation(runner, injection, bench, targets)
     return trial
+
+
+def _accusation(runner: Runner, oddity: Injection, bench: Bench, cases: list[Located]) -> str:
+    verdicts = FAILURES if oddity.may_warn else FAILURES | {Status.WARN}
+    for case in cases:
+        for result in _changed_to(verdicts, runner, bench, [case]):
+            if result.suite_error:
+                return _breakage(result)
+            if not bench.gives_by_itself(case, result.verdict):
+                return f"accused by {result.name}: {result.verdict}, {result.observed or result.reason}"
+    return ""
 
 
 def _try_fault(runner: Runner, trial: Trial, bench: Bench, targets: list[Located], thorough: bool) -> None:
@@ -56,7 +57,7 @@ def _try_fault(runner: Runner, trial: Trial, bench: Bench, targets: list[Located
         result = runner.run(target.module, target.case.name)
         judged |= result.verdict is not Status.SKIP
         warning_counts = result.verdict is Status.WARN and target.case.requirement.level != "must"
-        if result.verdict in _FAILURES or warning_counts or result.suite_error:
+        if result.verdict in _CATCHES or warning_counts or result.suite_error:
             trial.caught_as, trial.problem = (
                 "" if result.suite_error else str(result.verdict),
                 _breakage(result),
@@ -68,49 +69,14 @@ def _try_fault(runner: Runner, trial: Trial, bench: Bench, targets: list[Located
         )
     # A crash or a hang ends every case that makes the call, and so tells nothing of the other rules.
     if trial.caught_as in (Status.FAIL, Status.WARN) and not trial.injection.hangs:
-        own_rule = trial.injection.breaks.split(".")[1]
-        others = [
-            one
-            for one in _bystanders(trial.injection, bench, thorough)
-            if one.case.requirement.rule != own_rule
-        ]
-        failed = _changed_to(_FAILURES, runner, bench, others)
+        failed = _changed_to(FAILURES, runner, bench, bystanders(trial.injection, bench, thorough))
         trial.other_rules = sorted({result.name.split(".")[1] for result in failed})
         too_many = "fails too many other rules" if len(trial.other_rules) > MOST_OTHER_RULES else ""
         trial.problem = next(filter(None, map(_breakage, failed)), too_many)
 
 
-def _targets(injection: Injection, bench: Bench) -> list[Located]:
-    own_command = sampling.cases_by_command(bench.simulated)[injection.breaks.partition(".")[0]]
-    return [one for one in own_command if f"{one.case.name}.".startswith(f"{injection.breaks}.")]
-
-
-def _bystanders(injection: Injection, bench: Bench, thorough: bool) -> list[Located]:
-    """The cases that the injection can reach, or a sample of them. An oddity gets the larger sample."""
-    touched = _LAYOUT_COMMANDS if injection.layout else set(injection.hooks)
-    if thorough:
-        return [one for one in sampling.every_case(bench.simulated) if bench.control(one).commands & touched]
-    own = [one for command in sorted(touched) for one in sampling.cases_by_command(bench.simulated)[command]]
-    # A kind that many commands share needs less: the injections written for this command try the rest.
-    is_shared_kind = injection.name.partition(".")[0] in touched
-    is_light = bool(injection.breaks) or is_shared_kind
-    own = [one for one in own if not (is_light and _is_dear(one.case))]
-    if not bench.simulated:
-        return sampling.first_for_each(sampling.rule_of, own)[: _MOST_SLOW_CASES if is_light else None]
-    own = sampling.first_for_each(sampling.rule_of if injection.breaks else sampling.variant_of, own)
-    if is_shared_kind and injection.breaks:
-        return own
-    others = [one for one in sampling.representatives() if one.case.command not in touched]
-    reached = [one for one in others if bench.passes(one) and bench.control(one).commands & touched]
-    return own + (sampling.first_for_each(lambda case: case.command, reached) if is_light else reached)
-
-
-def _is_dear(case: Case) -> bool:
-    return case.fresh or case.requirement.rule in _DEAR_RULES
-
-
 def _changed_to(
-    verdicts: tuple[Status, ...], runner: Runner, bench: Bench, cases: list[Located]
+    verdicts: frozenset[Status], runner: Runner, bench: Bench, cases: list[Located]
 ) -> list[CaseResult]:
     """The results that have one of those verdicts, or broke the suite, only because of the injection."""
     results = ((one, runner.run(one.module, one.case.name)) for one in cases)

@@ -5,14 +5,13 @@ from collections import Counter
 from cts.contract.rules import answers, existing, has_header, holds, rule
 from vkverdict.testing import (
     ArrayQuery,
-    blocked,
     expect_equal,
     expect_none,
     require_some,
     unwritten_in,
     warn_unless,
 )
-from vkverdict.testing.contract.arrays import comparable, is_blank
+from vkverdict.testing.contract.arrays import comparable, is_blank, require_written
 from vkverdict.testing.contract.chains import chainable_outputs, extending_outputs
 from vkverdict.testing.contract.rows import Row
 from vkverdict.testing.contract.value_rules import (
@@ -39,8 +38,7 @@ def elements_match_full_list(query: ArrayQuery, variant: str) -> None:
     full = comparable(require_some(query.full, "the list is empty"))
     for capacity, answer in answers(query, variant):
         elements = comparable(answer.elements(min(capacity, query.total, answer.count)))
-        if any(map(is_blank, full + elements)):
-            blocked(f"{query.command} left elements unwritten", f"{query.command}.elements-are-written")
+        require_written(query.command, full + elements)
         first = full[: len(elements)]
         if query.indexed or elements == first or Counter(elements) - Counter(full):
             expect_equal(elements, first, answer.call, existing(query))

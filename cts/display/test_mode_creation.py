@@ -10,6 +10,7 @@ from vkverdict.testing import (
     expect_listed_result,
     expect_result,
     modes_of,
+    require,
     requirement,
     unwritten_in,
     vk,
@@ -105,6 +106,8 @@ def test_unknown_structure_is_skipped(gpu: PhysicalDevice) -> None:
 @requirement(f"{CREATE}.failed-allocation-is-clean", fresh=True)
 def test_failed_allocation_is_clean(gpu: PhysicalDevice) -> None:
     display, (built_in, *_) = some_modes(gpu)[0]
+    is_refused = create_mode(gpu, display, built_in.parameters).result == vk.VK_ERROR_INITIALIZATION_FAILED
+    require(not is_refused, "the driver creates no mode, even with a built-in one's parameters")
     expect_clean_failures(
         gpu, lambda allocator: create_mode(gpu, display, built_in.parameters, allocator), None
     )

@@ -11,6 +11,7 @@ from vkverdict.testing import (
     expect_none,
     expect_result,
     machine_lacks,
+    require_new_process,
     require_success,
     requirement,
     vk,
@@ -86,6 +87,8 @@ def test_null_handle_is_ignored(surface: Surface) -> None:
 
 @requirement(f"{DESTROY}.native-surface-survives")
 def test_native_surface_survives(factory: SurfaceFactory, context: Context, platform: str) -> None:
+    # What an earlier case's surface took with it could be gone for the whole process.
+    require_new_process(context)
     first = require_success(factory.create())
     try:
         before = presentable(factory.gpu, platform, handle_from(first), factory.window)

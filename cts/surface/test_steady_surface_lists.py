@@ -30,7 +30,11 @@ def test_contract(surface: Surface) -> Targets:
 @requirement("VkPresentModeKHR.every-surface-lists-fifo", fresh=True)
 def test_every_surface_lists_fifo(context: Context, first: Surface, platform: str) -> None:
     if FIFO not in first.present_modes():
-        blocked("the first surface lacks it too", "*.fifo-is-listed")
+        blocked(
+            "the first surface lacks it too",
+            "*.fifo-is-listed",
+            f"{PRESENT_MODES}.first-query-needs-no-other",
+        )
     for _ in range(2):
         both = Scope()
         context.defer(both.close)

@@ -12,7 +12,7 @@ def test_only_present_commits(trace: WaylandTrace) -> None:
     for _ in range(len(swapchain.images) + 1):
         index = swapchain.ready_image()
         expect_none(trace.surface_updates(), "attach, damage or commit outside vkQueuePresentKHR")
-        call = swapchain.show(index)
+        call = trace.show(swapchain, index)
         sent = trace.surface_updates()
         complete = {*sent} == {"attach", "damage", "commit"} and sent[-1] == "commit"
         expect(complete, "attach and damage, then commit, before it returns", sent or "none of them", call)
@@ -25,7 +25,7 @@ def test_only_present_commits(trace: WaylandTrace) -> None:
 def test_window_takes_image_extent(trace: WaylandTrace) -> None:
     for size in map(trace.wsi.support.fitting, (LARGER, SMALLER)):
         swapchain = trace.wsi.swapchain(imageExtent=extent(size))
-        call = swapchain.show(swapchain.ready_image())
+        call = trace.show(swapchain, swapchain.ready_image())
         attached = trace.attached_size()
         require(attached, "the trace does not tell the window's size")
         expect_equal(attached, size, call, "the size of the buffer that was attached to the window")
@@ -36,6 +36,6 @@ def test_window_takes_image_extent(trace: WaylandTrace) -> None:
 def test_events_stay_off_default_queue(trace: WaylandTrace) -> None:
     swapchain = trace.wsi.swapchain()
     for _ in range(len(swapchain.images) + 1):
-        swapchain.show(swapchain.ready_image())
+        trace.show(swapchain, swapchain.ready_image())
     time.sleep(TWO_FRAMES)
     expect_none(trace.events_on_default_queue(), "events for the driver's objects on the application's queue")

@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sized
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import ContextVar, copy_context
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 from typing import Any, NoReturn, TypeVar
 
 from vkverdict.api import vk
@@ -32,7 +33,15 @@ _RULES_ON_RESULTS = (
     "forward-progress",
     "acquired-image-is-presented",
     "released-images-are-free",
+    "connector-gives-its-display-or-null",
 )
+# The rules of other commands that are broken when one of these refuses a valid call.
+_RULES_ON_REFUSALS = {
+    "vkGetDisplayModeProperties*": "vkGetPhysicalDeviceDisplayPropertiesKHR.handle-*-valid",
+    "vkGetDisplayPlaneCapabilities*": "vkGetDisplayModePropertiesKHR.handle-*-valid",
+    "vkGetPhysicalDeviceSurface*": "vkDestroySurfaceKHR.native-surface-survives",
+    "vkGetFenceStatus": "*.lost-surface-spares-the-device",
+}
 
 
 @dataclass
@@ -195,7 +204,8 @@ def blocked_by(call: Call, *owners: str) -> NoReturn:
     if call.result in _MAY_PASS and (checks := _bound.get(None)):
         checks.change_detectors.append(lambda: True)
     own = (f"{call.command}.{rule}" for rule in _RULES_ON_RESULTS)
-    blocked(f"{call.command} returned {call.result!r}", *own, *owners)
+    others = (rule for refuser, rule in _RULES_ON_REFUSALS.items() if fnmatchcase(call.command, refuser))
+    blocked(f"{call.command} returned {call.result!r}", *own, *others, *owners)
 
 
 def rules_on_writing(command: str) -> list[str]:

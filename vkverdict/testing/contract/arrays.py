@@ -232,9 +232,14 @@ def fetch(
     if inside := details.get("inside"):
         caller.require(inside.structure)
     elements = ArrayQuery(caller, command, arguments, may_change=may_change, **details).full
-    if any(map(is_blank, elements)):
-        blocked(f"{command} left elements unwritten", f"{command}.elements-are-written")
+    require_written(command, elements)
     return elements
+
+
+def require_written(command: str, elements: list[Any]) -> None:
+    if any(map(is_blank, elements)):
+        owners = f"{command}.elements-are-written", f"{command}.count-is-elements-written"
+        blocked(f"{command} left elements unwritten", *owners)
 
 
 def topic_of(command: str, array: str, platform: str, arguments: tuple[Any, ...]) -> str:

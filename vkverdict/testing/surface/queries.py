@@ -109,7 +109,8 @@ def formats_by(command: str, surface: Surface) -> list[Struct]:
 def written(value: T) -> T:
     """For a rule about what a value means, which another rule has to see written."""
     if missing := unwritten_in(value):
-        blocked(f"the driver did not write {missing[0] or 'an output'}", *rules_on_writing("vkGet*Surface*"))
+        owners = *rules_on_writing("vkGet*Surface*"), *rules_on_writing("vkGet*Present*")
+        blocked(f"the driver did not write {missing[0] or 'an output'}", *owners)
     return value
 
 

@@ -2,11 +2,14 @@
 
 import re
 
+from vkverdict.api import vk
+from vkverdict.api.dispatch import Call
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.swapchain.pictures import Size
+from vkverdict.testing.swapchain.swapchains import USABLE, Swapchain
 from vkverdict.testing.swapchain.visibility import require_shown_window
 from vkverdict.testing.swapchain.wsi import Wsi
-from vkverdict.testing.verbs import machine_lacks
+from vkverdict.testing.verbs import blocked_by, machine_lacks, require
 from vkverdict.window_systems.glfw import NoWindowError
 from vkverdict.window_systems.wayland_trace import Message, Trace
 
@@ -37,6 +40,12 @@ class WaylandTrace:
     @classmethod
     def provide(cls, context: Context) -> "WaylandTrace":
         return cls(context.get(Wsi))
+
+    def show(self, swapchain: Swapchain, index: int) -> Call:
+        """A traced case is not run again, so it skips on what may befall any present."""
+        call = swapchain.present(index)
+        require(call.result != vk.VK_ERROR_OUT_OF_DATE_KHR, "the swapchain went out of date during the trace")
+        return call if call.result in USABLE else blocked_by(call, "*.offered-value-is-usable")
 
     def surface_updates(self) -> list[str]:
         """The attach, damage and commit requests on the window since the last look."""

@@ -1,6 +1,6 @@
 import time
 
-from vkverdict.testing import Screen, Wsi, expect, expect_result, requirement, vk
+from vkverdict.testing import UNWRITTEN, Screen, Wsi, expect, expect_result, requirement, vk
 from vkverdict.testing.swapchain import LARGER, SMALLER, USABLE, take_several
 
 SIZES = {"larger": LARGER, "smaller": SMALLER}
@@ -17,6 +17,7 @@ def test_resize_is_reported(wsi: Wsi, variant: str) -> None:
         acquired = swapchain.acquire()
         call = acquired.call
         if call.result == vk.VK_SUCCESS:
+            expect(acquired.index is not UNWRITTEN, "an image, or news of the resize", acquired.index, call)
             swapchain.draw(index := swapchain.index_of(acquired))
             call = swapchain.present(index)
         if call.result != vk.VK_SUCCESS:

@@ -117,8 +117,11 @@ def gravity_ignored(real: Any, *arguments: Any) -> int:
 def frames_change_places(real: Any, queue: int, info: Any) -> int:
     """The last two frames of a burst are shown in reverse."""
     swapchain, index = known(info.pSwapchains[0]), info.pImageIndices[0]
+    if index not in swapchain.held or info.pNext:
+        return int(real(queue, info))
+    swapchain.notes["burst"] = swapchain.notes.get("burst") or len(swapchain.held) > 2
     swapchain.held.remove(index)
-    if len(swapchain.held) == 1:
+    if len(swapchain.held) == 1 and swapchain.notes.pop("burst"):
         swapchain.notes["waiting"] = index
         return vk.VK_SUCCESS
     result = int(real(queue, info))

@@ -56,8 +56,10 @@ def fault(
     return _registering(name, commands, also or {}, breaks=aim, hangs=hangs)
 
 
-def oddity(name: str, *commands: str, may_warn: bool = False) -> Callable[[H], H]:
-    return _registering(name, commands, {}, may_warn=may_warn)
+def oddity(
+    name: str, *commands: str, may_warn: bool = False, also: Mapping[str, Hook] | None = None
+) -> Callable[[H], H]:
+    return _registering(name, commands, also or {}, may_warn=may_warn)
 
 
 def _registering(

@@ -8,7 +8,7 @@ from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import load, number
 from vkverdict.api.values import Struct
-from vkverdict.faults.model import Hook, Injection, register
+from vkverdict.faults.model import Hook, fault, oddity
 
 CREATE, ACQUIRE, PRESENT = "vkCreateSwapchainKHR", "vkAcquireNextImageKHR", "vkQueuePresentKHR"
 USABLE = (vk.VK_SUCCESS, vk.VK_SUBOPTIMAL_KHR)
@@ -77,10 +77,7 @@ def swapchain_fault(
 
     `others` are further hooks, by command. With `waits` it shows only when a case's patience runs out.
     """
-
-    def add(hook: Hook) -> Hook:
-        hooks = {CREATE: note_create, **others, **dict.fromkeys(commands, hook)}
-        register(Injection(name, hook.__doc__ or "", breaks, hooks, may_warn=may_warn, hangs=waits))
-        return hook
-
-    return add
+    also = {CREATE: note_create, **others}
+    if breaks:
+        return fault(name, *commands, breaks=breaks, hangs=waits, also=also)
+    return oddity(name, *commands, may_warn=may_warn, also=also)

@@ -4,8 +4,8 @@ import os
 from typing import Any
 
 from vkverdict.api import vk
-from vkverdict.faults.model import MACHINE, Injection, fault, oddity, register
-from vkverdict.faults.raw_query import RawQuery, array_hook
+from vkverdict.faults.model import MACHINE, fault, oddity, register_absent
+from vkverdict.faults.raw_query import RawQuery, on_array
 from vkverdict.faults.value_faults import register_value_kinds
 from vkverdict.testing.display.displays import DISPLAYS, MODES
 
@@ -17,12 +17,10 @@ _released: set[int] = set()
 
 register_value_kinds(ACQUIRE, ["unlisted-code"])
 register_value_kinds(RELEASE, ["unlisted-code"])
-for _command in (GET, ACQUIRE, RELEASE, "vkCreateDisplayModeKHR"):
-    _summary = "The extension is advertised, but the command is absent."
-    register(Injection(f"{_command}.absent", _summary, f"{_command}.command-is-provided", {_command: None}))
+register_absent(GET, ACQUIRE, RELEASE, "vkCreateDisplayModeKHR")
 
 
-@fault("empty-connector-unwritten", GET, breaks=f"{GET}.output-is-written")
+@fault("empty-connector-unwritten", GET, breaks="output-is-written")
 def empty_unwritten(real: Any, gpu: int, descriptor: int, connector: int, display: Any) -> Any:
     """For a connector with no display, the handle is left as it was."""
     before, result = display[0], real(gpu, descriptor, connector, display)
@@ -30,14 +28,14 @@ def empty_unwritten(real: Any, gpu: int, descriptor: int, connector: int, displa
     return result
 
 
-@fault("empty-connector-is-an-error", GET, breaks=f"{GET}.connector-gives-its-display-or-null")
+@fault("empty-connector-is-an-error", GET, breaks="connector-gives-its-display-or-null")
 def empty_is_error(real: Any, gpu: int, descriptor: int, connector: int, display: Any) -> Any:
     """A connector with no display is taken for one that the card does not have."""
     result = real(gpu, descriptor, connector, display)
     return result if display[0] else vk.VK_ERROR_UNKNOWN
 
 
-@fault("connector-id-is-the-handle", GET, breaks=f"{GET}.connector-gives-its-display-or-null")
+@fault("connector-id-is-the-handle", GET, breaks="connector-gives-its-display-or-null")
 def id_as_handle(real: Any, gpu: int, descriptor: int, connector: int, display: Any) -> Any:
     """The connector's id comes back as the display."""
     result = real(gpu, descriptor, connector, display)
@@ -45,27 +43,27 @@ def id_as_handle(real: Any, gpu: int, descriptor: int, connector: int, display: 
     return result
 
 
-@fault("getting-needs-master", GET, breaks=f"{GET}.master-is-not-needed")
+@fault("getting-needs-master", GET, breaks="master-is-not-needed")
 def needs_master(real: Any, gpu: int, descriptor: int, *rest: Any) -> Any:
     """Only the DRM master can identify a display."""
     result = real(gpu, descriptor, *rest)
     return result if result < 0 or MACHINE.card.is_master(descriptor) else vk.VK_ERROR_INITIALIZATION_FAILED
 
 
-@fault("connector-kept-in-16-bits", GET, breaks=f"{GET}.unknown-connector-is-refused")
+@fault("connector-kept-in-16-bits", GET, breaks="unknown-connector-is-refused")
 def connector_in_16_bits(real: Any, gpu: int, descriptor: int, connector: int, display: Any) -> Any:
     """The connector's id is cut to 16 bits."""
     return real(gpu, descriptor, connector % (1 << 16), display)
 
 
-@fault("getting-ignores-descriptor", GET, breaks=f"{GET}.foreign-descriptor-is-refused")
-@fault("acquiring-ignores-descriptor", ACQUIRE, breaks=f"{ACQUIRE}.foreign-descriptor-is-refused")
+@fault("getting-ignores-descriptor", GET, breaks="foreign-descriptor-is-refused")
+@fault("acquiring-ignores-descriptor", ACQUIRE, breaks="foreign-descriptor-is-refused")
 def ignores_descriptor(real: Any, gpu: int, descriptor: int, *rest: Any) -> Any:
     """The driver uses a descriptor of its own, whichever it is given."""
     return real(gpu, MACHINE.card.descriptor, *rest)
 
 
-@fault("not-master-is-unknown-error", ACQUIRE, breaks=f"{ACQUIRE}.master-is-needed")
+@fault("not-master-is-unknown-error", ACQUIRE, breaks="master-is-needed")
 def not_master_is_unknown(real: Any, *arguments: Any) -> Any:
     """Every failure is VK_ERROR_UNKNOWN."""
     return vk.VK_ERROR_UNKNOWN if real(*arguments) else vk.VK_SUCCESS
@@ -78,11 +76,19 @@ def _note_acquisition(real: Any, gpu: int, descriptor: int, display: int) -> Any
     return result
 
 
-def _without_acquired(query: RawQuery) -> int:
+_NOTING = {ACQUIRE: _note_acquisition}
+
+
+@fault("acquired-display-is-hidden", DISPLAYS, breaks=f"{ACQUIRE}.acquired-display-is-listed", also=_NOTING)
+@on_array(DISPLAYS)
+def without_acquired(query: RawQuery) -> int:
+    """A display that is in use is not listed, not even to the instance that uses it."""
     return query.deliver([item for item in query.items() if query.value(item).display not in _descriptors])
 
 
-def _close_descriptor(real: Any, gpu: int, display: int) -> Any:
+@fault("release-closes-descriptor", RELEASE, breaks="descriptor-stays-open", also=_NOTING)
+def close_descriptor(real: Any, gpu: int, display: int) -> Any:
+    """Releasing a display closes the application's descriptor."""
     os.close(_descriptors.pop(display))
     return real(gpu, display)
 
@@ -92,34 +98,15 @@ def _note_release(real: Any, gpu: int, display: int) -> Any:
     return real(gpu, display)
 
 
-def _unless_released(real: Any, gpu: int, display: int, *rest: Any) -> Any:
+@fault(
+    "release-destroys-display", MODES, breaks=f"{RELEASE}.handle-stays-valid", also={RELEASE: _note_release}
+)
+def unless_released(real: Any, gpu: int, display: int, *rest: Any) -> Any:
+    """Releasing a display frees it."""
     return vk.VK_ERROR_UNKNOWN if display in _released else real(gpu, display, *rest)
 
 
-for _injection in (
-    Injection(
-        "acquired-display-is-hidden",
-        "A display that is in use is not listed, not even to the instance that uses it.",
-        f"{ACQUIRE}.acquired-display-is-listed",
-        {ACQUIRE: _note_acquisition, DISPLAYS: array_hook(DISPLAYS, _without_acquired)},
-    ),
-    Injection(
-        "release-closes-descriptor",
-        "Releasing a display closes the application's descriptor.",
-        f"{RELEASE}.descriptor-stays-open",
-        {ACQUIRE: _note_acquisition, RELEASE: _close_descriptor},
-    ),
-    Injection(
-        "release-destroys-display",
-        "Releasing a display frees it.",
-        f"{RELEASE}.handle-stays-valid",
-        {RELEASE: _note_release, MODES: _unless_released},
-    ),
-):
-    register(_injection)
-
-
-@fault("release-does-nothing", RELEASE, breaks=f"{RELEASE}.display-can-be-acquired-again")
+@fault("release-does-nothing", RELEASE, breaks="display-can-be-acquired-again")
 def release_does_nothing(real: Any, gpu: int, display: int) -> int:
     """The display stays acquired."""
     return vk.VK_SUCCESS

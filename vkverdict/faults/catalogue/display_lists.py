@@ -33,9 +33,7 @@ register_kinds(PLANES_2, ["pnext-overwritten"])
 register_kinds(MODES_2, ["unknown-structure-filled"])
 
 
-@fault(
-    "plane-supports-unknown-display", SUPPORTED_DISPLAYS, breaks=f"{SUPPORTED_DISPLAYS}.displays-are-listed"
-)
+@fault("plane-supports-unknown-display", SUPPORTED_DISPLAYS, breaks="displays-are-listed")
 @on_array(SUPPORTED_DISPLAYS)
 def supports_unknown_display(query: RawQuery) -> int:
     """Each plane also lists a connector that has no monitor."""
@@ -47,29 +45,26 @@ def _note_short_query(real: Any, gpu: int, count: Any, array: Any) -> Any:
     return real(gpu, count, array)
 
 
-def _modes_of_the_first(real: Any, gpu: int, display: int, *rest: Any) -> Any:
+@fault(
+    "display-handles-are-reused",
+    MODES,
+    breaks=f"{DISPLAYS}.handle-stays-valid",
+    also={DISPLAYS: _note_short_query},
+)
+def modes_of_the_first(real: Any, gpu: int, display: int, *rest: Any) -> Any:
+    """A short query rebuilds the table that handles lead to, and they then mean another display."""
     first = _first_display.setdefault(gpu, display)
     return real(gpu, first if gpu in _was_cut_short else display, *rest)
 
 
-register(
-    Injection(
-        "display-handles-are-reused",
-        "A short query rebuilds the table that handles lead to, and they then mean another display.",
-        f"{DISPLAYS}.handle-stays-valid",
-        {DISPLAYS: _note_short_query, MODES: _modes_of_the_first},
-    )
-)
-
-
-@fault("second-form-confuses-sizes", DISPLAYS_2, breaks=f"{DISPLAYS_2}.agrees-with-first-form")
+@fault("second-form-confuses-sizes", DISPLAYS_2, breaks="agrees-with-first-form")
 @on_each_element(DISPLAYS_2)
 def confuses_sizes(entry: Any, index: int) -> None:
     """The `2` form copies the resolution to where the size belongs."""
     entry.displayProperties.physicalDimensions = entry.displayProperties.physicalResolution
 
 
-@fault("second-form-names-share-a-buffer", DISPLAYS_2, breaks=f"{DISPLAYS_2}.name-stays-unchanged")
+@fault("second-form-names-share-a-buffer", DISPLAYS_2, breaks="name-stays-unchanged")
 @on_each_element(DISPLAYS_2)
 def shared_buffer(entry: Any, index: int) -> None:
     """The `2` form prints every name into one static buffer."""
@@ -77,14 +72,14 @@ def shared_buffer(entry: Any, index: int) -> None:
     entry.displayProperties.displayName = _one_buffer
 
 
-@fault("second-form-reverses-planes", PLANES_2, breaks=f"{PLANES_2}.agrees-with-first-form")
+@fault("second-form-reverses-planes", PLANES_2, breaks="agrees-with-first-form")
 @on_array(PLANES_2)
 def reverses_planes(query: RawQuery) -> int:
     """The `2` form numbers the planes from the other end."""
     return query.deliver(query.items()[::-1])
 
 
-@fault("second-form-rounds-refresh-rate", MODES_2, breaks=f"{MODES_2}.agrees-with-first-form")
+@fault("second-form-rounds-refresh-rate", MODES_2, breaks="agrees-with-first-form")
 @on_each_element(MODES_2)
 def whole_hertz(entry: Any, index: int) -> None:
     """The `2` form rounds the refresh rate down to whole hertz."""
@@ -148,14 +143,14 @@ register(
 )
 
 
-@fault("mode-chain-ignored", MODES_2, breaks=f"{MODES_2}.chained-outputs-are-filled")
+@fault("mode-chain-ignored", MODES_2, breaks="chained-outputs-are-filled")
 @on_array(MODES_2)
 def chain_ignored(query: RawQuery) -> int:
     """The modes are copied from a list of the driver's own, and their chains are never walked."""
     return query.deliver(query.items())
 
 
-@fault("display-name-on-the-stack", DISPLAYS, breaks=f"{DISPLAYS}.name-stays-unchanged")
+@fault("display-name-on-the-stack", DISPLAYS, breaks="name-stays-unchanged")
 @on_each_element(DISPLAYS)
 def name_on_the_stack(entry: Any, index: int) -> None:
     """The name is a local variable of a function that has returned, and happens to read as empty."""

@@ -11,7 +11,7 @@ from vkverdict.faults.allocation_faults import register_allocation_kinds
 from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE
 from vkverdict.faults.array_kinds import register_kinds
 from vkverdict.faults.model import Injection, fault, oddity, register
-from vkverdict.faults.raw_query import RawQuery, array_hook, on_array, on_each_element
+from vkverdict.faults.raw_query import RawQuery, on_array, on_each_element
 from vkverdict.faults.value_faults import register_value_kinds
 from vkverdict.reference.layouts import Layout, Monitor, Plane
 from vkverdict.testing.display.displays import CAPABILITIES, MODES
@@ -28,14 +28,14 @@ register_allocation_kinds(CREATE, ["leaks-on-failure", "wrong-code-on-failure", 
 register_value_kinds(CREATE, ["unlisted-code"])
 
 
-@fault("display-without-modes", MODES, breaks=f"{MODES}.every-display-has-a-mode")
+@fault("display-without-modes", MODES, breaks="every-display-has-a-mode")
 @on_array(MODES)
 def no_modes(query: RawQuery) -> int:
     """Modes are listed only once one has been set."""
     return query.deliver([])
 
 
-@fault("null-mode-handle", MODES, breaks=f"{MODES}.handle-is-valid")
+@fault("null-mode-handle", MODES, breaks="handle-is-valid")
 @on_each_element(MODES)
 def null_handle(mode: Any, index: int) -> None:
     """The first mode's handle is its index, and so VK_NULL_HANDLE."""
@@ -48,46 +48,44 @@ def unusable_handle(real: Any, gpu: int, mode: int, plane: int, out: Any) -> int
     return vk.VK_ERROR_UNKNOWN
 
 
+@on_array(MODES)
 def _note_short_listing(query: RawQuery) -> int:
     _listings[query.arguments[0]] += query.is_short()
     return query.forward()
 
 
-def _until_listed_again(real: Any, gpu: int, mode: int, plane: int, out: Any) -> int:
+@fault(
+    "mode-handle-expires",
+    CAPABILITIES,
+    breaks=f"{MODES}.handle-stays-valid",
+    also={MODES: _note_short_listing},
+)
+def until_listed_again(real: Any, gpu: int, mode: int, plane: int, out: Any) -> int:
+    """A query with a short array frees the modes."""
     expired = _first_used.setdefault(mode, _listings[gpu]) < _listings[gpu]
     return vk.VK_ERROR_UNKNOWN if expired else int(real(gpu, mode, plane, out))
 
 
-register(
-    Injection(
-        "mode-handle-expires",
-        "A query with a short array frees the modes.",
-        f"{MODES}.handle-stays-valid",
-        {MODES: array_hook(MODES, _note_short_listing), CAPABILITIES: _until_listed_again},
-    )
-)
-
-
-@fault("refresh-rate-in-hertz", MODES, breaks=f"{MODES}.parameters-are-plausible")
+@fault("refresh-rate-in-hertz", MODES, breaks="parameters-are-plausible")
 @on_each_element(MODES)
 def rate_in_hertz(mode: Any, index: int) -> None:
     """The refresh rate is not multiplied by 1000."""
     mode.parameters.refreshRate //= 1000
 
 
-@fault("no-mode-can-be-created", CREATE, breaks=f"{CREATE}.built-in-parameters-are-accepted")
+@fault("no-mode-can-be-created", CREATE, breaks="built-in-parameters-are-accepted")
 def never_created(real: Any, *arguments: Any) -> int:
     """Every creation is refused."""
     return vk.VK_ERROR_INITIALIZATION_FAILED
 
 
-@fault("created-mode-not-returned", CREATE, breaks=f"{CREATE}.handle-is-valid")
+@fault("created-mode-not-returned", CREATE, breaks="handle-is-valid")
 def not_returned(real: Any, *arguments: Any) -> Any:
     """Creation succeeds and does not write the handle."""
     return real(*arguments[:-1], ffi.new(ffi.typeof(arguments[-1])))
 
 
-@fault("created-mode-is-unusable", CREATE, breaks=f"{CREATE}.handle-is-valid")
+@fault("created-mode-is-unusable", CREATE, breaks="handle-is-valid")
 def created_unusable(real: Any, *arguments: Any) -> Any:
     """Creation gives a handle that leads nowhere."""
     result = real(*arguments)
@@ -101,20 +99,18 @@ def _note_creation(real: Any, gpu: int, display: int, info: Any, allocator: Any,
     return result
 
 
-def _with_created_modes(query: RawQuery) -> int:
+@fault(
+    "created-mode-is-listed",
+    MODES,
+    breaks=f"{CREATE}.built-in-modes-are-unchanged",
+    also={CREATE: _note_creation},
+)
+@on_array(MODES)
+def with_created_modes(query: RawQuery) -> int:
+    """A created mode joins the built-in ones."""
     items = query.items()
     extra = [query.item(Struct("", displayMode=mode), like=items[0]) for mode in _created[query.arguments[1]]]
     return query.deliver(items + extra)
-
-
-register(
-    Injection(
-        "created-mode-is-listed",
-        "A created mode joins the built-in ones.",
-        f"{CREATE}.built-in-modes-are-unchanged",
-        {CREATE: _note_creation, MODES: array_hook(MODES, _with_created_modes)},
-    )
-)
 
 
 @fault("mode-height-kept-in-16-bits", CREATE, breaks=f"{REFUSED}.height")
@@ -132,7 +128,7 @@ def wrong_refusal(real: Any, *arguments: Any) -> Any:
     return vk.VK_ERROR_UNKNOWN if result == vk.VK_ERROR_INITIALIZATION_FAILED else result
 
 
-@fault("mode-creation-refuses-chain", CREATE, breaks=f"{CREATE}.unknown-structure-is-skipped")
+@fault("mode-creation-refuses-chain", CREATE, breaks="unknown-structure-is-skipped")
 def refuses_chain(real: Any, gpu: int, display: int, info: Any, *rest: Any) -> Any:
     """Any pNext chain is an error."""
     return vk.VK_ERROR_INITIALIZATION_FAILED if info.pNext else real(gpu, display, info, *rest)

@@ -4,7 +4,7 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
-from vkverdict.faults.model import Injection, fault, register
+from vkverdict.faults.model import fault, oddity
 from vkverdict.faults.raw_query import on_each_element
 from vkverdict.faults.value_faults import on_output, register_value_kinds
 from vkverdict.testing.display.displays import CAPABILITIES, PLANES
@@ -20,7 +20,7 @@ register_value_kinds(CAPABILITIES, ["member-forgotten", "output-too-wide", "some
 register_value_kinds(CAPABILITIES_2, ["output-unwritten", "pnext-cleared"])
 
 
-@fault("plane-without-alpha-mode", CAPABILITIES, breaks=f"{CAPABILITIES}.an-alpha-mode-is-supported")
+@fault("plane-without-alpha-mode", CAPABILITIES, breaks="an-alpha-mode-is-supported")
 @on_output
 def no_alpha(capabilities: Any) -> None:
     """supportedAlpha has a bit set, and none that is defined."""
@@ -42,21 +42,21 @@ def extents_swapped(capabilities: Any) -> None:
     least.width, most.width = most.width, least.width
 
 
-@fault("plane-source-is-negative", CAPABILITIES, breaks=f"{CAPABILITIES}.source-position-is-not-negative")
+@fault("plane-source-is-negative", CAPABILITIES, breaks="source-position-is-not-negative")
 @on_output
 def negative_source(capabilities: Any) -> None:
     """The source gets the destination's lowest position."""
     capabilities.minSrcPosition = capabilities.minDstPosition
 
 
-@fault("plane-extents-are-zero", CAPABILITIES, breaks=f"{CAPABILITIES}.plane-can-show-something")
+@fault("plane-extents-are-zero", CAPABILITIES, breaks="plane-can-show-something")
 @on_output
 def zero_extents(capabilities: Any) -> None:
     """The source's sizes are left at zero."""
     capabilities.minSrcExtent = capabilities.maxSrcExtent = (0, 0)
 
 
-@fault("second-form-ignores-plane", CAPABILITIES_2, breaks=f"{CAPABILITIES_2}.agrees-with-first-form")
+@fault("second-form-ignores-plane", CAPABILITIES_2, breaks="agrees-with-first-form")
 def ignores_plane(real: Any, gpu: int, info: Any, out: Any) -> Any:
     """The `2` form answers for plane 0, whichever is asked about."""
     copy = ffi.new(ffi.typeof(info), info[0])
@@ -64,48 +64,41 @@ def ignores_plane(real: Any, gpu: int, info: Any, out: Any) -> Any:
     return real(gpu, copy, out)
 
 
-@fault("plane-info-chain-refused", CAPABILITIES_2, breaks=f"{CAPABILITIES_2}.unknown-input-is-skipped")
+@fault("plane-info-chain-refused", CAPABILITIES_2, breaks="unknown-input-is-skipped")
 def refuses_chain(real: Any, gpu: int, info: Any, out: Any) -> Any:
     """Any structure chained to the input is an error."""
     return vk.VK_ERROR_UNKNOWN if info.pNext else real(gpu, info, out)
 
 
-def _with_unknown_bits(real: Any, *arguments: Any) -> Any:
+@oddity("unknown-alpha-bits", CAPABILITIES, CAPABILITIES_2)
+def with_unknown_bits(real: Any, *arguments: Any) -> Any:
+    """supportedAlpha has a bit that nothing defines, beside those that are."""
     result = real(*arguments)
     getattr(arguments[-1], "capabilities", arguments[-1]).supportedAlpha |= _UNDEFINED_BIT
     return result
 
 
-register(
-    Injection(
-        "unknown-alpha-bits",
-        "supportedAlpha has a bit that nothing defines, beside those that are.",
-        hooks=dict.fromkeys([CAPABILITIES, CAPABILITIES_2], _with_unknown_bits),
-    )
-)
-
-
-@fault("rotated-surface-refused", CREATE, breaks=f"{CREATE}.every-configuration-gives-a-surface")
+@fault("rotated-surface-refused", CREATE, breaks="every-configuration-gives-a-surface")
 def rotation_refused(real: Any, instance: int, info: Any, *rest: Any) -> Any:
     """A transform that the display advertises is refused, with a code that the command does not have."""
     upright = info.transform == vk.VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR
     return real(instance, info, *rest) if upright else vk.VK_ERROR_INITIALIZATION_FAILED
 
 
-@fault("overlay-surface-is-null", CREATE, breaks=f"{CREATE}.every-configuration-gives-a-surface")
+@fault("overlay-surface-is-null", CREATE, breaks="every-configuration-gives-a-surface")
 def null_on_overlay(real: Any, instance: int, info: Any, allocator: Any, surface: Any) -> Any:
     """A surface on any plane but the first succeeds with VK_NULL_HANDLE."""
     surface[0] = vk.VK_NULL_HANDLE
     return vk.VK_SUCCESS if info.planeIndex else real(instance, info, allocator, surface)
 
 
-@fault("global-alpha-always-checked", CREATE, breaks=f"{CREATE}.global-alpha-is-ignored")
+@fault("global-alpha-always-checked", CREATE, breaks="global-alpha-is-ignored")
 def alpha_always_checked(real: Any, instance: int, info: Any, *rest: Any) -> Any:
     """globalAlpha is checked whatever the alpha mode."""
     return real(instance, info, *rest) if 0 <= info.globalAlpha <= 1 else vk.VK_ERROR_UNKNOWN
 
 
-@fault("surface-ignores-image-extent", CREATE, breaks=f"{CREATE}.image-extent-is-supported")
+@fault("surface-ignores-image-extent", CREATE, breaks="image-extent-is-supported")
 def ignores_extent(real: Any, instance: int, info: Any, *rest: Any) -> Any:
     """Every surface is made for images of 64 by 64."""
     copy = ffi.new(ffi.typeof(info), info[0])
@@ -113,21 +106,13 @@ def ignores_extent(real: Any, instance: int, info: Any, *rest: Any) -> Any:
     return real(instance, copy, *rest)
 
 
-def _note_surface(real: Any, instance: int, info: Any, *rest: Any) -> Any:
-    _surfaces_made.append(info.planeIndex)
-    return real(instance, info, *rest)
-
-
 @on_each_element(PLANES)
 def _restacked(plane: Any, index: int) -> None:
     plane.currentStackIndex ^= _surfaces_made.count(index) % 2
 
 
-register(
-    Injection(
-        "surface-restacks-its-plane",
-        "Creating a surface moves its plane in the stack at once.",
-        f"{CREATE}.creation-changes-nothing",
-        {CREATE: _note_surface, PLANES: _restacked},
-    )
-)
+@fault("surface-restacks-its-plane", CREATE, breaks="creation-changes-nothing", also={PLANES: _restacked})
+def note_surface(real: Any, instance: int, info: Any, *rest: Any) -> Any:
+    """Creating a surface moves its plane in the stack at once."""
+    _surfaces_made.append(info.planeIndex)
+    return real(instance, info, *rest)

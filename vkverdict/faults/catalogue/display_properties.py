@@ -8,11 +8,10 @@ from vkverdict.faults.model import Injection, fault, oddity, register
 from vkverdict.faults.raw_query import on_each_element
 from vkverdict.reference.layouts import LAYOUTS, Layout, Monitor, Plane, monitors_with_own_planes
 from vkverdict.system import PAGE, GuardedPages
-
-DISPLAYS = "vkGetPhysicalDeviceDisplayPropertiesKHR"
-PLANES = "vkGetPhysicalDeviceDisplayPlanePropertiesKHR"
+from vkverdict.testing.display.displays import DISPLAYS, MODES, PLANES
 
 _names: list[Any] = []
+_first_uses: dict[int, int] = {}
 _one_buffer = ffi.new("char[64]")
 _page = GuardedPages(PAGE)
 
@@ -22,14 +21,14 @@ def _kept(name: bytes) -> Any:
     return _names[-1]
 
 
-@fault("null-display-handle", DISPLAYS, breaks=f"{DISPLAYS}.handle-is-valid")
+@fault("null-display-handle", DISPLAYS, breaks="handle-is-valid")
 @on_each_element(DISPLAYS)
 def null_handle(display: Any, index: int) -> None:
     """The second display's handle is VK_NULL_HANDLE."""
     display.display = ffi.NULL if index == 1 else display.display
 
 
-@fault("unusable-display-handle", "vkGetDisplayModePropertiesKHR", breaks=f"{DISPLAYS}.handle-is-valid")
+@fault("unusable-display-handle", MODES, breaks=f"{DISPLAYS}.handle-is-valid")
 def unusable_handle(real: Any, gpu: int, display: int, count: Any, array: Any) -> Any:
     """The driver does not know its own display handles."""
     return real(gpu, display + 1, count, array)
@@ -40,37 +39,30 @@ def _note_listing(real: Any, *arguments: Any) -> Any:
     return real(*arguments)
 
 
-def _modes_until_listed_again(real: Any, gpu: int, display: int, count: Any, array: Any) -> Any:
+@fault(
+    "display-handle-expires", MODES, breaks=f"{DISPLAYS}.handle-stays-valid", also={DISPLAYS: _note_listing}
+)
+def modes_until_listed_again(real: Any, gpu: int, display: int, count: Any, array: Any) -> Any:
+    """A display's handle dies when the displays are listed again."""
     first_use = _first_uses.setdefault(display, len(_names))
     return real(gpu, display + (len(_names) > first_use), count, array)
 
 
-_first_uses: dict[int, int] = {}
-register(
-    Injection(
-        "display-handle-expires",
-        "A display's handle dies when the displays are listed again.",
-        f"{DISPLAYS}.handle-stays-valid",
-        {DISPLAYS: _note_listing, "vkGetDisplayModePropertiesKHR": _modes_until_listed_again},
-    )
-)
-
-
-@fault("display-name-not-utf8", DISPLAYS, breaks=f"{DISPLAYS}.strings-are-utf8")
+@fault("display-name-not-utf8", DISPLAYS, breaks="strings-are-utf8")
 @on_each_element(DISPLAYS)
 def latin1_name(display: Any, index: int) -> None:
     """The name is Latin-1."""
     display.displayName = _kept("Écran".encode("latin-1"))
 
 
-@fault("display-name-wild", DISPLAYS, breaks=f"{DISPLAYS}.strings-are-utf8")
+@fault("display-name-wild", DISPLAYS, breaks="strings-are-utf8")
 @on_each_element(DISPLAYS)
 def wild_name(display: Any, index: int) -> None:
     """The name points to no memory."""
     display.displayName = ffi.cast("char *", 0x10)
 
 
-@fault("display-name-unterminated", DISPLAYS, breaks=f"{DISPLAYS}.strings-are-utf8")
+@fault("display-name-unterminated", DISPLAYS, breaks="strings-are-utf8")
 @on_each_element(DISPLAYS)
 def unterminated_name(display: Any, index: int) -> None:
     """The name runs to the end of its memory with no NUL."""
@@ -78,7 +70,7 @@ def unterminated_name(display: Any, index: int) -> None:
     display.displayName = ffi.cast("char *", _page.address + PAGE - 13)
 
 
-@fault("display-names-share-a-buffer", DISPLAYS, breaks=f"{DISPLAYS}.name-stays-unchanged")
+@fault("display-names-share-a-buffer", DISPLAYS, breaks="name-stays-unchanged")
 @on_each_element(DISPLAYS)
 def shared_buffer(display: Any, index: int) -> None:
     """Every name is printed into one static buffer."""
@@ -86,7 +78,7 @@ def shared_buffer(display: Any, index: int) -> None:
     display.displayName = _one_buffer
 
 
-@fault("display-name-freed-by-next-query", DISPLAYS, breaks=f"{DISPLAYS}.name-stays-unchanged")
+@fault("display-name-freed-by-next-query", DISPLAYS, breaks="name-stays-unchanged")
 @on_each_element(DISPLAYS)
 def name_freed_later(display: Any, index: int) -> None:
     """Each query frees the names that the last one gave."""
@@ -96,28 +88,28 @@ def name_freed_later(display: Any, index: int) -> None:
     display.displayName = _kept(b"Monitor")
 
 
-@fault("display-bool-is-a-mask", DISPLAYS, breaks=f"{DISPLAYS}.booleans-are-true-or-false")
+@fault("display-bool-is-a-mask", DISPLAYS, breaks="booleans-are-true-or-false")
 @on_each_element(DISPLAYS)
 def mask_as_bool(display: Any, index: int) -> None:
     """persistentContent is the result of a bit test."""
     display.persistentContent = 4
 
 
-@fault("display-without-transforms", DISPLAYS, breaks=f"{DISPLAYS}.description-is-plausible")
+@fault("display-without-transforms", DISPLAYS, breaks="description-is-plausible")
 @on_each_element(DISPLAYS)
 def no_transforms(display: Any, index: int) -> None:
     """No transform is supported, not even the identity."""
     display.supportedTransforms = 0
 
 
-@fault("plane-on-unknown-display", PLANES, breaks=f"{PLANES}.current-display-is-listed")
+@fault("plane-on-unknown-display", PLANES, breaks="current-display-is-listed")
 @on_each_element(PLANES)
 def unknown_current_display(plane: Any, index: int) -> None:
     """An unattached plane names a display that does not exist."""
     plane.currentDisplay = plane.currentDisplay or ffi.cast("VkDisplayKHR", 0xBAD0)
 
 
-@fault("plane-stack-index-too-high", PLANES, breaks=f"{PLANES}.stack-index-is-in-range")
+@fault("plane-stack-index-too-high", PLANES, breaks="stack-index-is-in-range")
 @on_each_element(PLANES)
 def stack_index_too_high(plane: Any, index: int) -> None:
     """An unattached plane's stack index is -1."""
@@ -150,26 +142,19 @@ def _named(*names: str | None) -> Layout:
 
 
 _TWO = monitors_with_own_planes(2)
-_FAULTY_LAYOUTS = [
-    (
-        "display-without-plane",
+_FAULTY_PLANES = {
+    ("display-without-plane", "every-display-has-a-plane"): (
         "Both planes serve the first display.",
-        "every-display-has-a-plane",
-        [(0,), (0,)],
+        (Plane((0,)), Plane((0,))),
     ),
-    ("no-planes", "There are displays and no planes.", "every-display-has-a-plane", []),
-]
-for _name, _summary, _rule, _supports in _FAULTY_LAYOUTS:
-    _layout = replace(_TWO, planes=tuple(map(Plane, _supports)))
-    register(Injection(_name, _summary, f"{PLANES}.{_rule}", layout=_layout))
-register(
-    Injection(
-        "plane-on-unsupported-display",
+    ("no-planes", "every-display-has-a-plane"): ("There are displays and no planes.", ()),
+    ("plane-on-unsupported-display", "current-display-is-supported"): (
         "A plane is attached to a display that it does not support.",
-        f"{PLANES}.current-display-is-supported",
-        layout=replace(_TWO, planes=(Plane((0,), 1), Plane((1,)), Plane((0,)))),
-    )
-)
+        (Plane((0,), 1), Plane((1,)), Plane((0,))),
+    ),
+}
+for (_name, _rule), (_summary, _planes) in _FAULTY_PLANES.items():
+    register(Injection(_name, _summary, f"{PLANES}.{_rule}", layout=replace(_TWO, planes=_planes)))
 
 _ODD_LAYOUTS = {
     "null-display-names": ("Displays have no names.", _named(None, None)),

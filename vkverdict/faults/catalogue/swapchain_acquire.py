@@ -7,7 +7,7 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.callbacks import number
-from vkverdict.faults.model import Injection, fault, oddity, register
+from vkverdict.faults.model import fault, oddity
 from vkverdict.faults.raw_swapchains import ACQUIRE, PRESENT, USABLE, answer_present, known, swapchain_fault
 
 ACQUIRE_2, RELEASE = "vkAcquireNextImage2KHR", "vkReleaseSwapchainImagesEXT"
@@ -16,7 +16,7 @@ _acquire_fences: set[int] = set()
 _signaled_in_vain: set[int] = set()
 
 
-@fault("acquire-counts-from-one", ACQUIRE_2, breaks=f"{ACQUIRE_2}.index-is-in-range")
+@fault("acquire-counts-from-one", ACQUIRE_2, breaks="index-is-in-range")
 def counts_from_one(real: Any, device: int, info: Any, index: Any) -> int:
     """The index is one too high."""
     result = int(real(device, info, index))
@@ -24,7 +24,7 @@ def counts_from_one(real: Any, device: int, info: Any, index: Any) -> int:
     return result
 
 
-@fault("acquire-gives-held-image", ACQUIRE, breaks=f"{ACQUIRE}.held-image-is-not-returned")
+@fault("acquire-gives-held-image", ACQUIRE, breaks="held-image-is-not-returned")
 def gives_held_image(real: Any, *arguments: Any) -> int:
     """The index wraps round after three images, however many there are."""
     result = int(real(*arguments))
@@ -33,7 +33,7 @@ def gives_held_image(real: Any, *arguments: Any) -> int:
     return result
 
 
-@fault("acquire-forgets-fence", ACQUIRE, breaks=f"{ACQUIRE}.fence-is-signaled", hangs=True)
+@fault("acquire-forgets-fence", ACQUIRE, breaks="fence-is-signaled", hangs=True)
 def forgets_fence(
     real: Any, device: int, swapchain: int, timeout: int, semaphore: int, fence: int, index: Any
 ) -> int:
@@ -41,7 +41,7 @@ def forgets_fence(
     return int(real(device, swapchain, timeout, semaphore, 0 if semaphore else fence, index))
 
 
-@fault("acquire-forgets-semaphore", ACQUIRE, breaks=f"{ACQUIRE}.semaphore-is-signaled", hangs=True)
+@fault("acquire-forgets-semaphore", ACQUIRE, breaks="semaphore-is-signaled", hangs=True)
 def forgets_semaphore(
     real: Any, device: int, swapchain: int, timeout: int, semaphore: int, fence: int, index: Any
 ) -> int:
@@ -61,50 +61,44 @@ def _note_wait(real: Any, device: int, count: int, fences: Any, *rest: Any) -> i
     return result
 
 
-def _destroy_fence(real: Any, device: int, fence: int, allocator: Any) -> None:
+@oddity(
+    "pending-fence-cannot-be-destroyed",
+    "vkDestroyFence",
+    also={ACQUIRE: _note_fence, "vkWaitForFences": _note_wait},
+)
+def destroy_fence(real: Any, device: int, fence: int, allocator: Any) -> None:
+    """Destroying an acquire's fence before a wait has found it signaled ends the process."""
     if fence in _acquire_fences:
         os.abort()
     real(device, fence, allocator)
-
-
-register(
-    Injection(
-        "pending-fence-cannot-be-destroyed",
-        "Destroying an acquire's fence before a wait has found it signaled ends the process.",
-        hooks={ACQUIRE: _note_fence, "vkWaitForFences": _note_wait, "vkDestroyFence": _destroy_fence},
-    )
-)
-
-
-def _note_failure(real: Any, *arguments: Any) -> int:
-    result = int(real(*arguments))
-    _signaled_in_vain.clear()
-    _signaled_in_vain.update([arguments[-2]] if result in NO_IMAGE else [])
-    return result
 
 
 def _status_after_failure(real: Any, device: int, fence: int) -> int:
     return vk.VK_SUCCESS if fence in _signaled_in_vain else int(real(device, fence))
 
 
-register(
-    Injection(
-        "acquire-signals-on-failure",
-        "The fence is signaled though no image was acquired.",
-        f"{ACQUIRE}.failure-signals-nothing",
-        {ACQUIRE: _note_failure, "vkGetFenceStatus": _status_after_failure},
-    )
+@fault(
+    "acquire-signals-on-failure",
+    ACQUIRE,
+    breaks="failure-signals-nothing",
+    also={"vkGetFenceStatus": _status_after_failure},
 )
+def note_failure(real: Any, *arguments: Any) -> int:
+    """The fence is signaled though no image was acquired."""
+    result = int(real(*arguments))
+    _signaled_in_vain.clear()
+    _signaled_in_vain.update([arguments[-2]] if result in NO_IMAGE else [])
+    return result
 
 
-@fault("acquire-times-out-at-zero", ACQUIRE, breaks=f"{ACQUIRE}.zero-timeout-returns-not-ready")
+@fault("acquire-times-out-at-zero", ACQUIRE, breaks="zero-timeout-returns-not-ready")
 def times_out_at_zero(real: Any, *arguments: Any) -> int:
     """VK_TIMEOUT stands for VK_NOT_READY too."""
     result = int(real(*arguments))
     return vk.VK_TIMEOUT if result in NO_IMAGE else result
 
 
-@fault("acquire-blocks-at-zero", ACQUIRE, breaks=f"{ACQUIRE}.zero-timeout-does-not-wait")
+@fault("acquire-blocks-at-zero", ACQUIRE, breaks="zero-timeout-does-not-wait")
 def blocks_at_zero(real: Any, *arguments: Any) -> int:
     """It waits for one refresh before it says VK_NOT_READY."""
     result = int(real(*arguments))
@@ -112,26 +106,26 @@ def blocks_at_zero(real: Any, *arguments: Any) -> int:
     return result
 
 
-@fault("acquire-never-times-out", ACQUIRE, breaks=f"{ACQUIRE}.expired-timeout-returns-timeout")
+@fault("acquire-never-times-out", ACQUIRE, breaks="expired-timeout-returns-timeout")
 def never_times_out(real: Any, *arguments: Any) -> int:
     """VK_NOT_READY stands for VK_TIMEOUT too."""
     result = int(real(*arguments))
     return vk.VK_NOT_READY if result in NO_IMAGE else result
 
 
-@fault("acquire-gives-up-early", ACQUIRE, breaks=f"{ACQUIRE}.timeout-is-waited-out")
+@fault("acquire-gives-up-early", ACQUIRE, breaks="timeout-is-waited-out")
 def gives_up_early(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
     """A timeout of under a second is cut to a microsecond."""
     return int(real(device, swapchain, 1000 if 0 < timeout < 10**9 else timeout, *rest))
 
 
-@fault("acquire-deadline-overflows", ACQUIRE, breaks=f"{ACQUIRE}.forward-progress")
+@fault("acquire-deadline-overflows", ACQUIRE, breaks="forward-progress")
 def deadline_overflows(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
     """UINT64_MAX is added to the clock, which gives a deadline in the past."""
     return vk.VK_TIMEOUT if timeout == vk.UINT64_MAX else int(real(device, swapchain, timeout, *rest))
 
 
-@fault("release-frees-first-only", RELEASE, breaks=f"{RELEASE}.released-images-are-free", hangs=True)
+@fault("release-frees-first-only", RELEASE, breaks="released-images-are-free", hangs=True)
 def frees_first_only(real: Any, device: int, info: Any) -> int:
     """Of several images, only the first is released."""
     info.imageIndexCount = 1
@@ -156,7 +150,7 @@ def oversleeps(real: Any, *arguments: Any) -> int:
     return result
 
 
-@swapchain_fault("fifo-acquire-hangs", ACQUIRE, breaks=f"{ACQUIRE}.forward-progress", waits=True)
+@swapchain_fault("fifo-acquire-hangs", ACQUIRE, breaks="forward-progress", waits=True)
 def fifo_acquire_hangs(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
     """In FIFO an acquire with no timeout never returns."""
     if timeout == vk.UINT64_MAX and known(swapchain).info.presentMode == vk.VK_PRESENT_MODE_FIFO_KHR:

@@ -22,40 +22,40 @@ register_kinds(IMAGES, ONE_FOR_EACH_RULE)
 register_allocation_kinds(CREATE)
 
 
-@fault("swapchain-handle-not-written", CREATE, breaks=f"{CREATE}.swapchain-is-created")
+@fault("swapchain-handle-not-written", CREATE, breaks="swapchain-is-created")
 def handle_not_written(real: Any, *arguments: Any) -> int:
     """Creation says VK_SUCCESS and gives a null handle."""
     arguments[-1][0] = vk.VK_NULL_HANDLE
     return vk.VK_SUCCESS
 
 
-@fault("swapchain-refuses-listed-mode", CREATE, breaks=f"{CREATE}.offered-value-is-usable")
+@fault("swapchain-refuses-listed-mode", CREATE, breaks="offered-value-is-usable")
 def refuses_listed_mode(real: Any, device: int, info: Any, *rest: Any) -> int:
     """MAILBOX is listed, and cannot be had."""
     return REFUSED if info.presentMode == vk.VK_PRESENT_MODE_MAILBOX_KHR else int(real(device, info, *rest))
 
 
-@fault("swapchain-has-too-few-images", CREATE, breaks=f"{CREATE}.enough-images")
+@fault("swapchain-has-too-few-images", CREATE, breaks="enough-images")
 def too_few_images(real: Any, device: int, info: Any, *rest: Any) -> int:
     """There are never more than six images, though the surface names no maximum."""
     info.minImageCount = min(info.minImageCount, 6)
     return int(real(device, info, *rest))
 
 
-@fault("swapchain-in-use-misreported", CREATE, breaks=f"{CREATE}.window-in-use-is-refused")
+@fault("swapchain-in-use-misreported", CREATE, breaks="window-in-use-is-refused")
 def in_use_misreported(real: Any, *arguments: Any) -> int:
     """A window that is in use gives VK_ERROR_INITIALIZATION_FAILED."""
     result = int(real(*arguments))
     return REFUSED if result == IN_USE else result
 
 
-@fault("swapchain-ignores-old-one", CREATE, breaks=f"{CREATE}.old-swapchain-is-replaced")
+@fault("swapchain-ignores-old-one", CREATE, breaks="old-swapchain-is-replaced")
 def ignores_old_one(real: Any, device: int, info: Any, *rest: Any) -> int:
     """The window counts as in use by the swapchain that is being replaced."""
     return IN_USE if number(info.oldSwapchain) else int(real(device, info, *rest))
 
 
-@swapchain_fault("swapchain-cannot-change-size", CREATE, breaks=f"{CREATE}.new-swapchain-fits-resized-window")
+@swapchain_fault("swapchain-cannot-change-size", CREATE, breaks="new-swapchain-fits-resized-window")
 def cannot_change_size(real: Any, device: int, info: Any, *rest: Any) -> int:
     """A swapchain can be replaced only by one of its own width."""
     if (
@@ -66,7 +66,7 @@ def cannot_change_size(real: Any, device: int, info: Any, *rest: Any) -> int:
     return note_create(real, device, info, *rest)
 
 
-@fault("swapchain-refuses-extended-usage", CREATE, breaks=f"{CREATE}.mutable-images-take-usage-of-views")
+@fault("swapchain-refuses-extended-usage", CREATE, breaks="mutable-images-take-usage-of-views")
 def refuses_extended_usage(real: Any, device: int, info: Any, *rest: Any) -> int:
     """The usage of a mutable-format swapchain is checked against its own format alone."""
     is_mutable = info.flags & vk.VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR
@@ -91,7 +91,7 @@ def ties_surface_to_device(real: Any, device: int, info: Any, *rest: Any) -> int
     return int(real(device, info, *rest)) if is_first else IN_USE
 
 
-@fault("swapchain-null-destroy-crashes", DESTROY, breaks=f"{DESTROY}.null-handle-is-ignored")
+@fault("swapchain-null-destroy-crashes", DESTROY, breaks="null-handle-is-ignored")
 def null_destroy_crashes(real: Any, device: int, swapchain: int, allocator: Any) -> None:
     """The handle is followed with no check for null."""
     if not swapchain:
@@ -99,7 +99,7 @@ def null_destroy_crashes(real: Any, device: int, swapchain: int, allocator: Any)
     real(device, swapchain, allocator)
 
 
-@fault("swapchain-image-repeated", IMAGES, breaks=f"{IMAGES}.images-are-distinct")
+@fault("swapchain-image-repeated", IMAGES, breaks="images-are-distinct")
 @on_array(IMAGES)
 def image_repeated(query: RawQuery) -> int:
     """The first image stands in the last one's place too."""

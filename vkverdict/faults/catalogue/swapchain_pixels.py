@@ -110,7 +110,7 @@ def gravity_ignored(real: Any, *arguments: Any) -> int:
 @swapchain_fault(
     "frames-change-places",
     PRESENT,
-    breaks=f"{PRESENT}.frames-appear-in-order",
+    breaks="frames-appear-in-order",
     waits=True,
     vkAcquireNextImageKHR=note_acquire,
 )
@@ -130,7 +130,7 @@ def frames_change_places(real: Any, queue: int, info: Any) -> int:
     return result
 
 
-@swapchain_fault("mailbox-lags-a-frame", PRESENT, breaks=f"{PRESENT}.latest-picture-is-shown", waits=True)
+@swapchain_fault("mailbox-lags-a-frame", PRESENT, breaks="latest-picture-is-shown", waits=True)
 def mailbox_lags(real: Any, queue: int, info: Any) -> int:
     """In MAILBOX a frame is shown only when the next one is presented."""
     swapchain = known(info.pSwapchains[0])
@@ -140,9 +140,7 @@ def mailbox_lags(real: Any, queue: int, info: Any) -> int:
     return vk.VK_SUCCESS if earlier is None else present_alone(real, queue, info.pSwapchains[0], earlier)
 
 
-@fault(
-    "no-rectangles-means-no-change", PRESENT, breaks=f"{PRESENT}.changed-regions-are-presented", hangs=True
-)
+@fault("no-rectangles-means-no-change", PRESENT, breaks="changed-regions-are-presented", hangs=True)
 def no_rectangles_no_change(real: Any, queue: int, info: Any) -> int:
     """A region with no rectangles is taken for an image that has not changed."""
     hint = chained(info, "VkPresentRegionsKHR")
@@ -204,7 +202,7 @@ def _give_back(real: Any, *arguments: Any) -> int:
 @swapchain_fault(
     "present-flips-in-place",
     PRESENT,
-    breaks=f"{PRESENT}.contents-survive-presentation",
+    breaks="contents-survive-presentation",
     vkCmdCopyImageToBuffer=_read_differs_the_second_time,
 )
 def present_flips_in_place(real: Any, *arguments: Any) -> int:
@@ -215,7 +213,7 @@ def present_flips_in_place(real: Any, *arguments: Any) -> int:
 @swapchain_fault(
     "release-spoils-contents",
     RELEASE,
-    breaks=f"{RELEASE}.contents-survive-release",
+    breaks="contents-survive-release",
     vkCmdCopyImageToBuffer=_read_differs_the_second_time,
 )
 def release_spoils_contents(real: Any, *arguments: Any) -> int:
@@ -263,7 +261,7 @@ def nothing_shown_after_hand_over(real: Any, queue: int, info: Any) -> int:
 
 
 @swapchain_fault(
-    "retired-frame-lands-late", PRESENT, breaks=f"{PRESENT}.frames-keep-order-across-swapchains", waits=True
+    "retired-frame-lands-late", PRESENT, breaks="frames-keep-order-across-swapchains", waits=True
 )
 def retired_frame_lands_late(real: Any, queue: int, info: Any) -> int:
     """The last frame of a retired swapchain is shown after the first of the one that replaces it."""

@@ -25,7 +25,7 @@ _presents = itertools.count()
 _widths: dict[int, int] = {}
 
 
-@swapchain_fault("present-fails-after-a-while", PRESENT, breaks=f"{PRESENT}.acquired-image-is-presented")
+@swapchain_fault("present-fails-after-a-while", PRESENT, breaks="acquired-image-is-presented")
 def fails_after_a_while(real: Any, queue: int, info: Any) -> int:
     """A swapchain's sixth present fails."""
     frame = next(known(info.pSwapchains[0]).notes.setdefault("frames", itertools.count(1)))
@@ -35,7 +35,7 @@ def fails_after_a_while(real: Any, queue: int, info: Any) -> int:
 @swapchain_fault(
     "present-needs-order-of-acquisition",
     PRESENT,
-    breaks=f"{PRESENT}.held-images-go-in-any-order",
+    breaks="held-images-go-in-any-order",
     vkAcquireNextImageKHR=note_acquire,
 )
 def needs_order(real: Any, queue: int, info: Any) -> int:
@@ -44,15 +44,13 @@ def needs_order(real: Any, queue: int, info: Any) -> int:
     return vk.VK_ERROR_UNKNOWN if held and held.pop(0) != info.pImageIndices[0] else int(real(queue, info))
 
 
-@swapchain_fault(
-    "present-refuses-retired", PRESENT, breaks=f"{PRESENT}.retired-swapchain-presents-held-image"
-)
+@swapchain_fault("present-refuses-retired", PRESENT, breaks="retired-swapchain-presents-held-image")
 def refuses_retired(real: Any, queue: int, info: Any) -> int:
     """A retired swapchain has lost its surface."""
     return vk.VK_ERROR_SURFACE_LOST_KHR if known(info.pSwapchains[0]).retired else int(real(queue, info))
 
 
-@fault("present-writes-first-result-only", PRESENT, breaks=f"{PRESENT}.each-result-is-written")
+@fault("present-writes-first-result-only", PRESENT, breaks="each-result-is-written")
 def writes_first_result_only(real: Any, queue: int, info: Any) -> int:
     """Every swapchain's result goes to pResults[0]."""
     results, info.pResults = info.pResults, ffi.NULL
@@ -62,7 +60,7 @@ def writes_first_result_only(real: Any, queue: int, info: Any) -> int:
     return result
 
 
-@fault("present-returns-last-result", PRESENT, breaks=f"{PRESENT}.result-sums-up-swapchains")
+@fault("present-returns-last-result", PRESENT, breaks="result-sums-up-swapchains")
 def returns_last_result(real: Any, queue: int, info: Any) -> int:
     """The first of several swapchains is suboptimal, and the call returns the last one's result."""
     result = int(real(queue, info))
@@ -72,7 +70,7 @@ def returns_last_result(real: Any, queue: int, info: Any) -> int:
     return result
 
 
-@fault("present-first-swapchain-only", PRESENT, breaks=f"{PRESENT}.each-swapchain-gets-its-image", hangs=True)
+@fault("present-first-swapchain-only", PRESENT, breaks="each-swapchain-gets-its-image", hangs=True)
 def first_swapchain_only(real: Any, queue: int, info: Any) -> int:
     """Swapchains after the first are passed over."""
     return answer_present(info, present_alone(real, queue, info.pSwapchains[0], info.pImageIndices[0]))
@@ -87,7 +85,7 @@ def _never_in_time(real: Any, queue: int, count: int, submits: Any, fence: int) 
 @swapchain_fault(
     "present-ignores-semaphores",
     PRESENT,
-    breaks=f"{PRESENT}.semaphores-are-waited-for",
+    breaks="semaphores-are-waited-for",
     waits=True,
     vkQueueSubmit=_never_in_time,
 )
@@ -97,9 +95,7 @@ def ignores_semaphores(real: Any, queue: int, info: Any) -> int:
     return int(real(queue, info))
 
 
-@swapchain_fault(
-    "present-loses-image-without-memory", PRESENT, breaks=f"{PRESENT}.lack-of-memory-changes-nothing"
-)
+@swapchain_fault("present-loses-image-without-memory", PRESENT, breaks="lack-of-memory-changes-nothing")
 def loses_image_without_memory(real: Any, queue: int, info: Any) -> int:
     """When memory runs out, the image no longer counts as acquired."""
     swapchain = known(info.pSwapchains[0])
@@ -118,7 +114,7 @@ def resize_goes_unreported(real: Any, *arguments: Any) -> int:
     return vk.VK_SUCCESS if result in MISMATCH else result
 
 
-@fault("present-fence-stops-at-null", PRESENT, breaks=f"{PRESENT}.present-fence-is-signaled", hangs=True)
+@fault("present-fence-stops-at-null", PRESENT, breaks="present-fence-is-signaled", hangs=True)
 def fence_stops_at_null(real: Any, queue: int, info: Any) -> int:
     """A null entry ends the list of present fences."""
     if (fences := chained(info, FENCES)) and not number(fences.pFences[0]):
@@ -140,7 +136,7 @@ def _was_resized(swapchain: int) -> bool:
 @swapchain_fault(
     "present-drops-fence-when-resized",
     PRESENT,
-    breaks=f"{PRESENT}.rejected-present-is-still-queued",
+    breaks="rejected-present-is-still-queued",
     waits=True,
     vkGetPhysicalDeviceSurfaceCapabilitiesKHR=_note_width,
 )
@@ -154,7 +150,7 @@ def drops_fence_when_resized(real: Any, queue: int, info: Any) -> int:
 @swapchain_fault(
     "acquire-out-of-date-with-image",
     ACQUIRE,
-    breaks=f"{ACQUIRE}.out-of-date-is-final",
+    breaks="out-of-date-is-final",
     vkGetPhysicalDeviceSurfaceCapabilitiesKHR=_note_width,
 )
 def out_of_date_with_image(real: Any, device: int, swapchain: int, *rest: Any) -> int:
@@ -171,7 +167,7 @@ def _first_is_late(real: Any, device: int, fence: int) -> int:
 @swapchain_fault(
     "present-fences-out-of-order",
     PRESENT,
-    breaks=f"{PRESENT}.present-fences-signal-in-order",
+    breaks="present-fences-signal-in-order",
     vkGetFenceStatus=_first_is_late,
 )
 def fences_out_of_order(real: Any, queue: int, info: Any) -> int:
@@ -181,14 +177,14 @@ def fences_out_of_order(real: Any, queue: int, info: Any) -> int:
     return int(real(queue, info))
 
 
-@fault("present-refuses-mode-switch", PRESENT, breaks=f"{PRESENT}.mode-can-be-switched")
+@fault("present-refuses-mode-switch", PRESENT, breaks="mode-can-be-switched")
 def refuses_mode_switch(real: Any, queue: int, info: Any) -> int:
     """A present that names its mode is out of date."""
     result = int(real(queue, info))
     return vk.VK_ERROR_OUT_OF_DATE_KHR if chained(info, "VkSwapchainPresentModeInfoKHR") else result
 
 
-@fault("present-needs-device-masks", PRESENT, breaks=f"{PRESENT}.local-mode-presents")
+@fault("present-needs-device-masks", PRESENT, breaks="local-mode-presents")
 def needs_device_masks(real: Any, queue: int, info: Any) -> int:
     """A device-group present with no masks fails."""
     group = chained(info, "VkDeviceGroupPresentInfoKHR")

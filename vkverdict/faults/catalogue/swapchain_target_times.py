@@ -119,15 +119,13 @@ def simulated(real: Any, queue: int, info: Any) -> int:
     return _present(real, queue, info, lambda left: left - 1 / 60)
 
 
-@swapchain_fault("target-time-ignored", PRESENT, breaks=f"{PRESENT}.frame-waits-for-target-time", **_HOOKS)
+@swapchain_fault("target-time-ignored", PRESENT, breaks="frame-waits-for-target-time", **_HOOKS)
 def ignored(real: Any, queue: int, info: Any) -> int:
     """Target times are offered, and every frame is shown at once."""
     return _present(real, queue, info, lambda left: 0)
 
 
-@swapchain_fault(
-    "overdue-frame-dropped", PRESENT, breaks=f"{PRESENT}.due-frame-is-shown", waits=True, **_HOOKS
-)
+@swapchain_fault("overdue-frame-dropped", PRESENT, breaks="due-frame-is-shown", waits=True, **_HOOKS)
 def overdue_dropped(real: Any, queue: int, info: Any) -> int:
     """Target times are offered, and a frame that has missed its own is never shown."""
     return _present(real, queue, info, lambda left: left if left > 0 else None)

@@ -111,9 +111,7 @@ def simulated(real: Any, queue: int, info: Any) -> int:
     return max(_present(real, queue, info), key=lambda result: (result < 0, result != FULL, result))
 
 
-@swapchain_fault(
-    "full-timing-queue-forgotten", PRESENT, breaks=f"{PRESENT}.full-timing-queue-is-reported", **_HOOKS
-)
+@swapchain_fault("full-timing-queue-forgotten", PRESENT, breaks="full-timing-queue-is-reported", **_HOOKS)
 def forgotten(real: Any, queue: int, info: Any) -> int:
     """Present timing is offered, and a present returns the result of its last swapchain."""
     return _present(real, queue, info)[-1]

@@ -49,7 +49,7 @@ def commit_in_acquire(real: Any, device: int, swapchain: int, *rest: Any) -> int
 @swapchain_fault(
     "wayland-callback-on-default-queue",
     PRESENT,
-    breaks=f"{PRESENT}.events-stay-off-default-queue",
+    breaks="events-stay-off-default-queue",
     vkCreateWaylandSurfaceKHR=_note_window,
 )
 def callback_on_default_queue(real: Any, queue: int, info: Any) -> int:

@@ -1,0 +1,52 @@
+# shellcheck shell=sh
+# What every rig has: messages, and a place in the cache. The caller sets $root to the checkout.
+
+# shellcheck source=scripts/common.sh
+. "${root:?}/scripts/common.sh"
+
+cache=${XDG_CACHE_HOME:-}
+case $cache in /*) ;; *) cache=${HOME:-/root}/.cache ;; esac # The XDG rule: a relative path does not count.
+cache=$cache/vkverdict/rigs
+
+# As with env and chroot: a code that the command is unlikely to give. `git bisect run` skips on it.
+rig_failed=125
+
+say() {
+    printf 'scripts/rig: %s\n' "$*" >&2
+}
+
+die() {
+    say "$@"
+    exit "$rig_failed"
+}
+
+# cached NAME RECIPE...: a folder in the cache. Another recipe gets another folder, so checkouts never clash.
+cached() {
+    printf '%s/%s-%s' "$cache" "$1" "$(printf '%s\n' "$@" | sha256sum | cut -c1-8)"
+}
+
+# build_once FOLDER FUNCTION [ARGUMENT...]: unless the folder exists, `FUNCTION EMPTY-FOLDER ARGUMENT...` makes it.
+build_once() (
+    folder=$1 builder=$2
+    shift 2
+    [ ! -d "$folder" ] || return 0
+    mkdir -p "$cache" || die "the cache cannot be written: set XDG_CACHE_HOME to another folder"
+    exec 9>"$cache/${folder##*/}.lock"
+    if ! flock --nonblock 9; then
+        say "waiting for another build of $folder"
+        flock 9
+    fi
+    [ ! -d "$folder" ] || return 0
+    rm -rf --one-file-system "$folder.partial"
+    mkdir "$folder.partial"
+    "$builder" "$folder.partial" "$@" >&2 </dev/null
+    # One rename, so that an interrupted build is never taken for a whole one.
+    mv -T "$folder.partial" "$folder"
+)
+
+# Prints a new folder with a plain name, in memory, that only this rig sees and that goes when it ends.
+empty_stage() {
+    [ "$(findmnt --noheadings --output SOURCE --mountpoint /dev/shm | tail -n 1)" = rig ] ||
+        mount -t tmpfs rig /dev/shm
+    mktemp -d /dev/shm/rig.XXXXXX
+}

@@ -7,6 +7,7 @@
 
 newest_packages="mesa-vulkan-drivers mesa-drm-shim libvulkan1 vulkan-validationlayers virgl-server"
 newest_packages="$newest_packages xvfb weston libx11-xcb1 libwayland-cursor0 libwayland-egl1 python3-venv"
+newest_site=/usr/lib/vkverdict
 
 newest_build() {
     host_python
@@ -25,22 +26,22 @@ newest_install_debian() {
 newest_install_dependencies() {
     install_dependencies "$1" "${newest_python#python}"
     mount_system "$newest_root"
-    share "$1" /opt/dependencies
-    (enter python3 -m compileall -q /opt/dependencies)
+    share "$1" "$newest_site"
+    (enter python3 -m compileall -q "$newest_site")
 }
 
 # The checkout is installed for this run alone, as an editable install would: by a path file.
 newest_mount() {
     mount_system "$newest_root"
-    share "$newest_dependencies" /opt/dependencies
-    mount -o remount,bind,ro "$system/opt/dependencies"
+    share "$newest_dependencies" "$newest_site"
+    mount -o remount,bind,ro "$system$newest_site"
     mkdir -p "$system/usr/local/lib/$newest_python/dist-packages"
-    printf '%s\n' /opt/dependencies "$root" >"$system/usr/local/lib/$newest_python/dist-packages/vkverdict.pth"
+    printf '%s\n' "$newest_site" "$root" >"$system/usr/local/lib/$newest_python/dist-packages/vkverdict.pth"
     for module in vkverdict pytest; do
-        printf '#!/bin/sh\nexec python3 -P -m %s "$@"\n' "$module" >"$system/usr/local/bin/$module"
-        chmod +x "$system/usr/local/bin/$module"
+        printf '#!/bin/sh\nexec python3 -P -m %s "$@"\n' "$module" >"$system/usr/bin/$module"
+        chmod +x "$system/usr/bin/$module"
     done
-    ln -s /usr/bin/python3 "$system/usr/local/bin/python"
+    ln -sf python3 "$system/usr/bin/python"
     share_checkout_and_current_folder
 }
 

@@ -27,7 +27,7 @@ share() {
 share_checkout_and_current_folder() {
     here=$(pwd -P)
     case $here in
-    / | /usr | /usr/bin* | /usr/lib* | /usr/local | /usr/share | /etc | /dev | /dev/shm* | /proc* | /sys*)
+    / | /dev | /etc | /proc | /proc/* | /run | /usr | /usr/bin | /usr/lib | /usr/lib/* | /usr/local | /usr/share)
         die "$here cannot be shared, as the rig has its own: run this from another folder"
         ;;
     esac

@@ -46,7 +46,8 @@ build_once() (
 
 # Prints a new folder with a plain name, in memory, that only this rig sees and that goes when it ends.
 empty_stage() {
-    [ "$(findmnt --noheadings --output SOURCE --mountpoint /dev/shm | tail -n 1)" = rig ] ||
-        mount -t tmpfs rig /dev/shm
-    mktemp -d /dev/shm/rig.XXXXXX
+    # Over a folder that every machine has, and in which nobody keeps a checkout or a cache.
+    [ "$(findmnt --noheadings --output SOURCE --mountpoint /run/lock | tail -n 1)" = rig ] ||
+        mount -t tmpfs rig /run/lock
+    mktemp -d /run/lock/rig.XXXXXX
 }

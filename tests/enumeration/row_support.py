@@ -3,7 +3,6 @@
 import os
 import re
 from collections import defaultdict
-from dataclasses import replace
 from unittest import mock
 
 from tests import rig
@@ -46,9 +45,6 @@ def probes(area=""):
 def column(title):
     """Asked without a loader, so that each answer is the driver's own."""
     driver = rig.find_driver(COLUMNS[title])
-    if driver.name == "radv":
-        # This family has shading rates and performance counters.
-        driver = replace(driver, env={"RADV_FORCE_FAMILY": "navi21"})
     with mock.patch.dict(os.environ, rig.child_environment(env=driver.env), clear=True), Runner() as runner:
         runner.open(Settings(driver=str(driver.path), loader="none"))
         return {row: _cell(runner, cases) for row, cases in probes("enumeration").items()}

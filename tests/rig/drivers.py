@@ -8,12 +8,19 @@ from pathlib import Path
 
 import pytest
 
-from tests.rig.machine import cache_folder, manifest_on_search_path, package_file, package_version
+from tests.rig.machine import (
+    cache_folder,
+    manifest_on_search_path,
+    package_file,
+    package_version,
+    preloadable,
+)
 from tests.rig.monitors import drm_stand_in
 
 MESA_VERSIONS = ("22.3.6", "25.0.7")
 
 _MESA = "mesa-vulkan-drivers"
+_SHIM = "libamdgpu_noop_drm_shim.so"
 _CHROMIUM = "chromium-common"
 _MESA_SOURCES = {
     "22.3.6": f"it is Debian 12's {_MESA}",
@@ -54,18 +61,19 @@ def lavapipe(version: str | None = None) -> Driver:
 
 
 def radv(version: str | None = None) -> Driver:
-    """RADV's null device: it answers surface and display queries, and has no monitor."""
-    return replace(_mesa_driver("radv", "radeon_icd*.json", version), env={"RADV_FORCE_FAMILY": "navi10"})
+    """RADV on drm-shim: the whole driver short of the GPU, with no monitor."""
+    driver = _mesa_driver("radv", "radeon_icd*.json", version)
+    return replace(driver, env={"LD_PRELOAD": preloadable(_drm_shim()), "AMDGPU_GPU_ID": "navi21"})
 
 
 def radv_with_monitors(version: str | None = None) -> Driver:
-    """RADV's null device over the libdrm stand-in, which takes the null device file for a card."""
+    """The same over the libdrm stand-in, which takes /dev/null for a card."""
     driver = radv(version)
     return replace(
         driver,
         name="radv-monitors",
         options=[*driver.options, "--drm-device", os.devnull],
-        env={**driver.env, "LD_PRELOAD": str(drm_stand_in())},
+        env={**driver.env, "LD_PRELOAD": f"{drm_stand_in()}:{driver.env['LD_PRELOAD']}"},
     )
 
 
@@ -97,6 +105,12 @@ def chromium_loader() -> Loader:
 
 def chromium_file(name: str) -> Path:
     return package_file(_CHROMIUM, name) or pytest.skip(f"{name} was not found (Debian's {_CHROMIUM})")
+
+
+def _drm_shim() -> Path:
+    fetched = next(cache_folder().glob(f"drm-shim-*/{_SHIM}"), None)
+    found = fetched or package_file("mesa-drm-shim", _SHIM)
+    return found or pytest.skip("drm-shim is not on this machine: run scripts/fetch-drivers")
 
 
 def _chromium_driver(name: str, file_name: str) -> Driver:

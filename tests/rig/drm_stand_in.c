@@ -1,15 +1,17 @@
-/* Monitors for a driver that has none: preloaded, this answers libdrm's mode-setting queries for /dev/null.
+/* Monitors for a driver on drm-shim: preloaded, this answers libdrm's mode-setting queries for /dev/null.
  * As with a card, the first to be opened is DRM master, and so are its duplicates.
  *
  * DRM_STAND_IN_CONNECTORS  one digit for each connector, 1 with a monitor and 0 without (default 1011)
  * DRM_STAND_IN_NOT_MASTER  when set, the caller is not DRM master, as under a running desktop
  */
+#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 #include <xf86drm.h>
 #include <xf86drmMode.h>
 
@@ -69,30 +71,16 @@ static void *zeroed(size_t count, size_t size)
     return memory;
 }
 
-/* Mesa matches a descriptor to a device by PCI address, and that of RADV's null device is all zero. */
+/* Mesa matches a card to a device by PCI address, so the card answers as drm-shim's render node does. */
 int drmGetDevice2(int fd, uint32_t flags, drmDevicePtr *device)
 {
-    (void)flags;
+    int (*real)(int, uint32_t, drmDevicePtr *) = dlsym(dlopen("libdrm.so.2", RTLD_LAZY), "drmGetDevice2");
     if (!is_card(fd))
-        return -errno;
-    struct {
-        drmDevice device;
-        drmPciBusInfo bus;
-        drmPciDeviceInfo ids;
-    } *block = zeroed(1, sizeof *block);
-    block->device.bustype = DRM_BUS_PCI;
-    block->device.businfo.pci = &block->bus;
-    block->device.deviceinfo.pci = &block->ids;
-    *device = &block->device;
-    return 0;
-}
-
-void drmFreeDevice(drmDevicePtr *device)
-{
-    if (!device)
-        return;
-    free(*device);
-    *device = NULL;
+        return real(fd, flags, device);
+    int node = open("/dev/dri/renderD128", O_RDWR | O_CLOEXEC);
+    int result = real(node, flags, device);
+    close(node);
+    return result;
 }
 
 /* Callers probe for DRM master with a bad token: only the master gets as far as EINVAL. */

@@ -7,6 +7,8 @@ from fnmatch import fnmatch
 from functools import cache
 from pathlib import Path
 
+import pytest
+
 CHECKOUT = Path(__file__).resolve().parents[2]
 
 
@@ -14,6 +16,12 @@ def cache_folder() -> Path:
     """The folder that all clones share. scripts/fetch-drivers finds it by the same rule."""
     base = Path(os.environ.get("XDG_CACHE_HOME", ""))
     return (base if base.is_absolute() else Path.home() / ".cache") / "vkverdict"
+
+
+def preloadable(library: Path) -> str:
+    if " " in str(library) or ":" in str(library):
+        pytest.skip(f"LD_PRELOAD cannot name {library}: set XDG_CACHE_HOME to a path with no space or colon")
+    return str(library)
 
 
 @cache

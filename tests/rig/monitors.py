@@ -1,7 +1,6 @@
-"""Builds drm_stand_in.c, which gives RADV's null device monitors."""
+"""Builds drm_stand_in.c, which gives monitors to a driver on drm-shim."""
 
 import hashlib
-import re
 import shutil
 import subprocess
 import tempfile
@@ -9,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.rig.machine import cache_folder, package_file
+from tests.rig.machine import cache_folder, package_file, preloadable
 
 STAND_IN_CONNECTORS = 4
 STAND_IN_DISPLAYS = 3
@@ -18,15 +17,13 @@ _SOURCE = Path(__file__).with_name("drm_stand_in.c")
 _FLAGS = ["-shared", "-fPIC", "-O1", "-Wall", "-Wextra", "-Werror"]
 
 
-def drm_stand_in() -> Path:
+def drm_stand_in() -> str:
     """The library to preload, built once for each version of its source."""
     digest = hashlib.sha256(_SOURCE.read_bytes()).hexdigest()[:16]
     library = cache_folder() / f"libdrm-stand-in-{digest}.so"
-    if re.search("[ :]", str(library)):
-        pytest.skip(f"LD_PRELOAD cannot name {library}: set XDG_CACHE_HOME to a path with no space or colon")
     if not library.exists():
         _build(library)
-    return library
+    return preloadable(library)
 
 
 def _build(library: Path) -> None:

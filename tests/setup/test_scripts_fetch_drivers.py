@@ -5,13 +5,14 @@ import pytest
 
 APT_GET = """
 case $* in
-indextargets*) echo "bookworm-security file:/security/"; echo "bookworm file:/mirror/" ;;
-*update) cat "$XDG_CACHE_HOME"/vkverdict/*/backports.list >>"$HOME/calls"; exit "${UPDATE_EXIT:-0}" ;;
-*download*) : >"mesa-vulkan-drivers_${SERVED:-25.0.7}-2_amd64.deb" ;;
+indextargets*) echo "bookworm-security file:/security/"; echo "${RELEASE:-bookworm} file:/mirror/" ;;
+*update) cat "$XDG_CACHE_HOME"/vkverdict/*/mesa.list >>"$HOME/calls"; exit "${UPDATE_EXIT:-0}" ;;
+*download*) for last; do :; done; : >"${last%/*}_${SERVED:-25.0.7}-2_amd64.deb" ;;
 esac
 """
 DPKG_DEB = """
 mkdir -p "$3/usr/lib/arch" "$3/usr/share/vulkan/icd.d"
+: >"$3/usr/lib/arch/libamdgpu_noop_drm_shim.so"
 for driver in lvp radeon; do
     : >"$3/usr/lib/arch/libvulkan_$driver.so"
     echo '"api_version": "1.4.305",' >"$3/usr/share/vulkan/icd.d/${driver}_icd.json"
@@ -29,7 +30,9 @@ def cache(machine):
 
 def test_manifests_name_their_libraries_and_are_fetched_once(machine, cache):
     run = machine.run("fetch-drivers", XDG_CACHE_HOME=str(cache))
-    drivers = [json.loads(Path(line).read_text())["ICD"] for line in run.stdout.splitlines()]
+    *manifests, shim = map(Path, run.stdout.splitlines())
+    assert shim == cache / "vkverdict/drm-shim-25.0.7/libamdgpu_noop_drm_shim.so"
+    drivers = [json.loads(path.read_text())["ICD"] for path in manifests]
     libraries = [cache / f"vkverdict/mesa-25.0.7/libvulkan_{name}.so" for name in ("lvp", "radeon")]
     assert drivers == [{"library_path": str(path), "api_version": "1.4.305"} for path in libraries]
     assert all(path.exists() for path in libraries)
@@ -54,7 +57,11 @@ def test_a_failure_gives_its_reason_and_leaves_nothing(machine, cache, env, reas
     assert list((cache / "vkverdict").iterdir()) == []
 
 
-def test_the_systems_own_25_0_7_needs_no_download(machine):
-    machine.command("dpkg-query", '[ "$1" = -L ] && echo /icd.d/lvp_icd.json || echo installed 25.0.7-2')
-    assert machine.run("fetch-drivers").stdout == "/icd.d/lvp_icd.json\n"
-    assert machine.calls("apt-get") == []
+def test_debian_13_has_the_drivers_and_needs_only_the_shim(machine, cache):
+    drivers_only = (
+        '[ "$1" = -L ] && echo /icd.d/lvp_icd.json || case $* in *drivers) echo installed 25.0.7-2; esac'
+    )
+    machine.command("dpkg-query", drivers_only)
+    run = machine.run("fetch-drivers", XDG_CACHE_HOME=str(cache), RELEASE="trixie")
+    assert run.stdout.splitlines()[0] == "/icd.d/lvp_icd.json"
+    assert [call.split()[-1] for call in machine.calls("download")] == ["mesa-drm-shim/trixie"]

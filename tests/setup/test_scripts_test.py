@@ -35,4 +35,4 @@ def test_missing_packages_stop_ci_but_not_a_developer(machine):
 def test_a_driver_that_cannot_be_fetched_does_not_stop_ci(machine):
     run = machine.run("test", CI="true")
     assert run.returncode == 0
-    assert "tests of Mesa 25.0.7 will skip" in run.stderr
+    assert "tests of Mesa 25.0.7 and of RADV will skip" in run.stderr

@@ -11,6 +11,7 @@ host_python() {
     find_python && return
     need python3 python3-venv
     { install_missing && find_python; } || die "Python 3.11 or later, with its venv module, is needed"
+    missing=
 }
 
 # install_dependencies FOLDER PYTHON-VERSION [PIP-ARGUMENT...]

@@ -129,6 +129,23 @@ def test_baseline_auto_takes_the_file_for_the_driver(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
+    ("preloaded", "asked", "labels"),
+    [
+        (["libasan.so", "libacme_shim.so"], ["auto"], ["ExpectedFail", "Skip"]),
+        (["libacme_shim.so"], [], ["Fail", "Fail"]),
+        (["libasan.so"], ["auto"], ["Fail", "Fail"]),
+    ],
+)
+def test_a_shims_baseline_and_skips_hide_nothing_without_it(tmp_path, monkeypatch, preloaded, asked, labels):
+    monkeypatch.setattr(paths, "BASELINES", tmp_path)
+    (tmp_path / "acme-1.2.3.preload-shim.csv").write_text("a,Fail\n")
+    (tmp_path / "preload-shim.skips").write_text("^b\n")
+    plan = Plan(complete_values({"baseline": asked, "config": "none"}), Gate(), "")
+    plan.adopt_shipped_baseline(identity(preloaded=preloaded))
+    assert [plan.gate.run_case(name, lambda *_, n=name: case(n, "Fail")).label for name in "ab"] == labels
+
+
+@pytest.mark.parametrize(
     ("option", "content", "message"),
     [("--baseline", "a,Fail\nb,Broken\n", "file:2: 'Broken'"), ("--since", "{}", "not a vkverdict results")],
 )

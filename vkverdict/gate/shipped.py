@@ -1,7 +1,8 @@
-"""The baselines that come with the suite, and which driver each is for.
+"""The baselines and skips lists that come with the suite, and which run each is for.
 
-A file is named <driver>-<version>.csv. Where the device or the loader changes the results,
-<driver>-<version>.device-<name>.csv or .loader-<version or none>.csv stands in its place.
+A baseline is named <driver>-<version>.csv. Where the set-up changes the results, <driver>-<version>.<set-up>.csv
+stands in its place, and <set-up>.skips lists what that set-up cannot do with any driver. A set-up is
+preload-<part of a library's name>, device-<name> or loader-<version or none>.
 """
 
 import re
@@ -13,19 +14,34 @@ from vkverdict.results.model import Identity
 # A release, without what a distribution adds to it, or a build between releases.
 _RELEASE = re.compile(r"\d+(\.\d+)+(-rc\d+|-devel)?")
 _COMMIT = re.compile(r"git-[0-9a-f]+")
+_NARROWEST_FIRST = ("preload", "device", "loader")
 
 
-def baseline_name(identity: Identity, narrowed_to: str = "") -> str:
-    """`narrowed_to` is "device", "loader" or empty."""
+def baseline_name(identity: Identity, narrowed_to: str = "preload") -> str:
+    """`narrowed_to` is a kind of set-up, or empty. By default, a run on a stand-in never speaks for a GPU."""
     stem = _slug(f"{identity.driver_name or identity.device_name}-{_version(identity)}")
-    loader = "none" if identity.loader == "none" else identity.loader_version
-    which = {"device": identity.device_name, "loader": loader}.get(narrowed_to)
-    return f"{stem}.csv" if which is None else f"{stem}.{narrowed_to}-{_slug(which)}.csv"
+    return ".".join(filter(None, [stem, _set_up(identity, narrowed_to), "csv"]))
 
 
 def shipped_baseline(identity: Identity) -> Path | None:
-    candidates = (paths.BASELINES / baseline_name(identity, kind) for kind in ("device", "loader", ""))
+    kinds = [kind for kind in _NARROWEST_FIRST if _set_up(identity, kind)]
+    candidates = (paths.BASELINES / baseline_name(identity, kind) for kind in (*kinds, ""))
     return next((path for path in candidates if path.is_file()), None)
+
+
+def shipped_skips(identity: Identity) -> list[Path]:
+    candidates = (paths.BASELINES / f"{_set_up(identity, kind)}.skips" for kind in _NARROWEST_FIRST)
+    return [path for path in candidates if path.is_file()]
+
+
+def _set_up(identity: Identity, kind: str) -> str:
+    if kind == "preload":
+        # Only a library that has a list counts: a sanitizer or a tracer changes no result.
+        listed = (path.stem for path in sorted(paths.BASELINES.glob("preload-*.skips")))
+        libraries = " ".join(map(_slug, identity.preloaded))
+        return next((name for name in listed if name.removeprefix("preload-") in libraries), "")
+    loader = "none" if identity.loader == "none" else identity.loader_version
+    return kind and f"{kind}-{_slug(identity.device_name if kind == 'device' else loader)}"
 
 
 def _version(identity: Identity) -> str:

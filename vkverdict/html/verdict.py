@@ -49,6 +49,7 @@ def _identity(run: Run) -> list[tuple[str, str]]:
         ("manifest", who.driver_manifest),
         ("loader", f"{loader} {who.loader_version}".strip()),
         ("layers", ", ".join(who.layers)),
+        ("preloaded", ", ".join(who.preloaded)),
         ("platforms", ", ".join(run.platforms)),
         ("baselines", "\n".join(run.baselines)),
         ("warnings", "fail the gate" if run.strict_warnings else ""),

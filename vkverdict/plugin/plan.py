@@ -13,7 +13,7 @@ from vkverdict.gate.coverage import passed_in, required_extensions
 from vkverdict.gate.patterns import read_patterns
 from vkverdict.gate.policy import Gate, gate_from_plain, gate_to_plain
 from vkverdict.gate.shards import Shard, parse_shard
-from vkverdict.gate.shipped import baseline_name, shipped_baseline
+from vkverdict.gate.shipped import baseline_name, shipped_baseline, shipped_skips
 from vkverdict.plugin.config_file import complete_values
 from vkverdict.plugin.invocation import invocation
 from vkverdict.plugin.options import Values, given_values, settings_from
@@ -45,6 +45,9 @@ class Plan:
             self.baselines.append(str(path))
         else:
             self.notes.append(f"No baseline is shipped for this driver ({baseline_name(identity)}).")
+        for path in shipped_skips(identity):
+            self.gate.skips += read_patterns([path], "skips list")
+            self.notes.append(f"What this set-up cannot do is left out, by the skips list {path}.")
 
     def to_plain(self) -> dict[str, Any]:
         return {"values": self.values, "gate": gate_to_plain(self.gate), "invocation": self.invocation}

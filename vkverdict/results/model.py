@@ -124,6 +124,8 @@ class Identity:
     """The loader's path, or "none"."""
     loader_version: str = ""
     layers: list[str] = field(default_factory=list)
+    preloaded: list[str] = field(default_factory=list)
+    """The file names of the libraries that the user preloaded, such as a stand-in for the kernel."""
     instance_extensions: list[str] = field(default_factory=list)
     device_extensions: list[str] = field(default_factory=list)
     simulated: bool = False

@@ -97,6 +97,7 @@ def identity_lines(identity: Identity) -> list[str]:
         ("device", device),
         ("loader", f"{loader} {identity.loader_version}"),
         ("layers", ", ".join(identity.layers)),
+        ("preload", ", ".join(identity.preloaded)),
         ("note", simulation_notice(identity)),
     ]
     return _rows(((label, one_line(value)) for label, value in rows), "")

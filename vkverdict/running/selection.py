@@ -12,7 +12,7 @@ from vkverdict.results.model import Identity
 from vkverdict.running.deaths import described, how_it_died, unfinished_call
 from vkverdict.running.remote import HostDied, RemoteHost, RemoteSupervisor
 from vkverdict.settings import NO_LOADER, Settings
-from vkverdict.system import build_id
+from vkverdict.system import build_id, preloaded_libraries
 from vkverdict.text import printable
 
 
@@ -91,6 +91,7 @@ def identity_from_files(driver: Driver, settings: Settings) -> Identity:
         driver_build_id=build_id(Path(driver.library)) if os.path.isfile(driver.library) else "",
         loader=NO_LOADER if driver.simulated else printable(settings.loader),
         layers=[printable(settings.layer)] if settings.layer else [],
+        preloaded=[printable(name) for name in preloaded_libraries()],
         simulated=driver.simulated,
         injected=list(settings.inject),
     )

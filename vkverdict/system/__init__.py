@@ -16,6 +16,7 @@ if sys.platform == "linux":
         has_linker_variables,
         is_binary,
         is_library,
+        preloaded_libraries,
     )
     from vkverdict.system.linux.memory import (
         GUARD,

@@ -94,3 +94,17 @@ def _architecture(path: Path) -> str:
         return ""
     machine = int.from_bytes(header[18:20], "little" if header[5] == 1 else "big")
     return f"{32 * header[4]}-bit {_MACHINES.get(machine, f'machine {machine}')}"
+
+
+def preloaded_libraries() -> list[str]:
+    """File names. The dynamic linker passes over a library that it cannot find, and so does this."""
+    named = os.environ.get("LD_PRELOAD", "").replace(":", " ").split()
+    return [os.path.basename(name) for name in named if _is_loaded(name)]
+
+
+def _is_loaded(name: str) -> bool:
+    try:
+        ctypes.CDLL(name, os.RTLD_NOLOAD)
+    except OSError:
+        return False
+    return True

@@ -8,6 +8,7 @@ from vkverdict.testing.contract.arrays import Answer, comparable
 from vkverdict.testing.contract.chains import (
     UNKNOWN_STRUCTURE,
     extending_outputs,
+    require_chain,
     unknown_chain,
     unknown_structure,
 )
@@ -77,6 +78,8 @@ def headers_are_untouched(context: Context, query: ArrayQuery) -> None:
         asked += [query.answered(query.total, chain=chain) for chain in chains]
     for answer in require_some(asked, "the list is empty"):
         changed = [header for output in answer.call.outputs.values() for header in output.changed_headers()]
+        if query.has_header and not changed:
+            require_chain(query.caller, extending_outputs(query.caller, query.element_type))
         expect_none(changed, "sType or pNext changed", answer.call)
 
 

@@ -19,7 +19,12 @@ from vkverdict.testing import (
     warn_if_failed,
 )
 from vkverdict.testing.contract import OTHER_POISON, POISON, kinds_within
-from vkverdict.testing.contract.chains import UNKNOWN_STRUCTURE, unknown_chain, unknown_structure
+from vkverdict.testing.contract.chains import (
+    UNKNOWN_STRUCTURE,
+    require_chain,
+    unknown_chain,
+    unknown_structure,
+)
 from vkverdict.testing.contract.rows import ValueContract
 from vkverdict.testing.contract.value_rules import (
     expect_defined_enumerants,
@@ -117,10 +122,11 @@ def strings_are_utf8(query: ValueQuery) -> None:
 
 @rule(f"{CHAINS}.headers-are-untouched", lambda row: row.has_header)
 def headers_are_untouched(query: ValueQuery) -> None:
-    # With nothing chained, a pNext that is overwritten with NULL would not show.
     for chain in ([], query.chainable, query.chainable[::-1], unknown_chain(query.caller)):
         call = query.ask(chain)
         changed = [header for output in call.outputs.values() for header in output.changed_headers()]
+        if not changed:
+            require_chain(query.caller, query.chainable)
         expect_none(changed, "sType or pNext changed", call)
 
 

@@ -64,10 +64,14 @@ def shader_info_targets(context: Context, kind: int) -> Targets:
     return [(objects.device, *arguments)]
 
 
-def with_header(query: BinaryQuery) -> list[bytes]:
-    """What the query gives at each capacity that holds a header, where it gives anything."""
+def with_header(query: BinaryQuery, at_least: int = 0) -> list[bytes]:
+    """What the query gives at each capacity that holds a header, where it gives anything.
+
+    `at_least` reads on past a size that came back too small, which has a rule of its own.
+    """
     answers = (query.answered(size) for size in query.capacities() if size >= query.size_rules.header)
-    return [answer.data for answer in answers if answer.data or answer.call.result == vk.VK_SUCCESS]
+    given = (answer for answer in answers if answer.data or answer.call.result == vk.VK_SUCCESS)
+    return [answer.buffer.raw[: max(answer.size, at_least)] for answer in given]
 
 
 @BINARY_CONTRACT.row(CACHE, CACHE_SIZES)
@@ -131,7 +135,7 @@ def test_header_names_the_device(context: Context) -> None:
     own = objects.device.gpu.properties
     header = struct.pack("<4I", 32, vk.VK_PIPELINE_CACHE_HEADER_VERSION_ONE, own.vendorID, own.deviceID)
     for cache in objects.once(pipelines.pipeline_caches):
-        for data in with_header(BinaryQuery(objects.device, CACHE, (cache,), CACHE_SIZES)):
+        for data in with_header(BinaryQuery(objects.device, CACHE, (cache,), CACHE_SIZES), at_least=32):
             expect_equal(data[:32].hex(" ", -4), (header + own.pipelineCacheUUID).hex(" ", -4))
 
 

@@ -59,6 +59,15 @@ def test_the_layer_stops_each_misuse_that_it_can_see(current_layer):
     assert all(stated.reading for stated in all_requirements() if stated.vuid and stated.id not in breakable)
 
 
+def test_a_cleared_pnext_does_not_pass_for_want_of_a_chain(current_layer):
+    command, driver = "vkGetPipelineExecutablePropertiesKHR", rig.radv("25.0.7")
+    name = f"{command}.headers-are-untouched"
+    options = ["--case", name, "--inject", f"{command}.pnext-overwritten"]
+    assert rig.run_suite(*options, driver=driver).statuses == {name: "Fail"}
+    validated = rig.run_suite(*options, "--validation", driver=driver, env=current_layer)
+    assert validated.statuses == {name: "Skip"}
+
+
 def test_a_message_is_an_error_of_the_suite(any_lavapipe, current_layer, tmp_path):
     checkout = tmp_path / "checkout"
     for part in ("vkverdict", "cases"):

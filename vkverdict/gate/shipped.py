@@ -1,8 +1,8 @@
 """The baselines and skips lists that come with the suite, and which run each is for.
 
-A baseline is named <driver>-<version>.csv. Where the set-up changes the results, <driver>-<version>.<set-up>.csv
-stands in its place, and <set-up>.skips lists what that set-up cannot do with any driver. A set-up is
-preload-<part of a library's name>, device-<name> or loader-<version or none>.
+A baseline is named <driver>-<version>.csv. Where the set-up changes the results,
+<driver>-<version>.<set-up>.csv stands in its place, and <set-up>.skips lists what no driver can do there.
+A set-up is preload-<part of a library's name>, device-<name> or loader-<version or none>.
 """
 
 import re

@@ -1,12 +1,13 @@
 """Structures to put in pNext chains."""
 
+from collections.abc import Sequence
 from functools import cache
 
 from vkverdict.api import registry
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct
 from vkverdict.testing.core.dispatchable import Dispatchable
-from vkverdict.testing.verbs import require_some
+from vkverdict.testing.verbs import machine_lacks, require_some
 
 UNKNOWN_S_TYPE = 1_000_998_000
 """In the range of an extension that does not exist."""
@@ -20,6 +21,12 @@ def unknown_chain(caller: Dispatchable) -> list[Out]:
 
 def unknown_structure(caller: Dispatchable) -> Out:
     return require_some(unknown_chain(caller), "the validation layer refuses unknown structures")[0]
+
+
+def require_chain(caller: Dispatchable, known: Sequence[str]) -> None:
+    """With nothing chained, a pNext that is overwritten with NULL does not show, and must not pass."""
+    if not known and not unknown_chain(caller):
+        machine_lacks("a validation layer that lets an unknown structure through, to show a cleared pNext")
 
 
 def extending_outputs(caller: Dispatchable, type_name: str) -> list[str]:

@@ -203,8 +203,11 @@ def blocked_by(call: Call, *owners: str) -> NoReturn:
     """For a valid call that failed. An error that the machine may cause for a moment must repeat."""
     if call.result in _MAY_PASS and (checks := _bound.get(None)):
         checks.change_detectors.append(lambda: True)
-    own = (f"{call.command}.{rule}" for rule in _RULES_ON_RESULTS)
-    others = (rule for refuser, rule in _RULES_ON_REFUSALS.items() if fnmatchcase(call.command, refuser))
+    own = [f"{call.command}.{rule}" for rule in _RULES_ON_RESULTS]
+    others = [rule for refuser, rule in _RULES_ON_REFUSALS.items() if fnmatchcase(call.command, refuser)]
+    if call.result == vk.VK_ERROR_SURFACE_LOST_KHR:
+        # As from a driver that calls a surface supported on a server that it cannot present to.
+        others.append("*.covers-surface-support")
     blocked(f"{call.command} returned {call.result!r}", *own, *others, *owners)
 
 

@@ -14,9 +14,9 @@ def test_a_child_run_inherits_no_server_and_nothing_of_the_outer_run(monkeypatch
     assert env["WANTED"] == "/a"
 
 
-@pytest.mark.parametrize(("options", "autoload"), [(["-k", "x"], False), (["-n2"], True), (["--tx"], True)])
-def test_plugins_load_only_for_xdist(options, autoload):
-    assert ("PYTEST_DISABLE_PLUGIN_AUTOLOAD" not in rig.child_environment(options)) == autoload
+@pytest.mark.parametrize(("options", "loads"), [(["-k", "x"], False), (["-n2"], True), (["--tx"], True)])
+def test_xdist_loads_only_when_asked_for(options, loads):
+    assert ("xdist" in rig.child_environment(options).get("PYTEST_ADDOPTS", "")) == loads
 
 
 def test_a_version_that_the_machine_lacks_skips_with_its_name():

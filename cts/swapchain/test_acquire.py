@@ -112,7 +112,7 @@ def test_forward_progress(wsi: ExtendedWsi, command: str, variant: str) -> None:
             acquired = swapchain.acquire(command, vk.UINT64_MAX)
             wsi.expect_success(acquired.call, note=note)
             swapchain.draw(swapchain.index_of(acquired))
-        swapchain.destroy()
+        wsi.finish_with(swapchain)
 
 
 def _state(wsi: Wsi, signaled: bool) -> str:

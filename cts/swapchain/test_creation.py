@@ -33,7 +33,7 @@ def test_offered_value_is_usable(wsi: ExtendedWsi, variant: str) -> None:
     for info, note in varied(wsi.support, variant):
         swapchain = wsi.expect_created(info, note)
         wsi.expect_usable(swapchain, note)
-        swapchain.destroy()
+        wsi.finish_with(swapchain)
 
 
 @requirement("vkCreateSwapchainKHR.enough-images")
@@ -45,7 +45,7 @@ def test_enough_images(wsi: Wsi) -> None:
             if swapchain:
                 count = len(swapchain.images)
                 expect(count >= info.minImageCount, f"{info.minImageCount} images or more", count, call, note)
-                swapchain.destroy()
+                wsi.finish_with(swapchain)
 
 
 @requirement("vkCreateSwapchainKHR.window-in-use-is-refused")

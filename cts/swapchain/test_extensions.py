@@ -48,7 +48,7 @@ def test_mutable_images_take_other_views(wsi: ExtendedWsi) -> None:
                 solid(swapchain.canvas, stored_as(COLOUR, twin)), swapchain.contents(index), 1, note
             )
             wsi.expect_success(swapchain.present(index), note=note)
-            swapchain.destroy()
+            wsi.finish_with(swapchain)
 
 
 @requirement("VkSwapchainCreateFlagBitsKHR.mutable-images-take-usage-of-views")
@@ -67,7 +67,7 @@ def test_mutable_images_take_usage_of_views(wsi: ExtendedWsi) -> None:
                 note = f"only {twin!r} has {usage!r}"
                 swapchain = wsi.expect_created(info.but(imageUsage=usage), note)
                 wsi.expect_usable(swapchain, note)
-                swapchain.destroy()
+                wsi.finish_with(swapchain)
 
 
 @requirement("VkPresentRegionKHR.changed-regions-are-presented")

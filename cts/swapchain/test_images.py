@@ -48,7 +48,7 @@ def test_images_keep_what_is_copied(wsi: Wsi) -> None:
                 expect_contents(
                     swapchain, index, swapchain.pattern(number), f"image {index} of {one.format!r}"
                 )
-            swapchain.destroy()
+            wsi.finish_with(swapchain)
 
 
 @requirement("vkCreateSwapchainKHR.images-are-color-attachments")
@@ -64,7 +64,7 @@ def test_images_are_color_attachments(wsi: Wsi) -> None:
             render_colour(swapchain, index, view.out, one.format, COLOUR)
             expected = solid(swapchain.canvas, stored_as(COLOUR, one.format))
             expect_picture(expected, swapchain.contents(index), swapchain.texels.tolerance + 1, note)
-            swapchain.destroy()
+            wsi.finish_with(swapchain)
 
 
 @requirement("vkQueuePresentKHR.contents-survive-presentation")

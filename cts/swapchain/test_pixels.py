@@ -28,7 +28,7 @@ def test_picture_keeps_its_colors(wsi: Wsi) -> None:
             swapchain = wsi.swapchain(info)
             swapchain.show(swapchain.ready_image(swapchain.pattern(number)))
             screen.expect_shown(swapchain, swapchain.pattern(number), f"in {one.format!r}")
-            swapchain.destroy()
+            wsi.finish_with(swapchain)
 
 
 @requirement("vkQueuePresentKHR.picture-fills-any-size")

@@ -47,7 +47,7 @@ def expect_scaled(
     swapchain, note = wsi.expect_created(wsi.create_info(pNext=wishes)), f"with {wishes!r}"
     if not readable:
         wsi.expect_usable(swapchain, note)
-        swapchain.destroy()
+        wsi.finish_with(swapchain)
         return
     exact = scaling == vk.VK_PRESENT_SCALING_ONE_TO_ONE_BIT_KHR
     picture = swapchain.pattern(number) if exact else quarters(swapchain.size)
@@ -57,4 +57,4 @@ def expect_scaled(
     # With no gravity named, only a picture that fills the window has a known place.
     if all(gravity) or scaling == vk.VK_PRESENT_SCALING_STRETCH_BIT_KHR:
         Screen(wsi).expect_shown(swapchain, placed(picture, size, scaling, gravity), note)
-    swapchain.destroy()
+    wsi.finish_with(swapchain)

@@ -14,6 +14,9 @@ NOTHING_TO_CHECK = {
     "vkCreateDisplayModeKHR.failed-allocation-is-clean",
     "vkGetDisplayModeProperties2KHR.chained-outputs-are-filled",
     "vkGetPhysicalDeviceDisplayPlanePropertiesKHR.current-display-is-supported",
+    # The stand-in's monitors cannot be unplugged.
+    "vkGetPhysicalDeviceDisplayPropertiesKHR.list-follows-the-plug",
+    "vkGetPhysicalDeviceDisplayPropertiesKHR.name-outlasts-the-plug",
 }
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from vkverdict.reference.layouts import Layout, Plane
 from vkverdict.system import memory_file, read_at
+from vkverdict.system.screens import Screenshot, Signal, UnreadableError
 
 FIRST_CONNECTOR = 40
 MASTER, GUEST = b"simulated card: M", b"simulated card: G"
@@ -21,6 +22,12 @@ class SimulatedCard:
         self.layout = layout
         parts = (*layout.monitors, *layout.planes)
         self._events = {call for part in parts for call in (part.appears_at, part.vanishes_at)}
+        self.unplugged: set[int] = set()
+        """The monitors that a case has taken away."""
+        self.signals = {
+            index: Signal(one.modes[0][:2], one.modes[0][2], 1) for index, one in enumerate(layout.monitors)
+        }
+        """By monitor. Each starts with a console's picture."""
         self.set_clock(0)
 
     def count_call(self) -> None:
@@ -43,10 +50,23 @@ class SimulatedCard:
         indices = range(len(self.layout.monitors) + 1)
         return {FIRST_CONNECTOR + index: index in self.plugged_in for index in indices}
 
+    def signal(self, connector: int) -> Signal | None:
+        return self.signals.get(connector - FIRST_CONNECTOR)
+
+    def read(self, connector: int, size: tuple[int, int]) -> Screenshot:
+        raise UnreadableError("the simulated card has no pixels")
+
+    def set_plugged(self, connector: int, plugged: bool) -> bool:
+        index = connector - FIRST_CONNECTOR
+        self.unplugged = self.unplugged - {index} if plugged else self.unplugged | {index}
+        self.set_clock(self.calls)
+        return True
+
     def set_clock(self, calls: int) -> None:
         self.calls: int = calls
         monitors = enumerate(self.layout.monitors)
         self.plugged_in = {index for index, monitor in monitors if monitor.is_there(self.calls)}
+        self.plugged_in -= self.unplugged
         planes = [plane for plane in self.layout.planes if plane.is_there(self.calls)]
         self.planes = [self._as_it_is_now(plane, len(planes)) for plane in planes]
 

@@ -113,9 +113,11 @@ class Host:
         server: dict[str, Any] | None = None,
         barred: Container[str] = (),
         processes_used: int = 0,
+        display_has_presented: bool = False,
     ) -> dict[str, Any]:
         case, session, self._journal.barred = cases_in(module)[name], self._session, barred
         system, reply = WINDOW_SYSTEMS.get(case.platform, ""), dict[str, Any]()
+        session.display_has_presented |= display_has_presented
         if server:
             os.environ.update(server["environment"])
             if server["problem"]:
@@ -138,6 +140,7 @@ class Host:
             "case": case_to_json(attempt.result),
             "abandoned": session.abandoned or bool(breakage or session.window_problem),
             "returned": sorted(self._journal.returned),
+            "display_has_presented": session.display_has_presented,
             "connected": bool(desktop),
             "breakage": breakage or session.window_problem,
         }

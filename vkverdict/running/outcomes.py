@@ -42,6 +42,7 @@ class Outcomes:
         self._blocks = Blocks(index, lambda case: not may_run(case.name) or self._fails(case))
         self._hangs, self._stillborn = Hangs(), list[CaseResult]()
         self._faults_of_any_process: set[str] = set()
+        self._display_has_presented = False
         self._first_try: tuple[RemoteHost, int] = hosts.current, 0
         """The host of the last case that ran in its turn, and how many requests it had had."""
         self.returned: frozenset[str] = frozenset()
@@ -141,12 +142,14 @@ class Outcomes:
                 server=server,
                 barred=list(barred),
                 processes_used=processes_used,
+                display_has_presented=self._display_has_presented,
             )
         except HostDied as death:
             result, reply = self._after_death(case, death)
             self._stillborn = [*self._stillborn, result] if host.starting else []
         else:
             self._stillborn = []
+            self._display_has_presented |= reply.get("display_has_presented", False)
             if reply.get("needs_new_process"):
                 self._hosts.retire()
                 return self._in_a_host(case, Start.ALONE, server, processes_used + 1)

@@ -31,7 +31,8 @@ def bystanders(injection: Injection, bench: Bench, thorough: bool) -> list[Locat
         others = (one for one in _one_for_each_rule(bench.simulated) if one.case.command not in touched)
         reached += [one for one in others if bench.passes(one) and bench.control(one).commands & touched]
     if not injection.breaks:
-        return reached
+        # The reference driver runs so few swapchain cases that they must not settle an oddity.
+        return [one for one in reached if not (bench.simulated and one.module.startswith("cts.swapchain."))]
     reached = [one for one in reached if one.case.requirement.rule != injection.breaks.split(".")[1]]
     if thorough:
         return reached

@@ -17,7 +17,8 @@ from typing import Any
 
 from vkverdict.api.journal import Journal
 from vkverdict.api.values import Native
-from vkverdict.window_systems.x11 import Screenshot, X11Window, survive_errors
+from vkverdict.system.screens import Screenshot
+from vkverdict.window_systems.x11 import X11Window, survive_errors
 
 _CLIENT_API, _VISIBLE, _DECORATED, _FOCUS_ON_SHOW = 0x22001, 0x20004, 0x20005, 0x2000C
 _CELL = 160

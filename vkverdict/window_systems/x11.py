@@ -2,10 +2,10 @@
 
 import ctypes
 from ctypes import POINTER, byref, c_int, c_long, c_uint, c_ulong, c_void_p
-from dataclasses import dataclass
 from functools import cache
 
 from vkverdict.api.values import Native
+from vkverdict.system.screens import Screenshot
 
 _BACKGROUND_PIXEL, _BACKING_STORE, _OVERRIDE_REDIRECT = 1 << 1, 1 << 6, 1 << 9
 _WHEN_MAPPED, _Z_PIXMAP, _EXPOSE, _MSB_FIRST = 1, 2, 12, 1
@@ -40,16 +40,6 @@ class _Image(ctypes.Structure):
         ("bits_per_pixel", c_int),
         ("masks", c_ulong * 3),
     )
-
-
-@dataclass(frozen=True)
-class Screenshot:
-    size: tuple[int, int]
-    pixels: bytes
-    """Row after row without padding; each pixel is a little-endian number."""
-    pixel_size: int
-    masks: tuple[int, ...]
-    """The bits of red, green and blue."""
 
 
 class X11Window:

@@ -61,13 +61,17 @@ class SimulatedSurface:
     extent: tuple[int, int] | None = None
     """None where the swapchain decides."""
     memory: Sequence[int] = ()
+    mode: int = 0
+    """Of a display."""
 
 
-def create_surface(state: State, allocator: Any, handle: Any, size: tuple[int, int] | None) -> int:
+def create_surface(
+    state: State, allocator: Any, handle: Any, size: tuple[int, int] | None, mode: int = 0
+) -> int:
     memory = take_memory(allocator, 2)
     if memory is None:
         return vk.VK_ERROR_OUT_OF_HOST_MEMORY
-    handle[0] = state.create(SimulatedSurface(size, memory))
+    handle[0] = state.create(SimulatedSurface(size, memory, mode))
     return vk.VK_SUCCESS
 
 
@@ -95,7 +99,8 @@ def create_headless_surface(state: State, instance: int, info: Any, allocator: A
 
 @implements("vkCreateDisplayPlaneSurfaceKHR")
 def create_display_surface(state: State, instance: int, info: Any, allocator: Any, handle: Any) -> int:
-    return create_surface(state, allocator, handle, (info.imageExtent.width, info.imageExtent.height))
+    size = info.imageExtent.width, info.imageExtent.height
+    return create_surface(state, allocator, handle, size, number(info.displayMode))
 
 
 @implements("vkDestroySurfaceKHR")

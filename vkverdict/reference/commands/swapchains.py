@@ -1,12 +1,14 @@
-"""Swapchains that only keep account of their images. The driver has no way to draw, or to wait."""
+"""Swapchains that only keep account of their images. A present does no more than set a display's mode."""
 
 from dataclasses import dataclass, field
 from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.callbacks import number
+from vkverdict.reference.commands.displays import SimulatedMode, card_of
 from vkverdict.reference.host_memory import free_memory, take_memory
 from vkverdict.reference.table import State, fill, implements, offers
+from vkverdict.system.screens import Signal
 
 offers("VK_KHR_swapchain")
 
@@ -15,6 +17,7 @@ offers("VK_KHR_swapchain")
 class SimulatedSwapchain:
     images: list[int]
     memory: list[int]
+    mode: SimulatedMode | None
     held: set[int] = field(default_factory=set)
 
 
@@ -24,7 +27,8 @@ def create_swapchain(state: State, device: int, info: Any, allocator: Any, handl
     if memory is None:
         return vk.VK_ERROR_OUT_OF_HOST_MEMORY
     images = [state.create("swapchain image") for _ in range(info.minImageCount)]
-    handle[0] = state.create(SimulatedSwapchain(images, memory))
+    mode = state.objects.get(state.objects[number(info.surface)].mode)
+    handle[0] = state.create(SimulatedSwapchain(images, memory, mode))
     return vk.VK_SUCCESS
 
 
@@ -61,7 +65,11 @@ def acquire2(state: State, device: int, info: Any, index: Any) -> int:
 @implements("vkQueuePresentKHR")
 def present(state: State, queue: int, info: Any) -> int:
     for entry in range(info.swapchainCount):
-        state.objects[number(info.pSwapchains[entry])].held.discard(info.pImageIndices[entry])
+        swapchain, index = state.objects[number(info.pSwapchains[entry])], info.pImageIndices[entry]
+        swapchain.held.discard(index)
+        if mode := swapchain.mode:
+            signal = Signal((mode.width, mode.height), mode.millihertz, swapchain.images[index])
+            card_of(state).signals[mode.display.index] = signal
         if info.pResults:
             info.pResults[entry] = vk.VK_SUCCESS
     return vk.VK_SUCCESS

@@ -1,15 +1,17 @@
 """A DRM device, through libdrm."""
 
-import ctypes
 import os
-from ctypes import POINTER, c_int, c_uint32
-from typing import Protocol
+from pathlib import Path
+from typing import Any, Protocol
 
 from vkverdict.errors import SetupError
+from vkverdict.system.linux.framebuffers import read_framebuffer
+from vkverdict.system.linux.libdrm import Libdrm
+from vkverdict.system.screens import Screenshot, Signal, UnreadableError
 
 NO_CARD = "/dev/zero"
 """A file that opens, and leads to no card."""
-_CONNECTED = 1
+_CONNECTED, _VIRTUAL, _INTERLACED_OR_DOUBLED = 1, 15, 0x30
 
 
 class Card(Protocol):
@@ -29,29 +31,21 @@ class Card(Protocol):
     def connectors(self) -> dict[int, bool]:
         """The id of each connector, and whether a monitor is plugged into it now."""
 
+    def signal(self, connector: int) -> Signal | None:
+        """None while the connector is off."""
 
-class _Resources(ctypes.Structure):
-    # The head of drmModeRes.
-    _fields_ = (
-        ("framebuffer_count", c_int),
-        ("framebuffers", POINTER(c_uint32)),
-        ("crtc_count", c_int),
-        ("crtcs", POINTER(c_uint32)),
-        ("connector_count", c_int),
-        ("connectors", POINTER(c_uint32)),
-    )
+    def read(self, connector: int, size: tuple[int, int]) -> Screenshot | None:
+        """The top left corner of its picture, or None while it has none. May raise `UnreadableError`."""
 
-
-class _Connector(ctypes.Structure):
-    # The head of drmModeConnector.
-    _fields_ = (("ids_and_type", c_uint32 * 4), ("connection", c_int))
+    def set_plugged(self, connector: int, plugged: bool) -> bool:
+        """Takes a virtual monitor away or puts it back. False if that cannot be done."""
 
 
 class KernelCard:
     """Open it before any instance exists: the first to open a card is its master, and drivers open it too."""
 
     def __init__(self, path: str) -> None:
-        self.path, self._drm = path, _libdrm()
+        self.path, self._drm = path, Libdrm()
         try:
             self.descriptor = self.open_again()
         except OSError as error:
@@ -59,39 +53,62 @@ class KernelCard:
                 f"cannot open --drm-device {path}: {error.strerror}. "
                 "Name a card such as /dev/dri/card0 that you may write to (group video)."
             ) from None
-        if not self.connectors():
+        if not (connectors := self.connectors()):
             raise SetupError(
                 f"--drm-device {path} is no card with connectors. Name one such as /dev/dri/card0."
             )
+        # The process before this one may have died with a monitor unplugged.
+        for connector, has_monitor in connectors.items():
+            if not has_monitor:
+                self.set_plugged(connector, True)
 
     def open_again(self) -> int:
         return os.open(self.path, os.O_RDWR | os.O_NOCTTY)
 
     def is_master(self, descriptor: int) -> bool:
-        return bool(self._drm.drmIsMaster(descriptor))
+        return bool(self._drm.functions.drmIsMaster(descriptor))
 
     def connectors(self) -> dict[int, bool]:
-        resources = self._drm.drmModeGetResources(self.descriptor)
-        if not resources:
-            return {}
-        ids = resources.contents.connectors[: resources.contents.connector_count]
-        self._drm.drmModeFreeResources(resources)
-        return {connector: self._has_monitor(connector) for connector in ids}
+        ids = self._drm.ids("Resources", "connectors", self.descriptor)
+        found = {one: self._drm.get("Connector", self.descriptor, one) for one in ids}
+        return {one: bool(state) and state.connection == _CONNECTED for one, state in found.items()}
 
-    def _has_monitor(self, connector_id: int) -> bool:
-        connector = self._drm.drmModeGetConnector(self.descriptor, connector_id)
-        connected = bool(connector) and connector.contents.connection == _CONNECTED
-        self._drm.drmModeFreeConnector(connector)
-        return connected
+    def signal(self, connector: int) -> Signal | None:
+        if not (crtc := self._crtc(connector)):
+            return None
+        mode = crtc.timings
+        is_plain = not mode.flags & _INTERLACED_OR_DOUBLED and mode.scans <= 1
+        rate = round(mode.kilohertz * 1e6 / (mode.columns * mode.lines)) if is_plain else None
+        return Signal((mode.width, mode.height), rate, crtc.framebuffer)
 
+    def read(self, connector: int, size: tuple[int, int]) -> Screenshot | None:
+        if not (crtc := self._crtc(connector)):
+            return None
+        ids = self._drm.ids("PlaneResources", "planes", self.descriptor)
+        planes = filter(None, (self._drm.get("Plane", self.descriptor, one) for one in ids))
+        if sum(plane.crtc == crtc.id for plane in planes) > bool(crtc.framebuffer):
+            raise UnreadableError("the picture is not on the primary plane alone")
+        return read_framebuffer(self._drm, self.descriptor, crtc, size)
 
-def _libdrm() -> ctypes.CDLL:
-    try:
-        ctypes.CDLL("libdrm.so.2", ctypes.RTLD_GLOBAL)
-    except OSError:
-        raise SetupError("--drm-device needs libdrm. Install it (on Debian: apt install libdrm2).") from None
-    # Through the global scope, so that this sees the same functions as the driver when one is preloaded.
-    drm = ctypes.CDLL(None)
-    drm.drmModeGetResources.restype = POINTER(_Resources)
-    drm.drmModeGetConnector.restype = POINTER(_Connector)
-    return drm
+    def set_plugged(self, connector: int, plugged: bool) -> bool:
+        """The kernel can force any connector off, but a real one may be somebody's screen."""
+        state, device = self._connector(connector), os.fstat(self.descriptor).st_rdev
+        if not (state and state.type == _VIRTUAL and self.is_master(self.descriptor)):
+            return False
+        folder = Path(f"/sys/dev/char/{os.major(device)}:{os.minor(device)}")
+        try:
+            (status,) = folder.glob(f"card*-Virtual-{state.number_in_type}/status")
+            status.write_text("detect" if plugged else "off")
+        except (OSError, ValueError):
+            return False
+        return True
+
+    def _connector(self, connector: int) -> Any:
+        """Without probing the monitor, which is slow."""
+        return self._drm.get("Connector", self.descriptor, connector, suffix="Current")
+
+    def _crtc(self, connector: int) -> Any:
+        state = self._connector(connector)
+        encoder = state and state.encoder and self._drm.get("Encoder", self.descriptor, state.encoder)
+        crtc = encoder and self._drm.get("Crtc", self.descriptor, encoder.crtc)
+        return crtc if crtc and crtc.is_on else None

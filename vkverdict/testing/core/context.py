@@ -58,6 +58,8 @@ class Session:
     cases_begun: int = 0
     abandoned: bool = False
     """Set where the process is unfit for more: nothing is destroyed, and the next case gets a new one."""
+    display_has_presented: bool = False
+    """In any process of the run."""
 
     @property
     def patience(self) -> float:

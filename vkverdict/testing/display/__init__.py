@@ -10,6 +10,7 @@ from vkverdict.testing.display.displays import (
     Scanout,
     create_mode,
     display_surface_info,
+    free_scanouts,
     is_accepted,
     misleading_modes,
     modes_by,
@@ -21,6 +22,7 @@ from vkverdict.testing.display.displays import (
     with_enough_memory,
 )
 from vkverdict.testing.display.lifetime import name_now, names_listed_by, on_the_stack, other_display_calls
+from vkverdict.testing.display.monitors import Monitor, require_monitor
 from vkverdict.testing.display.plane_surfaces import (
     CREATE,
     configurations,

@@ -185,16 +185,27 @@ def _covering(choices: list[tuple[Struct, list[Struct], list[Plane]]]) -> Iterat
             yield Scanout(display, *next(pairs))
 
 
-def display_surface_info(gpu: PhysicalDevice) -> Struct:
-    """How to make a surface on the first display that has a mode and a free plane."""
-    displays, planes = some_displays(gpu), planes_by_display(gpu)
+def free_scanouts(gpu: PhysicalDevice) -> Iterator[Scanout]:
+    """For each display, the first mode and free plane that take a surface. No two share a plane."""
+    displays, planes, taken = some_displays(gpu), planes_by_display(gpu), set()
     for display in displays:
         owners = (vk.VK_NULL_HANDLE, display.display)
         free = [plane for plane in planes[display.display] if plane.properties.currentDisplay in owners]
+        free = [plane for plane in free if plane.index not in taken]
         for plane, mode in product(free, usable_modes(gpu, display) if free else ()):
-            if info := Scanout(display, mode, plane).surface_info():
-                return info
-    nothing_to_check("no display has a mode and a free plane")
+            if (scanout := Scanout(display, mode, plane)).surface_info():
+                taken.add(plane.index)
+                yield scanout
+                break
+
+
+def first_scanout(gpu: PhysicalDevice) -> Scanout:
+    return next(free_scanouts(gpu), None) or nothing_to_check("no display has a mode and a free plane")
+
+
+def display_surface_info(gpu: PhysicalDevice, scanout: Scanout | None = None) -> Struct:
+    """By default on the first display that takes a surface."""
+    return (scanout or first_scanout(gpu)).surface_info() or nothing_to_check("the plane takes no surface")
 
 
 def create_mode(

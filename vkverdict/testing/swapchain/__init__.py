@@ -1,6 +1,13 @@
 """Swapchains: making them, drawing on their images without shaders, and seeing what reaches the window."""
 
+from vkverdict.testing.core.quarantine import QuarantiningAllocator
 from vkverdict.testing.swapchain.create_infos import varied
+from vkverdict.testing.swapchain.display_modes import (
+    DisplayWsi,
+    expect_mode_set,
+    in_another_mode,
+    swapchain_on_screen,
+)
 from vkverdict.testing.swapchain.frames import (
     LARGER,
     SHORT_TIMEOUT,

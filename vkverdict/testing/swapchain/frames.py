@@ -10,7 +10,7 @@ from vkverdict.testing.swapchain.pictures import Picture
 from vkverdict.testing.swapchain.screen import Screen, is_readable
 from vkverdict.testing.swapchain.swapchains import Acquisition, Swapchain
 from vkverdict.testing.swapchain.wsi import Wsi
-from vkverdict.testing.verbs import blocked, require
+from vkverdict.testing.verbs import Skipped, blocked, require
 
 LARGER, SMALLER = (111, 70), (41, 32)
 """Sizes for a window that starts at WINDOW_SIZE. Each differs from it by even numbers."""
@@ -68,7 +68,12 @@ def visible_pattern(wsi: Wsi, swapchain: Swapchain, number: int = 0) -> Picture 
 def require_working(wsi: Wsi) -> None:
     """Skips unless a plain swapchain presents, and, where that can be seen, shows its picture."""
     wsi.require_presentation()
-    if is_readable(wsi):
-        Screen(wsi).require_working()
-    else:
+    try:
+        if is_readable(wsi):
+            Screen(wsi).require_working()
+    except Skipped:
+        # Whether a display can be read shows only with its first picture.
+        if is_readable(wsi):
+            raise
+    if not is_readable(wsi):
         wsi.context.note = f"results only: a {wsi.surface.platform} surface gives no pixels back"

@@ -1,8 +1,9 @@
-"""Judges pixels: those that the window server shows, and those that an image holds."""
+"""Judges pixels: those that a window or a display shows, and those that an image holds."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
 
+from vkverdict.testing.display.monitors import require_monitor
 from vkverdict.testing.swapchain.pictures import Picture, difference, likeness, wrong_pixels
 from vkverdict.testing.swapchain.swapchains import Swapchain
 from vkverdict.testing.swapchain.texels import Texels
@@ -14,36 +15,39 @@ _LONGEST_PAUSE = 0.05
 
 
 def is_readable(wsi: Wsi) -> bool:
-    return wsi.surface.platform in _READABLE
+    return wsi.surface.platform in _READABLE or bool(wsi.monitor and wsi.monitor.is_readable)
 
 
 class Screen:
-    """A case's window, as its server has it."""
+    """A case's window, as its server has it; or the corner of its display that is drawn on."""
 
     def __init__(self, wsi: Wsi) -> None:
-        if not (is_readable(wsi) and wsi.surface.window):
+        if wsi.surface.platform == "display":
+            require_monitor(wsi.monitor)
+        elif not is_readable(wsi):
             machine_lacks(f"a way to read pixels back from a {wsi.surface.platform} surface")
         self._wsi, self._window = wsi, wsi.surface.window
 
     def expect_shown(self, swapchain: Swapchain, expected: Picture, note: str = "") -> None:
         observed, tolerance = self._await(swapchain, expected)
         if wrong_pixels(expected, observed, tolerance):
-            if not self._window.is_undisturbed():
-                machine_lacks("a window that nothing covers or resizes")
+            self._require_undisturbed()
             note = "; ".join(filter(None, [note, f"the window was watched for {self._wsi.patience:.2g} s"]))
         expect_picture(expected, observed, tolerance, note)
 
     def require_working(self) -> None:
         """Skips unless a plain picture arrives, so that a case blames only what it has varied."""
         wsi = self._wsi
-        if not wsi.device.scope.keep(("shows", wsi.surface.platform), lambda: Screen(wsi.another())._works()):
+        if not wsi.device.scope.keep(
+            ("shows", wsi.surface.platform), lambda: Screen(wsi.for_a_control())._works()
+        ):
             blocked("a plain picture does not reach the window", "vkQueuePresentKHR.picture-reaches-window")
 
     def comes_to_show(self, swapchain: Swapchain, picture: Picture) -> bool:
         """For a control, which judges nothing."""
         arrived = not wrong_pixels(picture, *self._await(swapchain, picture))
-        if not arrived and not self._window.is_undisturbed():
-            machine_lacks("a window that nothing covers or resizes")
+        if not arrived:
+            self._require_undisturbed()
         return arrived
 
     def await_change(self, swapchain: Swapchain, present: Callable[[], bool]) -> None:
@@ -62,12 +66,19 @@ class Screen:
         swapchain = self._wsi.swapchain()
         picture = swapchain.pattern()
         swapchain.show(swapchain.ready_image(picture))
-        arrived = self.comes_to_show(swapchain, picture)
-        swapchain.destroy()
-        return arrived
+        try:
+            return self.comes_to_show(swapchain, picture)
+        finally:
+            self._wsi.finish_with(swapchain)
+
+    def _require_undisturbed(self) -> None:
+        if not self._window:
+            require_monitor(self._wsi.monitor).require_witness()
+        elif not self._window.is_undisturbed():
+            machine_lacks("a window that nothing covers or resizes")
 
     def _await(self, swapchain: Swapchain, expected: Picture) -> tuple[Picture, int]:
-        if expected.size != self._window.size:
+        if self._window and expected.size != self._window.size:
             blocked(
                 f"the surface takes no images of its window's size, {self._window.size}",
                 "vkGetPhysicalDeviceSurfaceCapabilitiesKHR.extents-*",
@@ -87,7 +98,10 @@ class Screen:
         yield self._look(swapchain)
 
     def _look(self, swapchain: Swapchain) -> tuple[Picture, int]:
-        shot = self._window.read() or machine_lacks("an X server that gives the window's pixels")
+        if self._window:
+            shot = self._window.read() or machine_lacks("an X server that gives the window's pixels")
+        else:
+            shot = require_monitor(self._wsi.monitor).read(swapchain.canvas)
         texels = Texels(shot.pixel_size, shot.masks)
         # One more step for a driver that goes through linear values, or through another depth.
         return texels.decode(shot.pixels, shot.size), texels.tolerance + swapchain.texels.tolerance + 1

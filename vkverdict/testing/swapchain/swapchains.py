@@ -49,12 +49,20 @@ class Acquisition:
 
 
 class Swapchain:
-    def __init__(self, queue: PresentQueue, info: Struct, handle: Handle, allocator: Any = None) -> None:
+    def __init__(
+        self,
+        queue: PresentQueue,
+        info: Struct,
+        handle: Handle,
+        allocator: Any = None,
+        on_display: bool = False,
+    ) -> None:
         self.queue, self.device, self.info, self.handle = queue, queue.device, info, handle
         self.size: Size = size_of(info.imageExtent)
         self.canvas: Size = min(self.size[0], _LARGEST_CANVAS), min(self.size[1], _LARGEST_CANVAS)
         """The part of each image that is drawn on."""
         self.is_shared = info.presentMode in SHARED_MODES
+        self.on_display, self.has_presented = on_display, False
         self.held: list[int] = []
         self.users = Scope()
         """Objects that refer to its images, and so go before it."""
@@ -170,6 +178,16 @@ class Swapchain:
         call = self.present(index, *chain, wait=wait)
         return call if call.result in USABLE else blocked_by(call, *_RULES_ON_PRESENTS)
 
+    def drain(self) -> None:
+        """Waits until its presents are done: it makes one more, and takes back every other image."""
+        if self.is_shared:
+            return
+        self.draw(index := self.held[0] if self.held else self.take())
+        self.show(index)
+        timeout = int(self.device.session.patience * 1e9 / 5)
+        while len(self.held) < len(self.images) - 1 and (acquired := self.acquire(timeout=timeout)).succeeded:
+            self.index_of(acquired)
+
     def release(self, command: str, indices: Sequence[int]) -> Call:
         info = Struct("VkReleaseSwapchainImagesInfoKHR", swapchain=self.handle, pImageIndices=list(indices))
         call = self.device.call(command, info)
@@ -185,6 +203,11 @@ class Swapchain:
 
     def note_presented(self, index: int, result: int, fence: int) -> None:
         self._queue_was_used = True
+        self.has_presented |= result in USABLE
+        if self.on_display:
+            # A display keeps what a present does to it, and no later case should meet that.
+            self.device.session.abandoned = True
+            self.device.session.display_has_presented |= self.has_presented
         if result not in OUT_OF_MEMORY:
             self._pending += [fence] if fence else []
             if not self.is_shared:

@@ -1,6 +1,8 @@
 """What a swapchain case starts from: a window of its own, its surface, and a device that presents to it."""
 
 import copy
+from collections.abc import Iterator
+from itertools import islice
 from typing import Any, ClassVar, Self
 
 from vkverdict.api import vk
@@ -9,6 +11,8 @@ from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.display.displays import Scanout, display_surface_info, first_scanout, free_scanouts
+from vkverdict.testing.display.monitors import Monitor
 from vkverdict.testing.surface.queries import require_swapchain_flags, size_of
 from vkverdict.testing.surface.surfaces import (
     Surface,
@@ -31,6 +35,7 @@ from vkverdict.testing.verbs import (
     expect,
     expect_result,
     machine_lacks,
+    nothing_to_check,
     require,
     require_success,
     rerun_if,
@@ -47,13 +52,25 @@ class Wsi:
     """Its device has VK_KHR_swapchain and no extension to it."""
 
     extended: ClassVar[bool] = False
+    needs_drawing: ClassVar[bool] = True
     more_extensions: ClassVar[tuple[str, ...]] = ()
     more_features: ClassVar[tuple[Struct, ...]] = ()
 
     def __init__(self, context: Context, size: Size = WINDOW_SIZE) -> None:
         context.get(PhysicalDevice).require(SWAPCHAIN, *self.more_extensions)
-        self.context, self.surface = context, new_surface(context, size, visible=True)
-        family, more = _drawing_family(self.surface), (self.more_extensions, self.more_features)
+        self.context = context
+        self.monitor: Monitor | None = None
+        """The card's side of a display surface, if a card was named."""
+        self._further_displays: Iterator[Scanout] = iter(())
+        self._is_further = False
+        if context.platform == "display":
+            gpu = context.get(PhysicalDevice)
+            self._move_to(gpu, first_scanout(gpu))
+            self._further_displays = islice(free_scanouts(gpu), 1, None)
+        else:
+            self.surface = new_surface(context, size, visible=True)
+        family = _drawing_family(self.surface) if self.needs_drawing else self.surface.family
+        more = self.more_extensions, self.more_features
         self.queue = PresentQueue.shared(self.surface.gpu, family, self.extended, *more)
         self.device, self.patience = self.queue.device, context.session.patience
         self.support = SurfaceSupport(self.surface, self.device)
@@ -63,11 +80,28 @@ class Wsi:
         return cls(context)
 
     def another(self, size: Size = WINDOW_SIZE) -> Self:
-        """A second window, on the same device."""
-        require(self.surface.platform != "display", "a display has one surface at a time")
+        """A second window or display, on the same device."""
+        if self.surface.platform == "display":
+            scanout = next(self._further_displays, None)
+            return self.on_scanout(scanout or nothing_to_check("the device has no further display"))
         other = type(self)(self.context, size)
         require(other.queue is self.queue, "no one queue family presents to both surfaces")
         return other
+
+    def on_scanout(self, scanout: Scanout) -> Self:
+        """A new surface on that display, in that mode."""
+        other = copy.copy(self)
+        other._move_to(self.surface.gpu, scanout)
+        other._is_further = self._is_further or scanout.display.display != self.scanout.display.display
+        require(_presents(other.surface, self.device.family), "no one queue family presents to both surfaces")
+        other.support = SurfaceSupport(other.surface, self.device)
+        return other
+
+    def _move_to(self, gpu: PhysicalDevice, scanout: Scanout) -> None:
+        handle = create_surface(gpu, "display", display_surface_info(gpu, scanout), self.context)
+        self.scanout, self.surface = scanout, presentable(gpu, "display", handle, None)
+        self.monitor = Monitor.of(gpu, scanout.display.display)
+        self._on_screen: list[Swapchain] = []
 
     def for_a_control(self) -> Self:
         """Where there can be one, a window apart, so that a case's own is new whether or not it ran first."""
@@ -121,7 +155,7 @@ class Wsi:
         call = self.device.call("vkCreateSwapchainKHR", info, allocator, Out())
         if call.result != vk.VK_SUCCESS or not call.out:
             return call, None
-        swapchain = Swapchain(self.queue, info, call.out, allocator)
+        swapchain = Swapchain(self.queue, info, call.out, allocator, self.surface.platform == "display")
         self.context.defer(swapchain.destroy)
         return call, swapchain
 
@@ -137,6 +171,19 @@ class Wsi:
         return swapchain or blocked(
             "vkCreateSwapchainKHR gave a null handle", "vkCreateSwapchainKHR.swapchain-is-created"
         )
+
+    def finish_with(self, swapchain: Swapchain) -> None:
+        """Frees the surface for another swapchain, in a case that is not about destruction.
+
+        What a display is showing is retired and kept: taking it away is the subject of other rules.
+        """
+        if not (swapchain.on_display and swapchain.has_presented):
+            return swapchain.destroy()
+        swapchain.drain()
+        self.swapchain(oldSwapchain=swapchain.handle).destroy()
+        while self._on_screen:
+            self._on_screen.pop().destroy()
+        return self._on_screen.append(swapchain)
 
     def expect_created(self, info: Struct, note: str = "") -> Swapchain:
         require_shown_window(self.context, [info.presentMode])
@@ -165,10 +212,19 @@ class Wsi:
             rerun_if(lambda: True)
 
     def require_display(self, call: Call) -> None:
-        """A display can be listed while another program controls it."""
+        """Ends the case if a display's refusal may not be the driver's fault."""
         refusals = (vk.VK_ERROR_INITIALIZATION_FAILED, vk.VK_ERROR_SURFACE_LOST_KHR)
-        if self.surface.platform == "display" and call.result in refusals:
+        if self.surface.platform != "display" or call.result not in refusals:
+            return
+        # A display can be listed while another program controls it.
+        is_ours = (
+            self.monitor.is_undisturbed() if self.monitor else self.context.session.display_has_presented
+        )
+        if not is_ours:
             machine_lacks(f"a display that can be presented to ({call.command} returned {call.result!r})")
+        if self._is_further and call.command == "vkCreateSwapchainKHR":
+            warn_unless(False, vk.VK_SUCCESS, call.result, call, "on a further display")
+            nothing_to_check("the card may not be able to drive so many displays")
 
     def expect_usable(self, swapchain: Swapchain, note: str = "") -> None:
         """An image can be acquired from it and presented."""
@@ -182,9 +238,9 @@ class Wsi:
         """Skips unless a plain swapchain works, so that a case blames only what it has varied."""
 
         def present_once() -> bool:
-            swapchain = self.for_a_control().swapchain()
+            swapchain = (control := self.for_a_control()).swapchain()
             swapchain.show(swapchain.ready_image())
-            swapchain.destroy()
+            control.finish_with(swapchain)
             return True
 
         self.device.scope.keep(("presents", self.surface.platform), present_once)

@@ -1,0 +1,72 @@
+"""What presenting does to a display, as its card tells."""
+
+from vkverdict.testing import expect, expect_listed_result, expect_none, require, requirement
+from vkverdict.testing.display import free_scanouts, require_monitor
+from vkverdict.testing.swapchain import (
+    DisplayWsi,
+    QuarantiningAllocator,
+    expect_mode_set,
+    in_another_mode,
+    swapchain_on_screen,
+)
+
+
+@requirement("vkQueuePresentKHR.display-takes-the-mode")
+def test_display_takes_the_mode(wsi: DisplayWsi, variant: str) -> None:
+    require_monitor(wsi.monitor)
+    scanouts = list(free_scanouts(wsi.surface.gpu))
+    if variant == "each-display":
+        require(len(scanouts) > 1, "the device has one display")
+    else:
+        del scanouts[1:]
+    if variant == "after-another":
+        require(in_another_mode(wsi.scanout), "the display has modes of one size")
+        wsi.finish_with(swapchain_on_screen(wsi))
+    # Not the first mode, in which a display usually is already.
+    stages = [wsi.on_scanout(in_another_mode(scanout) or scanout) for scanout in scanouts]
+    for one in stages:
+        one.expect_usable(one.expect_created(one.create_info(), f"for {one.scanout.mode.parameters!r}"))
+    for number, one in enumerate(stages):
+        expect_mode_set(one, f"on display {number}")
+
+
+@requirement("vkDestroySwapchainKHR.display-is-restored-or-left")
+def test_display_is_restored_or_left(wsi: DisplayWsi) -> None:
+    monitor = require_monitor(wsi.monitor)
+    before = monitor.signal()
+    swapchain = swapchain_on_screen(wsi)
+    during = monitor.signal()
+    swapchain.destroy()
+    before_mode, during_mode, after_mode = (
+        repr(signal) if signal else "off" for signal in (before, during, monitor.signal())
+    )
+    expected = f"{before_mode} as before the present, or {during_mode} as after it"
+    expect(after_mode in (before_mode, during_mode), expected, after_mode)
+
+
+@requirement("vkDestroySwapchainKHR.freed-swapchain-is-not-used")
+def test_freed_swapchain_is_not_used(wsi: DisplayWsi) -> None:
+    allocator = QuarantiningAllocator()
+    old = swapchain_on_screen(wsi, allocator=allocator.callbacks)
+    require(allocator.requests, "nothing is allocated through the callbacks")
+    new = swapchain_on_screen(wsi, oldSwapchain=old.handle)
+    old.destroy()
+    for _ in range(2 * len(new.images)):
+        new.show(new.ready_image())
+    expect_none(allocator.written_after_free(), "blocks that were written to after they were freed")
+
+
+@requirement("vkQueuePresentKHR.unplugged-display-gives-listed-code")
+def test_unplugged_display_gives_listed_code(wsi: DisplayWsi) -> None:
+    monitor, note = require_monitor(wsi.monitor), "after the monitor was unplugged"
+    swapchain = swapchain_on_screen(wsi)
+    index = swapchain.ready_image()
+    with monitor.unplugged():
+        for _ in range(2 * len(swapchain.images)):
+            call = swapchain.present(index)
+            expect_listed_result(call, note)
+            acquired = swapchain.acquire()
+            expect_listed_result(acquired.call, note)
+            if call.failed or not acquired.succeeded:
+                break
+            swapchain.draw(index := swapchain.index_of(acquired))

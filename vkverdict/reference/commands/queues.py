@@ -1,0 +1,68 @@
+"""As much of a queue as it takes to present: barriers are its only commands, so all work is done at once."""
+
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.c_types import ffi
+from vkverdict.reference.table import State, destroy_object, implements, makes
+
+for _kind in ("Buffer", "CommandPool", "Fence", "Semaphore"):
+    makes(f"vkCreate{_kind}", f"vkDestroy{_kind}")
+implements("vkFreeMemory")(destroy_object)
+
+
+@implements("vkGetDeviceQueue")
+def get_queue(state: State, device: int, family: int, index: int, queue: Any) -> None:
+    queue[0] = state.create("queue")
+
+
+@implements("vkGetPhysicalDeviceMemoryProperties")
+def memory_properties(state: State, gpu: int, out: Any) -> None:
+    ffi.buffer(out)[:] = bytes(ffi.sizeof(out[0]))
+    out.memoryTypeCount = out.memoryHeapCount = 1
+    visible = vk.VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | vk.VK_MEMORY_PROPERTY_HOST_COHERENT_BIT
+    out.memoryTypes[0].propertyFlags = visible | vk.VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT
+    out.memoryHeaps[0].size, out.memoryHeaps[0].flags = 1 << 30, vk.VK_MEMORY_HEAP_DEVICE_LOCAL_BIT
+
+
+@implements("vkGetBufferMemoryRequirements")
+def buffer_requirements(state: State, device: int, buffer: int, out: Any) -> None:
+    out.size, out.alignment, out.memoryTypeBits = state.objects[buffer].size, 16, 1
+
+
+@implements("vkAllocateMemory")
+def allocate_memory(state: State, device: int, info: Any, allocator: Any, handle: Any) -> int:
+    handle[0] = state.create(ffi.new("char[]", info.allocationSize))
+    return vk.VK_SUCCESS
+
+
+@implements("vkMapMemory")
+def map_memory(state: State, device: int, memory: int, offset: int, *rest: Any) -> int:
+    ffi.cast("char **", rest[-1])[0] = state.objects[memory] + offset
+    return vk.VK_SUCCESS
+
+
+@implements("vkAllocateCommandBuffers")
+def allocate_command_buffers(state: State, device: int, info: Any, handles: Any) -> int:
+    for index in range(info.commandBufferCount):
+        handles[index] = state.create("command buffer")
+    return vk.VK_SUCCESS
+
+
+@implements("vkFreeCommandBuffers")
+def free_command_buffers(state: State, device: int, pool: int, count: int, handles: Any) -> None:
+    for index in range(count):
+        del state.objects[handles[index]]
+
+
+@implements(
+    "vkBindBufferMemory",
+    "vkBeginCommandBuffer",
+    "vkCmdPipelineBarrier",
+    "vkEndCommandBuffer",
+    "vkQueueSubmit",
+    "vkQueueWaitIdle",
+    "vkWaitForFences",
+)
+def done_at_once(state: State, *arguments: Any) -> int:
+    return vk.VK_SUCCESS

@@ -1,0 +1,83 @@
+"""A display as its card knows it: the mode and the picture that it is really sent, and its plug."""
+
+import contextlib
+from collections.abc import Iterator
+
+from vkverdict.api import vk
+from vkverdict.api.outputs import Out
+from vkverdict.api.values import Struct
+from vkverdict.system import Card
+from vkverdict.system.screens import Screenshot, Signal, UnreadableError
+from vkverdict.testing.core.drm_displays import as_argument
+from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.verbs import machine_lacks, nothing_to_check, warn_unless
+
+_MILLIHERTZ_APART = 500
+
+
+class Monitor:
+    def __init__(self, card: Card, connector: int) -> None:
+        self._card, self._connector = card, connector
+        self.is_readable = True
+        """As far as is known: that depends on the framebuffer that the driver makes."""
+        self._at_first = self._all_signals()
+
+    @classmethod
+    def of(cls, gpu: PhysicalDevice, display: int) -> "Monitor | None":
+        """None without a card, or for a display that none of its connectors gives."""
+        if not (card := gpu.session.card):
+            return None
+        descriptor = as_argument(card.descriptor, card.path)
+        for connector in card.connectors():
+            call = gpu.call("vkGetDrmDisplayEXT", descriptor, connector, Out())
+            if call.result == vk.VK_SUCCESS and call.out == display:
+                return cls(card, connector)
+        return None
+
+    def signal(self) -> Signal | None:
+        return self._card.signal(self._connector)
+
+    def read(self, size: tuple[int, int]) -> Screenshot:
+        """The top left corner. Black while the monitor is sent nothing."""
+        try:
+            shot = self._card.read(self._connector, size)
+        except UnreadableError as error:
+            self.is_readable = False
+            machine_lacks(f"a way to read this display's pixels back: {error}")
+        return shot or Screenshot(size, bytes(3 * size[0] * size[1]), 3, (0xFF, 0xFF00, 0xFF0000))
+
+    def is_undisturbed(self) -> bool:
+        """It is plugged in, and no other program has taken the card."""
+        card = self._card
+        return card.is_master(card.descriptor) and card.connectors().get(self._connector, False)
+
+    def require_witness(self) -> None:
+        """For a present that did not show. Ends the case unless the card can tell that the driver erred."""
+        if not self.is_undisturbed():
+            machine_lacks("a monitor that stays plugged in, on a card that no other program takes")
+        if self._all_signals() == self._at_first:
+            warn_unless(False, "a present that the kernel sees", "no connector of the card has changed")
+            nothing_to_check("the driver may present past the kernel")
+
+    @contextlib.contextmanager
+    def unplugged(self) -> Iterator[None]:
+        if not self._card.set_plugged(self._connector, False):
+            machine_lacks("a monitor that can be unplugged: a virtual one, and root")
+        try:
+            yield
+        finally:
+            self._card.set_plugged(self._connector, True)
+
+    def _all_signals(self) -> list[Signal | None]:
+        return [self._card.signal(connector) for connector in self._card.connectors()]
+
+
+def require_monitor(monitor: Monitor | None) -> Monitor:
+    return monitor or machine_lacks("a DRM card that has the display; name one with --drm-device")
+
+
+def is_in_mode(signal: Signal | None, parameters: Struct) -> bool:
+    region = parameters.visibleRegion
+    if not signal or signal.size != (region.width, region.height):
+        return False
+    return signal.millihertz is None or abs(signal.millihertz - parameters.refreshRate) < _MILLIHERTZ_APART

@@ -1,0 +1,53 @@
+"""Presents to displays in chosen modes, and judges the mode that the card is then in."""
+
+import time
+from typing import Any
+
+from vkverdict.testing.display.displays import Scanout, usable_modes
+from vkverdict.testing.display.monitors import is_in_mode, require_monitor
+from vkverdict.testing.swapchain.swapchains import Swapchain
+from vkverdict.testing.swapchain.wsi import Wsi
+from vkverdict.testing.verbs import blocked, expect
+
+
+class DisplayWsi(Wsi):
+    """For a rule that the card judges without pixels, so that any queue family will do."""
+
+    needs_drawing = False
+
+
+def in_another_mode(scanout: Scanout) -> Scanout | None:
+    """The same display and plane, in the narrowest mode of another size: the least to ask of the card."""
+    modes = usable_modes(scanout.plane.gpu, scanout.display)
+    for mode in sorted(modes, key=lambda mode: mode.parameters.visibleRegion.width):
+        other = Scanout(scanout.display, mode, scanout.plane)
+        if mode.parameters.visibleRegion != scanout.mode.parameters.visibleRegion and other.surface_info():
+            return other
+    return None
+
+
+def expect_mode_set(wsi: Wsi, note: str) -> None:
+    """After a present."""
+    monitor, wanted = require_monitor(wsi.monitor), wsi.scanout.mode.parameters
+    if not (is_set := _comes_to_be_set(wsi)):
+        monitor.require_witness()
+    expect(is_set, f"the surface's mode, {wanted!r}", monitor.signal() or "the display is off", note=note)
+
+
+def swapchain_on_screen(wsi: Wsi, **changes: Any) -> Swapchain:
+    """One whose first image the display has had the time to show. The driver is asked nothing meanwhile."""
+    swapchain = wsi.swapchain(**changes)
+    swapchain.show(swapchain.ready_image())
+    if wsi.monitor and not _comes_to_be_set(wsi):
+        blocked("the display is not in the surface's mode", "vkQueuePresentKHR.display-takes-the-mode")
+    time.sleep(wsi.patience / 20)
+    return swapchain
+
+
+def _comes_to_be_set(wsi: Wsi) -> bool:
+    monitor, deadline = require_monitor(wsi.monitor), time.monotonic() + wsi.patience
+    while True:
+        is_last = time.monotonic() > deadline
+        if (is_set := is_in_mode(monitor.signal(), wsi.scanout.mode.parameters)) or is_last:
+            return is_set
+        time.sleep(0.01)

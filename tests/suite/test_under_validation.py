@@ -59,6 +59,12 @@ def test_the_layer_stops_each_misuse_that_it_can_see(current_layer):
     assert all(stated.reading for stated in all_requirements() if stated.vuid and stated.id not in breakable)
 
 
+def test_several_queue_families_draw_no_message_on_a_new_instance(current_layer):
+    options = ["--validation", "--case", "*.covers-surface-support.x*"]
+    run = rig.run_suite(*options, driver=rig.radv("25.0.7"), env=current_layer)
+    assert set(run.statuses.values()) == {"Pass"}
+
+
 def test_a_cleared_pnext_does_not_pass_for_want_of_a_chain(current_layer):
     command, driver = "vkGetPipelineExecutablePropertiesKHR", rig.radv("25.0.7")
     name = f"{command}.headers-are-untouched"

@@ -181,7 +181,9 @@ def family_indices(gpu: PhysicalDevice) -> range:
         claimed = ArrayQuery(gpu, "vkGetPhysicalDeviceQueueFamilyProperties").ask(None).count
         return min(claimed or _MOST_FAMILIES, len(gpu.queue_families()), _MOST_FAMILIES)
 
-    return range(gpu.session.scope.keep(("family count", gpu.session.device_index), count))
+    # The validation layer allows only the families that it has seen counted on this instance.
+    scope = gpu.instance.scope if gpu.session.settings.validation else gpu.session.scope
+    return range(scope.keep(("family count", gpu.session.device_index), count))
 
 
 def presentable(gpu: PhysicalDevice, platform: str, handle: Handle, window: Window | None) -> Surface:

@@ -116,16 +116,14 @@ def misleading_modes(
     gpu: PhysicalDevice, display: Struct, modes: list[Struct], earlier: list[Struct]
 ) -> list[Struct]:
     """Those whose handle stood for other parameters in the earlier list, or is new and of no use."""
-    known, planes = {mode.displayMode for mode in earlier}, planes_by_display(gpu)[display.display][:1]
+    known, new = {mode.displayMode for mode in earlier}, [mode for mode in modes if mode not in earlier]
+    planes = planes_by_display(gpu)[display.display][:1] if new else []
     return [
         mode
-        for mode in modes
-        if mode not in earlier
-        and (
-            mode.displayMode in known
-            or not mode.displayMode
-            or not all(Scanout(display, mode, plane).is_accepted() for plane in planes)
-        )
+        for mode in new
+        if mode.displayMode in known
+        or not mode.displayMode
+        or not all(Scanout(display, mode, plane).is_accepted() for plane in planes)
     ]
 
 

@@ -28,6 +28,17 @@ def test_every_display_has_a_plane(gpu: PhysicalDevice) -> None:
         [entry for entry in displays if entry.display not in served], "displays that no plane supports"
     )
 """
+RELEASED_FAULT = """
+from vkverdict.faults.model import fault
+from vkverdict.faults.raw_query import RawQuery, on_array
+
+SUPPORTED = "vkGetDisplayPlaneSupportedDisplaysKHR"
+
+@fault("plane-serves-nothing", SUPPORTED, breaks="displays-are-listed")
+@on_array(SUPPORTED)
+def plane_serves_nothing(query: RawQuery) -> int:
+    return query.deliver([])
+"""
 TEST, FAULT = code_blocks("adding-a-requirement.md", "python")
 
 
@@ -39,9 +50,11 @@ def verdicts(source, *injected):
     return {str(simulation.run(case)[0].verdict) for case in test.cases}
 
 
-@pytest.mark.parametrize("source", [TEST, RELEASED_EXAMPLE], ids=["manual", "released"])
-def test_the_worked_example_passes_and_fails(source, request):
-    exec(FAULT, {})
+@pytest.mark.parametrize(
+    ("source", "fault"), [(TEST, FAULT), (RELEASED_EXAMPLE, RELEASED_FAULT)], ids=["manual", "released"]
+)
+def test_the_worked_example_passes_and_fails(source, fault, request):
+    exec(fault, {})
     request.addfinalizer(lambda: model.KNOWN.pop("plane-serves-nothing"))
     assert (verdicts(source), verdicts(source, "plane-serves-nothing")) == ({"Pass"}, {"Fail"})
 

@@ -1,15 +1,14 @@
 """Faults and oddities that fit any vkCreate command, whose last parameters are pAllocator and the handle."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
-from vkverdict.faults.kinds import Kinds
+from vkverdict.faults.model import Shape, on_call
 from vkverdict.reference.host_memory import free_memory, take_memory
 
-ALLOCATION_KINDS = Kinds(lambda _command, hook, _inside: hook)
-_fault = ALLOCATION_KINDS.kind("failed-allocation-is-clean")
+on_creation = Shape(on_call.hook)
+_fault = on_creation.kind("failed-allocation-is-clean")
 
 
 @_fault
@@ -56,12 +55,8 @@ def allocation_unchecked(real: Any, *arguments: Any) -> int:
     return int(real(*arguments))
 
 
-@ALLOCATION_KINDS.kind()
+@on_creation.kind()
 def gets_by_without_memory(real: Any, *arguments: Any) -> int:
     """A scratch block is asked for, and the command succeeds without it."""
     free_memory(arguments[-2], take_memory(arguments[-2]) or ())
     return int(real(*arguments))
-
-
-def register_allocation_kinds(command: str, names: Iterable[str] = ("leaks-on-failure",)) -> None:
-    ALLOCATION_KINDS.register(command, names)

@@ -6,11 +6,14 @@ import pkgutil
 from collections.abc import Sequence
 from functools import cache, partial
 
+from vkverdict.api import registry
 from vkverdict.api.c_types import ffi, function_type
 from vkverdict.api.callbacks import as_c_function
 from vkverdict.errors import SetupError
 from vkverdict.faults import catalogue
 from vkverdict.faults.model import KNOWN, Injection
+from vkverdict.faults.raw_query import on_array
+from vkverdict.testing.contract.arrays import array_fields
 
 
 @cache
@@ -21,10 +24,11 @@ def known_injections() -> dict[str, Injection]:
 
 
 def find_injection(name: str) -> Injection:
-    from vkverdict.faults.array_kinds import array_injection_named
-
-    if found := known_injections().get(name) or array_injection_named(name):
-        return found
+    if name in known_injections():
+        return KNOWN[name]
+    command, _, kind = name.partition(".")
+    if kind in on_array.kinds and registry.kind(command) == "command" and array_fields(command)[1]:
+        return on_array.kinds[kind](command)
     nearest = "".join(f" Did you mean {near}?" for near in difflib.get_close_matches(name, KNOWN, 1))
     raise SetupError(
         f"no fault or oddity is named {name!r}.{nearest} `vkverdict selfcheck --list` names them."

@@ -8,7 +8,7 @@ from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import as_c_function, chained, links
 from vkverdict.api.values import Struct
 from vkverdict.faults.model import Hook
-from vkverdict.faults.raw_query import RawQuery, array_hook
+from vkverdict.faults.raw_query import RawQuery, on_array
 
 _EXTENSIONS = "vkEnumerateDeviceExtensionProperties"
 
@@ -42,7 +42,7 @@ class Pretence:
 
     def hooks(self) -> dict[str, Hook]:
         return {
-            _EXTENSIONS: array_hook(_EXTENSIONS, self._list_extensions),
+            _EXTENSIONS: on_array(_EXTENSIONS)(self._list_extensions),
             "vkGetPhysicalDeviceFeatures2": self._get_features,
             "vkCreateDevice": self._create_device,
             "vkGetDeviceProcAddr": self._get_command,

@@ -9,7 +9,7 @@ from vkverdict.api.c_types import ffi, pointer_to
 from vkverdict.api.callbacks import chained, load, store
 from vkverdict.api.layout import is_content, layout_of
 from vkverdict.api.values import Struct
-from vkverdict.faults.model import Hook
+from vkverdict.faults.model import Hook, Shape
 from vkverdict.testing.contract.arrays import Inside, array_fields
 
 _HEADER = 2 * ffi.sizeof("void *")
@@ -39,7 +39,11 @@ class RawQuery:
 
     def forward(self) -> int:
         """Let the driver answer the call as it was made."""
-        return int(self._real(*self.arguments) or 0)
+        self.result = int(self._real(*self.arguments) or 0)
+        return self.result
+
+    def written(self) -> range:
+        return range(min(self.capacity, self.count[0]) if self.array else 0)
 
     def total(self) -> int:
         return self._ask(0, None)
@@ -107,37 +111,28 @@ def holder_of(command: str, inside: Inside, arguments: tuple[Any, ...]) -> Any:
     return arguments[-1] if is_output else chained(arguments[-1], inside.structure)
 
 
-def array_hook(command: str, answer: Callable[[RawQuery], int], inside: Inside | None = None) -> Hook:
+@Shape
+def on_array(command: str, answer: Callable[[RawQuery], int | None], inside: Inside | None) -> Hook:
+    """For a function that answers a `RawQuery`. If it returns nothing, the result of its `forward` stands."""
+
     def hook(real: Any, *arguments: Any) -> Any:
         if inside and not holder_of(command, inside, arguments):
             return real(*arguments)
-        return answer(RawQuery(command, inside, real, arguments))
+        result = answer(query := RawQuery(command, inside, real, arguments))
+        return query.result if result is None else result
 
-    hook.__doc__ = answer.__doc__
     return hook
 
 
-def on_array(command: str, inside: Inside | None = None) -> Callable[[Callable[[RawQuery], int]], Hook]:
-    """Makes a hook of a function that answers a `RawQuery`."""
-    return lambda answer: array_hook(command, answer, inside)
+@Shape
+def on_each_element(command: str, change: Callable[[Any, int], None], inside: Inside | None) -> Hook:
+    """For a function that changes each written element, given its pointer and index."""
 
+    def answer(query: RawQuery) -> None:
+        for index in query.written() if query.forward() >= 0 else ():
+            change(ffi.cast(pointer_to(query.layout.name), query.array) + index, index)
 
-def on_each_element(
-    command: str, inside: Inside | None = None
-) -> Callable[[Callable[[Any, int], None]], Hook]:
-    """Makes a hook of a function that changes each written element, given its pointer and index."""
-
-    def decorate(change: Callable[[Any, int], None]) -> Hook:
-        def answer(query: RawQuery) -> int:
-            result = query.forward()
-            for index in range(min(query.count[0], query.capacity) if query.array and result >= 0 else 0):
-                change(ffi.cast(pointer_to(query.layout.name), query.array) + index, index)
-            return result
-
-        answer.__doc__ = change.__doc__
-        return array_hook(command, answer, inside)
-
-    return decorate
+    return on_array.hook(command, answer, inside)
 
 
 def _blank(type_name: str) -> bytes:

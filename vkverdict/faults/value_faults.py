@@ -9,14 +9,13 @@ from vkverdict.api import registry, vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import links
 from vkverdict.api.layout import is_content, layout_of
-from vkverdict.faults.kinds import Kinds
-from vkverdict.faults.model import Hook
+from vkverdict.faults.model import Hook, Shape
 from vkverdict.testing.contract.chains import UNKNOWN_S_TYPE
 
 _calls = itertools.count(1)
 
 
-@dataclass(frozen=True)
+@dataclass
 class RawValue:
     """The call as a driver sees it."""
 
@@ -25,7 +24,8 @@ class RawValue:
     arguments: tuple[Any, ...]
 
     def forward(self) -> int:
-        return int(self.real(*self.arguments) or 0)
+        self.result = int(self.real(*self.arguments) or 0)
+        return self.result
 
     @property
     def header(self) -> Any:
@@ -45,34 +45,30 @@ class RawValue:
         return ffi.cast("char *", self.arguments[-1] + 1)
 
 
-def _value_hook(command: str, answer: Callable[[RawValue], int], _inside: object) -> Hook:
-    return lambda real, *arguments: answer(RawValue(command, real, arguments))
+@Shape
+def on_value(command: str, answer: Callable[[RawValue], int | None], _inside: object) -> Hook:
+    """For a function that answers a `RawValue`. If it returns nothing, the result of its `forward` stands."""
 
+    def hook(real: Any, *arguments: Any) -> int:
+        result = answer(query := RawValue(command, real, arguments))
+        return query.result if result is None else result
 
-VALUE_KINDS = Kinds(_value_hook)
-kind, register_value_kinds = VALUE_KINDS.kind, VALUE_KINDS.register
-
-
-def on_output(change: Callable[[Any], None]) -> Hook:
-    """Makes a hook of a function that changes the output of a call that succeeded, given its pointer."""
-
-    def hook(real: Any, *arguments: Any) -> Any:
-        result = real(*arguments)
-        if not result:
-            change(arguments[-1])
-        return result
-
-    hook.__doc__ = change.__doc__
     return hook
 
 
-@kind("output-is-written")
+@Shape
+def on_output(command: str, change: Callable[[Any], Any], _inside: object) -> Hook:
+    """For a function that changes the output of a call that succeeded, given its pointer."""
+    return on_value(command)(lambda query: query.forward() or change(query.arguments[-1]))
+
+
+@on_value.kind("output-is-written")
 def output_unwritten(query: RawValue) -> int:
     """The call succeeds and writes nothing."""
     return vk.VK_SUCCESS
 
 
-@kind("output-is-written")
+@on_value.kind("output-is-written")
 def member_forgotten(query: RawValue) -> int:
     """The last member is not written."""
     before, result = query.last_word[0], query.forward()
@@ -80,22 +76,21 @@ def member_forgotten(query: RawValue) -> int:
     return result
 
 
-@kind("nothing-written-outside-output")
+@on_value.kind("nothing-written-outside-output")
 def output_too_wide(query: RawValue) -> int:
     """The output is cleared with the size of a larger type."""
     query.end[0:4] = bytes(4)
     return query.forward()
 
 
-@kind("results-are-invariant")
-def answer_wavers(query: RawValue) -> int:
+@on_value.kind("results-are-invariant")
+def answer_wavers(query: RawValue) -> None:
     """A bit of the last member changes from call to call."""
-    result = query.forward()
+    query.forward()
     query.last_word[0] ^= next(_calls) % 2
-    return result
 
 
-@kind("results-are-invariant")
+@on_value.kind("results-are-invariant")
 def bits_not_cleared(query: RawValue) -> int:
     """The last member is built with |= and never cleared."""
     before, result = query.last_word[0], query.forward()
@@ -103,62 +98,59 @@ def bits_not_cleared(query: RawValue) -> int:
     return result
 
 
-@kind("returns-listed-code")
+@on_value.kind("returns-listed-code")
 def unlisted_code(query: RawValue) -> int:
     """Every call returns an error that the command does not have."""
     return vk.VK_ERROR_FRAGMENTED_POOL
 
 
-@kind("booleans-are-true-or-false")
-def true_is_a_mask(query: RawValue) -> int:
+@on_value.kind("booleans-are-true-or-false")
+def true_is_a_mask(query: RawValue) -> None:
     """The last member, a boolean, is a masked flag and not 0 or 1."""
-    result = query.forward()
+    query.forward()
     query.last_word[0] *= 4
-    return result
 
 
-@kind("headers-are-untouched")
-def stype_cleared(query: RawValue) -> int:
+@on_value.kind("headers-are-untouched")
+def stype_cleared(query: RawValue) -> None:
     """The output's sType is cleared."""
-    result = query.forward()
+    query.forward()
     query.header.sType = 0
-    return result
 
 
-@kind("headers-are-untouched")
-def pnext_cleared(query: RawValue) -> int:
+@on_value.kind("headers-are-untouched")
+def pnext_cleared(query: RawValue) -> None:
     """The output is assigned whole, with a NULL pNext."""
-    result = query.forward()
+    query.forward()
     query.header.pNext = ffi.NULL
-    return result
 
 
-@kind("chained-outputs-are-filled")
+@on_value.kind("chained-outputs-are-filled")
 def chain_ignored(query: RawValue) -> int:
     """The pNext chain is never walked."""
     return _forward_with_chain_cut(query, query.header)
 
 
-@kind("chained-outputs-are-filled")
+@on_value.kind("chained-outputs-are-filled")
 def only_first_link_filled(query: RawValue) -> int:
     """The walk of the pNext chain ends after one structure."""
     return _forward_with_chain_cut(query, query.header.pNext or query.header)
 
 
-@kind("unknown-structure-is-skipped")
+@on_value.kind("unknown-structure-is-skipped")
 def stops_at_unknown_structure(query: RawValue) -> int:
     """The walk of the pNext chain ends at a structure that the driver does not know."""
     unknown = _unknown_link(query)
     return _forward_with_chain_cut(query, unknown) if unknown else query.forward()
 
 
-@kind("unknown-structure-is-skipped")
+@on_value.kind("unknown-structure-is-skipped")
 def unknown_structure_refused(query: RawValue) -> int:
     """A structure that the driver does not know is an error."""
     return vk.VK_ERROR_UNKNOWN if _unknown_link(query) else query.forward()
 
 
-@kind("unknown-structure-is-skipped")
+@on_value.kind("unknown-structure-is-skipped")
 def unknown_structure_written(query: RawValue) -> int:
     """Whatever is in the chain is written to."""
     if unknown := _unknown_link(query):
@@ -166,14 +158,14 @@ def unknown_structure_written(query: RawValue) -> int:
     return query.forward()
 
 
-@kind()
+@on_value.kind()
 def output_used_as_scratch(query: RawValue) -> int:
     """The output holds another value before it gets the right one."""
     query.last_word[0] = next(_calls)
     return query.forward()
 
 
-@kind()
+@on_value.kind()
 def sometimes_out_of_memory(query: RawValue) -> int:
     """Now and then a call returns VK_ERROR_OUT_OF_HOST_MEMORY."""
     return vk.VK_ERROR_OUT_OF_HOST_MEMORY if next(_calls) % 7 == 0 else query.forward()
@@ -185,6 +177,6 @@ def _unknown_link(query: RawValue) -> Any:
 
 def _forward_with_chain_cut(query: RawValue, last: Any) -> int:
     rest, last.pNext = last.pNext, ffi.NULL
-    result = query.forward()
+    query.forward()
     last.pNext = rest
-    return result
+    return query.result

@@ -5,11 +5,10 @@ import os
 import time
 
 from vkverdict.api import vk
-from vkverdict.faults.array_kinds import kind
-from vkverdict.faults.raw_query import RawQuery
+from vkverdict.faults.raw_query import RawQuery, on_array
 
 
-@kind("short-array-returns-incomplete")
+@on_array.kind("short-array-returns-incomplete")
 def segfault_at_zero(query: RawQuery) -> int:
     """Capacity 0 follows a NULL pointer."""
     if query.array and not query.capacity:
@@ -17,7 +16,7 @@ def segfault_at_zero(query: RawQuery) -> int:
     return query.forward()
 
 
-@kind("short-array-returns-incomplete")
+@on_array.kind("short-array-returns-incomplete")
 def abort_at_zero(query: RawQuery) -> int:
     """Capacity 0 trips an assertion."""
     if query.array and not query.capacity:
@@ -26,7 +25,7 @@ def abort_at_zero(query: RawQuery) -> int:
     return query.forward()
 
 
-@kind("null-array-gives-count")
+@on_array.kind("null-array-gives-count")
 def exit_on_garbage_count(query: RawQuery) -> int:
     """A huge incoming count is used to allocate, and the driver exits."""
     if query.capacity == vk.UINT32_MAX:
@@ -34,7 +33,7 @@ def exit_on_garbage_count(query: RawQuery) -> int:
     return query.forward()
 
 
-@kind("null-array-gives-count", hangs=True)
+@on_array.kind("null-array-gives-count", hangs=True)
 def hang_on_garbage_count(query: RawQuery) -> int:
     """A huge incoming count makes a loop that never ends."""
     while query.capacity == vk.UINT32_MAX:

@@ -3,8 +3,7 @@
 import itertools
 from collections import Counter
 
-from vkverdict.faults.array_kinds import kind
-from vkverdict.faults.raw_query import RawQuery
+from vkverdict.faults.raw_query import RawQuery, on_array
 
 # A host lives for one run, so a fault may remember earlier calls here.
 _seen: Counter[tuple[str, int]] = Counter()
@@ -17,7 +16,7 @@ def _remember(query: RawQuery, event: str) -> int:
     return _seen[event, query.arguments[0]] - 1
 
 
-@kind("results-are-invariant")
+@on_array.kind("results-are-invariant")
 def order_rotates(query: RawQuery) -> int:
     """Each call starts one further round the list."""
     items = query.items()
@@ -25,7 +24,7 @@ def order_rotates(query: RawQuery) -> int:
     return query.deliver(items[start:] + items[:start])
 
 
-@kind("first-query-needs-no-other")
+@on_array.kind("first-query-needs-no-other")
 def needs_count_query_first(query: RawQuery) -> int:
     """The list is built by the NULL query, and empty until then."""
     if not query.array:
@@ -33,13 +32,13 @@ def needs_count_query_first(query: RawQuery) -> int:
     return query.forward() if _seen["counted", query.arguments[0]] else query.deliver([])
 
 
-@kind("first-query-needs-no-other")
+@on_array.kind("first-query-needs-no-other")
 def first_count_is_zero(query: RawQuery) -> int:
     """The count is taken before the list is built."""
     return query.forward() if _remember(query, "asked") or query.array else query.deliver([])
 
 
-@kind("short-query-leaves-no-trace")
+@on_array.kind("short-query-leaves-no-trace")
 def short_query_shrinks_next(query: RawQuery) -> int:
     """A short query's count is kept, and given to the next NULL query."""
     if query.is_short():
@@ -49,7 +48,7 @@ def short_query_shrinks_next(query: RawQuery) -> int:
     return query.forward()
 
 
-@kind("short-query-leaves-no-trace")
+@on_array.kind("short-query-leaves-no-trace")
 def resumes_after_short_query(query: RawQuery) -> int:
     """The call after a short one goes on where that one stopped."""
     start, items = _seen.pop(("cursor", query.arguments[0]), 0), query.items()

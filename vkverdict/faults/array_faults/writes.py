@@ -6,66 +6,59 @@ import itertools
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import links
-from vkverdict.faults.array_kinds import kind
-from vkverdict.faults.raw_query import RawQuery
+from vkverdict.faults.raw_query import RawQuery, on_array
 from vkverdict.testing.contract.chains import UNKNOWN_S_TYPE
 
 
-def _written(query: RawQuery) -> range:
-    return range(min(query.capacity, query.count[0]) if query.array else 0)
-
-
-@kind("elements-are-written")
+@on_array.kind("elements-are-written")
 def all_into_slot_zero(query: RawQuery) -> int:
     """The write pointer never moves."""
     items = query.items()
     if not query.array:
         return query.deliver(items)
     query.count[0] = min(query.capacity, len(items))
-    for index in _written(query):
+    for index in query.written():
         query.put(0, items[index])
     return vk.VK_INCOMPLETE if query.capacity < len(items) else vk.VK_SUCCESS
 
 
-@kind("elements-are-written")
+@on_array.kind("elements-are-written")
 def wrong_element_size(query: RawQuery) -> int:
     """The copy's length counts half of each element's bytes."""
     memory = ffi.buffer(query.array, query.capacity * query.size) if query.array else bytearray()
     before, result = bytes(memory), query.forward()
-    copied = len(_written(query)) * query.size // 2
+    copied = len(query.written()) * query.size // 2
     memory[copied:] = before[copied:]
     return result
 
 
-@kind("elements-are-written")
-def last_element_unwritten(query: RawQuery) -> int:
+@on_array.kind("elements-are-written")
+def last_element_unwritten(query: RawQuery) -> None:
     """The loop ends one early."""
     before = [bytes(query.slot(index)) for index in range(query.capacity if query.array else 0)]
-    result = query.forward()
-    for index in _written(query)[-1:]:
+    query.forward()
+    for index in query.written()[-1:]:
         query.slot(index)[:] = before[index]
-    return result
 
 
-@kind("elements-are-written")
-def last_member_unwritten(query: RawQuery) -> int:
+@on_array.kind("elements-are-written")
+def last_member_unwritten(query: RawQuery) -> None:
     """One member is forgotten."""
     member = query.last_member()
     before = [bytes(query.slot(index))[member] for index in range(query.capacity if query.array else 0)]
-    result = query.forward()
-    for index in _written(query):
+    query.forward()
+    for index in query.written():
         query.slot(index)[member] = before[index]
-    return result
 
 
-@kind("elements-match-full-list")
+@on_array.kind("elements-match-full-list")
 def short_repeats_first(query: RawQuery) -> int:
     """A short array gets the first element in every slot."""
     items = query.items()
     return query.deliver(items[:1] * len(items)) if query.is_short() else query.forward()
 
 
-@kind("nothing-written-past-capacity")
+@on_array.kind("nothing-written-past-capacity")
 def capacity_ignored(query: RawQuery) -> int:
     """The whole list is written, whatever the capacity."""
     for index, item in enumerate(query.items() if query.array else []):
@@ -73,7 +66,7 @@ def capacity_ignored(query: RawQuery) -> int:
     return query.forward()
 
 
-@kind("nothing-written-past-capacity")
+@on_array.kind("nothing-written-past-capacity")
 def overrun_by_one(query: RawQuery) -> int:
     """The loop runs while i <= capacity."""
     if query.is_short():
@@ -81,7 +74,7 @@ def overrun_by_one(query: RawQuery) -> int:
     return query.forward()
 
 
-@kind("nothing-written-past-capacity")
+@on_array.kind("nothing-written-past-capacity")
 def writes_at_capacity_zero(query: RawQuery) -> int:
     """The first element is written before the capacity is looked at."""
     if query.is_short():
@@ -89,16 +82,15 @@ def writes_at_capacity_zero(query: RawQuery) -> int:
     return query.forward()
 
 
-@kind("nothing-written-past-capacity")
-def terminator_appended(query: RawQuery) -> int:
+@on_array.kind("nothing-written-past-capacity")
+def terminator_appended(query: RawQuery) -> None:
     """A zero byte follows the last element."""
-    result = query.forward()
+    query.forward()
     if query.array:
         query.array[query.count[0] * query.size] = b"\0"
-    return result
 
 
-@kind("nothing-written-past-capacity")
+@on_array.kind("nothing-written-past-capacity")
 def runs_into_guard_page(query: RawQuery) -> int:
     """Capacity 0 wraps round to a huge length."""
     if query.array and not query.capacity:
@@ -107,7 +99,7 @@ def runs_into_guard_page(query: RawQuery) -> int:
     return query.forward()
 
 
-@kind("nothing-written-before-array")
+@on_array.kind("nothing-written-before-array")
 def writes_before_array(query: RawQuery) -> int:
     """The last element goes to slot count - 1, even when the count is 0."""
     if query.is_short() and not query.capacity:
@@ -115,49 +107,44 @@ def writes_before_array(query: RawQuery) -> int:
     return query.forward()
 
 
-@kind("nothing-written-around-count")
-def count_written_too_wide(query: RawQuery) -> int:
+@on_array.kind("nothing-written-around-count")
+def count_written_too_wide(query: RawQuery) -> None:
     """The count is stored through a wider pointer."""
-    result = query.forward()
+    query.forward()
     query.count[1] = 0
-    return result
 
 
-@kind("results-are-invariant")
-def member_ored_into_garbage(query: RawQuery) -> int:
+@on_array.kind("results-are-invariant")
+def member_ored_into_garbage(query: RawQuery) -> None:
     """A member is built with |= and never cleared."""
     at = query.last_member().start
     before = [bytes(query.slot(index))[at + 1] for index in range(query.capacity if query.array else 0)]
-    result = query.forward()
-    for index in _written(query):
+    query.forward()
+    for index in query.written():
         query.slot(index)[at + 1 : at + 2] = bytes([before[index] | bytes(query.slot(index))[at + 1]])
-    return result
 
 
-@kind("headers-are-untouched")
-def stype_overwritten(query: RawQuery) -> int:
+@on_array.kind("headers-are-untouched")
+def stype_overwritten(query: RawQuery) -> None:
     """Each element is cleared as far as its sType."""
-    result = query.forward()
-    for index in _written(query):
+    query.forward()
+    for index in query.written():
         query.slot(index)[:4] = bytes(4)
-    return result
 
 
-@kind("headers-are-untouched")
-def pnext_overwritten(query: RawQuery) -> int:
+@on_array.kind("headers-are-untouched")
+def pnext_overwritten(query: RawQuery) -> None:
     """Each element is assigned whole, with a NULL pNext."""
-    result = query.forward()
-    for index in _written(query):
+    query.forward()
+    for index in query.written():
         ffi.cast("VkBaseOutStructure *", query.array + index * query.size).pNext = ffi.NULL
-    return result
 
 
-@kind("unknown-structure-is-skipped")
-def unknown_structure_filled(query: RawQuery) -> int:
+@on_array.kind("unknown-structure-is-skipped")
+def unknown_structure_filled(query: RawQuery) -> None:
     """Whatever is in the chain is written to."""
-    result = query.forward()
-    for index in _written(query):
+    query.forward()
+    for index in query.written():
         for link in links(query.array + index * query.size):
             if link.sType == UNKNOWN_S_TYPE:
                 ffi.cast("uint32_t *", link + 1)[0] = 1
-    return result

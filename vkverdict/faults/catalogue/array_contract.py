@@ -1,8 +1,8 @@
 """Every kind of count/array fault and oddity, on the commands that the suite starts from."""
 
 from vkverdict.faults import array_faults, array_oddities
-from vkverdict.faults.array_kinds import KINDS, register_kinds
 from vkverdict.faults.model import register_absent
+from vkverdict.faults.raw_query import on_array
 
 __all__ = ["array_faults", "array_oddities"]
 
@@ -18,5 +18,5 @@ _LEFT_OUT = {
 }
 
 for command, left_out in _LEFT_OUT.items():
-    register_kinds(command, [name for name in KINDS if name not in left_out | _NEED_A_HEADER])
+    on_array.register(command, [name for name in on_array.kinds if name not in left_out | _NEED_A_HEADER])
     register_absent(command)

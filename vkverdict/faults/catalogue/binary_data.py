@@ -4,7 +4,7 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
-from vkverdict.faults.binary_faults import BINARY_KINDS, RawBytes, on_bytes
+from vkverdict.faults.binary_faults import RawBytes, on_bytes
 from vkverdict.faults.model import fault
 from vkverdict.testing.contract.arrays import Inside
 
@@ -18,24 +18,22 @@ DATA = Inside("VkPipelineExecutableInternalRepresentationKHR", "pData")
 _USUAL = ("null-size-too-low", "short-buffer-says-success", "size-not-written-back")
 _OVERRUN, _CLEARED, _VARIES = "terminator-past-buffer", "short-buffer-cleared", "data-holds-a-counter"
 
-BINARY_KINDS.register(CACHE, BINARY_KINDS)
-BINARY_KINDS.register(PIPELINE_BINARY, [*_USUAL, _CLEARED, "short-codes-swapped"])
-BINARY_KINDS.register(VALIDATION_CACHE, [*_USUAL, _OVERRUN, _CLEARED, _VARIES])
-BINARY_KINDS.register(SHADER_BINARY, [*_USUAL, _CLEARED, _VARIES])
-BINARY_KINDS.register(SHADER_INFO, [*_USUAL, _OVERRUN, "roomy-buffer-says-incomplete"])
-BINARY_KINDS.register(REPRESENTATIONS, [*_USUAL, _OVERRUN], DATA)
+on_bytes.register(CACHE, on_bytes.kinds)
+on_bytes.register(PIPELINE_BINARY, [*_USUAL, _CLEARED, "short-codes-swapped"])
+on_bytes.register(VALIDATION_CACHE, [*_USUAL, _OVERRUN, _CLEARED, _VARIES])
+on_bytes.register(SHADER_BINARY, [*_USUAL, _CLEARED, _VARIES])
+on_bytes.register(SHADER_INFO, [*_USUAL, _OVERRUN, "roomy-buffer-says-incomplete"])
+on_bytes.register(REPRESENTATIONS, [*_USUAL, _OVERRUN], DATA)
 
 
-@fault("cache-header-of-another-device", CACHE, breaks="header-names-the-device")
-@on_bytes
+@on_bytes.fault("cache-header-of-another-device", CACHE, breaks="header-names-the-device")
 def header_of_another_device(raw: RawBytes) -> None:
     """The header's device id is not the device's."""
     if raw.is_whole:
         raw.data[12] ^= 1
 
 
-@fault("cache-header-length-is-the-total", VALIDATION_CACHE, breaks="header-is-version-one")
-@on_bytes
+@on_bytes.fault("cache-header-length-is-the-total", VALIDATION_CACHE, breaks="header-is-version-one")
 def header_length_is_the_total(raw: RawBytes) -> None:
     """The header gives the length of the whole data for its own."""
     if raw.is_whole:
@@ -66,22 +64,15 @@ def key_needs_a_buffer(real: Any, device: int, info: Any, key: Any, size: Any, d
     return int(real(device, info, key if data else ffi.new(ffi.typeof(key), key[0]), size, data))
 
 
-def _unterminated(raw: RawBytes) -> None:
+@on_bytes.fault("representation-unterminated", REPRESENTATIONS, inside=DATA, breaks="text-ends-in-nul")
+@on_bytes.fault("disassembly-unterminated", SHADER_INFO, breaks="disassembly-is-text")
+def unterminated(raw: RawBytes) -> None:
     """Text fills its last byte, with no NUL."""
     if raw.data and 0 < raw.size[0] <= raw.capacity:
         raw.data[raw.size[0] - 1] = ord("x")
 
 
-fault("disassembly-unterminated", SHADER_INFO, breaks=f"{SHADER_INFO}.disassembly-is-text")(
-    on_bytes(_unterminated)
-)
-fault("representation-unterminated", REPRESENTATIONS, breaks=f"{REPRESENTATIONS}.text-ends-in-nul")(
-    on_bytes(_unterminated, DATA)
-)
-
-
-@fault("last-statistic-unwritten", SHADER_INFO, breaks="statistics-are-filled")
-@on_bytes
+@on_bytes.fault("last-statistic-unwritten", SHADER_INFO, breaks="statistics-are-filled")
 def last_statistic_unwritten(raw: RawBytes) -> None:
     """The last twelve bytes of the data are never written."""
     for at in range(max(raw.size[0] - 12, 0), raw.size[0]) if raw.is_whole else ():

@@ -6,7 +6,7 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.faults.model import MACHINE, fault, oddity, register_absent
 from vkverdict.faults.raw_query import RawQuery, on_array
-from vkverdict.faults.value_faults import register_value_kinds
+from vkverdict.faults.value_faults import on_value
 from vkverdict.testing.display.displays import DISPLAYS, MODES
 
 GET, ACQUIRE, RELEASE = "vkGetDrmDisplayEXT", "vkAcquireDrmDisplayEXT", "vkReleaseDisplayEXT"
@@ -15,8 +15,8 @@ _descriptors: dict[int, int] = {}
 """By acquired display."""
 _released: set[int] = set()
 
-register_value_kinds(ACQUIRE, ["unlisted-code"])
-register_value_kinds(RELEASE, ["unlisted-code"])
+on_value.register(ACQUIRE, ["unlisted-code"])
+on_value.register(RELEASE, ["unlisted-code"])
 register_absent(GET, ACQUIRE, RELEASE, "vkCreateDisplayModeKHR")
 
 
@@ -79,8 +79,9 @@ def _note_acquisition(real: Any, gpu: int, descriptor: int, display: int) -> Any
 _NOTING = {ACQUIRE: _note_acquisition}
 
 
-@fault("acquired-display-is-hidden", DISPLAYS, breaks=f"{ACQUIRE}.acquired-display-is-listed", also=_NOTING)
-@on_array(DISPLAYS)
+@on_array.fault(
+    "acquired-display-is-hidden", DISPLAYS, breaks=f"{ACQUIRE}.acquired-display-is-listed", also=_NOTING
+)
 def without_acquired(query: RawQuery) -> int:
     """A display that is in use is not listed, not even to the instance that uses it."""
     return query.deliver([item for item in query.items() if query.value(item).display not in _descriptors])

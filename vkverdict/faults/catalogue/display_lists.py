@@ -8,7 +8,6 @@ from typing import Any
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import number
 from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE
-from vkverdict.faults.array_kinds import register_kinds
 from vkverdict.faults.model import Hook, Injection, fault, register
 from vkverdict.faults.raw_query import RawQuery, on_array, on_each_element
 from vkverdict.reference.layouts import Layout, monitors_with_own_planes
@@ -27,14 +26,13 @@ _one_buffer = ffi.new("char[64]")
 _was_cut_short: set[int] = set()
 _first_display: dict[int, int] = {}
 
-register_kinds(SUPPORTED_DISPLAYS, ONE_FOR_EACH_RULE)
-register_kinds(DISPLAYS_2, ["stype-overwritten", "short-says-success"])
-register_kinds(PLANES_2, ["pnext-overwritten"])
-register_kinds(MODES_2, ["unknown-structure-filled"])
+on_array.register(SUPPORTED_DISPLAYS, ONE_FOR_EACH_RULE)
+on_array.register(DISPLAYS_2, ["stype-overwritten", "short-says-success"])
+on_array.register(PLANES_2, ["pnext-overwritten"])
+on_array.register(MODES_2, ["unknown-structure-filled"])
 
 
-@fault("plane-supports-unknown-display", SUPPORTED_DISPLAYS, breaks="displays-are-listed")
-@on_array(SUPPORTED_DISPLAYS)
+@on_array.fault("plane-supports-unknown-display", SUPPORTED_DISPLAYS, breaks="displays-are-listed")
 def supports_unknown_display(query: RawQuery) -> int:
     """Each plane also lists a connector that has no monitor."""
     return query.deliver([*query.items(), query.item(0xBAD0)])
@@ -57,30 +55,26 @@ def modes_of_the_first(real: Any, gpu: int, display: int, *rest: Any) -> Any:
     return real(gpu, first if gpu in _was_cut_short else display, *rest)
 
 
-@fault("second-form-confuses-sizes", DISPLAYS_2, breaks="agrees-with-first-form")
-@on_each_element(DISPLAYS_2)
+@on_each_element.fault("second-form-confuses-sizes", DISPLAYS_2, breaks="agrees-with-first-form")
 def confuses_sizes(entry: Any, index: int) -> None:
     """The `2` form copies the resolution to where the size belongs."""
     entry.displayProperties.physicalDimensions = entry.displayProperties.physicalResolution
 
 
-@fault("second-form-names-share-a-buffer", DISPLAYS_2, breaks="name-stays-unchanged")
-@on_each_element(DISPLAYS_2)
+@on_each_element.fault("second-form-names-share-a-buffer", DISPLAYS_2, breaks="name-stays-unchanged")
 def shared_buffer(entry: Any, index: int) -> None:
     """The `2` form prints every name into one static buffer."""
     _one_buffer[0:12] = b"Monitor %03d\0" % index
     entry.displayProperties.displayName = _one_buffer
 
 
-@fault("second-form-reverses-planes", PLANES_2, breaks="agrees-with-first-form")
-@on_array(PLANES_2)
+@on_array.fault("second-form-reverses-planes", PLANES_2, breaks="agrees-with-first-form")
 def reverses_planes(query: RawQuery) -> int:
     """The `2` form numbers the planes from the other end."""
     return query.deliver(query.items()[::-1])
 
 
-@fault("second-form-rounds-refresh-rate", MODES_2, breaks="agrees-with-first-form")
-@on_each_element(MODES_2)
+@on_each_element.fault("second-form-rounds-refresh-rate", MODES_2, breaks="agrees-with-first-form")
 def whole_hertz(entry: Any, index: int) -> None:
     """The `2` form rounds the refresh rate down to whole hertz."""
     parameters = entry.displayModeProperties.parameters
@@ -143,33 +137,22 @@ register(
 )
 
 
-@fault("mode-chain-ignored", MODES_2, breaks="chained-outputs-are-filled")
-@on_array(MODES_2)
+@on_array.fault("mode-chain-ignored", MODES_2, breaks="chained-outputs-are-filled")
 def chain_ignored(query: RawQuery) -> int:
     """The modes are copied from a list of the driver's own, and their chains are never walked."""
     return query.deliver(query.items())
 
 
-@fault("display-name-on-the-stack", DISPLAYS, breaks="name-stays-unchanged")
-@on_each_element(DISPLAYS)
+@on_each_element.fault("display-name-on-the-stack", DISPLAYS, breaks="name-stays-unchanged")
 def name_on_the_stack(entry: Any, index: int) -> None:
     """The name is a local variable of a function that has returned, and happens to read as empty."""
     entry.displayName = ffi.cast("char *", stack_range().start)
 
 
-def _name_from_environment(entry: Any, index: int) -> None:
+@on_each_element.oddity("display-name-from-environment", DISPLAYS, DISPLAYS_2)
+def name_from_environment(entry: Any, index: int) -> None:
+    """The name comes from getenv, whose strings lie above the stack and last."""
     getattr(entry, "displayProperties", entry).displayName = ffi.cast("char *", lasting_empty_string())
-
-
-register(
-    Injection(
-        "display-name-from-environment",
-        "The name comes from getenv, whose strings lie above the stack and last.",
-        hooks={
-            command: on_each_element(command)(_name_from_environment) for command in (DISPLAYS, DISPLAYS_2)
-        },
-    )
-)
 
 
 def with_hot_plug(**event: int) -> Layout:

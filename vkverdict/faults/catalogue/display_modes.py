@@ -7,12 +7,11 @@ from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import number
 from vkverdict.api.values import Struct
-from vkverdict.faults.allocation_faults import register_allocation_kinds
+from vkverdict.faults.allocation_faults import on_creation
 from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE
-from vkverdict.faults.array_kinds import register_kinds
 from vkverdict.faults.model import Injection, fault, oddity, register
 from vkverdict.faults.raw_query import RawQuery, on_array, on_each_element
-from vkverdict.faults.value_faults import register_value_kinds
+from vkverdict.faults.value_faults import on_value
 from vkverdict.reference.layouts import Layout, Monitor, Plane
 from vkverdict.testing.display.displays import CAPABILITIES, MODES
 
@@ -23,20 +22,18 @@ _listings: Counter[int] = Counter()
 _first_used: dict[int, int] = {}
 _created: defaultdict[int, list[int]] = defaultdict(list)
 
-register_kinds(MODES, ONE_FOR_EACH_RULE)
-register_allocation_kinds(CREATE, ["leaks-on-failure", "wrong-code-on-failure", "gets-by-without-memory"])
-register_value_kinds(CREATE, ["unlisted-code"])
+on_array.register(MODES, ONE_FOR_EACH_RULE)
+on_creation.register(CREATE, ["leaks-on-failure", "wrong-code-on-failure", "gets-by-without-memory"])
+on_value.register(CREATE, ["unlisted-code"])
 
 
-@fault("display-without-modes", MODES, breaks="every-display-has-a-mode")
-@on_array(MODES)
+@on_array.fault("display-without-modes", MODES, breaks="every-display-has-a-mode")
 def no_modes(query: RawQuery) -> int:
     """Modes are listed only once one has been set."""
     return query.deliver([])
 
 
-@fault("null-mode-handle", MODES, breaks="handle-is-valid")
-@on_each_element(MODES)
+@on_each_element.fault("null-mode-handle", MODES, breaks="handle-is-valid")
 def null_handle(mode: Any, index: int) -> None:
     """The first mode's handle is its index, and so VK_NULL_HANDLE."""
     mode.displayMode = mode.displayMode if index else ffi.NULL
@@ -66,8 +63,7 @@ def until_listed_again(real: Any, gpu: int, mode: int, plane: int, out: Any) -> 
     return vk.VK_ERROR_UNKNOWN if expired else int(real(gpu, mode, plane, out))
 
 
-@fault("refresh-rate-in-hertz", MODES, breaks="parameters-are-plausible")
-@on_each_element(MODES)
+@on_each_element.fault("refresh-rate-in-hertz", MODES, breaks="parameters-are-plausible")
 def rate_in_hertz(mode: Any, index: int) -> None:
     """The refresh rate is not multiplied by 1000."""
     mode.parameters.refreshRate //= 1000
@@ -99,13 +95,12 @@ def _note_creation(real: Any, gpu: int, display: int, info: Any, allocator: Any,
     return result
 
 
-@fault(
+@on_array.fault(
     "created-mode-is-listed",
     MODES,
     breaks=f"{CREATE}.built-in-modes-are-unchanged",
     also={CREATE: _note_creation},
 )
-@on_array(MODES)
 def with_created_modes(query: RawQuery) -> int:
     """A created mode joins the built-in ones."""
     items = query.items()

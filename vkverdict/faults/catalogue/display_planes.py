@@ -6,7 +6,7 @@ from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.faults.model import fault, oddity
 from vkverdict.faults.raw_query import on_each_element
-from vkverdict.faults.value_faults import on_output, register_value_kinds
+from vkverdict.faults.value_faults import on_output, on_value
 from vkverdict.testing.display.displays import CAPABILITIES, PLANES
 from vkverdict.testing.display.plane_surfaces import CREATE
 
@@ -16,41 +16,36 @@ _UNDEFINED_BIT = 0x4000_0000
 
 _surfaces_made: list[int] = []
 
-register_value_kinds(CAPABILITIES, ["member-forgotten", "output-too-wide", "sometimes-out-of-memory"])
-register_value_kinds(CAPABILITIES_2, ["output-unwritten", "pnext-cleared"])
+on_value.register(CAPABILITIES, ["member-forgotten", "output-too-wide", "sometimes-out-of-memory"])
+on_value.register(CAPABILITIES_2, ["output-unwritten", "pnext-cleared"])
 
 
-@fault("plane-without-alpha-mode", CAPABILITIES, breaks="an-alpha-mode-is-supported")
-@on_output
+@on_output.fault("plane-without-alpha-mode", CAPABILITIES, breaks="an-alpha-mode-is-supported")
 def no_alpha(capabilities: Any) -> None:
     """supportedAlpha has a bit set, and none that is defined."""
     capabilities.supportedAlpha = _UNDEFINED_BIT
 
 
-@fault("plane-source-range-reversed", CAPABILITIES, breaks=f"{ORDERED}.src-position")
-@on_output
+@on_output.fault("plane-source-range-reversed", CAPABILITIES, breaks=f"{ORDERED}.src-position")
 def source_range_reversed(capabilities: Any) -> None:
     """The lowest source row lies beyond the highest."""
     capabilities.minSrcPosition.y = capabilities.maxSrcPosition.y + 1
 
 
-@fault("plane-extents-swapped", CAPABILITIES, breaks=f"{ORDERED}.dst-extent")
-@on_output
+@on_output.fault("plane-extents-swapped", CAPABILITIES, breaks=f"{ORDERED}.dst-extent")
 def extents_swapped(capabilities: Any) -> None:
     """The smallest and the largest destination width have changed places."""
     least, most = capabilities.minDstExtent, capabilities.maxDstExtent
     least.width, most.width = most.width, least.width
 
 
-@fault("plane-source-is-negative", CAPABILITIES, breaks="source-position-is-not-negative")
-@on_output
+@on_output.fault("plane-source-is-negative", CAPABILITIES, breaks="source-position-is-not-negative")
 def negative_source(capabilities: Any) -> None:
     """The source gets the destination's lowest position."""
     capabilities.minSrcPosition = capabilities.minDstPosition
 
 
-@fault("plane-extents-are-zero", CAPABILITIES, breaks="plane-can-show-something")
-@on_output
+@on_output.fault("plane-extents-are-zero", CAPABILITIES, breaks="plane-can-show-something")
 def zero_extents(capabilities: Any) -> None:
     """The source's sizes are left at zero."""
     capabilities.minSrcExtent = capabilities.maxSrcExtent = (0, 0)

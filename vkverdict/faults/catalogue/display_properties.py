@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from vkverdict.api.c_types import ffi
-from vkverdict.faults.model import Injection, fault, oddity, register
+from vkverdict.faults.model import Injection, fault, register
 from vkverdict.faults.raw_query import on_each_element
 from vkverdict.reference.layouts import LAYOUTS, Layout, Monitor, Plane, monitors_with_own_planes
 from vkverdict.system import PAGE, GuardedPages
@@ -21,8 +21,7 @@ def _kept(name: bytes) -> Any:
     return _names[-1]
 
 
-@fault("null-display-handle", DISPLAYS, breaks="handle-is-valid")
-@on_each_element(DISPLAYS)
+@on_each_element.fault("null-display-handle", DISPLAYS, breaks="handle-is-valid")
 def null_handle(display: Any, index: int) -> None:
     """The second display's handle is VK_NULL_HANDLE."""
     display.display = ffi.NULL if index == 1 else display.display
@@ -48,38 +47,33 @@ def modes_until_listed_again(real: Any, gpu: int, display: int, count: Any, arra
     return real(gpu, display + (len(_names) > first_use), count, array)
 
 
-@fault("display-name-not-utf8", DISPLAYS, breaks="strings-are-utf8")
-@on_each_element(DISPLAYS)
+@on_each_element.fault("display-name-not-utf8", DISPLAYS, breaks="strings-are-utf8")
 def latin1_name(display: Any, index: int) -> None:
     """The name is Latin-1."""
     display.displayName = _kept("Écran".encode("latin-1"))
 
 
-@fault("display-name-wild", DISPLAYS, breaks="strings-are-utf8")
-@on_each_element(DISPLAYS)
+@on_each_element.fault("display-name-wild", DISPLAYS, breaks="strings-are-utf8")
 def wild_name(display: Any, index: int) -> None:
     """The name points to no memory."""
     display.displayName = ffi.cast("char *", 0x10)
 
 
-@fault("display-name-unterminated", DISPLAYS, breaks="strings-are-utf8")
-@on_each_element(DISPLAYS)
+@on_each_element.fault("display-name-unterminated", DISPLAYS, breaks="strings-are-utf8")
 def unterminated_name(display: Any, index: int) -> None:
     """The name runs to the end of its memory with no NUL."""
     _page.bytes[-13:] = b"EDID has 13 c"
     display.displayName = ffi.cast("char *", _page.address + PAGE - 13)
 
 
-@fault("display-names-share-a-buffer", DISPLAYS, breaks="name-stays-unchanged")
-@on_each_element(DISPLAYS)
+@on_each_element.fault("display-names-share-a-buffer", DISPLAYS, breaks="name-stays-unchanged")
 def shared_buffer(display: Any, index: int) -> None:
     """Every name is printed into one static buffer."""
     _one_buffer[0:12] = b"Monitor %03d\0" % index
     display.displayName = _one_buffer
 
 
-@fault("display-name-freed-by-next-query", DISPLAYS, breaks="name-stays-unchanged")
-@on_each_element(DISPLAYS)
+@on_each_element.fault("display-name-freed-by-next-query", DISPLAYS, breaks="name-stays-unchanged")
 def name_freed_later(display: Any, index: int) -> None:
     """Each query frees the names that the last one gave."""
     for name in _names if index == 0 else ():
@@ -88,53 +82,40 @@ def name_freed_later(display: Any, index: int) -> None:
     display.displayName = _kept(b"Monitor")
 
 
-@fault("display-bool-is-a-mask", DISPLAYS, breaks="booleans-are-true-or-false")
-@on_each_element(DISPLAYS)
+@on_each_element.fault("display-bool-is-a-mask", DISPLAYS, breaks="booleans-are-true-or-false")
 def mask_as_bool(display: Any, index: int) -> None:
     """persistentContent is the result of a bit test."""
     display.persistentContent = 4
 
 
-@fault("display-without-transforms", DISPLAYS, breaks="description-is-plausible")
-@on_each_element(DISPLAYS)
+@on_each_element.fault("display-without-transforms", DISPLAYS, breaks="description-is-plausible")
 def no_transforms(display: Any, index: int) -> None:
     """No transform is supported, not even the identity."""
     display.supportedTransforms = 0
 
 
-@fault("plane-on-unknown-display", PLANES, breaks="current-display-is-listed")
-@on_each_element(PLANES)
+@on_each_element.fault("plane-on-unknown-display", PLANES, breaks="current-display-is-listed")
 def unknown_current_display(plane: Any, index: int) -> None:
     """An unattached plane names a display that does not exist."""
     plane.currentDisplay = plane.currentDisplay or ffi.cast("VkDisplayKHR", 0xBAD0)
 
 
-@fault("plane-stack-index-too-high", PLANES, breaks="stack-index-is-in-range")
-@on_each_element(PLANES)
+@on_each_element.fault("plane-stack-index-too-high", PLANES, breaks="stack-index-is-in-range")
 def stack_index_too_high(plane: Any, index: int) -> None:
     """An unattached plane's stack index is -1."""
     plane.currentStackIndex = plane.currentStackIndex if plane.currentDisplay else 2**32 - 1
 
 
-@oddity("display-names-move", DISPLAYS)
-@on_each_element(DISPLAYS)
+@on_each_element.oddity("display-names-move", DISPLAYS)
 def names_move(display: Any, index: int) -> None:
     """Each query gives new copies of the names, and keeps the old ones."""
     display.displayName = _kept(ffi.string(display.displayName)) if display.displayName else ffi.NULL
 
 
-def _with_unknown_bits(entry: Any, index: int) -> None:
+@on_each_element.oddity("unknown-transform-bits", DISPLAYS, "vkGetPhysicalDeviceDisplayProperties2KHR")
+def with_unknown_bits(entry: Any, index: int) -> None:
+    """supportedTransforms has bits that nothing defines."""
     getattr(entry, "displayProperties", entry).supportedTransforms |= 0x4000_0000
-
-
-_BOTH_FORMS = (DISPLAYS, "vkGetPhysicalDeviceDisplayProperties2KHR")
-register(
-    Injection(
-        "unknown-transform-bits",
-        "supportedTransforms has bits that nothing defines.",
-        hooks={command: on_each_element(command)(_with_unknown_bits) for command in _BOTH_FORMS},
-    )
-)
 
 
 def _named(*names: str | None) -> Layout:

@@ -6,7 +6,6 @@ from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import links
 from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE, WITHOUT_RESULT
-from vkverdict.faults.array_kinds import register_kinds
 from vkverdict.faults.array_oddities import entry_repeated, reversed_order
 from vkverdict.faults.model import fault, oddity
 from vkverdict.faults.raw_query import RawQuery, on_array, on_each_element
@@ -31,30 +30,27 @@ MODIFIERS = Inside("VkDrmFormatModifierPropertiesListEXT", "pDrmFormatModifierPr
 MODIFIERS_2 = Inside("VkDrmFormatModifierPropertiesList2EXT", MODIFIERS.member, f"{MODIFIERS.member}2")
 
 for _command in (GROUPS, RATES, QUERY_COUNTERS, REGION_COUNTERS, REPRESENTATIONS):
-    register_kinds(_command, ONE_FOR_EACH_RULE)
-register_kinds(FAMILIES, [*WITHOUT_RESULT, "null-count-too-low"])
-register_kinds(FAMILIES_2, ["stype-overwritten", "pnext-overwritten", "unknown-structure-filled"])
-register_kinds(SPARSE_MEMORY, WITHOUT_RESULT)
-register_kinds(FORMAT_PROPERTIES, [*WITHOUT_RESULT, "null-reads-incoming-count"], MODIFIERS)
+    on_array.register(_command, ONE_FOR_EACH_RULE)
+on_array.register(FAMILIES, [*WITHOUT_RESULT, "null-count-too-low"])
+on_array.register(FAMILIES_2, ["stype-overwritten", "pnext-overwritten", "unknown-structure-filled"])
+on_array.register(SPARSE_MEMORY, WITHOUT_RESULT)
+on_array.register(FORMAT_PROPERTIES, [*WITHOUT_RESULT, "null-reads-incoming-count"], MODIFIERS)
 
 
-@fault("no-queue-family", FAMILIES, breaks="has-a-family")
-@on_array(FAMILIES)
+@on_array.fault("no-queue-family", FAMILIES, breaks="has-a-family")
 def no_family(query: RawQuery) -> int:
     """The device has no queue family."""
     return query.deliver([])
 
 
-@fault("queue-family-in-every-slot", FAMILIES, breaks="count-is-elements-written")
-@on_array(FAMILIES)
+@on_array.fault("queue-family-in-every-slot", FAMILIES, breaks="count-is-elements-written")
 def family_in_every_slot(query: RawQuery) -> int:
     """The last family is copied into every further slot, and the count keeps the capacity."""
     items = query.items()
     return query.deliver(items + items[-1:] * (query.capacity if query.array else 0))
 
 
-@fault("second-form-counts-other-queues", FAMILIES_2, breaks="agrees-with-first-form")
-@on_each_element(FAMILIES_2)
+@on_each_element.fault("second-form-counts-other-queues", FAMILIES_2, breaks="agrees-with-first-form")
 def other_queue_count(family: Any, index: int) -> None:
     """The extensible form gives each family one more queue."""
     family.queueFamilyProperties.queueCount += 1
@@ -86,50 +82,43 @@ def counts_without_counters(real: Any, gpu: int, family: int, count: Any, counte
     return int(real(gpu, family, count, counters, texts if counters else ffi.NULL))
 
 
-@fault("device-in-two-groups", GROUPS, breaks="each-device-is-in-one-group")
-@on_array(GROUPS)
+@on_array.fault("device-in-two-groups", GROUPS, breaks="each-device-is-in-one-group")
 def device_in_two_groups(query: RawQuery) -> int:
     """The first group is listed twice."""
     return entry_repeated(query)
 
 
-@fault("shading-rates-ascend", RATES, breaks="rates-descend")
-@on_array(RATES)
+@on_array.fault("shading-rates-ascend", RATES, breaks="rates-descend")
 def rates_ascend(query: RawQuery) -> int:
     """The finest rate comes first."""
     return reversed_order(query)
 
 
-@fault("finest-shading-rate-missing", RATES, breaks="required-rates-are-listed")
-@on_array(RATES)
+@on_array.fault("finest-shading-rate-missing", RATES, breaks="required-rates-are-listed")
 def finest_rate_missing(query: RawQuery) -> int:
     """The 1x1 rate is left out."""
     return query.deliver(query.items()[:-1])
 
 
-@fault("shading-rate-with-64-samples", RATES, breaks="rates-are-within-limits")
-@on_each_element(RATES)
+@on_each_element.fault("shading-rate-with-64-samples", RATES, breaks="rates-are-within-limits")
 def rate_with_64_samples(rate: Any, index: int) -> None:
     """Every rate claims 64 samples."""
     rate.sampleCounts |= vk.VK_SAMPLE_COUNT_64_BIT
 
 
-@fault("second-form-has-other-blocks", SPARSE_FORMATS_2, breaks="agrees-with-first-form")
-@on_each_element(SPARSE_FORMATS_2)
+@on_each_element.fault("second-form-has-other-blocks", SPARSE_FORMATS_2, breaks="agrees-with-first-form")
 def other_blocks(element: Any, index: int) -> None:
     """The extensible form gives sparse blocks of twice the width."""
     element.properties.imageGranularity.width *= 2
 
 
-@fault("second-form-has-other-mip-tail", SPARSE_MEMORY_2, breaks="agrees-with-first-form")
-@on_each_element(SPARSE_MEMORY_2)
+@on_each_element.fault("second-form-has-other-mip-tail", SPARSE_MEMORY_2, breaks="agrees-with-first-form")
 def other_mip_tail(element: Any, index: int) -> None:
     """The extensible form starts the mip tail one level later."""
     element.memoryRequirements.imageMipTailFirstLod += 1
 
 
-@fault("plain-image-has-sparse-needs", SPARSE_MEMORY, breaks="plain-image-has-none")
-@on_array(SPARSE_MEMORY)
+@on_array.fault("plain-image-has-sparse-needs", SPARSE_MEMORY, breaks="plain-image-has-none")
 def plain_image_has_needs(query: RawQuery) -> int:
     """An image that is not sparse gets a requirement, all zeros."""
     return query.deliver(query.items() or [bytes(query.size)])
@@ -157,45 +146,40 @@ def boolean_statistics(real: Any, device: int, info: Any, count: Any, array: Any
     return result
 
 
-@fault("representation-name-in-latin-1", REPRESENTATIONS, breaks="strings-are-utf8")
-@on_each_element(REPRESENTATIONS)
+@on_each_element.fault("representation-name-in-latin-1", REPRESENTATIONS, breaks="strings-are-utf8")
 def name_in_latin_1(representation: Any, index: int) -> None:
     """A representation's name is not UTF-8."""
     representation.name = b"\xb5code"
 
 
-@fault("general-copy-layout-missing", PROPERTIES, breaks="general-layout-is-listed")
-@on_array(PROPERTIES, LAYOUTS)
+@on_array.fault("general-copy-layout-missing", PROPERTIES, inside=LAYOUTS, breaks="general-layout-is-listed")
 def general_layout_missing(query: RawQuery) -> int:
     """VK_IMAGE_LAYOUT_GENERAL is not among the layouts to copy to."""
     return query.deliver([item for item in query.items() if query.value(item) != vk.VK_IMAGE_LAYOUT_GENERAL])
 
 
-@fault("modifier-repeated", FORMAT_PROPERTIES, breaks="modifiers-are-unique")
-@on_array(FORMAT_PROPERTIES, MODIFIERS)
+@on_array.fault("modifier-repeated", FORMAT_PROPERTIES, inside=MODIFIERS, breaks="modifiers-are-unique")
 def modifier_repeated(query: RawQuery) -> int:
     """The first modifier is listed twice."""
     return entry_repeated(query)
 
 
-@fault(
+@on_each_element.fault(
     "second-modifier-list-lacks-features",
     FORMAT_PROPERTIES,
+    inside=MODIFIERS_2,
     breaks="second-list-has-the-features-of-the-first",
 )
-@on_each_element(FORMAT_PROPERTIES, MODIFIERS_2)
 def second_list_lacks_features(modifier: Any, index: int) -> None:
     """The 64-bit features are left empty."""
     modifier.drmFormatModifierTilingFeatures = 0
 
 
-@fault("own-array-handed-out", FORMAT_PROPERTIES, breaks="headers-are-untouched")
-@on_array(FORMAT_PROPERTIES, MODIFIERS)
-def own_array_handed_out(query: RawQuery) -> int:
+@on_array.fault("own-array-handed-out", FORMAT_PROPERTIES, inside=MODIFIERS, breaks="headers-are-untouched")
+def own_array_handed_out(query: RawQuery) -> None:
     """A NULL array is replaced with a pointer to the driver's own memory."""
-    result = query.forward()
+    query.forward()
     query.point_to(query.array or query.arguments[0])
-    return result
 
 
 @fault("chain-ends-at-unknown-structure", FORMAT_PROPERTIES, breaks="unknown-structure-is-skipped")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from vkverdict.faults.model import Hook, Injection, register
-from vkverdict.faults.raw_query import RawQuery, array_hook
+from vkverdict.faults.raw_query import RawQuery, on_array
 from vkverdict.testing.display.displays import DISPLAYS, PLANES
 from vkverdict.testing.surface.queries import CAPABILITIES, PRESENT_MODES
 
@@ -12,7 +12,7 @@ from vkverdict.testing.surface.queries import CAPABILITIES, PRESENT_MODES
 def empty_when(
     name: str, summary: str, command: str, rule: str, is_broken: Callable[[RawQuery], object], **others: Hook
 ) -> None:
-    hook = array_hook(command, lambda query: query.deliver([]) if is_broken(query) else query.forward())
+    hook = on_array(command)(lambda query: query.deliver([]) if is_broken(query) else query.forward())
     register(Injection(name, summary, f"{command}.{rule}", {command: hook, **others}))
 
 

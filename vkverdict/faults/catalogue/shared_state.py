@@ -7,7 +7,6 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.faults.catalogue.lazy_lists import empty_when
-from vkverdict.faults.model import fault
 from vkverdict.faults.raw_query import RawQuery, on_array, on_each_element
 from vkverdict.testing.display.displays import DISPLAYS, MODES, PLANES, SUPPORTED_DISPLAYS
 from vkverdict.testing.surface.queries import FORMATS, PRESENT_MODES
@@ -81,8 +80,7 @@ needs_a_count_in_the_process("planes-built-by-first-count", PLANES)
 _ring = itertools.cycle([ffi.new("char[16]") for _ in range(64)])
 
 
-@fault("display-names-in-a-ring", DISPLAYS, breaks="name-stays-unchanged")
-@on_each_element(DISPLAYS)
+@on_each_element.fault("display-names-in-a-ring", DISPLAYS, breaks="name-stays-unchanged")
 def names_in_a_ring(display: Any, index: int) -> None:
     """Names are printed into a ring of 64 buffers."""
     display.displayName = next(_ring)
@@ -100,8 +98,7 @@ empty_when(
 )
 
 
-@fault("surfaceless-modes-are-cached", PRESENT_MODES, breaks="surfaceless-query-leaves-no-trace")
-@on_array(PRESENT_MODES)
+@on_array.fault("surfaceless-modes-are-cached", PRESENT_MODES, breaks="surfaceless-query-leaves-no-trace")
 def keeps_surfaceless_answer(query: RawQuery) -> int:
     """The answer for no surface is kept, and given for every surface."""
     gpu, surface = query.arguments[:2]

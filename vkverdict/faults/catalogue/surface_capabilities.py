@@ -22,9 +22,9 @@ def changes_capabilities(breaks: str = "", may_warn: bool = False) -> Callable[[
                 change(out.surfaceCapabilities)
             return int(result)
 
-        hooks = {CAPABILITIES: on_output(change)}
+        hooks = {CAPABILITIES: on_output(CAPABILITIES)(change)}
         if not breaks:
-            hooks |= {CAPABILITIES2: second_form, CAPABILITIES2_EXT: on_output(change)}
+            hooks |= {CAPABILITIES2: second_form, CAPABILITIES2_EXT: on_output(CAPABILITIES2_EXT)(change)}
         name, rule = change.__name__.replace("_", "-"), breaks and f"{CAPABILITIES}.{breaks}"
         register(Injection(name, change.__doc__ or "", rule, hooks, may_warn=may_warn))
         return change
@@ -138,9 +138,8 @@ def extents_are_cached(real: Any, gpu: int, surface: int, out: Any) -> int:
     return int(result)
 
 
-@fault("xlib-extent-half-zero", CAPABILITIES, breaks="extent-is-zero-in-both-or-neither.xlib")
-@fault("xcb-extent-half-zero", CAPABILITIES, breaks="extent-is-zero-in-both-or-neither.xcb")
-@on_output
+@on_output.fault("xlib-extent-half-zero", CAPABILITIES, breaks="extent-is-zero-in-both-or-neither.xlib")
+@on_output.fault("xcb-extent-half-zero", CAPABILITIES, breaks="extent-is-zero-in-both-or-neither.xcb")
 def thin_window_has_no_height(found: Any) -> None:
     """A very low window is reported with its width and a height of 0."""
     if found.currentExtent.height < 4:
@@ -168,15 +167,13 @@ def current_transform_unsupported(found: Any) -> None:
     found.currentTransform = vk.VK_SURFACE_TRANSFORM_INHERIT_BIT_KHR
 
 
-@fault("capabilities2-ext-disagrees", CAPABILITIES2_EXT, breaks="agrees-with-first-form")
-@on_output
+@on_output.fault("capabilities2-ext-disagrees", CAPABILITIES2_EXT, breaks="agrees-with-first-form")
 def counter_form_disagrees(out: Any) -> None:
     """The form with counters reports one more array layer."""
     out.maxImageArrayLayers += 1
 
 
-@fault("vblank-counter-everywhere", CAPABILITIES2_EXT, breaks="vblank-counter-needs-a-display")
-@on_output
+@on_output.fault("vblank-counter-everywhere", CAPABILITIES2_EXT, breaks="vblank-counter-needs-a-display")
 def vblank_counter_everywhere(out: Any) -> None:
     """Every surface offers the vertical blanking counter."""
     out.supportedSurfaceCounters = vk.VK_SURFACE_COUNTER_VBLANK_BIT_EXT

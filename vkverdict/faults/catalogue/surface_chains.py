@@ -6,14 +6,15 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import chained, links, number
-from vkverdict.faults.model import Hook, fault, oddity
+from vkverdict.faults.model import Hook, Shape, fault
 from vkverdict.faults.raw_query import RawQuery, on_array
 from vkverdict.testing.contract.chains import UNKNOWN_S_TYPE
 from vkverdict.testing.surface.queries import CAPABILITIES2, COMPATIBLE_MODES, PROTECTION, SCALING, WIDE_USAGE
 
 
-def on_second_form(change: Callable[[Any, int | None, int], None]) -> Hook:
-    """Makes a hook of a function that gets the output, the present mode asked about and the surface."""
+@Shape
+def on_second_form(_command: str, change: Callable[[Any, int | None, int], None], _inside: object) -> Hook:
+    """For a function that gets the output, the present mode asked about and the surface."""
 
     def hook(real: Any, gpu: int, info: Any, out: Any) -> int:
         result, asked = real(gpu, info, out), chained(info, "VkSurfacePresentModeKHR")
@@ -21,43 +22,39 @@ def on_second_form(change: Callable[[Any, int | None, int], None]) -> Hook:
             change(out, asked.presentMode if asked else None, number(info.surface))
         return int(result)
 
-    hook.__doc__ = change.__doc__
     return hook
 
 
-@fault("capabilities2-disagrees", CAPABILITIES2, breaks="agrees-with-first-form")
-@on_second_form
+@on_second_form.fault("capabilities2-disagrees", CAPABILITIES2, breaks="agrees-with-first-form")
 def second_form_disagrees(out: Any, mode: int | None, surface: int) -> None:
     """The second form reports one more array layer."""
     out.surfaceCapabilities.maxImageArrayLayers += 1
 
 
-@fault("wide-usage-is-narrower", CAPABILITIES2, breaks="wide-usage-holds-all-usage")
-@on_second_form
+@on_second_form.fault("wide-usage-is-narrower", CAPABILITIES2, breaks="wide-usage-holds-all-usage")
 def wide_usage_is_narrower(out: Any, mode: int | None, surface: int) -> None:
     """The 64-bit usage flags hold the color attachment bit alone."""
     if wide := chained(out, WIDE_USAGE):
         wide.usage = vk.VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
 
 
-@fault("surfaceless-gives-real-counts", CAPABILITIES2, breaks="surfaceless-gives-placeholders")
-@on_second_form
+@on_second_form.fault("surfaceless-gives-real-counts", CAPABILITIES2, breaks="surfaceless-gives-placeholders")
 def surfaceless_gives_real_counts(out: Any, mode: int | None, surface: int) -> None:
     """With no surface, minImageCount is an ordinary number."""
     if not surface:
         out.surfaceCapabilities.minImageCount = 2
 
 
-@fault("surfaceless-protection-differs", CAPABILITIES2, breaks="surfaceless-protection-is-the-same")
-@on_second_form
+@on_second_form.fault(
+    "surfaceless-protection-differs", CAPABILITIES2, breaks="surfaceless-protection-is-the-same"
+)
 def surfaceless_protection_differs(out: Any, mode: int | None, surface: int) -> None:
     """With no surface, supportsProtected is the opposite."""
     if not surface and (protection := chained(out, PROTECTION)):
         protection.supportsProtected ^= 1
 
 
-@oddity("surfaceless-protection-alone", CAPABILITIES2)
-@on_second_form
+@on_second_form.oddity("surfaceless-protection-alone", CAPABILITIES2)
 def surfaceless_protection_alone(out: Any, mode: int | None, surface: int) -> None:
     """Asked about protection with no surface, the driver leaves garbage in the other capabilities."""
     if not surface and chained(out, PROTECTION):
@@ -75,32 +72,28 @@ def protected_swapchain_refused(real: Any, device: int, info: Any, *rest: Any) -
     return int(vk.VK_ERROR_INITIALIZATION_FAILED if is_protected else real(device, info, *rest))
 
 
-@fault("shared-mode-has-two-images", CAPABILITIES2, breaks="shared-modes-have-one-image")
-@on_second_form
+@on_second_form.fault("shared-mode-has-two-images", CAPABILITIES2, breaks="shared-modes-have-one-image")
 def shared_mode_has_two_images(out: Any, mode: int | None, surface: int) -> None:
     """A shared mode gets no limit on its images."""
     if mode == vk.VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR:
         out.surfaceCapabilities.maxImageCount = 0
 
 
-@fault("scaled-extent-too-small", CAPABILITIES2, breaks="scaled-extents-enclose-image-extents")
-@on_second_form
+@on_second_form.fault("scaled-extent-too-small", CAPABILITIES2, breaks="scaled-extents-enclose-image-extents")
 def scaled_extent_too_small(out: Any, mode: int | None, surface: int) -> None:
     """maxScaledImageExtent is lower than maxImageExtent."""
     if scaling := chained(out, SCALING):
         scaling.maxScaledImageExtent.height = out.surfaceCapabilities.maxImageExtent.height - 1
 
 
-@fault("mailbox-scales-differently", CAPABILITIES2, breaks="compatible-modes-scale-alike")
-@on_second_form
+@on_second_form.fault("mailbox-scales-differently", CAPABILITIES2, breaks="compatible-modes-scale-alike")
 def mailbox_scales_differently(out: Any, mode: int | None, surface: int) -> None:
     """MAILBOX has another gravity than the modes that it is compatible with."""
     if mode == vk.VK_PRESENT_MODE_MAILBOX_KHR and (scaling := chained(out, SCALING)):
         scaling.supportedPresentGravityY ^= vk.VK_PRESENT_GRAVITY_MIN_BIT_KHR
 
 
-@oddity("special-scaled-extents", CAPABILITIES2)
-@on_second_form
+@on_second_form.oddity("special-scaled-extents", CAPABILITIES2)
 def special_scaled_extents(out: Any, mode: int | None, surface: int) -> None:
     """Both scaled extents have the special value, and MAILBOX needs more images than any other mode."""
     out.surfaceCapabilities.minImageCount += mode == vk.VK_PRESENT_MODE_MAILBOX_KHR
@@ -109,16 +102,19 @@ def special_scaled_extents(out: Any, mode: int | None, surface: int) -> None:
             extent.width = extent.height = vk.UINT32_MAX
 
 
-@fault("short-array-lacks-own-mode", CAPABILITIES2, breaks="mode-is-compatible-with-itself")
-@on_array(CAPABILITIES2, COMPATIBLE_MODES)
+@on_array.fault(
+    "short-array-lacks-own-mode",
+    CAPABILITIES2,
+    inside=COMPATIBLE_MODES,
+    breaks="mode-is-compatible-with-itself",
+)
 def short_array_lacks_own_mode(query: RawQuery) -> int:
     """Compatible modes come in a fixed order, so that a short array can lack the one asked about."""
     query.deliver(sorted(query.items()) if query.forward() == vk.VK_SUCCESS else [])
     return vk.VK_SUCCESS
 
 
-@oddity("own-mode-comes-last", CAPABILITIES2)
-@on_array(CAPABILITIES2, COMPATIBLE_MODES)
+@on_array.oddity("own-mode-comes-last", CAPABILITIES2, inside=COMPATIBLE_MODES)
 def own_mode_comes_last(query: RawQuery) -> int:
     """The mode asked about takes the last slot that is written."""
     result, (own, *others) = query.forward(), query.items()
@@ -127,13 +123,16 @@ def own_mode_comes_last(query: RawQuery) -> int:
     return result
 
 
-@fault("unsupported-compatible-mode", CAPABILITIES2, breaks="compatible-modes-are-supported")
-@on_array(CAPABILITIES2, COMPATIBLE_MODES)
-def unsupported_compatible_mode(query: RawQuery) -> int:
+@on_array.fault(
+    "unsupported-compatible-mode",
+    CAPABILITIES2,
+    inside=COMPATIBLE_MODES,
+    breaks="compatible-modes-are-supported",
+)
+def unsupported_compatible_mode(query: RawQuery) -> None:
     """A mode that the surface lacks is listed as compatible."""
-    result = query.forward()
+    query.forward()
     query.deliver([*query.items(), query.item(vk.VK_PRESENT_MODE_FIFO_LATEST_READY_KHR)])
-    return result
 
 
 @fault("stops-at-unknown-input", CAPABILITIES2, breaks="unknown-input-is-skipped")

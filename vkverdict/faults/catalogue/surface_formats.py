@@ -6,8 +6,8 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.callbacks import number
 from vkverdict.api.values import Struct
-from vkverdict.faults.model import Hook, Injection, fault, register
-from vkverdict.faults.raw_query import RawQuery, array_hook, on_array
+from vkverdict.faults.model import Hook, Injection, register
+from vkverdict.faults.raw_query import RawQuery, on_array
 from vkverdict.testing.surface.queries import FORMATS, FORMATS2, PRESENT_MODES2
 
 Edit = Callable[[list[Struct], int], list[Struct]]
@@ -31,7 +31,7 @@ def in_both_forms(breaks: str = "", also: Mapping[str, Hook] | None = None) -> C
             query.forward()
             return query.deliver([query.item(Struct("", surfaceFormat=entry)) for entry in entries])
 
-        hooks = {FORMATS: array_hook(FORMATS, first_form), FORMATS2: array_hook(FORMATS2, second_form)}
+        hooks = {FORMATS: on_array(FORMATS)(first_form), FORMATS2: on_array(FORMATS2)(second_form)}
         name, rule = edit.__name__.replace("_", "-"), breaks and f"{FORMATS}.{breaks}"
         register(Injection(name, edit.__doc__ or "", rule, {**hooks, **(also or {})}))
         return edit
@@ -86,23 +86,20 @@ def surfaceless_has_another_format(entries: list[Struct], surface: int) -> list[
     return entries if surface else [*entries, entries[0].but(format=vk.VK_FORMAT_R5G6B5_UNORM_PACK16)]
 
 
-@fault("formats2-disagrees", FORMATS2, breaks="agrees-with-first-form")
-@on_array(FORMATS2)
+@on_array.fault("formats2-disagrees", FORMATS2, breaks="agrees-with-first-form")
 def formats2_disagrees(query: RawQuery) -> int:
     """The second form lacks the last format."""
     query.forward()
     return query.deliver(query.items()[:-1])
 
 
-@fault("formats2-ignores-chains", FORMATS2, breaks="chained-outputs-are-filled")
-@on_array(FORMATS2)
+@on_array.fault("formats2-ignores-chains", FORMATS2, breaks="chained-outputs-are-filled")
 def formats2_ignores_chains(query: RawQuery) -> int:
     """Nothing that is chained to a format is filled."""
     return query.deliver(query.items())
 
 
-@fault("present-modes2-disagrees", PRESENT_MODES2, breaks="agrees-with-first-form")
-@on_array(PRESENT_MODES2)
+@on_array.fault("present-modes2-disagrees", PRESENT_MODES2, breaks="agrees-with-first-form")
 def present_modes2_disagrees(query: RawQuery) -> int:
     """The second form lacks the first mode."""
     return query.deliver(query.items()[1:])

@@ -6,9 +6,8 @@ from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import chained, number
 from vkverdict.api.values import Struct
-from vkverdict.faults.allocation_faults import register_allocation_kinds
+from vkverdict.faults.allocation_faults import on_creation
 from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE
-from vkverdict.faults.array_kinds import register_kinds
 from vkverdict.faults.model import fault, oddity
 from vkverdict.faults.pretending import Pretence, hidden
 from vkverdict.faults.raw_query import RawQuery, on_array
@@ -18,8 +17,8 @@ IMAGES, DESTROY = "vkGetSwapchainImagesKHR", "vkDestroySwapchainKHR"
 IN_USE, REFUSED = vk.VK_ERROR_NATIVE_WINDOW_IN_USE_KHR, vk.VK_ERROR_INITIALIZATION_FAILED
 _first_devices: dict[int, int] = {}
 
-register_kinds(IMAGES, ONE_FOR_EACH_RULE)
-register_allocation_kinds(CREATE)
+on_array.register(IMAGES, ONE_FOR_EACH_RULE)
+on_creation.register(CREATE, ["leaks-on-failure"])
 
 
 @fault("swapchain-handle-not-written", CREATE, breaks="swapchain-is-created")
@@ -99,8 +98,7 @@ def null_destroy_crashes(real: Any, device: int, swapchain: int, allocator: Any)
     real(device, swapchain, allocator)
 
 
-@fault("swapchain-image-repeated", IMAGES, breaks="images-are-distinct")
-@on_array(IMAGES)
+@on_array.fault("swapchain-image-repeated", IMAGES, breaks="images-are-distinct")
 def image_repeated(query: RawQuery) -> int:
     """The first image stands in the last one's place too."""
     items = query.items()

@@ -9,7 +9,7 @@ from vkverdict.api import vk
 from vkverdict.api.callbacks import chained, number
 from vkverdict.api.values import Struct
 from vkverdict.faults.pretending import Pretence, hidden
-from vkverdict.faults.raw_query import RawQuery, array_hook
+from vkverdict.faults.raw_query import RawQuery, on_array
 from vkverdict.faults.raw_swapchains import (
     ACQUIRE,
     CREATE,
@@ -107,7 +107,7 @@ def _present(real: Any, queue: int, info: Any, seconds_to_wait: Callable[[float]
 _HOOKS: dict[str, Any] = {
     **_PRETENCE.hooks(),
     **dict.fromkeys(_USERS_OF_QUEUE_OR_SWAPCHAIN, _after_postponed),
-    **{command: array_hook(command, _list_modes) for command in (MODES, MODES_2)},
+    **{command: on_array(command)(_list_modes) for command in (MODES, MODES_2)},
     "vkGetPhysicalDeviceSurfaceCapabilities2KHR": _capabilities,
     CREATE: _create,
 }

@@ -13,7 +13,7 @@ from vkverdict.api.outputs import POISON, Out, Output
 from vkverdict.api.registry import Field
 from vkverdict.api.values import UNWRITTEN, Enumerant, Handle, Struct, leaves
 from vkverdict.testing.core.dispatchable import Dispatchable
-from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked, blocked_by, rerun_if
+from vkverdict.testing.verbs import blocked, blocked_by, rerun_if
 
 MOST_ELEMENTS = 1 << 16
 """A count above this is taken for garbage."""
@@ -128,11 +128,7 @@ class ArrayQuery:
             spare = len(self.__dict__.get("full", ())) + _SPARE_SLOTS
         array = None if capacity is None else Out(length=capacity, spare=spare, poison=poison, chain=chain)
         count = incoming if capacity is None else capacity
-        answer = self._call(capacity, count, array, beside, only)
-        if answer.call.result in OUT_OF_MEMORY:
-            # Memory may run short for a moment; only an error that repeats says something of the driver.
-            return self._call(capacity, count, array, beside, only)
-        return answer
+        return self._call(capacity, count, array, beside, only)
 
     def answered(self, capacity: int | None, **options: Any) -> Answer:
         """As `ask`, for a rule about the outputs, which an error leaves undefined."""
@@ -197,11 +193,11 @@ class ArrayQuery:
         count_name, fields = array_fields(self.command, self.inside)
         given = [array if only in (None, column) else None for column in range(len(fields))]
         if self.inside:
-            call = self.caller.call(self.command, *self.arguments, self._holder(count, array, beside))
+            call = self.caller.query(self.command, *self.arguments, self._holder(count, array, beside))
             counter = call.outputs.get(self.inside.structure) or call.outputs[self._last_parameter.name]
             count_back = counter.value.members[count_name]
         else:
-            call = self.caller.call(self.command, *self.arguments, Out(value=count), *given)
+            call = self.caller.query(self.command, *self.arguments, Out(value=count), *given)
             counter = call.outputs[count_name]
             count_back = counter.value
         arrays = tuple(

@@ -12,7 +12,7 @@ from vkverdict.api.outputs import POISON, Out, Output
 from vkverdict.api.values import UNWRITTEN
 from vkverdict.testing.contract.arrays import ArrayQuery, Inside, array_fields
 from vkverdict.testing.core.dispatchable import Dispatchable
-from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked_by
+from vkverdict.testing.verbs import blocked_by
 
 INCOMING_SIZES = {"size-zero": 0, "size-one": 1, "size-huge": 2**64 - 1}
 _MOST_BYTES = 1 << 24
@@ -72,10 +72,7 @@ class BinaryQuery:
         # Room behind the buffer for all of the data, so that an overrun is seen and does no harm.
         spare = self.__dict__.get("total", 0) + _ROOM
         buffer = None if capacity is None else Out(length=capacity, spare=spare, poison=poison)
-        size = incoming if capacity is None else capacity
-        answer = self._call(size, buffer)
-        out_of_memory = answer.call.result in OUT_OF_MEMORY
-        return self._call(size, buffer) if out_of_memory else answer
+        return self._call(incoming if capacity is None else capacity, buffer)
 
     def answered(self, capacity: int | None, **options: Any) -> Bytes:
         """As `ask`, for a rule about the outputs, which any other error leaves undefined."""
@@ -148,11 +145,11 @@ class BinaryQuery:
         if self.inside:
             members: dict[str, Any] = {size_name: size, array.name: buffer}
             array_of = Out(length=elements, **members)
-            call = self.caller.call(self.command, *self.arguments, Out(value=elements), array_of)
+            call = self.caller.query(self.command, *self.arguments, Out(value=elements), array_of)
             counter = call.outputs[array_fields(self.command)[1][0].name]
             size_back = counter.value[0].members[size_name]
         else:
-            call = self.caller.call(self.command, *self.arguments, Out(value=size), buffer)
+            call = self.caller.query(self.command, *self.arguments, Out(value=size), buffer)
             counter = call.outputs[size_name]
             size_back = counter.value
         buffers = (call.outputs[array.name],) if buffer else ()

@@ -11,7 +11,7 @@ from vkverdict.api.values import Struct
 from vkverdict.testing.contract.arrays import topic_of
 from vkverdict.testing.contract.chains import extending_outputs
 from vkverdict.testing.core.dispatchable import Dispatchable
-from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked_by, rerun_if
+from vkverdict.testing.verbs import blocked_by, rerun_if
 
 # The registry does not mark all that extends these as outputs.
 _EXTENDED_BY_OUTPUTS_ALONE = {"VkSurfaceCapabilities2KHR"}
@@ -83,11 +83,7 @@ class ValueQuery:
 
     def ask(self, chain: Sequence[str | Out] = (), poison: int = POISON) -> Call:
         output = [Out(chain=chain, poison=poison)] if self.row.has_output else []
-        call = self.caller.call(self.command, *self.arguments, *output)
-        if call.failed and call.result in OUT_OF_MEMORY:
-            # Memory may run short for a moment; only an error that repeats says something of the driver.
-            return self.caller.call(self.command, *self.arguments, *output)
-        return call
+        return self.caller.query(self.command, *self.arguments, *output)
 
     def answered(self, chain: Sequence[str | Out] = (), poison: int = POISON) -> Call:
         """As `ask`, for a rule about the outputs, which an error leaves undefined."""

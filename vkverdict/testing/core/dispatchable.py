@@ -7,7 +7,7 @@ from vkverdict.api.dispatch import Call, Dispatch
 from vkverdict.api.values import Handle
 from vkverdict.drivers.layers import layer_advice
 from vkverdict.testing.core.context import Session
-from vkverdict.testing.verbs import driver_lacks
+from vkverdict.testing.verbs import OUT_OF_MEMORY, driver_lacks
 
 
 class Dispatchable:
@@ -24,6 +24,11 @@ class Dispatchable:
     def call(self, command: str, *arguments: Any) -> Call:
         self.require_command(command)
         return self.dispatch.call(command, *([] if self.handle is None else [self.handle]), *arguments)
+
+    def query(self, command: str, *arguments: Any) -> Call:
+        """Memory may run short for a moment; only an error that repeats says something of the driver."""
+        call = self.call(command, *arguments)
+        return self.call(command, *arguments) if call.failed and call.result in OUT_OF_MEMORY else call
 
     def has(self, name: str) -> bool:
         """Whether a command, structure, enumerant, extension or VK_VERSION_x_y can be used here."""

@@ -9,7 +9,8 @@ from vkverdict.testing import (
     vk,
 )
 from vkverdict.testing.display import with_enough_memory
-from vkverdict.testing.surface import PROTECTION, chained_capabilities, protected_device, try_swapchain
+from vkverdict.testing.surface import PROTECTION, chained_capabilities
+from vkverdict.testing.swapchain import protected_device, try_swapchain
 
 
 @requirement(f"{PROTECTION}.protected-swapchain-can-be-created")

@@ -15,9 +15,8 @@ from vkverdict.testing import (
     requirement,
     vk,
 )
-from vkverdict.testing.contract.other_calls import PRESENT_MODES, another_surface
 from vkverdict.testing.core.instances import SURFACELESS_QUERY
-from vkverdict.testing.surface import FORMATS
+from vkverdict.testing.surface import FORMATS, PRESENT_MODES, another_surface
 
 FIFO = vk.VK_PRESENT_MODE_FIFO_KHR
 

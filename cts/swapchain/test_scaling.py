@@ -25,7 +25,7 @@ def test_scaling_is_applied(wsi: Maintenance1Wsi, variant: str) -> None:
         expect_presented(wsi, swapchain, swapchain.ready_image(picture), picture)
         return
     scaling = getattr(vk, f"VK_PRESENT_SCALING_{variant.upper().replace('-', '_')}_BIT_KHR")
-    offered = wsi.support.scaling(wsi.support.usual_mode)
+    offered = wsi.support.chained("VkSurfacePresentScalingCapabilitiesKHR", wsi.support.usual_mode)
     if not offered.supportedPresentScaling & scaling:
         driver_lacks(f"{scaling!r} on this surface")
     gravities = itertools.product(

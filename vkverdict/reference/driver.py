@@ -30,5 +30,6 @@ class ReferenceDriver:
     def _get_proc(self, _owner: int, name: Any) -> int:
         command = ffi.string(name).decode()
         if command not in self._addresses and command in COMMANDS:
-            self._addresses[command] = as_c_function(command, partial(COMMANDS[command], self.state))
+            answer = partial(COMMANDS[command], self.state)
+            self._addresses[command] = as_c_function(command, lambda *arguments: answer(*arguments) or 0)
         return self._addresses.get(command, 0)

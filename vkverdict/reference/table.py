@@ -9,6 +9,7 @@ from vkverdict.api import registry, vk
 from vkverdict.api.c_types import ffi, pointer_to
 from vkverdict.api.callbacks import links, load, store
 from vkverdict.api.layout import layout_of
+from vkverdict.api.values import Struct
 from vkverdict.reference.layouts import Layout
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -19,7 +20,7 @@ _CHAINED_OUTPUTS: dict[int, tuple[str, Callable[..., None]]] = {}
 
 
 def implements(*commands: str) -> Callable[[F], F]:
-    """The function gets the `State`, then the command's C arguments."""
+    """The function gets the `State`, then the command's C arguments. To return nothing is to succeed."""
 
     def add(function: F) -> F:
         if twice := COMMANDS.keys() & commands:
@@ -75,6 +76,29 @@ def fill(count: Any, array: Any, type_name: str, values: Sequence[Any]) -> int:
     return vk.VK_INCOMPLETE if count[0] < len(values) else vk.VK_SUCCESS
 
 
+def lists(*commands: str, within: str = "") -> Callable[[F], F]:
+    """The function gets the `State` and the arguments before the count, and gives the list or an error.
+
+    A `2` form has each element as its member `within`, and a chain behind it.
+    """
+
+    def add(function: F) -> F:
+        @implements(*commands)
+        def answer(state: State, *arguments: Any) -> int:
+            found, (count, array) = function(state, *arguments[:-2]), arguments[-2:]
+            if isinstance(found, int):
+                return found
+            elements = [Struct("", **{within: one}) for one in found] if within else found
+            result = fill(count, array, registry.command(commands[0]).parameters[-1].type, elements)
+            for index in range(count[0] if array and within else 0):
+                fill_chain(array + index, found[index])
+            return result
+
+        return function
+
+    return add
+
+
 def fill_member(holder: Any, member: str, values: Sequence[Any]) -> int:
     """As `fill`, for an array inside a structure."""
     array = layout_of(ffi.typeof(holder).item.cname.removeprefix("struct ")).members[member][0]
@@ -86,9 +110,8 @@ def makes(create: str, destroy: str) -> None:
     info_type = registry.command(create).parameters[1].type
 
     @implements(create)
-    def create_object(state: State, owner: int, info: Any, allocator: Any, handle: Any) -> int:
+    def create_object(state: State, owner: int, info: Any, allocator: Any, handle: Any) -> None:
         handle[0] = state.create(load(info, info_type))
-        return vk.VK_SUCCESS
 
     implements(destroy)(destroy_object)
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from vkverdict.api import registry
-from vkverdict.api.dispatch import Dispatch
+from vkverdict.api import registry, vk
+from vkverdict.api.dispatch import Call, Dispatch
 from vkverdict.api.outputs import Out
-from vkverdict.api.values import Struct
+from vkverdict.api.values import Handle, Struct
 from vkverdict.testing.contract.arrays import fetch
 from vkverdict.testing.core.context import Context, Scope
 from vkverdict.testing.core.dispatchable import Dispatchable, versions_up_to
@@ -105,6 +105,18 @@ class Device(Dispatchable):
     @classmethod
     def provide(cls, context: Context) -> "Device":
         return context.get(PhysicalDevice).shared_device()
+
+    def try_create(self, owner: Scope, info: Struct) -> Call:
+        """Any object with a plain create command, by its VkXCreateInfo. It goes when `owner` is closed."""
+        kind = info.struct_name.removeprefix("Vk").replace("CreateInfo", "")
+        call = self.call(f"vkCreate{kind}", info, None, Out())
+        if call.result == vk.VK_SUCCESS:
+            owner.defer(self.call, f"vkDestroy{kind}", call.out, None)
+        return call
+
+    def create(self, owner: Scope, info: Struct) -> Handle:
+        handle: Handle = require_success(call := self.try_create(owner, info)).out
+        return handle or blocked(f"{call.command} gave a null handle")
 
 
 def _with_dependencies(gpu: PhysicalDevice, wanted: list[str]) -> list[str]:

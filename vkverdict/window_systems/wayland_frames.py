@@ -42,7 +42,7 @@ def is_shown(window: Window, pause: float) -> bool:
 
 class _Painter:
     def __init__(self, window: Window, cleanups: ExitStack) -> None:
-        self._wayland, self._cleanups, self._size = _wayland(), cleanups, window.size
+        self._wayland, self._cleanups, self._size = libwayland(), cleanups, window.size
         self._display, self._surface = c_void_p(window.desktop.display), c_void_p(window.native)
         self._desktop = window.desktop
         self._listeners: list[Any] = []
@@ -92,7 +92,7 @@ class _Painter:
 
 
 @cache
-def _wayland() -> ctypes.CDLL:
+def libwayland() -> ctypes.CDLL:
     wayland = ctypes.CDLL("libwayland-client.so.0")
     wayland.wl_proxy_marshal_constructor.restype = c_void_p
     return wayland

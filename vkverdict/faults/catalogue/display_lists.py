@@ -1,7 +1,6 @@
 """Faults and oddities in the displays of a plane, in the `2` forms, and from monitors that come and go."""
 
 import itertools
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -81,15 +80,6 @@ def whole_hertz(entry: Any, index: int) -> None:
     parameters.refreshRate -= parameters.refreshRate % 1000
 
 
-def _marking_handles(command: str, mark: Callable[[], int]) -> Hook:
-    @on_each_element(command)
-    def change(entry: Any, index: int) -> None:
-        mode = entry.displayModeProperties if command == MODES_2 else entry
-        mode.displayMode = ffi.cast("VkDisplayModeKHR", number(mode.displayMode) | mark() << _MARK_SHIFT)
-
-    return change
-
-
 def _ignore_mark(real: Any, gpu: int, mode: int, *rest: Any) -> int:
     return int(real(gpu, mode % (1 << _MARK_SHIFT), *rest))
 
@@ -110,31 +100,22 @@ _IGNORING_MARKS = {
     "vkGetDisplayPlaneCapabilities2KHR": _ignoring_mark_in("mode"),
     "vkCreateDisplayPlaneSurfaceKHR": _ignoring_mark_in("displayMode"),
 }
-_NEW_HANDLES = {command: _marking_handles(command, lambda: next(_marks)) for command in (MODES, MODES_2)}
-register(
-    Injection(
-        "second-form-has-own-mode-handles",
-        "The `2` form gives each mode another handle, which works as well.",
-        f"{MODES_2}.mode-keeps-its-handle",
-        {MODES_2: _marking_handles(MODES_2, lambda: 1), **_IGNORING_MARKS},
-    )
+
+
+@on_each_element.fault(
+    "second-form-has-own-mode-handles", MODES_2, breaks="mode-keeps-its-handle", also=_IGNORING_MARKS
 )
-register(
-    Injection(
-        "mode-handles-are-new-each-time",
-        "Every query makes new handles for the modes, and all of them work.",
-        hooks={**_NEW_HANDLES, **_IGNORING_MARKS},
-        may_warn=True,
-    )
-)
-register(
-    Injection(
-        "second-form-mode-handles-are-refused",
-        "The `2` form gives each mode another handle, which the driver does not know.",
-        f"{MODES_2}.agrees-with-first-form",
-        {MODES_2: _marking_handles(MODES_2, lambda: 1)},
-    )
-)
+@on_each_element.fault("second-form-mode-handles-are-refused", MODES_2, breaks="agrees-with-first-form")
+def other_handle(entry: Any, index: int, mark: int = 1) -> None:
+    """The `2` form gives each mode another handle."""
+    mode = getattr(entry, "displayModeProperties", entry)
+    mode.displayMode = ffi.cast("VkDisplayModeKHR", number(mode.displayMode) | mark << _MARK_SHIFT)
+
+
+@on_each_element.oddity("mode-handles-are-new-each-time", MODES, MODES_2, may_warn=True, also=_IGNORING_MARKS)
+def new_handle(entry: Any, index: int) -> None:
+    """Every query makes new handles for the modes, and all of them work."""
+    other_handle(entry, index, next(_marks))
 
 
 @on_array.fault("mode-chain-ignored", MODES_2, breaks="chained-outputs-are-filled")

@@ -3,9 +3,13 @@
 from collections.abc import Callable
 
 from vkverdict.api import vk
-from vkverdict.faults.model import Hook, Injection, Shape, register
+from vkverdict.api.callbacks import number
+from vkverdict.faults.model import Hook, Shape
 from vkverdict.faults.raw_query import RawQuery, on_array
 from vkverdict.testing.surface.queries import PRESENT_MODES, PRESENT_MODES2
+
+_BOTH_FORMS = PRESENT_MODES, PRESENT_MODES2
+"""An oddity changes both, since they have to agree."""
 
 
 @Shape
@@ -13,7 +17,8 @@ def on_modes(command: str, edit: Callable[[list[int], int], list[int]], _inside:
     """For a function from the modes and the surface to other modes."""
 
     def answer(query: RawQuery) -> int:
-        modes = edit([query.value(item) for item in query.items()], query.arguments[1])
+        surface = query.arguments[1] if command == PRESENT_MODES else number(query.arguments[1].surface)
+        modes = edit([query.value(item) for item in query.items()], surface)
         return query.deliver([query.item(mode) for mode in modes])
 
     return on_array(command)(answer)
@@ -55,35 +60,25 @@ def max_enum_mode(modes: list[int], surface: int) -> list[int]:
     return [*modes, 0x7FFFFFFF] if surface else modes
 
 
-def _register_oddity(
-    name: str, summary: str, edit: Callable[[list[int]], list[int]], may_warn: bool = False
-) -> None:
-    """Changes the list of a real surface in both forms of the query, which have to agree."""
-
-    def answer(query: RawQuery) -> int:
-        surface, modes = query.arguments[1], [query.value(item) for item in query.items()]
-        edited = edit(modes) if (surface if query.command == PRESENT_MODES else surface.surface) else modes
-        return query.deliver([query.item(mode) for mode in dict.fromkeys(edited)])
-
-    hooks = {command: on_array(command)(answer) for command in (PRESENT_MODES, PRESENT_MODES2)}
-    register(Injection(name, summary, hooks=hooks, may_warn=may_warn))
+@on_modes.oddity("modes-in-reverse", *_BOTH_FORMS)
+def in_reverse(modes: list[int], surface: int) -> list[int]:
+    """The modes come in the opposite order."""
+    return modes[::-1] if surface else modes
 
 
-_register_oddity("modes-in-reverse", "The modes come in the opposite order.", lambda modes: modes[::-1])
-_register_oddity(
-    "fifo-only",
-    "FIFO is the only mode, which is legal everywhere but on Wayland.",
-    lambda _: [vk.VK_PRESENT_MODE_FIFO_KHR],
-    may_warn=True,
-)
-_register_oddity(
-    "mode-of-disabled-extension",
-    "A mode is listed whose extension is not enabled.",
-    lambda modes: [*modes, vk.VK_PRESENT_MODE_FIFO_LATEST_READY_KHR],
-)
-_register_oddity(
-    "mode-newer-than-registry",
-    "A mode is listed from an extension that the registry does not know yet.",
-    lambda modes: [*modes, 1_000_950_000],
-    may_warn=True,
-)
+@on_modes.oddity("fifo-only", *_BOTH_FORMS, may_warn=True)
+def fifo_only(modes: list[int], surface: int) -> list[int]:
+    """FIFO is the only mode, which is legal everywhere but on Wayland."""
+    return [vk.VK_PRESENT_MODE_FIFO_KHR] if surface else modes
+
+
+@on_modes.oddity("mode-of-disabled-extension", *_BOTH_FORMS)
+def of_disabled_extension(modes: list[int], surface: int) -> list[int]:
+    """A mode is listed whose extension is not enabled."""
+    return list(dict.fromkeys([*modes, vk.VK_PRESENT_MODE_FIFO_LATEST_READY_KHR])) if surface else modes
+
+
+@on_modes.oddity("mode-newer-than-registry", *_BOTH_FORMS, may_warn=True)
+def newer_than_registry(modes: list[int], surface: int) -> list[int]:
+    """A mode is listed from an extension that the registry does not know yet."""
+    return [*modes, 1_000_950_000] if surface else modes

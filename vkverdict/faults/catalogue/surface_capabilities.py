@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from vkverdict.api import vk
+from vkverdict.faults.catalogue.surface_chains import on_second_form
 from vkverdict.faults.model import Injection, fault, register
 from vkverdict.faults.value_faults import on_output
 from vkverdict.testing.surface.queries import CAPABILITIES, CAPABILITIES2, CAPABILITIES2_EXT
@@ -16,11 +17,10 @@ def changes_capabilities(breaks: str = "", may_warn: bool = False) -> Callable[[
     """Registers a change by the function's name: a fault in the first form, or an oddity in all three."""
 
     def add(change: Change) -> Change:
-        def second_form(real: Any, gpu: int, info: Any, out: Any) -> int:
-            result = real(gpu, info, out)
-            if not result and info.surface:
+        @on_second_form(CAPABILITIES2)
+        def second_form(out: Any, mode: int | None, surface: int) -> None:
+            if surface:
                 change(out.surfaceCapabilities)
-            return int(result)
 
         hooks = {CAPABILITIES: on_output(CAPABILITIES)(change)}
         if not breaks:

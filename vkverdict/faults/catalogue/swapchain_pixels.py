@@ -10,7 +10,7 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import chained, number
-from vkverdict.faults.model import Hook, fault
+from vkverdict.faults.model import fault
 from vkverdict.faults.raw_swapchains import (
     ACQUIRE,
     CREATE,
@@ -22,13 +22,16 @@ from vkverdict.faults.raw_swapchains import (
     present_alone,
     swapchain_fault,
 )
+from vkverdict.faults.value_faults import on_output
+from vkverdict.testing.surface.queries import CAPABILITIES, CAPABILITIES2, SCALING
 
 UPLOAD, WRITE, READ = "vkCmdUpdateBuffer", "vkCmdCopyBufferToImage", "vkCmdCopyImageToBuffer"
-RELEASE, CAPABILITIES_2 = "vkReleaseSwapchainImagesEXT", "vkGetPhysicalDeviceSurfaceCapabilities2KHR"
+RELEASE, _SCALED = "vkReleaseSwapchainImagesEXT", f"{PRESENT}.scaling-is-applied"
 
 
-def _copy_upside_down(real: Any, *arguments: Any) -> None:
-    """For either direction, with four bytes to a pixel."""
+@fault("picture-upside-down", WRITE, READ, breaks=f"{PRESENT}.picture-reaches-window", hangs=True)
+def upside_down(real: Any, *arguments: Any) -> None:
+    """Images are stored from the bottom up, and shown from the top down."""
     region = arguments[-1]
     height, region.imageExtent.height = region.imageExtent.height, 1
     for row in range(height):
@@ -36,17 +39,11 @@ def _copy_upside_down(real: Any, *arguments: Any) -> None:
         real(*arguments)
 
 
-@fault("picture-upside-down", WRITE, READ, breaks=f"{PRESENT}.picture-reaches-window", hangs=True)
-def upside_down(real: Any, *arguments: Any) -> None:
-    """Images are stored from the bottom up, and shown from the top down."""
-    _copy_upside_down(real, *arguments)
-
-
 @fault("picture-wrong-when-narrow", WRITE, READ, breaks=f"{PRESENT}.picture-fills-any-size", hangs=True)
 def wrong_when_narrow(real: Any, *arguments: Any) -> None:
     """The rows of an image under four pixels wide are shown in reverse."""
     if arguments[-1].imageExtent.width < 4:
-        return _copy_upside_down(real, *arguments)
+        return upside_down(real, *arguments)
     real(*arguments)
 
 
@@ -67,44 +64,30 @@ def blended_with_black(real: Any, commands: int, buffer: int, offset: int, size:
     real(commands, buffer, offset, size, data)
 
 
-@fault(
-    "transform-offered-and-ignored",
-    "vkGetPhysicalDeviceSurfaceCapabilitiesKHR",
-    breaks=f"{PRESENT}.transform-is-undone",
-    hangs=True,
+@on_output.fault(
+    "transform-offered-and-ignored", CAPABILITIES, breaks=f"{PRESENT}.transform-is-undone", hangs=True
 )
-def transform_ignored(real: Any, gpu: int, surface: int, capabilities: Any) -> int:
+def transform_ignored(capabilities: Any) -> None:
     """The half turn is offered, and images are shown as they are."""
-    result = int(real(gpu, surface, capabilities))
     capabilities.supportedTransforms |= vk.VK_SURFACE_TRANSFORM_ROTATE_180_BIT_KHR
-    return result
 
 
-def _offering(scaling: int, gravity: int) -> Hook:
-    def offer(real: Any, gpu: int, info: Any, capabilities: Any) -> int:
-        result = int(real(gpu, info, capabilities))
-        if offered := chained(capabilities, "VkSurfacePresentScalingCapabilitiesKHR"):
-            offered.supportedPresentScaling = scaling
-            offered.supportedPresentGravityX = offered.supportedPresentGravityY = gravity
-        return result
-
-    return offer
+def _offer(capabilities: Any, scaling: int, gravity: int = 0) -> None:
+    if offered := chained(capabilities, SCALING):
+        offered.supportedPresentScaling, gravities = scaling, vk.VK_PRESENT_GRAVITY_MIN_BIT_KHR | gravity
+        offered.supportedPresentGravityX = offered.supportedPresentGravityY = gravities
 
 
-_TOP_LEFT = vk.VK_PRESENT_GRAVITY_MIN_BIT_KHR
-
-
-@fault("scaling-offered-and-ignored", CAPABILITIES_2, breaks=f"{PRESENT}.scaling-is-applied", hangs=True)
-def scaling_ignored(real: Any, *arguments: Any) -> int:
+@on_output.fault("scaling-offered-and-ignored", CAPABILITIES2, breaks=_SCALED, hangs=True)
+def scaling_ignored(capabilities: Any) -> None:
     """Stretching is offered, and images are shown at their own size."""
-    return int(_offering(vk.VK_PRESENT_SCALING_STRETCH_BIT_KHR, _TOP_LEFT)(real, *arguments))
+    _offer(capabilities, vk.VK_PRESENT_SCALING_STRETCH_BIT_KHR)
 
 
-@fault("gravity-offered-and-ignored", CAPABILITIES_2, breaks=f"{PRESENT}.scaling-is-applied", hangs=True)
-def gravity_ignored(real: Any, *arguments: Any) -> int:
+@on_output.fault("gravity-offered-and-ignored", CAPABILITIES2, breaks=_SCALED, hangs=True)
+def gravity_ignored(capabilities: Any) -> None:
     """Centring is offered beside the top left corner, where all images are shown."""
-    gravities = _TOP_LEFT | vk.VK_PRESENT_GRAVITY_CENTERED_BIT_KHR
-    return int(_offering(vk.VK_PRESENT_SCALING_ONE_TO_ONE_BIT_KHR, gravities)(real, *arguments))
+    _offer(capabilities, vk.VK_PRESENT_SCALING_ONE_TO_ONE_BIT_KHR, vk.VK_PRESENT_GRAVITY_CENTERED_BIT_KHR)
 
 
 @swapchain_fault(
@@ -187,38 +170,22 @@ def deferred_memory_comes_late(real: Any, *arguments: Any) -> None:
 def _read_differs_the_second_time(real: Any, *arguments: Any) -> None:
     swapchain, image = newest(), f"image {number(arguments[1])}"
     if swapchain and swapchain.notes.get(image) and swapchain.notes.get("given back"):
-        return _copy_upside_down(real, *arguments)
+        return upside_down(real, *arguments)
     if swapchain:
         swapchain.notes[image] = True
     real(*arguments)
 
 
-def _give_back(real: Any, *arguments: Any) -> int:
+_READING: dict[str, Any] = {READ: _read_differs_the_second_time}
+
+
+@swapchain_fault("present-flips-in-place", PRESENT, breaks="contents-survive-presentation", **_READING)
+@swapchain_fault("release-spoils-contents", RELEASE, breaks="contents-survive-release", **_READING)
+def comes_back_upside_down(real: Any, *arguments: Any) -> int:
+    """An image that was given back is upside down when it is next acquired."""
     if swapchain := newest():
         swapchain.notes["given back"] = True
     return int(real(*arguments))
-
-
-@swapchain_fault(
-    "present-flips-in-place",
-    PRESENT,
-    breaks="contents-survive-presentation",
-    vkCmdCopyImageToBuffer=_read_differs_the_second_time,
-)
-def present_flips_in_place(real: Any, *arguments: Any) -> int:
-    """An image comes back from presentation upside down."""
-    return _give_back(real, *arguments)
-
-
-@swapchain_fault(
-    "release-spoils-contents",
-    RELEASE,
-    breaks="contents-survive-release",
-    vkCmdCopyImageToBuffer=_read_differs_the_second_time,
-)
-def release_spoils_contents(real: Any, *arguments: Any) -> int:
-    """An image comes back from its release with other contents."""
-    return _give_back(real, *arguments)
 
 
 @fault(
@@ -245,7 +212,7 @@ def alias_reads_differently(real: Any, *arguments: Any) -> None:
     """What is drawn through a bound image is shown, but a copy from the swapchain's own is upside down."""
     aliases = (swapchain := newest()) and swapchain.notes.get("aliases")
     if aliases and number(arguments[1]) not in aliases:
-        return _copy_upside_down(real, *arguments)
+        return upside_down(real, *arguments)
     real(*arguments)
 
 

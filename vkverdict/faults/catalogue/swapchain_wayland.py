@@ -8,17 +8,11 @@ from typing import Any
 from vkverdict.api.callbacks import number
 from vkverdict.faults.model import fault
 from vkverdict.faults.raw_swapchains import ACQUIRE, CREATE, PRESENT, known, swapchain_fault
+from vkverdict.window_systems.wayland_frames import libwayland
 
 _SYNC, _COMMIT = 0, 6
 _windows: dict[int, tuple[c_void_p, c_void_p]] = {}
 """The wl_display and wl_surface of each surface."""
-
-
-@cache
-def _wayland() -> ctypes.CDLL:
-    wayland = ctypes.CDLL("libwayland-client.so.0")
-    wayland.wl_proxy_marshal_constructor.restype = c_void_p
-    return wayland
 
 
 @cache
@@ -42,7 +36,7 @@ def _note_window(real: Any, instance: int, info: Any, allocator: Any, surface: A
 def commit_in_acquire(real: Any, device: int, swapchain: int, *rest: Any) -> int:
     """An acquire commits the window."""
     if window := _windows.get(known(swapchain).info.surface):
-        _wayland().wl_proxy_marshal(window[1], _COMMIT)
+        libwayland().wl_proxy_marshal(window[1], _COMMIT)
     return int(real(device, swapchain, *rest))
 
 
@@ -55,9 +49,9 @@ def commit_in_acquire(real: Any, device: int, swapchain: int, *rest: Any) -> int
 def callback_on_default_queue(real: Any, queue: int, info: Any) -> int:
     """Each present makes a callback on the application's event queue."""
     if window := _windows.get(known(info.pSwapchains[0]).info.surface):
-        interface = ctypes.byref(ctypes.c_char.in_dll(_wayland(), "wl_callback_interface"))
-        callback = _wayland().wl_proxy_marshal_constructor(window[0], _SYNC, interface, None)
-        _wayland().wl_proxy_add_listener(c_void_p(callback), _listener(), None)
+        interface = ctypes.byref(ctypes.c_char.in_dll(libwayland(), "wl_callback_interface"))
+        callback = libwayland().wl_proxy_marshal_constructor(window[0], _SYNC, interface, None)
+        libwayland().wl_proxy_add_listener(c_void_p(callback), _listener(), None)
     return int(real(queue, info))
 
 

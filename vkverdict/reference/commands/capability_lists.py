@@ -5,7 +5,7 @@ from typing import Any
 from vkverdict.api import registry, vk
 from vkverdict.api.values import Struct
 from vkverdict.reference.commands.displays import extent
-from vkverdict.reference.table import State, describes, fill, fill_member, implements, offers
+from vkverdict.reference.table import describes, fill_member, lists, offers
 
 _HALF = vk.VK_COMPONENT_TYPE_FLOAT16_KHR
 _SUBGROUP = vk.VK_SCOPE_SUBGROUP_KHR
@@ -40,10 +40,7 @@ def _lists(command: str, elements: list[Any]) -> None:
     """Offers the command's extension, and has it give those elements whatever its other arguments."""
     signature = registry.command(command)
     offers(*(name for name in registry.names_in_condition(signature.needs) if "VERSION" not in name))
-
-    @implements(command)
-    def answer(state: State, *arguments: Any) -> int:
-        return fill(arguments[-2], arguments[-1], signature.parameters[-1].type, elements)
+    lists(command)(lambda *_: elements)
 
 
 def _matrices(dimension: str, result: str = "ResultType", **more: int) -> list[Struct]:

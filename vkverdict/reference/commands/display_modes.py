@@ -5,22 +5,23 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
-from vkverdict.api.callbacks import chained, number, store
+from vkverdict.api.callbacks import number, store
 from vkverdict.api.values import Struct
 from vkverdict.reference.commands.displays import SimulatedDisplay, SimulatedMode, card_now, extent, new_mode
 from vkverdict.reference.host_memory import free_memory, take_memory
-from vkverdict.reference.table import State, fill, implements, offers
+from vkverdict.reference.table import State, describes, implements, lists, offers
 
 offers("VK_NV_display_stereo")
 
 _EVERY_ALPHA_MODE = 0b1111
 
 
-def _mode_properties(state: State, handle: int) -> list[Struct] | None:
-    """None for a handle that is no display's."""
+@lists("vkGetDisplayModePropertiesKHR")
+@lists("vkGetDisplayModeProperties2KHR", within="displayModeProperties")
+def mode_properties(state: State, gpu: int, handle: int) -> list[Struct] | int:
     display, card = state.objects.get(handle), card_now(state)
     if not isinstance(display, SimulatedDisplay):
-        return None
+        return vk.VK_ERROR_UNKNOWN
     return [
         Struct(
             "VkDisplayModePropertiesKHR",
@@ -35,23 +36,9 @@ def _mode_properties(state: State, handle: int) -> list[Struct] | None:
     ]
 
 
-@implements("vkGetDisplayModePropertiesKHR")
-def mode_properties(state: State, gpu: int, display: int, count: Any, array: Any) -> int:
-    found = _mode_properties(state, display)
-    return vk.VK_ERROR_UNKNOWN if found is None else fill(count, array, "VkDisplayModePropertiesKHR", found)
-
-
-@implements("vkGetDisplayModeProperties2KHR")
-def mode_properties2(state: State, gpu: int, display: int, count: Any, array: Any) -> int:
-    found = _mode_properties(state, display)
-    if found is None:
-        return vk.VK_ERROR_UNKNOWN
-    wrapped = [Struct("", displayModeProperties=entry) for entry in found]
-    result = fill(count, array, "VkDisplayModeProperties2KHR", wrapped)
-    for index in range(count[0] if array else 0):
-        if array[index].pNext and (stereo := chained(array + index, "VkDisplayModeStereoPropertiesNV")):
-            stereo.hdmi3DSupported = vk.VK_FALSE
-    return result
+@describes("VkDisplayModeStereoPropertiesNV")
+def stereo(out: Any, mode: Struct) -> None:
+    out.hdmi3DSupported = vk.VK_FALSE
 
 
 @implements("vkCreateDisplayModeKHR")

@@ -9,7 +9,7 @@ from vkverdict.api.callbacks import number
 from vkverdict.api.values import Struct
 from vkverdict.reference.hardware import SimulatedCard
 from vkverdict.reference.layouts import Monitor
-from vkverdict.reference.table import State, fill, implements, offers
+from vkverdict.reference.table import State, lists, offers
 
 offers("VK_KHR_display", "VK_KHR_get_display_properties2")
 
@@ -76,7 +76,9 @@ def _new_display(state: State, index: int, monitor: Monitor) -> SimulatedDisplay
     return display
 
 
-def _display_properties(state: State, gpu: int) -> list[Struct]:
+@lists("vkGetPhysicalDeviceDisplayPropertiesKHR")
+@lists("vkGetPhysicalDeviceDisplayProperties2KHR", within="displayProperties")
+def display_properties(state: State, gpu: int) -> list[Struct]:
     plugged_in = card_now(state).plugged_in
     return [
         Struct(
@@ -96,7 +98,9 @@ def _display_properties(state: State, gpu: int) -> list[Struct]:
     ]
 
 
-def _plane_properties(state: State, gpu: int) -> list[Struct]:
+@lists("vkGetPhysicalDeviceDisplayPlanePropertiesKHR")
+@lists("vkGetPhysicalDeviceDisplayPlaneProperties2KHR", within="displayPlaneProperties")
+def plane_properties(state: State, gpu: int) -> list[Struct]:
     displays = displays_of(state, gpu)
     return [
         Struct(
@@ -108,31 +112,9 @@ def _plane_properties(state: State, gpu: int) -> list[Struct]:
     ]
 
 
-@implements("vkGetPhysicalDeviceDisplayPropertiesKHR")
-def display_properties(state: State, gpu: int, count: Any, array: Any) -> int:
-    return fill(count, array, "VkDisplayPropertiesKHR", _display_properties(state, gpu))
-
-
-@implements("vkGetPhysicalDeviceDisplayProperties2KHR")
-def display_properties2(state: State, gpu: int, count: Any, array: Any) -> int:
-    found = [Struct("", displayProperties=entry) for entry in _display_properties(state, gpu)]
-    return fill(count, array, "VkDisplayProperties2KHR", found)
-
-
-@implements("vkGetPhysicalDeviceDisplayPlanePropertiesKHR")
-def plane_properties(state: State, gpu: int, count: Any, array: Any) -> int:
-    return fill(count, array, "VkDisplayPlanePropertiesKHR", _plane_properties(state, gpu))
-
-
-@implements("vkGetPhysicalDeviceDisplayPlaneProperties2KHR")
-def plane_properties2(state: State, gpu: int, count: Any, array: Any) -> int:
-    found = [Struct("", displayPlaneProperties=entry) for entry in _plane_properties(state, gpu)]
-    return fill(count, array, "VkDisplayPlaneProperties2KHR", found)
-
-
-@implements("vkGetDisplayPlaneSupportedDisplaysKHR")
-def supported_displays(state: State, gpu: int, plane: int, count: Any, array: Any) -> int:
+@lists("vkGetDisplayPlaneSupportedDisplaysKHR")
+def supported_displays(state: State, gpu: int, plane: int) -> list[Any]:
     displays, planes = displays_of(state, gpu), card_now(state).planes
     # The plane may have gone since the application counted them.
     supports = planes[plane].supports if plane < len(planes) else ()
-    return fill(count, array, "VkDisplayKHR", [displays[index].handle for index in supports])
+    return [displays[index].handle for index in supports]

@@ -34,7 +34,6 @@ def acquire_display(state: State, gpu: int, descriptor: int, handle: int) -> int
 
 
 @implements("vkReleaseDisplayEXT")
-def release_display(state: State, gpu: int, handle: int) -> int:
+def release_display(state: State, gpu: int, handle: int) -> None:
     card_now(state)
     state.objects[handle].acquired = False
-    return vk.VK_SUCCESS

@@ -9,10 +9,10 @@ from vkverdict.api.values import Struct
 from vkverdict.reference.table import (
     State,
     describes,
-    fill,
     fill_chain,
     fill_member,
     implements,
+    lists,
     makes,
     offers,
 )
@@ -26,6 +26,9 @@ _ASPECTS = {
     vk.VK_FORMAT_D32_SFLOAT_S8_UINT: [vk.VK_IMAGE_ASPECT_DEPTH_BIT, vk.VK_IMAGE_ASPECT_STENCIL_BIT],
 }
 _BLOCK_BYTES = 1 << 16
+_SPARSE_FORMATS = "vkGetPhysicalDeviceSparseImageFormatProperties"
+_SPARSE_MEMORY = "vkGetImageSparseMemoryRequirements"
+_DEVICE_SPARSE_MEMORY = "vkGetDeviceImageSparseMemoryRequirements"
 
 
 @implements("vkGetPhysicalDeviceFormatProperties")
@@ -47,7 +50,7 @@ def modifiers(out: Any, pixels: int) -> None:
 
 
 @implements("vkGetPhysicalDeviceImageFormatProperties")
-def image_format_properties(state: State, gpu: int, pixels: int, image_type: int, *rest: Any) -> int:
+def image_format_properties(state: State, gpu: int, pixels: int, image_type: int, *rest: Any) -> None:
     depth = 2048 if image_type == vk.VK_IMAGE_TYPE_3D else 1
     limits = Struct(
         "VkImageFormatProperties",
@@ -58,31 +61,21 @@ def image_format_properties(state: State, gpu: int, pixels: int, image_type: int
         maxResourceSize=1 << 32,
     )
     store(rest[-1], limits.struct_name, limits)
-    return vk.VK_SUCCESS
 
 
-def _sparse_formats(pixels: int) -> list[Struct]:
+@lists(_SPARSE_FORMATS)
+def sparse_formats(state: State, gpu: int, pixels: int, *rest: int) -> list[Struct]:
     block = Struct("VkExtent3D", width=128, height=128, depth=1)
-    flags = vk.VK_SPARSE_IMAGE_FORMAT_SINGLE_MIPTAIL_BIT
-    return [
-        Struct("", aspectMask=bit, imageGranularity=block, flags=flags) for bit in _ASPECTS.get(pixels, [])
-    ]
+    kind = Struct("", imageGranularity=block, flags=vk.VK_SPARSE_IMAGE_FORMAT_SINGLE_MIPTAIL_BIT)
+    return [kind.but(aspectMask=bit) for bit in _ASPECTS.get(pixels, [])]
 
 
-@implements("vkGetPhysicalDeviceSparseImageFormatProperties")
-def sparse_formats(state: State, gpu: int, pixels: int, *rest: Any) -> None:
-    fill(rest[-2], rest[-1], "VkSparseImageFormatProperties", _sparse_formats(pixels))
+@lists(f"{_SPARSE_FORMATS}2", f"{_SPARSE_FORMATS}2KHR", within="properties")
+def sparse_formats2(state: State, gpu: int, info: Any) -> list[Struct]:
+    return sparse_formats(state, gpu, info.format)
 
 
-@implements(
-    "vkGetPhysicalDeviceSparseImageFormatProperties2", "vkGetPhysicalDeviceSparseImageFormatProperties2KHR"
-)
-def sparse_formats2(state: State, gpu: int, info: Any, count: Any, array: Any) -> None:
-    found = [Struct("", properties=one) for one in _sparse_formats(info.format)]
-    fill(count, array, "VkSparseImageFormatProperties2", found)
-
-
-def _requirements(image: Any) -> list[Struct]:
+def _requirements(state: State, image: Any) -> list[Struct]:
     resident = image.flags & vk.VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT
     return [
         Struct(
@@ -93,25 +86,20 @@ def _requirements(image: Any) -> list[Struct]:
             imageMipTailOffset=index * _BLOCK_BYTES,
             imageMipTailStride=0,
         )
-        for index, properties in enumerate(_sparse_formats(image.format) if resident else [])
+        for index, properties in enumerate(sparse_formats(state, 0, image.format) if resident else [])
     ]
 
 
-def _fill_requirements2(image: Any, count: Any, array: Any) -> None:
-    found = [Struct("", memoryRequirements=one) for one in _requirements(image)]
-    fill(count, array, "VkSparseImageMemoryRequirements2", found)
+@lists(_SPARSE_MEMORY)
+def requirements(state: State, device: int, image: int) -> list[Struct]:
+    return _requirements(state, state.objects[image])
 
 
-@implements("vkGetImageSparseMemoryRequirements")
-def requirements(state: State, device: int, image: int, count: Any, array: Any) -> None:
-    fill(count, array, "VkSparseImageMemoryRequirements", _requirements(state.objects[image]))
+@lists(f"{_SPARSE_MEMORY}2", f"{_SPARSE_MEMORY}2KHR", within="memoryRequirements")
+def requirements2(state: State, device: int, info: Any) -> list[Struct]:
+    return requirements(state, device, number(info.image))
 
 
-@implements("vkGetImageSparseMemoryRequirements2", "vkGetImageSparseMemoryRequirements2KHR")
-def requirements2(state: State, device: int, info: Any, count: Any, array: Any) -> None:
-    _fill_requirements2(state.objects[number(info.image)], count, array)
-
-
-@implements("vkGetDeviceImageSparseMemoryRequirements", "vkGetDeviceImageSparseMemoryRequirementsKHR")
-def requirements_without_image(state: State, device: int, info: Any, count: Any, array: Any) -> None:
-    _fill_requirements2(info.pCreateInfo, count, array)
+@lists(_DEVICE_SPARSE_MEMORY, f"{_DEVICE_SPARSE_MEMORY}KHR", within="memoryRequirements")
+def requirements_without_image(state: State, device: int, info: Any) -> list[Struct]:
+    return _requirements(state, info.pCreateInfo)

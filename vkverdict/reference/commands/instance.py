@@ -9,7 +9,15 @@ from vkverdict.api import registry, vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import store
 from vkverdict.api.values import Struct
-from vkverdict.reference.table import EXTENSIONS, State, describes, fill, fill_chain, implements, offers
+from vkverdict.reference.table import (
+    EXTENSIONS,
+    State,
+    describes,
+    fill_chain,
+    implements,
+    lists,
+    offers,
+)
 
 API_VERSION = 1 << 22 | 4 << 12
 
@@ -26,37 +34,26 @@ class SimulatedInstance:
     """What other areas keep for each instance."""
 
 
-def _extensions(level: str, layer: Any, count: Any, array: Any) -> int:
-    if layer:
-        return vk.VK_ERROR_LAYER_NOT_PRESENT
-    names = sorted(name for name in EXTENSIONS if registry.extension(name).level == level)
-    found = [Struct("VkExtensionProperties", extensionName=name, specVersion=1) for name in names]
-    return fill(count, array, "VkExtensionProperties", found)
-
-
 def _enabled(info: Any) -> set[str]:
     return {ffi.string(info.ppEnabledExtensionNames[n]).decode() for n in range(info.enabledExtensionCount)}
 
 
 @implements("vkEnumerateInstanceVersion")
-def instance_version(state: State, version: Any) -> int:
+def instance_version(state: State, version: Any) -> None:
     version[0] = API_VERSION
-    return vk.VK_SUCCESS
 
 
-@implements("vkEnumerateInstanceExtensionProperties")
-def instance_extensions(state: State, layer: Any, count: Any, array: Any) -> int:
-    return _extensions("instance", layer, count, array)
+@lists("vkEnumerateInstanceExtensionProperties", "vkEnumerateDeviceExtensionProperties")
+def extensions(state: State, *arguments: Any) -> list[Struct] | int:
+    *gpu, layer = arguments
+    names = sorted(name for name in EXTENSIONS if (registry.extension(name).level == "device") == bool(gpu))
+    found = [Struct("VkExtensionProperties", extensionName=name, specVersion=1) for name in names]
+    return vk.VK_ERROR_LAYER_NOT_PRESENT if layer else found
 
 
-@implements("vkEnumerateDeviceExtensionProperties")
-def device_extensions(state: State, gpu: int, layer: Any, count: Any, array: Any) -> int:
-    return _extensions("device", layer, count, array)
-
-
-@implements("vkEnumerateInstanceLayerProperties", "vkEnumerateDeviceLayerProperties")
-def layers(state: State, *arguments: Any) -> int:
-    return fill(arguments[-2], arguments[-1], "VkLayerProperties", [])
+@lists("vkEnumerateInstanceLayerProperties", "vkEnumerateDeviceLayerProperties")
+def layers(state: State, *gpu: int) -> list[Struct]:
+    return []
 
 
 @implements("vkCreateInstance")
@@ -73,17 +70,17 @@ def destroy_instance(state: State, handle: int, allocator: Any) -> None:
     del state.objects[state.objects.pop(handle).gpu]
 
 
-@implements("vkEnumeratePhysicalDevices")
-def physical_devices(state: State, instance: int, count: Any, array: Any) -> int:
-    return fill(count, array, "VkPhysicalDevice", [state.objects[instance].gpu])
+@lists("vkEnumeratePhysicalDevices")
+def physical_devices(state: State, instance: int) -> list[Any]:
+    return [state.objects[instance].gpu]
 
 
-@implements("vkEnumeratePhysicalDeviceGroups", "vkEnumeratePhysicalDeviceGroupsKHR")
-def device_groups(state: State, instance: int, count: Any, array: Any) -> int:
+@lists("vkEnumeratePhysicalDeviceGroups", "vkEnumeratePhysicalDeviceGroupsKHR")
+def device_groups(state: State, instance: int) -> list[Any]:
     group = Struct(
         "", physicalDeviceCount=1, physicalDevices=[state.objects[instance].gpu], subsetAllocation=0
     )
-    return fill(count, array, "VkPhysicalDeviceGroupProperties", [group])
+    return [group]
 
 
 @implements("vkGetPhysicalDeviceProperties")

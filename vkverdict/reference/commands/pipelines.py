@@ -7,7 +7,16 @@ from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import number, store
 from vkverdict.api.values import Struct
-from vkverdict.reference.table import State, destroy_object, fill, fill_member, implements, makes, offers
+from vkverdict.reference.table import (
+    State,
+    destroy_object,
+    fill,
+    fill_member,
+    implements,
+    lists,
+    makes,
+    offers,
+)
 
 offers("VK_KHR_pipeline_executable_properties", "VK_KHR_pipeline_binary", "VK_EXT_shader_object")
 offers("VK_AMD_shader_info", "VK_EXT_validation_cache", "VK_QCOM_tile_properties")
@@ -49,11 +58,10 @@ def _give_text(size: Any, buffer: Any) -> int:
 
 
 @implements("vkCreateGraphicsPipelines", "vkCreateComputePipelines", "vkCreateShadersEXT")
-def create_several(state: State, device: int, *arguments: Any) -> int:
+def create_several(state: State, device: int, *arguments: Any) -> None:
     count, _infos, _allocator, handles = arguments[-4:]
     for index in range(count):
         handles[index] = state.create(_CODE)
-    return vk.VK_SUCCESS
 
 
 @implements("vkCreatePipelineBinariesKHR")
@@ -98,23 +106,21 @@ def shader_info(
     return _give(size, buffer, data, data[: size[0]])
 
 
-@implements("vkGetPipelineExecutablePropertiesKHR")
-def executables(state: State, device: int, info: Any, count: Any, array: Any) -> int:
+@lists("vkGetPipelineExecutablePropertiesKHR")
+def executables(state: State, device: int, info: Any) -> list[Any]:
     stages = {"Vertex": vk.VK_SHADER_STAGE_VERTEX_BIT, "Fragment": vk.VK_SHADER_STAGE_FRAGMENT_BIT}
-    found = [
+    return [
         Struct("", stages=bit, name=name, description=name, subgroupSize=32) for name, bit in stages.items()
     ]
-    return fill(count, array, "VkPipelineExecutablePropertiesKHR", found)
 
 
-@implements("vkGetPipelineExecutableStatisticsKHR")
-def statistics(state: State, device: int, info: Any, count: Any, array: Any) -> int:
+@lists("vkGetPipelineExecutableStatisticsKHR")
+def statistics(state: State, device: int, info: Any) -> list[Any]:
     whole_number = vk.VK_PIPELINE_EXECUTABLE_STATISTIC_FORMAT_UINT64_KHR
-    found = [
+    return [
         Struct("", name=name, description=name, format=whole_number, value=Struct("", u64=len(name)))
         for name in ("Instructions", "Registers", "Spills", "Branches")
     ]
-    return fill(count, array, "VkPipelineExecutableStatisticKHR", found)
 
 
 @implements("vkGetPipelineExecutableInternalRepresentationsKHR")
@@ -126,8 +132,8 @@ def representations(state: State, device: int, info: Any, count: Any, array: Any
     return max(results)
 
 
-@implements("vkGetFramebufferTilePropertiesQCOM")
-def tiles(state: State, device: int, framebuffer: int, count: Any, array: Any) -> int:
+@lists("vkGetFramebufferTilePropertiesQCOM")
+def tiles(state: State, device: int, framebuffer: int) -> list[Any]:
     size = Struct("VkExtent3D", width=32, height=32, depth=1)
     tile = Struct("", tileSize=size, apronSize=Struct("VkExtent2D"), origin=Struct("VkOffset2D"))
-    return fill(count, array, "VkTilePropertiesQCOM", [tile])
+    return [tile]

@@ -8,7 +8,7 @@ from vkverdict.api.callbacks import number, store
 from vkverdict.api.values import Struct
 from vkverdict.reference.commands.displays import extent
 from vkverdict.reference.commands.surfaces import present_modes
-from vkverdict.reference.table import State, fill, implements, offers
+from vkverdict.reference.table import State, implements, lists, offers
 
 offers("VK_EXT_full_screen_exclusive")
 _LOCAL = vk.VK_DEVICE_GROUP_PRESENT_MODE_LOCAL_BIT_KHR
@@ -16,33 +16,30 @@ _STRIPS = 4
 
 
 @implements("vkGetDeviceGroupPresentCapabilitiesKHR")
-def group_capabilities(state: State, device: int, out: Any) -> int:
+def group_capabilities(state: State, device: int, out: Any) -> None:
     masks = [1] + [0] * (vk.VK_MAX_DEVICE_GROUP_SIZE - 1)
     store(out, "VkDeviceGroupPresentCapabilitiesKHR", Struct("", presentMask=masks, modes=_LOCAL))
-    return vk.VK_SUCCESS
 
 
 @implements("vkGetDeviceGroupSurfacePresentModesKHR", "vkGetDeviceGroupSurfacePresentModes2EXT")
-def group_surface_modes(state: State, device: int, surface: Any, modes: Any) -> int:
+def group_surface_modes(state: State, device: int, surface: Any, modes: Any) -> None:
     modes[0] = _LOCAL
-    return vk.VK_SUCCESS
 
 
-@implements("vkGetPhysicalDevicePresentRectanglesKHR")
-def present_rectangles(state: State, gpu: int, surface: int, count: Any, array: Any) -> int:
+@lists("vkGetPhysicalDevicePresentRectanglesKHR")
+def present_rectangles(state: State, gpu: int, surface: int) -> list[Any]:
     """The surface in strips, so that there is a list to cut short."""
     width, height = state.objects[surface].extent or (640, 480)
     edges = [height * strip // _STRIPS for strip in range(_STRIPS + 1)]
-    strips = [
+    return [
         Struct("VkRect2D", offset=Struct("VkOffset2D", x=0, y=top), extent=extent(width, bottom - top))
         for top, bottom in pairwise(edges)
     ]
-    return fill(count, array, "VkRect2D", strips)
 
 
-@implements("vkGetPhysicalDeviceSurfacePresentModes2EXT")
-def present_modes2(state: State, gpu: int, info: Any, count: Any, array: Any) -> int:
-    return present_modes(state, gpu, number(info.surface), count, array)
+@lists("vkGetPhysicalDeviceSurfacePresentModes2EXT")
+def present_modes2(state: State, gpu: int, info: Any) -> list[Any]:
+    return present_modes(state, gpu, number(info.surface))
 
 
 @implements("vkAcquireFullScreenExclusiveModeEXT")

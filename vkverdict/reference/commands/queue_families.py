@@ -5,10 +5,11 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.callbacks import store
 from vkverdict.api.values import Struct
-from vkverdict.reference.table import State, describes, fill, fill_chain, implements, offers
+from vkverdict.reference.table import State, describes, fill, implements, lists, offers
 
 offers("VK_KHR_global_priority", "VK_KHR_performance_query", "VK_ARM_performance_counters_by_region")
 
+_COMMAND = "vkGetPhysicalDeviceQueueFamilyProperties"
 _TRANSFER, _COMPUTE = vk.VK_QUEUE_TRANSFER_BIT, vk.VK_QUEUE_COMPUTE_BIT
 _FLAGS_AND_COUNTS = [
     (vk.VK_QUEUE_GRAPHICS_BIT | _COMPUTE | _TRANSFER | vk.VK_QUEUE_SPARSE_BINDING_BIT, 2),
@@ -29,18 +30,10 @@ FAMILIES = [
 _COUNTERS = ["cycles", "vertices", "fragments", "bytes read", "bytes written"]
 
 
-@implements("vkGetPhysicalDeviceQueueFamilyProperties")
-def families(state: State, gpu: int, count: Any, array: Any) -> None:
-    fill(count, array, "VkQueueFamilyProperties", FAMILIES)
-
-
-@implements("vkGetPhysicalDeviceQueueFamilyProperties2", "vkGetPhysicalDeviceQueueFamilyProperties2KHR")
-def families2(state: State, gpu: int, count: Any, array: Any) -> None:
-    fill(
-        count, array, "VkQueueFamilyProperties2", [Struct("", queueFamilyProperties=one) for one in FAMILIES]
-    )
-    for index in range(count[0] if array else 0):
-        fill_chain(array + index, FAMILIES[index])
+@lists(_COMMAND)
+@lists(f"{_COMMAND}2", f"{_COMMAND}2KHR", within="queueFamilyProperties")
+def families(state: State, gpu: int) -> list[Struct]:
+    return FAMILIES
 
 
 @describes("VkQueueFamilyGlobalPriorityProperties")

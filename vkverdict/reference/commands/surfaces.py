@@ -9,7 +9,15 @@ from vkverdict.api.callbacks import chained, number, store
 from vkverdict.api.values import Struct
 from vkverdict.reference.commands.displays import extent
 from vkverdict.reference.host_memory import free_memory, take_memory
-from vkverdict.reference.table import State, describes, fill, fill_chain, fill_member, implements, offers
+from vkverdict.reference.table import (
+    State,
+    describes,
+    fill_chain,
+    fill_member,
+    implements,
+    lists,
+    offers,
+)
 
 offers(
     "VK_KHR_surface",
@@ -110,29 +118,20 @@ def destroy_surface(state: State, instance: int, handle: int, allocator: Any) ->
 
 
 @implements("vkGetPhysicalDeviceSurfaceSupportKHR")
-def surface_support(state: State, gpu: int, family: int, surface: int, supported: Any) -> int:
+def surface_support(state: State, gpu: int, family: int, surface: int, supported: Any) -> None:
     # Only the families that cannot draw present, so that no case asks this driver for pixels.
     supported[0] = int(family >= 2)
-    return vk.VK_SUCCESS
 
 
-@implements("vkGetPhysicalDeviceSurfacePresentModesKHR")
-def present_modes(state: State, gpu: int, surface: int, count: Any, array: Any) -> int:
-    return fill(count, array, "VkPresentModeKHR", PRESENT_MODES if surface else _COMMON_MODES)
+@lists("vkGetPhysicalDeviceSurfacePresentModesKHR")
+def present_modes(state: State, gpu: int, surface: int) -> list[Any]:
+    return PRESENT_MODES if surface else _COMMON_MODES
 
 
-@implements("vkGetPhysicalDeviceSurfaceFormatsKHR")
-def formats(state: State, gpu: int, surface: int, count: Any, array: Any) -> int:
-    return fill(count, array, "VkSurfaceFormatKHR", FORMATS)
-
-
-@implements("vkGetPhysicalDeviceSurfaceFormats2KHR")
-def formats2(state: State, gpu: int, info: Any, count: Any, array: Any) -> int:
-    found = [Struct("VkSurfaceFormat2KHR", surfaceFormat=entry) for entry in FORMATS]
-    result = fill(count, array, "VkSurfaceFormat2KHR", found)
-    for index in range(count[0] if array else 0):
-        fill_chain(array + index)
-    return result
+@lists("vkGetPhysicalDeviceSurfaceFormatsKHR")
+@lists("vkGetPhysicalDeviceSurfaceFormats2KHR", within="surfaceFormat")
+def formats(state: State, gpu: int, surface: Any) -> list[Struct]:
+    return FORMATS
 
 
 @implements("vkGetImageSubresourceLayout2EXT")
@@ -143,28 +142,25 @@ def subresource_layout(state: State, device: int, image: int, subresource: Any, 
 
 
 @implements("vkGetPhysicalDeviceSurfaceCapabilitiesKHR")
-def capabilities(state: State, gpu: int, surface: int, out: Any) -> int:
+def capabilities(state: State, gpu: int, surface: int, out: Any) -> None:
     store(out, "VkSurfaceCapabilitiesKHR", capabilities_of(state.objects[surface]))
-    return vk.VK_SUCCESS
 
 
 @implements("vkGetPhysicalDeviceSurfaceCapabilities2EXT")
-def capabilities_with_counters(state: State, gpu: int, surface: int, out: Any) -> int:
+def capabilities_with_counters(state: State, gpu: int, surface: int, out: Any) -> None:
     counters = vk.VK_SURFACE_COUNTER_VBLANK_BIT_EXT if state.objects[surface].extent else 0
     found = capabilities_of(state.objects[surface]).but(supportedSurfaceCounters=counters)
     store(out, "VkSurfaceCapabilities2EXT", found)
-    return vk.VK_SUCCESS
 
 
 @implements("vkGetPhysicalDeviceSurfaceCapabilities2KHR")
-def capabilities2(state: State, gpu: int, info: Any, out: Any) -> int:
+def capabilities2(state: State, gpu: int, info: Any, out: Any) -> None:
     asked = chained(info, "VkSurfacePresentModeKHR")
     mode = int(asked.presentMode) if asked else None
     surface = number(info.surface)
     found = capabilities_of(state.objects[surface], mode) if surface else _surfaceless_capabilities()
     store(out, "VkSurfaceCapabilities2KHR", Struct("", surfaceCapabilities=found))
     fill_chain(out, mode)
-    return vk.VK_SUCCESS
 
 
 def _surfaceless_capabilities() -> Struct:
@@ -176,7 +172,7 @@ def _surfaceless_capabilities() -> Struct:
 
 
 @describes("VkImageCompressionPropertiesEXT")
-def compression(out: Any) -> None:
+def compression(out: Any, *subject: Any) -> None:
     out.imageCompressionFlags = out.imageCompressionFixedRateFlags = 0
 
 

@@ -7,7 +7,7 @@ from vkverdict.api import vk
 from vkverdict.api.callbacks import number
 from vkverdict.reference.commands.displays import SimulatedMode, card_of
 from vkverdict.reference.host_memory import free_memory, take_memory
-from vkverdict.reference.table import State, fill, implements, offers
+from vkverdict.reference.table import State, implements, lists, offers
 from vkverdict.system.screens import Signal
 
 offers("VK_KHR_swapchain")
@@ -41,9 +41,9 @@ def destroy_swapchain(state: State, device: int, handle: int, allocator: Any) ->
             del state.objects[image]
 
 
-@implements("vkGetSwapchainImagesKHR")
-def swapchain_images(state: State, device: int, handle: int, count: Any, array: Any) -> int:
-    return fill(count, array, "VkImage", state.objects[handle].images)
+@lists("vkGetSwapchainImagesKHR")
+def swapchain_images(state: State, device: int, handle: int) -> list[Any]:
+    return list(state.objects[handle].images)
 
 
 @implements("vkAcquireNextImageKHR")

@@ -6,7 +6,7 @@ from vkverdict.api import vk
 from vkverdict.api.callbacks import store
 from vkverdict.api.values import Struct
 from vkverdict.reference.commands.displays import extent
-from vkverdict.reference.table import State, describes, fill, fill_chain, implements, makes, offers
+from vkverdict.reference.table import State, describes, fill_chain, implements, lists, makes, offers
 
 offers("VK_KHR_video_queue", "VK_KHR_video_decode_queue", "VK_KHR_video_decode_h264")
 makes("vkCreateVideoSessionKHR", "vkDestroyVideoSessionKHR")
@@ -35,7 +35,7 @@ def h264_capabilities(out: Any) -> None:
 
 
 @implements("vkGetPhysicalDeviceVideoCapabilitiesKHR")
-def capabilities(state: State, gpu: int, profile: Any, out: Any) -> int:
+def capabilities(state: State, gpu: int, profile: Any, out: Any) -> None:
     limits = Struct(
         "VkVideoCapabilitiesKHR",
         flags=0,
@@ -52,12 +52,11 @@ def capabilities(state: State, gpu: int, profile: Any, out: Any) -> int:
     )
     store(out, limits.struct_name, limits)
     fill_chain(out)
-    return vk.VK_SUCCESS
 
 
-@implements("vkGetPhysicalDeviceVideoFormatPropertiesKHR")
-def formats(state: State, gpu: int, info: Any, count: Any, array: Any) -> int:
-    found = [
+@lists("vkGetPhysicalDeviceVideoFormatPropertiesKHR")
+def formats(state: State, gpu: int, info: Any) -> list[Any]:
+    return [
         Struct(
             "",
             format=pixels,
@@ -69,11 +68,9 @@ def formats(state: State, gpu: int, info: Any, count: Any, array: Any) -> int:
         )
         for pixels in (vk.VK_FORMAT_G8_B8R8_2PLANE_420_UNORM, vk.VK_FORMAT_G8_B8_R8_3PLANE_420_UNORM)
     ]
-    return fill(count, array, "VkVideoFormatPropertiesKHR", found)
 
 
-@implements("vkGetVideoSessionMemoryRequirementsKHR")
-def session_memory(state: State, device: int, session: int, count: Any, array: Any) -> int:
+@lists("vkGetVideoSessionMemoryRequirementsKHR")
+def session_memory(state: State, device: int, session: int) -> list[Any]:
     memory = Struct("VkMemoryRequirements", size=1 << 20, alignment=256, memoryTypeBits=1)
-    found = [Struct("", memoryBindIndex=index, memoryRequirements=memory) for index in range(3)]
-    return fill(count, array, "VkVideoSessionMemoryRequirementsKHR", found)
+    return [Struct("", memoryBindIndex=index, memoryRequirements=memory) for index in range(3)]

@@ -11,18 +11,10 @@ from vkverdict.testing.contract.arrays import MOST_ELEMENTS, Answer, ArrayQuery
 from vkverdict.testing.core.context import Context, Scope
 from vkverdict.testing.core.instances import Instance
 from vkverdict.testing.devices import Device, PhysicalDevice
-from vkverdict.testing.surface.surfaces import (
-    CREATE_COMMANDS,
-    Surface,
-    create_info,
-    create_surface,
-    new_window,
-    presentable,
-)
+from vkverdict.testing.display.displays import DISPLAYS
+from vkverdict.testing.surface.queries import PRESENT_MODES
+from vkverdict.testing.surface.surfaces import another_surface
 from vkverdict.testing.verbs import NO_VERDICT, Skipped
-
-PRESENT_MODES = "vkGetPhysicalDeviceSurfacePresentModesKHR"
-_DISPLAYS = "vkGetPhysicalDeviceDisplayPropertiesKHR"
 
 
 def other_work(context: Context, query: ArrayQuery) -> Iterator[str]:
@@ -43,14 +35,6 @@ def other_work(context: Context, query: ArrayQuery) -> Iterator[str]:
             yield f"after {what} came and went"
 
 
-def another_surface(context: Context, gpu: PhysicalDevice, platform: str, owner: Scope) -> Surface:
-    """On a window of its own, and gone when `owner` is closed."""
-    gpu.instance.require_command(CREATE_COMMANDS[platform])
-    window = new_window(context.session, platform, owner, (48, 80), False)
-    handle = create_surface(gpu, platform, create_info(gpu, platform, window), owner)
-    return presentable(gpu, platform, handle, window)
-
-
 def _use_surface(context: Context, gpu: PhysicalDevice, owner: Scope) -> None:
     # A case about displays, or with no surface, has no window server.
     platform = "headless" if context.platform in ("", SURFACELESS) else context.platform
@@ -67,7 +51,7 @@ def _use_instance(context: Context, gpu: PhysicalDevice, owner: Scope) -> None:
     if context.platform:
         _use_surface(context, other, owner)
     else:
-        ask_related_queries(context, ArrayQuery(other, _DISPLAYS))
+        ask_related_queries(context, ArrayQuery(other, DISPLAYS))
 
 
 def ask_related_queries(context: Context, query: ArrayQuery) -> None:
@@ -86,11 +70,11 @@ def ask_related_queries(context: Context, query: ArrayQuery) -> None:
         if isinstance(surface, Handle) and surface and surface.type == "VkSurfaceKHR":
             _get(gpu, "vkGetPhysicalDeviceSurfaceCapabilitiesKHR", surface)
             _list(gpu, "vkGetPhysicalDeviceSurfaceFormatsKHR", surface)
-            _list(gpu, "vkGetPhysicalDeviceSurfacePresentModesKHR", surface)
+            _list(gpu, PRESENT_MODES, surface)
 
 
 def _ask_about_displays(gpu: PhysicalDevice) -> None:
-    displays = _list(gpu, "vkGetPhysicalDeviceDisplayPropertiesKHR")
+    displays = _list(gpu, DISPLAYS)
     planes = _list(gpu, "vkGetPhysicalDeviceDisplayPlanePropertiesKHR")
     for index in range(min(planes.count, planes.written) if planes else 0):
         _list(gpu, "vkGetDisplayPlaneSupportedDisplaysKHR", index)

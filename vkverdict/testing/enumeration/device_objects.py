@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from vkverdict.api import vk
-from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct
 from vkverdict.testing.core.context import Context, Scope
 from vkverdict.testing.core.instances import Library
 from vkverdict.testing.devices import Device, PhysicalDevice
-from vkverdict.testing.verbs import driver_lacks, require_success
+from vkverdict.testing.verbs import driver_lacks
 
 T = TypeVar("T")
 
@@ -48,9 +47,10 @@ class DeviceObjects:
     def once(self, make: Callable[..., T], *arguments: Any) -> T:
         return self.scope.keep((make, arguments), lambda: make(self, *arguments))
 
-    def create(self, kind: str, info: Struct) -> Any:
-        """Calls vkCreate<kind>, and later vkDestroy<kind>."""
-        return self.own(kind, require_success(self.device.call(f"vkCreate{kind}", info, None, Out())).out)
+    def create(self, info: Struct) -> Any:
+        handle = self.device.create(self.scope, info)
+        handle.label = handle.type.removeprefix("Vk")
+        return handle
 
     def own(self, kind: str, handle: Any) -> Any:
         handle.label = kind

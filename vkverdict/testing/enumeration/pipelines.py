@@ -1,5 +1,6 @@
 """Pipelines, shaders and caches made of empty shaders."""
 
+from contextlib import closing
 from typing import Any
 
 from vkverdict.api import registry, vk
@@ -7,6 +8,7 @@ from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import UNWRITTEN, Struct
 from vkverdict.testing.contract.arrays import MOST_ELEMENTS
+from vkverdict.testing.core.context import Scope
 from vkverdict.testing.enumeration import spirv
 from vkverdict.testing.enumeration.device_objects import DeviceObjects
 from vkverdict.testing.verbs import blocked, driver_lacks, require_success
@@ -66,12 +68,12 @@ def framebuffer(objects: DeviceObjects) -> Any:
         driver_lacks("a first queue family that can draw")
     render_pass = objects.once(_render_pass)
     info = Struct("VkFramebufferCreateInfo", renderPass=render_pass, width=_SIDE, height=_SIDE, layers=1)
-    return objects.create("Framebuffer", info)
+    return objects.create(info)
 
 
 def pipeline_caches(objects: DeviceObjects) -> list[Any]:
     """An empty cache, and one that pipelines have gone through."""
-    empty, used = (objects.create("PipelineCache", Struct("VkPipelineCacheCreateInfo")) for _ in range(2))
+    empty, used = (objects.create(Struct("VkPipelineCacheCreateInfo")) for _ in range(2))
     empty.label = "empty PipelineCache"
     used.prepared_by = tuple(pipeline.origin for pipeline in pipelines(objects, cache=used))
     return [empty, used]
@@ -79,14 +81,12 @@ def pipeline_caches(objects: DeviceObjects) -> list[Any]:
 
 def try_cache(objects: DeviceObjects, kind: str, data: bytes) -> Call:
     info = Struct(registry.command(f"vkCreate{kind}").parameters[1].type, pInitialData=data)
-    call = objects.device.call(f"vkCreate{kind}", info, None, Out())
-    if not call.failed:
-        objects.device.call(f"vkDestroy{kind}", call.out, None)
-    return call
+    with closing(Scope()) as scope:
+        return objects.device.try_create(scope, info)
 
 
 def validation_cache(objects: DeviceObjects) -> Any:
-    return objects.create("ValidationCacheEXT", Struct("VkValidationCacheCreateInfoEXT"))
+    return objects.create(Struct("VkValidationCacheCreateInfoEXT"))
 
 
 def shader_object(objects: DeviceObjects) -> Any:
@@ -135,17 +135,13 @@ def _pipeline(objects: DeviceObjects, command: str, cache: Any, info: Struct) ->
 
 
 def _stage(objects: DeviceObjects, stage: int, code: bytes) -> Struct:
-    module = objects.create(
-        "ShaderModule", Struct("VkShaderModuleCreateInfo", codeSize=len(code), pCode=code)
-    )
+    module = objects.create(Struct("VkShaderModuleCreateInfo", codeSize=len(code), pCode=code))
     return Struct("VkPipelineShaderStageCreateInfo", stage=stage, module=module, pName="main")
 
 
 def _layout(objects: DeviceObjects) -> Any:
-    return objects.create("PipelineLayout", Struct("VkPipelineLayoutCreateInfo"))
+    return objects.create(Struct("VkPipelineLayoutCreateInfo"))
 
 
 def _render_pass(objects: DeviceObjects) -> Any:
-    return objects.create(
-        "RenderPass", Struct("VkRenderPassCreateInfo", pSubpasses=[Struct("VkSubpassDescription")])
-    )
+    return objects.create(Struct("VkRenderPassCreateInfo", pSubpasses=[Struct("VkSubpassDescription")]))

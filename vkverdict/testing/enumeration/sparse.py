@@ -66,7 +66,7 @@ def image_infos(context: Context) -> list[Struct]:
 
 
 def image(objects: DeviceObjects, info: Struct) -> Any:
-    handle = objects.create("Image", info)
+    handle = objects.create(info)
     handle.label = f"{'sparse ' * bool(info.flags)}{info.format!r} image"
     return handle
 

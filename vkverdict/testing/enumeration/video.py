@@ -55,7 +55,7 @@ def session(objects: DeviceObjects, decoder: Decoder) -> Any:
         maxActiveReferencePictures=decoder.capabilities.maxActiveReferencePictures,
         pStdHeaderVersion=decoder.capabilities.stdHeaderVersion,
     )
-    return objects.create("VideoSessionKHR", info)
+    return objects.create(info)
 
 
 def _decoder(gpu: PhysicalDevice, codec: str) -> Decoder | None:

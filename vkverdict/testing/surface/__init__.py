@@ -8,7 +8,6 @@ from vkverdict.testing.surface.creation import (
     require_own_surfaces,
 )
 from vkverdict.testing.surface.formats import is_color_renderable, srgb_counterpart
-from vkverdict.testing.surface.protected import protected_device, try_swapchain
 from vkverdict.testing.surface.queries import (
     CAPABILITIES,
     CAPABILITIES2,
@@ -19,6 +18,7 @@ from vkverdict.testing.surface.queries import (
     GROUP_CAPABILITIES,
     GROUP_MODES,
     GROUP_MODES2,
+    PRESENT_MODES,
     PRESENT_MODES2,
     PROTECTION,
     RECTANGLES,
@@ -47,6 +47,7 @@ from vkverdict.testing.surface.queries import (
 )
 from vkverdict.testing.surface.surfaces import (
     CREATE_COMMANDS,
+    another_surface,
     create_info,
     family_indices,
     presentable,

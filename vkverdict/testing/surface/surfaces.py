@@ -89,10 +89,21 @@ def shared_surface(context: Context, gpu: PhysicalDevice) -> Surface:
 
 def new_surface(context: Context, size: tuple[int, int] = (96, 64), visible: bool = False) -> Surface:
     """A surface on a window of its own. Both go when the case ends."""
-    gpu, platform = context.get(PhysicalDevice), context.platform
+    return another_surface(context, context.get(PhysicalDevice), context.platform, context, size, visible)
+
+
+def another_surface(
+    context: Context,
+    gpu: PhysicalDevice,
+    platform: str,
+    owner: Scope,
+    size: tuple[int, int] = (48, 80),
+    visible: bool = False,
+) -> Surface:
+    """As `new_surface`, for any device and platform, and gone when `owner` is closed."""
     gpu.instance.require_command(CREATE_COMMANDS[platform])
-    window = new_window(context.session, platform, context, size, visible)
-    return presentable(gpu, platform, _create(gpu, platform, window, context), window)
+    window = new_window(context.session, platform, owner, size, visible)
+    return presentable(gpu, platform, _create(gpu, platform, window, owner), window)
 
 
 def shared_window(context: Context) -> Window | None:

@@ -21,6 +21,7 @@ from vkverdict.testing.swapchain.frames import (
 )
 from vkverdict.testing.swapchain.images import extent, keep_busy
 from vkverdict.testing.swapchain.pictures import Rectangle, solid
+from vkverdict.testing.swapchain.protected import protected_device, try_swapchain
 from vkverdict.testing.swapchain.scaling import placed, quarters
 from vkverdict.testing.swapchain.screen import (
     expect_contents,

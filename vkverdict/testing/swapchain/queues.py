@@ -40,9 +40,9 @@ class PresentQueue(Dispatchable):
         handle.label = "queue"
         super().__init__(device.session, device.dispatch, handle, device.available)
         pool = Struct("VkCommandPoolCreateInfo", queueFamilyIndex=device.family)
-        self._pool = self.make(device.scope, pool)
+        self._pool = device.create(device.scope, pool)
         usage = vk.VK_BUFFER_USAGE_TRANSFER_SRC_BIT | vk.VK_BUFFER_USAGE_TRANSFER_DST_BIT
-        self.buffer = self.make(device.scope, Struct("VkBufferCreateInfo", size=BUFFER_SIZE, usage=usage))
+        self.buffer = device.create(device.scope, Struct("VkBufferCreateInfo", size=BUFFER_SIZE, usage=usage))
         self._mapped = self._back_buffer_with_memory()
         self.is_stuck = False
         """A fence was waited for in vain, so work may be pending for ever."""
@@ -71,15 +71,6 @@ class PresentQueue(Dispatchable):
         if isinstance(made, Skipped):
             raise Skipped(made.kind, made.detail, made.owners)
         return made
-
-    def make(self, owner: Scope, info: Struct) -> Handle:
-        """Any object with a plain create command, by its VkXCreateInfo."""
-        kind = info.struct_name.removeprefix("Vk").removesuffix("CreateInfo")
-        handle: Handle = require_success(self.device.call(f"vkCreate{kind}", info, None, Out())).out
-        if not handle:
-            blocked(f"vkCreate{kind} gave a null handle")
-        owner.defer(self.device.call, f"vkDestroy{kind}", handle, None)
-        return handle
 
     def record(self, owner: Scope, commands: Callable[[Dispatchable], None]) -> Handle:
         info = Struct("VkCommandBufferAllocateInfo", commandPool=self._pool, commandBufferCount=1)

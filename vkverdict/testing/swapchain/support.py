@@ -74,8 +74,8 @@ class SurfaceSupport:
     def usage_for(self, mode: int) -> Flags:
         if mode not in SHARED_MODES:
             return Flags(self.capabilities.supportedUsageFlags, "VkImageUsageFlags")
-        name = "VkSharedPresentSurfaceCapabilitiesKHR"
-        return Flags(self._ask(None, Out(name))[name].sharedPresentSupportedUsageFlags, "VkImageUsageFlags")
+        shared = self.chained("VkSharedPresentSurfaceCapabilitiesKHR")
+        return Flags(shared.sharedPresentSupportedUsageFlags, "VkImageUsageFlags")
 
     def image_limits(self, image_format: int, usage: int, flags: int = 0) -> Struct | None:
         """None if the device has no such images."""
@@ -101,15 +101,8 @@ class SurfaceSupport:
             )
         return [mode, *(other for other in self.modes if other in listed and other != mode)]
 
-    def scaling(self, mode: int) -> Struct:
-        name = "VkSurfacePresentScalingCapabilitiesKHR"
-        found: Struct = self._ask(mode, Out(name))[name]
-        return found
-
-    def timing(self) -> Struct:
-        name = "VkPresentTimingSurfaceCapabilitiesEXT"
-        found: Struct = self._ask(None, Out(name))[name]
-        return found
+    def chained(self, structure: str, mode: int | None = None) -> Any:
+        return self._ask(mode, Out(structure))[structure]
 
     def image_count(self, wanted: int) -> int:
         require(wanted <= MOST_IMAGES, f"the surface wants {wanted} images, more than a case makes")

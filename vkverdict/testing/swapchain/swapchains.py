@@ -93,10 +93,10 @@ class Swapchain:
         return self._patterns[number]
 
     def new_fence(self) -> Handle:
-        return self.queue.make(self._after, Struct("VkFenceCreateInfo"))
+        return self.device.create(self._after, Struct("VkFenceCreateInfo"))
 
     def new_semaphore(self) -> Handle:
-        return self.queue.make(self._after, Struct("VkSemaphoreCreateInfo"))
+        return self.device.create(self._after, Struct("VkSemaphoreCreateInfo"))
 
     def acquire(
         self, command: str = ACQUIRE, timeout: int | None = None, semaphore: int = 0, fence: int | None = None

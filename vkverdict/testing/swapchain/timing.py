@@ -53,7 +53,7 @@ class PresentTimingWsi(Wsi):
 
     def timed_swapchain(self, slots: int) -> Swapchain:
         """With no slots, its results queue is never given a size."""
-        offered = self.support.timing()
+        offered = self.support.chained("VkPresentTimingSurfaceCapabilitiesEXT")
         if offered.presentTimingSupported != vk.VK_TRUE or not offered.presentStageQueries & _STAGE:
             driver_lacks("present timing on this surface")
         swapchain = self.swapchain(flags=vk.VK_SWAPCHAIN_CREATE_PRESENT_TIMING_BIT_EXT)

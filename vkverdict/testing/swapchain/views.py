@@ -5,7 +5,6 @@ from contextlib import contextmanager
 
 from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
-from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct
 from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.swapchain.images import COLOUR_RANGE, extent
@@ -36,10 +35,7 @@ def create_view(swapchain: Swapchain, index: int, view_format: int) -> Call:
         format=view_format,
         subresourceRange=COLOUR_RANGE.but(layerCount=1),
     )
-    call = swapchain.device.call("vkCreateImageView", info, None, Out())
-    if call.result == vk.VK_SUCCESS:
-        swapchain.users.defer(swapchain.device.call, "vkDestroyImageView", call.out, None)
-    return call
+    return swapchain.device.try_create(swapchain.users, info)
 
 
 def render_colour(swapchain: Swapchain, index: int, view: int, view_format: int, colour: Colour) -> None:
@@ -48,13 +44,13 @@ def render_colour(swapchain: Swapchain, index: int, view: int, view_format: int,
     swapchain.draw(index, swapchain.pattern())
     require_contents(swapchain, index, swapchain.pattern())
     image, (width, height) = swapchain.images[index], swapchain.size
-    render_pass = swapchain.queue.make(swapchain.users, _clearing_pass(view_format))
+    render_pass = swapchain.device.create(swapchain.users, _clearing_pass(view_format))
     attachments = Struct("VkFramebufferCreateInfo", renderPass=render_pass, pAttachments=[view], layers=1)
     clear = Struct("VkClearColorValue", float32=[*(value / 255 for value in colour), 1.0])
     begin = Struct(
         "VkRenderPassBeginInfo",
         renderPass=render_pass,
-        framebuffer=swapchain.queue.make(swapchain.users, attachments.but(width=width, height=height)),
+        framebuffer=swapchain.device.create(swapchain.users, attachments.but(width=width, height=height)),
         renderArea=Struct("VkRect2D", extent=extent(swapchain.size)),
         pClearValues=[Struct("VkClearValue", color=clear)],
     )
@@ -81,10 +77,7 @@ def create_alias(swapchain: Swapchain) -> Call:
         samples=vk.VK_SAMPLE_COUNT_1_BIT,
         usage=swapchain.info.imageUsage,
     )
-    call = swapchain.device.call("vkCreateImage", info, None, Out())
-    if call.result == vk.VK_SUCCESS:
-        swapchain.users.defer(swapchain.device.call, "vkDestroyImage", call.out, None)
-    return call
+    return swapchain.device.try_create(swapchain.users, info)
 
 
 def bind_alias(swapchain: Swapchain, alias: int, index: int) -> Call:

@@ -7,13 +7,10 @@ from vkverdict.api.c_types import ffi
 from vkverdict.faults.model import MACHINE, fault, oddity
 from vkverdict.faults.raw_query import RawQuery, on_array
 from vkverdict.reference.host_memory import free_memory, take_memory
+from vkverdict.testing.display.displays import DISPLAYS
 
 SURFACE, CREATE, DESTROY = "vkCreateDisplayPlaneSurfaceKHR", "vkCreateSwapchainKHR", "vkDestroySwapchainKHR"
-PRESENT, ACQUIRE, DISPLAYS = (
-    "vkQueuePresentKHR",
-    "vkAcquireDrmDisplayEXT",
-    "vkGetPhysicalDeviceDisplayPropertiesKHR",
-)
+PRESENT, ACQUIRE = "vkQueuePresentKHR", "vkAcquireDrmDisplayEXT"
 
 _first_modes: dict[tuple[int, int], Any] = {}
 """By instance and plane."""
@@ -73,15 +70,13 @@ def unlisted_when_unplugged(real: Any, *arguments: Any) -> Any:
     return vk.VK_ERROR_INITIALIZATION_FAILED if getattr(MACHINE.card, "unplugged", ()) else real(*arguments)
 
 
-@fault("displays-are-listed-once", DISPLAYS, breaks=f"{DISPLAYS}.list-follows-the-plug")
-@on_array(DISPLAYS)
+@on_array.fault("displays-are-listed-once", DISPLAYS, breaks="list-follows-the-plug")
 def listed_once(query: RawQuery) -> int:
     """The first list of displays is kept, whatever is plugged in later."""
     return query.deliver(_lists.setdefault(query.arguments[0], query.items()))
 
 
-@fault("unplugging-wipes-name", DISPLAYS, breaks=f"{DISPLAYS}.name-outlasts-the-plug")
-@on_array(DISPLAYS)
+@on_array.fault("unplugging-wipes-name", DISPLAYS, breaks="name-outlasts-the-plug")
 def wipes_name(query: RawQuery) -> int:
     """The name of a display that has gone is wiped."""
     items = query.items()

@@ -31,22 +31,19 @@ def buffer_requirements(state: State, device: int, buffer: int, out: Any) -> Non
 
 
 @implements("vkAllocateMemory")
-def allocate_memory(state: State, device: int, info: Any, allocator: Any, handle: Any) -> int:
+def allocate_memory(state: State, device: int, info: Any, allocator: Any, handle: Any) -> None:
     handle[0] = state.create(ffi.new("char[]", info.allocationSize))
-    return vk.VK_SUCCESS
 
 
 @implements("vkMapMemory")
-def map_memory(state: State, device: int, memory: int, offset: int, *rest: Any) -> int:
+def map_memory(state: State, device: int, memory: int, offset: int, *rest: Any) -> None:
     ffi.cast("char **", rest[-1])[0] = state.objects[memory] + offset
-    return vk.VK_SUCCESS
 
 
 @implements("vkAllocateCommandBuffers")
-def allocate_command_buffers(state: State, device: int, info: Any, handles: Any) -> int:
+def allocate_command_buffers(state: State, device: int, info: Any, handles: Any) -> None:
     for index in range(info.commandBufferCount):
         handles[index] = state.create("command buffer")
-    return vk.VK_SUCCESS
 
 
 @implements("vkFreeCommandBuffers")

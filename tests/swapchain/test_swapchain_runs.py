@@ -103,6 +103,12 @@ def test_no_earlier_picture_passes_for_one_that_is_not_shown(any_lavapipe):
     assert alone.cases[REPLACED]["observed"] == late.cases[REPLACED]["observed"]
 
 
+def test_many_hand_overs_outlast_a_present_that_is_out_of_date(any_lavapipe):
+    name = "vkQueuePresentKHR.frames-keep-order-across-swapchains.xcb"
+    options = "--inject=present-out-of-date-now-and-then", "--case-timeout=10", f"--case={name}"
+    assert rig.run_suite(*options, driver=any_lavapipe).statuses[name] in ("Pass", "Warn")
+
+
 def test_a_fence_that_stays_pending_is_not_destroyed():
     injections = "--inject=acquire-forgets-fence", "--inject=pending-fence-cannot-be-destroyed"
     cases = "--case=vkAcquireNextImageKHR.fence-is-signaled.xcb.with-semaphore", "--case=*ImageKHR.zero*.xcb"

@@ -1,7 +1,7 @@
-from vkverdict.testing import Allocator, Screen, Wsi, blocked_by, require, requirement, vk
+from vkverdict.testing import Allocator, Screen, Wsi, require, requirement, vk
 from vkverdict.testing.swapchain import USABLE, expect_presented, require_working, visible_pattern
 
-HAND_OVERS = 30
+HAND_OVERS = 3
 
 
 @requirement("VkSwapchainCreateInfoKHR.old-swapchain-is-replaced")
@@ -30,25 +30,19 @@ def test_frames_keep_order_across_swapchains(wsi: Wsi) -> None:
     screen = Screen(wsi)
     screen.require_working()
     old, note = wsi.swapchain(spare_images=3), "the new swapchain's frame, presented after the old one's"
-    refused = []
     for _ in range(HAND_OVERS):
         first, *others = [old.ready_image(old.pattern()) for _ in range(min(wsi.spare(old) + 1, 4))]
-        old.present(first)
+        old.show(first)
         new = wsi.swapchain(oldSwapchain=old.handle, spare_images=3)
         last = new.ready_image(picture := new.pattern(1))
-        for index in others:
-            old.present(index)
-        if (call := new.present(last)).result in USABLE:
-            screen.expect_shown(new, picture, note)
-            old.destroy()
-            screen.expect_shown(new, picture, note)
-            old = new
-        else:
-            # Any present may find its swapchain out of date, and among this many, one often does.
-            refused.append(call)
-            old = wsi.swapchain(oldSwapchain=new.handle, spare_images=3)
-    if len(refused) > HAND_OVERS // 2:
-        blocked_by(refused[0], "*.old-swapchain-is-replaced", "*.acquired-image-is-presented")
+        with screen.held_up():
+            for index in others:
+                old.present(index)
+            new.show(last)
+        screen.expect_shown(new, picture, note)
+        old.destroy()
+        screen.expect_shown(new, picture, note)
+        old = new
 
 
 @requirement("VkSwapchainCreateInfoKHR.retired-swapchain-presents-held-image")

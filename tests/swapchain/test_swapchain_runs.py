@@ -103,7 +103,13 @@ def test_no_earlier_picture_passes_for_one_that_is_not_shown(any_lavapipe):
     assert alone.cases[REPLACED]["observed"] == late.cases[REPLACED]["observed"]
 
 
-def test_many_hand_overs_outlast_a_present_that_is_out_of_date(any_lavapipe):
+def test_a_race_between_swapchains_shows_every_time():
+    name = "vkQueuePresentKHR.frames-keep-order-across-swapchains.xcb"
+    run = rig.run_suite("--case-timeout=3", "--repeat=3", f"--case={name}", driver=rig.lavapipe("25.0.7"))
+    assert [attempt["verdict"] for attempt in run.cases[name]["attempts"]] == ["Warn"] * 3
+
+
+def test_hand_overs_outlast_a_present_that_is_out_of_date(any_lavapipe):
     name = "vkQueuePresentKHR.frames-keep-order-across-swapchains.xcb"
     options = "--inject=present-out-of-date-now-and-then", "--case-timeout=10", f"--case={name}"
     assert rig.run_suite(*options, driver=any_lavapipe).statuses[name] in ("Pass", "Warn")

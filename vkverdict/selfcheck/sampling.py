@@ -24,6 +24,8 @@ def bystanders(injection: Injection, bench: Bench, thorough: bool) -> list[Locat
     """The cases that the injection can reach and should leave alone, or a sample of them."""
     touched = _LAYOUT_COMMANDS if injection.layout else set(injection.hooks)
     cases = _every_case(bench.simulated)
+    if bench.simulated and not injection.breaks and "vkCreateSwapchainKHR" in touched:
+        return []  # Only a driver that draws can show what such an oddity leads to.
     if thorough:
         reached = [one for one in cases if bench.control(one).commands & touched]
     else:

@@ -1,6 +1,9 @@
-"""What GLFW cannot do with an X11 window: show it past the window manager, and read its pixels back."""
+"""What GLFW cannot do with an X11 window: show it past the window manager, read it, hold up its server."""
 
 import ctypes
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from ctypes import POINTER, byref, c_int, c_long, c_uint, c_ulong, c_void_p
 from functools import cache
 
@@ -92,6 +95,23 @@ class X11Window:
         return all(not (int.from_bytes(pixel, "little") ^ colour) & sum(shot.masks) for pixel in found)
 
 
+@contextmanager
+def busy_server(display: int, seconds: float) -> Iterator[None]:
+    """The server attends to another client at first, as it does to a window manager at any time."""
+    xlib = _xlib()
+    other = c_void_p(xlib.XOpenDisplay(c_void_p(xlib.XDisplayString(c_void_p(display)))))
+    # A thread ends the grab, since a driver may wait for the server within a call.
+    release = threading.Timer(seconds, lambda: other and xlib.XCloseDisplay(other))
+    if other:
+        xlib.XGrabServer(other)
+        xlib.XSync(other, False)
+    release.start()
+    try:
+        yield
+    finally:
+        release.join()
+
+
 def default_visual(display: int) -> Native:
     """The id of the visual that GLFW gives a window with no OpenGL context."""
     xlib, pointer = _xlib(), c_void_p(display)
@@ -124,5 +144,6 @@ def _xlib() -> ctypes.CDLL:
     xlib = ctypes.CDLL("libX11.so.6")
     xlib.XGetImage.restype = POINTER(_Image)
     xlib.XCreateGC.restype = xlib.XDefaultVisual.restype = c_void_p
+    xlib.XOpenDisplay.restype = xlib.XDisplayString.restype = c_void_p
     xlib.XVisualIDFromVisual.restype = c_ulong
     return xlib

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 
 from vkverdict.testing.display.monitors import require_monitor
 from vkverdict.testing.swapchain.pictures import Picture, difference, likeness, wrong_pixels
@@ -9,9 +10,10 @@ from vkverdict.testing.swapchain.swapchains import Swapchain
 from vkverdict.testing.swapchain.texels import Texels
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import blocked, expect, machine_lacks, record_pictures
+from vkverdict.window_systems.x11 import busy_server
 
 _READABLE = ("xcb", "xlib")
-_LONGEST_PAUSE = 0.05
+_LONGEST_PAUSE, _HOLD_UP = 0.05, 0.02
 
 
 def is_readable(wsi: Wsi) -> bool:
@@ -55,6 +57,10 @@ class Screen:
         before = self._look(swapchain)
         if present():
             any(look != before for look in self._watch(swapchain))
+
+    def held_up(self) -> AbstractContextManager[None]:
+        """Frames that are presented meanwhile pile up, so that a race between them shows every time."""
+        return busy_server(self._window.desktop.display, _HOLD_UP) if self._window else nullcontext()
 
     def which(self, swapchain: Swapchain, pictures: Sequence[Picture]) -> int | None:
         """The number of the picture that the window shows at this moment, if it is one of those."""

@@ -4,9 +4,9 @@ docs/reproducers.md gives the form of a record.
 """
 
 import contextlib
-import itertools
 import marshal
 import struct
+import threading
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -31,10 +31,12 @@ class Entry:
 
 
 class Journal:
+    """Any thread may note its calls."""
+
     def __init__(self, name: str = "") -> None:
         self.shared = SharedMemory(_SIZE, name)
         self._memory = self.shared.bytes
-        self._ids = itertools.count(1)
+        self._last_id, self._lock = 0, threading.Lock()
         self.barred: Container[str] = ()
         self.halted_at = ""
         """A barred call left something half done, after which no other is valid."""
@@ -42,6 +44,7 @@ class Journal:
 
     def clear(self) -> None:
         self._present: set[Entry] = set()
+        self._threads = {threading.get_ident(): 0}
         self.returned: set[str] = set()
         """The commands that have returned since."""
         self._used = _NUMBER.size
@@ -52,17 +55,30 @@ class Journal:
         if (command := self.halted_at or record.get("command", "")) in self.barred:
             self.halted_at = "" if command.startswith("vkCreate") else command
             raise BarredCallError(command)
-        record.update(id=next(self._ids), needs=sorted({entry.record["id"] for entry in depends_on}))
+        record["needs"] = sorted({entry.record["id"] for entry in depends_on})
         entry = Entry(record, depends_on)
-        self._add(entry)
+        with self._lock:
+            record["id"] = self._last_id = self._last_id + 1
+            if thread := self._threads.setdefault(threading.get_ident(), len(self._threads)):
+                record["thread"] = thread
+            self._add(entry)
         return entry
 
     def end(self, entry: Entry, result: int | None, gave: dict[str, int] | None = None) -> None:
         """`gave` holds the counts and indices that the call wrote."""
         ending: Record = {"result": result, "gave": gave} if gave else {"result": result}
-        entry.record.update(ending)
-        self.returned.add(entry.record.get("command", ""))
-        self._write({"id": entry.record["id"], **ending})
+        with self._lock:
+            if self._last_id != entry.record["id"]:
+                ending["until"] = self._last_id
+            entry.record.update(ending)
+            # A straggler's call belongs to an earlier case.
+            if entry in self._present:
+                self.returned.add(entry.record.get("command", ""))
+                self._write({"id": entry.record["id"], **ending})
+
+    def this_thread(self) -> int | None:
+        """Its number in the records: 0 for the case's own, None for one that has made no call."""
+        return self._threads.get(threading.get_ident())
 
     @contextlib.contextmanager
     def event(self, name: str, **details: Any) -> Iterator[None]:
@@ -103,11 +119,12 @@ class Journal:
 
 
 def trace_of(records: list[Record], failing: Record | None) -> Record:
-    """The last calls, the failing one, and all that they depend on."""
+    """The last calls, the failing one, those that have not returned, and all that they depend on."""
     failing_id = failing["id"] if failing else None
     wanted = {failing_id, *(record["id"] for record in records[-_MOST_CALLS_IN_A_TRACE:])}
     for record in reversed(records):
-        if record["id"] in wanted:
+        if record["id"] in wanted or "result" not in record:
+            wanted.add(record["id"])
             wanted.update(record.get("needs", ()))
     calls = [record for record in records if record["id"] in wanted]
     return {"calls": calls, "failing": failing_id, "omitted": len(records) - len(calls)}

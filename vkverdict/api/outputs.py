@@ -51,7 +51,10 @@ class Output:
         self._start = _MARGIN + self.layout.size // 16 * 16
         needed = self._start + self.slots * self.layout.size + _MARGIN
         size = max(PAGE, 1 << (needed - 1).bit_length())
-        self._pages = _idle_pages[size].pop() if _idle_pages[size] else GuardedPages(size)
+        try:
+            self._pages = _idle_pages[size].pop()
+        except IndexError:
+            self._pages = GuardedPages(size)
         self.address = self._pages.address + self._start
         self._before = self._after = b""
         self._origin: Entry | None = None
@@ -67,8 +70,8 @@ class Output:
     def collect(self, origin: Entry | None) -> None:
         """Take a copy of what the driver left, and give the pages back."""
         self._after, self._origin = bytes(self._pages.bytes), origin
-        _idle_pages[self._pages.size].append(self._pages)
         _in_use.remove(self)
+        _idle_pages[self._pages.size].append(self._pages)
         # A name behind a pointer must be read before the next call can change it.
         if points_to_name(self.layout.name):
             self.elements(self.written)

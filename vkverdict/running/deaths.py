@@ -8,7 +8,14 @@ from vkverdict.text import printable
 
 
 def unfinished_call(death: HostDied) -> Record | None:
-    return next((record for record in reversed(death.records) if "result" not in record), None)
+    """Where calls overlap, that of the thread which died, or else the last to begin."""
+    unfinished = _unfinished(death)
+    own = [record for record in unfinished if record.get("thread", 0) == death.report.thread]
+    return next(reversed(own or unfinished), None)
+
+
+def _unfinished(death: HostDied) -> list[Record]:
+    return [record for record in death.records if "result" not in record]
 
 
 def window_step(death: HostDied) -> str:
@@ -52,6 +59,8 @@ def result_of_death(name: str, stated: Requirement, death: HostDied, driver_libr
         lacking = f"a validation layer that survives this case ({report.signal} in {library})"
     if lacking:
         return skipped(name, SkipKind.MACHINE_LACKS, lacking)
+    if others := [one["command"] for one in _unfinished(death) if one is not call and "command" in one]:
+        observed += printable(f", while another thread was in {' and one in '.join(others)}")
     if step := window_step(death):
         observed, call = f"{observed} at: {step}", None
     elif not call:

@@ -44,7 +44,7 @@ def main(supervisor: Channel) -> None:
     }
     driver, journal = Driver(**given["driver"]), Journal(given["journal"])
     recorder = CrashRecorder(given["crashes"])
-    recorder.arm(describe_access)
+    recorder.arm(describe_access, journal.this_thread)
     serve(supervisor, Host(driver, Settings(**fields), given["device"], journal, Path(given["scratch"])))
 
 

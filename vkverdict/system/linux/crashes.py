@@ -53,6 +53,8 @@ class CrashReport:
     access: str = ""
     in_runtime: bool = False
     """The stack held nothing but the C runtime and the interpreter."""
+    thread: int | None = None
+    """The number of the thread that it died in, if that has one."""
 
 
 class CrashRecorder:
@@ -61,8 +63,8 @@ class CrashRecorder:
     def __init__(self, name: str = "") -> None:
         self.memory = SharedMemory(1 << 16, name)
 
-    def arm(self, describe_access: Callable[[int], str]) -> None:
-        self._describe_access = describe_access
+    def arm(self, describe_access: Callable[[int], str], this_thread: Callable[[], int | None]) -> None:
+        self._describe_access, self._this_thread = describe_access, this_thread
         # The first backtrace loads the unwinder, which a handler could not do.
         _backtrace()
         self._stack = mmap.mmap(-1, 1 << 19, flags=mmap.MAP_PRIVATE)
@@ -107,7 +109,7 @@ class CrashRecorder:
 
     def _write(self, report: CrashReport, frames: list[Location]) -> None:
         report.library = next((frame.library for frame in frames if not _is_runtime(frame)), "")
-        report.in_runtime = not report.library
+        report.in_runtime, report.thread = not report.library, self._this_thread()
         report.backtrace = [
             f"{frame.library}+{frame.offset:#x} {frame.symbol}".rstrip() for frame in frames[:16]
         ]

@@ -1,7 +1,8 @@
 """Hooks that advertise device extensions which the driver lacks, and keep them from its sight."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any
 
 from vkverdict.api.c_types import ffi
@@ -30,20 +31,63 @@ def hidden(structure: Any, type_name: str) -> Iterator[Any]:
         before.pNext = link
 
 
+def filling(*answers: Struct) -> Hook:
+    """For a query whose last argument heads an output chain: gives these answers in the driver's place."""
+
+    def hook(real: Any, *arguments: Any) -> Any:
+        with ExitStack() as stack:
+            asked = [stack.enter_context(hidden(arguments[-1], one.struct_name)) for one in answers]
+            result = real(*arguments)
+        for own, answer in zip(asked, answers, strict=True):
+            for name, value in answer.members.items() if own else ():
+                setattr(own, name, value)
+        return result
+
+    return hook
+
+
+def without_flags(flags: int) -> Hook:
+    """For vkCreateSwapchainKHR."""
+
+    def hook(real: Any, device: int, info: Any, *rest: Any) -> int:
+        stripped = ffi.new("VkSwapchainCreateInfoKHR *", info[0])
+        stripped.flags &= ~flags
+        return int(real(device, stripped, *rest))
+
+    return hook
+
+
+def stacked(*layers: Mapping[str, Hook]) -> dict[str, Hook]:
+    """The first is nearest to the application, and takes the next for the driver."""
+    hooks: dict[str, Hook] = {}
+    for layer in reversed(layers):
+        for command, hook in layer.items():
+            hooks[command] = partial(_through, hook, hooks[command]) if command in hooks else hook
+    return hooks
+
+
+def _through(upper: Hook, lower: Hook, real: Any, *arguments: Any) -> Any:
+    return upper(partial(lower, real), *arguments)
+
+
 class Pretence:
     """Extensions to VK_KHR_swapchain. A driver without that one is left as it is."""
 
     def __init__(
-        self, extensions: tuple[str, ...], features: Struct, commands: Mapping[str, Callable[..., Any]]
+        self,
+        extensions: tuple[str, ...],
+        features: Struct | Sequence[Struct],
+        commands: Mapping[str, Callable[..., Any]],
     ) -> None:
         self.is_on = False
-        self._extensions, self._features, self._commands = extensions, features, commands
+        self._extensions, self._commands = extensions, commands
+        self._features = [features] if isinstance(features, Struct) else features
         self._added: list[str] = []
 
     def hooks(self) -> dict[str, Hook]:
         return {
             _EXTENSIONS: on_array(_EXTENSIONS)(self._list_extensions),
-            "vkGetPhysicalDeviceFeatures2": self._get_features,
+            "vkGetPhysicalDeviceFeatures2": filling(*self._features),
             "vkCreateDevice": self._create_device,
             "vkGetDeviceProcAddr": self._get_command,
         }
@@ -58,18 +102,14 @@ class Pretence:
         added = [Struct("VkExtensionProperties", extensionName=name, specVersion=1) for name in self._added]
         return query.deliver(items + [query.item(one) for one in added])
 
-    def _get_features(self, real: Any, gpu: int, features: Any) -> None:
-        with hidden(features, self._features.struct_name) as own:
-            real(gpu, features)
-        for name, value in self._features.members.items() if own else ():
-            setattr(own, name, value)
-
     def _create_device(self, real: Any, gpu: int, info: Any, *rest: Any) -> int:
         names = (info.ppEnabledExtensionNames[index] for index in range(info.enabledExtensionCount))
         kept = ffi.new("char *[]", [name for name in names if ffi.string(name).decode() not in self._added])
         stripped = ffi.new("VkDeviceCreateInfo *", info[0])
         stripped.enabledExtensionCount, stripped.ppEnabledExtensionNames = len(kept), kept
-        with hidden(stripped, self._features.struct_name):
+        with ExitStack() as stack:
+            for features in self._features:
+                stack.enter_context(hidden(stripped, features.struct_name))
             return int(real(gpu, stripped, *rest))
 
     def _get_command(self, real: Any, device: int, name: Any) -> Any:

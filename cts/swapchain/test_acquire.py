@@ -24,9 +24,8 @@ def test_held_image_is_not_returned(wsi: Wsi, command: str) -> None:
 def test_fence_is_signaled(wsi: Wsi, command: str, variant: str) -> None:
     swapchain = wsi.swapchain()
     for _ in range(len(swapchain.images) + 1):
-        acquired = swapchain.acquire(
-            command, semaphore=swapchain.new_semaphore() if variant != "alone" else 0
-        )
+        semaphore = 0 if variant == "alone" else None
+        acquired = swapchain.acquire(command, semaphore=semaphore, fence=swapchain.new_fence())
         if acquired.succeeded:
             signaled = swapchain.wait_for(acquired.fence)
             expect(signaled, "a signaled fence", _state(wsi, signaled), acquired.call)
@@ -37,11 +36,10 @@ def test_fence_is_signaled(wsi: Wsi, command: str, variant: str) -> None:
 @requirement("vkAcquireNextImageKHR.semaphore-is-signaled")
 def test_semaphore_is_signaled(wsi: Wsi, command: str, variant: str) -> None:
     swapchain = wsi.swapchain()
-    semaphore = swapchain.new_semaphore()
     for _ in range(len(swapchain.images) + 1):
-        acquired = swapchain.acquire(command, semaphore=semaphore, fence=0 if variant == "alone" else None)
+        acquired = swapchain.acquire(command, fence=0 if variant == "alone" else swapchain.new_fence())
         if acquired.succeeded:
-            signaled = swapchain.semaphore_is_signaled(semaphore)
+            signaled = swapchain.is_ready(acquired)
             expect(signaled, "a signaled semaphore", _state(wsi, signaled), acquired.call)
         swapchain.draw(index := swapchain.index_of(acquired))
         swapchain.show(index)
@@ -50,7 +48,7 @@ def test_semaphore_is_signaled(wsi: Wsi, command: str, variant: str) -> None:
 @requirement("vkAcquireNextImageKHR.failure-signals-nothing")
 def test_failure_signals_nothing(wsi: Wsi, command: str, variant: str) -> None:
     swapchain = wsi.swapchain()
-    failure, _ = exhaust(swapchain, command, 0 if variant == "no-wait" else SHORT_TIMEOUT // 10)
+    failure, _ = exhaust(swapchain, command, 0 if variant == "no-wait" else SHORT_TIMEOUT // 10, fenced=True)
     signaled = wsi.queue.is_signaled(failure.fence)
     note = f"it returned {failure.call.result!r}"
     expect(not signaled, "an unsignaled fence", "signaled" if signaled else "unsignaled", failure.call, note)

@@ -36,7 +36,7 @@ def test_out_of_date_is_final(wsi: Wsi, command: str) -> None:
     swapchain.draw(later)
     wsi.resize(LARGER)
     swapchain.present(earlier)
-    acquired = swapchain.acquire(command)
+    acquired = swapchain.acquire(command, fence=swapchain.new_fence())
     wsi.expect_success(acquired.call, *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR, note="after a resize")
     if not acquired.succeeded:
         signaled = wsi.queue.is_signaled(acquired.fence)

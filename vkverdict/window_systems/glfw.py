@@ -22,6 +22,8 @@ from vkverdict.window_systems.x11 import X11Window, survive_errors
 
 _CLIENT_API, _VISIBLE, _DECORATED, _FOCUS_ON_SHOW = 0x22001, 0x20004, 0x20005, 0x2000C
 _CELL = 160
+_REFRESH_RATE = 5
+"""Its place among the numbers of a GLFWvidmode."""
 _WAYLAND = "libwayland-client.so.0"
 _library = cache(ctypes.CDLL)
 _window_numbers = itertools.count(1)
@@ -60,6 +62,16 @@ class Desktop:
         code = _library(_WAYLAND).wl_display_get_error(c_void_p(self.display))
         culprit = self._refused_interface()
         return f"a protocol error on {culprit}" if culprit else os.strerror(code) if code else ""
+
+    def refresh_rate(self) -> int:
+        """That of the fastest monitor, in hertz; 0 if the server does not give one for each."""
+        count = c_int()
+        self.glfw.glfwGetMonitors.restype = ctypes.POINTER(c_void_p)
+        self.glfw.glfwGetVideoMode.restype = ctypes.POINTER(c_int)
+        monitors = self.glfw.glfwGetMonitors(ctypes.byref(count))
+        modes = [self.glfw.glfwGetVideoMode(c_void_p(monitors[index])) for index in range(count.value)]
+        rates = [mode[_REFRESH_RATE] if mode else 0 for mode in modes]
+        return max(rates, default=0) if all(rates) else 0
 
     def shell_refused_window(self) -> bool:
         """The compositor's shell objected to one of our windows. A driver has no object of the shell."""
@@ -113,8 +125,18 @@ class Window:
         )
         self._x11 = X11Window(desktop.display, self.native) if on_x11 else None
         if self._x11 and visible:
-            with desktop.event("show window", window=self.number):
-                self._x11.show(_position(self.number))
+            self.show()
+
+    def show(self) -> None:
+        """Not on Wayland, where a window is shown or hidden from the start: its buffers are the driver's."""
+        assert self._x11
+        with self.desktop.event("show window", window=self.number):
+            self._x11.show(_position(self.number))
+
+    def hide(self) -> None:
+        assert self._x11
+        with self.desktop.event("hide window", window=self.number):
+            self._x11.hide()
 
     def resize(self, size: tuple[int, int]) -> None:
         """Ask for a size. A window manager may refuse it: `measure` tells."""

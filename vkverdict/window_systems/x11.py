@@ -59,6 +59,10 @@ class X11Window:
         self._x.XMapRaised(self._display, self._window)
         self.lost_pixels()
 
+    def hide(self) -> None:
+        self._x.XUnmapWindow(self._display, self._window)
+        self._x.XSync(self._display, False)
+
     def lost_pixels(self) -> bool:
         """Whether the server has dropped some of the window's contents since this was last asked."""
         self._x.XSync(self._display, False)

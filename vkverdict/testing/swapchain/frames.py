@@ -22,12 +22,14 @@ def take_several(wsi: Wsi, swapchain: Swapchain, count: int) -> list[int]:
     return [swapchain.take() for _ in range(count)]
 
 
-def exhaust(swapchain: Swapchain, command: str, timeout: int) -> tuple[Acquisition, float]:
+def exhaust(
+    swapchain: Swapchain, command: str, timeout: int, fenced: bool = False
+) -> tuple[Acquisition, float]:
     """Acquires until that fails. Gives the failure, and the seconds that it took."""
     for _ in range(len(swapchain.images) + 1):
-        fence, semaphore = swapchain.new_fence(), swapchain.new_semaphore()
+        fence = swapchain.new_fence() if fenced else 0
         started = time.monotonic()
-        acquisition = swapchain.acquire(command, timeout, semaphore, fence)
+        acquisition = swapchain.acquire(command, timeout, fence=fence)
         if not acquisition.succeeded:
             return acquisition, time.monotonic() - started
         swapchain.index_of(acquisition)

@@ -44,6 +44,7 @@ class PresentQueue(Dispatchable):
         usage = vk.VK_BUFFER_USAGE_TRANSFER_SRC_BIT | vk.VK_BUFFER_USAGE_TRANSFER_DST_BIT
         self.buffer = device.create(device.scope, Struct("VkBufferCreateInfo", size=BUFFER_SIZE, usage=usage))
         self._mapped = self._back_buffer_with_memory()
+        self._spare_fences: list[Handle] = []
         self.is_stuck = False
         """A fence was waited for in vain, so work may be pending for ever."""
 
@@ -97,6 +98,17 @@ class PresentQueue(Dispatchable):
             pSignalSemaphores=list(signal),
         )
         require_success(self.call("vkQueueSubmit", 1, [info], fence))
+
+    def passes(self, wait: Sequence[int], signal: Sequence[int] = ()) -> bool:
+        """Whether the queue gets past those semaphores in time."""
+        spare = self._spare_fences
+        done = spare.pop() if spare else self.device.create(self.device.scope, Struct("VkFenceCreateInfo"))
+        self.submit(wait=wait, signal=signal, fence=done)
+        if not self.becomes_signaled(done):
+            return False
+        require_success(self.device.call("vkResetFences", 1, [done]))
+        spare.append(done)
+        return True
 
     def wait_idle(self) -> None:
         require_success(self.call("vkQueueWaitIdle"))

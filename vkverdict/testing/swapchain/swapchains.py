@@ -32,6 +32,7 @@ _RULES_ON_PRESENTS = (
     "*.held-images-go-in-any-order",
     "*.present-fence-is-signaled",
 )
+_RULES_ON_SIGNALS = ("*.semaphore-is-signaled", "*.fence-is-signaled", "*.present-fence-is-signaled")
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,9 @@ class Swapchain:
         self._allocator, self._after = allocator, Scope()
         self._patterns: dict[int, Picture] = {}
         self._pending: list[int] = []
+        """Fences that are on their way to being signaled."""
+        self._pending_semaphores: list[int] = []
+        self._spare_semaphores: list[int] = []
         self._queue_was_used = self._destroyed = False
         handle.label = "swapchain"
 
@@ -99,10 +103,15 @@ class Swapchain:
         return self.device.create(self._after, Struct("VkSemaphoreCreateInfo"))
 
     def acquire(
-        self, command: str = ACQUIRE, timeout: int | None = None, semaphore: int = 0, fence: int | None = None
+        self, command: str = ACQUIRE, timeout: int | None = None, semaphore: int | None = None, fence: int = 0
     ) -> Acquisition:
-        """By default it waits with patience, and has a new fence signaled."""
-        count, fence = len(self.images), self.new_fence() if fence is None else fence
+        """By default it waits with patience, and has a semaphore signaled.
+
+        Drivers have hung in waits on an acquire's fence, so only a case about that fence passes one.
+        """
+        count = len(self.images)
+        if semaphore is None:
+            semaphore = self._spare_semaphores.pop() if self._spare_semaphores else self.new_semaphore()
         timeout = int(self.device.session.patience * 1e9) if timeout is None else timeout
         if command == ACQUIRE:
             call = self.device.call(command, self.handle, timeout, semaphore, fence, Out())
@@ -111,10 +120,12 @@ class Swapchain:
             info = Struct("VkAcquireNextImageInfoKHR", swapchain=self.handle, **wishes)
             call = self.device.call(command, info, Out())
         if call.result not in USABLE:
+            self._spare_semaphores += [semaphore] if semaphore else []
             return Acquisition(call, fence, semaphore)
         index = call.outputs["pImageIndex"].value
         acquisition = Acquisition(call, fence, semaphore, index, index in self.held)
         self._pending += [fence] if fence else []
+        self._pending_semaphores += [semaphore] if semaphore else []
         if index in range(count) and index not in self.held:
             self.held.append(index)
         return acquisition
@@ -130,8 +141,10 @@ class Swapchain:
                 f"{command}.index-is-in-range",
                 f"{command}.held-image-is-not-returned",
             )
-        if acquisition.fence and not self.wait_for(acquisition.fence):
-            blocked(f"{command} did not signal its fence", f"{command}.fence-is-signaled")
+        if acquisition.semaphore in self._pending_semaphores and not self.is_ready(acquisition):
+            blocked(f"{command} did not signal its semaphore", *_RULES_ON_SIGNALS)
+        if not acquisition.semaphore and not self.wait_for(acquisition.fence):
+            blocked(f"{command} did not signal its fence", *_RULES_ON_SIGNALS)
         return int(index)
 
     def take(self, command: str = ACQUIRE) -> int:
@@ -195,11 +208,12 @@ class Swapchain:
             self.held = [index for index in self.held if index not in indices]
         return call
 
-    def semaphore_is_signaled(self, semaphore: int) -> bool:
-        """Has the queue wait for it."""
-        done = self.new_fence()
-        self.queue.submit(wait=[semaphore], fence=done)
-        return self.queue.becomes_signaled(done)
+    def is_ready(self, acquisition: Acquisition, signal: Sequence[int] = ()) -> bool:
+        """Whether its semaphore is signaled in time. The queue waits for that, and then signals others."""
+        self._pending_semaphores.remove(acquisition.semaphore)
+        is_signaled = self.queue.passes([acquisition.semaphore], signal)
+        self._spare_semaphores.append(acquisition.semaphore)
+        return is_signaled
 
     def note_presented(self, index: int, result: int, fence: int) -> None:
         self._queue_was_used = True
@@ -214,12 +228,14 @@ class Swapchain:
                 self.held.remove(index)
 
     def destroy(self) -> None:
-        """Ends the case instead, if one of its fences stays pending."""
+        """Ends the case instead, if one of its fences or semaphores stays pending."""
         if self._destroyed:
             return
         self._destroyed = True
+        if self._pending_semaphores and not self.queue.is_stuck:
+            self.queue.passes(self._pending_semaphores)
         if self.queue.is_stuck or not all(map(self.queue.becomes_signaled, self._pending)):
-            blocked("a fence stays unsignaled", "*.fence-is-signaled", "*.present-fence-is-signaled")
+            blocked("a fence or semaphore stays unsignaled", *_RULES_ON_SIGNALS)
         if self._queue_was_used:
             self.queue.call("vkQueueWaitIdle")
         self.users.close()

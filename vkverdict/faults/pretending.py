@@ -102,7 +102,7 @@ class Pretence:
         added = [Struct("VkExtensionProperties", extensionName=name, specVersion=1) for name in self._added]
         return query.deliver(items + [query.item(one) for one in added])
 
-    def _create_device(self, real: Any, gpu: int, info: Any, *rest: Any) -> int:
+    def _create_device(self, real: Any, gpu: int, info: Any, allocator: Any, device: Any) -> int:
         names = (info.ppEnabledExtensionNames[index] for index in range(info.enabledExtensionCount))
         kept = ffi.new("char *[]", [name for name in names if ffi.string(name).decode() not in self._added])
         stripped = ffi.new("VkDeviceCreateInfo *", info[0])
@@ -110,7 +110,7 @@ class Pretence:
         with ExitStack() as stack:
             for features in self._features:
                 stack.enter_context(hidden(stripped, features.struct_name))
-            return int(real(gpu, stripped, *rest))
+            return int(real(gpu, stripped, allocator, device))
 
     def _get_command(self, real: Any, device: int, name: Any) -> Any:
         command = ffi.string(name).decode()

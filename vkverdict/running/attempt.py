@@ -118,6 +118,15 @@ def _judge(context: Context, case: Case, checks: Checks) -> CaseResult:
     return CaseResult(case.name, Status.PASS, expected=expected, observed=observed)
 
 
+def is_offered(session: Session, case: Case) -> bool:
+    """For a case that has skipped. If not, all of its command and platform skip for the same reason."""
+    try:
+        _require_offered(Context(session, case.command, case.platform))
+    except NO_VERDICT:
+        return False
+    return True
+
+
 def _require_offered(context: Context) -> None:
     """Skips at once where the driver does not offer the command, before any window or device is made."""
     library, command = context.get(Library), context.command

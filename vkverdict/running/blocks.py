@@ -1,7 +1,8 @@
 """A blocked case is a Skip only where another rule fails for the same fault. That is tried, not assumed."""
 
+import fnmatch
+import re
 from collections.abc import Callable
-from fnmatch import fnmatchcase
 
 from vkverdict.results.model import CaseResult, SkipKind, Status, skipped
 from vkverdict.running.names import Named, NameIndex
@@ -25,14 +26,10 @@ class Blocks:
     def _failing_rule(self, pattern: str, platform: str) -> str:
         """The same whichever cases were selected, so that a shard or a single case gets the same verdict."""
         if (pattern, platform) not in self._failing:
-            rules = ((".".join(case.name.split(".")[:2]), case) for case in self._index.every_case().values())
+            rules, matches = self._index.by_rule, re.compile(fnmatch.translate(pattern)).match
+            cases = (case for rule in filter(matches, rules) for case in rules[rule])
             self._failing[pattern, platform] = next(
-                (
-                    rule
-                    for rule, case in rules
-                    if case.platform in (platform, "") and fnmatchcase(rule, pattern) and self._fails(case)
-                ),
-                "",
+                (case.rule for case in cases if case.platform in (platform, "") and self._fails(case)), ""
             )
         return self._failing[pattern, platform]
 

@@ -22,7 +22,7 @@ from vkverdict.faults.overlay import Overlay, known_injections
 from vkverdict.results.model import SkipKind, skipped
 from vkverdict.results.records import case_to_json
 from vkverdict.running import identify
-from vkverdict.running.attempt import CUT_SHORT, as_skip, run_case
+from vkverdict.running.attempt import CUT_SHORT, as_skip, is_offered, run_case
 from vkverdict.running.messages import serve
 from vkverdict.running.selection import identity_from_files
 from vkverdict.settings import NO_LOADER, Settings
@@ -130,6 +130,8 @@ class Host:
             return {"barred": str(error), "abandoned": bool(self._journal.halted_at)}
         if attempt.block:
             reply["block"] = {"fault": attempt.block.detail, "owners": attempt.block.owners}
+        if attempt.result.skip_kind == SkipKind.DRIVER_LACKS and not is_offered(session, case):
+            reply["unoffered"] = True
         desktop = session.desktops.get(system)
         # A case that gives the process up may have provoked the server on purpose.
         breakage = desktop.breakage() if desktop and not session.abandoned else session.window_problem

@@ -23,6 +23,15 @@ class Named(NamedTuple):
     requirement: str
     direct: bool
 
+    @property
+    def command(self) -> str:
+        return self.name.partition(".")[0]
+
+    @property
+    def rule(self) -> str:
+        """As `command.rule`."""
+        return ".".join(self.name.split(".", 2)[:2])
+
 
 class NameIndex:
     def __init__(
@@ -52,6 +61,13 @@ class NameIndex:
             if (first := found.setdefault(case.name, case)) is not case:
                 files = " and ".join(str(import_tests(one.module).__file__) for one in (first, case))
                 raise SetupError(f"{files} both make the case {case.name}. Rename or remove one.")
+        return found
+
+    @cached_property
+    def by_rule(self) -> dict[str, list[Named]]:
+        found: dict[str, list[Named]] = {}
+        for case in self.every_case().values():
+            found.setdefault(case.rule, []).append(case)
         return found
 
     def save(self) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from vkverdict.catalogue.model import Requirement
@@ -39,18 +40,26 @@ class Outcomes:
         self._hosts, self._servers, self._settings, self._identity = hosts, servers, settings, identity
         self._library = identity.driver_library or "the reference driver"
         # A rule that the user keeps from running is taken at its word.
-        self._blocks = Blocks(index, lambda case: not may_run(case.name) or self._fails(case))
+        self._blocks = Blocks(index, cache(lambda case: not may_run(case.name) or self._fails(case)))
         self._hangs, self._stillborn = Hangs(), list[CaseResult]()
         self._faults_of_any_process: set[str] = set()
+        self._unoffered: dict[tuple[str, str, bool], CaseResult] = {}
+        """Most cases are of commands that the driver lacks. A host is asked about only the first of each."""
         self._display_has_presented = False
         self._first_try: tuple[RemoteHost, int] = hosts.current, 0
         """The host of the last case that ran in its turn, and how many requests it had had."""
         self.returned: frozenset[str] = frozenset()
 
     def of(self, case: Named, start: Start) -> CaseResult:
+        subject = case.command, case.platform, case.direct
+        if skip := self._unoffered.get(subject):
+            self.returned = frozenset()
+            return replace(skip, name=case.name)
         if start is not Start.IN_TURN:
             self._hosts.retire()
         result, reply = self._with_its_server(case, start)
+        if reply.get("unoffered") and result.verdict is Status.SKIP:
+            self._unoffered[subject] = replace(result, output="")
         self.returned = frozenset(reply.get("returned", ()))
         if start is Start.IN_TURN:
             self._first_try = self._hosts.current, len(self._hosts.current.requests) - 1
@@ -84,6 +93,8 @@ class Outcomes:
         """In a process of its own too: a rule that fails only late in one may have passed in its turn."""
         if self._with_its_server(case, Start.IN_TURN)[0].verdict is not Status.FAIL:
             return False
+        if self._hosts.current.cases_run == 1:
+            return True
         self._hosts.retire()
         return self._with_its_server(case, Start.ALONE)[0].verdict is Status.FAIL
 

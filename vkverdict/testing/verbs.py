@@ -208,7 +208,9 @@ def blocked_by(call: Call, *owners: str) -> NoReturn:
     if call.result == vk.VK_ERROR_SURFACE_LOST_KHR:
         # As from a driver that calls a surface supported on a server that it cannot present to.
         others.append("*.covers-surface-support")
-    blocked(f"{call.command} returned {call.result!r}", *own, *others, *owners)
+    # Owners are tried in order, and one that the caller names outright is the likeliest.
+    likeliest = [rule for rule in owners if "*" not in rule]
+    blocked(f"{call.command} returned {call.result!r}", *likeliest, *own, *others, *owners)
 
 
 def rules_on_writing(command: str) -> list[str]:

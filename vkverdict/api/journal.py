@@ -40,6 +40,7 @@ class Journal:
         self.barred: Container[str] = ()
         self.halted_at = ""
         """A barred call left something half done, after which no other is valid."""
+        self._latest: dict[int, Entry] = {}
         self.clear()
 
     def clear(self) -> None:
@@ -62,6 +63,7 @@ class Journal:
             if thread := self._threads.setdefault(threading.get_ident(), len(self._threads)):
                 record["thread"] = thread
             self._add(entry)
+        self._latest[threading.get_ident()] = entry
         return entry
 
     def end(self, entry: Entry, result: int | None, gave: dict[str, int] | None = None) -> None:
@@ -75,6 +77,10 @@ class Journal:
             if entry in self._present:
                 self.returned.add(entry.record.get("command", ""))
                 self._write({"id": entry.record["id"], **ending})
+
+    def call_in_progress(self, thread_ident: int) -> Entry | None:
+        entry = self._latest.get(thread_ident)
+        return entry if entry and "command" in entry.record and "result" not in entry.record else None
 
     def this_thread(self) -> int | None:
         """Its number in the records: 0 for the case's own, None for one that has made no call."""

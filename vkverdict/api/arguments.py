@@ -5,7 +5,9 @@ a list of them. A member that is left out is zero.
 """
 
 import math
-from functools import cache
+import struct
+from collections.abc import Iterable
+from functools import cache, partial
 from typing import Any
 
 from vkverdict.api import registry, vk
@@ -14,6 +16,9 @@ from vkverdict.api.layout import POINTER, layout_of, plain_members
 from vkverdict.api.outputs import Out, Output
 from vkverdict.api.registry import Field
 from vkverdict.api.values import Struct
+
+_BYTES, _ADDRESS = ffi.typeof("char[]"), ffi.typeof("uintptr_t")
+_STRINGS, _ARRAYS = (str, bytes), (list, tuple, bytes)
 
 
 class Frame:
@@ -30,24 +35,24 @@ class Frame:
             return self._output(field.name, value.type_name or field.type, value)
         if field.name == "pNext":
             return self._chain([value] if isinstance(value, Struct) else list(value))
-        if isinstance(value, str | bytes):
+        if isinstance(value, _STRINGS):
             return self._keep(value.encode() + b"\0" if isinstance(value, str) else value)
         if isinstance(value, Struct):
             return self._keep(self.packed(value.struct_name, value))
         if field.pointers > 1:
             inner = field._replace(pointers=field.pointers - 1)
             return self._keep(b"".join(POINTER.pack(self.address_of(inner, element)) for element in value))
-        return self._keep(b"".join(self.packed(field.type, element) for element in value))
+        return self._keep(self._packed_array(field.type, value))
 
     def packed(self, type_name: str, value: Any) -> bytes:
         layout = layout_of(type_name)
         if not layout.members:
             return layout.scalar.pack(value)
-        memory = bytearray(_zeroed(type_name))
-        for array, length in _lengths(type_name):
-            if isinstance(given := value.members.get(array), list | tuple | bytes):
-                self.pack_members(memory, type_name, {length: len(given)})
-        self.pack_members(memory, type_name, value.members)
+        memory, members = bytearray(_zeroed(type_name)), value.members
+        for array, packer, offset in _lengths(type_name):
+            if isinstance(given := members.get(array), _ARRAYS):
+                packer.pack_into(memory, offset, len(given))
+        self.pack_members(memory, type_name, members)
         return bytes(memory)
 
     def pack_members(self, memory: bytearray, type_name: str, members: dict[str, Any]) -> None:
@@ -58,19 +63,24 @@ class Frame:
                 packer.pack_into(memory, offset, value)
             else:
                 field, offset = layout_of(type_name).members[name]
-                packed = self._packed_member(field, value)
-                memory[offset : offset + len(packed)] = packed
+                if field.pointers:
+                    POINTER.pack_into(memory, offset, self.address_of(field, value))
+                else:
+                    packed = self._packed_member(field, value)
+                    memory[offset : offset + len(packed)] = packed
+
+    def _packed_array(self, type_name: str, elements: Iterable[Any]) -> bytes:
+        layout = layout_of(type_name)
+        return b"".join(
+            map(partial(self.packed, type_name) if layout.members else layout.scalar.pack, elements)
+        )
 
     def _packed_member(self, field: Field, value: Any) -> bytes:
-        if field.pointers:
-            return POINTER.pack(self.address_of(field, value))
         if not field.dimensions:
             return self.packed(field.type, value)
         if isinstance(value, str):
             value = value.encode() + b"\0"
-        packed = (
-            value if isinstance(value, bytes) else b"".join(self.packed(field.type, item) for item in value)
-        )
+        packed = value if isinstance(value, bytes) else self._packed_array(field.type, value)
         if len(packed) > math.prod(field.dimensions) * layout_of(field.type).size:
             raise ValueError(f"{value!r} does not fit in {field.name}")
         return packed
@@ -104,15 +114,15 @@ class Frame:
         return output
 
     def _keep(self, data: bytes) -> int:
-        self._inputs.append(ffi.new("char[]", data))
-        return int(ffi.cast("uintptr_t", self._inputs[-1]))
+        self._inputs.append(kept := ffi.new(_BYTES, data))
+        return int(ffi.cast(_ADDRESS, kept))
 
 
 @cache
-def _lengths(type_name: str) -> list[tuple[str, str]]:
-    """Each array among the members, with the member that holds its length."""
-    members = layout_of(type_name).members
-    return [(field.name, field.length) for field, _ in members.values() if field.length in members]
+def _lengths(type_name: str) -> list[tuple[str, struct.Struct, int]]:
+    """Each array among the members, with the packer and offset of the member that holds its length."""
+    members, plain = layout_of(type_name).members, plain_members(type_name)
+    return [(field.name, *plain[field.length]) for field, _ in members.values() if field.length in plain]
 
 
 def _with_header(type_name: str, filler: int, members: dict[str, Any]) -> bytes:

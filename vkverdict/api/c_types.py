@@ -85,6 +85,16 @@ def function_type(name: str) -> Any:
 
 
 @cache
+def function_type_by_address(name: str) -> Any:
+    """As `function_type`, with integers for pointers: a call then needs no casts and no structure's type."""
+    command, address = registry.command(name), ffi.typeof("uintptr_t")
+    parameters = tuple(
+        address if field.pointers or field.dimensions else c_type(field.type) for field in command.parameters
+    )
+    return _backend.new_function_type(parameters, c_type(command.returns))
+
+
+@cache
 def structure_from_registry(name: str) -> Any:
     make = _backend.new_union_type if registry.kind(name) == "union" else _backend.new_struct_type
     built = make(name)

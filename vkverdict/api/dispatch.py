@@ -2,23 +2,30 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from vkverdict.api import callbacks, registry
 from vkverdict.api.arguments import Frame
-from vkverdict.api.c_types import ffi, function_type
+from vkverdict.api.c_types import ffi, function_type, function_type_by_address
 from vkverdict.api.journal import Entry, Journal
 from vkverdict.api.outputs import Output
 from vkverdict.api.recording import describe, numbers_given, recorded
+from vkverdict.api.registry import Field
 from vkverdict.api.values import UNWRITTEN, Bool32, Enumerant, UnwrittenError
 from vkverdict.system import dirty_stack
+
+_RESULTS: dict[str, Callable[[int], Any]] = {
+    "VkResult": cache(lambda number: Enumerant(number, "VkResult")),
+    "VkBool32": Bool32,
+}
 
 
 class AbsentCommandError(Exception):
     """The driver gave no function for a command."""
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, slots=True)
 class Call:
     command: str
     result: Any
@@ -54,35 +61,43 @@ class Dispatch:
         self._functions: dict[str, Any] = {}
 
     def function(self, command: str) -> Any:
-        if command not in self._functions:
-            self._functions[command] = ffi.cast(function_type(command), self._resolve(command))
-        return self._functions[command]
+        return ffi.cast(function_type(command), self._function(command))
 
     def has(self, command: str) -> bool:
-        return bool(self.function(command))
+        return bool(self._function(command))
 
     def call(self, command: str, *arguments: Any) -> Call:
-        function, signature = self.function(command), registry.command(command)
+        function, (pointers, count, as_result) = self._function(command), _signature(command)
         if not function:
             raise AbsentCommandError(command)
+        if len(arguments) != count:
+            raise TypeError(f"{command} takes {count} arguments, and was given {len(arguments)}")
         frame = Frame()
         depends_on: list[Entry] = []
         record = {"command": command, "arguments": recorded(arguments, depends_on)}
-        c_arguments = [
-            ffi.cast(c_type, frame.address_of(field, value)) if c_type.kind == "pointer" else value or 0
-            for field, c_type, value in zip(
-                signature.parameters, ffi.typeof(function).args, arguments, strict=True
-            )
-        ]
-        entry = self._journal.begin(record, depends_on)
+        c_arguments = [0 if value is None else value for value in arguments]
+        for index, field in pointers:
+            c_arguments[index] = frame.address_of(field, arguments[index])
+        entry, outputs = self._journal.begin(record, depends_on), frame.outputs
         dirty_stack()
         result = function(*c_arguments)
-        for output in frame.outputs.values():
+        for output in outputs.values():
             output.collect(entry)
-        self._journal.end(entry, result, numbers_given(frame.outputs))
+        self._journal.end(entry, result, numbers_given(outputs) if outputs else None)
         callbacks.raise_pending_error()
-        if signature.returns == "VkResult":
-            result = Enumerant(result, "VkResult")
-        return Call(
-            command, Bool32(result) if signature.returns == "VkBool32" else result, frame.outputs, entry
-        )
+        return Call(command, as_result(result) if as_result else result, outputs, entry)
+
+    def _function(self, command: str) -> Any:
+        if command not in self._functions:
+            self._functions[command] = ffi.cast(function_type_by_address(command), self._resolve(command))
+        return self._functions[command]
+
+
+@cache
+def _signature(command: str) -> tuple[list[tuple[int, Field]], int, Callable[[int], Any] | None]:
+    """The parameters that are pointers, how many there are in all, and what a result becomes."""
+    parameters, returns = registry.command(command).parameters, registry.command(command).returns
+    pointers = [
+        (index, field) for index, field in enumerate(parameters) if field.pointers or field.dimensions
+    ]
+    return pointers, len(parameters), _RESULTS.get(returns)

@@ -11,11 +11,15 @@ from vkverdict.api.values import Enumerant, Flags, Handle, Native, Struct
 
 def recorded(value: Any, depends_on: list[Entry]) -> Any:
     """The JSON form of an argument. The calls that gave its handles are added to `depends_on`."""
+    if value is None or type(value) is int:
+        return value
     if isinstance(value, Handle):
         if not (value and value.origin):
             return int(value)
         depends_on += [value.origin, *value.prepared_by]
         return {"handle": repr(value), "from": value.origin.record["id"], "at": value.path}
+    if isinstance(value, (list, tuple)):
+        return [recorded(element, depends_on) for element in value]
     if isinstance(value, Native):
         return {"native": value.role, **value.details}
     if isinstance(value, Out):
@@ -30,8 +34,6 @@ def recorded(value: Any, depends_on: list[Entry]) -> Any:
         return record
     if isinstance(value, Struct):
         return {"struct": value.struct_name, "members": _recorded_members(value.members, depends_on)}
-    if isinstance(value, list | tuple):
-        return [recorded(element, depends_on) for element in value]
     if isinstance(value, bytes):
         return {"bytes": value.hex()}
     return int(value) if isinstance(value, int) else "".join(value) if isinstance(value, str) else value

@@ -42,7 +42,8 @@ def expect_scaled(
 ) -> None:
     """A swapchain that fits its window is made, and then the window is given another size."""
     wishes = Struct(SCALING, scalingBehavior=scaling, presentGravityX=gravity[0], presentGravityY=gravity[1])
-    if readable := is_readable(wsi):
+    # A Wayland window has the size of its images, so there is nothing to scale to.
+    if readable := is_readable(wsi) and wsi.surface.platform != "wayland":
         wsi.resize(WINDOW_SIZE)
     swapchain, note = wsi.expect_created(wsi.create_info(pNext=wishes)), f"with {wishes!r}"
     if not readable:

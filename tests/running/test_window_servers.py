@@ -76,12 +76,10 @@ def present(runner, platform):
     return runner.run(PRESENT[0], PRESENT[1].format(platform))
 
 
-def private_server(runner):
+def private_server(runner, name):
     supervisor = runner.supervisor.process.pid
     children = Path(f"/proc/{supervisor}/task/{supervisor}/children").read_text().split()
-    [server] = [
-        pid for pid in children if Path(f"/proc/{pid}/comm").read_text().strip() in ("Xvfb", "weston")
-    ]
+    [server] = [pid for pid in children if Path(f"/proc/{pid}/comm").read_text().strip() == name]
     return int(server)
 
 
@@ -96,7 +94,7 @@ def private_server(runner):
 def test_a_private_server_that_ends_or_stalls_costs_one_case(any_lavapipe, runner, platform, name, how):
     running = runner(any_lavapipe, case_timeout=4 if how == signal.SIGSTOP else 30)
     assert present(running, platform).verdict is Status.PASS
-    os.kill(private_server(running), how)
+    os.kill(private_server(running, name), how)
     lost = present(running, platform)
     assert lost.verdict is Status.MISSING
     assert f"(private {name}) stopped serving" in lost.reason

@@ -11,16 +11,18 @@ import itertools
 import os
 from collections.abc import Iterator
 from ctypes import c_char_p, c_int, c_ulong, c_void_p
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 from vkverdict.api.journal import Journal
 from vkverdict.api.values import Native
 from vkverdict.system.screens import Screenshot
+from vkverdict.window_systems.weston_screen import WestonScreen
 from vkverdict.window_systems.x11 import X11Window, survive_errors
 
 _CLIENT_API, _VISIBLE, _DECORATED, _FOCUS_ON_SHOW = 0x22001, 0x20004, 0x20005, 0x2000C
+_TRANSPARENT = 0x2000A
 _CELL = 160
 _REFRESH_RATE = 5
 """Its place among the numbers of a GLFWvidmode."""
@@ -51,6 +53,10 @@ class Desktop:
         get_display = self.glfw[f"glfwGet{system}Display"]
         get_display.restype = c_void_p
         self.display = Native(get_display(), "xlib display" if system == "X11" else "wayland display")
+
+    @cached_property
+    def weston_screen(self) -> WestonScreen | None:
+        return WestonScreen.of(self.display) if self.system == "Wayland" else None
 
     def breakage(self) -> str:
         """Empty while the connection works."""
@@ -107,11 +113,19 @@ class Desktop:
 
 
 class Window:
-    def __init__(self, desktop: Desktop, size: tuple[int, int] = (96, 64), visible: bool = False) -> None:
+    def __init__(
+        self,
+        desktop: Desktop,
+        size: tuple[int, int] = (96, 64),
+        visible: bool = False,
+        corner: tuple[int, int] | None = None,
+    ) -> None:
         self.desktop, self.size, self.number = desktop, size, next(_window_numbers)
         glfw, on_x11 = desktop.glfw, desktop.system == "X11"
         shown = visible and not on_x11
-        for hint, value in ((_CLIENT_API, 0), (_VISIBLE, shown), (_DECORATED, 0), (_FOCUS_ON_SHOW, 0)):
+        # Unless it is transparent, GLFW tells a compositor to ignore alpha, which is the driver's job.
+        hints = {_CLIENT_API: 0, _VISIBLE: shown, _DECORATED: 0, _FOCUS_ON_SHOW: 0, _TRANSPARENT: not on_x11}
+        for hint, value in hints.items():
             glfw.glfwWindowHint(hint, value)
         with desktop.event("open window", window=self.number):
             self._window = c_void_p(glfw.glfwCreateWindow(*size, b"vkverdict", None, None))
@@ -124,8 +138,22 @@ class Window:
             get_native(self._window), role, window=self.number, size=list(size), visible=visible
         )
         self._x11 = X11Window(desktop.display, self.native) if on_x11 else None
+        self._cleanups, self._corner = contextlib.ExitStack(), (0, 0)
+        self._weston: WestonScreen | None = None
         if self._x11 and visible:
             self.show()
+        elif shown:
+            with desktop.event("show window", window=self.number):
+                self._place(desktop.weston_screen, corner)
+
+    @property
+    def is_readable(self) -> bool:
+        return bool(self._x11 or self._weston)
+
+    def _place(self, weston: WestonScreen | None, corner: tuple[int, int] | None) -> None:
+        if weston:
+            self._weston, self._corner = weston, corner or self._cleanups.enter_context(weston.room())
+            weston.place(self.native, self._corner)
 
     def show(self) -> None:
         """Not on Wayland, where a window is shown or hidden from the start: its buffers are the driver's."""
@@ -154,14 +182,20 @@ class Window:
         self.desktop.glfw.glfwGetFramebufferSize(self._window, ctypes.byref(width), ctypes.byref(height))
         return width.value, height.value
 
-    def read(self) -> Screenshot | None:
-        """What the server holds for the window. Only X11 tells."""
+    def read(self, size: tuple[int, int] | None = None, top: int = 0) -> Screenshot | None:
+        """What the server shows in the window, or in a part at its left edge."""
         with self.desktop.event("read window", window=self.number):
-            return self._x11.read(self.size) if self._x11 else None
+            if self._weston:
+                return self._weston.read((self._corner[0], self._corner[1] + top), size or self.size)
+            return self._x11.read(size or self.size, (0, top)) if self._x11 else None
 
     def is_undisturbed(self) -> bool:
-        """Whether `read` can be believed: nothing covers the window or has covered it. This draws on it."""
+        """Whether `read` can be believed: nothing covers the window or has covered it. This draws over it."""
         with self.desktop.event("read window", window=self.number):
+            if self._weston:
+                # A window of its own, since the driver may have changed how this one's buffers are shown.
+                with contextlib.closing(Window(self.desktop, self.size, True, self._corner)) as probe:
+                    return self._weston.shows(probe.native, self._corner, self.size)
             kept = self._x11 and self.measure() == self.size and not self._x11.lost_pixels()
             return bool(kept and self._x11 and self._x11.is_readable(self.size))
 
@@ -173,6 +207,7 @@ class Window:
                 if self._x11 or _library(_WAYLAND).wl_display_roundtrip(c_void_p(self.desktop.display)) >= 0:
                     self.desktop.glfw.glfwPollEvents()
             self._window = c_void_p()
+            self._cleanups.close()
 
 
 def _position(number: int) -> tuple[int, int]:

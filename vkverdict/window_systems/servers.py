@@ -6,6 +6,7 @@ import shlex
 import shutil
 import socket
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,10 +17,31 @@ WINDOW_SYSTEMS = {"xcb": "X11", "xlib": "X11", "wayland": "Wayland"}
 _VARIABLES = {"X11": "DISPLAY", "Wayland": "WAYLAND_DISPLAY"}
 _PROGRAMS = {"X11": ("Xvfb", "xvfb"), "Wayland": ("weston", "weston")}
 _START_SECONDS = 30
+SCREEN_SIZE = 1280, 1024
+WESTON_SCREEN = "VKVERDICT_WESTON_SCREEN"
+"""The variable that names the X display on which the private Weston has its output."""
 # Without -noreset the server restarts as its last client leaves, and the next one is refused.
-_XVFB_OPTIONS = shlex.split("-displayfd 1 -noreset -nolisten tcp -extension GLX -screen 0 1280x1024x24")
-_WESTON_OPTIONS = ["--backend=headless-backend.so", "--idle-time=0", "--socket=wayland"]
-_WESTON_INI = "[shell]\npanel-position=none\nstartup-animation=none\nlocking=false\n[input-method]\npath=\n"
+_XVFB = shlex.split(
+    "Xvfb -displayfd 1 -noreset -nolisten tcp -extension GLX -screen 0 {}x{}x24".format(*SCREEN_SIZE)
+)
+_WESTON = ["weston", "--idle-time=0", "--socket=wayland"]
+_ON_X11 = shlex.split(
+    "--backend=x11-backend.so --use-pixman --no-input --width={} --height={}".format(*SCREEN_SIZE)
+)
+# That repaint window makes 60 frames a second on X11. A black background would hide blending.
+_WESTON_INI = """\
+[core]
+repaint-window=10
+[shell]
+background-color=0xff406080
+panel-position=none
+startup-animation=none
+close-animation=none
+locking=false
+[input-method]
+path=
+"""
+_BENEATH_WESTON = "Xvfb-for-weston"
 
 
 @dataclass(frozen=True)
@@ -40,42 +62,68 @@ class Servers:
         self._private: dict[str, BackgroundProgram] = {}
 
     def begin(self, system: str) -> None:
-        """Start one if need be, without waiting for it."""
-        program = _PROGRAMS[system][0]
-        if system in self._private or is_users_own(system) or not shutil.which(program):
-            return
-        (config := self._scratch / "weston.ini").write_text(_WESTON_INI)
-        options = _XVFB_OPTIONS if system == "X11" else [*_WESTON_OPTIONS, f"--config={config}"]
-        output, log = (self._scratch / f"{program}.{kind}" for kind in ("out", "log"))
-        runtime = {"XDG_RUNTIME_DIR": str(self._scratch)}
-        self._private[system] = BackgroundProgram([program, *options], runtime, output, log)
+        """Start an Xvfb if one will be needed, without waiting for it."""
+        name = "Xvfb" if system == "X11" else _BENEATH_WESTON
+        is_needed = not is_users_own(system) and shutil.which(_PROGRAMS[system][0])
+        if is_needed and name not in self._private and shutil.which("Xvfb"):
+            self._start(name, _XVFB)
 
     def get(self, system: str) -> Server:
-        self.begin(system)
         variable, (program, package) = _VARIABLES[system], _PROGRAMS[system]
-        if system not in self._private:
-            if given := os.environ.get(variable):
-                return Server({}, description=f"{variable}={given}")
+        if is_users_own(system):
+            return Server({}, description=f"{variable}={os.environ[variable]}")
+        if not shutil.which(program):
             advice = f"set {variable}, or install {program} (on Debian: apt install {package})"
             return Server({}, f"no {system} server; {advice}")
-        deadline = time.monotonic() + _START_SECONDS
-        while self._private[system].is_running() and time.monotonic() < deadline:
-            if environment := self._xvfb_address() if system == "X11" else self._weston_address():
-                return Server(environment, description=f"private {program}")
-            time.sleep(0.005)
+        self.begin(system)
+        if environment := self._await(program, self._xvfb_address) if system == "X11" else self._weston():
+            return Server(environment, description=f"private {program}")
         last_words = printable((self._scratch / f"{program}.log").read_bytes()[-300:]).strip()
         return Server({}, f"{program} did not start ({last_words}); mend it, or set {variable}")
 
     def stop(self, *systems: str) -> None:
         """By default all. The next `get` starts another."""
-        for system in self._private.keys() & (systems or _PROGRAMS):
-            self._private.pop(system).stop()
+        for system in systems or _PROGRAMS:
+            self._stop(*(["Xvfb"] if system == "X11" else ["weston", _BENEATH_WESTON]))
 
-    def _xvfb_address(self) -> dict[str, str]:
-        number, is_whole, _ = (self._scratch / "Xvfb.out").read_text().partition("\n")
+    def _weston(self) -> dict[str, str]:
+        """On an Xvfb, where its pixels can be read. Failing that, headless."""
+        if screen := self._await(_BENEATH_WESTON, self._xvfb_address):
+            if environment := self._weston_with(_ON_X11, screen):
+                return environment | {WESTON_SCREEN: screen["DISPLAY"]}
+            self.stop("Wayland")
+        environment = self._weston_with(["--backend=headless-backend.so"], {})
+        return environment and environment | {WESTON_SCREEN: ""}
+
+    def _weston_with(self, options: list[str], environment: dict[str, str]) -> dict[str, str]:
+        if "weston" not in self._private:
+            (config := self._scratch / "weston.ini").write_text(_WESTON_INI)
+            self._start("weston", [*_WESTON, *options, f"--config={config}"], **environment)
+        return self._await("weston", self._weston_address)
+
+    def _start(self, name: str, command: list[str], **environment: str) -> None:
+        output, log = (self._scratch / f"{name}.{kind}" for kind in ("out", "log"))
+        runtime = {"XDG_RUNTIME_DIR": str(self._scratch)}
+        self._private[name] = BackgroundProgram(command, runtime | environment, output, log)
+
+    def _stop(self, *names: str) -> None:
+        for name in filter(self._private.__contains__, names):
+            self._private.pop(name).stop()
+
+    def _await(self, name: str, address: Callable[[str], dict[str, str]]) -> dict[str, str]:
+        """Empty if the program does not come to serve."""
+        deadline = time.monotonic() + _START_SECONDS
+        while name in self._private and self._private[name].is_running() and time.monotonic() < deadline:
+            if environment := address(name):
+                return environment
+            time.sleep(0.005)
+        return {}
+
+    def _xvfb_address(self, name: str) -> dict[str, str]:
+        number, is_whole, _ = (self._scratch / f"{name}.out").read_text().partition("\n")
         return {"DISPLAY": f":{number}"} if is_whole else {}
 
-    def _weston_address(self) -> dict[str, str]:
+    def _weston_address(self, _name: str) -> dict[str, str]:
         with socket.socket(socket.AF_UNIX) as probe, contextlib.suppress(OSError):
             probe.connect(str(self._scratch / "wayland"))
             return {"XDG_RUNTIME_DIR": str(self._scratch), "WAYLAND_DISPLAY": "wayland"}

@@ -12,6 +12,7 @@ from vkverdict.system.screens import Screenshot
 
 _BACKGROUND_PIXEL, _BACKING_STORE, _OVERRIDE_REDIRECT = 1 << 1, 1 << 6, 1 << 9
 _WHEN_MAPPED, _Z_PIXMAP, _EXPOSE, _MSB_FIRST = 1, 2, 12, 1
+PROBE_COLOURS = 0x00A5C3E1, 0x005A3C1E
 _ALL_PLANES = c_ulong(-1)
 _Event = c_long * 24
 
@@ -49,6 +50,26 @@ class X11Window:
     def __init__(self, display: int, window: int) -> None:
         self._x, self._display, self._window = _xlib(), c_void_p(display), c_ulong(window)
 
+    @classmethod
+    def only_one_on(cls, name: str) -> "X11Window | None":
+        """The one window of that server, on a connection that stays open."""
+        xlib, children, count = _xlib(), POINTER(c_ulong)(), c_uint()
+        if not (display := c_void_p(xlib.XOpenDisplay(name.encode()))):
+            return None
+        survive_errors()
+        root, unused = c_ulong(xlib.XDefaultRootWindow(display)), byref(c_ulong())
+        xlib.XQueryTree(display, root, unused, unused, byref(children), byref(count))
+        return cls(display.value or 0, children[0]) if count.value == 1 else None
+
+    def resize(self, size: tuple[int, int]) -> None:
+        """It keeps the pixels that are off the screen too."""
+        attributes = _Attributes(backing_store=_WHEN_MAPPED)
+        self._x.XChangeWindowAttributes(
+            self._display, self._window, c_ulong(_BACKING_STORE), byref(attributes)
+        )
+        self._x.XResizeWindow(self._display, self._window, *size)
+        self._x.XSync(self._display, False)
+
     def show(self, position: tuple[int, int]) -> None:
         """No window manager may resize it or give it the focus, and it keeps its pixels when covered."""
         attributes = _Attributes(backing_store=_WHEN_MAPPED, override_redirect=True)
@@ -71,9 +92,9 @@ class X11Window:
             exposed = True
         return exposed
 
-    def read(self, size: tuple[int, int]) -> Screenshot | None:
+    def read(self, size: tuple[int, int], corner: tuple[int, int] = (0, 0)) -> Screenshot | None:
         """None if the server will not give the pixels, as for a window that is partly off the screen."""
-        found = self._x.XGetImage(self._display, self._window, 0, 0, *size, _ALL_PLANES, _Z_PIXMAP)
+        found = self._x.XGetImage(self._display, self._window, *corner, *size, _ALL_PLANES, _Z_PIXMAP)
         if not found:
             return None
         try:
@@ -85,18 +106,22 @@ class X11Window:
         """Draws on the window without Vulkan, and sees whether that comes back from every pixel."""
         pen = c_void_p(self._x.XCreateGC(self._display, self._window, c_ulong(0), None))
         try:
-            return all(self._shows_colour(pen, colour, size) for colour in (0x00A5C3E1, 0x005A3C1E))
+            return all(self._shows_colour(pen, colour, size) for colour in PROBE_COLOURS)
         finally:
             self._x.XFreeGC(self._display, pen)
 
     def _shows_colour(self, pen: c_void_p, colour: int, size: tuple[int, int]) -> bool:
         self._x.XSetForeground(self._display, pen, c_ulong(colour))
         self._x.XFillRectangle(self._display, self._window, pen, 0, 0, *map(c_uint, size))
-        if not (shot := self.read(size)):
-            return False
-        step = shot.pixel_size
-        found = {shot.pixels[at : at + step] for at in range(0, len(shot.pixels), step)}
-        return all(not (int.from_bytes(pixel, "little") ^ colour) & sum(shot.masks) for pixel in found)
+        return is_all(self.read(size), colour)
+
+
+def is_all(shot: Screenshot | None, colour: int) -> bool:
+    if not shot:
+        return False
+    first = shot.pixels[: shot.pixel_size]
+    is_plain = shot.pixels.count(first) * len(first) == len(shot.pixels)
+    return is_plain and not (int.from_bytes(first, "little") ^ colour) & sum(shot.masks)
 
 
 @contextmanager
@@ -133,7 +158,8 @@ def _screenshot(image: _Image, size: tuple[int, int]) -> Screenshot | None:
     if not pixel_size or not all(image.masks):
         return None
     data = ctypes.string_at(image.data, stride * size[1])
-    pixels = b"".join(data[at : at + size[0] * pixel_size] for at in range(0, len(data), stride))
+    row = size[0] * pixel_size
+    pixels = data if row == stride else b"".join(data[at : at + row] for at in range(0, len(data), stride))
     if image.byte_order == _MSB_FIRST:
         pixels = b"".join(pixels[at : at + pixel_size][::-1] for at in range(0, len(pixels), pixel_size))
     return Screenshot(size, pixels, pixel_size, tuple(image.masks))
@@ -144,10 +170,10 @@ _ignore_error = ctypes.CFUNCTYPE(c_int, c_void_p, c_void_p)(lambda _display, _er
 
 @cache
 def _xlib() -> ctypes.CDLL:
-    """GLFW's X11 build has loaded it already."""
+    """GLFW's X11 build has loaded it already, or Weston's X11 backend needs it too."""
     xlib = ctypes.CDLL("libX11.so.6")
     xlib.XGetImage.restype = POINTER(_Image)
     xlib.XCreateGC.restype = xlib.XDefaultVisual.restype = c_void_p
     xlib.XOpenDisplay.restype = xlib.XDisplayString.restype = c_void_p
-    xlib.XVisualIDFromVisual.restype = c_ulong
+    xlib.XVisualIDFromVisual.restype = xlib.XDefaultRootWindow.restype = c_ulong
     return xlib

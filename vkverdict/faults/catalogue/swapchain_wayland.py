@@ -8,7 +8,7 @@ from typing import Any
 from vkverdict.api.callbacks import number
 from vkverdict.faults.model import fault
 from vkverdict.faults.raw_swapchains import ACQUIRE, CREATE, PRESENT, known, swapchain_fault
-from vkverdict.window_systems.wayland_frames import libwayland
+from vkverdict.window_systems.wayland import libwayland
 
 _SYNC, _COMMIT = 0, 6
 _windows: dict[int, tuple[c_void_p, c_void_p]] = {}

@@ -82,11 +82,18 @@ def solid(size: Size, colour: Colour) -> Picture:
 
 
 def wrong_pixels(expected: Picture, observed: Picture, tolerance: int) -> list[int]:
-    if expected.rgb == observed.rgb:
-        return []
-    pairs = enumerate(zip(expected.rgb, observed.rgb, strict=True))
-    wrong = {at // 3 for at, (wanted, found) in pairs if abs(wanted - found) > tolerance}
-    return sorted(wrong if expected.judged is None else wrong & expected.judged)
+    return list(dict.fromkeys(_wrong(expected, observed, tolerance)))
+
+
+def matches(expected: Picture, observed: Picture, tolerance: int) -> bool:
+    return expected.size == observed.size and next(_wrong(expected, observed, tolerance), None) is None
+
+
+def _wrong(expected: Picture, observed: Picture, tolerance: int) -> Iterator[int]:
+    if expected.rgb != observed.rgb:
+        pairs = enumerate(zip(expected.rgb, observed.rgb, strict=True))
+        wrong = (at // 3 for at, (wanted, found) in pairs if abs(wanted - found) > tolerance)
+        yield from wrong if expected.judged is None else filter(expected.judged.__contains__, wrong)
 
 
 def difference(expected: Picture, wrong: list[int]) -> Picture:
@@ -112,4 +119,4 @@ def likeness(expected: Picture, observed: Picture, tolerance: int) -> str:
             expected.size, observed.at(0) * (len(expected.rgb) // 3)
         ),
     }
-    return next((name for name, one in suspects.items() if not wrong_pixels(one, observed, tolerance)), "")
+    return next((name for name, one in suspects.items() if matches(one, observed, tolerance)), "")

@@ -5,19 +5,19 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 
 from vkverdict.testing.display.monitors import require_monitor
-from vkverdict.testing.swapchain.pictures import Picture, difference, likeness, wrong_pixels
+from vkverdict.testing.swapchain.pictures import Picture, difference, likeness, matches, wrong_pixels
 from vkverdict.testing.swapchain.swapchains import Swapchain
 from vkverdict.testing.swapchain.texels import Texels
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import blocked, expect, machine_lacks, record_pictures
 from vkverdict.window_systems.x11 import busy_server
 
-_READABLE = ("xcb", "xlib")
-_LONGEST_PAUSE, _HOLD_UP = 0.05, 0.02
+_LONGEST_PAUSE, _SLOWING, _HOLD_UP = 0.05, 1.4, 0.02
 
 
 def is_readable(wsi: Wsi) -> bool:
-    return wsi.surface.platform in _READABLE or bool(wsi.monitor and wsi.monitor.is_readable)
+    source = wsi.surface.window or wsi.monitor
+    return bool(source and source.is_readable)
 
 
 class Screen:
@@ -27,12 +27,14 @@ class Screen:
         if wsi.surface.platform == "display":
             require_monitor(wsi.monitor)
         elif not is_readable(wsi):
-            machine_lacks(f"a way to read pixels back from a {wsi.surface.platform} surface")
+            advice = "; the private Weston has one, with Xvfb" * (wsi.surface.platform == "wayland")
+            machine_lacks(f"a way to read pixels back from a {wsi.surface.platform} surface{advice}")
         self._wsi, self._window = wsi, wsi.surface.window
+        self._on_wayland = wsi.surface.platform == "wayland"
 
     def expect_shown(self, swapchain: Swapchain, expected: Picture, note: str = "") -> None:
         observed, tolerance = self._await(swapchain, expected)
-        if wrong_pixels(expected, observed, tolerance):
+        if not matches(expected, observed, tolerance):
             self._require_undisturbed()
             note = "; ".join(filter(None, [note, f"the window was watched for {self._wsi.patience:.2g} s"]))
         expect_picture(expected, observed, tolerance, note)
@@ -47,7 +49,7 @@ class Screen:
 
     def comes_to_show(self, swapchain: Swapchain, picture: Picture) -> bool:
         """For a control, which judges nothing."""
-        arrived = not wrong_pixels(picture, *self._await(swapchain, picture))
+        arrived = matches(picture, *self._await(swapchain, picture))
         if not arrived:
             self._require_undisturbed()
         return arrived
@@ -60,13 +62,14 @@ class Screen:
 
     def held_up(self) -> AbstractContextManager[None]:
         """Frames that are presented meanwhile pile up, so that a race between them shows every time."""
-        return busy_server(self._window.desktop.display, _HOLD_UP) if self._window else nullcontext()
+        if not self._window or self._on_wayland:
+            return nullcontext()
+        return busy_server(self._window.desktop.display, _HOLD_UP)
 
     def which(self, swapchain: Swapchain, pictures: Sequence[Picture]) -> int | None:
         """The number of the picture that the window shows at this moment, if it is one of those."""
         observed, tolerance = self._look(swapchain)
-        close = (n for n, one in enumerate(pictures) if _starts_alike(one, observed, tolerance))
-        return next((n for n in close if not wrong_pixels(pictures[n], observed, tolerance)), None)
+        return next((n for n, one in enumerate(pictures) if matches(one, observed, tolerance)), None)
 
     def _works(self) -> bool:
         swapchain = self._wsi.swapchain()
@@ -84,13 +87,13 @@ class Screen:
             machine_lacks("a window that nothing covers or resizes")
 
     def _await(self, swapchain: Swapchain, expected: Picture) -> tuple[Picture, int]:
-        if self._window and expected.size != self._window.size:
+        if self._window and not self._on_wayland and expected.size != self._window.size:
             blocked(
                 f"the surface takes no images of its window's size, {self._window.size}",
                 "vkGetPhysicalDeviceSurfaceCapabilitiesKHR.extents-*",
             )
         for observed, tolerance in self._watch(swapchain):
-            if not wrong_pixels(expected, observed, tolerance):
+            if matches(expected, observed, tolerance):
                 break
         return observed, tolerance
 
@@ -100,12 +103,14 @@ class Screen:
         while time.monotonic() < deadline:
             yield self._look(swapchain)
             time.sleep(pause)
-            pause = min(2 * pause, _LONGEST_PAUSE)
+            pause = min(_SLOWING * pause, _LONGEST_PAUSE)
         yield self._look(swapchain)
 
     def _look(self, swapchain: Swapchain) -> tuple[Picture, int]:
         if self._window:
-            shot = self._window.read() or machine_lacks("an X server that gives the window's pixels")
+            # A Wayland window takes the size of its images.
+            size = swapchain.canvas if self._on_wayland else None
+            shot = self._window.read(size) or machine_lacks("an X server that gives the window's pixels")
         else:
             shot = require_monitor(self._wsi.monitor).read(swapchain.canvas)
         texels = Texels(shot.pixel_size, shot.masks)
@@ -155,7 +160,3 @@ def expect_picture(
         counted = f"{len(wrong)} of {width * height} pixels differ, the first at ({x}, {y})"
         found = likeness(expected, observed, tolerance) or counted
     judge(not wrong, wanted, found, note=note)
-
-
-def _starts_alike(one: Picture, other: Picture, tolerance: int) -> bool:
-    return all(abs(mine - its) <= tolerance for mine, its in zip(one.rgb[:6], other.rgb[:6], strict=False))

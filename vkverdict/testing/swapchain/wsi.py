@@ -256,7 +256,7 @@ class Wsi:
         if window.size != size:
             machine_lacks("a window that can be resized")
         self.support = SurfaceSupport(self.surface, self.device)
-        if size_of(self.support.capabilities.currentExtent) != size:
+        if self.surface.platform != "wayland" and size_of(self.support.capabilities.currentExtent) != size:
             blocked(
                 "the surface's currentExtent does not follow the window",
                 "vkGetPhysicalDeviceSurfaceCapabilitiesKHR.extents-equal-window-size",

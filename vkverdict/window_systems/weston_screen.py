@@ -1,0 +1,88 @@
+"""What the private Weston shows. Its output is a window on an Xvfb of its own, and is read from there.
+
+Unlike a screenshot that Weston takes, that repaints nothing, and so shows damage that a driver left out.
+"""
+
+import contextlib
+import itertools
+import os
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from vkverdict import system
+from vkverdict.system.screens import Screenshot
+from vkverdict.window_systems.servers import SCREEN_SIZE, WESTON_SCREEN
+from vkverdict.window_systems.wayland import Client
+from vkverdict.window_systems.x11 import PROBE_COLOURS, X11Window, is_all
+
+Pair = tuple[int, int]
+_CELL, _COLUMNS = 320, 4
+_LARGEST_OUTPUT = 8192
+_ROUND_TRIPS, _PAUSE = 500, 0.004
+
+
+class WestonScreen:
+    def __init__(self, display: int, output: X11Window) -> None:
+        self._client, self._output = Client(display), output
+        self._cover = self._client.buffer((_LARGEST_OUTPUT, _LARGEST_OUTPUT))
+        self._dot = self._client.buffer((1, 1))
+        self._display = display
+
+    @classmethod
+    def of(cls, display: int) -> "WestonScreen | None":
+        """None on any other compositor."""
+        output = (name := os.environ.get(WESTON_SCREEN)) and X11Window.only_one_on(name)
+        return cls(display, output) if output else None
+
+    @contextlib.contextmanager
+    def room(self) -> Iterator[Pair]:
+        """The corner of a cell that no other window has, in this process or another."""
+        for number in itertools.count():
+            (folder := Path(os.environ["XDG_RUNTIME_DIR"], f"cell-{number}")).mkdir(exist_ok=True)
+            with contextlib.suppress(BlockingIOError):
+                lock = system.lock_folder(folder)
+                break
+        try:
+            yield number % _COLUMNS * _CELL, number // _COLUMNS * _CELL
+        finally:
+            if lock is not None:
+                os.close(lock)
+
+    def place(self, surface: int, corner: Pair) -> None:
+        """For a window that is not mapped yet. It is left one pixel large, and keeps that corner as it grows.
+
+        Weston puts a new window anywhere that it fits, so one that covers the output starts at the origin.
+        """
+        self._client.commit(surface, self._cover)
+        self._client.commit(surface, self._dot, corner)
+        self._client.round_trip()
+
+    def read(self, corner: Pair, size: Pair) -> Screenshot | None:
+        """A driver may leave its requests for the application's event loop to send."""
+        self._client.flush()
+        return self._output.read(size, corner)
+
+    @contextlib.contextmanager
+    def holding(self, corner: Pair, size: Pair) -> Iterator[None]:
+        """Meanwhile the output is large enough for such a window."""
+        width, height = (max(corner[axis] + size[axis], SCREEN_SIZE[axis]) for axis in (0, 1))
+        self._output.resize((width, height))
+        try:
+            yield
+        finally:
+            self._output.resize(SCREEN_SIZE)
+
+    def shows(self, surface: int, corner: Pair, size: Pair) -> bool:
+        """Draws on a window that no driver has had, and sees whether that comes back from every pixel."""
+        return all(self._shows_colour(surface, corner, size, colour) for colour in PROBE_COLOURS)
+
+    def _shows_colour(self, surface: int, corner: Pair, size: Pair, colour: int) -> bool:
+        with Client(self._display) as client:
+            buffer, shown = client.buffer(size, colour), client.frame(surface)
+            client.commit(surface, buffer)
+            for _ in range(_ROUND_TRIPS):
+                if not client.round_trip() or shown:
+                    break
+                time.sleep(_PAUSE)
+            return is_all(self.read(corner, size), colour)

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from vkverdict.testing import BinaryQuery, expect, expect_result, require_some, vk
+from vkverdict.testing import BinaryQuery, expect, expect_equal, expect_result, require_some, vk
+from vkverdict.testing.comparisons import Labelled, found_broken
 from vkverdict.testing.contract import OTHER_POISON, POISON
 from vkverdict.testing.contract.binaries import INCOMING_SIZES, Bytes
 from vkverdict.testing.contract.rows import BinaryContract, BinaryRow
@@ -12,7 +13,7 @@ rule = BINARY_CONTRACT.rule
 
 
 def existing(query: BinaryQuery) -> str:
-    return f"the data has {query.total} bytes"
+    return f"the data has {int(query.total)} bytes"
 
 
 def capacities_for(query: BinaryQuery, variant: str) -> list[int]:
@@ -28,6 +29,10 @@ def expect_none_at(offsets: list[int], expected: str, verb: str, answer: Bytes, 
     expect(not offsets, expected, observed, answer.call, existing(query))
 
 
+def expect_size(answer: Bytes, due: int, note: str) -> None:
+    expect_equal(Labelled("size", answer.size), Labelled("size", due), answer.call, note)
+
+
 def can_get_nothing(row: BinaryRow) -> bool:
     return bool(row.size_rules.header) or not row.size_rules.partial
 
@@ -36,7 +41,7 @@ def can_get_nothing(row: BinaryRow) -> bool:
 def null_buffer_gives_size(query: BinaryQuery, variant: str) -> None:
     due, answer = query.enough, query.ask(None, incoming=INCOMING_SIZES[variant])
     expect_result(answer.call, vk.VK_SUCCESS, *[vk.VK_INCOMPLETE] * bool(query.inside))
-    expect(answer.size == due, f"size {due}", f"size {answer.size}", answer.call, existing(query))
+    expect_size(answer, due, existing(query))
 
 
 @rule("opaque-binary-data-results.short-buffer-is-reported")
@@ -55,16 +60,13 @@ def ample_buffer_returns_success(query: BinaryQuery, variant: str) -> None:
 @rule("opaque-binary-data-results.size-is-written-back")
 def size_is_written_back(query: BinaryQuery, variant: str) -> None:
     for answer in answers(query, variant):
-        observed = f"size {answer.size}"
         if answer.capacity >= query.total or query.short_result == vk.VK_ERROR_NOT_ENOUGH_SPACE_KHR:
-            due = query.total
+            expect_size(answer, query.total, existing(query))
         elif query.gets_nothing(answer.capacity):
-            due = 0
+            expect_size(answer, 0, existing(query))
         else:
-            fits = answer.size <= answer.capacity
+            fits, observed = answer.size <= answer.capacity, f"size {answer.size}"
             expect(fits, f"size {answer.capacity} or less", observed, answer.call, existing(query))
-            continue
-        expect(answer.size == due, f"size {due}", observed, answer.call, existing(query))
 
 
 @rule("opaque-binary-data-results.bytes-are-written")
@@ -75,6 +77,8 @@ def bytes_are_written(query: BinaryQuery) -> None:
         pairs = zip(answer.data[: query.total], other.data, strict=False)
         left = [offset for offset, pair in enumerate(pairs) if pair == (POISON, OTHER_POISON)]
         if answer.data and answer.size <= answer.capacity and not query.gets_nothing(answer.capacity):
+            for offset in left[:1]:
+                found_broken("==", answer.buffer.byte(offset), other.buffer.byte(offset))
             expect_none_at(left, f"{answer.size} bytes written", "left unwritten", answer, query)
 
 
@@ -85,6 +89,8 @@ def short_buffer_is_untouched(query: BinaryQuery) -> None:
         for poison in (POISON, OTHER_POISON):
             answer = query.answered(capacity, poison=poison)
             changed = [offset for offset, byte in enumerate(answer.buffer.raw) if byte != poison]
+            if changed:
+                found_broken("untouched", answer.buffer.place, 0, 0, capacity)
             expect_none_at(changed, "no write to the buffer", "changed", answer, query)
 
 
@@ -103,7 +109,9 @@ def data_is_invariant(query: BinaryQuery) -> None:
         query.ask(capacity)
         later = query.answered(first.capacity)
         note = f"asked again, after a query with room for {capacity}"
-        expect(later.size == first.size, f"size {first.size}", f"size {later.size}", later.call, note)
+        expect_size(later, first.size, note)
         pairs = zip(first.data, later.data, strict=False)
         changed = [offset for offset, (before, after) in enumerate(pairs) if before != after]
+        for offset in changed[:1]:
+            found_broken("==", later.buffer.byte(offset), first.buffer.byte(offset))
         expect_none_at(changed, "the same data", "differ", later, query)

@@ -56,7 +56,7 @@ def entries_are_distinct(query: ArrayQuery) -> None:
 
 @rule("valid-usage-for-structure-pointer-chains.chained-outputs-are-filled", can_be_extended)
 def chained_outputs_are_filled(query: ArrayQuery) -> None:
-    total = len(require_some(query.full, "the list is empty"))
+    total = require_some(query.full, "the list is empty").length
     known = require_some(
         extending_outputs(query.caller, query.element_type), "the driver offers nothing to chain"
     )

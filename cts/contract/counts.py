@@ -4,14 +4,16 @@ from cts.contract.rules import answers, capacities_for, existing, has_result, ru
 from vkverdict.testing import (
     ArrayQuery,
     Context,
-    expect,
+    expect_equal,
     expect_listed_result,
     expect_result,
     require_some,
     vk,
     warn_if_failed,
 )
+from vkverdict.testing.comparisons import Labelled
 from vkverdict.testing.contract import layout_of
+from vkverdict.testing.contract.arrays import Answer
 from vkverdict.testing.contract.capacities import HUGE_CAPACITY, INCOMING_COUNTS, boundary_capacities
 from vkverdict.testing.core.loader import expect_provided
 
@@ -23,10 +25,14 @@ def can_have_a_huge_array(query: ArrayQuery) -> bool:
     )
 
 
+def expect_count(answer: Answer, due: int, query: ArrayQuery) -> None:
+    expect_equal(Labelled("count", answer.count), Labelled("count", due), answer.call, existing(query))
+
+
 @rule("array-results.null-array-gives-count")
 def null_array_gives_count(query: ArrayQuery, variant: str) -> None:
     total, answer = query.total, query.answered(None, incoming=INCOMING_COUNTS[variant])
-    expect(answer.count == total, f"count {total}", f"count {answer.count}", answer.call, existing(query))
+    expect_count(answer, total, query)
 
 
 @rule("array-results.null-array-returns-success", has_result)
@@ -57,8 +63,7 @@ def ample_array_returns_success(query: ArrayQuery, variant: str) -> None:
 @rule("array-results.count-is-elements-written")
 def count_is_elements_written(query: ArrayQuery, variant: str) -> None:
     for capacity, answer in answers(query, variant):
-        due = min(capacity, query.total)
-        expect(answer.count == due, f"count {due}", f"count {answer.count}", answer.call, existing(query))
+        expect_count(answer, min(query.total, capacity), query)
 
 
 @rule("VkResult.returns-listed-code", has_result)

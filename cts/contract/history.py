@@ -3,7 +3,8 @@
 from typing import Any
 
 from cts.contract.rules import rule
-from vkverdict.testing import ArrayQuery, Context, expect, record_answer, require
+from vkverdict.testing import ArrayQuery, Context, expect_equal, record_answer, require
+from vkverdict.testing.comparisons import Labelled
 from vkverdict.testing.contract import OTHER_POISON, POISON
 from vkverdict.testing.contract.arrays import Answer, comparable
 from vkverdict.testing.contract.other_calls import ask_related_queries
@@ -14,13 +15,12 @@ FIRST_CAPACITIES = {"null": None, "one": 1, "far-more": 256}
 def content(answer: Answer) -> list[Any]:
     written = 0 if answer.call.failed else min(answer.count, answer.capacity or 0)
     result = [] if answer.call.result is None else [answer.call.result]
-    return result + (
-        [] if answer.call.failed else [f"count {answer.count}", *comparable(answer.elements(written))]
-    )
+    count = Labelled("count", answer.count)
+    return result + ([] if answer.call.failed else [count, *comparable(answer.elements(written))])
 
 
 def expect_same(later: Answer, earlier: Answer, note: str) -> None:
-    expect(content(later) == content(earlier), content(earlier), content(later), later.call, note)
+    expect_equal(content(later), content(earlier), later.call, note)
 
 
 @rule("lifetime-of-retrieved-results.results-are-invariant")

@@ -53,9 +53,8 @@ def nothing_written_around_count(query: ArrayQuery) -> None:
 @rule("array-results.spare-slots-are-untouched")
 def spare_slots_are_untouched(query: ArrayQuery) -> None:
     answer = query.answered(query.total + 4)
-    expect(
-        answer.written <= query.total, f"{query.total} slots written", f"{answer.written} slots", answer.call
-    )
+    changed = any(array.changed_after(query.total) for array in answer.arrays if array.written > query.total)
+    expect(not changed, f"{query.total} slots written", f"{answer.written} slots", answer.call)
 
 
 @rule(
@@ -88,7 +87,7 @@ def headers_are_untouched(context: Context, query: ArrayQuery) -> None:
     lambda row: row.inside or has_header(row),
 )
 def unknown_structure_is_skipped(query: ArrayQuery) -> None:
-    total = len(require_some(query.full, "the list is empty"))
+    total = require_some(query.full, "the list is empty").length
     known = extending_outputs(query.caller, query.element_type) if query.has_header else []
     without = query.answered(total, chain=known)
     if query.has_header:

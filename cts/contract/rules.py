@@ -36,4 +36,4 @@ def answers(query: ArrayQuery, variant: str = "") -> Iterator[tuple[int, Answer]
 
 
 def existing(query: ArrayQuery) -> str:
-    return "1 element exists" if query.total == 1 else f"{query.total} elements exist"
+    return "1 element exists" if len(query.full) == 1 else f"{len(query.full)} elements exist"

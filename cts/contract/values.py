@@ -133,7 +133,8 @@ def headers_are_untouched(query: ValueQuery) -> None:
 @rule(f"{CHAINS}.chained-outputs-are-filled", lambda row: row.extensions)
 def chained_outputs_are_filled(query: ValueQuery) -> None:
     known = require_some(query.chainable, "the driver offers nothing to chain")
-    for chain in dict.fromkeys([tuple(known), tuple(reversed(known)), *((name,) for name in known)]):
+    # The shortest chain that shows a defect makes the shortest reproducer.
+    for chain in dict.fromkeys([*((name,) for name in known), tuple(known), tuple(reversed(known))]):
         call = query.answered(chain)
         unwritten = [path for name in chain for path in unwritten_in(call.outputs[name].value, name)]
         expect_none(unwritten, "member left unwritten", call)

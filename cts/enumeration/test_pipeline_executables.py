@@ -13,6 +13,7 @@ from vkverdict.testing import (
     requirement,
     vk,
 )
+from vkverdict.testing.comparisons import found_broken
 from vkverdict.testing.enumeration import feature, pipelines, shared_gpu
 
 EXECUTABLES = "vkGetPipelineExecutablePropertiesKHR"
@@ -71,6 +72,8 @@ def test_text_ends_in_nul(context: Context) -> None:
             query = BinaryQuery(device, REPRESENTATIONS, (info,), SizeRules(partial=True), DATA)
             for answer in (query.answered(capacity) for capacity in query.capacities() if capacity):
                 last = answer.buffer.raw[: answer.buffer.written][-1:]
+                if last != b"\0":
+                    found_broken("==", answer.buffer.byte(max(answer.buffer.written - 1, 0)), 0)
                 expect(
                     last == b"\0", "a NUL as the last byte written", last or "no byte written", answer.call
                 )

@@ -9,6 +9,7 @@ from vkverdict.api import callbacks, registry
 from vkverdict.api.arguments import Frame
 from vkverdict.api.c_types import ffi, function_type, function_type_by_address
 from vkverdict.api.journal import Entry, Journal
+from vkverdict.api.origins import LOG, Place
 from vkverdict.api.outputs import Output
 from vkverdict.api.recording import describe, numbers_given, recorded
 from vkverdict.api.registry import Field
@@ -16,7 +17,7 @@ from vkverdict.api.values import UNWRITTEN, Bool32, Enumerant, UnwrittenError
 from vkverdict.system import dirty_stack
 
 _RESULTS: dict[str, Callable[[int], Any]] = {
-    "VkResult": cache(lambda number: Enumerant(number, "VkResult")),
+    "VkResult": lambda number: Enumerant(number, "VkResult"),
     "VkBool32": Bool32,
 }
 
@@ -36,7 +37,7 @@ class Call:
 
     @property
     def failed(self) -> bool:
-        return isinstance(self.result, Enumerant) and self.result < 0
+        return isinstance(self.result, Enumerant) and int(self.result) < 0
 
     @property
     def out(self) -> Any:
@@ -85,7 +86,11 @@ class Dispatch:
             output.collect(entry)
         self._journal.end(entry, result, numbers_given(outputs) if outputs else None)
         callbacks.raise_pending_error()
-        return Call(command, as_result(result) if as_result else result, outputs, entry)
+        if as_result:
+            result = as_result(result)
+            result.source = Place(entry)
+        LOG.clear()
+        return Call(command, result, outputs, entry)
 
     def _function(self, command: str) -> Any:
         if command not in self._functions:

@@ -1,13 +1,16 @@
 """A record of the current case's calls, in memory that outlives a crash of the process that makes them.
 
-docs/reproducers.md gives the form of a record.
+docs/development/traces.md gives the form of a record.
 """
 
+import base64
 import contextlib
+import json
 import marshal
 import struct
 import threading
-from collections.abc import Container, Iterator
+import zlib
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +21,8 @@ Record = dict[str, Any]
 _NUMBER = struct.Struct("I")
 _SIZE = 1 << 26
 _MOST_CALLS_IN_A_TRACE = 400
+_MOST_PACKED_CALLS = 50_000
+TRACE_VERSION = 2
 
 
 class BarredCallError(Exception):
@@ -28,6 +33,8 @@ class BarredCallError(Exception):
 class Entry:
     record: Record
     depends_on: list["Entry"]
+    room: tuple[int, int | None] | None = None
+    """Of a count/array call: its capacity, and the length of the whole list if the case knew it."""
 
 
 class Journal:
@@ -82,6 +89,11 @@ class Journal:
         entry = self._latest.get(thread_ident)
         return entry if entry and "command" in entry.record and "result" not in entry.record else None
 
+    def recall(self, entry: Entry) -> None:
+        """Note a call of an earlier case, whose answer this one has judged."""
+        with self._lock:
+            self._add(entry)
+
     def this_thread(self) -> int | None:
         """Its number in the records: 0 for the case's own, None for one that has made no call."""
         return self._threads.get(threading.get_ident())
@@ -116,7 +128,10 @@ class Journal:
             self._write(entry.record)
 
     def _write(self, record: Record) -> None:
-        data = marshal.dumps(record)
+        try:
+            data = marshal.dumps(record)
+        except ValueError:  # It takes no subclass of int, such as a size that the driver gave.
+            data = marshal.dumps(json.loads(json.dumps(record)))
         end = self._used + _NUMBER.size + len(data)
         if end <= _SIZE:
             self._memory[self._used : end] = _NUMBER.pack(len(data)) + data
@@ -124,13 +139,18 @@ class Journal:
             _NUMBER.pack_into(self._memory, 0, end)
 
 
-def trace_of(records: list[Record], failing: Record | None) -> Record:
-    """The last calls, the failing one, those that have not returned, and all that they depend on."""
+def trace_of(records: list[Record], failing: Record | None, compared: Iterable[int] = ()) -> Record:
+    """The last calls, the failing and compared ones, those that have not returned, and all that they need."""
     failing_id = failing["id"] if failing else None
-    wanted = {failing_id, *(record["id"] for record in records[-_MOST_CALLS_IN_A_TRACE:])}
+    wanted = {failing_id, *compared, *(record["id"] for record in records[-_MOST_CALLS_IN_A_TRACE:])}
     for record in reversed(records):
         if record["id"] in wanted or "result" not in record:
             wanted.add(record["id"])
             wanted.update(record.get("needs", ()))
     calls = [record for record in records if record["id"] in wanted]
-    return {"calls": calls, "failing": failing_id, "omitted": len(records) - len(calls)}
+    rest = [record for record in records if record["id"] not in wanted]
+    trace = {"version": TRACE_VERSION, "calls": calls, "failing": failing_id, "omitted": len(rest)}
+    if 0 < len(rest) <= _MOST_PACKED_CALLS:
+        # They are nearly all the turns of a loop, which pack well.
+        trace["packed"] = base64.b64encode(zlib.compress(json.dumps(rest).encode(), 3)).decode()
+    return trace

@@ -10,6 +10,7 @@ from typing import Any
 from vkverdict.api import registry
 from vkverdict.api.c_types import c_type, ffi, function_type
 from vkverdict.api.journal import Entry
+from vkverdict.api.origins import Place
 from vkverdict.api.registry import Field
 from vkverdict.api.values import UNWRITTEN, Bool32, Enumerant, Flags, Handle, Struct, Text
 from vkverdict.system import read_c_string
@@ -111,13 +112,13 @@ class Decoder:
             return Bool32(number) if type_name == "VkBool32" else number
         if kind == "handle":
             handle = Handle(number, type_name)
-            handle.origin, handle.path = self.origin, path
+            handle.source = Place(self.origin, path) if self.origin else None
             return handle
         return _WRAPPERS[kind](number, type_name) if kind in _WRAPPERS else number
 
     def _structure(self, layout: Layout, start: int, path: str) -> Struct:
         decoded = Struct(layout.name)
-        members, decoded._origin = decoded.members, self.origin
+        members, decoded._place = decoded.members, Place(self.origin, path) if self.origin else None
         for field, offset in _content_of(layout.name):
             name = field.name
             if field.pointers:

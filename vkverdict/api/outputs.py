@@ -6,6 +6,8 @@ from typing import Any
 
 from vkverdict.api.journal import Entry
 from vkverdict.api.layout import POINTER, Decoder, is_content, layout_of, points_to_name
+from vkverdict.api.origins import Listed, Place, found_broken
+from vkverdict.api.values import UNWRITTEN, with_source
 from vkverdict.system import GUARD, PAGE, GuardedPages
 
 POISON = 0xCD
@@ -37,7 +39,8 @@ class Out:
         poison: int = POISON,
         **members: Any,
     ) -> None:
-        self.type_name, self.length, self.spare, self.value = type_name, length, spare, value
+        self.type_name, self.spare, self.value = type_name, int(spare), value
+        self.length = None if length is None else int(length)
         self.chain = [Out(link, poison=poison) if isinstance(link, str) else link for link in chain]
         self.poison, self.members = poison, members
 
@@ -57,7 +60,7 @@ class Output:
             self._pages = GuardedPages(size)
         self.address = self._pages.address + self._start
         self._before = self._after = b""
-        self._origin: Entry | None = None
+        self.place: Place
         self._decoded: list[Any] = []
         self._written: int | None = None
         _in_use.append(self)
@@ -67,26 +70,40 @@ class Output:
         self._before = (poison * self._start + slots).ljust(self._pages.size, poison)
         self._pages.bytes[:] = self._before
 
-    def collect(self, origin: Entry | None) -> None:
+    def collect(self, origin: Entry) -> None:
         """Take a copy of what the driver left, and give the pages back."""
-        self._after, self._origin = bytes(self._pages.bytes), origin
+        self._after, self.place = bytes(self._pages.bytes), Place(origin, self.name)
         _in_use.remove(self)
         _idle_pages[self._pages.size].append(self._pages)
         # A name behind a pointer must be read before the next call can change it.
         if points_to_name(self.layout.name):
-            self.elements(self.written)
+            self._decode(self.written)
 
     @property
     def value(self) -> Any:
         """The one value, or the list of them up to the capacity."""
-        return self.elements(1)[0] if self.length is None else self.elements(self.length)
+        if self.length is not None:
+            return self.elements(self.length)
+        if (value := self._decode(1)[0]) is UNWRITTEN:
+            found_broken("written", self.place)
+        return value
 
-    def elements(self, count: int) -> list[Any]:
-        decoder, decoded = Decoder(self._after, self.poison, self._origin), self._decoded
+    def elements(self, count: int) -> Listed:
+        listed = Listed(self._decode(int(count))[:count])
+        listed.place, listed.length = self.place, count if int(count) == len(listed) else len(listed)
+        return listed
+
+    def byte(self, offset: int) -> Place:
+        """Of an array of bytes."""
+        return Place(self.place.origin, f"{self.name}[{offset}]")
+
+    def _decode(self, count: int) -> list[Any]:
+        decoder, decoded = Decoder(self._after, self.poison, self.place.origin), self._decoded
         for index in range(len(decoded), min(count, self.slots)):
-            path = self.name if self.length is None else f"{self.name}[{index}]"
-            decoded.append(decoder.value(self.layout.name, self._offset(index), path))
-        return decoded[:count]
+            step = "" if self.length is None else f"[{index}]"
+            value = decoder.value(self.layout.name, self._offset(index), self.name + step)
+            decoded.append(value if self.layout.members else with_source(value, self.place, step))
+        return decoded
 
     @property
     def raw(self) -> bytes:
@@ -107,11 +124,19 @@ class Output:
 
     def changed_before(self) -> list[int]:
         """The bytes that changed in front of the output, as offsets from its start."""
-        return self._changed(0, self._start)
+        if changed := self._changed(0, self._start):
+            found_broken("untouched", self.place, 0, -self._start, self._start)
+        return changed
 
-    def changed_after(self) -> list[int]:
-        """The bytes that changed behind the output's capacity, as offsets from its start."""
-        return self._changed(self._offset(self.capacity), len(self._before))
+    def changed_after(self, slots: int | None = None) -> list[int]:
+        """The bytes that changed behind so many slots, or the capacity, as offsets from the start."""
+        end = self._offset(self.capacity if slots is None else int(slots))
+        if changed := self._changed(end, len(self._before)):
+            reach = max(_MARGIN, self._start + changed[0] + 1 - end)
+            found_broken(
+                "untouched", self.place, ("capacity", self.place) if slots is None else slots, 0, reach
+            )
+        return changed
 
     def changed_headers(self) -> list[str]:
         """Each sType, pNext or other pointer of the application's that came back different."""
@@ -120,12 +145,15 @@ class Output:
             for name, (field, offset) in self.layout.members.items()
             if not is_content(field)
         ]
-        return [
-            f"{self.name}{'' if self.length is None else f'[{index}]'}.{name}"
+        changed = {
+            f"{self.name}{'' if self.length is None else f'[{index}]'}.{name}": size
             for index in range(min(self.written, self.capacity))
             for name, offset, size in owned
             if self._changed(self._offset(index) + offset, self._offset(index) + offset + size)
-        ]
+        }
+        for path, size in changed.items():
+            found_broken("untouched", Place(self.place.origin, path), 0, 0, size)
+        return list(changed)
 
     def _offset(self, index: int) -> int:
         return self._start + index * self.layout.size

@@ -14,10 +14,11 @@ def recorded(value: Any, depends_on: list[Entry]) -> Any:
     if value is None or type(value) is int:
         return value
     if isinstance(value, Handle):
-        if not (value and value.origin):
+        if not (int(value) and value.source):
             return int(value)
-        depends_on += [value.origin, *value.prepared_by]
-        return {"handle": repr(value), "from": value.origin.record["id"], "at": value.path}
+        origin, path = value.source
+        depends_on += [origin, *value.prepared_by]
+        return {"handle": value.spelled(), "from": origin.record["id"], "at": path}
     if isinstance(value, (list, tuple)):
         return [recorded(element, depends_on) for element in value]
     if isinstance(value, Native):

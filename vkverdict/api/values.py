@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, Self
 
 from vkverdict.api import registry
+from vkverdict.api.origins import LOG, Listed, Place, Traced, found_broken, traced
 from vkverdict.text import printable
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ class UnwrittenError(Exception):
         self.command = origin.record["command"] if origin else "*"
 
 
-class _Typed(int):
+class _Typed(Traced):
     type: str
 
     def __new__(cls, value: int, type_name: str) -> Self:
@@ -39,43 +40,45 @@ class _Typed(int):
 class Enumerant(_Typed):
     @property
     def known(self) -> bool:
-        return self in registry.enumerants(self.type)
+        return int(self) in registry.enumerants(self.type)
 
-    def __repr__(self) -> str:
-        return registry.enumerants(self.type).get(self) or f"{self.type}({int(self)})"
+    def spelled(self) -> str:
+        return registry.enumerants(self.type).get(int(self)) or f"{self.type}({int(self)})"
 
 
 class Flags(_Typed):
     def bits(self) -> list["Flags"]:
-        return [Flags(1 << bit, self.type) for bit in range(self.bit_length()) if self >> bit & 1]
+        return [Flags(1 << bit, self.type) for bit in range(self.bit_length()) if int(self) >> bit & 1]
 
     def known_bits(self) -> list["Flags"]:
         return [bit for bit in self.bits() if bit in registry.enumerants(self.type)]
 
-    def __repr__(self) -> str:
+    def spelled(self) -> str:
         known = self.known_bits()
-        rest = self - sum(known)
+        rest = int(self) - sum(known)
         names = [registry.enumerants(self.type)[bit] for bit in known]
         return " | ".join(names + [hex(rest)] * bool(rest)) or "0"
 
 
-class Bool32(int):
-    def __repr__(self) -> str:
-        return {0: "VK_FALSE", 1: "VK_TRUE"}.get(self) or hex(self)
+class Bool32(Traced):
+    def spelled(self) -> str:
+        return {0: "VK_FALSE", 1: "VK_TRUE"}.get(int(self)) or hex(self)
 
 
 class Handle(_Typed):
     """Remembers the call that gave it, so that a reproducer can make the same object."""
 
-    origin: "Entry | None" = None
-    path = ""
-    """Where in that call's outputs it stood, as in `pProperties[0].display`."""
+    source: Place | None = None
     label = ""
     prepared_by: "tuple[Entry, ...]" = ()
     """Further calls that must be made before it is used."""
 
-    def __repr__(self) -> str:
-        return self.label or (f"{self.type}({self:#x})" if self else "VK_NULL_HANDLE")
+    @property
+    def origin(self) -> "Entry | None":
+        return self.source.origin if self.source else None
+
+    def spelled(self) -> str:
+        return self.label or (f"{self.type}({int(self):#x})" if int(self) else "VK_NULL_HANDLE")
 
 
 class Native(int):
@@ -96,6 +99,7 @@ class Text(str):
     raw: bytes
     problem: str
     address: int
+    source: Place | None = None
 
     def __new__(cls, raw: bytes, terminated: bool, address: int = 0) -> Self:
         text = super().__new__(cls, printable(raw[:1024]))
@@ -110,47 +114,88 @@ class Text(str):
 class Struct:
     """A structure, going in or coming out. Going in, sType and the lengths of arrays are filled in."""
 
-    __slots__ = ("_origin", "members", "struct_name")
+    __slots__ = ("_place", "members", "struct_name")
 
     def __init__(self, struct_name: str, /, **members: Any) -> None:
         self.struct_name = struct_name
         self.members = members
-        self._origin: Entry | None = None
+        self._place: Place | None = None
 
     def __getattr__(self, name: str) -> Any:
         if name not in self.members:
             raise AttributeError(f"this {self.struct_name} has no {name}")
         if self.members[name] is UNWRITTEN:
-            raise UnwrittenError(f"{self.struct_name}.{name}", self._origin)
-        return self.members[name]
+            raise UnwrittenError(f"{self.struct_name}.{name}", self._place and self._place.origin)
+        return with_source(self.members[name], self._place, f".{name}")
 
     def but(self, **changes: Any) -> "Struct":
         return Struct(self.struct_name, **{**self.members, **changes})
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Struct) and self.members == other.members
+        same = isinstance(other, Struct) and self.members == other.members
+        if self._place and isinstance(other, Struct) and other._place:
+            LOG.compared.append((("==", self, other), same))
+        return same
 
     def __hash__(self) -> int:
         return hash(tuple(self.members.values()))
 
     def __repr__(self) -> str:
+        LOG.shown.append(self)
         return "{" + ", ".join(f"{name}={value!r}" for name, value in self.members.items()) + "}"
+
+
+def with_source(value: Any, whole: Place | None, step: str) -> Any:
+    """A part of an output. A number learns its place only when a case takes it: most are never read."""
+    if not whole or isinstance(value, Handle) or not isinstance(value, int | tuple | Text):
+        return value
+    place = Place(whole.origin, whole.path + step)
+    if isinstance(value, tuple):
+        return tuple(with_source(item, place, f"[{index}]") for index, item in enumerate(value))
+    if isinstance(value, int):
+        return traced(value, place)
+    value.source = place
+    return value
+
+
+def place_of(value: Any) -> Place | None:
+    if isinstance(value, Struct | Listed):
+        return value._place if isinstance(value, Struct) else value.place
+    return source if isinstance(source := getattr(value, "source", None), Place) else None
+
+
+def placed(value: Any, path: str = "", place: Place | None = None) -> Iterator[tuple[str, Any, Place | None]]:
+    """As `leaves`, with the place of each, which a float or an unwritten member cannot carry itself."""
+    place = place_of(value) or place
+    if isinstance(value, Struct):
+        parts = [(f".{name}", member) for name, member in value.members.items()]
+    elif isinstance(value, list | tuple):
+        parts = [(f"[{index}]", element) for index, element in enumerate(value)]
+    else:
+        yield path.removeprefix("."), with_source(value, place, ""), place
+        return
+    for step, part in parts:
+        yield from placed(part, path + step, place and Place(place.origin, place.path + step))
 
 
 def leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
     """Every plain value inside a structure or list, with its path."""
-    if isinstance(value, Struct):
-        for name, member in value.members.items():
-            yield from leaves(member, f"{path}.{name}" if path else name)
-    elif isinstance(value, list | tuple):
-        for index, element in enumerate(value):
-            yield from leaves(element, f"{path}[{index}]")
-    else:
-        yield path, value
+    return ((where, leaf) for where, leaf, _ in placed(value, path))
 
 
 def unwritten_in(value: Any, path: str = "") -> list[str]:
-    return [where for where, leaf in leaves(value, path) if leaf is UNWRITTEN]
+    if not _holds_unwritten(value):
+        return []
+    found = {where: place for where, leaf, place in placed(value, path) if leaf is UNWRITTEN}
+    if first := next(iter(found.values())):
+        found_broken("written", first)
+    return list(found)
+
+
+def _holds_unwritten(value: Any) -> bool:
+    if isinstance(value, Struct):
+        return any(map(_holds_unwritten, value.members.values()))
+    return any(map(_holds_unwritten, value)) if isinstance(value, list | tuple) else value is UNWRITTEN
 
 
 def plain(value: Any) -> Any:
@@ -167,4 +212,4 @@ def plain(value: Any) -> Any:
         return value.type if value else None
     if isinstance(value, Enumerant | Flags | Bool32 | _Unwritten | float):
         return repr(value)
-    return value.hex() if isinstance(value, bytes) else value
+    return value.hex() if isinstance(value, bytes) else int(value) if isinstance(value, Traced) else value

@@ -144,6 +144,8 @@ def _require_offered(context: Context) -> None:
 
 
 def _finding(case: Case, finding: Finding, verdict: Status, journal: Journal) -> CaseResult:
+    for entry in finding.comparison.calls.values():
+        journal.recall(entry)
     records, expected = journal.records(), finding.expected
     own_calls = (record for record in reversed(records) if record.get("command") == case.command)
     call: Record | None = finding.call.entry.record if finding.call else next(own_calls, None)
@@ -155,8 +157,8 @@ def _finding(case: Case, finding: Finding, verdict: Status, journal: Journal) ->
         call=printable("   ".join(filter(None, [describe(call) if call else "", finding.note]))),
         expected=_shown(expected),
         observed=_shown(finding.observed),
-        claim=expected.data if isinstance(expected, Claim) else {},
-        trace=trace_of(records, call),
+        claim=finding.comparison.claim | (expected.data if isinstance(expected, Claim) else {}),
+        trace=trace_of(records, call, finding.comparison.calls),
     )
 
 

@@ -14,8 +14,10 @@ from typing import Any, NoReturn, TypeVar
 
 from vkverdict.api import vk
 from vkverdict.api.dispatch import AbsentCommandError, Call
+from vkverdict.api.origins import LOG, found_broken
 from vkverdict.api.values import UnwrittenError, plain
 from vkverdict.results.model import SkipKind
+from vkverdict.testing.comparisons import Comparison, comparison_of, note_difference, note_members
 from vkverdict.testing.core.context import Context
 
 T = TypeVar("T")
@@ -51,6 +53,7 @@ class Finding(Exception):
     call: Call | None = None
     """The call to show. By default, the case's last call of the command under test."""
     note: str = ""
+    comparison: Comparison = field(default_factory=Comparison)
 
 
 class Claim(str):
@@ -96,6 +99,7 @@ _bound: ContextVar[Checks] = ContextVar("checks")
 @contextlib.contextmanager
 def checking() -> Iterator[Checks]:
     """Binds the verbs of this thread, and of those from `in_thread`. A straggler reaches no later case."""
+    LOG.clear()
     token = _bound.set(checks := Checks())
     try:
         yield checks
@@ -120,22 +124,29 @@ def in_thread(function: Callable[..., T], *arguments: Any) -> Future[T]:
 def expect(holds: object, expected: Any, observed: Any, call: Call | None = None, note: str = "") -> None:
     _checks().last = expected, observed
     if not holds:
-        raise Finding(expected, observed, call, note)
+        raise Finding(expected, observed, call, note, comparison_of(observed))
+    LOG.clear()
 
 
 def expect_equal(observed: Any, expected: Any, call: Call | None = None, note: str = "") -> None:
-    expect(observed == expected, expected, observed, call, note)
+    if not (holds := observed == expected):
+        note_difference(observed, expected)
+    expect(holds, expected, observed, call, note)
 
 
 def expect_in(wanted: Any, observed: Collection[Any], call: Call | None = None) -> None:
     expected = Claim(f"a list with {wanted!r}", listed=[repr(wanted)], length=len(observed))
-    expect(wanted in observed, expected, observed, call)
+    if not (holds := wanted in observed):
+        note_members("any", observed, [wanted])
+    expect(holds, expected, observed, call)
 
 
 def expect_only(allowed: Collection[Any], observed: Collection[Any]) -> None:
     names = list(map(repr, allowed))
     expected = Claim(f"a list with nothing but {', '.join(names)}", only=names, length=len(observed))
-    expect(set(observed) <= set(allowed), expected, observed)
+    if not (holds := set(observed) <= set(allowed)):
+        note_members("all", observed, allowed)
+    expect(holds, expected, observed)
 
 
 def expect_none(offenders: Collection[Any], what: str, call: Call | None = None, note: str = "") -> None:
@@ -145,6 +156,7 @@ def expect_none(offenders: Collection[Any], what: str, call: Call | None = None,
 
 def expect_result(call: Call, *allowed: int, note: str = "") -> None:
     names = list(map(repr, allowed))
+    LOG.clear()
     expect(call.result in allowed, Claim(" or ".join(names), results=names), call.result, call, note)
 
 
@@ -154,11 +166,14 @@ def warn_unless(
     checks = _checks()
     checks.last = checks.last or (expected, observed)
     if not holds and not checks.warning:
-        checks.warning = Finding(expected, observed, call, note)
+        checks.warning = Finding(expected, observed, call, note, comparison_of(observed))
+    LOG.clear()
 
 
 def warn_if_failed(call: Call) -> None:
     expected = Claim("no error, since the call is valid", no_error=True)
+    if call.failed:
+        found_broken(">=", call.result, 0)
     warn_unless(not call.failed, expected, call.result, call)
 
 
@@ -238,6 +253,7 @@ def for_each(subjects: Iterable[T], check: Callable[[T], None]) -> None:
         try:
             check(subject)
         except Skipped as reason:
+            LOG.clear()
             if reason.kind is SkipKind.BLOCKED:
                 _checks().block = reason
             skip = reason if skip is None or skip.kind is SkipKind.NOTHING_TO_CHECK else skip

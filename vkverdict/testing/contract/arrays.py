@@ -9,6 +9,7 @@ from typing import Any
 from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.layout import Decoder, layout_of
+from vkverdict.api.origins import Listed, Place, Traced
 from vkverdict.api.outputs import POISON, Out, Output
 from vkverdict.api.registry import Field
 from vkverdict.api.values import UNWRITTEN, Enumerant, Handle, Struct, leaves
@@ -53,13 +54,18 @@ def array_fields(command: str, inside: Inside | None = None) -> tuple[str, tuple
     return (arrays[0].length if arrays else ""), arrays
 
 
-def _elements_of(array: Output, count: int) -> list[Any]:
+def _elements_of(array: Output, count: int) -> Listed:
     """Each case reads the same few hundred names of extensions, so those are decoded once for all."""
     name, size = array.layout.name, array.layout.size
     if name not in ("VkExtensionProperties", "VkLayerProperties") or count > array.capacity:
         return array.elements(count)
-    raw = array.raw
-    return [_decoded(name, raw[start : start + size], array.poison) for start in range(0, count * size, size)]
+    raw, listed = array.raw, Listed()
+    listed.place, listed.length = array.place, count
+    for index in range(count):
+        listed.append(element := Struct(name))
+        element.members = _decoded(name, raw[index * size : (index + 1) * size], array.poison).members
+        element._place = Place(array.place.origin, f"{array.name}[{index}]")
+    return listed
 
 
 @lru_cache(maxsize=4096)
@@ -86,12 +92,16 @@ class Answer:
     def is_filled(self) -> bool:
         return self.count == self.written == self.capacity
 
-    def elements(self, count: int) -> list[Any]:
+    def elements(self, count: int) -> Listed:
         """The first slots. Where two arrays share the count, each element is a pair."""
         columns = [_elements_of(array, count) for array in self.arrays]
         if self.defined and columns:
-            columns[0] = [element if is_blank(element) else self.defined(element) for element in columns[0]]
-        return columns[0] if len(columns) == 1 else list(zip(*columns, strict=True))
+            columns[0] = columns[0].like([one if is_blank(one) else self.defined(one) for one in columns[0]])
+        if len(columns) == 1:
+            return columns[0]
+        pairs = Listed(zip(*columns, strict=True))
+        pairs.length = count if columns else 0
+        return pairs
 
 
 @dataclass(frozen=True)
@@ -128,7 +138,10 @@ class ArrayQuery:
             spare = len(self.__dict__.get("full", ())) + _SPARE_SLOTS
         array = None if capacity is None else Out(length=capacity, spare=spare, poison=poison, chain=chain)
         count = incoming if capacity is None else capacity
-        return self._call(capacity, count, array, beside, only)
+        answer = self._call(capacity, count, array, beside, only)
+        if capacity is not None:
+            answer.call.entry.room = capacity, self.total if "full" in self.__dict__ else None
+        return answer
 
     def answered(self, capacity: int | None, **options: Any) -> Answer:
         """As `ask`, for a rule about the outputs, which an error leaves undefined."""
@@ -138,7 +151,7 @@ class ArrayQuery:
         return answer
 
     @cached_property
-    def full(self) -> list[Any]:
+    def full(self) -> Listed:
         """The whole list, as far as the driver's answers agree on it."""
         elements = self.survey()
         if self.may_change:
@@ -147,7 +160,7 @@ class ArrayQuery:
 
     @property
     def total(self) -> int:
-        return len(self.full)
+        return self.full.length
 
     @property
     def element_type(self) -> str:
@@ -166,7 +179,7 @@ class ArrayQuery:
         if self.may_change:
             rerun_if(lambda: True)
 
-    def survey(self) -> list[Any]:
+    def survey(self) -> Listed:
         """Learn the list anew. The usual two calls settle it, unless they disagree."""
         counted = self.ask(None)
         claimed = counted.count if not counted.call.failed and counted.count <= MOST_ELEMENTS else 0
@@ -184,7 +197,8 @@ class ArrayQuery:
         if roomy.call.result == vk.VK_INCOMPLETE and claimed > roomy.written:
             return roomy.elements(claimed)
         # Two of the three witnesses outvote the third, so that one fault breaks one rule.
-        total, votes = Counter([roomy.written, roomy.count, claimed]).most_common(1)[0]
+        total, votes = Counter([claimed, roomy.count, roomy.written]).most_common(1)[0]
+        total = roomy.written if votes == 1 else total
         return roomy.elements(total if total or votes == 3 else roomy.written)
 
     def _call(
@@ -195,7 +209,7 @@ class ArrayQuery:
         if self.inside:
             call = self.caller.query(self.command, *self.arguments, self._holder(count, array, beside))
             counter = call.outputs.get(self.inside.structure) or call.outputs[self._last_parameter.name]
-            count_back = counter.value.members[count_name]
+            count_back = member_of(counter.value, count_name)
         else:
             call = self.caller.query(self.command, *self.arguments, Out(value=count), *given)
             counter = call.outputs[count_name]
@@ -232,6 +246,11 @@ def fetch(
     return elements
 
 
+def member_of(structure: Struct, name: str) -> Any:
+    """It may be UNWRITTEN."""
+    return UNWRITTEN if structure.members[name] is UNWRITTEN else getattr(structure, name)
+
+
 def require_written(command: str, elements: list[Any]) -> None:
     if any(map(is_blank, elements)):
         owners = f"{command}.elements-are-written", f"{command}.count-is-elements-written"
@@ -240,14 +259,15 @@ def require_written(command: str, elements: list[Any]) -> None:
 
 def topic_of(command: str, array: str, platform: str, arguments: tuple[Any, ...]) -> str:
     """A name for a query's answer that is the same in every run."""
-    plain = [repr(value) for _, value in leaves(arguments) if type(value) in (int, str, Enumerant)]
+    plain = [repr(value) for _, value in leaves(arguments) if type(value) in (int, Traced, str, Enumerant)]
     return " ".join(filter(None, [command, array, platform, *plain]))
 
 
 def comparable(value: Any) -> Any:
     """A display mode is known by its parameters. Whether it keeps its handle is a rule of its own."""
     if isinstance(value, list):
-        return list(map(comparable, value))
+        elements = list(map(comparable, value))
+        return value.like(elements) if isinstance(value, Listed) else elements
     if isinstance(value, Struct) and value.struct_name.startswith("VkDisplayModeProperties"):
         return value.but(**{name: comparable(member) for name, member in value.members.items()})
     return ... if isinstance(value, Handle) and value and value.type == "VkDisplayModeKHR" else value

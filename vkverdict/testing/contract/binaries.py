@@ -10,7 +10,7 @@ from vkverdict.api.dispatch import Call
 from vkverdict.api.layout import Decoder, layout_of
 from vkverdict.api.outputs import POISON, Out, Output
 from vkverdict.api.values import UNWRITTEN
-from vkverdict.testing.contract.arrays import ArrayQuery, Inside, array_fields
+from vkverdict.testing.contract.arrays import ArrayQuery, Inside, array_fields, member_of
 from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.verbs import blocked_by
 
@@ -110,12 +110,12 @@ class BinaryQuery:
             return self.claimed
         # The last bytes can equal the poison by chance, so a size a little above them is the better witness.
         if written <= roomy.size < min(written + 4, roomy.capacity):
-            return roomy.size
+            return self.claimed if self.claimed == roomy.size else roomy.size
         if written == roomy.capacity:
             # The driver clears the whole buffer, so the bytes that changed say nothing.
             return roomy.size if roomy.size < roomy.capacity else self.claimed
-        total, votes = Counter([written, roomy.size, self.claimed]).most_common(1)[0]
-        return total if total or votes == 3 else written
+        total, votes = Counter([self.claimed, roomy.size, written]).most_common(1)[0]
+        return total if (total and votes == 2) or votes == 3 else written
 
     @property
     def enough(self) -> int:
@@ -147,10 +147,12 @@ class BinaryQuery:
             array_of = Out(length=elements, **members)
             call = self.caller.query(self.command, *self.arguments, Out(value=elements), array_of)
             counter = call.outputs[array_fields(self.command)[1][0].name]
-            size_back = counter.value[0].members[size_name]
+            size_back = member_of(counter.value[0], size_name)
         else:
             call = self.caller.query(self.command, *self.arguments, Out(value=size), buffer)
             counter = call.outputs[size_name]
             size_back = counter.value
+        if buffer:
+            call.entry.room = size, self.__dict__.get("total")
         buffers = (call.outputs[array.name],) if buffer else ()
         return Bytes(call, size, size if size_back is UNWRITTEN else size_back, counter, buffers)

@@ -4,6 +4,7 @@ from typing import Any
 
 from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import Call
+from vkverdict.api.origins import LOG, found_broken
 from vkverdict.api.values import Bool32, Enumerant, Text, leaves
 from vkverdict.testing.verbs import Claim, expect, expect_none, require_some, warn_unless
 
@@ -14,7 +15,11 @@ _EXTENSION_RANGE = range(1_000_000_000, 1_010_000_000)
 def expect_defined_enumerants(value: Any, call: Call | None = None) -> None:
     unknown = {path: leaf for path, leaf in _all_of(Enumerant, value, "enumerant") if not leaf.known}
     reserved = [f"{path} = {leaf!r}" for path, leaf in unknown.items() if abs(leaf) not in _EXTENSION_RANGE]
+    for leaf in (leaf for leaf in unknown.values() if abs(leaf) not in _EXTENSION_RANGE):
+        found_broken("defined", leaf)
     expect_none(reserved, "values that nothing defines", call)
+    for leaf in unknown.values():
+        found_broken("!=", leaf, int(leaf))
     warn_unless(
         not unknown, f"enumerants that registry {registry.version()} knows", list(unknown.values()), call
     )
@@ -26,21 +31,19 @@ def expect_true_or_false(value: Any, call: Call | None = None) -> None:
 
 
 def expect_utf8_strings(value: Any, call: Call | None = None) -> None:
-    broken = [
-        f'{path} {leaf.problem}: "{leaf}"' for path, leaf in _all_of(Text, value, "string") if leaf.problem
-    ]
+    broken = []
+    for path, leaf in _all_of(Text, value, "string"):
+        if leaf.problem:
+            broken.append(f'{path} {leaf.problem}: "{leaf}"')
+            found_broken("utf8", leaf)
     expect_none(broken, "strings but NUL-terminated UTF-8", call)
 
 
 def expect_listed_result(call: Call, note: str = "") -> None:
-    names = [repr(getattr(vk, code)) for code in registry.command(call.command).codes]
-    expect(
-        repr(call.result) in names,
-        Claim("one of " + ", ".join(names), results=names),
-        call.result,
-        call,
-        note,
-    )
+    codes = [getattr(vk, code) for code in registry.command(call.command).codes]
+    names = list(map(repr, codes))
+    LOG.clear()
+    expect(call.result in codes, Claim("one of " + ", ".join(names), results=names), call.result, call, note)
 
 
 def _all_of(kind: type, value: Any, noun: str) -> list[tuple[str, Any]]:

@@ -12,6 +12,7 @@ from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import as_c_function, number
 from vkverdict.api.dispatch import Call
 from vkverdict.api.journal import Journal
+from vkverdict.api.origins import found_broken
 from vkverdict.api.values import Enumerant, Native, Struct
 from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.verbs import Claim, expect, expect_none, expect_result, require, require_success
@@ -54,6 +55,8 @@ class Allocator:
 
     def outstanding(self) -> list[_Block]:
         with self._lock:
+            if self._blocks:
+                found_broken("<=", ("blocks", self._key), 0)
             return list(self._blocks.values())
 
     def allocate(self, size: int, alignment: int, scope: int) -> int:

@@ -3,11 +3,11 @@
 import time
 
 from vkverdict.testing import Screen, expect, requirement, vk
-from vkverdict.testing.swapchain import (
+from vkverdict.testing.swapchain import present
+from vkverdict.testing.swapchain.timing import (
     MILLISECOND,
     DisplayTimingWsi,
     PresentTimingWsi,
-    present,
     target_time,
     timing_requests,
     watch_future_frame,

@@ -13,7 +13,7 @@ from typing import Any
 from vkverdict.api import registry, vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.layout import POINTER, layout_of, plain_members
-from vkverdict.api.outputs import Out, Output
+from vkverdict.api.outputs import Out, Output, Rows
 from vkverdict.api.registry import Field
 from vkverdict.api.values import Struct
 
@@ -110,6 +110,10 @@ class Frame:
             assert following
             link = following.address + index * following.layout.size
             POINTER.pack_into(slots, index * layout.size + layout.members["pNext"][1], link)
+        for member, rows in wanted.members.items():
+            for index in range(output.slots) if isinstance(rows, Rows) else ():
+                row = self.outputs[member].address + index * rows.width * self.outputs[member].layout.size
+                POINTER.pack_into(slots, index * layout.size + layout.members[member][1], row)
         output.fill(bytes(slots))
         return output
 

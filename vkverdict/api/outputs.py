@@ -45,6 +45,14 @@ class Out:
         self.poison, self.members = poison, members
 
 
+class Rows(Out):
+    """For a member of an array's elements: each element gets a row of its own in this one output."""
+
+    def __init__(self, rows: int, width: int) -> None:
+        super().__init__(length=rows * width)
+        self.width = width
+
+
 class Output:
     def __init__(self, name: str, type_name: str, length: int | None, spare: int, poison: int) -> None:
         self.name, self.length, self.poison = name, length, poison

@@ -31,14 +31,6 @@ from vkverdict.testing.swapchain.screen import (
 )
 from vkverdict.testing.swapchain.support import SHARED_MODES, TRANSFER, WINDOW_SIZE
 from vkverdict.testing.swapchain.swapchains import USABLE, present
-from vkverdict.testing.swapchain.timing import (
-    MILLISECOND,
-    DisplayTimingWsi,
-    PresentTimingWsi,
-    target_time,
-    timing_requests,
-    watch_future_frame,
-)
 from vkverdict.testing.swapchain.views import (
     bind_alias,
     create_alias,

@@ -55,3 +55,11 @@ def test_a_layout_keeps_only_links_to_displays_that_exist():
     layout = layout_in(run_of(case("vkA.a", answers={"display layout": answer})))
     assert [(plane.displays, plane.current) for plane in layout.planes] == [([1], None), ([], None)]
     assert [display.planes for display in layout.displays] == [[], [0]]
+
+
+def test_the_verdict_card_says_what_went_untested(tmp_path):
+    lacking = case("vkA.b", "Skip", area="display", skip_kind="driver lacks", reason="driver lacks: <VK_X>")
+    folder = saved(tmp_path / "run", run_of(case("vkA.a", area="surface"), lacking))
+    assert command("report", folder, "-o", tmp_path / "out.html") == 0
+    card = (tmp_path / "out.html").read_text().partition("<article")[2].partition("</article>")[0]
+    assert "1 case went untested" in card and "0 of 1 judged" in card and "&lt;VK_X&gt; (1)" in card

@@ -20,7 +20,7 @@ def test_a_device_that_cannot_be_made_is_missing_and_named_once(unruly, tmp_path
     assert run.exit_code == 1
     assert run.named("Pass") == [FIFO] and not run.named("Skip")
     assert run.stdout.count("vkCreateDevice returned VK_ERROR_INITIALIZATION_FAILED") == 1
-    assert f"{len(run.named('Missing')) - 1}  more for the same reason" in run.stdout
+    assert f"alike     {len(run.named('Missing')) - 1} more" in run.stdout
     run_cli("report", run.folder, "-o", tmp_path / "report.html")
     assert "Fails the gate" in (tmp_path / "report.html").read_text()
 

@@ -33,6 +33,12 @@ def module_name(path: Path) -> str:
     return ""
 
 
+def area_of(module: str) -> str:
+    """The folder of our cts/ that holds the module, or the name of its suite."""
+    package, folder, *_ = module.split(".")
+    return folder if package == "cts" else ROOTS[int(package.removeprefix("cts"))].name
+
+
 def module_names() -> list[str]:
     return [module_name(path) for root in ROOTS for path in _test_files(root)]
 

@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from vkverdict.catalogue.model import Requirement
-from vkverdict.html.causes import Cause
 from vkverdict.html.facts import Fact, facts_of
 from vkverdict.html.runs import ShownRun
-from vkverdict.html.statuses import RANK, TONES
+from vkverdict.html.statuses import TONES
+from vkverdict.results.causes import Cause
+from vkverdict.results.model import RANK
 from vkverdict.text import printable
 
 
@@ -29,7 +30,7 @@ def case_data(
             ]
     return {
         "runs": [each.label for each in shown],
-        "statuses": list(TONES.items()),
+        "statuses": [(status, TONES[status]) for status in RANK],
         "requirements": [(key, catalogue[key].restates if key in catalogue else "") for key in requirements],
         "facts": [(printable(fact.label), printable(fact.value), fact.kind) for fact in facts],
         "cases": sorted(results.items(), key=_gravest_first),

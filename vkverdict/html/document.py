@@ -14,12 +14,12 @@ from vkverdict.catalogue.model import SPEC_EDITION
 from vkverdict.catalogue.pages import all_pages, all_requirements
 from vkverdict.html import phrases, spec
 from vkverdict.html.case_data import case_data
-from vkverdict.html.causes import GATE, causes_in
 from vkverdict.html.displays import layout_in
 from vkverdict.html.facts import facts_of, is_web_address
 from vkverdict.html.runs import Runs
 from vkverdict.html.statuses import TONES, shares_of
 from vkverdict.html.verdict import Verdict
+from vkverdict.results.causes import GATE, causes_in
 from vkverdict.results.wording import NOT_CONFORMANCE, headline
 
 _FOLDER = Path(__file__).parent

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 
 from vkverdict.audit.ledger import Class, Ledger, PageAccount, totals
 from vkverdict.catalogue.model import Page, Requirement
-from vkverdict.html.statuses import UNREMARKABLE, Share, shares_of
-from vkverdict.results.model import CaseResult, Run, Status
+from vkverdict.html.statuses import Share, shares_of
+from vkverdict.results.model import UNREMARKABLE, CaseResult, Run, Status
 
 
 @dataclass(slots=True)

@@ -1,10 +1,10 @@
-"""The order and the colour of the statuses, and counts of them."""
+"""The colour of the statuses, and counts of them."""
 
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from vkverdict.results.model import CaseResult, Status
+from vkverdict.results.model import RANK, CaseResult, Status
 
 TONES = {
     Status.CRASH: "bad",
@@ -19,9 +19,7 @@ TONES = {
     Status.PASS: "pass",
     Status.SKIP: "skip",
 }
-"""The CSS class of each status, the gravest first."""
-RANK = {status: rank for rank, status in enumerate(TONES)}
-UNREMARKABLE = frozenset({Status.PASS, Status.SKIP})
+"""The CSS class of each status."""
 
 
 @dataclass(frozen=True, slots=True)

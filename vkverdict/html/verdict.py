@@ -6,22 +6,19 @@ from vkverdict.html.phrases import moment_text
 from vkverdict.html.statuses import shares_of
 from vkverdict.results.model import Run, Status
 from vkverdict.results.outcome import exit_code, fails_gate
-from vkverdict.results.wording import simulation_notice
+from vkverdict.results.untested import Untested
+from vkverdict.results.wording import simulation_notice, verdict_words
 
-_BY_EXIT_CODE = {
-    0: ("Passes the gate", "pass"),
-    1: ("Fails the gate", "bad"),
-    2: ("No verdict", "warn"),
-    3: ("Error in the suite", "warn"),
-}
+_TONE_BY_EXIT_CODE = {0: "pass", 1: "bad"}
 
 
 class Verdict:
     def __init__(self, run: Run) -> None:
-        self.words, self.tone = _BY_EXIT_CODE[exit_code(run)]
+        self.words, self.tone = verdict_words(exit_code(run)), _TONE_BY_EXIT_CODE.get(exit_code(run), "warn")
         self.gate_failures = sum(fails_gate(case, run.strict_warnings) for case in run.cases)
         self.known_failures = sum(case.status is Status.EXPECTED_FAIL for case in run.cases)
         self.shares, self.notices, self.identity = shares_of(run.cases), _notices(run), _identity(run)
+        self.untested = Untested(run.cases)
         self.case_notes = Counter(case.note for case in run.cases if case.note).most_common()
         skipped = (case for case in run.cases if case.status is Status.SKIP)
         self.skip_reasons = Counter(case.reason for case in skipped).most_common()

@@ -4,10 +4,13 @@ import pytest
 
 from vkverdict.catalogue.pages import all_requirements
 from vkverdict.catalogue.suites import ROOTS
+from vkverdict.plugin.areas import Areas
 from vkverdict.plugin.collection import Collection
 from vkverdict.plugin.execution import Execution
+from vkverdict.plugin.heading import Heading
 from vkverdict.plugin.paths import complete_paths
 from vkverdict.plugin.plan import read_plan
+from vkverdict.plugin.progress import Progress
 from vkverdict.plugin.reporting import Reporting
 from vkverdict.plugin.terminal import Terminal
 from vkverdict.plugin.workers import Controller, Worker, has_remote_workers, plan_from_controller
@@ -27,8 +30,17 @@ def main_parts(config: pytest.Config, runner: Runner | None) -> list[object]:
         return [collection]
     # With workers on other machines, this one need have no driver.
     local = None if has_remote_workers(config) else execution
-    reporting = Reporting(config, plan, collection, local)
-    parts: list[object] = [collection, local, Terminal(plan, reporting), reporting]
+    areas = Areas(execution.index)
+    reporting = Reporting(config, plan, collection, areas, local)
+    shown = [Heading(config, plan, areas, reporting, runner if local else None), Progress(config, areas)]
+    parts: list[object] = [
+        collection,
+        local,
+        areas,
+        *shown,
+        Terminal(config, plan, areas, reporting),
+        reporting,
+    ]
     if getattr(config.option, "tx", None):
         parts.append(Controller(config, plan, collection, reporting))
     return [part for part in parts if part]

@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from contextlib import ExitStack
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -13,6 +13,7 @@ from vkverdict import __version__
 from vkverdict.catalogue.model import SPEC_EDITION
 from vkverdict.errors import SetupError
 from vkverdict.gate.coverage import absent_cases, stale_entries, unmet_requirements
+from vkverdict.plugin.areas import Areas
 from vkverdict.plugin.collection import Collection
 from vkverdict.plugin.execution import PROBLEM, RECORD, Execution
 from vkverdict.plugin.plan import Plan
@@ -23,24 +24,25 @@ from vkverdict.results.records import case_from_json
 from vkverdict.results.reports import write_reports
 from vkverdict.results.store import results_document
 from vkverdict.results.unfinished import append_line
-from vkverdict.results.wording import identity_lines
 from vkverdict.system import on_termination
 from vkverdict.text import printable
 
 
 class Reporting:
     def __init__(
-        self, config: pytest.Config, plan: Plan, collection: Collection, local: Execution | None
+        self, config: pytest.Config, plan: Plan, collection: Collection, areas: Areas, local: Execution | None
     ) -> None:
         self._config, self._plan, self._collection, self._local = config, plan, collection, local
-        self._clock = time.monotonic()
+        self._areas, self._clock = areas, time.monotonic()
         self._results: dict[str, CaseResult] = {}
         self.identified = False
+        self.on_identity: Callable[[], None] = lambda: None
         self.folder = claim_folder(config, plan.values["report-dir"])
         self.has_begun = self._is_ending = False
         signals = ExitStack()
         signals.enter_context(on_termination(self._interrupt))
         config.add_cleanup(signals.close)
+        self.exit_code = 0
         self.problem = ""
         """Why the run or its reports could not be finished."""
         self.why_unrun = "the run ended before this case"
@@ -78,24 +80,16 @@ class Reporting:
         if not self._local:
             self._plan.adopt_shipped_baseline(identity)
         self.run.baselines, self.run.notes = self._plan.baselines, self._plan.notes
-        if terminal := self._config.pluginmanager.get_plugin("terminalreporter"):
-            file = self._plan.values["config"]
-            files = [f"config    {file}"] if file not in ("", "none") else []
-            for line in (
-                identity_lines(identity) + files + [f"baseline  {name}" for name in self.run.baselines]
-            ):
-                terminal.write_line(printable(line))
+        self.on_identity()
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if record := getattr(report, RECORD, None):
             if not self._results:
-                killed = [
-                    CaseResult(name, Status.MISSING, reason=self.why_unrun)
-                    for name in self._collection.selected
-                ]
+                killed = [self._unrun(name) for name in self._collection.selected]
                 start = replace(self.run, cases=killed, complete=False, planned=self._collection.planned)
                 append_line(self.folder, results_document(start).replace("\n", ""))
+            record["area"] = self._areas.of(record["name"])
             earlier, result = self._results.get(record["name"]), case_from_json(record)
             # Each worker tears down, and one that fails the gate counts.
             if not (earlier and earlier.name == TEARDOWN and fails_gate(earlier, self.run.strict_warnings)):
@@ -134,12 +128,16 @@ class Reporting:
             session.exitstatus = pytest.ExitCode.INTERRUPTED
         elif stopped_at_failure or ended_well:
             session.exitstatus = exit_code(self.run) or exitstatus
+        self.exit_code = int(session.exitstatus)
+
+    def _unrun(self, name: str) -> CaseResult:
+        return CaseResult(name, Status.MISSING, area=self._areas.of(name), reason=self.why_unrun)
 
     def _complete_run(self, stopped_at_failure: bool, reached_the_end: bool) -> None:
         run, plan, selected = self.run, self._plan, set(self._collection.selected)
         unrun = sorted(selected - self._results.keys())
         if not stopped_at_failure:
-            self.unseen += [CaseResult(name, Status.MISSING, reason=self.why_unrun) for name in unrun]
+            self.unseen += map(self._unrun, unrun)
         if self.identified:
             self.unseen += unmet_requirements(plan.required, run.identity)
         ours = (name for name in plan.gate.passed_before if not plan.shard or plan.shard.holds(name))

@@ -1,114 +1,161 @@
-"""What the terminal shows beyond pytest's own report."""
+"""The end of a run on the terminal: each cause once, what was tested, and the verdict."""
 
-from collections import Counter
+import contextlib
+import os
+import shlex
 from collections.abc import Generator
 from typing import Any
 
 import pytest
 
+from vkverdict.catalogue.model import Requirement
+from vkverdict.catalogue.pages import find_requirement
+from vkverdict.errors import SetupError
+from vkverdict.plugin.areas import PLAIN_TESTS, Areas
 from vkverdict.plugin.execution import RECORD
 from vkverdict.plugin.plan import Plan
 from vkverdict.plugin.reporting import Reporting
-from vkverdict.results import wording
-from vkverdict.results.model import FLAKES, CaseResult, Status
-from vkverdict.results.outcome import fails_gate
+from vkverdict.results import summary, wording
+from vkverdict.results.causes import FLAKY, GATE, ODD, Cause, causes_in
+from vkverdict.results.model import UNREMARKABLE, CaseResult, Run, Status
 from vkverdict.text import printable
 
-_MOST_LISTED = 20
-_PASSING_LETTERS = {Status.WARN: "w", Status.FLAKE: "f", Status.KNOWN_FLAKE: "f"}
+_MOST_IN_FULL = 15
+_MOST_HARMLESS = 4
+_PYTESTS_OWN_R = "fE"
 
 
 class Terminal:
-    def __init__(self, plan: Plan, reporting: Reporting) -> None:
-        self._spec, self._reporting = plan.values["spec"], reporting
-        self._alike: Counter[str | None] = Counter()
-
-    @pytest.hookimpl(tryfirst=True)
-    def pytest_report_teststatus(self, report: pytest.TestReport) -> tuple[str, str, str] | None:
-        record = getattr(report, RECORD, None)
-        if record is None or report.when != "call" or str(report.outcome) == "rerun":
-            return None
-        status = record["status"]
-        if report.failed:
-            return "failed", status[0], status.upper()
-        return ("passed", _PASSING_LETTERS[status], status.upper()) if status in _PASSING_LETTERS else None
+    def __init__(self, config: pytest.Config, plan: Plan, areas: Areas, reporting: Reporting) -> None:
+        self._config, self._spec, self._areas, self._reporting = config, plan.values["spec"], areas, reporting
+        self._is_verbose = config.getoption("verbose", 0) > 0
+        self._failures: dict[str, list[pytest.TestReport]] = {}
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if self._spec and report.failed and (requirement := getattr(report, RECORD, {}).get("requirement")):
-            from vkverdict.audit.quotes import spec_sentences
-
-            quotes = (f"  spec says {text}" for text in spec_sentences(self._spec, requirement))
-            report.longrepr = "\n".join([str(report.longrepr), *quotes])
+            report.longrepr = "\n".join(
+                [str(report.longrepr), *wording.labelled(self._quotes(requirement), "  ")]
+            )
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_terminal_summary(self, terminalreporter: Any) -> Generator[None, None, None]:
-        """Without -v, pytest prints one of the cases that got no verdict for one reason."""
-        failed, firsts = terminalreporter.stats.get("failed", []), dict[object, pytest.TestReport]()
-        for report in failed:
-            reason = terminalreporter.verbosity <= 0 and getattr(report, RECORD, {}).get("reason")
-            self._alike[firsts.setdefault(reason or id(report), report).head_line] += 1
-        everything, failed[:] = list(failed), firsts.values()
+        """Around pytest's own, which without -v shows only the failures that are not a driver's."""
+        stats = terminalreporter.stats
+        if self._reporting.has_begun and not self._is_verbose:
+            self._failures = {key: stats[key] for key in ("failed", "error") if key in stats}
+        self._hide_cases(stats)
         try:
-            return (yield)
+            yield
         finally:
-            failed[:] = everything
+            stats.update(self._failures)
+        if self._reporting.has_begun:
+            self._write_summary(terminalreporter)
 
-    @pytest.hookimpl(specname="pytest_terminal_summary")
-    def pytest_terminal_summary_sections(self, terminalreporter: Any) -> None:
-        if not self._reporting.has_begun:
-            return
+    @pytest.hookimpl(wrapper=True, trylast=True, specname="pytest_terminal_summary")
+    def pytest_terminal_summary_of_others(self, terminalreporter: Any) -> Generator[None, None, None]:
+        """Inside pytest's own. Other plugins see every failure, and so does a list that -r asks for."""
+        terminalreporter.stats.update(self._failures)
+        yield
+        if not self._has_asked_for_a_list():
+            self._hide_cases(terminalreporter.stats)
+
+    def _hide_cases(self, stats: dict[str, list[Any]]) -> None:
+        # Only a result that the runner made has a command to run it again.
+        for key, reports in self._failures.items():
+            stats[key] = [report for report in reports if "rerun" not in getattr(report, RECORD, ())]
+
+    def _has_asked_for_a_list(self) -> bool:
+        config = self._config
+        typed = [*config.invocation_params.args, *config.getini("addopts")]
+        typed += shlex.split(os.environ.get("PYTEST_ADDOPTS", ""))
+        is_default = config.option.reportchars == _PYTESTS_OWN_R
+        return not is_default or any(str(word).endswith(_PYTESTS_OWN_R) for word in typed)
+
+    def _write_summary(self, terminal: Any) -> None:
         run = self._reporting.run
-        alike = [
-            f"{count - 1:6}  more for the same reason as {name}"
-            for name, count in self._alike.items()
-            if count > 1
-        ]
-        green = [case for case in run.cases if not fails_gate(case, run.strict_warnings)]
-        sections = {
-            "odd but legal": [wording.failure_text(c) + "\n" for c in green if c.status is Status.WARN],
-            "flakes": [wording.failure_text(case) + "\n" for case in green if case.status in FLAKES],
-            "known failures": _summed([_known_reason(c) for c in green if c.status is Status.EXPECTED_FAIL]),
-            "notes": _summed([case.note for case in run.cases if case.note]),
-            "skips": _summed([case.reason for case in green if case.status is Status.SKIP]),
-            "also failing the gate": alike + _listed(self._reporting.unseen),
-            "baseline": _shortened([wording.one_line(note) for note in run.notes]),
-        }
-        for title, lines in sections.items():
-            if lines:
-                terminalreporter.section(title)
-                terminalreporter.write_line("\n".join(lines))
-        terminalreporter.section("verdict")
-        self._write_verdict(terminalreporter.write_line)
+        if not terminal.no_summary:
+            causes = _causes_of(run)
+            self._write_failures(terminal, [cause for cause in causes if cause.heading in (GATE, FLAKY)])
+            self._write_harmless(terminal, [cause for cause in causes if cause.heading not in (GATE, FLAKY)])
+            if lines := summary.tested_lines(run, terminal.verbosity):
+                terminal.section("what was tested")
+                terminal.write_line("\n".join(lines))
+        self._write_verdict(terminal)
 
-    def _write_verdict(self, write: Any) -> None:
-        run, problem = self._reporting.run, self._reporting.problem
-        failing = sum(fails_gate(case, run.strict_warnings) for case in run.cases)
-        write(f"{wording.driver_title(run.identity)}: {wording.tally(run.cases)}", red=bool(failing))
+    def _write_failures(self, terminal: Any, causes: list[Cause]) -> None:
+        if not causes:
+            return
+        terminal.section("failures, by likely cause", red=True)
+        # With -v, pytest has shown each case that it ran.
+        most = 0 if self._is_verbose or self._config.option.tbstyle in ("no", "line") else _MOST_IN_FULL
+        for cause in causes[:most]:
+            terminal.section(summary.cause_heading(cause), "_", red=True, bold=True)
+            terminal.write_line(self._in_full(cause) + "\n")
+        if causes[:most] and causes[most:]:
+            terminal.section("more causes, which -v shows in full", "_", red=True, bold=True)
+        self._write_briefly(terminal, [summary.cause_line(cause) for cause in causes[most:]])
+        if self._is_verbose:
+            flaky = [case for cause in causes if cause.heading == FLAKY for case in cause.cases]
+            self._write_each(terminal, self._reporting.unseen + flaky)
+
+    def _write_harmless(self, terminal: Any, causes: list[Cause]) -> None:
+        if not causes:
+            return
+        headings = dict.fromkeys(cause.heading.lower() for cause in causes)
+        terminal.section(", and ".join(headings) + " (-v shows each case)" * (not self._is_verbose))
+        if len(causes) == 1 and causes[0].heading == ODD and not self._is_verbose:
+            terminal.write_line(self._in_full(causes[0]))
+        elif self._is_verbose:
+            self._write_briefly(terminal, [summary.cause_line(cause) for cause in causes])
+            self._write_each(terminal, [case for cause in causes for case in cause.cases])
+        else:
+            self._write_briefly(terminal, summary.cause_lines(causes, _MOST_HARMLESS))
+
+    def _write_each(self, terminal: Any, cases: list[CaseResult]) -> None:
+        for case in cases:
+            terminal.write_line("\n" + wording.failure_text(case))
+
+    def _write_briefly(self, terminal: Any, lines: list[str]) -> None:
+        """A log keeps the whole of each line. A screen gets what fits, as in pytest's short summary."""
+        width = self._config.get_terminal_writer().fullwidth
+        for line in lines:
+            is_cut = terminal.isatty and not self._is_verbose and len(line) > width
+            terminal.write_line(line[: width - 3] + "..." if is_cut else line)
+
+    def _in_full(self, cause: Cause) -> str:
+        return summary.cause_text(cause, self._quotes(cause.example.requirement))
+
+    def _quotes(self, requirement: str) -> list[tuple[str, str]]:
+        if not (self._spec and requirement):
+            return []
+        from vkverdict.audit.quotes import spec_sentences
+
+        return [("spec says", text) for text in spec_sentences(self._spec, requirement)]
+
+    def _write_verdict(self, terminal: Any) -> None:
+        run, problem, code = self._reporting.run, self._reporting.problem, self._reporting.exit_code
+        write, colour = terminal.write_line, {"red" if code else "green": True}
+        terminal.section("verdict", **colour)
+        title = wording.driver_title(run.identity)
+        write(f"{wording.verdict_words(code)}. {title}: {wording.tally(run.cases)}", bold=True, **colour)
         if notice := wording.simulation_notice(run.identity):
             write(notice, bold=True)
         if not run.cases:
             write("No case was selected. `vkverdict list` prints their names.", red=True)
         elif all(case.verdict is Status.SKIP for case in run.cases):
-            write("Every case skipped, so nothing was tested. The skips above say why.", red=True)
+            write("Every case skipped, so nothing was tested. The lines above say why.", red=True)
+        if unrun := len(self._areas.cases.keys() - {case.name for case in run.cases}):
+            write(f"The run was stopped early, and {unrun:,} cases were not run.")
         write(problem or f"Reports: {printable(str(self._reporting.folder))}", red=bool(problem))
         write(wording.NOT_CONFORMANCE)
 
 
-def _known_reason(case: CaseResult) -> str:
-    return case.known_reason or f"{case.requirement} (the baseline gives no reason)"
-
-
-def _summed(reasons: list[str]) -> list[str]:
-    return [f"{count:6}  {wording.one_line(reason)}" for reason, count in sorted(Counter(reasons).items())]
-
-
-def _listed(cases: list[CaseResult]) -> list[str]:
-    named = [wording.failure_text(case) for case in cases if not case.reason]
-    return _shortened(named) + _summed([f"Missing: {case.reason}" for case in cases if case.reason])
-
-
-def _shortened(lines: list[str]) -> list[str]:
-    if len(lines) <= _MOST_LISTED:
-        return lines
-    return [*lines[:_MOST_LISTED], f"and {len(lines) - _MOST_LISTED} more, which results.json lists"]
+def _causes_of(run: Run) -> list[Cause]:
+    """pytest shows a plain test itself, with its traceback."""
+    cases = [case for case in run.cases if case.status not in UNREMARKABLE and case.area != PLAIN_TESTS]
+    stated: dict[str, Requirement] = {}
+    for name in {case.requirement for case in cases if case.requirement}:
+        with contextlib.suppress(SetupError):
+            stated[name] = find_requirement(name)
+    return causes_in(Run(run.identity, cases, strict_warnings=run.strict_warnings), stated)

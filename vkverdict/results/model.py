@@ -32,6 +32,17 @@ class SkipKind(StrEnum):
 FAILURES = frozenset({Status.FAIL, Status.CRASH, Status.TIMEOUT, Status.MISSING})
 VERDICTS = FAILURES | {Status.PASS, Status.WARN, Status.SKIP}
 FLAKES = frozenset({Status.FLAKE, Status.KNOWN_FLAKE})
+UNREMARKABLE = frozenset({Status.PASS, Status.SKIP})
+RANK = {
+    status: rank
+    for rank, status in enumerate(
+        (
+            *(Status.CRASH, Status.TIMEOUT, Status.FAIL, Status.MISSING, Status.UNEXPECTED_IMPROVEMENT),
+            *(Status.FLAKE, Status.KNOWN_FLAKE, Status.EXPECTED_FAIL, Status.WARN, Status.PASS, Status.SKIP),
+        )
+    )
+}
+"""The gravest first."""
 REQUIRE_PREFIX = "gate.require."
 """Starts the name of the result that stands for a required extension which the driver lacks."""
 TEARDOWN = "vkDestroyInstance.process-ends-cleanly"
@@ -46,6 +57,8 @@ class CaseResult:
     gated: Status | None = None
     """What a baseline, a flakes list or a retry made of the verdict."""
     seconds: float = 0.0
+    area: str = ""
+    """The folder of cts/ that holds the test, or the name of another suite."""
     platform: str = ""
     requirement: str = ""
     rule: str = ""

@@ -1,7 +1,7 @@
 """How a failure and the driver under test are put into words, for the terminal and for reports."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from vkverdict.results.model import CaseResult, Identity, Status
 from vkverdict.text import printable
@@ -12,7 +12,7 @@ _LABEL_WIDTH = 10
 _OUTPUT_LINES = 40
 
 
-def failure_text(case: CaseResult) -> str:
+def failure_text(case: CaseResult, more: Iterable[tuple[str, str]] = ()) -> str:
     rows = [
         ("gate", case.gate_note),
         ("known", case.known_reason),
@@ -30,9 +30,10 @@ def failure_text(case: CaseResult) -> str:
         ("attempts", failure_rate(case)),
         ("spec", case.link),
         ("rerun", case.rerun),
+        *more,
     ]
     heading = case.label.upper() if case.gated is None else case.label
-    return "\n".join([f"{heading} {one_line(case.name)}", *_rows(rows, "  ")])
+    return "\n".join([f"{heading} {one_line(case.name)}", *labelled(rows, "  ")])
 
 
 def headline(case: CaseResult) -> str:
@@ -60,8 +61,20 @@ def failure_rate(case: CaseResult) -> str:
 
 def tally(cases: Iterable[CaseResult]) -> str:
     """As in "120 Pass, 2 Fail"."""
-    counts = Counter(case.status for case in cases)
+    return counted_statuses(Counter(case.status for case in cases))
+
+
+def counted_statuses(counts: Counter[Status]) -> str:
     return ", ".join(f"{counts[status]} {status}" for status in Status if counts[status]) or "no cases"
+
+
+def verdict_words(exit_code: int) -> str:
+    return {0: "Passes the gate", 1: "Fails the gate", 3: "Error in the suite"}.get(exit_code, "No verdict")
+
+
+def first_few(words: Sequence[str], most: int) -> str:
+    """As in "a, b and 3 more"."""
+    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
 
 
 def simulation_notice(identity: Identity) -> str:
@@ -100,14 +113,14 @@ def identity_lines(identity: Identity) -> list[str]:
         ("preload", ", ".join(identity.preloaded)),
         ("note", simulation_notice(identity)),
     ]
-    return _rows(((label, one_line(value)) for label, value in rows), "")
+    return labelled(((label, one_line(value)) for label, value in rows))
 
 
 def one_line(text: str) -> str:
     return " ".join(printable(text).split())
 
 
-def _rows(rows: Iterable[tuple[str, str]], indent: str) -> list[str]:
+def labelled(rows: Iterable[tuple[str, str]], indent: str = "") -> list[str]:
     return [
         f"{indent}{'' if number else label:<{_LABEL_WIDTH}}{line}".rstrip()
         for label, value in rows

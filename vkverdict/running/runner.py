@@ -18,7 +18,7 @@ from vkverdict.running.outcomes import Outcomes
 from vkverdict.running.remote import HostDied, RemoteSupervisor
 from vkverdict.running.server_in_use import ServerInUse
 from vkverdict.settings import Settings
-from vkverdict.window_systems.servers import WINDOW_SYSTEMS
+from vkverdict.window_systems.servers import WINDOW_SYSTEMS, is_users_own
 
 
 class Runner:
@@ -98,6 +98,10 @@ class Runner:
             server: dict[str, Any] = self._servers[system].get() if system and not problem else {}
             found[platform] = problem or (f"ready ({server['description']})" if server else "ready")
         return found
+
+    def users_servers(self) -> dict[str, str]:
+        """For each window system that the environment names a server of, why it gives no window, if known."""
+        return {system: one.known_problem for system, one in self._servers.items() if is_users_own(system)}
 
     def close(self) -> None:
         process = self.supervisor.process

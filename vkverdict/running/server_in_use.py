@@ -8,7 +8,7 @@ from vkverdict.drivers.finding import REFERENCE, Driver
 from vkverdict.running.deaths import how_it_died
 from vkverdict.running.remote import HostDied, RemoteHost, RemoteSupervisor
 from vkverdict.settings import Settings
-from vkverdict.window_systems.servers import is_users_own
+from vkverdict.window_systems.servers import dead_server_advice, is_users_own
 
 _LEAST_SECONDS_TO_CONNECT = 5
 _SECONDS_OF_A_STALL = 2
@@ -35,6 +35,11 @@ class ServerInUse:
         return self._found
 
     @property
+    def known_problem(self) -> str:
+        """From the last time that it was tried out. This starts no server."""
+        return str(self._found.get("problem", ""))
+
+    @property
     def loss(self) -> str:
         """Not empty once a server that has served is gone for good."""
         return str(self.get()["problem"]) if self.has_served else ""
@@ -58,6 +63,8 @@ class ServerInUse:
             return ""
         if self.has_served:
             problem = f"the {self.system} server ({server['description']}) stopped serving: {problem}"
+        elif is_users_own(self.system):
+            problem += f"; {dead_server_advice(self.system)}"
         self._found = server | {"problem": problem}
         if self.has_served and not is_users_own(self.system):
             self._supervisor.ask("stop_server", system=self.system)

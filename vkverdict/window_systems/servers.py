@@ -52,6 +52,15 @@ class Server:
     description: str = ""
 
 
+def users_setting(system: str) -> str:
+    """As in "DISPLAY=:0"."""
+    return printable(f"{_VARIABLES[system]}={os.environ.get(_VARIABLES[system], '')}")
+
+
+def dead_server_advice(system: str) -> str:
+    return f"correct {users_setting(system)}, or unset it to get a private {_PROGRAMS[system][0]}"
+
+
 def is_users_own(system: str) -> bool:
     return bool(os.environ.get(_VARIABLES[system]))
 
@@ -71,7 +80,7 @@ class Servers:
     def get(self, system: str) -> Server:
         variable, (program, package) = _VARIABLES[system], _PROGRAMS[system]
         if is_users_own(system):
-            return Server({}, description=f"{variable}={os.environ[variable]}")
+            return Server({}, description=users_setting(system))
         if not shutil.which(program):
             advice = f"set {variable}, or install {program} (on Debian: apt install {package})"
             return Server({}, f"no {system} server; {advice}")

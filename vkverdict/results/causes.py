@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 from vkverdict.catalogue.model import Requirement
-from vkverdict.html.statuses import RANK, TONES, UNREMARKABLE
-from vkverdict.results.model import FLAKES, CaseResult, Run, Status
+from vkverdict.results.model import FLAKES, RANK, UNREMARKABLE, CaseResult, Run, Status
 from vkverdict.results.outcome import fails_gate
 from vkverdict.results.wording import headline
 
@@ -17,19 +16,28 @@ _HEADINGS = (GATE, FLAKY, KNOWN, ODD)
 @dataclass(slots=True)
 class Cause:
     heading: str
-    title: str
+    diagnosis: str
+    """Empty where the cause is a broken rule."""
     cases: list[CaseResult] = field(default_factory=list)
     number: int = 0
     """From 1 within its run, for links."""
 
     @property
     def example(self) -> CaseResult:
-        """The gravest case, and of those one with pictures."""
-        return min(self.cases, key=lambda case: (RANK[case.status], not case.pictures))
+        """The gravest case; of those one with pictures, and one that failed in the command that it tests."""
+        return min(
+            self.cases,
+            key=lambda case: (
+                RANK[case.status],
+                not case.pictures,
+                _command_called(case) != _command_under_test(case),
+                case.name,
+            ),
+        )
 
     @property
-    def tone(self) -> str:
-        return TONES[self.example.status]
+    def title(self) -> str:
+        return self.diagnosis or self.example.rule or headline(self.example)
 
     @property
     def commands(self) -> list[str]:
@@ -51,11 +59,17 @@ def causes_in(run: Run, catalogue: Mapping[str, Requirement]) -> list[Cause]:
     for case in run.cases:
         if case.status not in UNREMARKABLE:
             heading = _heading(case, run.strict_warnings)
-            title, distinction = _diagnosis(case, catalogue)
-            causes.setdefault((heading, title, distinction), Cause(heading, title)).cases.append(case)
+            diagnosis = _diagnosis(case)
+            key = heading, diagnosis, "" if diagnosis else _broken_rule(case, catalogue)
+            causes.setdefault(key, Cause(heading, diagnosis)).cases.append(case)
     ordered = sorted(
         causes.values(),
-        key=lambda cause: (_HEADINGS.index(cause.heading), RANK[cause.example.status], -len(cause.cases)),
+        key=lambda cause: (
+            _HEADINGS.index(cause.heading),
+            RANK[cause.example.status],
+            -len(cause.cases),
+            cause.example.name,
+        ),
     )
     for number, cause in enumerate(ordered, 1):
         cause.number = number
@@ -70,33 +84,35 @@ def _heading(case: CaseResult, strict_warnings: bool) -> str:
     return KNOWN if case.status is Status.EXPECTED_FAIL else ODD
 
 
-def _diagnosis(case: CaseResult, catalogue: Mapping[str, Requirement]) -> tuple[str, str]:
-    """The title of the case's cause, and what tells apart two causes of one title."""
+def _diagnosis(case: CaseResult) -> str:
+    """The cause, where it is something other than the case's rule."""
     if case.suite_error:
-        return "An error in the suite, not in the driver: " + case.reason.strip().rpartition("\n")[2], ""
+        return "An error in the suite, not in the driver: " + case.reason.strip().rpartition("\n")[2]
     if case.status is Status.UNEXPECTED_IMPROVEMENT:
-        return "Better than the baseline says. Refresh it with `vkverdict baseline`.", ""
+        return "Better than the baseline says. Refresh it with `vkverdict baseline`."
     if case.status is Status.MISSING:
-        return "No result: " + (case.gate_note or case.reason or "the run gives no reason"), ""
+        return "No result: " + (case.gate_note or case.reason or "the run gives no reason")
     if case.known_reason and case.status in (Status.EXPECTED_FAIL, Status.WARN):
-        return case.known_reason, ""
-    # The call that died is not always the one under test: it may be a step of many cases' set-up.
-    command = case.call.partition("(")[0] or _command_under_test(case)
+        return case.known_reason
     if case.verdict is Status.CRASH:
         where = f" in {PurePosixPath(case.library).name}" if case.library else ""
-        return f"{case.signal or 'The process ends'}{where}, at {command}", ""
+        return f"{case.signal or 'The process ends'}{where}, at {_command_called(case)}"
     if case.verdict is Status.TIMEOUT:
-        return f"No return from {command}", ""
-    return _broken_rule(case, catalogue)
+        return f"No return from {_command_called(case)}"
+    return ""
 
 
-def _broken_rule(case: CaseResult, catalogue: Mapping[str, Requirement]) -> tuple[str, str]:
-    """Pages that restate one general rule share it."""
+def _broken_rule(case: CaseResult, catalogue: Mapping[str, Requirement]) -> str:
+    """Pages that restate one general rule share it, in whatever words."""
     stated = catalogue.get(case.requirement)
     if stated and stated.statement == case.rule:
-        general = catalogue.get(stated.restates, stated)
-        return general.statement, general.id
-    return case.rule or headline(case), case.requirement
+        return stated.restates or stated.id
+    return f"{case.requirement} {case.rule or headline(case)}"
+
+
+def _command_called(case: CaseResult) -> str:
+    """Not always the one under test: it may be a step of many cases' set-up."""
+    return case.call.partition("(")[0] or _command_under_test(case)
 
 
 def _command_under_test(case: CaseResult) -> str:

@@ -1,7 +1,7 @@
-from tests.html.html_samples import SHORT_ARRAY, SHORT_DISPLAYS, SHORT_MODES, case_of, red_square
+from tests.html.html_samples import SHORT_DISPLAYS, SHORT_MODES, case_of, red_square
 from tests.results.made_up_runs import case, run_of, run_with_every_status
 from vkverdict.catalogue.pages import all_requirements, find_requirement
-from vkverdict.html.causes import causes_in
+from vkverdict.results.causes import causes_in
 
 
 def causes_of(run):
@@ -14,7 +14,13 @@ def titles_and_sizes(*cases):
 
 def test_pages_that_restate_one_rule_share_a_cause():
     cases = [case_of(page, number, "Fail") for page in (SHORT_MODES, SHORT_DISPLAYS) for number in range(100)]
-    assert titles_and_sizes(*cases) == [(find_requirement(SHORT_ARRAY).statement, 200)]
+    assert titles_and_sizes(*cases) == [(find_requirement(SHORT_DISPLAYS).statement, 200)]
+
+
+def test_a_cause_has_the_words_of_its_own_case_and_not_of_the_general_rule():
+    own = find_requirement("vkGetPipelineCacheData.size-is-written-back")
+    assert own.statement != find_requirement(own.restates).statement
+    assert titles_and_sizes(case_of(own.id, "a", "Fail")) == [(own.statement, 1)]
 
 
 def test_a_rule_that_another_release_worded_keeps_the_words_that_judged_it():
@@ -32,8 +38,8 @@ def test_crashes_are_grouped_by_where_they_happen_whatever_the_rule():
         crash("vkB.four", "/lib/libacme.so", "vkB(gpu)"),
     ) == [
         ("SIGSEGV in libacme.so, at vkCreateDevice", 2),
-        ("SIGSEGV in libvulkan.so.1, at vkCreateDevice", 1),
         ("SIGSEGV in libacme.so, at vkB", 1),
+        ("SIGSEGV in libvulkan.so.1, at vkCreateDevice", 1),
     ]
 
 

@@ -1,0 +1,46 @@
+import fnmatch
+import re
+
+from tests.results.made_up_runs import case, run_of
+from vkverdict.results import summary
+from vkverdict.results.causes import causes_in
+from vkverdict.results.model import SkipKind, skipped
+
+
+def test_the_pattern_matches_every_case_of_a_cause():
+    names = ["vkFoo.a-rule.xcb", "vkFoo2KHR.other.xcb.one", "vkFob.a.wide.xcb"]
+    crashes = [
+        case(name, "Crash", call="vkA()", platform="xcb", rerun=f"run --case={name}") for name in names
+    ]
+    [cause] = causes_in(run_of(*crashes), {})
+    text = summary.cause_text(cause)
+    [pattern] = re.findall(r"see all +run -v --case='(.*)'", text)
+    assert fnmatch.filter([*names, "vkFoo.a-rule.wayland", "vkBar.a.xcb"], pattern) == names
+    assert "2 more, in vkFob, vkFoo*\n" in text
+
+
+def test_many_harmless_causes_are_counted_and_the_widest_named():
+    warnings = [case(f"vkA.r{n}.v{m}", "Warn", rule=f"Rule {n}.") for n in range(1, 9) for m in range(n)]
+    lines = summary.cause_lines(causes_in(run_of(*warnings), {}), 3)
+    assert [line.split()[:4] for line in lines[:2]] == [
+        ["8", "Warn:", "Rule", "8."],
+        ["7", "Warn:", "Rule", "7."],
+    ]
+    assert lines[2:] == ["   21 more, of 6 causes: 21 Warn"]
+
+
+def test_what_the_driver_lacks_is_one_line_and_what_the_machine_lacks_is_whole():
+    cases = [skipped(f"vkA.r{n}", SkipKind.DRIVER_LACKS, f"VK_EXT_{min(n, 49)}") for n in range(60)]
+    cases += [
+        skipped("vkB.r", SkipKind.MACHINE_LACKS, "no server; install one"),
+        case("vkC.r", platform="xcb"),
+    ]
+    for each in cases:
+        each.area = "surface"
+    assert summary.tested_lines(run_of(*cases), 0) == [
+        "surface        1 of 62 judged; 60 driver lacks, 1 machine lacks",
+        "platforms      judged on xcb; not on xlib, wayland, headless, display",
+        "driver lacks   VK_EXT_49 (11), VK_EXT_0 (1), VK_EXT_1 (1) and 47 more",
+        "machine lacks  no server; install one (1)",
+    ]
+    assert sum("driver lacks: VK_EXT_" in line for line in summary.tested_lines(run_of(*cases), 1)) == 50

@@ -1,0 +1,90 @@
+"""What the terminal says before the first case: what is tested, and where windows will open."""
+
+from collections.abc import Generator
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from vkverdict.paths import SUITE_ROOT
+from vkverdict.plugin.areas import Areas
+from vkverdict.plugin.paths import is_own_command
+from vkverdict.plugin.plan import Plan
+from vkverdict.plugin.reporting import Reporting
+from vkverdict.results.wording import identity_lines, labelled
+from vkverdict.running.runner import Runner
+from vkverdict.window_systems.servers import WINDOW_SYSTEMS, users_setting
+
+_AREAS_WITH_HIDDEN_WINDOWS = ("surface", "enumeration", "display")
+
+
+class Heading:
+    def __init__(
+        self, config: pytest.Config, plan: Plan, areas: Areas, reporting: Reporting, runner: Runner | None
+    ) -> None:
+        self._config, self._plan, self._areas = config, plan, areas
+        self._reporting, self._runner = reporting, runner
+        reporting.on_identity, areas.on_collected = self._tell_of_driver, self._tell_of_windows
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_report_header(self) -> Generator[None, list[Any], list[Any]]:
+        """`vkverdict run` sets pytest's folders and file itself, so they tell the user nothing."""
+        parts = yield
+        if not is_own_command(self._config) or self._config.get_verbosity() > 0:
+            return parts
+        return [
+            [line for line in ([part] if isinstance(part, str) else part) if not _is_about_root(line)]
+            for part in parts
+        ]
+
+    def _tell_of_driver(self) -> None:
+        file, run = self._plan.values["config"], self._reporting.run
+        files = [("config", "" if file == "none" else file)]
+        files += [("baseline", self._shortened(name)) for name in run.baselines]
+        self._write(identity_lines(run.identity) + labelled(files))
+        self._tell_of_windows()
+
+    def _shortened(self, baseline: str) -> str:
+        is_shipped = baseline not in self._plan.values["baseline"] and Path(baseline).is_relative_to(
+            SUITE_ROOT
+        )
+        return (
+            f"auto: {Path(baseline).name}" if is_shipped and self._config.get_verbosity() <= 0 else baseline
+        )
+
+    def _tell_of_windows(self) -> None:
+        """It takes both the driver and the cases, and xdist knows the cases last."""
+        identity = self._reporting.run.identity
+        if not (self._runner and self._reporting.identified) or identity.simulated:
+            return
+        used, shown = dict[str, set[str]](), set[str]()
+        for case in self._areas.cases.values():
+            system = WINDOW_SYSTEMS.get(case.platform)
+            if system and f"VK_KHR_{case.platform}_surface" in identity.instance_extensions:
+                used.setdefault(system, set()).add(case.platform)
+                if self._areas.of(case.name) not in _AREAS_WITH_HIDDEN_WINDOWS:
+                    shown.add(system)
+        servers = {system: why for system, why in self._runner.users_servers().items() if system in used}
+        notices = [
+            f"{' and '.join(sorted(used[system]))} will skip: {why}" for system, why in servers.items() if why
+        ]
+        if settings := [
+            users_setting(system) for system, why in servers.items() if system in shown and not why
+        ]:
+            unset = " ".join(f"-u {setting.partition('=')[0]}" for setting in settings)
+            notices.append(
+                f"Windows will open on your desktop ({', '.join(settings)}), and may take the focus.\n"
+                f"To avoid that, put `env {unset}` in front: the run then starts servers of its own, "
+                "which most hardware drivers cannot present to."
+            )
+        self._write(labelled(("windows", notice) for notice in notices), yellow=True)
+
+    def _write(self, lines: list[str], **markup: bool) -> None:
+        if terminal := self._config.pluginmanager.get_plugin("terminalreporter"):
+            for line in lines:
+                terminal.write_line(line, **markup)
+            terminal.flush()
+
+
+def _is_about_root(line: str) -> bool:
+    return line.startswith(("rootdir: ", "configfile: ", "cachedir: "))

@@ -1,0 +1,93 @@
+"""Causes, and what was tested, as lines of text."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from vkverdict.results.causes import FLAKY, Cause
+from vkverdict.results.model import Run, Status
+from vkverdict.results.untested import Untested
+from vkverdict.results.wording import failure_text, first_few, one_line, tally
+
+_MOST_COMMANDS = 3
+_MOST_NOTES = 2
+_MOST_BASELINE_NOTES = 20
+_LABEL_WIDTH = 15
+_LATER_FORM = re.compile(r"\d?[A-Z]*$")
+
+
+def cause_heading(cause: Cause) -> str:
+    """A rule is too long for a heading, and the example gives it. So does it a reason."""
+    is_death = cause.example.verdict in (Status.CRASH, Status.TIMEOUT) and cause.heading != FLAKY
+    what = cause.diagnosis if is_death else cause.example.requirement.partition(".")[2]
+    return one_line(f"{cause.number}. {tally(cause.cases)}" + (what and f": {what}"))
+
+
+def cause_text(cause: Cause, more: Iterable[tuple[str, str]] = ()) -> str:
+    """Its example in full, and how to see the rest."""
+    rows, rest, families = list(more), len(cause.cases) - 1, _families(cause.commands)
+    if rest:
+        command, is_selected, _ = cause.example.rerun.rpartition(" --case=")
+        where = f", in {first_few(families, _MOST_COMMANDS)}" * (len(cause.commands) > 1)
+        how = f"{command} -v --case='{_pattern(cause)}'" if is_selected else "results.json has them"
+        rows += [("alike", f"{rest} more{where}"), ("see all", how)]
+    return failure_text(cause.example, rows)
+
+
+def cause_line(cause: Cause) -> str:
+    return f"{len(cause.cases):5} {cause.example.status}: {one_line(cause.title)} [{cause.example.name}]"
+
+
+def cause_lines(causes: Sequence[Cause], most: int) -> list[str]:
+    """Of too many, the widest."""
+    if len(causes) <= most:
+        return [cause_line(cause) for cause in causes]
+    widest = sorted(causes, key=lambda cause: -len(cause.cases))[: most - 1]
+    rest = [cause for cause in causes if cause not in widest]
+    cases = [case for cause in rest for case in cause.cases]
+    lines = [cause_line(cause) for cause in causes if cause in widest]
+    return [*lines, f"{len(cases):5} more, of {len(rest)} causes: {tally(cases)}"]
+
+
+def tested_lines(run: Run, verbosity: int) -> list[str]:
+    """Below 0 without the areas; above 0 with every reason."""
+    untested = Untested(run.cases)
+    rows = [(area.name, str(area)) for area in untested.areas if area.name and verbosity >= 0]
+    rows += untested.gaps() if run.cases else []
+    notes = Counter(case.note for case in run.cases if case.note).most_common()
+    told = [f"{one_line(note)} ({count:,})" for note, count in notes]
+    rows += [("note", note) for note in told] if verbosity > 0 else [("notes", first_few(told, _MOST_NOTES))]
+    rows += [("baseline", note) for note in _shortened(run.notes, _MOST_BASELINE_NOTES)]
+    lines = [f"{one_line(label):<{_LABEL_WIDTH - 1}} {text}" for label, text in rows if text]
+    if verbosity > 0:
+        skips = Counter(case.reason for case in run.cases if case.status is Status.SKIP)
+        lines += [f"{count:6}  {one_line(reason)}" for reason, count in sorted(skips.items())]
+    return lines
+
+
+def _shortened(notes: Sequence[str], most: int) -> list[str]:
+    lines = [one_line(note) for note in notes]
+    if len(lines) <= most:
+        return lines
+    return [*lines[:most], f"and {len(lines) - most} more, which results.json lists"]
+
+
+def _families(commands: Sequence[str]) -> list[str]:
+    """vkFoo* stands for vkFoo, vkFoo2 and vkFooKHR."""
+    members: dict[str, list[str]] = {}
+    for command in commands:
+        members.setdefault(_LATER_FORM.sub("", command), []).append(command)
+    return [f"{stem}*" if len(each) > 1 else each[0] for stem, each in members.items()]
+
+
+def _pattern(cause: Cause) -> str:
+    """It matches the name of each case, and maybe others."""
+    names, platform = [case.name.split(".") for case in cause.cases], cause.example.platform
+    command, rule = (_common_start({name[part] for name in names}) for part in (0, 1))
+    variants = f"*.{platform}*" if all(platform in name[2:] for name in names) else "*"
+    return re.sub(r"\*[.*]*\*", "*", f"{command}.{rule}{variants}")
+
+
+def _common_start(words: set[str]) -> str:
+    return os.path.commonprefix(list(words)) + "*" * (len(words) > 1)  # noqa: RUF071

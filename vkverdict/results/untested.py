@@ -1,0 +1,75 @@
+"""What a run judged and what it did not, in a few lines, for the terminal and the HTML report."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from vkverdict.catalogue.model import PLATFORMS
+from vkverdict.results.model import CaseResult, SkipKind, Status
+from vkverdict.results.wording import first_few, one_line
+
+_NO_VERDICT = (Status.SKIP, Status.MISSING)
+_MOST_LACKS, _MOST_REASONS = 3, 3
+_ADVICE = re.compile(r"; .*")
+
+
+@dataclass(frozen=True, slots=True)
+class Area:
+    name: str
+    """Empty for results that name none, as those of older releases."""
+    total: int
+    unjudged: Counter[str]
+    """By the kind of skip, or Missing."""
+
+    @property
+    def judged(self) -> int:
+        return self.total - self.unjudged.total()
+
+    def __str__(self) -> str:
+        kinds = ", ".join(f"{count:,} {kind}" for kind, count in self.unjudged.most_common())
+        return f"{self.judged:,} of {self.total:,} judged" + (kinds and f"; {kinds}")
+
+
+class Untested:
+    def __init__(self, cases: Sequence[CaseResult]) -> None:
+        unjudged = [case for case in cases if case.verdict in _NO_VERDICT]
+        self.count = len(unjudged)
+        self._reasons: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        kinds: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        for case in unjudged:
+            kind = str(case.verdict) if case.verdict is Status.MISSING else case.skip_kind or "skipped"
+            kinds[case.area][kind] += 1
+            self._reasons[kind][case.reason.removeprefix(f"{kind}: ")] += 1
+        totals = Counter(case.area for case in cases)
+        self.areas = [Area(name, totals[name], kinds[name]) for name in sorted(totals)]
+        judged_on = {case.platform for case in cases if case.verdict not in _NO_VERDICT}
+        self._platforms = {platform: platform in judged_on for platform in PLATFORMS}
+
+    def gaps(self) -> list[tuple[str, str]]:
+        """Labels and texts. What the user can mend is given whole, and what the driver lacks in one line."""
+        rows = [("platforms", self._platforms_text()), (str(SkipKind.DRIVER_LACKS), self._lacks_text())]
+        reasons = _commonest_first(self._reasons[SkipKind.MACHINE_LACKS])
+        if rest := reasons[_MOST_REASONS:]:
+            reasons[_MOST_REASONS:] = [f"{len(rest)} more things"]
+        rows += [(str(SkipKind.MACHINE_LACKS), reason) for reason in reasons]
+        return [(label, text) for label, text in rows if text]
+
+    def _platforms_text(self) -> str:
+        judged = ", ".join(name for name, is_judged in self._platforms.items() if is_judged)
+        others = ", ".join(name for name, is_judged in self._platforms.items() if not is_judged)
+        return "; ".join(filter(None, [judged and f"judged on {judged}", others and f"not on {others}"]))
+
+    def _lacks_text(self) -> str:
+        lacks = Counter[str]()
+        for reason, count in self._reasons[SkipKind.DRIVER_LACKS].items():
+            # Advice, such as to try a layer, is kept where it will not be lost in a long line.
+            lacks[_ADVICE.sub("", reason) if len(self._reasons[SkipKind.DRIVER_LACKS]) > 1 else reason] += (
+                count
+            )
+        return first_few(_commonest_first(lacks), _MOST_LACKS)
+
+
+def _commonest_first(reasons: Counter[str]) -> list[str]:
+    ordered = sorted(reasons.items(), key=lambda each: (-each[1], each[0]))
+    return [f"{one_line(reason)} ({count:,})" for reason, count in ordered]

@@ -2,7 +2,8 @@
 
 import fnmatch
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Container
+from functools import cache
 
 from vkverdict.results.model import CaseResult, SkipKind, Status, skipped
 from vkverdict.running.names import Named, NameIndex
@@ -10,28 +11,28 @@ from vkverdict.text import printable
 
 
 class Blocks:
-    def __init__(self, index: NameIndex, fails: Callable[[Named], bool]) -> None:
-        self._index, self._fails = index, fails
-        self._failing: dict[tuple[str, str], str] = {}
+    def __init__(self, index: NameIndex, fails: Callable[[Named], bool], failed: Container[Named]) -> None:
+        """`failed` holds the cases that have failed so far, which are the likeliest owners."""
+        self._index, self._fails, self._failed = index, cache(fails), failed
+        self._owner = cache(self._failing_rule)
 
     def settle(self, case: Named, result: CaseResult, fault: str, owners: list[str]) -> CaseResult:
         """`result` may be a verdict on the subjects that the case did get."""
-        owner = next(filter(None, (self._failing_rule(pattern, case.platform) for pattern in owners)), "")
+        owner = self._owner(tuple(owners), case.platform)
         if not owner:
             return unowned(case, f"{fault}, and no rule fails for that")
         if result.skip_kind == SkipKind.BLOCKED:
             return skipped(case.name, SkipKind.BLOCKED, f"{fault} (see {owner})")
         return result
 
-    def _failing_rule(self, pattern: str, platform: str) -> str:
-        """The same whichever cases were selected, so that a shard or a single case gets the same verdict."""
-        if (pattern, platform) not in self._failing:
-            rules, matches = self._index.by_rule, re.compile(fnmatch.translate(pattern)).match
-            cases = (case for rule in filter(matches, rules) for case in rules[rule])
-            self._failing[pattern, platform] = next(
-                (case.rule for case in cases if case.platform in (platform, "") and self._fails(case)), ""
-            )
-        return self._failing[pattern, platform]
+    def _failing_rule(self, owners: tuple[str, ...], platform: str) -> str:
+        """Cases that were not selected count too, so that a shard or a single case gets the same verdict."""
+        rules = self._index.by_rule
+        patterns = (re.compile(fnmatch.translate(owner)) for owner in owners)
+        named = (case for one in patterns for rule in filter(one.match, rules) for case in rules[rule])
+        cases = [case for case in named if case.platform in (platform, "")]
+        cases.sort(key=lambda case: case not in self._failed)
+        return next((case.rule for case in cases if self._fails(case)), "")
 
 
 def unowned(case: Named, reason: str) -> CaseResult:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 from vkverdict.catalogue.model import Requirement
@@ -39,8 +38,12 @@ class Outcomes:
     ) -> None:
         self._hosts, self._servers, self._settings, self._identity = hosts, servers, settings, identity
         self._library = identity.driver_library or "the reference driver"
+        self._failed_alone: dict[Named, bool] = {}
+        """For each case whose last try failed, whether it has failed as the first of a process."""
         # A rule that the user keeps from running is taken at its word.
-        self._blocks = Blocks(index, cache(lambda case: not may_run(case.name) or self._fails(case)))
+        self._blocks = Blocks(
+            index, lambda case: not may_run(case.name) or self._fails(case), self._failed_alone
+        )
         self._hangs, self._stillborn = Hangs(), list[CaseResult]()
         self._faults_of_any_process: set[str] = set()
         self._unoffered: dict[tuple[str, str, bool], CaseResult] = {}
@@ -55,9 +58,7 @@ class Outcomes:
         if skip := self._unoffered.get(subject):
             self.returned = frozenset()
             return replace(skip, name=case.name)
-        if start is not Start.IN_TURN:
-            self._hosts.retire()
-        result, reply = self._with_its_server(case, start)
+        result, reply = self._attempted(case, start)
         if reply.get("unoffered") and result.verdict is Status.SKIP:
             self._unoffered[subject] = replace(result, output="")
         self.returned = frozenset(reply.get("returned", ()))
@@ -91,12 +92,21 @@ class Outcomes:
 
     def _fails(self, case: Named) -> bool:
         """In a process of its own too: a rule that fails only late in one may have passed in its turn."""
-        if self._with_its_server(case, Start.IN_TURN)[0].verdict is not Status.FAIL:
-            return False
-        if self._hosts.current.cases_run == 1:
-            return True
-        self._hosts.retire()
-        return self._with_its_server(case, Start.ALONE)[0].verdict is Status.FAIL
+        if case not in self._failed_alone:
+            self._attempted(case, Start.IN_TURN)
+        if self._failed_alone.get(case) is False:
+            self._attempted(case, Start.ALONE)
+        return self._failed_alone.get(case, False)
+
+    def _attempted(self, case: Named, start: Start) -> tuple[CaseResult, Reply]:
+        if start is not Start.IN_TURN:
+            self._hosts.retire()
+        result, reply = self._with_its_server(case, start)
+        if result.verdict is not Status.FAIL:
+            self._failed_alone.pop(case, None)
+        elif not self._failed_alone.get(case):
+            self._failed_alone[case] = self._hosts.current.cases_run == 1
+        return result, reply
 
     def _with_its_server(
         self, case: Named, start: Start, may_repeat: bool = True

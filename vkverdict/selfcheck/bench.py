@@ -40,8 +40,10 @@ class Bench:
         name = located.case.name
         if name not in self._controls:
             with self._turn:
-                verdict = self._runner.run(located.module, name).verdict
-                self._controls[name] = Control(verdict, self._runner.returned)
+                # Another thread may have run it while this one waited.
+                if name not in self._controls:
+                    verdict = self._runner.run(located.module, name).verdict
+                    self._controls[name] = Control(verdict, self._runner.returned)
         return self._controls[name]
 
     def gives_by_itself(self, located: Located, verdict: Status) -> bool:

@@ -1,7 +1,9 @@
 """Runs every injection on the first driver that can show it."""
 
 from collections.abc import Iterable
-from functools import partial
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import ExitStack, closing
+from functools import cache, partial
 
 from vkverdict.audit.explain import shortenings
 from vkverdict.catalogue.model import Requirement
@@ -9,24 +11,39 @@ from vkverdict.faults.model import Injection
 from vkverdict.running.runner import Runner
 from vkverdict.selfcheck.bench import Bench
 from vkverdict.selfcheck.runners import Runners
-from vkverdict.selfcheck.trials import MISSED, Trial, run_trial
+from vkverdict.selfcheck.trials import MISSED, Trial, is_exercised, run_trial
 from vkverdict.settings import Settings
 from vkverdict.testing.core.discovery import all_cases
 
 
 def run_matrix(injections: list[Injection], drivers: list[Settings], thorough: bool) -> list[Trial]:
+    """The drivers work side by side, and each hands on to the next what it cannot show."""
     trials = {injection.name: Trial(injection) for injection in injections}
-    with Runner() as for_controls, Runners() as runners:
-        for settings in drivers:
-            # A fault may distort an answer that only some drivers give, so a miss is tried on the next one.
-            left = [
-                trial.injection for trial in trials.values() if not trial.driver or trial.problem == MISSED
-            ]
-            if left:
-                job = partial(run_trial, bench=Bench(for_controls, settings), thorough=thorough)
-                trials.update(
-                    (trial.injection.name, trial) for trial in runners.map(job, left) if trial.driver
-                )
+    running: dict[Future[Trial], int] = {}
+    with ExitStack() as stack:
+
+        @cache
+        def set_up(number: int) -> tuple[Bench, Runners]:
+            bench = Bench(stack.enter_context(Runner()), drivers[number])
+            # On a real driver, cases spend most of their time waiting for a window system.
+            return bench, stack.enter_context(closing(Runners(for_each_core=1 if bench.simulated else 3)))
+
+        def begin(injection: Injection, number: int) -> None:
+            bench, runners = set_up(number)
+            job = partial(run_trial, injection=injection, bench=bench, thorough=thorough)
+            running[runners.submit(job)] = number
+
+        # What is likely to be handed on goes first, so that the next driver's waits are not left to the end.
+        for injection in sorted(injections, key=lambda one: is_exercised(one, set_up(0)[0], thorough)):
+            begin(injection, 0)
+        while running:
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                trial, following = future.result(), running.pop(future) + 1
+                if trial.driver:
+                    trials[trial.injection.name] = trial
+                # A fault may distort an answer that only some drivers give, so a miss is handed on too.
+                if (not trial.driver or trial.problem == MISSED) and following < len(drivers):
+                    begin(trial.injection, following)
     return list(trials.values())
 
 

@@ -1,44 +1,32 @@
-"""A supervisor for each core, and jobs shared out among them."""
+"""Threads that each have a runner, and share out the trials on one driver."""
 
-import queue
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
-from typing import Self, TypeVar
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
 
 from vkverdict.running.runner import Runner
 from vkverdict.system import usable_cores
 
-T = TypeVar("T")
 R = TypeVar("R")
 _MOST_RUNNERS = 8
 
 
 class Runners:
-    def __init__(self) -> None:
-        # One more than the cores, since window systems make cases wait.
-        self._all = [Runner() for _ in range(min(usable_cores() + 1, _MOST_RUNNERS))]
-        self._idle: queue.Queue[Runner] = queue.Queue()
-        for runner in self._all:
-            self._idle.put(runner)
+    def __init__(self, for_each_core: int) -> None:
+        self._pool = ThreadPoolExecutor(min(for_each_core * usable_cores(), _MOST_RUNNERS))
+        self._by_thread: dict[int, Runner] = {}
 
-    def __enter__(self) -> Self:
-        self.map(lambda runner, _: runner.preload_everything(), self._all)
-        return self
+    def submit(self, job: Callable[[Runner], R]) -> Future[R]:
+        return self._pool.submit(lambda: job(self._own_runner()))
 
-    def __exit__(self, *_: object) -> None:
-        for runner in self._all:
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
+        for runner in self._by_thread.values():
             runner.close()
 
-    def map(self, job: Callable[[Runner, T], R], items: Iterable[T]) -> list[R]:
-        def with_a_runner(item: T) -> R:
-            runner = self._idle.get()
-            try:
-                return job(runner, item)
-            finally:
-                self._idle.put(runner)
-
-        pool = ThreadPoolExecutor(len(self._all))
-        try:
-            return list(pool.map(with_a_runner, items))
-        finally:
-            pool.shutdown(cancel_futures=True)
+    def _own_runner(self) -> Runner:
+        if (thread := threading.get_ident()) not in self._by_thread:
+            self._by_thread[thread] = Runner()
+            self._by_thread[thread].preload_everything()
+        return self._by_thread[thread]

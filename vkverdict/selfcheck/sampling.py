@@ -17,19 +17,19 @@ _LAYOUT_COMMANDS = {"vkGetPhysicalDeviceDisplayPropertiesKHR", "vkGetPhysicalDev
 
 
 def cases_of_rule(fault: Injection, bench: Bench) -> list[Located]:
-    return [one for one in _every_case(bench.simulated) if f"{one.case.name}.".startswith(f"{fault.breaks}.")]
+    cases = _cases_of(frozenset([fault.breaks.partition(".")[0]]), bench.simulated)
+    return [one for one in cases if f"{one.case.name}.".startswith(f"{fault.breaks}.")]
 
 
 def bystanders(injection: Injection, bench: Bench, thorough: bool) -> list[Located]:
     """The cases that the injection can reach and should leave alone, or a sample of them."""
     touched = _LAYOUT_COMMANDS if injection.layout else set(injection.hooks)
-    cases = _every_case(bench.simulated)
     if bench.simulated and not injection.breaks and "vkCreateSwapchainKHR" in touched:
         return []  # Only a driver that draws can show what such an oddity leads to.
     if thorough:
-        reached = [one for one in cases if bench.control(one).commands & touched]
+        reached = [one for one in _every_case(bench.simulated) if bench.control(one).commands & touched]
     else:
-        reached = _first_for_each(_variant_of, (one for one in cases if one.case.command in touched))
+        reached = _first_for_each(_variant_of, _cases_of(frozenset(touched), bench.simulated))
         others = (one for one in _one_for_each_rule(bench.simulated) if one.case.command not in touched)
         reached += [one for one in others if bench.passes(one) and bench.control(one).commands & touched]
     if not injection.breaks:
@@ -50,6 +50,11 @@ def _every_case(simulated: bool) -> list[Located]:
     return sorted(
         usable, key=lambda one: (platforms.index(one.case.platform), one.case.variant != "one-short")
     )
+
+
+@cache
+def _cases_of(commands: frozenset[str], simulated: bool) -> list[Located]:
+    return [one for one in _every_case(simulated) if one.case.command in commands]
 
 
 @cache

@@ -24,8 +24,13 @@ class Trial:
     problem: str = ""
 
 
+def is_exercised(injection: Injection, bench: Bench, thorough: bool) -> bool:
+    """Whether the driver, left alone, passes a case that the injection is to be tried on."""
+    return any(map(bench.passes, _targets(injection, bench, thorough)))
+
+
 def run_trial(runner: Runner, injection: Injection, bench: Bench, thorough: bool) -> Trial:
-    targets = cases_of_rule(injection, bench) if injection.breaks else bystanders(injection, bench, thorough)
+    targets = _targets(injection, bench, thorough)
     if (injection.layout and not bench.simulated) or not any(
         map(bench.can_show if injection.breaks else bench.passes, targets)
     ):
@@ -38,6 +43,10 @@ def run_trial(runner: Runner, injection: Injection, bench: Bench, thorough: bool
     else:
         trial.problem = _accusation(runner, injection, bench, targets)
     return trial
+
+
+def _targets(injection: Injection, bench: Bench, thorough: bool) -> list[Located]:
+    return cases_of_rule(injection, bench) if injection.breaks else bystanders(injection, bench, thorough)
 
 
 def _accusation(runner: Runner, oddity: Injection, bench: Bench, cases: list[Located]) -> str:

@@ -5,8 +5,23 @@ from vkverdict.testing.core.loader import expect_provided
 
 
 @requirement("vkAcquireDrmDisplayEXT.command-is-provided")
+@requirement("vkAcquireXlibDisplayEXT.command-is-provided")
 @requirement("vkCreateDisplayModeKHR.command-is-provided")
 @requirement("vkGetDrmDisplayEXT.command-is-provided")
+@requirement("vkGetRandROutputDisplayEXT.command-is-provided")
 @requirement("vkReleaseDisplayEXT.command-is-provided")
 def test_command_is_provided(context: Context, gpu: PhysicalDevice, command: str) -> None:
     expect_provided(context, gpu, command)
+
+
+@requirement("vkCreateSharedSwapchainsKHR.command-is-provided")
+def test_display_swapchain_command_is_provided(context: Context, gpu: PhysicalDevice, command: str) -> None:
+    expect_provided(context, gpu.shared_device("VK_KHR_display_swapchain"), command)
+
+
+@requirement("vkDisplayPowerControlEXT.command-is-provided")
+@requirement("vkGetSwapchainCounterEXT.command-is-provided")
+@requirement("vkRegisterDeviceEventEXT.command-is-provided")
+@requirement("vkRegisterDisplayEventEXT.command-is-provided")
+def test_display_control_command_is_provided(context: Context, gpu: PhysicalDevice, command: str) -> None:
+    expect_provided(context, gpu.shared_device("VK_EXT_display_control"), command)

@@ -17,7 +17,16 @@ NOTHING_TO_CHECK = {
     # The stand-in's monitors cannot be unplugged.
     "vkGetPhysicalDeviceDisplayPropertiesKHR.list-follows-the-plug",
     "vkGetPhysicalDeviceDisplayPropertiesKHR.name-outlasts-the-plug",
+    "vkRegisterDeviceEventEXT.hot-plug-signals-the-fence",
+    # Xvfb has no display to lend.
+    "vkAcquireXlibDisplayEXT.acquired-display-is-listed",
+    "vkAcquireXlibDisplayEXT.held-display-is-refused",
+    "vkAcquireXlibDisplayEXT.released-display-can-be-acquired",
+    "vkAcquireXlibDisplayEXT.returns-listed-code",
+    "vkCreateSharedSwapchainsKHR.command-is-provided",
 }
+# Its baseline has this defect of 25.0.7.
+TIMEOUT_LOSES_DEVICE = "vkRegisterDeviceEventEXT.fence-waits-for-a-hot-plug"
 
 
 def rule_of(name):
@@ -25,11 +34,20 @@ def rule_of(name):
 
 
 def test_every_display_rule_runs(each_radv_with_monitors):
-    run = rig.run_suite("--case", "*Display*", "--platform", "display", driver=each_radv_with_monitors)
+    chosen = (
+        "--case=*Display*",
+        "--case=vkRegisterDev*",
+        "--case=vk*Swapchain*.command-is-provided",
+        "--platform",
+        "display,xlib",
+    )
+    run = rig.run_suite(*chosen, "-k", "not presenting", driver=each_radv_with_monitors)
     statuses = {case.name: run.statuses[case.name] for _, case in display_cases()}
     judged = {rule_of(name) for name, status in statuses.items() if status != "Skip"}
     assert set(map(rule_of, statuses)) - judged == NOTHING_TO_CHECK
     objections = {name: status for name, status in statuses.items() if status not in ("Pass", "Skip")}
+    objections.pop(TIMEOUT_LOSES_DEVICE, None)
+    assert [status for name, status in run.statuses.items() if name.endswith(".display.idle")] == ["Pass"] * 4
     assert objections == {"vkReleaseDisplayEXT.descriptor-stays-open": "Warn"}
     # These come after the cases that make Mesa close a descriptor.
     assert statuses["vkGetPhysicalDeviceDisplayProperties2KHR.agrees-with-first-form"] == "Pass"

@@ -1,5 +1,6 @@
 /* Monitors for a driver on drm-shim: preloaded, this answers libdrm's mode-setting queries for /dev/null.
- * As with a card, the first to be opened is DRM master, and so are its duplicates.
+ * As with a card, the first to be opened is DRM master, and so are its duplicates. Each monitor shows a
+ * console in its preferred mode, can be powered down, and announces its refreshes.
  *
  * DRM_STAND_IN_CONNECTORS  one digit for each connector, 1 with a monitor and 0 without (default 1011)
  * DRM_STAND_IN_NOT_MASTER  when set, the caller is not DRM master, as under a running desktop
@@ -7,17 +8,23 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 #include <xf86drm.h>
 #include <xf86drmMode.h>
 
 #define LENGTH(array) (sizeof(array) / sizeof((array)[0]))
 
-enum { DPMS_PROPERTY = 2, FIRST_CONNECTOR = 71, MAX_MODES = 4 };
+enum { DPMS_PROPERTY = 2, FIRST_CONNECTOR = 71, MAX_MODES = 4, MAX_CONNECTORS = 64, MAX_EVENTS = 256 };
+
+/* A connector, its encoder and its CRTC have one id. */
+static uint64_t power_states[MAX_CONNECTORS];
 
 struct mode {
     uint16_t width, height, hertz;
@@ -142,6 +149,7 @@ static drmModeModeInfo timings(struct mode mode, int preferred)
 static void plug_in(drmModeConnectorPtr connector, const struct monitor *monitor)
 {
     connector->connection = DRM_MODE_CONNECTED;
+    connector->encoder_id = connector->connector_id;
     connector->mmWidth = monitor->mm_width;
     connector->mmHeight = monitor->mm_height;
     connector->count_modes = monitor->mode_count;
@@ -155,7 +163,7 @@ drmModeConnectorPtr drmModeGetConnector(int fd, uint32_t id)
     if (!is_card(fd))
         return NULL;
     uint32_t index = id - FIRST_CONNECTOR;
-    if (index >= strlen(connector_states())) {
+    if (index >= strlen(connector_states()) || index >= MAX_CONNECTORS) {
         errno = ENOENT;
         return NULL;
     }
@@ -208,4 +216,94 @@ drmModePropertyPtr drmModeGetProperty(int fd, uint32_t id)
 void drmModeFreeProperty(drmModePropertyPtr property)
 {
     free(property);
+}
+
+drmModeObjectPropertiesPtr drmModeObjectGetProperties(int fd, uint32_t id, uint32_t type)
+{
+    (void)type;
+    if (!is_card(fd) || id - FIRST_CONNECTOR >= MAX_CONNECTORS)
+        return NULL;
+    drmModeObjectPropertiesPtr found = zeroed(1, sizeof *found);
+    found->count_props = 1;
+    *(found->props = zeroed(1, sizeof *found->props)) = DPMS_PROPERTY;
+    *(found->prop_values = zeroed(1, sizeof *found->prop_values)) = power_states[id - FIRST_CONNECTOR];
+    return found;
+}
+
+int drmModeConnectorSetProperty(int fd, uint32_t id, uint32_t property, uint64_t value)
+{
+    if (!is_card(fd) || id - FIRST_CONNECTOR >= MAX_CONNECTORS || property != DPMS_PROPERTY)
+        return -(errno = EINVAL);
+    power_states[id - FIRST_CONNECTOR] = value;
+    return 0;
+}
+
+drmModeEncoderPtr drmModeGetEncoder(int fd, uint32_t id)
+{
+    if (!is_card(fd))
+        return NULL;
+    drmModeEncoderPtr encoder = zeroed(1, sizeof *encoder);
+    encoder->encoder_id = encoder->crtc_id = id;
+    return encoder;
+}
+
+static struct mode console_mode(uint32_t crtc)
+{
+    const struct monitor *monitor = &monitors[(crtc - FIRST_CONNECTOR) % LENGTH(monitors)];
+    return monitor->modes[monitor->preferred];
+}
+
+drmModeCrtcPtr drmModeGetCrtc(int fd, uint32_t id)
+{
+    if (!is_card(fd))
+        return NULL;
+    drmModeCrtcPtr crtc = zeroed(1, sizeof *crtc);
+    *crtc = (drmModeCrtc){.crtc_id = id, .buffer_id = 1, .mode_valid = 1, .mode = timings(console_mode(id), 1)};
+    return crtc;
+}
+
+static uint64_t refreshes(uint32_t crtc)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (now.tv_sec + now.tv_nsec / 1e9) * console_mode(crtc).hertz;
+}
+
+/* One thread queues them, and the driver's own takes them. */
+static struct event {
+    uint32_t crtc;
+    uint64_t due, user_data;
+} events[MAX_EVENTS];
+static atomic_uint events_queued, events_taken;
+
+int drmCrtcQueueSequence(int fd, uint32_t crtc, uint32_t flags, uint64_t sequence, uint64_t *queued,
+                         uint64_t user_data)
+{
+    if (!is_card(fd) || events_queued - events_taken == MAX_EVENTS)
+        return -(errno = EINVAL);
+    uint64_t due = sequence + (flags & DRM_CRTC_SEQUENCE_RELATIVE ? refreshes(crtc) : 0);
+    if (queued)
+        *queued = due;
+    events[events_queued % MAX_EVENTS] = (struct event){crtc, due, user_data};
+    events_queued++;
+    return 0;
+}
+
+int drmHandleEvent(int fd, drmEventContextPtr context)
+{
+    struct event *next = &events[events_taken % MAX_EVENTS];
+    if (events_taken != events_queued && refreshes(next->crtc) >= next->due) {
+        context->sequence_handler(fd, next->due, 0, next->user_data);
+        events_taken++;
+    }
+    return 0;
+}
+
+/* /dev/null is always readable, and the thread that waits for events would spin. */
+int poll(struct pollfd *watched, nfds_t count, int timeout)
+{
+    int (*real)(struct pollfd *, nfds_t, int) = dlsym(dlopen("libc.so.6", RTLD_LAZY), "poll");
+    if (events_queued && count == 1 && is_card(watched->fd))
+        usleep(2000);
+    return real(watched, count, timeout);
 }

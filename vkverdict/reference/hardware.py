@@ -2,15 +2,18 @@
 
 import contextlib
 import os
+import time
 from dataclasses import replace
 from functools import cached_property
 
 from vkverdict.reference.layouts import Layout, Plane
 from vkverdict.system import memory_file, read_at
-from vkverdict.system.screens import Screenshot, Signal, UnreadableError
+from vkverdict.system.screens import Placement, RandrOutput, Screenshot, Signal, UnreadableError
 
 FIRST_CONNECTOR = 40
 MASTER, GUEST = b"simulated card: M", b"simulated card: G"
+OWNING_SERVER, OTHER_SERVER = 0x7100, 0x7200
+"""Connections to two X servers: the card's, whose outputs have the connectors' ids, and one with no card."""
 
 
 class SimulatedCard:
@@ -28,6 +31,13 @@ class SimulatedCard:
             index: Signal(one.modes[0][:2], one.modes[0][2], 1) for index, one in enumerate(layout.monitors)
         }
         """By monitor. Each starts with a console's picture."""
+        self.shown: dict[tuple[int, int], Placement] = {}
+        """By monitor and plane."""
+        self.powered_down: set[int] = set()
+        self.leases: dict[int, int] = {}
+        """By monitor: the physical device to which the X server has lent it."""
+        self.hot_plugs = 0
+        self.plugged_in: set[int] = set()
         self.set_clock(0)
 
     def count_call(self) -> None:
@@ -56,6 +66,21 @@ class SimulatedCard:
     def read(self, connector: int, size: tuple[int, int]) -> Screenshot:
         raise UnreadableError("the simulated card has no pixels")
 
+    def placements(self, connector: int) -> list[Placement]:
+        return [one for (monitor, _), one in self.shown.items() if monitor == connector - FIRST_CONNECTOR]
+
+    def is_powered(self, connector: int) -> bool:
+        return connector - FIRST_CONNECTOR not in self.powered_down
+
+    def x_servers(self) -> dict[int, list[RandrOutput]]:
+        own = [RandrOutput(one, is_spare=has_monitor) for one, has_monitor in self.connectors().items()]
+        return {OWNING_SERVER: own, OTHER_SERVER: [RandrOutput(FIRST_CONNECTOR, is_virtual=True)]}
+
+    def refreshes(self, monitor: int) -> float:
+        """How many there have been, with the part of this one that is over."""
+        signal = self.signals.get(monitor)
+        return time.monotonic() * (signal.millihertz or 0) / 1000 if signal else 0
+
     def set_plugged(self, connector: int, plugged: bool) -> bool:
         index = connector - FIRST_CONNECTOR
         self.unplugged = self.unplugged - {index} if plugged else self.unplugged | {index}
@@ -65,8 +90,9 @@ class SimulatedCard:
     def set_clock(self, calls: int) -> None:
         self.calls: int = calls
         monitors = enumerate(self.layout.monitors)
-        self.plugged_in = {index for index, monitor in monitors if monitor.is_there(self.calls)}
-        self.plugged_in -= self.unplugged
+        plugged_in = {index for index, monitor in monitors if monitor.is_there(self.calls)} - self.unplugged
+        self.hot_plugs += plugged_in != self.plugged_in
+        self.plugged_in = plugged_in
         planes = [plane for plane in self.layout.planes if plane.is_there(self.calls)]
         self.planes = [self._as_it_is_now(plane, len(planes)) for plane in planes]
 

@@ -54,7 +54,9 @@ def _monitor(number: int) -> Monitor:
     """The first has enough modes for every capacity; the others have one each, and no two the same."""
     modes = ((2560, 1440, 60000), *Monitor.modes) if number == 0 else ((1280 + 16 * number, 720, 60000),)
     name = f"Simulated monitor {number + 1}"
-    return Monitor(name, modes=modes, reorders_planes=number == 1, rotates=number == 1)
+    return Monitor(
+        name, modes=modes, persistent=number == 2, reorders_planes=number == 1, rotates=number == 1
+    )
 
 
 def monitors_with_own_planes(count: int, *extra_planes: Plane) -> Layout:

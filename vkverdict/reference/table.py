@@ -59,8 +59,11 @@ class State:
     objects: dict[int, Any] = field(default_factory=dict)
     _handles: "itertools.count[int]" = field(default_factory=lambda: itertools.count(0x5100_0000, 0x40))
 
+    def new_handle(self) -> int:
+        return next(self._handles)
+
     def create(self, thing: Any) -> int:
-        handle = next(self._handles)
+        handle = self.new_handle()
         self.objects[handle] = thing
         return handle
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from functools import cache
 
+from vkverdict.api import registry
 from vkverdict.catalogue.suites import module_names
 from vkverdict.faults.model import Injection
 from vkverdict.selfcheck.bench import Bench, Located
@@ -34,11 +35,18 @@ def bystanders(injection: Injection, bench: Bench, thorough: bool) -> list[Locat
         reached += [one for one in others if bench.passes(one) and bench.control(one).commands & touched]
     if not injection.breaks:
         # The reference driver runs so few swapchain cases that they must not settle an oddity.
-        return [one for one in reached if not (bench.simulated and one.module.startswith("cts.swapchain."))]
+        return [one for one in reached if not (bench.simulated and _needs_pixels(one, touched))]
     reached = [one for one in reached if one.case.requirement.rule != injection.breaks.split(".")[1]]
     if thorough:
         return reached
     return _spread(_first_for_each(lambda case: case.requirement.rule, reached), RULES_FOR_A_FAULT)
+
+
+def _needs_pixels(located: Located, touched: set[str]) -> bool:
+    """A swapchain case, but for those of a touched command that only displays have."""
+    command = located.case.command
+    is_for_displays = command in touched and "_display_" in registry.command(command).needs
+    return located.module.startswith("cts.swapchain.") and not is_for_displays
 
 
 @cache

@@ -12,6 +12,7 @@ from vkverdict.faults.model import fault, oddity
 from vkverdict.faults.pretending import Pretence, hidden
 from vkverdict.faults.raw_query import RawQuery, on_array
 from vkverdict.faults.raw_swapchains import CREATE, known, note_create, swapchain_fault
+from vkverdict.reference.table import fill_member
 
 IMAGES, DESTROY = "vkGetSwapchainImagesKHR", "vkDestroySwapchainKHR"
 IN_USE, REFUSED = vk.VK_ERROR_NATIVE_WINDOW_IN_USE_KHR, vk.VK_ERROR_INITIALIZATION_FAILED
@@ -127,11 +128,17 @@ def _flags_in(mode: int | None) -> int:
 
 
 def _report_flags(real: Any, gpu: int, info: Any, capabilities: Any) -> int:
-    with hidden(capabilities, "VkSwapchainFlagsSurfaceCapabilitiesEXT") as flags:
+    """Modes that take different flags are not compatible, so each is compatible with itself alone."""
+    with (
+        hidden(capabilities, "VkSwapchainFlagsSurfaceCapabilitiesEXT") as flags,
+        hidden(capabilities, "VkSurfacePresentModeCompatibilityKHR") as compatible,
+    ):
         result = int(real(gpu, info, capabilities))
+    mode = chained(info, "VkSurfacePresentModeKHR")
     if flags:
-        mode = chained(info, "VkSurfacePresentModeKHR")
         flags.swapchainSupportedFlags = _flags_in(mode.presentMode if mode else None)
+    if compatible:
+        fill_member(compatible, "pPresentModes", [mode.presentMode])
     return result
 
 

@@ -1,13 +1,14 @@
-"""Getting, acquiring and releasing the displays of the simulated card."""
+"""Getting, acquiring and releasing the displays of the simulated card, by DRM or from its X server."""
 
 from typing import Any
 
 from vkverdict.api import vk
+from vkverdict.api.callbacks import number
 from vkverdict.reference.commands.displays import SimulatedDisplay, card_now, displays_of
-from vkverdict.reference.hardware import FIRST_CONNECTOR, MASTER, role_of
+from vkverdict.reference.hardware import FIRST_CONNECTOR, MASTER, OWNING_SERVER, role_of
 from vkverdict.reference.table import State, implements, offers
 
-offers("VK_EXT_acquire_drm_display", "VK_EXT_direct_mode_display")
+offers("VK_EXT_acquire_drm_display", "VK_EXT_acquire_xlib_display", "VK_EXT_direct_mode_display")
 
 
 @implements("vkGetDrmDisplayEXT")
@@ -33,7 +34,26 @@ def acquire_display(state: State, gpu: int, descriptor: int, handle: int) -> int
     return vk.VK_SUCCESS
 
 
+@implements("vkGetRandROutputDisplayEXT")
+def get_output_display(state: State, gpu: int, server: Any, output: int, display: Any) -> None:
+    is_ours = card_now(state).connectors().get(output) and number(server) == OWNING_SERVER
+    display[0] = displays_of(state, gpu)[output - FIRST_CONNECTOR].handle if is_ours else vk.VK_NULL_HANDLE
+
+
+@implements("vkAcquireXlibDisplayEXT")
+def lease_display(state: State, gpu: int, server: Any, handle: int) -> int:
+    index, card = state.objects[handle].index, card_now(state)
+    # A lease ends with its instance.
+    is_lent = card.leases.get(index) in state.objects
+    if number(server) != OWNING_SERVER or is_lent or index not in card.plugged_in:
+        return vk.VK_ERROR_INITIALIZATION_FAILED
+    card.leases[index] = gpu
+    return vk.VK_SUCCESS
+
+
 @implements("vkReleaseDisplayEXT")
 def release_display(state: State, gpu: int, handle: int) -> None:
-    card_now(state)
-    state.objects[handle].acquired = False
+    display, leases = state.objects[handle], card_now(state).leases
+    display.acquired = False
+    if leases.get(display.index) == gpu:
+        del leases[display.index]

@@ -1,14 +1,58 @@
 """As much of a queue as it takes to present: barriers are its only commands, so all work is done at once."""
 
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
+from vkverdict.reference.host_memory import free_memory, take_memory
 from vkverdict.reference.table import State, destroy_object, implements, makes
 
-for _kind in ("Buffer", "CommandPool", "Fence", "Semaphore"):
+for _kind in ("Buffer", "CommandPool", "Semaphore"):
     makes(f"vkCreate{_kind}", f"vkDestroy{_kind}")
 implements("vkFreeMemory")(destroy_object)
+
+
+@dataclass
+class SimulatedFence:
+    is_signaled: Callable[[], bool]
+    memory: Sequence[int]
+
+
+def new_fence(state: State, is_signaled: Callable[[], bool], allocator: Any, handle: Any) -> int:
+    memory = take_memory(allocator, 2)
+    if memory is None:
+        return vk.VK_ERROR_OUT_OF_HOST_MEMORY
+    handle[0] = state.create(SimulatedFence(is_signaled, memory))
+    return vk.VK_SUCCESS
+
+
+@implements("vkCreateFence")
+def create_fence(state: State, device: int, info: Any, allocator: Any, handle: Any) -> int:
+    return new_fence(state, lambda: True, allocator, handle)
+
+
+@implements("vkDestroyFence")
+def destroy_fence(state: State, device: int, handle: int, allocator: Any) -> None:
+    if handle:
+        free_memory(allocator, state.objects.pop(handle).memory)
+
+
+@implements("vkGetFenceStatus")
+def fence_status(state: State, device: int, handle: int) -> int:
+    return vk.VK_SUCCESS if state.objects[handle].is_signaled() else vk.VK_NOT_READY
+
+
+@implements("vkWaitForFences")
+def wait_for_fences(state: State, device: int, count: int, fences: Any, every: int, timeout: int) -> int:
+    deadline, enough = time.monotonic_ns() + timeout, all if every else any
+    while not enough(state.objects[fence].is_signaled() for fence in fences[0:count]):
+        if time.monotonic_ns() >= deadline:
+            return vk.VK_TIMEOUT
+        time.sleep(0.001)
+    return vk.VK_SUCCESS
 
 
 @implements("vkGetDeviceQueue")
@@ -59,7 +103,7 @@ def free_command_buffers(state: State, device: int, pool: int, count: int, handl
     "vkEndCommandBuffer",
     "vkQueueSubmit",
     "vkQueueWaitIdle",
-    "vkWaitForFences",
+    "vkResetFences",
 )
 def done_at_once(state: State, *arguments: Any) -> int:
     return vk.VK_SUCCESS

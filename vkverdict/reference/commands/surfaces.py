@@ -32,6 +32,9 @@ offers(
     "VK_KHR_extended_flags",
     "VK_EXT_image_compression_control",
     "VK_EXT_image_compression_control_swapchain",
+    "VK_KHR_shared_presentable_image",
+    "VK_EXT_multisampled_render_to_single_sampled",
+    "VK_EXT_multisampled_render_to_swapchain",
 )
 
 FORMATS = [
@@ -71,15 +74,16 @@ class SimulatedSurface:
     memory: Sequence[int] = ()
     mode: int = 0
     """Of a display."""
+    plane: int = 0
 
 
 def create_surface(
-    state: State, allocator: Any, handle: Any, size: tuple[int, int] | None, mode: int = 0
+    state: State, allocator: Any, handle: Any, size: tuple[int, int] | None, *place: int
 ) -> int:
     memory = take_memory(allocator, 2)
     if memory is None:
         return vk.VK_ERROR_OUT_OF_HOST_MEMORY
-    handle[0] = state.create(SimulatedSurface(size, memory, mode))
+    handle[0] = state.create(SimulatedSurface(size, memory, *place))
     return vk.VK_SUCCESS
 
 
@@ -108,7 +112,7 @@ def create_headless_surface(state: State, instance: int, info: Any, allocator: A
 @implements("vkCreateDisplayPlaneSurfaceKHR")
 def create_display_surface(state: State, instance: int, info: Any, allocator: Any, handle: Any) -> int:
     size = info.imageExtent.width, info.imageExtent.height
-    return create_surface(state, allocator, handle, size, number(info.displayMode))
+    return create_surface(state, allocator, handle, size, number(info.displayMode), info.planeIndex)
 
 
 @implements("vkDestroySurfaceKHR")
@@ -184,6 +188,17 @@ def protection(out: Any, mode: int | None) -> None:
 @describes("VkImageUsageFlags2CreateInfoKHR")
 def wide_usage(out: Any, mode: int | None) -> None:
     out.usage = _USAGE
+
+
+@describes("VkSharedPresentSurfaceCapabilitiesKHR", "VkSharedPresentSurfaceCapabilities2KHR")
+def shared_usage(out: Any, mode: int | None) -> None:
+    out.sharedPresentSupportedUsageFlags = _USAGE
+
+
+@describes("VkSwapchainFlagsSurfaceCapabilitiesEXT")
+def swapchain_flags(out: Any, mode: int | None) -> None:
+    multisampled = vk.VK_SWAPCHAIN_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT
+    out.swapchainSupportedFlags = vk.VK_SWAPCHAIN_CREATE_PROTECTED_BIT_KHR | multisampled
 
 
 @describes("VkSurfacePresentScalingCapabilitiesKHR")

@@ -1,16 +1,16 @@
-"""Swapchains that only keep account of their images. A present does no more than set a display's mode."""
+"""Swapchains that only keep account of their images. A present only sets a display's mode and plane."""
 
 from dataclasses import dataclass, field
 from typing import Any
 
 from vkverdict.api import vk
-from vkverdict.api.callbacks import number
+from vkverdict.api.callbacks import chained, number
 from vkverdict.reference.commands.displays import SimulatedMode, card_of
 from vkverdict.reference.host_memory import free_memory, take_memory
 from vkverdict.reference.table import State, implements, lists, offers
-from vkverdict.system.screens import Signal
+from vkverdict.system.screens import Area, Placement, Signal
 
-offers("VK_KHR_swapchain")
+offers("VK_KHR_swapchain", "VK_KHR_display_swapchain")
 
 
 @dataclass
@@ -18,27 +18,41 @@ class SimulatedSwapchain:
     images: list[int]
     memory: list[int]
     mode: SimulatedMode | None
+    plane: int
+    size: tuple[int, int]
     held: set[int] = field(default_factory=set)
 
 
 @implements("vkCreateSwapchainKHR")
 def create_swapchain(state: State, device: int, info: Any, allocator: Any, handle: Any) -> int:
-    memory = take_memory(allocator)
+    return create_shared_swapchains(state, device, 1, info, allocator, handle)
+
+
+@implements("vkCreateSharedSwapchainsKHR")
+def create_shared_swapchains(
+    state: State, device: int, count: int, infos: Any, allocator: Any, handles: Any
+) -> int:
+    memory = take_memory(allocator, count)
     if memory is None:
         return vk.VK_ERROR_OUT_OF_HOST_MEMORY
-    images = [state.create("swapchain image") for _ in range(info.minImageCount)]
-    mode = state.objects.get(state.objects[number(info.surface)].mode)
-    handle[0] = state.create(SimulatedSwapchain(images, memory, mode))
+    images = [state.new_handle() for _ in range(infos.minImageCount)]
+    size = infos.imageExtent.width, infos.imageExtent.height
+    for entry in range(count):
+        surface, own = state.objects[number(infos[entry].surface)], memory[entry : entry + 1]
+        swapchain = SimulatedSwapchain(images, own, state.objects.get(surface.mode), surface.plane, size)
+        handles[entry] = state.create(swapchain)
     return vk.VK_SUCCESS
 
 
 @implements("vkDestroySwapchainKHR")
 def destroy_swapchain(state: State, device: int, handle: int, allocator: Any) -> None:
     if handle:
-        swapchain = state.objects.pop(handle)
-        free_memory(allocator, swapchain.memory)
-        for image in swapchain.images:
-            del state.objects[image]
+        free_memory(allocator, state.objects.pop(handle).memory)
+
+
+@implements("vkGetSwapchainStatusKHR")
+def status(state: State, device: int, handle: int) -> int:
+    return vk.VK_SUCCESS
 
 
 @lists("vkGetSwapchainImagesKHR")
@@ -68,8 +82,16 @@ def present(state: State, queue: int, info: Any) -> int:
         swapchain, index = state.objects[number(info.pSwapchains[entry])], info.pImageIndices[entry]
         swapchain.held.discard(index)
         if mode := swapchain.mode:
-            signal = Signal((mode.width, mode.height), mode.millihertz, swapchain.images[index])
-            card_of(state).signals[mode.display.index] = signal
+            card, monitor, size = card_of(state), mode.display.index, (mode.width, mode.height)
+            card.signals[monitor] = Signal(size, mode.millihertz, swapchain.images[index])
+            areas = Area(0, 0, *swapchain.size), Area(0, 0, *size)
+            if asked := chained(info, "VkDisplayPresentInfoKHR"):
+                areas = _area(asked.srcRect), _area(asked.dstRect)
+            card.shown[monitor, swapchain.plane] = Placement(swapchain.size, *areas)
         if info.pResults:
             info.pResults[entry] = vk.VK_SUCCESS
     return vk.VK_SUCCESS
+
+
+def _area(rectangle: Any) -> Area:
+    return Area(rectangle.offset.x, rectangle.offset.y, rectangle.extent.width, rectangle.extent.height)

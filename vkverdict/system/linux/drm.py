@@ -1,5 +1,6 @@
 """A DRM device, through libdrm."""
 
+import ctypes
 import os
 from pathlib import Path
 from typing import Any, Protocol
@@ -7,11 +8,12 @@ from typing import Any, Protocol
 from vkverdict.errors import SetupError
 from vkverdict.system.linux.framebuffers import read_framebuffer
 from vkverdict.system.linux.libdrm import Libdrm
-from vkverdict.system.screens import Screenshot, Signal, UnreadableError
+from vkverdict.system.screens import Area, Placement, RandrOutput, Screenshot, Signal, UnreadableError
 
 NO_CARD = "/dev/zero"
 """A file that opens, and leads to no card."""
 _CONNECTED, _VIRTUAL, _INTERLACED_OR_DOUBLED = 1, 15, 0x30
+_ATOMIC, _DPMS_ON, _CURSOR = 3, 0, 2
 
 
 class Card(Protocol):
@@ -37,8 +39,17 @@ class Card(Protocol):
     def read(self, connector: int, size: tuple[int, int]) -> Screenshot | None:
         """The top left corner of its picture, or None while it has none. May raise `UnreadableError`."""
 
+    def placements(self, connector: int) -> list[Placement]:
+        """One for each plane that it shows, but a cursor. May raise `UnreadableError`."""
+
+    def is_powered(self, connector: int) -> bool | None:
+        """None if the card does not tell."""
+
     def set_plugged(self, connector: int, plugged: bool) -> bool:
         """Takes a virtual monitor away or puts it back. False if that cannot be done."""
+
+    def x_servers(self) -> dict[int, list[RandrOutput]]:
+        """The outputs of each server that is simulated with the card, by its connection."""
 
 
 class KernelCard:
@@ -90,6 +101,27 @@ class KernelCard:
             raise UnreadableError("the picture is not on the primary plane alone")
         return read_framebuffer(self._drm, self.descriptor, crtc, size)
 
+    def placements(self, connector: int) -> list[Placement]:
+        # Only an atomic client is told, and the driver's own descriptor must not become one behind its back.
+        descriptor, crtc = self.open_again(), self._crtc(connector)
+        try:
+            if self._drm.functions.drmSetClientCap(descriptor, ctypes.c_uint64(_ATOMIC), ctypes.c_uint64(1)):
+                raise UnreadableError("the kernel driver has no atomic mode setting")
+            ids = self._drm.ids("PlaneResources", "planes", descriptor) if crtc else []
+            planes = (self._drm.properties(descriptor, one) for one in ids)
+            shown = (one for one in planes if one.get("CRTC_ID") == crtc.id and one["type"] != _CURSOR)
+            found = [(self._drm.get("FB2", descriptor, one["FB_ID"]), one) for one in shown]
+            return [_placement(framebuffer, plane) for framebuffer, plane in found if framebuffer]
+        finally:
+            os.close(descriptor)
+
+    def is_powered(self, connector: int) -> bool | None:
+        state = self._drm.properties(self.descriptor, connector).get("DPMS")
+        return None if state is None else state == _DPMS_ON
+
+    def x_servers(self) -> dict[int, list[RandrOutput]]:
+        return {}
+
     def set_plugged(self, connector: int, plugged: bool) -> bool:
         """The kernel can force any connector off, but a real one may be somebody's screen."""
         state, device = self._connector(connector), os.fstat(self.descriptor).st_rdev
@@ -112,3 +144,10 @@ class KernelCard:
         encoder = state and state.encoder and self._drm.get("Encoder", self.descriptor, state.encoder)
         crtc = encoder and self._drm.get("Crtc", self.descriptor, encoder.crtc)
         return crtc if crtc and crtc.is_on else None
+
+
+def _placement(framebuffer: Any, plane: dict[str, int]) -> Placement:
+    """The source is in 16.16 fixed point, and the target is signed."""
+    source = Area(*(plane[f"SRC_{part}"] >> 16 for part in "XYWH"))
+    target = Area(*(ctypes.c_int32(plane[f"CRTC_{part}"]).value for part in "XYWH"))
+    return Placement((framebuffer.width, framebuffer.height), source, target)

@@ -90,6 +90,15 @@ class _Framebuffer(Structure):
     )
 
 
+class _Property(Structure):
+    _fields_ = (("id_and_flags", c_uint32 * 2), ("name", c_char * 32))
+
+
+class _Properties(Structure):
+    _fields_ = (("count", c_uint32), ("ids", POINTER(c_uint32)), ("values", POINTER(c_uint64)))
+
+
+_ANY_OBJECT = 0
 _KINDS: dict[str, type[Structure]] = {
     "Resources": _Resources,
     "Connector": _Connector,
@@ -98,6 +107,8 @@ _KINDS: dict[str, type[Structure]] = {
     "PlaneResources": _PlaneResources,
     "Plane": _Plane,
     "FB2": _Framebuffer,
+    "Property": _Property,
+    "ObjectProperties": _Properties,
 }
 
 
@@ -114,13 +125,27 @@ class Libdrm:
 
     def get(self, kind: str, *arguments: int, suffix: str = "") -> Any:
         """A copy of what drmModeGet<kind> gives, or None. Its pointers are dead."""
-        return self._fetch(kind, suffix, arguments, lambda found: type(found).from_buffer_copy(found))
+        return self._fetch(
+            kind, f"Get{kind}{suffix}", arguments, lambda found: type(found).from_buffer_copy(found)
+        )
 
     def ids(self, kind: str, member: str, descriptor: int) -> list[int]:
-        return self._fetch(kind, "", (descriptor,), lambda found: getattr(found, member)[: found.count]) or []
+        listed = self._fetch(kind, f"Get{kind}", (descriptor,), lambda one: getattr(one, member)[: one.count])
+        return listed or []
 
-    def _fetch(self, kind: str, suffix: str, arguments: tuple[int, ...], copy: Any) -> Any:
-        function = getattr(self.functions, f"drmModeGet{kind}{suffix}")
+    def properties(self, descriptor: int, owner: int) -> dict[str, int]:
+        """Those of a connector or plane, by name."""
+
+        def by_id(found: Any) -> dict[int, int]:
+            return dict(zip(found.ids[: found.count], found.values[: found.count], strict=True))
+
+        arguments = descriptor, owner, _ANY_OBJECT
+        values = self._fetch("ObjectProperties", "ObjectGetProperties", arguments, by_id) or {}
+        described = ((self.get("Property", descriptor, one), value) for one, value in values.items())
+        return {about.name.decode(): value for about, value in described if about}
+
+    def _fetch(self, kind: str, getter: str, arguments: tuple[int, ...], copy: Any) -> Any:
+        function = getattr(self.functions, f"drmMode{getter}")
         function.restype = POINTER(_KINDS[kind])
         if not (found := function(*arguments)):
             return None

@@ -51,6 +51,8 @@ class Scanout:
     display: Struct = field(repr=False)
     mode: Struct
     plane: Plane
+    image_extent: Struct | None = None
+    """By default that of the mode."""
 
     @property
     def query(self) -> ValueQuery:
@@ -76,7 +78,8 @@ class Scanout:
         transforms = self.display.supportedTransforms.known_bits()
         if not self.alpha_modes or not transforms:
             return None
-        stack_index, region = self.plane.properties.currentStackIndex, self.mode.parameters.visibleRegion
+        stack_index = self.plane.properties.currentStackIndex
+        region = self.image_extent or self.mode.parameters.visibleRegion
         if self.display.planeReorderPossible:
             stack_index = min(stack_index, self.plane.count - 1)
         largest = self.plane.gpu.properties.limits.maxImageDimension2D
@@ -195,6 +198,16 @@ def free_scanouts(gpu: PhysicalDevice) -> Iterator[Scanout]:
                 taken.add(plane.index)
                 yield scanout
                 break
+
+
+def unclaimed_scanouts(gpu: PhysicalDevice) -> list[Scanout]:
+    """Those that take a surface, on a plane that no other display has."""
+    return [
+        one
+        for one in some_scanouts(gpu)
+        if one.plane.properties.currentDisplay in (vk.VK_NULL_HANDLE, one.display.display)
+        and one.surface_info()
+    ]
 
 
 def first_scanout(gpu: PhysicalDevice) -> Scanout:

@@ -7,7 +7,7 @@ from vkverdict.api import vk
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct
 from vkverdict.system import Card
-from vkverdict.system.screens import Screenshot, Signal, UnreadableError
+from vkverdict.system.screens import Placement, Screenshot, Signal, UnreadableError
 from vkverdict.testing.core.drm_displays import as_argument
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.verbs import machine_lacks, nothing_to_check, warn_unless
@@ -45,6 +45,16 @@ class Monitor:
             self.is_readable = False
             machine_lacks(f"a way to read this display's pixels back: {error}")
         return shot or Screenshot(size, bytes(3 * size[0] * size[1]), 3, (0xFF, 0xFF00, 0xFF0000))
+
+    def placements(self) -> list[Placement]:
+        try:
+            return self._card.placements(self._connector)
+        except UnreadableError as error:
+            machine_lacks(f"a card that tells what its planes show: {error}")
+
+    def is_powered(self) -> bool:
+        state = self._card.is_powered(self._connector)
+        return machine_lacks("a card that tells a display's power state") if state is None else state
 
     def is_undisturbed(self) -> bool:
         """It is plugged in, and no other program has taken the card."""

@@ -1,6 +1,7 @@
 """Presents to displays in chosen modes, and judges the mode that the card is then in."""
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 from vkverdict.testing.display.displays import Scanout, usable_modes
@@ -38,16 +39,27 @@ def swapchain_on_screen(wsi: Wsi, **changes: Any) -> Swapchain:
     """One whose first image the display has had the time to show. The driver is asked nothing meanwhile."""
     swapchain = wsi.swapchain(**changes)
     swapchain.show(swapchain.ready_image())
-    if wsi.monitor and not _comes_to_be_set(wsi):
-        blocked("the display is not in the surface's mode", "vkQueuePresentKHR.display-takes-the-mode")
+    require_mode_set(wsi)
     time.sleep(wsi.patience / 20)
     return swapchain
 
 
-def _comes_to_be_set(wsi: Wsi) -> bool:
-    monitor, deadline = require_monitor(wsi.monitor), time.monotonic() + wsi.patience
+def require_mode_set(wsi: Wsi) -> None:
+    """After a present, where a card can tell."""
+    if wsi.monitor and not _comes_to_be_set(wsi):
+        blocked("the display is not in the surface's mode", "vkQueuePresentKHR.display-takes-the-mode")
+
+
+def comes_true(wsi: Wsi, condition: Callable[[], bool]) -> bool:
+    """Asks again and again, and once more after patience has run out."""
+    deadline = time.monotonic() + wsi.patience
     while True:
         is_last = time.monotonic() > deadline
-        if (is_set := is_in_mode(monitor.signal(), wsi.scanout.mode.parameters)) or is_last:
-            return is_set
+        if (holds := condition()) or is_last:
+            return holds
         time.sleep(0.01)
+
+
+def _comes_to_be_set(wsi: Wsi) -> bool:
+    monitor = require_monitor(wsi.monitor)
+    return comes_true(wsi, lambda: is_in_mode(monitor.signal(), wsi.scanout.mode.parameters))

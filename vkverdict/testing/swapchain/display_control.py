@@ -1,0 +1,77 @@
+"""A display whose power can be set, and whose refreshes can be counted and waited for."""
+
+import time
+from dataclasses import dataclass
+
+from vkverdict.api import vk
+from vkverdict.api.dispatch import Call
+from vkverdict.api.outputs import Out
+from vkverdict.api.values import Struct
+from vkverdict.testing.contract.values import query_value
+from vkverdict.testing.display.events import DISPLAY_CONTROL, Event
+from vkverdict.testing.display.monitors import require_monitor
+from vkverdict.testing.swapchain.display_modes import DisplayWsi, require_mode_set
+from vkverdict.testing.swapchain.swapchains import Swapchain
+from vkverdict.testing.verbs import blocked, driver_lacks, machine_lacks, require_success
+
+VBLANK = vk.VK_SURFACE_COUNTER_VBLANK_BIT_EXT
+
+
+@dataclass(frozen=True)
+class Count:
+    """A counter's value, with the moments between which it was read."""
+
+    value: int
+    earliest: float
+    latest: float
+
+
+class ControlWsi(DisplayWsi):
+    more_extensions = (DISPLAY_CONTROL,)
+
+    @property
+    def period(self) -> float:
+        """Of the surface's mode, in seconds."""
+        return 1000 / (
+            int(self.scanout.mode.parameters.refreshRate)
+            or blocked("the mode has no refresh rate", "*.parameters-are-plausible")
+        )
+
+    def lit(self, *chain: Struct) -> Swapchain:
+        """A swapchain whose first present has been processed."""
+        swapchain = self.swapchain(pNext=list(chain))
+        swapchain.show(swapchain.ready_image())
+        swapchain.drain()
+        require_mode_set(self)
+        return swapchain
+
+    def refreshing(self, variant: str) -> float:
+        """The period of a display that is `presenting`, or that is `idle` and shows what it did before."""
+        if variant == "presenting":
+            self.lit()
+            return self.period
+        monitor = require_monitor(self.monitor)
+        if not ((signal := monitor.signal()) and signal.millihertz and monitor.is_powered()):
+            machine_lacks("a display that shows something already, such as a console")
+        return 1000 / signal.millihertz
+
+    def counting(self) -> Swapchain:
+        found = query_value(
+            self.surface.gpu, "vkGetPhysicalDeviceSurfaceCapabilities2EXT", self.surface.handle
+        )
+        if not found.out.supportedSurfaceCounters & VBLANK:
+            driver_lacks(f"{VBLANK!r} on this surface")
+        return self.lit(Struct("VkSwapchainCounterCreateInfoEXT", surfaceCounters=VBLANK))
+
+    def count(self, swapchain: Swapchain, poison: int) -> Count:
+        earliest = time.monotonic()
+        call = self.device.call("vkGetSwapchainCounterEXT", swapchain.handle, VBLANK, Out(poison=poison))
+        self.excuse(call)
+        return Count(int(require_success(call).out), earliest, time.monotonic())
+
+    def first_pixel(self) -> Event:
+        return Event(self.context, self.device, self.scanout.display.display)
+
+    def set_power(self, state: int) -> Call:
+        info = Struct("VkDisplayPowerInfoEXT", powerState=state)
+        return self.device.call("vkDisplayPowerControlEXT", self.scanout.display.display, info)

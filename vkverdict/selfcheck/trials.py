@@ -10,7 +10,8 @@ from vkverdict.selfcheck.sampling import bystanders, cases_of_rule
 
 MOST_OTHER_RULES = 4
 MISSED = "missed"
-_SECONDS_FOR_A_HANG = 1.0
+_SECONDS_FOR_A_HANG = (1.0, 4.0)
+"""A busy machine may overrun the first limit, so a Timeout must come at the second too."""
 _CATCHES = (Status.FAIL, Status.CRASH, Status.TIMEOUT)
 
 
@@ -36,12 +37,15 @@ def run_trial(runner: Runner, injection: Injection, bench: Bench, thorough: bool
     ):
         return Trial(injection)
     settings = replace(bench.settings, inject=(injection.name,))
-    runner.open(replace(settings, case_timeout=_SECONDS_FOR_A_HANG) if injection.hangs else settings)
-    trial = Trial(injection, bench.title)
-    if injection.breaks:
-        _try_fault(runner, trial, bench, targets, thorough)
-    else:
-        trial.problem = _accusation(runner, injection, bench, targets)
+    for seconds in _SECONDS_FOR_A_HANG if injection.hangs else [settings.case_timeout]:
+        runner.open(replace(settings, case_timeout=seconds))
+        trial = Trial(injection, bench.title)
+        if injection.breaks:
+            _try_fault(runner, trial, bench, targets, thorough)
+        else:
+            trial.problem = _accusation(runner, injection, bench, targets)
+        if trial.caught_as != Status.TIMEOUT:
+            break
     return trial
 
 

@@ -44,6 +44,8 @@ class Desktop:
 
     def __init__(self, system: str, journal: Journal) -> None:
         self.system, self.journal = system, journal
+        # No key is ever read, and parsing the locale's compose table would be most of the time to connect.
+        os.environ["XCOMPOSEFILE"] = os.devnull
         with journal.event("connect", system=system):
             self.glfw = _load(system)
             if not self.glfw.glfwInit():

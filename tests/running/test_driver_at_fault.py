@@ -148,3 +148,13 @@ def test_a_crash_before_the_first_case_counts(unruly, tmp_path):
     run = run_suite("--driver", unruly, "--case", FIFO, env={"UNRULY_ONCE": tmp_path / "once"})
     assert (run.exit_code, run.statuses) == (1, {FIFO: "Pass", TEARDOWN: "Crash"})
     assert run.cases[TEARDOWN]["call"].startswith("vkCreateInstance(")
+
+
+def test_a_case_skips_for_the_same_reason_alone_as_behind_others_of_its_command(any_lavapipe):
+    def last_for_each_reason(*names):
+        cases = run_suite("--driver", any_lavapipe.path, *(f"--case={name}" for name in names)).cases
+        return {case.get("reason"): name for name, case in cases.items()}
+
+    last = last_for_each_reason("vkGetPhysicalDeviceProperties2.count-*", f"{MODES}.count-*.surfaceless.*")
+    assert len(last) > 3
+    assert last_for_each_reason(*last.values()) == last

@@ -3,6 +3,7 @@
 PYTEST_DONT_REWRITE
 """
 
+import gc
 from functools import partial
 
 import pytest
@@ -13,6 +14,8 @@ from vkverdict.plugin.paths import is_a_run
 from vkverdict.plugin.run_folder import FOLDER, after_bad_input
 from vkverdict.running.runner import Runner
 from vkverdict.text import printable
+
+_RARE_FULL_COLLECTIONS = 1000
 
 
 def pytest_addoption(parser: pytest.Parser, pluginmanager: pytest.PytestPluginManager) -> None:
@@ -29,6 +32,9 @@ def pytest_configure(config: pytest.Config) -> None:
         config.stash[FOLDER] = None
     if is_idle:
         return
+    # A run keeps every item and report, and the collector would go through them all again and again.
+    config.add_cleanup(partial(gc.set_threshold, *gc.get_threshold()))
+    gc.set_threshold(*gc.get_threshold()[:2], _RARE_FULL_COLLECTIONS)
     try:
         # The supervisor starts up while the rest of the plugin is imported.
         runner = None if config.option.collectonly else Runner()

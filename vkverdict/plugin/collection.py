@@ -77,11 +77,16 @@ class CaseFile(pytest.File):
             cases = self._collection.index.in_module(module)
         except SetupError as error:
             raise self.CollectError(str(error)) from None
+        file = ""
         for name, case in cases.items():
             if word in name.lower() and self._collection.wants(name, case.platform):
-                yield CaseItem.from_parent(
+                item = CaseItem.from_parent(
                     self, name=name, module=module, execution=self._collection.execution
                 )
+                # pytest would work out the same path anew for each.
+                file = file or item.location[0]
+                item.location = file, 0, name
+                yield item
 
     def _word_that_names_need(self) -> str:
         """For a -k of one word, so that thousands of items are not made only to be deselected."""

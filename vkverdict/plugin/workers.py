@@ -1,6 +1,7 @@
 """pytest-xdist. The controller alone reads options and files, and hands each worker the finished plan."""
 
 import contextlib
+import marshal
 import os
 from collections.abc import Generator, Sequence
 from dataclasses import asdict, replace
@@ -21,6 +22,9 @@ from vkverdict.text import printable
 _INPUT = "vkverdict"
 _GREETING = "vkverdict_greeting"
 """The attribute of a worker's first result that says which driver it has."""
+_PACKED = "vkverdict_packed"
+_MARSHAL_VERSION = 4
+"""One that the Python of every worker and controller knows."""
 _SELECTING_OPTIONS = ("keyword", "markexpr", "deselect", "maxfail")
 _ASK_FOR_THE_SUITE = """
 import os, sys
@@ -57,6 +61,15 @@ class Worker:
         if not self._greeted and hasattr(report, RECORD) and self._execution.is_open:
             self._greeted = True
             setattr(report, _GREETING, (asdict(self._execution.identity), self._collection.planned))
+
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_report_to_serializable(self) -> Generator[None, Any, Any]:
+        """As one string of bytes, since execnet goes through every other value in Python, at both ends."""
+        data = yield
+        try:
+            return data and {_PACKED: marshal.dumps(data, _MARSHAL_VERSION)}
+        except ValueError:
+            return data
 
 
 class Controller:
@@ -113,6 +126,12 @@ class Controller:
         names, known = (one.rpartition("::")[2] for one in ids), self._collection.index.every_case()
         self._collection.selected = [name for name in names if name in known]
         self._collection.check_patterns()
+
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_report_from_serializable(self, data: dict[str, Any]) -> Generator[None, Any, Any]:
+        if _PACKED in data:
+            data.update(marshal.loads(data.pop(_PACKED)))
+        return (yield)
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> Generator[None, None, None]:

@@ -1,16 +1,20 @@
 """A case's result as plain JSON values, for files and for passing between processes."""
 
 from dataclasses import fields
+from itertools import compress
+from operator import attrgetter
 from typing import Any
 
 from vkverdict.results.model import CaseResult, Status
 
 _DETAILS = [f.name for f in fields(CaseResult) if f.name not in ("name", "verdict", "gated", "attempts")]
+_details_of = attrgetter(*_DETAILS)
 
 
 def case_to_json(case: CaseResult) -> dict[str, Any]:
     record: dict[str, Any] = {"name": case.name, "status": case.label, "verdict": str(case.verdict)}
-    record.update((name, value) for name in _DETAILS if (value := getattr(case, name)))
+    details = _details_of(case)
+    record.update(compress(zip(_DETAILS, details, strict=True), details))
     if case.attempts:
         record["attempts"] = [case_to_json(attempt) for attempt in case.attempts]
     return record

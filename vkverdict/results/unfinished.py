@@ -13,7 +13,7 @@ UNFINISHED = "unfinished.jsonl"
 
 def append_line(folder: Path, line: str) -> None:
     # A full disk is reported when the reports are written.
-    with contextlib.suppress(OSError), (folder / UNFINISHED).open("ab", buffering=0) as file:
+    with contextlib.suppress(OSError), open(f"{folder}/{UNFINISHED}", "ab", buffering=0) as file:
         file.write(line.encode() + b"\n")
 
 

@@ -11,10 +11,11 @@ from vkverdict.api.dispatch import AbsentCommandError
 from vkverdict.api.journal import BarredCallError, Journal, Record, trace_of
 from vkverdict.api.recording import describe
 from vkverdict.api.values import Enumerant, UnwrittenError
+from vkverdict.catalogue.model import SURFACELESS
 from vkverdict.results.model import CaseResult, SkipKind, Status, skipped
 from vkverdict.testing.cases import Case
 from vkverdict.testing.core.context import Context, Session
-from vkverdict.testing.core.instances import Library
+from vkverdict.testing.core.instances import SURFACELESS_QUERY, Library
 from vkverdict.testing.core.loader import LOADER_ANSWERED
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.surface.surfaces import CREATE_COMMANDS
@@ -97,7 +98,7 @@ def _attempt(context: Context, case: Case, checks: Checks) -> tuple[CaseResult, 
 def _judge(context: Context, case: Case, checks: Checks) -> CaseResult:
     journal = context.session.journal
     try:
-        _require_offered(context)
+        _require_offered(context, case)
         case.body(context)
     except Finding as finding:
         if case.requirement.binds == "application":
@@ -119,21 +120,28 @@ def _judge(context: Context, case: Case, checks: Checks) -> CaseResult:
 
 
 def is_offered(session: Session, case: Case) -> bool:
-    """For a case that has skipped. If not, all of its command and platform skip for the same reason."""
+    """For a case that has skipped. If not, all with its command, platform and needs skip alike."""
     try:
-        _require_offered(Context(session, case.command, case.platform))
+        _require_offered(Context(session, case.command, case.platform), case)
     except NO_VERDICT:
         return False
     return True
 
 
-def _require_offered(context: Context) -> None:
+def _require_offered(context: Context, case: Case) -> None:
     """Skips at once where the driver does not offer the command, before any window or device is made."""
     library, command = context.get(Library), context.command
     if context.platform in CREATE_COMMANDS:
         library.shared_instance().require_command(CREATE_COMMANDS[context.platform])
-    if registry.kind(command) != "command":
-        return
+    if registry.kind(command) == "command":
+        _require_command(library, command)
+    if context.platform == SURFACELESS and SURFACELESS_QUERY not in library.extensions:
+        library.lacks(SURFACELESS_QUERY)
+    if case.needs:
+        PhysicalDevice.of(library.shared_instance()).require(case.needs)
+
+
+def _require_command(library: Library, command: str) -> None:
     first = registry.command(command).parameters[0]
     if first.pointers:
         library.require_command(command)

@@ -22,6 +22,7 @@ class Named(NamedTuple):
     platform: str
     requirement: str
     direct: bool
+    needs: str = ""
 
     @property
     def command(self) -> str:
@@ -49,7 +50,7 @@ class NameIndex:
 
                 found = cases_in(module).values()
                 self._modules[module] = [
-                    [case.name, case.platform, case.requirement.id, case.direct] for case in found
+                    [case.name, case.platform, case.requirement.id, case.direct, case.needs] for case in found
                 ]
                 self._grown = True
             self._named[module] = {facts[0]: Named(module, *facts) for facts in self._modules[module]}

@@ -46,7 +46,7 @@ class Outcomes:
         )
         self._hangs, self._stillborn = Hangs(), list[CaseResult]()
         self._faults_of_any_process: set[str] = set()
-        self._unoffered: dict[tuple[str, str, bool], CaseResult] = {}
+        self._unoffered: dict[tuple[str, str, bool, str], CaseResult] = {}
         """Most cases are of commands that the driver lacks. A host is asked about only the first of each."""
         self._display_has_presented = False
         self._first_try: tuple[RemoteHost, int] = hosts.current, 0
@@ -54,7 +54,7 @@ class Outcomes:
         self.returned: frozenset[str] = frozenset()
 
     def of(self, case: Named, start: Start) -> CaseResult:
-        subject = case.command, case.platform, case.direct
+        subject = case.command, case.platform, case.direct, case.needs
         if skip := self._unoffered.get(subject):
             self.returned = frozenset()
             return replace(skip, name=case.name)

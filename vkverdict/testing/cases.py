@@ -25,6 +25,8 @@ class Case:
     body: Callable[[Context], None]
     direct: bool = False
     """A loader would answer in the driver's place, so it runs with none where it can."""
+    needs: str = ""
+    """A structure that the driver must know, beside the command."""
 
 
 @dataclass
@@ -77,14 +79,14 @@ def cases_for(
     fresh: bool,
     body: Callable[[Context], None],
     subject: str = "",
+    needs: str = "",
 ) -> list[Case]:
     """`subject` tells apart the cases of a command that has several arrays."""
     stated = as_stated_for(command, general)
     stem = f"{command}.{stated.rule}.{subject}" if subject else f"{command}.{stated.rule}"
+    make = partial(Case, command=command, requirement=stated, fresh=fresh, body=body, needs=needs)
     return [
-        Case(
-            ".".join(filter(None, (stem, platform, variant))), command, stated, platform, variant, fresh, body
-        )
+        make(".".join(filter(None, (stem, platform, variant))), platform=platform, variant=variant)
         for platform, variant in itertools.product(platforms or [""], general.variants or [""])
     ]
 

@@ -99,11 +99,12 @@ class _Rules(Generic[R]):
         def decorate(targets: Callable[..., Targets] | Cases) -> Cases:
             found = targets if isinstance(targets, Cases) else Cases(targets)
             for row in rows:
+                needs = row.inside.structure if isinstance(row, Row) and row.inside else ""
                 for rule, general in stated:
                     if rule.applies(row) and general.rule not in without:
                         body = partial(_judge, rule, row, found.function)
                         found.cases += cases_for(
-                            row.command, general, platforms, rule.fresh, body, row.subject
+                            row.command, general, platforms, rule.fresh, body, row.subject, needs
                         )
             return found
 

@@ -2,7 +2,10 @@
 
 import contextlib
 import itertools
+from functools import partial
 
+from vkverdict.api.c_types import ffi, function_type
+from vkverdict.api.callbacks import as_c_function
 from vkverdict.api.journal import Journal
 from vkverdict.drivers.loading import EntryPoints
 from vkverdict.reference.commands.displays import card_of
@@ -13,8 +16,19 @@ from vkverdict.testing.core.context import Session
 from vkverdict.testing.verbs import NeedsNewProcessError
 
 
+def hooking(hooked, hook):
+    """An overlay that calls the hook with the driver's own function, then the command's arguments."""
+
+    def overlay(command, address):
+        if command != hooked:
+            return address
+        return as_c_function(command, partial(hook, ffi.cast(function_type(command), address)))
+
+    return overlay
+
+
 class Simulation:
-    def __init__(self, layout):
+    def __init__(self, layout, overlay=lambda _command, address: address):
         driver = ReferenceDriver(layout)
         entry_points = EntryPoints("", (driver.get_instance_proc_addr,))
         self.card = card_of(driver.state)
@@ -23,7 +37,7 @@ class Simulation:
             Journal(),
             entry_points,
             entry_points,
-            overlay=lambda _command, address: address,
+            overlay=overlay,
             card=self.card,
         )
 

@@ -1,14 +1,10 @@
 """Whom a display's refusal is put down to, on the reference driver."""
 
-from functools import partial
-
 import pytest
-from simulated_runs import Simulation
+from simulated_runs import Simulation, hooking
 
 from tests import rig
 from vkverdict.api import vk
-from vkverdict.api.c_types import ffi, function_type
-from vkverdict.api.callbacks import as_c_function
 from vkverdict.reference.layouts import monitors_with_own_planes
 from vkverdict.results.model import Status
 from vkverdict.settings import Settings
@@ -23,13 +19,8 @@ CREATE, PRESENT = "vkCreateSwapchainKHR", "vkQueuePresentKHR"
 
 
 def simulation_with(hooked="", hook=None):
-    def overlay(command, address):
-        if command != hooked:
-            return address
-        return as_c_function(command, partial(hook, ffi.cast(function_type(command), address)))
-
-    simulation = Simulation(monitors_with_own_planes(2))
-    simulation.session.overlay, simulation.session.settings = overlay, Settings("reference", case_timeout=0.6)
+    simulation = Simulation(monitors_with_own_planes(2), hooking(hooked, hook))
+    simulation.session.settings = Settings("reference", case_timeout=0.6)
     return simulation
 
 

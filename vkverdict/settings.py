@@ -21,3 +21,13 @@ class Settings:
     suites: tuple[str, ...] = ()
     layer: str = ""
     """The one layer to test over the driver."""
+    soak: int = 1
+
+    @property
+    def loop_seconds(self) -> float:
+        """The time for a case's long loop, in which a display that throttles may not get through it."""
+        return self.case_timeout / 10 * self.soak
+
+    @property
+    def case_seconds(self) -> float:
+        return self.case_timeout + self.loop_seconds * (1 - 1 / self.soak)

@@ -1,5 +1,5 @@
 from vkverdict.testing import ExtendedWsi, Wsi, blocked_by, expect, requirement, vk, warn_unless
-from vkverdict.testing.swapchain import SHORT_TIMEOUT, acquisitions, exhaust
+from vkverdict.testing.swapchain import SHARED_MODES, SHORT_TIMEOUT, acquisitions, exhaust, poll
 
 NONE_LEFT = "every image that can be had is held"
 
@@ -27,8 +27,7 @@ def test_fence_is_signaled(wsi: Wsi, command: str, variant: str) -> None:
         semaphore = 0 if variant == "alone" else None
         acquired = swapchain.acquire(command, semaphore=semaphore, fence=swapchain.new_fence())
         if acquired.succeeded:
-            signaled = swapchain.wait_for(acquired.fence)
-            expect(signaled, "a signaled fence", _state(wsi, signaled), acquired.call)
+            wsi.expect_signaled(swapchain.wait_for(acquired.fence), "fence", acquired.call)
         swapchain.draw(index := swapchain.index_of(acquired))
         swapchain.show(index)
 
@@ -39,8 +38,7 @@ def test_semaphore_is_signaled(wsi: Wsi, command: str, variant: str) -> None:
     for _ in range(len(swapchain.images) + 1):
         acquired = swapchain.acquire(command, fence=0 if variant == "alone" else swapchain.new_fence())
         if acquired.succeeded:
-            signaled = swapchain.is_ready(acquired)
-            expect(signaled, "a signaled semaphore", _state(wsi, signaled), acquired.call)
+            wsi.expect_signaled(swapchain.is_ready(acquired), "semaphore", acquired.call)
         swapchain.draw(index := swapchain.index_of(acquired))
         swapchain.show(index)
 
@@ -113,5 +111,18 @@ def test_forward_progress(wsi: ExtendedWsi, command: str, variant: str) -> None:
         wsi.finish_with(swapchain)
 
 
-def _state(wsi: Wsi, signaled: bool) -> str:
-    return "signaled" if signaled else f"unsignaled after {wsi.patience:.2g} s"
+@requirement("wsi-swapchain.polling-gives-an-image")
+def test_polling_gives_an_image(wsi: ExtendedWsi, command: str) -> None:
+    for mode in (one for one in wsi.support.modes if one not in SHARED_MODES):
+        swapchain = wsi.swapchain(presentMode=mode)
+        for frame in range(len(swapchain.images) + 2):
+            note = f"frame {frame} in {mode!r}, with no image held"
+            first = poll(swapchain, command, wsi.patience / 10)
+            acquired = first if first.succeeded else poll(swapchain, command, wsi.patience, wsi.handle_events)
+            wsi.expect_success(acquired.call, note=f"{note}, asked for up to {wsi.patience:.2g} s")
+            if wsi.surface.platform == "wayland" and not first.succeeded:
+                note += "; it came once the application had read its connection"
+                return warn_unless(False, vk.VK_SUCCESS, first.call.result, first.call, note)
+            swapchain.draw(index := swapchain.index_of(acquired))
+            swapchain.show(index)
+        wsi.finish_with(swapchain)

@@ -33,13 +33,7 @@ def test_present_fence_is_signaled(wsi: Maintenance1Wsi, variant: str) -> None:
         wsi.swapchain(oldSwapchain=swapchain.handle)
     call = present(images, fences(*entries), wait=[drawn])
     wsi.expect_success(call, *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR)
-    signaled = swapchain.wait_for(fence)
-    expect(
-        signaled,
-        "a signaled fence",
-        "signaled" if signaled else f"unsignaled after {wsi.patience:.2g} s",
-        call,
-    )
+    wsi.expect_signaled(swapchain.wait_for(fence), "fence", call)
 
 
 @requirement("vkQueuePresentKHR.rejected-present-is-still-queued")
@@ -55,8 +49,8 @@ def test_rejected_present_is_still_queued(wsi: Maintenance1Wsi) -> None:
     swapchain.draw(second, signal=[drawn])
     call = swapchain.present(second, fences(fence := swapchain.new_fence()), wait=[drawn])
     wsi.expect_success(call, *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR)
-    signaled, note = swapchain.wait_for(fence), f"after a resize, it returned {call.result!r}"
-    expect(signaled, "a signaled present fence", "signaled" if signaled else "unsignaled", call, note)
+    note = f"after a resize, it returned {call.result!r}"
+    wsi.expect_signaled(swapchain.wait_for(fence), "present fence", call, note)
 
 
 @requirement("VkSwapchainPresentFenceInfoKHR.present-fences-signal-in-order")

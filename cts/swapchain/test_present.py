@@ -1,13 +1,10 @@
 from vkverdict.testing import (
     OUT_OF_MEMORY,
-    UNWRITTEN,
     Allocator,
     Screen,
     Wsi,
-    blocked,
     blocked_by,
     expect,
-    expect_equal,
     expect_none,
     expect_result,
     requirement,
@@ -17,20 +14,13 @@ from vkverdict.testing.swapchain import (
     LARGER,
     SMALLER,
     USABLE,
+    expect_gravest_result,
     expect_presented,
     keep_busy,
     present,
     require_working,
     take_several,
     visible_pattern,
-)
-
-BY_PRECEDENCE = (
-    vk.VK_ERROR_DEVICE_LOST,
-    vk.VK_ERROR_SURFACE_LOST_KHR,
-    vk.VK_ERROR_OUT_OF_DATE_KHR,
-    vk.VK_SUBOPTIMAL_KHR,
-    vk.VK_SUCCESS,
 )
 
 
@@ -73,10 +63,7 @@ def test_result_sums_up_swapchains(wsi: Wsi, variant: str) -> None:
     resized = ("first-resized", "last-resized").index(variant)
     windows[resized].resize(LARGER)
     call = present(images, results=True)
-    results = call.outputs["pResults"].value
-    if UNWRITTEN in results or not set(results) <= set(BY_PRECEDENCE):
-        blocked(f"pResults holds {results}", "*.each-result-is-written")
-    expect_equal(call.result, min(results, key=BY_PRECEDENCE.index), call, f"pResults holds {results}")
+    results = expect_gravest_result(call)
     untouched = results[1 - resized]
     expect(untouched in USABLE, "success for the window that was left alone", untouched, call)
 

@@ -1,31 +1,23 @@
 import time
 
-from vkverdict.testing import UNWRITTEN, Screen, Wsi, expect, expect_result, requirement, vk
+from vkverdict.testing import UNWRITTEN, Call, Screen, Swapchain, Wsi, expect, expect_result, requirement, vk
 from vkverdict.testing.swapchain import LARGER, SMALLER, USABLE, take_several
+from vkverdict.testing.swapchain.changing_windows import RESIZES
 
-SIZES = {"larger": LARGER, "smaller": SMALLER}
+SIZES = {"larger": [LARGER], "smaller": [SMALLER], "again": list(RESIZES)}
 MISMATCH = (vk.VK_SUBOPTIMAL_KHR, vk.VK_ERROR_OUT_OF_DATE_KHR)
 FRAMES = 30
 
 
 @requirement("vkQueuePresentKHR.resize-is-reported")
 def test_resize_is_reported(wsi: Wsi, variant: str) -> None:
-    swapchain = wsi.swapchain()
-    swapchain.show(swapchain.ready_image())
-    wsi.resize(SIZES[variant])
-    for frame in range(FRAMES):
-        acquired = swapchain.acquire()
-        call = acquired.call
-        if call.result == vk.VK_SUCCESS:
-            expect(acquired.index is not UNWRITTEN, "an image, or news of the resize", acquired.index, call)
-            swapchain.draw(index := swapchain.index_of(acquired))
-            call = swapchain.present(index)
-        if call.result != vk.VK_SUCCESS:
-            break
-        # The news may come as an event, which takes time on a busy machine.
-        time.sleep(wsi.patience / 1000 * (frame > len(swapchain.images)))
-    note = f"window {SIZES[variant]}, images {swapchain.size}; up to {FRAMES} frames were tried"
-    wsi.expect_success(call, *MISMATCH, note=note)
+    for size in SIZES[variant]:
+        swapchain = wsi.swapchain()
+        swapchain.show(swapchain.ready_image())
+        wsi.resize(size)
+        note = f"window {size}, images {swapchain.size}; up to {FRAMES} frames were tried"
+        wsi.expect_success(_first_news(wsi, swapchain), *MISMATCH, note=note)
+        swapchain.destroy()
 
 
 @requirement("vkAcquireNextImageKHR.out-of-date-is-final")
@@ -53,9 +45,27 @@ def test_new_swapchain_fits_resized_window(wsi: Wsi, variant: str) -> None:
     old.show(old.ready_image(old.pattern(0)))
     screen.expect_shown(old, old.pattern(0), "before the resize")
     index = old.ready_image(old.pattern(1))
-    wsi.resize(SIZES[variant])
+    wsi.resize(*SIZES[variant])
     screen.await_change(old, lambda: old.present(index).result in USABLE)
     new = wsi.expect_created(wsi.create_info(oldSwapchain=old.handle), "after a resize")
     old.destroy()
-    wsi.expect_success(new.present(new.ready_image(new.pattern(1))), note="on the new swapchain")
+    wsi.expect_success((acquired := new.acquire()).call, note="on the new swapchain")
+    new.draw(index := new.index_of(acquired), new.pattern(1))
+    wsi.expect_success(new.present(index), note="on the new swapchain")
     screen.expect_shown(new, new.pattern(1), "after a resize")
+
+
+def _first_news(wsi: Wsi, swapchain: Swapchain) -> Call:
+    """The first acquire or present that does not give VK_SUCCESS, or else the last."""
+    for frame in range(FRAMES):
+        acquired = swapchain.acquire()
+        call = acquired.call
+        if call.result == vk.VK_SUCCESS:
+            expect(acquired.index is not UNWRITTEN, "an image, or news of the resize", acquired.index, call)
+            swapchain.draw(index := swapchain.index_of(acquired))
+            call = swapchain.present(index)
+        if call.result != vk.VK_SUCCESS:
+            break
+        # The news may come as an event, which takes time on a busy machine.
+        time.sleep(wsi.patience / 1000 * (frame > len(swapchain.images)))
+    return call

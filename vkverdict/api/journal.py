@@ -35,6 +35,8 @@ class Entry:
     depends_on: list["Entry"]
     room: tuple[int, int | None] | None = None
     """Of a count/array call: its capacity, and the length of the whole list if the case knew it."""
+    page: int = 0
+    """The last page of the journal that it was written on."""
 
 
 class Journal:
@@ -43,7 +45,7 @@ class Journal:
     def __init__(self, name: str = "") -> None:
         self.shared = SharedMemory(_SIZE, name)
         self._memory = self.shared.bytes
-        self._last_id, self._lock = 0, threading.Lock()
+        self._last_id, self._page, self._lock = 0, 0, threading.Lock()
         self.barred: Container[str] = ()
         self.halted_at = ""
         """A barred call left something half done, after which no other is valid."""
@@ -51,12 +53,10 @@ class Journal:
         self.clear()
 
     def clear(self) -> None:
-        self._present: set[Entry] = set()
         self._threads = {threading.get_ident(): 0}
         self.returned: set[str] = set()
         """The commands that have returned since."""
-        self._used = _NUMBER.size
-        _NUMBER.pack_into(self._memory, 0, self._used)
+        self._turn_page()
 
     def begin(self, record: Record, depends_on: list[Entry]) -> Entry:
         """Note a call, after the earlier calls that gave its handles."""
@@ -69,6 +69,8 @@ class Journal:
             record["id"] = self._last_id = self._last_id + 1
             if thread := self._threads.setdefault(threading.get_ident(), len(self._threads)):
                 record["thread"] = thread
+            if self._used > _SIZE // 2:
+                self._turn_page()
             self._add(entry)
         self._latest[threading.get_ident()] = entry
         return entry
@@ -81,7 +83,7 @@ class Journal:
                 ending["until"] = self._last_id
             entry.record.update(ending)
             # A straggler's call belongs to an earlier case.
-            if entry in self._present:
+            if entry.page == self._page:
                 self.returned.add(entry.record.get("command", ""))
                 self._write({"id": entry.record["id"], **ending})
 
@@ -120,12 +122,18 @@ class Journal:
                 merged.setdefault(record["id"], {}).update(record)
         return [merged[key] for key in sorted(merged)]
 
+    def _turn_page(self) -> None:
+        """Drops the records. Those that a later call depends on are written again."""
+        self._page, self._used = self._page + 1, _NUMBER.size
+        _NUMBER.pack_into(self._memory, 0, self._used)
+
     def _add(self, entry: Entry) -> None:
-        if entry not in self._present:
-            self._present.add(entry)
-            for earlier in entry.depends_on:
-                self._add(earlier)
-            self._write(entry.record)
+        unwritten = [entry]
+        while unwritten:
+            if (entry := unwritten.pop()).page != self._page:
+                entry.page = self._page
+                unwritten += entry.depends_on
+                self._write(entry.record)
 
     def _write(self, record: Record) -> None:
         try:

@@ -33,6 +33,7 @@ OPTIONS = (
     Option("suite", "DIR", "add the cases of a folder with its own cts/ and cases/; repeatable", ()),
     Option("report-dir", "DIR", "default: a new folder under reports/"),
     Option("case-timeout", "S", "seconds that a case may take", DEFAULT_CASE_TIMEOUT),
+    Option("soak", "N", "make the loops of frames and swapchains N times as long", 1),
     Option("strict-warnings", "", "a Warn fails the run", False),
     Option("validation", "", "run under the Khronos validation layer", False),
     Option("implicit-layers", "", "let the loader add the machine's implicit layers", False),
@@ -72,7 +73,7 @@ def given_values(config: pytest.Config) -> Values:
 def problem_with(name: str, value: Any) -> str:
     if name == "case-timeout" and not (math.isfinite(value) and value > 0):
         return f"{value:g} is no time. Give it seconds above 0."
-    least = {"retries": 0, "repeat": 1}.get(name)
+    least = {"retries": 0, "repeat": 1, "soak": 1}.get(name)
     if least is not None and value < least:
         return f"{value} is too few. Give it {least} or more."
     # An unset variable in a CI script must not pick another driver, or switch a part of the gate off.
@@ -100,13 +101,14 @@ def settings_from(values: Values) -> Settings:
         inject=tuple(values["inject"]),
         suites=tuple(values["suite"]),
         layer=values["layer"],
+        soak=values["soak"],
     )
 
 
 def rerun_arguments(values: Values) -> list[str]:
     """The options that run a case the same way again, ungated. Its name holds the platform."""
     defaults = {option.name: option.default for option in OPTIONS}
-    names = ("driver", "device", "loader", "layer", "drm-device", "case-timeout", "repeat")
+    names = ("driver", "device", "loader", "layer", "drm-device", "case-timeout", "soak", "repeat")
     return [
         *(f"--{name}={values[name]}" for name in names if values[name] != defaults[name]),
         *(f"--{name}={value}" for name in ("suite", "inject") for value in values[name]),

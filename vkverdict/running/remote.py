@@ -43,7 +43,7 @@ class RemoteHost:
     def __init__(
         self, supervisor: RemoteSupervisor, driver: Driver, settings: Settings, device: int = 0
     ) -> None:
-        self._supervisor, self._seconds = supervisor, settings.case_timeout
+        self._supervisor, self._seconds = supervisor, settings.case_seconds
         self.settings, self._origin = settings, (supervisor, driver, settings, device)
         self.requests: list[tuple[str, dict[str, Any]]] = []
         message = {"driver": asdict(driver), "settings": asdict(settings), "device": device}

@@ -29,7 +29,12 @@ if sys.platform == "linux":
     from vkverdict.system.linux.processes import BackgroundProgram, Channel, Child, exit_as_c_does
     from vkverdict.system.linux.search_paths import bundled_manifests, loader_folders
     from vkverdict.system.linux.stack import dirty_stack, lasting_empty_string, stack_range
-    from vkverdict.system.linux.this_process import is_being_debugged, on_termination, usable_cores
+    from vkverdict.system.linux.this_process import (
+        is_being_debugged,
+        on_termination,
+        resources_held,
+        usable_cores,
+    )
 else:
 
     def lock_folder(folder: object) -> None:

@@ -78,6 +78,7 @@ class Device(Dispatchable):
         extensions: Sequence[str] = (),
         features: Sequence[Struct] = (),
         family: int = 0,
+        allocator: Struct | None = None,
     ) -> None:
         self.gpu, self.family, self.scope = gpu, family, Scope()
         gpu.require(*extensions)
@@ -89,7 +90,7 @@ class Device(Dispatchable):
             pQueueCreateInfos=[queue],
             ppEnabledExtensionNames=enabled,
         )
-        handle = require_success(gpu.call("vkCreateDevice", info, None, Out())).out
+        handle = require_success(gpu.call("vkCreateDevice", info, allocator, Out())).out
         handle.label = "device"
         get_proc = gpu.dispatch.function("vkGetDeviceProcAddr")
 
@@ -100,7 +101,7 @@ class Device(Dispatchable):
         available = gpu.available - frozenset(gpu.extensions) | frozenset(enabled)
         super().__init__(gpu.session, Dispatch(resolve, gpu.session.journal), handle, available)
         owner.defer(self.scope.close)
-        self.scope.defer(self.call, "vkDestroyDevice", None)
+        self.scope.defer(self.call, "vkDestroyDevice", allocator)
 
     @classmethod
     def provide(cls, context: Context) -> "Device":

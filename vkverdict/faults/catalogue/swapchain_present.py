@@ -191,7 +191,7 @@ def needs_device_masks(real: Any, queue: int, info: Any) -> int:
     return vk.VK_ERROR_UNKNOWN if group and not group.swapchainCount else int(real(queue, info))
 
 
-@oddity("present-out-of-date-now-and-then", PRESENT)
+@oddity("present-out-of-date-now-and-then", PRESENT, may_warn=True)
 def out_of_date_now_and_then(real: Any, queue: int, info: Any) -> int:
     """One present in 40 is out of date for no reason that a query shows, as when a desktop changes."""
     result = int(real(queue, info))

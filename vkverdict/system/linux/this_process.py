@@ -1,11 +1,40 @@
 """What the calling process may use, and who watches it."""
 
 import contextlib
+import ctypes
 import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
+
+from vkverdict.system.linux.libc import libc
+
+
+class _HeapInfo(ctypes.Structure):
+    """glibc's mallinfo2."""
+
+    _fields_ = (
+        ("arena_and_block_counts", ctypes.c_size_t * 4),
+        ("mapped", ctypes.c_size_t),
+        ("unused_and_fast_bins", ctypes.c_size_t * 2),
+        ("in_arenas", ctypes.c_size_t),
+        ("free", ctypes.c_size_t * 2),
+    )
+
+
+def resources_held() -> dict[str, int]:
+    """By what they are counted in."""
+    held = {
+        "descriptors": len(os.listdir("/proc/self/fd")),
+        "threads": len(os.listdir("/proc/self/task")),
+        "mappings": Path("/proc/self/maps").read_bytes().count(b"\n"),
+        "pages of address space": int(Path("/proc/self/statm").read_text().split()[0]),
+    }
+    if heap_info := getattr(libc, "mallinfo2", None):
+        heap_info.restype = _HeapInfo
+        held["bytes of heap"] = (heap := heap_info()).mapped + heap.in_arenas
+    return held
 
 
 def usable_cores() -> int:

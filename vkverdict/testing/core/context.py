@@ -1,7 +1,8 @@
 """What a case runs in: the process's one driver, and the things that the case has made and found."""
 
-from collections.abc import Callable
-from contextlib import ExitStack
+import copy
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
 
@@ -88,6 +89,18 @@ class Context(Scope):
     def defer(self, cleanup: Callable[..., Any], *arguments: Any) -> None:
         """One cleanup may give the process up, and the rest must then be left undone."""
         super().defer(lambda: self.session.abandoned or cleanup(*arguments))
+
+    @contextmanager
+    def part(self) -> Iterator["Context"]:
+        """What is made in it goes at its end; or, after a failure, with the case."""
+        part = copy.copy(self)
+        part._cleanups, part._kept = ExitStack(), dict(self._kept)
+        try:
+            yield part
+        except BaseException:
+            self.defer(part.close)
+            raise
+        part.close()
 
     def get(self, kind: type[T]) -> T:
         provider: Any = kind

@@ -1,7 +1,8 @@
 """Sequences of calls that several rules share."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
@@ -10,11 +11,18 @@ from vkverdict.testing.swapchain.pictures import Picture
 from vkverdict.testing.swapchain.screen import Screen, is_readable
 from vkverdict.testing.swapchain.swapchains import Acquisition, Swapchain
 from vkverdict.testing.swapchain.wsi import Wsi
-from vkverdict.testing.verbs import Skipped, blocked, require
+from vkverdict.testing.verbs import Skipped, blocked, expect, expect_equal, require
 
 LARGER, SMALLER = (111, 70), (41, 32)
 """Sizes for a window that starts at WINDOW_SIZE. Each differs from it by even numbers."""
 SHORT_TIMEOUT = 10_000_000
+_BY_PRECEDENCE = (
+    vk.VK_ERROR_DEVICE_LOST,
+    vk.VK_ERROR_SURFACE_LOST_KHR,
+    vk.VK_ERROR_OUT_OF_DATE_KHR,
+    vk.VK_SUBOPTIMAL_KHR,
+    vk.VK_SUCCESS,
+)
 
 
 def take_several(wsi: Wsi, swapchain: Swapchain, count: int) -> list[int]:
@@ -34,6 +42,20 @@ def exhaust(
             return acquisition, time.monotonic() - started
         swapchain.index_of(acquisition)
     blocked(f"{command} gave more images than there are", f"{command}.held-image-is-not-returned")
+
+
+def poll(
+    swapchain: Swapchain, command: str, seconds: float, between: Callable[[], None] = lambda: None
+) -> Acquisition:
+    """Acquires with a timeout of 0 until that gives an image or an error, or the time runs out."""
+    deadline = time.monotonic() + seconds
+    while True:
+        between()
+        is_last = time.monotonic() > deadline
+        acquisition = swapchain.acquire(command, 0)
+        if is_last or acquisition.call.result not in (vk.VK_NOT_READY, vk.VK_TIMEOUT):
+            return acquisition
+        time.sleep(0.002)
 
 
 def acquisitions(wsi: Wsi, swapchain: Swapchain, command: str) -> Iterator[Acquisition]:
@@ -59,6 +81,17 @@ def expect_presented(
     if picture:
         Screen(wsi).expect_shown(swapchain, picture, note)
     return call
+
+
+def expect_gravest_result(call: Call, note: str = "") -> list[Any]:
+    """Of a present that was asked for pResults, which this gives."""
+    results: list[Any] = call.outputs["pResults"].value
+    listed = set(results) <= set(_BY_PRECEDENCE)
+    expect(listed, "one of the command's codes for each swapchain", results, call, note)
+    expect_equal(
+        call.result, min(results, key=_BY_PRECEDENCE.index), call, note or f"pResults holds {results}"
+    )
+    return results
 
 
 def visible_pattern(wsi: Wsi, swapchain: Swapchain, number: int = 0) -> Picture | None:

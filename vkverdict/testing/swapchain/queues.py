@@ -7,6 +7,7 @@ from vkverdict.api import registry, vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Handle, Struct
+from vkverdict.testing.core.allocators import Allocator
 from vkverdict.testing.core.context import Scope
 from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.devices import Device, PhysicalDevice
@@ -56,6 +57,7 @@ class PresentQueue(Dispatchable):
         extended: bool,
         more_extensions: tuple[str, ...] = (),
         more_features: tuple[Struct, ...] = (),
+        allocator: Allocator | None = None,
     ) -> "PresentQueue":
         """With VK_KHR_swapchain alone, or with the extensions to it that many cases share."""
 
@@ -63,12 +65,15 @@ class PresentQueue(Dispatchable):
             try:
                 extensions, features = _extras(gpu) if extended else ([], [])
                 extensions = [SWAPCHAIN, *extensions, *more_extensions]
-                return cls(Device(gpu, gpu.instance.scope, extensions, [*features, *more_features], family))
+                features, callbacks = [*features, *more_features], allocator.callbacks if allocator else None
+                return cls(Device(gpu, gpu.instance.scope, extensions, features, family, callbacks))
             except Skipped as reason:
                 return reason
 
         # A refusal is kept too, or each case would make one more device.
-        made = gpu.instance.scope.keep((cls, family, extended, more_extensions, more_features), make)
+        made = gpu.instance.scope.keep(
+            (cls, family, extended, more_extensions, more_features, allocator), make
+        )
         if isinstance(made, Skipped):
             raise Skipped(made.kind, made.detail, made.owners)
         return made

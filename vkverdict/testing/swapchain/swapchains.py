@@ -30,9 +30,20 @@ _LARGEST_CANVAS = 160
 _RULES_ON_PRESENTS = (
     "*.offered-value-is-usable",
     "*.held-images-go-in-any-order",
+    "*.swapchains-follow-resizes",
     "*.present-fence-is-signaled",
 )
-_RULES_ON_SIGNALS = ("*.semaphore-is-signaled", "*.fence-is-signaled", "*.present-fence-is-signaled")
+_RULES_ON_ACQUIRES = (
+    "*.offered-value-is-usable",
+    "*.old-swapchain-is-replaced",
+    "*.swapchains-follow-resizes",
+)
+_RULES_ON_SIGNALS = (
+    "*.semaphore-is-signaled",
+    "*.fence-is-signaled",
+    "*.present-fence-is-signaled",
+    "*.suboptimal-acquire-signals",
+)
 
 
 @dataclass(frozen=True)
@@ -126,7 +137,10 @@ class Swapchain:
         acquisition = Acquisition(call, fence, semaphore, index, index in self.held)
         self._pending += [fence] if fence else []
         self._pending_semaphores += [semaphore] if semaphore else []
-        if index in range(count) and index not in self.held:
+        if index not in range(count):
+            # It may have signaled nothing, and a wait for its semaphore could hang.
+            self.device.session.abandoned = True
+        elif index not in self.held:
             self.held.append(index)
         return acquisition
 
@@ -134,7 +148,7 @@ class Swapchain:
         """The image, once it may be used."""
         command, index = acquisition.call.command, acquisition.index
         if not acquisition.succeeded:
-            blocked_by(acquisition.call, "*.offered-value-is-usable", "*.old-swapchain-is-replaced")
+            blocked_by(acquisition.call, *_RULES_ON_ACQUIRES)
         if acquisition.was_held or index not in self.held:
             blocked(
                 f"{command} gave the index {index!r}, which is no free image's",

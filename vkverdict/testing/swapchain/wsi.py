@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any, ClassVar, Self
 
@@ -9,6 +10,7 @@ from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct
+from vkverdict.testing.core.allocators import Allocator
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.display.displays import Scanout, display_surface_info, first_scanout, free_scanouts
@@ -43,6 +45,7 @@ from vkverdict.testing.verbs import (
 )
 from vkverdict.window_systems.egl import give_to_egl
 from vkverdict.window_systems.glfw import NoWindowError
+from vkverdict.window_systems.server_objects import handle_events
 
 _OUTSIDE_CAUSES = (vk.VK_ERROR_OUT_OF_DATE_KHR, vk.VK_ERROR_SURFACE_LOST_KHR)
 _DRAWS = vk.VK_QUEUE_GRAPHICS_BIT | vk.VK_QUEUE_COMPUTE_BIT
@@ -55,6 +58,8 @@ class Wsi:
     needs_drawing: ClassVar[bool] = True
     more_extensions: ClassVar[tuple[str, ...]] = ()
     more_features: ClassVar[tuple[Struct, ...]] = ()
+    allocator: Allocator | None = None
+    """The device's."""
 
     def __init__(self, context: Context, size: Size = WINDOW_SIZE) -> None:
         context.get(PhysicalDevice).require(SWAPCHAIN, *self.more_extensions)
@@ -70,7 +75,7 @@ class Wsi:
         else:
             self.surface = new_surface(context, size, visible=True)
         family = _drawing_family(self.surface) if self.needs_drawing else self.surface.family
-        more = self.more_extensions, self.more_features
+        more = self.more_extensions, self.more_features, self.allocator
         self.queue = PresentQueue.shared(self.surface.gpu, family, self.extended, *more)
         self.device, self.patience = self.queue.device, context.session.patience
         self.support = SurfaceSupport(self.surface, self.device)
@@ -125,6 +130,13 @@ class Wsi:
         other.surface = presentable(gpu, platform, handle, window)
         other.support = SurfaceSupport(other.surface, self.device)
         return other
+
+    @contextmanager
+    def for_a_while(self) -> Iterator[Self]:
+        """The surfaces and swapchains that are made through it go at its end."""
+        other = copy.copy(self)
+        with self.context.part() as other.context:
+            yield other
 
     def give_window_to_egl(self) -> None:
         """That loads a second driver, which no later case should meet."""
@@ -200,6 +212,11 @@ class Wsi:
             self.excuse(call, note)
         expect_result(call, *allowed, note=note)
 
+    def expect_signaled(self, is_signaled: bool, what: str, call: Call, note: str = "") -> None:
+        """After a wait with patience for a fence or semaphore of that call."""
+        observed = "signaled" if is_signaled else f"unsignaled after {self.patience:.2g} s"
+        expect(is_signaled, f"a signaled {what}", observed, call, note)
+
     def excuse(self, call: Call, note: str = "") -> None:
         """Ends the case if memory ran out or the surface changed; has it run again if it may have."""
         self.require_display(call)
@@ -248,6 +265,10 @@ class Wsi:
     def spare(self, swapchain: Swapchain) -> int:
         """How many images may be held while one more is sure to come."""
         return max(len(swapchain.images) - int(self.support.capabilities.minImageCount), 0)
+
+    def handle_events(self) -> None:
+        if self.surface.window:
+            handle_events(self.surface.window)
 
     def resize(self, size: Size) -> None:
         window = self.surface.window

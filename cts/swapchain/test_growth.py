@@ -1,0 +1,61 @@
+from collections.abc import Iterator
+from functools import partial
+
+from vkverdict.testing import Wsi, requirement
+from vkverdict.testing.surface import ask_anything
+from vkverdict.testing.swapchain.growth import CountingWsi, Repeat, expect_no_growth
+from vkverdict.testing.swapchain.loops import RenderLoop
+
+HEAP_NOISE = 512
+"""Making an object stirs the heap, whose caches then count as up to half of this."""
+QUERIES = (
+    "vkGetPhysicalDeviceSurfaceSupportKHR",
+    "vkGetPhysicalDeviceSurfaceCapabilitiesKHR",
+    "vkGetPhysicalDeviceSurfaceCapabilities2KHR",
+    "vkGetPhysicalDeviceSurfaceFormatsKHR",
+    "vkGetPhysicalDeviceSurfacePresentModesKHR",
+)
+
+
+@requirement("VkSwapchainKHR.frames-leave-nothing-behind")
+def test_frames_leave_nothing_behind(wsi: CountingWsi) -> None:
+    def in_each_mode() -> Iterator[tuple[str, Repeat]]:
+        for mode in wsi.support.modes:
+            loop = RenderLoop(wsi, presentMode=mode)
+            yield f"frame in {mode!r}", loop.run
+            wsi.finish_with(loop.swapchain)
+
+    expect_no_growth(wsi, 12, in_each_mode)
+
+
+@requirement("VkSwapchainKHR.swapchains-leave-nothing-behind")
+def test_swapchains_leave_nothing_behind(wsi: CountingWsi) -> None:
+    def swapchains(count: int) -> None:
+        with wsi.for_a_while() as part:
+            loop = RenderLoop(part)
+            for number in range(count - 1):
+                loop.frame()
+                loop.replace(destroy_first=number % 4 == 2)
+
+    expect_no_growth(wsi, 4, lambda: [("swapchain", swapchains)], HEAP_NOISE)
+
+
+@requirement("VkSwapchainKHR.surfaces-leave-nothing-behind")
+def test_surfaces_leave_nothing_behind(wsi: Wsi) -> None:
+    def surfaces(count: int) -> None:
+        for _ in range(count):
+            with wsi.for_a_while() as part:
+                RenderLoop(part.on_another_surface()).frame()
+
+    expect_no_growth(wsi, 3, lambda: [("surface and its swapchain", surfaces)], HEAP_NOISE)
+
+
+@requirement("VkSwapchainKHR.queries-leave-nothing-behind")
+def test_queries_leave_nothing_behind(wsi: Wsi) -> None:
+    def ask(command: str, count: int) -> None:
+        for _ in range(count):
+            ask_anything(command, wsi.surface)
+
+    offered = filter(wsi.surface.gpu.has, QUERIES)
+    activities = [(f"use of {command}", partial(ask, command)) for command in offered]
+    expect_no_growth(wsi, 4, lambda: activities)

@@ -1,0 +1,112 @@
+from vkverdict.testing import (
+    ExtendedWsi,
+    Screen,
+    expect,
+    expect_listed_result,
+    require,
+    requirement,
+    vk,
+    warn_unless,
+)
+from vkverdict.testing.swapchain import require_working
+from vkverdict.testing.swapchain.changing_windows import (
+    RESIZES,
+    frames_whatever_comes,
+    frames_without_window,
+    lose_window,
+    never_shown,
+    outdate,
+    window_of,
+)
+from vkverdict.testing.swapchain.loops import RenderLoop, as_control, rounds
+
+PAGE = "wsi-swapchain"
+
+
+@requirement(f"{PAGE}.frames-end-without-window")
+def test_frames_end_without_window(wsi: ExtendedWsi, variant: str) -> None:
+    mode = wsi.support.mode_named(variant)
+    for held in (0, 1):
+        loop = lose_window(wsi.another() if held else wsi, held, presentMode=mode)
+        for call in frames_without_window(loop):
+            expect_listed_result(call, loop.note)
+            expect(call.result != vk.VK_TIMEOUT, "an image or an error", call.result, call, loop.note)
+
+
+@requirement(f"{PAGE}.swapchain-ends-without-window")
+def test_swapchain_ends_without_window(wsi: ExtendedWsi, variant: str) -> None:
+    mode = wsi.support.mode_named(variant)
+    for goes_on in (False, True):
+        loop = lose_window(wsi.another() if goes_on else wsi, 1, presentMode=mode)
+        if goes_on:
+            list(frames_without_window(loop))
+        loop.swapchain.destroy()
+        wsi.expect_success(wsi.device.call("vkDeviceWaitIdle"), note="after the window was destroyed")
+    after = RenderLoop(wsi.another(), presentMode=mode)
+    after.situation = "on a new window, after another was destroyed under its swapchain"
+    after.shown_frame()
+
+
+@requirement(f"{PAGE}.creation-ends-without-window")
+def test_creation_ends_without_window(wsi: ExtendedWsi) -> None:
+    require(not wsi.context.session.settings.validation, "the layer has no limits of a lost surface to go by")
+    old = lose_window(wsi, 0).swapchain
+    call, new = wsi.create(old.info.but(oldSwapchain=old.handle))
+    expect_listed_result(call, "to replace a swapchain whose window was destroyed")
+    for swapchain in filter(None, (old, new)):
+        swapchain.destroy()
+    expect_listed_result(wsi.create(old.info)[0], "after the window was destroyed")
+
+
+@requirement(f"{PAGE}.hidden-window-takes-frames")
+def test_hidden_window_takes_frames(wsi: ExtendedWsi, variant: str) -> None:
+    loop, window = RenderLoop(wsi, presentMode=wsi.support.mode_named(variant)), window_of(wsi)
+    with as_control():
+        loop.go_round()
+    window.hide()
+    loop.situation = "after the window was unmapped"
+    frames_whatever_comes(loop)
+    loop.replace()
+    frames_whatever_comes(loop)
+
+
+@requirement(f"{PAGE}.unseen-window-takes-frames")
+def test_unseen_window_takes_frames(wsi: ExtendedWsi) -> None:
+    wsi.require_presentation()
+    loop = RenderLoop(never_shown(wsi))
+    loop.situation = "on a window that has never been shown"
+    frames_whatever_comes(loop)
+
+
+@requirement(f"{PAGE}.picture-returns-with-window")
+def test_picture_returns_with_window(wsi: ExtendedWsi, variant: str) -> None:
+    mode = wsi.support.mode_named(variant)
+    Screen(wsi).require_working()
+    loop = RenderLoop(wsi, presentMode=mode)
+    for frames_meanwhile in (0, 1, len(loop.swapchain.images)):
+        window_of(wsi).hide()
+        with as_control("*.hidden-window-takes-frames"):
+            frames_whatever_comes(loop, frames_meanwhile)
+        window_of(wsi).show()
+        loop.situation = f"after the window was hidden for {frames_meanwhile} frames"
+        frames_whatever_comes(loop, 1)
+        loop.shown_frame()
+
+
+@requirement(f"{PAGE}.swapchains-follow-resizes")
+def test_swapchains_follow_resizes(wsi: ExtendedWsi, variant: str) -> None:
+    require_working(wsi)
+    loop = RenderLoop(wsi)
+    with as_control():
+        loop.replace(destroy_first=variant == "destroyed-first")
+        was_optimal = loop.frame().result == vk.VK_SUCCESS
+    for number in rounds(wsi.context, len(RESIZES), "resizes"):
+        size = RESIZES[number % len(RESIZES)]
+        loop.situation = f"after resize {number + 1}, to {size}"
+        outdate(loop, size, frames=number % 3)
+        loop.replace(destroy_first=variant == "destroyed-first")
+        loop.situation += ", on a new swapchain"
+        wsi.expect_success(call := loop.try_frame(), note=loop.note)
+        if was_optimal:
+            warn_unless(call.result == vk.VK_SUCCESS, vk.VK_SUCCESS, call.result, call, loop.note)
+        loop.shown_frame()

@@ -1,0 +1,191 @@
+"""Faults and oddities when a window is destroyed, hidden or resized under its swapchain."""
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.callbacks import number
+from vkverdict.faults.model import Hook
+from vkverdict.faults.raw_swapchains import (
+    ACQUIRE,
+    CREATE,
+    PRESENT,
+    USABLE,
+    answer_present,
+    known,
+    note_create,
+    swapchain_fault,
+)
+from vkverdict.faults.raw_windows import WINDOW_HOOKS, window_of
+
+DESTROY = "vkDestroySwapchainKHR"
+OUT_OF_DATE, SUBOPTIMAL = vk.VK_ERROR_OUT_OF_DATE_KHR, vk.VK_SUBOPTIMAL_KHR
+
+
+def window_fault(name: str, *commands: str, **details: Any) -> Callable[[Hook], Hook]:
+    return swapchain_fault(name, *commands, **{**WINDOW_HOOKS, **details})
+
+
+def _was_resized(swapchain: int) -> bool:
+    created, window = known(swapchain).info, window_of(known(swapchain).info.surface)
+    return bool(window and window.size not in ((), (created.imageExtent.width, created.imageExtent.height)))
+
+
+def _is_gone(surface: int) -> bool:
+    return bool((window := window_of(surface)) and not window.size)
+
+
+def _is_hidden(swapchain: int) -> bool:
+    return bool((window := window_of(known(swapchain).info.surface)) and window.is_hidden)
+
+
+def _starve(timeout: int) -> int:
+    threading.Event().wait(None if timeout == vk.UINT64_MAX else timeout / 1e9)
+    return vk.VK_TIMEOUT if timeout else vk.VK_NOT_READY
+
+
+@window_fault("destroy-hangs-without-window", DESTROY, breaks="swapchain-ends-without-window", waits=True)
+def destroy_hangs(real: Any, device: int, swapchain: int, allocator: Any) -> None:
+    """Destroying a swapchain waits for an event of its window, which is gone."""
+    if swapchain and _is_gone(known(swapchain).info.surface):
+        threading.Event().wait()
+    real(device, swapchain, allocator)
+
+
+@window_fault("acquire-starves-without-window", ACQUIRE, breaks="frames-end-without-window", waits=True)
+def starves_without_window(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
+    """No image comes back from a window that is gone, and no error either."""
+    is_gone = _is_gone(known(swapchain).info.surface)
+    return _starve(timeout) if is_gone else int(real(device, swapchain, timeout, *rest))
+
+
+@window_fault("create-misreports-lost-window", CREATE, breaks="creation-ends-without-window")
+def misreports_lost_window(real: Any, device: int, info: Any, *rest: Any) -> int:
+    """For a window that is gone, creation gives a code that it does not have."""
+    return OUT_OF_DATE if _is_gone(number(info.surface)) else note_create(real, device, info, *rest)
+
+
+@window_fault("fifo-starves-while-hidden", ACQUIRE, breaks="hidden-window-takes-frames", waits=True)
+def starves_while_hidden(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
+    """In FIFO, the images that are presented to an unmapped window never come back."""
+    state = known(swapchain)
+    state.notes["lost"] = state.notes.get("lost", 0) + 1 if _is_hidden(swapchain) else 0
+    if (
+        state.info.presentMode == vk.VK_PRESENT_MODE_FIFO_KHR
+        and state.notes["lost"] > state.info.minImageCount
+    ):
+        return _starve(timeout)
+    return int(real(device, swapchain, timeout, *rest))
+
+
+@window_fault("present-needs-shown-window", PRESENT, breaks=f"{ACQUIRE}.unseen-window-takes-frames")
+def needs_shown_window(real: Any, queue: int, info: Any) -> int:
+    """A window that is unmapped at a swapchain's first present counts as lost."""
+    was_hidden = known(swapchain := info.pSwapchains[0]).notes.setdefault("hidden", _is_hidden(swapchain))
+    result = int(real(queue, info))
+    return answer_present(info, vk.VK_ERROR_SURFACE_LOST_KHR) if was_hidden else result
+
+
+@window_fault("present-stays-hidden", PRESENT, breaks="picture-returns-with-window")
+def stays_hidden(real: Any, queue: int, info: Any) -> int:
+    """The first present after a window is mapped again fails."""
+    notes, is_hidden = known(info.pSwapchains[0]).notes, _is_hidden(info.pSwapchains[0])
+    was_hidden, notes["hidden"] = notes.get("hidden"), is_hidden
+    result = int(real(queue, info))
+    return answer_present(info, vk.VK_ERROR_UNKNOWN) if was_hidden and not is_hidden else result
+
+
+@window_fault("hiding-outdates-swapchain", PRESENT)
+def hiding_outdates(real: Any, queue: int, info: Any) -> int:
+    """A swapchain goes out of date when its window is unmapped."""
+    result, swapchain = int(real(queue, info)), info.pSwapchains[0]
+    is_hidden = _is_hidden(swapchain)
+    was_hidden = known(swapchain).notes.setdefault("hidden", is_hidden)
+    return answer_present(info, OUT_OF_DATE) if is_hidden and not was_hidden else result
+
+
+def _note_first_size(real: Any, device: int, info: Any, *rest: Any) -> int:
+    if window := window_of(number(info.surface)):
+        window.first_size = window.first_size or window.size
+    return note_create(real, device, info, *rest)
+
+
+@window_fault(
+    "resize-outdates-for-good",
+    ACQUIRE,
+    breaks=f"{CREATE}.swapchains-follow-resizes",
+    **{CREATE: _note_first_size},
+)
+def outdates_for_good(real: Any, device: int, swapchain: int, *rest: Any) -> int:
+    """The surface keeps its first size, so that every swapchain after a resize is out of date."""
+    window = window_of(known(swapchain).info.surface)
+    return (
+        OUT_OF_DATE
+        if window and window.size not in ((), window.first_size)
+        else int(real(device, swapchain, *rest))
+    )
+
+
+@window_fault(
+    "resize-of-height-goes-unreported", ACQUIRE, PRESENT, breaks=f"{PRESENT}.resize-is-reported", waits=True
+)
+def compares_widths(real: Any, handle: int, subject: Any, *rest: Any) -> int:
+    """Only the window's width is compared with the images'."""
+    created = known(subject if rest else subject.pSwapchains[0]).info
+    result, window = int(real(handle, subject, *rest)), window_of(created.surface)
+    is_unnoticed = (
+        result in (SUBOPTIMAL, OUT_OF_DATE) and window and window.size[:1] == (created.imageExtent.width,)
+    )
+    return vk.VK_SUCCESS if is_unnoticed else result
+
+
+def _suboptimal_without(*, semaphore: bool) -> Hook:
+    def hook(
+        real: Any, device: int, swapchain: int, timeout: int, signal: int, fence: int, index: Any
+    ) -> int:
+        if not _was_resized(swapchain):
+            return int(real(device, swapchain, timeout, signal, fence, index))
+        result = int(real(device, swapchain, timeout, 0 if semaphore else signal, 0, index))
+        return SUBOPTIMAL if result in USABLE else result
+
+    hook.__doc__ = (
+        f"After a resize it says VK_SUBOPTIMAL_KHR, and signals no fence{' or semaphore' * semaphore}."
+    )
+    return hook
+
+
+for _name, _semaphore in (
+    ("suboptimal-acquire-signals-nothing", True),
+    ("suboptimal-acquire-forgets-fence", False),
+):
+    window_fault(_name, ACQUIRE, breaks="suboptimal-acquire-signals", waits=True)(
+        _suboptimal_without(semaphore=_semaphore)
+    )
+
+
+@window_fault("suboptimal-present-keeps-image", PRESENT, breaks="suboptimal-swapchain-goes-on", waits=True)
+def keeps_image(real: Any, queue: int, info: Any) -> int:
+    """A present to a resized window says VK_SUBOPTIMAL_KHR, and never gives the image back."""
+    if info.swapchainCount > 1 or not _was_resized(info.pSwapchains[0]):
+        return int(real(queue, info))
+    return answer_present(info, SUBOPTIMAL)
+
+
+@window_fault("present-stops-at-trouble", PRESENT, breaks="trouble-spares-other-swapchains")
+def stops_at_trouble(real: Any, queue: int, info: Any) -> int:
+    """The swapchains behind a retired one get its result."""
+    result = int(real(queue, info))
+    return answer_present(info, OUT_OF_DATE) if known(info.pSwapchains[0]).retired else result
+
+
+@swapchain_fault("retired-present-is-refused", PRESENT)
+def refuses_retired(real: Any, queue: int, info: Any) -> int:
+    """A present to a retired swapchain is out of date, and still waits for its semaphores."""
+    result, retired = (
+        int(real(queue, info)),
+        [known(one).retired for one in info.pSwapchains[0 : info.swapchainCount]],
+    )
+    for entry in (entry for entry, is_retired in enumerate(retired) if is_retired and info.pResults):
+        info.pResults[entry] = OUT_OF_DATE
+    return OUT_OF_DATE if any(retired) and result in USABLE else result

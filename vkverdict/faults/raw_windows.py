@@ -1,0 +1,76 @@
+"""X11 windows as a driver sees them, for hooks that act on what has become of one."""
+
+import ctypes
+import struct
+from ctypes import c_void_p
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from vkverdict.api.callbacks import number
+
+_windows: dict[int, "RawWindow"] = {}
+_library = cache(ctypes.CDLL)
+
+
+@dataclass
+class RawWindow:
+    connection: int
+    window: int
+    first_size: tuple[int, ...] = ()
+    """For a hook to keep."""
+
+    @property
+    def size(self) -> tuple[int, ...]:
+        """Empty once the window is gone."""
+        return self._ask("geometry", "16xHH")
+
+    @property
+    def is_hidden(self) -> bool:
+        return self._ask("window_attributes", "26xB") == (0,)
+
+    def leak_pixmap(self) -> None:
+        xcb, connection = _library("libxcb.so.1"), c_void_p(self.connection)
+        xcb.xcb_create_pixmap(connection, 1, xcb.xcb_generate_id(connection), self.window, 1, 1)
+
+    def _ask(self, what: str, members: str) -> tuple[int, ...]:
+        xcb, connection = _library("libxcb.so.1"), c_void_p(self.connection)
+        get_reply, error = xcb[f"xcb_get_{what}_reply"], c_void_p()
+        get_reply.restype = c_void_p
+        reply = get_reply(connection, xcb[f"xcb_get_{what}"](connection, self.window), ctypes.byref(error))
+        found = struct.unpack(members, ctypes.string_at(reply, struct.calcsize(members))) if reply else ()
+        xcb.free(c_void_p(reply or error.value))
+        return found
+
+
+def window_of(surface: Any) -> RawWindow | None:
+    """Where `WINDOW_HOOKS` are among the hooks."""
+    return _windows.get(number(surface))
+
+
+def _note_xcb(real: Any, instance: int, info: Any, allocator: Any, surface: Any) -> int:
+    result = int(real(instance, info, allocator, surface))
+    _windows[surface[0]] = RawWindow(number(info.connection), info.window)
+    return result
+
+
+def _note_xlib(real: Any, instance: int, info: Any, allocator: Any, surface: Any) -> int:
+    result, connection_of = (
+        int(real(instance, info, allocator, surface)),
+        _library("libX11-xcb.so.1").XGetXCBConnection,
+    )
+    connection_of.restype = c_void_p
+    _windows[surface[0]] = RawWindow(connection_of(c_void_p(number(info.dpy))), info.window)
+    return result
+
+
+def _forget(real: Any, instance: int, surface: int, allocator: Any) -> None:
+    _windows.pop(surface, None)
+    real(instance, surface, allocator)
+
+
+WINDOW_HOOKS = {
+    "vkCreateXcbSurfaceKHR": _note_xcb,
+    "vkCreateXlibSurfaceKHR": _note_xlib,
+    "vkDestroySurfaceKHR": _forget,
+}

@@ -1,0 +1,113 @@
+"""What can befall a window under a live swapchain."""
+
+import copy
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.dispatch import Call
+from vkverdict.testing.surface.queries import size_of
+from vkverdict.testing.surface.surfaces import new_surface
+from vkverdict.testing.swapchain.frames import LARGER
+from vkverdict.testing.swapchain.images import extent
+from vkverdict.testing.swapchain.loops import OUT_OF_DATE, RenderLoop, as_control
+from vkverdict.testing.swapchain.pictures import Size
+from vkverdict.testing.swapchain.support import WINDOW_SIZE, SurfaceSupport
+from vkverdict.testing.swapchain.swapchains import Acquisition
+from vkverdict.testing.swapchain.wsi import Wsi
+from vkverdict.testing.verbs import require
+from vkverdict.window_systems.glfw import Window
+
+RESIZES = ((111, 70), (111, 33), (40, 33), (1, 1), (160, 160), WINDOW_SIZE, (76, 50), (76, 49), (129, 3))
+"""Both sides, each alone, by one pixel, and back to the first size."""
+
+
+def window_of(wsi: Wsi) -> Window:
+    assert wsi.surface.window
+    return wsi.surface.window
+
+
+def lose_window(wsi: Wsi, held: int, **changes: Any) -> RenderLoop:
+    """Destroys the window with frames on their way, and with so many images drawn and not yet presented."""
+    loop = RenderLoop(wsi, spare_images=1, **changes)
+    with as_control():
+        loop.go_round()
+    for _ in range(held):
+        loop.swapchain.ready_image()
+    window_of(wsi).close()
+    loop.situation = "after the window was destroyed"
+    return loop
+
+
+def frames_without_window(loop: RenderLoop) -> Iterator[Call]:
+    """The presents and acquires of an application that goes on until an acquire fails."""
+    swapchain = loop.swapchain
+    for frame in range(2 * len(swapchain.images) + 2):
+        if swapchain.held:
+            yield swapchain.present(swapchain.held[0])
+            loop.frames += 1
+        acquired = swapchain.acquire(timeout=_timeout(loop, frame))
+        yield acquired.call
+        if not acquired.succeeded:
+            return
+        swapchain.draw(swapchain.index_of(acquired))
+
+
+def frames_whatever_comes(loop: RenderLoop, count: int | None = None) -> None:
+    """By default twice round the swapchain, which is replaced when it is out of date.
+
+    A server may show a hidden window one frame a second, so there is a time limit.
+    """
+    deadline = time.monotonic() + loop.wsi.patience
+    for frame in range(2 * len(loop.swapchain.images) + 2 if count is None else count):
+        loop.timeout = _timeout(loop, frame)
+        if loop.try_frame().result == OUT_OF_DATE:
+            loop.wsi.support = SurfaceSupport(loop.wsi.surface, loop.wsi.device)
+            loop.replace()
+        if time.monotonic() > deadline:
+            break
+    loop.timeout = _timeout(loop, 0)
+
+
+def never_shown(wsi: Wsi) -> Wsi:
+    other = copy.copy(wsi)
+    other.surface = new_surface(wsi.context, WINDOW_SIZE)
+    other.support = SurfaceSupport(other.surface, wsi.device)
+    return other
+
+
+def outdate(loop: RenderLoop, size: Size, frames: int) -> None:
+    """Has the loop's next swapchain take that size. Up to so many frames still go to the old one."""
+    wsi = loop.wsi
+    if vk.UINT32_MAX in size_of(wsi.support.capabilities.currentExtent):
+        loop.changes["imageExtent"] = extent(wsi.support.fitting(size))
+    else:
+        require(wsi.surface.window, "the surface has one size, and no window")
+        wsi.resize(size)
+    for _ in range(frames):
+        if loop.try_frame().result == OUT_OF_DATE:
+            break
+
+
+def suboptimal_acquires(loop: RenderLoop, fenced: bool) -> Iterator[Acquisition]:
+    """Resizes the window, and goes on with the old swapchain for as long as the driver allows."""
+    swapchain = loop.swapchain
+    loop.wsi.resize(LARGER)
+    loop.situation = "after a resize"
+    for frame in range(2 * len(swapchain.images) + 2):
+        # With a fence, every other acquire has a semaphore too.
+        semaphore, fence = (0 if frame % 2 else None, swapchain.new_fence()) if fenced else (None, 0)
+        acquired = swapchain.acquire(loop.command, semaphore=semaphore, fence=fence)
+        if acquired.call.result == vk.VK_SUBOPTIMAL_KHR:
+            yield acquired
+        if not acquired.succeeded:
+            return
+        swapchain.draw(index := swapchain.index_of(acquired))
+        if swapchain.present(index).failed:
+            return
+
+
+def _timeout(loop: RenderLoop, frame: int) -> int:
+    """A driver that starves does so in the first time round, where a finite wait spares the time limit."""
+    return int(loop.wsi.patience * 1e9) if frame <= len(loop.swapchain.images) + 1 else vk.UINT64_MAX

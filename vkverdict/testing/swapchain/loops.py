@@ -1,0 +1,164 @@
+"""An application's main loop: frame after frame, on swapchain after swapchain."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.dispatch import Call
+from vkverdict.api.values import Struct
+from vkverdict.system import resources_held
+from vkverdict.testing.core.context import Context
+from vkverdict.testing.swapchain.frames import visible_pattern
+from vkverdict.testing.swapchain.pictures import Picture, new_pattern
+from vkverdict.testing.swapchain.screen import Screen
+from vkverdict.testing.swapchain.swapchains import ACQUIRE, USABLE, Swapchain
+from vkverdict.testing.swapchain.wsi import Wsi
+from vkverdict.testing.verbs import Finding, blocked, expect, warn_unless
+
+OUT_OF_DATE = vk.VK_ERROR_OUT_OF_DATE_KHR
+_MANY = 64
+# The rules that a plain loop of frames and swapchains can break.
+_RULES_ON_LOOPS = (
+    "*.acquired-image-is-presented",
+    "*.picture-reaches-window",
+    "*.surface-takes-another-swapchain",
+    "*.old-swapchain-is-replaced",
+    "*.offered-value-is-usable",
+    "*.forward-progress",
+    "*.index-is-in-range",
+    "*.semaphore-is-signaled",
+    "*.fence-is-signaled",
+    "*.present-fence-is-signaled",
+)
+RULES_ON_ENDURANCE = ("*.frames-go-on", "*.swapchains-go-on")
+
+
+def rounds(context: Context, count: int, what: str) -> Iterator[int]:
+    """As `range`, times --soak, but no longer than the time for a loop. A note then says how far it got."""
+    settings = context.session.settings
+    count, deadline = count * settings.soak, time.monotonic() + settings.loop_seconds
+    spare_later_cases(context)
+    for number in range(count):
+        yield number
+        if time.monotonic() > deadline and number + 1 < count:
+            context.note = f"{number + 1} of {count} {what} were made in {settings.loop_seconds:.3g} s"
+            return
+
+
+def spare_later_cases(context: Context) -> None:
+    """Gives the process up if the case ends with many more descriptors or threads, of which there are few."""
+
+    def check(before: dict[str, int]) -> None:
+        after = resources_held()
+        context.session.abandoned |= any(
+            after[name] > before[name] + _MANY for name in ("descriptors", "threads")
+        )
+
+    context.defer(check, resources_held())
+
+
+@contextmanager
+def as_control(*owners: str) -> Iterator[None]:
+    """What fails in here is the subject of other rules: those on a plain loop, or `owners`."""
+    try:
+        yield
+    except Finding as finding:
+        culprit = finding.call.command if finding.call else "a frame"
+        blocked(f"{culprit} gave {finding.observed!r}, not {finding.expected}", *owners, *_RULES_ON_LOOPS)
+
+
+class RenderLoop:
+    """Holds every frame to the rules on acquiring and presenting. `changes` are as for `Wsi.create_info`."""
+
+    def __init__(self, wsi: Wsi, **changes: Any) -> None:
+        self.wsi, self.changes, self.frames = wsi, changes, 0
+        self.situation = ""
+        """For a failure to say, beside the number of the frame."""
+        self.outdated: tuple[Call, str] | None = None
+        """Where `frame` first met a swapchain that was out of date."""
+        self.command, self.timeout = ACQUIRE, int(wsi.patience * 1e9)
+        self.with_acquire_fence = self.with_present_fence = False
+        self._begin(wsi.swapchain(**changes))
+
+    @property
+    def note(self) -> str:
+        return ", ".join(filter(None, [f"frame {self.frames}", self.situation]))
+
+    def try_frame(self, picture: Picture | None = None, *chain: Struct) -> Call:
+        """Gives the acquire if that is out of date, and otherwise the present."""
+        fence = self._fence if self.with_acquire_fence else 0
+        acquired = self.swapchain.acquire(self.command, self.timeout, fence=fence)
+        self.wsi.expect_success(acquired.call, *USABLE, OUT_OF_DATE, note=self.note)
+        if not acquired.succeeded:
+            return acquired.call
+        swapchain, index = self.swapchain, acquired.index
+        is_free = index in swapchain.held and not acquired.was_held
+        expect(is_free, "the index of an image that is not held", index, acquired.call, self.note)
+        if acquired.fence:
+            self._expect_fence(acquired.call, acquired.fence)
+        if index not in self._drawn:
+            self._drawn[index] = swapchain.new_semaphore()
+        is_ready = swapchain.is_ready(acquired, signal=[self._drawn[index]])
+        self.wsi.expect_signaled(is_ready, "semaphore", acquired.call, self.note)
+        if picture or swapchain.images[index].layout == vk.VK_IMAGE_LAYOUT_UNDEFINED:
+            swapchain.draw(index, picture)
+        if self.with_present_fence:
+            chain += (Struct("VkSwapchainPresentFenceInfoKHR", pFences=[self._fence]),)
+        call = swapchain.present(index, *chain, wait=[self._drawn[index]])
+        self.wsi.expect_success(call, *USABLE, OUT_OF_DATE, note=self.note)
+        if self.with_present_fence:
+            self._expect_fence(call, self._fence)
+        self.frames += 1
+        return call
+
+    def frame(self, picture: Picture | None = None) -> Call:
+        """On a window that is left alone. It replaces a swapchain that is out of date."""
+        if (call := self.try_frame(picture)).result == OUT_OF_DATE:
+            self.wsi.excuse(call, self.note)
+            self.outdated = self.outdated or (call, self.note)
+            self.replace()
+            self.wsi.expect_success(call := self.try_frame(picture), note=f"{self.note}, on a new swapchain")
+        return call
+
+    def run(self, frames: int) -> None:
+        for _ in range(frames):
+            self.frame()
+
+    def go_round(self) -> None:
+        """So many frames that every image has been used, and one of them twice."""
+        self.run(len(self.swapchain.images) + 1)
+
+    def shown_frame(self) -> None:
+        """Where the window can be read, its picture has to arrive."""
+        picture = visible_pattern(self.wsi, self.swapchain) and new_pattern(self.swapchain.canvas)
+        note = self.note
+        self.frame(picture)
+        if picture:
+            Screen(self.wsi).expect_shown(self.swapchain, picture, note)
+
+    def warn_if_outdated(self) -> None:
+        if self.outdated:
+            warn_unless(False, "success on a surface that has not changed", OUT_OF_DATE, *self.outdated)
+
+    def replace(self, destroy_first: bool = False) -> None:
+        old = self.swapchain
+        if destroy_first:
+            old.destroy()
+        hand_over = {} if destroy_first else {"oldSwapchain": old.handle}
+        self._begin(self.wsi.expect_created(self.wsi.create_info(**self.changes, **hand_over), self.note))
+        old.destroy()
+
+    def _begin(self, swapchain: Swapchain) -> None:
+        self.swapchain, self._drawn = swapchain, dict[int, int]()
+        self._own_fence = 0
+
+    @property
+    def _fence(self) -> int:
+        self._own_fence = self._own_fence or self.swapchain.new_fence()
+        return self._own_fence
+
+    def _expect_fence(self, call: Call, fence: int) -> None:
+        self.wsi.expect_signaled(self.swapchain.wait_for(fence), "fence", call, self.note)
+        self.wsi.device.call("vkResetFences", 1, [fence])

@@ -1,0 +1,38 @@
+"""Judges only that frames are not too fast: a busy machine can slow any of them."""
+
+import time
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.testing.swapchain.loops import RULES_ON_ENDURANCE, RenderLoop, as_control
+from vkverdict.testing.swapchain.wsi import Wsi
+from vkverdict.testing.verbs import driver_lacks, expect, machine_lacks, require_new_process
+
+_UNTHROTTLED = (vk.VK_PRESENT_MODE_IMMEDIATE_KHR, vk.VK_PRESENT_MODE_MAILBOX_KHR)
+_TRIES = (8, 100)
+"""Frames beyond those that the images can hold. The second outlasts any further queue in the driver."""
+
+
+def refresh_rate(wsi: Wsi) -> float:
+    window = wsi.surface.window
+    hertz = window.desktop.refresh_rate() if window else wsi.scanout.mode.parameters.refreshRate / 1000
+    return hertz or machine_lacks("a screen that has a refresh rate")
+
+
+def unthrottled_mode(wsi: Wsi) -> Any:
+    offered = (mode for mode in _UNTHROTTLED if mode in wsi.support.modes)
+    return next(offered, None) or driver_lacks("IMMEDIATE or MAILBOX on this surface")
+
+
+def expect_paced(loop: RenderLoop, hertz: float) -> None:
+    for frames in _TRIES:
+        started = time.monotonic()
+        with as_control(*RULES_ON_ENDURANCE):
+            loop.run(len(loop.swapchain.images) + frames)
+        if is_paced := frames / (time.monotonic() - started) < 1.5 * hertz:
+            break
+    else:
+        # The driver may remember an earlier case's swapchain.
+        require_new_process(loop.wsi.context)
+    observed = "no more than that" if is_paced else "over one and a half times as many"
+    expect(is_paced, f"up to {hertz:g} frames a second in FIFO", observed, note=loop.situation)

@@ -14,6 +14,9 @@ _EXCUSED = {
     r"^UNASSIGNED-GeneralParameterError-RequiredParameter.*pFences\[": (
         "Layer 1.3.239 refuses a null present fence, which is allowed."
     ),
+    r"^UNASSIGNED-Threading-Info.*Couldn't find VkFence Object": (
+        "The thread checks of layer 1.3.239 do not know a fence from vkRegisterDeviceEventEXT."
+    ),
 }
 
 

@@ -28,6 +28,8 @@ class Injection:
     may_warn: bool = False
     """An oddity that is legal but worth a Warn."""
     hangs: bool = False
+    reaches: tuple[str, ...] = ()
+    """The cases worth trying it on, where its hooks alone would suggest many more. `*` is a wildcard."""
 
 
 MACHINE = SimpleNamespace(card=None)

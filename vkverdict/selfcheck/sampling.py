@@ -1,6 +1,7 @@
 """Which cases an injection is tried on: those of its own rule, and a sample of the rest."""
 
 from collections.abc import Callable, Iterable
+from fnmatch import fnmatchcase
 from functools import cache
 
 from vkverdict.api import registry
@@ -30,8 +31,10 @@ def bystanders(injection: Injection, bench: Bench, thorough: bool) -> list[Locat
     if thorough:
         reached = [one for one in _every_case(bench.simulated) if bench.control(one).commands & touched]
     else:
-        reached = _first_for_each(_variant_of, _cases_of(frozenset(touched), bench.simulated))
-        others = (one for one in _one_for_each_rule(bench.simulated) if one.case.command not in touched)
+        own = _within(injection.reaches, _cases_of(frozenset(touched), bench.simulated))
+        reached = _first_for_each(_variant_of, own)
+        rules = _within(injection.reaches, _one_for_each_rule(bench.simulated))
+        others = (one for one in rules if one.case.command not in touched)
         reached += [one for one in others if bench.passes(one) and bench.control(one).commands & touched]
     if not injection.breaks:
         # The reference driver runs so few swapchain cases that they must not settle an oddity.
@@ -40,6 +43,12 @@ def bystanders(injection: Injection, bench: Bench, thorough: bool) -> list[Locat
     if thorough:
         return reached
     return _spread(_first_for_each(lambda case: case.requirement.rule, reached), RULES_FOR_A_FAULT)
+
+
+def _within(patterns: tuple[str, ...], cases: list[Located]) -> list[Located]:
+    if not patterns:
+        return cases
+    return [one for one in cases if any(fnmatchcase(one.case.name, pattern) for pattern in patterns)]
 
 
 def _needs_pixels(located: Located, touched: set[str]) -> bool:

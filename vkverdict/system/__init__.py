@@ -35,6 +35,7 @@ if sys.platform == "linux":
         resources_held,
         usable_cores,
     )
+    from vkverdict.system.linux.threads import is_asleep
 else:
 
     def lock_folder(folder: object) -> None:

@@ -1,0 +1,214 @@
+"""Which ids a present wait finds complete, and for how long it waits."""
+
+import time
+
+from vkverdict.testing import (
+    Context,
+    PhysicalDevice,
+    Screen,
+    expect,
+    require,
+    requirement,
+    vk,
+    warn_unless,
+)
+from vkverdict.testing.core.loader import expect_provided
+from vkverdict.testing.swapchain import (
+    SHORT_TIMEOUT,
+    USABLE,
+    expect_presented,
+    present,
+    require_working,
+    take_several,
+    visible_pattern,
+)
+from vkverdict.testing.swapchain.present_waits import WAIT, PresentIdWsi, PresentWaitWsi
+
+RISING_IDS = (1, 1000, 2**31, 2**32, 2**32 + 1, 2**63, vk.UINT64_MAX)
+REPLACING_MODES = ("mailbox", "fifo-latest-ready")
+
+
+@requirement("vkWaitForPresentKHR.command-is-provided")
+@requirement("vkWaitForPresent2KHR.command-is-provided")
+def test_command_is_provided(context: Context, gpu: PhysicalDevice, command: str) -> None:
+    extension = "VK_KHR_present_wait" if command == WAIT else "VK_KHR_present_wait2"
+    expect_provided(context, gpu.shared_device(extension), command)
+
+
+@requirement("VkPresentIdKHR.frame-with-id-is-presented")
+def test_frame_with_id_is_presented(wsi: PresentIdWsi) -> None:
+    require_working(wsi)
+    swapchain = wsi.swapchain()
+    for number, chain in enumerate([[wsi.ids(1)], *wsi.no_ids(), [wsi.ids(vk.UINT64_MAX)]]):
+        picture = visible_pattern(wsi, swapchain, number)
+        expect_presented(wsi, swapchain, swapchain.ready_image(picture), picture, *chain)
+
+
+@requirement(f"{WAIT}.presented-id-completes")
+def test_presented_id_completes(wsi: PresentWaitWsi, variant: str) -> None:
+    swapchain = wsi.swapchain(presentMode=wsi.support.mode_named(variant))
+    for present_id in range(1, len(swapchain.images) + 2):
+        wsi.frame(swapchain, present_id)
+        wsi.expect_complete(swapchain, present_id, "no later frame is presented")
+
+
+@requirement(f"{WAIT}.any-rising-id-completes")
+def test_any_rising_id_completes(wsi: PresentWaitWsi) -> None:
+    swapchain = wsi.swapchain()
+    for present_id in RISING_IDS:
+        wsi.frame(swapchain, present_id)
+        if wsi.has_counter:
+            wsi.expect_complete(swapchain, present_id - 1, f"the last present had id {present_id}")
+        wsi.expect_complete(swapchain, present_id)
+
+
+@requirement(f"{WAIT}.frame-without-id-changes-nothing")
+def test_frame_without_id_changes_nothing(wsi: PresentWaitWsi) -> None:
+    swapchain = wsi.swapchain()
+    wsi.frame(swapchain, 5)
+    for chain in wsi.no_ids():
+        swapchain.show(swapchain.ready_image(), *chain)
+        wsi.expect_complete(swapchain, 5, "later frames had no id")
+    swapchain.drain()
+    wsi.expect_complete(swapchain, 5, "later frames had no id")
+    if wsi.has_counter:
+        wsi.expect_success(wsi.wait(swapchain, 6, 0), vk.VK_TIMEOUT, note="after id 5, and frames with none")
+
+
+@requirement(f"{WAIT}.earlier-ids-complete-no-later")
+def test_earlier_ids_complete_no_later(wsi: PresentWaitWsi, variant: str) -> None:
+    swapchain = wsi.swapchain(presentMode=wsi.support.mode_named(variant), spare_images=2)
+    count = len(swapchain.images) + 1
+    # A driver may give a frame up for shown when its compositor stalls, but hardly three times running.
+    for first in range(1, 3 * count, count):
+        wsi.burst(swapchain, ids := range(first, first + count))
+        wsi.expect_complete(swapchain, ids[-1], "no earlier id was waited for")
+        late = [call for call in (wsi.wait(swapchain, one, 0) for one in ids) if call.result not in USABLE]
+        if not late:
+            break
+    for call in late[:1]:
+        judge = expect if wsi.has_counter else warn_unless
+        judge(False, vk.VK_SUCCESS, call.result, call, f"the wait for id {ids[-1]} had succeeded")
+    wsi.burst(swapchain, [ids[-1] + 1, ids[-1] + 2, 0])
+    for present_id in (ids[0], ids[-1] + 1, ids[-1] + 2):
+        wsi.expect_complete(swapchain, present_id, "other frames followed it at once, the last with no id")
+
+
+@requirement(f"{WAIT}.each-swapchain-has-its-own-ids")
+def test_each_swapchain_has_its_own_ids(wsi: PresentWaitWsi) -> None:
+    swapchains, highest = [wsi.swapchain(), wsi.another().swapchain()], [0, 0]
+    for ids in ((0, 3), (2, 0), (100, 4), (101, 200)):
+        note = f"one present gave two swapchains the ids {ids}"
+        wsi.expect_success(present([(one, one.ready_image()) for one in swapchains], wsi.ids(*ids)))
+        highest = list(map(max, highest, ids))
+        for swapchain, present_id in zip(swapchains, ids, strict=True):
+            if present_id:
+                wsi.expect_complete(swapchain, present_id, note)
+        for swapchain, present_id in zip(swapchains, highest, strict=True) if wsi.has_counter else ():
+            wsi.expect_success(wsi.wait(swapchain, present_id + 1, 0), vk.VK_TIMEOUT, note=note)
+
+
+@requirement(f"{WAIT}.new-swapchain-starts-at-zero")
+def test_new_swapchain_starts_at_zero(wsi: PresentWaitWsi, variant: str) -> None:
+    old = wsi.swapchain(spare_images=1)
+    wsi.frame(old, 100)
+    wsi.expect_complete(old, 100)
+    wsi.burst(old, [101, 102])
+    held = old.ready_image()
+    if variant == "destroyed":
+        wsi.finish_with(old)
+    new = wsi.swapchain(oldSwapchain=old.handle) if variant == "retired" else wsi.swapchain()
+    if variant == "retired":
+        wsi.expect_success(old.present(held, wsi.ids(103)), *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR)
+    for present_id in (1, 2):
+        note = f"a {variant} swapchain of the surface had ids from 100, and not all were waited for"
+        wsi.frame(new, present_id)
+        wsi.expect_complete(new, present_id, note)
+        if wsi.has_counter:
+            wsi.expect_success(wsi.wait(new, present_id + 1, 0), vk.VK_TIMEOUT, note=note)
+        old.destroy()
+
+
+@requirement(f"{WAIT}.future-id-times-out")
+def test_future_id_times_out(wsi: PresentWaitWsi) -> None:
+    swapchain = wsi.swapchain()
+    for reached in (0, 5):
+        wsi.frame(swapchain, reached)
+        wsi.expect_complete(swapchain, reached)
+        for ahead in (1, 2**32, 2**63):
+            for timeout in (0, 1, SHORT_TIMEOUT // 10):
+                call = wsi.waiter(swapchain, reached + ahead, timeout).result()
+                wsi.expect_success(call, vk.VK_TIMEOUT, note=f"the swapchain has reached id {reached}")
+
+
+@requirement(f"{WAIT}.timeout-is-waited-out")
+def test_timeout_is_waited_out(wsi: PresentWaitWsi) -> None:
+    swapchain = wsi.swapchain(spare_images=2)
+    # On a busy machine a call that returns at once can look like a wait, but hardly four times running.
+    for last in (3, 6, 9, 12):
+        wsi.burst(swapchain, range(last - 2, last + 1))
+        started = time.monotonic_ns()
+        call = wsi.wait(swapchain, last + wsi.has_counter, SHORT_TIMEOUT)
+        waited = call.result != vk.VK_TIMEOUT or time.monotonic_ns() - started >= SHORT_TIMEOUT / 2
+        observed = call.result if waited else "VK_TIMEOUT in under half of that"
+        expect(waited, f"success, or a wait of {SHORT_TIMEOUT / 1e6:g} ms", observed, call)
+        wsi.expect_success(call, *USABLE, vk.VK_TIMEOUT)
+
+
+@requirement(f"{WAIT}.zero-timeout-does-not-wait")
+def test_zero_timeout_does_not_wait(wsi: PresentWaitWsi) -> None:
+    swapchain = wsi.swapchain(presentMode=vk.VK_PRESENT_MODE_FIFO_KHR, spare_images=2)
+    # A busy machine delays some calls, but not every one of twenty.
+    for last in range(3, 63, 3):
+        wsi.burst(swapchain, range(last - 2, last + 1))
+        started = time.monotonic()
+        call = wsi.wait(swapchain, last, 0)
+        is_quick = time.monotonic() - started < 0.005
+        wsi.expect_success(call, *USABLE, vk.VK_TIMEOUT)
+        if is_quick:
+            break
+    expect(is_quick, "a return within 5 ms in one of 20 calls", "one" if is_quick else "none", call)
+
+
+@requirement(f"{WAIT}.longest-timeouts-do-not-expire")
+def test_longest_timeouts_do_not_expire(wsi: PresentWaitWsi) -> None:
+    swapchain = wsi.swapchain()
+    for present_id, timeout in enumerate((vk.UINT64_MAX, vk.UINT64_MAX - 1, 2**63, 2**63 - 1), 1):
+        early = wsi.waiter(swapchain, present_id, timeout) if wsi.has_counter and present_id > 1 else None
+        wsi.frame(swapchain, present_id)
+        wsi.expect_success((early or wsi.waiter(swapchain, present_id, timeout)).result())
+
+
+@requirement(f"{WAIT}.wait-ends-after-picture")
+def test_wait_ends_after_picture(wsi: PresentWaitWsi, variant: str) -> None:
+    screen, mode = Screen(wsi), wsi.support.mode_named(variant)
+    screen.require_working()
+    swapchain = wsi.swapchain(presentMode=mode, spare_images=2)
+    for last in range(3, 25, 3):
+        wsi.burst(swapchain, range(last - 2, last + 1), picture := swapchain.pattern(last))
+        wsi.expect_complete(swapchain, last)
+        if is_there := screen.which(swapchain, [picture]) is not None:
+            break
+        require(screen.comes_to_show(swapchain, picture), "the picture never arrives")
+    observed = "it was there" if is_there else "in each of 8 tries it came only later"
+    expect(is_there, "the frame in the window when its wait ends", observed)
+
+
+@requirement(f"{WAIT}.one-frame-completes-per-refresh")
+def test_one_frame_completes_per_refresh(wsi: PresentWaitWsi, platform: str, variant: str) -> None:
+    replaces = variant in REPLACING_MODES
+    require(not (replaces and platform in ("xcb", "xlib")), "Xwayland leaves this mode to its compositor")
+    rate, hasty = wsi.refresh_rate(), 0
+    swapchain = wsi.swapchain(presentMode=wsi.support.mode_named(variant), spare_images=2)
+    for first in range(1, 13, 3):
+        indices = take_several(wsi, swapchain, 3)
+        for index in indices:
+            swapchain.draw(index)
+        started = time.monotonic()
+        for present_id, index in enumerate(indices, first):
+            swapchain.show(index, wsi.ids(present_id))
+            if replaces or index == indices[-1]:
+                wsi.expect_complete(swapchain, present_id)
+        hasty += time.monotonic() - started < 1 / rate
+    observed = "within one refresh, more than once" if hasty > 1 else "they took that long"
+    expect(hasty <= 1, f"three frames in two refreshes of {rate:g} Hz or more", observed)

@@ -1,0 +1,136 @@
+"""A present wait while other things happen: other threads work, the swapchain goes, the window changes."""
+
+from queue import SimpleQueue
+
+from vkverdict.testing import Context, expect_result, fetch, require, requirement, vk
+from vkverdict.testing.core.workers import Worker, results_of, together
+from vkverdict.testing.swapchain import LARGER, SHORT_TIMEOUT, SMALLER, USABLE
+from vkverdict.testing.swapchain.present_waits import WAIT, PresentWaitWsi
+
+OUT_OF_DATE = vk.VK_ERROR_OUT_OF_DATE_KHR
+
+
+@requirement(f"{WAIT}.waiting-thread-holds-up-nothing")
+def test_waiting_thread_holds_up_nothing(context: Context, wsi: PresentWaitWsi, variant: str) -> None:
+    swapchain = wsi.swapchain(presentMode=wsi.support.mode_named(variant))
+    last = len(swapchain.images) + 3
+    wsi.frame(swapchain, 1)
+
+    def render() -> None:
+        wsi.surface.capabilities()
+        fetch(wsi.device, "vkGetSwapchainImagesKHR", swapchain.handle)
+        for present_id in range(2, last):
+            wsi.frame(swapchain, present_id)
+        wsi.device.call("vkDeviceWaitIdle")
+        wsi.frame(swapchain, last)
+
+    waiter = wsi.waiter(swapchain, last)
+    Worker(context, render).result(f"another thread is in {WAIT}, for id {last}, which is still to come")
+    wsi.expect_success(waiter.result(note := "another thread has since presented that id"), note=note)
+
+
+@requirement(f"{WAIT}.every-waiting-thread-wakes")
+def test_every_waiting_thread_wakes(context: Context, wsi: PresentWaitWsi) -> None:
+    swapchain, note = wsi.swapchain(spare_images=2), "four threads wait on the swapchain"
+    wsi.frame(swapchain, 1)
+    if not wsi.has_counter:
+        wsi.burst(swapchain, [2, 3, 4])
+    waiters = [wsi.waiter(swapchain, present_id) for present_id in (4, 2, 4, 3)]
+    if wsi.has_counter:
+        # The first to begin waits for the last id, and must not keep the second from its own.
+        Worker(context, wsi.frame, swapchain, 2).result(note)
+        wsi.expect_success(waiters[1].result(note), note=note)
+        Worker(context, wsi.frame, swapchain, 4).result(note)
+    for call in results_of(waiters, note):
+        wsi.expect_success(call, note=note)
+
+
+@requirement(f"{WAIT}.waits-overlap-frames")
+def test_waits_overlap_frames(context: Context, wsi: PresentWaitWsi, variant: str) -> None:
+    swapchain = wsi.swapchain(presentMode=wsi.support.mode_named(variant))
+    presented, note = SimpleQueue[int](), "one thread presents, and another waits for each id"
+
+    def render() -> None:
+        try:
+            for present_id in range(1, 2 * len(swapchain.images) + 2):
+                wsi.frame(swapchain, present_id)
+                presented.put(present_id)
+        finally:
+            presented.put(0)
+
+    def follow() -> None:
+        while present_id := presented.get():
+            wsi.expect_complete(swapchain, present_id, note)
+
+    together(context, [render, follow], note)
+
+
+@requirement(f"{WAIT}.wait-ends-when-out-of-date")
+def test_wait_ends_when_out_of_date(context: Context, wsi: PresentWaitWsi, variant: str) -> None:
+    swapchain = wsi.busy_swapchain()
+    waiters = [wsi.waiter(swapchain, 2 + wsi.has_counter)] if variant == "blocked" else []
+    wsi.resize(LARGER if waiters else SMALLER)
+    last, refusal = Worker(context, wsi.present_until_gone, swapchain).result("after a resize")
+    note = "after a resize" + (f"; {refusal.command} had returned {refusal.result!r}" if refusal else "")
+    for waiter in waiters or (wsi.waiter(swapchain, present_id) for present_id in (last, 1)):
+        call = waiter.result(note)
+        expect_result(call, *USABLE, OUT_OF_DATE, note=note)
+
+
+@requirement(f"{WAIT}.wait-for-future-id-ends-when-out-of-date")
+def test_wait_for_future_id_ends_when_out_of_date(context: Context, wsi: PresentWaitWsi) -> None:
+    swapchain = wsi.busy_swapchain()
+    waiter = wsi.waiter(swapchain, 1000)
+    wsi.resize(LARGER)
+    _, refusal = Worker(context, wsi.present_until_gone, swapchain).result("after a resize")
+    require(refusal and refusal.result == OUT_OF_DATE, "a resize does not put the swapchain out of date")
+    note = "no present has had that id, and the swapchain was reported as out of date"
+    expect_result(waiter.result(note, wsi.patience / 5), *USABLE, OUT_OF_DATE, note=note)
+
+
+@requirement(f"{WAIT}.wait-ends-when-window-goes")
+def test_wait_ends_when_window_goes(context: Context, wsi: PresentWaitWsi, variant: str) -> None:
+    swapchain, note = wsi.busy_swapchain(), "after the window was destroyed"
+    waiters = [wsi.waiter(swapchain, 2 + wsi.has_counter)] if variant == "blocked" else []
+    wsi.lose_window()
+    last, _ = Worker(context, wsi.present_until_gone, swapchain).result(note)
+    for waiter in waiters or [wsi.waiter(swapchain, last)]:
+        expect_result(
+            waiter.result(note, wsi.patience / 5),
+            *USABLE,
+            OUT_OF_DATE,
+            vk.VK_ERROR_SURFACE_LOST_KHR,
+            note=note,
+        )
+
+
+@requirement(f"{WAIT}.wait-outlives-retirement")
+def test_wait_outlives_retirement(context: Context, wsi: PresentWaitWsi) -> None:
+    old, note = wsi.swapchain(spare_images=2), "the swapchain was retired during the wait"
+    wsi.burst(old, range(1, last := len(old.images) + 1))
+    info = wsi.create_info(oldSwapchain=old.handle)
+    waiter = wsi.waiter(old, last - 1)
+    new = Worker(context, wsi.expect_created, info).result("another thread waits on oldSwapchain")
+    # The old frames may stay queued until a new one takes their place.
+    Worker(context, wsi.frame, new, 1).result("another thread waits on the retired swapchain")
+    expect_result(waiter.result(note), *USABLE, OUT_OF_DATE, note=note)
+
+
+@requirement(f"{WAIT}.ids-complete-after-hiding")
+def test_ids_complete_after_hiding(wsi: PresentWaitWsi) -> None:
+    swapchain, window = wsi.swapchain(spare_images=1), wsi.surface.window
+    assert window
+    wsi.frame(swapchain, 1)
+    index = swapchain.ready_image()
+    window.hide()
+    require(not swapchain.present(index, wsi.ids(2)).failed, "the driver refuses a hidden window")
+    for timeout in (0, SHORT_TIMEOUT):
+        call = wsi.waiter(swapchain, 2, timeout).result("the window is hidden")
+        expect_result(call, *USABLE, vk.VK_TIMEOUT, OUT_OF_DATE, note="the window is hidden")
+    window.show()
+    call = (acquired := swapchain.acquire()).call
+    require(call.result != OUT_OF_DATE, "hiding the window puts the swapchain out of date")
+    swapchain.draw(index := swapchain.index_of(acquired))
+    require(not swapchain.present(index, wsi.ids(3)).failed, "the driver refuses a window that was hidden")
+    for present_id in (3, 2):
+        wsi.expect_complete(swapchain, present_id, "the window was hidden for id 2, and is shown again")

@@ -1,0 +1,90 @@
+"""Calls from several threads, wherever the spec leaves the locking to the driver."""
+
+from functools import partial
+
+from vkverdict.testing import Context, Screen, Wsi, expect, expect_equal, requirement, rerun_if, warn_unless
+from vkverdict.testing.core.workers import Worker, together
+from vkverdict.testing.swapchain import LARGER, SMALLER, require_working, visible_pattern
+from vkverdict.testing.swapchain.overlapping import answers_of, finish_frame, held_up_by_acquire, queue_lock
+from vkverdict.testing.swapchain.swapchains import ACQUIRE, Swapchain
+
+PAGE = "threading-behavior"
+
+
+@requirement(f"{PAGE}.threads-get-the-same-answers")
+def test_threads_get_the_same_answers(context: Context, wsi: Wsi, platform: str) -> None:
+    wsi.require_presentation()
+    surfaces = [wsi.surface, wsi.surface if platform == "display" else wsi.another(LARGER).surface]
+    swapchain, note = wsi.swapchain(), "four threads query two surfaces, and a fifth presents"
+    alone = [answers_of(surface) for surface in surfaces]
+    sizes = [surface.capabilities() for surface in surfaces]
+    rerun_if(lambda: sizes != [surface.capabilities() for surface in surfaces])
+
+    def ask(which: int) -> None:
+        for _ in range(3):
+            for (call, answer), (_, expected) in zip(answers_of(surfaces[which]), alone[which], strict=True):
+                expect_equal(answer, expected, call, note)
+
+    def render() -> None:
+        for _ in range(len(swapchain.images) + 1):
+            finish_frame(wsi, swapchain, swapchain.acquire(), note=note)
+
+    together(context, [partial(render), *(partial(ask, which) for which in (0, 1, 0, 1))], note)
+
+
+@requirement(f"{PAGE}.windows-work-side-by-side")
+def test_windows_work_side_by_side(context: Context, wsi: Wsi, variant: str) -> None:
+    require_working(wsi)
+    last, note = wsi.another(SMALLER), "each of three threads makes swapchains for a window of its own"
+    windows = [wsi, wsi.another(LARGER), last.on_another_device() if variant == "two-devices" else last]
+    locks = [queue_lock(one) for one in windows]
+
+    def run(which: int) -> Swapchain:
+        own = windows[which]
+        for _ in range(3):
+            own.expect_created(own.create_info(), note).destroy()
+        swapchain = own.expect_created(own.create_info(), note)
+        for picture in [*[None] * len(swapchain.images), visible_pattern(own, swapchain)]:
+            acquired = swapchain.acquire()
+            with locks[which]:
+                finish_frame(own, swapchain, acquired, picture, note)
+        return swapchain
+
+    swapchains = together(context, [partial(run, which) for which in range(len(windows))], note)
+    for own, swapchain in zip(windows, swapchains, strict=True):
+        if picture := visible_pattern(own, swapchain):
+            Screen(own).expect_shown(swapchain, picture, note)
+
+
+@requirement(f"{PAGE}.swapchain-passes-between-threads")
+def test_swapchain_passes_between_threads(context: Context, wsi: Wsi) -> None:
+    require_working(wsi)
+    note = "made by a thread that has ended, acquired from by the first thread, presented to by others"
+    swapchain = Worker(context, wsi.expect_created, wsi.create_info(), note).result(note)
+    for picture in [*[None] * len(swapchain.images), last := visible_pattern(wsi, swapchain)]:
+        Worker(context, finish_frame, wsi, swapchain, swapchain.acquire(), picture, note).result(note)
+    if last:
+        Screen(wsi).expect_shown(swapchain, last, note)
+    finish_frame(
+        wsi, swapchain, Worker(context, swapchain.acquire).result(), note="acquired by another thread"
+    )
+    Worker(context, wsi.finish_with, swapchain).result("destroyed by another thread")
+
+
+@requirement(f"{PAGE}.blocked-acquire-holds-up-nothing")
+def test_blocked_acquire_holds_up_nothing(wsi: Wsi) -> None:
+    wsi.require_presentation()
+    starved, other = wsi.swapchain(), wsi.another()
+    swapchains = [other.swapchain()]
+
+    def work() -> None:
+        if (acquired := swapchains[-1].acquire(timeout=0)).succeeded:
+            finish_frame(other, swapchains[-1], acquired)
+        wsi.surface.capabilities()
+        swapchains.append(other.swapchain(oldSwapchain=swapchains[-1].handle))
+        wsi.device.call("vkDeviceWaitIdle")
+
+    stuck = held_up_by_acquire(wsi, starved, work)
+    judge = expect if stuck and stuck.command == ACQUIRE else warn_unless
+    observed = f"it waited for that acquire, for about {wsi.patience / 2:.2g} s" if stuck else "it did"
+    judge(not stuck, "the call returns meanwhile", observed, stuck, "another swapchain's acquire is blocked")

@@ -1,0 +1,78 @@
+"""State that a driver shares between threads without a lock, ties to one thread, or locks for too long."""
+
+import threading
+import time
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.c_types import ffi
+from vkverdict.api.callbacks import number
+from vkverdict.faults.model import fault, oddity
+from vkverdict.faults.raw_swapchains import ACQUIRE, CREATE, PRESENT, answer_present
+from vkverdict.testing.surface.queries import CAPABILITIES
+
+_lock, _scratch, _own = threading.Lock(), ffi.new("VkSurfaceCapabilitiesKHR *"), threading.local()
+
+
+def _give_way() -> None:
+    """As when the driver waits for the window system."""
+    time.sleep(0.001 * (threading.current_thread() is not threading.main_thread()))
+
+
+@fault("capabilities-pass-through-a-static", CAPABILITIES, breaks="threads-get-the-same-answers")
+def through_a_static(real: Any, gpu: int, surface: int, capabilities: Any) -> int:
+    """Every query builds its answer in one static structure."""
+    result = int(real(gpu, surface, _scratch))
+    _give_way()
+    capabilities[0] = _scratch[0]
+    return result
+
+
+@fault("one-swapchain-is-made-at-a-time", CREATE, breaks="windows-work-side-by-side")
+def refuses_overlap(real: Any, *arguments: Any) -> int:
+    """A window counts as in use while a swapchain is being made for any other."""
+    if not _lock.acquire(blocking=False):
+        return vk.VK_ERROR_NATIVE_WINDOW_IN_USE_KHR
+    try:
+        _give_way()
+        return int(real(*arguments))
+    finally:
+        _lock.release()
+
+
+def _acquire_for_this_thread(real: Any, device: int, swapchain: int, *rest: Any) -> int:
+    vars(_own)[str(swapchain)] = True
+    return int(real(device, swapchain, *rest))
+
+
+@fault(
+    "acquired-image-is-thread-local",
+    PRESENT,
+    breaks="swapchain-passes-between-threads",
+    also={ACQUIRE: _acquire_for_this_thread},
+)
+def thread_local(real: Any, queue: int, info: Any) -> int:
+    """Off the main thread, only the thread that has acquired from a swapchain can present to it."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if is_main or str(number(info.pSwapchains[0])) in vars(_own):
+        return int(real(queue, info))
+    return answer_present(info, vk.VK_ERROR_UNKNOWN)
+
+
+@fault("acquire-holds-device-lock", ACQUIRE, breaks="blocked-acquire-holds-up-nothing", hangs=True)
+def locked(real: Any, *arguments: Any) -> int:
+    """An acquire keeps a lock on all swapchains while it waits."""
+    with _lock:
+        return int(real(*arguments))
+
+
+@oddity(
+    "window-system-calls-take-turns",
+    CREATE,
+    PRESENT,
+    CAPABILITIES,
+    reaches=("*threads*", "*side-by-side*", "*holds-up*"),
+)
+def take_turns(real: Any, *arguments: Any) -> int:
+    """One lock guards creation, presents and capability queries."""
+    return locked(real, *arguments)

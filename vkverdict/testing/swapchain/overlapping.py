@@ -1,0 +1,71 @@
+"""Swapchain work for several threads at once, under the locks that the spec asks of an application."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import wait
+from typing import Any
+
+from vkverdict.api.dispatch import Call
+from vkverdict.testing.core.workers import Worker
+from vkverdict.testing.surface import queries
+from vkverdict.testing.surface.surfaces import Surface
+from vkverdict.testing.swapchain.frames import exhaust
+from vkverdict.testing.swapchain.pictures import Picture
+from vkverdict.testing.swapchain.swapchains import ACQUIRE, Acquisition, Swapchain
+from vkverdict.testing.swapchain.wsi import Wsi
+from vkverdict.testing.verbs import nothing_to_check
+
+# The other queries want the surface to themselves.
+_SHARED_QUERIES = (
+    queries.CAPABILITIES,
+    queries.CAPABILITIES2,
+    queries.CAPABILITIES2_EXT,
+    queries.FORMATS,
+    queries.FORMATS2,
+    queries.PRESENT_MODES,
+    queries.SUPPORT,
+)
+_BLOCKS = (0.03, 0.15, 0.75)
+
+
+def answers_of(surface: Surface) -> list[tuple[Call, list[Any]]]:
+    """Each call of every query that threads may share, with its result and all that it wrote."""
+    commands = filter(surface.gpu.has, _SHARED_QUERIES)
+    return [
+        (call, [call.result, *(one for out in call.outputs.values() for one in out.elements(out.written))])
+        for command in commands
+        for call in queries.ask_anything(command, surface)
+    ]
+
+
+def queue_lock(wsi: Wsi) -> threading.Lock:
+    """For the queue, and the command pool that goes with it. Get it before the threads start."""
+    return wsi.context.keep((threading.Lock, wsi.queue), threading.Lock)
+
+
+def finish_frame(
+    wsi: Wsi, swapchain: Swapchain, acquired: Acquisition, picture: Picture | None = None, note: str = ""
+) -> None:
+    """Expects the acquire to have worked, and the present to work. This uses the queue."""
+    wsi.expect_success(acquired.call, note=note)
+    swapchain.draw(index := swapchain.index_of(acquired), picture)
+    wsi.expect_success(swapchain.present(index), note=note)
+
+
+def held_up_by_acquire(wsi: Wsi, starved: Swapchain, work: Callable[[], None]) -> Call | None:
+    """The call that keeps `work` from ending while an acquire is blocked. A busy machine gets longer ones."""
+    longest, stuck = wsi.patience / 2, None
+    for seconds in [*(one for one in _BLOCKS if one < longest), longest]:
+        exhaust(starved, ACQUIRE, 0)
+        near_its_end = time.monotonic() + 0.9 * seconds
+        acquire = Worker(wsi.context, starved.acquire, ACQUIRE, int(seconds * 1e9))
+        acquire.await_call(ACQUIRE)
+        other = Worker(wsi.context, work)
+        has_ended = not wait([other.future], near_its_end - time.monotonic()).not_done
+        stuck, was_blocked = other.call_in_progress, acquire.call_in_progress
+        is_in_time = has_ended and time.monotonic() < near_its_end
+        other.result(f"another thread was in {ACQUIRE}")
+        if not acquire.result().succeeded and was_blocked and is_in_time:
+            return None
+    return (was_blocked and stuck) or nothing_to_check("an acquire did not stay blocked beside other work")

@@ -1,0 +1,195 @@
+"""Devices with present ids, and waiting for a present by its id. The case's name chooses the version."""
+
+import time
+from collections.abc import Iterable
+from typing import Any, ClassVar, Self, cast
+
+from vkverdict.api import vk
+from vkverdict.api.dispatch import Call
+from vkverdict.api.values import Struct
+from vkverdict.testing.core.context import Context
+from vkverdict.testing.core.workers import Worker
+from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.swapchain.pictures import Picture
+from vkverdict.testing.swapchain.present_ids import (
+    ID_2_FEATURE,
+    ID_2_FLAG,
+    ID_2_SUPPORT,
+    ID_FEATURE,
+    IDS,
+    IDS_2,
+    present_ids,
+    require_features,
+    require_surface_support,
+)
+from vkverdict.testing.swapchain.swapchains import USABLE, Swapchain
+from vkverdict.testing.swapchain.visibility import require_shown_window
+from vkverdict.testing.swapchain.wsi import ExtendedWsi
+from vkverdict.testing.verbs import blocked, machine_lacks, rerun_if
+
+WAIT, WAIT_2 = "vkWaitForPresentKHR", "vkWaitForPresent2KHR"
+WAIT_FEATURE = Struct("VkPhysicalDevicePresentWaitFeaturesKHR", presentWait=vk.VK_TRUE)
+WAIT_2_FEATURE = Struct("VkPhysicalDevicePresentWait2FeaturesKHR", presentWait2=vk.VK_TRUE)
+WAIT_2_SUPPORT = Struct("VkSurfaceCapabilitiesPresentWait2KHR", presentWait2Supported=vk.VK_TRUE)
+WAIT_2_FLAG = vk.VK_SWAPCHAIN_CREATE_PRESENT_WAIT_2_BIT_KHR
+_FRAMES_FOR_NEWS = 4
+_KNOWN_RATE = "a monitor whose refresh rate is known"
+
+
+class PresentIdWsi(ExtendedWsi):
+    """Has ids and no wait; in the variant `id2`, those of VK_KHR_present_id2."""
+
+    more_extensions: ClassVar[tuple[str, ...]] = ("VK_KHR_present_id",)
+    more_features: ClassVar[tuple[Struct, ...]] = (ID_FEATURE,)
+    surface_support: ClassVar[tuple[Struct, ...]] = ()
+    swapchain_flags: ClassVar[int] = 0
+    ids_structure: ClassVar[str] = IDS
+
+    @classmethod
+    def provide(cls, context: Context) -> Self:
+        kind = cls._version(context)
+        require_features(context.get(PhysicalDevice), *kind.more_features)
+        wsi = kind(context)
+        require_surface_support(wsi, *kind.surface_support)
+        return cast(Self, wsi)
+
+    @classmethod
+    def _version(cls, context: Context) -> "type[PresentIdWsi]":
+        return _PresentId2Wsi if context.variant == "id2" else cls
+
+    def create_info(self, **changes: Any) -> Struct:
+        return super().create_info(
+            **changes, **{"flags": self.swapchain_flags} if self.swapchain_flags else {}
+        )
+
+    def ids(self, *ids: int) -> Struct:
+        return present_ids(ids, self.ids_structure)
+
+    def no_ids(self) -> list[list[Struct]]:
+        """Each chain of a present to one swapchain that gives it no id."""
+        return [[self.ids(0)], [Struct(self.ids_structure, swapchainCount=1)], []]
+
+
+class _PresentId2Wsi(PresentIdWsi):
+    more_extensions, more_features = ("VK_KHR_present_id2",), (ID_2_FEATURE,)
+    surface_support, swapchain_flags, ids_structure = (ID_2_SUPPORT,), ID_2_FLAG, IDS_2
+
+
+class PresentWaitWsi(PresentIdWsi):
+    more_extensions: ClassVar[tuple[str, ...]] = ("VK_KHR_present_id", "VK_KHR_present_wait")
+    more_features: ClassVar[tuple[Struct, ...]] = (ID_FEATURE, WAIT_FEATURE)
+    command: ClassVar[str] = WAIT
+    has_counter: ClassVar[bool] = True
+    """The swapchain has one number, so any id may be waited for: also one that no present has had."""
+
+    @classmethod
+    def provide(cls, context: Context) -> Self:
+        wsi = super().provide(context)
+        # In every mode, a wait may last for as long as the window is hidden.
+        require_shown_window(context, [vk.VK_PRESENT_MODE_FIFO_KHR])
+        wsi.require_presentation()
+        if not context.requirement_id.endswith(".presented-id-completes"):
+            wsi._require_waiting()
+        return wsi
+
+    @classmethod
+    def _version(cls, context: Context) -> "type[PresentIdWsi]":
+        return _PresentWait2Wsi if context.command == WAIT_2 else cls
+
+    def frame(self, swapchain: Swapchain, present_id: int, picture: Picture | None = None) -> None:
+        """Acquires, draws and presents, and expects all that to work."""
+        note = f"for the frame with id {present_id}"
+        if not (swapchain.is_shared and swapchain.held):
+            self.expect_success((acquired := swapchain.acquire()).call, note=note)
+            swapchain.index_of(acquired)
+        swapchain.draw(index := swapchain.held[-1], picture)
+        self.expect_success(swapchain.present(index, self.ids(present_id)), note=note)
+
+    def burst(self, swapchain: Swapchain, ids: Iterable[int], last: Picture | None = None) -> None:
+        """Presents as many frames in a row as may be held, so that they queue up or replace each other."""
+        left, most = list(ids), self.spare(swapchain) + 1
+        while left:
+            now, left = left[:most], left[most:]
+            pictures = [None] * (len(now) - 1) + [None if left else last]
+            for present_id, index in zip(now, list(map(swapchain.ready_image, pictures)), strict=True):
+                self.expect_success(swapchain.present(index, self.ids(present_id)))
+
+    def wait(self, swapchain: Swapchain, present_id: int, timeout: int | None = None) -> Call:
+        """By default with patience."""
+        timeout = int(self.patience * 1e9) if timeout is None else timeout
+        if self.command == WAIT:
+            return self.device.call(WAIT, swapchain.handle, present_id, timeout)
+        info = Struct("VkPresentWait2InfoKHR", presentId=present_id, timeout=timeout)
+        return self.device.call(WAIT_2, swapchain.handle, info)
+
+    def waiter(self, swapchain: Swapchain, present_id: int, timeout: int = vk.UINT64_MAX) -> Worker[Call]:
+        """A thread that has begun to wait."""
+        waiter = Worker(self.context, self.wait, swapchain, present_id, timeout)
+        waiter.await_call(self.command)
+        return waiter
+
+    def expect_complete(self, swapchain: Swapchain, present_id: int, note: str = "") -> None:
+        self.expect_completion(self.wait(swapchain, present_id), note)
+
+    def expect_completion(self, wait: Call, note: str = "") -> None:
+        if wait.result == vk.VK_TIMEOUT and self.surface.platform == "wayland":
+            # The compositor may have hidden the window since it was asked.
+            rerun_if(lambda: True)
+        self.expect_success(wait, note=note)
+
+    def busy_swapchain(self) -> Swapchain:
+        """Ids 1 and 2 are on their way, and images are drawn and held for what comes next."""
+        swapchain = self.swapchain(spare_images=2)
+        self.burst(swapchain, [1, 2])
+        for _ in range(min(max(self.spare(swapchain), 1), 2)):
+            swapchain.ready_image()
+        return swapchain
+
+    def present_until_gone(self, swapchain: Swapchain) -> tuple[int, Call | None]:
+        """Goes on with a busy swapchain, from id 3. Gives the last id to wait for, and the first refusal."""
+        last_id, refusal = 2, None
+        for present_id in range(3, 3 + _FRAMES_FOR_NEWS):
+            call = swapchain.present(swapchain.held[0], self.ids(present_id))
+            last_id = present_id if self.has_counter or not call.failed else last_id
+            if refusal or call.failed:
+                return last_id, refusal or call
+            # The news may come as an event.
+            time.sleep(self.patience / 2000)
+            acquired = swapchain.acquire(timeout=int(self.patience * 1e8))
+            if acquired.succeeded:
+                swapchain.draw(swapchain.index_of(acquired))
+            refusal = acquired.call if acquired.call.failed else None
+            if not swapchain.held:
+                break
+        return last_id, refusal
+
+    def lose_window(self) -> None:
+        """Nothing is destroyed afterwards: that is the subject of other rules."""
+        assert self.surface.window
+        self.surface.window.close()
+        self.context.session.abandoned = True
+
+    def refresh_rate(self) -> float:
+        window = self.surface.window
+        if self.surface.platform == "display":
+            return float(self.scanout.mode.parameters.refreshRate / 1000) or machine_lacks(_KNOWN_RATE)
+        return (window and window.desktop.refresh_rate()) or machine_lacks(_KNOWN_RATE)
+
+    def _require_waiting(self) -> None:
+        """Skips unless a plain wait works, so that a case blames only what it has varied."""
+
+        def completes() -> bool:
+            swapchain = (control := self.for_a_control()).swapchain()
+            swapchain.show(swapchain.ready_image(), self.ids(1))
+            result = self.wait(swapchain, 1).result
+            control.finish_with(swapchain)
+            return result in USABLE
+
+        if not self.device.scope.keep(("waits", self.surface.platform), completes):
+            blocked("the wait for a first frame does not succeed", f"{self.command}.presented-id-completes")
+
+
+class _PresentWait2Wsi(PresentWaitWsi):
+    more_extensions = ("VK_KHR_present_id2", "VK_KHR_present_wait2")
+    more_features, surface_support = (ID_2_FEATURE, WAIT_2_FEATURE), (ID_2_SUPPORT, WAIT_2_SUPPORT)
+    swapchain_flags, ids_structure, command, has_counter = ID_2_FLAG | WAIT_2_FLAG, IDS_2, WAIT_2, False

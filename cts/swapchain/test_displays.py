@@ -2,6 +2,7 @@
 
 from vkverdict.testing import expect, expect_listed_result, expect_none, require, requirement
 from vkverdict.testing.display import free_scanouts, require_monitor
+from vkverdict.testing.display.monitors import is_in_mode
 from vkverdict.testing.swapchain import (
     DisplayWsi,
     QuarantiningAllocator,
@@ -9,6 +10,7 @@ from vkverdict.testing.swapchain import (
     in_another_mode,
     swapchain_on_screen,
 )
+from vkverdict.testing.swapchain.display_modes import require_mode_set
 
 
 @requirement("vkQueuePresentKHR.display-takes-the-mode")
@@ -28,6 +30,23 @@ def test_display_takes_the_mode(wsi: DisplayWsi, variant: str) -> None:
         one.expect_usable(one.expect_created(one.create_info(), f"for {one.scanout.mode.parameters!r}"))
     for number, one in enumerate(stages):
         expect_mode_set(one, f"on display {number}")
+
+
+@requirement("vkQueuePresentKHR.mode-and-image-arrive-together")
+def test_mode_and_image_arrive_together(wsi: DisplayWsi) -> None:
+    monitor, scanout = require_monitor(wsi.monitor), in_another_mode(wsi.scanout) or wsi.scanout
+    before, wanted = monitor.signal(), scanout.mode.parameters
+    require(not is_in_mode(before, wanted), "the display is in that mode already")
+    with monitor.watched() as seen:
+        swapchain = (stage := wsi.on_scanout(scanout)).swapchain()
+        index = swapchain.ready_image()
+        early = monitor.signal()
+        swapchain.show(index)
+        require_mode_set(stage)
+    expect(not is_in_mode(early, wanted), "the old mode until the present", early or "the display is off")
+    stale = (0, before.framebuffer if before else 0)
+    halfway = [one for one in seen if one and is_in_mode(one, wanted) and one.framebuffer in stale]
+    expect_none(halfway, "time in the new mode without the new image")
 
 
 @requirement("vkDestroySwapchainKHR.display-is-restored-or-left")

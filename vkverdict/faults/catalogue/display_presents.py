@@ -1,5 +1,7 @@
 """Faults and oddities in presenting to a display, with several connectors, and with a monitor unplugged."""
 
+import time
+from dataclasses import replace
 from typing import Any
 
 from vkverdict.api import vk
@@ -29,6 +31,18 @@ def keeps_first_mode(real: Any, instance: int, info: Any, *rest: Any) -> Any:
     changed = ffi.new("VkDisplaySurfaceCreateInfoKHR *", info[0])
     changed.displayMode = _first_modes.setdefault((instance, info.planeIndex), info.displayMode)
     return real(instance, changed, *rest)
+
+
+@fault("mode-is-set-ahead-of-image", PRESENT, breaks=f"{PRESENT}.mode-and-image-arrive-together")
+def mode_comes_first(real: Any, *arguments: Any) -> Any:
+    """A present sets the mode with no picture, and flips to its image some refreshes later."""
+    signals = getattr(MACHINE.card, "signals", {})
+    before, result = dict(signals), real(*arguments)
+    if switched := {monitor: now for monitor, now in signals.items() if now.size != before[monitor].size}:
+        signals.update({monitor: replace(now, framebuffer=0) for monitor, now in switched.items()})
+        time.sleep(0.2)
+        signals.update(switched)
+    return result
 
 
 @fault("destruction-turns-display-off", DESTROY, breaks=f"{DESTROY}.display-is-restored-or-left")

@@ -1,6 +1,7 @@
 """A display as its card knows it: the mode and the picture that it is really sent, and its plug."""
 
 import contextlib
+import threading
 from collections.abc import Iterator
 
 from vkverdict.api import vk
@@ -10,7 +11,7 @@ from vkverdict.system import Card
 from vkverdict.system.screens import Placement, Screenshot, Signal, UnreadableError
 from vkverdict.testing.core.drm_displays import as_argument
 from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.verbs import machine_lacks, nothing_to_check, warn_unless
+from vkverdict.testing.verbs import in_thread, machine_lacks, nothing_to_check, warn_unless
 
 _MILLIHERTZ_APART = 500
 
@@ -77,6 +78,23 @@ class Monitor:
             yield
         finally:
             self._card.set_plugged(self._connector, True)
+
+    @contextlib.contextmanager
+    def watched(self) -> Iterator[list[Signal | None]]:
+        """The list gets each signal that the monitor is seen to be sent meanwhile."""
+        seen, done = [self.signal()], threading.Event()
+
+        def watch() -> None:
+            while not done.wait(0.001):
+                if (now := self.signal()) != seen[-1]:
+                    seen.append(now)
+
+        watcher = in_thread(watch)
+        try:
+            yield seen
+        finally:
+            done.set()
+            watcher.result()
 
     def _all_signals(self) -> list[Signal | None]:
         return [self._card.signal(connector) for connector in self._card.connectors()]

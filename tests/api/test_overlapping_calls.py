@@ -72,3 +72,15 @@ def test_a_death_names_the_call_of_the_thread_that_died(thread, named, other):
     result = result_of_death("case", Requirement("", "", "", ""), death, "libdriver.so")
     assert result.call.startswith(named)
     assert result.observed.endswith(f"while another thread was in {other}")
+
+
+def test_a_full_journal_still_names_the_last_call_and_all_that_it_needs(monkeypatch):
+    monkeypatch.setattr("vkverdict.api.journal._SIZE", 1 << 20)
+    journal, chain = Journal(), []
+    for _ in range(2000):
+        chain = [journal.begin({"command": "vkCreateSwapchainKHR"}, chain)]
+    for _ in range(30_000):
+        journal.end(begin(journal), 0)
+    journal.begin({"command": "vkQueuePresentKHR"}, chain)
+    commands = [record["command"] for record in journal.records()]
+    assert (commands.count("vkCreateSwapchainKHR"), commands[-1]) == (2000, "vkQueuePresentKHR")

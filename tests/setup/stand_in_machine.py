@@ -9,6 +9,7 @@ REAL_COMMANDS = "awk cat cksum cp dirname env grep ls mkdir mktemp mv realpath r
 LIBRARIES = [
     "libvulkan.so.1",
     "libX11-xcb.so.1",
+    "libXRes.so.1",
     "libwayland-cursor.so.0",
     "libwayland-egl.so.1",
     "libxkbcommon.so.0",

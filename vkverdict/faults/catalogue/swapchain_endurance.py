@@ -41,8 +41,8 @@ def _count(swapchain: int) -> int:
 
 @swapchain_fault("frame-counter-wraps", ACQUIRE, breaks=f"{PRESENT}.frames-go-on")
 def frame_counter_wraps(real: Any, device: int, swapchain: int, *rest: Any) -> int:
-    """Frames are counted in a byte, and the 256th finds no image."""
-    return vk.VK_TIMEOUT if _count(swapchain) == 256 else int(real(device, swapchain, *rest))
+    """Frames are counted in nine bits, and the 512th finds no image."""
+    return vk.VK_TIMEOUT if _count(swapchain) == 512 else int(real(device, swapchain, *rest))
 
 
 def _forget_surface(real: Any, instance: int, surface: int, allocator: Any) -> None:

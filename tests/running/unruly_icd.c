@@ -29,6 +29,11 @@ static int recurse(volatile int depth) {
     return depth < 0 ? 0 : recurse(depth + 1) + frame[0];
 }
 
+static void leak(void) {
+    char *volatile block = strdup("lost");
+    block = NULL;
+}
+
 static void misbehave(const char *moment) {
     void (*volatile nowhere)(void) = NULL;
     pthread_t thread;
@@ -44,6 +49,11 @@ static void misbehave(const char *moment) {
     if (is("UNRULY", "double-free")) { char *volatile block = malloc(2000); free(block); free(block); }
     if (is("UNRULY", "thread")) { pthread_create(&thread, NULL, write_to, (void *)8); pthread_join(thread, NULL); }
     if (is("UNRULY", "orphan") && fork()) abort();
+    /* For a sanitizer to find. */
+    if (is("UNRULY", "use-after-free")) { char *volatile block = malloc(40); free(block); write_to(block); }
+    if (is("UNRULY", "overflow")) { volatile int large = 0x7fffffff; large += 1; }
+    if (is("UNRULY", "leak")) leak();
+    if (is("UNRULY", "leak-once")) { static int done; if (!done++) leak(); }
     while (is("UNRULY", "hang") || is("UNRULY", "orphan")) pause();
     while (is("UNRULY", "flood")) puts("and on, and on, and on, and on, and on, and on, and on, and on, and on");
 }
@@ -72,7 +82,10 @@ static VkResult CreateInstance(const VkInstanceCreateInfo *info, const VkAllocat
     return VK_SUCCESS;
 }
 
-static void DestroyInstance(VkInstance instance, const VkAllocationCallbacks *a) { misbehave("destroy"); }
+static void DestroyInstance(VkInstance instance, const VkAllocationCallbacks *a) {
+    misbehave("destroy");
+    free(instance);
+}
 
 static VkResult CreateDevice(VkPhysicalDevice gpu, const void *info, const void *a, VkDevice *out) {
     misbehave("device");

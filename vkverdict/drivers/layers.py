@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from vkverdict.drivers import search
-from vkverdict.drivers.finding import REFERENCE
+from vkverdict.drivers.finding import REFERENCE, Driver
 from vkverdict.drivers.manifests import Manifest, OtherArchitectureError, names_a_library, read_manifest
 from vkverdict.errors import SetupError
 from vkverdict.settings import NO_LOADER, Settings
@@ -73,6 +73,11 @@ def chosen_layer(settings: Settings) -> Layer | None:
             + "".join(f" Also, {problem}" for problem in problems)
         )
     return layers[name]
+
+
+def libraries_under_test(driver: Driver, settings: Settings) -> list[str]:
+    layer = None if driver.simulated else chosen_layer(settings)
+    return [library for library in (driver.library, layer and layer.library) if library]
 
 
 def not_loaded(settings: Settings) -> SetupError:

@@ -13,6 +13,7 @@ from vkverdict.plugin.options import add_options
 from vkverdict.plugin.paths import is_a_run
 from vkverdict.plugin.run_folder import FOLDER, after_bad_input
 from vkverdict.running.runner import Runner
+from vkverdict.system import leave_without_leak_check
 from vkverdict.text import printable
 
 _RARE_FULL_COLLECTIONS = 1000
@@ -35,6 +36,7 @@ def pytest_configure(config: pytest.Config) -> None:
     # A run keeps every item and report, and the collector would go through them all again and again.
     config.add_cleanup(partial(gc.set_threshold, *gc.get_threshold()))
     gc.set_threshold(*gc.get_threshold()[:2], _RARE_FULL_COLLECTIONS)
+    leave_without_leak_check()
     try:
         # The supervisor starts up while the rest of the plugin is imported.
         runner = None if config.option.collectonly else Runner()

@@ -94,6 +94,8 @@ def _diagnosis(case: CaseResult) -> str:
         return "No result: " + (case.gate_note or case.reason or "the run gives no reason")
     if case.known_reason and case.status in (Status.EXPECTED_FAIL, Status.WARN):
         return case.known_reason
+    if case.sanitizer:
+        return case.sanitizer
     if case.verdict is Status.CRASH:
         where = f" in {PurePosixPath(case.library).name}" if case.library else ""
         return f"{case.signal or 'The process ends'}{where}, at {_command_called(case)}"

@@ -81,6 +81,8 @@ class CaseResult:
     signal: str = ""
     library: str = ""
     backtrace: list[str] = field(default_factory=list)
+    sanitizer: str = ""
+    """The kind and the place of what a sanitizer reported. The backtrace holds its stacks."""
     output: str = ""
     """What the driver printed during the case."""
     rerun: str = ""

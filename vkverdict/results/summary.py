@@ -20,7 +20,11 @@ _LATER_FORM = re.compile(r"\d?[A-Z]*$")
 def cause_heading(cause: Cause) -> str:
     """A rule is too long for a heading, and the example gives it. So does it a reason."""
     is_death = cause.example.verdict in (Status.CRASH, Status.TIMEOUT) and cause.heading != FLAKY
-    what = cause.diagnosis if is_death else cause.example.requirement.partition(".")[2]
+    what = (
+        cause.diagnosis
+        if is_death or cause.example.sanitizer
+        else cause.example.requirement.partition(".")[2]
+    )
     return one_line(f"{cause.number}. {tally(cause.cases)}" + (what and f": {what}"))
 
 

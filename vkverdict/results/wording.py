@@ -40,7 +40,9 @@ def headline(case: CaseResult) -> str:
     """What went wrong, in one line."""
     if case.suite_error:
         return _SUITE_ERROR
-    if case.signal:
+    if case.sanitizer:
+        text = case.sanitizer
+    elif case.signal:
         text = case.signal + (f" in {case.library}" if case.library else "")
     elif case.expected and case.observed:
         text = f"expected {case.expected}; observed {case.observed}"

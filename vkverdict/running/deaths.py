@@ -2,8 +2,11 @@
 
 from vkverdict.api.journal import LEAVING, LOADING, Record, trace_of
 from vkverdict.catalogue.model import Requirement
+from vkverdict.errors import SetupError
 from vkverdict.results.model import CaseResult, SkipKind, Status, skipped
 from vkverdict.running.remote import HostDied
+from vkverdict.running.sanitizer_reports import CHECKING_FOR_LEAKS
+from vkverdict.system import named_frames
 from vkverdict.text import printable
 
 
@@ -21,7 +24,7 @@ def _unfinished(death: HostDied) -> list[Record]:
 def window_step(death: HostDied) -> str:
     """The work on a window that it died in, if any."""
     step = (unfinished_call(death) or {}).get("event", "")
-    return "" if step in (LOADING, LEAVING) else str(step)
+    return "" if step in (LOADING, LEAVING, CHECKING_FOR_LEAKS) else str(step)
 
 
 def described(call: Record | None) -> str:
@@ -50,6 +53,11 @@ def how_it_died(death: HostDied) -> str:
 
 def result_of_death(name: str, stated: Requirement, death: HostDied, driver_library: str) -> CaseResult:
     call, observed, report = unfinished_call(death), how_it_died(death), death.report
+    if (call or {}).get("event") == CHECKING_FOR_LEAKS and death.exit_code and not report.signal:
+        raise SetupError(
+            "LeakSanitizer cannot work here, as under a debugger or where ptrace is forbidden. "
+            "Allow ptrace, or set LSAN_OPTIONS=detect_leaks=0."
+        )
     # A driver that ends in a jump to memcpy leaves no frame of its own.
     library = printable(driver_library if call and report.in_runtime else report.library)
     lacking = ""
@@ -76,6 +84,6 @@ def result_of_death(name: str, stated: Requirement, death: HostDied, driver_libr
         claim={"returns_within": death.seconds_allowed} if hung else {},
         signal=report.signal,
         library=library,
-        backtrace=[printable(frame) for frame in report.backtrace],
+        backtrace=[printable(frame) for frame in named_frames(report.backtrace)],
         trace=trace_of(death.records, call),
     )

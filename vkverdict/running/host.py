@@ -15,6 +15,7 @@ from vkverdict.api.layout import build_types
 from vkverdict.api.outputs import describe_access
 from vkverdict.catalogue.suites import add_suites
 from vkverdict.drivers.finding import Driver
+from vkverdict.drivers.layers import libraries_under_test
 from vkverdict.drivers.loading import EntryPoints, load_driver, load_loader
 from vkverdict.errors import SetupError
 from vkverdict.faults.model import MACHINE
@@ -23,10 +24,11 @@ from vkverdict.results.model import SkipKind, skipped
 from vkverdict.results.records import case_to_json
 from vkverdict.running import identify
 from vkverdict.running.attempt import CUT_SHORT, as_skip, is_offered, run_case
+from vkverdict.running.leaks import Leaks
 from vkverdict.running.messages import serve
 from vkverdict.running.selection import identity_from_files
 from vkverdict.settings import NO_LOADER, Settings
-from vkverdict.system import Card, Channel, CrashRecorder, KernelCard, exit_as_c_does
+from vkverdict.system import Card, Channel, CrashRecorder, KernelCard, can_find_leaks, exit_as_c_does
 from vkverdict.testing.core.context import Context, Session
 from vkverdict.testing.core.discovery import cases_in
 from vkverdict.testing.core.instances import Instance
@@ -71,6 +73,9 @@ class Host:
         self._driver, self._settings, self._device = driver, settings, device
         self._journal, self._scratch = journal, scratch
         add_suites(settings.suites)
+        self._leaks = (
+            Leaks(libraries_under_test(driver, settings), self._find_device) if can_find_leaks() else None
+        )
 
     def devices(self) -> dict[str, Any]:
         try:
@@ -86,6 +91,11 @@ class Host:
             return asdict(identity_from_files(self._driver, self._settings))
 
     def start(self) -> None:
+        self._find_device()
+        if self._leaks:
+            self._leaks.after_start(self._session)
+
+    def _find_device(self) -> None:
         with contextlib.suppress(*NO_VERDICT):
             Context(self._session).get(PhysicalDevice)
 
@@ -132,6 +142,9 @@ class Host:
             reply["block"] = {"fault": attempt.block.detail, "owners": attempt.block.owners}
         if attempt.result.skip_kind == SkipKind.DRIVER_LACKS and not is_offered(session, case):
             reply["unoffered"] = True
+        returned = sorted(self._journal.returned)
+        if self._leaks and returned and not session.abandoned:
+            self._leaks.after_case(session)
         desktop = session.desktops.get(system)
         # A case that gives the process up may have provoked the server on purpose.
         breakage = desktop.breakage() if desktop and not session.abandoned else session.window_problem
@@ -141,7 +154,7 @@ class Host:
         return reply | {
             "case": case_to_json(attempt.result),
             "abandoned": session.abandoned or bool(breakage or session.window_problem),
-            "returned": sorted(self._journal.returned),
+            "returned": returned,
             "display_has_presented": session.display_has_presented,
             "connected": bool(desktop),
             "breakage": breakage or session.window_problem,
@@ -152,7 +165,7 @@ class Host:
         self._journal.clear()
         if "_session" in self.__dict__:
             with contextlib.suppress(*CUT_SHORT, BarredCallError):
-                self._session.scope.close()
+                self._leaks.at_end(self._session) if self._leaks else self._session.scope.close()
         self._journal.halted_at = ""
         self._journal.begin({"event": LEAVING}, [])
         exit_as_c_does()

@@ -8,6 +8,7 @@ from vkverdict.errors import SetupError
 from vkverdict.running.deaths import left_cleanly
 from vkverdict.running.names import Named
 from vkverdict.running.remote import HostDied, RemoteHost, RemoteSupervisor
+from vkverdict.running.sanitizer_reports import has_report
 from vkverdict.running.selection import Candidate
 from vkverdict.settings import NO_LOADER, Settings
 
@@ -37,7 +38,8 @@ class Hosts:
             try:
                 self.current.ask("tear_down")
             except HostDied as death:
-                self.death_outside_cases = None if left_cleanly(death) else (death, self.current.output)
+                is_clean = left_cleanly(death) and not has_report(self.current.output)
+                self.death_outside_cases = None if is_clean else (death, self.current.output)
         self.current.stop()
 
     @cached_property

@@ -10,11 +10,12 @@ from vkverdict.gate.attempts import Start
 from vkverdict.results.model import TEARDOWN, CaseResult, Identity, Status
 from vkverdict.results.records import case_from_json
 from vkverdict.running.blocks import Blocks, unowned
-from vkverdict.running.deaths import result_of_death, unfinished_call, window_step
+from vkverdict.running.deaths import left_cleanly, result_of_death, unfinished_call, window_step
 from vkverdict.running.hangs import TIMES_IN_A_ROW, Hangs, untried
 from vkverdict.running.hosts import Hosts
 from vkverdict.running.names import Named, NameIndex
 from vkverdict.running.remote import HostDied, RemoteHost
+from vkverdict.running.sanitizer_reports import with_report
 from vkverdict.running.server_in_use import ServerInUse
 from vkverdict.settings import Settings
 from vkverdict.text import printable
@@ -79,7 +80,9 @@ class Outcomes:
             return CaseResult(TEARDOWN, Status.MISSING, reason=printable(loss))
         result = result_of_death(TEARDOWN, _CLEAN_END, death, self._library)
         result.rule, result.output = _CLEAN_END.statement, output
-        return result
+        if left_cleanly(death):  # Only a sanitizer has objected.
+            result.verdict = Status.PASS
+        return with_report(result)
 
     def _settled(self, case: Named, own: CaseResult, fault: str, owners: list[str]) -> CaseResult:
         # The fault may be this process's alone. No owner and no later case should then meet it.
@@ -184,6 +187,8 @@ class Outcomes:
             self._hangs.note_returns(case.platform, reply.get("returned", ()))
         result.output, host.output = host.output, ""
         result.direct = host.settings != self._settings
+        if with_report(result).sanitizer:
+            host.stop()  # It would not report the same again.
         return result, reply
 
     def _replayed_first_try(self) -> RemoteHost:

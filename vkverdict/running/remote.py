@@ -7,10 +7,11 @@ from typing import Any
 
 from vkverdict.api.journal import Record
 from vkverdict.drivers.finding import Driver
+from vkverdict.drivers.layers import libraries_under_test
 from vkverdict.errors import SetupError
 from vkverdict.running.messages import value_of
 from vkverdict.settings import Settings
-from vkverdict.system import Child, CrashReport
+from vkverdict.system import Child, CrashReport, sanitizer_environment
 
 
 class RemoteSupervisor:
@@ -47,7 +48,11 @@ class RemoteHost:
         self.settings, self._origin = settings, (supervisor, driver, settings, device)
         self.requests: list[tuple[str, dict[str, Any]]] = []
         message = {"driver": asdict(driver), "settings": asdict(settings), "device": device}
-        self._id = supervisor.ask("start_host", message=message, may_fork=supervisor.may_fork)
+        environment = sanitizer_environment(libraries_under_test(driver, settings))
+        self.is_sanitized = bool(environment)
+        self._id = supervisor.ask(
+            "start_host", message=message, may_fork=supervisor.may_fork, environment=environment
+        )
         self.alive, self.output = True, ""
         self.starting = True
         """It has not yet shown that it can make an instance and find the device."""

@@ -62,6 +62,8 @@ class Runner:
                 self._check_platforms()
             except HostDied as death:
                 self._hosts.death_outside_cases = death, chosen.host.output
+        if chosen.host.is_sanitized:
+            self._hosts.retire()  # What it has done so far must not count against the first case.
         self._outcomes = Outcomes(self._hosts, self._servers, settings, identity, self.index, self.may_run)
         return identity
 

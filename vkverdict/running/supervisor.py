@@ -30,8 +30,8 @@ class Supervisor:
         """A short cut: a host that is forked from here need not do this again."""
         importlib.import_module(_HOST).preload(**hints)
 
-    def start_host(self, message: dict[str, Any], may_fork: bool) -> int:
-        child, journal, recorder = Child(_HOST, True, may_fork), Journal(), CrashRecorder()
+    def start_host(self, message: dict[str, Any], may_fork: bool, environment: dict[str, str]) -> int:
+        child, journal, recorder = Child(_HOST, True, may_fork, environment), Journal(), CrashRecorder()
         self._hosts[number := next(self._numbers)] = child, journal, recorder
         places = {
             "journal": journal.shared.name,

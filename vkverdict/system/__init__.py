@@ -27,6 +27,13 @@ if sys.platform == "linux":
         read_c_string,
     )
     from vkverdict.system.linux.processes import BackgroundProgram, Channel, Child, exit_as_c_does
+    from vkverdict.system.linux.sanitizers import (
+        FRAME,
+        can_find_leaks,
+        leave_without_leak_check,
+        new_leaks,
+        sanitizer_environment,
+    )
     from vkverdict.system.linux.search_paths import bundled_manifests, loader_folders
     from vkverdict.system.linux.stack import dirty_stack, lasting_empty_string, stack_range
     from vkverdict.system.linux.this_process import (
@@ -36,10 +43,14 @@ if sys.platform == "linux":
         usable_cores,
     )
     from vkverdict.system.linux.threads import is_asleep
+    from vkverdict.system.linux.symbols import is_interpreter, is_runtime, named_frames
 else:
 
     def lock_folder(folder: object) -> None:
         """Results can be read and merged anywhere."""
+
+    def leave_without_leak_check() -> None:
+        """Each command calls this, and most work anywhere."""
 
     def __getattr__(name: str) -> object:
         if name.startswith("__"):

@@ -9,7 +9,6 @@ import ctypes
 import json
 import mmap
 import os
-import re
 import signal
 import sys
 from collections.abc import Callable
@@ -20,14 +19,13 @@ from itertools import dropwhile, takewhile
 from vkverdict.system.linux.libc import libc
 from vkverdict.system.linux.libraries import Location, locate
 from vkverdict.system.linux.memory import SharedMemory
+from vkverdict.system.linux.symbols import is_interpreter, is_runtime
 
 _FATAL = ("SIGSEGV", "SIGBUS", "SIGILL", "SIGFPE", "SIGABRT", "SIGTRAP", "SIGSYS", "SIGQUIT")
 _SIGINFO_ONSTACK_RESETHAND_NODEFER = 0x4 | 0x08000000 | 0x80000000 | 0x40000000
 _FAULT_ADDRESS_IN_SIGINFO = 16
 # Offsets in ucontext_t: the program counter, and the register that leads to the return address.
 _REGISTERS = {"x86_64": (168, 160), "aarch64": (440, 424)}
-_INTERPRETER = re.compile(r"python|libffi|_ctypes|_cffi_backend|^$")
-_C_RUNTIME = re.compile(r"^(libc|libm|libpthread|libstdc\+\+|libc\+\+(abi)?|libgcc_s|linux-vdso)[.-]|^ld-")
 _SignalHandler = ctypes.CFUNCTYPE(None, c_int, c_void_p, c_void_p)
 _ExitHandler = ctypes.CFUNCTYPE(None, c_void_p)
 
@@ -100,15 +98,15 @@ class CrashRecorder:
             self._write(report, top)
             if can_unwind:
                 below = _foreign_frames()
-                self._write(report, below if below[:1] == top else top + below)
+                self._write(report, top + _at_their_calls(below[1:] if below[:1] == top else below))
         finally:
             signal.raise_signal(number)
 
     def _on_exit(self, _: int) -> None:
-        self._write(CrashReport(), _foreign_frames())
+        self._write(CrashReport(), _at_their_calls(_foreign_frames()))
 
     def _write(self, report: CrashReport, frames: list[Location]) -> None:
-        report.library = next((frame.library for frame in frames if not _is_runtime(frame)), "")
+        report.library = next((frame.library for frame in frames if not is_runtime(frame.library)), "")
         report.in_runtime, report.thread = not report.library, self._this_thread()
         report.backtrace = [
             f"{frame.library}+{frame.offset:#x} {frame.symbol}".rstrip() for frame in frames[:16]
@@ -135,7 +133,12 @@ def _interrupted_at(context: int) -> tuple[list[Location], bool]:
         return [inside], True
     # A call through a wild pointer: blame the caller.
     caller = locate(_word(link) if machine == "x86_64" else link)
-    return ([caller] if caller else []), False
+    return _at_their_calls([caller] if caller else []), False
+
+
+def _at_their_calls(frames: list[Location]) -> list[Location]:
+    """A return address may be of the next line, or of the next function."""
+    return [frame._replace(offset=frame.offset - 1) for frame in frames]
 
 
 def _backtrace() -> list[int]:
@@ -146,12 +149,5 @@ def _backtrace() -> list[int]:
 def _foreign_frames() -> list[Location]:
     """The frames between this handler and the interpreter that made the call."""
     frames = filter(None, map(locate, _backtrace()))
-    return list(takewhile(lambda frame: not _is_interpreter(frame), dropwhile(_is_runtime, frames)))
-
-
-def _is_interpreter(frame: Location) -> bool:
-    return bool(_INTERPRETER.search(os.path.basename(frame.library)))
-
-
-def _is_runtime(frame: Location) -> bool:
-    return _is_interpreter(frame) or bool(_C_RUNTIME.search(os.path.basename(frame.library)))
+    foreign = dropwhile(lambda frame: is_runtime(frame.library), frames)
+    return list(takewhile(lambda frame: not is_interpreter(frame.library), foreign))

@@ -16,11 +16,11 @@ from typing import NoReturn
 
 from vkverdict.paths import PACKAGE
 from vkverdict.system.linux.libc import libc
+from vkverdict.system.linux.tools import PRELOADS, without_preloads
 
 _PR_SET_PDEATHSIG = 1
 _UNBUFFERED = 2
 _KEPT_OUTPUT = 32 * 1024
-_PRELOADS = ("LD_PRELOAD", "LD_AUDIT")
 # A child must run this very copy of the package, whatever else is installed or in the working folder.
 _START = f"import sys; sys.path.insert(0, sys.argv[1]); from {__name__} import _enter; _enter(*sys.argv[2:])"
 
@@ -66,7 +66,9 @@ class Child(Channel):
     A `confined` child dies with this process, and what it prints is kept. It may be forked as a short cut.
     """
 
-    def __init__(self, module: str, confined: bool, may_fork: bool = False) -> None:
+    def __init__(
+        self, module: str, confined: bool, may_fork: bool = False, environment: dict[str, str] | None = None
+    ) -> None:
         (requests, writing), (reading, replies), (self._printed, printed) = os.pipe(), os.pipe(), os.pipe()
         super().__init__(reading, writing)
         os.set_blocking(self._printed, False)
@@ -74,7 +76,8 @@ class Child(Channel):
         self._output, self._dropped = b"", 0
         arguments = [module, str(requests), str(replies), str(printed) if confined else ""]
         # The descriptors and threads of a preloaded library would not survive a fork.
-        if may_fork and not (any(map(os.environ.get, _PRELOADS)) or os.path.exists("/etc/ld.so.preload")):
+        is_preloaded = any(map(os.environ.get, PRELOADS)) or os.path.exists("/etc/ld.so.preload")
+        if may_fork and not (environment or is_preloaded):
             self.pid = os.fork() or _enter_forked(arguments)
         else:
             started = subprocess.Popen(
@@ -82,6 +85,7 @@ class Child(Channel):
                 stdin=subprocess.DEVNULL,
                 stdout=printed if confined else subprocess.DEVNULL,
                 stderr=printed if confined else None,
+                env=os.environ | (environment or {}),
                 pass_fds=(requests, replies, printed),
                 start_new_session=True,
             )
@@ -157,14 +161,13 @@ class BackgroundProgram:
     """Dies with this process. What the user preloads is meant for the driver, and is kept from it."""
 
     def __init__(self, command: list[str], environment: dict[str, str], output: Path, log: Path) -> None:
-        inherited = {name: value for name, value in os.environ.items() if name not in _PRELOADS}
         with output.open("wb") as stdout, log.open("wb") as stderr:
             self._process = subprocess.Popen(
                 command,
                 stdin=subprocess.DEVNULL,
                 stdout=stdout,
                 stderr=stderr,
-                env=inherited | environment,
+                env=without_preloads() | environment,
                 process_group=0,
                 preexec_fn=_die_with_parent,
             )

@@ -1,0 +1,50 @@
+"""In a host under LeakSanitizer, finds which case a leak came in, and prints its report there."""
+
+import contextlib
+import os
+from collections.abc import Callable
+
+from vkverdict.api.journal import BarredCallError
+from vkverdict.running.attempt import CUT_SHORT
+from vkverdict.running.sanitizer_reports import CHECKING_FOR_LEAKS, LEAKS
+from vkverdict.system import new_leaks
+from vkverdict.testing.core.context import Scope, Session
+
+
+class Leaks:
+    """Python holds handles as numbers, unseen by the sanitizer. So nothing is alive at a check."""
+
+    def __init__(self, libraries: list[str], start: Callable[[], None]) -> None:
+        self._libraries, self._start = libraries, start
+        self._of_starting: dict[str, str] = {}
+        """Each case would have these. They belong to none, and wait for the end of the process."""
+
+    def after_start(self, session: Session) -> None:
+        self._of_starting |= self._found(session)
+        self._start()
+
+    def after_case(self, session: Session) -> None:
+        """Leaves the process as the first case finds it."""
+        if leaks := [text for stack, text in self._found(session).items() if stack not in self._of_starting]:
+            _print(leaks)
+        else:
+            self._start()
+
+    def at_end(self, session: Session) -> None:
+        if leaks := self._of_starting | self._found(session):
+            _print(list(leaks.values()))
+
+    def _found(self, session: Session) -> dict[str, str]:
+        scope, session.scope = session.scope, Scope()
+        try:
+            scope.close()
+        except (*CUT_SHORT, BarredCallError):
+            session.abandoned = True  # What could not be destroyed is no leak.
+            return {}
+        with session.journal.event(CHECKING_FOR_LEAKS):
+            return new_leaks(self._libraries)
+
+
+def _print(leaks: list[str]) -> None:
+    with contextlib.suppress(OSError):
+        os.write(2, os.fsencode("\n".join([f"\n=={os.getpid()}==ERROR: {LEAKS}", *sorted(leaks)[:8]])))

@@ -36,6 +36,7 @@ if sys.platform == "linux":
     )
     from vkverdict.system.linux.search_paths import bundled_manifests, loader_folders
     from vkverdict.system.linux.stack import dirty_stack, lasting_empty_string, stack_range
+    from vkverdict.system.linux.symbols import is_interpreter, is_runtime, named_frames
     from vkverdict.system.linux.this_process import (
         is_being_debugged,
         on_termination,
@@ -43,7 +44,6 @@ if sys.platform == "linux":
         usable_cores,
     )
     from vkverdict.system.linux.threads import is_asleep
-    from vkverdict.system.linux.symbols import is_interpreter, is_runtime, named_frames
 else:
 
     def lock_folder(folder: object) -> None:

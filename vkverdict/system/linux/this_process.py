@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from vkverdict.system.linux.libc import libc
+from vkverdict.system.linux.sanitizers import has_sanitizer_heap
 
 
 class _HeapInfo(ctypes.Structure):
@@ -28,6 +29,10 @@ def resources_held() -> dict[str, int]:
     held = {
         "descriptors": len(os.listdir("/proc/self/fd")),
         "threads": len(os.listdir("/proc/self/task")),
+    }
+    if has_sanitizer_heap():  # It holds freed memory back, and so grows by itself.
+        return held
+    held |= {
         "mappings": Path("/proc/self/maps").read_bytes().count(b"\n"),
         "pages of address space": int(Path("/proc/self/statm").read_text().split()[0]),
     }

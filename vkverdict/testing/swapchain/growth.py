@@ -58,7 +58,8 @@ def expect_no_growth(
     context, names = wsi.context, _BY_VARIANT[wsi.context.variant]
     require(wsi.surface.window or _SERVER not in names, "the surface has no window server")
     if names[0] not in (counted := _held(wsi)):
-        machine_lacks(f"a count of {names[0]}" + " (on Debian: apt install libxres1)" * (_SERVER in names))
+        why = "on Debian: apt install libxres1" if _SERVER in names else "under a sanitizer there is none"
+        machine_lacks(f"a count of {names[0]} ({why})")
 
     def growth(wanted: Collection[str], rounds: int) -> list[tuple[str, str, float]]:
         least = {

@@ -18,6 +18,7 @@ from vkverdict.testing import (
     unwritten_in,
     warn_if_failed,
 )
+from vkverdict.testing.comparisons import note_difference
 from vkverdict.testing.contract import OTHER_POISON, POISON, kinds_within
 from vkverdict.testing.contract.chains import (
     UNKNOWN_STRUCTURE,
@@ -59,6 +60,11 @@ def expect_same(query: ValueQuery, later: Call, earlier: Call, note: str) -> Non
         for path, leaf in after.items()
         if before.get(path, UNWRITTEN) is not UNWRITTEN and before[path] != leaf
     ]
+    if changed:
+        shared = [name for name in later.outputs if name in earlier.outputs]
+        note_difference(
+            *([call.outputs[name].value for name in shared] or call.result for call in (later, earlier))
+        )
     expect_none(changed, "member that differs", later, note)
 
 

@@ -14,6 +14,7 @@ from vkverdict.testing import (
     requirement,
     some_displays,
 )
+from vkverdict.testing.comparisons import found_broken, length_of
 from vkverdict.testing.display import MODES, misleading_modes, modes_by, other_display_calls, some_scanouts
 
 ONE_HERTZ = 1000
@@ -28,7 +29,9 @@ def test_contract(gpu: PhysicalDevice) -> Targets:
 def test_every_display_has_a_mode(gpu: PhysicalDevice) -> None:
     modes = {entry: modes_of(gpu, entry.display) for entry in some_displays(gpu)}
     record_answer("modes of each display", list(modes.values()))
-    expect_none([entry for entry in modes if not modes[entry]], "displays without a mode")
+    if bare := [entry for entry in modes if not modes[entry]]:
+        found_broken(">", length_of(modes[bare[0]]), 0)
+    expect_none(bare, "displays without a mode")
 
 
 @requirement("VkDisplayModePropertiesKHR.handle-is-valid")

@@ -11,6 +11,7 @@ from vkverdict.testing import (
     vk,
     warn_unless,
 )
+from vkverdict.testing.comparisons import note_absence
 from vkverdict.testing.display import PLANES, SUPPORTED_DISPLAYS, record_layout, some_planes
 
 
@@ -29,7 +30,7 @@ def test_supported_displays_are_listed(gpu: PhysicalDevice) -> None:
     planes = require_some(
         [p for p in some_planes(gpu) if p.supported_displays()], "no plane supports a display"
     )
-    listed = {entry.display for entry in displays_of(gpu)}
+    listed = [entry.display for entry in displays_of(gpu)]
     for plane in planes:
         strays = [display for display in plane.supported_displays() if display not in listed]
         expect_none(strays, "display that the device does not list", note=f"plane {plane.index}")
@@ -40,14 +41,14 @@ def test_every_display_has_a_plane(gpu: PhysicalDevice) -> None:
     displays, planes = some_displays(gpu), planes_of(gpu)
     record_layout(displays, planes)
     served = {display for plane in planes for display in plane.supported_displays()}
-    expect_none(
-        [entry for entry in displays if entry.display not in served], "displays that no plane supports"
-    )
+    if unserved := [entry for entry in displays if entry.display not in served]:
+        note_absence(unserved[0].display, *(plane.supported_displays() for plane in planes))
+    expect_none(unserved, "displays that no plane supports")
 
 
 @requirement("VkDisplayPlanePropertiesKHR.current-display-is-listed")
 def test_current_display_is_listed(gpu: PhysicalDevice) -> None:
-    planes, allowed = some_planes(gpu), {vk.VK_NULL_HANDLE, *(entry.display for entry in displays_of(gpu))}
+    planes, allowed = some_planes(gpu), [vk.VK_NULL_HANDLE, *(entry.display for entry in displays_of(gpu))]
     strays = [plane for plane in planes if plane.properties.currentDisplay not in allowed]
     expect_none(strays, "planes on a display that the device does not list")
 

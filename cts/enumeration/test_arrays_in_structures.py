@@ -57,7 +57,7 @@ def test_modifiers_are_unique(gpu: PhysicalDevice, variant: str) -> None:
         if listed := modifiers_of(gpu, pixels, MODIFIERS if variant == MODIFIERS.name else MODIFIERS_2):
             times = Counter(entry.drmFormatModifier for entry in listed)
             expect_none(
-                [hex(modifier) for modifier in times if times[modifier] > 1], "modifiers listed twice"
+                [f"{modifier:#x}" for modifier in times if times[modifier] > 1], "modifiers listed twice"
             )
 
 

@@ -25,6 +25,8 @@ from vkverdict.testing import (
     unwritten_in,
     vk,
 )
+from vkverdict.testing.comparisons import found_broken
+from vkverdict.testing.contract.binaries import Bytes
 from vkverdict.testing.enumeration import feature, pipelines, shared_gpu
 
 CACHE = "vkGetPipelineCacheData"
@@ -64,14 +66,22 @@ def shader_info_targets(context: Context, kind: int) -> Targets:
     return [(objects.device, *arguments)]
 
 
-def with_header(query: BinaryQuery, at_least: int = 0) -> list[bytes]:
-    """What the query gives at each capacity that holds a header, where it gives anything.
-
-    `at_least` reads on past a size that came back too small, which has a rule of its own.
-    """
+def with_header(query: BinaryQuery) -> list[Bytes]:
+    """What the query gives at each capacity that holds a header, where it gives anything."""
     answers = (query.answered(size) for size in query.capacities() if size >= query.size_rules.header)
-    given = (answer for answer in answers if answer.data or answer.call.result == vk.VK_SUCCESS)
-    return [answer.buffer.raw[: max(answer.size, at_least)] for answer in given]
+    return [answer for answer in answers if answer.data or answer.call.result == vk.VK_SUCCESS]
+
+
+def expect_start(answer: Bytes, start: bytes) -> None:
+    """It reads on past a size that came back too small, which has a rule of its own."""
+    data = answer.buffer.raw[: len(start)]
+    for offset in (offset for offset, byte in enumerate(data) if byte != start[offset]):
+        found_broken("==", answer.buffer.byte(offset), start[offset])
+    expect_equal(data.hex(" ", -4), start.hex(" ", -4), answer.call)
+
+
+def data_with_header(query: BinaryQuery) -> list[bytes]:
+    return [answer.data for answer in with_header(query) if answer.data]
 
 
 @BINARY_CONTRACT.row(CACHE, CACHE_SIZES)
@@ -135,8 +145,8 @@ def test_header_names_the_device(context: Context) -> None:
     own = objects.device.gpu.properties
     header = struct.pack("<4I", 32, vk.VK_PIPELINE_CACHE_HEADER_VERSION_ONE, own.vendorID, own.deviceID)
     for cache in objects.once(pipelines.pipeline_caches):
-        for data in with_header(BinaryQuery(objects.device, CACHE, (cache,), CACHE_SIZES), at_least=32):
-            expect_equal(data[:32].hex(" ", -4), (header + own.pipelineCacheUUID).hex(" ", -4))
+        for answer in with_header(BinaryQuery(objects.device, CACHE, (cache,), CACHE_SIZES)):
+            expect_start(answer, header + own.pipelineCacheUUID)
 
 
 @requirement(f"{VALIDATION_CACHE}.header-is-version-one")
@@ -144,16 +154,18 @@ def test_header_is_version_one(context: Context) -> None:
     objects = DeviceObjects.on(context, "VK_EXT_validation_cache")
     cache = objects.once(pipelines.validation_cache)
     start = struct.pack("<2I", 24, vk.VK_VALIDATION_CACHE_HEADER_VERSION_ONE_EXT)
-    for data in with_header(BinaryQuery(objects.device, VALIDATION_CACHE, (cache,), VALIDATION_CACHE_SIZES)):
-        expect_equal(data[:8].hex(" ", -4), start.hex(" ", -4))
-        expect(len(data) >= 24, "a header of 24 bytes", f"{len(data)} bytes")
+    for answer in with_header(
+        BinaryQuery(objects.device, VALIDATION_CACHE, (cache,), VALIDATION_CACHE_SIZES)
+    ):
+        expect_start(answer, start)
+        expect(answer.size >= 24, "a header of 24 bytes", f"{answer.size} bytes", answer.call)
 
 
 @requirement(f"{CACHE}.data-makes-a-cache")
 def test_data_makes_a_cache(context: Context) -> None:
     objects = DeviceObjects.on(context)
     for cache in objects.once(pipelines.pipeline_caches):
-        for data in filter(None, with_header(BinaryQuery(objects.device, CACHE, (cache,), CACHE_SIZES))):
+        for data in data_with_header(BinaryQuery(objects.device, CACHE, (cache,), CACHE_SIZES)):
             expect_accepted(pipelines.try_cache(objects, "PipelineCache", data))
 
 
@@ -162,7 +174,7 @@ def test_data_makes_a_validation_cache(context: Context) -> None:
     objects = DeviceObjects.on(context, "VK_EXT_validation_cache")
     cache = objects.once(pipelines.validation_cache)
     query = BinaryQuery(objects.device, VALIDATION_CACHE, (cache,), VALIDATION_CACHE_SIZES)
-    for data in filter(None, with_header(query)):
+    for data in data_with_header(query):
         expect_accepted(pipelines.try_cache(objects, "ValidationCacheEXT", data))
 
 

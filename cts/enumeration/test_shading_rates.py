@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 from vkverdict.testing import (
     PhysicalDevice,
     Struct,
@@ -9,6 +11,7 @@ from vkverdict.testing import (
     requirement,
     vk,
 )
+from vkverdict.testing.comparisons import found_broken
 
 RATES = "vkGetPhysicalDeviceFragmentShadingRatesKHR"
 
@@ -20,6 +23,10 @@ def size_of(rate: Struct) -> tuple[int, int]:
 @requirement(f"{RATES}.rates-descend")
 def test_rates_descend(gpu: PhysicalDevice) -> None:
     sizes = require_some([size_of(rate) for rate in fetch(gpu, RATES)], "the list is empty")
+    for (width, height), following in (pair for pair in pairwise(sizes) if pair[0] <= pair[1]):
+        found_broken(
+            "||", (">", width, following[0]), ("&&", ("==", width, following[0]), (">", height, following[1]))
+        )
     expect_equal(sizes, sorted(set(sizes), reverse=True))
 
 
@@ -30,6 +37,7 @@ def test_rates_are_within_limits(gpu: PhysicalDevice) -> None:
     def is_within(rate: Struct) -> bool:
         (width, height), most = size_of(rate), limits.maxFragmentSize
         samples = 1 << rate.sampleCounts.bit_length() >> 1
+        samples = rate.sampleCounts & samples  # So that a reproducer knows where it came from.
         return bool(
             width.bit_count() == height.bit_count() == 1
             and width <= most.width

@@ -11,6 +11,7 @@ from vkverdict.testing import (
     fetch,
     requirement,
 )
+from vkverdict.testing.comparisons import found_broken
 from vkverdict.testing.enumeration import sparse, without_idle_stride
 
 FORMATS = "vkGetPhysicalDeviceSparseImageFormatProperties"
@@ -69,4 +70,8 @@ def test_plain_image_has_none(context: Context) -> None:
     query = ArrayQuery(objects.device, MEMORY, (objects.once(sparse.image, sparse.plain_image_info()),))
     for answer in (query.answered(None), query.answered(4)):
         observed = f"count {answer.count}, {answer.written} slots written"
+        if answer.count:
+            found_broken("==", answer.count, 0)
+        for array in answer.arrays:
+            array.changed_after(0)
         expect_equal(observed, "count 0, 0 slots written", answer.call)

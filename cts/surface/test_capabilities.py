@@ -4,12 +4,13 @@ from vkverdict.testing import (
     Surface,
     Targets,
     expect,
-    expect_equal,
     require,
     requirement,
     vk,
     warn_unless,
 )
+from vkverdict.testing.comparisons import found_broken
+from vkverdict.testing.contract.arrays import member_of
 from vkverdict.testing.surface import (
     CAPABILITIES,
     CAPABILITIES2,
@@ -131,10 +132,17 @@ def test_vblank_counter_needs_a_display(surface: Surface, command: str) -> None:
 def test_wide_usage_holds_all_usage(surface: Surface) -> None:
     call = chained_capabilities(surface, WIDE_USAGE)
     wide, narrow = (
-        call[WIDE_USAGE].members["usage"],
+        member_of(call[WIDE_USAGE], "usage"),
         capabilities_by(CAPABILITIES2, surface)[0].supportedUsageFlags,
     )
     expect(isinstance(wide, int), "usage to be written", wide, call)
-    expect_equal(
-        hex(narrow), hex(wide & 0x7FFF_FFFF), call, "supportedUsageFlags, against the low 31 bits of usage"
+    low_bits = wide & 0x7FFF_FFFF
+    if narrow != low_bits:
+        found_broken("==", narrow, low_bits)
+    expect(
+        narrow == low_bits,
+        hex(low_bits),
+        f"{narrow:#x}",
+        call,
+        "supportedUsageFlags, against the low 31 bits of usage",
     )

@@ -6,10 +6,12 @@ from vkverdict.testing import (
     Targets,
     expect,
     expect_none,
+    fetch,
     require_some,
     requirement,
     vk,
 )
+from vkverdict.testing.comparisons import length_of, note_absence
 from vkverdict.testing.surface import (
     FORMATS,
     FORMATS2,
@@ -33,8 +35,8 @@ def test_contract_of_second_form(surface: Surface) -> Targets:
 
 @requirement(f"{FORMATS}.some-format-is-listed")
 def test_some_format_is_listed(surface: Surface, command: str) -> None:
-    formats = formats_by(command, surface)
-    expect(formats, "1 format or more", f"{len(formats)} formats")
+    count = length_of(fetch(surface.gpu, command, surface.argument_for(command)))
+    expect(count >= 1, "1 format or more", count)
 
 
 @requirement(f"{FORMATS}.undefined-is-not-listed")
@@ -46,15 +48,18 @@ def test_undefined_is_not_listed(surface: Surface, command: str) -> None:
 @requirement(f"{FORMATS}.srgb-and-unorm-come-in-pairs")
 def test_srgb_and_unorm_come_in_pairs(surface: Surface, command: str) -> None:
     srgb_space = vk.VK_COLOR_SPACE_SRGB_NONLINEAR_KHR
-    listed = [entry.format for entry in formats_by(command, surface) if entry.colorSpace == srgb_space]
+    formats = formats_by(command, surface)
+    listed = [entry.format for entry in formats if entry.colorSpace == srgb_space]
     pairs = {one: other for one in listed if (other := srgb_counterpart(one))}
     require_some(pairs, "no format in the sRGB color space has a counterpart")
-    lonely = [
-        f"{one!r} without {other!r}"
+    lonely = {
+        f"{one!r} without {other!r}": other
         for one, other in pairs.items()
         if other not in listed and is_color_renderable(surface.gpu, other)
-    ]
-    expect_none(lonely, "format without its renderable counterpart")
+    }
+    for other in lonely.values():
+        note_absence(other, [entry.format for entry in formats])
+    expect_none(list(lonely), "format without its renderable counterpart")
 
 
 @requirement(f"{FORMATS2}.agrees-with-first-form")

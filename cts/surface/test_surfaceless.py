@@ -1,4 +1,6 @@
 from vkverdict.testing import Context, Struct, Surface, expect, requirement, vk
+from vkverdict.testing.comparisons import note_difference
+from vkverdict.testing.contract.arrays import member_of
 from vkverdict.testing.surface import (
     FORMATS,
     PROTECTION,
@@ -20,7 +22,7 @@ def test_surfaceless_formats_are_the_same(context: Context, command: str) -> Non
 @requirement(f"{PROTECTION}.surfaceless-protection-is-the-same")
 def test_surfaceless_protection_is_the_same(context: Context) -> None:
     real, call = (chained_capabilities(surface, PROTECTION) for surface in with_and_without_surface(context))
-    expected, observed = real[PROTECTION].supportsProtected, call[PROTECTION].members["supportsProtected"]
+    expected, observed = real[PROTECTION].supportsProtected, member_of(call[PROTECTION], "supportsProtected")
     expect(observed == expected, f"supportsProtected of {expected!r}, as on a real surface", observed, call)
 
 
@@ -39,4 +41,8 @@ def test_surfaceless_gives_placeholders(surface: Surface, command: str) -> None:
         for name, value in placeholders.members.items()
         if found.members[name] != value
     ]
+    if differing:
+        note_difference(
+            [member_of(found, name) for name in placeholders.members], [*placeholders.members.values()]
+        )
     expect(not differing, placeholders, differing or placeholders, call)

@@ -47,9 +47,7 @@ def test_semaphore_is_signaled(wsi: Wsi, command: str, variant: str) -> None:
 def test_failure_signals_nothing(wsi: Wsi, command: str, variant: str) -> None:
     swapchain = wsi.swapchain()
     failure, _ = exhaust(swapchain, command, 0 if variant == "no-wait" else SHORT_TIMEOUT // 10, fenced=True)
-    signaled = wsi.queue.is_signaled(failure.fence)
-    note = f"it returned {failure.call.result!r}"
-    expect(not signaled, "an unsignaled fence", "signaled" if signaled else "unsignaled", failure.call, note)
+    wsi.queue.expect_unsignaled(failure.fence, failure.call, f"it returned {failure.call.result!r}")
     for index in list(swapchain.held):
         swapchain.draw(index)
         swapchain.show(index)

@@ -12,6 +12,7 @@ from vkverdict.testing import (
     vk,
     warn_unless,
 )
+from vkverdict.testing.comparisons import length_of
 from vkverdict.testing.swapchain import varied
 
 
@@ -24,7 +25,8 @@ def test_swapchain_is_created(wsi: Wsi) -> None:
     expect(is_free, "a swapchain, since nothing else uses the window", call.result, call)
     warn_unless(not call.failed, vk.VK_SUCCESS, call.result, call)
     if not call.failed:
-        expect(swapchain, "a handle in pSwapchain", call.outputs["pSwapchain"].value, call)
+        handle = call.outputs["pSwapchain"].value
+        expect(handle and swapchain, "a handle in pSwapchain", handle, call)
 
 
 @requirement("vkCreateSwapchainKHR.offered-value-is-usable")
@@ -43,7 +45,7 @@ def test_enough_images(wsi: Wsi) -> None:
             call, swapchain = wsi.create(info)
             wsi.require_display(call)
             if swapchain:
-                count = len(swapchain.images)
+                count = length_of([image.handle for image in swapchain.images])
                 expect(count >= info.minImageCount, f"{info.minImageCount} images or more", count, call, note)
                 wsi.finish_with(swapchain)
 

@@ -1,6 +1,7 @@
 import time
 
 from vkverdict.testing import UNWRITTEN, Call, Screen, Swapchain, Wsi, expect, expect_result, requirement, vk
+from vkverdict.testing.comparisons import found_broken
 from vkverdict.testing.swapchain import LARGER, SMALLER, USABLE, take_several
 from vkverdict.testing.swapchain.changing_windows import RESIZES
 
@@ -31,8 +32,7 @@ def test_out_of_date_is_final(wsi: Wsi, command: str) -> None:
     acquired = swapchain.acquire(command, fence=swapchain.new_fence())
     wsi.expect_success(acquired.call, *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR, note="after a resize")
     if not acquired.succeeded:
-        signaled = wsi.queue.is_signaled(acquired.fence)
-        expect(not signaled, "an unsignaled fence", "signaled" if signaled else "unsignaled", acquired.call)
+        wsi.queue.expect_unsignaled(acquired.fence, acquired.call)
         note = f"{command} had returned VK_ERROR_OUT_OF_DATE_KHR"
         expect_result(swapchain.present(later), vk.VK_ERROR_OUT_OF_DATE_KHR, note=note)
 
@@ -57,15 +57,17 @@ def test_new_swapchain_fits_resized_window(wsi: Wsi, variant: str) -> None:
 
 def _first_news(wsi: Wsi, swapchain: Swapchain) -> Call:
     """The first acquire or present that does not give VK_SUCCESS, or else the last."""
+    results = []
     for frame in range(FRAMES):
         acquired = swapchain.acquire()
-        call = acquired.call
+        results.append((call := acquired.call).result)
         if call.result == vk.VK_SUCCESS:
             expect(acquired.index is not UNWRITTEN, "an image, or news of the resize", acquired.index, call)
             swapchain.draw(index := swapchain.index_of(acquired))
-            call = swapchain.present(index)
+            results.append((call := swapchain.present(index)).result)
         if call.result != vk.VK_SUCCESS:
-            break
+            return call
         # The news may come as an event, which takes time on a busy machine.
         time.sleep(wsi.patience / 1000 * (frame > len(swapchain.images)))
+    found_broken("||", *(("!=", result, vk.VK_SUCCESS) for result in results[:12] + results[-12:]))
     return call

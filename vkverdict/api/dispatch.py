@@ -89,7 +89,7 @@ class Dispatch:
         if as_result:
             result = as_result(result)
             result.source = Place(entry)
-        LOG.clear()
+        LOG.after(entry)
         return Call(command, result, outputs, entry)
 
     def _function(self, command: str) -> Any:

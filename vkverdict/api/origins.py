@@ -24,12 +24,19 @@ class Place(NamedTuple):
 
 
 class _Log(threading.local):
-    """What this thread has done with the driver's values since its last call or verb."""
+    """What this thread has done with the driver's values since its last verb."""
 
     def __init__(self) -> None:
         self.compared: deque[tuple[Term, bool]] = deque(maxlen=1024)
         self.shown: deque[Any] = deque(maxlen=1024)
         self.broken: list[Term] = []
+        self.last_call: Entry | None = None
+
+    def after(self, call: "Entry | None") -> None:
+        """What was compared before a call is no part of the verdict on what it gives."""
+        self.last_call = call
+        self.compared.clear()
+        self.shown.clear()
 
     def clear(self) -> None:
         self.compared.clear()
@@ -41,8 +48,12 @@ LOG = _Log()
 
 
 def found_broken(*term: Any) -> None:
-    """For a helper that finds a defect by other means than comparing numbers: this should have held."""
-    LOG.broken.append(term)
+    """For a defect that is found by other means than comparing numbers: this should have held.
+
+    With no term, no program can judge the defect. The first since the last verb counts.
+    """
+    if not LOG.broken:
+        LOG.broken.append(term)
 
 
 def _comparison(operator: str, compare: Callable[[int, Any], bool]) -> Callable[["Traced", Any], bool]:

@@ -3,15 +3,17 @@
 import json
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sized
 from dataclasses import dataclass, field, is_dataclass
+from itertools import islice
 from typing import Any, Self
 
+from vkverdict.api.dispatch import Call
 from vkverdict.api.journal import Entry
-from vkverdict.api.origins import LOG, Listed, Place, Term, Traced, found_broken
-from vkverdict.api.values import UNWRITTEN, Enumerant, Flags, Struct, Text, place_of, placed
+from vkverdict.api.origins import LOG, Listed, Place, Term, Traced, found_broken, traced
+from vkverdict.api.values import UNWRITTEN, Enumerant, Flags, Text, place_of, placed, unwritten_in
 
-__all__ = ["Comparison", "Labelled", "comparison_of", "found_broken"]
+__all__ = ["Comparison", "Labelled", "comparison_of", "found_broken", "length_of", "note_absence"]
 
 _OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 _MOST_ALTERNATIVES = 24
@@ -40,39 +42,66 @@ class _InexpressibleError(Exception):
     pass
 
 
-def comparison_of(observed: Any) -> Comparison:
-    """For a verb that has just failed: what a helper found broken, or else how `observed` was compared."""
+def comparison_of(observed: Any, call: Call | None) -> Comparison:
+    """For a verb that has just failed: what was found broken, or else how `observed` was compared."""
     comparison = Comparison()
     try:
-        holds = _encoded(LOG.broken[0], comparison) if LOG.broken else _from_log(observed, comparison)
-        comparison.claim = {"holds": holds}
+        if not unwritten_in(observed):
+            note_offender(observed, call)
+        comparison.claim = {"holds": _searching(_encoded(LOG.broken[0], comparison), comparison)}
         _add_capacities(comparison)
-    except (_InexpressibleError, RecursionError):
+    except (_InexpressibleError, LookupError, RecursionError):
         return Comparison()
     return comparison
 
 
+def note_offender(value: Any, call: Call | None) -> None:
+    """The defect is there while each comparison of the value comes out as it did."""
+    compared, subjects = list(LOG.compared), list(_subjects(value, call.entry if call else LOG.last_call))
+    alternatives = [
+        (_OPPOSITE[operator] if outcome else operator, *operands)
+        for (operator, *operands), outcome in compared
+        if any(_overlap(one, other) for one in _places(tuple(operands)) for other in subjects)
+    ]
+    found_broken(*["||", *alternatives] * bool(alternatives))
+
+
 def note_difference(observed: Any, expected: Any) -> None:
     """Of two values that should be equal: their lengths, or else their first members that are not."""
-    lengths = _length(observed), _length(expected)
-    if all(lengths) and len(observed) != len(expected):
-        return found_broken("==", *lengths)
-    for (_, one, here), (_, other, there) in zip(placed(observed), placed(expected), strict=False):
-        if one != other:
-            one, other = getattr(one, "number", one), getattr(other, "number", other)
-            if one is UNWRITTEN and here:
-                found_broken("written", here)
-            elif here or getattr(one, "source", None):
-                found_broken("==", here or one, there or other)
-            break
-    return None
+    if _array_of(observed) and _array_of(expected) and len(observed) != len(expected):
+        found_broken("==", length_of(observed), length_of(expected))
+    pairs = zip(placed(observed), placed(expected), strict=False)
+    for (_, one, here), (_, other, there) in islice((pair for pair in pairs if pair[0][1] != pair[1][1]), 1):
+        one, other = getattr(one, "number", one), getattr(other, "number", other)
+        if one is UNWRITTEN and here:
+            found_broken("written", here)
+        # An expected value from the same call is another element, which the case has picked by means unknown.
+        elif (here or getattr(one, "source", None)) and not (here and there and here.origin is there.origin):
+            found_broken("==", here or one, there or other)
+    found_broken()
 
 
 def note_members(quantifier: str, observed: Collection[Any], wanted: Collection[Any]) -> None:
     """That "any" or "all" of the elements of a list should be among those wanted."""
-    if array := _array_of(observed):
-        element = Place(array[0].origin, f"{array[0].path}[i]{array[1]}")
-        found_broken(quantifier, ("length", array[0]), ("||", *(("==", element, one) for one in wanted)))
+    found_broken(*_search(quantifier, observed, wanted))
+
+
+def note_absence(value: Any, *lists: Collection[Any]) -> None:
+    """That the value should be in one of the lists. A test of a set's members leaves no log."""
+    found_broken("||", *(_search("any", one, [value]) for one in lists))
+
+
+def length_of(elements: Sized) -> int:
+    """As `len`, for a rule on the length of a list that a call gave."""
+    array = _array_of(elements)
+    return traced(len(elements), ("length", array[0])) if array else len(elements)
+
+
+def _search(quantifier: str, elements: Collection[Any], wanted: Collection[Any]) -> Term:
+    if not (array := _array_of(elements)):
+        return ()
+    element = Place(array[0].origin, f"{array[0].path}[i]{array[1]}")
+    return quantifier, ("length", array[0]), ("||", *(("==", element, one) for one in wanted))
 
 
 def _array_of(elements: Any) -> tuple[Place, str] | None:
@@ -86,37 +115,18 @@ def _array_of(elements: Any) -> tuple[Place, str] | None:
     return None
 
 
-def _length(elements: Any) -> Term | None:
-    return ("length", array[0]) if (array := _array_of(elements)) else None
-
-
-def _from_log(observed: Any, comparison: Comparison) -> Any:
-    """The defect is there while each comparison of the observed values comes out as it did."""
-    compared, shown = list(LOG.compared), list(LOG.shown)
-    subjects = list(_subjects(observed[0] if isinstance(observed, list) and observed else observed, shown))
-    alternatives = {}
-    for (operator, *operands), outcome in compared:
-        if any(_overlap(one, other) for one in _places(tuple(operands)) for other in subjects):
-            term = _encoded((_OPPOSITE[operator] if outcome else operator, *operands), comparison)
-            alternatives[json.dumps(term)] = term
-    terms = _with_searches(alternatives, comparison)
-    if not 0 < len(terms) <= _MOST_ALTERNATIVES:
-        raise _InexpressibleError
-    return ["||", *terms] if len(terms) > 1 else terms[0]
-
-
-def _subjects(value: Any, shown: list[Any]) -> Iterator[Place]:
+def _subjects(value: Any, call: Entry | None) -> Iterator[Place]:
     if isinstance(value, str) and not isinstance(value, Text):
+        # Words name much that is only background, such as a picture's size, or the result beside a time.
         words = set(re.findall(r"-?\w+", value))
-        for one in shown:
-            spellings = (repr(one), hex(one)) if isinstance(one, int) else (repr(one),)
-            if any(text in value and set(re.findall(r"-?\w+", text)) <= words for text in spellings):
-                # A result in words is only the background to something else, such as a time.
-                yield from (place for place in _places(one) if place.path)
-    elif isinstance(value, list | tuple):
-        yield from (place for part in value for place in _subjects(part, shown))
-    elif is_dataclass(value):
-        yield from (place for part in getattr(value, "__dict__", {}).values() for place in _places(part))
+        for one in list(LOG.shown):
+            if (place := place_of(one)) and place.path and place.origin is call:
+                spellings = (repr(one), hex(one)) if isinstance(one, int) else (repr(one),)
+                if any(text in value and set(re.findall(r"-?\w+", text)) <= words for text in spellings):
+                    yield place
+    elif isinstance(value, list | tuple) or is_dataclass(value):
+        parts = value if isinstance(value, list | tuple) else getattr(value, "__dict__", {}).values()
+        yield from (place for part in parts for place in _subjects(part, call))
     else:
         yield from _places(value)
 
@@ -133,8 +143,11 @@ def _overlap(one: Place, other: Place) -> bool:
     return one.origin is other.origin and (long == short or long.startswith((f"{short}.", f"{short}[")))
 
 
-def _with_searches(alternatives: dict[str, Any], comparison: Comparison) -> list[Any]:
+def _searching(holds: Any, comparison: Comparison) -> Any:
     """`x in a_list` was logged element by element, but on another driver the list may be longer."""
+    if holds[0] != "||":
+        return holds
+    alternatives = {json.dumps(term): term for term in holds[1:]}
     searches, searched = defaultdict(list), set[str]()
     for text, term in alternatives.items():
         for found in re.finditer(r'"output", (\d+), "(\w+)\[(\d+)\]', text) if term[0] == "==" else ():
@@ -146,7 +159,10 @@ def _with_searches(alternatives: dict[str, Any], comparison: Comparison) -> list
         if len(texts) in counts and form.count(f'{call}, "{array}[') == 1 and searched.isdisjoint(texts):
             terms.append(["any", ["length", ["output", call, array]], json.loads(form)])
             searched.update(texts)
-    return [term for text, term in alternatives.items() if text not in searched] + terms
+    terms[:0] = [term for text, term in alternatives.items() if text not in searched]
+    if not 0 < len(terms) <= _MOST_ALTERNATIVES:
+        raise _InexpressibleError
+    return ["||", *terms] if len(terms) > 1 else terms[0]
 
 
 def _add_capacities(comparison: Comparison) -> None:
@@ -171,6 +187,6 @@ def _encoded(value: Any, comparison: Comparison) -> Any:
         return repr(value)
     if isinstance(value, int):
         return int(value)
-    if isinstance(value, Struct) or not (isinstance(value, float) and abs(value) < 1e39):
+    if not (isinstance(value, float) and abs(value) < 1e39):
         raise _InexpressibleError
     return value

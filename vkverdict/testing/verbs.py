@@ -17,7 +17,13 @@ from vkverdict.api.dispatch import AbsentCommandError, Call
 from vkverdict.api.origins import LOG, found_broken
 from vkverdict.api.values import UnwrittenError, plain
 from vkverdict.results.model import SkipKind
-from vkverdict.testing.comparisons import Comparison, comparison_of, note_difference, note_members
+from vkverdict.testing.comparisons import (
+    Comparison,
+    comparison_of,
+    note_difference,
+    note_members,
+    note_offender,
+)
 from vkverdict.testing.core.context import Context
 
 T = TypeVar("T")
@@ -124,7 +130,7 @@ def in_thread(function: Callable[..., T], *arguments: Any) -> Future[T]:
 def expect(holds: object, expected: Any, observed: Any, call: Call | None = None, note: str = "") -> None:
     _checks().last = expected, observed
     if not holds:
-        raise Finding(expected, observed, call, note, comparison_of(observed))
+        raise Finding(expected, observed, call, note, comparison_of(observed, call))
     LOG.clear()
 
 
@@ -151,13 +157,16 @@ def expect_only(allowed: Collection[Any], observed: Collection[Any]) -> None:
 
 def expect_none(offenders: Collection[Any], what: str, call: Call | None = None, note: str = "") -> None:
     """`what` names the offenders in the plural, as in "displays that no plane supports"."""
+    if offenders:
+        note_offender(next(iter(offenders)), call)
     expect(not offenders, f"no {what}", offenders or "none", call, note)
 
 
 def expect_result(call: Call, *allowed: int, note: str = "") -> None:
     names = list(map(repr, allowed))
-    LOG.clear()
-    expect(call.result in allowed, Claim(" or ".join(names), results=names), call.result, call, note)
+    if not (holds := call.result in allowed):
+        found_broken("||", *(("==", call.result, code) for code in allowed))
+    expect(holds, Claim(" or ".join(names), results=names), call.result, call, note)
 
 
 def warn_unless(
@@ -166,7 +175,7 @@ def warn_unless(
     checks = _checks()
     checks.last = checks.last or (expected, observed)
     if not holds and not checks.warning:
-        checks.warning = Finding(expected, observed, call, note, comparison_of(observed))
+        checks.warning = Finding(expected, observed, call, note, comparison_of(observed, call))
     LOG.clear()
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import Call
-from vkverdict.api.origins import LOG, found_broken
+from vkverdict.api.origins import found_broken
 from vkverdict.api.values import Bool32, Enumerant, Text, leaves
 from vkverdict.testing.verbs import Claim, expect, expect_none, require_some, warn_unless
 
@@ -42,7 +42,8 @@ def expect_utf8_strings(value: Any, call: Call | None = None) -> None:
 def expect_listed_result(call: Call, note: str = "") -> None:
     codes = [getattr(vk, code) for code in registry.command(call.command).codes]
     names = list(map(repr, codes))
-    LOG.clear()
+    if call.result not in codes:
+        found_broken("||", *(("==", call.result, code) for code in codes))
     expect(call.result in codes, Claim("one of " + ", ".join(names), results=names), call.result, call, note)
 
 

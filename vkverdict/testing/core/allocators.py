@@ -43,20 +43,18 @@ class Allocator:
         self.misuses: list[str] = []
         self._blocks: dict[int, _Block] = {}
         self._lock = threading.RLock()
-        key = self._key = next(_numbers)
+        key = self.key = next(_numbers)
         _allocators[key] = self
         state = Native(key, "allocator state", allocator=key, refuse=refuse)
         self.callbacks = Struct("VkAllocationCallbacks", pUserData=state, **_functions())
 
     def set_refusal(self, journal: Journal, after: int | None) -> None:
         """Refuses the request that follows so many more, or none. The journal tells a reproducer."""
-        with journal.event("set refusal", allocator=self._key, after=after):
+        with journal.event("set refusal", allocator=self.key, after=after):
             self.refuse = None if after is None else self.requests + after
 
     def outstanding(self) -> list[_Block]:
         with self._lock:
-            if self._blocks:
-                found_broken("<=", ("blocks", self._key), 0)
             return list(self._blocks.values())
 
     def allocate(self, size: int, alignment: int, scope: int) -> int:
@@ -124,7 +122,8 @@ def _judge_creation(
     expect_result(call, vk.VK_ERROR_OUT_OF_HOST_MEMORY, vk.VK_SUCCESS, note=note)
     if call.failed or destroy:
         expect_none(allocator.misuses, "misuse of the allocator", call, note)
-        left = allocator.outstanding()
+        if left := allocator.outstanding():
+            found_broken("<=", ("blocks", allocator.key), 0)
         expect(not left, Claim("no memory left allocated", no_leak=True), left or "none", call, note)
     return requests
 

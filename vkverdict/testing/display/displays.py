@@ -11,6 +11,7 @@ from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Handle, Struct
+from vkverdict.testing.comparisons import found_broken
 from vkverdict.testing.contract.arrays import ArrayQuery, fetch
 from vkverdict.testing.contract.values import ValueQuery, ValueRow
 from vkverdict.testing.devices import PhysicalDevice
@@ -254,7 +255,9 @@ def _with_handles(entries: list[Struct], member: str) -> list[Struct]:
 
 
 def _was_accepted(call: Call) -> bool:
-    return not with_enough_memory(call).failed
+    if with_enough_memory(call).failed:
+        found_broken(">=", call.result, 0)
+    return not call.failed
 
 
 def _are_above_zero(parameters: Struct) -> bool:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.values import UNWRITTEN, Struct, unwritten_in
+from vkverdict.testing.comparisons import note_absence, note_difference
 from vkverdict.testing.contract.arrays import ArrayQuery, Inside, array_fields, fetch
 from vkverdict.testing.contract.values import ValueQuery, ValueRow, query_value
 from vkverdict.testing.core.context import Context
@@ -172,8 +173,13 @@ def whole_answer(command: str, surface: Surface, info: Struct) -> tuple[list[Any
 def expect_same_entries(entries: Sequence[Any], reference: Sequence[Any], note: str = "") -> None:
     """Another order is legal, but applications often take the first entry."""
     written([*entries, *reference])
+    for one, others in ((reference, entries), (entries, reference)):
+        for missing in set(one) - set(others):
+            note_absence(missing, others)
     expect(set(entries) == set(reference), reference, entries, note=note)
     same_order = list(dict.fromkeys(entries)) == list(dict.fromkeys(reference))
+    if not same_order:
+        note_difference(entries, reference)
     warn_unless(same_order, reference, entries, note="the same entries, in another order")
 
 

@@ -5,13 +5,15 @@ from typing import Any
 
 from vkverdict.api import registry, vk
 from vkverdict.api.c_types import ffi
+from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Handle, Struct
+from vkverdict.testing.comparisons import found_broken
 from vkverdict.testing.core.allocators import Allocator
 from vkverdict.testing.core.context import Scope
 from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.devices import Device, PhysicalDevice
-from vkverdict.testing.verbs import Skipped, blocked, require_success
+from vkverdict.testing.verbs import Skipped, blocked, expect, require_success
 
 SWAPCHAIN = "VK_KHR_swapchain"
 BUFFER_SIZE = 1 << 18
@@ -123,11 +125,19 @@ class PresentQueue(Dispatchable):
         call = self.device.call("vkWaitForFences", 1, [fence], vk.VK_TRUE, int(self.session.patience * 1e9))
         if call.result != vk.VK_SUCCESS:
             self.is_stuck = self.session.abandoned = True
+            found_broken("==", call.result, vk.VK_SUCCESS)
         return call.result != vk.VK_TIMEOUT and bool(require_success(call))
 
     def is_signaled(self, fence: int) -> bool:
         call = self.device.call("vkGetFenceStatus", fence)
         return call.result != vk.VK_NOT_READY and bool(require_success(call))
+
+    def expect_unsignaled(self, fence: int, call: Call, note: str = "") -> None:
+        """Of a fence that was given to that call."""
+        status = self.device.call("vkGetFenceStatus", fence)
+        if signaled := status.result != vk.VK_NOT_READY and bool(require_success(status)):
+            found_broken("==", status.result, vk.VK_NOT_READY)
+        expect(not signaled, "an unsignaled fence", "signaled" if signaled else "unsignaled", call, note)
 
     def read_back(self, owner: Scope, commands: Callable[[Dispatchable], None], size: int) -> bytes:
         """What the commands leave in the buffer. The host wipes it first, as it holds what was last drawn."""

@@ -22,6 +22,7 @@ from vkverdict.testing.swapchain import (
     take_several,
     visible_pattern,
 )
+from vkverdict.testing.swapchain.pacing import refresh_rate
 from vkverdict.testing.swapchain.present_waits import WAIT, PresentIdWsi, PresentWaitWsi
 
 RISING_IDS = (1, 1000, 2**31, 2**32, 2**32 + 1, 2**63, vk.UINT64_MAX)
@@ -198,7 +199,7 @@ def test_wait_ends_after_picture(wsi: PresentWaitWsi, variant: str) -> None:
 def test_one_frame_completes_per_refresh(wsi: PresentWaitWsi, platform: str, variant: str) -> None:
     replaces = variant in REPLACING_MODES
     require(not (replaces and platform in ("xcb", "xlib")), "Xwayland leaves this mode to its compositor")
-    rate, hasty = wsi.refresh_rate(), 0
+    rate, hasty = refresh_rate(wsi), 0
     swapchain = wsi.swapchain(presentMode=wsi.support.mode_named(variant), spare_images=2)
     for first in range(1, 13, 3):
         indices = take_several(wsi, swapchain, 3)

@@ -5,7 +5,8 @@ from queue import SimpleQueue
 from vkverdict.testing import Context, expect_result, fetch, require, requirement, vk
 from vkverdict.testing.core.workers import Worker, results_of, together
 from vkverdict.testing.swapchain import LARGER, SHORT_TIMEOUT, SMALLER, USABLE
-from vkverdict.testing.swapchain.present_waits import WAIT, PresentWaitWsi
+from vkverdict.testing.swapchain.changing_windows import never_shown, window_of
+from vkverdict.testing.swapchain.present_waits import LAST_ID, WAIT, PresentWaitWsi
 
 OUT_OF_DATE = vk.VK_ERROR_OUT_OF_DATE_KHR
 
@@ -68,7 +69,7 @@ def test_waits_overlap_frames(context: Context, wsi: PresentWaitWsi, variant: st
 @requirement(f"{WAIT}.wait-ends-when-out-of-date")
 def test_wait_ends_when_out_of_date(context: Context, wsi: PresentWaitWsi, variant: str) -> None:
     swapchain = wsi.busy_swapchain()
-    waiters = [wsi.waiter(swapchain, 2 + wsi.has_counter)] if variant == "blocked" else []
+    waiters = [wsi.waiter(swapchain, LAST_ID if wsi.has_counter else 2)] if variant == "blocked" else []
     wsi.resize(LARGER if waiters else SMALLER)
     last, refusal = Worker(context, wsi.present_until_gone, swapchain).result("after a resize")
     note = "after a resize" + (f"; {refusal.command} had returned {refusal.result!r}" if refusal else "")
@@ -91,8 +92,10 @@ def test_wait_for_future_id_ends_when_out_of_date(context: Context, wsi: Present
 @requirement(f"{WAIT}.wait-ends-when-window-goes")
 def test_wait_ends_when_window_goes(context: Context, wsi: PresentWaitWsi, variant: str) -> None:
     swapchain, note = wsi.busy_swapchain(), "after the window was destroyed"
-    waiters = [wsi.waiter(swapchain, 2 + wsi.has_counter)] if variant == "blocked" else []
-    wsi.lose_window()
+    waiters = [wsi.waiter(swapchain, LAST_ID if wsi.has_counter else 2)] if variant == "blocked" else []
+    window_of(wsi).close()
+    # Destroying the swapchain now is the subject of another rule.
+    context.session.abandoned = True
     last, _ = Worker(context, wsi.present_until_gone, swapchain).result(note)
     for waiter in waiters or [wsi.waiter(swapchain, last)]:
         expect_result(
@@ -118,15 +121,13 @@ def test_wait_outlives_retirement(context: Context, wsi: PresentWaitWsi) -> None
 
 @requirement(f"{WAIT}.ids-complete-after-hiding")
 def test_ids_complete_after_hiding(wsi: PresentWaitWsi) -> None:
-    swapchain, window = wsi.swapchain(spare_images=1), wsi.surface.window
-    assert window
+    swapchain, window = wsi.swapchain(spare_images=1), window_of(wsi)
     wsi.frame(swapchain, 1)
     index = swapchain.ready_image()
     window.hide()
     require(not swapchain.present(index, wsi.ids(2)).failed, "the driver refuses a hidden window")
-    for timeout in (0, SHORT_TIMEOUT):
-        call = wsi.waiter(swapchain, 2, timeout).result("the window is hidden")
-        expect_result(call, *USABLE, vk.VK_TIMEOUT, OUT_OF_DATE, note="the window is hidden")
+    call = wsi.waiter(swapchain, 2, SHORT_TIMEOUT).result("the window is hidden")
+    expect_result(call, *USABLE, vk.VK_TIMEOUT, OUT_OF_DATE, note="the window is hidden")
     window.show()
     call = (acquired := swapchain.acquire()).call
     require(call.result != OUT_OF_DATE, "hiding the window puts the swapchain out of date")
@@ -134,3 +135,14 @@ def test_ids_complete_after_hiding(wsi: PresentWaitWsi) -> None:
     require(not swapchain.present(index, wsi.ids(3)).failed, "the driver refuses a window that was hidden")
     for present_id in (3, 2):
         wsi.expect_complete(swapchain, present_id, "the window was hidden for id 2, and is shown again")
+
+
+@requirement(f"{WAIT}.timeout-holds-on-unseen-window")
+def test_timeout_holds_on_unseen_window(wsi: PresentWaitWsi) -> None:
+    swapchain, note = never_shown(wsi).swapchain(), "the window has never been shown"
+    require(
+        not swapchain.present(swapchain.ready_image(), wsi.ids(1)).failed, "the driver refuses the window"
+    )
+    for timeout in (0, 1, SHORT_TIMEOUT):
+        call = wsi.waiter(swapchain, 1, timeout).result(note)
+        expect_result(call, *USABLE, vk.VK_TIMEOUT, OUT_OF_DATE, note=note)

@@ -2,8 +2,23 @@
 
 from functools import partial
 
-from vkverdict.testing import Context, Screen, Wsi, expect, expect_equal, requirement, rerun_if, warn_unless
+from vkverdict.testing import (
+    Context,
+    Out,
+    PhysicalDevice,
+    Screen,
+    Wsi,
+    expect,
+    expect_equal,
+    expect_result,
+    require_success,
+    requirement,
+    rerun_if,
+    vk,
+    warn_unless,
+)
 from vkverdict.testing.core.workers import Worker, together
+from vkverdict.testing.surface.surfaces import create_info, create_surface, family_indices, shared_window
 from vkverdict.testing.swapchain import LARGER, SMALLER, require_working, visible_pattern
 from vkverdict.testing.swapchain.overlapping import answers_of, finish_frame, held_up_by_acquire, queue_lock
 from vkverdict.testing.swapchain.swapchains import ACQUIRE, Swapchain
@@ -30,6 +45,19 @@ def test_threads_get_the_same_answers(context: Context, wsi: Wsi, platform: str)
             finish_frame(wsi, swapchain, swapchain.acquire(), note=note)
 
     together(context, [partial(render), *(partial(ask, which) for which in (0, 1, 0, 1))], note)
+
+
+@requirement(f"{PAGE}.first-queries-can-overlap", fresh=True)
+def test_first_queries_can_overlap(
+    context: Context, gpu: PhysicalDevice, command: str, platform: str
+) -> None:
+    info, note = create_info(gpu, platform, shared_window(context)), "four threads ask at once"
+    surface, families = create_surface(gpu, platform, info, context, is_second=True), family_indices(gpu)
+    calls = together(context, [partial(gpu.call, command, families[0], surface, Out())] * 4, note)
+    later = require_success(gpu.call(command, families[0], surface, Out()))
+    for call in calls:
+        expect_result(call, vk.VK_SUCCESS, note=note)
+        expect_equal(call.out, later.out, call, note)
 
 
 @requirement(f"{PAGE}.windows-work-side-by-side")

@@ -69,7 +69,7 @@ def _forget(real: Any, instance: int, surface: int, allocator: Any) -> None:
     real(instance, surface, allocator)
 
 
-WINDOW_HOOKS = {
+WINDOW_HOOKS: dict[str, Any] = {
     "vkCreateXcbSurfaceKHR": _note_xcb,
     "vkCreateXlibSurfaceKHR": _note_xlib,
     "vkDestroySurfaceKHR": _forget,

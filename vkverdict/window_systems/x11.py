@@ -32,22 +32,6 @@ class _Attributes(ctypes.Structure):
     )
 
 
-class _WindowAttributes(ctypes.Structure):
-    """XWindowAttributes."""
-
-    _fields_ = (
-        ("geometry_and_depth", c_int * 6),
-        ("visual_and_root", c_void_p * 2),
-        ("class_gravities_and_backing_store", c_int * 4),
-        ("backing_planes_and_pixel", c_ulong * 2),
-        ("save_under", c_int),
-        ("colormap", c_ulong),
-        ("map_installed", c_int),
-        ("map_state", c_int),
-        ("rest", c_long * 5),
-    )
-
-
 class _Image(ctypes.Structure):
     """The start of an XImage."""
 
@@ -155,16 +139,6 @@ def busy_server(display: int, seconds: float) -> Iterator[None]:
         yield
     finally:
         release.join()
-
-
-def is_unmapped(window: int) -> bool:
-    """As a driver would find out, on a connection of its own."""
-    xlib = _xlib()
-    display, attributes = c_void_p(xlib.XOpenDisplay(None)), _WindowAttributes(map_state=-1)
-    if display:
-        xlib.XGetWindowAttributes(display, c_ulong(window), byref(attributes))
-        xlib.XCloseDisplay(display)
-    return bool(attributes.map_state == 0)
 
 
 def default_visual(display: int) -> Native:

@@ -12,9 +12,9 @@ from vkverdict.faults.model import Hook, Injection, register
 from vkverdict.faults.pretended_waits import LOST, OUT_OF_DATE, Engine, Progress
 from vkverdict.faults.pretending import stacked
 from vkverdict.faults.raw_swapchains import ACQUIRE, PRESENT, answer_present, known, present_alone
+from vkverdict.faults.raw_windows import WINDOW_HOOKS, window_of
 from vkverdict.testing.swapchain.present_ids import IDS, IDS_2
 from vkverdict.testing.swapchain.present_waits import WAIT, WAIT_2
-from vkverdict.window_systems.x11 import is_unmapped
 
 _ITS_CASES = ("vkWaitForPresent*", "*.frame-with-id-is-presented.*")
 # Selfcheck tries an oddity on a driver that passes one of its cases when left alone.
@@ -67,22 +67,18 @@ class Blocking(Engine):
         return result
 
 
-@played("present-wait-stalls-while-hidden", reaches=("*.ids-complete-after-hiding.*",))
+@played("present-wait-stalls-while-hidden", reaches=("*.ids-complete-after-hiding.*", "*.timeout-holds-*"))
 class Hiding(Engine):
     """A frame for a hidden X11 window is never shown: its wait times out until a later frame is."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._windows: dict[int, int] = {}
-        self.is_hidden = False
+    is_hidden = False
 
     def hooks(self) -> dict[str, Hook]:
-        noting = dict.fromkeys(("vkCreateXcbSurfaceKHR", "vkCreateXlibSurfaceKHR"), self._create_surface)
-        return stacked(noting, super().hooks())
+        return stacked(WINDOW_HOOKS, super().hooks())
 
     def present(self, real: Any, queue: int, info: Any) -> int:
-        window = self._windows.get(known(info.pSwapchains[0]).info.surface)
-        self.is_hidden = bool(window and is_unmapped(window))
+        window = window_of(known(info.pSwapchains[0]).info.surface)
+        self.is_hidden = bool(window and window.is_hidden)
         return super().present(real, queue, info)
 
     def enqueue(self, progress: Progress, present_id: int) -> None:
@@ -91,11 +87,6 @@ class Hiding(Engine):
         else:
             super().enqueue(progress, present_id)
 
-    def _create_surface(self, real: Any, instance: int, info: Any, allocator: Any, surface: Any) -> int:
-        result = int(real(instance, info, allocator, surface))
-        self._windows[surface[0]] = number(info.window)
-        return result
-
 
 @played("hidden-frame-clogs-the-queue", "ids-complete-after-hiding", hangs=True)
 class Clogged(Hiding):
@@ -103,6 +94,14 @@ class Clogged(Hiding):
 
     def due(self, progress: Progress) -> float:
         return math.inf if any(due == math.inf for due, _ in progress.frames) else super().due(progress)
+
+
+@played("present-wait-sleeps-while-hidden", "timeout-holds-on-unseen-window", hangs=True)
+class Sleeping(Hiding):
+    """The timeout is looked at only when an event comes, and a hidden window gets none."""
+
+    def wait(self, progress: Progress, present_id: int, timeout: int) -> int:
+        return super().wait(progress, present_id, vk.UINT64_MAX if self.is_hidden else timeout)
 
 
 @played("null-present-ids-refused", f"{PRESENT}.frame-with-id-is-presented")

@@ -9,14 +9,14 @@ from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import number
 from vkverdict.faults.model import fault, oddity
 from vkverdict.faults.raw_swapchains import ACQUIRE, CREATE, PRESENT, answer_present
-from vkverdict.testing.surface.queries import CAPABILITIES
+from vkverdict.testing.surface.queries import CAPABILITIES, SUPPORT
 
 _lock, _scratch, _own = threading.Lock(), ffi.new("VkSurfaceCapabilitiesKHR *"), threading.local()
 
 
 def _give_way() -> None:
     """As when the driver waits for the window system."""
-    time.sleep(0.001 * (threading.current_thread() is not threading.main_thread()))
+    time.sleep(0.002 * (threading.current_thread() is not threading.main_thread()))
 
 
 @fault("capabilities-pass-through-a-static", CAPABILITIES, breaks="threads-get-the-same-answers")
@@ -25,6 +25,22 @@ def through_a_static(real: Any, gpu: int, surface: int, capabilities: Any) -> in
     result = int(real(gpu, surface, _scratch))
     _give_way()
     capabilities[0] = _scratch[0]
+    return result
+
+
+_is_set_up: dict[int, bool] = {}
+
+
+@fault("server-is-set-up-without-a-lock", SUPPORT, breaks="first-queries-can-overlap")
+def set_up_without_lock(real: Any, gpu: int, family: int, surface: int, supported: Any) -> int:
+    """The first query publishes its record of the server before it has filled it in."""
+    is_first, was_set_up = surface not in _is_set_up, _is_set_up.setdefault(surface, False)
+    result = int(real(gpu, family, surface, supported))
+    if is_first:
+        _give_way()
+        _is_set_up[surface] = True
+    elif not was_set_up:
+        supported[0] = vk.VK_FALSE
     return result
 
 

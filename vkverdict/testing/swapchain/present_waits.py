@@ -25,15 +25,14 @@ from vkverdict.testing.swapchain.present_ids import (
 from vkverdict.testing.swapchain.swapchains import USABLE, Swapchain
 from vkverdict.testing.swapchain.visibility import require_shown_window
 from vkverdict.testing.swapchain.wsi import ExtendedWsi
-from vkverdict.testing.verbs import blocked, machine_lacks, rerun_if
+from vkverdict.testing.verbs import blocked, rerun_if
 
 WAIT, WAIT_2 = "vkWaitForPresentKHR", "vkWaitForPresent2KHR"
 WAIT_FEATURE = Struct("VkPhysicalDevicePresentWaitFeaturesKHR", presentWait=vk.VK_TRUE)
 WAIT_2_FEATURE = Struct("VkPhysicalDevicePresentWait2FeaturesKHR", presentWait2=vk.VK_TRUE)
 WAIT_2_SUPPORT = Struct("VkSurfaceCapabilitiesPresentWait2KHR", presentWait2Supported=vk.VK_TRUE)
 WAIT_2_FLAG = vk.VK_SWAPCHAIN_CREATE_PRESENT_WAIT_2_BIT_KHR
-_FRAMES_FOR_NEWS = 4
-_KNOWN_RATE = "a monitor whose refresh rate is known"
+LAST_ID = 7
 
 
 class PresentIdWsi(ExtendedWsi):
@@ -138,42 +137,31 @@ class PresentWaitWsi(PresentIdWsi):
         self.expect_success(wait, note=note)
 
     def busy_swapchain(self) -> Swapchain:
-        """Ids 1 and 2 are on their way, and images are drawn and held for what comes next."""
+        """Ids 1 and 2 are on their way, and an image is drawn and held for LAST_ID."""
         swapchain = self.swapchain(spare_images=2)
         self.burst(swapchain, [1, 2])
-        for _ in range(min(max(self.spare(swapchain), 1), 2)):
-            swapchain.ready_image()
+        swapchain.ready_image()
         return swapchain
 
     def present_until_gone(self, swapchain: Swapchain) -> tuple[int, Call | None]:
-        """Goes on with a busy swapchain, from id 3. Gives the last id to wait for, and the first refusal."""
-        last_id, refusal = 2, None
-        for present_id in range(3, 3 + _FRAMES_FOR_NEWS):
-            call = swapchain.present(swapchain.held[0], self.ids(present_id))
-            last_id = present_id if self.has_counter or not call.failed else last_id
-            if refusal or call.failed:
-                return last_id, refusal or call
+        """Goes on with a busy swapchain until a call is refused, and then still presents LAST_ID.
+
+        Gives the last id that may be waited for, and the first refusal.
+        """
+        last_id, call = 2, None
+        for present_id in range(3, LAST_ID):
+            call = (acquired := swapchain.acquire(timeout=int(self.patience * 1e8))).call
+            if acquired.succeeded:
+                swapchain.draw(index := swapchain.index_of(acquired))
+                call = swapchain.present(index, self.ids(present_id))
+            if call.result not in USABLE:
+                break
+            last_id = present_id
             # The news may come as an event.
             time.sleep(self.patience / 2000)
-            acquired = swapchain.acquire(timeout=int(self.patience * 1e8))
-            if acquired.succeeded:
-                swapchain.draw(swapchain.index_of(acquired))
-            refusal = acquired.call if acquired.call.failed else None
-            if not swapchain.held:
-                break
-        return last_id, refusal
-
-    def lose_window(self) -> None:
-        """Nothing is destroyed afterwards: that is the subject of other rules."""
-        assert self.surface.window
-        self.surface.window.close()
-        self.context.session.abandoned = True
-
-    def refresh_rate(self) -> float:
-        window = self.surface.window
-        if self.surface.platform == "display":
-            return float(self.scanout.mode.parameters.refreshRate / 1000) or machine_lacks(_KNOWN_RATE)
-        return (window and window.desktop.refresh_rate()) or machine_lacks(_KNOWN_RATE)
+        last = swapchain.present(swapchain.held[0], self.ids(LAST_ID))
+        refusal = next((one for one in (call, last) if one and one.failed), None)
+        return LAST_ID if self.has_counter or not last.failed else last_id, refusal
 
     def _require_waiting(self) -> None:
         """Skips unless a plain wait works, so that a case blames only what it has varied."""

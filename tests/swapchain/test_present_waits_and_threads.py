@@ -1,0 +1,60 @@
+"""No software driver has present wait, so its cases are run over a simulation of it."""
+
+from tests import rig
+
+WAIT = "vkWaitForPresentKHR"
+# The call that crashes begins first, and only then the one that waits.
+CRASHING_CASE = """
+import threading
+
+from vkverdict.api.c_types import ffi
+from vkverdict.api.callbacks import as_c_function
+from vkverdict.testing import Context, Device, Out, Struct, requirement, vk
+from vkverdict.testing.core.workers import Worker
+
+
+@requirement("vkCreateFence.crashes-beside-a-wait")
+def test_crash(context: Context, device: Device) -> None:
+    info, is_waiting = Struct("VkFenceCreateInfo"), threading.Event()
+    fence = device.create(context, info)
+    wild = as_c_function("PFN_vkAllocationFunction", lambda *_: is_waiting.wait() and ffi.cast("void *", 8))
+    allocator = Struct("VkAllocationCallbacks", pfnAllocation=wild)
+    crash = Worker(context, device.call, "vkCreateFence", info, allocator, Out())
+    crash.await_call("vkCreateFence")
+    waiter = Worker(context, device.call, "vkWaitForFences", 1, [fence], vk.VK_TRUE, 10**11)
+    waiter.await_call("vkWaitForFences")
+    is_waiting.set()
+    crash.result()
+"""
+
+
+def test_the_cases_judge_where_the_rules_are_kept(any_lavapipe):
+    cases = "--case=vkWaitForPresent*.xcb", "--case=vkWaitForPresent*.xcb.[lbr]*", "--case=*.xcb.id*"
+    run = rig.run_suite("--inject=present-wait-simulated", *cases, driver=any_lavapipe)
+    assert set(run.statuses.values()) == {"Pass"}
+    assert len(run.statuses) > 30
+
+
+def test_a_deadlock_names_both_calls_within_the_patience(any_lavapipe):
+    case = f"{WAIT}.waiting-thread-holds-up-nothing.xcb.fifo"
+    options = "--inject=present-wait-holds-swapchain-lock", f"--case={case}", "--case-timeout=9"
+    result = rig.run_suite(*options, driver=any_lavapipe).cases[case]
+    assert (result["status"], result["observed"]) == ("Fail", "no return within 1.9 s")
+    assert result["call"].startswith("vkAcquireNextImageKHR(")
+    unreturned = {
+        call["command"]: call["thread"] for call in result["trace"]["calls"] if "result" not in call
+    }
+    assert unreturned.keys() == {WAIT, "vkAcquireNextImageKHR"}
+    assert len(set(unreturned.values())) == 2
+
+
+def test_a_crash_names_the_call_of_its_own_thread(any_lavapipe, tmp_path):
+    for name, text in {
+        "cts/test_crash.py": CRASHING_CASE,
+        "cases/vkCreateFence.toml": '[requirement.crashes-beside-a-wait]\nstatement = "It returns."',
+    }.items():
+        (tmp_path / name).parent.mkdir()
+        (tmp_path / name).write_text(text)
+    (result,) = rig.run_suite("--suite", tmp_path, "--case=*.crashes-*", driver=any_lavapipe).cases.values()
+    assert (result["status"], result["call"].partition("(")[0]) == ("Crash", "vkCreateFence")
+    assert result["observed"].endswith("while another thread was in vkWaitForFences")

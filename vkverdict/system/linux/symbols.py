@@ -1,4 +1,4 @@
-"""Names the functions and lines of a backtrace, where a library has symbols and binutils is installed."""
+"""Names the functions and lines of a backtrace, where a library has symbols and addr2line is installed."""
 
 import os
 import re
@@ -56,7 +56,7 @@ def _has_symbols(library: str) -> bool:
 
 
 def _look_up(library: str, offsets: list[str]) -> None:
-    program = shutil.which("addr2line") or "llvm-addr2line"
+    program = shutil.which("llvm-addr2line") or "addr2line"  # GNU's misses what clang has inlined.
     answers = re.split(r"(?m)^0x[0-9a-f]+\n", output_of(program, "-afCi", "-e", library, *offsets))[1:]
     _names.update({(library, offset): [] for offset in offsets})
     for offset, answer in zip(offsets, answers, strict=False):

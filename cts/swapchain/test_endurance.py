@@ -2,15 +2,16 @@ from itertools import cycle
 
 from vkverdict.testing import ExtendedWsi, requirement, vk
 from vkverdict.testing.swapchain import SHARED_MODES, require_working
-from vkverdict.testing.swapchain.loops import RenderLoop, as_control, rounds
+from vkverdict.testing.swapchain.changing_windows import RESIZES, outdate
+from vkverdict.testing.swapchain.loops import PRESENT_FENCES, RenderLoop, as_control, rounds
 
-FRAMES, FEWER_FRAMES, SWAPCHAINS, SURFACES = 1000, 300, 100, 40
+FRAMES, FEWER_FRAMES, SWAPCHAINS, SURFACES, PILE = 1000, 300, 100, 40, 8
 
 
 @requirement("VkSwapchainKHR.frames-go-on")
 def test_frames_go_on(wsi: ExtendedWsi, variant: str) -> None:
     if variant == "present-fence":
-        wsi.device.require("VkSwapchainPresentFenceInfoKHR")
+        wsi.device.require(PRESENT_FENCES)
     mode = wsi.support.usual_mode if variant.endswith("-fence") else wsi.support.mode_named(variant)
     require_working(wsi)
     loop = RenderLoop(wsi, presentMode=mode)
@@ -21,6 +22,8 @@ def test_frames_go_on(wsi: ExtendedWsi, variant: str) -> None:
     for frame in rounds(wsi.context, FRAMES if is_usual else FEWER_FRAMES, "frames"):
         loop.timeout = vk.UINT64_MAX if frame % 7 == 6 else int(wsi.patience * 1e9)
         loop.shown_frame() if frame % 101 == 100 else loop.frame()
+        if frame % 97 == 50:
+            loop.ask_for_too_many()
     loop.shown_frame()
     loop.warn_if_outdated()
 
@@ -35,7 +38,10 @@ def test_swapchains_go_on(wsi: ExtendedWsi, variant: str) -> None:
         loop.frame()
     for number in rounds(wsi.context, SWAPCHAINS, "swapchains"):
         loop.changes["presentMode"], loop.situation = next(modes), f"swapchain {number + 3} of the surface"
-        loop.replace(destroy_first=variant == "destroyed-first")
+        if variant == "replaced" and wsi.surface.window and number % 2:
+            outdate(loop, RESIZES[number % len(RESIZES)], frames=0)
+        # Some pile up, as in an application that cannot tell when their presents are done.
+        loop.replace(destroy_first=variant == "destroyed-first", keep_old=number < PILE)
         loop.frame()
     loop.shown_frame()
     loop.warn_if_outdated()

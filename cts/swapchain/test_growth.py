@@ -3,8 +3,9 @@ from functools import partial
 
 from vkverdict.testing import Wsi, requirement
 from vkverdict.testing.surface import ask_anything
+from vkverdict.testing.swapchain import SHARED_MODES
 from vkverdict.testing.swapchain.growth import CountingWsi, Repeat, expect_no_growth
-from vkverdict.testing.swapchain.loops import RenderLoop
+from vkverdict.testing.swapchain.loops import PRESENT_FENCES, RenderLoop
 
 HEAP_NOISE = 512
 """Making an object stirs the heap, whose caches then count as up to half of this."""
@@ -19,10 +20,18 @@ QUERIES = (
 
 @requirement("VkSwapchainKHR.frames-leave-nothing-behind")
 def test_frames_leave_nothing_behind(wsi: CountingWsi) -> None:
+    def in_other_ways(loop: RenderLoop) -> Iterator[tuple[str, Repeat]]:
+        yield "acquire that finds no image", loop.ask_for_too_many
+        if wsi.device.has(PRESENT_FENCES):
+            loop.with_present_fence = True
+            yield "frame with a present fence", loop.run
+
     def in_each_mode() -> Iterator[tuple[str, Repeat]]:
-        for mode in wsi.support.modes:
+        for mode in (one for one in wsi.support.modes if one not in SHARED_MODES):
             loop = RenderLoop(wsi, presentMode=mode)
             yield f"frame in {mode!r}", loop.run
+            if mode == wsi.support.usual_mode:
+                yield from in_other_ways(loop)
             wsi.finish_with(loop.swapchain)
 
     expect_no_growth(wsi, 12, in_each_mode)
@@ -35,6 +44,8 @@ def test_swapchains_leave_nothing_behind(wsi: CountingWsi) -> None:
             loop = RenderLoop(part)
             for number in range(count - 1):
                 loop.frame()
+                if number % 4 == 1:
+                    loop.swapchain.take()
                 loop.replace(destroy_first=number % 4 == 2)
 
     expect_no_growth(wsi, 4, lambda: [("swapchain", swapchains)], HEAP_NOISE)

@@ -1,4 +1,4 @@
-from vkverdict.testing import ExtendedWsi, Screen, Struct, Wsi, expect, requirement
+from vkverdict.testing import ExtendedWsi, Screen, Struct, Wsi, expect, expect_result, requirement, vk
 from vkverdict.testing.swapchain import (
     LARGER,
     SMALLER,
@@ -9,10 +9,9 @@ from vkverdict.testing.swapchain import (
     visible_pattern,
 )
 from vkverdict.testing.swapchain.changing_windows import suboptimal_acquires, window_of
-from vkverdict.testing.swapchain.loops import RenderLoop, as_control
+from vkverdict.testing.swapchain.loops import PRESENT_FENCES, RenderLoop, as_control
 
 PAGE = "wsi-swapchain"
-FENCES = "VkSwapchainPresentFenceInfoKHR"
 
 
 @requirement(f"{PAGE}.suboptimal-acquire-signals")
@@ -35,7 +34,7 @@ def test_suboptimal_acquire_signals(wsi: Wsi, command: str, variant: str) -> Non
 def test_suboptimal_swapchain_goes_on(wsi: ExtendedWsi) -> None:
     require_working(wsi)
     loop = RenderLoop(wsi)
-    loop.with_present_fence = wsi.device.has(FENCES)
+    loop.with_present_fence = wsi.device.has(PRESENT_FENCES)
     with as_control():
         loop.frame()
     first_size, loop.situation = loop.swapchain.size, "on a swapchain that is older than its window's size"
@@ -66,9 +65,11 @@ def test_trouble_spares_other_swapchains(wsi: ExtendedWsi, variant: str) -> None
         images = [(other, index)]
         images.insert(place, (sound, own))
         fences = (
-            [sound.new_fence() if one is sound else 0 for one, _ in images] if wsi.device.has(FENCES) else []
+            [sound.new_fence() if one is sound else 0 for one, _ in images]
+            if wsi.device.has(PRESENT_FENCES)
+            else []
         )
-        call = present(images, *[Struct(FENCES, pFences=fences)] * bool(fences), results=True)
+        call = present(images, *[Struct(PRESENT_FENCES, pFences=fences)] * bool(fences), results=True)
         results = call.outputs["pResults"].value
         note = f"pSwapchains[{1 - place}] was {variant}, and pResults holds {results}"
         expect(results[place] in USABLE, f"success in pResults[{place}]", results[place], call, note)
@@ -77,3 +78,22 @@ def test_trouble_spares_other_swapchains(wsi: ExtendedWsi, variant: str) -> None
             wsi.expect_signaled(sound.wait_for(fences[place]), "present fence", call, note)
         if picture:
             Screen(wsi).expect_shown(sound, picture, note)
+
+
+@requirement(f"{PAGE}.refused-present-uses-its-semaphore")
+def test_refused_present_uses_its_semaphore(wsi: Wsi, variant: str) -> None:
+    wsi.require_presentation()
+    swapchain = wsi.swapchain(spare_images=2)
+    indices = [swapchain.ready_image() for _ in range(min(wsi.spare(swapchain) + 1, 3))]
+    wsi.resize(LARGER) if variant == "resized" else wsi.swapchain(oldSwapchain=swapchain.handle)
+    for index in indices:
+        wsi.queue.submit(signal=[semaphore := swapchain.new_semaphore()])
+        call = swapchain.present(index, wait=[semaphore])
+        if call.result == vk.VK_ERROR_OUT_OF_DATE_KHR:
+            wsi.queue.wait_idle()
+            again = wsi.queue.call(
+                "vkQueueSubmit", 1, [Struct("VkSubmitInfo", pSignalSemaphores=[semaphore])], 0
+            )
+            note = "a present that was out of date had waited for it"
+            expect_result(again, vk.VK_SUCCESS, note=note)
+            wsi.expect_signaled(wsi.queue.passes([semaphore]), "semaphore", again, note)

@@ -1,24 +1,23 @@
 from vkverdict.testing import (
     ExtendedWsi,
     Screen,
-    expect,
     expect_listed_result,
     require,
     requirement,
     vk,
     warn_unless,
 )
-from vkverdict.testing.swapchain import require_working
+from vkverdict.testing.swapchain import SMALLER, require_working
 from vkverdict.testing.swapchain.changing_windows import (
     RESIZES,
+    expect_every_call_returns,
     frames_whatever_comes,
-    frames_without_window,
     lose_window,
     never_shown,
     outdate,
     window_of,
 )
-from vkverdict.testing.swapchain.loops import RenderLoop, as_control, rounds
+from vkverdict.testing.swapchain.loops import PRESENT_FENCES, RenderLoop, as_control, rounds
 
 PAGE = "wsi-swapchain"
 
@@ -27,10 +26,18 @@ PAGE = "wsi-swapchain"
 def test_frames_end_without_window(wsi: ExtendedWsi, variant: str) -> None:
     mode = wsi.support.mode_named(variant)
     for held in (0, 1):
-        loop = lose_window(wsi.another() if held else wsi, held, presentMode=mode)
-        for call in frames_without_window(loop):
-            expect_listed_result(call, loop.note)
-            expect(call.result != vk.VK_TIMEOUT, "an image or an error", call.result, call, loop.note)
+        expect_every_call_returns(lose_window(wsi.another() if held else wsi, held, presentMode=mode))
+
+
+@requirement(f"{PAGE}.frames-end-when-out-of-date")
+def test_frames_end_when_out_of_date(wsi: ExtendedWsi, variant: str) -> None:
+    loop = RenderLoop(wsi, presentMode=wsi.support.mode_named(variant), spare_images=1)
+    with as_control():
+        loop.go_round()
+    loop.swapchain.ready_image()
+    wsi.resize(SMALLER)
+    loop.situation = "after a resize"
+    expect_every_call_returns(loop)
 
 
 @requirement(f"{PAGE}.swapchain-ends-without-window")
@@ -39,7 +46,8 @@ def test_swapchain_ends_without_window(wsi: ExtendedWsi, variant: str) -> None:
     for goes_on in (False, True):
         loop = lose_window(wsi.another() if goes_on else wsi, 1, presentMode=mode)
         if goes_on:
-            list(frames_without_window(loop))
+            with as_control("*.frames-end-without-window"):
+                expect_every_call_returns(loop)
         loop.swapchain.destroy()
         wsi.expect_success(wsi.device.call("vkDeviceWaitIdle"), note="after the window was destroyed")
     after = RenderLoop(wsi.another(), presentMode=mode)
@@ -64,6 +72,7 @@ def test_hidden_window_takes_frames(wsi: ExtendedWsi, variant: str) -> None:
     with as_control():
         loop.go_round()
     window.hide()
+    loop.with_present_fence = wsi.device.has(PRESENT_FENCES)
     loop.situation = "after the window was unmapped"
     frames_whatever_comes(loop)
     loop.replace()

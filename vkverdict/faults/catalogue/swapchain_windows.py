@@ -21,6 +21,7 @@ from vkverdict.faults.raw_windows import WINDOW_HOOKS, window_of
 
 DESTROY = "vkDestroySwapchainKHR"
 OUT_OF_DATE, SUBOPTIMAL = vk.VK_ERROR_OUT_OF_DATE_KHR, vk.VK_SUBOPTIMAL_KHR
+_left_signaled: set[int] = set()
 
 
 def window_fault(name: str, *commands: str, **details: Any) -> Callable[[Hook], Hook]:
@@ -189,3 +190,34 @@ def refuses_retired(real: Any, queue: int, info: Any) -> int:
     for entry in (entry for entry, is_retired in enumerate(retired) if is_retired and info.pResults):
         info.pResults[entry] = OUT_OF_DATE
     return OUT_OF_DATE if any(retired) and result in USABLE else result
+
+
+@window_fault("acquire-reports-resize-once", ACQUIRE, breaks="frames-end-when-out-of-date", waits=True)
+def reports_once(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
+    """The news of a resize is queued as an image is, and the acquire after it waits on an empty queue."""
+    if not _was_resized(swapchain):
+        return int(real(device, swapchain, timeout, *rest))
+    notes = known(swapchain).notes
+    was_told, notes["told"] = notes.get("told"), True
+    return _starve(timeout) if was_told else OUT_OF_DATE
+
+
+def _signal_once(real: Any, queue: int, count: int, submits: Any, fence: int) -> int:
+    if count and submits.signalSemaphoreCount and number(submits.pSignalSemaphores[0]) in _left_signaled:
+        return vk.VK_ERROR_UNKNOWN
+    return int(real(queue, count, submits, fence))
+
+
+@swapchain_fault(
+    "retired-present-leaves-semaphore",
+    PRESENT,
+    breaks="refused-present-uses-its-semaphore",
+    vkQueueSubmit=_signal_once,
+)
+def leaves_semaphore(real: Any, queue: int, info: Any) -> int:
+    """A present to a retired swapchain is refused before it waits, and a second signal is then an error."""
+    _left_signaled.clear()
+    if info.swapchainCount > 1 or not (info.waitSemaphoreCount and known(info.pSwapchains[0]).retired):
+        return int(real(queue, info))
+    _left_signaled.add(number(info.pWaitSemaphores[0]))
+    return answer_present(info, OUT_OF_DATE)

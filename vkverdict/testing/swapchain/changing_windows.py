@@ -7,20 +7,24 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
+from vkverdict.api.outputs import Out
+from vkverdict.api.values import Struct
+from vkverdict.testing.contract.value_rules import expect_listed_result
 from vkverdict.testing.surface.queries import size_of
 from vkverdict.testing.surface.surfaces import new_surface
 from vkverdict.testing.swapchain.frames import LARGER
 from vkverdict.testing.swapchain.images import extent
-from vkverdict.testing.swapchain.loops import OUT_OF_DATE, RenderLoop, as_control
+from vkverdict.testing.swapchain.loops import OUT_OF_DATE, PRESENT_FENCES, RenderLoop, as_control
 from vkverdict.testing.swapchain.pictures import Size
 from vkverdict.testing.swapchain.support import WINDOW_SIZE, SurfaceSupport
 from vkverdict.testing.swapchain.swapchains import Acquisition
 from vkverdict.testing.swapchain.wsi import Wsi
-from vkverdict.testing.verbs import require
+from vkverdict.testing.verbs import expect, require
 from vkverdict.window_systems.glfw import Window
 
 RESIZES = ((111, 70), (111, 33), (40, 33), (1, 1), (160, 160), WINDOW_SIZE, (76, 50), (76, 49), (129, 3))
 """Both sides, each alone, by one pixel, and back to the first size."""
+_RELEASES = ("vkReleaseSwapchainImagesKHR", "vkReleaseSwapchainImagesEXT")
 
 
 def window_of(wsi: Wsi) -> Window:
@@ -40,18 +44,36 @@ def lose_window(wsi: Wsi, held: int, **changes: Any) -> RenderLoop:
     return loop
 
 
-def frames_without_window(loop: RenderLoop) -> Iterator[Call]:
-    """The presents and acquires of an application that goes on until an acquire fails."""
-    swapchain = loop.swapchain
+def expect_every_call_returns(loop: RenderLoop) -> None:
+    """As an application that takes no notice of errors, and at last gives back what it holds."""
+    wsi, swapchain, failure = loop.wsi, loop.swapchain, None
     for frame in range(2 * len(swapchain.images) + 2):
         if swapchain.held:
-            yield swapchain.present(swapchain.held[0])
-            loop.frames += 1
+            fences = [swapchain.new_fence()] if wsi.device.has(PRESENT_FENCES) else []
+            call = swapchain.present(
+                swapchain.held[0], *(Struct(PRESENT_FENCES, pFences=[one]) for one in fences)
+            )
+            _expect_bearable(call, loop.note)
+            for fence in fences:
+                wsi.expect_signaled(swapchain.wait_for(fence), "present fence", call, loop.note)
+        loop.frames += 1
         acquired = swapchain.acquire(timeout=_timeout(loop, frame))
-        yield acquired.call
-        if not acquired.succeeded:
-            return
-        swapchain.draw(swapchain.index_of(acquired))
+        _expect_bearable(acquired.call, ", ".join(filter(None, [loop.note, failure])))
+        if acquired.succeeded:
+            swapchain.draw(swapchain.index_of(acquired))
+        else:
+            failure = f"and after an acquire had returned {acquired.call.result!r}"
+    call = wsi.device.call("vkGetSwapchainImagesKHR", swapchain.handle, Out(value=0), None)
+    expect_listed_result(call, loop.situation)
+    for command in filter(wsi.device.has, _RELEASES):
+        if swapchain.held:
+            expect_listed_result(swapchain.release(command, swapchain.held), loop.situation)
+
+
+def _expect_bearable(call: Call, note: str) -> None:
+    expect_listed_result(call, note)
+    expect(call.result != vk.VK_TIMEOUT, "an image or an error", call.result, call, note)
+    expect(call.result != vk.VK_ERROR_DEVICE_LOST, "a device that is not lost", call.result, call, note)
 
 
 def frames_whatever_comes(loop: RenderLoop, count: int | None = None) -> None:

@@ -11,7 +11,7 @@ from vkverdict.testing.core.allocators import Allocator
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.core.instances import Instance
 from vkverdict.testing.swapchain.loops import RULES_ON_ENDURANCE, as_control, spare_later_cases
-from vkverdict.testing.swapchain.wsi import Wsi
+from vkverdict.testing.swapchain.wsi import ExtendedWsi, Wsi
 from vkverdict.testing.verbs import expect_none, machine_lacks, require
 from vkverdict.window_systems.server_objects import server_objects
 
@@ -35,7 +35,7 @@ _LEAST_BYTES, _LEAST_COUNT = 16, 1 / 16
 """For each step. Less is taken for noise."""
 
 
-class CountingWsi(Wsi):
+class CountingWsi(ExtendedWsi):
     """Its device allocates through callbacks that keep account."""
 
     def __init__(self, context: Context, *size: tuple[int, int]) -> None:

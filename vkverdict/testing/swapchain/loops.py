@@ -18,6 +18,7 @@ from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import Finding, blocked, expect, warn_unless
 
 OUT_OF_DATE = vk.VK_ERROR_OUT_OF_DATE_KHR
+PRESENT_FENCES = "VkSwapchainPresentFenceInfoKHR"
 _MANY = 64
 # The rules that a plain loop of frames and swapchains can break.
 _RULES_ON_LOOPS = (
@@ -105,7 +106,7 @@ class RenderLoop:
         if picture or swapchain.images[index].layout == vk.VK_IMAGE_LAYOUT_UNDEFINED:
             swapchain.draw(index, picture)
         if self.with_present_fence:
-            chain += (Struct("VkSwapchainPresentFenceInfoKHR", pFences=[self._fence]),)
+            chain += (Struct(PRESENT_FENCES, pFences=[self._fence]),)
         call = swapchain.present(index, *chain, wait=[self._drawn[index]])
         self.wsi.expect_success(call, *USABLE, OUT_OF_DATE, note=self.note)
         if self.with_present_fence:
@@ -142,13 +143,24 @@ class RenderLoop:
         if self.outdated:
             warn_unless(False, "success on a surface that has not changed", OUT_OF_DATE, *self.outdated)
 
-    def replace(self, destroy_first: bool = False) -> None:
+    def ask_for_too_many(self, times: int = 1) -> None:
+        """Takes every image, asks so many times for one more, and presents them."""
+        swapchain, tries = self.swapchain, range(len(self.swapchain.images) + times)
+        acquisitions = [swapchain.acquire(self.command, 0) for _ in tries]
+        # The last may be on the screen until another is presented, so each is waited for in its turn.
+        for index in (swapchain.index_of(one) for one in acquisitions if one.succeeded):
+            if swapchain.images[index].layout == vk.VK_IMAGE_LAYOUT_UNDEFINED:
+                swapchain.draw(index)
+            self.wsi.expect_success(swapchain.present(index), *USABLE, OUT_OF_DATE, note=self.note)
+
+    def replace(self, destroy_first: bool = False, keep_old: bool = False) -> None:
         old = self.swapchain
         if destroy_first:
             old.destroy()
         hand_over = {} if destroy_first else {"oldSwapchain": old.handle}
         self._begin(self.wsi.expect_created(self.wsi.create_info(**self.changes, **hand_over), self.note))
-        old.destroy()
+        if not keep_old:
+            old.destroy()
 
     def _begin(self, swapchain: Swapchain) -> None:
         self.swapchain, self._drawn = swapchain, dict[int, int]()

@@ -29,16 +29,18 @@ class Frame:
         self._inputs: list[Any] = []
 
     def address_of(self, field: Field, value: Any) -> int:
-        if value is None or isinstance(value, int):
-            return value or 0
+        if value is None:
+            return 0
+        if isinstance(value, int):
+            return value
         if isinstance(value, Out):
             return self._output(field.name, value.type_name or field.type, value)
         if field.name == "pNext":
             return self._chain([value] if isinstance(value, Struct) else list(value))
-        if isinstance(value, _STRINGS):
-            return self._keep(value.encode() + b"\0" if isinstance(value, str) else value)
         if isinstance(value, Struct):
             return self._keep(self.packed(value.struct_name, value))
+        if isinstance(value, _STRINGS):
+            return self._keep(value.encode() + b"\0" if isinstance(value, str) else value)
         if field.pointers > 1:
             inner = field._replace(pointers=field.pointers - 1)
             return self._keep(b"".join(POINTER.pack(self.address_of(inner, element)) for element in value))

@@ -29,7 +29,7 @@ class BarredCallError(Exception):
     """The call was not made, since it has hung again and again."""
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Entry:
     record: Record
     depends_on: list["Entry"]
@@ -56,7 +56,13 @@ class Journal:
         self._threads = {threading.get_ident(): 0}
         self.returned: set[str] = set()
         """The commands that have returned since."""
+        self._first_id = self._last_id
         self._turn_page()
+
+    @property
+    def calls(self) -> int:
+        """How many have been noted since it was cleared."""
+        return self._last_id - self._first_id
 
     def begin(self, record: Record, depends_on: list[Entry]) -> Entry:
         """Note a call, after the earlier calls that gave its handles."""
@@ -128,10 +134,10 @@ class Journal:
         _NUMBER.pack_into(self._memory, 0, self._used)
 
     def _add(self, entry: Entry) -> None:
-        unwritten = [entry]
-        while unwritten:
-            if (entry := unwritten.pop()).page != self._page:
-                entry.page = self._page
+        unwritten, page = [entry], self._page
+        for entry in unwritten:
+            if entry.page != page:
+                entry.page = page
                 unwritten += entry.depends_on
                 self._write(entry.record)
 

@@ -94,6 +94,17 @@ def _content_of(type_name: str) -> list[tuple[Field, int]]:
     return [(field, offset) for field, offset in layout_of(type_name).members.values() if is_content(field)]
 
 
+@cache
+def _bare_numbers(type_name: str) -> dict[str, struct.Struct]:
+    """The members that decode to a plain int or float. They are most, and take a short cut."""
+    types = {name: layout_of(type_name).members[name][0].type for name in plain_members(type_name)}
+    return {
+        name: layout_of(one).scalar
+        for name, one in types.items()
+        if not registry.kind(one) and one != "VkBool32"
+    }
+
+
 class Decoder:
     def __init__(self, memory: bytes, poison: int | None = None, origin: Entry | None = None) -> None:
         self.memory, self.poison, self.origin = memory, poison, origin
@@ -119,9 +130,12 @@ class Decoder:
     def _structure(self, layout: Layout, start: int, path: str) -> Struct:
         decoded = Struct(layout.name)
         members, decoded._place = decoded.members, Place(self.origin, path) if self.origin else None
+        memory, numbers = self.memory, _bare_numbers(layout.name)
         for field, offset in _content_of(layout.name):
             name = field.name
-            if field.pointers:
+            if name in numbers and memory[start + offset] != self.poison:
+                members[name] = numbers[name].unpack_from(memory, start + offset)[0]
+            elif field.pointers:
                 members[name] = self._name_behind_pointer(start + offset)
             elif field.dimensions:
                 members[name] = self._array(

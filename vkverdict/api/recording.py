@@ -17,15 +17,20 @@ def recorded(value: Any, depends_on: list[Entry]) -> Any:
         if not (int(value) and value.source):
             return int(value)
         origin, path = value.source
-        depends_on += [origin, *value.prepared_by]
+        depends_on.append(origin)
+        depends_on += value.prepared_by
         return {"handle": value.spelled(), "from": origin.record["id"], "at": path}
     if isinstance(value, (list, tuple)):
-        return [recorded(element, depends_on) for element in value]
+        return [one if type(one) is int else recorded(one, depends_on) for one in value] if value else []
+    if isinstance(value, Struct):
+        return {"struct": value.struct_name, "members": _recorded_members(value.members, depends_on)}
     if isinstance(value, Native):
         return {"native": value.role, **value.details}
     if isinstance(value, Out):
-        settings = {"length": value.length, "value": value.value, "spare": value.spare or None}
-        record = {"out": value.type_name, **{key: int(n) for key, n in settings.items() if n is not None}}
+        record: Record = {"out": value.type_name}
+        for key, number in (("length", value.length), ("value", value.value), ("spare", value.spare or None)):
+            if number is not None:
+                record[key] = int(number)
         if value.poison != POISON:
             record["poison"] = value.poison
         if value.chain:
@@ -33,8 +38,6 @@ def recorded(value: Any, depends_on: list[Entry]) -> Any:
         if value.members:
             record["members"] = _recorded_members(value.members, depends_on)
         return record
-    if isinstance(value, Struct):
-        return {"struct": value.struct_name, "members": _recorded_members(value.members, depends_on)}
     if isinstance(value, bytes):
         return {"bytes": value.hex()}
     return int(value) if isinstance(value, int) else "".join(value) if isinstance(value, str) else value

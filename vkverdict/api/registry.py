@@ -72,6 +72,7 @@ def extend(table: Path) -> None:
                 raise SetupError(f"{table}:{number}: expected a new name and its entry, as in {TABLE}.")
             _lines()[found[1]] = found[2]
     kind.cache_clear()
+    extension.cache_clear()
 
 
 def version() -> str:
@@ -107,6 +108,7 @@ def structure(name: str) -> Structure:
     return Structure(canonical(name), _fields(members), *details)
 
 
+@cache
 def extension(name: str) -> Extension:
     return Extension(*_entry(name)[1:]) if kind(name) else Extension("device", "")
 
@@ -138,11 +140,16 @@ def enumerants(type_name: str) -> dict[int, str]:
 
 def satisfied(needs: str, available: Container[str]) -> bool:
     """Evaluates the registry's conditions: `+` is and, `,` is or, both from left to right."""
-    return not needs or _evaluate(iter(re.findall(r"[\w:]+|[+,()]", needs)), available)
+    return not needs or needs in available or _evaluate(iter(_tokens(needs)), available)
 
 
 def names_in_condition(needs: str) -> list[str]:
     return re.findall(r"[\w:]+", needs)
+
+
+@cache
+def _tokens(needs: str) -> list[str]:
+    return re.findall(r"[\w:]+|[+,()]", needs)
 
 
 def _evaluate(tokens: Iterator[str], available: Container[str]) -> bool:

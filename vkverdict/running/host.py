@@ -14,7 +14,7 @@ from vkverdict.api.journal import LEAVING, LOADING, BarredCallError, Journal
 from vkverdict.api.layout import build_types
 from vkverdict.api.outputs import describe_access
 from vkverdict.catalogue.suites import add_suites
-from vkverdict.drivers.finding import Driver
+from vkverdict.drivers.finding import REFERENCE, Driver, find_drivers
 from vkverdict.drivers.layers import libraries_under_test
 from vkverdict.drivers.loading import EntryPoints, load_driver, load_loader
 from vkverdict.errors import SetupError
@@ -62,7 +62,11 @@ def preload(modules: list[str], reference: bool = False, faults: bool = False, t
         from vkverdict.reference.table import COMMANDS
 
         load_commands()
-        build_types(COMMANDS if types else ())
+        if types:
+            build_types(COMMANDS)
+            # Making an instance fills the caches that every host needs first.
+            Host(find_drivers(REFERENCE)[0], Settings(REFERENCE), 0, journal := Journal(), Path()).start()
+            journal.shared.close()
     gc.freeze()
 
 
@@ -155,6 +159,7 @@ class Host:
             "case": case_to_json(attempt.result),
             "abandoned": session.abandoned or bool(breakage or session.window_problem),
             "returned": returned,
+            "calls": self._journal.calls,
             "display_has_presented": session.display_has_presented,
             "connected": bool(desktop),
             "breakage": breakage or session.window_problem,

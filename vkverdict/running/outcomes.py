@@ -1,8 +1,8 @@
 """Turns what a host did with a case into its result, and finds out whose fault a failure is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from vkverdict.catalogue.model import Requirement
 from vkverdict.catalogue.pages import find_requirement
@@ -25,6 +25,15 @@ Reply = dict[str, Any]
 _CLEAN_END = Requirement(
     "", "", "The driver starts up, and can be torn down, without ending or hanging the process.", ""
 )
+
+
+class Effort(NamedTuple):
+    """What a case took."""
+
+    returned: Collection[str] = ()
+    """The commands that returned."""
+    calls: int = 0
+    ended_its_host: bool = False
 
 
 class Outcomes:
@@ -52,17 +61,17 @@ class Outcomes:
         self._display_has_presented = False
         self._first_try: tuple[RemoteHost, int] = hosts.current, 0
         """The host of the last case that ran in its turn, and how many requests it had had."""
-        self.returned: frozenset[str] = frozenset()
+        self.effort = Effort()
 
     def of(self, case: Named, start: Start) -> CaseResult:
         subject = case.command, case.platform, case.direct, case.needs
         if skip := self._unoffered.get(subject):
-            self.returned = frozenset()
+            self.effort = Effort()
             return replace(skip, name=case.name)
         result, reply = self._attempted(case, start)
         if reply.get("unoffered") and result.verdict is Status.SKIP:
             self._unoffered[subject] = replace(result, output="")
-        self.returned = frozenset(reply.get("returned", ()))
+        self.effort = Effort(reply.get("returned", ()), reply.get("calls", 0), not self._hosts.current.alive)
         if start is Start.IN_TURN:
             self._first_try = self._hosts.current, len(self._hosts.current.requests) - 1
         if "block" in reply and result.verdict in (Status.PASS, Status.WARN, Status.SKIP):

@@ -14,7 +14,7 @@ from vkverdict.results.model import CaseResult, Identity
 from vkverdict.running import selection
 from vkverdict.running.hosts import Hosts
 from vkverdict.running.names import NameIndex
-from vkverdict.running.outcomes import Outcomes
+from vkverdict.running.outcomes import Effort, Outcomes
 from vkverdict.running.remote import HostDied, RemoteSupervisor
 from vkverdict.running.server_in_use import ServerInUse
 from vkverdict.settings import Settings
@@ -78,9 +78,9 @@ class Runner:
         return with_rule(result, find_requirement(case.requirement))
 
     @property
-    def returned(self) -> frozenset[str]:
-        """The commands that returned in the last case."""
-        return self._outcomes.returned
+    def effort(self) -> Effort:
+        """Of the last case."""
+        return self._outcomes.effort
 
     def tear_down(self) -> CaseResult | None:
         """Ends the host. A result if that failed, now or for an earlier host."""

@@ -11,6 +11,7 @@ from vkverdict.settings import Settings
 from vkverdict.testing.cases import Case
 
 _TRIES_FOR_A_RACE = 20
+_CALLS_OF_A_LONG_LOOP = 1000
 
 
 class Located(NamedTuple):
@@ -25,6 +26,8 @@ class Control:
     verdict: Status
     commands: frozenset[str]
     """Those that it called. An injection on any other cannot change its verdict."""
+    is_dear: bool
+    """It costs as much as dozens of others: it is a long loop, or the next case needs a new process."""
 
 
 class Bench:
@@ -42,8 +45,9 @@ class Bench:
             with self._turn:
                 # Another thread may have run it while this one waited.
                 if name not in self._controls:
-                    verdict = self._runner.run(located.module, name).verdict
-                    self._controls[name] = Control(verdict, self._runner.returned)
+                    verdict, effort = self._runner.run(located.module, name).verdict, self._runner.effort
+                    is_dear = effort.calls > _CALLS_OF_A_LONG_LOOP or effort.ended_its_host
+                    self._controls[name] = Control(verdict, frozenset(effort.returned), is_dear)
         return self._controls[name]
 
     def gives_by_itself(self, located: Located, verdict: Status) -> bool:

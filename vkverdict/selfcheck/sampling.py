@@ -1,5 +1,6 @@
 """Which cases an injection is tried on: those of its own rule, and a sample of the rest."""
 
+import zlib
 from collections.abc import Callable, Iterable
 from fnmatch import fnmatchcase
 from functools import cache
@@ -12,6 +13,7 @@ from vkverdict.testing.cases import Case
 from vkverdict.testing.core.discovery import cases_in
 
 RULES_FOR_A_FAULT = 16
+_FAULTS_FOR_A_DEAR_CASE = 5
 # The first that a driver has is the quickest and the least likely to skip.
 _SIMULATED_PLATFORMS = ("", "headless", "display", "surfaceless")
 _REAL_PLATFORMS = ("", "xcb", "wayland", "headless", "xlib", "display", "surfaceless")
@@ -42,7 +44,16 @@ def bystanders(injection: Injection, bench: Bench, thorough: bool) -> list[Locat
     reached = [one for one in reached if one.case.requirement.rule != injection.breaks.split(".")[1]]
     if thorough:
         return reached
-    return _spread(_first_for_each(lambda case: case.requirement.rule, reached), RULES_FOR_A_FAULT)
+    rules = _first_for_each(lambda case: case.requirement.rule, reached)
+    sample = _spread([one for one in rules if _has_its_turn(one, injection, bench)], RULES_FOR_A_FAULT)
+    waiting = [one for one in rules if not _has_its_turn(one, injection, bench)]
+    return sample + _spread(waiting, RULES_FOR_A_FAULT - len(sample))
+
+
+def _has_its_turn(located: Located, fault: Injection, bench: Bench) -> bool:
+    """A dear case meets some of the faults, always the same ones, and the rest only to fill a sample."""
+    lot = zlib.crc32(f"{fault.name} {located.case.name}".encode())
+    return lot % _FAULTS_FOR_A_DEAR_CASE == 0 or not bench.control(located).is_dear
 
 
 def _within(patterns: tuple[str, ...], cases: list[Located]) -> list[Located]:

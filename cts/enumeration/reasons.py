@@ -2,12 +2,10 @@
 
 _LOST = "It is valid only on a lost device, and no valid call loses one."
 _GRAPH = "It needs a data graph pipeline, which is built from a neural network in an engine's own format."
-_PRESENTED = (
-    "Its elements come from past presents and are handed out once, so no capacity can be tried twice."
-)
+_PRESENTED = "Its elements come from past presents and are handed out once, so it has cases of its own."
 _FAULTED = "It has data only after a device fault, and no valid call causes one."
 _LOW_LATENCY = "It belongs to a low-latency swapchain mode that the suite does not set up."
-_PRESENT_TIMING = "It needs a swapchain with present timing, which the suite does not set up."
+_TIME_DOMAINS = "Capacity 0 and one array alone are invalid, so it shares the cases of past presents."
 
 COMMANDS = {
     "vkGetCudaModuleCacheNV": "It needs a module of PTX code for the device, in a provisional extension.",
@@ -31,6 +29,6 @@ STRUCTURE_MEMBERS = {
     "VkPastPresentationTimingEXT.pPresentStages": _PRESENTED,
     "VkPastPresentationTimingPropertiesEXT.pPresentationTimings": _PRESENTED,
     "VkPipelineBinaryHandlesInfoKHR.pPipelineBinaries": "Each call makes new objects, so it is no query.",
-    "VkSwapchainTimeDomainPropertiesEXT.pTimeDomainIds": _PRESENT_TIMING,
-    "VkSwapchainTimeDomainPropertiesEXT.pTimeDomains": _PRESENT_TIMING,
+    "VkSwapchainTimeDomainPropertiesEXT.pTimeDomainIds": _TIME_DOMAINS,
+    "VkSwapchainTimeDomainPropertiesEXT.pTimeDomains": _TIME_DOMAINS,
 }

@@ -1,45 +1,53 @@
-"""Target present times, and the queue of timing results."""
+"""Target present times, in both timing extensions."""
 
 import time
 
-from vkverdict.testing import Screen, expect, requirement, vk
-from vkverdict.testing.swapchain import present
-from vkverdict.testing.swapchain.timing import (
-    MILLISECOND,
-    DisplayTimingWsi,
-    PresentTimingWsi,
-    target_time,
-    timing_requests,
-    watch_future_frame,
-)
+from vkverdict.testing import Screen, driver_lacks, expect_none, requirement, vk
+from vkverdict.testing.swapchain.display_timing import DisplayTimed, DisplayTimingWsi
+from vkverdict.testing.swapchain.present_timing import RELATIVE, PresentTimed
+from vkverdict.testing.swapchain.target_times import expect_frame_waits
+from vkverdict.testing.swapchain.timing import MILLISECOND, present_frames
+
+NEAREST = vk.VK_PRESENT_TIMING_INFO_PRESENT_AT_NEAREST_REFRESH_CYCLE_BIT_EXT
 
 
 @requirement("VkPresentModeKHR.due-frame-is-shown")
 def test_due_frame_is_shown(wsi: DisplayTimingWsi) -> None:
-    swapchain = wsi.latest_ready_swapchain()
+    swapchain = (timed := wsi.in_latest_ready()).swapchain
     # The image in the window may be held until another replaces it.
     pictures = [swapchain.pattern(1 + frame) for frame in range(min(max(wsi.spare(swapchain), 1), 3))]
-    for number, index in enumerate([swapchain.ready_image(picture) for picture in pictures], 1):
-        past = time.monotonic_ns() - 50 * MILLISECOND
-        wsi.expect_success(swapchain.present(index, target_time(number, past)))
+    for frame in [timed.frame(picture=picture) for picture in pictures]:
+        frame.target = time.monotonic_ns() - 50 * MILLISECOND
+        wsi.expect_success(present_frames(frame))
     Screen(wsi).expect_shown(swapchain, pictures[-1], "its target time was 50 ms before its present")
 
 
 @requirement("VkPresentModeKHR.frame-waits-for-target-time")
 def test_frame_waits_for_target_time(wsi: DisplayTimingWsi) -> None:
-    swapchain = wsi.latest_ready_swapchain()
-    watch = watch_future_frame(wsi, swapchain)
-    early = f"the frame, {watch.early_by // MILLISECOND} ms or more before its target time"
-    expect(not watch.early_by, "the earlier frame until the target time", early)
-    Screen(wsi).expect_shown(swapchain, watch.picture, "after its target time")
+    expect_frame_waits(wsi.in_latest_ready())
 
 
-@requirement("vkQueuePresentKHR.full-timing-queue-is-reported")
-def test_full_timing_queue_is_reported(wsi: PresentTimingWsi, variant: str) -> None:
-    wsi.require_presentation()
-    full, roomy = wsi.timed_swapchain(slots=0), wsi.another().timed_swapchain(slots=4)
-    swapchains = [full, roomy] if variant == "first-full" else [roomy, full]
-    images = [(swapchain, swapchain.ready_image()) for swapchain in swapchains]
-    call = present(images, timing_requests(swapchains))
-    note = f"pSwapchains[{swapchains.index(full)}] has no results queue"
-    wsi.expect_success(call, vk.VK_ERROR_PRESENT_TIMING_QUEUE_FULL_EXT, note=note)
+@requirement("VkPresentTimeGOOGLE.desired-time-is-honored")
+def test_desired_time_is_honored(first: DisplayTimed) -> None:
+    for timed in first.in_modes(vk.VK_PRESENT_MODE_FIFO_RELAXED_KHR):
+        expect_frame_waits(timed)
+
+
+@requirement("VkPresentTimingInfoEXT.target-time-is-honored")
+def test_target_time_is_honored(timed: PresentTimed, variant: str) -> None:
+    kind = RELATIVE if variant == "relative" else 0
+    if not timed.takes_targets(kind):
+        driver_lacks(f"{variant} target times on this surface")
+    for flags in (kind, kind | NEAREST):
+        expect_frame_waits(timed, flags)
+
+
+@requirement("VkPresentTimingInfoFlagBitsEXT.first-relative-target-is-ignored")
+def test_first_relative_target_is_ignored(timed: PresentTimed) -> None:
+    if not timed.takes_targets(RELATIVE):
+        driver_lacks("relative target times on this surface")
+    seconds = 1.5 * timed.wsi.patience
+    frame = timed.show(int(seconds * 1e9), flags=RELATIVE)
+    is_held = bool(timed.collect([frame])) or time.monotonic_ns() - frame.presented_at >= frame.target
+    timed.first_report()
+    expect_none([frame] * is_held, "first frame that is held back", note=f"its target was {seconds:.2g} s")

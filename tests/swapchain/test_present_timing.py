@@ -1,12 +1,25 @@
-"""No software driver has the timing extensions, so their cases are run over a simulation of them."""
+"""No software driver has the timing extensions, so their cases are run over simulations of them."""
+
+import pytest
 
 from tests import rig
+from vkverdict.faults.overlay import known_injections
 
-TARGET_TIMES = "--case=*.due-frame-is-shown.xcb", "--case=*.frame-waits-for-target-time.xcb"
-FULL_QUEUE = "--case=*.full-timing-queue-is-reported.xcb.*"
+PAST_TIMES = "vkGetPastPresentationTimingGOOGLE"
 
 
-def test_the_timing_cases_pass_where_the_rules_are_kept(any_lavapipe):
-    simulations = "--inject=target-times-simulated", "--inject=timing-queue-simulated"
-    run = rig.run_suite(*simulations, *TARGET_TIMES, FULL_QUEUE, driver=any_lavapipe)
-    assert list(run.statuses.values()) == ["Pass"] * 4
+@pytest.mark.parametrize("simulation", ["target-times-simulated", "timing-queue-simulated", "hdr-simulated"])
+def test_the_cases_pass_where_the_rules_are_kept(any_lavapipe, simulation):
+    """selfcheck would let them skip."""
+    cases = [f"--case={one}" for one in known_injections()[simulation].reaches if one != "*latest-ready"]
+    platform = "wayland" if simulation == "hdr-simulated" else "xcb"
+    run = rig.run_suite(f"--inject={simulation}", f"--platform={platform}", *cases, driver=any_lavapipe)
+    assert len(run.statuses) > 6
+    assert {name: status for name, status in run.statuses.items() if status != "Pass"} == {}
+
+
+def test_a_kind_of_count_array_fault_fits_a_consuming_query_and_fails_its_own_rule_alone(any_lavapipe):
+    injections = "--inject=target-times-simulated", f"--inject={PAST_TIMES}.count-written-too-wide"
+    run = rig.run_suite(*injections, f"--case={PAST_TIMES}.*.xcb", driver=any_lavapipe)
+    failed = [name for name, status in run.statuses.items() if status not in ("Pass", "Skip")]
+    assert failed == [f"{PAST_TIMES}.nothing-written-past-capacity.xcb"]

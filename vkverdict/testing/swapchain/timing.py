@@ -1,134 +1,229 @@
-"""Presents that carry a target time, or ask for timing results. Times are nanoseconds of CLOCK_MONOTONIC."""
+"""What VK_GOOGLE_display_timing and VK_EXT_present_timing share: timed frames, and the reports on them.
+
+The host's times are nanoseconds of its monotonic clock. A driver's are on a clock of its own.
+"""
 
 import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Self
+from itertools import count, pairwise
+from statistics import median_low
+from typing import Any, ClassVar, Self
 
-from vkverdict.api import registry, vk
-from vkverdict.api.outputs import Out
-from vkverdict.api.values import UNWRITTEN, Struct
-from vkverdict.testing.core.context import Context
-from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.api import vk
+from vkverdict.api.dispatch import Call
+from vkverdict.api.values import Struct
+from vkverdict.testing.contract.arrays import Answer
 from vkverdict.testing.swapchain.pictures import Picture
-from vkverdict.testing.swapchain.screen import Screen
-from vkverdict.testing.swapchain.swapchains import Swapchain
-from vkverdict.testing.swapchain.wsi import ExtendedWsi, Wsi
-from vkverdict.testing.verbs import blocked, driver_lacks, require, require_success
+from vkverdict.testing.swapchain.support import SHARED_MODES
+from vkverdict.testing.swapchain.swapchains import USABLE, Swapchain, present
+from vkverdict.testing.swapchain.wsi import Wsi
+from vkverdict.testing.verbs import blocked_by, expect, require, warn_unless
 
 MILLISECOND = 1_000_000
-_PRESENT_TIMING, _FEATURES = "VK_EXT_present_timing", "VkPhysicalDevicePresentTimingFeaturesEXT"
-# The one stage that every surface with timing has.
-_STAGE = vk.VK_PRESENT_STAGE_QUEUE_OPERATIONS_END_BIT_EXT
+ROOM = 64
+"""More reports than a case leaves unread."""
+FIFO = vk.VK_PRESENT_MODE_FIFO_KHR
+VISIBLE = vk.VK_PRESENT_STAGE_IMAGE_FIRST_PIXEL_VISIBLE_BIT_EXT
+_ON_DISPLAY = (vk.VK_PRESENT_STAGE_IMAGE_FIRST_PIXEL_OUT_BIT_EXT, VISIBLE)
 _USUAL_CYCLE, _LONGEST_CYCLE = 17 * MILLISECOND, 250 * MILLISECOND
-_WATCHES = (100 * MILLISECOND, 400 * MILLISECOND, 1600 * MILLISECOND)
-_MOST_TIME_DOMAINS = 64
-
-
-class DisplayTimingWsi(ExtendedWsi):
-    more_extensions = ("VK_GOOGLE_display_timing",)
-
-    def latest_ready_swapchain(self) -> Swapchain:
-        """It has shown its first pattern, with no target time."""
-        screen, mode = Screen(self), self.support.mode_named("fifo-latest-ready")
-        screen.require_working()
-        swapchain = self.swapchain(presentMode=mode, spare_images=2)
-        swapchain.show(swapchain.ready_image(swapchain.pattern(0)))
-        if not screen.comes_to_show(swapchain, swapchain.pattern(0)):
-            blocked(f"no picture arrives in {mode!r}", "*.latest-picture-is-shown")
-        return swapchain
-
-
-class PresentTimingWsi(Wsi):
-    more_extensions = (_PRESENT_TIMING,)
-    more_features = (Struct(_FEATURES, presentTiming=vk.VK_TRUE),)
-
-    @classmethod
-    def provide(cls, context: Context) -> Self:
-        gpu = context.get(PhysicalDevice)
-        if gpu.features(_FEATURES).presentTiming != vk.VK_TRUE:
-            driver_lacks("the presentTiming feature")
-        if not registry.satisfied(registry.extension(_PRESENT_TIMING).needs, gpu.available):
-            blocked(f"{_PRESENT_TIMING} is offered without the extensions that it depends on")
-        return cls(context)
-
-    def timed_swapchain(self, slots: int) -> Swapchain:
-        """With no slots, its results queue is never given a size."""
-        offered = self.support.chained("VkPresentTimingSurfaceCapabilitiesEXT")
-        if offered.presentTimingSupported != vk.VK_TRUE or not offered.presentStageQueries & _STAGE:
-            driver_lacks("present timing on this surface")
-        swapchain = self.swapchain(flags=vk.VK_SWAPCHAIN_CREATE_PRESENT_TIMING_BIT_EXT)
-        if slots:
-            require_success(
-                self.device.call("vkSetSwapchainPresentTimingQueueSizeEXT", swapchain.handle, slots)
-            )
-        return swapchain
+_LONGEST_PAUSE = 0.01
 
 
 @dataclass(frozen=True)
-class Watch:
-    """What a window showed while a frame's target time was clearly still to come."""
+class Report:
+    """An element that a query for past timings wrote."""
 
-    picture: Picture
-    early_by: int
-    """At least so long before that time the frame was there. 0 if it was not seen."""
-    was_long_enough: bool
+    element: Struct
+    call: Call
+    read_at: int
+    stages: Sequence[Struct] = ()
+    """What was written of its pPresentStages."""
+
+    @property
+    def id(self) -> int:
+        return int(self.element.presentID if self._is_google else self.element.presentId)
+
+    @property
+    def target(self) -> int:
+        return int(self.element.desiredPresentTime if self._is_google else self.element.targetTime)
+
+    @property
+    def is_complete(self) -> bool:
+        return self._is_google or bool(self.element.reportComplete)
+
+    @property
+    def times(self) -> dict[int, int]:
+        """By stage, without those that are not available."""
+        if self._is_google:
+            return {VISIBLE: self.element.actualPresentTime} if self.element.actualPresentTime else {}
+        return {one.stage: one.time for one in self.stages if one.time}
+
+    @property
+    def _is_google(self) -> bool:
+        return self.element.struct_name.endswith("GOOGLE")
 
 
-def target_time(number: int, when: int) -> Struct:
-    times = [Struct("VkPresentTimeGOOGLE", presentID=number, desiredPresentTime=when)]
-    return Struct("VkPresentTimesInfoGOOGLE", pTimes=times)
+@dataclass
+class Frame:
+    timed: "Timed"
+    index: int
+    id: int
+    target: int
+    stages: int
+    flags: int
+    presented_at: int = 0
+    """Just before the call."""
+
+    @property
+    def reports(self) -> list[Report]:
+        return [report for report in self.timed.reports if report.id == self.id]
+
+    @property
+    def report(self) -> Report | None:
+        return next((report for report in self.reports if report.is_complete), None)
+
+    @property
+    def time(self) -> int:
+        """That of the last stage which the surface has, or 0."""
+        return self.report.times.get(self.timed.last_stage, 0) if self.report else 0
+
+    def __repr__(self) -> str:
+        return f"present {self.id}"
 
 
-def timing_requests(swapchains: list[Swapchain]) -> Struct:
-    """Asks each for one result, and sets no target time."""
-    request = Struct(
-        "VkPresentTimingInfoEXT", presentStageQueries=_STAGE, targetTimeDomainPresentStage=_STAGE
-    )
-    requests = [request.but(timeDomainId=_time_domain(swapchain)) for swapchain in swapchains]
-    return Struct("VkPresentTimingsInfoEXT", pTimingInfos=requests)
+class Timed(ABC):
+    """A swapchain, with its timed frames and every report that was read from it."""
 
+    command: ClassVar[str]
+    """The query for past timings."""
+    first_id: ClassVar[int]
+    """It needs all the bits of an id."""
 
-def watch_future_frame(wsi: Wsi, swapchain: Swapchain) -> Watch:
-    """Returns once the frame is due. A busy machine gets further frames, with later targets."""
-    for number, length in enumerate(_WATCHES, 1):
-        if number == 1 or length / 1e9 < wsi.patience:
-            watch = _watch(wsi, swapchain, number, length)
-            if watch.early_by or watch.was_long_enough:
+    def __init__(self, wsi: Wsi, swapchain: Swapchain, stages: int) -> None:
+        self.wsi, self.swapchain, self.device, self.stages = wsi, swapchain, wsi.device, stages
+        self.last_stage = 1 << stages.bit_length() - 1
+        self.sees_display = self.last_stage in _ON_DISPLAY
+        self.note = f"in {swapchain.info.presentMode!r}"
+        self.ids = count(self.first_id)
+        self.frames: list[Frame] = []
+        """Those that were presented and asked for a report."""
+        self.reports: list[Report] = []
+
+    @abstractmethod
+    def another(self, wsi: Wsi, mode: int = FIFO) -> Self: ...
+
+    @abstractmethod
+    def chain(self, frames: Sequence[Frame]) -> list[Struct]:
+        """What a present of those frames has in its pNext."""
+
+    @abstractmethod
+    def ask(self, capacity: int | None, incoming: int = 0) -> Answer:
+        """Queries past timings, and adds what was written to `reports`."""
+
+    @abstractmethod
+    def refresh_duration(self) -> int:
+        """0 if the driver does not know it."""
+
+    @abstractmethod
+    def first_report(self) -> Frame:
+        """Shows a frame and gets its report, for a case that is about something else."""
+
+    def in_modes(self, *modes: int) -> Iterator[Self]:
+        """Itself, then a replacement in each further mode that is offered. By default, all that can be."""
+        offered: list[Any] = [mode for mode in self.wsi.support.modes if mode not in SHARED_MODES]
+        yield (timed := self)
+        for mode in offered:
+            if mode != self.swapchain.info.presentMode and (mode in modes or not modes):
+                self.wsi.finish_with(timed.swapchain)
+                yield (timed := self.another(self.wsi, mode))
+
+    def frame(
+        self, target: int = 0, stages: int | None = None, flags: int = 0, picture: Picture | None = None
+    ) -> Frame:
+        """One that is ready to be presented. By default it asks for every stage."""
+        index = self.swapchain.ready_image(picture)
+        return Frame(self, index, next(self.ids), target, self.stages if stages is None else stages, flags)
+
+    def overdue_frame(self) -> Frame:
+        """Its target time has passed, and is like no other frame's."""
+        reported = max((report.times.get(self.last_stage, 0) for report in self.reports), default=0)
+        return self.frame(max(reported, 1000) - len(self.frames))
+
+    def show(self, target: int = 0, stages: int | None = None, flags: int = 0) -> Frame:
+        show_frames(frame := self.frame(target, stages, flags))
+        return frame
+
+    def show_and_read(self, stages: int | None = None) -> Frame:
+        frame = self.show(stages=stages)
+        self.read()
+        return frame
+
+    def burst(self, length: int = 6) -> list[Frame]:
+        """Frames in a row. Reports are read meanwhile, as a driver's history may be short."""
+        return [self.show_and_read() for _ in range(length)]
+
+    def read(self) -> None:
+        if (call := self.ask(ROOM).call).failed:
+            self.wsi.excuse(call)
+            blocked_by(call)
+
+    def collect(self, frames: Sequence[Frame]) -> list[Frame]:
+        """Reads until each has its complete report. Gives those that have none when patience runs out."""
+        self.read_until(lambda: all(frame.report for frame in frames))
+        return [frame for frame in frames if not frame.report]
+
+    def await_as_many_reports(self) -> None:
+        """As there are frames, whichever they name."""
+        due = len(self.frames)
+        self.read_until(lambda: len(self.reports) >= due)
+
+    def read_until(self, is_enough: Callable[[], bool]) -> None:
+        for _ in polls(self.wsi.patience):
+            self.read()
+            if is_enough():
                 break
-    require(watch.early_by or watch.was_long_enough, "the present left no time to watch the window")
-    return watch
+
+    def cycle(self) -> int:
+        """How far a time may be off because the display moves in steps."""
+        duration = self.refresh_duration()
+        require(duration <= _LONGEST_CYCLE, f"a refresh cycle of {duration} ns is too long to wait for")
+        return max(duration, _USUAL_CYCLE)
 
 
-def _watch(wsi: Wsi, swapchain: Swapchain, number: int, length: int) -> Watch:
-    screen, picture, leeway = Screen(wsi), swapchain.pattern(number), 2 * _refresh_cycle(swapchain)
-    index = swapchain.ready_image(picture)
-    target = time.monotonic_ns() + length + leeway
-    wsi.expect_success(swapchain.present(index, target_time(number, target)))
-    presented, watched, early_by = time.monotonic_ns(), 0, 0
-    while not early_by:
-        is_there = screen.which(swapchain, [picture]) is not None
-        # Read after the look, so that a delay here can only make the frame seem later.
-        now = time.monotonic_ns()
-        if now >= target - leeway:
-            break
-        watched, early_by = now - presented, target - now if is_there else 0
-        time.sleep(0.005)
-    time.sleep(max(target - time.monotonic_ns(), 0) / 1e9)
-    return Watch(picture, early_by, watched >= length // 2)
+def present_frames(*frames: Frame) -> Call:
+    """In one call. Each is of another swapchain."""
+    chain, now = frames[0].timed.chain(frames), time.monotonic_ns()
+    call = present([(frame.timed.swapchain, frame.index) for frame in frames], *chain)
+    for frame in frames:
+        frame.presented_at = now
+        if frame.stages and call.result in USABLE:
+            frame.timed.frames.append(frame)
+    return call
 
 
-def _refresh_cycle(swapchain: Swapchain) -> int:
-    call = swapchain.device.call("vkGetRefreshCycleDurationGOOGLE", swapchain.handle, Out())
-    cycle: int = require_success(call).out.refreshDuration
-    require(cycle <= _LONGEST_CYCLE, f"a refresh cycle of {cycle} ns is too long to wait for")
-    return max(cycle, _USUAL_CYCLE)
+def show_frames(*frames: Frame) -> None:
+    if (call := present_frames(*frames)).result not in USABLE:
+        frames[0].timed.wsi.excuse(call)
+        blocked_by(call, "*.timed-frame-is-presented", "*.queue-has-its-size")
 
 
-def _time_domain(swapchain: Swapchain) -> int:
-    room = _MOST_TIME_DOMAINS
-    arrays = Out(timeDomainCount=room, pTimeDomains=Out(length=room), pTimeDomainIds=Out(length=room))
-    call = swapchain.device.call("vkGetSwapchainTimeDomainPropertiesEXT", swapchain.handle, arrays, None)
-    (first,) = call.outputs["pTimeDomainIds"].elements(1)
-    if call.failed or not call["pSwapchainTimeDomainProperties"].timeDomainCount or first is UNWRITTEN:
-        blocked(f"{call.command} returned {call.result!r} and no time domain")
-    return int(first)
+def polls(seconds: float) -> Iterator[None]:
+    """At once, then with growing pauses, and once more after the time has run out."""
+    deadline, pause = time.monotonic() + seconds, 0.0005
+    while time.monotonic() < deadline:
+        yield
+        time.sleep(pause)
+        pause = min(2 * pause, _LONGEST_PAUSE)
+    yield
+
+
+def expect_plausible_cycle(duration: int, call: Call, fifo_frames: Sequence[Frame] = ()) -> None:
+    """Frames that were shown in a row are a witness, since FIFO shows one in each cycle at most."""
+    expected = "a refresh cycle of 0.1 ms to 10 s, in nanoseconds"
+    expect(not duration or MILLISECOND // 10 <= duration <= 10_000 * MILLISECOND, expected, duration, call)
+    shown = [frame.time for frame in fifo_frames if frame.time and frame.timed.sees_display]
+    if gaps := [later - earlier for earlier, later in pairwise(shown)]:
+        note, usual = "by the driver's own reports on frames in FIFO", median_low(gaps)
+        warn_unless(usual > duration * 3 // 4, f"frames {duration} ns or more apart", usual, call, note)

@@ -17,6 +17,9 @@ _EXCUSED = {
     r"^UNASSIGNED-Threading-Info.*Couldn't find VkFence Object": (
         "The thread checks of layer 1.3.239 do not know a fence from vkRegisterDeviceEventEXT."
     ),
+    r"^UNASSIGNED-VkPresentTimingInfoEXT-presentStageQueries.*queue size is 0": (
+        "The layer objects to a results queue that was never given a size, for which the spec names a result."
+    ),
 }
 
 

@@ -1,0 +1,70 @@
+"""The count/array rules, for past timings and time domains."""
+
+from vkverdict.testing import (
+    Context,
+    PhysicalDevice,
+    expect,
+    expect_none,
+    expect_result,
+    requirement,
+    unwritten_in,
+    vk,
+)
+from vkverdict.testing.core.dispatchable import needs_of
+from vkverdict.testing.core.loader import expect_provided
+from vkverdict.testing.swapchain.timing_lists import counts_and_lists, readings
+
+PAGE = "present-timing-queries"
+
+
+@requirement(f"{PAGE}.null-array-gives-count")
+def test_null_array_gives_count(context: Context) -> None:
+    for counted, listed in counts_and_lists(context):
+        expect_result(counted.call, vk.VK_SUCCESS)
+        holds, note = counted.count in (listed.count, listed.written), "by a roomy query straight after it"
+        expect(holds, f"count {listed.written}", f"count {counted.count}", counted.call, note)
+
+
+@requirement(f"{PAGE}.short-array-returns-incomplete")
+def test_short_array_returns_incomplete(context: Context) -> None:
+    for one in readings(context, errors=True):
+        if one.capacity < one.least:
+            expect_result(one.answer.call, vk.VK_INCOMPLETE, note=one.note)
+
+
+@requirement(f"{PAGE}.ample-array-returns-success")
+def test_ample_array_returns_success(context: Context) -> None:
+    for one in readings(context, errors=True):
+        if one.capacity >= one.most:
+            expect_result(one.answer.call, vk.VK_SUCCESS, note=one.note)
+
+
+@requirement(f"{PAGE}.count-is-elements-written")
+def test_count_is_elements_written(context: Context) -> None:
+    for one in readings(context):
+        low, high, count = min(one.capacity, one.least), min(one.capacity, one.most), one.answer.count
+        expected = f"count {low}" + f" to {high}" * (high > low)
+        expect(low <= count <= high, expected, f"count {count}", one.answer.call, one.note)
+
+
+@requirement(f"{PAGE}.elements-are-written")
+def test_elements_are_written(context: Context) -> None:
+    for one in readings(context):
+        elements = one.answer.elements(min(one.capacity, one.least, one.answer.count))
+        expect_none(unwritten_in(elements, "array"), "member left unwritten", one.answer.call, one.note)
+
+
+@requirement(f"{PAGE}.nothing-written-past-capacity")
+def test_nothing_written_past_capacity(context: Context) -> None:
+    for one in readings(context):
+        outputs = one.answer.call.outputs.values()
+        strays = [output.name for output in outputs if output.changed_before() or output.changed_after()]
+        expect_none(strays, "output with a write around it", one.answer.call, one.note)
+        headers = [header for output in outputs for header in output.changed_headers()]
+        expect_none(headers, "sType or pointer changed", one.answer.call, one.note)
+
+
+@requirement(f"{PAGE}.command-is-provided")
+@requirement("hdr-metadata.command-is-provided")
+def test_command_is_provided(context: Context, gpu: PhysicalDevice, command: str) -> None:
+    expect_provided(context, gpu.shared_device(needs_of(command)), command)

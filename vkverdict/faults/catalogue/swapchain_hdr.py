@@ -1,0 +1,157 @@
+"""HDR metadata and local dimming, played over a driver that has neither.
+
+The private Weston manages no colour, so the requests to one are only written to libwayland's trace.
+"""
+
+import os
+from collections.abc import Callable
+from ctypes import c_void_p
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.callbacks import chained, load, number
+from vkverdict.api.values import Struct
+from vkverdict.faults.model import Hook, Injection, register
+from vkverdict.faults.pretending import Pretence, filling, hidden, stacked
+from vkverdict.faults.raw_swapchains import CREATE, PRESENT, answer_present, known, note_create
+from vkverdict.testing.surface.queries import CAPABILITIES2
+from vkverdict.testing.swapchain.hdr import (
+    DIMMING_SUPPORT,
+    SET_DIMMING,
+    SET_METADATA,
+    VIVID_FEATURE,
+    as_requests,
+)
+from vkverdict.window_systems.wayland import libwayland
+
+_SET_BUFFER_SCALE, _STDERR = 8, 2
+_CASES = (f"{SET_METADATA}.*", f"{SET_DIMMING}.*", f"{PRESENT}.acquired-image-is-presented.*")
+_windows: dict[int, c_void_p] = {}
+"""The wl_surface of each surface."""
+
+
+def _note_window(real: Any, instance: int, info: Any, allocator: Any, surface: Any) -> int:
+    result = int(real(instance, info, allocator, surface))
+    _windows[surface[0]] = c_void_p(number(info.surface))
+    return result
+
+
+def _set_metadata(device: int, count: int, swapchains: Any, metadata: Any) -> None:
+    for entry in range(count):
+        known(swapchains[entry]).notes["metadata"] = load(metadata + entry, "VkHdrMetadataEXT")
+
+
+def _create(real: Any, device: int, info: Any, *rest: Any) -> int:
+    with hidden(info, "VkSwapchainDisplayNativeHdrCreateInfoAMD"):
+        return note_create(real, device, info, *rest)
+
+
+def _describe(window: c_void_p, metadata: Struct | None) -> None:
+    creator, extension = "wp_image_description_creator_params_v1#9001", "wp_color_management_surface_v1#9003"
+    requests, surface = as_requests(metadata) if metadata else {}, libwayland().wl_proxy_get_id(window)
+    lines = [
+        f"wp_color_manager_v1#9000.create_parametric_creator(new id {creator})",
+        *(f"{creator}.{name}({', '.join(map(str, numbers))})" for name, numbers in requests.items()),
+        f"{creator}.create(new id wp_image_description_v1#9002)",
+        f"wp_color_manager_v1#9000.get_surface(new id {extension}, wl_surface#{surface})",
+        f"{extension}.set_image_description(wp_image_description_v1#9002, 0)",
+    ]
+    os.write(_STDERR, "".join(f"[0.000] -> {line}\n" for line in lines).encode())
+
+
+def _present(real: Any, queue: int, info: Any) -> int:
+    for swapchain in map(known, info.pSwapchains[0 : info.swapchainCount]):
+        if swapchain.notes.get("is lost"):
+            return answer_present(info, vk.VK_ERROR_SURFACE_LOST_KHR)
+        window = _windows.get(swapchain.info.surface)
+        if window and "metadata" in swapchain.notes and "WAYLAND_DEBUG" in os.environ:
+            _describe(window, swapchain.notes["metadata"])
+    return int(real(queue, info))
+
+
+_HOOKS = stacked(
+    Pretence(
+        ("VK_EXT_hdr_metadata", "VK_HUAWEI_hdr_vivid", "VK_AMD_display_native_hdr"),
+        VIVID_FEATURE,
+        {SET_METADATA: _set_metadata, SET_DIMMING: lambda *_: None},
+    ).hooks(),
+    {
+        **dict.fromkeys((SET_METADATA, SET_DIMMING), lambda real, *arguments: real(*arguments)),
+        CAPABILITIES2: filling(Struct(DIMMING_SUPPORT, localDimmingSupport=vk.VK_TRUE)),
+        "vkCreateWaylandSurfaceKHR": _note_window,
+        CREATE: _create,
+        PRESENT: _present,
+    },
+)
+register(
+    Injection(
+        "hdr-simulated",
+        "HDR metadata, HDR Vivid and local dimming are offered.",
+        hooks=_HOOKS,
+        reaches=_CASES,
+    )
+)
+register(
+    Injection(
+        f"{SET_METADATA}.absent",
+        "The extension is advertised, but the command is absent.",
+        f"{SET_METADATA}.command-is-provided",
+        {**_HOOKS, SET_METADATA: None},
+    )
+)
+
+
+def hdr_fault(name: str, command: str, breaks: str) -> Callable[[Hook], Hook]:
+    def add(hook: Hook) -> Hook:
+        register(
+            Injection(name, hook.__doc__ or "", breaks, stacked({command: hook}, _HOOKS), reaches=_CASES)
+        )
+        return hook
+
+    return add
+
+
+@hdr_fault("unknown-luminance-is-protocol-error", SET_METADATA, f"{SET_METADATA}.metadata-is-accepted")
+def protocol_error(real: Any, device: int, count: int, swapchains: Any, metadata: Any) -> None:
+    """A maxLuminance of 0 goes to the compositor in a request that forbids it."""
+    if not metadata.maxLuminance and (window := _windows.get(known(swapchains[0]).info.surface)):
+        libwayland().wl_proxy_marshal(window, _SET_BUFFER_SCALE, 0)
+    real(device, count, swapchains, metadata)
+
+
+@hdr_fault(
+    "retired-metadata-ends-successor", SET_METADATA, f"{SET_METADATA}.several-swapchains-take-metadata"
+)
+def retired(real: Any, device: int, count: int, swapchains: Any, metadata: Any) -> None:
+    """A retired swapchain in the array takes the others down."""
+    every = list(map(known, swapchains[0:count]))
+    for swapchain in every:
+        swapchain.notes["is lost"] = any(one.retired for one in every)
+
+
+@hdr_fault("first-metadata-for-all", SET_METADATA, f"{SET_METADATA}.compositor-gets-the-metadata")
+def first_for_all(real: Any, device: int, count: int, swapchains: Any, metadata: Any) -> None:
+    """Every swapchain gets pMetadata[0]."""
+    for entry in range(count):
+        real(device, 1, swapchains + entry, metadata)
+
+
+@hdr_fault("metadata-lasts-one-frame", PRESENT, f"{SET_METADATA}.compositor-gets-the-metadata")
+def one_frame(real: Any, queue: int, info: Any) -> int:
+    """A present clears the metadata that it has applied."""
+    result = int(real(queue, info))
+    known(info.pSwapchains[0]).notes["metadata"] = None
+    return result
+
+
+@hdr_fault("dynamic-metadata-required", SET_METADATA, f"{SET_METADATA}.dynamic-metadata-is-accepted")
+def dynamic_required(real: Any, device: int, count: int, swapchains: Any, metadata: Any) -> None:
+    """A swapchain that has had dynamic metadata does not survive any without."""
+    notes, is_dynamic = known(swapchains[0]).notes, bool(chained(metadata, "VkHdrVividDynamicMetadataHUAWEI"))
+    notes["is lost"], notes["was dynamic"] = notes.get("was dynamic") and not is_dynamic, is_dynamic
+
+
+@hdr_fault("local-dimming-loses-surface", SET_DIMMING, f"{SET_DIMMING}.local-dimming-can-be-set")
+def dimming_loses_surface(real: Any, device: int, swapchain: int, enable: int) -> None:
+    """Turning local dimming off ends the swapchain."""
+    known(swapchain).notes["is lost"] = not enable

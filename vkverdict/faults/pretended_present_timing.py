@@ -1,0 +1,198 @@
+"""VK_EXT_present_timing, played over a driver that has none."""
+
+import time
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.values import Struct
+from vkverdict.faults.pretended_ids import ID_HOOKS, ids_in
+from vkverdict.faults.pretended_timing import CYCLE, Engine, Entry, Simulation, passing_on, present_at
+from vkverdict.faults.pretending import Pretence, filling, hidden, stacked, without_flags
+from vkverdict.faults.raw_swapchains import CREATE, PRESENT, present_alone
+from vkverdict.testing.surface.queries import CAPABILITIES2
+from vkverdict.testing.swapchain.present_timing import (
+    FEATURES,
+    OUT_OF_ORDER,
+    PARTIAL,
+    PAST_TIMINGS,
+    PROPERTIES,
+    QUEUE_END,
+    QUEUE_FULL,
+    QUEUE_SIZE,
+    RELATIVE,
+    STAGE_LOCAL,
+    SUPPORT,
+    TIME_DOMAINS,
+)
+
+PIXEL_OUT = vk.VK_PRESENT_STAGE_IMAGE_FIRST_PIXEL_OUT_BIT_EXT
+OFFERED = Struct(
+    SUPPORT,
+    presentTimingSupported=vk.VK_TRUE,
+    presentAtAbsoluteTimeSupported=vk.VK_TRUE,
+    presentAtRelativeTimeSupported=vk.VK_TRUE,
+    presentStageQueries=QUEUE_END | PIXEL_OUT,
+)
+_TIMED = vk.VK_SWAPCHAIN_CREATE_PRESENT_TIMING_BIT_EXT
+
+
+class ResultsQueue(Engine):
+    """Present timing is offered and its rules are kept, with results that are partial and out of order."""
+
+    def __init__(self, info: Any) -> None:
+        super().__init__(info)
+        self.size, self.domains = 0, {3: vk.VK_TIME_DOMAIN_CLOCK_MONOTONIC_KHR, 7: STAGE_LOCAL}
+
+    def origin(self, domain_id: int, stage: int) -> int:
+        """What that clock reads when the host's reads 0."""
+        return stage << 50 if self.domains[domain_id] == STAGE_LOCAL else 0
+
+    def due(self, request: Any) -> int:
+        if request.flags & RELATIVE:
+            return self.last_shown and self.last_shown + int(request.targetTime)
+        return int(request.targetTime) - self.origin(
+            request.timeDomainId, request.targetTimeDomainPresentStage
+        )
+
+    def has_room(self, request: Any) -> bool:
+        return not request.presentStageQueries or len(self.entries) < self.size
+
+    def accept(self, request: Any, present_id: int) -> int:
+        # No validation layer can see these structures, so the simulation refuses invalid ones.
+        if not self.flags & _TIMED or request.timeDomainId not in self.domains:
+            return vk.VK_ERROR_VALIDATION_FAILED
+        with self.lock:
+            if not self.has_room(request):
+                return QUEUE_FULL
+            times = time.monotonic_ns(), self.schedule(self.due(request))
+            if stages := request.presentStageQueries:
+                self.entries.append(
+                    Entry(present_id, request.targetTime, *times, stages, request.timeDomainId)
+                )
+        return vk.VK_SUCCESS
+
+    def overall(self, results: list[int]) -> int:
+        return max(results, key=lambda result: (result < 0, result != QUEUE_FULL, result))
+
+    def reached(self, entry: Entry) -> dict[int, int]:
+        """The host's time for each stage so far. The display's is late by a query or, in turn, by three."""
+        times = {QUEUE_END: entry.queued}
+        if entry.shown <= time.monotonic_ns() and entry.looks > 1 + 2 * (entry.id % 2):
+            times[PIXEL_OUT] = entry.shown
+        return {stage: when for stage, when in times.items() if stage & entry.stages}
+
+    def available(self, flags: int) -> list[tuple[Entry, dict[int, int]]]:
+        found = []
+        for entry in self.entries:
+            entry.looks += 1
+        for entry in self.entries:
+            times = self.reached(entry)
+            if sum(times) == entry.stages or (times and flags & PARTIAL):
+                found.append((entry, times))
+            if sum(times) != entry.stages and not flags & OUT_OF_ORDER:
+                break
+        return found
+
+    def write(self, entry: Entry, times: dict[int, int], slot: Any) -> None:
+        slot.presentId, slot.targetTime, slot.presentStageCount = entry.id, entry.target, len(times)
+        slot.timeDomain, slot.timeDomainId = self.domains[entry.domain_id], entry.domain_id
+        slot.reportComplete = sum(times) == entry.stages
+        for index, (stage, when) in enumerate(times.items()):
+            slot.pPresentStages[index] = stage, when and when + self.origin(entry.domain_id, stage)
+
+    def release(self, given: list[tuple[Entry, dict[int, int]]], left: list[Entry]) -> None:
+        done = [entry for entry, times in given if sum(times) == entry.stages]
+        self.entries = [entry for entry in self.entries if entry not in done]
+
+    def past_timings(self, flags: int, out: Any) -> int:
+        with self.lock:
+            out.timingPropertiesCounter, out.timeDomainsCounter = self.properties()[0], 1
+            available, array = self.available(flags), out.pPresentationTimings
+            given = available[: out.presentationTimingCount] if array else available
+            out.presentationTimingCount = len(given)
+            if array:
+                for index, (entry, times) in enumerate(given):
+                    self.write(entry, times, array[index])
+                self.release(given, [entry for entry, _ in available[len(given) :]])
+        return vk.VK_INCOMPLETE if len(given) < len(available) else vk.VK_SUCCESS
+
+    def resize(self, size: int) -> int:
+        if size < len(self.entries):
+            return vk.VK_NOT_READY
+        self.size = size
+        return vk.VK_SUCCESS
+
+    def properties(self) -> tuple[int, int, int]:
+        """The counter, the duration and the interval. They are learnt from the first frame."""
+        return (1, CYCLE, CYCLE) if self.last_shown else (0, 0, 0)
+
+    def timing_properties(self, out: Any, counter: Any) -> int:
+        version, out.refreshDuration, out.refreshInterval = self.properties()
+        if counter:
+            counter[0] = version
+        return vk.VK_SUCCESS
+
+    def time_domains(self, out: Any, counter: Any) -> int:
+        given = list(self.domains.items())[: out.timeDomainCount if out.pTimeDomains else None]
+        out.timeDomainCount = len(given)
+        for index, domain in enumerate(given if out.pTimeDomains else ()):
+            out.pTimeDomainIds[index], out.pTimeDomains[index] = domain
+        if counter:
+            counter[0] = 1
+        return vk.VK_INCOMPLETE if len(given) < len(self.domains) else vk.VK_SUCCESS
+
+
+SIMULATION = Simulation(
+    ResultsQueue,
+    "vkGetPast*EXT.*",
+    "vk?etSwapchain*Tim*",
+    "*.target-time-*",
+    "*.first-relative-*",
+    "*.full-timing-*",
+)
+
+
+def _calibrate(device: int, count: int, infos: Any, timestamps: Any, deviation: Any) -> int:
+    """The driver's list of domains is left alone, so the suite asks only for the host's."""
+    timestamps[0:count], deviation[0] = [time.monotonic_ns()] * count, 1
+    return vk.VK_SUCCESS
+
+
+def _present(real: Any, queue: int, info: Any) -> int:
+    with hidden(info, "VkPresentTimingsInfoEXT") as timings:
+        if not (timings and timings.pTimingInfos):
+            return present_at(real, queue, info, 0)
+        queues = [SIMULATION.engine(info.pSwapchains[n]) for n in range(info.swapchainCount)]
+        results = [one.accept(timings.pTimingInfos[n], ids_in(info)[n]) for n, one in enumerate(queues)]
+        if not any(results):
+            return present_at(real, queue, info, queues[0].last_shown if len(queues) == 1 else 0)
+    for n, result in enumerate(results):
+        results[n] = result or present_alone(real, queue, info.pSwapchains[n], info.pImageIndices[n])
+        if info.pResults:
+            info.pResults[n] = results[n]
+    return queues[0].overall(results)
+
+
+_COMMANDS = {
+    QUEUE_SIZE: SIMULATION.method("resize"),
+    PROPERTIES: SIMULATION.method("timing_properties"),
+    TIME_DOMAINS: SIMULATION.method("time_domains"),
+    PAST_TIMINGS: lambda _device, info, out: SIMULATION.engine(info.swapchain).past_timings(info.flags, out),
+}
+_PRETENCE = Pretence(
+    ("VK_EXT_present_timing", "VK_KHR_calibrated_timestamps"),
+    Struct(
+        FEATURES, presentTiming=vk.VK_TRUE, presentAtAbsoluteTime=vk.VK_TRUE, presentAtRelativeTime=vk.VK_TRUE
+    ),
+    {**_COMMANDS, "vkGetCalibratedTimestampsKHR": _calibrate},
+)
+SIMULATION.hooks = stacked(
+    _PRETENCE.hooks(),
+    {
+        **passing_on(_COMMANDS),
+        CAPABILITIES2: filling(OFFERED),
+        CREATE: without_flags(_TIMED),
+        PRESENT: _present,
+    },
+    ID_HOOKS,
+)

@@ -1,0 +1,85 @@
+"""VK_GOOGLE_display_timing."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Self
+
+from vkverdict.api.dispatch import Call
+from vkverdict.api.outputs import Out
+from vkverdict.api.values import Struct
+from vkverdict.testing.contract.arrays import Answer, ArrayQuery, is_blank
+from vkverdict.testing.core.context import Context
+from vkverdict.testing.swapchain.screen import Screen
+from vkverdict.testing.swapchain.timing import FIFO, MILLISECOND, VISIBLE, Frame, Report, Timed
+from vkverdict.testing.swapchain.wsi import ExtendedWsi, Wsi
+from vkverdict.testing.verbs import blocked, require, require_success
+
+PAST_TIMES, REFRESH_CYCLE = "vkGetPastPresentationTimingGOOGLE", "vkGetRefreshCycleDurationGOOGLE"
+_IDLE, _MOST_FILLERS = 40 * MILLISECOND, 8
+
+
+class DisplayTimingWsi(ExtendedWsi):
+    more_extensions = ("VK_GOOGLE_display_timing",)
+
+    def in_latest_ready(self) -> "DisplayTimed":
+        """It has shown its first pattern, with no target time."""
+        screen, mode = Screen(self), self.support.mode_named("fifo-latest-ready")
+        screen.require_working()
+        swapchain = (timed := DisplayTimed(self, mode)).swapchain
+        swapchain.show(swapchain.ready_image(swapchain.pattern(0)))
+        if not screen.comes_to_show(swapchain, swapchain.pattern(0)):
+            blocked(f"no picture arrives in {mode!r}", "*.latest-picture-is-shown")
+        return timed
+
+
+class DisplayTimed(Timed):
+    command, first_id = PAST_TIMES, 4_000_000_001
+
+    def __init__(self, wsi: Wsi, mode: int = FIFO) -> None:
+        super().__init__(wsi, wsi.swapchain(presentMode=mode, spare_images=2), VISIBLE)
+
+    @classmethod
+    def provide(cls, context: Context) -> Self:
+        return cls(context.get(DisplayTimingWsi))
+
+    def another(self, wsi: Wsi, mode: int = FIFO) -> Self:
+        return type(self)(wsi, mode)
+
+    def chain(self, frames: Sequence[Frame]) -> list[Struct]:
+        times = [
+            Struct("VkPresentTimeGOOGLE", presentID=frame.id, desiredPresentTime=frame.target)
+            for frame in frames
+        ]
+        given = times if any(frame.stages for frame in frames) else None
+        return [Struct("VkPresentTimesInfoGOOGLE", swapchainCount=len(frames), pTimes=given)]
+
+    def ask(self, capacity: int | None, incoming: int = 0) -> Answer:
+        answer = ArrayQuery(self.device, PAST_TIMES, (self.swapchain.handle,)).ask(
+            capacity, incoming=incoming
+        )
+        now = time.monotonic_ns()
+        elements = [] if answer.call.failed else answer.elements(min(answer.count, answer.written))
+        self.reports += [Report(element, answer.call, now) for element in elements if not is_blank(element)]
+        return answer
+
+    def ask_refresh_cycle(self) -> Call:
+        return self.device.query(REFRESH_CYCLE, self.swapchain.handle, Out())
+
+    def refresh_duration(self) -> int:
+        return int(require_success(self.ask_refresh_cycle()).out.refreshDuration)
+
+    def first_report(self) -> Frame:
+        frame = self.show()
+        require(not self.collect([frame]), "the driver gives no timing reports")
+        return frame
+
+    def read_until(self, is_enough: Callable[[], bool]) -> None:
+        """Android reports on a frame only when several more have followed it."""
+        start, before = time.monotonic_ns(), len(self.frames)
+
+        def nudge() -> bool:
+            if time.monotonic_ns() - start > _IDLE and len(self.frames) - before < _MOST_FILLERS:
+                self.show()
+            return False
+
+        super().read_until(lambda: is_enough() or nudge())

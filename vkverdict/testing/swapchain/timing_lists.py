@@ -1,0 +1,107 @@
+"""The count/array queries of the timing extensions, which fit no row of the contract.
+
+Past timings arrive when they will and go when they are read, so an answer is judged by bounds.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from vkverdict.testing.contract.arrays import Answer
+from vkverdict.testing.contract.capacities import INCOMING_COUNTS
+from vkverdict.testing.core.context import Context
+from vkverdict.testing.swapchain.display_timing import DisplayTimed
+from vkverdict.testing.swapchain.present_timing import TIME_DOMAINS, PresentTimed
+from vkverdict.testing.swapchain.timing import ROOM, Timed, polls
+from vkverdict.testing.verbs import blocked, blocked_by, rerun_if
+
+_STOCK, _ROUNDS = 3, 4
+_QUIET = 0.1
+"""Seconds to wait for reports that may never come."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    answer: Answer
+    capacity: int
+    least: int
+    """So many elements were there before the call."""
+    most: int
+
+    @property
+    def note(self) -> str:
+        return f"{self.least}{f' to {self.most}' * (self.most > self.least)} available"
+
+
+def timed_for(context: Context) -> Timed:
+    """Of the extension that the case's command belongs to."""
+    return context.get(DisplayTimed) if context.command.endswith("GOOGLE") else context.get(PresentTimed)
+
+
+def unread(timed: Timed) -> int:
+    return max(len(timed.frames) - len(timed.reports), 0)
+
+
+def stock(timed: Timed) -> int:
+    """Presents until a few reports wait, if they will. Gives their number, as far as the driver tells it."""
+    for _ in range(_ROUNDS):
+        for _ in range(_STOCK):
+            timed.show()
+        for _ in polls(_QUIET):
+            answer = timed.ask(None)
+            if (waiting := 0 if answer.call.failed else min(answer.count, unread(timed))) == unread(timed):
+                break
+        if waiting >= _STOCK:
+            break
+    return waiting
+
+
+def counts_and_lists(context: Context) -> Iterator[tuple[Answer, Answer]]:
+    """Answers to a NULL query, each with that to a roomy one straight after it."""
+    timed = timed_for(context)
+    ask = (
+        timed.ask_domains
+        if isinstance(timed, PresentTimed) and context.command == TIME_DOMAINS
+        else timed.ask
+    )
+    rerun_if(lambda: True)  # A report can arrive between the two.
+    for has_presented in (False, True):
+        if has_presented:
+            timed.first_report()
+        for incoming in INCOMING_COUNTS.values():
+            if has_presented:
+                stock(timed)
+            counted, listed = ask(None, incoming), ask(ROOM)
+            yield counted, blocked_by(listed.call) if listed.call.failed else listed
+
+
+def readings(context: Context, errors: bool = False) -> Iterator[Reading]:
+    """At each capacity that matters. An error ends the case, unless it asks for `errors`."""
+    timed = timed_for(context)
+    is_domains = isinstance(timed, PresentTimed) and context.command == TIME_DOMAINS
+    for reading in _of_domains(context.get(PresentTimed)) if is_domains else _of_reports(timed):
+        if (call := reading.answer.call).failed:
+            timed.wsi.excuse(call)
+            if not errors:
+                blocked_by(call)
+        yield reading
+
+
+def _of_domains(timed: PresentTimed) -> Iterator[Reading]:
+    """Capacity 0 is invalid here."""
+    rerun_if(lambda: True)  # The list follows the display.
+    total = len(timed.domains())
+    for capacity in (*range(1, total + 2), 256):
+        yield Reading(timed.ask_domains(capacity), capacity, total, total)
+
+
+def _of_reports(timed: Timed) -> Iterator[Reading]:
+    for capacity in (1, 0, ROOM):
+        yield Reading(timed.ask(capacity), capacity, 0, 0)
+    timed.first_report()
+    # The short ones come last: a driver that then loses reports blurs the bounds.
+    for step in range(6):
+        least, most = stock(timed), unread(timed)
+        if not least:
+            blocked("a NULL query counts no reports", f"{timed.command}.null-array-gives-count")
+        capacity = (most, most + 1, 256, least - 1, 1, 0)[step]
+        yield Reading(timed.ask(capacity), capacity, least, most)

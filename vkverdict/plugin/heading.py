@@ -81,6 +81,8 @@ class Heading:
 
     def _write(self, lines: list[str], **markup: bool) -> None:
         if terminal := self._config.pluginmanager.get_plugin("terminalreporter"):
+            if lines and self._config.get_terminal_writer().width_of_current_line:
+                terminal.write_line("")  # xdist leaves its status open.
             for line in lines:
                 terminal.write_line(line, **markup)
             terminal.flush()

@@ -15,7 +15,7 @@ from vkverdict.text import printable
 
 _PASSING_LETTERS = {Status.WARN: "w", Status.FLAKE: "f", Status.KNOWN_FLAKE: "f"}
 _SECONDS_BETWEEN_REDRAWS = 0.1
-_SECONDS_BETWEEN_LINES = 60
+_SECONDS_BETWEEN_LINES = 300
 """In a pipe. A CI service ends a job that is silent for too long."""
 
 

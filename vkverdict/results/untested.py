@@ -10,7 +10,7 @@ from vkverdict.results.model import CaseResult, SkipKind, Status
 from vkverdict.results.wording import first_few, one_line
 
 _NO_VERDICT = (Status.SKIP, Status.MISSING)
-_MOST_LACKS, _MOST_REASONS = 3, 3
+_MOST_LACKS, _MOST_REASONS = 3, 2
 _ADVICE = re.compile(r"; .*")
 
 
@@ -47,11 +47,10 @@ class Untested:
         self._platforms = {platform: platform in judged_on for platform in PLATFORMS}
 
     def gaps(self) -> list[tuple[str, str]]:
-        """Labels and texts. What the user can mend is given whole, and what the driver lacks in one line."""
+        """Labels and texts. What the user can mend comes with its advice, and what the driver lacks in one line."""
         rows = [("platforms", self._platforms_text()), (str(SkipKind.DRIVER_LACKS), self._lacks_text())]
         reasons = _commonest_first(self._reasons[SkipKind.MACHINE_LACKS])
-        if rest := reasons[_MOST_REASONS:]:
-            reasons[_MOST_REASONS:] = [f"{len(rest)} more things"]
+        reasons[_MOST_REASONS - 1 :] = [first_few(reasons[_MOST_REASONS - 1 :], 1)]
         rows += [(str(SkipKind.MACHINE_LACKS), reason) for reason in reasons]
         return [(label, text) for label, text in rows if text]
 

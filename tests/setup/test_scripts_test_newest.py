@@ -14,10 +14,10 @@ for driver in $RED; do case $* in *"--driver $driver "*) exit 1 ;; esac; done
 @pytest.mark.parametrize(
     ("mesa", "red", "exit_code", "said", "runs"),
     [
-        ("1.2.3", "", 0, "asahi, in the rig with Mesa 1.2.3", 6),
-        ("1.2.3", "radv turnip", 1, "failed: radv turnip.", 6),
-        ("1.2.30", "radv turnip", 0, "no baselines are shipped for Mesa 1.2.30", 6),
-        ("1.2.30", "reference radv", 1, "failed: reference.", 6),
+        ("1.2.3", "", 0, "asahi, in the rig with Mesa 1.2.3", 7),
+        ("1.2.3", "radv turnip", 1, "failed: radv turnip.", 7),
+        ("1.2.30", "radv turnip", 0, "no baselines are shipped for Mesa 1.2.30", 7),
+        ("1.2.30", "reference radv", 1, "failed: reference.", 7),
         ("", "", 0, "NOT TESTED", 0),
     ],
 )

@@ -4,6 +4,7 @@ from functools import partial
 
 from vkverdict.testing import (
     Context,
+    Library,
     Out,
     PhysicalDevice,
     Screen,
@@ -18,7 +19,13 @@ from vkverdict.testing import (
     warn_unless,
 )
 from vkverdict.testing.core.workers import Worker, together
-from vkverdict.testing.surface.surfaces import create_info, create_surface, family_indices, shared_window
+from vkverdict.testing.surface.surfaces import (
+    create_info,
+    create_surface,
+    family_indices,
+    shared_surface,
+    shared_window,
+)
 from vkverdict.testing.swapchain import LARGER, SMALLER, require_working, visible_pattern
 from vkverdict.testing.swapchain.overlapping import answers_of, finish_frame, held_up_by_acquire, queue_lock
 from vkverdict.testing.swapchain.swapchains import ACQUIRE, Swapchain
@@ -51,6 +58,8 @@ def test_threads_get_the_same_answers(context: Context, wsi: Wsi, platform: str)
 def test_first_queries_can_overlap(
     context: Context, gpu: PhysicalDevice, command: str, platform: str
 ) -> None:
+    # libxcb's table of extensions is not safe while it grows, so another instance fills it first.
+    shared_surface(context, PhysicalDevice.of(context.get(Library).shared_instance()))
     info, note = create_info(gpu, platform, shared_window(context)), "four threads ask at once"
     surface, families = create_surface(gpu, platform, info, context, is_second=True), family_indices(gpu)
     calls = together(context, [partial(gpu.call, command, families[0], surface, Out())] * 4, note)

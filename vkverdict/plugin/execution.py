@@ -13,6 +13,7 @@ import pytest
 
 from vkverdict.catalogue.model import PLATFORMS
 from vkverdict.errors import SetupError
+from vkverdict.plugin.ahead import RunningAhead, may_run_ahead
 from vkverdict.plugin.options import rerun_arguments
 from vkverdict.plugin.plan import Plan
 from vkverdict.results.model import TEARDOWN, CaseResult, Identity, Status
@@ -36,6 +37,8 @@ class Execution:
     def __init__(self, plan: Plan, runner: Runner | None) -> None:
         self._plan, self._runner = plan, runner
         self._last: CaseResult | None = None
+        self._has_begun = False
+        self._ahead: RunningAhead | None = None
         self.index = runner.index if runner else NameIndex()
 
     @pytest.hookimpl(tryfirst=True)
@@ -57,6 +60,29 @@ class Execution:
     @property
     def is_open(self) -> bool:
         return "identity" in self.__dict__
+
+    def result_of(self, item: "CaseItem") -> CaseResult:
+        if not self._has_begun:
+            self._has_begun = True
+            self._run_ahead(item.session)
+        return self._ahead.next_result() if self._ahead else item.run_now()
+
+    def _run_ahead(self, session: pytest.Session) -> None:
+        assert self._runner
+        cases = [item.run_now for item in session.items if isinstance(item, CaseItem)]
+        if len(cases) == len(session.items) and may_run_ahead(session):
+            self._ahead = RunningAhead(cases)
+            # The last comes first: after Ctrl-C the thread may be waiting for a case that hangs.
+            session.config.add_cleanup(self._ahead.join)
+            session.config.add_cleanup(self._runner.break_off)
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtestloop(self) -> Generator[None, object, object]:
+        try:
+            return (yield)
+        finally:
+            if self._ahead:
+                self._ahead.stop()
 
     def run(self, module: str, name: str) -> CaseResult:
         assert self._runner and self.identity
@@ -88,6 +114,8 @@ class Execution:
     @pytest.hookimpl(trylast=True)
     def pytest_runtest_teardown(self, item: pytest.Item, nextitem: pytest.Item | None) -> None:
         """The driver's process ends with the last case, as a session's fixture does."""
+        if self._ahead and not nextitem:
+            self._ahead.join()
         if self._runner and self.is_open and not nextitem and (failure := self._runner.tear_down()):
             self.tell_pytest(
                 item, self._with_rerun(self._plan.gate.left_out(TEARDOWN) or self._plan.gate.judge(failure))
@@ -101,6 +129,8 @@ class Execution:
         if result := item.stash.get(_RESULT, None):
             del item.stash[_RESULT]
             setattr(report, RECORD, case_to_json(result))
+            if self._ahead and call.when == "call":
+                report.duration = result.seconds
         elif isinstance(item, CaseItem) and call.excinfo and isinstance(call.excinfo.value, SetupError):
             item.session.shouldstop = problem = printable(str(call.excinfo.value))
             setattr(report, PROBLEM, problem)
@@ -116,7 +146,10 @@ class CaseItem(pytest.Item):
         self._module, self._execution = module, execution
 
     def runtest(self) -> None:
-        self._execution.tell_pytest(self, self._execution.run(self._module, self.name))
+        self._execution.tell_pytest(self, self._execution.result_of(self))
+
+    def run_now(self) -> CaseResult:
+        return self._execution.run(self._module, self.name)
 
     def reportinfo(self) -> tuple[Path, int, str]:
         return self.path, 0, self.name

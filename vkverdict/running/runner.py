@@ -105,6 +105,10 @@ class Runner:
         """For each window system that the environment names a server of, why it gives no window, if known."""
         return {system: one.known_problem for system, one in self._servers.items() if is_users_own(system)}
 
+    def break_off(self) -> None:
+        """For another thread than the one in `run`, which then raises. Only `close` may follow."""
+        self.supervisor.process.end_sending()
+
     def close(self) -> None:
         process = self.supervisor.process
         if process.exit_code is None:

@@ -31,7 +31,7 @@ def test_only_known_defects_fail(key):
         pytest.skip(f"the run finished, but no baseline is shipped for this build of {key}")
     assert run.exit_code == 0, (run.folder / "failures.csv").read_text()
     assert all(run.cases[name]["known_reason"] for name in run.named("ExpectedFail"))
-    assert run.stdout.count("\n") <= 40, run.stdout
+    assert run.stdout.count("\n") <= 40 + 2 * ("radv" in key), run.stdout  # It has a shim to tell of.
 
 
 def test_a_gate_on_radvs_null_device_stays_green(each_radv):

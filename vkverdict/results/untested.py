@@ -47,7 +47,7 @@ class Untested:
         self._platforms = {platform: platform in judged_on for platform in PLATFORMS}
 
     def gaps(self) -> list[tuple[str, str]]:
-        """Labels and texts. What the user can mend comes with its advice, and what the driver lacks in one line."""
+        """Labels and texts. What the user can mend comes with its advice."""
         rows = [("platforms", self._platforms_text()), (str(SkipKind.DRIVER_LACKS), self._lacks_text())]
         reasons = _commonest_first(self._reasons[SkipKind.MACHINE_LACKS])
         reasons[_MOST_REASONS - 1 :] = [first_few(reasons[_MOST_REASONS - 1 :], 1)]

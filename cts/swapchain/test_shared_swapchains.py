@@ -31,7 +31,7 @@ def test_swapchains_are_created(wsi: DisplaySwapchainWsi, variant: str) -> None:
     wsi.expect_success(call, vk.VK_SUCCESS, INCOMPATIBLE, note="each can be created by itself")
     if call.failed:
         warn_unless(variant != "one", "a swapchain, since it has no other to match", call.result, call)
-        expect_none(allocator.outstanding(), "memory left allocated", call)
+        allocator.expect_all_freed(call)
         return
     output = call.outputs["pSwapchains"]
     expect_none(output.changed_after(), "bytes written past pSwapchains", call)

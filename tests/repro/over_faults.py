@@ -9,10 +9,11 @@ import json
 import os
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 from tests import rig
-from vkverdict.api.c_types import ffi
+from vkverdict.api.c_types import ffi, function_type
 from vkverdict.api.callbacks import as_c_function
 from vkverdict.drivers.finding import find_drivers
 from vkverdict.drivers.loading import EntryPoints, load_driver
@@ -58,9 +59,20 @@ def _call_main(loader, program, inject, driver):
     def get_device_proc(real, device, name):
         return overlay.address_for(ffi.string(name).decode(), real(device, name))
 
+    def create_device(instance, real, gpu, *rest):
+        """A fault that pretends to an extension learns what the driver lacks from this query."""
+        command = b"vkEnumerateDeviceExtensionProperties"
+        listing = ffi.cast(function_type(command.decode()), get_proc(instance, ffi.new("char[]", command)))
+        listing(gpu, ffi.NULL, ffi.new("uint32_t *"), ffi.NULL)
+        return real(gpu, *rest)
+
     def get_proc(owner, name):
         command = ffi.string(name).decode()
         address = overlay.address_for(command, own.resolve(owner, command))
+        if command == "vkCreateDevice":
+            return as_c_function(
+                command, partial(create_device, owner, ffi.cast(function_type(command), address))
+            )
         if command != "vkGetDeviceProcAddr":
             return address
         real = ffi.cast("uintptr_t (*)(uintptr_t, char *)", address)

@@ -34,21 +34,19 @@ def results(runner, tmp_path_factory):
 
 def test_a_program_from_a_simulated_run_says_what_it_cannot_show(results, capsys):
     assert main(["repro", results, FAILING]) == 0
-    comment = " ".join(capsys.readouterr().out.partition("#define")[0].replace("//", "").split())
-    assert f"simulated reference driver with {MODES}.short-says-success" in comment
-    assert "this program cannot load it" in comment
+    assert "The run's defect was simulated." in capsys.readouterr().out.partition("#include")[0]
 
 
 def test_a_flake_is_reproduced_from_the_attempt_that_failed(results, capsys):
     assert main(["repro", results, FLAKY]) == 0
-    assert "    check(0);\n" in capsys.readouterr().out
+    assert "EXPECT(result == VK_INCOMPLETE);" in capsys.readouterr().out
 
 
 def test_calls_that_the_failure_does_not_need_are_left_out(results, capsys):
     main(["repro", results, FAILING])
-    assert capsys.readouterr().out.count(f", {MODES})") == 1
+    assert capsys.readouterr().out.count(f", {MODES})") == 2
     main(["repro", "--all-calls", results, FAILING])
-    assert capsys.readouterr().out.count(f", {MODES})") > 1
+    assert capsys.readouterr().out.count(f", {MODES})") > 2
 
 
 @pytest.mark.parametrize(
@@ -57,6 +55,7 @@ def test_calls_that_the_failure_does_not_need_are_left_out(results, capsys):
         ([FAILING[:-1]], f"Did you mean {FAILING}"),
         ([PASSING], "has the verdict Pass and no recorded calls"),
         ([FAILING, "--driver", "lavapipe"], "--driver goes with --debug"),
+        ([FAILING, "--markdown", "--debug"], "Give one of them"),
     ],
 )
 def test_a_mistake_gets_a_message(results, capsys, arguments, message):

@@ -3,10 +3,9 @@
 from tests.repro.repro_programs import build
 from vkverdict.api import registry
 from vkverdict.api.layout import layout_of
-from vkverdict.repro.c_text import function
+from vkverdict.repro.c_text import block
 from vkverdict.repro.headers import own_definition
-from vkverdict.repro.library import COMMON, needed_by, pieces_in
-from vkverdict.repro.tables import table_named
+from vkverdict.repro.program import _needed_by
 
 _START = """// build cc -fsyntax-only -Wall -Wno-unused repro.c
 #define _GNU_SOURCE
@@ -17,7 +16,6 @@ _START = """// build cc -fsyntax-only -Wall -Wno-unused repro.c
 #include <stddef.h>
 #include <wayland-client.h>
 #include <vulkan/vulkan.h>
-const char *text(const char *, ...);
 """
 
 
@@ -26,14 +24,10 @@ def test_every_query_and_output_structure_can_be_declared(tmp_path):
     outputs = [name for name in registry.names("struct") if registry.structure(name).output_only]
     outputs = [name for name in outputs if "Video" not in name]
     uses = [f"(void)(PFN_{name})0;" for name in queries]
-    uses += [f"(void){name}_members; (void){registry.structure(name).s_type or 0};" for name in outputs]
+    uses += [f"(void){registry.structure(name).s_type or 0};" for name in outputs]
     uses += [f'_Static_assert(sizeof({name}) == {layout_of(name).size}, "{name}");' for name in outputs]
-
-    def definition_of(name):
-        is_table_row = name in ("MEMBER", "WHOLE", "struct:member")
-        return pieces_in(COMMON)[name] if is_table_row else table_named(name, ()) or own_definition(name)
-
-    pieces = needed_by([function("void uses(void)", uses)], definition_of)
+    uses += [f"(void){name};" for name in registry.names("constant") if registry.constant(name).type]
+    pieces = list(_needed_by(block("void uses(void)", uses), set()))
     assert any(piece.startswith("#define PFN_vkGetPipelineBinaryDataKHR ") for piece in pieces)
     build("\n".join([_START, *pieces, ""]), tmp_path)
 

@@ -16,12 +16,14 @@ SURFACELESS = f"{MODES}.surfaceless-lists-only-common-modes.surfaceless"
 def source_for(runner, name, driver, verdict, **settings):
     case, identity = recorded(runner, name, driver=driver.path, **settings)
     assert case.verdict is verdict, case.reason
-    return reproducer(case, identity)
+    source = reproducer(case, identity)
+    assert not name.startswith("vkGet") or len(source.splitlines()) <= 90, source
+    return source
 
 
 def assert_ends(run, exit_code, *lines):
     assert run.exit_code == exit_code, run.output
-    assert set(lines) <= set(run.stdout.splitlines()), run.output
+    assert all(line in run.stdout for line in lines), run.output
 
 
 @pytest.fixture(scope="module")
@@ -32,13 +34,13 @@ def family_count(runner, tmp_path_factory):
 
 
 def test_swiftshader_leaves_the_queue_family_count(family_count):
-    assert_ends(run_as_told(family_count), DEFECT, "expected  count 1", "observed  count 2")
-    assert_ends(run_on(family_count, rig.lavapipe()), FIXED, "observed  count 1")
+    assert_ends(run_as_told(family_count), DEFECT, "expected  count == total", "count = 2", "total = 1")
+    assert_ends(run_on(family_count, rig.lavapipe()), FIXED, "count = 1")
 
 
 def test_a_program_calls_a_driver_with_no_loader(family_count):
     library = rig.chromium_file("libvk_swiftshader.so")
-    assert_ends(run_on(family_count, rig.lavapipe(), library), DEFECT, "observed  count 2")
+    assert_ends(run_on(family_count, rig.lavapipe(), library), DEFECT, "count = 2")
 
 
 def test_a_program_finds_its_device_among_several(family_count):
@@ -46,7 +48,7 @@ def test_a_program_finds_its_device_among_several(family_count):
     both = {"VK_DRIVER_FILES": f"{lavapipe.path}:{rig.swiftshader().path}"}
     run = run_on(family_count, lavapipe, env=both)
     assert_ends(run, DEFECT)
-    other = next(line.split()[1] for line in run.stdout.splitlines() if "llvmpipe" in line)
+    other = "1" if "device 0" in run.stdout else "0"
     assert_ends(run_on(family_count, lavapipe, env={**both, "REPRO_DEVICE": other}), FIXED)
     assert_ends(run_on(family_count, lavapipe, env={**both, "REPRO_DEVICE": "7"}), NO_SETUP)
 
@@ -59,11 +61,8 @@ def test_no_driver_and_no_loader_are_no_defect(family_count):
 def test_swiftshader_lists_mailbox_with_no_surface(runner, faulty_drivers, tmp_path):
     source = source_for(runner, SURFACELESS, rig.swiftshader(), Status.FAIL, loader="none")
     program = build(source, tmp_path / "program")
-    run = run_as_told(program)
-    assert_ends(run, DEFECT)
-    assert "VK_PRESENT_MODE_MAILBOX_KHR" in run.stdout
-    lacking = "no set-up the driver does not offer VK_GOOGLE_surfaceless_query"
-    assert_ends(run_on(program, rig.lavapipe()), NO_SETUP, lacking)
+    assert_ends(run_as_told(program), DEFECT, "present_modes[i] = 1")
+    assert_ends(run_on(program, rig.lavapipe()), NO_SETUP, "vkCreateInstance returned -7")
     # No real driver at hand has the extension and keeps the rule.
     assert_ends(faulty_drivers.run(build(source, tmp_path / "library", *AS_LIBRARY)), FIXED)
 
@@ -71,9 +70,9 @@ def test_swiftshader_lists_mailbox_with_no_surface(runner, faulty_drivers, tmp_p
 def test_an_old_loader_crashes_with_no_surface(runner, tmp_path):
     old, driver = rig.system_loader("1.3.239"), rig.swiftshader()
     source = source_for(runner, SURFACELESS, driver, Status.CRASH, loader=str(old.path))
-    assert "the crash was inside the loader" in source
+    assert "The crash was inside the loader" in source
     program = build(source, tmp_path)
-    assert_ends(run_as_told(program), DEFECT, f"DEFECT    the process crashed in {MODES}")
+    assert_ends(run_as_told(program), DEFECT, f"the process died in {MODES}")
     assert_ends(run_on(program, driver, rig.chromium_loader().path), FIXED)
 
 
@@ -81,7 +80,7 @@ def test_an_old_loader_crashes_with_no_surface(runner, tmp_path):
 def test_the_mock_never_says_incomplete(runner, window_server, tmp_path, platform, system):
     name, server = f"{MODES}.short-array-returns-incomplete.{platform}.one-short", window_server(system)
     program = build(source_for(runner, name, rig.mock_icd(), Status.FAIL), tmp_path)
-    assert_ends(run_as_told(program, server), DEFECT, "expected  VK_INCOMPLETE", "observed  VK_SUCCESS")
+    assert_ends(run_as_told(program, server), DEFECT, "result == VK_INCOMPLETE", "result = 0")
     assert_ends(run_on(program, rig.lavapipe(), env=server), FIXED)
     assert_ends(run_as_told(program, {"XDG_RUNTIME_DIR": tmp_path}), NO_SETUP)
 
@@ -90,7 +89,7 @@ def test_the_mock_writes_a_display_at_capacity_zero(runner, tmp_path):
     name = f"{DISPLAYS}.nothing-written-past-capacity.zero"
     program = build(source_for(runner, name, rig.mock_icd(), Status.FAIL), tmp_path)
     assert_ends(run_as_told(program), DEFECT)
-    assert_ends(run_on(program, rig.radv()), FIXED)
+    assert_ends(run_on(program, rig.radv()), NO_SETUP, "a list whose length fits the rule")
 
 
 @pytest.mark.parametrize("key", ["mock-icd", "lavapipe-25.0.7"])
@@ -105,7 +104,7 @@ def test_queue_families_crash_at_capacity_zero(runner, tmp_path, key):
 def test_lavapipe_does_not_wait_for_an_image(runner, window_server, tmp_path):
     name, server = "vkAcquireNextImageKHR.expired-timeout-returns-timeout.xcb", window_server("X11")
     program = build(source_for(runner, name, rig.lavapipe("22.3.6"), Status.FAIL), tmp_path)
-    assert_ends(run_as_told(program, server), DEFECT, "expected  VK_TIMEOUT", "observed  VK_NOT_READY")
+    assert_ends(run_as_told(program, server), DEFECT, "result == VK_TIMEOUT", "result = 1")
     assert_ends(run_on(program, rig.lavapipe("25.0.7"), env=server), FIXED)
 
 
@@ -113,3 +112,16 @@ def test_a_library_that_exits_with_0_is_not_taken_for_a_fix(family_count, tmp_pa
     source = "// build cc -shared -fPIC repro.c -o repro\n#include <stdlib.h>\n"
     quitter = build(source + "void vkGetInstanceProcAddr(void) { exit(0); }\n", tmp_path)
     assert_ends(run_on(family_count, rig.lavapipe(), quitter), NO_SETUP)
+
+
+def test_a_bug_report_has_the_chip_and_the_shim_and_no_other_variable(tmp_path):
+    radv, name = rig.radv(), "vkGetPhysicalDeviceFragmentShadingRatesKHR.headers-are-untouched"
+    secret = {"RADV_TOKEN": "hunter2", "MESA_PASSWORD": "hunter2"}
+    results = rig.run_suite("--case", name, driver=radv, env=secret).folder
+    assert "hunter2" not in (results / "results.json").read_text()
+    report = rig.run_cli("repro", "--markdown", results, name).stdout
+    assert report.startswith("# `radv Mesa")
+    assert all(f"\n{variable}={value}\n" in report for variable, value in radv.env.items())
+    assert "<https://" in report
+    program = build(report.partition("```c\n")[2].partition("```")[0], tmp_path)
+    assert_ends(run_as_told(program), DEFECT)

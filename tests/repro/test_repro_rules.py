@@ -1,22 +1,20 @@
 """Each rule that C can judge: its reproducer fails under a fault that breaks the rule, and passes without."""
 
+import re
+
 import pytest
 
-from cts.contract import ARRAY_CONTRACT, BINARY_CONTRACT
-from cts.contract.values import VALUE_CONTRACT
 from tests.repro.over_faults import AS_LIBRARY
 from tests.repro.recorded_cases import DISPLAYS, MODES, recorded
 from tests.repro.repro_programs import DEFECT, FIXED, NOT_JUDGED, build
-from vkverdict.repro import command_facts
-from vkverdict.repro.library import ARRAY_RULES, BYTE_RULES, VALUE_RULES, pieces_in
 from vkverdict.repro.program import reproducer
-from vkverdict.testing.core.discovery import all_cases
 
 CACHE = "vkGetPipelineCacheData"
 CAPABILITIES = "vkGetPhysicalDeviceSurfaceCapabilities2EXT"
 CHAINED = "vkGetPhysicalDeviceSurfaceCapabilities2KHR"
 COUNTERS = "vkEnumeratePhysicalDeviceQueueFamilyPerformanceQueryCountersKHR"
 INSIDE = "pPresentModes"
+LIMITS = "vkGetPhysicalDeviceSurfaceCapabilitiesKHR"
 MODE = "vkCreateDisplayModeKHR"
 MODES_2 = "vkGetDisplayModeProperties2KHR"
 TEXTS = "vkGetPipelineExecutableInternalRepresentationsKHR"
@@ -65,11 +63,16 @@ CAUGHT = {
     f"{TEXTS}.nothing-written-outside-buffer.pData.one-short": ".pData.terminator-past-buffer",
     f"{CHAINED}.mode-is-compatible-with-itself.headless": "short-array-lacks-own-mode",
     f"{MODE}.failed-allocation-is-clean": ".leaks-on-failure",
+    f"{LIMITS}.max-image-count-is-zero-or-enough.headless": "max-image-count-below-min",
+    "vkGetDisplayPlaneSupportedDisplaysKHR.displays-are-listed": "plane-supports-unknown-display",
+    "vkCreateHeadlessSurfaceEXT.failed-allocation-is-clean.headless": ".frees-twice-on-failure",
 }
+# These make many queries, or need a pipeline or an allocator first.
+LONGER = r"needs-no-other|failed-allocation|bytes-are-written|data-is-invariant|Executable|either-array"
 DEATHS = {
-    "runs-into-guard-page": ("nothing-written-past-capacity.zero", "the process crashed in"),
-    "abort-at-zero": ("short-array-returns-incomplete.zero", "the process aborted in"),
-    "hang-on-garbage-count": ("null-array-gives-count.count-huge", "no return from"),
+    "runs-into-guard-page": ("nothing-written-past-capacity.zero", {"guarded"}),
+    "abort-at-zero": ("short-array-returns-incomplete.zero", set()),
+    "hang-on-garbage-count": ("null-array-gives-count.count-huge", set()),
 }
 
 
@@ -79,17 +82,19 @@ def with_and_without(runner, faulty_drivers, tmp_path):
         fault = name.partition(".")[0] + fault if fault.startswith(".") else fault
         case, identity = recorded(runner, name, fault, **settings)
         assert case.trace, f"the suite gave {case.verdict}: {case.reason}"
-        program = build(reproducer(case, identity), tmp_path, *AS_LIBRARY)
-        return faulty_drivers.run(program, [fault]), faulty_drivers.run(program)
+        program = build(source := reproducer(case, identity), tmp_path, *AS_LIBRARY)
+        return faulty_drivers.run(program, [fault]), faulty_drivers.run(program), source
 
     return run
 
 
 @pytest.mark.parametrize("name", CAUGHT)
 def test_a_rule_is_judged(with_and_without, name):
-    broken, sound = with_and_without(name, CAUGHT[name])
+    broken, sound, source = with_and_without(name, CAUGHT[name])
     assert (broken.exit_code, sound.exit_code) == (DEFECT, FIXED), broken.stdout + sound.stdout
-    assert "breaks the rule" in broken.stdout
+    assert broken.stdout.endswith("DEFECT\n")
+    assert not re.search("dirty_stack|guarded", source)
+    assert re.search(LONGER, name) or len(source.splitlines()) <= 90, source
 
 
 def test_display_modes_are_compared_by_their_parameters(runner, faulty_drivers, tmp_path):
@@ -103,38 +108,17 @@ def test_display_modes_are_compared_by_their_parameters(runner, faulty_drivers, 
 
 @pytest.mark.parametrize("kind", DEATHS)
 def test_a_death_is_reported(with_and_without, kind):
-    rule, report = DEATHS[kind]
-    broken, sound = with_and_without(
+    rule, needs = DEATHS[kind]
+    broken, sound, source = with_and_without(
         f"{DISPLAYS}.{rule}", f".{kind}", case_timeout=1 if "hang" in kind else 30
     )
     assert (broken.exit_code, sound.exit_code) == (DEFECT, FIXED), broken.stdout + sound.stdout
-    assert f"{report} {DISPLAYS}" in broken.stdout
+    assert f"the process died in {DISPLAYS}" in broken.stdout
+    assert set(re.findall("dirty_stack|guarded", source)) == needs
+    assert len(source.splitlines()) <= 90
 
 
-def test_a_check_that_c_cannot_express_is_replayed_and_says_so(with_and_without):
-    name = "vkGetDisplayPlaneSupportedDisplaysKHR.displays-are-listed"
-    broken, sound = with_and_without(name, "plane-supports-unknown-display")
+def test_a_check_that_c_cannot_make_is_replayed_and_says_so(with_and_without):
+    broken, sound, _ = with_and_without(f"{DISPLAYS}.name-stays-unchanged", "display-names-share-a-buffer")
     assert broken.exit_code == sound.exit_code == NOT_JUDGED
     assert "cannot judge the rule" in broken.stdout
-    assert ": 0xbad0\n" in broken.stdout
-    assert ": 0xbad0\n" not in sound.stdout
-
-
-@pytest.mark.parametrize(
-    ("contract", "files"),
-    [(ARRAY_CONTRACT, ARRAY_RULES), (BINARY_CONTRACT, BYTE_RULES), (VALUE_CONTRACT, VALUE_RULES)],
-)
-def test_every_rule_of_a_contract_has_a_twin_in_c(contract, files):
-    rules = {rule.requirement_id.rpartition(".")[2] for rule in contract.rules} - {"command-is-provided"}
-    assert [rule for rule in rules if f"rule:{rule}" not in pieces_in(files)] == []
-
-
-def test_the_facts_of_commands_are_those_of_their_rows():
-    assert all_cases() and ARRAY_CONTRACT.rows and BINARY_CONTRACT.rows
-    for row in ARRAY_CONTRACT.rows:
-        assert (
-            bool(command_facts.KNOWN_BY_POSITION.search(row.command + row.element_types[0])) == row.indexed
-        ), row
-    for row in BINARY_CONTRACT.rows:
-        stated = row.size_rules.partial, row.size_rules.header, row.size_rules.upper_bound
-        assert command_facts.BYTE_SIZE_RULES.get(row.command, command_facts.USUAL_SIZE_RULES) == stated, row

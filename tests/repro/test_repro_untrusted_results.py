@@ -1,17 +1,22 @@
 """A results file is untrusted: its text stays text in C, and damage gives a message."""
 
 import copy
+import re
 import subprocess
 from dataclasses import replace
 
 import pytest
+from markdown_it import MarkdownIt
 
 from tests.repro.over_faults import AS_LIBRARY
 from tests.repro.recorded_cases import recorded
-from tests.repro.repro_programs import NOT_JUDGED, build, lines_labelled
+from tests.repro.repro_programs import FIXED, build, lines_labelled
 from vkverdict.errors import SetupError
+from vkverdict.repro.bug_report import bug_report
 from vkverdict.repro.c_text import identifiers
 from vkverdict.repro.program import reproducer
+from vkverdict.repro.trace import Failure
+from vkverdict.results.model import Run
 
 HOSTILE = (
     "*/ \"); #error a \\\n#error b ??/\n#error c\r#error d %n\x00\x1b[31m\u202e\udcff é $(touch x) `y` ' \\"
@@ -28,9 +33,7 @@ def failure(runner):
 
 def test_text_stays_text(failure, faulty_drivers, tmp_path):
     case, identity = copy.deepcopy(failure)
-    case.trace["calls"][0]["arguments"][0]["members"]["pApplicationInfo"]["members"]["pApplicationName"] = (
-        HOSTILE
-    )
+    case.trace["calls"][0]["arguments"][0]["members"]["pApplicationInfo"]["members"]["pEngineName"] = HOSTILE
     told = ("name", "requirement", "rule", "link", "call", "expected", "observed", "library")
     named = ("driver_name", "driver_info", "device_name", "driver_library", "driver_manifest", "loader")
     case = replace(case, **dict.fromkeys(told, HOSTILE))
@@ -39,8 +42,21 @@ def test_text_stays_text(failure, faulty_drivers, tmp_path):
     assert not set(source) & set("\x00\x1b\r\u202e")
 
     run = faulty_drivers.run(build(source, tmp_path, *AS_LIBRARY))
-    assert run.exit_code == NOT_JUDGED
-    assert '*/ "); #error a \\\n#error b ??/\n' in run.stdout
+    assert run.exit_code == FIXED
+
+
+def test_text_stays_text_in_markdown(failure):
+    case, identity = copy.deepcopy(failure)
+    text = "``` ````\n# <img src=x> [a](b) *c* _d_ @you #1 &amp;\n```\n<img src=x>"
+    told = ("name", "rule", "link", "call", "expected", "observed", "library", "output", "rerun", "platform")
+    named = ("driver_name", "driver_info", "device_name", "driver_library", "loader", "system")
+    case = replace(case, backtrace=[text], **dict.fromkeys(told, text))
+    identity = replace(
+        identity, simulated=False, variables={"A": text, text: "b"}, **dict.fromkeys(named, text)
+    )
+    page = MarkdownIt().render(bug_report(case, Run(identity, [case], suite_version=text)))
+    assert set(re.findall(r"<(\w+)", page)) == {"h1", "h2", "p", "pre", "code"}
+    assert page.count("<h1>") == 1
 
 
 @pytest.mark.parametrize("manifest", ["", "/it's $(touch stolen) `touch stolen`; x.json"])
@@ -48,6 +64,7 @@ def test_paths_stay_one_word_in_the_run_line(failure, tmp_path, manifest):
     case, identity = failure
     path = "/a b/$(touch stolen)'\"; touch stolen"
     identity = replace(identity, simulated=False, driver_library=path, driver_manifest=manifest, loader=path)
+    identity.variables = {"FD_GPU_ID": path, "touch stolen; A": "b"}
     (tmp_path / "repro").write_text('#!/bin/sh\nprintf "%s\\n" "$VK_DRIVER_FILES" "$@"\n')
     (tmp_path / "repro").chmod(0o755)
     commands = "\n".join(lines_labelled("run", reproducer(case, identity)))
@@ -68,12 +85,13 @@ def test_no_value_in_a_trace_becomes_code(failure):
     case, identity = copy.deepcopy(failure)
     kinds = {call["command"]: call for call in reversed(case.trace["calls"])}
     failing = next(call for call in case.trace["calls"] if call["id"] == case.trace["failing"])
-    kept = {call["id"] for call in kinds.values() if call["id"] < failing["id"]} | {failing["id"]}
+    kept = {call["id"] for call in kinds.values() if call["id"] < failing["id"]}
+    kept |= Failure(case, identity).compared
     for call in reversed(case.trace["calls"]):
         kept.update(call["needs"] if call["id"] in kept else ())
     case.trace["calls"] = [call for call in case.trace["calls"] if call["id"] in kept]
     refused = made = 0
-    for container, key in list(places(case.trace)):
+    for container, key in [*places(case.trace), *places(case.claim)]:
         original = container[key]
         for damage in (INTRUDER, {INTRUDER: 1, "out": ""})[: 1 + isinstance(original, dict)]:
             container[key] = damage

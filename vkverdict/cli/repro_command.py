@@ -11,6 +11,7 @@ from pathlib import Path
 from vkverdict import system
 from vkverdict.cli.suite_option import parse_with_suites
 from vkverdict.errors import SetupError
+from vkverdict.repro.bug_report import bug_report
 from vkverdict.repro.program import reproducer
 from vkverdict.results.model import FAILURES, CaseResult, Run, Status
 from vkverdict.results.store import load_run
@@ -26,6 +27,9 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     parser.add_argument(
         "--all-calls", action="store_true", help="keep every recorded call and extension, needed or not"
     )
+    parser.add_argument(
+        "--markdown", action="store_true", help="print a whole bug report, with the program in it"
+    )
     debugging = parser.add_argument_group("debugging")
     debugging.add_argument("--debug", action="store_true", help="run the case in this process, ready for gdb")
     for name in _OVERRIDES:
@@ -37,11 +41,19 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
             f"--{next(iter(overrides))} goes with --debug. "
             "A C program is given its driver when it runs: its first comment says how."
         )
+    if options.markdown and options.debug:
+        raise SetupError("--markdown prints a report, and --debug runs the case. Give one of them.")
     run = load_run(options.run)
     case = _case_named(options.case, run)
     if options.debug:
         return _debug(case, run, overrides, arguments)
-    sys.stdout.buffer.write(reproducer(_failed_attempt(case), run.identity, options.all_calls).encode())
+    failed, all_calls = _failed_attempt(case), options.all_calls
+    text = (
+        bug_report(failed, run, all_calls)
+        if options.markdown
+        else reproducer(failed, run.identity, all_calls)
+    )
+    sys.stdout.buffer.write(text.encode())
     return 0
 
 
@@ -59,7 +71,9 @@ def _failed_attempt(case: CaseResult) -> CaseResult:
         return case
     for attempt in case.attempts:
         if attempt.trace:
-            return replace(attempt, requirement=case.requirement, rule=case.rule, link=case.link)
+            return replace(
+                attempt, requirement=case.requirement, rule=case.rule, link=case.link, rerun=case.rerun
+            )
     raise SetupError(
         f"{case.name} has the verdict {case.verdict} and no recorded calls to reproduce. "
         "Name a case that failed, warned, crashed or hung, or run this one with --debug."

@@ -1,176 +1,144 @@
-"""Writes recorded calls as C statements, passing handles from one to the next."""
+"""Writes the chosen calls as C statements, passing handles from one to the next, and then the comparison."""
 
 import re
-from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass, replace
 
 from vkverdict.api import registry, vk
-from vkverdict.repro import extensions
+from vkverdict.api.registry import Field
 from vkverdict.repro.arguments import Arguments
-from vkverdict.repro.array_calls import ArrayCall
-from vkverdict.repro.c_text import WIDTH, Code, filled, indented, literal
+from vkverdict.repro.c_text import literal
+from vkverdict.repro.comparison import Comparison
+from vkverdict.repro.extensions import device_extensions_asked_about
+from vkverdict.repro.loops import folded
 from vkverdict.repro.natives import Natives
-from vkverdict.repro.scope import Owner, Scope, Variable
-from vkverdict.repro.trace import Step, UnusableTraceError, whole_number
-from vkverdict.results.model import Identity
+from vkverdict.repro.scope import Scope
+from vkverdict.repro.trace import FOREVER, SWAPCHAIN_IMAGES, Failure, Step, output_of, whole_number
 
-_ACQUIRES = ("vkAcquireNextImageKHR", "vkAcquireNextImage2KHR")
-SWAPCHAIN_IMAGES = "vkGetSwapchainImagesKHR"
-_PATH = re.compile(r"(\w+)((?:\[\d{1,9}\]|\.\w+)*)", re.ASCII)
-
-
-@dataclass(frozen=True)
-class Written:
-    step: Step
-    expression: str
-    outputs: dict[str, Variable]
-
-    def count(self, array: ArrayCall) -> str:
-        if array.holder:
-            return f"{self.outputs[array.holder].name}->{array.count_name}"
-        return f"*{self.outputs[array.count_name].name}"
+_STACK_GARBAGE = re.compile(r"a5a5a5|2779096485|1515870811", re.IGNORECASE)
+_MAKES_OWNER = {"vkCreateInstance": ("VK", "pInstance"), "vkCreateDevice": ("DEVICE_VK", "pDevice")}
 
 
 class CallWriter:
-    def __init__(self, steps: list[Step], identity: Identity, under_test: str, all_extensions: bool) -> None:
-        self.scope, self.identity, self.under_test = Scope(), identity, under_test
+    def __init__(self, failure: Failure, steps: list[Step]) -> None:
+        self._failure, self._steps = failure, steps
+        # A thread for each call that others overlapped keeps the run's order, whatever locks the case held.
+        self._apart = {step for step in steps[:-1] if step.command and step.until > step.id}
+        self._apart |= {step for step in steps if "thread" in step.record and step.id in failure.compared}
+        self.scope = Scope(is_shared=bool(self._apart))
         self.natives = Natives(self.scope)
-        self.conditions = extensions.conditions_of(steps)
-        chains = any(step.having("chain") for step in steps)
-        self._all_extensions = all_extensions or chains
-        self._used: defaultdict[int, dict[str, str]] = defaultdict(dict)
-        for handle in (handle for step in steps for handle in step.having("handle")):
-            self._used[handle["from"]][handle["at"]] = handle["handle"]
-        self._needed = frozenset[int]().union(*(step.needs for step in steps))
-        self._indices: dict[tuple[str, int], Code] = {}
-        self._images: dict[str, tuple[int, str]] = {}
+        self._comparison = Comparison(self.scope, self.natives.ledgers)
+        self._owners: dict[int, tuple[str, str]] = {0: ("VK", "NULL")}
+        """For the handles of each call: the macro that finds their commands, and its instance or device."""
+        self._running: dict[str, Step] = {}
+        self.threads: dict[str, str] = {}
+        """The name of each thread's function, by its body."""
 
-    def gives_handles(self, step: Step) -> bool:
-        return step.id in self._used
-
-    def prepares(self, step: Step) -> bool:
-        """Whether a later call relies on this one."""
-        return step.id in self._needed
-
-    def picks_gpu(self, step: Step) -> bool:
-        """Writes the choice of the device under test, if that is all that the call was for."""
-        used = self._used.get(step.id, {})
-        if step.command != "vkEnumeratePhysicalDevices" or list(used.values()) != ["gpu"]:
-            return False
-        owner = self._owner(step)
-        self.scope.gpu = self._new_handle(step, next(iter(used)), "VkPhysicalDevice", "gpu")
-        wanted = f"{whole_number(self.identity.device_index)}, {literal(self.identity.device_name)}"
-        self.scope.add(f"{self.scope.gpu} = pick_gpu({owner.name}, {wanted});")
-        return True
-
-    def require_offered(self, command: str) -> None:
-        on_gpu = registry.command(command).parameters[0].type == "VkPhysicalDevice"
-        condition = extensions.is_offered(command, self.scope)
-        if on_gpu and condition and extensions.comes_with_device_extension(command):
-            self.scope.add(
-                f'if (!({condition}))\n    conclude(NO_SETUP, "the driver does not offer ", "{command}");'
-            )
-
-    def prepare(self, step: Step, chained_if: Callable[[str], str] | None = None) -> Written:
-        """Declares the arguments. The caller writes the statement, and then calls `finish`."""
-        if step.command == "vkCreateInstance" and (
-            step.result == 0 or self.under_test != step.command or not step.returned
-        ):
-            step = extensions.portable_creation(
-                step, self.scope, self.conditions, self.identity, self._all_extensions
-            )
-        step = self._with_own_indices(step)
-        arguments, owner = Arguments(self.scope, self.natives, chained_if), self._owner(step)
-        texts = []
-        for field, value in zip(registry.command(step.command).parameters, step.arguments, strict=True):
-            if value == {"out": ""} and registry.kind(field.type) == "handle" and not chained_if:
-                texts.append("&" + self._new_handle(step, field.name, field.type, field.type))
+    def statements(self) -> list[str]:
+        failure, scope, paragraphs = self._failure, self.scope, []
+        first = next((step for step in self._steps if step.command == failure.command), None)
+        for step in self._steps:
+            scope.now = step.id
+            self._join(step.id)
+            scope.statements += ["code_of_death = 1;"] * (step is first)
+            if step.command:
+                self._owners[step.id] = self._owners[step.caller]
+                (self._pick_gpu if step.gives_gpu and step.id not in failure.compared else self._call)(step)
             else:
-                texts.append(arguments.parameter(field, value))
-        function = f"{owner.macro}({owner.name}, {step.command})"
-        line = f"{function}({', '.join(texts)})"
-        if len(line) > WIDTH - 20 or "\n" in line:
-            line = f"{function}(\n{indented(filled(texts))})"
-        return Written(step, line, arguments.outputs)
+                self.natives.replay(step.record)
+            paragraphs.append("\n".join(scope.take_statements()))
+        self._join(FOREVER + failure.died)
+        self._conclude()
+        return [*folded(list(filter(None, paragraphs))), *scope.take_statements()]
 
-    def finish(self, written: Written, count: str = "") -> None:
-        """Keeps what later calls take from the outputs. `count` is that of a count/array call."""
-        step = written.step
-        for path in self._used.get(step.id, ()):
-            if (step.id, path) not in self.scope.handles:
-                self._take_handle(written, path, count)
-        if step.command == "vkCreateDevice":
-            found = f'find_function({self._owner(step).name}, "vkGetDeviceProcAddr")'
-            self.scope.add(f"get_device_proc = (PFN_vkGetDeviceProcAddr){found};")
-        elif (
-            step.command == SWAPCHAIN_IMAGES
-            and "pSwapchainImages" in written.outputs
-            and self.gives_handles(step)
-        ):
-            self._images[self._swapchain(step)] = step.id, written.outputs["pSwapchainImages"].name
-        elif acquired(step) and "pImageIndex" in step.gave:
-            self._follow_index(step, Code(f"*{written.outputs['pImageIndex'].name}"))
+    def _join(self, before: int) -> None:
+        for name in [name for name, step in self._running.items() if step.until < before]:
+            self.scope.add(f"join_thread({name});")
+            del self._running[name]
 
-    def _owner(self, step: Step) -> Owner:
-        first = step.arguments[0]
-        if isinstance(first, dict) and "handle" in first:
-            return self.scope.owners[self.scope.handles[first["from"], first["at"]]]
-        return Owner()
+    def _pick_gpu(self, step: Step) -> None:
+        instance, name_in_run = self._owners[step.id][1], literal(self._failure.identity.device_name)
+        picked = f'pick_gpu({instance}, getenv("REPRO_DEVICE"), {name_in_run})'
+        gpu = self.scope.gpus[step.id] = self.scope.declare("VkPhysicalDevice", "gpu", picked)
+        for name in device_extensions_asked_about(self._failure):
+            self.scope.add(f'need_extension({instance}, {gpu}, "{name}", 1024);')
 
-    def _new_handle(self, step: Step, path: str, type_name: str, called: str) -> str:
-        name = self.scope.handles[step.id, path] = self.scope.new_static(type_name, called)
-        own = {"VkInstance": Owner("VK", name), "VkDevice": Owner("DEVICE_VK", name)}
-        self.scope.owners[name] = own.get(type_name) or self._owner(step)
-        return name
+    def _call(self, step: Step) -> None:
+        case, scope, is_judged = self._failure.case, self.scope, step.id in self._failure.compared
+        macro, owner = self._owners[step.id]
+        function = f"{macro}({owner}, {step.command})"
+        is_wild = case.signal in ("SIGSEGV", "SIGBUS") and "guard page" not in case.observed
+        if is_judged and ((is_wild and step.is_query) or _STACK_GARBAGE.search(case.observed)):
+            function = f"((PFN_{step.command})dirty_stack({function}))"
+        call = f"{function}({self._arguments(step, is_judged).written()})"
+        for term in (term for term in self._failure.terms("untouched") if term[1][1] == step.id):
+            self._comparison.copy_before_call(term)
+        preparation = scope.take_statements()
+        self._make(step, call, is_judged)
+        if step.until != FOREVER and not is_judged:
+            self._check_outputs(step)
+        if step in self._apart:
+            name = self.threads.setdefault("\n".join(scope.take_statements()), f"call{len(self.threads) + 1}")
+            self._running[scope.declare("thread", "other", f"start_thread({name})", step.until)] = step
+        scope.statements[:0] = preparation
+        if made := _MAKES_OWNER.get(step.command):
+            self._owners[step.id] = made[0], scope.value_at(step.id, made[1])[0]
+            scope.statements += [f"get_device_proc = VK({owner}, vkGetDeviceProcAddr);"] * (made[0] != "VK")
 
-    def _take_handle(self, written: Written, path: str, count: str) -> None:
-        parts = _PATH.fullmatch(path)
-        if not parts:
-            raise UnusableTraceError(f"{path!r:.60} is no path into an output")
-        output, rest = written.outputs[parts[1]], re.sub(r"\[0+(?=\d)", "[", parts[2])
-        type_name = output.type
-        for member in re.findall(r"\.(\w+)", rest):
-            type_name = {field.name: field.type for field in registry.structure(type_name).members}[member]
-        if output.is_array and count:
-            self.scope.add(f"need_element({int(rest[1:].partition(']')[0])}, {count});")
-        source = (
-            output.name + rest
-            if output.is_array
-            else f"{output.name}->{rest[1:]}"
-            if rest
-            else f"*{output.name}"
-        )
-        self.scope.add(f"{self._new_handle(written.step, path, type_name, type_name)} = {source};")
+    def _arguments(self, step: Step, is_judged: bool) -> Arguments:
+        failure, text = self._failure, self._comparison.text
+        examined = (term[1] for term in failure.terms("untouched", "written"))
+        members = (term for term in failure.terms("output") if not term[2].endswith(("Count", "Size")))
+        watched = {output_of(path) for _, call, path in (*examined, *members) if call == step.id}
+        if failure.died and is_judged:
+            watched = {field.name for field in registry.command(step.command).parameters[-1:]}
+            watched |= {link["out"] for node in step.having("chain") for link in node["chain"]}
+            watched |= {name for node in step.having("out") for name in node.get("members", ())}
+        memory = "guarded" if "guard page" in failure.case.observed else "poisoned"
+        if given := failure.claim.get("given", {}).get(str(step.id)):
+            self.scope.add(f'NEED({text(given)}, "a list whose length fits the rule");')
+        capacity = failure.claim.get("capacities", {}).get(str(step.id))
+        capacity = text(capacity) if capacity else "64" * (step.command == SWAPCHAIN_IMAGES and not is_judged)
+        lasts = is_judged or step.command in _MAKES_OWNER
+        return Arguments(self.scope, self.natives, step, lasts, memory, watched, capacity)
 
-    def _swapchain(self, step: Step) -> str:
-        given = step.arguments[1]
-        handle = given["members"]["swapchain"] if "struct" in given else given
-        return self.scope.handles[handle["from"], handle["at"]]
+    def _make(self, step: Step, call: str, is_judged: bool) -> None:
+        returns, scope = registry.command(step.command).returns, self.scope
+        if ["result", step.id] in self._failure.terms("result"):
+            self._comparison.results[step.id] = scope.declare(returns, "result", call), Field("", returns)
+        elif returns != "void" and is_judged and not self._failure.is_judged:
+            scope.add(f'printf("{step.command} returned %lld\\n", (long long){call});')
+        elif returns != "VkResult" or step.until == FOREVER or step.result == vk.VK_ERROR_OUT_OF_DATE_KHR:
+            scope.add(f"{call};")
+        elif step.result < 0:
+            scope.add(f"{call};" if step.is_query else f'NEED({call} < 0, "this call to fail, as it did");')
+        elif step.acquires:
+            scope.add(f'NEED({call} % VK_SUBOPTIMAL_KHR == VK_SUCCESS, "an image, as in the run");')
+        else:
+            scope.add(f"must({call});")
 
-    def _follow_index(self, step: Step, index: Code) -> None:
-        """This run's acquire may give another image than the recorded one did."""
-        swapchain, recorded = self._swapchain(step), step.gave["pImageIndex"]
-        self._indices[swapchain, recorded] = index
-        source, images = self._images.get(swapchain, (0, ""))
-        if image := self.scope.handles.get((source, f"pSwapchainImages[{recorded}]")):
-            self.scope.add(f"{image} = {images}[{index}];")
+    def _check_outputs(self, step: Step) -> None:
+        """That they give what later calls rely on."""
+        outputs, add = self.scope.outputs, self.scope.add
+        elements = [(int(at[2]), at[1]) for path in step.uses if (at := re.match(r"(\w+)\[(\d+)", path))]
+        if (step.id, "pSupported") in outputs and any(step.id in later.needs for later in self._steps):
+            add(f'NEED({outputs[step.id, "pSupported"].name}, "a queue family that presents there");')
+        elif step.command == SWAPCHAIN_IMAGES:
+            if step.capacities and "Acquire" in self._failure.command and not self._failure.died:
+                count = whole_number(step.record["gave"]["pSwapchainImageCount"])
+                add(f'NEED({outputs[step.id, "pSwapchainImages"].count} == {count}, "{count} images");')
+        elif elements and (length := outputs[step.id, max(elements)[1]].count):
+            add(f'NEED({length} > {max(elements)[0]}, "the element that the run used");')
 
-    def _with_own_indices(self, step: Step) -> Step:
-        info = step.arguments[-1]
-        members = info.get("members", {}) if isinstance(info, dict) and "struct" in info else {}
-        if "pImageIndices" not in members:
-            return step
-        indices = members["pImageIndices"]
-        swapchains = members.get("pSwapchains") or [members["swapchain"]] * len(indices)
-        own = [
-            self._indices.get((self.scope.handles[handle["from"], handle["at"]], index), index)
-            for handle, index in zip(swapchains, indices, strict=True)
-        ]
-        return replace(
-            step, arguments=[*step.arguments[:-1], {**info, "members": {**members, "pImageIndices": own}}]
-        )
-
-
-def acquired(step: Step) -> bool:
-    return step.command in _ACQUIRES and step.result in (vk.VK_SUCCESS, vk.VK_SUBOPTIMAL_KHR)
+    def _conclude(self) -> None:
+        failure, add = self._failure, self.scope.add
+        if failure.died and (not failure.is_judged or any("vkQueue" in one.command for one in self._steps)):
+            add("sleep(1); // The crash may be in a thread of the driver's.")
+        if not failure.is_judged:
+            add('END(3, "unjudged: this program makes the calls, but cannot judge the rule\\n");')
+        elif failure.died:
+            add('END(0, "fixed: the call returned\\n");')
+        elif "function" in failure.claim:
+            macro, owner = self._owners[max(self._owners)]
+            lookup = f"get{'_device' * (macro != 'VK')}_proc({owner}, {literal(failure.claim['function'])})"
+            add(f"EXPECT({lookup} != NULL);")
+        else:
+            self._comparison.conclude(failure.claim["holds"])

@@ -1,128 +1,137 @@
 """Things from outside Vulkan: windows and their events, connections, the DRM card and allocators."""
 
-from collections.abc import Container
+from typing import NamedTuple
 
 from vkverdict.api.journal import Record
 from vkverdict.api.registry import Field
 from vkverdict.repro.c_text import literal
 from vkverdict.repro.scope import Scope
-from vkverdict.repro.trace import Step, UnusableTraceError, whole_number
+from vkverdict.repro.trace import UnusableTraceError, whole_number
 from vkverdict.system import NO_CARD
 
-_BY_TYPE = {
-    "xcb_connection_t": "xcb_server()",
-    "xcb_visualid_t": "xcb_root()->root_visual",
-    "Display": "xlib_server()",
-    "VisualID": "xlib_visual()",
-    "wl_display": "wayland_server()",
-    "PFN_vkAllocationFunction": "allocate_memory",
-    "PFN_vkReallocationFunction": "reallocate_memory",
-    "PFN_vkFreeFunction": "free_memory",
-}
-_WINDOWS = {
-    "xcb_window_t": ("xcb", "xcb_window_t"),
-    "Window": ("xlib", "Window"),
-    "wl_surface": ("wayland", "struct wl_surface *"),
-}
-# For each platform: a type that shows its use, the macro that vulkan.h wants, and the library.
-_PLATFORMS = (
-    ("xcb_connection_t", "VK_USE_PLATFORM_XCB_KHR", "-lxcb"),
-    ("Display", "VK_USE_PLATFORM_XLIB_KHR", "-lX11"),
-    ("wl_display", "VK_USE_PLATFORM_WAYLAND_KHR", "-lwayland-client"),
+
+class Platform(NamedTuple):
+    """C for a window system, with `{s}` for its server, `{w}` for a window and `{size}` for two numbers."""
+
+    types: tuple[str, str, str]
+    """Of a connection, a window and a visual, as the registry names them."""
+    macro: str
+    library: str
+    connect: str
+    connected: str
+    steps: dict[str, str]
+
+
+_ROOT = "xcb_setup_roots_iterator(xcb_get_setup({s})).data->root"
+_SYNC = "free(xcb_get_input_focus_reply({s}, xcb_get_input_focus({s}), NULL));"
+PLATFORMS = (
+    Platform(
+        ("xcb_connection_t", "xcb_window_t", "xcb_visualid_t"),
+        *("VK_USE_PLATFORM_XCB_KHR", "-lxcb", "xcb_connect(NULL, NULL)"),
+        'NEED(!xcb_connection_has_error({s}), "an X server: set DISPLAY, or start this with xvfb-run");',
+        {
+            "visual": _ROOT + "_visual",
+            "name": "xcb_generate_id({s})",
+            "create": f"xcb_create_window({{s}}, 0, {{w}}, {_ROOT}, 0, 0, {{size}}, 0, 0, 0, 0, NULL);",
+            "show": "xcb_map_window({s}, {w}), " + _SYNC,
+            "resize window": "xcb_configure_window({s}, {w}, "
+            "XCB_CONFIG_WINDOW_WIDTH | XCB_CONFIG_WINDOW_HEIGHT, "
+            "(uint32_t[]){{{size}}}), " + _SYNC,
+            "close window": "xcb_destroy_window({s}, {w}), " + _SYNC,
+        },
+    ),
+    Platform(
+        ("Display", "Window", "VisualID"),
+        *("VK_USE_PLATFORM_XLIB_KHR", "-lX11", "XInitThreads() ? XOpenDisplay(NULL) : NULL"),
+        'NEED({s}, "an X server: set DISPLAY, or start this with xvfb-run");',
+        {
+            "visual": "XVisualIDFromVisual(DefaultVisual({s}, DefaultScreen({s})))",
+            "name": "XCreateSimpleWindow({s}, DefaultRootWindow({s}), 0, 0, {size}, 0, 0, 0)",
+            "create": "XSync({s}, False);",
+            "show": "XMapWindow({s}, {w}), XSync({s}, False);",
+            "resize window": "XResizeWindow({s}, {w}, {size}), XSync({s}, False);",
+            "close window": "XDestroyWindow({s}, {w}), XSync({s}, False);",
+        },
+    ),
+    Platform(
+        ("wl_display", "wl_surface", ""),
+        *("VK_USE_PLATFORM_WAYLAND_KHR", "-lwayland-client", "wl_display_connect(NULL)"),
+        'NEED({s}, "a Wayland server: set WAYLAND_DISPLAY and XDG_RUNTIME_DIR");',
+        {
+            "name": "wl_compositor_create_surface(bind_global({s}, &wl_compositor_interface))",
+            "show": "show_window({s}, {w});",
+            "close window": "wl_surface_destroy({w}), wl_display_roundtrip({s});",
+        },
+    ),
 )
-_REPLAYED_EVENTS = ("resize window", "close window", "set refusal")
-_HARMLESS_EVENTS = (
-    "connect",
-    "open window",
-    "show window",
-    "read window",
-    "trace connection",
-    "loading the driver",
-)
-
-
-def events_beyond_c(steps: list[Step]) -> list[str]:
-    """What the case did outside Vulkan that a program does not, and that may decide the verdict."""
-    names = dict.fromkeys(str(step.event["event"]) for step in steps if step.event)
-    return [name for name in names if name not in _REPLAYED_EVENTS + _HARMLESS_EVENTS]
-
-
-def platforms_used(names: Container[str]) -> dict[str, str]:
-    """The macro and the linker option of each window library that a program needs."""
-    return {macro: library for type_name, macro, library in _PLATFORMS if type_name in names}
+_CALLBACKS = {"Allocation": "allocate", "Reallocation": "reallocate", "Free": "free"}
 
 
 class Natives:
     def __init__(self, scope: Scope) -> None:
         self._scope = scope
-        self._windows: dict[int, tuple[str, str]] = {}
+        self._servers: dict[str, str] = {}
+        self._windows: dict[int, tuple[Platform, str]] = {}
         self._early_events: list[Record] = []
-        self._card = ""
         self.ledgers: dict[int, str] = {}
+        self.card = ""
+        """Opens it before any instance does: the first to open a card is its master."""
 
     def expression(self, field: Field, value: Record) -> str:
-        if field.type in _BY_TYPE:
-            return _BY_TYPE[field.type]
-        if field.type in _WINDOWS:
-            return self._window(field.type, value)
+        if platform := next((one for one in PLATFORMS if field.type in one.types), None):
+            if field.type == platform.types[1]:
+                return self._window(platform, value)
+            code = platform.steps["visual"] if field.type == platform.types[2] else "{s}"
+            return code.format(s=self._server(platform))
+        if verb := _CALLBACKS.get(field.name.removeprefix("pfn")):
+            return f"{verb}_memory"
         if "allocator" in value:
-            return f"&{self._ledger(value)}"
-        if value["native"] == "drm descriptor":
-            return self._descriptor(value)
-        raise UnusableTraceError(f"a C program cannot make the {value['native']!r:.40} that it names")
+            if value["allocator"] not in self.ledgers:
+                refuse = -1 if value.get("refuse") is None else whole_number(value["refuse"])
+                account = self._scope.declare("ledger", "account", f"{{.refuse = {refuse}}}")
+                self.ledgers[value["allocator"]] = account
+            return f"&{self.ledgers[value['allocator']]}"
+        if value["native"] != "drm descriptor":
+            raise UnusableTraceError(f"a C program cannot make the {value['native']!r:.40} that it names")
+        if value["path"] == NO_CARD:
+            return f"open({literal(NO_CARD)}, O_RDWR)"
+        self.card = f"card = open_card({literal(value['path'])});"
+        # A copy, since a driver may close the descriptor when a display is released.
+        return "dup(card)" if value.get("master", True) else f"open_card({literal(value['path'])})"
 
     def replay(self, event: Record) -> None:
-        """Those events that change what a driver sees."""
-        if event["event"] == "set refusal" and event["allocator"] in self.ledgers:
-            ledger, after = self.ledgers[event["allocator"]], event["after"]
-            refused = "-1" if after is None else f"{ledger}.requests + {whole_number(after)}"
+        if event["event"] == "set refusal" and (ledger := self.ledgers.get(event["allocator"])):
+            refused = -1 if event["after"] is None else f"{ledger}.requests + {whole_number(event['after'])}"
             self._scope.add(f"{ledger}.refuse = {refused};")
-        if event["event"] not in ("resize window", "close window"):
-            return
-        if event["window"] not in self._windows:
-            self._early_events.append(event)
-            return
-        platform, name = self._windows[event["window"]]
-        if event["event"] == "close window":
-            self._scope.add(f"close_{platform}_window({name});")
-        elif platform != "wayland":  # There the size is that of the images alone.
-            self._scope.add(f"resize_{platform}_window({name}, {_size(event)});")
-
-    def _window(self, type_name: str, value: Record) -> str:
-        number = whole_number(value["window"])
-        if number not in self._windows:
-            platform, c_type = _WINDOWS[type_name]
-            name = self._scope.new_static(c_type, "window")
-            self._windows[number] = platform, name
-            if platform != "wayland":
-                opened = f"open_{platform}_window({_size(value)}, {'true' if value['visible'] else 'false'})"
+        elif event["event"] in ("resize window", "close window"):
+            if event["window"] in self._windows:
+                self._do(event["event"], event)
             else:
-                opened = "open_wayland_window()"
-                opened = f"show_wayland_window({opened})" if value["visible"] else opened
-            self._scope.add(f"{name} = {opened};")
-            for event in [event for event in self._early_events if event["window"] == number]:
-                self.replay(event)
+                self._early_events.append(event)
+
+    def _server(self, platform: Platform) -> str:
+        if platform.macro not in self._servers:
+            c_type = platform.types[0].replace("wl_", "struct wl_") + " *"
+            name = self._servers[platform.macro] = self._scope.declare(c_type, "server", platform.connect)
+            self._scope.add(platform.connected.format(s=name))
+        return self._servers[platform.macro]
+
+    def _window(self, platform: Platform, value: Record) -> str:
+        if (number := value["window"]) not in self._windows:
+            made = platform.steps["name"].format(s=self._server(platform), size=_size(value))
+            c_type = platform.types[1].replace("wl_surface", "struct wl_surface *")
+            self._windows[number] = platform, self._scope.declare(c_type, "window", made)
+            for step in ("create", "show")[: 1 + bool(value["visible"])]:
+                self._do(step, value)
+            for event in (event for event in self._early_events if event["window"] == number):
+                self._do(event["event"], event)
         return self._windows[number][1]
 
-    def _descriptor(self, value: Record) -> str:
-        path = literal(str(value["path"]))
-        if value["path"] == NO_CARD:
-            return f"open_descriptor({path})"
-        if not self._card:
-            self._card = self._scope.new_static("int", "card")
-            # Before any instance: the first to open a card is its master, and a driver opens it too.
-            self._scope.statements[:0] = [f"{self._card} = open_descriptor(card_path({path}));", ""]
-        # A copy, since a driver may close the descriptor when a display is released.
-        return f"dup({self._card})" if value.get("master", True) else f"open_descriptor(card_path({path}))"
-
-    def _ledger(self, value: Record) -> str:
-        number, refuse = whole_number(value["allocator"]), value.get("refuse")
-        if number not in self.ledgers:
-            refused = f"{{.refuse = {-1 if refuse is None else whole_number(refuse)}}}"
-            self.ledgers[number] = self._scope.new_static("struct ledger", "allocations", refused)
-        return self.ledgers[number]
+    def _do(self, step: str, record: Record) -> None:
+        platform, window = self._windows[record["window"]]
+        if code := platform.steps.get(step):
+            self._scope.add(code.format(s=self._server(platform), w=window, size=_size(record)))
 
 
 def _size(record: Record) -> str:
-    width, height = map(whole_number, record["size"])
-    return f"{width}, {height}"
+    return ", ".join(str(whole_number(length)) for length in record.get("size", ()))

@@ -1,155 +1,90 @@
 """Puts a reproducer together."""
 
 import re
-from collections.abc import Callable
+import zlib
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
 
-from vkverdict.api import registry
 from vkverdict.errors import SetupError
-from vkverdict.repro.c_text import function, identifiers, literal
+from vkverdict.repro.c_text import block, identifiers, wrapped
+from vkverdict.repro.calls import CallWriter
+from vkverdict.repro.extensions import fit_instances, steps_to_look_up
+from vkverdict.repro.handles import link
 from vkverdict.repro.headers import own_definition
-from vkverdict.repro.library import COMMON, needed_by, pieces_in
-from vkverdict.repro.lookup_plan import lookup_plan
-from vkverdict.repro.natives import events_beyond_c, platforms_used
-from vkverdict.repro.plan import Failure, Plan
+from vkverdict.repro.natives import PLATFORMS
 from vkverdict.repro.preamble import preamble
-from vkverdict.repro.query_plans import query_plan
-from vkverdict.repro.replay_plans import death_plan, leak_plan, result_plan, unjudged_plan
-from vkverdict.repro.tables import result_names, table_named
-from vkverdict.repro.trace import Trace, UnusableTraceError, read_trace
-from vkverdict.results.model import CaseResult, Identity
-from vkverdict.testing.usage import validation
+from vkverdict.repro.pruning import calls_that_matter
+from vkverdict.repro.trace import Failure, UnusableTraceError
+from vkverdict.results.model import CaseResult, Identity, Status
+from vkverdict.settings import DEFAULT_CASE_TIMEOUT
 
-_PLANS = (death_plan, lookup_plan, query_plan, result_plan, leak_plan)
-_ALWAYS_INCLUDED = ("dlfcn", "signal", "stdarg", "stdbool", "stddef", "stdio", "stdlib", "string", "unistd")
-_INCLUDED_FOR = {
-    "errno": "errno",
-    "O_RDWR": "fcntl",
-    "iconv": "iconv",
-    "malloc_usable_size": "malloc",
-    "mmap": "sys/mman",
-    "xcb_connection_t": "xcb/xcb",
-    "Display": "X11/Xlib",
-    "wl_display": "wayland-client",
-}
-_COMMON_CODES = {
-    "VK_SUCCESS",
-    "VK_INCOMPLETE",
-    "VK_ERROR_INITIALIZATION_FAILED",
-    "VK_ERROR_INCOMPATIBLE_DRIVER",
-}
-_NO_IMPLICIT_LAYERS = (
-    'setenv("VK_LOADER_LAYERS_DISABLE", "~implicit~", 0); // As in the run.',
-    'setenv("NODEVICE_SELECT", "1", 0);',
-)
+_ADVICE = "`vkverdict repro --debug` runs the case itself, and a new run of the case records it afresh."
 # A trace is untrusted, and a value of the wrong shape can stand anywhere in it.
-_WRONG_SHAPE = (
-    LookupError,
-    TypeError,
-    ValueError,
-    AttributeError,
-    OverflowError,
-    RecursionError,
-    StopIteration,
-)
+_WRONG_SHAPE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError)
 
 
 def reproducer(case: CaseResult, identity: Identity, all_calls: bool = False) -> str:
-    advice = (
-        "`vkverdict repro --debug` runs the case itself, and a new run of this case alone records it afresh."
-    )
     try:
-        failure = Failure(case, identity, read_trace(case.trace), all_calls)
-        judging = _PLANS if _is_faithful(failure.trace) else ()
-        plan = next(filter(None, (make(failure) for make in judging)), None) or unjudged_plan(failure)
-        return _source(failure, plan)
+        failure = Failure(case, identity, all_calls)
+        code = _with_definitions(_case_as_c(failure))
+        return f"{preamble(failure, code)}\n{code}"
     except UnusableTraceError as error:
-        raise SetupError(
-            f"no C program can be made from the trace of {case.name}: {error}. {advice}"
-        ) from None
-    except _WRONG_SHAPE as error:
-        raise SetupError(f"the trace of {case.name} is damaged ({error!r:.100}). {advice}") from error
+        raise SetupError(f"no C program can be made for {case.name}: {error}. {_ADVICE}") from None
+    except (*_WRONG_SHAPE, zlib.error) as error:
+        raise SetupError(f"the trace of {case.name} is damaged ({error!r:.100}). {_ADVICE}") from error
 
 
-def _is_faithful(trace: Trace) -> bool:
-    """Whether the recorded calls bring the driver to the state that it had in the run."""
-    lost_frames = trace.omitted and any(step.command == "vkQueuePresentKHR" for step in trace.steps)
-    return not (lost_frames or events_beyond_c(trace.steps))
+def _case_as_c(failure: Failure) -> str:
+    steps = steps_to_look_up(failure) if "function" in failure.claim else calls_that_matter(failure)
+    if not failure.is_judged and not any(step.command for step in steps):
+        raise UnusableTraceError("its trace has no calls, since it judged what an earlier case had fetched")
+    fit_instances(failure, steps)
+    link(steps)
+    writer = CallWriter(failure, steps)
+    statements, opening = writer.statements(), ["load_vulkan(argv[1]);"]
+    if failure.case.verdict is Status.TIMEOUT:
+        seconds = int(failure.case.claim.get("returns_within", DEFAULT_CASE_TIMEOUT))
+        opening.append(f"catch_every_death({seconds + 1});")
+    elif failure.case.signal not in ("", "SIGABRT"):
+        opening.append("catch_every_death(0);")
+    if card := writer.natives.card:
+        writer.scope.statics.append("static int card;")
+        opening.append(card)
+    parts = [" ".join(writer.scope.statics)]
+    for body, name in writer.threads.items():
+        parts.append(block(f"static void *{name}(void *unused)", [body, "return NULL;"]))
+    parts.append(block("int main(int argc, char **argv)", [*opening, *statements]))
+    return "\n".join(wrapped(line) for part in parts for line in part.split("\n") if line)
 
 
-def _source(failure: Failure, plan: Plan) -> str:
-    opening = [] if _had_implicit_layers(failure.identity) else list(_NO_IMPLICIT_LAYERS)
-    opening += ["watch_for_death();", 'load_vulkan(argc > 1 ? argv[1] : "libvulkan.so.1");', ""]
-    main = function("int main(int argc, char **argv)", [*opening, *plan.scope.statements])
-    pieces = needed_by([main], _definitions(failure, plan))
-    names = set(identifiers("\n".join(pieces)))
-    newer = [piece for piece in pieces if piece in {own_definition(name) for name in identifiers(piece)}]
-    statics = [piece for piece in pieces if piece in plan.scope.statics.values()]
-    own = _about_the_case(pieces, plan, main)
-    helpers = [piece for piece in pieces if piece not in (*newer, *statics, *own)]
-    platforms = platforms_used(names)
-    sections = [
-        preamble(failure, plan, platforms.values()),
-        _includes(names, list(platforms)),
-        f"#define UNDER_TEST {literal(failure.command)}",
-        *(["// ---- What older headers lack ----", *newer] if newer else []),
-        "// ---- Helpers ----",
-        *helpers,
-        "// ---- The case ----",
-        "\n".join(statics),
-        *own,
-    ]
-    return "\n\n".join(filter(None, sections)) + "\n"
+def _with_definitions(case: str) -> str:
+    pieces = list(_needed_by(case, set()))
+    includes = {piece for piece in pieces if piece.startswith("#include")}
+    includes |= {f"#include <{name}.h>" for name in ("stdio", "stdlib", "string")}
+    names = identifiers("\n".join(pieces))
+    macros = [f"#define {platform.macro}" for platform in PLATFORMS if {*platform.types} & {*names}]
+    head = [*macros, *sorted(includes), "#include <vulkan/vulkan.h>"]
+    helpers = (piece for piece in pieces[:-1] if piece not in includes)
+    return "\n\n".join(["\n".join(head), "\n".join(helpers), case]) + "\n"
 
 
-def _about_the_case(pieces: list[str], plan: Plan, main: str) -> list[str]:
-    """ask() and main(), and all that calls ask()."""
-    own = [piece for name in ("ask", "ask_others") if (piece := plan.pieces.get(name)) in pieces]
-    definitions = {**pieces_in(plan.files), **plan.pieces}
-    for piece in pieces:
-        if piece not in own and (
-            piece == main or any(definitions.get(name) in own for name in identifiers(piece))
-        ):
-            own.append(piece)
-    return own
+def _needed_by(piece: str, seen: set[str]) -> Iterator[str]:
+    """The piece, after all that it uses."""
+    if piece not in seen:
+        seen.add(piece)
+        for name in identifiers(piece):
+            if used := _library().get(name) or own_definition(name):
+                yield from _needed_by(used, seen)
+        yield piece
 
 
-def _definitions(failure: Failure, plan: Plan) -> Callable[[str], str | None]:
-    case = failure.case
-    mentioned = set(re.findall(r"VK_\w+", f"{case.expected} {case.observed}"))
-    listed = registry.command(failure.command).codes if registry.kind(failure.command) == "command" else ()
-    fixed = {
-        **pieces_in(COMMON + plan.files),
-        **_layer_pieces(failure.trace),
-        **plan.pieces,
-        **plan.scope.statics,
-        "result_name": result_names({*_COMMON_CODES, *listed, *mentioned}),
-    }
-    return lambda name: fixed.get(name) or table_named(name, mentioned) or own_definition(name)
-
-
-def _layer_pieces(trace: Trace) -> dict[str, str]:
-    infos = (step.arguments[0] for step in trace.steps if step.command == "vkCreateInstance")
-    for name in (name for info in infos for name in info["members"].get("ppEnabledLayerNames") or ()):
-        if name != validation.LAYER:
-            return {
-                **pieces_in(("layers",)),
-                "layer_under_test": f"static const char *layer_under_test = {literal(name)};",
-            }
-    return {}
-
-
-def _includes(names: set[str], platform_macros: list[str]) -> str:
-    headers = sorted(
-        [*_ALWAYS_INCLUDED, *(header for name, header in _INCLUDED_FOR.items() if name in names)]
-    )
-    macros = ["_GNU_SOURCE", "VK_NO_PROTOTYPES", *platform_macros]
-    return "\n".join(
-        [
-            *(f"#define {name}" for name in macros),
-            *(f"#include <{name}.h>" for name in [*headers, "vulkan/vulkan"]),
-        ]
-    )
-
-
-def _had_implicit_layers(identity: Identity) -> bool:
-    return any("validation" not in layer for layer in identity.layers)
+@cache
+def _library() -> dict[str, str]:
+    pieces: dict[str, str] = {}
+    for name in ("portable.c", "linux.c"):
+        source = (Path(__file__).with_name("c") / name).read_text()
+        parts = re.split(r"^//# (.*)\n", source, flags=re.MULTILINE)
+        for names, code in zip(parts[1::2], parts[2::2], strict=True):
+            pieces |= dict.fromkeys(names.split(), code.strip())
+    return pieces

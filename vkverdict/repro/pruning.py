@@ -1,86 +1,85 @@
 """Chooses the calls that a program makes."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from itertools import combinations
 
-from vkverdict.repro.plan import Failure
-from vkverdict.repro.trace import Step, Trace
+from vkverdict.repro.trace import FOREVER, SWAPCHAIN_IMAGES, Failure, Step, output_of
 
-# The suite makes these for its own sake.
-_HOUSEKEEPING = {
-    "vkCreateDebugUtilsMessengerEXT",
-    "vkDestroyDebugUtilsMessengerEXT",
-    "vkEnumerateInstanceExtensionProperties",
-    "vkEnumerateInstanceLayerProperties",
-    "vkEnumerateInstanceVersion",
-    "vkEnumeratePhysicalDevices",
-}
-# These make or prepare an object that does nothing until another call uses it.
-_ONLY_IF_USED = {
-    "vkAllocateCommandBuffers",
-    "vkAllocateMemory",
-    "vkBindBufferMemory",
-    "vkCreateBuffer",
-    "vkCreateCommandPool",
-    "vkCreateFence",
-    "vkCreateSemaphore",
-    "vkMapMemory",
-}
+# The suite makes these for its own sake, or they do nothing until another call uses their object.
+_ONLY_IF_USED = (
+    *("vkCreateDebugUtils", "vkDestroyDebugUtils", "vkEnumerateInstance", "vkAllocate", "vkMapMemory"),
+    *("vkBindBufferMemory", "vkCreateBuffer", "vkCreateCommandPool", "vkCreateFence", "vkCreateSemaphore"),
+)
 
 
-def leading_to(failure: Failure, failing: Step, with_history: bool) -> list[Step]:
-    """The failing call, what gave its handles, and every earlier call that can have changed an object.
-
-    `with_history` keeps the earlier calls of the same query on the same objects too.
-    """
+def calls_that_matter(failure: Failure) -> list[Step]:
+    """The compared calls, what gave their handles, and each earlier call that can have changed an object."""
+    steps, allocators = failure.steps, {term[1] for term in failure.terms("blocks", "misuses")}
+    roots = [step for step in steps if step.id in failure.compared or _allocators(step) & allocators]
+    if failure.is_judged and not failure.died:
+        end = max(root.until for root in roots)
+        steps = [step for step in steps if step.id <= end]
     if failure.all_calls:
-        return [step for step in failure.trace.steps if step.id <= failing.id]
+        return steps
+    since, dropped = _start_of_history(failure, roots), _other_attempts(steps, roots)
+    same = [
+        step for step in steps if roots and (step.command, step.needs) == (failure.command, roots[-1].needs)
+    ]
+    # A driver may build its list at the count query, count the calls, or keep an answer from before a change.
+    earlier = same if failure.died or len(same) > 50 else [step for step in same if not step.capacities][-1:]
+    changed = max((step.id for step in steps if _changes_a_surface(step)), default=0)
 
     def matters(step: Step) -> bool:
-        if step.id > failing.id:
+        if step.id in dropped or step.command.startswith(_ONLY_IF_USED) or "Devices" in step.command:
             return False
-        repeats = with_history and (step.command, step.needs) == (failing.command, failing.needs)
-        # The number of images decides what an acquire must do.
-        return step is failing or repeats or not step.is_query or step.command == "vkGetSwapchainImagesKHR"
+        if not step.is_query:
+            return step.id > since or not (step.command.startswith("vkCreate") and roots[-1].is_query)
+        if failure.case.name.startswith(f"{step.command}.") and (
+            step.id < changed or step.command != failure.command
+        ):
+            return True
+        return step.id > since or (step.command == SWAPCHAIN_IMAGES and bool(step.capacities))
 
-    return _chosen(failure.trace, failing, matters)
-
-
-def other_queries_after(trace: Trace, failing: Step, made: list[Step]) -> list[Step]:
-    """The case's later queries of other commands, with what they need beyond the calls already `made`."""
-    later = (step for step in whole_case(trace) if step.id > failing.id and step.is_query)
-    needed = with_dependencies(trace, (step for step in later if step.command != failing.command))
-    return [step for step in needed if step not in made]
+    _shorten_chains(failure, roots, same)
+    return _with_dependencies(steps, [*roots, *earlier, *filter(matters, steps)])
 
 
-def whole_case(trace: Trace) -> list[Step]:
-    return _chosen(trace, trace.failing, lambda _: True)
+def _start_of_history(failure: Failure, roots: list[Step]) -> int:
+    """Where a query is compared with itself, all that came between may have changed its answer."""
+    judged = {term[1] for term in failure.terms("output", "result", within=failure.claim.get("holds", []))}
+    pairs = combinations((root for root in roots if root.id in judged and root.is_query), 2)
+    repeated = (a.id for a, b in pairs if (a.command, not a.capacities) == (b.command, not b.capacities))
+    return min(repeated, default=FOREVER) if failure.is_judged else 0
 
 
-def with_dependencies(trace: Trace, steps: Iterable[Step]) -> list[Step]:
-    wanted = {step.id for step in steps}
-    for step in reversed(trace.steps):
+def _changes_a_surface(step: Step) -> bool:
+    is_call = "Surface" in step.command and not step.is_query
+    return is_call or step.record.get("event") in ("resize window", "close window")
+
+
+def _shorten_chains(failure: Failure, roots: list[Step], same: list[Step]) -> None:
+    """Drops the links that the claim does not name, unless the case has tried another chain before."""
+    named = {output_of(term[2]) for term in failure.terms("output")}
+    chains = {str([link["out"] for node in step.having("chain") for link in node["chain"]]) for step in same}
+    for node in (node for root in roots for node in root.having("chain") if named and len(chains) == 1):
+        node["chain"] = [link for link in node["chain"] if link["out"] in named or "members" in link]
+
+
+def _with_dependencies(steps: list[Step], chosen: Iterable[Step]) -> list[Step]:
+    wanted = {step.id for step in chosen}
+    for step in reversed(steps):
         if step.id in wanted:
             wanted |= step.needs
-    return [step for step in trace.steps if step.id in wanted]
+    return [step for step in steps if step.id in wanted]
 
 
-def _chosen(trace: Trace, failing: Step | None, matters: Callable[[Step], bool]) -> list[Step]:
-    dropped = _other_attempts(trace, failing) if failing else set()
-    passed_over = (_HOUSEKEEPING | _ONLY_IF_USED) - {failing.command if failing else ""}
-    candidates = [step for step in trace.steps if step.id not in dropped and matters(step)]
-    kept = with_dependencies(trace, (step for step in candidates if step.command not in passed_over))
-    buffers = {step.id for step in kept if step.command == "vkCreateBuffer"}
-    bindings = [step for step in candidates if step.command == "vkBindBufferMemory" and step.needs & buffers]
-    return with_dependencies(trace, kept + bindings)
-
-
-def _other_attempts(trace: Trace, failing: Step) -> set[int]:
+def _other_attempts(steps: list[Step], roots: list[Step]) -> set[int]:
     """A case that refuses each allocation in turn starts anew with each allocator."""
-    own, dropped = _allocators(failing), set[int]()
-    for step in trace.steps if own else ():
+    own, dropped = set[int]().union(*map(_allocators, roots)), set[int]()
+    for step in steps if own else ():
         if _allocators(step) - own or step.needs & dropped:
             dropped.add(step.id)
-    return dropped - {failing.id}
+    return dropped
 
 
 def _allocators(step: Step) -> set[int]:

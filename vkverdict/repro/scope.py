@@ -1,61 +1,85 @@
 """The statements and variables of the program that is being written."""
 
 import itertools
+import re
 from dataclasses import dataclass, field
 
-from vkverdict.api.outputs import POISON
+from vkverdict.api import registry
+from vkverdict.api.registry import Field
 from vkverdict.repro.c_text import snake_case
-from vkverdict.repro.library import is_taken
+from vkverdict.repro.trace import FOREVER, UnusableTraceError
 
-_RESERVED = {"answer", "capacity", "incoming", "result", "ask", "check", "main", "index", "time", "link"}
+_RESERVED = ("index", "time", "link", "thread", "signal", "holds", "int", "ledger", "card")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Variable:
-    """A pointer to an output."""
+    """An output of a call."""
 
     name: str
     type: str
-    is_array: bool
-
-
-@dataclass(frozen=True)
-class Owner:
-    """The instance or device whose functions a handle's commands are taken from."""
-
-    macro: str = "VK"
-    name: str = "NULL"
+    is_pointer: bool
+    capacity: str = ""
+    """Empty unless it is an array."""
+    count: str = ""
+    """Where the driver says how much of the array it used."""
 
 
 @dataclass
 class Scope:
-    statements: list[str] = field(default_factory=list)
-    statics: dict[str, str] = field(default_factory=dict)
-    """The declarations at file scope, by name."""
-    handles: dict[tuple[int, str], str] = field(default_factory=dict)
-    """The variable for each handle, by the call and the output path that gave it."""
-    owners: dict[str, Owner] = field(default_factory=dict)
-    poison: int = POISON
-    gpu: str = ""
-    """The latest variable that holds the device under test."""
-    _names: set[str] = field(default_factory=set)
+    ITSELF = "\0"
+    """Stands for a variable's name in its own first value."""
 
-    def add(self, *statements: str) -> None:
-        self.statements += statements
+    is_shared: bool = False
+    """Threads use the variables, so they are declared outside main()."""
+    statements: list[str] = field(default_factory=list)
+    statics: list[str] = field(default_factory=list)
+    outputs: dict[tuple[int, str], Variable] = field(default_factory=dict)
+    """By the call and the name that paths start with."""
+    gpus: dict[int, str] = field(default_factory=dict)
+    """The device under test, by the enumeration that it stands for."""
+    inputs: dict[str, str] = field(default_factory=dict)
+    """The structures that queries were given, to give again."""
+    now: int = 0
+    """The id of the step that is being written."""
+    _taken: dict[str, tuple[str, int]] = field(default_factory=dict)
+
+    def add(self, statement: str) -> None:
+        self.statements.append(statement)
+
+    def declare(self, c_type: str, after: str, value: str, until: int = FOREVER) -> str:
+        """A variable is used again once its last step has passed, so that the turns of a loop read alike."""
+        stem = "_".join(snake_case(after).split("_")[-2:])
+        for name in itertools.chain([stem], (f"{stem}{number}" for number in itertools.count(2))):
+            earlier_type, busy_until = self._taken.get(name, (c_type, -1))
+            if earlier_type == c_type and busy_until < self.now and name not in _RESERVED:
+                break
+        is_new, self._taken[name] = name not in self._taken, (c_type, until)
+        declaration = f"{c_type}{'' if c_type.endswith('*') else ' '}{name}"
+        value = value.replace(self.ITSELF, name)
+        if is_new and value and not self.is_shared:
+            self.statements.append(f"{declaration} = {value};")
+        else:
+            self.statics += [f"static {declaration};"] * is_new
+            self.statements += [f"{name} = {f'({c_type})' * value.startswith('{')}{value};"] * bool(value)
+        return name
 
     def take_statements(self) -> list[str]:
         taken, self.statements = self.statements, []
         return taken
 
-    def new_name(self, after: str) -> str:
-        stem = snake_case(after)
-        candidates = itertools.chain([stem], (f"{stem}{number}" for number in itertools.count(2)))
-        name = next(n for n in candidates if not (n in self._names or n in _RESERVED or is_taken(n)))
-        self._names.add(name)
-        return name
-
-    def new_static(self, c_type: str, after: str, value: str = "") -> str:
-        name = self.new_name(after)
-        space = "" if c_type.endswith("*") else " "
-        self.statics[name] = f"static {c_type}{space}{name}{value and f' = {value}'};"
-        return name
+    def value_at(self, call: int, path: str) -> tuple[str, Field]:
+        """What a call wrote at a path such as `pProperties[0].display`, and its type."""
+        if call in self.gpus:
+            return self.gpus[call], Field("", "VkPhysicalDevice")
+        parts = re.fullmatch(r"(\w+)((?:\[(?:0|[1-9]\d{0,8}|[ij])\]|\.\w+)*)", path, re.ASCII)
+        if not parts:
+            raise UnusableTraceError(f"{path!r:.60} is no path into an output")
+        output, rest = self.outputs[call, parts[1]], parts[2]
+        found = Field("", output.type)
+        for member, _ in re.findall(r"\.(\w+)|(\[)", rest):
+            members = registry.structure(found.type).members if member else ()
+            found = {one.name: one for one in members}[member] if member else found._replace(dimensions=())
+        if output.is_pointer and not rest.startswith("["):
+            return f"{output.name}->{rest[1:]}" if rest else f"*{output.name}", found
+        return output.name + rest, found

@@ -1,4 +1,4 @@
-"""Gives a stored case the fields that the first release kept only in its prose."""
+"""Gives a stored case the fields that earlier releases kept only in its prose."""
 
 import re
 from typing import Any
@@ -14,6 +14,11 @@ def with_fields(case: CaseResult) -> CaseResult:
         case.skip_kind = next((str(kind) for kind in SkipKind if case.reason.startswith(kind)), "")
     elif case.trace and not case.claim:
         case.claim = _claim_in(case.expected, case.observed)
+    if case.trace and "version" not in case.trace and not {"holds", "function"} & case.claim.keys():
+        # The registry is dear to load, and most readers of a file never need this.
+        from vkverdict.results.old_comparisons import comparison_in
+
+        case.claim = case.claim | comparison_in(case)
     case.attempts = list(map(with_fields, case.attempts))
     return case
 

@@ -141,6 +141,10 @@ class Identity:
     layers: list[str] = field(default_factory=list)
     preloaded: list[str] = field(default_factory=list)
     """The file names of the libraries that the user preloaded, such as a stand-in for the kernel."""
+    variables: dict[str, str] = field(default_factory=dict)
+    """The driver's own settings in the environment, such as the chip that a shim stands in for."""
+    system: str = ""
+    """The operating system, its kernel and the architecture."""
     instance_extensions: list[str] = field(default_factory=list)
     device_extensions: list[str] = field(default_factory=list)
     simulated: bool = False

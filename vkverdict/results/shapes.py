@@ -17,6 +17,8 @@ _CLAIMS: dict[str, tuple[Any, Any]] = {
     **dict.fromkeys(("results", "listed", "only"), (list, str)),
     **dict.fromkeys(("length", "returns_within"), (float, Any)),
     "function": (str, Any),
+    "holds": (list, Any),
+    **dict.fromkeys(("capacities", "given"), (dict, list)),
 }
 _LONGEST_SECONDS = 1e12
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from vkverdict.drivers.environment import driver_variables, system_title
 from vkverdict.drivers.finding import NO_DRIVER_ADVICE, Driver, pointed_at
 from vkverdict.drivers.layers import chosen_layer
 from vkverdict.errors import SetupError
@@ -92,6 +93,8 @@ def identity_from_files(driver: Driver, settings: Settings) -> Identity:
         loader=NO_LOADER if driver.simulated else printable(settings.loader),
         layers=[printable(settings.layer)] if settings.layer else [],
         preloaded=[printable(name) for name in preloaded_libraries()],
+        variables={} if driver.simulated else driver_variables(),
+        system=system_title(),
         simulated=driver.simulated,
         injected=list(settings.inject),
     )

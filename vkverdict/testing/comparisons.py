@@ -83,7 +83,9 @@ def note_difference(observed: Any, expected: Any) -> None:
 
 def note_members(quantifier: str, observed: Collection[Any], wanted: Collection[Any]) -> None:
     """That "any" or "all" of the elements of a list should be among those wanted."""
-    found_broken(*_search(quantifier, observed, wanted))
+    # An enumerant that the case took from another list is passed to calls as a constant too.
+    constants = [Enumerant(one, one.type) if isinstance(one, Enumerant) else one for one in wanted]
+    found_broken(*_search(quantifier, observed, constants))
 
 
 def note_absence(value: Any, *lists: Collection[Any]) -> None:
@@ -167,13 +169,14 @@ def _searching(holds: Any, comparison: Comparison) -> Any:
 
 def _add_capacities(comparison: Comparison) -> None:
     """How each array's capacity follows from the length of the list, which differs from driver to driver."""
-    capacities, given = {}, []
+    capacities, given = {}, {}
     for number, entry in list(comparison.calls.items()):
         capacity, total = entry.room or (0, None)
+        total = total if isinstance(total, Traced) and next(_places(total)).origin is not entry else None
         if is_traced := bool(getattr(capacity, "source", None)):
             capacities[str(number)] = _encoded(capacity, comparison)
-        if total is not None and getattr(total, "source", None) and (capacity < total or not is_traced):
-            given.append(_encoded(("<" if capacity < total else ">=", capacity, total), comparison))
+        if total is not None and (capacity < total or not is_traced):
+            given[str(number)] = _encoded(("<" if capacity < total else ">=", capacity, total), comparison)
     comparison.claim |= {key: value for key, value in (("capacities", capacities), ("given", given)) if value}
 
 

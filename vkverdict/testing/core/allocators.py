@@ -57,6 +57,11 @@ class Allocator:
         with self._lock:
             return list(self._blocks.values())
 
+    def expect_all_freed(self, call: Call, note: str = "") -> None:
+        if left := self.outstanding():
+            found_broken("<=", ("blocks", self.key), 0)
+        expect(not left, Claim("no memory left allocated", no_leak=True), left or "none", call, note)
+
     def allocate(self, size: int, alignment: int, scope: int) -> int:
         with self._lock:
             self.requests += 1
@@ -121,10 +126,10 @@ def _judge_creation(
         note += "; the loader allocates too, and --loader none leaves it out"
     expect_result(call, vk.VK_ERROR_OUT_OF_HOST_MEMORY, vk.VK_SUCCESS, note=note)
     if call.failed or destroy:
+        if allocator.misuses:
+            found_broken("==", ("misuses", allocator.key), 0)
         expect_none(allocator.misuses, "misuse of the allocator", call, note)
-        if left := allocator.outstanding():
-            found_broken("<=", ("blocks", allocator.key), 0)
-        expect(not left, Claim("no memory left allocated", no_leak=True), left or "none", call, note)
+        allocator.expect_all_freed(call, note)
     return requests
 
 

@@ -1,0 +1,71 @@
+// A program gets only the pieces that it uses. A `//#` line starts one, and lists the names that it defines.
+
+//# END NEED VK must died get_proc calling code_of_death
+#define END(code, ...) (printf(__VA_ARGS__), fflush(stdout), _Exit(code))
+#define NEED(condition, what) ((condition) ? (void)0 : END(2, "no set-up: it needs %s\n", what))
+#define VK(owner, name) (NEED(get_proc(owner, calling = #name), #name), (PFN_##name)get_proc(owner, #name))
+static PFN_vkGetInstanceProcAddr get_proc; static const char *calling = "dlopen"; static int code_of_death = 2;
+static void died(void) { END(code_of_death, "the process died in %s\n", calling); }
+static void must(VkResult result) { if (result < 0) END(2, "no set-up: %s returned %d\n", calling, result); }
+
+//# EXPECT SHOW
+#define SHOW(value) printf("observed  %s = %.10g\n", #value, (double)(value))
+#define EXPECT(condition) END(!(condition), "expected  %s\n%s\n", #condition, (condition) ? "fixed" : "DEFECT")
+
+//# DEVICE_VK get_device_proc
+#define DEVICE_VK(owner, f) (NEED(get_device_proc(owner, calling = #f), #f), (PFN_##f)get_device_proc(owner, #f))
+static PFN_vkGetDeviceProcAddr get_device_proc;
+
+//# pick_gpu
+static VkPhysicalDevice pick_gpu(VkInstance instance, const char *index, const char *name_in_run) {
+    VkPhysicalDevice gpus[64]; VkPhysicalDeviceProperties about; uint32_t count = 64;
+    must(VK(instance, vkEnumeratePhysicalDevices)(instance, &count, gpus));
+    for (uint32_t i = 0; i < count; i++) {
+        VK(instance, vkGetPhysicalDeviceProperties)(gpus[i], &about);
+        if (index ? atoi(index) == i : count == 1 || !strcmp(about.deviceName, name_in_run))
+            return printf("device %-2u %s\n", i, about.deviceName), gpus[i];
+    }
+    END(2, "no set-up: of %u devices, none is the run's or has the index in REPRO_DEVICE\n", count);
+}
+
+//# need_extension
+static void need_extension(VkInstance instance, VkPhysicalDevice gpu, const char *name, uint32_t room) {
+    VkExtensionProperties *offered = calloc(room, sizeof *offered);
+    must(VK(instance, vkEnumerateDeviceExtensionProperties)(gpu, NULL, &room, offered));
+    do NEED(room--, name); while (strcmp(offered[room].extensionName, name));
+}
+
+//# poisoned
+// With 64 KiB of the same on each side, so that a stray write does no harm.
+static void *poisoned(int byte, size_t n) { return (char *)memset(malloc(n + 0x20000), byte, n + 0x20000) + 0x10000; }
+
+//# dirty_stack
+// So that the driver's read of an uninitialised local goes wrong every time.
+static void *dirty_stack(void *function) {
+    volatile char stack[32 * 1024];
+    for (size_t i = 0; i < sizeof stack; i++) stack[i] = (char)0xA5;
+    return function;
+}
+
+//# ledger allocate_memory reallocate_memory free_memory
+// Allocation callbacks that keep account, and refuse one request. A block's size and owner stand before it.
+typedef struct { _Atomic long refuse, requests, blocks, misuses; } ledger;
+static void free_memory(void *user, void *block) {
+    if (block && ((void **)block)[-1] != user) ((ledger *)user)->misuses++;
+    else if (block) ((void **)memset(block, 0xA5, ((size_t *)block)[-2]))[-1] = NULL, ((ledger *)user)->blocks -= 1;
+}
+static void *allocate_memory(void *user, size_t size, size_t alignment, VkSystemAllocationScope scope) {
+    if (((ledger *)user)->requests++ == ((ledger *)user)->refuse) return NULL;
+    void **block = (void **)(((uintptr_t)malloc(size + alignment + 48) + alignment + 31) & -alignment & -16);
+    block[-1] = user, block[-2] = (void *)size, ((ledger *)user)->blocks += 1;
+    return memset(block, 0xA5, size);
+}
+static void *reallocate_memory(void *user, void *old, size_t size, size_t alignment, VkSystemAllocationScope scope) {
+    void *block = size || !old ? allocate_memory(user, size, alignment, scope) : NULL;
+    if (block && old) memcpy(block, old, size < ((size_t *)old)[-2] ? size : ((size_t *)old)[-2]);
+    if (block || !size) free_memory(user, old);
+    return block;
+}
+
+//# setlocale
+#include <locale.h>

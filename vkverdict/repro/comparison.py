@@ -1,0 +1,138 @@
+"""The claim's terms as C. docs/development/traces.md lists the operators."""
+
+import re
+from typing import Any
+
+from vkverdict.api import registry
+from vkverdict.api.layout import is_content
+from vkverdict.api.registry import Field
+from vkverdict.repro.arguments import constant
+from vkverdict.repro.c_text import block
+from vkverdict.repro.scope import Scope, Variable
+from vkverdict.repro.trace import UnusableTraceError, known, output_of, whole_number
+
+_LOGICAL, _RELATIONS = ("&&", "||"), ("==", "!=", "<", "<=", ">", ">=")
+_ARITHMETIC, _BITWISE = ("+", "-", "*", "/"), ("&", "|", ">>")
+
+
+class Comparison:
+    def __init__(self, scope: Scope, ledgers: dict[int, str]) -> None:
+        self._scope, self._ledgers = scope, ledgers
+        self.results: dict[int, tuple[str, Field]] = {}
+        self._copies: dict[str, str] = {}
+        self._shown: dict[str, None] = {}
+        self._absent: dict[str, None] = {}
+
+    def copy_before_call(self, term: list[Any]) -> None:
+        start, size = self._memory(term)
+        copy = f"memcpy(malloc({size}), {start}, {size})"
+        self._copies[repr(term)] = self._scope.declare("char *", "before", copy)
+
+    def conclude(self, holds: Any) -> None:
+        self._shown, self._absent = {}, {}
+        condition = self.text(holds, "||")
+        self._scope.statements += self._showing()
+        # An element that is gone from its list has no defect.
+        self._scope.add(f"EXPECT({' || '.join([*self._absent, condition])});")
+
+    def text(self, term: Any, within: str = "") -> str:
+        """`within` is the operator that it is an operand of."""
+        if not isinstance(term, list):
+            number = Field("", "float" if isinstance(term, float) else "")
+            return known(term, "constant") if isinstance(term, str) else constant(number, term)
+        operator, *operands = term
+        if operator in ("output", "result"):
+            return self._value(term)[0]
+        if operator in ("==", "!=") and all(isinstance(one, list) and one[0] == "output" for one in operands):
+            (one, field), (other, _) = map(self._value, operands)
+            if registry.kind(field.type) in ("struct", "union") or field.dimensions or field.pointers:
+                return f"{'!' * (operator == '!=')}({' && '.join(_same(one, other, field))})"
+        if operator in (*_LOGICAL, *_RELATIONS, *_ARITHMETIC, *_BITWISE):
+            text = f" {operator} ".join(self.text(one, operator) for one in operands)
+            binds_tighter = (within in _LOGICAL and operator in (within, *_RELATIONS)) or (
+                operator in _ARITHMETIC and (within in _RELATIONS or (within, operator) == ("+", "*"))
+            )
+            return text if binds_tighter or not within or len(operands) == 1 else f"({text})"
+        return self._function(term)
+
+    def _function(self, term: list[Any]) -> str:
+        match term:
+            case ["~", value]:
+                return f"~{self.text(value, '~')}"
+            case ["bits", value]:
+                return f"__builtin_popcountll({self.text(value)})"
+            case ["index"]:
+                return "i"
+            case ["capacity", array]:
+                return f"({self._array(array).capacity or 1})"
+            case ["length", array]:
+                length = self._array(array).count or self._array(array).capacity
+                self._shown[length] = None
+                return length
+            case ["blocks" | "misuses" as kind, allocator]:
+                self._shown[blocks := f"{self._ledgers[allocator]}.{kind}"] = None
+                return blocks
+            case ["untouched", *_]:
+                start, size = self._memory(term)
+                return f"!memcmp({start}, {self._copies[repr(term)]}, {size})"
+            case ["written", value]:
+                return (
+                    f'memcmp(&{self._value(value)[0].removeprefix("(uint64_t)")}, "\\xCD\\xCD\\xCD\\xCD", 4)'
+                )
+            case ["defined", value]:
+                text, field = self._value(value)
+                last = max(number for number in registry.enumerants(field.type) if number < 10**9)
+                return f"((uint32_t){text} <= {last} || abs({text}) / 10000000 == 100)"
+            case ["utf8", value]:
+                text, field = self._value(value)
+                ends = f"(!{text} || " if field.pointers else f"(memchr({text}, 0, sizeof {text}) && "
+                return f'{ends}(setlocale(LC_CTYPE, "C.UTF-8") && mbstowcs(NULL, {text}, 0) != (size_t)-1))'
+            case ["any" | "all" as quantifier, length, condition, *index] if index in ([], ["j"]):
+                return self._search(quantifier, self.text(length), condition, "".join(index) or "i")
+        raise UnusableTraceError(f"this release cannot compare by {term[0]!r:.40}")
+
+    def _search(self, quantifier: str, length: str, condition: Any, index: str) -> str:
+        scope, is_all = self._scope, quantifier == "all"
+        name = scope.declare("int", f"{quantifier}_fit", str(int(is_all)))
+        outer, shown, self._shown = scope.take_statements(), self._shown, {}
+        body = f"{name} {'&' if is_all else '|'}= {self.text(condition)};"
+        inner = [*(scope.take_statements() or self._showing()), body]
+        loop = block(f"for (size_t {index} = 0; {index} < {length} && {index} < 4096; {index}++)", inner)
+        scope.statements, self._shown = [*outer, loop], shown
+        return name
+
+    def _array(self, term: list[Any]) -> Variable:
+        return self._scope.outputs[term[1], output_of(term[2])]
+
+    def _value(self, term: list[Any]) -> tuple[str, Field]:
+        text, field = self.results[term[1]] if term[0] == "result" else self._scope.value_at(term[1], term[2])
+        if term[0] == "output" and (index := re.match(r"\w+\[(\d+)", term[2])) and self._array(term).count:
+            self._absent[f"{self._array(term).count} <= {index[1]}"] = None
+        if not (field.pointers or field.dimensions or registry.kind(field.type) in ("struct", "union")):
+            text = "(uint64_t)" * (registry.kind(field.type) == "handle") + text
+            self._shown[text] = None
+        return text, field
+
+    def _memory(self, term: list[Any]) -> tuple[str, int]:
+        _, place, slot, offset, size = term
+        start = f"&{self._scope.value_at(place[1], place[2])[0]}".removeprefix("&*")
+        start += f" + {self.text(slot)}" * bool(slot)
+        start = f"(char *)({start}) - {-whole_number(offset)}" if offset else start
+        return start, min(whole_number(size), 1 << 16)
+
+    def _showing(self) -> list[str]:
+        return [", ".join(f"SHOW({text})" for text in list(self._shown)[:4]) + ";"] * bool(self._shown)
+
+
+def _same(one: str, other: str, field: Field) -> list[str]:
+    """Member by member, since padding and addresses may differ. So may the handle of a display mode."""
+    if field.type == "char":
+        both = f"{one} && {other} ? !strcmp({one}, {other}) : {one} == {other}"
+        return [f"({both})" if field.pointers else f"!strncmp({one}, {other}, sizeof {one})"]
+    if field.dimensions or registry.kind(field.type) == "union":
+        return [f"!memcmp(&{one}, &{other}, sizeof {one})"]
+    if registry.kind(field.type) != "struct":
+        return [f"{one} == {other}"] * (field.type != "VkDisplayModeKHR")
+    one, other = (f"{text[1:]}->" if text.startswith("*") else f"{text}." for text in (one, other))
+    members = filter(is_content, registry.structure(field.type).members)
+    return [part for member in members for part in _same(one + member.name, other + member.name, member)]

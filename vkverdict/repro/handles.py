@@ -1,0 +1,33 @@
+"""Follows handles and image indices from the call that gives them to the calls that use them."""
+
+from vkverdict.api.journal import Record
+from vkverdict.repro.trace import SWAPCHAIN_IMAGES, Step
+
+
+def link(steps: list[Step]) -> None:
+    _follow_image_indices(steps)
+    by_id = {step.id: step for step in steps}
+    for step in steps:
+        for handle in step.having("handle"):
+            giver = by_id[handle["from"]]
+            giver.uses[handle["at"]] = max(step.until, giver.uses.get(handle["at"], 0))
+            giver.gives_gpu = handle["handle"] == "gpu" and len(giver.uses) == 1
+
+
+def _follow_image_indices(steps: list[Step]) -> None:
+    """The program's acquire may give another image than the recorded one did, so later calls ask that."""
+    acquired: dict[tuple[int, int], Record] = {}
+    swapchain_of: dict[int, int] = {}
+    for step in steps:
+        for image in (node for node in step.having("handle") if node["from"] in swapchain_of):
+            image["index"] = acquired.get((swapchain_of[image["from"]], int(image["at"][:-1].split("[")[1])))
+        for info in (node["members"] for node in step.having("struct") if "pImageIndices" in node["members"]):
+            swapchains = info.get("pSwapchains") or [info["swapchain"]] * len(info["pImageIndices"])
+            pairs = zip(swapchains, info["pImageIndices"], strict=True)
+            info["pImageIndices"] = [acquired.get((one["from"], index), index) for one, index in pairs]
+        for swapchain in (node["from"] for node in step.having("handle") if "pSwapchain" in node["at"]):
+            if step.command == SWAPCHAIN_IMAGES:
+                swapchain_of[step.id] = swapchain
+            elif step.acquires:
+                index = {"handle": "index", "from": step.id, "at": "pImageIndex"}
+                acquired[swapchain, step.record["gave"]["pImageIndex"]] = index

@@ -60,7 +60,7 @@ def find_drivers(choice: str) -> list[Driver]:
     if not choice:
         return _loaders_drivers()
     path = Path(os.path.expanduser(choice))
-    if os.path.isfile(path) or "/" in choice or path.suffix == ".json" or system.is_library(path):
+    if os.path.isfile(path) or os.path.dirname(choice) or path.suffix == ".json" or system.is_library(path):
         return [_driver_at(Found(path.absolute()))]
     return [_driver_named(choice)]
 

@@ -34,7 +34,7 @@ class Manifest:
                 f"the manifest {self.path} has the library_arch {bits}, so a {_BITS}-bit program cannot use "
                 f"it. Name the manifest of the {_BITS}-bit build."
             )
-        if "/" not in library:
+        if not os.path.dirname(library):
             return str(library)
         path = self.path.parent / library
         if system.has_linker_variables(path):

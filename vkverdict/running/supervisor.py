@@ -91,7 +91,8 @@ class Supervisor:
 
 def main(runner: Channel) -> None:
     # A Wayland socket lies in here, and its path must be short.
-    parent = None if len(tempfile.gettempdir()) < _SOCKET_PATH_ROOM else "/tmp"
+    is_too_long = len(tempfile.gettempdir()) >= _SOCKET_PATH_ROOM
+    parent = "/tmp" if is_too_long and os.path.isdir("/tmp") else None
     with (
         contextlib.suppress(KeyboardInterrupt),
         tempfile.TemporaryDirectory(prefix="vkverdict-", dir=parent, ignore_cleanup_errors=True) as scratch,

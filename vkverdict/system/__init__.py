@@ -3,10 +3,11 @@
 import sys
 
 from vkverdict.errors import SetupError
+from vkverdict.system.screens import Card
 
 if sys.platform == "linux":
     from vkverdict.system.linux.crashes import CrashRecorder, CrashReport
-    from vkverdict.system.linux.drm import NO_CARD, Card, KernelCard
+    from vkverdict.system.linux.drm import NO_CARD, KernelCard
     from vkverdict.system.linux.files import lock_folder, memory_file, read_at
     from vkverdict.system.linux.libraries import (
         SYSTEM_LOADER,
@@ -44,6 +45,45 @@ if sys.platform == "linux":
         usable_cores,
     )
     from vkverdict.system.linux.threads import is_asleep
+elif sys.platform == "win32":
+    from vkverdict.system.crash_reports import CrashReport
+    from vkverdict.system.portable import GUARD, PAGE
+    from vkverdict.system.windows.absent import (
+        FRAME,
+        NO_CARD,
+        BackgroundProgram,
+        KernelCard,
+        bundled_manifests,
+        can_find_leaks,
+        has_linker_variables,
+        leave_without_leak_check,
+        named_frames,
+        new_leaks,
+        preloaded_libraries,
+        sanitizer_environment,
+    )
+    from vkverdict.system.windows.crashes import CrashRecorder
+    from vkverdict.system.windows.files import lock_folder, memory_file, read_at
+    from vkverdict.system.windows.frames import is_interpreter, is_runtime
+    from vkverdict.system.windows.libraries import (
+        SYSTEM_LOADER,
+        Library,
+        architecture_difference,
+        build_id,
+        is_binary,
+        is_library,
+    )
+    from vkverdict.system.windows.memory import GuardedPages, SharedMemory, churn_heap, read_c_string
+    from vkverdict.system.windows.processes import Channel, Child, exit_as_c_does
+    from vkverdict.system.windows.search_paths import loader_folders
+    from vkverdict.system.windows.stack import dirty_stack, lasting_empty_string, stack_range
+    from vkverdict.system.windows.this_process import (
+        is_asleep,
+        is_being_debugged,
+        on_termination,
+        resources_held,
+        usable_cores,
+    )
 else:
 
     def lock_folder(folder: object) -> None:
@@ -55,4 +95,4 @@ else:
     def __getattr__(name: str) -> object:
         if name.startswith("__"):
             raise AttributeError(name)
-        raise SetupError(f"vkverdict runs drivers on Linux only, and this is {sys.platform}.")
+        raise SetupError(f"vkverdict runs drivers on Linux and Windows only, and this is {sys.platform}.")

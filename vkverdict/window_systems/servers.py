@@ -133,7 +133,7 @@ class Servers:
         return {"DISPLAY": f":{number}"} if is_whole else {}
 
     def _weston_address(self, _name: str) -> dict[str, str]:
-        with socket.socket(socket.AF_UNIX) as probe, contextlib.suppress(OSError):
+        with socket.socket(socket.AddressFamily["AF_UNIX"]) as probe, contextlib.suppress(OSError):
             probe.connect(str(self._scratch / "wayland"))
             return {"XDG_RUNTIME_DIR": str(self._scratch), "WAYLAND_DISPLAY": "wayland"}
         return {}

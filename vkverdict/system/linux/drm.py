@@ -3,7 +3,7 @@
 import ctypes
 import os
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from vkverdict.errors import SetupError
 from vkverdict.system.linux.framebuffers import read_framebuffer
@@ -14,42 +14,6 @@ NO_CARD = "/dev/zero"
 """A file that opens, and leads to no card."""
 _CONNECTED, _VIRTUAL, _INTERLACED_OR_DOUBLED = 1, 15, 0x30
 _ATOMIC, _DPMS_ON, _CURSOR = 3, 0, 2
-
-
-class Card(Protocol):
-    """The display hardware, as an application sees it without Vulkan."""
-
-    path: str
-
-    @property
-    def descriptor(self) -> int:
-        """The first to be opened, which is DRM master if any can be. It stays open."""
-
-    def open_again(self) -> int:
-        """A new descriptor that shares nothing with the first."""
-
-    def is_master(self, descriptor: int) -> bool: ...
-
-    def connectors(self) -> dict[int, bool]:
-        """The id of each connector, and whether a monitor is plugged into it now."""
-
-    def signal(self, connector: int) -> Signal | None:
-        """None while the connector is off."""
-
-    def read(self, connector: int, size: tuple[int, int]) -> Screenshot | None:
-        """The top left corner of its picture, or None while it has none. May raise `UnreadableError`."""
-
-    def placements(self, connector: int) -> list[Placement]:
-        """One for each plane that it shows, but a cursor. May raise `UnreadableError`."""
-
-    def is_powered(self, connector: int) -> bool | None:
-        """None if the card does not tell."""
-
-    def set_plugged(self, connector: int, plugged: bool) -> bool:
-        """Takes a virtual monitor away or puts it back. False if that cannot be done."""
-
-    def x_servers(self) -> dict[int, list[RandrOutput]]:
-        """The outputs of each server that is simulated with the card, by its connection."""
 
 
 class KernelCard:

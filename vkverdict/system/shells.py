@@ -1,0 +1,80 @@
+"""Commands and advice for the user's shell: a POSIX one, or cmd and PowerShell."""
+
+import contextlib
+import glob
+import io
+import os
+import re
+import shlex
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+_IS_WINDOWS = sys.platform == "win32"
+# Each on Linux and on Windows.
+_ADVICE = {
+    "driver": ("on Debian: apt install mesa-vulkan-drivers", "it comes with the GPU's display driver"),
+    "loader": ("on Debian: apt install libvulkan1", "it comes with display drivers, and the Vulkan SDK"),
+    "validation": ("on Debian: apt install vulkan-validationlayers", "it is in the Vulkan SDK"),
+    "dependencies": ("ldd shows them", "dumpbin /dependents shows them"),
+    "debugger": ("gdb --args", "cdb -g -o"),
+}
+# PowerShell takes a comma for a list, and splits a word such as -a.b at the dot.
+_PLAIN_ON_WINDOWS = re.compile(r"(?!-[^-].*[.:])[\w+=:./\\~-]+")
+
+
+def advice_on(topic: str) -> str:
+    return _ADVICE[topic][_IS_WINDOWS]
+
+
+def command_line(program: str, *arguments: str) -> str:
+    if not _IS_WINDOWS:
+        return shlex.join([program, *arguments])
+    return " ".join([windows_program(_short_name(program)), *map(windows_word, arguments)])
+
+
+def quoted(arguments: Iterable[str]) -> str:
+    """To put after a `command_line`."""
+    return " ".join(map(windows_word if _IS_WINDOWS else shlex.quote, arguments))
+
+
+def windows_word(word: str) -> str:
+    """No quoting keeps both cmd from %NAME% and PowerShell from $NAME."""
+    if _PLAIN_ON_WINDOWS.fullmatch(word):
+        return word
+    return '"' + re.sub(r'(\\*)("|\Z)', lambda found: 2 * found[1] + 2 * found[2], word) + '"'
+
+
+def windows_program(path: str) -> str:
+    """PowerShell would take a line that starts with a quote for a string."""
+    return "\\".join(map(windows_word, path.split("\\")))
+
+
+def matching_paths(paths: Iterable[Path]) -> list[Path]:
+    """Neither cmd nor PowerShell expands a `*` for a program."""
+    patterns = [(path, _IS_WINDOWS and "*" in str(path)) for path in paths]
+    return [
+        Path(found)
+        for path, is_pattern in patterns
+        for found in (is_pattern and sorted(glob.glob(glob.escape(str(path)).replace("[*]", "*")))) or [path]
+    ]
+
+
+def write_utf8() -> None:
+    """To a file or a pipe Windows's Python writes the local code page, and fails on what that lacks."""
+    for stream in (sys.__stdout__, sys.__stderr__) if _IS_WINDOWS else ():
+        if isinstance(stream, io.TextIOWrapper):
+            chosen = stream.encoding if os.environ.get("PYTHONIOENCODING") else "utf-8"
+            stream.reconfigure(encoding=chosen, errors="backslashreplace")
+
+
+def _short_name(program: str) -> str:
+    """One that needs no quotes, where the disk keeps such names."""
+    if sys.platform == "win32" and not _PLAIN_ON_WINDOWS.fullmatch(program):
+        import ctypes
+
+        short = ctypes.create_unicode_buffer(1024)
+        with contextlib.suppress(OSError):
+            ctypes.WinDLL("kernel32").GetShortPathNameW(program, short, len(short))
+        return short.value or program
+    return program

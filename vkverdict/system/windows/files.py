@@ -1,0 +1,32 @@
+"""Locks, and files that have no name."""
+
+import _winapi
+import msvcrt
+import os
+import tempfile
+from pathlib import Path
+
+_OPEN_ALWAYS, _HIDDEN_AND_DELETED_ON_CLOSE, _SHARING_VIOLATION = 4, 0x04000002, 32
+
+
+def read_at(descriptor: int, size: int, offset: int) -> bytes:
+    os.lseek(descriptor, offset, os.SEEK_SET)
+    return os.read(descriptor, size)
+
+
+def lock_folder(folder: Path) -> int | None:
+    """A descriptor that holds the lock until it is closed. BlockingIOError if another process has it."""
+    try:
+        handle = _winapi.CreateFile(
+            str(folder / ".lock"), _winapi.GENERIC_WRITE, 0, 0, _OPEN_ALWAYS, _HIDDEN_AND_DELETED_ON_CLOSE, 0
+        )
+    except OSError as error:
+        if error.winerror == _SHARING_VIOLATION:
+            raise BlockingIOError from None
+        return None
+    return msvcrt.open_osfhandle(handle, os.O_NOINHERIT)
+
+
+def memory_file() -> int:
+    with tempfile.TemporaryFile() as file:
+        return os.dup(file.fileno())

@@ -18,6 +18,7 @@ from vkverdict.testing.swapchain import (
     through_alias,
     visible_pattern,
 )
+from vkverdict.testing.swapchain.other_windows import taking_damage
 
 COLOUR = (200, 90, 30)
 MUTABLE = vk.VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR
@@ -74,6 +75,7 @@ def test_mutable_images_take_usage_of_views(wsi: ExtendedWsi) -> None:
 def test_changed_regions_are_presented(wsi: ExtendedWsi, variant: str) -> None:
     wsi.device.require("VK_KHR_incremental_present")
     require_working(wsi)
+    wsi = taking_damage(wsi)
     swapchain = wsi.swapchain()
     before, after = visible_pattern(wsi, swapchain, 0), visible_pattern(wsi, swapchain, 1)
     expect_presented(wsi, swapchain, swapchain.ready_image(before), before, note="the whole first frame")

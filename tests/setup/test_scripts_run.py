@@ -56,7 +56,7 @@ def test_an_ignored_folder_is_not_a_selection(machine):
         (["--driver", "lavapipe"], {"DISPLAY": ":0"}, ["libvulkan1", "mesa-vulkan-drivers"]),
         (["--driver=reference"], {}, []),
         (["--driver", "my.json", "--loader", "none"], {}, ["xvfb"]),
-        (["--platform", "wayland"], {"VK_DRIVER_FILES": "my.json"}, ["libvulkan1", "weston"]),
+        (["--platform", "wayland"], {"VK_DRIVER_FILES": "my.json"}, ["libvulkan1", "weston", "xvfb"]),
     ],
 )
 def test_only_what_the_run_needs_is_installed(machine, options, env, packages):

@@ -58,7 +58,7 @@ def test_an_expired_timeout_on_old_lavapipe_is_reported_once():
 def test_a_wrong_picture_is_named_and_kept_and_blocks_the_other_pixel_rules(any_lavapipe):
     options = "--inject=picture-upside-down", "--case-timeout=5", "--case=*.picture-*.xcb"
     run = rig.run_suite(*options, driver=any_lavapipe)
-    assert (run.named("Fail"), len(run.named("Skip"))) == ([PICTURE], 2)
+    assert (run.named("Fail"), len(run.named("Skip"))) == ([PICTURE], 3)
     assert "it is upside down" in run.cases[PICTURE]["observed"]
     pictures = {label: base64.b64decode(text) for label, text in run.cases[PICTURE]["pictures"].items()}
     assert list(pictures) == ["expected", "observed", "difference"]

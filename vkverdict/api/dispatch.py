@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
+from functools import cache, partial
+from typing import Any, ClassVar
 
 from vkverdict.api import callbacks, registry
 from vkverdict.api.arguments import Frame
@@ -54,8 +54,15 @@ class Call:
         return describe(self.entry.record)
 
 
+Proceed = Callable[[tuple[Any, ...], Frame], Call]
+Interposer = Callable[[str, tuple[Any, ...], Proceed], Call]
+
+
 class Dispatch:
     """The commands of one instance or device. `resolve` gives a command's address, or 0."""
+
+    interposer: ClassVar[Interposer | None] = None
+    """Stands around every call of the process, while a case watches them."""
 
     def __init__(self, resolve: Callable[[str], int], journal: Journal) -> None:
         self._resolve, self._journal = resolve, journal
@@ -68,12 +75,16 @@ class Dispatch:
         return bool(self._function(command))
 
     def call(self, command: str, *arguments: Any) -> Call:
+        if Dispatch.interposer:
+            return Dispatch.interposer(command, arguments, partial(self._call, command))
+        return self._call(command, arguments, Frame())
+
+    def _call(self, command: str, arguments: tuple[Any, ...], frame: Frame) -> Call:
         function, (pointers, count, as_result) = self._function(command), _signature(command)
         if not function:
             raise AbsentCommandError(command)
         if len(arguments) != count:
             raise TypeError(f"{command} takes {count} arguments, and was given {len(arguments)}")
-        frame = Frame()
         depends_on: list[Entry] = []
         record = {"command": command, "arguments": recorded(arguments, depends_on)}
         c_arguments = [0 if value is None else value for value in arguments]

@@ -17,6 +17,8 @@ OTHER_POISON = 0x32
 _MARGIN = 1024
 _idle_pages: defaultdict[int, list[GuardedPages]] = defaultdict(list)
 _in_use: list["Output"] = []
+named_pages: dict[GuardedPages, str] = {}
+"""Others on which a fault is expected, with what a crash report should call them."""
 
 
 class Out:
@@ -86,6 +88,11 @@ class Output:
         # A name behind a pointer must be read before the next call can change it.
         if points_to_name(self.layout.name):
             self._decode(self.written)
+
+    def take_pages(self) -> GuardedPages:
+        """Just after `collect`, so that no later output gets them."""
+        _idle_pages[self._pages.size].remove(self._pages)
+        return self._pages
 
     @property
     def value(self) -> Any:
@@ -179,4 +186,5 @@ def describe_access(address: int) -> str:
         if pages.address - GUARD <= address < pages.address + pages.size + GUARD:
             side = "before" if address < pages.address else "past the end of"
             return f"the guard page {side} {output.name}"
-    return f"address {address:#x}"
+    named = (name for pages, name in named_pages.items() if 0 <= address - pages.address < pages.size)
+    return next(named, f"address {address:#x}")

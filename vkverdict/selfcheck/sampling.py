@@ -38,6 +38,8 @@ def bystanders(injection: Injection, bench: Bench, thorough: bool) -> list[Locat
         rules = _within(injection.reaches, _one_for_each_rule(bench.simulated))
         others = (one for one in rules if one.case.command not in touched)
         reached += [one for one in others if bench.passes(one) and bench.control(one).commands & touched]
+    # A hook changes its arguments in place to pass them on, which is no part of what it enacts.
+    reached = [one for one in reached if one.case.requirement.rule != "inputs-are-not-written"]
     if not injection.breaks:
         # The reference driver runs so few swapchain cases that they must not settle an oddity.
         return [one for one in reached if not (bench.simulated and _needs_pixels(one, touched))]

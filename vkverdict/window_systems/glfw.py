@@ -18,6 +18,7 @@ from typing import Any
 from vkverdict.api.journal import Journal
 from vkverdict.api.values import Native
 from vkverdict.system.screens import Screenshot
+from vkverdict.window_systems.wayland import Client
 from vkverdict.window_systems.weston_screen import WestonScreen
 from vkverdict.window_systems.x11 import X11Window, survive_errors
 
@@ -123,24 +124,11 @@ class Window:
         corner: tuple[int, int] | None = None,
     ) -> None:
         self.desktop, self.size, self.number = desktop, size, next(_window_numbers)
-        glfw, on_x11 = desktop.glfw, desktop.system == "X11"
-        shown = visible and not on_x11
-        # Unless it is transparent, GLFW tells a compositor to ignore alpha, which is the driver's job.
-        hints = {_CLIENT_API: 0, _VISIBLE: shown, _DECORATED: 0, _FOCUS_ON_SHOW: 0, _TRANSPARENT: not on_x11}
-        for hint, value in hints.items():
-            glfw.glfwWindowHint(hint, value)
-        with desktop.event("open window", window=self.number):
-            self._window = c_void_p(glfw.glfwCreateWindow(*size, b"vkverdict", None, None))
-        if not self._window:
-            raise desktop.error(f"cannot open a window on the {desktop.system} server")
-        get_native = glfw[f"glfwGet{desktop.system}Window"]
-        get_native.restype = c_ulong
-        role = f"{desktop.system.lower()} window"
-        self.native = Native(
-            get_native(self._window), role, window=self.number, size=list(size), visible=visible
-        )
+        on_x11, role = desktop.system == "X11", f"{desktop.system.lower()} window"
+        shown, self._cleanups, self._corner = visible and not on_x11, contextlib.ExitStack(), (0, 0)
+        self.native = Native(self._open(shown), role, window=self.number, size=list(size), visible=visible)
         self._x11 = X11Window(desktop.display, self.native) if on_x11 else None
-        self._cleanups, self._corner = contextlib.ExitStack(), (0, 0)
+        self._is_open = True
         self._weston: WestonScreen | None = None
         if self._x11 and visible:
             self.show()
@@ -151,6 +139,28 @@ class Window:
     @property
     def is_readable(self) -> bool:
         return bool(self._x11 or self._weston)
+
+    def _open(self, visible: bool) -> int:
+        desktop, glfw = self.desktop, self.desktop.glfw
+        hints = {_CLIENT_API: 0, _VISIBLE: visible, _DECORATED: 0, _FOCUS_ON_SHOW: 0}
+        # Unless it is transparent, GLFW tells a compositor to ignore alpha, which is the driver's job.
+        for hint, value in (hints | {_TRANSPARENT: desktop.system == "Wayland"}).items():
+            glfw.glfwWindowHint(hint, value)
+        with desktop.event("open window", window=self.number):
+            self._window = c_void_p(glfw.glfwCreateWindow(*self.size, b"vkverdict", None, None))
+        if not self._window:
+            raise desktop.error(f"cannot open a window on the {desktop.system} server")
+        self._cleanups.callback(self._destroy)
+        get_native = glfw[f"glfwGet{desktop.system}Window"]
+        get_native.restype = c_ulong
+        return int(get_native(self._window))
+
+    def _destroy(self) -> None:
+        self.desktop.glfw.glfwDestroyWindow(self._window)
+        self._window = c_void_p()
+        # GLFW would poll for ever if this brought in a protocol error.
+        if self._x11 or _library(_WAYLAND).wl_display_roundtrip(c_void_p(self.desktop.display)) >= 0:
+            self.desktop.glfw.glfwPollEvents()
 
     def _place(self, weston: WestonScreen | None, corner: tuple[int, int] | None) -> None:
         if weston:
@@ -188,6 +198,7 @@ class Window:
         """What the server shows in the window, or in a part at its left edge."""
         with self.desktop.event("read window", window=self.number):
             if self._weston:
+                self._weston.hold(self._corner, self.size)
                 return self._weston.read((self._corner[0], self._corner[1] + top), size or self.size)
             return self._x11.read(size or self.size, (0, top)) if self._x11 else None
 
@@ -202,14 +213,20 @@ class Window:
             return bool(kept and self._x11 and self._x11.is_readable(self.size))
 
     def close(self) -> None:
-        if self._window:
+        if self._is_open:
             with self.desktop.event("close window", window=self.number):
-                self.desktop.glfw.glfwDestroyWindow(self._window)
-                # GLFW would poll for ever if this brought in a protocol error.
-                if self._x11 or _library(_WAYLAND).wl_display_roundtrip(c_void_p(self.desktop.display)) >= 0:
-                    self.desktop.glfw.glfwPollEvents()
-            self._window = c_void_p()
-            self._cleanups.close()
+                self._is_open = False
+                self._cleanups.close()
+
+
+class InsetWindow(Window):
+    """On the private Weston: a subsurface, of a later version than GLFW's own surfaces."""
+
+    def __init__(self, desktop: Desktop, size: tuple[int, int]) -> None:
+        super().__init__(desktop, size, visible=True)
+        with desktop.event("make subsurface", window=self.number):
+            inset = self._cleanups.enter_context(Client(desktop.display)).subsurface_of(self.native)
+        self.native = Native(inset, self.native.role, **self.native.details)
 
 
 def _position(number: int) -> tuple[int, int]:

@@ -18,6 +18,8 @@ _VARIABLES = {"X11": "DISPLAY", "Wayland": "WAYLAND_DISPLAY"}
 _PROGRAMS = {"X11": ("Xvfb", "xvfb"), "Wayland": ("weston", "weston")}
 _START_SECONDS = 30
 SCREEN_SIZE = 1280, 1024
+WESTON_BACKGROUND = 0x40, 0x60, 0x80
+"""Black would hide blending."""
 WESTON_SCREEN = "VKVERDICT_WESTON_SCREEN"
 """The variable that names the X display on which the private Weston has its output."""
 # Without -noreset the server restarts as its last client leaves, and the next one is refused.
@@ -28,12 +30,12 @@ _WESTON = ["weston", "--idle-time=0", "--socket=wayland"]
 _ON_X11 = shlex.split(
     "--backend=x11-backend.so --use-pixman --no-input --width={} --height={}".format(*SCREEN_SIZE)
 )
-# That repaint window makes 60 frames a second on X11. A black background would hide blending.
-_WESTON_INI = """\
+# That repaint window makes 60 frames a second on X11.
+_WESTON_INI = f"""\
 [core]
 repaint-window=10
 [shell]
-background-color=0xff406080
+background-color=0xff{bytes(WESTON_BACKGROUND).hex()}
 panel-position=none
 startup-animation=none
 close-animation=none

@@ -9,10 +9,12 @@ from typing import Any
 
 from vkverdict import system
 
-# The opcodes of wl_display, wl_registry, wl_shm, wl_shm_pool and wl_surface that are used.
+# The opcodes of wl_display, wl_registry, wl_shm, wl_shm_pool, wl_surface and subsurfaces that are used.
 _SYNC, _GET_REGISTRY, _BIND, _CREATE_POOL = 0, 1, 0, 0
-_CREATE_BUFFER, _DESTROY_POOL, _DESTROY_BUFFER = 0, 1, 0
+_CREATE_BUFFER, _DESTROY_POOL = 0, 1
 _ATTACH, _DAMAGE, _FRAME, _COMMIT = 1, 2, 3, 6
+_CREATE_SURFACE, _GET_SUBSURFACE, _SET_DESYNC, _DESTROY = 0, 1, 5, 0
+_WITH_BUFFER_DAMAGE = 4
 _XRGB8888, _EVERYWHERE = 1, (0, 0, 1 << 30, 1 << 30)
 _GLOBAL = CFUNCTYPE(None, c_void_p, c_void_p, c_uint32, c_char_p, c_uint32)
 _NUMBER = CFUNCTYPE(None, c_void_p, c_void_p, c_uint32)
@@ -43,7 +45,7 @@ class Client(ExitStack):
             pool = self.make("wl_shm_pool", self._shm, _CREATE_POOL, None, file, 4 * width * height)
         self.callback(self._wayland.wl_proxy_marshal, pool, _DESTROY_POOL)
         buffer = self.make("wl_buffer", pool, _CREATE_BUFFER, None, 0, width, height, 4 * width, _XRGB8888)
-        self.callback(self._wayland.wl_proxy_marshal, buffer, _DESTROY_BUFFER)
+        self.callback(self._wayland.wl_proxy_marshal, buffer, _DESTROY)
         return buffer
 
     def commit(self, surface: int, buffer: c_void_p, offset: tuple[int, int] = (0, 0)) -> None:
@@ -51,6 +53,19 @@ class Client(ExitStack):
         self._wayland.wl_proxy_marshal(c_void_p(surface), _ATTACH, buffer, *offset)
         self._wayland.wl_proxy_marshal(c_void_p(surface), _DAMAGE, *_EVERYWHERE)
         self._wayland.wl_proxy_marshal(c_void_p(surface), _COMMIT)
+
+    def subsurface_of(self, parent: int) -> int:
+        """It is mapped at the parent's corner, and its commits do not wait for the parent's."""
+        compositor, dot = self.bind("wl_compositor", _WITH_BUFFER_DAMAGE), self.buffer((1, 1))
+        surface = self.make("wl_surface", compositor, _CREATE_SURFACE, None, version=_WITH_BUFFER_DAMAGE)
+        self.callback(self._wayland.wl_proxy_marshal, surface, _DESTROY)
+        maker = self.bind("wl_subcompositor")
+        role = self.make("wl_subsurface", maker, _GET_SUBSURFACE, None, surface, c_void_p(parent))
+        self.callback(self._wayland.wl_proxy_marshal, role, _DESTROY)
+        self._wayland.wl_proxy_marshal(role, _SET_DESYNC)
+        for one in (surface.value or 0, parent):
+            self.commit(one, dot)
+        return surface.value or 0
 
     def frame(self, surface: int) -> list[int]:
         """The list gets an entry when the compositor has shown the next commit, and that is dispatched."""
@@ -99,9 +114,17 @@ class Client(ExitStack):
         self._wayland.wl_proxy_add_listener(proxy, table, None)
 
 
+def receive(display: int) -> None:
+    """Waits until the compositor has answered all requests so far, and handles none of its events."""
+    queue = c_void_p(libwayland().wl_display_create_queue(c_void_p(display)))
+    libwayland().wl_display_roundtrip_queue(c_void_p(display), queue)
+    libwayland().wl_event_queue_destroy(queue)
+
+
 @cache
 def libwayland() -> ctypes.CDLL:
     wayland = ctypes.CDLL("libwayland-client.so.0")
     for name in ("marshal_constructor", "marshal_constructor_versioned"):
         getattr(wayland, f"wl_proxy_{name}").restype = c_void_p
+    wayland.wl_display_connect.restype = wayland.wl_display_create_queue.restype = c_void_p
     return wayland

@@ -3,7 +3,6 @@
 libwayland cannot turn the trace off again, so the process is of no further use.
 """
 
-import ctypes
 import os
 import re
 from ctypes import c_void_p
@@ -11,6 +10,7 @@ from dataclasses import dataclass
 
 from vkverdict import system
 from vkverdict.window_systems.glfw import NoWindowError
+from vkverdict.window_systems.wayland import libwayland
 
 _STDERR = 2
 _MESSAGE = re.compile(
@@ -47,8 +47,7 @@ def parse(text: str) -> list[Message]:
 
 class Trace:
     def __init__(self, display: int) -> None:
-        self._wayland, self._display = ctypes.CDLL("libwayland-client.so.0"), c_void_p(display)
-        self._wayland.wl_display_connect.restype = self._wayland.wl_display_create_queue.restype = c_void_p
+        self._wayland, self._display = libwayland(), c_void_p(display)
         self._file, self._read = system.memory_file(), 0
         os.dup2(self._file, _STDERR)
         # The variable is read when any connection is made, and then holds for all of them.
@@ -68,12 +67,6 @@ class Trace:
         text = text[: text.rfind(b"\n") + 1]
         self._read += len(text)
         return parse(text.decode(errors="replace"))
-
-    def receive(self) -> None:
-        """Waits until the compositor has answered all requests so far, and handles none of its events."""
-        queue = c_void_p(self._wayland.wl_display_create_queue(self._display))
-        self._wayland.wl_display_roundtrip_queue(self._display, queue)
-        self._wayland.wl_event_queue_destroy(queue)
 
     def dispatch_default_queue(self) -> int:
         return int(self._wayland.wl_display_dispatch_pending(self._display))

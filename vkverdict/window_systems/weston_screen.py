@@ -27,7 +27,7 @@ class WestonScreen:
         self._client, self._output = Client(display), output
         self._cover = self._client.buffer((_LARGEST_OUTPUT, _LARGEST_OUTPUT))
         self._dot = self._client.buffer((1, 1))
-        self._display = display
+        self._display, self._size = display, SCREEN_SIZE
 
     @classmethod
     def of(cls, display: int) -> "WestonScreen | None":
@@ -46,6 +46,7 @@ class WestonScreen:
         try:
             yield number % _COLUMNS * _CELL, number // _COLUMNS * _CELL
         finally:
+            self._resize(SCREEN_SIZE)
             if lock is not None:
                 os.close(lock)
 
@@ -63,15 +64,16 @@ class WestonScreen:
         self._client.flush()
         return self._output.read(size, corner)
 
-    @contextlib.contextmanager
-    def holding(self, corner: Pair, size: Pair) -> Iterator[None]:
-        """Meanwhile the output is large enough for such a window."""
-        width, height = (max(corner[axis] + size[axis], SCREEN_SIZE[axis]) for axis in (0, 1))
-        self._output.resize((width, height))
-        try:
-            yield
-        finally:
-            self._output.resize(SCREEN_SIZE)
+    def hold(self, corner: Pair, size: Pair) -> None:
+        """The output is large only while such a window needs that. Weston repaints it soon after."""
+        right, bottom = corner[0] + size[0], corner[1] + size[1]
+        if right > self._size[0] or bottom > self._size[1]:
+            self._resize((max(right, SCREEN_SIZE[0]), max(bottom, SCREEN_SIZE[1])))
+
+    def _resize(self, size: Pair) -> None:
+        if self._size != size:
+            self._output.resize(size)
+            self._size = size
 
     def shows(self, surface: int, corner: Pair, size: Pair) -> bool:
         """Draws on a window that no driver has had, and sees whether that comes back from every pixel."""

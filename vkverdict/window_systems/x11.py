@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from ctypes import POINTER, byref, c_int, c_long, c_uint, c_ulong, c_void_p
 from functools import cache
+from typing import NamedTuple
 
 from vkverdict.api.values import Native
 from vkverdict.system.screens import Screenshot
@@ -17,7 +18,7 @@ _ALL_PLANES = c_ulong(-1)
 _Event = c_long * 24
 
 
-class _Attributes(ctypes.Structure):
+class WindowAttributes(ctypes.Structure):
     """XSetWindowAttributes."""
 
     _fields_ = (
@@ -46,24 +47,56 @@ class _Image(ctypes.Structure):
     )
 
 
+class _Visual(ctypes.Structure):
+    """The start of a Visual."""
+
+    _fields_ = (("extensions_and_id", c_ulong * 2), ("kind", c_int))
+
+
+class _State(ctypes.Structure):
+    """XWindowAttributes."""
+
+    _fields_ = (
+        ("geometry", c_int * 5),
+        ("depth", c_int),
+        ("visual", POINTER(_Visual)),
+        ("root", c_ulong),
+        ("class_gravities_and_backing_store", c_int * 4),
+        ("backing_planes_and_pixel", c_ulong * 2),
+        ("save_under", c_int),
+        ("colormap", c_ulong),
+        ("map_installed", c_int),
+        ("map_state", c_int),
+        ("event_masks", c_long * 3),
+        ("rest", c_long * 2),
+    )
+
+
+class Attributes(NamedTuple):
+    depth: int
+    visual_class: int
+    event_mask: int
+    """That of the connection that asked."""
+
+
 class X11Window:
     def __init__(self, display: int, window: int) -> None:
-        self._x, self._display, self._window = _xlib(), c_void_p(display), c_ulong(window)
+        self._x, self._display, self._window = xlib(), c_void_p(display), c_ulong(window)
 
     @classmethod
     def only_one_on(cls, name: str) -> "X11Window | None":
         """The one window of that server, on a connection that stays open."""
-        xlib, children, count = _xlib(), POINTER(c_ulong)(), c_uint()
-        if not (display := c_void_p(xlib.XOpenDisplay(name.encode()))):
+        x, children, count = xlib(), POINTER(c_ulong)(), c_uint()
+        if not (display := c_void_p(x.XOpenDisplay(name.encode()))):
             return None
         survive_errors()
-        root, unused = c_ulong(xlib.XDefaultRootWindow(display)), byref(c_ulong())
-        xlib.XQueryTree(display, root, unused, unused, byref(children), byref(count))
+        root, unused = c_ulong(x.XDefaultRootWindow(display)), byref(c_ulong())
+        x.XQueryTree(display, root, unused, unused, byref(children), byref(count))
         return cls(display.value or 0, children[0]) if count.value == 1 else None
 
     def resize(self, size: tuple[int, int]) -> None:
         """It keeps the pixels that are off the screen too."""
-        attributes = _Attributes(backing_store=_WHEN_MAPPED)
+        attributes = WindowAttributes(backing_store=_WHEN_MAPPED)
         self._x.XChangeWindowAttributes(
             self._display, self._window, c_ulong(_BACKING_STORE), byref(attributes)
         )
@@ -72,7 +105,7 @@ class X11Window:
 
     def show(self, position: tuple[int, int]) -> None:
         """No window manager may resize it or give it the focus, and it keeps its pixels when covered."""
-        attributes = _Attributes(backing_store=_WHEN_MAPPED, override_redirect=True)
+        attributes = WindowAttributes(backing_store=_WHEN_MAPPED, override_redirect=True)
         # Without a background it would start with what an earlier window left on the screen.
         chosen = c_ulong(_BACKGROUND_PIXEL | _BACKING_STORE | _OVERRIDE_REDIRECT)
         self._x.XChangeWindowAttributes(self._display, self._window, chosen, byref(attributes))
@@ -127,13 +160,13 @@ def is_all(shot: Screenshot | None, colour: int) -> bool:
 @contextmanager
 def busy_server(display: int, seconds: float) -> Iterator[None]:
     """The server attends to another client at first, as it does to a window manager at any time."""
-    xlib = _xlib()
-    other = c_void_p(xlib.XOpenDisplay(c_void_p(xlib.XDisplayString(c_void_p(display)))))
+    x = xlib()
+    other = c_void_p(x.XOpenDisplay(c_void_p(x.XDisplayString(c_void_p(display)))))
     # A thread ends the grab, since a driver may wait for the server within a call.
-    release = threading.Timer(seconds, lambda: other and xlib.XCloseDisplay(other))
+    release = threading.Timer(seconds, lambda: other and x.XCloseDisplay(other))
     if other:
-        xlib.XGrabServer(other)
-        xlib.XSync(other, False)
+        x.XGrabServer(other)
+        x.XSync(other, False)
     release.start()
     try:
         yield
@@ -143,14 +176,27 @@ def busy_server(display: int, seconds: float) -> Iterator[None]:
 
 def default_visual(display: int) -> Native:
     """The id of the visual that GLFW gives a window with no OpenGL context."""
-    xlib, pointer = _xlib(), c_void_p(display)
-    visual = xlib.XDefaultVisual(pointer, xlib.XDefaultScreen(pointer))
-    return Native(xlib.XVisualIDFromVisual(c_void_p(visual)), "x11 visual")
+    x, pointer = xlib(), c_void_p(display)
+    visual = x.XDefaultVisual(pointer, x.XDefaultScreen(pointer))
+    return Native(x.XVisualIDFromVisual(c_void_p(visual)), "x11 visual")
+
+
+def attributes_of(display: int, window: int) -> Attributes:
+    """All zero for a window that has gone."""
+    state = _State()
+    if not xlib().XGetWindowAttributes(c_void_p(display), c_ulong(window), byref(state)):
+        return Attributes(0, 0, 0)
+    return Attributes(state.depth, state.visual.contents.kind, state.event_masks[1])
+
+
+def errors_received() -> int:
+    """Each would have ended an application that left Xlib's own handler in place."""
+    return len(_errors)
 
 
 def survive_errors() -> None:
     """Xlib's own handler ends the process, also for a driver's requests on the xcb connection beneath it."""
-    _xlib().XSetErrorHandler(_ignore_error)
+    xlib().XSetErrorHandler(_ignore_error)
 
 
 def _screenshot(image: _Image, size: tuple[int, int]) -> Screenshot | None:
@@ -165,15 +211,21 @@ def _screenshot(image: _Image, size: tuple[int, int]) -> Screenshot | None:
     return Screenshot(size, pixels, pixel_size, tuple(image.masks))
 
 
-_ignore_error = ctypes.CFUNCTYPE(c_int, c_void_p, c_void_p)(lambda _display, _error: 0)
+def _note_error(_display: int, _error: int) -> int:
+    _errors.append(None)
+    return 0
+
+
+_errors: list[None] = []
+_ignore_error = ctypes.CFUNCTYPE(c_int, c_void_p, c_void_p)(_note_error)
 
 
 @cache
-def _xlib() -> ctypes.CDLL:
+def xlib() -> ctypes.CDLL:
     """GLFW's X11 build has loaded it already, or Weston's X11 backend needs it too."""
-    xlib = ctypes.CDLL("libX11.so.6")
-    xlib.XGetImage.restype = POINTER(_Image)
-    xlib.XCreateGC.restype = xlib.XDefaultVisual.restype = c_void_p
-    xlib.XOpenDisplay.restype = xlib.XDisplayString.restype = c_void_p
-    xlib.XVisualIDFromVisual.restype = xlib.XDefaultRootWindow.restype = c_ulong
-    return xlib
+    x = ctypes.CDLL("libX11.so.6")
+    x.XGetImage.restype = POINTER(_Image)
+    x.XCreateGC.restype = x.XDefaultVisual.restype = c_void_p
+    x.XOpenDisplay.restype = x.XDisplayString.restype = c_void_p
+    x.XVisualIDFromVisual.restype = x.XDefaultRootWindow.restype = c_ulong
+    return x

@@ -25,6 +25,11 @@ class GuardedPages:
             if libc.mprotect(guard, GUARD, 0):
                 raise OSError(ctypes.get_errno(), "cannot set a guard page")
 
+    def restrict(self, readable: bool) -> None:
+        """For good: a write faults from now on, and unless `readable` any access."""
+        if libc.mprotect(self.address, self.size, mmap.PROT_READ * readable):
+            raise OSError(ctypes.get_errno(), "cannot protect a page")
+
 
 class SharedMemory:
     """New, or that of another process by its `name`. It outlives a crash of either."""

@@ -87,7 +87,10 @@ class Instance(Dispatchable):
             "VkInstanceCreateInfo",
             flags=int("VK_KHR_portability_enumeration" in extensions),
             pApplicationInfo=Struct(
-                "VkApplicationInfo", pApplicationName="vkverdict", apiVersion=self.api_version
+                "VkApplicationInfo",
+                pApplicationName="vkverdict",
+                pEngineName="pytest",
+                apiVersion=self.api_version,
             ),
             ppEnabledExtensionNames=extensions,
         )

@@ -1,11 +1,11 @@
-"""An allocator that shows any use of memory after it was freed."""
+"""Allocators that show what a driver does with memory that is not its own, or no longer."""
 
 from typing import Any
 
 from vkverdict.api.c_types import ffi
 from vkverdict.testing.core.allocators import Allocator
 
-_FREED = b"\xdd"
+_FREED, _PADDING = b"\xdd", 256
 
 
 class QuarantiningAllocator(Allocator):
@@ -25,3 +25,40 @@ class QuarantiningAllocator(Allocator):
     def written_after_free(self) -> list[Any]:
         with self._lock:
             return [block for block in self._freed if ffi.buffer(block.memory)[:].strip(_FREED)]
+
+
+class RecyclingAllocator(Allocator):
+    """Gives freed blocks out again, oldest first, so that a new object gets the address of an old one."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._freed: dict[int, Any] = {}
+
+    def allocate(self, size: int, alignment: int, scope: int) -> int:
+        with self._lock:
+            for address, block in self._freed.items():
+                if (block.size, block.scope) == (size, scope) and not address % max(alignment, 1):
+                    self._blocks[address] = self._freed.pop(address)
+                    return address
+            return super().allocate(size, alignment, scope)
+
+    def free(self, address: int) -> None:
+        with self._lock:
+            if block := self._blocks.get(address):
+                self._freed[address] = block
+            super().free(address)
+
+
+class PaddingAllocator(Allocator):
+    """A write just past a block harms nothing, and shows."""
+
+    def allocate(self, size: int, alignment: int, scope: int) -> int:
+        return super().allocate(size + _PADDING, alignment, scope)
+
+    def harm(self) -> set[str]:
+        """The overruns and misuses so far."""
+        with self._lock:
+            # cffi ends the memory with a NUL of its own.
+            tails = [(ffi.buffer(one.memory)[-_PADDING:-1], one.size) for one in self._blocks.values()]
+        overrun = (size - _PADDING for tail, size in tails if len({*tail}) > 1)
+        return {*self.misuses, *(f"a write past a block of {size} bytes" for size in overrun)}

@@ -34,6 +34,9 @@ class Image:
         self.change_layout(recorder, self.presentable_layout)
 
     def write(self, recorder: Dispatchable, buffer: int, data: bytes, size: Size) -> None:
+        self.write_regions(recorder, buffer, data, [region(size)])
+
+    def write_regions(self, recorder: Dispatchable, buffer: int, data: bytes, regions: list[Struct]) -> None:
         """The data travels in the command buffer, and so is part of a failure's trace."""
         data += bytes(-len(data) % 4)
         layout = self.change_layout(recorder, vk.VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL)
@@ -41,12 +44,12 @@ class Image:
             part = data[start : start + _LARGEST_UPDATE]
             recorder.call("vkCmdUpdateBuffer", buffer, start, len(part), part)
         memory_barrier(recorder)
-        recorder.call("vkCmdCopyBufferToImage", buffer, self.handle, layout, 1, [_region(size)])
+        recorder.call("vkCmdCopyBufferToImage", buffer, self.handle, layout, len(regions), regions)
         self.make_presentable(recorder)
 
     def read(self, recorder: Dispatchable, buffer: int, size: Size) -> None:
         layout = self.change_layout(recorder, vk.VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL)
-        recorder.call("vkCmdCopyImageToBuffer", self.handle, layout, buffer, 1, [_region(size)])
+        recorder.call("vkCmdCopyImageToBuffer", self.handle, layout, buffer, 1, [region(size)])
         self.make_presentable(recorder)
 
     def change_layout(self, recorder: Dispatchable, layout: int) -> int:
@@ -76,7 +79,8 @@ def keep_busy(recorder: Dispatchable, buffer: int) -> None:
         memory_barrier(recorder)
 
 
-def _region(size: Size) -> Struct:
+def region(size: Size, top: int = 0, start: int = 0) -> Struct:
     layer = Struct("VkImageSubresourceLayers", aspectMask=vk.VK_IMAGE_ASPECT_COLOR_BIT, layerCount=1)
     whole = Struct("VkExtent3D", width=size[0], height=size[1], depth=1)
-    return Struct("VkBufferImageCopy", imageSubresource=layer, imageExtent=whole)
+    copy = Struct("VkBufferImageCopy", imageSubresource=layer, imageExtent=whole)
+    return copy.but(bufferOffset=start, imageOffset=Struct("VkOffset3D", y=top)) if top else copy

@@ -25,6 +25,12 @@ class Picture:
     judged: frozenset[int] | None = None
     """The numbers of the pixels that are defined, where not all are."""
 
+    @classmethod
+    def of_channels(cls, size: Size, channels: list[bytes]) -> "Picture":
+        rgb = bytearray(3 * size[0] * size[1])
+        rgb[0::3], rgb[1::3], rgb[2::3] = channels
+        return cls(size, bytes(rgb))
+
     def at(self, pixel: int) -> bytes:
         return self.rgb[3 * pixel : 3 * pixel + 3]
 
@@ -69,12 +75,11 @@ def new_pattern(size: Size) -> Picture:
     So a flip, a shift by one pixel and two channels swapped all show, and no pixel is as in another pattern.
     """
     (width, height), (red, green, blue) = size, new_colour()
-    rgb = bytearray(3 * width * height)
-    rgb[0::3] = bytes((red + 3 * x) % 256 for x in range(width)) * height
-    rgb[1::3] = b"".join(bytes([(green + 5 * y) % 256]) * width for y in range(height))
+    reds = bytes((red + 3 * x) % 256 for x in range(width)) * height
+    greens = b"".join(bytes([(green + 5 * y) % 256]) * width for y in range(height))
     squares = bytes([blue, blue ^ 0x80]) * width
-    rgb[2::3] = b"".join(squares[y % 2 : y % 2 + width] for y in range(height))
-    return Picture(size, bytes(rgb))
+    blues = b"".join(squares[y % 2 : y % 2 + width] for y in range(height))
+    return Picture.of_channels(size, [reds, greens, blues])
 
 
 def solid(size: Size, colour: Colour) -> Picture:

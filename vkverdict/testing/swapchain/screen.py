@@ -4,8 +4,10 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 
+from vkverdict.api import vk
+from vkverdict.system.screens import Screenshot
 from vkverdict.testing.display.monitors import require_monitor
-from vkverdict.testing.swapchain.pictures import Picture, difference, likeness, matches, wrong_pixels
+from vkverdict.testing.swapchain.pictures import Picture, Size, difference, likeness, matches, wrong_pixels
 from vkverdict.testing.swapchain.swapchains import Swapchain
 from vkverdict.testing.swapchain.texels import Texels
 from vkverdict.testing.swapchain.wsi import Wsi
@@ -13,6 +15,7 @@ from vkverdict.testing.verbs import blocked, expect, machine_lacks, record_pictu
 from vkverdict.window_systems.x11 import busy_server
 
 _LONGEST_PAUSE, _SLOWING, _HOLD_UP = 0.05, 1.4, 0.02
+_WHEN_OVERDUE = 100
 
 
 def is_readable(wsi: Wsi) -> bool:
@@ -31,12 +34,12 @@ class Screen:
             machine_lacks(f"a way to read pixels back from a {wsi.surface.platform} surface{advice}")
         self._wsi, self._window = wsi, wsi.surface.window
         self._on_wayland = wsi.surface.platform == "wayland"
+        self._patience = wsi.patience
 
     def expect_shown(self, swapchain: Swapchain, expected: Picture, note: str = "") -> None:
         observed, tolerance = self._await(swapchain, expected)
         if not matches(expected, observed, tolerance):
-            self._require_undisturbed()
-            note = "; ".join(filter(None, [note, f"the window was watched for {self._wsi.patience:.2g} s"]))
+            note = "; ".join(filter(None, [note, self.require_fair_look()]))
         expect_picture(expected, observed, tolerance, note)
 
     def require_working(self) -> None:
@@ -51,14 +54,25 @@ class Screen:
         """For a control, which judges nothing."""
         arrived = matches(picture, *self._await(swapchain, picture))
         if not arrived:
-            self._require_undisturbed()
+            self.require_fair_look()
         return arrived
+
+    def insist(self, swapchain: Swapchain, picture: Picture, alpha: int = 255) -> None:
+        """Presents it until it shows. If each image has been round twice in FIFO, it is overdue, and the
+        watch that follows is brief."""
+        for _ in range(2 * len(swapchain.images) + 1):
+            swapchain.draw(index := swapchain.take(), picture, alpha=alpha)
+            self._wsi.expect_success(swapchain.present(index))
+            if self.which(swapchain, [picture]) is not None:
+                return
+        if swapchain.info.presentMode == vk.VK_PRESENT_MODE_FIFO_KHR:
+            self._patience = self._wsi.patience / _WHEN_OVERDUE
 
     def await_change(self, swapchain: Swapchain, present: Callable[[], bool]) -> None:
         """For a frame whose looks are undefined. `present` says whether it was accepted."""
         before = self._look(swapchain)
         if present():
-            any(look != before for look in self._watch(swapchain))
+            any(self._look(swapchain) != before for _ in self.moments())
 
     def held_up(self) -> AbstractContextManager[None]:
         """Frames that are presented meanwhile pile up, so that a race between them shows every time."""
@@ -71,6 +85,34 @@ class Screen:
         observed, tolerance = self._look(swapchain)
         return next((n for n, one in enumerate(pictures) if matches(one, observed, tolerance)), None)
 
+    def moments(self) -> Iterator[None]:
+        """At which to look: again and again, and once more after patience has run out."""
+        deadline, pause = time.monotonic() + self._patience, 0.0005
+        while time.monotonic() < deadline:
+            yield
+            time.sleep(pause)
+            pause = min(_SLOWING * pause, _LONGEST_PAUSE)
+        yield
+
+    def shot(self, swapchain: Swapchain, size: Size | None = None, top: int = 0) -> tuple[Screenshot, int]:
+        """By default of the whole window. The number is by how much a channel may be off."""
+        if self._window:
+            # A Wayland window takes the size of its images.
+            size = size or (swapchain.canvas if self._on_wayland else None)
+            shot = self._window.read(size, top) or machine_lacks("an X server that gives the window's pixels")
+        else:
+            shot = require_monitor(self._wsi.monitor).read(swapchain.canvas)
+        # One more step for a driver that goes through linear values, or through another depth.
+        return shot, Texels(shot.pixel_size, shot.masks).tolerance + swapchain.texels.tolerance + 1
+
+    def require_fair_look(self) -> str:
+        """Skips if the machine may have spoilt a picture. Gives a note for the failure that follows."""
+        if not self._window:
+            require_monitor(self._wsi.monitor).require_witness()
+        elif not self._window.is_undisturbed():
+            machine_lacks("a window that nothing covers or resizes")
+        return f"the window was watched for {self._patience:.2g} s"
+
     def _works(self) -> bool:
         swapchain = self._wsi.swapchain()
         picture = swapchain.pattern()
@@ -80,42 +122,21 @@ class Screen:
         finally:
             self._wsi.finish_with(swapchain)
 
-    def _require_undisturbed(self) -> None:
-        if not self._window:
-            require_monitor(self._wsi.monitor).require_witness()
-        elif not self._window.is_undisturbed():
-            machine_lacks("a window that nothing covers or resizes")
-
     def _await(self, swapchain: Swapchain, expected: Picture) -> tuple[Picture, int]:
         if self._window and not self._on_wayland and expected.size != self._window.size:
             blocked(
                 f"the surface takes no images of its window's size, {self._window.size}",
                 "vkGetPhysicalDeviceSurfaceCapabilitiesKHR.extents-*",
             )
-        for observed, tolerance in self._watch(swapchain):
+        for _ in self.moments():
+            observed, tolerance = self._look(swapchain)
             if matches(expected, observed, tolerance):
                 break
         return observed, tolerance
 
-    def _watch(self, swapchain: Swapchain) -> Iterator[tuple[Picture, int]]:
-        """Looks again and again, and once more after patience has run out."""
-        deadline, pause = time.monotonic() + self._wsi.patience, 0.0005
-        while time.monotonic() < deadline:
-            yield self._look(swapchain)
-            time.sleep(pause)
-            pause = min(_SLOWING * pause, _LONGEST_PAUSE)
-        yield self._look(swapchain)
-
     def _look(self, swapchain: Swapchain) -> tuple[Picture, int]:
-        if self._window:
-            # A Wayland window takes the size of its images.
-            size = swapchain.canvas if self._on_wayland else None
-            shot = self._window.read(size) or machine_lacks("an X server that gives the window's pixels")
-        else:
-            shot = require_monitor(self._wsi.monitor).read(swapchain.canvas)
-        texels = Texels(shot.pixel_size, shot.masks)
-        # One more step for a driver that goes through linear values, or through another depth.
-        return texels.decode(shot.pixels, shot.size), texels.tolerance + swapchain.texels.tolerance + 1
+        shot, tolerance = self.shot(swapchain)
+        return Texels(shot.pixel_size, shot.masks).decode(shot.pixels, shot.size), tolerance
 
 
 def expect_contents(
@@ -154,9 +175,13 @@ def expect_picture(
         "that picture",
     )
     if wrong:
-        pictures = {"expected": expected, "observed": observed, "difference": difference(expected, wrong)}
-        record_pictures({label: picture.png() for label, picture in pictures.items()})
+        record_difference(expected, observed, wrong)
         y, x = divmod(wrong[0], width)
         counted = f"{len(wrong)} of {width * height} pixels differ, the first at ({x}, {y})"
         found = likeness(expected, observed, tolerance) or counted
     judge(not wrong, wanted, found, note=note)
+
+
+def record_difference(expected: Picture, observed: Picture, wrong: list[int]) -> None:
+    pictures = {"expected": expected, "observed": observed, "difference": difference(expected, wrong)}
+    record_pictures({label: picture.png() for label, picture in pictures.items()})

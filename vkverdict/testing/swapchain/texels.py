@@ -34,15 +34,22 @@ class Texels:
         return bytes(data)
 
     def decode(self, data: bytes, size: Size) -> Picture:
-        step, rgb = self.pixel_size, bytearray(3 * size[0] * size[1])
-        for channel, mask in enumerate(self.masks):
-            byte, bit = divmod(_shift(mask), 8)
-            if mask.bit_count() == 8 and not bit:
-                rgb[channel::3] = data[byte::step]
-            else:
-                pixels = (int.from_bytes(data[at : at + step], "little") for at in range(0, len(data), step))
-                rgb[channel::3] = bytes(round(255 * (pixel & mask) / mask) for pixel in pixels)
-        return Picture(size, bytes(rgb))
+        return Picture.of_channels(size, self.channels(data))
+
+    def channels(self, data: bytes) -> list[bytes]:
+        """The red, green and blue values, each in 8 bits."""
+        return [self.channel(data, mask) for mask in self.masks]
+
+    def channel(self, data: bytes, mask: int) -> bytes:
+        step, bits = self.pixel_size, min(mask.bit_count(), 8)
+        byte, bit = divmod(mask.bit_length() - bits, 8)
+        if (bits, bit) == (8, 0):
+            return data[byte::step]
+        # Its highest bits may lie in two bytes.
+        top, low, high = (1 << bits) - 1, data[byte::step], data[min(byte + 1, step - 1) :: step]
+        both = int.from_bytes(low.translate(bytes(value >> bit & top for value in range(256))))
+        both |= int.from_bytes(high.translate(bytes(value << 8 - bit & top for value in range(256))))
+        return both.to_bytes(len(low)).translate(bytes(round(255 * (n & top) / top) for n in range(256)))
 
 
 @cache

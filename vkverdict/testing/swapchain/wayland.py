@@ -11,6 +11,7 @@ from vkverdict.testing.swapchain.visibility import require_shown_window
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import blocked_by, machine_lacks, require
 from vkverdict.window_systems.glfw import NoWindowError
+from vkverdict.window_systems.wayland import receive
 from vkverdict.window_systems.wayland_trace import Message, Trace
 
 _UPDATES = {"attach": "attach", "damage": "damage", "damage_buffer": "damage", "commit": "commit"}
@@ -35,6 +36,7 @@ class WaylandTrace:
         except (NoWindowError, OSError) as error:
             machine_lacks(str(error))
         self._surface = self._trace.id_of(window.native)
+        self._display = window.desktop.display
         self._requests: list[Message] = []
 
     @classmethod
@@ -74,7 +76,7 @@ class WaylandTrace:
         self._look()
         drivers = {new for request in self._requests for new in request.new_ids}
         with self._journal.event("trace connection"):
-            self._trace.receive()
+            receive(self._display)
             self._trace.messages()
             delivered = self._trace.dispatch_default_queue()
         events = (one for one in self._trace.messages() if not one.is_request)

@@ -1,0 +1,137 @@
+"""Pictures that fill a window of any size, and that are never held whole.
+
+Each band of rows is cut from one short strip of random pixels, a little further along than the band above.
+"""
+
+import secrets
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from vkverdict.api import vk
+from vkverdict.testing.swapchain.images import region
+from vkverdict.testing.swapchain.pictures import Picture, Size, likeness, wrong_pixels
+from vkverdict.testing.swapchain.screen import Screen, record_difference
+from vkverdict.testing.swapchain.swapchains import Swapchain
+from vkverdict.testing.swapchain.texels import Texels
+from vkverdict.testing.swapchain.wsi import Wsi
+from vkverdict.testing.verbs import blocked, expect, require
+
+_STRIP = 1 << 15
+"""In pixels, of which the queue's buffer holds so many in any format."""
+_STEP = 2
+_PIXELS_IN_A_LOOK = 1 << 18
+_EXCERPT = 96, 64
+# A channel has one of four values. So a table can round what was seen, and comparing needs no arithmetic.
+_LEVELS = bytes(value & 0xC0 | 0x20 for value in range(256))
+
+
+class LargePicture:
+    def __init__(self, size: Size) -> None:
+        self.size = width, height = int(size[0]), int(size[1])
+        self._band = max(
+            rows for rows in range(1, height + 1) if rows * width + _STEP * height // rows <= _STRIP
+        )
+        length = self._band * width + _STEP * (height // self._band)
+        self.strip = Picture((length, 1), secrets.token_bytes(3 * length).translate(_LEVELS))
+        self._channels = [self.strip.rgb[channel::3] for channel in range(3)]
+
+    def bands(self, top: int = 0, bottom: int | None = None) -> Iterator[tuple[int, int, int]]:
+        """Each with its first row, its number of rows, and where it starts in the strip."""
+        bottom = self.size[1] if bottom is None else bottom
+        while top < bottom:
+            number, skipped = divmod(top, self._band)
+            rows = min(self._band - skipped, bottom - top)
+            yield top, rows, number * _STEP + skipped * self.size[0]
+            top += rows
+
+    def channel(self, channel: int, top: int, rows: int) -> bytes:
+        values, width = self._channels[channel], self.size[0]
+        return b"".join(values[at : at + count * width] for _, count, at in self.bands(top, top + rows))
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """Some whole rows, with each channel apart."""
+
+    top: int
+    width: int
+    wanted: list[bytes]
+    found: list[bytes]
+    tolerance: int
+
+    def wrong(self) -> list[int]:
+        rounding = bytes(
+            level * (abs(value - level) <= self.tolerance) for value, level in enumerate(_LEVELS)
+        )
+        pairs = [pair for pair in zip(self.wanted, self.found, strict=True) if pair[0] != pair[1]]
+        pairs = [(wanted, found.translate(rounding)) for wanted, found in pairs]
+        starts = range(0, len(self.wanted[0]), self.width) if pairs else ()
+        rows = (slice(at, at + self.width) for at in starts)
+        return [self.top + n for n, row in enumerate(rows) if any(one[row] != two[row] for one, two in pairs)]
+
+    def excerpts(self, row: int) -> tuple[int, Picture, Picture]:
+        """From the first wrong pixel of that row on: its column, what is due and what is there."""
+        whole = (self._cut(one, 0, row, (self.width, 1)) for one in (self.wanted, self.found))
+        left = wrong_pixels(next(whole), next(whole), self.tolerance)[0]
+        rows = len(self.wanted[0]) // self.width - (row - self.top)
+        size = min(_EXCERPT[0], self.width - left), min(_EXCERPT[1], rows)
+        return left, self._cut(self.wanted, left, row, size), self._cut(self.found, left, row, size)
+
+    def _cut(self, channels: list[bytes], left: int, top: int, size: Size) -> Picture:
+        starts = [(top - self.top + y) * self.width + left for y in range(size[1])]
+        return Picture.of_channels(
+            size, [b"".join(one[at : at + size[0]] for at in starts) for one in channels]
+        )
+
+
+def swapchain_of_size(wsi: Wsi, size: Size) -> Swapchain:
+    """It fills the window, which is given that size."""
+    plain = wsi.create_info()
+    limits = wsi.support.image_limits(plain.imageFormat, plain.imageUsage)
+    fits = limits and size[0] <= limits.maxExtent.width and size[1] <= limits.maxExtent.height
+    require(fits, f"the device has no images of {size[0]} x {size[1]}")
+    wsi.resize(size)
+    require(wsi.support.fitting(size) == size, f"the surface takes no images of {size[0]} x {size[1]}")
+    call, swapchain = wsi.create(wsi.create_info())
+    require(call.result != vk.VK_ERROR_OUT_OF_DEVICE_MEMORY, "the device has no memory for such images")
+    wsi.expect_success(call, vk.VK_SUCCESS)
+    return swapchain or blocked("a null handle", "vkCreateSwapchainKHR.swapchain-is-created")
+
+
+def draw_large(swapchain: Swapchain, index: int) -> LargePicture:
+    """For a case that has seen a plain picture arrive, and so knows that copies work."""
+    picture, texels, image = LargePicture(swapchain.size), swapchain.texels, swapchain.images[index]
+    regions = [
+        region((picture.size[0], rows), top, start * texels.pixel_size)
+        for top, rows, start in picture.bands()
+    ]
+    data, buffer = texels.encode(picture.strip), swapchain.queue.buffer
+    swapchain.run(lambda recorder: image.write_regions(recorder, buffer, data, regions))
+    return picture
+
+
+def expect_large_shown(screen: Screen, swapchain: Swapchain, picture: LargePicture) -> None:
+    """The pictures of a failure are an excerpt."""
+    (width, height), step = picture.size, max(_PIXELS_IN_A_LOOK // picture.size[0], 1)
+
+    def look(top: int) -> _Rows:
+        shot, tolerance = screen.shot(swapchain, (width, rows := min(step, height - top)), top)
+        texels = Texels(shot.pixel_size, shot.masks)
+        wanted = [picture.channel(channel, top, rows) for channel in range(3)]
+        return _Rows(top, width, wanted, texels.channels(shot.pixels), tolerance)
+
+    # From the bottom up, since that comes last.
+    tops, wanted = range(0, height, step), f"the {width} x {height} picture that was drawn"
+    if any(not any(look(top).wrong() for top in reversed(tops)) for _ in screen.moments()):
+        return expect(True, wanted, "that picture")
+    wrong, first = list[int](), None
+    for rows in map(look, tops):
+        wrong += rows.wrong()
+        first = first or (rows if wrong else None)
+    note, found = screen.require_fair_look(), "that picture"
+    if first:
+        left, due, there = first.excerpts(wrong[0])
+        record_difference(due, there, wrong_pixels(due, there, first.tolerance))
+        found = f"{len(wrong)} of {height} rows differ, the first at ({left}, {wrong[0]})"
+        found = "; there ".join(filter(None, [found, likeness(due, there, first.tolerance)]))
+    return expect(not wrong, wanted, found, note=note)

@@ -11,6 +11,8 @@ import pytest
 
 from vkverdict.results.model import CaseResult
 
+_MOST_CASES_AHEAD = 1000
+"""About a second of pytest's work, and what a run that is killed can lose of its results."""
 _HOOKS_AROUND_A_TEST = ("pytest_runtest", "pytest_report_teststatus", "pytest_exception_interact")
 # Those that can end a run at a failure, and those with which somebody watches each case as it runs.
 _WATCHFUL_OPTIONS = ("maxfail", "stepwise", "usepdb", "trace")
@@ -32,11 +34,12 @@ def may_run_ahead(session: pytest.Session) -> bool:
 class RunningAhead:
     def __init__(self, cases: Iterable[Callable[[], CaseResult]]) -> None:
         self._done: SimpleQueue[CaseResult | BaseException] = SimpleQueue()
-        self._is_stopped = False
+        self._room, self._is_stopped = threading.Semaphore(_MOST_CASES_AHEAD), False
         self._thread = threading.Thread(target=self._run, args=[cases], daemon=True)
         self._thread.start()
 
     def next_result(self) -> CaseResult:
+        self._room.release()
         if isinstance(done := self._done.get(), BaseException):
             raise done
         return done
@@ -44,6 +47,7 @@ class RunningAhead:
     def stop(self) -> None:
         """No further case is begun."""
         self._is_stopped = True
+        self._room.release()
 
     def join(self) -> None:
         self.stop()
@@ -51,6 +55,7 @@ class RunningAhead:
 
     def _run(self, cases: Iterable[Callable[[], CaseResult]]) -> None:
         for case in cases:
+            self._room.acquire()
             if self._is_stopped:
                 return
             try:

@@ -21,6 +21,8 @@ from vkverdict.system.linux.tools import PRELOADS, without_preloads
 _PR_SET_PDEATHSIG = 1
 _UNBUFFERED = 2
 _KEPT_OUTPUT = 32 * 1024
+_PIPE_SIZE = 64 * 1024
+"""A larger buffer would be mapped and unmapped for each line."""
 # A child must run this very copy of the package, whatever else is installed or in the working folder.
 _START = f"import sys; sys.path.insert(0, sys.argv[1]); from {__name__} import _enter; _enter(*sys.argv[2:])"
 
@@ -56,7 +58,7 @@ class Channel:
             os.close(writing)
 
     def _read_more(self) -> bool:
-        self._received += (chunk := os.read(self._reading, 1 << 20))
+        self._received += (chunk := os.read(self._reading, _PIPE_SIZE))
         return bool(chunk)
 
 

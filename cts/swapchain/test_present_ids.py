@@ -210,6 +210,7 @@ def test_one_frame_completes_per_refresh(wsi: PresentWaitWsi, platform: str, var
             swapchain.show(index, wsi.ids(present_id))
             if replaces or index == indices[-1]:
                 wsi.expect_complete(swapchain, present_id)
-        hasty += time.monotonic() - started < 1 / rate
+        # In FIFO_RELAXED the first goes at once, so the three may take barely more than one refresh.
+        hasty += time.monotonic() - started < 0.75 / rate
     observed = "within one refresh, more than once" if hasty > 1 else "they took that long"
-    expect(hasty <= 1, f"three frames in two refreshes of {rate:g} Hz or more", observed)
+    expect(hasty <= 1, f"three frames over one refresh of {rate:g} Hz or more", observed)

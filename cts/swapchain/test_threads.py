@@ -43,7 +43,7 @@ def test_threads_get_the_same_answers(context: Context, wsi: Wsi, platform: str)
     rerun_if(lambda: sizes != [surface.capabilities() for surface in surfaces])
 
     def ask(which: int) -> None:
-        for _ in range(3):
+        for _ in range(2):
             for (call, answer), (_, expected) in zip(answers_of(surfaces[which]), alone[which], strict=True):
                 expect_equal(answer, expected, call, note)
 

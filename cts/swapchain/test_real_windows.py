@@ -102,3 +102,14 @@ def test_alpha_is_blended(wsi: Wsi, variant: str) -> None:
     swapchain.draw(index := swapchain.take(), drawn, alpha=alpha)
     swapchain.show(index)
     screen.expect_shown(swapchain, shown, f"with an alpha of {alpha} in 255, over the desktop")
+
+
+@requirement("VkCompositeAlphaFlagBitsKHR.full-alpha-is-opaque")
+def test_full_alpha_is_opaque(wsi: Wsi) -> None:
+    screen = Screen(wsi)
+    screen.require_working()
+    for mode in wsi.support.bits(wsi.support.capabilities.supportedCompositeAlpha):
+        swapchain = wsi.swapchain(compositeAlpha=mode)
+        swapchain.show(swapchain.ready_image(swapchain.pattern()))
+        screen.expect_shown(swapchain, swapchain.pattern(), f"with {mode!r}")
+        wsi.finish_with(swapchain)

@@ -134,3 +134,16 @@ def damage_lacks_a_rectangle(real: Any, queue: int, info: Any) -> int:
     if hint and hint.pRegions and hint.pRegions.rectangleCount > 1:
         hint.pRegions.rectangleCount -= 1
     return int(real(queue, info))
+
+
+@swapchain_fault(
+    "alpha-format-swaps-channels", "vkCmdUpdateBuffer", breaks=f"{PRESENT}.full-alpha-is-opaque", waits=True
+)
+def alpha_format_swaps_channels(
+    real: Any, commands: int, buffer: int, offset: int, size: int, data: Any
+) -> None:
+    """A swapchain that is not opaque names the wrong format to the window system: red and blue swap."""
+    pixels, swapchain = memoryview(ffi.buffer(data, size)), newest()
+    if swapchain and swapchain.info.compositeAlpha != vk.VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR:
+        pixels[0::4], pixels[2::4] = bytes(pixels[2::4]), bytes(pixels[0::4])
+    real(commands, buffer, offset, size, data)

@@ -18,6 +18,9 @@ from vkverdict.testing.contract.arrays import Inside
 CYCLE = 1_000_000
 """The display is fast, so that no case waits for it."""
 _USERS_OF_QUEUE_OR_SWAPCHAIN = (ACQUIRE, "vkQueueSubmit", "vkQueueWaitIdle", "vkDestroySwapchainKHR")
+_CONTROL = f"{PRESENT}.acquired-image-is-presented.*"
+_QUICK_RULES = ("*.timed-frame-*", "*.report-*", "*.refresh-cycle-*", "*.resizing-keeps-*", _CONTROL)
+"""A fault meets these. The other cases present many frames, or wait for a target time."""
 _postponed: list[threading.Timer] = []
 
 
@@ -56,7 +59,7 @@ E = TypeVar("E", bound=Engine)
 class Simulation(Generic[E]):
     def __init__(self, sound: type[E], *cases: str) -> None:
         """`cases` are those that it is for. selfcheck needs one more, which passes without it."""
-        self.reaches = (*cases, f"{PRESENT}.acquired-image-is-presented.*")
+        self.reaches = (*cases, _CONTROL)
         self.hooks: dict[str, Hook] = {}
         self._sound, self._engines = sound, dict[int, E]()
 
@@ -72,7 +75,8 @@ class Simulation(Generic[E]):
 
         def add(kind: type[E]) -> type[E]:
             summary, hooks = kind.__doc__ or "", self.hooks_with(kind)
-            register(Injection(name, summary, breaks, hooks, reaches=self.reaches, **details))
+            reaches = _QUICK_RULES if breaks else self.reaches
+            register(Injection(name, summary, breaks, hooks, reaches=reaches, **details))
             return kind
 
         return add
@@ -84,7 +88,7 @@ class Simulation(Generic[E]):
         hooks = stacked(
             {name: hook for name, hook in fault.hooks.items() if hook}, self.hooks_with(self._sound)
         )
-        register(replace(fault, name=f"{prefix}-{kind}", breaks=breaks, hooks=hooks, reaches=self.reaches))
+        register(replace(fault, name=f"{prefix}-{kind}", breaks=breaks, hooks=hooks, reaches=_QUICK_RULES))
 
     def hooks_with(self, kind: type[E]) -> dict[str, Hook]:
         waiting = dict.fromkeys(_USERS_OF_QUEUE_OR_SWAPCHAIN, in_turn)

@@ -45,7 +45,8 @@ def test_several_swapchains_take_metadata(wsi: HdrWsi) -> None:
         other.expect_frame(second, "after metadata for two swapchains")
     successor = wsi.swapchain(first.info.but(oldSwapchain=first.handle))
     wsi.set_metadata({first: mastered(2), successor: mastered(3)})
-    first.destroy()
+    if not first.on_display:
+        first.destroy()
     wsi.expect_frame(successor, "after metadata for it and for the swapchain that it retired")
 
 

@@ -104,6 +104,7 @@ def test_report_names_its_present(context: Context) -> None:
     for timed in (first, second):
         timed.show()
         timed.await_as_many_reports()
+        require(timed.reports, "the driver gives no timing reports")
     for both in ((first, second), (second, first)):
         show_frames(*(timed.overdue_frame() for timed in both))
     for timed in (first, second):

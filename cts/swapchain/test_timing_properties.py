@@ -37,7 +37,8 @@ def test_first_stage_is_offered(surface: Surface) -> None:
 @requirement("VkRefreshCycleDurationGOOGLE.refresh-cycle-is-plausible")
 def test_refresh_cycle_is_plausible(timed: DisplayTimed) -> None:
     for length in (0, 6):
-        timed.collect(frames := timed.burst(length))
+        if (frames := timed.burst(length)) and timed.gives_reports():
+            timed.collect(frames)
         timed.wsi.expect_success(call := timed.ask_refresh_cycle(), vk.VK_SUCCESS)
         expect_none(unwritten_in(call.out), "member left unwritten", call)
         expect_plausible_cycle(duration := call.out.refreshDuration, call, frames)

@@ -10,7 +10,7 @@ from vkverdict.api.values import Struct
 from vkverdict.testing.contract.arrays import Answer, ArrayQuery, is_blank
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.swapchain.screen import Screen
-from vkverdict.testing.swapchain.timing import FIFO, MILLISECOND, VISIBLE, Frame, Report, Timed
+from vkverdict.testing.swapchain.timing import FIFO, MILLISECOND, VISIBLE, Frame, Report, Timed, duration_in
 from vkverdict.testing.swapchain.wsi import ExtendedWsi, Wsi
 from vkverdict.testing.verbs import blocked, require, require_success
 
@@ -66,11 +66,16 @@ class DisplayTimed(Timed):
         return self.device.query(REFRESH_CYCLE, self.swapchain.handle, Out())
 
     def refresh_duration(self) -> int:
-        return int(require_success(self.ask_refresh_cycle()).out.refreshDuration)
+        return duration_in(require_success(self.ask_refresh_cycle()), "pDisplayTimingProperties")
+
+    def gives_reports(self) -> bool:
+        """Learnt once, since it takes a driver that gives none all of a case's patience."""
+        key = PAST_TIMES, self.wsi.surface.platform, self.swapchain.info.presentMode
+        return self.device.scope.keep(key, lambda: not self.collect([self.show()]))
 
     def first_report(self) -> Frame:
-        frame = self.show()
-        require(not self.collect([frame]), "the driver gives no timing reports")
+        require(self.gives_reports(), "the driver gives no timing reports")
+        require(not self.collect([frame := self.show()]), "a present got no timing report")
         return frame
 
     def read_until(self, is_enough: Callable[[], bool]) -> None:

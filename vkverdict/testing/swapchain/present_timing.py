@@ -20,7 +20,7 @@ from vkverdict.testing.swapchain.present_ids import (
     require_surface_support,
 )
 from vkverdict.testing.swapchain.support import WINDOW_SIZE
-from vkverdict.testing.swapchain.timing import FIFO, ROOM, Frame, Report, Timed
+from vkverdict.testing.swapchain.timing import FIFO, ROOM, Frame, Report, Timed, duration_in
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import blocked, blocked_by, require_success
 
@@ -129,7 +129,7 @@ class PresentTimed(Timed):
     def refresh_duration(self) -> int:
         if (call := self.ask_properties()).result == vk.VK_NOT_READY:
             return 0
-        return int(require_success(call)["pSwapchainTimingProperties"].refreshDuration)
+        return duration_in(require_success(call), "pSwapchainTimingProperties")
 
     def chain(self, frames: Sequence[Frame]) -> list[Struct]:
         ids = [frame.id for frame in frames]

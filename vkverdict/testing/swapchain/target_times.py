@@ -73,8 +73,7 @@ def _picture(timed: Timed) -> Picture | None:
 def _earlier_frame(timed: Timed, flags: int) -> Frame:
     """Without a report, the clock of VK_GOOGLE_display_timing is taken to be the host's."""
     if isinstance(timed, DisplayTimed):
-        timed.collect([frame := timed.show()])
-        return frame
+        return timed.first_report() if timed.gives_reports() else timed.show()
     frame = timed.first_report()
     require(frame.time or flags & RELATIVE, "the driver reports no time to reckon a target from")
     return frame

@@ -13,13 +13,13 @@ from typing import Any, ClassVar, Self
 
 from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
-from vkverdict.api.values import Struct
+from vkverdict.api.values import UNWRITTEN, Struct
 from vkverdict.testing.contract.arrays import Answer
 from vkverdict.testing.swapchain.pictures import Picture
 from vkverdict.testing.swapchain.support import SHARED_MODES
 from vkverdict.testing.swapchain.swapchains import USABLE, Swapchain, present
 from vkverdict.testing.swapchain.wsi import Wsi
-from vkverdict.testing.verbs import blocked_by, expect, require, warn_unless
+from vkverdict.testing.verbs import blocked, blocked_by, expect, require, warn_unless
 
 MILLISECOND = 1_000_000
 ROOM = 64
@@ -207,6 +207,12 @@ def show_frames(*frames: Frame) -> None:
     if (call := present_frames(*frames)).result not in USABLE:
         frames[0].timed.wsi.excuse(call)
         blocked_by(call, "*.timed-frame-is-presented", "*.queue-has-its-size")
+
+
+def duration_in(call: Call, output: str) -> int:
+    if (duration := call[output].members["refreshDuration"]) is UNWRITTEN:
+        blocked("the driver did not write refreshDuration", f"{call.command}.refresh-cycle-is-plausible")
+    return int(duration)
 
 
 def polls(seconds: float) -> Iterator[None]:

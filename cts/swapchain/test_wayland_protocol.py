@@ -1,6 +1,6 @@
 import time
 
-from vkverdict.testing import expect, expect_equal, expect_none, require, requirement
+from vkverdict.testing import expect, expect_equal, expect_none, machine_lacks, require, requirement, vk
 from vkverdict.testing.swapchain import LARGER, SMALLER, WaylandTrace, extent
 
 TWO_FRAMES = 0.035
@@ -39,3 +39,22 @@ def test_events_stay_off_default_queue(trace: WaylandTrace) -> None:
         trace.show(swapchain, swapchain.ready_image())
     time.sleep(TWO_FRAMES)
     expect_none(trace.events_on_default_queue(), "events for the driver's objects on the application's queue")
+
+
+@requirement("wayland-platform.color-management-is-given-back")
+def test_color_management_is_given_back(trace: WaylandTrace) -> None:
+    def expect_given_back(note: str) -> None:
+        alive = [f"#{number}" for number, is_alive in trace.colour_managers().items() if is_alive]
+        expect_none(alive, "wp_color_management_surface_v1", note=note)
+
+    wsi, by_space = trace.wsi, {one.colorSpace: one.format for one in reversed(trace.wsi.support.formats)}
+    for space, image_format in by_space.items():
+        if info := wsi.support.create_info(imageFormat=image_format, imageColorSpace=space):
+            swapchain = wsi.swapchain(info)
+            trace.show(swapchain, swapchain.ready_image())
+            if space == vk.VK_COLOR_SPACE_PASS_THROUGH_EXT:
+                expect_given_back(f"with no swapchain but one in {space!r}")
+            swapchain.destroy()
+            expect_given_back(f"after the only swapchain, in {space!r}, was destroyed")
+    if not trace.colour_managers():
+        machine_lacks("a compositor with which the driver manages colour")

@@ -71,6 +71,17 @@ class WaylandTrace:
                 attached = sizes.get(int(re.sub(r"\D", "", request.arguments[0]) or 0))
         return attached
 
+    def colour_managers(self) -> dict[int, bool]:
+        """Each wp_color_management_surface_v1 that the driver has made or used, and whether it is alive."""
+        self._look()
+        found: dict[int, bool] = {}
+        for request in self._requests:
+            if (request.interface, request.name) == ("wp_color_manager_v1", "get_surface"):
+                found[request.new_ids[0]] = True
+            elif request.interface == "wp_color_management_surface_v1":
+                found[request.object_id] = request.name != "destroy"
+        return found
+
     def events_on_default_queue(self) -> list[Message]:
         """Those for the driver's objects that the application's own dispatch delivers."""
         self._look()

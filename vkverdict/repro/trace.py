@@ -81,6 +81,9 @@ class Failure:
         """What a program cannot do, and may have decided the verdict."""
         if trace.get("omitted") and not earlier and "vkQueuePresentKHR" in str(trace["calls"]):
             self.left_out.append("the first frames, which the run did not keep")
+        has_presented = any(step.command == "vkQueuePresentKHR" for step in self.steps)
+        if has_presented and self.command.startswith("vkGetPastPresentationTiming") and not self.died:
+            self.left_out.append("the waits for timing reports")
         self.claim = {} if self.left_out else case.claim
         in_a_call = bool(self.failing and self.failing.until == FOREVER and not self.left_out)
         self.compared = {term[1] for term in self.terms("output", "result")} or {trace["failing"]}

@@ -63,6 +63,8 @@ def _present(real: Any, queue: int, info: Any) -> int:
     for swapchain in map(known, info.pSwapchains[0 : info.swapchainCount]):
         if swapchain.notes.get("is lost"):
             return answer_present(info, vk.VK_ERROR_SURFACE_LOST_KHR)
+        if pointer := swapchain.notes.pop("pointer", None):
+            swapchain.notes["metadata"] = load(pointer, "VkHdrMetadataEXT")
         window = _windows.get(swapchain.info.surface)
         if window and "metadata" in swapchain.notes and "WAYLAND_DEBUG" in os.environ:
             _describe(window, swapchain.notes["metadata"])
@@ -142,6 +144,12 @@ def one_frame(real: Any, queue: int, info: Any) -> int:
     result = int(real(queue, info))
     known(info.pSwapchains[0]).notes["metadata"] = None
     return result
+
+
+@hdr_fault("metadata-pointer-is-kept", SET_METADATA, f"{PRESENT}.arguments-are-not-kept")
+def pointer_kept(real: Any, device: int, count: int, swapchains: Any, metadata: Any) -> None:
+    """The metadata is read from the application's memory when the present comes."""
+    known(swapchains[0]).notes["pointer"] = metadata
 
 
 @hdr_fault("dynamic-metadata-required", SET_METADATA, f"{SET_METADATA}.dynamic-metadata-is-accepted")

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from tests.plugin.small_runs import FIFO, MODES, ZERO
-from tests.rig import run_suite
+from tests.rig import run_cli, run_suite
 from vkverdict.results.model import TEARDOWN, CaseResult, Status
 from vkverdict.running.sanitizer_reports import with_report
 from vkverdict.system import named_frames, sanitizer_environment
@@ -77,6 +77,8 @@ def test_a_leak_that_comes_once_a_process_fails_each_case_that_would_meet_it_alo
     run = misbehaving(build("-fsanitize=leak"), "leak-once", "zero", FIFO, ZERO, AT_ZERO_AGAIN)
     assert run.statuses == {FIFO: "Pass", ZERO: "Fail", AT_ZERO_AGAIN: "Fail"}
     assert f"in leak at {line_of('strdup')}" in run.cases[ZERO]["sanitizer"]
+    assert MODES in run_cli("repro", run.folder, ZERO).stdout.partition("int main")[2]
+    assert "LD_PRELOAD=/" in run_cli("repro", run.folder, ZERO, "--debug").stderr
 
 
 def test_a_leak_in_starting_is_no_cases_and_pythons_do_not_set_the_exit_code(build):

@@ -1,6 +1,7 @@
 """Runs one case in this process, with no fork, crash handler or time limit, so that gdb sees it all."""
 
 import argparse
+import os
 import shlex
 import tempfile
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 from vkverdict.api.journal import Journal
 from vkverdict.catalogue.suites import module_names
 from vkverdict.drivers.finding import REFERENCE, Driver, find_drivers
-from vkverdict.drivers.layers import chosen_layer
+from vkverdict.drivers.layers import libraries_under_test
 from vkverdict.errors import SetupError
 from vkverdict.results.model import CaseResult, Identity
 from vkverdict.results.records import case_from_json
@@ -16,6 +17,7 @@ from vkverdict.running.host import Host
 from vkverdict.running.runner import with_rule
 from vkverdict.running.selection import device_named
 from vkverdict.settings import Settings
+from vkverdict.system import has_sanitizer_heap, sanitizer_environment
 from vkverdict.testing.core.discovery import cases_in
 from vkverdict.testing.usage import validation
 from vkverdict.window_systems.servers import WINDOW_SYSTEMS, Servers
@@ -53,7 +55,12 @@ def run_here(name: str, settings: Settings) -> CaseResult:
     if not module:
         raise SetupError(f"this release of the suite has no case {name}. `vkverdict list` names its cases.")
     driver = _one_driver(settings)
-    chosen_layer(settings)
+    needed = sanitizer_environment(libraries_under_test(driver, settings)).get("LD_PRELOAD", "")
+    if needed and not has_sanitizer_heap() and "ubsan" not in os.path.basename(needed.partition(":")[0]):
+        prefix = shlex.join(["env", f"LD_PRELOAD={needed}", "LSAN_OPTIONS=detect_leaks=0"])
+        raise SetupError(
+            f"the driver has a sanitizer, whose runtime must be loaded first. Put `{prefix}` in front."
+        )
     system = WINDOW_SYSTEMS.get(cases_in(module)[name].platform)
     with tempfile.TemporaryDirectory(prefix="vkverdict-", ignore_cleanup_errors=True) as scratch:
         servers = Servers(Path(scratch))

@@ -148,7 +148,7 @@ class Host:
             reply["unoffered"] = True
         returned = sorted(self._journal.returned)
         if self._leaks and returned and not session.abandoned:
-            self._leaks.after_case(session)
+            self._leaks.after_case(session, attempt.result)
         desktop = session.desktops.get(system)
         # A case that gives the process up may have provoked the server on purpose.
         breakage = desktop.breakage() if desktop and not session.abandoned else session.window_problem

@@ -4,7 +4,8 @@ import contextlib
 import os
 from collections.abc import Callable
 
-from vkverdict.api.journal import BarredCallError
+from vkverdict.api.journal import BarredCallError, trace_of
+from vkverdict.results.model import CaseResult
 from vkverdict.running.attempt import CUT_SHORT
 from vkverdict.running.sanitizer_reports import CHECKING_FOR_LEAKS, LEAKS
 from vkverdict.system import new_leaks
@@ -23,10 +24,13 @@ class Leaks:
         self._of_starting |= self._found(session)
         self._start()
 
-    def after_case(self, session: Session) -> None:
+    def after_case(self, session: Session, result: CaseResult) -> None:
         """Leaves the process as the first case finds it."""
+        records = session.journal.records()
         if leaks := [text for stack, text in self._found(session).items() if stack not in self._of_starting]:
             _print(leaks)
+            last_call = next((record for record in reversed(records) if "command" in record), None)
+            result.trace = result.trace or trace_of(records, last_call)
         else:
             self._start()
 

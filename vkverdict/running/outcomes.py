@@ -15,7 +15,7 @@ from vkverdict.running.hangs import TIMES_IN_A_ROW, Hangs, untried
 from vkverdict.running.hosts import Hosts
 from vkverdict.running.names import Named, NameIndex
 from vkverdict.running.remote import HostDied, RemoteHost
-from vkverdict.running.sanitizer_reports import with_report
+from vkverdict.running.sanitizer_reports import has_report, with_report
 from vkverdict.running.server_in_use import ServerInUse
 from vkverdict.settings import Settings
 from vkverdict.text import printable
@@ -196,8 +196,10 @@ class Outcomes:
             self._hangs.note_returns(case.platform, reply.get("returned", ()))
         result.output, host.output = host.output, ""
         result.direct = host.settings != self._settings
-        if with_report(result).sanitizer:
+        if has_report(result.output):
             host.stop()  # It would not report the same again.
+            if find_requirement(case.requirement).binds == "implementation":  # Else the call was invalid.
+                result = with_report(result)
         return result, reply
 
     def _replayed_first_try(self) -> RemoteHost:

@@ -31,6 +31,7 @@ if sys.platform == "linux":
     from vkverdict.system.linux.sanitizers import (
         FRAME,
         can_find_leaks,
+        has_sanitizer_heap,
         leave_without_leak_check,
         new_leaks,
         sanitizer_environment,

@@ -21,7 +21,7 @@ from vkverdict.results.model import UNREMARKABLE, CaseResult, Run, Status
 from vkverdict.text import printable
 
 _MOST_IN_FULL = 15
-_MOST_HARMLESS = 4
+_MOST_HARMLESS_IF_GREEN, _MOST_HARMLESS_IF_RED = 4, 12
 _PYTESTS_OWN_R = "fE"
 
 
@@ -110,7 +110,8 @@ class Terminal:
             self._write_briefly(terminal, [summary.cause_line(cause) for cause in causes])
             self._write_each(terminal, [case for cause in causes for case in cause.cases])
         else:
-            self._write_briefly(terminal, summary.cause_lines(causes, _MOST_HARMLESS))
+            most = _MOST_HARMLESS_IF_RED if self._reporting.exit_code else _MOST_HARMLESS_IF_GREEN
+            self._write_briefly(terminal, summary.cause_lines(causes, most))
 
     def _write_each(self, terminal: Any, cases: list[CaseResult]) -> None:
         for case in cases:

@@ -22,6 +22,7 @@ from vkverdict.testing.swapchain import (
     take_several,
     visible_pattern,
 )
+from vkverdict.testing.swapchain.loops import rounds
 from vkverdict.testing.swapchain.pacing import refresh_rate
 from vkverdict.testing.swapchain.present_waits import WAIT, PresentIdWsi, PresentWaitWsi
 
@@ -148,27 +149,27 @@ def test_timeout_is_waited_out(wsi: PresentWaitWsi) -> None:
     # On a busy machine a call that returns at once can look like a wait, but hardly four times running.
     for last in (3, 6, 9, 12):
         wsi.burst(swapchain, range(last - 2, last + 1))
-        started = time.monotonic_ns()
-        call = wsi.wait(swapchain, last + wsi.has_counter, SHORT_TIMEOUT)
-        waited = call.result != vk.VK_TIMEOUT or time.monotonic_ns() - started >= SHORT_TIMEOUT / 2
+        call, seconds = wsi.timed_wait(swapchain, last + wsi.has_counter, SHORT_TIMEOUT)
+        waited = call.result != vk.VK_TIMEOUT or seconds >= SHORT_TIMEOUT / 2e9
         observed = call.result if waited else "VK_TIMEOUT in under half of that"
         expect(waited, f"success, or a wait of {SHORT_TIMEOUT / 1e6:g} ms", observed, call)
         wsi.expect_success(call, *USABLE, vk.VK_TIMEOUT)
 
 
 @requirement(f"{WAIT}.zero-timeout-does-not-wait")
-def test_zero_timeout_does_not_wait(wsi: PresentWaitWsi) -> None:
+def test_zero_timeout_does_not_wait(context: Context, wsi: PresentWaitWsi) -> None:
     swapchain = wsi.swapchain(presentMode=vk.VK_PRESENT_MODE_FIFO_KHR, spare_images=2)
-    # A busy machine delays some calls, but not every one of twenty.
-    for last in range(3, 63, 3):
-        wsi.burst(swapchain, range(last - 2, last + 1))
-        started = time.monotonic()
-        call = wsi.wait(swapchain, last, 0)
-        is_quick = time.monotonic() - started < 0.005
+    for number in rounds(context, 20, "polls"):
+        wsi.burst(swapchain, ids := range(3 * number + 1, 3 * number + 4))
+        # The second finds the id complete, and so tells what any call costs on this machine.
+        (call, seconds), (_, usual) = (wsi.timed_wait(swapchain, ids[-1], 0) for _ in range(2))
         wsi.expect_success(call, *USABLE, vk.VK_TIMEOUT)
-        if is_quick:
+        if is_quick := call.result == vk.VK_TIMEOUT or seconds < 0.005 + 2 * usual:
             break
-    expect(is_quick, "a return within 5 ms in one of 20 calls", "one" if is_quick else "none", call)
+    require(is_quick or number >= 19, "the frames are too slow for twenty polls")
+    expect(
+        is_quick, "VK_TIMEOUT or a prompt success", "that" if is_quick else "a late success each time", call
+    )
 
 
 @requirement(f"{WAIT}.longest-timeouts-do-not-expire")

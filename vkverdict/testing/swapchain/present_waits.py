@@ -121,6 +121,11 @@ class PresentWaitWsi(PresentIdWsi):
         info = Struct("VkPresentWait2InfoKHR", presentId=present_id, timeout=timeout)
         return self.device.call(WAIT_2, swapchain.handle, info)
 
+    def timed_wait(self, swapchain: Swapchain, present_id: int, timeout: int) -> tuple[Call, float]:
+        """With the seconds that it took."""
+        started = time.monotonic()
+        return self.wait(swapchain, present_id, timeout), time.monotonic() - started
+
     def waiter(self, swapchain: Swapchain, present_id: int, timeout: int = vk.UINT64_MAX) -> Worker[Call]:
         """A thread that has begun to wait."""
         waiter = Worker(self.context, self.wait, swapchain, present_id, timeout)

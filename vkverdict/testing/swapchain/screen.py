@@ -58,15 +58,13 @@ class Screen:
         return arrived
 
     def insist(self, swapchain: Swapchain, picture: Picture, alpha: int = 255) -> None:
-        """Presents it until it shows. If each image has been round twice in FIFO, it is overdue, and the
-        watch that follows is brief."""
-        for _ in range(2 * len(swapchain.images) + 1):
-            swapchain.draw(index := swapchain.take(), picture, alpha=alpha)
-            self._wsi.expect_success(swapchain.present(index))
-            if self.which(swapchain, [picture]) is not None:
-                return
-        if swapchain.info.presentMode == vk.VK_PRESENT_MODE_FIFO_KHR:
-            self._patience = self._wsi.patience / _WHEN_OVERDUE
+        """Presents it until it shows. Once each image has been round twice in FIFO it is overdue, unless a
+        plain window is as slow, and the watch that follows is brief."""
+        is_fifo = swapchain.info.presentMode == vk.VK_PRESENT_MODE_FIFO_KHR
+        if not self._shows_within_rounds(swapchain, picture, alpha, 2) and is_fifo:
+            control = (wsi := self._wsi.for_a_control()).swapchain()
+            if Screen(wsi)._shows_within_rounds(control, control.pattern(), 255, 1):
+                self._patience = wsi.patience / _WHEN_OVERDUE
 
     def await_change(self, swapchain: Swapchain, present: Callable[[], bool]) -> None:
         """For a frame whose looks are undefined. `present` says whether it was accepted."""
@@ -112,6 +110,14 @@ class Screen:
         elif not self._window.is_undisturbed():
             machine_lacks("a window that nothing covers or resizes")
         return f"the window was watched for {self._patience:.2g} s"
+
+    def _shows_within_rounds(self, swapchain: Swapchain, picture: Picture, alpha: int, rounds: int) -> bool:
+        for _ in range(rounds * len(swapchain.images) + 1):
+            swapchain.draw(index := swapchain.take(), picture, alpha=alpha)
+            self._wsi.expect_success(swapchain.present(index))
+            if self.which(swapchain, [picture]) is not None:
+                return True
+        return False
 
     def _works(self) -> bool:
         swapchain = self._wsi.swapchain()

@@ -12,6 +12,7 @@ from vkverdict.results.model import Status
 from vkverdict.running.runner import Runner
 from vkverdict.selfcheck.bench import Bench
 from vkverdict.selfcheck.matrix import faults_without_case, requirements_without_fault, run_matrix
+from vkverdict.selfcheck.sampling import bystanders
 from vkverdict.selfcheck.trials import run_trial
 from vkverdict.settings import Settings
 
@@ -90,6 +91,16 @@ def test_a_race_of_the_drivers_own_is_not_held_against_an_oddity(runners):
 def test_missing_cases_count_among_the_other_rules_of_a_fault(runners):
     trial = trial_of("fifo-missing", runners[0], Altering(runners[1], Status.MISSING, "[!f]*"))
     assert (trial.caught_as, trial.problem) == ("Fail", "fails too many other rules")
+
+
+def test_the_costliest_cases_of_a_sample_run_where_they_decide(runners):
+    fault, bench = known_injections()["fifo-missing"], Bench(runners[0], Settings("reference"))
+    sample = [one for one in bystanders(fault, bench, False) if bench.passes(one)]
+    rules = [one.case.requirement.rule for one in sorted(sample, key=lambda one: bench.control(one).cost)]
+    failing = Altering(runners[1], Status.FAIL, rules[0])
+    for rule in rules[-4:]:
+        failing = Altering(failing, Status.FAIL, rule)
+    assert run_trial(failing, fault, bench, False).problem == "fails too many other rules"
 
 
 def test_a_missing_case_does_not_catch_a_fault(runners):

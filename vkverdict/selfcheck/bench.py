@@ -11,7 +11,7 @@ from vkverdict.settings import Settings
 from vkverdict.testing.cases import Case
 
 _TRIES_FOR_A_RACE = 20
-_CALLS_OF_A_LONG_LOOP = 1000
+_COST_OF_A_PROCESS = 1000
 
 
 class Located(NamedTuple):
@@ -26,8 +26,8 @@ class Control:
     verdict: Status
     commands: frozenset[str]
     """Those that it called. An injection on any other cannot change its verdict."""
-    is_dear: bool
-    """It costs as much as dozens of others: it is a long loop, or the next case needs a new process."""
+    cost: int
+    """In calls, which unlike seconds are the same on every machine."""
 
 
 class Bench:
@@ -46,8 +46,8 @@ class Bench:
                 # Another thread may have run it while this one waited.
                 if name not in self._controls:
                     verdict, effort = self._runner.run(located.module, name).verdict, self._runner.effort
-                    is_dear = effort.calls > _CALLS_OF_A_LONG_LOOP or effort.ended_its_host
-                    self._controls[name] = Control(verdict, frozenset(effort.returned), is_dear)
+                    cost = effort.calls + _COST_OF_A_PROCESS * effort.ended_its_host
+                    self._controls[name] = Control(verdict, frozenset(effort.returned), cost)
         return self._controls[name]
 
     def gives_by_itself(self, located: Located, verdict: Status) -> bool:

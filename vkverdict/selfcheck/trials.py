@@ -9,6 +9,7 @@ from vkverdict.selfcheck.bench import Bench, Located
 from vkverdict.selfcheck.sampling import bystanders, cases_of_rule
 
 MOST_OTHER_RULES = 4
+_COST_OF_A_SHORT_CASE = 30
 MISSED = "missed"
 _SECONDS_FOR_A_HANG = (1.0, 4.0)
 """A busy machine may overrun the first limit, so a Timeout must come at the second too."""
@@ -82,10 +83,24 @@ def _try_fault(runner: Runner, trial: Trial, bench: Bench, targets: list[Located
         )
     # A crash or a hang ends every case that makes the call, and so tells nothing of the other rules.
     if trial.caught_as in (Status.FAIL, Status.WARN) and not trial.injection.hangs:
-        failed = _changed_to(FAILURES, runner, bench, bystanders(trial.injection, bench, thorough))
-        trial.other_rules = sorted({result.name.split(".")[1] for result in failed})
+        failed = _other_failures(runner, bench, bystanders(trial.injection, bench, thorough), thorough)
+        trial.other_rules = _rules_of(failed)
         too_many = "fails too many other rules" if len(trial.other_rules) > MOST_OTHER_RULES else ""
         trial.problem = next(filter(None, map(_breakage, failed)), too_many)
+
+
+def _other_failures(runner: Runner, bench: Bench, cases: list[Located], thorough: bool) -> list[CaseResult]:
+    """The costliest come last, and only while their failing too could make the rules too many."""
+    costly = [] if thorough else [one for one in cases if bench.control(one).cost > _COST_OF_A_SHORT_CASE]
+    last = sorted(costly, key=lambda one: bench.control(one).cost)[-MOST_OTHER_RULES:]
+    failed = _changed_to(FAILURES, runner, bench, [one for one in cases if one not in last])
+    while last and len(_rules_of(failed)) + len(last) > MOST_OTHER_RULES:
+        failed += _changed_to(FAILURES, runner, bench, [last.pop(0)])
+    return failed
+
+
+def _rules_of(results: list[CaseResult]) -> list[str]:
+    return sorted({result.name.split(".")[1] for result in results})
 
 
 def _changed_to(

@@ -83,9 +83,7 @@ def main(patterns, folder):
         servers.stop()
     for kind, counts in sorted(outcomes.items()):
         print(f"{kind:18} {counts.total():4}: {dict(counts.most_common())}")
-    print(
-        f"programs of queries: {sum(lines <= 90 for lines in lengths)} of {len(lengths)} have at most 90 lines"
-    )
+    print(f"queries: {sum(lines <= 90 for lines in lengths)} of {len(lengths)} have at most 90 lines")
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ def fit_instances(failure: Failure, steps: list[Step]) -> None:
         # Going backwards keeps the EXT of a pair with KHR. Each pass frees what a dropped extension needed.
         for name in sorted(enabled, reverse=True) * (0 if failure.all_calls else 3):
             rest = enabled - {name}
-            conditions = {*map(needs_of, used), *map(_dependencies, used | rest)}
+            conditions = {*map(needs_of, used), *map(_dependencies, used & {*offered} | rest)}
             met = (needs for needs in conditions if registry.satisfied(needs, given | enabled))
             enabled = rest if all(registry.satisfied(needs, given | rest) for needs in met) else enabled
         info.update({_NAMES: sorted(enabled), "flags": int(_PORTABILITY in enabled)})

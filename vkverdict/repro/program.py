@@ -19,6 +19,7 @@ from vkverdict.repro.trace import Failure, UnusableTraceError
 from vkverdict.results.model import CaseResult, Identity, Status
 from vkverdict.settings import DEFAULT_CASE_TIMEOUT
 
+_MOST_LINES = 90
 _ADVICE = "`vkverdict repro --debug` runs the case itself, and a new run of the case records it afresh."
 # A trace is untrusted, and a value of the wrong shape can stand anywhere in it.
 _WRONG_SHAPE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError)
@@ -28,7 +29,10 @@ def reproducer(case: CaseResult, identity: Identity, all_calls: bool = False) ->
     try:
         failure = Failure(case, identity, all_calls)
         code = _with_definitions(_case_as_c(failure))
-        return f"{preamble(failure, code)}\n{code}"
+        source = f"{preamble(failure, code)}\n{code}"
+        # The blank lines go where they are all that keeps a program from fitting a bug report.
+        dense = source.replace("\n\n", "\n")
+        return dense if dense.count("\n") <= _MOST_LINES < source.count("\n") else source
     except UnusableTraceError as error:
         raise SetupError(f"no C program can be made for {case.name}: {error}. {_ADVICE}") from None
     except (*_WRONG_SHAPE, zlib.error) as error:
@@ -66,7 +70,7 @@ def _with_definitions(case: str) -> str:
     macros = [f"#define {platform.macro}" for platform in PLATFORMS if {*platform.types} & {*names}]
     head = [*macros, *sorted(includes), "#include <vulkan/vulkan.h>"]
     helpers = (piece for piece in pieces[:-1] if piece not in includes)
-    return "\n\n".join(["\n".join(head), "\n".join(helpers), case]) + "\n"
+    return "\n\n".join(["\n".join(head), *helpers, case]) + "\n"
 
 
 def _needed_by(piece: str, seen: set[str]) -> Iterator[str]:

@@ -34,7 +34,7 @@ KINDS = {
 
 def failure_of(fault, runner):
     for driver in ("reference", "lavapipe")[: 1 if fault.layout else 2]:
-        identity = runner.open(Settings(driver, inject=(fault.name,), case_timeout=1 if fault.hangs else 10))
+        identity = runner.open(Settings(driver, inject=(fault.name,), case_timeout=5 if fault.hangs else 30))
         for target in cases_of_rule(fault, SimpleNamespace(simulated=identity.simulated))[:10]:
             if (case := runner.run(target.module, target.case.name)).trace:
                 return case, identity, driver

@@ -53,12 +53,12 @@ def test_srgb_and_unorm_come_in_pairs(surface: Surface, command: str) -> None:
     pairs = {one: other for one in listed if (other := srgb_counterpart(one))}
     require_some(pairs, "no format in the sRGB color space has a counterpart")
     lonely = {
-        f"{one!r} without {other!r}": other
+        f"{one!r} without {other!r}": (one, other)
         for one, other in pairs.items()
         if other not in listed and is_color_renderable(surface.gpu, other)
     }
-    for other in lonely.values():
-        note_absence(other, [entry.format for entry in formats])
+    for one, other in lonely.values():
+        note_absence(other, [entry.format for entry in formats], needed_by=one)
     expect_none(list(lonely), "format without its renderable counterpart")
 
 

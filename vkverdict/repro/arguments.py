@@ -88,6 +88,8 @@ class Arguments:
             case {"struct": type_name}:
                 start = f"&({known(type_name, 'struct', 'union')})" if field.pointers else ""
                 return "(void *)" * field.type.startswith("VkBase") + start + self._initialiser(value)
+            case {"bytes": digits} if self.step.command == "vkCmdUpdateBuffer":
+                return f"calloc(1, {len(digits) // 2})"  # A picture, and no program looks at those.
             case {"bytes": digits}:
                 unit = 32 if len(digits) % 8 == 0 and field.pointers else 8
                 numbers = memoryview(bytes.fromhex(digits)).cast("I" if unit == 32 else "B")
@@ -140,16 +142,17 @@ class Arguments:
         link = link and "(void *)" * ("BaseOut" in type_name) + (f"&{link}[i]" if slots else link)
         presets = self._presets(key, type_name, wanted, Code(link))
         value = _amount(wanted["value"]) if "value" in wanted else ""
-        if not (is_pointer := bool(slots) or key in self.watched):
-            members = [f".{preset}".removeprefix(".sType = ") for preset in presets]
-            name = scope.declare(
-                c_name(type_name), name, value or _braces(members) * bool(members), self._last_use(key)
-            )
+        plain = value or _braces([f".{one}".removeprefix(".sType = ") for one in presets]) * bool(presets)
+        c_type, is_pointer = c_name(type_name), bool(slots) or key in self.watched
+        if not is_pointer:
+            name = scope.declare(c_type, name, plain, self._last_use(key))
+        elif slots == "1" and presets and key not in self.watched:
+            name = scope.declare(f"{c_type} *", name, f"&({c_type}){plain}", self._last_use(key))
         else:
             poison, size = whole_number(wanted.get("poison", POISON)) & 0xFF, f"sizeof *{Scope.ITSELF}"
             made = f"{self.memory}(0x{poison:X}, {f'({slots}) * ' * bool(slots)}{size})"
             made = made if key in self.watched else f"calloc({slots}, {size})"
-            name = scope.declare(f"{c_name(type_name)} *", name, made, self._last_use(key))
+            name = scope.declare(f"{c_type} *", name, made, self._last_use(key))
             settings = [f"{name}{'[i].' if slots else '->'}{preset}" for preset in presets]
             settings += [f"*{name} = {value}"] * bool(value)
             loop = f"for (size_t i = 0; i < {slots}; i++) " * bool(slots)

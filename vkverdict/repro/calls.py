@@ -106,12 +106,13 @@ class CallWriter:
             self._comparison.results[step.id] = scope.declare(returns, "result", call), Field("", returns)
         elif returns != "void" and is_judged and not self._failure.is_judged:
             scope.add(f'printf("{step.command} returned %lld\\n", (long long){call});')
+        elif step.command.startswith("vkAcquireNextImage") and step.until != FOREVER:
+            outcome = '== 0, "an image' if step.acquires else '!= 0, "no image'
+            scope.add(f'NEED({call} % VK_SUBOPTIMAL_KHR {outcome}, as in the run");')
         elif returns != "VkResult" or step.until == FOREVER or step.result == vk.VK_ERROR_OUT_OF_DATE_KHR:
             scope.add(f"{call};")
         elif step.result < 0:
             scope.add(f"{call};" if step.is_query else f'NEED({call} < 0, "this call to fail, as it did");')
-        elif step.acquires:
-            scope.add(f'NEED({call} % VK_SUBOPTIMAL_KHR == VK_SUCCESS, "an image, as in the run");')
         else:
             scope.add(f"must({call});")
 

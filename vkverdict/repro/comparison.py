@@ -43,10 +43,14 @@ class Comparison:
         operator, *operands = term
         if operator in ("output", "result"):
             return self._value(term)[0]
-        if operator in ("==", "!=") and all(isinstance(one, list) and one[0] == "output" for one in operands):
+        if operator in ("==", "!=", "alike") and all(
+            isinstance(one, list) and one[0] == "output" for one in operands
+        ):
             (one, field), (other, _) = map(self._value, operands)
-            if registry.kind(field.type) in ("struct", "union") or field.dimensions or field.pointers:
-                return f"{'!' * (operator == '!=')}({' && '.join(_same(one, other, field))})"
+            parts = _same(one, other, field)
+            parts = [part for part in parts if operator != "alike" or ".displayMode " not in part]
+            if parts != [f"{one} == {other}"] or operator == "alike":
+                return f"{'!' * (operator == '!=')}({' && '.join(parts)})"
         if operator in (*_LOGICAL, *_RELATIONS, *_ARITHMETIC, *_BITWISE):
             text = f" {operator} ".join(self.text(one, operator) for one in operands)
             binds_tighter = (within in _LOGICAL and operator in (within, *_RELATIONS)) or (
@@ -125,14 +129,14 @@ class Comparison:
 
 
 def _same(one: str, other: str, field: Field) -> list[str]:
-    """Member by member, since padding and addresses may differ. So may the handle of a display mode."""
+    """Member by member, since padding and addresses may differ."""
     if field.type == "char":
         both = f"{one} && {other} ? !strcmp({one}, {other}) : {one} == {other}"
         return [f"({both})" if field.pointers else f"!strncmp({one}, {other}, sizeof {one})"]
     if field.dimensions or registry.kind(field.type) == "union":
         return [f"!memcmp(&{one}, &{other}, sizeof {one})"]
     if registry.kind(field.type) != "struct":
-        return [f"{one} == {other}"] * (field.type != "VkDisplayModeKHR")
+        return [f"{one} == {other}"]
     one, other = (f"{text[1:]}->" if text.startswith("*") else f"{text}." for text in (one, other))
     members = filter(is_content, registry.structure(field.type).members)
     return [part for member in members for part in _same(one + member.name, other + member.name, member)]

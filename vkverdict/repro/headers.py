@@ -42,21 +42,21 @@ def own_definition(name: str) -> str | None:
         return f"#define {name} (({type_name or 'uint32_t'}){value})"
     if kind in ("command", "callback"):
         pointer, signature = f"PFN_{name.removeprefix('PFN_')}", registry.command(command)
-        parameters = ", ".join(map(_declared, signature.parameters))
+        parameters = ", ".join(_declared(field._replace(name="")).strip() for field in signature.parameters)
         typedef = f"typedef {signature.returns} (VKAPI_PTR *{pointer})({parameters});"
         return f"#define {pointer} own_{pointer}\n{wrapped(typedef)}"
     if name in _former_names():
         return f"#define {name} {_former_names()[name]}"
+    if kind not in ("handle", "struct", "union"):
+        return f"#define {name} {'int32' if kind == 'enum' else f'uint{registry.bit_width(name)}'}_t"
     return f"#define {name} own_{name}\n{wrapped(_typedef(name, kind))}"
 
 
 def _typedef(name: str, kind: str) -> str:
     if kind == "handle":
         return f"typedef struct {name}_opaque *{name};"
-    if kind in ("struct", "union"):
-        members = "".join(f"{_declared(field)}; " for field in registry.structure(name).members)
-        return f"typedef {kind} {name} {{ {members}}} {name};"
-    return f"typedef {'int32' if kind == 'enum' else f'uint{registry.bit_width(name)}'}_t {name};"
+    members = "".join(f"{_declared(field)}; " for field in registry.structure(name).members)
+    return f"typedef {kind} {name} {{ {members}}} {name};"
 
 
 def _declared(field: Field) -> str:

@@ -49,7 +49,9 @@ def _start_of_history(failure: Failure, roots: list[Step]) -> int:
     judged = {term[1] for term in failure.terms("output", "result", within=failure.claim.get("holds", []))}
     pairs = combinations((root for root in roots if root.id in judged and root.is_query), 2)
     repeated = (a.id for a, b in pairs if (a.command, not a.capacities) == (b.command, not b.capacities))
-    return min(repeated, default=FOREVER) if failure.is_judged else 0
+    # A rule that is judged by another command, as that a handle stays valid, is about what came before.
+    is_direct = any(failure.case.name.startswith(root.command) or not root.is_query for root in roots)
+    return min(repeated, default=FOREVER) if failure.is_judged and (is_direct or failure.died) else 0
 
 
 def _changes_a_surface(step: Step) -> bool:

@@ -214,7 +214,7 @@ class _OldFailure:
         for name, output in call.outputs.items():
             if name in other.outputs and name != call.count and "members" not in output:
                 path = f"{name}[i]" if "length" in output else name
-                same = ["==", call.at(path), other.at(path)]
+                same = ["alike", call.at(path), other.at(path)]
                 terms.append(
                     ["all", ["length", call.at((call.arrays or [name])[0])], same]
                     if "length" in output

@@ -88,9 +88,13 @@ def note_members(quantifier: str, observed: Collection[Any], wanted: Collection[
     found_broken(*_search(quantifier, observed, constants))
 
 
-def note_absence(value: Any, *lists: Collection[Any]) -> None:
-    """That the value should be in one of the lists. A test of a set's members leaves no log."""
-    found_broken("||", *(_search("any", one, [value]) for one in lists))
+def note_absence(value: Any, *lists: Collection[Any], needed_by: int | None = None) -> None:
+    """That the value should be in one of the lists. A test of a set's members leaves no log.
+
+    `needed_by` is the element that calls for it, and whose going would mend the defect too.
+    """
+    gone = [] if needed_by is None else [("!=", needed_by, int(needed_by))]
+    found_broken("||", *gone, *(_search("any", one, [value]) for one in lists))
 
 
 def length_of(elements: Sized) -> int:

@@ -26,14 +26,16 @@ static void *guarded(int byte, size_t size) { // Poisoned, with a margin on each
     return (char *)memset(pages, byte, usable) + 1024;
 }
 
-//# thread start_thread join_thread
+//# thread start_thread
 typedef pthread_t thread;
-static void join_thread(thread running) { pthread_join(running, NULL); }
 static thread start_thread(void *(*call)(void *)) { // It is given a moment to get into its call.
     thread started;
     NEED(!pthread_create(&started, NULL, call, NULL), "a thread");
     return usleep(20000), started;
 }
+
+//# join_thread
+static void join_thread(thread running) { pthread_join(running, NULL); }
 
 //# open_card
 static int open_card(const char *path_in_run) {

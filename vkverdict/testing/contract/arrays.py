@@ -199,7 +199,7 @@ class ArrayQuery:
         # Two of the three witnesses outvote the third, so that one fault breaks one rule.
         total, votes = Counter([claimed, roomy.count, roomy.written]).most_common(1)[0]
         total = roomy.written if votes == 1 else total
-        return roomy.elements(total if total or votes == 3 else roomy.written)
+        return roomy.elements(total if total or not roomy.written else roomy.written)
 
     def _call(
         self, capacity: int | None, count: int, array: Out | None, beside: Sequence[Out], only: int | None

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator
 
 from vkverdict.api import vk
+from vkverdict.api.journal import Journal
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct
 from vkverdict.system import Card
@@ -17,8 +18,8 @@ _MILLIHERTZ_APART = 500
 
 
 class Monitor:
-    def __init__(self, card: Card, connector: int) -> None:
-        self._card, self._connector = card, connector
+    def __init__(self, card: Card, connector: int, journal: Journal) -> None:
+        self._card, self._connector, self._journal = card, connector, journal
         self.is_readable = True
         """As far as is known: that depends on the framebuffer that the driver makes."""
         self._at_first = self._all_signals()
@@ -32,7 +33,7 @@ class Monitor:
         for connector in card.connectors():
             call = gpu.call("vkGetDrmDisplayEXT", descriptor, connector, Out())
             if call.result == vk.VK_SUCCESS and call.out == display:
-                return cls(card, connector)
+                return cls(card, connector, gpu.session.journal)
         return None
 
     def signal(self) -> Signal | None:
@@ -72,7 +73,9 @@ class Monitor:
 
     @contextlib.contextmanager
     def unplugged(self) -> Iterator[None]:
-        if not self._card.set_plugged(self._connector, False):
+        with self._journal.event("unplug monitor"):
+            is_out = self._card.set_plugged(self._connector, False)
+        if not is_out:
             machine_lacks("a monitor that can be unplugged: a virtual one, and root")
         try:
             yield

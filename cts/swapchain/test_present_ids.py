@@ -197,17 +197,19 @@ def test_wait_ends_after_picture(wsi: PresentWaitWsi, variant: str) -> None:
 
 
 @requirement(f"{WAIT}.one-frame-completes-per-refresh")
-def test_one_frame_completes_per_refresh(wsi: PresentWaitWsi, platform: str, variant: str) -> None:
+def test_one_frame_completes_per_refresh(
+    context: Context, wsi: PresentWaitWsi, platform: str, variant: str
+) -> None:
     replaces = variant in REPLACING_MODES
     require(not (replaces and platform in ("xcb", "xlib")), "Xwayland leaves this mode to its compositor")
     rate, hasty = refresh_rate(wsi), 0
     swapchain = wsi.swapchain(presentMode=wsi.support.mode_named(variant), spare_images=2)
-    for first in range(1, 13, 3):
+    for number in rounds(context, 10, "tries"):
         indices = take_several(wsi, swapchain, 3)
         for index in indices:
             swapchain.draw(index)
         started = time.monotonic()
-        for present_id, index in enumerate(indices, first):
+        for present_id, index in enumerate(indices, 3 * number + 1):
             swapchain.show(index, wsi.ids(present_id))
             if replaces or index == indices[-1]:
                 wsi.expect_complete(swapchain, present_id)

@@ -11,7 +11,7 @@ from vkverdict.api.dispatch import AbsentCommandError, Dispatch
 from vkverdict.api.journal import Journal, trace_of
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import UNWRITTEN, Struct, UnwrittenError, unwritten_in
-from vkverdict.system.linux.memory import PAGE, GuardedPages, read_c_string
+from vkverdict.system import PAGE, GuardedPages, read_c_string
 from vkverdict.text import printable
 
 DISPLAYS = "vkGetPhysicalDeviceDisplayPropertiesKHR"

@@ -9,7 +9,7 @@ import traceback
 
 from vkverdict import __version__
 from vkverdict.errors import SetupError, refuse_empty_words
-from vkverdict.system import leave_without_leak_check
+from vkverdict.system import leave_without_leak_check, write_utf8
 from vkverdict.text import printable
 
 STOP_BISECTING = 255
@@ -36,6 +36,7 @@ COMMANDS = {
 def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     leave_without_leak_check()
+    write_utf8()
     parser = argparse.ArgumentParser(
         prog="vkverdict",
         description="A conformance suite for Vulkan drivers. It confers no Khronos conformance.",

@@ -15,6 +15,7 @@ from vkverdict.results.outcome import exit_code
 from vkverdict.results.reports import write_reports
 from vkverdict.results.store import RESULTS_JSON, load_run, results_file
 from vkverdict.results.wording import identity_lines, one_line, tally
+from vkverdict.system import matching_paths
 
 
 def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
@@ -25,6 +26,7 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     parser.add_argument("--junit-failures-only", action="store_true", help="leave all else out of junit.xml")
     parser.epilog = "Exits as the run would have, had it been made on one machine."
     options = parser.parse_args(arguments)
+    options.runs = matching_paths(options.runs)
     _refuse_to_overwrite_a_shard(options.out, options.runs)
     if os.path.isdir(options.out):
         # If the parts are refused, the last merge must not pass for this one.

@@ -9,6 +9,7 @@ from vkverdict.html.document import html_report
 from vkverdict.html.runs import read_runs
 from vkverdict.results.atomic import write_atomically
 from vkverdict.results.store import looks_like_results
+from vkverdict.system import matching_paths
 
 
 def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
@@ -21,5 +22,5 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     with contextlib.suppress(OSError):  # Writing says why.
         if looks_like_results(options.output):
             raise SetupError(f"{options.output} holds the results of a run. Name another file after -o.")
-    write_atomically(options.output, html_report(read_runs(options.runs)))
+    write_atomically(options.output, html_report(read_runs(matching_paths(options.runs))))
     return 0

@@ -3,7 +3,6 @@
 import argparse
 import difflib
 import os
-import shlex
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -97,8 +96,15 @@ def _debug(case: CaseResult, run: Run, overrides: dict[str, str], arguments: lis
     layer = f", layer: {settings.layer}" if settings.layer else ""
     _say(f"running {case.name} in process {os.getpid()}, on {settings.driver} (loader: {loader}{layer})")
     if not system.is_being_debugged():
-        command = ["gdb", "--args", sys.executable, "-m", "vkverdict", "repro", *arguments]
-        _say(f"to debug it: {shlex.join(command)}")
+        command = [
+            *system.advice_on("debugger").split(),
+            sys.executable,
+            "-m",
+            "vkverdict",
+            "repro",
+            *arguments,
+        ]
+        _say(f"to debug it: {system.command_line(*command)}")
     result = run_here(case.name, settings)
     print(printable(failure_text(result)))
     if result.suite_error:

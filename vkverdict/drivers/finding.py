@@ -19,7 +19,7 @@ from vkverdict.errors import SetupError
 
 REFERENCE = "reference"
 NO_DRIVER_ADVICE = (
-    "Install one (on Debian: apt install mesa-vulkan-drivers), name one with --driver, "
+    f"Install one ({system.advice_on('driver')}), name one with --driver, "
     "or see the suite work on a simulated one with --driver reference."
 )
 # Short names that differ from the name of the manifest.

@@ -13,11 +13,11 @@ from vkverdict.drivers.layers import Layer, chosen_layer
 from vkverdict.drivers.manifests import checked_library, read_manifest
 from vkverdict.errors import SetupError
 from vkverdict.settings import Settings
-from vkverdict.system import SYSTEM_LOADER, Library
+from vkverdict.system import SYSTEM_LOADER, Library, advice_on, heeds_variables
 
 # The first version of the loader interface at which a driver must accept any apiVersion.
 _INTERFACE_VERSION = 5
-_CHECK_DEPENDENCIES = "Check that it is there, with its dependencies (ldd shows them)."
+_CHECK_DEPENDENCIES = f"Check that it is there, with its dependencies ({advice_on('dependencies')})."
 _GET_PROC = "uintptr_t (*)(uintptr_t, const char *)"
 
 
@@ -68,7 +68,7 @@ def load_loader(driver: Driver, settings: Settings, scratch: Path) -> EntryPoint
     if os.path.isfile(name) and settings.loader:
         name = checked_library(Path(name).absolute())
     advice = (
-        "Install one (on Debian: apt install libvulkan1), name one with --loader, "
+        f"Install one ({advice_on('loader')}), name one with --loader, "
         "call the driver directly with --loader none, or try --driver reference."
     )
     library = _open(name, "the Vulkan loader", advice)
@@ -76,6 +76,11 @@ def load_loader(driver: Driver, settings: Settings, scratch: Path) -> EntryPoint
     if not get_proc:
         raise SetupError(f"{name} is no Vulkan loader: it does not export vkGetInstanceProcAddr. {advice}")
     file = library.file_of("vkGetInstanceProcAddr")
+    if not heeds_variables(Path(file)):
+        raise SetupError(
+            f"{file} cannot be kept to one driver in a process that runs as administrator. "
+            "Run as an ordinary user, or use --loader none."
+        )
     _refuse_added_drivers(Path(file), manifest)
     return EntryPoints(file, (get_proc,), is_loader=True)
 

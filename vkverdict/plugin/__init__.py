@@ -13,7 +13,7 @@ from vkverdict.plugin.options import add_options
 from vkverdict.plugin.paths import is_a_run
 from vkverdict.plugin.run_folder import FOLDER, after_bad_input
 from vkverdict.running.runner import Runner
-from vkverdict.system import leave_without_leak_check
+from vkverdict.system import leave_without_leak_check, write_utf8
 from vkverdict.text import printable
 
 _RARE_FULL_COLLECTIONS = 1000
@@ -33,6 +33,7 @@ def pytest_configure(config: pytest.Config) -> None:
         config.stash[FOLDER] = None
     if is_idle:
         return
+    write_utf8()
     # A run keeps every item and report, and the collector would go through them all again and again.
     config.add_cleanup(partial(gc.set_threshold, *gc.get_threshold()))
     gc.set_threshold(*gc.get_threshold()[:2], _RARE_FULL_COLLECTIONS)

@@ -1,7 +1,6 @@
 """Runs an item in the driver's process, and tells pytest the result in pytest's own terms."""
 
 import re
-import shlex
 from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -22,6 +21,7 @@ from vkverdict.results.records import case_to_json
 from vkverdict.results.wording import failure_text
 from vkverdict.running.names import NameIndex
 from vkverdict.running.runner import Runner
+from vkverdict.system import quoted
 from vkverdict.text import printable
 
 # Attributes of a test report, which xdist carries from worker to controller.
@@ -98,7 +98,7 @@ class Execution:
     def _with_rerun(self, result: CaseResult, *selection: str) -> CaseResult:
         if result.status not in _UNREMARKABLE:
             result.rerun = (
-                f"{self._plan.invocation} {shlex.join([*rerun_arguments(self._plan.values), *selection])}"
+                f"{self._plan.invocation} {quoted([*rerun_arguments(self._plan.values), *selection])}"
             )
         return result
 

@@ -1,7 +1,6 @@
 """The command that starts a run again, from the folder and the shell that the user was in."""
 
 import os
-import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -10,13 +9,14 @@ import pytest
 
 from vkverdict.paths import CTS
 from vkverdict.plugin.paths import is_own_command
+from vkverdict.system import command_line, quoted
 
 
 def invocation(config: pytest.Config) -> str:
     if is_own_command(config):
         return f"{_program('vkverdict')} run"
     in_checkout = config.invocation_params.dir.resolve() == CTS.parent
-    return f"{_program('pytest')} {'cts/' if in_checkout else shlex.quote(str(CTS))}"
+    return f"{_program('pytest')} {'cts/' if in_checkout else quoted([str(CTS)])}"
 
 
 def _program(name: str) -> str:
@@ -24,4 +24,4 @@ def _program(name: str) -> str:
     found = shutil.which(name)
     if found and Path(found).parent == Path(sys.executable).parent and "TOX_ENV_NAME" not in os.environ:
         return name
-    return shlex.join([sys.executable, "-m", name])
+    return command_line(sys.executable, "-m", name)

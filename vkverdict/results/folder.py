@@ -7,10 +7,10 @@ import tempfile
 import time
 from pathlib import Path
 
+from vkverdict import system
 from vkverdict.errors import SetupError
 from vkverdict.results.store import RESULTS_JSON, looks_like_results
 from vkverdict.results.unfinished import UNFINISHED
-from vkverdict.system import lock_folder
 
 _REPORTS = (RESULTS_JSON, "results.csv", "failures.csv", "junit.xml", UNFINISHED)
 _EARLIER = ".earlier"
@@ -48,13 +48,11 @@ def drop_superseded_reports(folder: Path) -> None:
 def point_latest_at(folder: Path) -> None:
     """Make `latest`, beside the folder, a link to it. A real file or folder of that name is left alone."""
     latest = folder.with_name("latest")
-    if latest.exists() and not latest.is_symlink():
-        return
-    draft = folder.with_name(f".latest-{os.urandom(6).hex()}")
+    is_link = os.path.islink(latest) or os.path.basename(os.path.realpath(latest)).lower() != latest.name
     # Some file systems have no links, and the reports are complete without one.
     with contextlib.suppress(OSError):
-        draft.symlink_to(folder.name, target_is_directory=True)
-        draft.replace(latest)
+        if is_link or not latest.exists():
+            system.link_to_sibling(latest, folder)
 
 
 def _new_folder(root: Path) -> Path:
@@ -73,7 +71,7 @@ def _new_folder(root: Path) -> Path:
 def _lock(folder: Path) -> None:
     release_run_folder(folder)
     try:
-        if (descriptor := lock_folder(folder)) is not None:
+        if (descriptor := system.lock_folder(folder)) is not None:
             _locks[folder] = descriptor
     except BlockingIOError:
         raise SetupError(

@@ -28,7 +28,14 @@ from vkverdict.running.leaks import Leaks
 from vkverdict.running.messages import serve
 from vkverdict.running.selection import identity_from_files
 from vkverdict.settings import NO_LOADER, Settings
-from vkverdict.system import Card, Channel, CrashRecorder, KernelCard, can_find_leaks, exit_as_c_does
+from vkverdict.system import (
+    Card,
+    Channel,
+    CrashRecorder,
+    KernelCard,
+    can_find_leaks,
+    exit_as_c_does,
+)
 from vkverdict.testing.core.context import Context, Session
 from vkverdict.testing.core.discovery import cases_in
 from vkverdict.testing.core.instances import Instance
@@ -47,6 +54,9 @@ def main(supervisor: Channel) -> None:
     driver, journal = Driver(**given["driver"]), Journal(given["journal"])
     recorder = CrashRecorder(given["crashes"])
     recorder.arm(describe_access, journal.this_thread)
+    if not given["is_forked"]:
+        preload([], reference=driver.simulated, faults=bool(fields["inject"]))
+        supervisor.send(b"ready")
     serve(supervisor, Host(driver, Settings(**fields), given["device"], journal, Path(given["scratch"])))
 
 

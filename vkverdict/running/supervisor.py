@@ -12,23 +12,25 @@ from typing import Any
 
 from vkverdict.api.journal import Journal
 from vkverdict.running.messages import serve
-from vkverdict.system import Channel, Child, CrashRecorder
+from vkverdict.system import CAN_FORK, Channel, Child, CrashRecorder
 from vkverdict.text import printable
 from vkverdict.window_systems.servers import Servers
 
 _HOST = "vkverdict.running.host"
 _SOCKET_PATH_ROOM = 60
+_SECONDS_TO_START = 300
 
 
 class Supervisor:
     def __init__(self, runner: Channel, scratch: Path) -> None:
         self._runner, self._scratch, self._servers = runner, scratch, Servers(scratch)
         self._hosts: dict[int, tuple[Child, Journal, CrashRecorder]] = {}
-        self._numbers = itertools.count()
+        self._numbers, self._unready = itertools.count(), set[int]()
 
     def preload(self, **hints: Any) -> None:
         """A short cut: a host that is forked from here need not do this again."""
-        importlib.import_module(_HOST).preload(**hints)
+        if CAN_FORK:
+            importlib.import_module(_HOST).preload(**hints)
 
     def start_host(self, message: dict[str, Any], may_fork: bool, environment: dict[str, str]) -> int:
         child, journal, recorder = Child(_HOST, True, may_fork, environment), Journal(), CrashRecorder()
@@ -38,7 +40,9 @@ class Supervisor:
             "crashes": recorder.memory.name,
             "scratch": str(self._scratch),
         }
-        child.send(json.dumps(message | places).encode())
+        child.send(json.dumps(message | places | {"is_forked": child.is_forked}).encode())
+        if not child.is_forked:
+            self._unready.add(number)
         return number
 
     def tell(self, host: int, method: str, arguments: dict[str, Any]) -> None:
@@ -50,6 +54,9 @@ class Supervisor:
         if request:
             self.tell(host, *request)
         try:
+            if host in self._unready:  # Python's own start is not the driver's time.
+                self._unready.remove(host)
+                child.receive_within(_SECONDS_TO_START, unless=self._runner)
             line = child.receive_within(seconds, unless=self._runner)
         except InterruptedError:
             self.stop_host(host)

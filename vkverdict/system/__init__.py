@@ -3,12 +3,14 @@
 import sys
 
 from vkverdict.errors import SetupError
+from vkverdict.system.portable import GUARD, PAGE
 from vkverdict.system.screens import Card
+from vkverdict.system.shells import advice_on, command_line, matching_paths, quoted, write_utf8
 
 if sys.platform == "linux":
     from vkverdict.system.linux.crashes import CrashRecorder, CrashReport
     from vkverdict.system.linux.drm import NO_CARD, KernelCard
-    from vkverdict.system.linux.files import lock_folder, memory_file, read_at
+    from vkverdict.system.linux.files import link_to_sibling, lock_folder, memory_file, read_at
     from vkverdict.system.linux.libraries import (
         SYSTEM_LOADER,
         Library,
@@ -20,14 +22,12 @@ if sys.platform == "linux":
         preloaded_libraries,
     )
     from vkverdict.system.linux.memory import (
-        GUARD,
-        PAGE,
         GuardedPages,
         SharedMemory,
         churn_heap,
         read_c_string,
     )
-    from vkverdict.system.linux.processes import BackgroundProgram, Channel, Child, exit_as_c_does
+    from vkverdict.system.linux.processes import CAN_FORK, BackgroundProgram, Channel, Child, exit_as_c_does
     from vkverdict.system.linux.sanitizers import (
         FRAME,
         can_find_leaks,
@@ -36,7 +36,7 @@ if sys.platform == "linux":
         new_leaks,
         sanitizer_environment,
     )
-    from vkverdict.system.linux.search_paths import bundled_manifests, loader_folders
+    from vkverdict.system.linux.search_paths import bundled_manifests, heeds_variables, loader_folders
     from vkverdict.system.linux.stack import dirty_stack, lasting_empty_string, stack_range
     from vkverdict.system.linux.symbols import is_interpreter, is_runtime, named_frames
     from vkverdict.system.linux.this_process import (
@@ -48,7 +48,6 @@ if sys.platform == "linux":
     from vkverdict.system.linux.threads import is_asleep
 elif sys.platform == "win32":
     from vkverdict.system.crash_reports import CrashReport
-    from vkverdict.system.portable import GUARD, PAGE
     from vkverdict.system.windows.absent import (
         FRAME,
         NO_CARD,
@@ -64,7 +63,8 @@ elif sys.platform == "win32":
         sanitizer_environment,
     )
     from vkverdict.system.windows.crashes import CrashRecorder
-    from vkverdict.system.windows.files import lock_folder, memory_file, read_at
+    from vkverdict.system.windows.elevation import heeds_variables
+    from vkverdict.system.windows.files import link_to_sibling, lock_folder, memory_file, read_at
     from vkverdict.system.windows.frames import is_interpreter, is_runtime
     from vkverdict.system.windows.libraries import (
         SYSTEM_LOADER,
@@ -75,7 +75,7 @@ elif sys.platform == "win32":
         is_library,
     )
     from vkverdict.system.windows.memory import GuardedPages, SharedMemory, churn_heap, read_c_string
-    from vkverdict.system.windows.processes import Channel, Child, exit_as_c_does
+    from vkverdict.system.windows.processes import CAN_FORK, Channel, Child, exit_as_c_does
     from vkverdict.system.windows.search_paths import loader_folders
     from vkverdict.system.windows.stack import dirty_stack, lasting_empty_string, stack_range
     from vkverdict.system.windows.this_process import (

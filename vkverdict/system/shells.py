@@ -1,6 +1,5 @@
 """Commands and advice for the user's shell: a POSIX one, or cmd and PowerShell."""
 
-import contextlib
 import glob
 import io
 import os
@@ -56,7 +55,8 @@ def matching_paths(paths: Iterable[Path]) -> list[Path]:
     return [
         Path(found)
         for path, is_pattern in patterns
-        for found in (is_pattern and sorted(glob.glob(glob.escape(str(path)).replace("[*]", "*")))) or [path]
+        for found in (is_pattern and sorted(glob.glob(glob.escape(str(path)).replace("[*]", "*"))))
+        or [str(path)]
     ]
 
 
@@ -74,7 +74,6 @@ def _short_name(program: str) -> str:
         import ctypes
 
         short = ctypes.create_unicode_buffer(1024)
-        with contextlib.suppress(OSError):
-            ctypes.WinDLL("kernel32").GetShortPathNameW(program, short, len(short))
+        ctypes.WinDLL("kernel32").GetShortPathNameW(program, short, len(short))
         return short.value or program
     return program

@@ -46,13 +46,18 @@ def _results_files(folder: Path) -> Iterator[Path]:
     """Follows links, but reads no run twice: `latest` is one."""
     seen: set[str] = set()
     for parent, children, files in os.walk(folder, followlinks=True):
-        children.sort(key=lambda child: (os.path.islink(os.path.join(parent, child)), child))
+        children.sort(key=lambda child: (_is_link(Path(parent, child)), child))
         real = os.path.realpath(parent)
         if real in seen:
             children.clear()
         elif RESULTS_JSON in files:
             yield Path(parent, RESULTS_JSON)
         seen.add(real)
+
+
+def _is_link(path: Path) -> bool:
+    """Or a junction."""
+    return path.is_symlink() or os.path.basename(os.path.realpath(path)) != path.name
 
 
 def _marks(lines: list[bytes], file: Path, known: dict[bytes, tuple[str, Mark]]) -> list[tuple[str, Mark]]:

@@ -1,10 +1,10 @@
 """Faults of count/array functions: crashes and hangs."""
 
-import ctypes
 import os
 import time
 
 from vkverdict.api import vk
+from vkverdict.api.c_types import ffi
 from vkverdict.faults.raw_query import RawQuery, on_array
 
 
@@ -12,7 +12,7 @@ from vkverdict.faults.raw_query import RawQuery, on_array
 def segfault_at_zero(query: RawQuery) -> int:
     """Capacity 0 follows a NULL pointer."""
     if query.array and not query.capacity:
-        ctypes.memset(0, 0, 4)
+        ffi.memmove(ffi.NULL, bytes(4), 4)
     return query.forward()
 
 

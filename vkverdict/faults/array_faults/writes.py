@@ -1,6 +1,5 @@
 """Faults of count/array functions: the bytes that they write."""
 
-import ctypes
 import itertools
 
 from vkverdict.api import vk
@@ -95,7 +94,7 @@ def runs_into_guard_page(query: RawQuery) -> int:
     """Capacity 0 wraps round to a huge length."""
     if query.array and not query.capacity:
         for offset in itertools.count(0, 1024):
-            ctypes.memset(int(ffi.cast("uintptr_t", query.array)) + offset, 0, 1024)
+            ffi.memmove(ffi.cast("char *", query.array) + offset, bytes(1024), 1024)
     return query.forward()
 
 

@@ -1,9 +1,9 @@
 """Faults and oddities in creating, supporting, losing and destroying surfaces."""
 
-import ctypes
 from typing import Any
 
 from vkverdict.api import vk
+from vkverdict.api.c_types import ffi
 from vkverdict.faults.model import fault, oddity, register_absent
 from vkverdict.testing.surface.creation import DESTROY
 from vkverdict.testing.surface.queries import CAPABILITIES, SUPPORT
@@ -38,7 +38,7 @@ def creation_refuses_chains(real: Any, instance: int, info: Any, *rest: Any) -> 
 def null_surface_is_freed(real: Any, instance: int, surface: int, allocator: Any) -> None:
     """Destruction follows the handle with no check for null."""
     if not surface:
-        ctypes.memset(0, 0, 4)
+        ffi.memmove(ffi.NULL, bytes(4), 4)
     real(instance, surface, allocator)
 
 

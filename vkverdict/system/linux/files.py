@@ -22,3 +22,9 @@ def lock_folder(folder: Path) -> int | None:
 
 def memory_file() -> int:
     return os.memfd_create("vkverdict")
+
+
+def link_to_sibling(link: Path, folder: Path) -> None:
+    draft = link.with_name(f".{link.name}-{os.urandom(6).hex()}")
+    draft.symlink_to(folder.name, target_is_directory=True)
+    draft.replace(link)

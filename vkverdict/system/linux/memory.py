@@ -5,12 +5,10 @@ import mmap
 import os
 from functools import cache
 
+from vkverdict.system import portable
 from vkverdict.system.linux.files import memory_file
 from vkverdict.system.linux.libc import libc
-
-PAGE = mmap.PAGESIZE
-GUARD = 16 * PAGE
-_LONGEST_STRING = 1 << 20
+from vkverdict.system.portable import GUARD
 
 
 class GuardedPages:
@@ -49,24 +47,11 @@ class SharedMemory:
 
 def read_c_string(address: int) -> tuple[bytes, bool]:
     """The readable bytes at `address` up to a NUL, and whether a NUL ended them."""
-    found = b""
-    while len(found) < _LONGEST_STRING:
-        start = address + len(found)
-        chunk = _read_within_page(start, 256 - start % 256)
-        text, terminator, _ = chunk.partition(b"\0")
-        found += text
-        if terminator or not chunk:
-            return found, bool(terminator)
-    return found, False
+    return portable.read_c_string(address, _read_within_page)
 
 
 def churn_heap() -> None:
-    """Reuse and overwrite freed blocks of the C heap, so that a dangling pointer shows."""
-    blocks = [(libc.malloc(size), size) for size in range(24, 300, 16) for _ in range(8)]
-    for block, size in blocks:
-        ctypes.memset(block, 0x5A, size)
-    for block, _ in blocks:
-        libc.free(block)
+    portable.churn_heap(libc)
 
 
 def _read_within_page(address: int, size: int) -> bytes:

@@ -17,14 +17,13 @@ from typing import NoReturn
 from vkverdict.paths import PACKAGE
 from vkverdict.system.linux.libc import libc
 from vkverdict.system.linux.tools import PRELOADS, without_preloads
+from vkverdict.system.portable import KeptOutput, start_code
 
+CAN_FORK = True
 _PR_SET_PDEATHSIG = 1
 _UNBUFFERED = 2
-_KEPT_OUTPUT = 32 * 1024
 _PIPE_SIZE = 64 * 1024
 """A larger buffer would be mapped and unmapped for each line."""
-# A child must run this very copy of the package, whatever else is installed or in the working folder.
-_START = f"import sys; sys.path.insert(0, sys.argv[1]); from {__name__} import _enter; _enter(*sys.argv[2:])"
 
 
 def exit_as_c_does() -> NoReturn:
@@ -75,15 +74,16 @@ class Child(Channel):
         super().__init__(reading, writing)
         os.set_blocking(self._printed, False)
         self.exit_code: int | None = None
-        self._output, self._dropped = b"", 0
+        self._output = KeptOutput()
         arguments = [module, str(requests), str(replies), str(printed) if confined else ""]
         # The descriptors and threads of a preloaded library would not survive a fork.
         is_preloaded = any(map(os.environ.get, PRELOADS)) or os.path.exists("/etc/ld.so.preload")
-        if may_fork and not (environment or is_preloaded):
+        self.is_forked = may_fork and not (environment or is_preloaded)
+        if self.is_forked:
             self.pid = os.fork() or _enter_forked(arguments)
         else:
             started = subprocess.Popen(
-                [sys.executable, "-P", "-c", _START, str(PACKAGE.parent), *arguments],
+                [sys.executable, "-P", "-c", start_code(__name__), str(PACKAGE.parent), *arguments],
                 stdin=subprocess.DEVNULL,
                 stdout=printed if confined else subprocess.DEVNULL,
                 stderr=printed if confined else None,
@@ -114,11 +114,7 @@ class Child(Channel):
 
     def take_output(self) -> bytes:
         """What was printed since this was last asked."""
-        text, half = self._output, _KEPT_OUTPUT // 2
-        if self._dropped:
-            text = text[:half] + f"\n[{self._dropped} bytes left out]\n".encode() + text[half:]
-        self._output, self._dropped = b"", 0
-        return text
+        return self._output.take()
 
     def wait(self, seconds: float) -> int | None:
         """The exit code, negative for a signal, or None while the process lives."""
@@ -153,10 +149,7 @@ class Child(Channel):
 
     def _drain(self) -> None:
         with contextlib.suppress(BlockingIOError):
-            self._output += os.read(self._printed, 1 << 20)
-        if (excess := len(self._output) - _KEPT_OUTPUT) > 0:
-            self._output = self._output[: _KEPT_OUTPUT // 2] + self._output[-_KEPT_OUTPUT // 2 :]
-            self._dropped += excess
+            self._output.add(os.read(self._printed, 1 << 20))
 
 
 class BackgroundProgram:

@@ -25,6 +25,10 @@ def loader_folders(name: str) -> list[Path]:
     return [root / "vulkan" / name for root in roots]
 
 
+def heeds_variables(loader: Path) -> bool:
+    return True
+
+
 def bundled_manifests() -> list[Path]:
     return [manifest for folder in _BUNDLES for manifest in sorted(Path(folder).glob("*_icd.json"))]
 

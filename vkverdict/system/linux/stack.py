@@ -6,8 +6,9 @@ from typing import Any
 import _cffi_backend
 
 from vkverdict.system.linux.libc import libc
+from vkverdict.system.portable import DIRT, DIRT_SIZE
 
-_DIRT = b"\xa5" * 32 * 1024
+_DIRT = bytes([DIRT]) * DIRT_SIZE
 
 
 def _copier(backend: Any) -> tuple[Any, Any]:

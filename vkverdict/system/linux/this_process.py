@@ -4,12 +4,12 @@ import contextlib
 import ctypes
 import os
 import signal
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
 from vkverdict.system.linux.libc import libc
 from vkverdict.system.linux.sanitizers import has_sanitizer_heap
+from vkverdict.system.portable import on_signals
 
 
 class _HeapInfo(ctypes.Structure):
@@ -50,13 +50,6 @@ def is_being_debugged() -> bool:
     return "TracerPid:\t0\n" not in Path("/proc/self/status").read_text()
 
 
-@contextlib.contextmanager
-def on_termination(handler: Callable[[], None]) -> Iterator[None]:
-    """For a request to end, as from a CI timeout or a closed terminal. What nohup ignores stays ignored."""
-    numbers = (signal.SIGTERM, signal.SIGHUP) if threading.current_thread() is threading.main_thread() else ()
-    wanted = [number for number in numbers if signal.getsignal(number) is signal.SIG_DFL]
-    for number in wanted:
-        signal.signal(number, lambda *_: handler())
-    yield
-    for number in wanted:
-        signal.signal(number, signal.SIG_DFL)
+def on_termination(handler: Callable[[], None]) -> contextlib.AbstractContextManager[None]:
+    """For a request to end, as from a CI timeout or a closed terminal."""
+    return on_signals([signal.SIGTERM, signal.SIGHUP], handler)

@@ -13,9 +13,10 @@ from ctypes import c_int, c_size_t, c_uint32, c_void_p
 
 from vkverdict.system.crash_reports import ROOM, CrashReport, Location, read_report
 from vkverdict.system.windows import dialogs, imports
-from vkverdict.system.windows.dlls import THIS_PROCESS, address_of, kernel32, ucrt
+from vkverdict.system.windows.dlls import THIS_PROCESS, address_of, kernel32, older_crt, ucrt
 from vkverdict.system.windows.frames import Registers, frames_of_thread, frames_that_called_back, is_runtime
 from vkverdict.system.windows.memory import SharedMemory
+from vkverdict.system.windows.overflows import STACK_OVERFLOW, Overflows
 
 _ACCESS_VIOLATION, _FAST_FAIL = 0xC0000005, 0xC0000409
 _EXCEPTIONS = {
@@ -29,7 +30,7 @@ _EXCEPTIONS = {
     0xC000001D: "STATUS_ILLEGAL_INSTRUCTION",
     0xC0000094: "STATUS_INTEGER_DIVIDE_BY_ZERO",
     0xC0000096: "STATUS_PRIVILEGED_INSTRUCTION",
-    0xC00000FD: "STATUS_STACK_OVERFLOW",
+    STACK_OVERFLOW: "STATUS_STACK_OVERFLOW",
     0xC0000374: "STATUS_HEAP_CORRUPTION",
     _FAST_FAIL: "a fast fail (abort, or a failed security check)",
     0xC0000602: "STATUS_FAIL_FAST_EXCEPTION",
@@ -37,8 +38,7 @@ _EXCEPTIONS = {
 }
 _ABORTED = 3
 _FAST_FAIL_IS_AVAILABLE = 23
-_HANDLERS_STACK = 128 * 1024
-_GLANCE_AT_DIALOGS_MS = 500
+_GLANCE_MS = 500
 
 
 class _Exception(ctypes.Structure):
@@ -62,17 +62,16 @@ class CrashRecorder:
     def arm(self, describe_access: Callable[[int], str], this_thread: Callable[[], int | None]) -> None:
         self._describe_access, self._this_thread = describe_access, this_thread
         dialogs.forbid()
-        kernel32.SetThreadStackGuarantee(ctypes.byref(c_uint32(_HANDLERS_STACK)))
+        self._overflows = Overflows()
         on_exception, on_abort, on_exit, on_exit_process, on_feature = self._handlers = (
-            ctypes.WINFUNCTYPE(c_int, ctypes.POINTER(c_size_t))(self._on_exception),
+            ctypes.WINFUNCTYPE(c_int, c_size_t)(self._on_exception),
             ctypes.CFUNCTYPE(None, c_int)(self._on_abort),
             ctypes.CFUNCTYPE(c_int)(self._on_exit),
             ctypes.WINFUNCTYPE(None, c_uint32)(self._on_exit_process),
             ctypes.WINFUNCTYPE(c_int, c_uint32)(self._on_feature_query),
         )
         kernel32.SetUnhandledExceptionFilter(on_exception)
-        # MinGW's DLLs use the older runtime.
-        for runtime, at_exit in ((ucrt, "_crt_atexit"), (ctypes.CDLL("msvcrt"), "_onexit")):
+        for runtime, at_exit in ((ucrt, "_crt_atexit"), (older_crt, "_onexit")):
             runtime.signal(int(signal.SIGABRT), on_abort)
             runtime[at_exit](on_exit)
         # A DLL with a runtime of its own knows nothing of those handlers.
@@ -90,14 +89,15 @@ class CrashRecorder:
             report.signal = _name_of(exit_code)
         return report
 
-    def _on_exception(self, pointers: "ctypes._Pointer[c_size_t]") -> int:
-        exception = _Exception.from_address(pointers[0])
+    def _on_exception(self, pointers: int) -> int:
+        record, context = (c_size_t * 2).from_address(pointers)
+        exception = _Exception.from_address(record)
         try:
             report = CrashReport(_name_of(exception.code), thread=self._this_thread())
             if exception.code == _ACCESS_VIOLATION:
                 report.access = self._describe_access(exception.touched)
             self._write(report, [])
-            self._write(report, Registers(pointers[1]).frames())
+            self._write(report, Registers(context).frames())
         finally:
             _end(exception.code)
         return 0
@@ -124,7 +124,9 @@ class CrashRecorder:
 
     def _watch(self, request: int, main_thread: int) -> None:
         stuck, cause = main_thread, ""
-        while kernel32.WaitForSingleObject(request, _GLANCE_AT_DIALOGS_MS):
+        while kernel32.WaitForSingleObject(request, _GLANCE_MS):
+            if pointers := self._overflows.exception_pointers.value:
+                self._on_exception(pointers)
             if dialog := dialogs.open_one():
                 os.write(2, f"{dialog.text}\n".encode(errors="replace"))
                 stuck, cause = dialog.thread, "a message box, such as a failed assertion's"

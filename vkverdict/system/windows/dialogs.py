@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ctypes import c_int, c_uint32, c_void_p, c_wchar_p
 from typing import NamedTuple
 
-from vkverdict.system.windows.dlls import declare, ucrt
+from vkverdict.system.windows.dlls import declare, older_crt, ucrt
 
 _TO_STDERR, _ABORT_MESSAGE_AND_REPORT = 1, 3
 _user32 = ctypes.WinDLL("user32")
@@ -27,7 +27,7 @@ def forbid() -> None:
         msvcrt.SEM_FAILCRITICALERRORS | msvcrt.SEM_NOGPFAULTERRORBOX | msvcrt.SEM_NOOPENFILEERRORBOX
     )
     ucrt._set_abort_behavior(0, _ABORT_MESSAGE_AND_REPORT)
-    for runtime in (ucrt, ctypes.CDLL("msvcrt")):
+    for runtime in (ucrt, older_crt):
         runtime._set_error_mode(_TO_STDERR)
 
 
@@ -35,7 +35,7 @@ def open_one() -> Dialog | None:
     """A message box that this process shows all the same, as a DLL with a runtime of its own does."""
     for window in _windows(None, "#32770"):
         thread = _user32.GetWindowThreadProcessId(window, ctypes.byref(process := c_uint32()))
-        if process.value == os.getpid():
+        if process.value == os.getpid() and _user32.IsWindowVisible(c_void_p(window)):
             texts = map(_text_of, [window, *_windows(window, "Static")])
             return Dialog(thread, "\n".join(filter(None, texts)))
     return None

@@ -30,3 +30,9 @@ def lock_folder(folder: Path) -> int | None:
 def memory_file() -> int:
     with tempfile.TemporaryFile() as file:
         return os.dup(file.fileno())
+
+
+def link_to_sibling(link: Path, folder: Path) -> None:
+    """A junction, which unlike a symbolic link needs no privilege."""
+    link.unlink(missing_ok=True)
+    _winapi.CreateJunction(str(folder), str(link))

@@ -2,7 +2,6 @@
 
 import _winapi
 import contextlib
-import ctypes
 import importlib
 import msvcrt
 import os
@@ -17,9 +16,11 @@ from typing import Any, NoReturn
 from vkverdict.paths import PACKAGE
 from vkverdict.system.portable import KeptOutput, start_code
 from vkverdict.system.windows.crashes import ask_for_report
-from vkverdict.system.windows.dlls import checked, kernel32, ucrt
+from vkverdict.system.windows.dlls import checked, kernel32, older_crt, ucrt
+from vkverdict.system.windows.elevation import give_up_elevation
 
-_UNBUFFERED = 4
+CAN_FORK = False
+_UNBUFFERED, _OLDER_FILE_SIZE = 4, 48
 _OUTPUT_ROOM = 1 << 20
 _GLANCE_AT_OUTPUT = 0.02
 _EXTENDED_LIMITS, _DIE_ON_UNHANDLED_EXCEPTION, _KILL_ON_CLOSE = 9, 0x400, 0x2000
@@ -56,8 +57,10 @@ class Channel:
 class Child(Channel):
     """Runs `main(channel)` of a module, out of the reach of Ctrl-C.
 
-    A `confined` child dies with this process, and what it prints is kept. None is ever forked.
+    A `confined` child dies with this process, and what it prints is kept.
     """
+
+    is_forked = False
 
     def __init__(
         self, module: str, confined: bool, may_fork: bool = False, environment: dict[str, str] | None = None
@@ -152,10 +155,13 @@ def _enter(module: str, requests: str, replies: str, confined: str) -> None:
         signal.signal(number, signal.SIG_IGN)
     for handle in (requests, replies):
         os.set_handle_inheritable(int(handle), False)
-    if confined:
+    if not confined:
+        give_up_elevation()
+    else:
         # What a driver prints just before it dies must not stay in a buffer.
         for stream in (1, 2):
-            ucrt.setvbuf(ctypes.c_void_p(getattr(ucrt, "__acrt_iob_func")(stream)), None, _UNBUFFERED, 0)
+            ucrt.setvbuf(ucrt.__acrt_iob_func(stream), None, _UNBUFFERED, 0)
+            older_crt.setvbuf(older_crt.__iob_func() + stream * _OLDER_FILE_SIZE, None, _UNBUFFERED, 0)
     reading = connection.PipeConnection(int(requests), writable=False)
     writing = connection.PipeConnection(int(replies), readable=False)
     importlib.import_module(module).main(Channel(reading, writing))

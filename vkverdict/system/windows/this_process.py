@@ -12,7 +12,7 @@ from functools import partial
 from itertools import compress, repeat
 
 from vkverdict.system.portable import PAGE, on_signals
-from vkverdict.system.windows.dlls import THIS_PROCESS, declare, kernel32, ntdll
+from vkverdict.system.windows.dlls import THIS_PROCESS, declare, kernel32, ntdll, older_crt, ucrt
 from vkverdict.system.windows.memory import GuardedPages, regions_from
 
 _PROCESS_INFORMATION = 5
@@ -42,10 +42,8 @@ def resources_held() -> dict[str, int]:
             allocations.add(region.allocation)
             size += region.size
     held = {"descriptors": handles, "threads": len(threads), "mappings": len(allocations)}
-    del allocations
-    older_runtime = ctypes.cdll.msvcrt
-    declare(older_runtime, "_get_heap_handle", c_void_p)
-    heaps = {kernel32.GetProcessHeap(), older_runtime._get_heap_handle()}
+    del allocations  # It would count as heap.
+    heaps = {kernel32.GetProcessHeap(), ucrt._get_heap_handle(), older_crt._get_heap_handle()}
     return held | {"pages of address space": size // PAGE, "bytes of heap": sum(map(_bytes_in, heaps))}
 
 

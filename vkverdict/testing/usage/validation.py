@@ -8,6 +8,7 @@ from vkverdict.api.callbacks import as_c_function
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Native, Struct
 from vkverdict.errors import SetupError
+from vkverdict.system import advice_on
 from vkverdict.testing.contract.arrays import names_in
 from vkverdict.testing.core.context import Scope, Session
 from vkverdict.testing.core.dispatchable import Dispatchable
@@ -24,7 +25,7 @@ def with_layer(library: Dispatchable, info: Struct) -> Struct:
         "layers", lambda: names_in(library, "vkEnumerateInstanceLayerProperties")
     ):
         raise SetupError(
-            f"--validation needs {LAYER}. Install it (on Debian: apt install vulkan-validationlayers), "
+            f"--validation needs {LAYER}. Install it ({advice_on('validation')}), "
             "or set VK_LAYER_PATH to the folder of its manifest."
         )
     extensions = [*info.ppEnabledExtensionNames, "VK_EXT_debug_utils"]

@@ -1,0 +1,126 @@
+"""The commands as a user of Windows types them, in a folder with an awkward name, writing to a pipe."""
+
+import ctypes
+import json
+import os
+import struct
+import subprocess
+import sys
+import time
+
+import pytest
+
+from vkverdict.cli.main import main
+from vkverdict.results.folder import claim_run_folder, point_latest_at, release_run_folder
+from vkverdict.results.store import load_run
+from vkverdict.system import command_line
+
+COMMAND = "vkGetPhysicalDeviceQueueFamilyProperties"
+FAILING = f"{COMMAND}.count-is-elements-written.one-more"
+RUN = [sys.executable, "-m", "vkverdict", "run", "cts/enumeration/test_queue_families.py"]
+
+
+@pytest.fixture(scope="module")
+def finished(wayward, odd_folder):
+    """Through the loader, on two workers. The failure is SwiftShader's own."""
+    options = ["--driver", wayward.dll, "--case", f"{COMMAND}.count-is-*", "--report-dir", "run 1", "-n", "2"]
+    done = subprocess.run([*RUN, *options], cwd=odd_folder, capture_output=True)
+    assert done.returncode == 1, done
+    return done.stdout.decode(), odd_folder / "run 1"
+
+
+def test_a_run_writes_utf8_and_its_reports(finished, wayward):
+    printed, folder = finished
+    assert wayward.dll in printed
+    assert sorted(os.listdir(folder)) == ["failures.csv", "junit.xml", "results.csv", "results.json"]
+    assert load_run(folder).identity.loader.endswith("vulkan-1.dll")
+    assert b"\r\r" not in (folder / "results.csv").read_bytes()
+
+
+def test_a_rerun_line_pastes_into_cmd(finished, odd_folder):
+    (case,) = (case for case in load_run(finished[1]).cases if case.name == FAILING)
+    again = subprocess.run(
+        f"{case.rerun} {RUN[-1]} --report-dir again", shell=True, cwd=odd_folder, capture_output=True
+    )
+    assert again.returncode == 1, again
+    assert [(one.name, one.observed) for one in load_run(odd_folder / "again").cases] == [
+        (FAILING, case.observed)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "said"),
+    [
+        (["report", "run *", "-o", "für.html"], 0, ""),
+        (["baseline", "run 1", "--update", "für.csv"], 0, "für.csv"),
+        (["diff", "run 1", "run 1"], 0, ""),
+        (["merge", "merged", "run *"], 1, ""),
+        (["repro", "run 1", FAILING], 0, COMMAND),
+        (["explain", FAILING], 0, "https://"),
+    ],
+    ids=lambda value: value[0] if isinstance(value, list) else "",
+)
+def test_commands_read_the_run(finished, odd_folder, monkeypatch, capsys, arguments, code, said):
+    monkeypatch.chdir(odd_folder)
+    assert main(arguments) == code
+    printed = capsys.readouterr()
+    assert said in printed.out + printed.err
+    assert "error" not in printed.err
+
+
+def test_cmd_passes_each_word_on(odd_folder):
+    words = [str(odd_folder) + "\\", "a&b|c", 'say "x" ^ y', "-a.b", "a,b", "100%", "(x)", "*"]
+    line = command_line(sys.executable, "-c", "import json, sys; print(json.dumps(sys.argv[1:]))", *words)
+    assert json.loads(subprocess.run(line, shell=True, capture_output=True).stdout) == words
+
+
+def test_latest_moves_with_no_symbolic_link(tmp_path):
+    for name in ("first", "second"):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "name").write_text(name)
+        point_latest_at(tmp_path / name)
+        if not (tmp_path / "latest/name").exists() and hasattr(ctypes.WinDLL("ntdll"), "wine_get_version"):
+            pytest.skip("this Wine makes no junctions")
+        assert (tmp_path / "latest/name").read_text() == name
+    assert not (tmp_path / "latest").is_symlink()
+
+
+def test_a_report_folder_takes_one_run(tmp_path):
+    folder = claim_run_folder(tmp_path, tmp_path)
+    other = "import sys; from vkverdict.results.folder import *; claim_run_folder(Path(sys.argv[1]), Path())"
+    assert (
+        b"another run is writing"
+        in subprocess.run([sys.executable, "-c", other, folder], capture_output=True).stderr
+    )
+    release_run_folder(folder)
+    assert not os.listdir(folder)
+
+
+def test_a_killed_runner_leaves_no_process(wayward):
+    from vkverdict.system.windows.dlls import kernel32
+
+    script = f"""
+from vkverdict.running.runner import Runner, Settings
+input()
+runner = Runner()
+runner.open(Settings({wayward.dll!a}, loader="none"))
+print(flush=True)
+runner.run("cts.enumeration.test_queue_families", "{COMMAND}.count-is-elements-written.zero")"""
+    job, account = kernel32.CreateJobObjectW(None, None), ctypes.create_string_buffer(48)
+
+    def alive():
+        assert kernel32.QueryInformationJobObject(ctypes.c_void_p(job), 1, account, len(account), None)
+        return struct.unpack_from("40xI", account)[0]
+
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
+    with wayward.planning("hang"), subprocess.Popen([sys.executable, "-c", script], **pipes) as runner:
+        assert kernel32.AssignProcessToJobObject(job, int(runner._handle))
+        runner.stdin.write(b"\n")
+        assert runner.stdout.readline()
+        time.sleep(1)
+        assert alive() >= 3
+        runner.kill()
+        deadline = time.monotonic() + 20
+        while alive() and time.monotonic() < deadline:
+            time.sleep(0.1)
+    assert not alive()

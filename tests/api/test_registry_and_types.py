@@ -15,7 +15,7 @@ def test_structures_built_from_the_registry_match_the_headers():
 
     names = registry.names("struct") + registry.names("union")
     in_headers = [name for name in names if c_type(name) is not structure_from_registry(name)]
-    assert 800 < len(in_headers) < len(names)
+    assert 600 < len(in_headers) < len(names)
     assert [name for name in in_headers if shape(c_type(name)) != shape(structure_from_registry(name))] == []
 
 

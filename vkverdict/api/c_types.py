@@ -1,5 +1,6 @@
-"""The cffi types of Vulkan: the `vulkan` package's, and newer ones built from the registry."""
+"""The cffi types of Vulkan: the `vulkan` package's, and where those do not serve, the registry's."""
 
+import contextlib
 import importlib.machinery
 import importlib.util
 from functools import cache
@@ -49,10 +50,10 @@ def c_type(name: str) -> Any:
     """Structures are cffi structures. Handles, enumerations and bitmasks are plain integers."""
     match registry.kind(name):
         case "struct" | "union":
-            try:
-                return ffi.typeof(name)
-            except ffi.error:
-                return structure_from_registry(registry.canonical(name))
+            with contextlib.suppress(ffi.error):
+                if not _holds_handle(name):
+                    return ffi.typeof(name)
+            return structure_from_registry(registry.canonical(name))
         case "enum":
             return ffi.typeof("int32_t")
         case "bits" | "flags":
@@ -103,6 +104,16 @@ def structure_from_registry(name: str) -> Any:
     ]
     _backend.complete_struct_or_union(built, members)
     return built
+
+
+@cache
+def _holds_handle(name: str) -> bool:
+    """At any depth. The package makes every handle a pointer, which on a 32-bit system most are not."""
+    if registry.kind(name) in ("struct", "union"):
+        return any(
+            _holds_handle(field.type) for field in registry.structure(name).members if field.name != "pNext"
+        )
+    return registry.kind(name) == "handle"
 
 
 def _pointer_type(field: Field) -> Any:

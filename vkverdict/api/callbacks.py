@@ -39,8 +39,13 @@ def raise_pending_error() -> None:
 
 
 def number(value: Any) -> int:
-    """A pointer, or a handle inside a cffi structure, as an integer."""
-    return int(ffi.cast("uint64_t", value))
+    """A pointer as an integer."""
+    return value if isinstance(value, int) else int(ffi.cast("uintptr_t", value))
+
+
+def copy_of(pointer: Any) -> Any:
+    """Of the structure that it points to, for a hook that passes on another."""
+    return ffi.new(ffi.typeof(pointer), pointer[0])
 
 
 def load(pointer: Any, type_name: str) -> Any:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from vkverdict.api.c_types import ffi
-from vkverdict.api.callbacks import as_c_function, chained, links
+from vkverdict.api.callbacks import as_c_function, chained, copy_of, links
 from vkverdict.api.values import Struct
 from vkverdict.faults.model import Hook
 from vkverdict.faults.raw_query import RawQuery, on_array
@@ -50,7 +50,7 @@ def without_flags(flags: int) -> Hook:
     """For vkCreateSwapchainKHR."""
 
     def hook(real: Any, device: int, info: Any, *rest: Any) -> int:
-        stripped = ffi.new("VkSwapchainCreateInfoKHR *", info[0])
+        stripped = copy_of(info)
         stripped.flags &= ~flags
         return int(real(device, stripped, *rest))
 
@@ -105,7 +105,7 @@ class Pretence:
     def _create_device(self, real: Any, gpu: int, info: Any, allocator: Any, device: Any) -> int:
         names = (info.ppEnabledExtensionNames[index] for index in range(info.enabledExtensionCount))
         kept = ffi.new("char *[]", [name for name in names if ffi.string(name).decode() not in self._added])
-        stripped = ffi.new("VkDeviceCreateInfo *", info[0])
+        stripped = copy_of(info)
         stripped.enabledExtensionCount, stripped.ppEnabledExtensionNames = len(kept), kept
         with ExitStack() as stack:
             for features in self._features:

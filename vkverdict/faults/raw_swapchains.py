@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from vkverdict.api import vk
-from vkverdict.api.c_types import ffi
-from vkverdict.api.callbacks import load, number
+from vkverdict.api.c_types import ffi, pointer_to
+from vkverdict.api.callbacks import copy_of, load, number
 from vkverdict.api.values import Struct
 from vkverdict.faults.model import Hook, fault, oddity
 
@@ -43,7 +43,7 @@ def note_create(real: Any, device: int, info: Any, allocator: Any, swapchain: An
         known(info.oldSwapchain).retired = True
     result = int(real(device, info, allocator, swapchain))
     if result == vk.VK_SUCCESS:
-        kept = ffi.new("VkAllocationCallbacks *", allocator[0]) if allocator else ffi.NULL
+        kept = copy_of(allocator) if allocator else ffi.NULL
         _known.pop(swapchain[0], None)
         _known[swapchain[0]] = Known(load(info, "VkSwapchainCreateInfoKHR"), kept)
     return result
@@ -57,10 +57,10 @@ def note_acquire(real: Any, device: int, swapchain: int, *rest: Any) -> int:
 
 
 def present_alone(real: Any, queue: int, swapchain: Any, index: int) -> int:
-    handles, indices = ffi.new("VkSwapchainKHR[]", [swapchain]), ffi.new("uint32_t[]", [index])
+    handles, indices = ffi.new("uint64_t[]", [swapchain]), ffi.new("uint32_t[]", [index])
     members = {"swapchainCount": 1, "pSwapchains": handles, "pImageIndices": indices}
     s_type = vk.VK_STRUCTURE_TYPE_PRESENT_INFO_KHR
-    return int(real(queue, ffi.new("VkPresentInfoKHR *", {"sType": s_type, **members})))
+    return int(real(queue, ffi.new(pointer_to("VkPresentInfoKHR"), {"sType": s_type, **members})))
 
 
 def answer_present(info: Any, result: int) -> int:

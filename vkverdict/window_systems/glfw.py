@@ -1,23 +1,18 @@
-"""Windows through GLFW.
-
-The `glfw` wheel's Python module can load only one of its builds, and a run needs both the X11 and the
-Wayland one. So this takes the libraries from the wheel and declares the few functions that it calls.
-"""
+"""Windows through GLFW, of which this declares the few functions that it calls."""
 
 import contextlib
 import ctypes
-import importlib.util
 import itertools
 import os
 from collections.abc import Iterator
 from ctypes import c_char_p, c_int, c_ulong, c_void_p
 from functools import cache, cached_property
-from pathlib import Path
 from typing import Any
 
 from vkverdict.api.journal import Journal
 from vkverdict.api.values import Native
 from vkverdict.system.screens import Screenshot
+from vkverdict.window_systems.glfw_builds import load_glfw
 from vkverdict.window_systems.wayland import Client
 from vkverdict.window_systems.weston_screen import WestonScreen
 from vkverdict.window_systems.x11 import X11Window, survive_errors
@@ -48,7 +43,10 @@ class Desktop:
         # No key is ever read, and parsing the locale's compose table would be most of the time to connect.
         os.environ["XCOMPOSEFILE"] = os.devnull
         with journal.event("connect", system=system):
-            self.glfw = _load(system)
+            try:
+                self.glfw = load_glfw(system)
+            except OSError as error:
+                raise NoWindowError(str(error)) from None
             if not self.glfw.glfwInit():
                 raise self.error(f"cannot connect to the {system} server")
         if system == "X11":
@@ -232,16 +230,3 @@ class InsetWindow(Window):
 def _position(number: int) -> tuple[int, int]:
     """Keeps the windows of one case apart, and mostly those of runs that share a screen."""
     return number % 3 * _CELL, os.getpid() % 3 * _CELL
-
-
-def _load(system: str) -> ctypes.CDLL:
-    package = importlib.util.find_spec("glfw")
-    bundled = (
-        Path(package.origin if package and package.origin else "").parent / system.lower() / "libglfw.so"
-    )
-    try:
-        glfw = ctypes.CDLL(str(bundled))
-    except OSError as error:
-        raise NoWindowError(f"the library of the glfw wheel, which windows need ({error})") from None
-    glfw.glfwCreateWindow.restype = c_void_p
-    return glfw

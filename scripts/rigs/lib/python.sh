@@ -27,3 +27,47 @@ install_dependencies() (
         die "pip could not fetch them: see above. It needs the network, and wheels for Python $version"
     rm -rf "$folder/.pip" "${folder:?}/bin"
 )
+
+rig_site=/usr/lib/vkverdict
+
+# build_dependencies NAME ROOT [PIP-ARGUMENT...]: for the Python of that root. Sets $rig_python and $dependencies.
+build_dependencies() {
+    rig_python=$(readlink "$2/usr/bin/python3")
+    dependencies=$(cached "$1-python" "$rig_python" "$(project_dependencies)")
+    shift
+    build_once "$dependencies" install_compiled_dependencies "$@"
+}
+
+install_compiled_dependencies() {
+    target=$1 built=$2
+    shift 2
+    install_dependencies "$target" "${rig_python#python}" "$@"
+    compile_in_root "$built" "$target"
+}
+
+# compile_in_root ROOT FOLDER. A rig whose Python does not run in a chroot defines its own.
+compile_in_root() {
+    mount_system "$1"
+    share "$2" "$rig_site"
+    (enter python3 -m compileall -q "$rig_site")
+}
+
+# write_commands FOLDER: `vkverdict`, `pytest` and `python`, beside the rig's `python3`.
+write_commands() {
+    for module in vkverdict pytest; do
+        printf '#!/bin/sh\nexec python3 -P -m %s "$@"\n' "$module" >"$1/$module"
+        chmod +x "$1/$module"
+    done
+    ln -sf python3 "$1/python"
+}
+
+# mount_with_checkout ROOT: the checkout is installed for this run alone, as an editable install would be.
+mount_with_checkout() {
+    mount_system "$1"
+    share "$dependencies" "$rig_site"
+    mount -o remount,bind,ro "${system:?}$rig_site"
+    mkdir -p "$system/usr/local/lib/$rig_python/dist-packages"
+    printf '%s\n' "$rig_site" "$root" >"$system/usr/local/lib/$rig_python/dist-packages/vkverdict.pth"
+    write_commands "$system/usr/bin"
+    share_checkout_and_current_folder
+}

@@ -4,6 +4,7 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
+from vkverdict.api.callbacks import copy_of
 from vkverdict.faults.allocation_faults import on_creation
 from vkverdict.faults.model import fault, oddity, register_absent
 from vkverdict.faults.value_faults import on_value
@@ -24,7 +25,7 @@ on_creation.register(REFRESH, ["leaks-on-success"])
 
 
 def _with_state(info: Any, old: int, new: int) -> Any:
-    changed = ffi.new("VkDisplayPowerInfoEXT *", info[0])
+    changed = copy_of(info)
     changed.powerState = new if info.powerState == old else info.powerState
     return changed
 

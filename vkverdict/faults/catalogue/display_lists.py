@@ -87,9 +87,7 @@ def _ignore_mark(real: Any, gpu: int, mode: int, *rest: Any) -> int:
 def _ignoring_mark_in(member: str) -> Hook:
     def unmark(real: Any, caller: int, info: Any, *rest: Any) -> int:
         copy = ffi.new(ffi.typeof(info), info[0])
-        setattr(
-            copy, member, ffi.cast("VkDisplayModeKHR", number(getattr(info, member)) % (1 << _MARK_SHIFT))
-        )
+        setattr(copy, member, number(getattr(info, member)) % (1 << _MARK_SHIFT))
         return int(real(caller, copy, *rest))
 
     return unmark
@@ -109,7 +107,7 @@ _IGNORING_MARKS = {
 def other_handle(entry: Any, index: int, mark: int = 1) -> None:
     """The `2` form gives each mode another handle."""
     mode = getattr(entry, "displayModeProperties", entry)
-    mode.displayMode = ffi.cast("VkDisplayModeKHR", number(mode.displayMode) | mark << _MARK_SHIFT)
+    mode.displayMode = number(mode.displayMode) | mark << _MARK_SHIFT
 
 
 @on_each_element.oddity("mode-handles-are-new-each-time", MODES, MODES_2, may_warn=True, also=_IGNORING_MARKS)

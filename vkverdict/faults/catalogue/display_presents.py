@@ -6,6 +6,7 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
+from vkverdict.api.callbacks import copy_of
 from vkverdict.faults.model import MACHINE, fault, oddity
 from vkverdict.faults.raw_query import RawQuery, on_array
 from vkverdict.reference.host_memory import free_memory, take_memory
@@ -28,7 +29,7 @@ _freed_notes: list[int] = []
 @fault("display-keeps-its-first-mode", SURFACE, breaks=f"{PRESENT}.display-takes-the-mode", hangs=True)
 def keeps_first_mode(real: Any, instance: int, info: Any, *rest: Any) -> Any:
     """A plane's later surfaces are shown in the mode of its first."""
-    changed = ffi.new("VkDisplaySurfaceCreateInfoKHR *", info[0])
+    changed = copy_of(info)
     changed.displayMode = _first_modes.setdefault((instance, info.planeIndex), info.displayMode)
     return real(instance, changed, *rest)
 

@@ -97,7 +97,7 @@ def no_transforms(display: Any, index: int) -> None:
 @on_each_element.fault("plane-on-unknown-display", PLANES, breaks="current-display-is-listed")
 def unknown_current_display(plane: Any, index: int) -> None:
     """An unattached plane names a display that does not exist."""
-    plane.currentDisplay = plane.currentDisplay or ffi.cast("VkDisplayKHR", 0xBAD0)
+    plane.currentDisplay = plane.currentDisplay or 0xBAD0
 
 
 @on_each_element.fault("plane-stack-index-too-high", PLANES, breaks="stack-index-is-in-range")

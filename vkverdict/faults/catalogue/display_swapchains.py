@@ -4,8 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from vkverdict.api import vk
-from vkverdict.api.c_types import ffi
-from vkverdict.api.callbacks import chained, number
+from vkverdict.api.callbacks import chained, copy_of, number
 from vkverdict.faults.allocation_faults import on_creation
 from vkverdict.faults.model import MACHINE, fault, oddity, register_absent
 from vkverdict.faults.pretending import hidden
@@ -52,7 +51,7 @@ def separate(real: Any, device: int, count: int, infos: Any, allocator: Any, han
     if allocator:
         return real(device, count, infos, allocator, handles)
     for entry in range(count):
-        own = ffi.new("VkSwapchainCreateInfoKHR *", infos[entry])
+        own = copy_of(infos + entry)
         own.minImageCount += entry
         real(device, 1, own, allocator, handles + entry)
     return vk.VK_SUCCESS

@@ -10,7 +10,7 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
-from vkverdict.api.callbacks import chained, number
+from vkverdict.api.callbacks import chained, copy_of, number
 from vkverdict.faults.model import fault
 from vkverdict.faults.raw_swapchains import (
     ACQUIRE,
@@ -91,9 +91,7 @@ def _leak(name: str, command: str, rule: str, summary: str, take: Callable[..., 
 
 def _note_allocator(real: Any, gpu: int, info: Any, allocator: Any, device: Any) -> int:
     result = int(real(gpu, info, allocator, device))
-    _device_allocators[number(device[0])] = (
-        ffi.new("VkAllocationCallbacks *", allocator[0]) if allocator else ffi.NULL
-    )
+    _device_allocators[number(device[0])] = copy_of(allocator) if allocator else ffi.NULL
     return result
 
 
@@ -154,7 +152,7 @@ def stays_unthrottled(real: Any, device: int, info: Any, *rest: Any) -> int:
     """Once a surface has had a MAILBOX swapchain, FIFO no longer waits there."""
     if info.presentMode == MAILBOX:
         _unthrottled.add(number(info.surface))
-    changed = ffi.new("VkSwapchainCreateInfoKHR *", info[0])
+    changed = copy_of(info)
     if info.presentMode == FIFO and number(info.surface) in _unthrottled:
         changed.presentMode = MAILBOX
     return int(real(device, changed, *rest))

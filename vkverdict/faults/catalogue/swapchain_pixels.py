@@ -239,5 +239,5 @@ def retired_frame_lands_late(real: Any, queue: int, info: Any) -> int:
     result, old = int(real(queue, info)), swapchain.info.oldSwapchain
     if old and "late" in known(old).notes:
         time.sleep(0.05)
-        present_alone(real, queue, ffi.cast("VkSwapchainKHR", old), known(old).notes.pop("late"))
+        present_alone(real, queue, old, known(old).notes.pop("late"))
     return result

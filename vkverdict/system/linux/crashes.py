@@ -23,9 +23,10 @@ from vkverdict.system.linux.symbols import is_interpreter, is_runtime
 
 _FATAL = ("SIGSEGV", "SIGBUS", "SIGILL", "SIGFPE", "SIGABRT", "SIGTRAP", "SIGSYS", "SIGQUIT")
 _SIGINFO_ONSTACK_RESETHAND_NODEFER = 0x4 | 0x08000000 | 0x80000000 | 0x40000000
-_FAULT_ADDRESS_IN_SIGINFO = 16
+_IS_64_BIT = sys.maxsize > 1 << 32
+_FAULT_ADDRESS_IN_SIGINFO = 16 if _IS_64_BIT else 12
 # Offsets in ucontext_t: the program counter, and the register that leads to the return address.
-_REGISTERS = {"x86_64": (168, 160), "aarch64": (440, 424)}
+_REGISTERS = {"x86_64": (168, 160), "i386": (76, 48), "aarch64": (440, 424)}
 _SignalHandler = ctypes.CFUNCTYPE(None, c_int, c_void_p, c_void_p)
 _ExitHandler = ctypes.CFUNCTYPE(None, c_void_p)
 
@@ -126,13 +127,15 @@ def _word(address: int) -> int:
 def _interrupted_at(context: int) -> tuple[list[Location], bool]:
     """The innermost frame, and whether the stack can be unwound from it."""
     machine = os.uname().machine
-    if machine not in _REGISTERS or sys.maxsize < 1 << 32:
+    if not _IS_64_BIT:
+        machine = "i386" if machine.endswith(("86", "86_64")) else ""
+    if machine not in _REGISTERS:
         return [], True
     counter, link = (_word(context + offset) for offset in _REGISTERS[machine])
     if inside := locate(counter):
         return [inside], True
     # A call through a wild pointer: blame the caller.
-    caller = locate(_word(link) if machine == "x86_64" else link)
+    caller = locate(link if machine == "aarch64" else _word(link))
     return _at_their_calls([caller] if caller else []), False
 
 

@@ -4,7 +4,6 @@ import ctypes
 import os
 import re
 import struct
-import sys
 from pathlib import Path
 from typing import NamedTuple
 
@@ -59,7 +58,7 @@ def is_binary(path: Path) -> bool:
 
 def architecture_difference(library: Path) -> str:
     """Empty when the binary is for this machine."""
-    theirs, ours = _architecture(library), _architecture(Path(sys.executable))
+    theirs, ours = _architecture(library), _architecture(Path("/proc/self/exe"))
     return f"{theirs}; this Python is {ours}" if theirs != ours else ""
 
 

@@ -14,7 +14,7 @@ from vkverdict.system.linux.tools import output_of
 _FRAME = re.compile(r"(?P<library>.+?)\+(?P<offset>0x[0-9a-f]+)( \S+)?")
 _INTERPRETER = re.compile(r"python|libffi|_ctypes|_cffi_backend|^$")
 _C_RUNTIME = re.compile(
-    r"^(libc|libm|libpthread|libstdc\+\+|libc\+\+(abi)?|libgcc_s|linux-vdso|lib(a|l|ub)san|libclang_rt)[.-]|^ld-"
+    r"^(libc|libm|libpthread|libstdc\+\+|libc\+\+(abi)?|libgcc_s|linux-(vdso|gate)|lib(a|l|ub)san|libclang_rt)[.-]|^ld-"
 )
 _names: dict[tuple[str, str], list[str]] = {}
 

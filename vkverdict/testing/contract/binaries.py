@@ -1,5 +1,6 @@
 """Queries for opaque bytes: asking one with a buffer of any size, and learning the whole of its data."""
 
+import sys
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +15,7 @@ from vkverdict.testing.contract.arrays import ArrayQuery, Inside, array_fields, 
 from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.verbs import blocked_by
 
-INCOMING_SIZES = {"size-zero": 0, "size-one": 1, "size-huge": 2**64 - 1}
+INCOMING_SIZES = {"size-zero": 0, "size-one": 1, "size-huge": 2 * sys.maxsize + 1}
 _MOST_BYTES = 1 << 24
 """A size above this is taken for garbage: the suite's shaders are empty."""
 _ROOM = 256

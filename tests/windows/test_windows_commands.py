@@ -80,6 +80,7 @@ def test_latest_moves_with_no_symbolic_link(tmp_path):
         (tmp_path / name / "name").write_text(name)
         point_latest_at(tmp_path / name)
         if not (tmp_path / "latest/name").exists() and hasattr(ctypes.WinDLL("ntdll"), "wine_get_version"):
+            assert not (tmp_path / "latest").exists()
             pytest.skip("this Wine makes no junctions")
         assert (tmp_path / "latest/name").read_text() == name
     assert not (tmp_path / "latest").is_symlink()

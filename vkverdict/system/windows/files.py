@@ -35,4 +35,9 @@ def memory_file() -> int:
 def link_to_sibling(link: Path, folder: Path) -> None:
     """A junction, which unlike a symbolic link needs no privilege."""
     link.unlink(missing_ok=True)
-    _winapi.CreateJunction(str(folder), str(link))
+    try:
+        _winapi.CreateJunction(str(folder), str(link))
+    except FileExistsError:
+        pass  # Another run has just made it.
+    except OSError:
+        link.rmdir()  # The empty folder that was to become it.

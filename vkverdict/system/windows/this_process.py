@@ -15,9 +15,10 @@ from vkverdict.system.portable import PAGE, on_signals
 from vkverdict.system.windows.dlls import THIS_PROCESS, declare, kernel32, ntdll, older_crt, ucrt
 from vkverdict.system.windows.memory import GuardedPages, regions_from
 
-_PROCESS_INFORMATION = 5
-# SYSTEM_PROCESS_INFORMATION: the way to the next, threads, id and handles. Then each thread's id and state.
-_PROCESS, _THREAD = struct.Struct("=II72xQ8xI156x"), struct.Struct("=48xQ12xI8x")
+_EVERY_PROCESS, _EVERY_HANDLE, _TOO_SMALL = 5, 64, 0xC0000004
+_HANDLES_START, _HANDLE = 16, struct.Struct("=8xQ24x")
+# SYSTEM_PROCESS_INFORMATION: the way to the next, threads and id. Then each thread's id and state.
+_PROCESS, _THREAD = struct.Struct("=II72xQ168x"), struct.Struct("=48xQ12xI8x")
 _WAITING, _BUSY = 5, 4
 _keeping_the_gil = ctypes.PyDLL("kernel32")
 declare(_keeping_the_gil, "HeapWalk", c_int, c_void_p, c_void_p)
@@ -35,13 +36,12 @@ class _HeapEntry(ctypes.Structure):
 
 def resources_held() -> dict[str, int]:
     """By what they are counted in. A handle counts as a descriptor."""
-    handles, threads = _handles_and_threads()
     allocations, size = set(), 0
     for region in regions_from(0):
         if not region.is_free:
             allocations.add(region.allocation)
             size += region.size
-    held = {"descriptors": handles, "threads": len(threads), "mappings": len(allocations)}
+    held = {"descriptors": _handles(), "threads": len(_thread_states()), "mappings": len(allocations)}
     del allocations  # It would count as heap.
     heaps = {kernel32.GetProcessHeap(), ucrt._get_heap_handle(), older_crt._get_heap_handle()}
     return held | {"pages of address space": size // PAGE, "bytes of heap": sum(map(_bytes_in, heaps))}
@@ -49,7 +49,7 @@ def resources_held() -> dict[str, int]:
 
 def is_asleep(native_id: int) -> bool:
     """It waits for something, and not merely for its turn on a busy machine. False if it has ended."""
-    return _handles_and_threads()[1].get(native_id) == _WAITING
+    return _thread_states().get(native_id) == _WAITING
 
 
 def usable_cores() -> int:
@@ -67,19 +67,33 @@ def on_termination(handler: Callable[[], None]) -> contextlib.AbstractContextMan
     return on_signals([signal.SIGBREAK], handler)
 
 
-def _handles_and_threads() -> tuple[int, dict[int, int]]:
-    """The state of each thread, by its id."""
-    # Not on the heap, which is being measured.
-    listing = GuardedPages(1 << 20)
-    while ntdll.NtQuerySystemInformation(_PROCESS_INFORMATION, c_void_p(listing.address), listing.size, None):
-        listing = GuardedPages(2 * listing.size)
-    start = 0
+def _handles() -> int:
+    kernel32.GetProcessHandleCount(c_void_p(THIS_PROCESS), ctypes.byref(count := c_uint32()))
+    if count.value:
+        return count.value
+    # Wine keeps no count, but its list of every process's handles is short.
+    listing = _system_information(_EVERY_HANDLE)
+    entries = listing[_HANDLES_START:][: struct.unpack_from("Q", listing)[0] * _HANDLE.size]
+    return operator.countOf(_HANDLE.iter_unpack(entries), (os.getpid(),))
+
+
+def _thread_states() -> dict[int, int]:
+    listing, start = _system_information(_EVERY_PROCESS), 0
     while True:
-        step, threads, process, handles = _PROCESS.unpack_from(listing.bytes, start)
+        step, threads, process = _PROCESS.unpack_from(listing, start)
         if process == os.getpid() or not step:
-            first = start + _PROCESS.size
-            return handles, dict(_THREAD.iter_unpack(listing.bytes[first : first + threads * _THREAD.size]))
+            return dict(_THREAD.iter_unpack(listing[start + _PROCESS.size :][: threads * _THREAD.size]))
         start += step
+
+
+def _system_information(kind: int) -> memoryview:
+    # Not on the heap, which is being measured.
+    room = GuardedPages(1 << 20)
+    while status := ntdll.NtQuerySystemInformation(kind, c_void_p(room.address), room.size, None):
+        if status & 0xFFFFFFFF != _TOO_SMALL:
+            raise OSError(f"NtQuerySystemInformation gave {status & 0xFFFFFFFF:#x}")
+        room = GuardedPages(2 * room.size)
+    return room.bytes
 
 
 def _bytes_in(heap: int) -> int:

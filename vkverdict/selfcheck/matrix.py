@@ -33,17 +33,24 @@ def run_matrix(injections: list[Injection], drivers: list[Settings], thorough: b
             job = partial(run_trial, injection=injection, bench=bench, thorough=thorough)
             running[runners.submit(job)] = number
 
+        def finish() -> None:
+            while running:
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    trial, following = future.result(), running.pop(future) + 1
+                    if trial.driver:
+                        trials[trial.injection.name] = trial
+                    # A fault may distort an answer that only some drivers give, so a miss is handed on too.
+                    if (not trial.driver or trial.problem == MISSED) and following < len(drivers):
+                        begin(trial.injection, following)
+
         # What is likely to be handed on goes first, so that the next driver's waits are not left to the end.
         for injection in sorted(injections, key=lambda one: is_exercised(one, set_up(0)[0], thorough)):
             begin(injection, 0)
-        while running:
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                trial, following = future.result(), running.pop(future) + 1
-                if trial.driver:
-                    trials[trial.injection.name] = trial
-                # A fault may distort an answer that only some drivers give, so a miss is handed on too.
-                if (not trial.driver or trial.problem == MISSED) and following < len(drivers):
-                    begin(trial.injection, following)
+        finish()
+        # No case fails for being slow, so the other trials' load can hide a fault in timing.
+        for injection in [trial.injection for trial in trials.values() if trial.problem == MISSED]:
+            begin(injection, 0)
+            finish()
     return list(trials.values())
 
 

@@ -12,7 +12,7 @@ MOST_OTHER_RULES = 4
 _COST_OF_A_SHORT_CASE = 30
 MISSED = "missed"
 _SECONDS_FOR_A_HANG = (1.0, 4.0)
-"""A busy machine may overrun the first limit, so a Timeout must come at the second too."""
+"""A busy machine may overrun the first limit, so a Timeout or a miss must come at the second too."""
 _CATCHES = (Status.FAIL, Status.CRASH, Status.TIMEOUT)
 
 
@@ -45,7 +45,7 @@ def run_trial(runner: Runner, injection: Injection, bench: Bench, thorough: bool
             _try_fault(runner, trial, bench, targets, thorough)
         else:
             trial.problem = _accusation(runner, injection, bench, targets)
-        if trial.caught_as != Status.TIMEOUT:
+        if trial.caught_as != Status.TIMEOUT and trial.problem != MISSED:
             break
     return trial
 

@@ -90,7 +90,8 @@ def without_acquired(query: RawQuery) -> int:
 @fault("release-closes-descriptor", RELEASE, breaks="descriptor-stays-open", also=_NOTING)
 def close_descriptor(real: Any, gpu: int, display: int) -> Any:
     """Releasing a display closes the application's descriptor."""
-    os.close(_descriptors.pop(display))
+    if display in _descriptors:  # One that came from an X server has none.
+        os.close(_descriptors.pop(display))
     return real(gpu, display)
 
 

@@ -13,7 +13,7 @@ from vkverdict.running.runner import Runner
 from vkverdict.settings import Settings
 from vkverdict.testing.core.discovery import cases_in
 
-PAGE = CHECKOUT / "docs" / "enumeration.md"
+PAGE = CHECKOUT / "docs" / "areas/enumeration.md"
 COLUMNS = {
     "lavapipe 22.3.6": "lavapipe-22.3.6",
     "lavapipe 25.0.7": "lavapipe-25.0.7",

@@ -1,4 +1,4 @@
-"""What tests need to run the suite on real drivers. docs/development.md shows its use."""
+"""What tests need to run the suite on real drivers. docs/development/README.md shows its use."""
 
 from tests.rig.drivers import (
     DRIVERS,

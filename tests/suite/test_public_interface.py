@@ -39,7 +39,7 @@ SUPPORTED = "vkGetDisplayPlaneSupportedDisplaysKHR"
 def plane_serves_nothing(query: RawQuery) -> int:
     return query.deliver([])
 """
-TEST, FAULT = code_blocks("adding-a-requirement.md", "python")
+TEST, FAULT = code_blocks("development/adding-a-requirement.md", "python")
 
 
 def verdicts(source, *injected):
@@ -60,7 +60,7 @@ def test_the_worked_example_passes_and_fails(source, fault, request):
 
 
 def test_the_example_of_a_row():
-    [row] = code_blocks("enumeration.md", "python")
+    [row] = code_blocks("areas/enumeration.md", "python")
     assert verdicts(row) - {"Skip"} == {"Pass"}
 
 

@@ -1,4 +1,4 @@
-"""The two pages of docs/ that are made from the catalogue."""
+"""The two pages of docs/reference/ that are made from the catalogue."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -18,7 +18,7 @@ def coverage_table(ledger: Ledger) -> str:
         _GENERATED,
         "# Coverage by page",
         f"The sentences of Vulkan {SPEC_EDITION} by class, as `vkverdict coverage` counts them. The classes\n"
-        "are model-labelled. [coverage.md](coverage.md) says what each means and which pages count.",
+        "are model-labelled. [coverage.md](../coverage.md) says what each means and which pages count.",
         _table("Chapter", {**chapters, "All": accounts}),
     ]
     for chapter, group in chapters.items():

@@ -1,4 +1,4 @@
-"""Writes the generated pages of docs/ and, from a checkout of the spec, the index of fingerprints."""
+"""Writes the generated pages of docs/reference/ and, from a checkout of the spec, the index of fingerprints."""
 
 import argparse
 import sys
@@ -17,7 +17,7 @@ from vkverdict.errors import SetupError
 from vkverdict.paths import INSTALLED, SUITE_ROOT
 from vkverdict.text import printable
 
-DOCS = SUITE_ROOT / "docs"
+DOCS = SUITE_ROOT / "docs" / "reference"
 
 
 def generated_files(spec: Mapping[str, SpecPage]) -> dict[Path, str]:

@@ -66,7 +66,7 @@ def _read_page(path: Path, link: str) -> Page:
         unobservable = tuple(Unobservable(**_frozen(entry)) for entry in table.pop("unobservable", []))
         return Page(path.stem, link, requirements, unobservable=unobservable, **_frozen(table))
     except (OSError, ValueError, TypeError, AttributeError) as error:
-        raise SetupError(f"{path}: {error}. docs/adding-a-requirement.md gives the format.") from None
+        raise SetupError(f"{path}: {error}. docs/writing-tests.md gives the format.") from None
 
 
 def _frozen(table: dict[str, Any]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Writes the generated pages of docs/reference/ and, from a checkout of the spec, the index of fingerprints."""
+"""Writes the pages of docs/reference/ and, from a checkout of the spec, the index of fingerprints."""
 
 import argparse
 import sys

@@ -200,15 +200,16 @@ class Window:
                 return self._weston.read((self._corner[0], self._corner[1] + top), size or self.size)
             return self._x11.read(size or self.size, (0, top)) if self._x11 else None
 
-    def is_undisturbed(self) -> bool:
+    def is_undisturbed(self, size: tuple[int, int] | None = None, top: int = 0) -> bool:
         """Whether `read` can be believed: nothing covers the window or has covered it. This draws over it."""
+        size, corner = size or self.size, (self._corner[0], self._corner[1] + top)
         with self.desktop.event("read window", window=self.number):
             if self._weston:
                 # A window of its own, since the driver may have changed how this one's buffers are shown.
-                with contextlib.closing(Window(self.desktop, self.size, True, self._corner)) as probe:
-                    return self._weston.shows(probe.native, self._corner, self.size)
+                with contextlib.closing(Window(self.desktop, size, True, corner)) as probe:
+                    return self._weston.shows(probe.native, corner, size)
             kept = self._x11 and self.measure() == self.size and not self._x11.lost_pixels()
-            return bool(kept and self._x11 and self._x11.is_readable(self.size))
+            return bool(kept and self._x11 and self._x11.is_readable(size, top))
 
     def close(self) -> None:
         if self._is_open:

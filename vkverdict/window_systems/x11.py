@@ -135,18 +135,18 @@ class X11Window:
         finally:
             self._x.XDestroyImage(found)
 
-    def is_readable(self, size: tuple[int, int]) -> bool:
+    def is_readable(self, size: tuple[int, int], top: int) -> bool:
         """Draws on the window without Vulkan, and sees whether that comes back from every pixel."""
         pen = c_void_p(self._x.XCreateGC(self._display, self._window, c_ulong(0), None))
         try:
-            return all(self._shows_colour(pen, colour, size) for colour in PROBE_COLOURS)
+            return all(self._shows_colour(pen, colour, size, top) for colour in PROBE_COLOURS)
         finally:
             self._x.XFreeGC(self._display, pen)
 
-    def _shows_colour(self, pen: c_void_p, colour: int, size: tuple[int, int]) -> bool:
+    def _shows_colour(self, pen: c_void_p, colour: int, size: tuple[int, int], top: int) -> bool:
         self._x.XSetForeground(self._display, pen, c_ulong(colour))
-        self._x.XFillRectangle(self._display, self._window, pen, 0, 0, *map(c_uint, size))
-        return is_all(self.read(size), colour)
+        self._x.XFillRectangle(self._display, self._window, pen, 0, top, *map(c_uint, size))
+        return is_all(self.read(size, (0, top)), colour)
 
 
 def is_all(shot: Screenshot | None, colour: int) -> bool:

@@ -93,7 +93,7 @@ def resets_error_handler(real: Any, *arguments: Any) -> int:
     return int(real(*arguments))
 
 
-@_oddity("surface-borrows-error-handler", XLIB)
+@_oddity("swapchain-borrows-error-handler", CREATE)
 def borrows_error_handler(real: Any, *arguments: Any) -> int:
     """The driver has its own Xlib error handler for the time of a call."""
     (swap := xlib()["XSetErrorHandler"]).restype = c_void_p

@@ -38,7 +38,7 @@ def _window(surface: int) -> Attributes:
     return attributes_of(_own_display(), window.window) if window else Attributes(0, 0, 0)
 
 
-@swapchain_fault("large-frame-is-dropped", PRESENT, breaks=f"{_LARGE}.xcb.4k", waits=True)
+@swapchain_fault("large-frame-is-dropped", PRESENT, breaks=_LARGE, waits=True)
 def large_frame_is_dropped(real: Any, queue: int, info: Any) -> int:
     """Nothing is shown once a frame exceeds 16 MiB, the longest request that an X server takes."""
     size = known(info.pSwapchains[0]).info.imageExtent
@@ -46,7 +46,7 @@ def large_frame_is_dropped(real: Any, queue: int, info: Any) -> int:
     return answer_present(info, vk.VK_SUCCESS) if is_large else int(real(queue, info))
 
 
-@fault("large-frame-loses-its-tail", WRITE, breaks=f"{_LARGE}.xcb.limits", hangs=True)
+@fault("large-frame-loses-its-tail", WRITE, breaks=_LARGE, hangs=True)
 def large_frame_loses_its_tail(real: Any, *arguments: Any) -> None:
     """A large frame goes out in bands, and the last band is forgotten."""
     *first, count, regions = arguments

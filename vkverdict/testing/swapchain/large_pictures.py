@@ -128,8 +128,10 @@ def expect_large_shown(screen: Screen, swapchain: Swapchain, picture: LargePictu
     for rows in map(look, tops):
         wrong += rows.wrong()
         first = first or (rows if wrong else None)
-    note, found = screen.require_fair_look(), "that picture"
+    note, found = "", "that picture"
     if first:
+        # One row that is truly wrong is enough.
+        note = screen.require_fair_look((width, 1), wrong[0])
         left, due, there = first.excerpts(wrong[0])
         record_difference(due, there, wrong_pixels(due, there, first.tolerance))
         found = f"{len(wrong)} of {height} rows differ, the first at ({left}, {wrong[0]})"

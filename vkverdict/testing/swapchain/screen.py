@@ -103,11 +103,11 @@ class Screen:
         # One more step for a driver that goes through linear values, or through another depth.
         return shot, Texels(shot.pixel_size, shot.masks).tolerance + swapchain.texels.tolerance + 1
 
-    def require_fair_look(self) -> str:
+    def require_fair_look(self, size: Size | None = None, top: int = 0) -> str:
         """Skips if the machine may have spoilt a picture. Gives a note for the failure that follows."""
         if not self._window:
             require_monitor(self._wsi.monitor).require_witness()
-        elif not self._window.is_undisturbed():
+        elif not self._window.is_undisturbed(size, top):
             machine_lacks("a window that nothing covers or resizes")
         return f"the window was watched for {self._patience:.2g} s"
 

@@ -15,8 +15,9 @@ from vkverdict.testing.swapchain.other_windows import on_window
 from vkverdict.testing.swapchain.present_ids import ID_FEATURE, IDS, present_ids
 from vkverdict.testing.swapchain.support import SHARED_MODES
 from vkverdict.testing.swapchain.swapchains import ACQUIRE, ACQUIRE_2, USABLE, Swapchain
+from vkverdict.testing.swapchain.visibility import require_shown_window
 from vkverdict.testing.swapchain.wsi import ExtendedWsi, Wsi
-from vkverdict.testing.verbs import NO_VERDICT, blocked_by
+from vkverdict.testing.verbs import NO_VERDICT, Skipped, blocked_by
 from vkverdict.window_systems.glfw import Window
 
 _MODES = "VkSwapchainPresentModesCreateInfoKHR"
@@ -37,6 +38,10 @@ def live(
         ask_anything(query, wsi.surface)
     old: Swapchain | None = None
     modes = [mode for mode in wsi.support.modes if mode not in SHARED_MODES]
+    try:
+        require_shown_window(context, modes)
+    except Skipped:
+        modes = []
     for mode in modes if len(modes) > 1 else [wsi.support.usual_mode] * 2:
         info = _laden(wsi, wsi.create_info(presentMode=mode))
         swapchain = wsi.swapchain(info.but(oldSwapchain=old.handle) if old else info)

@@ -4,6 +4,7 @@ from vkverdict.testing.surface import UNDECIDED, capabilities_by, size_of, surfa
 
 @requirement("xcb-platform.extents-equal-window-size")
 @requirement("xlib-platform.extents-equal-window-size")
+@requirement("win32-platform.extents-equal-window-size")
 def test_extents_equal_window_size(context: Context, command: str, variant: str) -> None:
     for surface in surfaces_in_state(context, variant):
         window, (found, call) = window_size(context, surface), capabilities_by(command, surface)
@@ -17,8 +18,9 @@ def test_extents_equal_window_size(context: Context, command: str, variant: str)
 
 @requirement("xcb-platform.extent-is-zero-in-both-or-neither")
 @requirement("xlib-platform.extent-is-zero-in-both-or-neither")
-def test_extent_is_zero_in_both_or_neither(context: Context, command: str) -> None:
-    for surface in surfaces_in_state(context, "resized"):
+@requirement("win32-platform.extent-is-zero-in-both-or-neither")
+def test_extent_is_zero_in_both_or_neither(context: Context, command: str, variant: str) -> None:
+    for surface in surfaces_in_state(context, variant or "resized"):
         found, call = capabilities_by(command, surface)
         current = size_of(found.currentExtent)
         expect(

@@ -13,6 +13,7 @@ from vkverdict.testing.surface import SUPPORT, connection_arguments, family_indi
 
 XCB = "vkGetPhysicalDeviceXcbPresentationSupportKHR"
 XLIB = "vkGetPhysicalDeviceXlibPresentationSupportKHR"
+WIN32 = "vkGetPhysicalDeviceWin32PresentationSupportKHR"
 WAYLAND = "vkGetPhysicalDeviceWaylandPresentationSupportKHR"
 
 
@@ -27,12 +28,14 @@ def each_family(context: Context, gpu: PhysicalDevice) -> Targets:
 
 test_xcb_contract = VALUE_CONTRACT.row(XCB, platforms=["xcb"])(each_family)
 test_xlib_contract = VALUE_CONTRACT.row(XLIB, platforms=["xlib"])(each_family)
+test_win32_contract = VALUE_CONTRACT.row(WIN32, platforms=["win32"])(each_family)
 test_wayland_contract = VALUE_CONTRACT.row(WAYLAND, platforms=["wayland"])(each_family)
 
 
 @requirement(f"{XCB}.covers-surface-support", fresh=True)
 @requirement(f"{XLIB}.covers-surface-support", fresh=True)
 @requirement(f"{WAYLAND}.covers-surface-support", fresh=True)
+@requirement(f"{WIN32}.covers-surface-support", fresh=True)
 def test_covers_surface_support(context: Context, gpu: PhysicalDevice, command: str) -> None:
     families, connection = family_indices(gpu), connection_arguments(context)
     before_any_surface = [gpu.call(command, family, *connection) for family in families]

@@ -1,4 +1,14 @@
-from vkverdict.testing import ExtendedWsi, Screen, Struct, Wsi, expect, expect_result, requirement, vk
+from vkverdict.testing import (
+    ExtendedWsi,
+    Screen,
+    Struct,
+    Wsi,
+    expect,
+    expect_result,
+    require,
+    requirement,
+    vk,
+)
 from vkverdict.testing.swapchain import (
     LARGER,
     SMALLER,
@@ -48,6 +58,7 @@ def test_suboptimal_swapchain_goes_on(wsi: ExtendedWsi) -> None:
 
 @requirement(f"{PAGE}.trouble-spares-other-swapchains")
 def test_trouble_spares_other_swapchains(wsi: ExtendedWsi, variant: str) -> None:
+    require(variant != "lost" or wsi.surface.platform != "win32", "only its owner destroys a Win32 window")
     require_working(wsi)
     troubled = wsi.another()
     sound, other = wsi.swapchain(), troubled.swapchain(spare_images=3)

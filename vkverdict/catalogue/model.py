@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 SPEC_EDITION = "1.4.360"
-PLATFORMS = ("xcb", "xlib", "wayland", "headless", "display")
+PLATFORMS = ("xcb", "xlib", "wayland", "win32", "headless", "display")
 SURFACELESS = "surfaceless"
 
 Level = Literal["must", "should", "advisory"]

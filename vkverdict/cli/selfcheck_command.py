@@ -11,6 +11,7 @@ from vkverdict.faults.model import Injection
 from vkverdict.faults.overlay import find_injection, known_injections
 from vkverdict.running.runner import Runner
 from vkverdict.selfcheck.matrix import faults_without_case, requirements_without_fault, run_matrix
+from vkverdict.selfcheck.sampling import is_foreign
 from vkverdict.selfcheck.trials import Trial
 from vkverdict.settings import Settings
 from vkverdict.text import printable
@@ -38,7 +39,9 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         return 0
     real = [Settings(driver, loader=options.loader) for driver in options.driver or [""]]
     drivers = [Settings("reference"), *(real if options.driver or _works(real[0]) else [])]
-    trials = run_matrix(injections, drivers, options.thorough)
+    trials = run_matrix(
+        [one for one in injections if options.names or not is_foreign(one)], drivers, options.thorough
+    )
     gaps = [f"{one.name} aims at {one.breaks}, which is no case" for one in faults_without_case(injections)]
     if not options.names:
         gaps += [f"{requirement.id} has no fault" for requirement in requirements_without_fault(injections)]

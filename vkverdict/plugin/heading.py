@@ -13,7 +13,7 @@ from vkverdict.plugin.plan import Plan
 from vkverdict.plugin.reporting import Reporting
 from vkverdict.results.wording import identity_lines, labelled
 from vkverdict.running.runner import Runner
-from vkverdict.window_systems.servers import WINDOW_SYSTEMS, users_setting
+from vkverdict.window_systems.servers import FOREIGN_PLATFORMS, WINDOW_SYSTEMS, users_setting
 
 _AREAS_WITH_HIDDEN_WINDOWS = ("surface", "enumeration", "display")
 
@@ -76,6 +76,12 @@ class Heading:
                 f"Windows will open on your desktop ({', '.join(settings)}), and may take the focus.\n"
                 f"To avoid that, put `env {unset}` in front: the run then starts servers of its own, "
                 "which most hardware drivers cannot present to."
+            )
+        if "win32" not in FOREIGN_PLATFORMS and any(
+            case.platform == "win32" for case in self._areas.cases.values()
+        ):
+            notices.append(
+                "Small windows will open above all others. Leave them uncovered, and the session unlocked."
             )
         self._write(labelled(("windows", notice) for notice in notices), yellow=True)
 

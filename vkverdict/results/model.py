@@ -45,6 +45,7 @@ RANK = {
 """The gravest first."""
 REQUIRE_PREFIX = "gate.require."
 """Starts the name of the result that stands for a required extension which the driver lacks."""
+ANOTHER_SYSTEM = "the operating system that has this platform"
 TEARDOWN = "vkDestroyInstance.process-ends-cleanly"
 """The result of tearing the driver down, and of all else outside the cases. A run has it only on failure."""
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from vkverdict.catalogue.model import PLATFORMS
-from vkverdict.results.model import CaseResult, SkipKind, Status
+from vkverdict.results.model import ANOTHER_SYSTEM, CaseResult, SkipKind, Status
 from vkverdict.results.wording import first_few, one_line
 
 _NO_VERDICT = (Status.SKIP, Status.MISSING)
@@ -33,6 +33,8 @@ class Area:
 
 class Untested:
     def __init__(self, cases: Sequence[CaseResult]) -> None:
+        foreign = {case.platform for case in cases if case.reason.endswith(ANOTHER_SYSTEM)}
+        cases = [case for case in cases if case.platform not in foreign]
         unjudged = [case for case in cases if case.verdict in _NO_VERDICT]
         self.count = len(unjudged)
         self._reasons: defaultdict[str, Counter[str]] = defaultdict(Counter)
@@ -43,8 +45,12 @@ class Untested:
             self._reasons[kind][case.reason.removeprefix(f"{kind}: ")] += 1
         totals = Counter(case.area for case in cases)
         self.areas = [Area(name, totals[name], kinds[name]) for name in sorted(totals)]
+        on_windows = any(case.platform == "win32" for case in cases)
+        foreign |= {"xcb", "xlib", "wayland"} if on_windows else {"win32"}
         judged_on = {case.platform for case in cases if case.verdict not in _NO_VERDICT}
-        self._platforms = {platform: platform in judged_on for platform in PLATFORMS}
+        self._platforms = {
+            platform: platform in judged_on for platform in PLATFORMS if platform not in foreign
+        }
 
     def gaps(self) -> list[tuple[str, str]]:
         """Labels and texts. What the user can mend comes with its advice."""

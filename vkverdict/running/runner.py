@@ -10,7 +10,7 @@ from vkverdict.catalogue.suites import module_names
 from vkverdict.drivers.finding import Driver, find_drivers
 from vkverdict.errors import SetupError
 from vkverdict.gate.attempts import Start
-from vkverdict.results.model import CaseResult, Identity
+from vkverdict.results.model import ANOTHER_SYSTEM, CaseResult, Identity, SkipKind, skipped
 from vkverdict.running import selection
 from vkverdict.running.hosts import Hosts
 from vkverdict.running.names import NameIndex
@@ -18,7 +18,7 @@ from vkverdict.running.outcomes import Effort, Outcomes
 from vkverdict.running.remote import HostDied, RemoteSupervisor
 from vkverdict.running.server_in_use import ServerInUse
 from vkverdict.settings import Settings
-from vkverdict.window_systems.servers import WINDOW_SYSTEMS, is_users_own
+from vkverdict.window_systems.servers import FOREIGN_PLATFORMS, WINDOW_SYSTEMS, is_users_own
 
 
 class Runner:
@@ -45,7 +45,7 @@ class Runner:
         )
         wanted = [] if drivers[0].simulated else settings.platforms or PLATFORMS
         likely = {WINDOW_SYSTEMS.get(platform) for platform in (*settings.platforms, *likely_platforms)}
-        for system in self._servers.keys() & map(WINDOW_SYSTEMS.get, wanted):
+        for system in self._servers.keys() & map(WINDOW_SYSTEMS.get, {*wanted} - FOREIGN_PLATFORMS):
             self._servers[system].begin(settings, system in likely)
         candidates, chosen = selection.survey(self.supervisor, drivers, settings), None
         try:
@@ -73,7 +73,10 @@ class Runner:
 
     def run(self, module: str, name: str, start: Start = Start.IN_TURN) -> CaseResult:
         case, started = self.index.in_module(module)[name], time.perf_counter()
-        result = self._outcomes.of(case, start)
+        if case.platform in FOREIGN_PLATFORMS:
+            result = skipped(name, SkipKind.MACHINE_LACKS, ANOTHER_SYSTEM)
+        else:
+            result = self._outcomes.of(case, start)
         result.platform, result.seconds = case.platform, round(time.perf_counter() - started, 6)
         return with_rule(result, find_requirement(case.requirement))
 
@@ -95,7 +98,7 @@ class Runner:
     def platforms(self) -> dict[str, str]:
         """For each platform, why it cannot be had or else the server that gives it."""
         found = {}
-        for platform in PLATFORMS:
+        for platform in (one for one in PLATFORMS if one not in FOREIGN_PLATFORMS):
             problem, system = self._platform_problem(platform), WINDOW_SYSTEMS.get(platform)
             server: dict[str, Any] = self._servers[system].get() if system and not problem else {}
             found[platform] = problem or (f"ready ({server['description']})" if server else "ready")
@@ -124,6 +127,8 @@ class Runner:
 
     def _platform_problem(self, platform: str) -> str:
         assert self._hosts
+        if platform in FOREIGN_PLATFORMS:
+            return f"{SkipKind.MACHINE_LACKS}: {ANOTHER_SYSTEM}"
         lacking = str(self._hosts.get().ask("lacks_platform", platform=platform))
         server = self._servers.get(WINDOW_SYSTEMS.get(platform, ""))
         if lacking or not server or server.has_served:

@@ -11,18 +11,27 @@ from vkverdict.faults.model import Injection
 from vkverdict.selfcheck.bench import Bench, Located
 from vkverdict.testing.cases import Case
 from vkverdict.testing.core.discovery import cases_in
+from vkverdict.window_systems.servers import FOREIGN_PLATFORMS
 
 RULES_FOR_A_FAULT = 16
 _COST_OF_A_DEAR_CASE, _FAULTS_FOR_A_DEAR_CASE = 1000, 5
 # The first that a driver has is the quickest and the least likely to skip.
 _SIMULATED_PLATFORMS = ("", "headless", "display", "surfaceless")
-_REAL_PLATFORMS = ("", "xcb", "wayland", "headless", "xlib", "display", "surfaceless")
+_REAL_PLATFORMS = ("", "xcb", "win32", "wayland", "headless", "xlib", "display", "surfaceless")
 _LAYOUT_COMMANDS = {"vkGetPhysicalDeviceDisplayPropertiesKHR", "vkGetPhysicalDeviceDisplayPlanePropertiesKHR"}
 
 
 def cases_of_rule(fault: Injection, bench: Bench) -> list[Located]:
     cases = _cases_of(frozenset([fault.breaks.partition(".")[0]]), bench.simulated)
     return [one for one in cases if f"{one.case.name}.".startswith(f"{fault.breaks}.")]
+
+
+def is_foreign(injection: Injection) -> bool:
+    """A fault that only another operating system can show."""
+    stem = f"{injection.breaks}."
+    cases = _cases_of(frozenset([stem.partition(".")[0]]), False, True)
+    platforms = {one.case.platform for one in cases if f"{one.case.name}.".startswith(stem)}
+    return bool(platforms) and platforms <= FOREIGN_PLATFORMS
 
 
 def bystanders(injection: Injection, bench: Bench, thorough: bool) -> list[Located]:
@@ -72,19 +81,23 @@ def _needs_pixels(located: Located, touched: set[str]) -> bool:
 
 
 @cache
-def _every_case(simulated: bool) -> list[Located]:
+def _every_case(simulated: bool, anywhere: bool = False) -> list[Located]:
     """On the platforms that such a driver can have, the likeliest to show something first."""
     platforms = _SIMULATED_PLATFORMS if simulated else _REAL_PLATFORMS
     located = [Located(module, case) for module in module_names() for case in cases_in(module).values()]
-    usable = [one for one in located if one.case.platform in platforms]
+    usable = [
+        one
+        for one in located
+        if one.case.platform in platforms and (anywhere or one.case.platform not in FOREIGN_PLATFORMS)
+    ]
     return sorted(
         usable, key=lambda one: (platforms.index(one.case.platform), one.case.variant != "one-short")
     )
 
 
 @cache
-def _cases_of(commands: frozenset[str], simulated: bool) -> list[Located]:
-    return [one for one in _every_case(simulated) if one.case.command in commands]
+def _cases_of(commands: frozenset[str], simulated: bool, anywhere: bool = False) -> list[Located]:
+    return [one for one in _every_case(simulated, anywhere) if one.case.command in commands]
 
 
 @cache

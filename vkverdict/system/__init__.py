@@ -46,6 +46,8 @@ if sys.platform == "linux":
         usable_cores,
     )
     from vkverdict.system.linux.threads import is_asleep
+
+    WINDOW_PLATFORMS: tuple[str, ...] = ("xcb", "xlib", "wayland")
 elif sys.platform == "win32":
     from vkverdict.system.crash_reports import CrashReport
     from vkverdict.system.windows.absent import (
@@ -85,7 +87,10 @@ elif sys.platform == "win32":
         resources_held,
         usable_cores,
     )
+
+    WINDOW_PLATFORMS: tuple[str, ...] = ("win32",)
 else:
+    WINDOW_PLATFORMS: tuple[str, ...] = ()
 
     def lock_folder(folder: object) -> None:
         """Results can be read and merged anywhere."""

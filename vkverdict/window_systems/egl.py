@@ -12,6 +12,8 @@ _RED_SIZE, _MOST_CONFIGS = 0x3024, 256
 
 def give_to_egl(window: Window) -> None:
     desktop = window.desktop
+    if desktop.system not in _PLATFORMS:
+        raise NoWindowError("EGL")
     with desktop.journal.event("give window to EGL", window=window.number):
         egl = _load("libEGL.so.1", "eglGetPlatformDisplay", "eglCreateWindowSurface")
         display = c_void_p(

@@ -5,7 +5,7 @@ import ctypes
 import itertools
 import os
 from collections.abc import Iterator
-from ctypes import c_char_p, c_int, c_ulong, c_void_p
+from ctypes import c_char_p, c_int, c_void_p
 from functools import cache, cached_property
 from typing import Any
 
@@ -47,13 +47,19 @@ class Desktop:
                 self.glfw = load_glfw(system)
             except OSError as error:
                 raise NoWindowError(str(error)) from None
-            if not self.glfw.glfwInit():
-                raise self.error(f"cannot connect to the {system} server")
-        if system == "X11":
+            self._connect()
+
+    def window(self, size: tuple[int, int] = (96, 64), visible: bool = False) -> "Window":
+        return Window(self, size, visible)
+
+    def _connect(self) -> None:
+        if not self.glfw.glfwInit():
+            raise self.error(f"cannot connect to the {self.system} server")
+        if self.system == "X11":
             survive_errors()
-        get_display = self.glfw[f"glfwGet{system}Display"]
+        get_display = self.glfw[f"glfwGet{self.system}Display"]
         get_display.restype = c_void_p
-        self.display = Native(get_display(), "xlib display" if system == "X11" else "wayland display")
+        self.display = Native(get_display(), "xlib display" if self.system == "X11" else "wayland display")
 
     @cached_property
     def weston_screen(self) -> WestonScreen | None:
@@ -128,11 +134,14 @@ class Window:
         self._x11 = X11Window(desktop.display, self.native) if on_x11 else None
         self._is_open = True
         self._weston: WestonScreen | None = None
+        self._begin(visible, corner)
+
+    def _begin(self, visible: bool, corner: tuple[int, int] | None) -> None:
         if self._x11 and visible:
             self.show()
-        elif shown:
-            with desktop.event("show window", window=self.number):
-                self._place(desktop.weston_screen, corner)
+        elif visible:
+            with self.desktop.event("show window", window=self.number):
+                self._place(self.desktop.weston_screen, corner)
 
     @property
     def is_readable(self) -> bool:
@@ -150,7 +159,7 @@ class Window:
             raise desktop.error(f"cannot open a window on the {desktop.system} server")
         self._cleanups.callback(self._destroy)
         get_native = glfw[f"glfwGet{desktop.system}Window"]
-        get_native.restype = c_ulong
+        get_native.restype = ctypes.c_size_t
         return int(get_native(self._window))
 
     def _destroy(self) -> None:
@@ -169,12 +178,16 @@ class Window:
         """Not on Wayland, where a window is shown or hidden from the start: its buffers are the driver's."""
         assert self._x11
         with self.desktop.event("show window", window=self.number):
-            self._x11.show(_position(self.number))
+            self._x11.show(position_of(self.number))
 
     def hide(self) -> None:
         assert self._x11
         with self.desktop.event("hide window", window=self.number):
             self._x11.hide()
+
+    def minimize(self) -> None:
+        """Win32 alone gives such a window a size of its own."""
+        self.hide()
 
     def resize(self, size: tuple[int, int]) -> None:
         """Ask for a size. A window manager may refuse it: `measure` tells."""
@@ -228,6 +241,6 @@ class InsetWindow(Window):
         self.native = Native(inset, self.native.role, **self.native.details)
 
 
-def _position(number: int) -> tuple[int, int]:
+def position_of(number: int) -> tuple[int, int]:
     """Keeps the windows of one case apart, and mostly those of runs that share a screen."""
     return number % 3 * _CELL, os.getpid() % 3 * _CELL

@@ -23,7 +23,7 @@ def load_glfw(system: str) -> ctypes.CDLL:
     folder = Path(package.origin if package and package.origin else __file__).parent
     problems = []
     # The wheel's build for one system only comes last: once loaded, it would answer to the machine's name.
-    for path in (folder / system.lower() / "libglfw.so", None, folder / "libglfw.so"):
+    for path in (folder / system.lower() / "libglfw.so", folder / "glfw3.dll", None, folder / "libglfw.so"):
         if path and not path.exists():
             continue
         try:

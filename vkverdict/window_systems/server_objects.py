@@ -20,6 +20,8 @@ class _TypeCount(ctypes.Structure):
 def server_objects(window: Window) -> int | None:
     """Of the window's connection. None without libXRes, or on an X server that does not tell."""
     display = c_void_p(window.desktop.display)
+    if window.desktop.system == "Win32":
+        return None
     with window.desktop.event("count server objects"):
         return _on_x11(display, window.native) if window.desktop.system == "X11" else _on_wayland(display)
 
@@ -31,7 +33,7 @@ def handle_events(window: Window) -> None:
         if desktop.system == "X11":
             window.measure()
             desktop.glfw.glfwPollEvents()
-        else:
+        elif desktop.system == "Wayland":
             libwayland().wl_display_roundtrip(c_void_p(desktop.display))
 
 

@@ -10,10 +10,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from vkverdict.system import BackgroundProgram
+from vkverdict.system import WINDOW_PLATFORMS, BackgroundProgram
 from vkverdict.text import printable
 
 WINDOW_SYSTEMS = {"xcb": "X11", "xlib": "X11", "wayland": "Wayland"}
+"""Those that have a server, by platform."""
+DESKTOPS = WINDOW_SYSTEMS | {"win32": "Win32"}
+FOREIGN_PLATFORMS = frozenset(DESKTOPS) - {*WINDOW_PLATFORMS}
+"""Those of another operating system."""
 _VARIABLES = {"X11": "DISPLAY", "Wayland": "WAYLAND_DISPLAY"}
 _PROGRAMS = {"X11": ("Xvfb", "xvfb"), "Wayland": ("weston", "weston")}
 _START_SECONDS = 30

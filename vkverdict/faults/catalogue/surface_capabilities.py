@@ -127,6 +127,7 @@ def x11_extents_are_a_range(found: Any) -> None:
     _set(found.minImageExtent, 1, 1)
 
 
+@fault("win32-extents-are-cached", CAPABILITIES, breaks="extents-equal-window-size.win32.resized")
 @fault("x11-extents-are-cached", CAPABILITIES, breaks="extents-equal-window-size.xcb.resized")
 def extents_are_cached(real: Any, gpu: int, surface: int, out: Any) -> int:
     """A surface keeps the size that its window had at the first query."""
@@ -138,6 +139,7 @@ def extents_are_cached(real: Any, gpu: int, surface: int, out: Any) -> int:
     return int(result)
 
 
+@on_output.fault("win32-extent-half-zero", CAPABILITIES, breaks="extent-is-zero-in-both-or-neither.win32")
 @on_output.fault("xlib-extent-half-zero", CAPABILITIES, breaks="extent-is-zero-in-both-or-neither.xlib")
 @on_output.fault("xcb-extent-half-zero", CAPABILITIES, breaks="extent-is-zero-in-both-or-neither.xcb")
 def thin_window_has_no_height(found: Any) -> None:

@@ -97,6 +97,7 @@ def only_later_family_presents(real: Any, gpu: int, family: int, surface: int, s
 
 
 @fault("wayland-support-denied", "vkGetPhysicalDeviceWaylandPresentationSupportKHR", breaks=_COVERS)
+@fault("win32-support-denied", "vkGetPhysicalDeviceWin32PresentationSupportKHR", breaks=_COVERS)
 @fault("xlib-support-denied", "vkGetPhysicalDeviceXlibPresentationSupportKHR", breaks=_COVERS)
 @fault("xcb-support-denied", "vkGetPhysicalDeviceXcbPresentationSupportKHR", breaks=_COVERS)
 def support_denied(real: Any, *arguments: Any) -> int:

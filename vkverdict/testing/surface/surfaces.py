@@ -16,19 +16,22 @@ from vkverdict.testing.core.context import Context, Scope, Session
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.display.displays import display_surface_info
 from vkverdict.testing.verbs import blocked, driver_lacks, machine_lacks, require, require_success
-from vkverdict.window_systems.glfw import Desktop, NoWindowError, Window
-from vkverdict.window_systems.servers import WINDOW_SYSTEMS
+from vkverdict.window_systems.desktops import connect
+from vkverdict.window_systems.glfw import NoWindowError, Window
+from vkverdict.window_systems.servers import DESKTOPS
+from vkverdict.window_systems.win32 import Win32Window
 
 CREATE_COMMANDS = {
     "xcb": "vkCreateXcbSurfaceKHR",
     "xlib": "vkCreateXlibSurfaceKHR",
     "wayland": "vkCreateWaylandSurfaceKHR",
+    "win32": "vkCreateWin32SurfaceKHR",
     "headless": "vkCreateHeadlessSurfaceEXT",
     "display": "vkCreateDisplayPlaneSurfaceKHR",
 }
 _MOST_FAMILIES = 32
 # VkIcdWsiPlatform, from the loader's interface to drivers.
-_ICD_PLATFORMS = {"wayland": 1, "xcb": 3, "xlib": 4, "display": 8, "headless": 9}
+_ICD_PLATFORMS = {"wayland": 1, "win32": 2, "xcb": 3, "xlib": 4, "display": 8, "headless": 9}
 
 
 @dataclass(frozen=True)
@@ -108,7 +111,7 @@ def another_surface(
 
 def shared_window(context: Context) -> Window | None:
     session, platform = context.session, context.platform
-    key = (Window, WINDOW_SYSTEMS.get(platform))
+    key = (Window, DESKTOPS.get(platform))
     return session.scope.keep(key, lambda: new_window(session, platform, Scope(), (96, 64), False))
 
 
@@ -116,15 +119,15 @@ def new_window(
     session: Session, platform: str, owner: Scope, size: tuple[int, int], visible: bool
 ) -> Window | None:
     """None on a platform that has no windows."""
-    system = WINDOW_SYSTEMS.get(platform)
+    system = DESKTOPS.get(platform)
     if not system:
         return None
     if system in session.missing_servers:
         machine_lacks(session.missing_servers[system])
     try:
         if system not in session.desktops:
-            session.desktops[system] = Desktop(system, session.journal)
-        window = Window(session.desktops[system], size, visible)
+            session.desktops[system] = connect(system, session.journal)
+        window = session.desktops[system].window(size, visible)
     except NoWindowError as error:
         session.window_problem = str(error)
         machine_lacks(str(error))
@@ -137,6 +140,8 @@ def create_info(gpu: PhysicalDevice, platform: str, window: Window | None) -> St
         return (
             display_surface_info(gpu) if platform == "display" else Struct("VkHeadlessSurfaceCreateInfoEXT")
         )
+    if isinstance(window, Win32Window):
+        return Struct("VkWin32SurfaceCreateInfoKHR", hinstance=window.instance, hwnd=window.native)
     if platform == "wayland":
         return Struct("VkWaylandSurfaceCreateInfoKHR", display=window.desktop.display, surface=window.native)
     if platform == "xlib":

@@ -14,11 +14,16 @@ _SIZES = ((200, 120), (31, 77), (1, 1), (1027, 3))
 
 
 def surfaces_in_state(context: Context, state: str) -> Iterator[Surface]:
-    """Yields a surface at each moment when it is to be judged: `created`, `resized` or `two-windows`."""
+    """Yields a surface at each moment when it is to be judged: `created`, `resized`, `two-windows`
+    or `minimized`."""
     if state == "created":
         yield context.get(Surface)
         return
-    surface = new_surface(context)
+    surface = new_surface(context, visible=state == "minimized")
+    if state == "minimized" and surface.window:
+        surface.window.minimize()
+        yield surface
+        surface.window.show()
     if state == "two-windows":
         yield from (new_surface(context, (50, 130)), surface)
         return
@@ -50,6 +55,8 @@ def surface_without_window(context: Context) -> Surface:
 
 def connection_arguments(context: Context) -> tuple[Any, ...]:
     """What the platform's presentation-support query takes behind the queue family."""
+    if context.platform == "win32":
+        return ()
     window = shared_window(context)
     assert window
     info = create_info(context.get(PhysicalDevice), context.platform, window)

@@ -14,6 +14,7 @@ from vkverdict.testing.swapchain.loops import RULES_ON_ENDURANCE, as_control, sp
 from vkverdict.testing.swapchain.wsi import ExtendedWsi, Wsi
 from vkverdict.testing.verbs import expect_none, machine_lacks, require
 from vkverdict.window_systems.server_objects import server_objects
+from vkverdict.window_systems.servers import WINDOW_SYSTEMS
 
 Repeat = Callable[[int], None]
 """Does something so many times, and keeps nothing."""
@@ -56,7 +57,7 @@ def expect_no_growth(
     `steps` make a batch, and the warm-up. Each round has twice the batches of the last.
     """
     context, names = wsi.context, _BY_VARIANT[wsi.context.variant]
-    require(wsi.surface.window or _SERVER not in names, "the surface has no window server")
+    require(context.platform in WINDOW_SYSTEMS or _SERVER not in names, "the surface has no window server")
     if names[0] not in (counted := _held(wsi)):
         why = "on Debian: apt install libxres1" if _SERVER in names else "under a sanitizer there is none"
         machine_lacks(f"a count of {names[0]} ({why})")

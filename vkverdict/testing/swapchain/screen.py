@@ -74,7 +74,7 @@ class Screen:
 
     def held_up(self) -> AbstractContextManager[None]:
         """Frames that are presented meanwhile pile up, so that a race between them shows every time."""
-        if not self._window or self._on_wayland:
+        if not self._window or self._window.desktop.system != "X11":
             return nullcontext()
         return busy_server(self._window.desktop.display, _HOLD_UP)
 
@@ -97,7 +97,7 @@ class Screen:
         if self._window:
             # A Wayland window takes the size of its images.
             size = size or (swapchain.canvas if self._on_wayland else None)
-            shot = self._window.read(size, top) or machine_lacks("an X server that gives the window's pixels")
+            shot = self._window.read(size, top) or machine_lacks("a server that gives the window's pixels")
         else:
             shot = require_monitor(self._wsi.monitor).read(swapchain.canvas)
         # One more step for a driver that goes through linear values, or through another depth.

@@ -104,6 +104,8 @@ windows_run() {
     windows_mount
     windows_layer site "$windows_dependencies" "$windows_place/$windows_site"
     printf 'Z:%s\n' "$root" >"$system$windows_place/$windows_site/vkverdict.pth"
+    # Wine 8 lacks this function, and shutil does without.
+    echo 'import _winapi; vars(_winapi).pop("CopyFile2", None)' >"$system$windows_place/$windows_site/wine.pth"
     share_checkout_and_current_folder
     windows_enter wine-session "$@"
 }

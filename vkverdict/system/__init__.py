@@ -3,12 +3,13 @@
 import sys
 
 from vkverdict.errors import SetupError
+from vkverdict.system.crash_reports import CrashReport
 from vkverdict.system.portable import GUARD, PAGE
 from vkverdict.system.screens import Card
 from vkverdict.system.shells import advice_on, command_line, matching_paths, quoted, write_utf8
 
 if sys.platform == "linux":
-    from vkverdict.system.linux.crashes import CrashRecorder, CrashReport
+    from vkverdict.system.linux.crashes import CrashRecorder
     from vkverdict.system.linux.drm import NO_CARD, KernelCard
     from vkverdict.system.linux.files import link_to_sibling, lock_folder, memory_file, read_at
     from vkverdict.system.linux.libraries import (
@@ -49,7 +50,6 @@ if sys.platform == "linux":
 
     WINDOW_PLATFORMS: tuple[str, ...] = ("xcb", "xlib", "wayland")
 elif sys.platform == "win32":
-    from vkverdict.system.crash_reports import CrashReport
     from vkverdict.system.windows.absent import (
         FRAME,
         NO_CARD,

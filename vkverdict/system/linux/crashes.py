@@ -4,20 +4,18 @@ The handler is a ctypes callback. That is not safe in a signal handler, but the 
 an alarm ends it if the handler jams, and the parent then reports the death without a library.
 """
 
-import contextlib
 import ctypes
-import json
 import mmap
 import os
 import signal
 import sys
 from collections.abc import Callable
 from ctypes import c_int, c_size_t, c_void_p
-from dataclasses import asdict, dataclass, field
 from itertools import dropwhile, takewhile
 
+from vkverdict.system.crash_reports import ROOM, CrashReport, Location, at_their_calls, read_report
 from vkverdict.system.linux.libc import libc
-from vkverdict.system.linux.libraries import Location, locate
+from vkverdict.system.linux.libraries import locate
 from vkverdict.system.linux.memory import SharedMemory
 from vkverdict.system.linux.symbols import is_interpreter, is_runtime
 
@@ -44,23 +42,11 @@ class _SignalStack(ctypes.Structure):
     _fields_ = (("base", c_void_p), ("flags", c_int), ("size", c_size_t))
 
 
-@dataclass
-class CrashReport:
-    signal: str = ""
-    library: str = ""
-    backtrace: list[str] = field(default_factory=list)
-    access: str = ""
-    in_runtime: bool = False
-    """The stack held nothing but the C runtime and the interpreter."""
-    thread: int | None = None
-    """The number of the thread that it died in, if that has one."""
-
-
 class CrashRecorder:
     """A child arms the one of its parent's `name`; the parent reads it after the child's death."""
 
     def __init__(self, name: str = "") -> None:
-        self.memory = SharedMemory(1 << 16, name)
+        self.memory = SharedMemory(ROOM, name)
 
     def arm(self, describe_access: Callable[[int], str], this_thread: Callable[[], int | None]) -> None:
         self._describe_access, self._this_thread = describe_access, this_thread
@@ -77,9 +63,7 @@ class CrashRecorder:
 
     def read(self, exit_code: int | None) -> CrashReport:
         """`exit_code` is None for a child that hung, and was asked where."""
-        report = CrashReport()
-        with contextlib.suppress(ValueError, TypeError):
-            report = CrashReport(**json.loads(self.memory.bytes[:].partition(b"\0")[0]))
+        report = read_report(self.memory.bytes)
         # The report comes first: the handler may have jammed, and been ended by another signal.
         if exit_code is None:
             report.signal = "" if report.signal == "SIGQUIT" else report.signal
@@ -99,21 +83,16 @@ class CrashRecorder:
             self._write(report, top)
             if can_unwind:
                 below = _foreign_frames()
-                self._write(report, top + _at_their_calls(below[1:] if below[:1] == top else below))
+                self._write(report, top + at_their_calls(below[1:] if below[:1] == top else below))
         finally:
             signal.raise_signal(number)
 
     def _on_exit(self, _: int) -> None:
-        self._write(CrashReport(), _at_their_calls(_foreign_frames()))
+        self._write(CrashReport(), at_their_calls(_foreign_frames()))
 
     def _write(self, report: CrashReport, frames: list[Location]) -> None:
-        report.library = next((frame.library for frame in frames if not is_runtime(frame.library)), "")
-        report.in_runtime, report.thread = not report.library, self._this_thread()
-        report.backtrace = [
-            f"{frame.library}+{frame.offset:#x} {frame.symbol}".rstrip() for frame in frames[:16]
-        ]
-        text = json.dumps(asdict(report)).encode() + b"\0"
-        self.memory.bytes[: len(text)] = text
+        report.thread = self._this_thread()
+        report.write(self.memory.bytes, frames, is_runtime)
 
 
 def _name_of(number: int) -> str:
@@ -136,12 +115,7 @@ def _interrupted_at(context: int) -> tuple[list[Location], bool]:
         return [inside], True
     # A call through a wild pointer: blame the caller.
     caller = locate(link if machine == "aarch64" else _word(link))
-    return _at_their_calls([caller] if caller else []), False
-
-
-def _at_their_calls(frames: list[Location]) -> list[Location]:
-    """A return address may be of the next line, or of the next function."""
-    return [frame._replace(offset=frame.offset - 1) for frame in frames]
+    return at_their_calls([caller] if caller else []), False
 
 
 def _backtrace() -> list[int]:

@@ -5,19 +5,14 @@ import os
 import re
 import struct
 from pathlib import Path
-from typing import NamedTuple
 
+from vkverdict.system.crash_reports import Location
 from vkverdict.system.linux.libc import libc
+from vkverdict.system.portable import digest_of
 
 SYSTEM_LOADER = "libvulkan.so.1"
 _MACHINES = {3: "x86", 40: "Arm", 62: "x86-64", 183: "AArch64", 243: "RISC-V", 21: "PowerPC", 22: "s390"}
 _BUILD_ID_NOTE = b"\x03\0\0\0GNU\0"
-
-
-class Location(NamedTuple):
-    library: str
-    symbol: str
-    offset: int
 
 
 class _DlInfo(ctypes.Structure):
@@ -80,10 +75,7 @@ def build_id(library: Path) -> str:
         if (note := head.find(_BUILD_ID_NOTE)) >= 8:
             (size,) = struct.unpack_from("I", head, note - 4)
             return head[note + 8 : note + 8 + size].hex()
-        import hashlib
-
-        file.seek(0)
-        return hashlib.file_digest(file, "sha1").hexdigest()
+    return digest_of(library)
 
 
 def _architecture(path: Path) -> str:

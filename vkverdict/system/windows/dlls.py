@@ -32,6 +32,18 @@ def address_of(function: Any) -> int:
 declare(kernel32, "AssignProcessToJobObject", c_int, c_void_p, c_void_p)
 declare(kernel32, "CloseHandle", c_int, c_void_p)
 declare(kernel32, "CreateEventW", c_void_p, c_void_p, c_int, c_int, c_wchar_p)
+declare(
+    kernel32,
+    "CreateFileW",
+    ctypes.c_ssize_t,
+    c_wchar_p,
+    c_uint32,
+    c_uint32,
+    c_void_p,
+    c_uint32,
+    c_uint32,
+    c_void_p,
+)
 declare(kernel32, "CreateJobObjectW", c_void_p, c_void_p, c_wchar_p)
 declare(kernel32, "GetModuleFileNameW", c_uint32, c_void_p, c_wchar_p, c_uint32)
 declare(kernel32, "GetModuleHandleW", c_void_p, c_wchar_p)

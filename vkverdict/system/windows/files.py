@@ -1,10 +1,13 @@
 """Locks, and files that have no name."""
 
 import _winapi
+import ctypes
 import msvcrt
 import os
 import tempfile
 from pathlib import Path
+
+from vkverdict.system.windows.dlls import kernel32
 
 _OPEN_ALWAYS, _HIDDEN_AND_DELETED_ON_CLOSE, _SHARING_VIOLATION = 4, 0x04000002, 32
 
@@ -16,13 +19,10 @@ def read_at(descriptor: int, size: int, offset: int) -> bytes:
 
 def lock_folder(folder: Path) -> int | None:
     """A descriptor that holds the lock until it is closed. BlockingIOError if another process has it."""
-    try:
-        handle = _winapi.CreateFile(
-            str(folder / ".lock"), _winapi.GENERIC_WRITE, 0, 0, _OPEN_ALWAYS, _HIDDEN_AND_DELETED_ON_CLOSE, 0
-        )
-    except OSError as error:
-        if error.winerror == _SHARING_VIOLATION:
-            raise BlockingIOError from None
+    how = _winapi.GENERIC_WRITE, 0, None, _OPEN_ALWAYS, _HIDDEN_AND_DELETED_ON_CLOSE, None
+    if (handle := kernel32.CreateFileW(str(folder / ".lock"), *how)) == -1:
+        if ctypes.get_last_error() == _SHARING_VIOLATION:
+            raise BlockingIOError
         return None
     return msvcrt.open_osfhandle(handle, os.O_NOINHERIT)
 

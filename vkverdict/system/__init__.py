@@ -90,6 +90,8 @@ elif sys.platform == "win32":
 
     WINDOW_PLATFORMS: tuple[str, ...] = ("win32",)
 else:
+    from vkverdict.system.portable import GUARD, PAGE
+
     WINDOW_PLATFORMS: tuple[str, ...] = ()
 
     def lock_folder(folder: object) -> None:
@@ -98,7 +100,11 @@ else:
     def leave_without_leak_check() -> None:
         """Each command calls this, and most work anywhere."""
 
+    def _refuse(*_: object, **__: object) -> None:
+        raise SetupError(f"vkverdict runs drivers on Linux and Windows only, and this is {sys.platform}.")
+
     def __getattr__(name: str) -> object:
+        """A class or function that can be imported, and that says why it cannot be used."""
         if name.startswith("__"):
             raise AttributeError(name)
-        raise SetupError(f"vkverdict runs drivers on Linux and Windows only, and this is {sys.platform}.")
+        return type(name, (), {"__new__": _refuse})

@@ -81,7 +81,9 @@ class CallWriter:
         scope.statements[:0] = preparation
         if made := _MAKES_OWNER.get(step.command):
             self._owners[step.id] = made[0], scope.value_at(step.id, made[1])[0]
-            scope.statements += [f"get_device_proc = VK({owner}, vkGetDeviceProcAddr);"] * (made[0] != "VK")
+        if step.command == "vkCreateDevice":
+            scope.statics.append("static PFN_vkGetDeviceProcAddr get_device_proc;")
+            scope.add(f"get_device_proc = VK({owner}, vkGetDeviceProcAddr);")
 
     def _arguments(self, step: Step, is_judged: bool) -> Arguments:
         failure, text = self._failure, self._comparison.text

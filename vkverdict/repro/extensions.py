@@ -28,7 +28,7 @@ def fit_instances(failure: Failure, steps: list[Step]) -> None:
             version = application["apiVersion"] = min(version, 1 << 22 | int(own[1]) << 12)
         given = {*versions_up_to(version), *offered}
         # Going backwards keeps the EXT of a pair with KHR. Each pass frees what a dropped extension needed.
-        for name in sorted(enabled, reverse=True) * (0 if failure.all_calls else 3):
+        for name in sorted(enabled, reverse=True) * (0 if failure.all_calls else 6):
             rest = enabled - {name}
             conditions = {*map(needs_of, used), *map(_dependencies, used & {*offered} | rest)}
             met = (needs for needs in conditions if registry.satisfied(needs, given | enabled))

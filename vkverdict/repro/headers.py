@@ -47,14 +47,14 @@ def own_definition(name: str) -> str | None:
         return f"#define {pointer} own_{pointer}\n{wrapped(typedef)}"
     if name in _former_names():
         return f"#define {name} {_former_names()[name]}"
-    if kind not in ("handle", "struct", "union"):
+    if kind == "handle":  # C lets a typedef be repeated.
+        return f"VK_DEFINE_{'NON_DISPATCHABLE_' * (not registry.is_dispatchable(name))}HANDLE({name})"
+    if kind not in ("struct", "union"):
         return f"#define {name} {'int32' if kind == 'enum' else f'uint{registry.bit_width(name)}'}_t"
     return f"#define {name} own_{name}\n{wrapped(_typedef(name, kind))}"
 
 
 def _typedef(name: str, kind: str) -> str:
-    if kind == "handle":
-        return f"typedef struct {name}_opaque *{name};"
     members = "".join(f"{_declared(field)}; " for field in registry.structure(name).members)
     return f"typedef {kind} {name} {{ {members}}} {name};"
 

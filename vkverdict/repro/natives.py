@@ -33,7 +33,8 @@ PLATFORMS = (
             "visual": _ROOT + "_visual",
             "name": "xcb_generate_id({s})",
             "create": f"xcb_create_window({{s}}, 0, {{w}}, {_ROOT}, 0, 0, {{size}}, 0, 0, 0, 0, NULL);",
-            "show": "xcb_map_window({s}, {w}), " + _SYNC,
+            "show window": "xcb_map_window({s}, {w}), " + _SYNC,
+            "hide window": "xcb_unmap_window({s}, {w}), " + _SYNC,
             "resize window": "xcb_configure_window({s}, {w}, "
             "XCB_CONFIG_WINDOW_WIDTH | XCB_CONFIG_WINDOW_HEIGHT, "
             "(uint32_t[]){{{size}}}), " + _SYNC,
@@ -48,7 +49,8 @@ PLATFORMS = (
             "visual": "XVisualIDFromVisual(DefaultVisual({s}, DefaultScreen({s})))",
             "name": "XCreateSimpleWindow({s}, DefaultRootWindow({s}), 0, 0, {size}, 0, 0, 0)",
             "create": "XSync({s}, False);",
-            "show": "XMapWindow({s}, {w}), XSync({s}, False);",
+            "show window": "XMapWindow({s}, {w}), XSync({s}, False);",
+            "hide window": "XUnmapWindow({s}, {w}), XSync({s}, False);",
             "resize window": "XResizeWindow({s}, {w}, {size}), XSync({s}, False);",
             "close window": "XDestroyWindow({s}, {w}), XSync({s}, False);",
         },
@@ -59,7 +61,7 @@ PLATFORMS = (
         'NEED({s}, "a Wayland server: set WAYLAND_DISPLAY and XDG_RUNTIME_DIR");',
         {
             "name": "wl_compositor_create_surface(bind_global({s}, &wl_compositor_interface))",
-            "show": "show_window({s}, {w});",
+            "give role": "show_window({s}, {w});",
             "close window": "wl_surface_destroy({w}), wl_display_roundtrip({s});",
         },
     ),
@@ -103,10 +105,10 @@ class Natives:
         if event["event"] == "set refusal" and (ledger := self.ledgers.get(event["allocator"])):
             refused = -1 if event["after"] is None else f"{ledger}.requests + {whole_number(event['after'])}"
             self._scope.add(f"{ledger}.refuse = {refused};")
-        elif event["event"] in ("resize window", "close window"):
+        elif event["event"] in ("resize window", "close window", "hide window", "show window"):
             if event["window"] in self._windows:
                 self._do(event["event"], event)
-            else:
+            elif event["event"] != "show window":
                 self._early_events.append(event)
 
     def _server(self, platform: Platform) -> str:
@@ -121,7 +123,7 @@ class Natives:
             made = platform.steps["name"].format(s=self._server(platform), size=_size(value))
             c_type = platform.types[1].replace("wl_surface", "struct wl_surface *")
             self._windows[number] = platform, self._scope.declare(c_type, "window", made)
-            for step in ("create", "show")[: 1 + bool(value["visible"])]:
+            for step in ("create", "show window", "give role") if value["visible"] else ("create",):
                 self._do(step, value)
             for event in (event for event in self._early_events if event["window"] == number):
                 self._do(event["event"], event)

@@ -47,15 +47,15 @@ def _case_as_c(failure: Failure) -> str:
     link(steps)
     writer = CallWriter(failure, steps)
     statements, opening = writer.statements(), ["load_vulkan(argv[1]);"]
-    if failure.case.verdict is Status.TIMEOUT:
+    if failure.case.verdict is Status.TIMEOUT or "returns_within" in failure.case.claim:
         seconds = int(failure.case.claim.get("returns_within", DEFAULT_CASE_TIMEOUT))
-        opening.append(f"catch_every_death({seconds + 1});")
+        opening.append(f"catch_every_death({seconds + 3});")
     elif failure.case.signal not in ("", "SIGABRT"):
         opening.append("catch_every_death(0);")
     if card := writer.natives.card:
         writer.scope.statics.append("static int card;")
         opening.append(card)
-    parts = [" ".join(writer.scope.statics)]
+    parts = [" ".join(dict.fromkeys(writer.scope.statics))]
     for body, name in writer.threads.items():
         parts.append(block(f"static void *{name}(void *unused)", [body, "return NULL;"]))
     parts.append(block("int main(int argc, char **argv)", [*opening, *statements]))

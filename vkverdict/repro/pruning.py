@@ -27,6 +27,7 @@ def calls_that_matter(failure: Failure) -> list[Step]:
     ]
     # A driver may build its list at the count query, count the calls, or keep an answer from before a change.
     earlier = same if failure.died or len(same) > 50 else [step for step in same if not step.capacities][-1:]
+    earlier = [] if not failure.died and any(len(root.capacities) > 1 for root in roots[1:]) else earlier
     changed = max((step.id for step in steps if _changes_a_surface(step)), default=0)
 
     def matters(step: Step) -> bool:
@@ -48,7 +49,7 @@ def _start_of_history(failure: Failure, roots: list[Step]) -> int:
     """Where a query is compared with itself, all that came between may have changed its answer."""
     judged = {term[1] for term in failure.terms("output", "result", within=failure.claim.get("holds", []))}
     pairs = combinations((root for root in roots if root.id in judged and root.is_query), 2)
-    repeated = (a.id for a, b in pairs if (a.command, not a.capacities) == (b.command, not b.capacities))
+    repeated = (a.id for a, b in pairs if (a.command, len(a.capacities)) == (b.command, len(b.capacities)))
     # A rule that is judged by another command, as that a handle stays valid, is about what came before.
     is_direct = any(failure.case.name.startswith(root.command) or not root.is_query for root in roots)
     return min(repeated, default=FOREVER) if failure.is_judged and (is_direct or failure.died) else 0

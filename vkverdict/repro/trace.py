@@ -16,7 +16,9 @@ FOREVER = 1 << 64
 SWAPCHAIN_IMAGES = "vkGetSwapchainImagesKHR"
 _MOST_UNPACKED_BYTES = 1 << 26
 # Those that a program repeats, or that leave the driver as it was.
-_HARMLESS_EVENT = re.compile(r"(open|show|read|resize|close) window|set refusal|(trace )?connect.*|loading.*")
+_HARMLESS_EVENT = re.compile(
+    r"(open|show|hide|read|resize|close) window|set refusal|.*connect.*|(load|hand).*"
+)
 
 
 class UnusableTraceError(Exception):
@@ -75,7 +77,7 @@ class Failure:
         self.steps = sorted(map(_step, [*earlier, *trace["calls"]]), key=lambda step: step.id)
         self.failing = {step.id: step for step in self.steps if step.command}.get(trace["failing"])
         self.command = self.failing.command if self.failing else case.name.partition(".")[0]
-        self.died = case.verdict in (Status.CRASH, Status.TIMEOUT)
+        self.died = case.verdict in (Status.CRASH, Status.TIMEOUT) or "returns_within" in case.claim
         events = {step.record["event"] for step in self.steps if not step.command}
         self.left_out = sorted(event for event in events if not _HARMLESS_EVENT.fullmatch(event))
         """What a program cannot do, and may have decided the verdict."""

@@ -1,9 +1,8 @@
 // All that a program needs of the operating system, but for the windows in natives.py.
 
 //# load_vulkan
-static void on_signal(int number) { died(); }
 static void load_vulkan(const char *path) { // A loader, or a driver to call with no loader in between.
-    signal(SIGSEGV, on_signal), signal(SIGBUS, on_signal), signal(SIGABRT, on_signal), atexit(died);
+    signal(SIGSEGV, (void *)died), signal(SIGBUS, (void *)died), signal(SIGABRT, (void *)died), atexit(died);
     void *library = dlopen(path ? path : "libvulkan.so.1", RTLD_NOW);
     NEED(library, dlerror());
     VkResult (*negotiate)(uint32_t *) = dlsym(library, "vk_icdNegotiateLoaderICDInterfaceVersion");
@@ -15,7 +14,7 @@ static void load_vulkan(const char *path) { // A loader, or a driver to call wit
 static void catch_every_death(unsigned seconds) { // Also an overflowed stack, and a hang of so long unless it is 0.
     sigaltstack(&(stack_t){.ss_sp = malloc(1 << 16), .ss_size = 1 << 16}, NULL), alarm(seconds);
     for (const int *number = (int[]){SIGSEGV, SIGILL, SIGFPE, SIGTRAP, SIGALRM, 0}; *number; number++)
-        sigaction(*number, &(struct sigaction){.sa_handler = on_signal, .sa_flags = SA_ONSTACK}, NULL);
+        sigaction(*number, &(struct sigaction){.sa_handler = (void *)died, .sa_flags = SA_ONSTACK}, NULL);
 }
 
 //# guarded

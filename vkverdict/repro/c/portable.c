@@ -12,9 +12,8 @@ static void must(VkResult result) { if (result < 0) END(2, "no set-up: %s return
 #define SHOW(value) printf("observed  %s = %.10g\n", #value, (double)(value))
 #define EXPECT(condition) END(!(condition), "expected  %s\n%s\n", #condition, (condition) ? "fixed" : "DEFECT")
 
-//# DEVICE_VK get_device_proc
+//# DEVICE_VK
 #define DEVICE_VK(owner, f) (NEED(get_device_proc(owner, calling = #f), #f), (PFN_##f)get_device_proc(owner, #f))
-static PFN_vkGetDeviceProcAddr get_device_proc;
 
 //# pick_gpu
 static VkPhysicalDevice pick_gpu(VkInstance instance, const char *index, const char *name_in_run) {

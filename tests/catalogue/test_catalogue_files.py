@@ -19,7 +19,7 @@ def load(tmp_path, monkeypatch):
 def test_defaults_and_all_platforms(load):
     stated = load('[requirement.a]\nstatement = "S."\nplatforms = ["all", "surfaceless"]').requirements["a"]
     assert (stated.id, stated.level, stated.binds) == ("vkExample.a", "must", "implementation")
-    assert stated.platforms == ("xcb", "xlib", "wayland", "headless", "display", "surfaceless")
+    assert stated.platforms == ("xcb", "xlib", "wayland", "win32", "headless", "display", "surfaceless")
     assert stated.link.endswith("/vkExample.html")
 
 
@@ -30,7 +30,7 @@ def test_defaults_and_all_platforms(load):
         ("[requirement.a]", "statement"),
         ('[requirement.a]\nstatement = "S."\nlevle = "must"', "levle"),
         ('[requirement.a]\nstatement = "S."\nlevel = "shall"', "level must be one of"),
-        ('[requirement.a]\nstatement = "S."\nplatforms = ["win32"]', "unknown platform 'win32'"),
+        ('[requirement.a]\nstatement = "S."\nplatforms = ["android"]', "unknown platform 'android'"),
         ('[requirement.a]\nstatement = "S."\nvariants = ["a b"]', "only letters"),
     ],
 )

@@ -107,10 +107,10 @@ class Win32Window(Window):
         with self.desktop.event("read window", window=self.number):
             return _read_screen((self._corner[0], self._corner[1] + top), size or self.size)
 
-    def is_undisturbed(self) -> bool:
+    def is_undisturbed(self, size: Size | None = None, top: int = 0) -> bool:
         """It is in front at every corner, and what a window in its place draws without Vulkan comes back."""
-        (left, top), (width, height) = self._corner, self.size
-        corners = [(x, y) for x in (left, left + width - 1) for y in (top, top + height - 1)]
+        (left, upper), (width, height) = self._corner, self.size
+        corners = [(x, y) for x in (left, left + width - 1) for y in (upper, upper + height - 1)]
         at = (_user32().WindowFromPoint(ctypes.c_uint64(y << 32 | x)) for x, y in corners)
         if self.measure() != self.size or any(window != self.native for window in at):
             return False

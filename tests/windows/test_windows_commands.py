@@ -97,6 +97,25 @@ def test_a_report_folder_takes_one_run(tmp_path):
     assert not os.listdir(folder)
 
 
+def test_ctrl_c_ends_a_run_in_which_the_driver_hangs(wayward, tmp_path):
+    # A console, too, raises the signal in a thread of its own.
+    script = """
+import os, signal, threading, time
+def press_ctrl_c():
+    while not os.path.exists("out/unfinished.jsonl"):
+        time.sleep(0.2)
+    time.sleep(2)
+    signal.raise_signal(signal.SIGINT)
+threading.Thread(target=press_ctrl_c, daemon=True).start()
+import vkverdict.__main__"""
+    cases = [f"--case={COMMAND}.count-is-elements-written.{variant}" for variant in ("exact", "zero")]
+    options = ["--driver", wayward.dll, "--loader=none", "--case-timeout=900", "--report-dir=out", *cases]
+    with wayward.planning("hang"):
+        done = subprocess.run([sys.executable, "-c", script, *RUN[3:], *options], cwd=tmp_path, timeout=600)
+    assert done.returncode == 2
+    assert [case.status for case in load_run(tmp_path / "out").cases] == ["Pass", "Missing"]
+
+
 def test_a_killed_runner_leaves_no_process(wayward):
     from vkverdict.system.windows.dlls import kernel32
 

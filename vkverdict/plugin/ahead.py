@@ -3,13 +3,15 @@
 pytest and the driver's process would otherwise take turns, and each would be idle for half of the run.
 """
 
+import contextlib
 import threading
 from collections.abc import Callable, Iterable
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 
 import pytest
 
 from vkverdict.results.model import CaseResult
+from vkverdict.system import WAKE_SECONDS
 
 _MOST_CASES_AHEAD = 1000
 """About a second of pytest's work, and what a run that is killed can lose of its results."""
@@ -40,7 +42,11 @@ class RunningAhead:
 
     def next_result(self) -> CaseResult:
         self._room.release()
-        if isinstance(done := self._done.get(), BaseException):
+        done = None
+        while done is None:
+            with contextlib.suppress(Empty):
+                done = self._done.get(timeout=WAKE_SECONDS)
+        if isinstance(done, BaseException):
             raise done
         return done
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Generator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -21,7 +21,7 @@ from vkverdict.results.records import case_to_json
 from vkverdict.results.wording import failure_text
 from vkverdict.running.names import NameIndex
 from vkverdict.running.runner import Runner
-from vkverdict.system import quoted
+from vkverdict.system import WAKE_SECONDS, quoted
 from vkverdict.text import printable
 
 # Attributes of a test report, which xdist carries from worker to controller.
@@ -53,6 +53,8 @@ class Execution:
     @cached_property
     def identity(self) -> Identity:
         """Waits for the driver. A SetupError if it cannot be had."""
+        while wait([self._opening], WAKE_SECONDS).not_done:
+            pass
         identity = self._opening.result()
         self._plan.adopt_shipped_baseline(identity)
         return identity

@@ -13,6 +13,7 @@ from vkverdict.selfcheck.bench import Bench
 from vkverdict.selfcheck.runners import Runners
 from vkverdict.selfcheck.trials import MISSED, Trial, is_exercised, run_trial
 from vkverdict.settings import Settings
+from vkverdict.system import WAKE_SECONDS
 from vkverdict.testing.core.discovery import all_cases
 
 
@@ -35,7 +36,7 @@ def run_matrix(injections: list[Injection], drivers: list[Settings], thorough: b
 
         def finish() -> None:
             while running:
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                for future in wait(running, WAKE_SECONDS, FIRST_COMPLETED).done:
                     trial, following = future.result(), running.pop(future) + 1
                     if trial.driver:
                         trials[trial.injection.name] = trial

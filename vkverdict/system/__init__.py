@@ -1,10 +1,11 @@
 """All that the harness needs from the operating system. A port adds a folder that has these names."""
 
 import sys
+from typing import TYPE_CHECKING
 
 from vkverdict.errors import SetupError
 from vkverdict.system.crash_reports import CrashReport
-from vkverdict.system.portable import GUARD, PAGE
+from vkverdict.system.portable import GUARD, PAGE, WAKE_SECONDS
 from vkverdict.system.screens import Card
 from vkverdict.system.shells import advice_on, command_line, matching_paths, quoted, write_utf8
 
@@ -49,7 +50,7 @@ if sys.platform == "linux":
     from vkverdict.system.linux.threads import is_asleep
 
     WINDOW_PLATFORMS: tuple[str, ...] = ("xcb", "xlib", "wayland")
-elif sys.platform == "win32":
+elif sys.platform == "win32" and (TYPE_CHECKING or sys.maxsize > 1 << 32):
     from vkverdict.system.windows.absent import (
         FRAME,
         NO_CARD,

@@ -11,6 +11,8 @@ from pathlib import Path
 PAGE = mmap.PAGESIZE
 GUARD = 16 * PAGE
 DIRT, DIRT_SIZE = 0xA5, 32 * 1024
+WAKE_SECONDS = 0.2
+"""For the main thread's waits on other threads, which Ctrl-C does not end on Windows."""
 _LONGEST_STRING = 1 << 20
 _KEPT_OUTPUT = 32 * 1024
 

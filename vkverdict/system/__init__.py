@@ -59,6 +59,7 @@ elif sys.platform == "win32" and (TYPE_CHECKING or sys.maxsize > 1 << 32):
         bundled_manifests,
         can_find_leaks,
         has_linker_variables,
+        has_sanitizer_heap,
         leave_without_leak_check,
         named_frames,
         new_leaks,
@@ -91,8 +92,6 @@ elif sys.platform == "win32" and (TYPE_CHECKING or sys.maxsize > 1 << 32):
 
     WINDOW_PLATFORMS: tuple[str, ...] = ("win32",)
 else:
-    from vkverdict.system.portable import GUARD, PAGE
-
     WINDOW_PLATFORMS: tuple[str, ...] = ()
 
     def lock_folder(folder: object) -> None:
@@ -102,6 +101,8 @@ else:
         """Each command calls this, and most work anywhere."""
 
     def _refuse(*_: object, **__: object) -> None:
+        if sys.platform == "win32":
+            raise SetupError("on Windows vkverdict runs drivers in a 64-bit Python only. Install one.")
         raise SetupError(f"vkverdict runs drivers on Linux and Windows only, and this is {sys.platform}.")
 
     def __getattr__(name: str) -> object:

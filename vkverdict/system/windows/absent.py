@@ -48,6 +48,10 @@ def sanitizer_environment(libraries: Iterable[str]) -> dict[str, str]:
     return {}
 
 
+def has_sanitizer_heap() -> bool:
+    return False
+
+
 def can_find_leaks() -> bool:
     return False
 

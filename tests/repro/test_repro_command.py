@@ -37,6 +37,13 @@ def test_a_program_from_a_simulated_run_says_what_it_cannot_show(results, capsys
     assert "The run's defect was simulated." in capsys.readouterr().out.partition("#include")[0]
 
 
+def test_markdown_gives_a_report_around_the_program(results, capsys):
+    main(["repro", results, FAILING])
+    program = capsys.readouterr().out
+    assert main(["repro", "--markdown", results, FAILING]) == 0
+    assert f"```c\n{program}```" in capsys.readouterr().out
+
+
 def test_a_flake_is_reproduced_from_the_attempt_that_failed(results, capsys):
     assert main(["repro", results, FLAKY]) == 0
     assert "EXPECT(result == VK_INCOMPLETE);" in capsys.readouterr().out

@@ -6,8 +6,10 @@ from tests import rig
 from tests.repro.over_faults import AS_LIBRARY
 from tests.repro.recorded_cases import DISPLAYS, MODES, recorded
 from tests.repro.repro_programs import DEFECT, FIXED, NO_SETUP, build, run_as_told, run_on
+from vkverdict.repro.bug_report import bug_report
 from vkverdict.repro.program import reproducer
-from vkverdict.results.model import Status
+from vkverdict.results.model import Run, Status
+from vkverdict.running.runner import Runner
 
 FAMILIES = "vkGetPhysicalDeviceQueueFamilyProperties"
 SURFACELESS = f"{MODES}.surfaceless-lists-only-common-modes.surfaceless"
@@ -29,8 +31,7 @@ def assert_ends(run, exit_code, *lines):
 @pytest.fixture(scope="module")
 def family_count(runner, tmp_path_factory):
     driver, name = rig.swiftshader(), f"{FAMILIES}.count-is-elements-written.one-more"
-    results = rig.run_suite("--case", name, driver=driver).folder
-    return build(rig.run_cli("repro", results, name).stdout, tmp_path_factory.mktemp("families"))
+    return build(source_for(runner, name, driver, Status.FAIL), tmp_path_factory.mktemp("families"))
 
 
 def test_swiftshader_leaves_the_queue_family_count(family_count):
@@ -114,14 +115,16 @@ def test_a_library_that_exits_with_0_is_not_taken_for_a_fix(family_count, tmp_pa
     assert_ends(run_on(family_count, rig.lavapipe(), quitter), NO_SETUP)
 
 
-def test_a_bug_report_has_the_chip_and_the_shim_and_no_other_variable(tmp_path):
-    radv, name = rig.radv(), "vkGetPhysicalDeviceFragmentShadingRatesKHR.headers-are-untouched"
-    secret = {"RADV_TOKEN": "hunter2", "MESA_PASSWORD": "hunter2"}
-    results = rig.run_suite("--case", name, driver=radv, env=secret).folder
-    assert "hunter2" not in (results / "results.json").read_text()
-    report = rig.run_cli("repro", "--markdown", results, name).stdout
-    assert report.startswith("# `radv Mesa")
-    assert all(f"\n{variable}={value}\n" in report for variable, value in radv.env.items())
-    assert "<https://" in report
-    program = build(report.partition("```c\n")[2].partition("```")[0], tmp_path)
-    assert_ends(run_as_told(program), DEFECT)
+def test_a_bug_report_has_the_chip_and_no_other_variable(monkeypatch, tmp_path):
+    for variable, value in {"FD_GPU_ID": "660", "RADV_TOKEN": "hunter2", "MESA_PASSWORD": "hunter2"}.items():
+        monkeypatch.setenv(variable, value)
+    with Runner() as runner:
+        name = f"{FAMILIES}.count-is-elements-written.one-more"
+        case, identity = recorded(runner, name, driver=rig.swiftshader().path)
+    report = bug_report(case, Run(identity, [case]))
+    assert "hunter2" not in repr(identity)
+    assert report.startswith("# `SwiftShader")
+    assert all(
+        part in report for part in ("\nFD_GPU_ID=660\n", "\nFD_GPU_ID=660 VK_", "<https://", case.rule)
+    )
+    assert_ends(run_as_told(build(report.partition("```c\n")[2].partition("```")[0], tmp_path)), DEFECT)

@@ -53,6 +53,7 @@ def test_a_rerun_line_pastes_into_cmd(finished, odd_folder):
     [
         (["report", "run *", "-o", "für.html"], 0, ""),
         (["baseline", "run 1", "--update", "für.csv"], 0, "für.csv"),
+        (["history", "."], 1, FAILING),
         (["diff", "run 1", "run 1"], 0, ""),
         (["merge", "merged", "run *"], 1, ""),
         (["repro", "run 1", FAILING], 0, COMMAND),
@@ -102,18 +103,17 @@ def test_ctrl_c_ends_a_run_in_which_the_driver_hangs(wayward, tmp_path):
     script = """
 import os, signal, threading, time
 def press_ctrl_c():
-    while not os.path.exists("out/unfinished.jsonl"):
+    while os.path.exists(os.environ["WAYWARD_PLAN"]):
         time.sleep(0.2)
-    time.sleep(2)
     signal.raise_signal(signal.SIGINT)
 threading.Thread(target=press_ctrl_c, daemon=True).start()
 import vkverdict.__main__"""
-    cases = [f"--case={COMMAND}.count-is-elements-written.{variant}" for variant in ("exact", "zero")]
-    options = ["--driver", wayward.dll, "--loader=none", "--case-timeout=900", "--report-dir=out", *cases]
+    case = f"--case={COMMAND}.count-is-elements-written.zero"
+    options = ["--driver", wayward.dll, "--loader=none", "--case-timeout=900", "--report-dir=out", case]
     with wayward.planning("hang"):
-        done = subprocess.run([sys.executable, "-c", script, *RUN[3:], *options], cwd=tmp_path, timeout=600)
+        done = subprocess.run([sys.executable, "-c", script, *RUN[3:], *options], cwd=tmp_path, timeout=300)
     assert done.returncode == 2
-    assert [case.status for case in load_run(tmp_path / "out").cases] == ["Pass", "Missing"]
+    assert [case.status for case in load_run(tmp_path / "out").cases] == ["Missing"]
 
 
 def test_a_killed_runner_leaves_no_process(wayward):
@@ -124,7 +124,6 @@ from vkverdict.running.runner import Runner, Settings
 input()
 runner = Runner()
 runner.open(Settings({wayward.dll!a}, loader="none"))
-print(flush=True)
 runner.run("cts.enumeration.test_queue_families", "{COMMAND}.count-is-elements-written.zero")"""
     job, account = kernel32.CreateJobObjectW(None, None), ctypes.create_string_buffer(48)
 
@@ -132,12 +131,12 @@ runner.run("cts.enumeration.test_queue_families", "{COMMAND}.count-is-elements-w
         assert kernel32.QueryInformationJobObject(ctypes.c_void_p(job), 1, account, len(account), None)
         return struct.unpack_from("40xI", account)[0]
 
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
+    pipes = {"stdin": subprocess.PIPE, "bufsize": 0}
     with wayward.planning("hang"), subprocess.Popen([sys.executable, "-c", script], **pipes) as runner:
         assert kernel32.AssignProcessToJobObject(job, int(runner._handle))
         runner.stdin.write(b"\n")
-        assert runner.stdout.readline()
-        time.sleep(1)
+        while wayward.plan.exists() and runner.poll() is None:
+            time.sleep(0.2)
         assert alive() >= 3
         runner.kill()
         deadline = time.monotonic() + 20

@@ -48,7 +48,7 @@ static void go_wrong(Family *families) {
     if (planned("exit-process")) ExitProcess(0);
     if (planned("fast-fail") && (IsProcessorFeaturePresent(23) | 1)) __asm__("mov $7, %ecx; int $0x29");
     if (planned("message-box")) MessageBoxA(NULL, "count > 0 failed", "Assertion", MB_ABORTRETRYIGNORE);
-    if (planned("hang")) Sleep(INFINITE);
+    if (planned("hang")) _wremove(_wgetenv(L"WAYWARD_PLAN")), Sleep(INFINITE); // So a test knows when.
     if (planned("overrun")) families->words[0] = 1;
     if (planned("runaway")) for (volatile char *byte = (char *)families;; byte++) *byte = 0;
 }

@@ -53,7 +53,7 @@ def test_a_rerun_line_pastes_into_cmd(finished, odd_folder):
     [
         (["report", "run *", "-o", "für.html"], 0, ""),
         (["baseline", "run 1", "--update", "für.csv"], 0, "für.csv"),
-        (["history", "."], 1, FAILING),
+        (["history", "."], 0, FAILING),
         (["diff", "run 1", "run 1"], 0, ""),
         (["merge", "merged", "run *"], 1, ""),
         (["repro", "run 1", FAILING], 0, COMMAND),

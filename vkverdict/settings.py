@@ -25,8 +25,8 @@ class Settings:
 
     @property
     def loop_seconds(self) -> float:
-        """The time for a case's long loop, in which a display that throttles may not get through it."""
-        return self.case_timeout / 10 * self.soak
+        """The most time for a case's long loop."""
+        return self.case_timeout * 0.4 * self.soak
 
     @property
     def case_seconds(self) -> float:

@@ -75,11 +75,7 @@ def test_trouble_spares_other_swapchains(wsi: ExtendedWsi, variant: str) -> None
         sound.draw(own := sound.index_of(acquired), picture)
         images = [(other, index)]
         images.insert(place, (sound, own))
-        fences = (
-            [sound.new_fence() if one is sound else 0 for one, _ in images]
-            if wsi.device.has(PRESENT_FENCES)
-            else []
-        )
+        fences = [one.new_fence() for one, _ in images] if wsi.device.has(PRESENT_FENCES) else []
         call = present(images, *[Struct(PRESENT_FENCES, pFences=fences)] * bool(fences), results=True)
         results = call.outputs["pResults"].value
         note = f"pSwapchains[{1 - place}] was {variant}, and pResults holds {results}"

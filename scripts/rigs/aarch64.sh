@@ -21,7 +21,6 @@ aarch64_build() {
 aarch64_install_debian() {
     say "building the rig 'aarch64' in ${1%.partial}: about 75 MB to fetch, and 500 MB on disk"
     debian_root "$1" trixie "$aarch64_packages" --architectures=arm64 --variant=extract
-    ln -sfn usr/lib "$1/lib"
 }
 
 # Compiling all of it would take minutes under QEMU. Python does what it needs, into the cache.
@@ -32,8 +31,10 @@ compile_in_root() {
 # Nothing is registered with the kernel. Python takes the script for itself, and so starts its children through it.
 aarch64_run() {
     stage=$(empty_stage)
-    mkdir "$stage/bin" "$stage/root"
-    mount --bind "$aarch64_root" "$stage/root"
+    # QEMU prefers a path under that root to the machine's own, so it holds no /tmp or /home.
+    mkdir -p "$stage/bin" "$stage/root/usr"
+    mount --bind "$aarch64_root/usr" "$stage/root/usr"
+    ln -s usr/lib "$stage/root/lib"
     printf '#!/bin/sh\nPYTHONHOME=%s exec qemu-aarch64-static -L %s -0 %s %s "$@"\n' \
         "$stage/root/usr" "$stage/root" "$stage/bin/python3" "$stage/root/usr/bin/python3" >"$stage/bin/python3"
     printf '#!/bin/sh\nexec aarch64-linux-gnu-gcc --sysroot=%s "$@"\n' "$stage/root" >"$stage/bin/cc"

@@ -119,7 +119,7 @@ def test_a_fence_that_stays_pending_is_not_destroyed():
     injections = "--inject=acquire-forgets-fence", "--inject=pending-fence-cannot-be-destroyed"
     cases = "--case=vkAcquireNextImageKHR.fence-is-signaled.xcb.with-semaphore", "--case=*ImageKHR.zero*.xcb"
     run = rig.run_suite(*injections, *cases, "--case-timeout=3", driver=rig.lavapipe("25.0.7"))
-    assert sorted(run.statuses.values()) == ["Fail", "Skip", "Skip"]
+    assert sorted(run.statuses.values()) == ["Fail", "Pass", "Pass"]
 
 
 def test_a_flag_is_passed_only_in_a_mode_in_which_the_surface_takes_it():

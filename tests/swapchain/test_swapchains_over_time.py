@@ -24,7 +24,7 @@ def test_a_soak_of_nothing_is_refused():
 
 
 def test_a_loop_on_a_display_that_throttles_ends_in_time_and_says_how_far_it_got(any_lavapipe):
-    run = rig.run_suite(f"--case={FRAMES}.wayland.fifo", "--case-timeout=10", driver=any_lavapipe)
+    run = rig.run_suite(f"--case={FRAMES}.wayland.fifo", "--case-timeout=15", driver=any_lavapipe)
     (case,) = run.cases.values()
     assert case["status"] == "Pass"
     assert re.fullmatch(r"\d+ of 300 frames were made in 1 s", case["note"])

@@ -21,7 +21,7 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         "--update",
         metavar="FILE",
         help="the baseline to write or refresh; `auto` is the shipped one for the run's driver, and "
-        "`auto-device` or `auto-loader` one for its device or loader too. Default: print a new baseline",
+        "`auto-library`, `auto-device` or `auto-loader` a narrower one. Default: print a new baseline",
     )
     parser.add_argument("--reason", default="", metavar="TEXT", help="the comment to put above new entries")
     parser.add_argument(
@@ -50,7 +50,7 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
 
 
 def _target(update: str, identity: Identity) -> Path:
-    if update not in ("auto", "auto-device", "auto-loader"):
+    if update not in ("auto", "auto-library", "auto-device", "auto-loader"):
         return Path(update)
     if paths.INSTALLED or identity.simulated or identity.injected or not identity.device_name:
         raise SetupError(

@@ -2,11 +2,12 @@
 
 A baseline is named <driver>-<version>.csv. Where the set-up changes the results,
 <driver>-<version>.<set-up>.csv stands in its place, and <set-up>.skips lists what no driver can do there.
-A set-up is preload-<part of a library's name>, device-<name> or loader-<version or none>.
+A set-up is preload-<part of a library's name>, library-<the driver's, for one that wraps another>,
+device-<name> or loader-<version or none>.
 """
 
 import re
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from vkverdict import paths
 from vkverdict.results.model import Identity
@@ -14,7 +15,7 @@ from vkverdict.results.model import Identity
 # A release, without what a distribution adds to it, or a build between releases.
 _RELEASE = re.compile(r"\d+(\.\d+)+(-rc\d+|-devel)?")
 _COMMIT = re.compile(r"git-[0-9a-f]+")
-_NARROWEST_FIRST = ("preload", "device", "loader")
+_NARROWEST_FIRST = ("preload", "library", "device", "loader")
 
 
 def baseline_name(identity: Identity, narrowed_to: str = "preload") -> str:
@@ -40,6 +41,8 @@ def _set_up(identity: Identity, kind: str) -> str:
         listed = (path.stem for path in sorted(paths.BASELINES.glob("preload-*.skips")))
         libraries = " ".join(map(_slug, identity.preloaded))
         return next((name for name in listed if name.removeprefix("preload-") in libraries), "")
+    if kind == "library":
+        return f"library-{_slug(PureWindowsPath(identity.driver_library).stem)}"
     loader = "none" if identity.loader == "none" else identity.loader_version
     return kind and f"{kind}-{_slug(identity.device_name if kind == 'device' else loader)}"
 

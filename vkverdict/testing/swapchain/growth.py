@@ -103,7 +103,7 @@ def _rounds(wsi: Wsi, repeat: Repeat, steps: int, least: dict[str, float]) -> It
     before, fewest = _held(wsi), 1
     while rates:
         # What --soak adds is bounded by time.
-        batches, deadline = 0, time.monotonic() + settings.loop_seconds / 16
+        batches, deadline = 0, time.monotonic() + settings.loop_seconds / 64
         while batches < fewest or (batches < fewest * settings.soak and time.monotonic() < deadline):
             run_batch()
             batches += 1

@@ -20,6 +20,7 @@ from vkverdict.testing.verbs import Finding, blocked, expect, warn_unless
 OUT_OF_DATE = vk.VK_ERROR_OUT_OF_DATE_KHR
 PRESENT_FENCES = "VkSwapchainPresentFenceInfoKHR"
 _MANY = 64
+_QUICK, _SOONER_IF_THROTTLED = 0.003, 6
 # The rules that a plain loop of frames and swapchains can break.
 _RULES_ON_LOOPS = (
     "*.acquired-image-is-presented",
@@ -39,12 +40,17 @@ RULES_ON_ENDURANCE = ("*.frames-go-on", "*.swapchains-go-on")
 def rounds(context: Context, count: int, what: str) -> Iterator[int]:
     """As `range`, times --soak, but no longer than the time for a loop. A note then says how far it got."""
     settings = context.session.settings
-    count, deadline = count * settings.soak, time.monotonic() + settings.loop_seconds
+    count, quick = count * settings.soak, 0
     spare_later_cases(context)
-    for number in range(count):
-        yield number
-        if time.monotonic() > deadline and number + 1 < count:
-            context.note = f"{number + 1} of {count} {what} were made in {settings.loop_seconds:.3g} s"
+    started = last = time.monotonic()
+    for done in range(1, count + 1):
+        yield done - 1
+        now = time.monotonic()
+        quick, last = quick + (now - last < _QUICK), now
+        # A display slows nearly every round. A busy machine slows some, and should not change the verdict.
+        seconds = settings.loop_seconds / (1 if 2 * quick > done else _SOONER_IF_THROTTLED)
+        if now - started > seconds and done < count:
+            context.note = f"{done} of {count} {what} were made in {seconds:.3g} s"
             return
 
 

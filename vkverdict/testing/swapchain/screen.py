@@ -11,7 +11,7 @@ from vkverdict.testing.swapchain.pictures import Picture, Size, difference, like
 from vkverdict.testing.swapchain.swapchains import Swapchain
 from vkverdict.testing.swapchain.texels import Texels
 from vkverdict.testing.swapchain.wsi import Wsi
-from vkverdict.testing.verbs import blocked, expect, machine_lacks, record_pictures
+from vkverdict.testing.verbs import blocked, expect, machine_lacks, record_pictures, rerun_if
 from vkverdict.window_systems.x11 import busy_server
 
 _LONGEST_PAUSE, _SLOWING, _HOLD_UP = 0.05, 1.4, 0.02
@@ -109,6 +109,8 @@ class Screen:
             require_monitor(self._wsi.monitor).require_witness()
         elif not self._window.is_undisturbed(size, top):
             machine_lacks("a window that nothing covers or resizes")
+        # Nothing keeps a Win32 window's pixels through a repaint, so a wrong picture has to repeat.
+        rerun_if(lambda: self._wsi.surface.platform == "win32")
         return f"the window was watched for {self._patience:.2g} s"
 
     def _shows_within_rounds(self, swapchain: Swapchain, picture: Picture, alpha: int, rounds: int) -> bool:

@@ -69,7 +69,7 @@ def test_paths_stay_one_word_in_the_run_line(failure, tmp_path, manifest):
     (tmp_path / "repro").chmod(0o755)
     commands = "\n".join(lines_labelled("run", reproducer(case, identity)))
     printed = subprocess.run(["sh", "-c", commands], cwd=tmp_path, capture_output=True, text=True).stdout
-    assert printed.splitlines() == [manifest or str(tmp_path / "driver.json"), path]
+    assert printed.splitlines() == [manifest or "./driver.json", path]
     assert not (tmp_path / "stolen").exists()
 
 

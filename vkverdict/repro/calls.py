@@ -14,6 +14,7 @@ from vkverdict.repro.scope import Scope
 from vkverdict.repro.trace import FOREVER, SWAPCHAIN_IMAGES, Failure, Step, output_of, whole_number
 
 _STACK_GARBAGE = re.compile(r"a5a5a5|2779096485|1515870811", re.IGNORECASE)
+_WILD = ("SIGSEGV", "SIGBUS", "STATUS_ACCESS_VIOLATION")
 _MAKES_OWNER = {"vkCreateInstance": ("VK", "pInstance"), "vkCreateDevice": ("DEVICE_VK", "pDevice")}
 
 
@@ -65,7 +66,7 @@ class CallWriter:
         case, scope, is_judged = self._failure.case, self.scope, step.id in self._failure.compared
         macro, owner = self._owners[step.id]
         function = f"{macro}({owner}, {step.command})"
-        is_wild = case.signal in ("SIGSEGV", "SIGBUS") and "guard page" not in case.observed
+        is_wild = case.signal in _WILD and "guard page" not in case.observed
         if is_judged and ((is_wild and step.is_query) or _STACK_GARBAGE.search(case.observed)):
             function = f"((PFN_{step.command})dirty_stack({function}))"
         call = f"{function}({self._arguments(step, is_judged).written()})"

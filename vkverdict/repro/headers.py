@@ -19,7 +19,7 @@ from vkverdict.testing.core.dispatchable import needs_of
 _NAMES = Path(__file__).with_name("oldest_headers.txt")
 _HEADERS = ("vulkan_core.h", "vulkan_xcb.h", "vulkan_xlib.h", "vulkan_wayland.h")
 _FROM_SYSTEM_HEADERS = re.compile(
-    r"xcb_\w+|Display|Window|VisualID|u?int\d+_t|size_t|void|char|int|float|double"
+    r"xcb_\w+|Display|Window|VisualID|HMONITOR|u?int\d+_t|size_t|void|char|int|float|double"
 )
 
 
@@ -51,12 +51,8 @@ def own_definition(name: str) -> str | None:
         return f"VK_DEFINE_{'NON_DISPATCHABLE_' * (not registry.is_dispatchable(name))}HANDLE({name})"
     if kind not in ("struct", "union"):
         return f"#define {name} {'int32' if kind == 'enum' else f'uint{registry.bit_width(name)}'}_t"
-    return f"#define {name} own_{name}\n{wrapped(_typedef(name, kind))}"
-
-
-def _typedef(name: str, kind: str) -> str:
     members = "".join(f"{_declared(field)}; " for field in registry.structure(name).members)
-    return f"typedef {kind} {name} {{ {members}}} {name};"
+    return f"#define {name} own_{name}\n" + wrapped(f"typedef {kind} {name} {{ {members}}} {name};")
 
 
 def _declared(field: Field) -> str:

@@ -14,7 +14,7 @@ class Platform(NamedTuple):
     """C for a window system, with `{s}` for its server, `{w}` for a window and `{size}` for two numbers."""
 
     types: tuple[str, str, str]
-    """Of a connection, a window and a visual, as the registry names them."""
+    """Of a connection, a window and a visual; on Win32, of a module, a window and a monitor."""
     macro: str
     library: str
     connect: str
@@ -65,6 +65,19 @@ PLATFORMS = (
             "close window": "wl_surface_destroy({w}), wl_display_roundtrip({s});",
         },
     ),
+    Platform(
+        ("HINSTANCE", "HWND", "HMONITOR"),
+        *("VK_USE_PLATFORM_WIN32_KHR", "-luser32", "GetModuleHandleA(NULL)", ""),
+        {
+            "visual": "MonitorFromWindow(NULL, MONITOR_DEFAULTTOPRIMARY)",
+            "name": "open_window(&(HWND){{(HWND)-1}})",
+            **dict.fromkeys(("create", "resize window"), "MoveWindow({w}, 0, 0, {size}, FALSE);"),
+            "show window": "ShowWindow({w}, SW_SHOWNOACTIVATE);",
+            "hide window": "ShowWindow({w}, SW_HIDE);",
+            "minimize window": "ShowWindow({w}, SW_SHOWMINNOACTIVE);",
+            "close window": "SendMessageA({w}, WM_CLOSE, 0, 0);",
+        },
+    ),
 )
 _CALLBACKS = {"Allocation": "allocate", "Reallocation": "reallocate", "Free": "free"}
 
@@ -105,7 +118,7 @@ class Natives:
         if event["event"] == "set refusal" and (ledger := self.ledgers.get(event["allocator"])):
             refused = -1 if event["after"] is None else f"{ledger}.requests + {whole_number(event['after'])}"
             self._scope.add(f"{ledger}.refuse = {refused};")
-        elif event["event"] in ("resize window", "close window", "hide window", "show window"):
+        elif event["event"] in {f"{verb} window" for verb in ("resize", "close", "hide", "show", "minimize")}:
             if event["window"] in self._windows:
                 self._do(event["event"], event)
             elif event["event"] != "show window":
@@ -113,7 +126,9 @@ class Natives:
 
     def _server(self, platform: Platform) -> str:
         if platform.macro not in self._servers:
-            c_type = platform.types[0].replace("wl_", "struct wl_") + " *"
+            c_type = platform.types[0].replace("wl_", "struct wl_") + " *" * (
+                platform.types[0] != "HINSTANCE"
+            )
             name = self._servers[platform.macro] = self._scope.declare(c_type, "server", platform.connect)
             self._scope.add(platform.connected.format(s=name))
         return self._servers[platform.macro]

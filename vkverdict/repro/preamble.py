@@ -1,7 +1,6 @@
 """The first comment of a program: the failure, how to build and run it, and what it cannot show."""
 
 import json
-import os
 import re
 import shlex
 import textwrap
@@ -14,6 +13,9 @@ from vkverdict.repro.trace import Failure
 from vkverdict.results.model import Status
 from vkverdict.results.wording import driver_title, headline, one_line
 from vkverdict.settings import NO_LOADER
+from vkverdict.system.shells import windows_word
+
+_MINGW = "x86_64-w64-mingw32-gcc -g -Wall -static -idirafter /usr/include repro.c -o repro.exe"
 
 
 def preamble(failure: Failure, code: str) -> str:
@@ -26,15 +28,15 @@ def preamble(failure: Failure, code: str) -> str:
         "exit": [exit_codes(failure)],
         "note": list(notes(failure)),
     }
-    return comment(
-        [f"{case.verdict}: {case.name}", *(f"{key:10}{line}" for key in rows for line in rows[key])]
-    )
+    lines = (f"{key:10}{line}" for key in rows for line in rows[key])
+    return comment([f"{case.verdict}: {case.name}", *lines])
 
 
 def build_line(code: str) -> str:
     libraries = [platform.library for platform in PLATFORMS if f"\n#define {platform.macro}\n" in f"\n{code}"]
     threads = ["-pthread"] * ("\n#include <pthread.h>\n" in code)
-    return " ".join(["cc -g -Wall repro.c -o repro -ldl", *libraries, *threads])
+    start = _MINGW if "-luser32" in libraries else "cc -g -Wall repro.c -o repro -ldl"
+    return " ".join([start, *libraries, *threads])
 
 
 def exit_codes(failure: Failure) -> str:
@@ -45,25 +47,23 @@ def exit_codes(failure: Failure) -> str:
 def run_lines(failure: Failure) -> list[str]:
     identity, looked_up = failure.identity, failure.claim.get("function", "")
     if identity.simulated:
-        return ["VK_DRIVER_FILES=/path/to/a/driver.json ./repro"]
-    variables = {
-        name: value for name, value in identity.variables.items() if re.fullmatch(r"\w+", name, re.A)
-    }
+        return _commands(failure, {"VK_DRIVER_FILES": "/path/to/a/driver.json"})
+    variables = {name: text for name, text in identity.variables.items() if re.fullmatch(r"\w+", name, re.A)}
     variables |= {"REPRO_DEVICE": str(identity.device_index)} if identity.device_index else {}
-    start = "".join(f"{name}={_word(value)} " for name, value in variables.items())
     # A loader stands in for a physical device's function that the driver lacks.
     stands_in = looked_up and registry.command(looked_up).parameters[0].type == "VkPhysicalDevice"
     if identity.loader == NO_LOADER or failure.case.direct or stands_in:
-        return [f"{start}./repro {_word(identity.driver_library)}"]
+        return _commands(failure, variables, identity.driver_library)
     if all("validation" in layer for layer in identity.layers):
-        start += "VK_LOADER_LAYERS_DISABLE='~implicit~' NODEVICE_SELECT=1 "
-    lines, manifest = [], _word(identity.driver_manifest)
-    if not identity.driver_manifest:
-        icd = {"library_path": identity.driver_library, "api_version": "1.4.0"}
-        content = json.dumps({"file_format_version": "1.0.0", "ICD": icd})
-        lines, manifest = [f"printf %s {shlex.quote(content)} > driver.json"], '"$PWD/driver.json"'
-    loader = f" {_word(identity.loader)}" if os.path.isabs(identity.loader) else ""
-    return [*lines, f"{start}VK_DRIVER_FILES={manifest} ./repro{loader}"]
+        variables |= {"VK_LOADER_LAYERS_DISABLE": "~implicit~", "NODEVICE_SELECT": "1"}
+    variables["VK_DRIVER_FILES"] = identity.driver_manifest or "./driver.json"
+    icd = {"library_path": identity.driver_library, "api_version": "1.4.0"}
+    # cmd would take an escaped quote for the end of its string.
+    content = json.dumps({"file_format_version": "1.0.0", "ICD": icd}).replace('\\"', "\\u0022")
+    write = f"echo {content}" if failure.on_windows else f"printf %s {shlex.quote(content)}"
+    loader = [identity.loader] if re.match(r"[/\\]|\w:", identity.loader) else []
+    first = [] if identity.driver_manifest else [f"{write} > driver.json"]
+    return first + _commands(failure, variables, *loader)
 
 
 def notes(failure: Failure) -> Iterator[str]:
@@ -78,6 +78,9 @@ def notes(failure: Failure) -> Iterator[str]:
         yield one_line(f"The program leaves out steps that may matter: {', '.join(failure.left_out)}.")
 
 
-def _word(path: str) -> str:
-    """One word for a shell, which stays on its line."""
-    return shlex.quote(path.replace("\n", "\\n"))
+def _commands(failure: Failure, variables: dict[str, str], *file: str) -> list[str]:
+    """For cmd or a POSIX shell. Each word stays on its line."""
+    in_sh = [*(f"{name}={shlex.quote(text)}" for name, text in variables.items()), "./repro"]
+    in_cmd = [*(f"set {windows_word('='.join(variable))}&" for variable in variables.items()), ".\\repro.exe"]
+    words = [*in_cmd, *map(windows_word, file)] if failure.on_windows else [*in_sh, *map(shlex.quote, file)]
+    return [" ".join(words).replace("\n", "\\n")]

@@ -19,7 +19,7 @@ from vkverdict.repro.trace import Failure, UnusableTraceError
 from vkverdict.results.model import CaseResult, Identity, Status
 from vkverdict.settings import DEFAULT_CASE_TIMEOUT
 
-_MOST_LINES = 90
+_MOST_LINES, _VULKAN = 90, "#include <vulkan/vulkan.h>"
 _ADVICE = "`vkverdict repro --debug` runs the case itself, and a new run of the case records it afresh."
 # A trace is untrusted, and a value of the wrong shape can stand anywhere in it.
 _WRONG_SHAPE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError)
@@ -28,7 +28,7 @@ _WRONG_SHAPE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticEr
 def reproducer(case: CaseResult, identity: Identity, all_calls: bool = False) -> str:
     try:
         failure = Failure(case, identity, all_calls)
-        code = _with_definitions(_case_as_c(failure))
+        code = _with_definitions(_case_as_c(failure), failure.on_windows)
         source = f"{preamble(failure, code)}\n{code}"
         # The blank lines go where they are all that keeps a program from fitting a bug report.
         dense = source.replace("\n\n", "\n")
@@ -62,31 +62,32 @@ def _case_as_c(failure: Failure) -> str:
     return "\n".join(wrapped(line) for part in parts for line in part.split("\n") if line)
 
 
-def _with_definitions(case: str) -> str:
-    pieces = list(_needed_by(case, set()))
+def _with_definitions(case: str, on_windows: bool) -> str:
+    pieces = list(_needed_by(case, set(), on_windows))
     includes = {piece for piece in pieces if piece.startswith("#include")}
     includes |= {f"#include <{name}.h>" for name in ("stdio", "stdlib", "string")}
     names = identifiers("\n".join(pieces))
     macros = [f"#define {platform.macro}" for platform in PLATFORMS if {*platform.types} & {*names}]
-    head = [*macros, *sorted(includes), "#include <vulkan/vulkan.h>"]
+    macros = ["#define VK_USE_PLATFORM_WIN32_KHR"] if on_windows else macros  # It brings in windows.h.
+    head = [*macros, *sorted(includes - {_VULKAN}), _VULKAN]
     helpers = (piece for piece in pieces[:-1] if piece not in includes)
     return "\n\n".join(["\n".join(head), *helpers, case]) + "\n"
 
 
-def _needed_by(piece: str, seen: set[str]) -> Iterator[str]:
+def _needed_by(piece: str, seen: set[str], on_windows: bool = False) -> Iterator[str]:
     """The piece, after all that it uses."""
     if piece not in seen:
         seen.add(piece)
         for name in identifiers(piece):
-            if used := _library().get(name) or own_definition(name):
-                yield from _needed_by(used, seen)
+            if used := _library(on_windows).get(name) or own_definition(name):
+                yield from _needed_by(used, seen, on_windows)
         yield piece
 
 
 @cache
-def _library() -> dict[str, str]:
+def _library(on_windows: bool) -> dict[str, str]:
     pieces: dict[str, str] = {}
-    for name in ("portable.c", "linux.c"):
+    for name in ("portable.c", "linux.c", *["windows.c"] * on_windows):
         source = (Path(__file__).with_name("c") / name).read_text()
         parts = re.split(r"^//# (.*)\n", source, flags=re.MULTILINE)
         for names, code in zip(parts[1::2], parts[2::2], strict=True):

@@ -57,7 +57,7 @@ def _start_of_history(failure: Failure, roots: list[Step]) -> int:
 
 def _changes_a_surface(step: Step) -> bool:
     is_call = "Surface" in step.command and not step.is_query
-    return is_call or step.record.get("event") in ("resize window", "close window")
+    return is_call or step.record.get("event") in ("resize window", "close window", "minimize window")
 
 
 def _shorten_chains(failure: Failure, roots: list[Step], same: list[Step]) -> None:

@@ -16,9 +16,7 @@ FOREVER = 1 << 64
 SWAPCHAIN_IMAGES = "vkGetSwapchainImagesKHR"
 _MOST_UNPACKED_BYTES = 1 << 26
 # Those that a program repeats, or that leave the driver as it was.
-_HARMLESS_EVENT = re.compile(
-    r"(open|show|hide|read|resize|close) window|set refusal|.*connect.*|(load|hand).*"
-)
+_HARMLESS_EVENT = r"(open|show|hide|minimize|read|resize|close) window|set refusal|.*connect.*|(load|hand).*"
 
 
 class UnusableTraceError(Exception):
@@ -78,8 +76,9 @@ class Failure:
         self.failing = {step.id: step for step in self.steps if step.command}.get(trace["failing"])
         self.command = self.failing.command if self.failing else case.name.partition(".")[0]
         self.died = case.verdict in (Status.CRASH, Status.TIMEOUT) or "returns_within" in case.claim
+        self.on_windows = bool(re.search(r"(^|, )Windows ", identity.system))
         events = {step.record["event"] for step in self.steps if not step.command}
-        self.left_out = sorted(event for event in events if not _HARMLESS_EVENT.fullmatch(event))
+        self.left_out = sorted(event for event in events if not re.fullmatch(_HARMLESS_EVENT, event))
         """What a program cannot do, and may have decided the verdict."""
         if trace.get("omitted") and not earlier and "vkQueuePresentKHR" in str(trace["calls"]):
             self.left_out.append("the first frames, which the run did not keep")

@@ -1,4 +1,4 @@
-// All that a program needs of the operating system, but for the windows in natives.py.
+// All that a program needs of the operating system, but for the windows in natives.py. See windows.c too.
 
 //# load_vulkan
 static void load_vulkan(const char *path) { // A loader, or a driver to call with no loader in between.

@@ -37,9 +37,11 @@ def build(source, folder):
         code.write_text(str(subprocess.run(line, shell=True, cwd=folder).returncode))
     elif Path("Z:/usr/bin", line.split()[0]).exists():
         # Wine starts Linux's compiler, but cannot wait for it.
-        (folder / "build.sh").write_bytes(f"PATH=/usr/bin {line}; echo $? >new; /bin/mv new code".encode())
-        subprocess.run("start /unix /bin/sh build.sh", shell=True, cwd=folder, check=True)
-        deadline = time.monotonic() + 300
+        there = subprocess.check_output(["winepath", "-u", folder]).decode().strip()
+        script = f'export PATH=/usr/bin; cd "${{0%/*}}" || exit; {line}; echo $? >new; mv new code'
+        (folder / "build.sh").write_bytes(script.encode())
+        subprocess.run(f"start /unix /bin/sh {there}/build.sh", shell=True, check=True)
+        deadline = time.monotonic() + 120
         while not code.exists() and time.monotonic() < deadline:
             time.sleep(0.1)
     else:

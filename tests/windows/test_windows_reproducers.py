@@ -68,7 +68,18 @@ def test_swiftshaders_count_of_queue_families_is_reproduced(wayward, tmp_path):
 @pytest.mark.parametrize(
     ("way", "others"),
     [
-        ("runaway", ["null-write", "thread-crash", "stack-overflow", "abort", "exit", "exit-process"]),
+        (
+            "runaway",
+            [
+                "null-write",
+                "thread-crash",
+                "stack-overflow",
+                "thread-overflow",
+                "abort",
+                "exit",
+                "exit-process",
+            ],
+        ),
         ("hang", []),
     ],
 )
@@ -82,7 +93,8 @@ def test_a_death_is_the_defect(wayward, tmp_path, way, others):
     for one in (way, *others):
         with wayward.planning(one):
             code, said = run(line_labelled("run", source), tmp_path)
-        assert (code, f"died in {COMMAND}" in said) == (DEFECT, True), (one, said)
+        assert code == DEFECT, (one, said)
+        assert f"died in {COMMAND}" in said or "overflow" in one
 
 
 @pytest.mark.parametrize(

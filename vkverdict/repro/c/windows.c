@@ -1,10 +1,9 @@
 // On Windows these take the place of linux.c's pieces. MinGW has the rest of those, threads included.
 
 //# load_vulkan
-static void NTAPI on_detach(void *image, DWORD why, void *unused) { if (why == DLL_PROCESS_DETACH) died(); }
-__attribute__((section(".CRT$XLB"), used)) static PIMAGE_TLS_CALLBACK on_any_exit = on_detach;
 static void load_vulkan(const char *path) { // A loader, or a driver to call with no loader in between.
     SetUnhandledExceptionFilter((void *)died), signal(SIGABRT, (void *)died), atexit(died);
+    FlsSetValue(FlsAlloc((void *)died), &calling); // ExitProcess calls this.
     HMODULE library = LoadLibraryW(path ? CommandLineToArgvW(GetCommandLineW(), &(int){0})[1] : L"vulkan-1.dll");
     FARPROC negotiate = (NEED(library, "its DLL"), GetProcAddress(library, "vk_icdNegotiateLoaderICDInterfaceVersion"));
     if (negotiate) ((VkResult (VKAPI_PTR *)(uint32_t *))negotiate)(&(uint32_t){5});
@@ -15,8 +14,11 @@ static void load_vulkan(const char *path) { // A loader, or a driver to call wit
 #define _Exit(code) (TerminateProcess(GetCurrentProcess(), code), __builtin_trap())
 
 //# catch_every_death
+static LONG NTAPI on_exception(EXCEPTION_POINTERS *it) { // An overflowed stack has no room to print.
+    return it->ExceptionRecord->ExceptionCode == EXCEPTION_STACK_OVERFLOW ? _Exit(code_of_death), 0 : 0;
+}
 static void catch_every_death(unsigned seconds) { // Also an overflowed stack, and a hang of so long unless it is 0.
-    SetThreadStackGuarantee(&(ULONG){1 << 16});
+    AddVectoredExceptionHandler(TRUE, on_exception);
     if (seconds) CreateTimerQueueTimer(&(HANDLE){0}, NULL, (void *)died, NULL, 1000 * seconds, 0, 0);
 }
 

@@ -6,7 +6,7 @@
 . "$root/scripts/rigs/lib/python.sh"
 
 newest_packages="mesa-vulkan-drivers mesa-drm-shim libvulkan1 vulkan-validationlayers virgl-server"
-newest_packages="$newest_packages xvfb weston libx11-xcb1 libwayland-cursor0 libwayland-egl1 python3-venv"
+newest_packages="$newest_packages xvfb weston libx11-xcb1 libxres1 libwayland-cursor0 libwayland-egl1 python3-venv"
 
 newest_build() {
     host_python

@@ -118,7 +118,7 @@ def test_a_short_name_and_the_machines_own_driver(any_lavapipe, monkeypatch):
     ("options", "env", "message"),
     [
         ([], {"VK_DRIVER_FILES": "/no/such.json"}, "--driver reference"),
-        (["--platform", "win32"], {}, "unknown platform 'win32'"),
+        (["--platform", "android"], {}, "unknown platform 'android'"),
         (["--platform=xcb"], {"DISPLAY": ":9876"}, "cannot connect to the X11 server"),
         (["--platform=wayland"], {"PATH": "/nowhere"}, "apt install weston"),
         (["--case-timeout", "0"], {}, "seconds above 0"),

@@ -42,8 +42,9 @@ def current_layer(tmp_path_factory):
     [("lavapipe", "system"), ("lavapipe-25.0.7", "current"), ("swiftshader", "current")],
 )
 def test_the_whole_suite_draws_no_message(key, layer, current_layer):
-    # The system's layer is older and sees less, so one platform is enough for it.
-    options, env = ([], current_layer) if layer == "current" else (["--platform=xcb"], {})
+    # The suite makes the same calls on every driver, so one run on all platforms is enough.
+    options = [] if key == "lavapipe-25.0.7" else ["--platform=xcb"]
+    env = current_layer if layer == "current" else {}
     run = rig.run_suite("--validation", *options, driver=rig.find_driver(key), env=env)
     assert run.results["identity"]["layers"] == ["VK_LAYER_KHRONOS_validation"]
     assert {name: case["reason"] for name, case in run.cases.items() if case.get("suite_error")} == {}

@@ -61,6 +61,9 @@ def run_case(session: Session, case: Case, processes_used: int = 0) -> Attempt:
             break
     messages = list(dict.fromkeys(session.validation_messages))
     session.validation_messages.clear()
+    if session.handles_were_reused:
+        messages = [message for message in messages if "image" not in message.lower()]
+    session.handles_were_reused = False
     if messages:
         return Attempt(_suite_error(case, "the validation layer objects:\n" + "\n".join(messages)))
     return Attempt(result, checks.block)

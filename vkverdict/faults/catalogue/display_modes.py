@@ -36,7 +36,7 @@ def no_modes(query: RawQuery) -> int:
 @on_each_element.fault("null-mode-handle", MODES, breaks="handle-is-valid")
 def null_handle(mode: Any, index: int) -> None:
     """The first mode's handle is its index, and so VK_NULL_HANDLE."""
-    mode.displayMode = mode.displayMode if index else ffi.NULL
+    mode.displayMode = mode.displayMode if index else vk.VK_NULL_HANDLE
 
 
 @fault("unusable-mode-handle", CAPABILITIES, breaks=f"{MODES}.handle-is-valid")

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.faults.model import Injection, fault, register
 from vkverdict.faults.raw_query import on_each_element
@@ -24,7 +25,7 @@ def _kept(name: bytes) -> Any:
 @on_each_element.fault("null-display-handle", DISPLAYS, breaks="handle-is-valid")
 def null_handle(display: Any, index: int) -> None:
     """The second display's handle is VK_NULL_HANDLE."""
-    display.display = ffi.NULL if index == 1 else display.display
+    display.display = vk.VK_NULL_HANDLE if index == 1 else display.display
 
 
 @fault("unusable-display-handle", MODES, breaks=f"{DISPLAYS}.handle-is-valid")

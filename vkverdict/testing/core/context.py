@@ -54,6 +54,8 @@ class Session:
     window_problem: str = ""
     """Why a window could not be had from a server that is there."""
     validation_messages: list[str] = field(default_factory=list)
+    handles_were_reused: bool = False
+    """In this case two live images had one handle. The validation layer then takes one for the other."""
     stop_invalid_calls: bool = False
     """Have the validation layer refuse a call that it reports, and not pass it on."""
     cases_begun: int = 0

@@ -48,6 +48,7 @@ class PresentQueue(Dispatchable):
         self.buffer = device.create(device.scope, Struct("VkBufferCreateInfo", size=BUFFER_SIZE, usage=usage))
         self._mapped = self._back_buffer_with_memory()
         self._spare_fences: list[Handle] = []
+        self.live_images: set[int] = set()
         self.is_stuck = False
         """A fence was waited for in vain, so work may be pending for ever."""
 

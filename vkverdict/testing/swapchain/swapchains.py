@@ -95,6 +95,10 @@ class Swapchain:
         layout = (
             vk.VK_IMAGE_LAYOUT_SHARED_PRESENT_KHR if self.is_shared else vk.VK_IMAGE_LAYOUT_PRESENT_SRC_KHR
         )
+        # A driver may free a retired swapchain's images at once, and give their handles out again.
+        self.device.session.handles_were_reused |= bool(self.queue.live_images.intersection(handles))
+        self.queue.live_images.update(handles)
+        self._after.defer(self.queue.live_images.difference_update, handles)
         return [Image(handle, layout) for handle in handles]
 
     @property

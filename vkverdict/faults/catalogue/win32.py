@@ -17,7 +17,7 @@ _windows: list[int] = []
 
 
 def _note_window(real: Any, instance: int, info: Any, *rest: Any) -> int:
-    _windows[:] = [number(info.hwnd)]
+    _windows.append(number(info.hwnd))
     return int(real(instance, info, *rest))
 
 

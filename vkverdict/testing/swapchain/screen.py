@@ -34,7 +34,8 @@ class Screen:
             machine_lacks(f"a way to read pixels back from a {wsi.surface.platform} surface{advice}")
         self._wsi, self._window = wsi, wsi.surface.window
         self._on_wayland = wsi.surface.platform == "wayland"
-        self._patience = wsi.patience
+        # There a wrong picture is tried three times, within one time limit.
+        self._patience = wsi.patience / (2 if wsi.surface.platform == "win32" else 1)
 
     def expect_shown(self, swapchain: Swapchain, expected: Picture, note: str = "") -> None:
         observed, tolerance = self._await(swapchain, expected)

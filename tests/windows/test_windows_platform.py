@@ -1,0 +1,45 @@
+"""The platform win32. Its faults are tried here, as selfcheck over a real driver is slow under Wine."""
+
+import pytest
+
+from vkverdict.results.model import Status
+from vkverdict.running.runner import Runner
+from vkverdict.settings import NO_LOADER, Settings
+
+CAPABILITIES, PICTURE = (
+    "vkGetPhysicalDeviceSurfaceCapabilitiesKHR",
+    "vkQueuePresentKHR.picture-reaches-window.win32",
+)
+PREFERENCE = "vkCreateSwapchainKHR.preference-is-accepted.win32"
+# Those of one group leave each other's cases alone.
+GROUPS = [
+    {
+        "win32-support-denied": "vkGetPhysicalDeviceWin32PresentationSupportKHR.covers-surface-support.win32",
+        "win32-extent-half-zero": f"{CAPABILITIES}.extent-is-zero-in-both-or-neither.win32.resized",
+        "full-screen-cannot-be-disallowed": f"{PREFERENCE}.disallowed",
+        "minimized-window-starves": "vkAcquireNextImageKHR.minimized-window-comes-back.win32.fifo",
+    },
+    {
+        "win32-extents-are-cached": f"{CAPABILITIES}.extents-equal-window-size.win32.resized",
+        "full-screen-is-given-once": "vkAcquireFullScreenExclusiveModeEXT.access-is-given-or-refused.win32",
+        "vkCreateWin32SurfaceKHR.leaks-on-failure": "vkCreateWin32SurfaceKHR.failed-allocation-is-clean.win32",
+    },
+]
+
+
+def results(names, *faults):
+    with Runner() as runner:
+        runner.open(Settings("swiftshader", loader=NO_LOADER, inject=faults))
+        return {name: runner.run(runner.index.every_case()[name].module, name) for name in names}
+
+
+@pytest.mark.parametrize("group", GROUPS)
+def test_each_fault_fails_its_rule(group):
+    found = results(group.values(), *group)
+    assert {name: one.reason for name, one in found.items() if one.verdict is not Status.FAIL} == {}
+
+
+def test_a_picture_is_compared():
+    assert results([PICTURE])[PICTURE].verdict is Status.PASS
+    wrong = results([PICTURE], "picture-upside-down")[PICTURE]
+    assert (wrong.verdict, wrong.observed) == (Status.FAIL, "it is upside down")

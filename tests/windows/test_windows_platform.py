@@ -10,6 +10,7 @@ CAPABILITIES, PICTURE = (
     "vkGetPhysicalDeviceSurfaceCapabilitiesKHR",
     "vkQueuePresentKHR.picture-reaches-window.win32",
 )
+CREATE = "vkCreateWin32SurfaceKHR"
 PREFERENCE = "vkCreateSwapchainKHR.preference-is-accepted.win32"
 # Those of one group leave each other's cases alone.
 GROUPS = [
@@ -22,7 +23,7 @@ GROUPS = [
     {
         "win32-extents-are-cached": f"{CAPABILITIES}.extents-equal-window-size.win32.resized",
         "full-screen-is-given-once": "vkAcquireFullScreenExclusiveModeEXT.access-is-given-or-refused.win32",
-        "vkCreateWin32SurfaceKHR.leaks-on-failure": "vkCreateWin32SurfaceKHR.failed-allocation-is-clean.win32",
+        f"{CREATE}.leaks-on-failure": f"{CREATE}.failed-allocation-is-clean.win32",
     },
 ]
 

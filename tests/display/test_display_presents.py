@@ -87,7 +87,13 @@ def test_a_present_that_the_kernel_does_not_see_is_a_warning():
 
 def test_a_fault_that_lasts_for_the_process_reaches_no_later_case():
     run = rig.run_suite(
-        "-k", "test_displays.py", "--driver", "reference", "--inject", "display-keeps-its-first-mode"
+        "-k",
+        "test_displays.py",
+        "--driver",
+        "reference",
+        "--inject",
+        "display-keeps-its-first-mode",
+        "--case-timeout=12",
     )
     assert run.statuses[NEEDS_NO_CARD] == "Pass"
     assert run.statuses["vkDestroySwapchainKHR.display-is-restored-or-left.display"] == "Pass"

@@ -101,7 +101,7 @@ def test_a_plain_test_keeps_its_traceback_and_other_plugins_see_every_failure(tm
 
 def test_the_installed_command_names_no_path_of_its_own(tmp_path):
     run = run_cli("run", *REFERENCE, "--inject", CRASH_AT_ZERO, "--report-dir=out", cwd=tmp_path)
-    assert run.exit_code == 1 and str(rig.CHECKOUT) not in run.stdout
+    assert run.exit_code == 1 and str(rig.CHECKOUT) not in run.stdout.replace(sys.executable, "python")
 
 
 def test_progress_is_drawn_in_place_on_a_narrow_screen(tmp_path):

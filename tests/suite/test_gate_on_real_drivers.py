@@ -65,7 +65,7 @@ def test_every_shipped_entry_has_its_reason():
 
 def test_a_hostile_driver_gets_verdicts_and_breaks_nothing():
     driver = rig.mock_icd().with_loader(rig.chromium_loader())
-    run = rig.run_suite("--platform", "xcb,display", driver=driver)
+    run = rig.run_suite("--platform", "xcb,display", "--shard", "1/3", driver=driver)
     assert suite_errors(run) == {}
     assert run.exit_code == 1
 

@@ -18,7 +18,7 @@ from vkverdict.testing.swapchain import (
     require_working,
     visible_pattern,
 )
-from vkverdict.testing.swapchain.changing_windows import suboptimal_acquires, window_of
+from vkverdict.testing.swapchain.changing_windows import outdate, suboptimal_acquires, window_of
 from vkverdict.testing.swapchain.loops import PRESENT_FENCES, RenderLoop, as_control
 
 PAGE = "wsi-swapchain"
@@ -90,9 +90,15 @@ def test_trouble_spares_other_swapchains(wsi: ExtendedWsi, variant: str) -> None
 @requirement(f"{PAGE}.refused-present-uses-its-semaphore")
 def test_refused_present_uses_its_semaphore(wsi: Wsi, variant: str) -> None:
     wsi.require_presentation()
-    swapchain = wsi.swapchain(spare_images=2)
-    indices = [swapchain.ready_image() for _ in range(min(wsi.spare(swapchain) + 1, 3))]
-    wsi.resize(LARGER) if variant == "resized" else wsi.swapchain(oldSwapchain=swapchain.handle)
+    loop = RenderLoop(wsi, spare_images=2)
+    swapchain = loop.swapchain
+    indices = [swapchain.ready_image() for _ in range(min(wsi.spare(swapchain), 2))]
+    if variant == "retired":
+        wsi.swapchain(oldSwapchain=swapchain.handle)
+    else:
+        # A driver may hear of the resize only from a present, and some frames later.
+        with as_control("*.frames-end-when-out-of-date"):
+            outdate(loop, LARGER, frames=2 * len(swapchain.images))
     for index in indices:
         wsi.queue.submit(signal=[semaphore := swapchain.new_semaphore()])
         call = swapchain.present(index, wait=[semaphore])

@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any
 
 from vkverdict.api.callbacks import number
+from vkverdict.window_systems.x11 import XcbCookie
 
 _windows: dict[int, "RawWindow"] = {}
 _library = cache(ctypes.CDLL)
@@ -31,13 +32,15 @@ class RawWindow:
 
     def leak_pixmap(self) -> None:
         xcb, connection = _library("libxcb.so.1"), c_void_p(self.connection)
+        xcb.xcb_create_pixmap.restype = XcbCookie
         xcb.xcb_create_pixmap(connection, 1, xcb.xcb_generate_id(connection), self.window, 1, 1)
 
     def _ask(self, what: str, members: str) -> tuple[int, ...]:
         xcb, connection = _library("libxcb.so.1"), c_void_p(self.connection)
         get_reply, error = xcb[f"xcb_get_{what}_reply"], c_void_p()
-        get_reply.restype = c_void_p
-        reply = get_reply(connection, xcb[f"xcb_get_{what}"](connection, self.window), ctypes.byref(error))
+        ask = xcb[f"xcb_get_{what}"]
+        ask.restype, get_reply.restype = XcbCookie, c_void_p
+        reply = get_reply(connection, ask(connection, self.window), ctypes.byref(error))
         found = struct.unpack(members, ctypes.string_at(reply, struct.calcsize(members))) if reply else ()
         xcb.free(c_void_p(reply or error.value))
         return found

@@ -3,13 +3,13 @@
 import ctypes
 from collections.abc import Iterator
 from contextlib import contextmanager
-from ctypes import byref, c_int, c_long, c_uint, c_ulong, c_void_p
+from ctypes import byref, c_int, c_long, c_ulong, c_void_p
 from functools import cache
 from typing import Any
 
 from vkverdict.window_systems.glfw import Window
 from vkverdict.window_systems.wayland import Client, libwayland, receive
-from vkverdict.window_systems.x11 import attributes_of, errors_received, xlib
+from vkverdict.window_systems.x11 import XcbCookie, attributes_of, errors_received, xlib
 
 _CLIENT_MESSAGE = 33
 _QUEUE_IN_OLD_PROXY = 4
@@ -107,5 +107,5 @@ def _of_proxy(proxy: c_void_p, what: str) -> int | None:
 @cache
 def _xcb() -> ctypes.CDLL:
     xcb = ctypes.CDLL("libxcb.so.1")
-    xcb.xcb_get_input_focus.restype, xcb.xcb_get_input_focus_reply.restype = c_uint, c_void_p
+    xcb.xcb_get_input_focus.restype, xcb.xcb_get_input_focus_reply.restype = XcbCookie, c_void_p
     return xcb

@@ -229,3 +229,9 @@ def xlib() -> ctypes.CDLL:
     x.XOpenDisplay.restype = x.XDisplayString.restype = c_void_p
     x.XVisualIDFromVisual.restype = x.XDefaultRootWindow.restype = c_ulong
     return x
+
+
+class XcbCookie(ctypes.Structure):
+    """What a request returns. On i386 a structure does not come back as a number does."""
+
+    _fields_ = (("sequence", c_uint),)

@@ -1,10 +1,11 @@
-"""Which rows a driver answers. `python -m tests.enumeration.row_support` rewrites the table in the docs."""
+"""Which rows a driver answers. `python -m tests.enumeration.row_support` writes the page of queries."""
 
 import os
 import re
 from collections import defaultdict
 from unittest import mock
 
+from cts.enumeration import reasons
 from tests import rig
 from tests.rig.machine import CHECKOUT
 from vkverdict.catalogue.suites import module_names
@@ -13,7 +14,7 @@ from vkverdict.running.runner import Runner
 from vkverdict.settings import Settings
 from vkverdict.testing.core.discovery import cases_in
 
-PAGE = CHECKOUT / "docs" / "areas/enumeration.md"
+PAGE = CHECKOUT / "docs" / "reference/queries.md"
 COLUMNS = {
     "lavapipe 22.3.6": "lavapipe-22.3.6",
     "lavapipe 25.0.7": "lavapipe-25.0.7",
@@ -21,6 +22,25 @@ COLUMNS = {
     "RADV 25.0.7": "radv-25.0.7",
     "SwiftShader": "swiftshader",
 }
+_HEAD = """\
+<!-- Written by `python -m tests.enumeration.row_support`. Do not edit. -->
+
+# Count/array queries
+
+## Rows and real drivers
+
+Each row of `cts/enumeration/` on each driver, with `--loader none`. RADV is a Navi 21 on drm-shim.
+
+- **yes**: the driver gave elements or bytes, and they were judged.
+- **empty**: its list is empty, so only counts, results and stray writes were judged.
+- Blank: the driver lacks the query.
+
+A row with no "yes" has had its elements judged only on the [reference driver](../reference-driver.md), where
+each of them passes. The two layer rows are the exception: they run on a real loader. The drivers of the
+[`newest` rig](../development/rigs.md#newest) are not in the table, and answer more rows, such as the
+cooperative matrices.
+
+"""
 _TABLE = re.compile(r"^\| row \|.*\n(?:\|.*\n)+", re.MULTILINE)
 # A case that is judged only if there is something to write, and one that an empty list passes too.
 _PROBES = {
@@ -67,12 +87,22 @@ def _cell(runner, cases):
     return ""
 
 
+def _table(heading, *rows):
+    return "".join(f"| {' | '.join(cells)} |\n" for cells in (heading, ["---"] * len(heading), *rows))
+
+
+def reasons_section():
+    queries = defaultdict(list)
+    for name, reason in {**reasons.COMMANDS, **reasons.STRUCTURE_MEMBERS}.items():
+        queries[reason].append(f"`{name}`")
+    rows = ([", ".join(names), reason] for reason, names in queries.items())
+    return "\n## Queries without a row\n\n" + _table(["query", "reason"], *rows)
+
+
 def main():
     columns = [column(title) for title in COLUMNS]
-    lines = [["row", *COLUMNS], *([f"`{row}`", *(cells[row] for cells in columns)] for row in columns[0])]
-    table = [f"| {' | '.join(line)} |\n" for line in lines]
-    table.insert(1, "|---" * len(lines[0]) + "|\n")
-    PAGE.write_text(_TABLE.sub("".join(table), PAGE.read_text(encoding="utf-8")), encoding="utf-8")
+    rows = ([f"`{row}`", *(cells[row] for cells in columns)] for row in columns[0])
+    PAGE.write_text(_HEAD + _table(["row", *COLUMNS], *rows) + reasons_section(), encoding="utf-8")
 
 
 if __name__ == "__main__":

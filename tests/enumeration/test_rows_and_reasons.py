@@ -17,6 +17,7 @@ from vkverdict.settings import Settings
 from vkverdict.testing.core.discovery import all_cases
 
 ADVICE = "give each a row in cts/ or a reason in cts/enumeration/reasons.py, and not both"
+REGENERATE = "run `python -m tests.enumeration.row_support`"
 
 
 @pytest.fixture(scope="module")
@@ -47,9 +48,7 @@ def test_the_census_finds_each_shape_of_query():
 
 
 def test_the_docs_give_each_reason():
-    page = row_support.PAGE.read_text(encoding="utf-8")
-    for name, reason in {**reasons.COMMANDS, **reasons.STRUCTURE_MEMBERS}.items():
-        assert any(f"`{name}`" in line and reason in line for line in page.splitlines()), name
+    assert row_support.PAGE.read_text(encoding="utf-8").endswith(row_support.reasons_section()), REGENERATE
 
 
 def test_a_row_cannot_be_without_an_unknown_rule():
@@ -85,4 +84,4 @@ def test_the_docs_say_which_rows_have_met_a_driver(title):
     if title == "SwiftShader":
         # It comes with whichever Chromium the machine has, and a newer one may answer more.
         observed = {row: cell if documented.get(row) else "" for row, cell in observed.items()}
-    assert observed == documented, "run `python -m tests.enumeration.row_support`"
+    assert observed == documented, REGENERATE

@@ -59,11 +59,6 @@ def test_the_worked_example_passes_and_fails(source, fault, request):
     assert (verdicts(source), verdicts(source, "plane-serves-nothing")) == ({"Pass"}, {"Fail"})
 
 
-def test_the_example_of_a_row():
-    [row] = code_blocks("areas/enumeration.md", "python")
-    assert verdicts(row) - {"Skip"} == {"Pass"}
-
-
 def test_the_manual_describes_every_public_name():
     described = re.findall(r"`@?(\w+)", (CHECKOUT / "docs/writing-tests.md").read_text())
     assert [name for name in testing.__all__ if name not in described or not hasattr(testing, name)] == []

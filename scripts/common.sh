@@ -1,9 +1,9 @@
 # shellcheck shell=sh
-# What scripts/run and scripts/test share. The caller sets $root to the checkout.
+# What the scripts share. The caller sets $root to the checkout.
 # Messages go to standard error, so that standard output is the run's alone.
 
 venv=${root:?}/.venv
-missing=
+missing='' failed=''
 
 say() {
     printf 'scripts/%s: %s\n' "${0##*/}" "$*" >&2
@@ -27,6 +27,14 @@ need() {
     missing="${missing:+$missing }$*"
 }
 
+need_packages() {
+    # shellcheck disable=SC2016 # The fields are dpkg's own.
+    installed=$(dpkg-query -W -f '${db:Status-Status}:${Package}\n' "$@" 2>/dev/null | tr '\n' ' ')
+    for package; do
+        case " $installed" in *" installed:$package "*) ;; *) need "$package" ;; esac
+    done
+}
+
 # Installs what need() has gathered. Fails, having said why, if any of it is still missing.
 install_missing() {
     [ -n "$missing" ] || return 0
@@ -44,7 +52,7 @@ install_missing() {
     fi
     say "installing with ${sudo:+sudo }apt-get: $missing"
     $sudo apt-get -qq update >&2 || say "apt-get update failed; trying with the lists that apt has"
-    apt_install_known
+    apt_install_known && missing=
 }
 
 # One name that a derivative of Debian lacks must not keep out the rest.
@@ -104,6 +112,27 @@ venv_install() {
     "$venv/bin/python" -I -m pip install --quiet --disable-pip-version-check "$@" >&2 ||
         die "pip could not install $name"
     printf '%s\n' "$stamp" >"$venv/$name.installed"
+}
+
+# require_rig NAME: builds it, and installs what need() has gathered. What a machine or its mirror cannot
+# give is no fault of this checkout.
+require_rig() {
+    "$root/scripts/rig" "$1" true && install_missing && return
+    say "NOT TESTED: the rig '$1' cannot be had here, for the reason above"
+    exit 0
+}
+
+# step NAME COMMAND...: a failure waits for exit_if_failed, so that it hides no later one.
+step() {
+    step=$1
+    shift
+    "$@" || failed="$failed $step"
+}
+
+exit_if_failed() {
+    [ -n "$failed" ] || return 0
+    say "failed:$failed"
+    exit 1
 }
 
 # selects_from FOLDER ARGUMENT...: whether pytest's arguments name tests in that folder.

@@ -40,7 +40,5 @@ aarch64_run() {
     printf '#!/bin/sh\nexec aarch64-linux-gnu-gcc --sysroot=%s "$@"\n' "$stage/root" >"$stage/bin/cc"
     chmod +x "$stage/bin/python3" "$stage/bin/cc"
     write_commands "$stage/bin"
-    exec env -i PATH="$stage/bin:/usr/local/bin:/usr/bin:/usr/sbin" HOME="$stage" LANG=C.UTF-8 \
-        PYTHONPATH="$root:$dependencies" ${TERM:+"TERM=$TERM"} ${COLUMNS:+"COLUMNS=$COLUMNS"} \
-        ${NO_COLOR:+"NO_COLOR=$NO_COLOR"} ${CI:+"CI=$CI"} "$@"
+    passing_variables exec_with_only PATH="$stage/bin:${rig_path:?}" HOME="$stage" PYTHONPATH="$root:$dependencies" "$@"
 }

@@ -92,8 +92,11 @@ kms_write_job() {
     printf 'checkout=%s folder=%s\n' "$(quoted "$root")" "$(quoted "$kms_folder")"
     printf 'connectors=%s terminal_size=%s\n' "$kms_connectors" "$(quoted "$kms_terminal_size")"
     printf 'set -- env --chdir=%s --' "$(quoted "$kms_folder")"
-    for argument in ${TERM:+"TERM=$TERM"} ${COLUMNS:+"COLUMNS=$COLUMNS"} ${NO_COLOR:+"NO_COLOR=$NO_COLOR"} \
-        ${CI:+"CI=$CI"} "$@"; do
+    passing_variables kms_write_words "$@"
+}
+
+kms_write_words() {
+    for argument; do
         printf ' %s' "$(quoted "$argument")"
     done
 }

@@ -5,7 +5,7 @@ import subprocess
 
 from tests.rig import CHECKOUT
 
-REAL_COMMANDS = "awk cat cksum cp dirname env grep ls mkdir mktemp mv realpath rm sed tr"
+REAL_COMMANDS = "awk cat cksum cp dirname env grep ls mkdir mktemp mv realpath rm sed tail tr"
 LIBRARIES = [
     "libvulkan.so.1",
     "libX11-xcb.so.1",

@@ -35,9 +35,7 @@ share_checkout_and_current_folder() {
     share "${root:?}"
 }
 
-# enter COMMAND...: replaces this shell. Most of the caller's variables name things that the rig lacks.
+# enter COMMAND...: replaces this shell.
 enter() {
-    exec env -i PATH=/usr/local/bin:/usr/bin:/usr/sbin HOME=/root LANG=C.UTF-8 \
-        ${TERM:+"TERM=$TERM"} ${COLUMNS:+"COLUMNS=$COLUMNS"} ${NO_COLOR:+"NO_COLOR=$NO_COLOR"} ${CI:+"CI=$CI"} \
-        chroot "$system" env --chdir="${here:-/}" -- "$@"
+    passing_variables exec_with_only HOME=/root chroot "$system" env --chdir="${here:-/}" -- "$@"
 }

@@ -23,9 +23,7 @@ debian_root() (
     has_command mmdebstrap || need mmdebstrap
     install_missing || die "the rig cannot be built without it"
     say "fetching Debian $suite from apt's mirror, with: $packages"
-    # mmdebstrap draws progress bars on a terminal; a log gets apt's own lines.
-    [ -t 2 ] || set -- --verbose "$@"
-    # Its own temporary files and hooks do not take every character that a path may hold.
+    # mmdebstrap's own temporary files and hooks do not take every character that a path may hold.
     stage=$(empty_stage)
     mount --bind "$folder" "$stage"
     mmdebstrap --mode=root --variant=apt --include="$packages" --aptopt="$(machine_apt_options)" \

@@ -11,7 +11,6 @@ host_python() {
     find_python && return
     need python3 python3-venv
     { install_missing && find_python; } || die "Python 3.11 or later, with its venv module, is needed"
-    missing=
 }
 
 # install_dependencies FOLDER PYTHON-VERSION [PIP-ARGUMENT...]
@@ -21,7 +20,7 @@ install_dependencies() (
     say "fetching with pip, for Python $version: $(project_dependencies | paste -sd ' ')"
     "$python" -I -m venv "$folder/.pip"
     project_dependencies >"$folder/.pip/requirements.txt"
-    "$folder/.pip/bin/python" -I -m pip install --disable-pip-version-check --root-user-action=ignore \
+    "$folder/.pip/bin/python" -I -m pip install --quiet --disable-pip-version-check --root-user-action=ignore \
         --target "$folder" --python-version "$version" --only-binary :all: --no-compile --no-warn-conflicts \
         --requirement "$folder/.pip/requirements.txt" "$@" ||
         die "pip could not fetch them: see above. It needs the network, and wheels for Python $version"

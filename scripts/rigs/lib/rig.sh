@@ -44,6 +44,21 @@ build_once() (
     mv -T "$folder.partial" "$folder"
 )
 
+# passing_variables FUNCTION ARGUMENT...: calls it with NAME=VALUE for each variable that a rig takes, and then
+# the arguments. The caller's other variables name things that the rig lacks.
+passing_variables() {
+    taker=$1
+    shift
+    "$taker" ${TERM:+"TERM=$TERM"} ${COLUMNS:+"COLUMNS=$COLUMNS"} ${NO_COLOR:+"NO_COLOR=$NO_COLOR"} ${CI:+"CI=$CI"} "$@"
+}
+
+rig_path=/usr/local/bin:/usr/bin:/usr/sbin
+
+# exec_with_only NAME=VALUE... COMMAND...
+exec_with_only() {
+    exec env -i PATH="$rig_path" LANG=C.UTF-8 "$@"
+}
+
 # Prints a new folder with a plain name, in memory, that only this rig sees and that goes when it ends.
 empty_stage() {
     # Over a folder that every machine has, and in which nobody keeps a checkout or a cache.

@@ -1,7 +1,7 @@
 import fnmatch
 import re
 
-from tests.results.made_up_runs import case, run_of
+from tests.results.made_up_runs import case, identity, run_of
 from vkverdict.results import summary
 from vkverdict.results.causes import causes_in
 from vkverdict.results.model import SkipKind, skipped
@@ -44,3 +44,13 @@ def test_what_the_driver_lacks_is_one_line_and_what_the_machine_lacks_is_whole()
         "machine lacks  no server; install one (1)",
     ]
     assert sum("driver lacks: VK_EXT_" in line for line in summary.tested_lines(run_of(*cases), 1)) == 50
+
+
+def test_platforms_of_another_system_take_no_room_even_if_none_of_their_cases_was_selected():
+    windows = identity(foreign_platforms=["wayland", "xcb", "xlib"])
+    own, foreign = case("vkA.a", area="surface"), case("vkA.b.xcb", "Skip", area="surface", platform="xcb")
+    for cases in ([own], [own, foreign]):
+        assert summary.tested_lines(run_of(*cases, driver=windows), 0) == [
+            "surface        1 of 1 judged",
+            "platforms      not on win32, headless, display",
+        ]

@@ -18,7 +18,7 @@ class Verdict:
         self.gate_failures = sum(fails_gate(case, run.strict_warnings) for case in run.cases)
         self.known_failures = sum(case.status is Status.EXPECTED_FAIL for case in run.cases)
         self.shares, self.notices, self.identity = shares_of(run.cases), _notices(run), _identity(run)
-        self.untested = Untested(run.cases)
+        self.untested = Untested(run)
         self.case_notes = Counter(case.note for case in run.cases if case.note).most_common()
         skipped = (case for case in run.cases if case.status is Status.SKIP)
         self.skip_reasons = Counter(case.reason for case in skipped).most_common()

@@ -64,7 +64,7 @@ def _properties(run: Run) -> dict[str, str]:
         name: getattr(run, name)
         for name in ("suite_version", "spec_edition", "platforms", "complete", "shard")
     }
-    del facts["instance_extensions"], facts["device_extensions"]
+    del facts["instance_extensions"], facts["device_extensions"], facts["foreign_platforms"]
     texts = {
         name: ", ".join(value) if isinstance(value, list) else str(value) for name, value in facts.items()
     }

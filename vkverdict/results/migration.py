@@ -3,9 +3,10 @@
 import re
 from typing import Any
 
+from vkverdict.catalogue.model import PLATFORMS, SURFACELESS
 from vkverdict.results.model import CaseResult, SkipKind, Status
 
-_PLATFORMS = ("xcb", "xlib", "wayland", "headless", "display", "surfaceless")
+_PLATFORMS = {*PLATFORMS, SURFACELESS}
 
 
 def with_fields(case: CaseResult) -> CaseResult:

@@ -33,6 +33,7 @@ FAILURES = frozenset({Status.FAIL, Status.CRASH, Status.TIMEOUT, Status.MISSING}
 VERDICTS = FAILURES | {Status.PASS, Status.WARN, Status.SKIP}
 FLAKES = frozenset({Status.FLAKE, Status.KNOWN_FLAKE})
 UNREMARKABLE = frozenset({Status.PASS, Status.SKIP})
+UNJUDGED = frozenset({Status.SKIP, Status.MISSING})
 RANK = {
     status: rank
     for rank, status in enumerate(
@@ -45,7 +46,6 @@ RANK = {
 """The gravest first."""
 REQUIRE_PREFIX = "gate.require."
 """Starts the name of the result that stands for a required extension which the driver lacks."""
-ANOTHER_SYSTEM = "the operating system that has this platform"
 TEARDOWN = "vkDestroyInstance.process-ends-cleanly"
 """The result of tearing the driver down, and of all else outside the cases. A run has it only on failure."""
 
@@ -146,6 +146,8 @@ class Identity:
     """The driver's own settings in the environment, such as the chip that a shim stands in for."""
     system: str = ""
     """The operating system, its kernel and the architecture."""
+    foreign_platforms: list[str] = field(default_factory=lambda: ["win32"])
+    """Those that this system cannot have. The releases that did not record them ran on Linux alone."""
     instance_extensions: list[str] = field(default_factory=list)
     device_extensions: list[str] = field(default_factory=list)
     simulated: bool = False

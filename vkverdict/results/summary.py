@@ -56,7 +56,7 @@ def cause_lines(causes: Sequence[Cause], most: int) -> list[str]:
 
 def tested_lines(run: Run, verbosity: int) -> list[str]:
     """Below 0 without the areas; above 0 with every reason."""
-    untested = Untested(run.cases)
+    untested = Untested(run)
     rows = [(area.name, str(area)) for area in untested.areas if area.name and verbosity >= 0]
     rows += untested.gaps() if run.cases else []
     notes = Counter(case.note for case in run.cases if case.note).most_common()

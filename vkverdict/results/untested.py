@@ -2,14 +2,12 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from vkverdict.catalogue.model import PLATFORMS
-from vkverdict.results.model import ANOTHER_SYSTEM, CaseResult, SkipKind, Status
+from vkverdict.results.model import UNJUDGED, Run, SkipKind, Status
 from vkverdict.results.wording import first_few, one_line
 
-_NO_VERDICT = (Status.SKIP, Status.MISSING)
 _MOST_LACKS, _MOST_REASONS = 3, 2
 _ADVICE = re.compile(r"; .*")
 
@@ -32,10 +30,10 @@ class Area:
 
 
 class Untested:
-    def __init__(self, cases: Sequence[CaseResult]) -> None:
-        foreign = {case.platform for case in cases if case.reason.endswith(ANOTHER_SYSTEM)}
-        cases = [case for case in cases if case.platform not in foreign]
-        unjudged = [case for case in cases if case.verdict in _NO_VERDICT]
+    def __init__(self, run: Run) -> None:
+        foreign = run.identity.foreign_platforms
+        cases = [case for case in run.cases if case.platform not in foreign]
+        unjudged = [case for case in cases if case.verdict in UNJUDGED]
         self.count = len(unjudged)
         self._reasons: defaultdict[str, Counter[str]] = defaultdict(Counter)
         kinds: defaultdict[str, Counter[str]] = defaultdict(Counter)
@@ -45,9 +43,7 @@ class Untested:
             self._reasons[kind][case.reason.removeprefix(f"{kind}: ")] += 1
         totals = Counter(case.area for case in cases)
         self.areas = [Area(name, totals[name], kinds[name]) for name in sorted(totals)]
-        on_windows = any(case.platform == "win32" for case in cases)
-        foreign |= {"xcb", "xlib", "wayland"} if on_windows else {"win32"}
-        judged_on = {case.platform for case in cases if case.verdict not in _NO_VERDICT}
+        judged_on = {case.platform for case in cases if case.verdict not in UNJUDGED}
         self._platforms = {
             platform: platform in judged_on for platform in PLATFORMS if platform not in foreign
         }
@@ -66,12 +62,10 @@ class Untested:
         return "; ".join(filter(None, [judged and f"judged on {judged}", others and f"not on {others}"]))
 
     def _lacks_text(self) -> str:
-        lacks = Counter[str]()
-        for reason, count in self._reasons[SkipKind.DRIVER_LACKS].items():
+        reasons, lacks = self._reasons[SkipKind.DRIVER_LACKS], Counter[str]()
+        for reason, count in reasons.items():
             # Advice, such as to try a layer, is kept where it will not be lost in a long line.
-            lacks[_ADVICE.sub("", reason) if len(self._reasons[SkipKind.DRIVER_LACKS]) > 1 else reason] += (
-                count
-            )
+            lacks[_ADVICE.sub("", reason) if len(reasons) > 1 else reason] += count
         return first_few(_commonest_first(lacks), _MOST_LACKS)
 
 

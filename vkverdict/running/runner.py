@@ -10,7 +10,7 @@ from vkverdict.catalogue.suites import module_names
 from vkverdict.drivers.finding import Driver, find_drivers
 from vkverdict.errors import SetupError
 from vkverdict.gate.attempts import Start
-from vkverdict.results.model import ANOTHER_SYSTEM, CaseResult, Identity, SkipKind, skipped
+from vkverdict.results.model import CaseResult, Identity, SkipKind, skipped
 from vkverdict.running import selection
 from vkverdict.running.hosts import Hosts
 from vkverdict.running.names import NameIndex
@@ -19,6 +19,8 @@ from vkverdict.running.remote import HostDied, RemoteSupervisor
 from vkverdict.running.server_in_use import ServerInUse
 from vkverdict.settings import Settings
 from vkverdict.window_systems.servers import FOREIGN_PLATFORMS, WINDOW_SYSTEMS, is_users_own
+
+_ANOTHER_SYSTEM = "the operating system that has this platform"
 
 
 class Runner:
@@ -74,7 +76,7 @@ class Runner:
     def run(self, module: str, name: str, start: Start = Start.IN_TURN) -> CaseResult:
         case, started = self.index.in_module(module)[name], time.perf_counter()
         if case.platform in FOREIGN_PLATFORMS:
-            result = skipped(name, SkipKind.MACHINE_LACKS, ANOTHER_SYSTEM)
+            result = skipped(name, SkipKind.MACHINE_LACKS, _ANOTHER_SYSTEM)
         else:
             result = self._outcomes.of(case, start)
         result.platform, result.seconds = case.platform, round(time.perf_counter() - started, 6)
@@ -128,7 +130,7 @@ class Runner:
     def _platform_problem(self, platform: str) -> str:
         assert self._hosts
         if platform in FOREIGN_PLATFORMS:
-            return f"{SkipKind.MACHINE_LACKS}: {ANOTHER_SYSTEM}"
+            return f"{SkipKind.MACHINE_LACKS}: {_ANOTHER_SYSTEM}"
         lacking = str(self._hosts.get().ask("lacks_platform", platform=platform))
         server = self._servers.get(WINDOW_SYSTEMS.get(platform, ""))
         if lacking or not server or server.has_served:

@@ -15,6 +15,7 @@ from vkverdict.running.remote import HostDied, RemoteHost, RemoteSupervisor
 from vkverdict.settings import NO_LOADER, Settings
 from vkverdict.system import build_id, preloaded_libraries
 from vkverdict.text import printable
+from vkverdict.window_systems.servers import FOREIGN_PLATFORMS
 
 
 @dataclass
@@ -95,6 +96,7 @@ def identity_from_files(driver: Driver, settings: Settings) -> Identity:
         preloaded=[printable(name) for name in preloaded_libraries()],
         variables={} if driver.simulated else driver_variables(),
         system=system_title(),
+        foreign_platforms=sorted(FOREIGN_PLATFORMS),
         simulated=driver.simulated,
         injected=list(settings.inject),
     )

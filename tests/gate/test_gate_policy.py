@@ -6,10 +6,10 @@ import pytest
 from tests.results.made_up_runs import case, identity, run_of
 from vkverdict.errors import SetupError
 from vkverdict.gate.baseline import Entry
-from vkverdict.gate.coverage import absent_cases, required_extensions, stale_entries, unmet_requirements
 from vkverdict.gate.patterns import Pattern
 from vkverdict.gate.policy import Gate, gate_from_plain, gate_to_plain
 from vkverdict.gate.refresh import refresh_baseline
+from vkverdict.gate.whole_run import absent_cases, required_extensions, stale_entries, unmet_requirements
 from vkverdict.results.model import SkipKind, Status, skipped
 from vkverdict.results.wording import failure_rate
 

@@ -5,8 +5,8 @@ import pytest
 from tests.results.made_up_runs import case, command, run_of, saved
 from vkverdict.errors import SetupError
 from vkverdict.gate.baseline import read_baselines
-from vkverdict.gate.coverage import stale_entries
 from vkverdict.gate.policy import Gate
+from vkverdict.gate.whole_run import stale_entries
 
 OTHERS = """\
 spec@some_extension@a test,Fail

@@ -7,9 +7,11 @@ import pytest
 
 from tests.results.made_up_runs import case, run_of, run_with_every_status, saved
 from vkverdict.errors import SetupError
+from vkverdict.paths import PACKAGE
 from vkverdict.results.model import CaseResult, Identity, Run
-from vkverdict.results.store import MAX_BYTES, SCHEMA, load_run, results_document
+from vkverdict.results.store import MAX_BYTES, load_run, results_document
 
+SCHEMA = PACKAGE / "results" / "results.schema.json"
 # Written once by the first release. Every later one must read it: never regenerate it.
 FORMAT_1 = Path(__file__).parent / "data" / "format-1.json"
 

@@ -1,1 +1,1 @@
-"""What a vendor expects of a run: baselines, skip and flake lists, retries, shards and coverage."""
+"""What a vendor expects of a run: baselines, skip and flake lists, retries and shards."""

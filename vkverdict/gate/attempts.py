@@ -3,7 +3,7 @@
 from dataclasses import replace
 from enum import Enum
 
-from vkverdict.results.model import CaseResult, Status
+from vkverdict.results.model import RANK, CaseResult
 
 
 class Start(Enum):
@@ -14,19 +14,8 @@ class Start(Enum):
     BEHIND_THE_SAME = "in a new process, behind all that ran before the first attempt in its own"
 
 
-_WORST_FIRST = (
-    Status.CRASH,
-    Status.TIMEOUT,
-    Status.FAIL,
-    Status.MISSING,
-    Status.WARN,
-    Status.PASS,
-    Status.SKIP,
-)
-
-
 def worst_of(attempts: list[CaseResult]) -> CaseResult:
-    return min(attempts, key=lambda attempt: (not attempt.suite_error, _WORST_FIRST.index(attempt.verdict)))
+    return min(attempts, key=lambda attempt: (not attempt.suite_error, RANK[attempt.verdict]))
 
 
 def with_attempts(shown: CaseResult, attempts: list[CaseResult]) -> CaseResult:

@@ -11,6 +11,7 @@ from pathlib import Path, PureWindowsPath
 
 from vkverdict import paths
 from vkverdict.results.model import Identity
+from vkverdict.settings import NO_LOADER
 
 # A release, without what a distribution adds to it, or a build between releases.
 _RELEASE = re.compile(r"\d+(\.\d+)+(-rc\d+|-devel)?")
@@ -43,7 +44,7 @@ def _set_up(identity: Identity, kind: str) -> str:
         return next((name for name in listed if name.removeprefix("preload-") in libraries), "")
     if kind == "library":
         return f"library-{_slug(PureWindowsPath(identity.driver_library).stem)}"
-    loader = "none" if identity.loader == "none" else identity.loader_version
+    loader = NO_LOADER if identity.loader == NO_LOADER else identity.loader_version
     return kind and f"{kind}-{_slug(identity.device_name if kind == 'device' else loader)}"
 
 

@@ -3,21 +3,24 @@
 import base64
 import json
 import re
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from vkverdict.results.model import CaseResult
-from vkverdict.results.wording import failure_rate, headline
+from vkverdict.results.wording import details_of, failure_rate
 
 _WEB_ADDRESS = re.compile(r"https?://[!-~]+", re.IGNORECASE | re.ASCII)
 _PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _LONGEST_TEXT = 20_000
 _MOST_ATTEMPTS = 20
+_KINDS = dict.fromkeys(["call", "expected", "observed", "signal", "library"], "code")
+_KINDS |= dict.fromkeys(["backtrace", "output"], "log")
 
 
 class Fact(NamedTuple):
     label: str
     value: str
-    kind: Literal["prose", "code", "log", "link", "picture"] = "prose"
+    kind: str = "prose"
+    """Or code, log, link or picture."""
 
 
 def is_web_address(text: str) -> bool:
@@ -26,26 +29,16 @@ def is_web_address(text: str) -> bool:
 
 
 def facts_of(case: CaseResult) -> list[Fact]:
+    details = details_of(case) | {"output": _end_of(case.output.rstrip()), "attempts": _attempts(case)}
+    link, rerun = details.pop("spec"), details.pop("rerun")
+    kinds = (_KINDS | {"reason": "log"}) if case.suite_error else _KINDS
     facts = [
-        Fact("error", headline(case) if case.suite_error else ""),
         Fact("verdict", case.verdict if case.gated else ""),
-        Fact("gate", case.gate_note),
-        Fact("known", case.known_reason),
-        Fact("rule", case.rule),
-        Fact("call", case.call, "code"),
-        Fact("expected", case.expected, "code"),
-        Fact("observed", case.observed, "code"),
-        Fact("reason", case.reason, "log" if case.suite_error else "prose"),
-        Fact("note", case.note),
-        Fact("signal", case.signal, "code"),
-        Fact("library", case.library, "code"),
-        Fact("backtrace", "\n".join(case.backtrace), "log"),
-        Fact("output", _end_of(case.output.rstrip()), "log"),
-        Fact("attempts", _attempts(case)),
+        *(Fact(label, text, kinds.get(label, "prose")) for label, text in details.items() if text),
         Fact("answers", _answers(case), "log"),
         *(_picture(label, encoded) for label, encoded in case.pictures.items()),
-        Fact("spec", case.link, "link" if is_web_address(case.link) else "code"),
-        Fact("rerun", case.rerun, "code"),
+        Fact("spec", link, "link" if is_web_address(link) else "code"),
+        Fact("rerun", rerun, "code"),
     ]
     return [fact for fact in facts if fact.value]
 

@@ -10,6 +10,7 @@ from vkverdict.html.trend import Series
 from vkverdict.results.model import Run
 from vkverdict.results.store import load_run, results_file
 from vkverdict.results.wording import driver_title
+from vkverdict.tracking.history import series_of
 
 MOST_IN_FULL = 8
 """More columns than this do not fit a screen."""
@@ -35,12 +36,10 @@ def read_runs(paths: Iterable[Path]) -> Runs:
     """Of too many runs only each driver's latest stays in memory; the trend has them all."""
     distinct = _without_repeats(paths)
     kept: dict[str, Run] = {}
-    series: dict[tuple[object, ...], Series] = {}
+    series: dict[str, Series] = {}
     for path in distinct:
         run = kept[str(path)] = load_run(path)
-        who = run.identity
-        key = (who.driver_name, who.vendor_id, who.device_id, who.simulated)
-        series.setdefault(key, Series(who)).add(run, str(path))
+        series.setdefault(series_of(run.identity), Series(run.identity)).add(run, str(path))
         if len(distinct) > MOST_IN_FULL:
             kept = {source: kept[source] for source in (each.latest_source() for each in series.values())}
     return Runs(_labelled(kept), list(series.values()), len(distinct))

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from vkverdict.audit.ledger import Class, Ledger, PageAccount, totals
 from vkverdict.catalogue.model import Page, Requirement
 from vkverdict.html.statuses import Share, shares_of
-from vkverdict.results.model import UNREMARKABLE, CaseResult, Run, Status
+from vkverdict.results.model import UNJUDGED, UNREMARKABLE, CaseResult, Run
 
 
 @dataclass(slots=True)
@@ -41,7 +41,7 @@ class Row:
     def why_untested(self) -> str:
         """Empty if any run checked it."""
         cases = [case for each in self.restated_cases for case in each]
-        if any(case.verdict not in (Status.SKIP, Status.MISSING) for case in cases):
+        if any(case.verdict not in UNJUDGED for case in cases):
             return ""
         reasons = Counter(case.reason for case in cases).most_common(1)
         return (reasons[0][0] or "skipped") if reasons else "no case of it was run"

@@ -33,8 +33,9 @@ class Series:
     _counts: dict[str, tuple[int, int, int, bool]] = field(default_factory=dict)
 
     def add(self, run: Run, source: str) -> None:
-        self._timeline.add_run(run, source)
-        marks = Counter(map(mark_of, run.cases))
+        by_name = {case.name: mark_of(case) for case in run.cases}
+        self._timeline.add(run, source, by_name.items())
+        marks = Counter(by_name.values())
         failed = marks[Mark.FAILED] + marks[Mark.FAILED_AT_TIMES]
         self._counts[source] = failed, marks[Mark.FLAKED], marks[Mark.PASSED], run.complete
 

@@ -7,7 +7,7 @@ from vkverdict.html.statuses import shares_of
 from vkverdict.results.model import Run, Status
 from vkverdict.results.outcome import exit_code, fails_gate
 from vkverdict.results.untested import Untested
-from vkverdict.results.wording import simulation_notice, verdict_words
+from vkverdict.results.wording import loader_title, simulation_notice, verdict_words
 
 _TONE_BY_EXIT_CODE = {0: "pass", 1: "bad"}
 
@@ -37,14 +37,13 @@ def _notices(run: Run) -> list[str]:
 
 def _identity(run: Run) -> list[tuple[str, str]]:
     who = run.identity
-    loader = "none: the driver is called directly" if who.loader == "none" else who.loader
     rows = [
         ("device ID", who.device_name and f"{who.vendor_id:04x}:{who.device_id:04x}"),
         ("version", who.driver_version),
         ("build", who.driver_build_id),
         ("library", who.driver_library),
         ("manifest", who.driver_manifest),
-        ("loader", f"{loader} {who.loader_version}".strip()),
+        ("loader", loader_title(who)),
         ("layers", ", ".join(who.layers)),
         ("preloaded", ", ".join(who.preloaded)),
         ("platforms", ", ".join(run.platforms)),

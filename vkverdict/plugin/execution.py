@@ -15,7 +15,7 @@ from vkverdict.errors import SetupError
 from vkverdict.plugin.ahead import RunningAhead, may_run_ahead
 from vkverdict.plugin.options import rerun_arguments
 from vkverdict.plugin.plan import Plan
-from vkverdict.results.model import TEARDOWN, CaseResult, Identity, Status
+from vkverdict.results.model import TEARDOWN, UNREMARKABLE, CaseResult, Identity, Status
 from vkverdict.results.outcome import fails_gate
 from vkverdict.results.records import case_to_json
 from vkverdict.results.wording import failure_text
@@ -30,7 +30,6 @@ PROBLEM = "vkverdict_problem"
 """Why the case could not be run, which ends the run."""
 
 _RESULT = pytest.StashKey[CaseResult]()
-_UNREMARKABLE = (Status.PASS, Status.SKIP)
 
 
 class Execution:
@@ -98,7 +97,7 @@ class Execution:
         return result
 
     def _with_rerun(self, result: CaseResult, *selection: str) -> CaseResult:
-        if result.status not in _UNREMARKABLE:
+        if result.status not in UNREMARKABLE:
             result.rerun = (
                 f"{self._plan.invocation} {quoted([*rerun_arguments(self._plan.values), *selection])}"
             )

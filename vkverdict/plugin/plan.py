@@ -9,11 +9,11 @@ import pytest
 from vkverdict.catalogue.suites import add_suites
 from vkverdict.errors import refuse_empty_words
 from vkverdict.gate.baseline import read_baselines
-from vkverdict.gate.coverage import passed_in, required_extensions
 from vkverdict.gate.patterns import read_patterns
 from vkverdict.gate.policy import Gate, gate_from_plain, gate_to_plain
 from vkverdict.gate.shards import Shard, parse_shard
 from vkverdict.gate.shipped import baseline_name, shipped_baseline, shipped_skips
+from vkverdict.gate.whole_run import passed_in, required_extensions
 from vkverdict.plugin.config_file import complete_values
 from vkverdict.plugin.invocation import invocation
 from vkverdict.plugin.options import Values, given_values, settings_from

@@ -12,7 +12,7 @@ import pytest
 from vkverdict import __version__
 from vkverdict.catalogue.model import SPEC_EDITION
 from vkverdict.errors import SetupError
-from vkverdict.gate.coverage import absent_cases, stale_entries, unmet_requirements
+from vkverdict.gate.whole_run import absent_cases, stale_entries, unmet_requirements
 from vkverdict.plugin.areas import Areas
 from vkverdict.plugin.collection import Collection
 from vkverdict.plugin.execution import PROBLEM, RECORD, Execution

@@ -48,11 +48,15 @@ def drop_superseded_reports(folder: Path) -> None:
 def point_latest_at(folder: Path) -> None:
     """Make `latest`, beside the folder, a link to it. A real file or folder of that name is left alone."""
     latest = folder.with_name("latest")
-    is_link = os.path.islink(latest) or os.path.basename(os.path.realpath(latest)).lower() != latest.name
     # Some file systems have no links, and the reports are complete without one.
     with contextlib.suppress(OSError):
-        if is_link or not latest.exists():
+        if is_link(latest) or not latest.exists():
             system.link_to_sibling(latest, folder)
+
+
+def is_link(path: Path) -> bool:
+    """Or a junction."""
+    return os.path.islink(path) or os.path.basename(os.path.realpath(path)).lower() != path.name.lower()
 
 
 def _new_folder(root: Path) -> Path:

@@ -20,7 +20,6 @@ from vkverdict.results.wording import NOT_CONFORMANCE, simulation_notice
 RESULTS_JSON = "results.json"
 FORMAT = "vkverdict-results"
 FORMAT_VERSION = 1
-SCHEMA = Path(__file__).with_name("results.schema.json")
 MAX_BYTES = 512 << 20
 
 Keep = Callable[[CaseResult], CaseResult | None]

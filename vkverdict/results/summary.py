@@ -18,7 +18,7 @@ _LATER_FORM = re.compile(r"\d?[A-Z]*$")
 
 
 def cause_heading(cause: Cause) -> str:
-    """A rule is too long for a heading, and the example gives it. So does it a reason."""
+    """A rule or a reason is too long for a heading, and the example below gives it."""
     is_death = cause.example.verdict in (Status.CRASH, Status.TIMEOUT) and cause.heading != FLAKY
     what = (
         cause.diagnosis

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from vkverdict.results.model import CaseResult, Identity, Status
+from vkverdict.settings import NO_LOADER
 from vkverdict.text import printable
 
 NOT_CONFORMANCE = "vkverdict is not the official CTS: these results confer no Khronos conformance."
@@ -12,26 +13,30 @@ _LABEL_WIDTH = 10
 _OUTPUT_LINES = 40
 
 
+def details_of(case: CaseResult) -> dict[str, str]:
+    """By label, in the order in which the terminal and the HTML report give them. Many are empty."""
+    return {
+        "gate": case.gate_note,
+        "known": case.known_reason,
+        "error": _SUITE_ERROR if case.suite_error else "",
+        "rule": case.rule,
+        "call": case.call,
+        "expected": case.expected,
+        "observed": case.observed,
+        "reason": case.reason,
+        "note": case.note,
+        "signal": case.signal,
+        "library": case.library,
+        "backtrace": "\n".join(case.backtrace),
+        "output": _last_lines(case.output),
+        "attempts": failure_rate(case),
+        "spec": case.link,
+        "rerun": case.rerun,
+    }
+
+
 def failure_text(case: CaseResult, more: Iterable[tuple[str, str]] = ()) -> str:
-    rows = [
-        ("gate", case.gate_note),
-        ("known", case.known_reason),
-        ("error", _SUITE_ERROR if case.suite_error else ""),
-        ("rule", case.rule),
-        ("call", case.call),
-        ("expected", case.expected),
-        ("observed", case.observed),
-        ("reason", case.reason),
-        ("note", case.note),
-        ("signal", case.signal),
-        ("library", case.library),
-        ("backtrace", "\n".join(case.backtrace)),
-        ("output", _last_lines(case.output)),
-        ("attempts", failure_rate(case)),
-        ("spec", case.link),
-        ("rerun", case.rerun),
-        *more,
-    ]
+    rows = [*details_of(case).items(), *more]
     heading = case.label.upper() if case.gated is None else case.label
     return "\n".join([f"{heading} {one_line(case.name)}", *labelled(rows, "  ")])
 
@@ -57,7 +62,8 @@ def failure_rate(case: CaseResult) -> str:
     if not case.attempts:
         return ""
     failed, total = case.failed_attempts, len(case.attempts)
-    kinds = _counted(str(attempt.verdict) for attempt in case.attempts)
+    counts = Counter(attempt.verdict for attempt in case.attempts)
+    kinds = ", ".join(f"{count} {verdict}" for verdict, count in counts.most_common())
     return f"{failed} of {total} failed ({failed / total:.0%}): {kinds}"
 
 
@@ -100,22 +106,26 @@ def build_title(identity: Identity) -> str:
     return driver_title(identity) + build
 
 
+def loader_title(identity: Identity) -> str:
+    loader = "none: the driver is called directly" if identity.loader == NO_LOADER else identity.loader
+    return f"{loader} {identity.loader_version}".strip()
+
+
 def identity_lines(identity: Identity) -> list[str]:
     device = identity.device_name and (
         f"{identity.device_name} [{identity.vendor_id:04x}:{identity.device_id:04x}], "
         f"Vulkan {identity.api_version}"
     )
-    loader = "none: the driver is called directly" if identity.loader == "none" else identity.loader
     rows = [
         ("driver", build_title(identity)),
         ("library", identity.driver_library),
         ("device", device),
-        ("loader", f"{loader} {identity.loader_version}"),
+        ("loader", loader_title(identity)),
         ("layers", ", ".join(identity.layers)),
         ("preload", ", ".join(identity.preloaded)),
         ("note", simulation_notice(identity)),
     ]
-    return labelled(((label, one_line(value)) for label, value in rows))
+    return labelled((label, one_line(value)) for label, value in rows)
 
 
 def one_line(text: str) -> str:
@@ -138,7 +148,3 @@ def _last_lines(output: str) -> str:
     return "\n".join(
         [f"[{len(lines) - _OUTPUT_LINES} earlier lines: see results.json]", *lines[-_OUTPUT_LINES:]]
     )
-
-
-def _counted(words: Iterable[str]) -> str:
-    return ", ".join(f"{count} {word}" for word, count in Counter(words).most_common())

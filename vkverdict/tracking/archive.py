@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from vkverdict.errors import SetupError
-from vkverdict.results.model import Identity, Status
+from vkverdict.results.folder import is_link
+from vkverdict.results.model import Status
 from vkverdict.results.store import RESULTS_JSON, case_from_line, load_case_lines
-from vkverdict.results.wording import one_line
-from vkverdict.tracking.history import Mark, Timeline, mark_of
+from vkverdict.tracking.history import Mark, Timeline, mark_of, series_of
 
 _SETTLED_BY_STATUS = (Status.PASS, Status.WARN, Status.SKIP)
 
@@ -17,7 +17,7 @@ _SETTLED_BY_STATUS = (Status.PASS, Status.WARN, Status.SKIP)
 @dataclass(slots=True)
 class Archive:
     timelines: dict[str, Timeline] = field(default_factory=dict)
-    """By driver and device: the runs of one say nothing about another."""
+    """By `series_of`."""
     unreadable: list[str] = field(default_factory=list)
 
 
@@ -34,7 +34,7 @@ def read_archive(folder: Path) -> Archive:
             archive.unreadable.append(str(error))
             continue
         source = str(file.parent.relative_to(folder))
-        archive.timelines.setdefault(_series(run.identity), Timeline()).add_marks(run, source, marks)
+        archive.timelines.setdefault(series_of(run.identity), Timeline()).add(run, source, marks)
     if not archive.timelines:
         raise SetupError(
             archive.unreadable[0] if archive.unreadable else f"there is no {RESULTS_JSON} under {folder}"
@@ -46,18 +46,13 @@ def _results_files(folder: Path) -> Iterator[Path]:
     """Follows links, but reads no run twice: `latest` is one."""
     seen: set[str] = set()
     for parent, children, files in os.walk(folder, followlinks=True):
-        children.sort(key=lambda child: (_is_link(Path(parent, child)), child))
+        children.sort(key=lambda child: (is_link(Path(parent, child)), child))
         real = os.path.realpath(parent)
         if real in seen:
             children.clear()
         elif RESULTS_JSON in files:
             yield Path(parent, RESULTS_JSON)
         seen.add(real)
-
-
-def _is_link(path: Path) -> bool:
-    """Or a junction."""
-    return path.is_symlink() or os.path.basename(os.path.realpath(path)) != path.name
 
 
 def _marks(lines: list[bytes], file: Path, known: dict[bytes, tuple[str, Mark]]) -> list[tuple[str, Mark]]:
@@ -73,8 +68,3 @@ def _marks(lines: list[bytes], file: Path, known: dict[bytes, tuple[str, Mark]])
                 known[name_and_status] = mark
         marks.append(mark)
     return marks
-
-
-def _series(identity: Identity) -> str:
-    name = one_line(identity.driver_name) or "unknown driver"
-    return f"{name} [{identity.vendor_id:04x}:{identity.device_id:04x}]" + " (simulated)" * identity.simulated

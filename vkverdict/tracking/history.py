@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from enum import IntEnum
 
-from vkverdict.results.model import FAILURES, FLAKES, TEARDOWN, CaseResult, Run, Status
-from vkverdict.results.wording import build_title, simulation_notice
+from vkverdict.results.model import FAILURES, FLAKES, TEARDOWN, UNJUDGED, CaseResult, Identity, Run
+from vkverdict.results.wording import build_title, one_line, simulation_notice
 
 
 class Mark(IntEnum):
@@ -25,11 +25,17 @@ class Mark(IntEnum):
 def mark_of(case: CaseResult) -> Mark:
     if case.status in FLAKES:
         return Mark.FLAKED
-    if case.verdict in (Status.SKIP, Status.MISSING):
+    if case.verdict in UNJUDGED:
         return Mark.UNTESTED
     if case.verdict not in FAILURES:
         return Mark.PASSED
     return Mark.FAILED_AT_TIMES if case.failed_attempts < len(case.attempts) else Mark.FAILED
+
+
+def series_of(identity: Identity) -> str:
+    """Names a driver on a device. The runs of one say nothing about another."""
+    name = one_line(identity.driver_name) or "unknown driver"
+    return f"{name} [{identity.vendor_id:04x}:{identity.device_id:04x}]" + " (simulated)" * identity.simulated
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,10 +80,7 @@ class Timeline:
     _columns: dict[str, int] = field(default_factory=dict)
     _rows: list[tuple[Point, bytearray]] = field(default_factory=list)
 
-    def add_run(self, run: Run, source: str = "") -> None:
-        self.add_marks(run, source, ((case.name, mark_of(case)) for case in run.cases))
-
-    def add_marks(self, run: Run, source: str, marks: Iterable[tuple[str, Mark]]) -> None:
+    def add(self, run: Run, source: str, marks: Iterable[tuple[str, Mark]]) -> None:
         columns = self._columns
         row = bytearray(len(columns))
         # A run lists its teardown only if that failed, and then the later mark counts.
@@ -99,12 +102,12 @@ class Timeline:
         points, width = self.points(), len(self._columns)
         table = b"".join(row.ljust(width, b"\0") for _, row in self._rows)
         for name, column in sorted(self._columns.items()):
-            history = case_history(name, points, table[column::width])
+            history = _case_history(name, points, table[column::width])
             if history.runs and not (name == TEARDOWN and history.state == "passing"):
                 yield history
 
 
-def case_history(name: str, points: list[Point], marks: bytes) -> CaseHistory:
+def _case_history(name: str, points: list[Point], marks: bytes) -> CaseHistory:
     """From a Mark for each point, oldest first."""
     history = CaseHistory(name, runs=len(marks) - marks.count(Mark.UNTESTED))
     if history.runs == marks.count(Mark.PASSED):

@@ -1,7 +1,6 @@
 """The gate on a run as a whole: it must not go green by testing less."""
 
 import difflib
-import itertools
 from collections import Counter
 from collections.abc import Collection, Iterable
 from pathlib import Path
@@ -58,23 +57,19 @@ def stale_entries(entries: Iterable[Entry], every_name: Collection[str]) -> list
     unknown = [entry for entry in entries if entry.name not in every_name]
     others = Counter(entry.file for entry in unknown if is_of_another_suite(entry.name))
     notes = [f"{file}: passed over {count} case(s) of other suites" for file, count in others.items()]
-    stale = (entry for entry in unknown if not is_of_another_suite(entry.name))
-    # Finding the nearest name is slow, and a baseline for another suite would be stale throughout.
-    notes += [
-        f"{entry.place}: no case is named {entry.name}"
-        + _nearest(entry.name, every_name, "; the nearest is ")
-        for entry in itertools.islice(stale, _SUGGESTIONS)
-    ]
-    return notes + [f"{entry.place}: no case is named {entry.name}" for entry in stale]
+    for number, entry in enumerate(entry for entry in unknown if not is_of_another_suite(entry.name)):
+        # Finding the nearest name is slow, and a baseline for another suite would be stale throughout.
+        hint = _nearest(entry.name, every_name, "; the nearest is ") if number < _SUGGESTIONS else ""
+        notes.append(f"{entry.place}: no case is named {entry.name}{hint}")
+    return notes
 
 
 def _nearest(name: str, names: Collection[str], lead_in: str) -> str:
-    words = set(name.lower().replace(".", "-").replace("_", "-").split("-"))
-
-    def distance(other: str) -> tuple[int, str]:
-        return len(
-            words.symmetric_difference(other.lower().replace(".", "-").replace("_", "-").split("-"))
-        ), other
-
-    found = difflib.get_close_matches(name, sorted(names, key=distance)[:40], n=1)
+    words = _words(name)
+    likeliest = sorted(names, key=lambda other: (len(words ^ _words(other)), other))[:40]
+    found = difflib.get_close_matches(name, likeliest, n=1)
     return lead_in + found[0] if found else ""
+
+
+def _words(name: str) -> set[str]:
+    return set(name.lower().replace(".", "-").replace("_", "-").split("-"))

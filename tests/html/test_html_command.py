@@ -1,7 +1,7 @@
 import pytest
 
 from tests.html.html_samples import nightly
-from tests.results.made_up_runs import case, command, run_of, saved
+from tests.results.made_up_runs import case, command, identity, run_of, saved
 from vkverdict.html.displays import layout_in
 from vkverdict.html.runs import MOST_IN_FULL, read_runs
 
@@ -63,3 +63,9 @@ def test_the_verdict_card_says_what_went_untested(tmp_path):
     assert command("report", folder, "-o", tmp_path / "out.html") == 0
     card = (tmp_path / "out.html").read_text().partition("<article")[2].partition("</article>")[0]
     assert "1 case went untested" in card and "0 of 1 judged" in card and "&lt;VK_X&gt; (1)" in card
+
+
+def test_the_drivers_variables_are_in_the_report_and_in_junit(tmp_path):
+    folder = saved(tmp_path / "run", run_of(case("vkA.a"), driver=identity(variables={"FD_GPU_ID": "660"})))
+    assert command("report", folder, "-o", folder / "out.html") == 0
+    assert all("FD_GPU_ID=660" in (folder / name).read_text() for name in ("out.html", "junit.xml"))

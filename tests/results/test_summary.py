@@ -5,6 +5,7 @@ from tests.results.made_up_runs import case, identity, run_of
 from vkverdict.results import summary
 from vkverdict.results.causes import causes_in
 from vkverdict.results.model import SkipKind, skipped
+from vkverdict.system import shells
 
 
 def test_the_pattern_matches_every_case_of_a_cause():
@@ -54,3 +55,9 @@ def test_platforms_of_another_system_take_no_room_even_if_none_of_their_cases_wa
             "surface        1 of 1 judged",
             "platforms      not on win32, headless, display",
         ]
+
+
+def test_the_command_for_the_rest_of_a_cause_is_quoted_for_the_users_shell(monkeypatch):
+    monkeypatch.setattr(shells, "_IS_WINDOWS", True)
+    alike = [case(f"vkA.r.{n}", "Fail", rule="R.", rerun=f"run --case=vkA.r.{n}") for n in "ab"]
+    assert summary.cause_text(causes_in(run_of(*alike), {})[0]).endswith('run -v --case="vkA.r*"')

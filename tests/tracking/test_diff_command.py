@@ -84,3 +84,15 @@ def test_driver_text_stays_text_in_markdown(diff):
     assert html.count("<td><code>") == 4
     assert html.count("[link](x) ``") == 2
     assert "<img" not in html and "<a " not in html and "\x1b" not in html
+
+
+def test_a_sanitizers_report_is_told_by_its_place(diff):
+    report = case("a", "Fail", expected="no report", observed="a leak", sanitizer="a leak in acme.c:12")
+    assert diff(run_of(case("a")), run_of(report))[1]["regressions"][0]["detail"] == "a leak in acme.c:12"
+
+
+def test_the_output_does_not_replace_the_results_of_a_run(tmp_path):
+    results = saved(tmp_path, run_of(case("a"))) / "results.json"
+    before = results.read_bytes()
+    assert command("diff", results, results, "-o", results) == 2
+    assert results.read_bytes() == before

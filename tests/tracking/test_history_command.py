@@ -85,3 +85,11 @@ def test_text_shows_only_cases_with_a_story(tmp_path, capsys):
 
 def test_a_folder_without_runs_is_refused(tmp_path):
     assert command("history", tmp_path) == command("history", tmp_path / "absent") == 2
+
+
+def test_a_run_that_was_killed_counts(tmp_path, capsys):
+    store(tmp_path, "PF")
+    whole = tmp_path / "run-8/results.json"
+    whole.with_name("unfinished.jsonl").write_text(whole.read_text().replace("\n", "") + "\n")
+    whole.unlink()
+    assert history(tmp_path, capsys)["drivers"][0]["cases"][0]["first_failing"]["source"] == "run-8"

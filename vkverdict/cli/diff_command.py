@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from vkverdict.results.atomic import write_atomically
+from vkverdict.results.store import refuse_to_overwrite_results
 from vkverdict.tracking.compare import compare_runs
 from vkverdict.tracking.diff_views import VIEWS
 from vkverdict.tracking.loading import load_differences
@@ -19,6 +20,7 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     comparison = compare_runs(*load_differences(options.old, options.new))
     text = VIEWS[options.format](comparison)
     if options.output:
+        refuse_to_overwrite_results(options.output)
         write_atomically(options.output, text + "\n")
     else:
         print(text)

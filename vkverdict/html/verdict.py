@@ -7,7 +7,7 @@ from vkverdict.html.statuses import shares_of
 from vkverdict.results.model import Run, Status
 from vkverdict.results.outcome import exit_code, fails_gate
 from vkverdict.results.untested import Untested
-from vkverdict.results.wording import loader_title, simulation_notice, verdict_words
+from vkverdict.results.wording import loader_title, simulation_notice, variable_settings, verdict_words
 
 _TONE_BY_EXIT_CODE = {0: "pass", 1: "bad"}
 
@@ -46,6 +46,8 @@ def _identity(run: Run) -> list[tuple[str, str]]:
         ("loader", loader_title(who)),
         ("layers", ", ".join(who.layers)),
         ("preloaded", ", ".join(who.preloaded)),
+        ("variables", "\n".join(variable_settings(who))),
+        ("system", who.system),
         ("platforms", ", ".join(run.platforms)),
         ("baselines", "\n".join(run.baselines)),
         ("warnings", "fail the gate" if run.strict_warnings else ""),

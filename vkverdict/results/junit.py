@@ -7,7 +7,14 @@ import junit_xml
 
 from vkverdict.results.model import CaseResult, Run, Status
 from vkverdict.results.outcome import fails_gate
-from vkverdict.results.wording import NOT_CONFORMANCE, failure_text, headline, one_line, simulation_notice
+from vkverdict.results.wording import (
+    NOT_CONFORMANCE,
+    failure_text,
+    headline,
+    one_line,
+    simulation_notice,
+    variable_settings,
+)
 from vkverdict.text import printable
 
 _ERRORS = (Status.CRASH, Status.TIMEOUT, Status.MISSING)
@@ -65,6 +72,7 @@ def _properties(run: Run) -> dict[str, str]:
         for name in ("suite_version", "spec_edition", "platforms", "complete", "shard")
     }
     del facts["instance_extensions"], facts["device_extensions"], facts["foreign_platforms"]
+    facts["variables"] = variable_settings(run.identity)
     texts = {
         name: ", ".join(value) if isinstance(value, list) else str(value) for name, value in facts.items()
     }

@@ -162,6 +162,12 @@ def looks_like_results(file: Path) -> bool:
         return FORMAT.encode() in stream.read(4096)
 
 
+def refuse_to_overwrite_results(output: Path) -> None:
+    with contextlib.suppress(OSError):  # Writing says why.
+        if looks_like_results(output):
+            raise SetupError(f"{output} holds the results of a run. Name another file after -o.")
+
+
 def _damaged(file: Path, why: object) -> SetupError:
     return SetupError(f"{file} is damaged: {why}. Fetch it again, or repeat the run.")
 

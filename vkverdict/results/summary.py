@@ -9,6 +9,7 @@ from vkverdict.results.causes import FLAKY, Cause
 from vkverdict.results.model import Run, Status
 from vkverdict.results.untested import Untested
 from vkverdict.results.wording import failure_text, first_few, one_line, tally
+from vkverdict.system import quoted
 
 _MOST_COMMANDS = 3
 _MOST_NOTES = 2
@@ -34,7 +35,7 @@ def cause_text(cause: Cause, more: Iterable[tuple[str, str]] = ()) -> str:
     if rest:
         command, is_selected, _ = cause.example.rerun.rpartition(" --case=")
         where = f", in {first_few(families, _MOST_COMMANDS)}" * (len(cause.commands) > 1)
-        how = f"{command} -v --case='{_pattern(cause)}'" if is_selected else "results.json has them"
+        how = f"{command} -v --case={quoted([_pattern(cause)])}" if is_selected else "results.json has them"
         rows += [("alike", f"{rest} more{where}"), ("see all", how)]
     return failure_text(cause.example, rows)
 

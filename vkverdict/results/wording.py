@@ -111,6 +111,10 @@ def loader_title(identity: Identity) -> str:
     return f"{loader} {identity.loader_version}".strip()
 
 
+def variable_settings(identity: Identity) -> list[str]:
+    return [one_line(f"{name}={value}") for name, value in identity.variables.items()]
+
+
 def identity_lines(identity: Identity) -> list[str]:
     device = identity.device_name and (
         f"{identity.device_name} [{identity.vendor_id:04x}:{identity.device_id:04x}], "

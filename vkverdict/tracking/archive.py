@@ -8,7 +8,8 @@ from pathlib import Path
 from vkverdict.errors import SetupError
 from vkverdict.results.folder import is_link
 from vkverdict.results.model import Status
-from vkverdict.results.store import RESULTS_JSON, case_from_line, load_case_lines
+from vkverdict.results.store import RESULTS_JSON, case_from_line, load_case_lines, results_file
+from vkverdict.results.unfinished import UNFINISHED
 from vkverdict.tracking.history import Mark, Timeline, mark_of, series_of
 
 _SETTLED_BY_STATUS = (Status.PASS, Status.WARN, Status.SKIP)
@@ -50,8 +51,8 @@ def _results_files(folder: Path) -> Iterator[Path]:
         real = os.path.realpath(parent)
         if real in seen:
             children.clear()
-        elif RESULTS_JSON in files:
-            yield Path(parent, RESULTS_JSON)
+        elif RESULTS_JSON in files or UNFINISHED in files:
+            yield results_file(Path(parent))
         seen.add(real)
 
 

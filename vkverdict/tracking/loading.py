@@ -8,8 +8,7 @@ from pathlib import Path
 from vkverdict.results.model import CaseResult, Run, Status
 from vkverdict.results.records import case_from_json, case_to_json
 from vkverdict.results.store import load_run
-
-_SHOWN = ("suite_error", "signal", "library", "expected", "observed", "reason", "rule", "gate_note")
+from vkverdict.results.wording import headline
 
 
 def load_differences(old_path: Path, new_path: Path) -> tuple[Run, Run]:
@@ -31,12 +30,13 @@ def load_differences(old_path: Path, new_path: Path) -> tuple[Run, Run]:
 
 def _essence(case: CaseResult) -> str:
     """What a comparison looks at or shows, but for the name."""
-    record = case_to_json(case)
-    shown = () if case.verdict is Status.PASS else _SHOWN
-    kept = {key: record[key] for key in ("status", "verdict", "answers", *shown) if key in record}
-    attempts = [{"name": "", "status": one.label, "verdict": one.verdict} for one in case.attempts]
-    return json.dumps(kept | {"attempts": attempts} if attempts else kept)
+    observed = "" if case.verdict is Status.PASS else headline(case)
+    attempts = [CaseResult("", one.verdict) for one in case.attempts]
+    kept = CaseResult(
+        "", case.verdict, case.gated, observed=observed, answers=case.answers, attempts=attempts
+    )
+    return json.dumps(case_to_json(kept))
 
 
 def _restored(name: str, essence: str) -> CaseResult:
-    return case_from_json({"name": name, **json.loads(essence)})
+    return case_from_json(json.loads(essence) | {"name": name})

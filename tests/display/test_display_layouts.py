@@ -110,7 +110,7 @@ def test_a_file_saved_on_windows_is_read(tmp_path):
         ("[[plane]]\nstack_index = true", "stack_index must be a whole number"),
         ("[[plane]]\nvanishes_at = -1", "vanishes_at must be a whole number"),
         pytest.param("a = " + "[" * 5000, "docs/reference-driver.md gives the format", id="deep"),
-        ("[[monitor]]".encode("utf-16"), "is not UTF-8, as TOML must be. Save it as UTF-8."),
+        (b"[[monitor]] # \xe9", "is not UTF-8. Save the file as UTF-8."),
     ],
 )
 def test_a_bad_file_names_itself_and_the_mistake(tmp_path, content, message):

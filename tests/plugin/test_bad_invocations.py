@@ -71,3 +71,8 @@ def test_an_unforeseen_error_is_no_verdict(monkeypatch, capsys, error, code, mes
     monkeypatch.setattr("vkverdict.cli.bisect_command.main", fail)
     assert (command("diff"), command("bisect")) == (code, 255)
     assert capsys.readouterr().err.count(message) == 2
+
+
+def test_a_mistyped_option_is_told_in_the_commands_own_name(tmp_path):
+    run = rig.run_cli("run", "--drivr=x", "--report-dir=out", cwd=tmp_path)
+    assert "vkverdict run: error: unrecognized arguments: --drivr" in run.stderr

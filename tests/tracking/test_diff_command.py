@@ -91,8 +91,10 @@ def test_a_sanitizers_report_is_told_by_its_place(diff):
     assert diff(run_of(case("a")), run_of(report))[1]["regressions"][0]["detail"] == "a leak in acme.c:12"
 
 
-def test_the_output_does_not_replace_the_results_of_a_run(tmp_path):
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_the_output_does_not_replace_the_results_of_a_run(tmp_path, encoding):
     results = saved(tmp_path, run_of(case("a"))) / "results.json"
+    results.write_text(results.read_text(), encoding)
     before = results.read_bytes()
     assert command("diff", results, results, "-o", results) == 2
     assert results.read_bytes() == before

@@ -10,10 +10,13 @@ from typing import Any
 from vkverdict.catalogue.model import PLATFORMS, SURFACELESS, Page, Requirement, Unobservable
 from vkverdict.catalogue.suites import ROOTS
 from vkverdict.errors import SetupError
+from vkverdict.textfile import read_text
 
 _REFERENCE_PAGE = "https://docs.vulkan.org/refpages/latest/refpages/source/{}.html"
 _NAME = re.compile(r"[A-Za-z0-9_-]+")
 _CHOICES = {"level": ("must", "should", "advisory"), "binds": ("implementation", "application")}
+_TEXTS = ("statement", "link", "level", "binds", "reading", "restates", "vuid")
+_LISTS = ("sentences", "commands", "platforms", "variants")
 
 
 def all_pages() -> list[Page]:
@@ -59,13 +62,13 @@ def _page_in(name: str, roots: tuple[Path, ...]) -> Page:
 
 def _read_page(path: Path, link: str) -> Page:
     try:
-        table = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        table = tomllib.loads(read_text(path, "page of requirements"))
         link = table.pop("link", link)
         entries = table.pop("requirement", {}).items()
         requirements = {rule: _requirement(path.stem, rule, link, entry) for rule, entry in entries}
         unobservable = tuple(Unobservable(**_frozen(entry)) for entry in table.pop("unobservable", []))
         return Page(path.stem, link, requirements, unobservable=unobservable, **_frozen(table))
-    except (OSError, ValueError, TypeError, AttributeError) as error:
+    except (ValueError, TypeError, AttributeError) as error:
         raise SetupError(f"{path}: {error}. docs/writing-tests.md gives the format.") from None
 
 
@@ -74,8 +77,11 @@ def _frozen(table: dict[str, Any]) -> dict[str, Any]:
 
 
 def _requirement(page: str, rule: str, link: str, entry: dict[str, Any]) -> Requirement:
+    _check_keys(rule, entry)
     fields = {"link": link, **_frozen(entry)}
     if "restates" in fields:
+        if fields["restates"].startswith(f"{page}."):
+            raise ValueError(f"{rule}: restates must name a rule of another page")
         general = find_requirement(fields["restates"])
         fields = {
             "statement": general.statement,
@@ -89,7 +95,7 @@ def _requirement(page: str, rule: str, link: str, entry: dict[str, Any]) -> Requ
         for platform in (PLATFORMS if kind == "all" else [kind])
     )
     requirement = Requirement(page, rule, **fields)
-    for name in (rule, *requirement.variants):
+    for name in (rule, *requirement.commands, *requirement.variants):
         if not _NAME.fullmatch(name):
             raise ValueError(f"{name!r} may hold only letters, digits, - and _")
     for key, choices in _CHOICES.items():
@@ -98,3 +104,16 @@ def _requirement(page: str, rule: str, link: str, entry: dict[str, Any]) -> Requ
     if unknown := set(requirement.platforms) - {*PLATFORMS, SURFACELESS}:
         raise ValueError(f"{rule}: unknown platform {unknown.pop()!r}")
     return requirement
+
+
+def _check_keys(rule: str, entry: dict[str, Any]) -> None:
+    for key, value in entry.items():
+        if key in _LISTS:
+            if not (isinstance(value, list) and all(isinstance(each, str) for each in value)):
+                raise ValueError(f'{rule}: {key} takes a list, as in ["a", "b"]')
+        elif key not in _TEXTS:
+            raise ValueError(f"{rule}: unknown key {key!r}")
+        elif not isinstance(value, str):
+            raise ValueError(f"{rule}: {key} takes text in quotes")
+    if not entry.keys() & {"statement", "restates"}:
+        raise ValueError(f"{rule} has no statement")

@@ -8,11 +8,11 @@ from vkverdict import paths
 from vkverdict.errors import SetupError
 from vkverdict.gate.refresh import refresh_baseline
 from vkverdict.gate.shipped import baseline_name, shipped_baseline
-from vkverdict.gate.textfile import read_lines
 from vkverdict.results.atomic import write_atomically
 from vkverdict.results.model import Identity
 from vkverdict.results.store import load_run
 from vkverdict.results.wording import one_line
+from vkverdict.textfile import read_lines
 
 
 def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:

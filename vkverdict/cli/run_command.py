@@ -11,6 +11,11 @@ from vkverdict.paths import SUITE_ROOT
 from vkverdict.plugin.options import add_options
 
 
+class _OwnUsage:
+    def pytest_addoption(self, parser: pytest.Parser) -> None:
+        parser.prog = "vkverdict run"
+
+
 def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     if {"-h", "--help"} & set(arguments):
         parser.usage = "%(prog)s [options] [PATH ...]"
@@ -23,4 +28,5 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         )
         parser.parse_args(["--help"])
     own = ["-p", plugin.__name__, "--noconftest", "-c", os.devnull, f"--rootdir={SUITE_ROOT}"]
-    return int(pytest.main([*own, "-o", f"cache_dir={Path.cwd() / '.pytest_cache'}", *arguments]))
+    own += ["-o", f"cache_dir={Path.cwd() / '.pytest_cache'}"]
+    return int(pytest.main([*own, *arguments], [_OwnUsage()]))

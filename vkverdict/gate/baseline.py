@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vkverdict.errors import SetupError
-from vkverdict.gate.textfile import read_lines
 from vkverdict.results.model import VERDICTS, Status
 from vkverdict.results.shapes import CASE_NAME
+from vkverdict.textfile import read_lines
 
 # What each spelling expects of the next run, so that any failures.csv or results.csv serves as a baseline.
 _EXPECTATIONS = {

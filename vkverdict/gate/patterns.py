@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vkverdict.errors import SetupError
-from vkverdict.gate.textfile import read_lines
+from vkverdict.textfile import read_lines
 
 
 class Pattern(NamedTuple):

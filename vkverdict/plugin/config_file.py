@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from vkverdict.errors import SetupError
-from vkverdict.gate.textfile import read_lines
 from vkverdict.plugin.options import OPTIONS, Values, anchored, problem_with
+from vkverdict.textfile import read_lines
 
 DEFAULT_FILE = "vkverdict.toml"
 _ADDED_UP = ("baseline", "skips", "flakes", "require", "suite")

@@ -4,10 +4,12 @@ import os
 import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any, TypeVar
 
 from vkverdict.errors import SetupError
 from vkverdict.text import printable
+from vkverdict.textfile import read_text
 
 LARGEST_SIDE = 65535
 _LARGEST_NUMBER = 2**31 - 1
@@ -84,12 +86,7 @@ def find_layout(description: str) -> Layout:
             f"the reference driver has no layout {description!r}. Use {names} or reference:FILE.toml."
         )
     try:
-        with open(description, encoding="utf-8-sig") as file:
-            return _layout(tomllib.loads(file.read()))
-    except OSError as error:
-        raise SetupError(f"cannot read the layout {description}: {error.strerror}.") from None
-    except UnicodeDecodeError:
-        raise SetupError(f"{description} is not UTF-8, as TOML must be. Save it as UTF-8.") from None
+        return _layout(tomllib.loads(read_text(Path(description), "layout")))
     except (ValueError, RecursionError) as error:
         problem = printable(str(error))
         raise SetupError(f"{description}: {problem}. docs/reference-driver.md gives the format.") from None

@@ -34,7 +34,7 @@ class JsonStream:
                 value, end = self._decode(self._text, self._at)
             except json.JSONDecodeError as error:
                 if not self._read_on():
-                    raise self._error(error.msg, error.pos) from None
+                    raise self._error(re.sub("( starting)? at$", "", error.msg), error.pos) from None
             else:
                 if end + _MARGIN < len(self._text) or not self._read_on():
                     self._at = end

@@ -13,7 +13,7 @@ from vkverdict.results.json_stream import JsonStream
 from vkverdict.results.migration import with_fields
 from vkverdict.results.model import CaseResult, Identity, Run
 from vkverdict.results.records import case_from_json, case_to_json
-from vkverdict.results.shapes import ShapeError, check_case, checked_fields
+from vkverdict.results.shapes import ShapeError, check_case, check_name, checked_fields
 from vkverdict.results.unfinished import UNFINISHED, as_results_json
 from vkverdict.results.wording import NOT_CONFORMANCE, simulation_notice
 
@@ -82,11 +82,10 @@ def _run_in(source: io.BufferedReader, file: Path, keep: Keep) -> Run:
     start = source.peek(4096)
     if not start:
         raise _damaged(file, "it is empty")
-    encoding = json.detect_encoding(start)
     head: dict[str, Any] = {}
     cases, problem = list[CaseResult](), "it has no list of cases"
     try:
-        with io.TextIOWrapper(source, encoding, newline="") as text:
+        with io.TextIOWrapper(source, json.detect_encoding(start), newline="") as text:
             stream = JsonStream(text, MAX_BYTES)
             if stream.next_character() != "{":
                 stream.value()
@@ -98,7 +97,7 @@ def _run_in(source: io.BufferedReader, file: Path, keep: Keep) -> Run:
                     head[key] = stream.value()
             stream.expect("")
     except (ValueError, RecursionError) as error:
-        if not (FORMAT in start.decode(encoding, "replace") or head.get("format") == FORMAT or cases):
+        if not (_names_the_format(start) or head.get("format") == FORMAT or cases):
             raise _foreign(file) from None
         why = (
             "it is not UTF-8"
@@ -111,7 +110,10 @@ def _run_in(source: io.BufferedReader, file: Path, keep: Keep) -> Run:
         raise _damaged(file, problem)
     try:
         identity = Identity(**checked_fields(Identity, head.get("identity"), "the identity"))
-        return Run(identity, cases, **checked_fields(Run, head, "the run"))
+        run = Run(identity, cases, **checked_fields(Run, head, "the run"))
+        for name in run.planned:
+            check_name(name)
+        return run
     except ShapeError as error:
         raise _damaged(file, error) from None
 
@@ -159,7 +161,11 @@ def looks_like_results(file: Path) -> bool:
     if not file.is_file():
         return False
     with file.open("rb") as stream:
-        return FORMAT.encode() in stream.read(4096)
+        return _names_the_format(stream.read(4096))
+
+
+def _names_the_format(start: bytes) -> bool:
+    return FORMAT in start.decode(json.detect_encoding(start), "replace")
 
 
 def refuse_to_overwrite_results(output: Path) -> None:

@@ -20,6 +20,11 @@ _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
 
 
 def read_lines(path: Path, what: str) -> list[str]:
+    lines = re.split(r"\r*\n|\r", _INVISIBLE.sub("", read_text(path, what)))
+    return lines if lines[-1] else lines[:-1]
+
+
+def read_text(path: Path, what: str) -> str:
     try:
         with path.open("rb") as stream:
             data = stream.read(MAX_BYTES + 1)
@@ -30,8 +35,7 @@ def read_lines(path: Path, what: str) -> list[str]:
     text = _decode(data, path)
     if "\0" in text:
         raise SetupError(f"{path} is not text, so it cannot be a {what}")
-    lines = re.split(r"\r*\n|\r", _INVISIBLE.sub("", text))
-    return lines if lines[-1] else lines[:-1]
+    return text.removeprefix("\ufeff")
 
 
 def _decode(data: bytes, path: Path) -> str:

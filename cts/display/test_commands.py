@@ -1,6 +1,7 @@
 """The display commands that are no query, and so have no row that asks for them."""
 
 from vkverdict.testing import Context, PhysicalDevice, requirement
+from vkverdict.testing.core.dispatchable import needs_of
 from vkverdict.testing.core.loader import expect_provided
 
 
@@ -15,13 +16,9 @@ def test_command_is_provided(context: Context, gpu: PhysicalDevice, command: str
 
 
 @requirement("vkCreateSharedSwapchainsKHR.command-is-provided")
-def test_display_swapchain_command_is_provided(context: Context, gpu: PhysicalDevice, command: str) -> None:
-    expect_provided(context, gpu.shared_device("VK_KHR_display_swapchain"), command)
-
-
 @requirement("vkDisplayPowerControlEXT.command-is-provided")
 @requirement("vkGetSwapchainCounterEXT.command-is-provided")
 @requirement("vkRegisterDeviceEventEXT.command-is-provided")
 @requirement("vkRegisterDisplayEventEXT.command-is-provided")
-def test_display_control_command_is_provided(context: Context, gpu: PhysicalDevice, command: str) -> None:
-    expect_provided(context, gpu.shared_device("VK_EXT_display_control"), command)
+def test_device_command_is_provided(context: Context, gpu: PhysicalDevice, command: str) -> None:
+    expect_provided(context, gpu.shared_device(needs_of(command)), command)

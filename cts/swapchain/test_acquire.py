@@ -1,5 +1,5 @@
 from vkverdict.testing import ExtendedWsi, Wsi, blocked_by, expect, requirement, vk, warn_unless
-from vkverdict.testing.swapchain import SHARED_MODES, SHORT_TIMEOUT, acquisitions, exhaust, poll
+from vkverdict.testing.swapchain import SHORT_TIMEOUT, acquisitions, exhaust, poll
 
 NONE_LEFT = "every image that can be had is held"
 
@@ -111,7 +111,7 @@ def test_forward_progress(wsi: ExtendedWsi, command: str, variant: str) -> None:
 
 @requirement("wsi-swapchain.polling-gives-an-image")
 def test_polling_gives_an_image(wsi: ExtendedWsi, command: str) -> None:
-    for mode in (one for one in wsi.support.modes if one not in SHARED_MODES):
+    for mode in wsi.support.unshared_modes:
         swapchain = wsi.swapchain(presentMode=mode)
         for frame in range(len(swapchain.images) + 2):
             note = f"frame {frame} in {mode!r}, with no image held"

@@ -15,7 +15,7 @@ from vkverdict.testing import (
 from vkverdict.testing.contract import OTHER_POISON, POISON
 from vkverdict.testing.display import require_monitor
 from vkverdict.testing.swapchain.display_control import VBLANK, ControlWsi
-from vkverdict.testing.swapchain.display_modes import comes_true
+from vkverdict.testing.swapchain.polling import comes_true
 
 POWER, COUNTER, REGISTER = "vkDisplayPowerControlEXT", "vkGetSwapchainCounterEXT", "vkRegisterDisplayEventEXT"
 ON = vk.VK_DISPLAY_POWER_STATE_ON_EXT
@@ -32,7 +32,7 @@ def test_power_control_returns_listed_code(wsi: ControlWsi) -> None:
 def test_display_takes_the_power_state(wsi: ControlWsi, variant: str) -> None:
     def expect_state(state: int) -> None:
         wsi.expect_success(call := wsi.set_power(state), vk.VK_SUCCESS)
-        follows = comes_true(wsi, lambda: monitor.is_powered() == (state == ON))
+        follows = comes_true(lambda: monitor.is_powered() == (state == ON), wsi.patience)
         judge(follows, state, "powered on" if monitor.is_powered() else "powered down", call)
 
     monitor, judge = require_monitor(wsi.monitor), expect if variant == "presenting" else warn_unless
@@ -70,7 +70,7 @@ def test_counter_follows_the_blanks(wsi: ControlWsi) -> None:
     warn_unless(counted >= REFRESHES - 2, f"{REFRESHES - 2} blanks more, at least", counted, note=note)
     # A display with a variable rate may rest until it is given something.
     swapchain.drain()
-    moves = comes_true(wsi, lambda: wsi.count(swapchain, POISON).value > first.value)
+    moves = comes_true(lambda: wsi.count(swapchain, POISON).value > first.value, wsi.patience)
     expect(moves, "a counter that goes up", "it does" if moves else "it stands still", note="after a present")
 
 

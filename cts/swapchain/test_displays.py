@@ -1,15 +1,10 @@
 """What presenting does to a display, as its card tells."""
 
 from vkverdict.testing import expect, expect_listed_result, expect_none, require, requirement
+from vkverdict.testing.core.quarantine import QuarantiningAllocator
 from vkverdict.testing.display import free_scanouts, require_monitor
 from vkverdict.testing.display.monitors import is_in_mode
-from vkverdict.testing.swapchain import (
-    DisplayWsi,
-    QuarantiningAllocator,
-    expect_mode_set,
-    in_another_mode,
-    swapchain_on_screen,
-)
+from vkverdict.testing.swapchain import DisplayWsi, expect_mode_set, in_another_mode, swapchain_on_screen
 from vkverdict.testing.swapchain.display_modes import require_mode_set
 
 

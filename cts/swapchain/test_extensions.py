@@ -8,6 +8,7 @@ from vkverdict.testing.swapchain import (
     create_alias,
     create_view,
     expect_contents,
+    expect_next_frame,
     expect_picture,
     expect_presented,
     extent,
@@ -56,10 +57,8 @@ def test_mutable_images_take_other_views(wsi: ExtendedWsi) -> None:
 def test_mutable_images_take_usage_of_views(wsi: ExtendedWsi) -> None:
     wsi.device.require("VK_KHR_swapchain_mutable_format")
     wsi.require_presentation()
-    support, extended = (
-        wsi.support,
-        vk.VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | vk.VK_IMAGE_CREATE_EXTENDED_USAGE_BIT,
-    )
+    support = wsi.support
+    extended = vk.VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | vk.VK_IMAGE_CREATE_EXTENDED_USAGE_BIT
     for own, twin in ((one.format, srgb_counterpart(one.format)) for one in support.drawable_formats):
         for usage in support.bits(support.capabilities.supportedUsageFlags):
             only_twin = twin and support.image_limits(twin, usage) and not support.image_limits(own, usage)
@@ -77,8 +76,8 @@ def test_changed_regions_are_presented(wsi: ExtendedWsi, variant: str) -> None:
     require_working(wsi)
     wsi = taking_damage(wsi)
     swapchain = wsi.swapchain()
+    expect_next_frame(wsi, swapchain, note="the whole first frame")
     before, after = visible_pattern(wsi, swapchain, 0), visible_pattern(wsi, swapchain, 1)
-    expect_presented(wsi, swapchain, swapchain.ready_image(before), before, note="the whole first frame")
     changed = [
         r for r in CHANGED.get(variant, []) if all(r[n] + r[n + 2] <= swapchain.canvas[n] for n in (0, 1))
     ]
@@ -104,8 +103,7 @@ def test_local_mode_presents(wsi: Wsi, variant: str) -> None:
     masks = Struct(
         "VkDeviceGroupPresentInfoKHR", mode=local, pDeviceMasks=None if variant == "no-masks" else [1]
     )
-    picture = visible_pattern(wsi, swapchain)
-    expect_presented(wsi, swapchain, swapchain.ready_image(picture), picture, masks)
+    expect_next_frame(wsi, swapchain, masks)
 
 
 @requirement("wsi-swapchain.bound-image-shares-memory")

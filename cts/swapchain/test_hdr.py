@@ -1,7 +1,7 @@
 """HDR metadata and local dimming."""
 
 from vkverdict.testing import Struct, driver_lacks, machine_lacks, requirement, vk
-from vkverdict.testing.swapchain import expect_presented, require_working, visible_pattern
+from vkverdict.testing.swapchain import expect_next_frame, require_working
 from vkverdict.testing.swapchain.hdr import (
     DIMMING_SUPPORT,
     SET_DIMMING,
@@ -95,6 +95,5 @@ def test_local_dimming_can_be_set(wsi: DimmingWsi) -> None:
         swapchain = wsi.expect_created(wsi.create_info(pNext=[dimming]), f"localDimmingEnable is {at_first}")
         for number, later in enumerate((not at_first, at_first)):
             wsi.device.call(SET_DIMMING, swapchain.handle, int(later))
-            picture, note = visible_pattern(wsi, swapchain, number), f"local dimming was set to {int(later)}"
-            expect_presented(wsi, swapchain, swapchain.ready_image(picture), picture, note=note)
+            expect_next_frame(wsi, swapchain, number=number, note=f"local dimming was set to {int(later)}")
         wsi.finish_with(swapchain)

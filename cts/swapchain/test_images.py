@@ -7,7 +7,6 @@ from vkverdict.testing import (
     expect_none,
     fetch,
     require,
-    require_some,
     requirement,
     vk,
 )
@@ -39,32 +38,32 @@ def test_images_are_distinct(wsi: Wsi) -> None:
 
 @requirement("vkCreateSwapchainKHR.images-keep-what-is-copied")
 def test_images_keep_what_is_copied(wsi: Wsi) -> None:
-    for one in require_some(wsi.support.drawable_formats, "the surface has no format with plain RGB values"):
-        info = wsi.support.create_info(imageFormat=one.format, spare_images=2)
-        if info and info.imageUsage & TRANSFER == TRANSFER:
-            swapchain = wsi.swapchain(info)
-            indices = [swapchain.ready_image(swapchain.pattern(n)) for n in range(wsi.spare(swapchain) + 1)]
-            for number, index in enumerate(indices):
-                expect_contents(
-                    swapchain, index, swapchain.pattern(number), f"image {index} of {one.format!r}"
-                )
-            wsi.finish_with(swapchain)
+    require(wsi.support.drawable_formats, "the surface has no format with plain RGB values")
+    for info in wsi.support.in_each_drawable_format(TRANSFER, spare_images=2):
+        swapchain = wsi.swapchain(info)
+        indices = [swapchain.ready_image(swapchain.pattern(n)) for n in range(wsi.spare(swapchain) + 1)]
+        for number, index in enumerate(indices):
+            expect_contents(
+                swapchain, index, swapchain.pattern(number), f"image {index} of {info.imageFormat!r}"
+            )
+        wsi.finish_with(swapchain)
 
 
 @requirement("vkCreateSwapchainKHR.images-are-color-attachments")
 def test_images_are_color_attachments(wsi: Wsi) -> None:
     require(wsi.draws_graphics, "the presenting queue family has no graphics")
-    for one in wsi.support.drawable_formats:
-        info = wsi.support.create_info(imageFormat=one.format)
-        if info and info.imageUsage & vk.VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT:
-            swapchain, note = wsi.swapchain(info), f"cleared to {COLOUR} by a render pass, in {one.format!r}"
-            index = swapchain.take()
-            view = create_view(swapchain, index, one.format)
-            wsi.expect_success(view, vk.VK_SUCCESS, note=note)
-            render_colour(swapchain, index, view.out, one.format, COLOUR)
-            expected = solid(swapchain.canvas, stored_as(COLOUR, one.format))
-            expect_picture(expected, swapchain.contents(index), swapchain.texels.tolerance + 1, note)
-            wsi.finish_with(swapchain)
+    for info in wsi.support.in_each_drawable_format(vk.VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT):
+        swapchain, note = (
+            wsi.swapchain(info),
+            f"cleared to {COLOUR} by a render pass, in {info.imageFormat!r}",
+        )
+        index = swapchain.take()
+        view = create_view(swapchain, index, info.imageFormat)
+        wsi.expect_success(view, vk.VK_SUCCESS, note=note)
+        render_colour(swapchain, index, view.out, info.imageFormat, COLOUR)
+        expected = solid(swapchain.canvas, stored_as(COLOUR, info.imageFormat))
+        expect_picture(expected, swapchain.contents(index), swapchain.texels.tolerance + 1, note)
+        wsi.finish_with(swapchain)
 
 
 @requirement("vkQueuePresentKHR.contents-survive-presentation")

@@ -11,15 +11,17 @@ from vkverdict.testing import (
 )
 from vkverdict.testing.swapchain import (
     LARGER,
+    PRESENT_FENCES,
     SMALLER,
     USABLE,
     expect_gravest_result,
     present,
+    present_fences,
     require_working,
     visible_pattern,
 )
-from vkverdict.testing.swapchain.changing_windows import outdate, suboptimal_acquires, window_of
-from vkverdict.testing.swapchain.loops import PRESENT_FENCES, RenderLoop, as_control
+from vkverdict.testing.swapchain.changing_windows import outdate, suboptimal_acquires
+from vkverdict.testing.swapchain.loops import RenderLoop, as_control
 
 PAGE = "wsi-swapchain"
 
@@ -68,7 +70,7 @@ def test_trouble_spares_other_swapchains(wsi: ExtendedWsi, variant: str) -> None
     elif variant == "retired":
         troubled.swapchain(oldSwapchain=other.handle)
     else:
-        window_of(troubled).close()
+        troubled.window.close()
     for frame, index in enumerate(indices):
         wsi.expect_success((acquired := sound.acquire()).call, note=f"after presents beside a {variant} one")
         picture, place = visible_pattern(wsi, sound, frame), (frame + 1) % 2
@@ -76,7 +78,7 @@ def test_trouble_spares_other_swapchains(wsi: ExtendedWsi, variant: str) -> None
         images = [(other, index)]
         images.insert(place, (sound, own))
         fences = [one.new_fence() for one, _ in images] if wsi.device.has(PRESENT_FENCES) else []
-        call = present(images, *[Struct(PRESENT_FENCES, pFences=fences)] * bool(fences), results=True)
+        call = present(images, *[present_fences(*fences)] * bool(fences), results=True)
         results = call.outputs["pResults"].value
         note = f"pSwapchains[{1 - place}] was {variant}, and pResults holds {results}"
         expect(results[place] in USABLE, f"success in pResults[{place}]", results[place], call, note)

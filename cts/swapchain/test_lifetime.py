@@ -1,5 +1,10 @@
 from vkverdict.testing import Allocator, Screen, Wsi, require, requirement, vk
-from vkverdict.testing.swapchain import USABLE, expect_presented, require_working, visible_pattern
+from vkverdict.testing.swapchain import (
+    USABLE,
+    expect_next_frame,
+    require_working,
+    visible_pattern,
+)
 
 HAND_OVERS = 3
 
@@ -9,8 +14,7 @@ def test_old_swapchain_is_replaced(wsi: Wsi, variant: str) -> None:
     require_working(wsi)
     old = wsi.swapchain()
     # It is waited for, since frames-keep-order-across-swapchains is about one that is still on its way.
-    earlier = visible_pattern(wsi, old)
-    expect_presented(wsi, old, old.ready_image(earlier), earlier, note="on the old swapchain")
+    expect_next_frame(wsi, old, note="on the old swapchain")
     if variant == "image-held":
         old.take()
     if variant == "twice":
@@ -18,11 +22,10 @@ def test_old_swapchain_is_replaced(wsi: Wsi, variant: str) -> None:
     new = wsi.expect_created(wsi.create_info(oldSwapchain=old.handle))
     if variant == "destroyed":
         old.destroy()
-    acquisition = new.acquire()
-    wsi.expect_success(acquisition.call, note="on the new swapchain")
-    index, picture = new.index_of(acquisition), visible_pattern(wsi, new)
-    new.draw(index, picture)
-    expect_presented(wsi, new, index, picture, note="on the new swapchain")
+    picture, note = visible_pattern(wsi, new), "on the new swapchain"
+    wsi.finish_frame(new, new.acquire(), picture, note)
+    if picture:
+        Screen(wsi).expect_shown(new, picture, note)
 
 
 @requirement("vkQueuePresentKHR.frames-keep-order-across-swapchains")

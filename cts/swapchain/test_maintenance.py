@@ -5,17 +5,13 @@ from vkverdict.testing.swapchain import (
     USABLE,
     expect_contents,
     expect_contents_survive,
-    expect_presented,
+    expect_next_frame,
     present,
+    present_fences,
     require_shown_window,
     require_working,
     take_several,
-    visible_pattern,
 )
-
-
-def fences(*handles: int) -> Struct:
-    return Struct("VkSwapchainPresentFenceInfoKHR", pFences=list(handles))
 
 
 @requirement("VkSwapchainPresentFenceInfoKHR.present-fence-is-signaled")
@@ -31,7 +27,7 @@ def test_present_fence_is_signaled(wsi: Maintenance1Wsi, variant: str) -> None:
         images, entries = [(other, other.ready_image()), *images], [vk.VK_NULL_HANDLE, *entries]
     elif variant == "retired":
         wsi.swapchain(oldSwapchain=swapchain.handle)
-    call = present(images, fences(*entries), wait=[drawn])
+    call = present(images, present_fences(*entries), wait=[drawn])
     wsi.expect_success(call, *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR)
     wsi.expect_signaled(swapchain.wait_for(fence), "fence", call)
 
@@ -42,12 +38,12 @@ def test_rejected_present_is_still_queued(wsi: Maintenance1Wsi) -> None:
     first, second = take_several(wsi, swapchain, 2)
     fence, drawn = swapchain.new_fence(), swapchain.new_semaphore()
     swapchain.draw(first)
-    swapchain.show(first, fences(fence))
+    swapchain.show(first, present_fences(fence))
     if not swapchain.wait_for(fence):
         blocked("no present signals its fence", "*.present-fence-is-signaled")
     wsi.resize(LARGER)
     swapchain.draw(second, signal=[drawn])
-    call = swapchain.present(second, fences(fence := swapchain.new_fence()), wait=[drawn])
+    call = swapchain.present(second, present_fences(fence := swapchain.new_fence()), wait=[drawn])
     wsi.expect_success(call, *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR)
     note = f"after a resize, it returned {call.result!r}"
     wsi.expect_signaled(swapchain.wait_for(fence), "present fence", call, note)
@@ -58,7 +54,7 @@ def test_present_fences_signal_in_order(wsi: Maintenance1Wsi) -> None:
     swapchain, queued = wsi.swapchain(spare_images=2), []
     for index in [swapchain.ready_image() for _ in range(min(wsi.spare(swapchain) + 1, 3))]:
         queued.append(swapchain.new_fence())
-        swapchain.show(index, fences(queued[-1]))
+        swapchain.show(index, present_fences(queued[-1]))
     for must_be_done in (False, True):
         if must_be_done and not swapchain.wait_for(queued[-1]):
             blocked("a present fence stays unsignaled", "*.present-fence-is-signaled")
@@ -84,9 +80,8 @@ def test_mode_can_be_switched(wsi: Maintenance1Wsi, variant: str) -> None:
         info = info.but(minImageCount=wsi.support.image_count(wanted))
     swapchain = wsi.expect_created(info)
     for frame, mode in enumerate([step for other in modes[1:] or modes for step in (other, first)]):
-        picture = visible_pattern(wsi, swapchain, frame)
         switch = Struct("VkSwapchainPresentModeInfoKHR", pPresentModes=[mode])
-        expect_presented(wsi, swapchain, swapchain.ready_image(picture), picture, switch, note=f"to {mode!r}")
+        expect_next_frame(wsi, swapchain, switch, number=frame, note=f"to {mode!r}")
 
 
 @requirement("VkSwapchainCreateFlagBitsKHR.deferred-images-are-backed")

@@ -22,24 +22,22 @@ def test_picture_reaches_window(wsi: Wsi) -> None:
 def test_picture_keeps_its_colors(wsi: Wsi) -> None:
     screen = Screen(wsi)
     screen.require_working()
-    for number, one in enumerate(wsi.support.drawable_formats):
-        info = wsi.support.create_info(imageFormat=one.format)
-        if info and info.imageUsage & vk.VK_IMAGE_USAGE_TRANSFER_DST_BIT:
-            swapchain = wsi.swapchain(info)
-            swapchain.show(swapchain.ready_image(swapchain.pattern(number)))
-            screen.expect_shown(swapchain, swapchain.pattern(number), f"in {one.format!r}")
-            wsi.finish_with(swapchain)
+    for info in wsi.support.in_each_drawable_format(vk.VK_IMAGE_USAGE_TRANSFER_DST_BIT):
+        swapchain = wsi.swapchain(info)
+        swapchain.show(swapchain.ready_image(swapchain.pattern()))
+        screen.expect_shown(swapchain, swapchain.pattern(), f"in {info.imageFormat!r}")
+        wsi.finish_with(swapchain)
 
 
 @requirement("vkQueuePresentKHR.picture-fills-any-size")
 def test_picture_fills_any_size(wsi: Wsi) -> None:
     screen = Screen(wsi)
     screen.require_working()
-    for number, size in enumerate(SIZES):
+    for size in SIZES:
         wsi.resize(size)
         swapchain = wsi.swapchain()
-        swapchain.show(swapchain.ready_image(swapchain.pattern(number)))
-        screen.expect_shown(swapchain, swapchain.pattern(number))
+        swapchain.show(swapchain.ready_image(swapchain.pattern()))
+        screen.expect_shown(swapchain, swapchain.pattern())
         swapchain.destroy()
 
 
@@ -62,11 +60,11 @@ def test_transform_is_undone(wsi: Wsi) -> None:
     screen, limits = Screen(wsi), wsi.support.capabilities
     require(limits.currentTransform == vk.VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR, "the surface is transformed")
     screen.require_working()
-    for number, (transform, mirroring) in enumerate(MIRRORINGS.items()):
+    for transform, mirroring in MIRRORINGS.items():
         if limits.supportedTransforms & transform:
             swapchain = wsi.swapchain(preTransform=transform)
-            swapchain.show(swapchain.ready_image(swapchain.pattern(number).mirrored(*mirroring)))
-            screen.expect_shown(swapchain, swapchain.pattern(number), f"drawn with {transform!r}")
+            swapchain.show(swapchain.ready_image(swapchain.pattern().mirrored(*mirroring)))
+            screen.expect_shown(swapchain, swapchain.pattern(), f"drawn with {transform!r}")
             swapchain.destroy()
 
 

@@ -4,7 +4,6 @@ import time
 
 from vkverdict.testing import (
     Context,
-    PhysicalDevice,
     Screen,
     expect,
     require,
@@ -12,15 +11,13 @@ from vkverdict.testing import (
     vk,
     warn_unless,
 )
-from vkverdict.testing.core.loader import expect_provided
 from vkverdict.testing.swapchain import (
     SHORT_TIMEOUT,
     USABLE,
-    expect_presented,
+    expect_next_frame,
     present,
     require_working,
     take_several,
-    visible_pattern,
 )
 from vkverdict.testing.swapchain.loops import rounds
 from vkverdict.testing.swapchain.pacing import refresh_rate
@@ -30,20 +27,12 @@ RISING_IDS = (1, 1000, 2**31, 2**32, 2**32 + 1, 2**63, vk.UINT64_MAX)
 REPLACING_MODES = ("mailbox", "fifo-latest-ready")
 
 
-@requirement("vkWaitForPresentKHR.command-is-provided")
-@requirement("vkWaitForPresent2KHR.command-is-provided")
-def test_command_is_provided(context: Context, gpu: PhysicalDevice, command: str) -> None:
-    extension = "VK_KHR_present_wait" if command == WAIT else "VK_KHR_present_wait2"
-    expect_provided(context, gpu.shared_device(extension), command)
-
-
 @requirement("VkPresentIdKHR.frame-with-id-is-presented")
 def test_frame_with_id_is_presented(wsi: PresentIdWsi) -> None:
     require_working(wsi)
     swapchain = wsi.swapchain()
     for number, chain in enumerate([[wsi.ids(1)], *wsi.no_ids(), [wsi.ids(vk.UINT64_MAX)]]):
-        picture = visible_pattern(wsi, swapchain, number)
-        expect_presented(wsi, swapchain, swapchain.ready_image(picture), picture, *chain)
+        expect_next_frame(wsi, swapchain, *chain, number=number)
 
 
 @requirement(f"{WAIT}.presented-id-completes")

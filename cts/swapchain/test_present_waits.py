@@ -5,7 +5,7 @@ from queue import SimpleQueue
 from vkverdict.testing import Context, expect_result, fetch, require, requirement, vk
 from vkverdict.testing.core.workers import Worker, results_of, together
 from vkverdict.testing.swapchain import LARGER, SHORT_TIMEOUT, SMALLER, USABLE
-from vkverdict.testing.swapchain.changing_windows import never_shown, window_of
+from vkverdict.testing.swapchain.other_windows import never_shown
 from vkverdict.testing.swapchain.present_waits import LAST_ID, WAIT, PresentWaitWsi
 
 OUT_OF_DATE = vk.VK_ERROR_OUT_OF_DATE_KHR
@@ -93,7 +93,7 @@ def test_wait_for_future_id_ends_when_out_of_date(context: Context, wsi: Present
 def test_wait_ends_when_window_goes(context: Context, wsi: PresentWaitWsi, variant: str) -> None:
     swapchain, note = wsi.busy_swapchain(), "after the window was destroyed"
     waiters = [wsi.waiter(swapchain, LAST_ID if wsi.has_counter else 2)] if variant == "blocked" else []
-    window_of(wsi).close()
+    wsi.window.close()
     # Destroying the swapchain now is the subject of another rule.
     context.session.abandoned = True
     last, _ = Worker(context, wsi.present_until_gone, swapchain).result(note)
@@ -121,7 +121,7 @@ def test_wait_outlives_retirement(context: Context, wsi: PresentWaitWsi) -> None
 
 @requirement(f"{WAIT}.ids-complete-after-hiding")
 def test_ids_complete_after_hiding(wsi: PresentWaitWsi) -> None:
-    swapchain, window = wsi.swapchain(spare_images=1), window_of(wsi)
+    swapchain, window = wsi.swapchain(spare_images=1), wsi.window
     wsi.frame(swapchain, 1)
     index = swapchain.ready_image()
     window.hide()

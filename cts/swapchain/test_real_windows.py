@@ -64,16 +64,14 @@ def test_picture_suits_each_visual(wsi: Wsi) -> None:
     for there, visual in on_each_visual(wsi):
         note = f"on a window with {visual!r}"
         expect(there.support.formats, "a format, since the surface is supported", "none", note=note)
-        for one in there.support.drawable_formats:
-            info = there.support.create_info(imageFormat=one.format)
-            if info and info.imageUsage & vk.VK_IMAGE_USAGE_TRANSFER_DST_BIT:
-                screen, swapchain = Screen(there), there.expect_created(info, note)
-                if visual.has_channels:
-                    screen.insist(swapchain, swapchain.pattern())
-                    screen.expect_shown(swapchain, swapchain.pattern(), f"in {one.format!r}, {note}")
-                else:
-                    there.expect_usable(swapchain, note)
-                swapchain.destroy()
+        for info in there.support.in_each_drawable_format(vk.VK_IMAGE_USAGE_TRANSFER_DST_BIT):
+            screen, swapchain = Screen(there), there.expect_created(info, note)
+            if visual.has_channels:
+                screen.insist(swapchain, swapchain.pattern())
+                screen.expect_shown(swapchain, swapchain.pattern(), f"in {info.imageFormat!r}, {note}")
+            else:
+                there.expect_usable(swapchain, note)
+            swapchain.destroy()
 
 
 @requirement("VkCompositeAlphaFlagBitsKHR.window-gets-its-alpha")

@@ -49,9 +49,7 @@ def test_new_swapchain_fits_resized_window(wsi: Wsi, variant: str) -> None:
     screen.await_change(old, lambda: old.present(index).result in USABLE)
     new = wsi.expect_created(wsi.create_info(oldSwapchain=old.handle), "after a resize")
     old.destroy()
-    wsi.expect_success((acquired := new.acquire()).call, note="on the new swapchain")
-    new.draw(index := new.index_of(acquired), new.pattern(1))
-    wsi.expect_success(new.present(index), note="on the new swapchain")
+    wsi.finish_frame(new, new.acquire(), new.pattern(1), "on the new swapchain")
     screen.expect_shown(new, new.pattern(1), "after a resize")
 
 

@@ -5,12 +5,11 @@ from vkverdict.testing.swapchain import (
     LARGER,
     SMALLER,
     WINDOW_SIZE,
-    expect_presented,
+    expect_next_frame,
     is_readable,
     placed,
     quarters,
     require_working,
-    visible_pattern,
 )
 
 SCALING = "VkSwapchainPresentScalingCreateInfoKHR"
@@ -20,9 +19,7 @@ SCALING = "VkSwapchainPresentScalingCreateInfoKHR"
 def test_scaling_is_applied(wsi: Maintenance1Wsi, variant: str) -> None:
     require_working(wsi)
     if variant == "none":
-        swapchain = wsi.expect_created(wsi.create_info(pNext=Struct(SCALING)))
-        picture = visible_pattern(wsi, swapchain)
-        expect_presented(wsi, swapchain, swapchain.ready_image(picture), picture)
+        expect_next_frame(wsi, wsi.expect_created(wsi.create_info(pNext=Struct(SCALING))))
         return
     scaling = getattr(vk, f"VK_PRESENT_SCALING_{variant.upper().replace('-', '_')}_BIT_KHR")
     offered = wsi.support.chained("VkSurfacePresentScalingCapabilitiesKHR", wsi.support.usual_mode)
@@ -31,14 +28,12 @@ def test_scaling_is_applied(wsi: Maintenance1Wsi, variant: str) -> None:
     gravities = itertools.product(
         offered.supportedPresentGravityX.known_bits(), offered.supportedPresentGravityY.known_bits()
     )
-    for number, (gravity, size) in enumerate(
-        itertools.product(list(gravities) or [(0, 0)], (SMALLER, LARGER))
-    ):
-        expect_scaled(wsi, scaling, gravity, size, number)
+    for gravity, size in itertools.product(list(gravities) or [(0, 0)], (SMALLER, LARGER)):
+        expect_scaled(wsi, scaling, gravity, size)
 
 
 def expect_scaled(
-    wsi: Maintenance1Wsi, scaling: int, gravity: tuple[int, int], size: tuple[int, int], number: int
+    wsi: Maintenance1Wsi, scaling: int, gravity: tuple[int, int], size: tuple[int, int]
 ) -> None:
     """A swapchain that fits its window is made, and then the window is given another size."""
     wishes = Struct(SCALING, scalingBehavior=scaling, presentGravityX=gravity[0], presentGravityY=gravity[1])
@@ -51,7 +46,7 @@ def expect_scaled(
         wsi.finish_with(swapchain)
         return
     exact = scaling == vk.VK_PRESENT_SCALING_ONE_TO_ONE_BIT_KHR
-    picture = swapchain.pattern(number) if exact else quarters(swapchain.size)
+    picture = swapchain.pattern() if exact else quarters(swapchain.size)
     index = swapchain.ready_image(picture)
     wsi.resize(size)
     wsi.expect_success(swapchain.present(index), note=note)

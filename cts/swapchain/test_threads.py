@@ -27,7 +27,7 @@ from vkverdict.testing.surface.surfaces import (
     shared_window,
 )
 from vkverdict.testing.swapchain import LARGER, SMALLER, require_working, visible_pattern
-from vkverdict.testing.swapchain.overlapping import answers_of, finish_frame, held_up_by_acquire, queue_lock
+from vkverdict.testing.swapchain.overlapping import answers_of, held_up_by_acquire, queue_lock
 from vkverdict.testing.swapchain.swapchains import ACQUIRE, Swapchain
 
 PAGE = "threading-behavior"
@@ -49,7 +49,7 @@ def test_threads_get_the_same_answers(context: Context, wsi: Wsi, platform: str)
 
     def render() -> None:
         for _ in range(len(swapchain.images) + 1):
-            finish_frame(wsi, swapchain, swapchain.acquire(), note=note)
+            wsi.finish_frame(swapchain, swapchain.acquire(), note=note)
 
     together(context, [partial(render), *(partial(ask, which) for which in (0, 1, 0, 1))], note)
 
@@ -84,7 +84,7 @@ def test_windows_work_side_by_side(context: Context, wsi: Wsi, variant: str) -> 
         for picture in [*[None] * len(swapchain.images), visible_pattern(own, swapchain)]:
             acquired = swapchain.acquire()
             with locks[which]:
-                finish_frame(own, swapchain, acquired, picture, note)
+                own.finish_frame(swapchain, acquired, picture, note)
         return swapchain
 
     swapchains = together(context, [partial(run, which) for which in range(len(windows))], note)
@@ -99,11 +99,11 @@ def test_swapchain_passes_between_threads(context: Context, wsi: Wsi) -> None:
     note = "made by a thread that has ended, acquired from by the first thread, presented to by others"
     swapchain = Worker(context, wsi.expect_created, wsi.create_info(), note).result(note)
     for picture in [*[None] * len(swapchain.images), last := visible_pattern(wsi, swapchain)]:
-        Worker(context, finish_frame, wsi, swapchain, swapchain.acquire(), picture, note).result(note)
+        Worker(context, wsi.finish_frame, swapchain, swapchain.acquire(), picture, note).result(note)
     if last:
         Screen(wsi).expect_shown(swapchain, last, note)
-    finish_frame(
-        wsi, swapchain, Worker(context, swapchain.acquire).result(), note="acquired by another thread"
+    wsi.finish_frame(
+        swapchain, Worker(context, swapchain.acquire).result(), note="acquired by another thread"
     )
     Worker(context, wsi.finish_with, swapchain).result("destroyed by another thread")
 
@@ -116,7 +116,7 @@ def test_blocked_acquire_holds_up_nothing(wsi: Wsi) -> None:
 
     def work() -> None:
         if (acquired := swapchains[-1].acquire(timeout=0)).succeeded:
-            finish_frame(other, swapchains[-1], acquired)
+            other.finish_frame(swapchains[-1], acquired)
         wsi.surface.capabilities()
         swapchains.append(other.swapchain(oldSwapchain=swapchains[-1].handle))
         wsi.device.call("vkDeviceWaitIdle")

@@ -2,7 +2,6 @@
 
 from vkverdict.testing import (
     Context,
-    PhysicalDevice,
     expect,
     expect_none,
     expect_result,
@@ -10,8 +9,6 @@ from vkverdict.testing import (
     unwritten_in,
     vk,
 )
-from vkverdict.testing.core.dispatchable import needs_of
-from vkverdict.testing.core.loader import expect_provided
 from vkverdict.testing.swapchain.timing_lists import counts_and_lists, readings
 
 PAGE = "present-timing-queries"
@@ -62,9 +59,3 @@ def test_nothing_written_past_capacity(context: Context) -> None:
         expect_none(strays, "output with a write around it", one.answer.call, one.note)
         headers = [header for output in outputs for header in output.changed_headers()]
         expect_none(headers, "sType or pointer changed", one.answer.call, one.note)
-
-
-@requirement(f"{PAGE}.command-is-provided")
-@requirement("hdr-metadata.command-is-provided")
-def test_command_is_provided(context: Context, gpu: PhysicalDevice, command: str) -> None:
-    expect_provided(context, gpu.shared_device(needs_of(command)), command)

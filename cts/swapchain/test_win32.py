@@ -1,6 +1,6 @@
 from vkverdict.testing import ExtendedWsi, expect_result, require, requirement, vk
 from vkverdict.testing.swapchain import require_working
-from vkverdict.testing.swapchain.changing_windows import expect_every_call_returns, window_of
+from vkverdict.testing.swapchain.changing_windows import expect_every_call_returns
 from vkverdict.testing.swapchain.full_screen import ACQUIRE, RELEASE, FullScreenWsi
 from vkverdict.testing.swapchain.loops import RenderLoop, as_control
 
@@ -9,7 +9,7 @@ from vkverdict.testing.swapchain.loops import RenderLoop, as_control
 def test_minimized_window_comes_back(wsi: ExtendedWsi, variant: str) -> None:
     mode = wsi.support.mode_named(variant)
     require_working(wsi)
-    loop, window = RenderLoop(wsi, presentMode=mode), window_of(wsi)
+    loop, window = RenderLoop(wsi, presentMode=mode), wsi.window
     with as_control():
         loop.go_round()
     window.minimize()

@@ -7,17 +7,16 @@ from vkverdict.testing import (
     vk,
     warn_unless,
 )
-from vkverdict.testing.swapchain import SMALLER, require_working
+from vkverdict.testing.swapchain import PRESENT_FENCES, SMALLER, require_working
 from vkverdict.testing.swapchain.changing_windows import (
     RESIZES,
     expect_every_call_returns,
     frames_whatever_comes,
     lose_window,
-    never_shown,
     outdate,
-    window_of,
 )
-from vkverdict.testing.swapchain.loops import PRESENT_FENCES, RenderLoop, as_control, rounds
+from vkverdict.testing.swapchain.loops import RenderLoop, as_control, rounds
+from vkverdict.testing.swapchain.other_windows import never_shown
 
 PAGE = "wsi-swapchain"
 
@@ -68,7 +67,7 @@ def test_creation_ends_without_window(wsi: ExtendedWsi) -> None:
 
 @requirement(f"{PAGE}.hidden-window-takes-frames")
 def test_hidden_window_takes_frames(wsi: ExtendedWsi, variant: str) -> None:
-    loop, window = RenderLoop(wsi, presentMode=wsi.support.mode_named(variant)), window_of(wsi)
+    loop, window = RenderLoop(wsi, presentMode=wsi.support.mode_named(variant)), wsi.window
     with as_control():
         loop.go_round()
     window.hide()
@@ -93,10 +92,10 @@ def test_picture_returns_with_window(wsi: ExtendedWsi, variant: str) -> None:
     Screen(wsi).require_working()
     loop = RenderLoop(wsi, presentMode=mode)
     for frames_meanwhile in (0, 1, len(loop.swapchain.images)):
-        window_of(wsi).hide()
+        wsi.window.hide()
         with as_control("*.hidden-window-takes-frames"):
             frames_whatever_comes(loop, frames_meanwhile)
-        window_of(wsi).show()
+        wsi.window.show()
         loop.situation = f"after the window was hidden for {frames_meanwhile} frames"
         frames_whatever_comes(loop, 1)
         loop.shown_frame()

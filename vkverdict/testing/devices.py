@@ -11,7 +11,7 @@ from vkverdict.testing.core.context import Context, Scope
 from vkverdict.testing.core.dispatchable import Dispatchable, versions_up_to
 from vkverdict.testing.core.drm_displays import take_displays
 from vkverdict.testing.core.instances import Instance
-from vkverdict.testing.verbs import blocked, require_success
+from vkverdict.testing.verbs import blocked, driver_lacks, require_success
 
 
 class PhysicalDevice(Dispatchable):
@@ -47,6 +47,17 @@ class PhysicalDevice(Dispatchable):
     def features(self, structure: str) -> Struct:
         """A features structure as the driver fills it."""
         return self._chained("vkGetPhysicalDeviceFeatures2", structure)
+
+    def require_features(self, *wanted: Struct) -> None:
+        """Skips unless a device can be made with them. Each structure is that of one extension."""
+        for features in wanted:
+            offered = self.features(features.struct_name)
+            for name in features.members:
+                if getattr(offered, name) != vk.VK_TRUE:
+                    driver_lacks(f"the {name} feature")
+            extension = registry.structure(features.struct_name).needs
+            if not registry.satisfied(registry.extension(extension).needs, self.available):
+                blocked(f"{extension} is offered without the extensions that it depends on")
 
     def more_properties(self, structure: str) -> Struct:
         return self._chained("vkGetPhysicalDeviceProperties2", structure)

@@ -1,6 +1,6 @@
 """Swapchains: making them, drawing on their images without shaders, and seeing what reaches the window."""
 
-from vkverdict.testing.core.quarantine import QuarantiningAllocator
+from vkverdict.testing.swapchain.create_flags import protected_device, try_swapchain
 from vkverdict.testing.swapchain.create_infos import varied
 from vkverdict.testing.swapchain.display_modes import (
     DisplayWsi,
@@ -15,6 +15,7 @@ from vkverdict.testing.swapchain.frames import (
     acquisitions,
     exhaust,
     expect_gravest_result,
+    expect_next_frame,
     expect_presented,
     poll,
     require_working,
@@ -23,7 +24,6 @@ from vkverdict.testing.swapchain.frames import (
 )
 from vkverdict.testing.swapchain.images import extent, keep_busy
 from vkverdict.testing.swapchain.pictures import Rectangle, solid
-from vkverdict.testing.swapchain.protected import protected_device, try_swapchain
 from vkverdict.testing.swapchain.scaling import placed, quarters
 from vkverdict.testing.swapchain.screen import (
     expect_contents,
@@ -32,7 +32,7 @@ from vkverdict.testing.swapchain.screen import (
     is_readable,
 )
 from vkverdict.testing.swapchain.support import SHARED_MODES, TRANSFER, WINDOW_SIZE
-from vkverdict.testing.swapchain.swapchains import USABLE, present
+from vkverdict.testing.swapchain.swapchains import PRESENT_FENCES, USABLE, present, present_fences
 from vkverdict.testing.swapchain.views import (
     bind_alias,
     create_alias,

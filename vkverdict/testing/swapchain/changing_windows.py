@@ -1,6 +1,5 @@
 """What can befall a window under a live swapchain."""
 
-import copy
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -8,28 +7,20 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import Out
-from vkverdict.api.values import Struct
 from vkverdict.testing.contract.value_rules import expect_listed_result
 from vkverdict.testing.surface.queries import size_of
-from vkverdict.testing.surface.surfaces import new_surface
 from vkverdict.testing.swapchain.frames import LARGER
 from vkverdict.testing.swapchain.images import extent
-from vkverdict.testing.swapchain.loops import OUT_OF_DATE, PRESENT_FENCES, RenderLoop, as_control
+from vkverdict.testing.swapchain.loops import OUT_OF_DATE, RenderLoop, as_control
 from vkverdict.testing.swapchain.pictures import Size
 from vkverdict.testing.swapchain.support import WINDOW_SIZE, SurfaceSupport
-from vkverdict.testing.swapchain.swapchains import Acquisition
+from vkverdict.testing.swapchain.swapchains import PRESENT_FENCES, Acquisition, present_fences
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import expect, require
-from vkverdict.window_systems.glfw import Window
 
 RESIZES = ((111, 70), (111, 33), (40, 33), (1, 1), (160, 160), WINDOW_SIZE, (76, 50), (76, 49), (129, 3))
 """Both sides, each alone, by one pixel, and back to the first size."""
 _RELEASES = ("vkReleaseSwapchainImagesKHR", "vkReleaseSwapchainImagesEXT")
-
-
-def window_of(wsi: Wsi) -> Window:
-    assert wsi.surface.window
-    return wsi.surface.window
 
 
 def lose_window(wsi: Wsi, held: int, **changes: Any) -> RenderLoop:
@@ -39,7 +30,7 @@ def lose_window(wsi: Wsi, held: int, **changes: Any) -> RenderLoop:
         loop.go_round()
     for _ in range(held):
         loop.swapchain.ready_image()
-    window_of(wsi).close()
+    wsi.window.close()
     loop.situation = "after the window was destroyed"
     return loop
 
@@ -50,9 +41,7 @@ def expect_every_call_returns(loop: RenderLoop) -> None:
     for frame in range(2 * len(swapchain.images) + 2):
         if swapchain.held:
             fences = [swapchain.new_fence()] if wsi.device.has(PRESENT_FENCES) else []
-            call = swapchain.present(
-                swapchain.held[0], *(Struct(PRESENT_FENCES, pFences=[one]) for one in fences)
-            )
+            call = swapchain.present(swapchain.held[0], *map(present_fences, fences))
             _expect_bearable(call, loop.note)
             for fence in fences:
                 wsi.expect_signaled(swapchain.wait_for(fence), "present fence", call, loop.note)
@@ -90,13 +79,6 @@ def frames_whatever_comes(loop: RenderLoop, count: int | None = None) -> None:
         if time.monotonic() > deadline:
             break
     loop.timeout = _timeout(loop, 0)
-
-
-def never_shown(wsi: Wsi) -> Wsi:
-    other = copy.copy(wsi)
-    other.surface = new_surface(wsi.context, WINDOW_SIZE)
-    other.support = SurfaceSupport(other.surface, wsi.device)
-    return other
 
 
 def outdate(loop: RenderLoop, size: Size, frames: int) -> None:

@@ -1,11 +1,11 @@
 """Presents to displays in chosen modes, and judges the mode that the card is then in."""
 
 import time
-from collections.abc import Callable
 from typing import Any
 
 from vkverdict.testing.display.displays import Scanout, usable_modes
 from vkverdict.testing.display.monitors import is_in_mode, require_monitor
+from vkverdict.testing.swapchain.polling import comes_true
 from vkverdict.testing.swapchain.swapchains import Swapchain
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import blocked, expect
@@ -50,16 +50,6 @@ def require_mode_set(wsi: Wsi) -> None:
         blocked("the display is not in the surface's mode", "vkQueuePresentKHR.display-takes-the-mode")
 
 
-def comes_true(wsi: Wsi, condition: Callable[[], bool]) -> bool:
-    """Asks again and again, and once more after patience has run out."""
-    deadline = time.monotonic() + wsi.patience
-    while True:
-        is_last = time.monotonic() > deadline
-        if (holds := condition()) or is_last:
-            return holds
-        time.sleep(0.01)
-
-
 def _comes_to_be_set(wsi: Wsi) -> bool:
     monitor = require_monitor(wsi.monitor)
-    return comes_true(wsi, lambda: is_in_mode(monitor.signal(), wsi.scanout.mode.parameters))
+    return comes_true(lambda: is_in_mode(monitor.signal(), wsi.scanout.mode.parameters), wsi.patience)

@@ -8,6 +8,7 @@ from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.values import Struct
 from vkverdict.testing.swapchain.pictures import Picture
+from vkverdict.testing.swapchain.polling import polls
 from vkverdict.testing.swapchain.screen import Screen, is_readable
 from vkverdict.testing.swapchain.swapchains import Acquisition, Swapchain
 from vkverdict.testing.swapchain.wsi import Wsi
@@ -48,14 +49,11 @@ def poll(
     swapchain: Swapchain, command: str, seconds: float, between: Callable[[], None] = lambda: None
 ) -> Acquisition:
     """Acquires with a timeout of 0 until that gives an image or an error, or the time runs out."""
-    deadline = time.monotonic() + seconds
-    while True:
+    for _ in polls(seconds, longest_pause=0.002):
         between()
-        is_last = time.monotonic() > deadline
-        acquisition = swapchain.acquire(command, 0)
-        if is_last or acquisition.call.result not in (vk.VK_NOT_READY, vk.VK_TIMEOUT):
-            return acquisition
-        time.sleep(0.002)
+        if (acquisition := swapchain.acquire(command, 0)).call.result not in (vk.VK_NOT_READY, vk.VK_TIMEOUT):
+            break
+    return acquisition
 
 
 def acquisitions(wsi: Wsi, swapchain: Swapchain, command: str) -> Iterator[Acquisition]:
@@ -81,6 +79,14 @@ def expect_presented(
     if picture:
         Screen(wsi).expect_shown(swapchain, picture, note)
     return call
+
+
+def expect_next_frame(
+    wsi: Wsi, swapchain: Swapchain, *chain: Struct, number: int = 0, note: str = ""
+) -> None:
+    """As `expect_presented`, of a new image with that pattern."""
+    picture = visible_pattern(wsi, swapchain, number)
+    expect_presented(wsi, swapchain, swapchain.ready_image(picture), picture, *chain, note=note)
 
 
 def expect_gravest_result(call: Call, note: str = "") -> list[Any]:

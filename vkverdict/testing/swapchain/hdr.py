@@ -8,7 +8,6 @@ from vkverdict.api.dispatch import Call
 from vkverdict.api.values import Struct
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.swapchain.present_ids import require_features
 from vkverdict.testing.swapchain.swapchains import USABLE, Swapchain
 from vkverdict.testing.swapchain.wayland import WaylandTrace
 from vkverdict.testing.swapchain.wsi import Wsi
@@ -106,7 +105,7 @@ class VividWsi(HdrWsi):
 
     @classmethod
     def provide(cls, context: Context) -> Self:
-        require_features(context.get(PhysicalDevice), VIVID_FEATURE)
+        context.get(PhysicalDevice).require_features(VIVID_FEATURE)
         return cls(context)
 
 
@@ -128,9 +127,8 @@ def as_requests(metadata: Struct) -> Requests:
 class MetadataTrace(WaylandTrace):
     def committed(self, wsi: Wsi) -> Requests:
         """The metadata that the last commit of that window has."""
-        assert wsi.surface.window
         self._look()
-        surface, carriers = self._trace.id_of(wsi.surface.window.native), as_requests(mastered())
+        surface, carriers = self._trace.id_of(wsi.window.native), as_requests(mastered())
         described: dict[int, Requests] = {}
         """By the id of a creator, or of the image description that it made."""
         extensions, pending, current = {}, Requests(), Requests()

@@ -13,8 +13,7 @@ from vkverdict.testing.surface.windows import connection_arguments
 from vkverdict.testing.swapchain.images import extent
 from vkverdict.testing.swapchain.other_windows import on_window
 from vkverdict.testing.swapchain.present_ids import ID_FEATURE, IDS, present_ids
-from vkverdict.testing.swapchain.support import SHARED_MODES
-from vkverdict.testing.swapchain.swapchains import ACQUIRE, ACQUIRE_2, USABLE, Swapchain
+from vkverdict.testing.swapchain.swapchains import ACQUIRE, ACQUIRE_2, USABLE, Swapchain, present_fences
 from vkverdict.testing.swapchain.visibility import require_shown_window
 from vkverdict.testing.swapchain.wsi import ExtendedWsi, Wsi
 from vkverdict.testing.verbs import NO_VERDICT, Skipped, blocked_by
@@ -37,7 +36,7 @@ def live(
     for query in filter(gpu.has, (CAPABILITIES2, FORMATS2)):
         ask_anything(query, wsi.surface)
     old: Swapchain | None = None
-    modes = [mode for mode in wsi.support.modes if mode not in SHARED_MODES]
+    modes = wsi.support.unshared_modes
     try:
         require_shown_window(context, modes)
     except Skipped:
@@ -99,6 +98,6 @@ def _present_round(wsi: Wsi, swapchain: Swapchain) -> None:
             chain.insert(
                 0, Struct("VkSwapchainPresentModeInfoKHR", pPresentModes=[swapchain.info.presentMode])
             )
-            chain.insert(0, Struct("VkSwapchainPresentFenceInfoKHR", pFences=[swapchain.new_fence()]))
+            chain.insert(0, present_fences(swapchain.new_fence()))
         if (call := swapchain.present(index, *chain, wait=[drawn], results=True)).result not in USABLE:
             blocked_by(call, "*.offered-value-is-usable", "*.present-fence-is-signaled")

@@ -1,16 +1,19 @@
 """Windows of kinds that a case does not get by default."""
 
-import copy
 from collections.abc import Iterator
 from typing import TypeVar
 
 from vkverdict.api.values import Handle
-from vkverdict.testing.contract.values import query_value
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.surface.queries import SUPPORT
-from vkverdict.testing.surface.surfaces import create_info, create_surface, presentable, shared_window
-from vkverdict.testing.swapchain.support import WINDOW_SIZE, SurfaceSupport
+from vkverdict.testing.surface.surfaces import (
+    create_info,
+    create_surface,
+    new_surface,
+    presentable,
+    shared_window,
+)
+from vkverdict.testing.swapchain.support import WINDOW_SIZE
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import require
 from vkverdict.window_systems.glfw import InsetWindow, Window
@@ -36,19 +39,17 @@ def surface_on(context: Context, window: Window) -> Handle:
 
 def on_window(wsi: W, window: Window, surface: Handle | None = None) -> W:
     """With the same device. Skips if that does not present there."""
-    gpu, other, surface = wsi.surface.gpu, copy.copy(wsi), surface or surface_on(wsi.context, window)
-    other.surface = presentable(gpu, wsi.surface.platform, surface, window)
-    presents = query_value(gpu, SUPPORT, wsi.device.family, surface).out
-    require(presents, "no one queue family presents to both surfaces")
-    other.support = SurfaceSupport(other.surface, wsi.device)
-    return other
+    handle = surface or surface_on(wsi.context, window)
+    found = presentable(wsi.surface.gpu, wsi.surface.platform, handle, window)
+    require(wsi.presents_to(handle), "no one queue family presents to both surfaces")
+    return wsi.on_surface(found)
 
 
 def on_each_visual(wsi: W) -> Iterator[tuple[W, Visual]]:
     """Those whose windows the case's queue family can present to."""
     for window in window_of_each_visual(wsi.context):
         surface = surface_on(wsi.context, window)
-        if query_value(wsi.surface.gpu, SUPPORT, wsi.device.family, surface).out:
+        if wsi.presents_to(surface):
             yield on_window(wsi, window, surface), window.visual
 
 
@@ -59,3 +60,7 @@ def taking_damage(wsi: W) -> W:
         return wsi
     wsi.context.defer((inset := InsetWindow(window.desktop, window.size)).close)
     return on_window(wsi, inset)
+
+
+def never_shown(wsi: W) -> W:
+    return wsi.on_surface(new_surface(wsi.context, WINDOW_SIZE))

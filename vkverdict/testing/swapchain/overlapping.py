@@ -11,8 +11,7 @@ from vkverdict.testing.core.workers import Worker
 from vkverdict.testing.surface import queries
 from vkverdict.testing.surface.surfaces import Surface
 from vkverdict.testing.swapchain.frames import exhaust
-from vkverdict.testing.swapchain.pictures import Picture
-from vkverdict.testing.swapchain.swapchains import ACQUIRE, Acquisition, Swapchain
+from vkverdict.testing.swapchain.swapchains import ACQUIRE, Swapchain
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import nothing_to_check
 
@@ -42,15 +41,6 @@ def answers_of(surface: Surface) -> list[tuple[Call, list[Any]]]:
 def queue_lock(wsi: Wsi) -> threading.Lock:
     """For the queue, and the command pool that goes with it. Get it before the threads start."""
     return wsi.context.keep((threading.Lock, wsi.queue), threading.Lock)
-
-
-def finish_frame(
-    wsi: Wsi, swapchain: Swapchain, acquired: Acquisition, picture: Picture | None = None, note: str = ""
-) -> None:
-    """Expects the acquire to have worked, and the present to work. This uses the queue."""
-    wsi.expect_success(acquired.call, note=note)
-    swapchain.draw(index := swapchain.index_of(acquired), picture)
-    wsi.expect_success(swapchain.present(index), note=note)
 
 
 def held_up_by_acquire(wsi: Wsi, starved: Swapchain, work: Callable[[], None]) -> Call | None:

@@ -11,14 +11,7 @@ from vkverdict.api.values import UNWRITTEN, Struct
 from vkverdict.testing.contract.arrays import Answer, fetch, is_blank, require_written
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.swapchain.present_ids import (
-    ID_2_FEATURE,
-    ID_2_FLAG,
-    ID_2_SUPPORT,
-    present_ids,
-    require_features,
-    require_surface_support,
-)
+from vkverdict.testing.swapchain.present_ids import ID_2_FEATURE, ID_2_FLAG, ID_2_SUPPORT, present_ids
 from vkverdict.testing.swapchain.support import WINDOW_SIZE
 from vkverdict.testing.swapchain.timing import FIFO, ROOM, Frame, Report, Timed, duration_in
 from vkverdict.testing.swapchain.wsi import Wsi
@@ -46,7 +39,7 @@ class PresentTimingWsi(Wsi):
 
     def __init__(self, context: Context, size: tuple[int, int] = WINDOW_SIZE) -> None:
         gpu = context.get(PhysicalDevice)
-        require_features(gpu, Struct(FEATURES, presentTiming=vk.VK_TRUE), ID_2_FEATURE)
+        gpu.require_features(Struct(FEATURES, presentTiming=vk.VK_TRUE), ID_2_FEATURE)
         self.features = gpu.features(FEATURES)
         self.more_features = (self.features, ID_2_FEATURE)  # type: ignore[misc]
         super().__init__(context, size)
@@ -58,7 +51,7 @@ class PresentTimed(Timed):
 
     def __init__(self, wsi: Wsi, mode: int = FIFO, slots: int = ROOM) -> None:
         """With no slots, its results queue is never given a size."""
-        require_surface_support(wsi, Struct(SUPPORT, presentTimingSupported=vk.VK_TRUE), ID_2_SUPPORT)
+        wsi.support.require(Struct(SUPPORT, presentTimingSupported=vk.VK_TRUE), ID_2_SUPPORT)
         self.offered = wsi.support.chained(SUPPORT)
         self.each_stage = self.offered.presentStageQueries.known_bits()
         if QUEUE_END not in self.each_stage:

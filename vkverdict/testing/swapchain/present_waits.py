@@ -19,8 +19,6 @@ from vkverdict.testing.swapchain.present_ids import (
     IDS,
     IDS_2,
     present_ids,
-    require_features,
-    require_surface_support,
 )
 from vkverdict.testing.swapchain.swapchains import USABLE, Swapchain
 from vkverdict.testing.swapchain.visibility import require_shown_window
@@ -47,9 +45,9 @@ class PresentIdWsi(ExtendedWsi):
     @classmethod
     def provide(cls, context: Context) -> Self:
         kind = cls._version(context)
-        require_features(context.get(PhysicalDevice), *kind.more_features)
+        context.get(PhysicalDevice).require_features(*kind.more_features)
         wsi = kind(context)
-        require_surface_support(wsi, *kind.surface_support)
+        wsi.support.require(*kind.surface_support)
         return cast(Self, wsi)
 
     @classmethod

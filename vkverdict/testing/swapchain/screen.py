@@ -1,6 +1,5 @@
 """Judges pixels: those that a window or a display shows, and those that an image holds."""
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 
@@ -8,13 +7,14 @@ from vkverdict.api import vk
 from vkverdict.system.screens import Screenshot
 from vkverdict.testing.display.monitors import require_monitor
 from vkverdict.testing.swapchain.pictures import Picture, Size, difference, likeness, matches, wrong_pixels
+from vkverdict.testing.swapchain.polling import polls
 from vkverdict.testing.swapchain.swapchains import Swapchain
 from vkverdict.testing.swapchain.texels import Texels
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import blocked, expect, machine_lacks, record_pictures, rerun_if
 from vkverdict.window_systems.x11 import busy_server
 
-_LONGEST_PAUSE, _SLOWING, _HOLD_UP = 0.05, 1.4, 0.02
+_LONGEST_PAUSE, _HOLD_UP = 0.05, 0.02
 _WHEN_OVERDUE = 100
 
 
@@ -85,13 +85,8 @@ class Screen:
         return next((n for n, one in enumerate(pictures) if matches(one, observed, tolerance)), None)
 
     def moments(self) -> Iterator[None]:
-        """At which to look: again and again, and once more after patience has run out."""
-        deadline, pause = time.monotonic() + self._patience, 0.0005
-        while time.monotonic() < deadline:
-            yield
-            time.sleep(pause)
-            pause = min(_SLOWING * pause, _LONGEST_PAUSE)
-        yield
+        """At which to look."""
+        return polls(self._patience, _LONGEST_PAUSE)
 
     def shot(self, swapchain: Swapchain, size: Size | None = None, top: int = 0) -> tuple[Screenshot, int]:
         """By default of the whole window. The number is by how much a channel may be off."""

@@ -1,13 +1,14 @@
 """What a surface offers to a swapchain, cut down to what may validly be asked of this device."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 from vkverdict.api import registry, vk
 from vkverdict.api.outputs import Out
-from vkverdict.api.values import Enumerant, Flags, Struct
+from vkverdict.api.values import UNWRITTEN, Enumerant, Flags, Struct
 from vkverdict.testing.devices import Device
-from vkverdict.testing.surface.queries import size_of
+from vkverdict.testing.surface.queries import CAPABILITIES2, size_of
 from vkverdict.testing.surface.surfaces import Surface
 from vkverdict.testing.swapchain.images import extent
 from vkverdict.testing.swapchain.pictures import Size
@@ -24,7 +25,6 @@ TRANSFER = vk.VK_IMAGE_USAGE_TRANSFER_SRC_BIT | vk.VK_IMAGE_USAGE_TRANSFER_DST_B
 MOST_IMAGES = 64
 # The registry credits an enumerant to one extension, and a structure to all that have it.
 _ALSO_BY = {"VK_PRESENT_MODE_FIFO_LATEST_READY_KHR": "VkPhysicalDevicePresentModeFifoLatestReadyFeaturesKHR"}
-_CAPABILITIES_2 = "vkGetPhysicalDeviceSurfaceCapabilities2KHR"
 
 
 class SurfaceSupport:
@@ -36,6 +36,10 @@ class SurfaceSupport:
     @cached_property
     def modes(self) -> list[Any]:
         return [mode for mode in dict.fromkeys(self.surface.present_modes()) if self.can_use(mode)]
+
+    @property
+    def unshared_modes(self) -> list[Any]:
+        return [mode for mode in self.modes if mode not in SHARED_MODES]
 
     @cached_property
     def formats(self) -> list[Struct]:
@@ -104,6 +108,16 @@ class SurfaceSupport:
     def chained(self, structure: str, mode: int | None = None) -> Any:
         return self._ask(mode, Out(structure))[structure]
 
+    def require(self, *wanted: Struct) -> None:
+        """Skips unless the surface reports those capabilities: chained structures, with members VK_TRUE."""
+        for capabilities in wanted:
+            offered = self.chained(capabilities.struct_name)
+            for name in capabilities.members:
+                if offered.members[name] is UNWRITTEN:
+                    blocked(f"the driver did not write {name}", f"{CAPABILITIES2}.chained-outputs-are-filled")
+                if offered.members[name] != vk.VK_TRUE:
+                    driver_lacks(f"{name} on this surface")
+
     def image_count(self, wanted: int) -> int:
         require(wanted <= MOST_IMAGES, f"the surface wants {wanted} images, more than a case makes")
         return min(wanted, self.capabilities.maxImageCount or wanted)
@@ -141,6 +155,11 @@ class SurfaceSupport:
             presentMode=mode,
         ).but(**changes)
 
+    def in_each_drawable_format(self, usage: int, **changes: Any) -> Iterator[Struct]:
+        """A create info for each one whose images can have that usage."""
+        infos = (self.create_info(imageFormat=one.format, **changes) for one in self.drawable_formats)
+        return (info for info in infos if info and info.imageUsage & usage == usage)
+
     def _usual_size(self) -> Size:
         current, window = size_of(self.capabilities.currentExtent), self.surface.window
         is_free = vk.UINT32_MAX in current
@@ -155,5 +174,5 @@ class SurfaceSupport:
 
     def _ask(self, mode: int | None, *chain: Out) -> Any:
         return require_success(
-            self.surface.gpu.call(_CAPABILITIES_2, self.surface.info(mode), Out(chain=chain))
+            self.surface.gpu.call(CAPABILITIES2, self.surface.info(mode), Out(chain=chain))
         )

@@ -26,6 +26,7 @@ from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked, blocked_by, driver_l
 
 ACQUIRE, ACQUIRE_2 = "vkAcquireNextImageKHR", "vkAcquireNextImage2KHR"
 USABLE = (vk.VK_SUCCESS, vk.VK_SUBOPTIMAL_KHR)
+PRESENT_FENCES = "VkSwapchainPresentFenceInfoKHR"
 _LARGEST_CANVAS = 160
 _RULES_ON_PRESENTS = (
     "*.offered-value-is-usable",
@@ -282,3 +283,8 @@ def present(
     for (swapchain, index), fence in zip(images, fences, strict=True):
         swapchain.note_presented(index, call.result, fence)
     return call
+
+
+def present_fences(*fences: int) -> Struct:
+    """One for each swapchain of a present."""
+    return Struct(PRESENT_FENCES, pFences=list(fences))

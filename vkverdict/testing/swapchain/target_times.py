@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from vkverdict.testing.swapchain.display_timing import DisplayTimed
 from vkverdict.testing.swapchain.frames import visible_pattern
 from vkverdict.testing.swapchain.pictures import Picture
+from vkverdict.testing.swapchain.polling import polls
 from vkverdict.testing.swapchain.present_timing import RELATIVE
 from vkverdict.testing.swapchain.screen import Screen
-from vkverdict.testing.swapchain.timing import MILLISECOND, Frame, Timed, polls, show_frames
+from vkverdict.testing.swapchain.timing import MILLISECOND, Frame, Timed, show_frames
 from vkverdict.testing.verbs import Skipped, expect, require
 
 _WATCHES = (100 * MILLISECOND, 400 * MILLISECOND, 1600 * MILLISECOND)

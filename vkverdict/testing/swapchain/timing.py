@@ -9,14 +9,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, pairwise
 from statistics import median_low
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.values import UNWRITTEN, Struct
 from vkverdict.testing.contract.arrays import Answer
 from vkverdict.testing.swapchain.pictures import Picture
-from vkverdict.testing.swapchain.support import SHARED_MODES
+from vkverdict.testing.swapchain.polling import polls
 from vkverdict.testing.swapchain.swapchains import USABLE, Swapchain, present
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import blocked, blocked_by, expect, require, warn_unless
@@ -28,7 +28,6 @@ FIFO = vk.VK_PRESENT_MODE_FIFO_KHR
 VISIBLE = vk.VK_PRESENT_STAGE_IMAGE_FIRST_PIXEL_VISIBLE_BIT_EXT
 _ON_DISPLAY = (vk.VK_PRESENT_STAGE_IMAGE_FIRST_PIXEL_OUT_BIT_EXT, VISIBLE)
 _USUAL_CYCLE, _LONGEST_CYCLE = 17 * MILLISECOND, 250 * MILLISECOND
-_LONGEST_PAUSE = 0.01
 
 
 @dataclass(frozen=True)
@@ -132,9 +131,8 @@ class Timed(ABC):
 
     def in_modes(self, *modes: int) -> Iterator[Self]:
         """Itself, then a replacement in each further mode that is offered. By default, all that can be."""
-        offered: list[Any] = [mode for mode in self.wsi.support.modes if mode not in SHARED_MODES]
         yield (timed := self)
-        for mode in offered:
+        for mode in self.wsi.support.unshared_modes:
             if mode != self.swapchain.info.presentMode and (mode in modes or not modes):
                 self.wsi.finish_with(timed.swapchain)
                 yield (timed := self.another(self.wsi, mode))
@@ -213,16 +211,6 @@ def duration_in(call: Call, output: str) -> int:
     if (duration := call[output].members["refreshDuration"]) is UNWRITTEN:
         blocked("the driver did not write refreshDuration", f"{call.command}.refresh-cycle-is-plausible")
     return int(duration)
-
-
-def polls(seconds: float) -> Iterator[None]:
-    """At once, then with growing pauses, and once more after the time has run out."""
-    deadline, pause = time.monotonic() + seconds, 0.0005
-    while time.monotonic() < deadline:
-        yield
-        time.sleep(pause)
-        pause = min(2 * pause, _LONGEST_PAUSE)
-    yield
 
 
 def expect_plausible_cycle(duration: int, call: Call, fifo_frames: Sequence[Frame] = ()) -> None:

@@ -10,8 +10,9 @@ from vkverdict.testing.contract.arrays import Answer
 from vkverdict.testing.contract.capacities import INCOMING_COUNTS
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.swapchain.display_timing import DisplayTimed
+from vkverdict.testing.swapchain.polling import polls
 from vkverdict.testing.swapchain.present_timing import TIME_DOMAINS, PresentTimed
-from vkverdict.testing.swapchain.timing import ROOM, Timed, polls
+from vkverdict.testing.swapchain.timing import ROOM, Timed
 from vkverdict.testing.verbs import blocked, blocked_by, rerun_if
 
 _STOCK, _ROUNDS = 3, 4

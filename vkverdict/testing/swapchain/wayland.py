@@ -24,8 +24,7 @@ class WaylandTrace:
     """Starts once the surface exists, and sees only the driver: the suite sends nothing after that."""
 
     def __init__(self, wsi: Wsi) -> None:
-        window = wsi.surface.window
-        assert window
+        window = wsi.window
         self.wsi, self._journal = wsi, window.desktop.journal
         # Now, so that its requests stay out of the trace.
         require_shown_window(wsi.context, [wsi.support.usual_mode])

@@ -10,12 +10,13 @@ from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct
+from vkverdict.testing.contract.values import query_value
 from vkverdict.testing.core.allocators import Allocator
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.display.displays import Scanout, display_surface_info, first_scanout, free_scanouts
 from vkverdict.testing.display.monitors import Monitor
-from vkverdict.testing.surface.queries import require_swapchain_flags, size_of
+from vkverdict.testing.surface.queries import SUPPORT, require_swapchain_flags, size_of
 from vkverdict.testing.surface.surfaces import (
     Surface,
     create_info,
@@ -24,10 +25,10 @@ from vkverdict.testing.surface.surfaces import (
     new_surface,
     presentable,
 )
-from vkverdict.testing.swapchain.pictures import Size
+from vkverdict.testing.swapchain.pictures import Picture, Size
 from vkverdict.testing.swapchain.queues import SWAPCHAIN, PresentQueue
 from vkverdict.testing.swapchain.support import WINDOW_SIZE, SurfaceSupport
-from vkverdict.testing.swapchain.swapchains import USABLE, Swapchain
+from vkverdict.testing.swapchain.swapchains import PRESENT_FENCES, USABLE, Acquisition, Swapchain
 from vkverdict.testing.swapchain.visibility import require_shown_window
 from vkverdict.testing.verbs import (
     OUT_OF_MEMORY,
@@ -39,12 +40,11 @@ from vkverdict.testing.verbs import (
     machine_lacks,
     nothing_to_check,
     require,
-    require_success,
     rerun_if,
     warn_unless,
 )
 from vkverdict.window_systems.egl import give_to_egl
-from vkverdict.window_systems.glfw import NoWindowError
+from vkverdict.window_systems.glfw import NoWindowError, Window
 from vkverdict.window_systems.server_objects import handle_events
 
 _OUTSIDE_CAUSES = (vk.VK_ERROR_OUT_OF_DATE_KHR, vk.VK_ERROR_SURFACE_LOST_KHR)
@@ -98,9 +98,17 @@ class Wsi:
         other = copy.copy(self)
         other._move_to(self.surface.gpu, scanout)
         other._is_further = self._is_further or scanout.display.display != self.scanout.display.display
-        require(_presents(other.surface, self.device.family), "no one queue family presents to both surfaces")
-        other.support = SurfaceSupport(other.surface, self.device)
+        require(self.presents_to(other.surface.handle), "no one queue family presents to both surfaces")
+        return other.on_surface(other.surface)
+
+    def on_surface(self, surface: Surface) -> Self:
+        """One that `presents_to` allows."""
+        other = copy.copy(self)
+        other.surface, other.support = surface, SurfaceSupport(surface, self.device)
         return other
+
+    def presents_to(self, surface: int) -> bool:
+        return _presents(self.surface.gpu, self.device.family, surface)
 
     def _move_to(self, gpu: PhysicalDevice, scanout: Scanout) -> None:
         handle = create_surface(gpu, "display", display_surface_info(gpu, scanout), self.context)
@@ -126,10 +134,7 @@ class Wsi:
         handle = create_surface(
             gpu, platform, create_info(gpu, platform, window), self.context, is_second=True
         )
-        other = copy.copy(self)
-        other.surface = presentable(gpu, platform, handle, window)
-        other.support = SurfaceSupport(other.surface, self.device)
-        return other
+        return self.on_surface(presentable(gpu, platform, handle, window))
 
     @contextmanager
     def for_a_while(self) -> Iterator[Self]:
@@ -140,12 +145,17 @@ class Wsi:
 
     def give_window_to_egl(self) -> None:
         """That loads a second driver, which no later case should meet."""
-        assert self.surface.window
         self.context.session.abandoned = True
         try:
-            give_to_egl(self.surface.window)
+            give_to_egl(self.window)
         except NoWindowError as error:
             machine_lacks(str(error))
+
+    @property
+    def window(self) -> Window:
+        """For a case whose platforms all have one."""
+        assert self.surface.window
+        return self.surface.window
 
     @property
     def draws_graphics(self) -> bool:
@@ -245,10 +255,14 @@ class Wsi:
 
     def expect_usable(self, swapchain: Swapchain, note: str = "") -> None:
         """An image can be acquired from it and presented."""
-        acquisition = swapchain.acquire()
-        self.expect_success(acquisition.call, note=note)
-        index = swapchain.index_of(acquisition)
-        swapchain.draw(index)
+        self.finish_frame(swapchain, swapchain.acquire(), note=note)
+
+    def finish_frame(
+        self, swapchain: Swapchain, acquired: Acquisition, picture: Picture | None = None, note: str = ""
+    ) -> None:
+        """Expects the acquire to have worked, and the present to work. This uses the queue."""
+        self.expect_success(acquired.call, note=note)
+        swapchain.draw(index := swapchain.index_of(acquired), picture)
         self.expect_success(swapchain.present(index), note=note)
 
     def require_presentation(self) -> None:
@@ -271,10 +285,8 @@ class Wsi:
             handle_events(self.surface.window)
 
     def resize(self, size: Size) -> None:
-        window = self.surface.window
-        assert window
-        window.resize(size)
-        if window.size != size:
+        self.window.resize(size)
+        if self.window.size != size:
             machine_lacks("a window that can be resized")
         self.support = SurfaceSupport(self.surface, self.device)
         if self.surface.platform != "wayland" and size_of(self.support.capabilities.currentExtent) != size:
@@ -295,20 +307,19 @@ class Maintenance1Wsi(ExtendedWsi):
 
     @classmethod
     def provide(cls, context: Context) -> Self:
-        context.get(PhysicalDevice).require("VkSwapchainPresentFenceInfoKHR")
+        context.get(PhysicalDevice).require(PRESENT_FENCES)
         wsi = cls(context)
-        wsi.device.require("VkSwapchainPresentFenceInfoKHR")
+        wsi.device.require(PRESENT_FENCES)
         return wsi
 
 
 def _drawing_family(surface: Surface) -> int:
     for family in family_indices(surface.gpu):
         draws = surface.gpu.queue_families()[family].queueFlags & _DRAWS
-        if draws and (family == surface.family or _presents(surface, family)):
+        if draws and (family == surface.family or _presents(surface.gpu, family, surface.handle)):
             return family
     driver_lacks("a queue family that both draws and presents")
 
 
-def _presents(surface: Surface, family: int) -> bool:
-    call = surface.gpu.call("vkGetPhysicalDeviceSurfaceSupportKHR", family, surface.handle, Out())
-    return bool(require_success(call).out)
+def _presents(gpu: PhysicalDevice, family: int, surface: int) -> bool:
+    return bool(query_value(gpu, SUPPORT, family, surface).out)

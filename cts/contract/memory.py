@@ -6,7 +6,8 @@ from cts.contract.rules import answers, existing, has_header, rule
 from vkverdict.testing import ArrayQuery, Context, expect, expect_equal, expect_none, require_some
 from vkverdict.testing.contract.arrays import Answer, comparable
 from vkverdict.testing.contract.chains import (
-    UNKNOWN_STRUCTURE,
+    changed_headers,
+    expect_unknown_untouched,
     extending_outputs,
     require_chain,
     unknown_chain,
@@ -76,7 +77,7 @@ def headers_are_untouched(context: Context, query: ArrayQuery) -> None:
         chains: list[Any] = [[], extending_outputs(query.caller, query.element_type) or unknown]
         asked += [query.answered(query.total, chain=chain) for chain in chains]
     for answer in require_some(asked, "the list is empty"):
-        changed = [header for output in answer.call.outputs.values() for header in output.changed_headers()]
+        changed = changed_headers(answer.call)
         if query.has_header and not changed:
             require_chain(query.caller, extending_outputs(query.caller, query.element_type))
         expect_none(changed, "sType or pNext changed", answer.call)
@@ -95,18 +96,7 @@ def unknown_structure_is_skipped(query: ArrayQuery) -> None:
     else:
         answer = query.ask(total, beside=[unknown_structure(query.caller)])
     expect_equal(answer.call.result, without.call.result, answer.call)
-    unknown = answer.call.outputs[UNKNOWN_STRUCTURE]
-    changed = unknown.changed_headers() or unknown.changed_after()
-    expect(
-        not changed,
-        "no write to the unknown structure",
-        "it was written to" if changed else "none",
-        answer.call,
-    )
+    expect_unknown_untouched(answer.call)
     for name in (*known, *(array.name for array in answer.arrays)):
-        expect_equal(
-            comparable(answer.call[name]),
-            comparable(without.call[name]),
-            answer.call,
-            "behind or before an unknown structure",
-        )
+        found, usual = comparable(answer.call[name]), comparable(without.call[name])
+        expect_equal(found, usual, answer.call, "behind or before an unknown structure")

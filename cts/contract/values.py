@@ -8,7 +8,6 @@ from vkverdict.testing import (
     Call,
     Context,
     ValueQuery,
-    expect,
     expect_equal,
     expect_listed_result,
     expect_none,
@@ -21,7 +20,8 @@ from vkverdict.testing import (
 from vkverdict.testing.comparisons import note_difference
 from vkverdict.testing.contract import OTHER_POISON, POISON, kinds_within
 from vkverdict.testing.contract.chains import (
-    UNKNOWN_STRUCTURE,
+    changed_headers,
+    expect_unknown_untouched,
     require_chain,
     unknown_chain,
     unknown_structure,
@@ -130,7 +130,7 @@ def strings_are_utf8(query: ValueQuery) -> None:
 def headers_are_untouched(query: ValueQuery) -> None:
     for chain in ([], query.chainable, query.chainable[::-1], unknown_chain(query.caller)):
         call = query.ask(chain)
-        changed = [header for output in call.outputs.values() for header in output.changed_headers()]
+        changed = changed_headers(call)
         if not changed:
             require_chain(query.caller, query.chainable)
         expect_none(changed, "sType or pNext changed", call)
@@ -148,11 +148,6 @@ def chained_outputs_are_filled(query: ValueQuery) -> None:
 
 @rule(f"{CHAINS}.unknown-structure-is-skipped", lambda row: row.has_header)
 def unknown_structure_is_skipped(query: ValueQuery) -> None:
-    without, call = (
-        query.answered(query.chainable),
-        query.ask([unknown_structure(query.caller), *query.chainable]),
-    )
-    unknown = call.outputs[UNKNOWN_STRUCTURE]
-    changed = unknown.changed_headers() or unknown.changed_after()
-    expect(not changed, "no write to the unknown structure", "it was written to" if changed else "none", call)
+    without = query.answered(query.chainable)
+    expect_unknown_untouched(call := query.ask([unknown_structure(query.caller), *query.chainable]))
     expect_same(query, call, without, "without an unknown structure in the chain, then with one")

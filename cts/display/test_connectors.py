@@ -12,7 +12,8 @@ from vkverdict.testing import (
     some_displays,
     vk,
 )
-from vkverdict.testing.display import Drm, Monitor, name_now, require_monitor, with_enough_memory
+from vkverdict.testing.display import Drm, Monitor, name_now, require_monitor
+from vkverdict.testing.verbs import with_enough_memory
 
 
 @requirement("vkAcquireDrmDisplayEXT.second-display-is-acquired-or-refused")

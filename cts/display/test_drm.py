@@ -17,7 +17,8 @@ from vkverdict.testing import (
     warn_if_failed,
     warn_unless,
 )
-from vkverdict.testing.display import Drm, is_accepted, name_now, with_enough_memory
+from vkverdict.testing.display import Drm, is_accepted, name_now
+from vkverdict.testing.verbs import with_enough_memory
 
 GET, ACQUIRE, RELEASE = "vkGetDrmDisplayEXT", "vkAcquireDrmDisplayEXT", "vkReleaseDisplayEXT"
 

@@ -11,7 +11,8 @@ from vkverdict.testing import (
 )
 from vkverdict.testing.contract.chains import unknown_input
 from vkverdict.testing.contract.values import ValueRow
-from vkverdict.testing.display import CAPABILITIES, some_scanouts, with_enough_memory
+from vkverdict.testing.display import CAPABILITIES, some_scanouts
+from vkverdict.testing.verbs import with_enough_memory
 
 CAPABILITIES_2 = "vkGetDisplayPlaneCapabilities2KHR"
 

@@ -18,10 +18,10 @@ from vkverdict.testing import (
 from vkverdict.testing.display import (
     CREATE,
     configurations,
-    create_surface,
     display_state,
     display_surface_info,
     gave_a_handle,
+    try_plane_surface,
 )
 
 
@@ -29,7 +29,7 @@ from vkverdict.testing.display import (
 def test_every_configuration_gives_a_surface(gpu: PhysicalDevice) -> None:
     for info in configurations(gpu):
         with closing(Scope()) as scope:
-            call = create_surface(gpu, info, scope)
+            call = try_plane_surface(gpu, info, scope)
         expect_listed_result(call)
         warn_if_failed(call)
         if not call.failed:
@@ -42,10 +42,10 @@ def test_global_alpha_is_ignored(gpu: PhysicalDevice) -> None:
     one_for_each_mode.pop(vk.VK_DISPLAY_PLANE_ALPHA_GLOBAL_BIT_KHR, None)
     for info in one_for_each_mode.values():
         with closing(Scope()) as scope:
-            require_success(create_surface(gpu, info, scope))
+            require_success(try_plane_surface(gpu, info, scope))
         for level in (-1.0, 2.0):
             with closing(Scope()) as scope:
-                expect_result(create_surface(gpu, info.but(globalAlpha=level), scope), vk.VK_SUCCESS)
+                expect_result(try_plane_surface(gpu, info.but(globalAlpha=level), scope), vk.VK_SUCCESS)
 
 
 @requirement("VkDisplaySurfaceCreateInfoKHR.creation-changes-nothing", fresh=True)
@@ -57,7 +57,7 @@ def test_creation_changes_nothing(context: Context, gpu: PhysicalDevice) -> None
             "the displays or planes change by themselves", "vkGetPhysicalDeviceDisplay*.results-are-invariant"
         )
     for info in one_for_each_plane.values():
-        call = require_success(create_surface(gpu, info, context))
+        call = require_success(try_plane_surface(gpu, info, context))
     expect_equal(display_state(gpu), before, call, "the displays and planes, with a surface on each plane")
 
 

@@ -11,8 +11,9 @@ from vkverdict.testing import (
     requirement,
     vk,
 )
-from vkverdict.testing.display import is_accepted, with_enough_memory
+from vkverdict.testing.display import is_accepted
 from vkverdict.testing.display.x_displays import XDisplays
+from vkverdict.testing.verbs import with_enough_memory
 
 GET, ACQUIRE = "vkGetRandROutputDisplayEXT", "vkAcquireXlibDisplayEXT"
 REFUSED = vk.VK_ERROR_INITIALIZATION_FAILED

@@ -2,7 +2,6 @@ import struct
 
 from cts.contract import BINARY_CONTRACT
 from vkverdict.testing import (
-    OUT_OF_MEMORY,
     UNWRITTEN,
     BinaryQuery,
     Call,
@@ -14,7 +13,6 @@ from vkverdict.testing import (
     Targets,
     Text,
     blocked,
-    blocked_by,
     driver_lacks,
     expect,
     expect_equal,
@@ -28,6 +26,7 @@ from vkverdict.testing import (
 from vkverdict.testing.comparisons import found_broken
 from vkverdict.testing.contract.binaries import Bytes
 from vkverdict.testing.enumeration import feature, pipelines, shared_gpu
+from vkverdict.testing.verbs import with_enough_memory
 
 CACHE = "vkGetPipelineCacheData"
 CACHE_SIZES = SizeRules(partial=True, header=32, upper_bound=True)
@@ -189,9 +188,7 @@ def test_data_makes_a_shader(context: Context) -> None:
 
 
 def expect_accepted(call: Call) -> None:
-    if call.result in OUT_OF_MEMORY:
-        blocked_by(call)
-    expect_result(call, vk.VK_SUCCESS)
+    expect_result(with_enough_memory(call), vk.VK_SUCCESS)
 
 
 @requirement(f"{PIPELINE_BINARY}.key-is-written")

@@ -73,5 +73,5 @@ def test_plain_image_has_none(context: Context) -> None:
         if answer.count:
             found_broken("==", answer.count, 0)
         for array in answer.arrays:
-            array.changed_after(0)
+            array.changed_after(0)  # So that a reproducer knows what was written.
         expect_equal(observed, "count 0, 0 slots written", answer.call)

@@ -73,12 +73,8 @@ def test_extents_are_ordered(surface: Surface, command: str) -> None:
 @requirement(f"{PAGE}.array-layers-are-positive")
 def test_array_layers_are_positive(surface: Surface, command: str) -> None:
     for found, call in every_capabilities(command, surface):
-        expect(
-            found.maxImageArrayLayers >= 1,
-            "maxImageArrayLayers of 1 or more",
-            found.maxImageArrayLayers,
-            call,
-        )
+        layers = found.maxImageArrayLayers
+        expect(layers >= 1, "maxImageArrayLayers of 1 or more", layers, call)
 
 
 @requirement(f"{PAGE}.some-transform-is-supported")
@@ -98,12 +94,8 @@ def test_current_transform_is_one_bit(surface: Surface, command: str) -> None:
 @requirement(f"{PAGE}.some-composite-alpha-is-supported")
 def test_some_composite_alpha_is_supported(surface: Surface, command: str) -> None:
     for found, call in every_capabilities(command, surface):
-        expect(
-            found.supportedCompositeAlpha,
-            "a bit in supportedCompositeAlpha",
-            found.supportedCompositeAlpha,
-            call,
-        )
+        modes = found.supportedCompositeAlpha
+        expect(modes, "a bit in supportedCompositeAlpha", modes, call)
 
 
 @requirement(f"{PAGE}.color-attachment-is-supported")
@@ -131,18 +123,11 @@ def test_vblank_counter_needs_a_display(surface: Surface, command: str) -> None:
 @requirement("VkSurfaceCapabilities2KHR.wide-usage-holds-all-usage")
 def test_wide_usage_holds_all_usage(surface: Surface) -> None:
     call = chained_capabilities(surface, WIDE_USAGE)
-    wide, narrow = (
-        member_of(call[WIDE_USAGE], "usage"),
-        capabilities_by(CAPABILITIES2, surface)[0].supportedUsageFlags,
-    )
+    wide = member_of(call[WIDE_USAGE], "usage")
+    narrow = capabilities_by(CAPABILITIES2, surface)[0].supportedUsageFlags
     expect(isinstance(wide, int), "usage to be written", wide, call)
     low_bits = wide & 0x7FFF_FFFF
     if narrow != low_bits:
         found_broken("==", narrow, low_bits)
-    expect(
-        narrow == low_bits,
-        hex(low_bits),
-        f"{narrow:#x}",
-        call,
-        "supportedUsageFlags, against the low 31 bits of usage",
-    )
+    note = "supportedUsageFlags, against the low 31 bits of usage"
+    expect(narrow == low_bits, hex(low_bits), f"{narrow:#x}", call, note)

@@ -4,7 +4,6 @@ from cts.contract import ARRAY_CONTRACT
 from cts.contract.values import VALUE_CONTRACT
 from vkverdict.testing import (
     PLATFORMS,
-    Context,
     PhysicalDevice,
     Struct,
     Surface,
@@ -112,7 +111,7 @@ def test_modes_are_among_the_groups(surface: Surface, command: str) -> None:
 
 
 @requirement(f"{GROUP_MODES2}.agrees-with-first-form")
-def test_agrees_with_first_form(context: Context, surface: Surface) -> None:
+def test_agrees_with_first_form(surface: Surface) -> None:
     first = surface_modes(surface, GROUP_MODES)
     rerun_if(lambda: surface_modes(surface, GROUP_MODES) != first)
     expect_equal(surface_modes(surface, GROUP_MODES2), first, note=f"against {GROUP_MODES}")

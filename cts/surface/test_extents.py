@@ -7,7 +7,7 @@ from vkverdict.testing.surface import UNDECIDED, capabilities_by, size_of, surfa
 @requirement("win32-platform.extents-equal-window-size")
 def test_extents_equal_window_size(context: Context, command: str, variant: str) -> None:
     for surface in surfaces_in_state(context, variant):
-        window, (found, call) = window_size(context, surface), capabilities_by(command, surface)
+        window, (found, call) = window_size(surface), capabilities_by(command, surface)
         extents = {
             name: size_of(getattr(found, name))
             for name in ("currentExtent", "minImageExtent", "maxImageExtent")

@@ -1,7 +1,6 @@
 from vkverdict.testing import (
     Context,
     Device,
-    Out,
     Struct,
     expect,
     expect_listed_result,
@@ -23,9 +22,7 @@ def test_lost_window_gives_listed_code(context: Context, command: str) -> None:
 
 @requirement(f"{PAGE}.lost-surface-spares-the-device")
 def test_lost_surface_spares_the_device(context: Context, device: Device, command: str) -> None:
-    info = Struct("VkFenceCreateInfo", flags=vk.VK_FENCE_CREATE_SIGNALED_BIT)
-    fence = require_success(device.call("vkCreateFence", info, None, Out())).out
-    context.defer(device.call, "vkDestroyFence", fence, None)
+    fence = device.create(context, Struct("VkFenceCreateInfo", flags=vk.VK_FENCE_CREATE_SIGNALED_BIT))
     require_success(device.call("vkGetFenceStatus", fence))
     (call,) = ask_anything(command, surface_without_window(context))
     require(call.result == vk.VK_ERROR_SURFACE_LOST_KHR, "the driver does not report the surface as lost")

@@ -10,7 +10,6 @@ from vkverdict.testing import (
     query_value,
     require_some,
     requirement,
-    vk,
     warn_unless,
 )
 from vkverdict.testing.surface import (
@@ -26,6 +25,7 @@ from vkverdict.testing.surface import (
     some_modes_to_ask_about,
     written,
 )
+from vkverdict.testing.swapchain import SHARED_MODES
 
 COMPATIBILITY = COMPATIBLE_MODES.structure
 
@@ -67,8 +67,7 @@ def test_compatible_modes_are_supported(surface: Surface) -> None:
 
 @requirement("VkSurfacePresentModeKHR.shared-modes-have-one-image")
 def test_shared_modes_have_one_image(surface: Surface) -> None:
-    shared = (vk.VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR, vk.VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR)
-    modes = [mode for mode in some_modes_to_ask_about(surface) if mode in shared]
+    modes = [mode for mode in some_modes_to_ask_about(surface) if mode in SHARED_MODES]
     for mode in require_some(modes, "the surface has no shared present mode"):
         call = query_value(surface.gpu, CAPABILITIES2, surface.info(mode))
         found = call.out.surfaceCapabilities

@@ -12,6 +12,7 @@ from vkverdict.testing import (
     vk,
 )
 from vkverdict.testing.surface import PRESENT_MODES2, expect_same_entries
+from vkverdict.testing.swapchain import SHARED_MODES
 
 
 @ARRAY_CONTRACT.row("vkGetPhysicalDeviceSurfacePresentModesKHR", platforms=(*PLATFORMS, SURFACELESS))
@@ -31,13 +32,8 @@ def test_wayland_lists_mailbox(surface: Surface) -> None:
 
 @requirement("vkGetPhysicalDeviceSurfacePresentModesKHR.surfaceless-lists-only-common-modes")
 def test_surfaceless_lists_only_common_modes(surface: Surface) -> None:
-    allowed = (
-        vk.VK_PRESENT_MODE_FIFO_KHR,
-        vk.VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR,
-        vk.VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR,
-    )
     modes = require_some(surface.present_modes(), "the list is empty")
-    expect_only(allowed, modes)
+    expect_only((vk.VK_PRESENT_MODE_FIFO_KHR, *SHARED_MODES), modes)
 
 
 @ARRAY_CONTRACT.row(PRESENT_MODES2, platforms=(*PLATFORMS, SURFACELESS))

@@ -8,9 +8,9 @@ from vkverdict.testing import (
     requirement,
     vk,
 )
-from vkverdict.testing.display import with_enough_memory
 from vkverdict.testing.surface import PROTECTION, chained_capabilities
 from vkverdict.testing.swapchain import protected_device, try_swapchain
+from vkverdict.testing.verbs import with_enough_memory
 
 
 @requirement(f"{PROTECTION}.protected-swapchain-can-be-created")

@@ -16,12 +16,12 @@ from vkverdict.testing import (
     requirement,
     vk,
 )
-from vkverdict.testing.display import with_enough_memory
 from vkverdict.testing.surface import chained_capabilities, compatibility, some_modes_to_ask_about, written
 from vkverdict.testing.surface.queries import SWAPCHAIN_FLAGS
 from vkverdict.testing.swapchain import SHARED_MODES, try_swapchain
 from vkverdict.testing.swapchain.create_flags import multisampling_device, supported_flags
 from vkverdict.testing.swapchain.support import SurfaceSupport
+from vkverdict.testing.verbs import with_enough_memory
 
 SHARED, SHARED2 = "VkSharedPresentSurfaceCapabilitiesKHR", "VkSharedPresentSurfaceCapabilities2KHR"
 COLOUR = vk.VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT

@@ -1,9 +1,9 @@
 from itertools import cycle
 
 from vkverdict.testing import ExtendedWsi, requirement, vk
-from vkverdict.testing.swapchain import SHARED_MODES, require_working
+from vkverdict.testing.swapchain import PRESENT_FENCES, require_working
 from vkverdict.testing.swapchain.changing_windows import RESIZES, outdate
-from vkverdict.testing.swapchain.loops import PRESENT_FENCES, RenderLoop, as_control, rounds
+from vkverdict.testing.swapchain.loops import RenderLoop, as_control, rounds
 
 FRAMES, FEWER_FRAMES, SWAPCHAINS, SURFACES, PILE = 1000, 300, 100, 40, 8
 
@@ -31,7 +31,7 @@ def test_frames_go_on(wsi: ExtendedWsi, variant: str) -> None:
 @requirement("VkSwapchainKHR.swapchains-go-on")
 def test_swapchains_go_on(wsi: ExtendedWsi, variant: str) -> None:
     require_working(wsi)
-    modes, loop = cycle(one for one in wsi.support.modes if one not in SHARED_MODES), RenderLoop(wsi)
+    modes, loop = cycle(wsi.support.unshared_modes), RenderLoop(wsi)
     with as_control():
         loop.frame()
         loop.replace(destroy_first=variant == "destroyed-first")

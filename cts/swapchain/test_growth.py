@@ -3,9 +3,9 @@ from functools import partial
 
 from vkverdict.testing import Wsi, requirement
 from vkverdict.testing.surface import ask_anything
-from vkverdict.testing.swapchain import SHARED_MODES
+from vkverdict.testing.swapchain import PRESENT_FENCES
 from vkverdict.testing.swapchain.growth import CountingWsi, Repeat, expect_no_growth
-from vkverdict.testing.swapchain.loops import PRESENT_FENCES, RenderLoop
+from vkverdict.testing.swapchain.loops import RenderLoop
 
 HEAP_NOISE = 512
 """Making an object stirs the heap, whose caches then count as up to half of this."""
@@ -27,7 +27,7 @@ def test_frames_leave_nothing_behind(wsi: CountingWsi) -> None:
             yield "frame with a present fence", loop.run
 
     def in_each_mode() -> Iterator[tuple[str, Repeat]]:
-        for mode in (one for one in wsi.support.modes if one not in SHARED_MODES):
+        for mode in wsi.support.unshared_modes:
             loop = RenderLoop(wsi, presentMode=mode)
             yield f"frame in {mode!r}", loop.run
             if mode == wsi.support.usual_mode:

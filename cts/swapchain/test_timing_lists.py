@@ -9,6 +9,7 @@ from vkverdict.testing import (
     unwritten_in,
     vk,
 )
+from vkverdict.testing.contract.chains import changed_headers
 from vkverdict.testing.swapchain.timing_lists import counts_and_lists, readings
 
 PAGE = "present-timing-queries"
@@ -57,5 +58,4 @@ def test_nothing_written_past_capacity(context: Context) -> None:
         outputs = one.answer.call.outputs.values()
         strays = [output.name for output in outputs if output.changed_before() or output.changed_after()]
         expect_none(strays, "output with a write around it", one.answer.call, one.note)
-        headers = [header for output in outputs for header in output.changed_headers()]
-        expect_none(headers, "sType or pointer changed", one.answer.call, one.note)
+        expect_none(changed_headers(one.answer.call), "sType or pointer changed", one.answer.call, one.note)

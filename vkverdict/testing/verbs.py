@@ -203,6 +203,13 @@ def require_success(call: Call) -> Call:
     return call
 
 
+def with_enough_memory(call: Call) -> Call:
+    """A call that ran out of memory says nothing of its arguments."""
+    if call.result in OUT_OF_MEMORY:
+        blocked_by(call)
+    return call
+
+
 def nothing_to_check(reason: str) -> NoReturn:
     raise Skipped(SkipKind.NOTHING_TO_CHECK, reason)
 

@@ -92,6 +92,11 @@ class Answer:
     def is_filled(self) -> bool:
         return self.count == self.written == self.capacity
 
+    @property
+    def given(self) -> Listed:
+        """The elements that the call both counted and wrote."""
+        return self.elements(0 if self.call.failed else min(self.count, self.written))
+
     def elements(self, count: int) -> Listed:
         """The first slots. Where two arrays share the count, each element is a pair."""
         columns = [_elements_of(array, count) for array in self.arrays]

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from functools import cache
 
 from vkverdict.api import registry
+from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct
 from vkverdict.testing.core.dispatchable import Dispatchable
-from vkverdict.testing.verbs import machine_lacks, require_some
+from vkverdict.testing.verbs import expect, machine_lacks, require_some
 
 UNKNOWN_S_TYPE = 1_000_998_000
 """In the range of an extension that does not exist."""
@@ -53,3 +54,14 @@ def unknown_input(caller: Dispatchable) -> Struct:
     """An input structure that no driver knows. It skips where an unknown output would."""
     unknown_structure(caller)
     return Struct("VkBaseInStructure", sType=UNKNOWN_S_TYPE)
+
+
+def changed_headers(call: Call) -> list[str]:
+    return [header for output in call.outputs.values() for header in output.changed_headers()]
+
+
+def expect_unknown_untouched(call: Call) -> None:
+    """Of a call that had `unknown_structure` in its chain."""
+    unknown = call.outputs[UNKNOWN_STRUCTURE]
+    changed = unknown.changed_headers() or unknown.changed_after()
+    expect(not changed, "no write to the unknown structure", "it was written to" if changed else "none", call)

@@ -78,7 +78,7 @@ def _ask_about_displays(gpu: PhysicalDevice) -> None:
     planes = _list(gpu, "vkGetPhysicalDeviceDisplayPlanePropertiesKHR")
     for index in range(min(planes.count, planes.written) if planes else 0):
         _list(gpu, "vkGetDisplayPlaneSupportedDisplaysKHR", index)
-    for display in displays.elements(min(displays.count, displays.written)) if displays else ():
+    for display in displays.given if displays else ():
         handle = display.members["display"]
         if isinstance(handle, Handle) and handle:
             _list(gpu, "vkGetDisplayModePropertiesKHR", handle)

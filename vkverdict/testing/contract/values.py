@@ -9,7 +9,7 @@ from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import POISON, Out
 from vkverdict.api.values import Struct
 from vkverdict.testing.contract.arrays import topic_of
-from vkverdict.testing.contract.chains import extending_outputs
+from vkverdict.testing.contract.chains import extending_outputs, has_s_type
 from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.verbs import blocked_by, rerun_if
 
@@ -48,7 +48,7 @@ class ValueRow:
 
     @property
     def has_header(self) -> bool:
-        return registry.kind(self.type) == "struct" and bool(registry.structure(self.type).s_type)
+        return has_s_type(self.type)
 
     @property
     def extensions(self) -> list[str]:

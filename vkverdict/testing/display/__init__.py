@@ -19,7 +19,6 @@ from vkverdict.testing.display.displays import (
     some_modes,
     some_planes,
     some_scanouts,
-    with_enough_memory,
 )
 from vkverdict.testing.display.events import Event
 from vkverdict.testing.display.lifetime import name_now, names_listed_by, on_the_stack, other_display_calls
@@ -27,7 +26,7 @@ from vkverdict.testing.display.monitors import Monitor, require_monitor
 from vkverdict.testing.display.plane_surfaces import (
     CREATE,
     configurations,
-    create_surface,
     display_state,
     gave_a_handle,
+    try_plane_surface,
 )

@@ -15,7 +15,12 @@ from vkverdict.testing.comparisons import found_broken
 from vkverdict.testing.contract.arrays import ArrayQuery, fetch
 from vkverdict.testing.contract.values import ValueQuery, ValueRow
 from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked_by, nothing_to_check, record_answer, require_some
+from vkverdict.testing.verbs import (
+    nothing_to_check,
+    record_answer,
+    require_some,
+    with_enough_memory,
+)
 
 DISPLAYS = "vkGetPhysicalDeviceDisplayPropertiesKHR"
 PLANES = "vkGetPhysicalDeviceDisplayPlanePropertiesKHR"
@@ -227,13 +232,6 @@ def create_mode(
     info = Struct("VkDisplayModeCreateInfoKHR", parameters=parameters, **members)
     call = gpu.call("vkCreateDisplayModeKHR", display.display, info, allocator, Out())
     return call if allocator else with_enough_memory(call)
-
-
-def with_enough_memory(call: Call) -> Call:
-    """A call that ran out of memory says nothing of its arguments."""
-    if call.result in OUT_OF_MEMORY:
-        blocked_by(call)
-    return call
 
 
 def record_layout(displays: list[Struct], planes: list[Plane]) -> None:

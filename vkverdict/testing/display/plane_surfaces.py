@@ -9,14 +9,8 @@ from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct, unwritten_in
 from vkverdict.testing.core.context import Scope
 from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.display.displays import (
-    Scanout,
-    displays_of,
-    planes_of,
-    some_scanouts,
-    with_enough_memory,
-)
-from vkverdict.testing.verbs import require, require_some
+from vkverdict.testing.display.displays import Scanout, displays_of, planes_of, some_scanouts
+from vkverdict.testing.verbs import require, require_some, with_enough_memory
 
 CREATE = "vkCreateDisplayPlaneSurfaceKHR"
 
@@ -37,7 +31,7 @@ def configurations(gpu: PhysicalDevice) -> list[Struct]:
     return require_some(list(dict.fromkeys(found)), "no plane has both an alpha mode and a transform")
 
 
-def create_surface(gpu: PhysicalDevice, info: Struct, owner: Scope) -> Call:
+def try_plane_surface(gpu: PhysicalDevice, info: Struct, owner: Scope) -> Call:
     instance = gpu.instance
     require(instance.dispatch.has(CREATE), "the driver leaves the making of surfaces to the loader")
     call = with_enough_memory(instance.call(CREATE, info, None, Out()))

@@ -4,7 +4,6 @@ from vkverdict.testing.surface.creation import (
     DESTROY,
     SurfaceFactory,
     for_each_creation,
-    handle_from,
     require_own_surfaces,
 )
 from vkverdict.testing.surface.formats import is_color_renderable, srgb_counterpart
@@ -50,6 +49,7 @@ from vkverdict.testing.surface.surfaces import (
     another_surface,
     create_info,
     family_indices,
+    handle_from,
     presentable,
     shared_handle,
     shared_window,

@@ -5,12 +5,12 @@ from functools import partial
 
 from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import Out
-from vkverdict.api.values import UNWRITTEN, Handle, Struct
+from vkverdict.api.values import UNWRITTEN, Struct
 from vkverdict.testing.cases import requirement
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.surface.surfaces import CREATE_COMMANDS, create_info, new_window
-from vkverdict.testing.verbs import blocked, driver_lacks, require_success
+from vkverdict.testing.verbs import driver_lacks
 from vkverdict.window_systems.glfw import Window
 
 DESTROY = "vkDestroySurfaceKHR"
@@ -53,13 +53,6 @@ def require_own_surfaces(gpu: PhysicalDevice, command: str) -> None:
         instance.has(name) and instance.dispatch.has(name) for name in creations
     ):
         driver_lacks("surfaces of its own, which it may leave to the loader")
-
-
-def handle_from(creation: Call) -> Handle:
-    handle: Handle = require_success(creation).out
-    return handle or blocked(
-        f"{creation.command} gave VK_NULL_HANDLE", f"{creation.command}.creation-gives-a-handle"
-    )
 
 
 for_each_creation = partial(requirement, by_platform=CREATE_COMMANDS)

@@ -7,6 +7,7 @@ from vkverdict.api import registry, vk
 from vkverdict.api.arguments import Frame
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import number
+from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Handle, Struct
 from vkverdict.catalogue.model import SURFACELESS
@@ -168,9 +169,7 @@ def create_surface(
             not (is_second and call.result == vk.VK_ERROR_NATIVE_WINDOW_IN_USE_KHR),
             "the window takes one surface",
         )
-        handle: Handle = require_success(call).out
-        if not handle:
-            blocked(f"{command} gave VK_NULL_HANDLE", f"{command}.creation-gives-a-handle")
+        handle = handle_from(call)
         if instance.dispatch.has("vkDestroySurfaceKHR"):
             owner.defer(instance.call, "vkDestroySurfaceKHR", handle, None)
     else:
@@ -179,6 +178,13 @@ def create_surface(
         handle = Handle(number(memory), "VkSurfaceKHR")
     handle.label = f"{platform} surface"
     return handle
+
+
+def handle_from(creation: Call) -> Handle:
+    handle: Handle = require_success(creation).out
+    return handle or blocked(
+        f"{creation.command} gave VK_NULL_HANDLE", f"{creation.command}.creation-gives-a-handle"
+    )
 
 
 def _surface_as_a_loader_makes_it(platform: str, info: Struct) -> Any:

@@ -35,7 +35,7 @@ def surfaces_in_state(context: Context, state: str) -> Iterator[Surface]:
         yield surface
 
 
-def window_size(context: Context, surface: Surface) -> tuple[int, int]:
+def window_size(surface: Surface) -> tuple[int, int]:
     """The size now. If a window manager changes it while the case runs, the case is run again."""
     window = surface.window
     assert window

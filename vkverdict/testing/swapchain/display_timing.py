@@ -58,8 +58,7 @@ class DisplayTimed(Timed):
             capacity, incoming=incoming
         )
         now = time.monotonic_ns()
-        elements = [] if answer.call.failed else answer.elements(min(answer.count, answer.written))
-        self.reports += [Report(element, answer.call, now) for element in elements if not is_blank(element)]
+        self.reports += [Report(one, answer.call, now) for one in answer.given if not is_blank(one)]
         return answer
 
     def ask_refresh_cycle(self) -> Call:

@@ -13,12 +13,11 @@ from vkverdict.testing.core.context import Context
 from vkverdict.testing.swapchain.frames import visible_pattern
 from vkverdict.testing.swapchain.pictures import Picture, new_pattern
 from vkverdict.testing.swapchain.screen import Screen
-from vkverdict.testing.swapchain.swapchains import ACQUIRE, USABLE, Swapchain
+from vkverdict.testing.swapchain.swapchains import ACQUIRE, USABLE, Swapchain, present_fences
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import Finding, blocked, expect, warn_unless
 
 OUT_OF_DATE = vk.VK_ERROR_OUT_OF_DATE_KHR
-PRESENT_FENCES = "VkSwapchainPresentFenceInfoKHR"
 _MANY = 64
 _QUICK, _SOONER_IF_THROTTLED = 0.003, 6
 # The rules that a plain loop of frames and swapchains can break.
@@ -112,7 +111,7 @@ class RenderLoop:
         if picture or swapchain.images[index].layout == vk.VK_IMAGE_LAYOUT_UNDEFINED:
             swapchain.draw(index, picture)
         if self.with_present_fence:
-            chain += (Struct(PRESENT_FENCES, pFences=[self._fence]),)
+            chain += (present_fences(self._fence),)
         call = swapchain.present(index, *chain, wait=[self._drawn[index]])
         self.wsi.expect_success(call, *USABLE, OUT_OF_DATE, note=self.note)
         if self.with_present_fence:

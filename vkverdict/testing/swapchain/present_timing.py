@@ -104,7 +104,7 @@ class PresentTimed(Timed):
     def domains(self) -> list[tuple[Any, int]]:
         if (answer := self.ask_domains(ROOM)).call.failed:
             blocked_by(answer.call)
-        listed = answer.elements(min(answer.count, answer.written))
+        listed = answer.given
         require_written(TIME_DOMAINS, [member for pair in listed for member in pair])
         return listed or blocked("the swapchain has no time domain", f"{TIME_DOMAINS}.*")
 
@@ -143,9 +143,7 @@ class PresentTimed(Timed):
         call, now = self.device.call(PAST_TIMINGS, info, holder), time.monotonic_ns()
         names = "pPastPresentationTimingProperties", "presentationTimingCount", "pPresentationTimings"
         answer = _answer(call, capacity, *names)
-        for number, element in enumerate(
-            [] if call.failed else answer.elements(min(answer.count, answer.written))
-        ):
+        for number, element in enumerate(answer.given):
             row = call.outputs["pPresentStages"].elements((number + 1) * rows.width)[-rows.width :]
             self.reports.append(Report(element, call, now, [one for one in row if not is_blank(one)]))
         return answer

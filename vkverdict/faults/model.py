@@ -44,10 +44,11 @@ def register(injection: Injection) -> None:
     KNOWN[injection.name] = injection
 
 
-def register_absent(*commands: str) -> None:
+def register_absent(*commands: str, also: Hooks | None = None, **details: Any) -> None:
     summary = "The extension is advertised, but the command is absent."
     for command in commands:
-        register(Injection(f"{command}.absent", summary, f"{command}.command-is-provided", {command: None}))
+        rule, hooks = f"{command}.command-is-provided", {**(also or {}), command: None}
+        register(Injection(f"{command}.absent", summary, rule, hooks, **details))
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,11 @@ from vkverdict.api import vk
 from vkverdict.api.c_types import ffi, pointer_to
 from vkverdict.api.callbacks import copy_of, load, number
 from vkverdict.api.values import Struct
-from vkverdict.faults.model import Hook, fault, oddity
+from vkverdict.faults.model import H, Hooks, fault, oddity
+from vkverdict.testing.swapchain import USABLE
 
 CREATE, ACQUIRE, PRESENT = "vkCreateSwapchainKHR", "vkAcquireNextImageKHR", "vkQueuePresentKHR"
-USABLE = (vk.VK_SUCCESS, vk.VK_SUBOPTIMAL_KHR)
+DESTROY, RELEASE = "vkDestroySwapchainKHR", "vkReleaseSwapchainImagesEXT"
 
 
 @dataclass
@@ -24,6 +25,11 @@ class Known:
     held: list[int] = field(default_factory=list)
     """Kept only where `note_acquire` is a hook."""
     notes: dict[str, Any] = field(default_factory=dict)
+
+    def count(self) -> int:
+        """How often a hook has asked this, from 1."""
+        self.notes["count"] = count = self.notes.get("count", 0) + 1
+        return int(count)
 
 
 _known: dict[int, Known] = {}
@@ -70,14 +76,18 @@ def answer_present(info: Any, result: int) -> int:
     return result
 
 
-def swapchain_fault(
-    name: str, *commands: str, breaks: str = "", waits: bool = False, may_warn: bool = False, **others: Hook
-) -> Callable[[Hook], Hook]:
-    """As `fault`, or `oddity` with nothing that it breaks, for a hook that may ask `known`.
+def swapchain_oddity(
+    name: str, *commands: str, also: Hooks | None = None, **details: Any
+) -> Callable[[H], H]:
+    """As `oddity`, for a hook that may ask `known`."""
+    return oddity(name, *commands, also={CREATE: note_create, **(also or {})}, **details)
 
-    `others` are further hooks, by command. With `waits` it shows only when a case's patience runs out.
-    """
-    also = {CREATE: note_create, **others}
-    if breaks:
-        return fault(name, *commands, breaks=breaks, hangs=waits, also=also)
-    return oddity(name, *commands, may_warn=may_warn, also=also)
+
+def swapchain_fault(name: str, *commands: str, also: Hooks | None = None, **details: Any) -> Callable[[H], H]:
+    """As `fault`, for a hook that may ask `known`."""
+    return fault(name, *commands, also={CREATE: note_create, **(also or {})}, **details)
+
+
+def swap_red_and_blue(data: Any, size: int) -> None:
+    pixels = memoryview(ffi.buffer(data, size))
+    pixels[0::4], pixels[2::4] = bytes(pixels[2::4]), bytes(pixels[0::4])

@@ -1,6 +1,7 @@
-"""X11 windows as a driver sees them, for hooks that act on what has become of one."""
+"""X11 and Wayland windows as a driver sees them, for hooks that act on one."""
 
 import ctypes
+import os
 import struct
 from ctypes import c_void_p
 from dataclasses import dataclass
@@ -8,9 +9,12 @@ from functools import cache
 from typing import Any
 
 from vkverdict.api.callbacks import number
+from vkverdict.faults.model import Hook
+from vkverdict.faults.raw_swapchains import Known
 from vkverdict.window_systems.x11 import XcbCookie
 
 _windows: dict[int, "RawWindow"] = {}
+_wayland_windows: dict[int, "WaylandWindow"] = {}
 _library = cache(ctypes.CDLL)
 
 
@@ -58,10 +62,8 @@ def _note_xcb(real: Any, instance: int, info: Any, allocator: Any, surface: Any)
 
 
 def _note_xlib(real: Any, instance: int, info: Any, allocator: Any, surface: Any) -> int:
-    result, connection_of = (
-        int(real(instance, info, allocator, surface)),
-        _library("libX11-xcb.so.1").XGetXCBConnection,
-    )
+    result = int(real(instance, info, allocator, surface))
+    connection_of = _library("libX11-xcb.so.1").XGetXCBConnection
     connection_of.restype = c_void_p
     _windows[surface[0]] = RawWindow(connection_of(c_void_p(number(info.dpy))), info.window)
     return result
@@ -72,8 +74,36 @@ def _forget(real: Any, instance: int, surface: int, allocator: Any) -> None:
     real(instance, surface, allocator)
 
 
-WINDOW_HOOKS: dict[str, Any] = {
+WINDOW_HOOKS: dict[str, Hook] = {
     "vkCreateXcbSurfaceKHR": _note_xcb,
     "vkCreateXlibSurfaceKHR": _note_xlib,
     "vkDestroySurfaceKHR": _forget,
 }
+
+
+@dataclass
+class WaylandWindow:
+    display: c_void_p
+    surface: c_void_p
+
+
+def wayland_window_of(swapchain: Known) -> WaylandWindow | None:
+    """Where `WAYLAND_HOOKS` are among the hooks."""
+    return _wayland_windows.get(swapchain.info.surface)
+
+
+def _note_wayland(real: Any, instance: int, info: Any, allocator: Any, surface: Any) -> int:
+    result = int(real(instance, info, allocator, surface))
+    _wayland_windows[surface[0]] = WaylandWindow(
+        c_void_p(number(info.display)), c_void_p(number(info.surface))
+    )
+    return result
+
+
+WAYLAND_HOOKS: dict[str, Hook] = {"vkCreateWaylandSurfaceKHR": _note_wayland}
+
+
+def fake_requests(*requests: str) -> None:
+    """The private Weston manages no colour, so such requests are only written to libwayland's trace."""
+    if "WAYLAND_DEBUG" in os.environ:
+        os.write(2, "".join(f"[0.000] -> {request}\n" for request in requests).encode())

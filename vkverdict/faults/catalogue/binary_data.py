@@ -4,6 +4,7 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
+from vkverdict.api.callbacks import copy_of
 from vkverdict.faults.binary_faults import RawBytes, on_bytes
 from vkverdict.faults.model import fault
 from vkverdict.testing.contract.arrays import Inside
@@ -61,7 +62,7 @@ def own_binary_refused(real: Any, device: int, count: int, infos: Any, *rest: An
 @fault("key-needs-a-buffer", PIPELINE_BINARY, breaks="key-is-written")
 def key_needs_a_buffer(real: Any, device: int, info: Any, key: Any, size: Any, data: Any) -> int:
     """A NULL query returns before it writes the key."""
-    return int(real(device, info, key if data else ffi.new(ffi.typeof(key), key[0]), size, data))
+    return int(real(device, info, key if data else copy_of(key), size, data))
 
 
 @on_bytes.fault("representation-unterminated", REPRESENTATIONS, inside=DATA, breaks="text-ends-in-nul")

@@ -1,12 +1,13 @@
 """Faults and oddities in a display's power, its counter of blanks, and the fences for events."""
 
+from collections.abc import Callable
 from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import copy_of
 from vkverdict.faults.allocation_faults import on_creation
-from vkverdict.faults.model import fault, oddity, register_absent
+from vkverdict.faults.model import Hook, fault, oddity, register_absent
 from vkverdict.faults.value_faults import on_value
 
 POWER, COUNTER = "vkDisplayPowerControlEXT", "vkGetSwapchainCounterEXT"
@@ -90,46 +91,26 @@ def _note_fence(real: Any, *arguments: Any) -> Any:
     return result
 
 
-@fault(
-    "hot-plug-fence-starts-signaled",
-    WAIT,
-    breaks=f"{HOT_PLUG}.fence-waits-for-a-hot-plug",
-    also={HOT_PLUG: _note_fence},
-)
-@fault(
-    "refresh-fence-starts-signaled",
-    WAIT,
-    breaks=f"{REFRESH}.next-refresh-signals-the-fence",
-    also={REFRESH: _note_fence},
-)
+def _on_wait(name: str, registration: str, rule: str) -> Callable[[Hook], Hook]:
+    """A fault in the waits for the fences which that command gives."""
+    return fault(name, WAIT, breaks=f"{registration}.{rule}", also={registration: _note_fence})
+
+
+@_on_wait("hot-plug-fence-starts-signaled", HOT_PLUG, "fence-waits-for-a-hot-plug")
+@_on_wait("refresh-fence-starts-signaled", REFRESH, "next-refresh-signals-the-fence")
 def starts_signaled(real: Any, device: int, count: int, fences: Any, *rest: Any) -> Any:
     """The fence is signaled before its event."""
     return vk.VK_SUCCESS if fences[0] in _event_fences else real(device, count, fences, *rest)
 
 
-@fault(
-    "hot-plug-goes-unnoticed",
-    WAIT,
-    breaks=f"{HOT_PLUG}.hot-plug-signals-the-fence",
-    also={HOT_PLUG: _note_fence},
-)
-@fault(
-    "refresh-goes-unnoticed",
-    WAIT,
-    breaks=f"{REFRESH}.next-refresh-signals-the-fence.display.presenting",
-    also={REFRESH: _note_fence},
-)
+@_on_wait("hot-plug-goes-unnoticed", HOT_PLUG, "hot-plug-signals-the-fence")
+@_on_wait("refresh-goes-unnoticed", REFRESH, "next-refresh-signals-the-fence.display.presenting")
 def never_signaled(real: Any, device: int, count: int, fences: Any, *rest: Any) -> Any:
     """Nothing listens for the event, so a wait for its fence times out."""
     return vk.VK_TIMEOUT if fences[0] in _event_fences else real(device, count, fences, *rest)
 
 
-@fault(
-    "timeout-on-event-loses-device",
-    WAIT,
-    breaks=f"{HOT_PLUG}.fence-waits-for-a-hot-plug",
-    also={HOT_PLUG: _note_fence},
-)
+@_on_wait("timeout-on-event-loses-device", HOT_PLUG, "fence-waits-for-a-hot-plug")
 def timeout_is_an_error(real: Any, device: int, count: int, fences: Any, *rest: Any) -> Any:
     """A wait for the event that times out is taken for one that went wrong."""
     result = real(device, count, fences, *rest)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from vkverdict.api.c_types import ffi
-from vkverdict.api.callbacks import number
+from vkverdict.api.callbacks import copy_of, number
 from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE
 from vkverdict.faults.model import Hook, Injection, fault, register
 from vkverdict.faults.raw_query import RawQuery, on_array, on_each_element
@@ -21,7 +21,6 @@ _MARK_SHIFT = 48
 """Marks go above the bits that an address has."""
 
 _marks = itertools.cycle(range(1, 1 << 16))
-_one_buffer = ffi.new("char[64]")
 _was_cut_short: set[int] = set()
 _first_display: dict[int, int] = {}
 
@@ -60,13 +59,6 @@ def confuses_sizes(entry: Any, index: int) -> None:
     entry.displayProperties.physicalDimensions = entry.displayProperties.physicalResolution
 
 
-@on_each_element.fault("second-form-names-share-a-buffer", DISPLAYS_2, breaks="name-stays-unchanged")
-def shared_buffer(entry: Any, index: int) -> None:
-    """The `2` form prints every name into one static buffer."""
-    _one_buffer[0:12] = b"Monitor %03d\0" % index
-    entry.displayProperties.displayName = _one_buffer
-
-
 @on_array.fault("second-form-reverses-planes", PLANES_2, breaks="agrees-with-first-form")
 def reverses_planes(query: RawQuery) -> int:
     """The `2` form numbers the planes from the other end."""
@@ -86,7 +78,7 @@ def _ignore_mark(real: Any, gpu: int, mode: int, *rest: Any) -> int:
 
 def _ignoring_mark_in(member: str) -> Hook:
     def unmark(real: Any, caller: int, info: Any, *rest: Any) -> int:
-        copy = ffi.new(ffi.typeof(info), info[0])
+        copy = copy_of(info)
         setattr(copy, member, number(getattr(info, member)) % (1 << _MARK_SHIFT))
         return int(real(caller, copy, *rest))
 

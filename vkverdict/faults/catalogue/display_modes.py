@@ -5,7 +5,7 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
-from vkverdict.api.callbacks import number
+from vkverdict.api.callbacks import copy_of, number
 from vkverdict.api.values import Struct
 from vkverdict.faults.allocation_faults import on_creation
 from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE
@@ -111,7 +111,7 @@ def with_created_modes(query: RawQuery) -> int:
 @fault("mode-height-kept-in-16-bits", CREATE, breaks=f"{REFUSED}.height")
 def height_in_16_bits(real: Any, gpu: int, display: int, info: Any, *rest: Any) -> Any:
     """The height is cut to 16 bits before it is checked."""
-    copy = ffi.new(ffi.typeof(info), info[0])
+    copy = copy_of(info)
     copy.parameters.visibleRegion.height %= 1 << 16
     return real(gpu, display, copy, *rest)
 
@@ -132,7 +132,7 @@ def refuses_chain(real: Any, gpu: int, display: int, info: Any, *rest: Any) -> A
 @oddity("any-refresh-rate-is-taken", CREATE, may_warn=True)
 def any_rate(real: Any, gpu: int, display: int, info: Any, *rest: Any) -> Any:
     """A virtual display takes whatever refresh rate it is given."""
-    copy = ffi.new(ffi.typeof(info), info[0])
+    copy = copy_of(info)
     copy.parameters.refreshRate = 1
     return real(gpu, display, copy, *rest)
 

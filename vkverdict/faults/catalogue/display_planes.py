@@ -3,7 +3,7 @@
 from typing import Any
 
 from vkverdict.api import vk
-from vkverdict.api.c_types import ffi
+from vkverdict.api.callbacks import copy_of
 from vkverdict.faults.model import fault, oddity
 from vkverdict.faults.raw_query import on_each_element
 from vkverdict.faults.value_faults import on_output, on_value
@@ -54,7 +54,7 @@ def zero_extents(capabilities: Any) -> None:
 @fault("second-form-ignores-plane", CAPABILITIES_2, breaks="agrees-with-first-form")
 def ignores_plane(real: Any, gpu: int, info: Any, out: Any) -> Any:
     """The `2` form answers for plane 0, whichever is asked about."""
-    copy = ffi.new(ffi.typeof(info), info[0])
+    copy = copy_of(info)
     copy.planeIndex = 0
     return real(gpu, copy, out)
 
@@ -96,7 +96,7 @@ def alpha_always_checked(real: Any, instance: int, info: Any, *rest: Any) -> Any
 @fault("surface-ignores-image-extent", CREATE, breaks="image-extent-is-supported")
 def ignores_extent(real: Any, instance: int, info: Any, *rest: Any) -> Any:
     """Every surface is made for images of 64 by 64."""
-    copy = ffi.new(ffi.typeof(info), info[0])
+    copy = copy_of(info)
     copy.imageExtent = (64, 64)
     return real(instance, copy, *rest)
 

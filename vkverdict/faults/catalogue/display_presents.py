@@ -9,11 +9,11 @@ from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import copy_of
 from vkverdict.faults.model import MACHINE, fault, oddity
 from vkverdict.faults.raw_query import RawQuery, on_array
+from vkverdict.faults.raw_swapchains import CREATE, DESTROY, PRESENT
 from vkverdict.reference.host_memory import free_memory, take_memory
 from vkverdict.testing.display.displays import DISPLAYS
 
-SURFACE, CREATE, DESTROY = "vkCreateDisplayPlaneSurfaceKHR", "vkCreateSwapchainKHR", "vkDestroySwapchainKHR"
-PRESENT, ACQUIRE = "vkQueuePresentKHR", "vkAcquireDrmDisplayEXT"
+SURFACE, ACQUIRE = "vkCreateDisplayPlaneSurfaceKHR", "vkAcquireDrmDisplayEXT"
 
 _first_modes: dict[tuple[int, int], Any] = {}
 """By instance and plane."""

@@ -11,7 +11,9 @@ from vkverdict.reference.layouts import LAYOUTS, Layout, Monitor, Plane, monitor
 from vkverdict.system import PAGE, GuardedPages
 from vkverdict.testing.display.displays import DISPLAYS, MODES, PLANES
 
+DISPLAYS_2 = "vkGetPhysicalDeviceDisplayProperties2KHR"
 _names: list[Any] = []
+_listings: list[None] = []
 _first_uses: dict[int, int] = {}
 _one_buffer = ffi.new("char[64]")
 _page = GuardedPages(PAGE)
@@ -35,7 +37,7 @@ def unusable_handle(real: Any, gpu: int, display: int, count: Any, array: Any) -
 
 
 def _note_listing(real: Any, *arguments: Any) -> Any:
-    _names.append(None)
+    _listings.append(None)
     return real(*arguments)
 
 
@@ -44,8 +46,8 @@ def _note_listing(real: Any, *arguments: Any) -> Any:
 )
 def modes_until_listed_again(real: Any, gpu: int, display: int, count: Any, array: Any) -> Any:
     """A display's handle dies when the displays are listed again."""
-    first_use = _first_uses.setdefault(display, len(_names))
-    return real(gpu, display + (len(_names) > first_use), count, array)
+    first_use = _first_uses.setdefault(display, len(_listings))
+    return real(gpu, display + (len(_listings) > first_use), count, array)
 
 
 @on_each_element.fault("display-name-not-utf8", DISPLAYS, breaks="strings-are-utf8")
@@ -67,11 +69,12 @@ def unterminated_name(display: Any, index: int) -> None:
     display.displayName = ffi.cast("char *", _page.address + PAGE - 13)
 
 
+@on_each_element.fault("second-form-names-share-a-buffer", DISPLAYS_2, breaks="name-stays-unchanged")
 @on_each_element.fault("display-names-share-a-buffer", DISPLAYS, breaks="name-stays-unchanged")
-def shared_buffer(display: Any, index: int) -> None:
+def shared_buffer(entry: Any, index: int) -> None:
     """Every name is printed into one static buffer."""
     _one_buffer[0:12] = b"Monitor %03d\0" % index
-    display.displayName = _one_buffer
+    getattr(entry, "displayProperties", entry).displayName = _one_buffer
 
 
 @on_each_element.fault("display-name-freed-by-next-query", DISPLAYS, breaks="name-stays-unchanged")
@@ -113,7 +116,7 @@ def names_move(display: Any, index: int) -> None:
     display.displayName = _kept(ffi.string(display.displayName)) if display.displayName else ffi.NULL
 
 
-@on_each_element.oddity("unknown-transform-bits", DISPLAYS, "vkGetPhysicalDeviceDisplayProperties2KHR")
+@on_each_element.oddity("unknown-transform-bits", DISPLAYS, DISPLAYS_2)
 def with_unknown_bits(entry: Any, index: int) -> None:
     """supportedTransforms has bits that nothing defines."""
     getattr(entry, "displayProperties", entry).supportedTransforms |= 0x4000_0000

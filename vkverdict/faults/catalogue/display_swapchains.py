@@ -7,10 +7,10 @@ from vkverdict.api import vk
 from vkverdict.api.callbacks import chained, copy_of, number
 from vkverdict.faults.allocation_faults import on_creation
 from vkverdict.faults.model import MACHINE, fault, oddity, register_absent
-from vkverdict.faults.pretending import hidden
-from vkverdict.faults.raw_swapchains import ACQUIRE, PRESENT, answer_present
+from vkverdict.faults.raw_swapchains import ACQUIRE, DESTROY, PRESENT, answer_present
+from vkverdict.faults.simulations.pretence import hidden
 
-SHARE, DESTROY, INFO = "vkCreateSharedSwapchainsKHR", "vkDestroySwapchainKHR", "VkDisplayPresentInfoKHR"
+SHARE, INFO = "vkCreateSharedSwapchainsKHR", "VkDisplayPresentInfoKHR"
 INCOMPATIBLE = vk.VK_ERROR_INCOMPATIBLE_DISPLAY_KHR
 
 _followers: dict[int, int] = {}

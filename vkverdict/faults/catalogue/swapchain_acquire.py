@@ -8,9 +8,10 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.callbacks import number
 from vkverdict.faults.model import fault, oddity
-from vkverdict.faults.raw_swapchains import ACQUIRE, PRESENT, USABLE, answer_present, known, swapchain_fault
+from vkverdict.faults.raw_swapchains import ACQUIRE, PRESENT, RELEASE, answer_present, known, swapchain_fault
+from vkverdict.testing.swapchain import USABLE
 
-ACQUIRE_2, RELEASE = "vkAcquireNextImage2KHR", "vkReleaseSwapchainImagesEXT"
+ACQUIRE_2 = "vkAcquireNextImage2KHR"
 NO_IMAGE = (vk.VK_NOT_READY, vk.VK_TIMEOUT)
 _acquire_fences: set[int] = set()
 _signaled_in_vain: set[int] = set()
@@ -150,7 +151,7 @@ def oversleeps(real: Any, *arguments: Any) -> int:
     return result
 
 
-@swapchain_fault("fifo-acquire-hangs", ACQUIRE, breaks="forward-progress", waits=True)
+@swapchain_fault("fifo-acquire-hangs", ACQUIRE, breaks="forward-progress", hangs=True)
 def fifo_acquire_hangs(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
     """In FIFO an acquire with no timeout never returns."""
     if timeout == vk.UINT64_MAX and known(swapchain).info.presentMode == vk.VK_PRESENT_MODE_FIFO_KHR:

@@ -12,14 +12,13 @@ from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import chained, number
 from vkverdict.faults.model import fault, oddity
-from vkverdict.faults.raw_swapchains import ACQUIRE, CREATE, PRESENT
+from vkverdict.faults.raw_swapchains import ACQUIRE, CREATE, DESTROY, PRESENT
 from vkverdict.testing.display import MODES
 from vkverdict.testing.swapchain.annotations import NAME
 from vkverdict.window_systems.wayland import libwayland, receive
 from vkverdict.window_systems.x11 import xlib
 
 XCB, XLIB, WAYLAND = (f"vkCreate{name}SurfaceKHR" for name in ("Xcb", "Xlib", "Wayland"))
-DESTROY = "vkDestroySwapchainKHR"
 _BELONGINGS, _KEPT = f"{PRESENT}.belongings-are-left-alone", f"{PRESENT}.arguments-are-not-kept"
 _NEARBY = "*.picture-reaches-window.*", "*.default-queue-*", "*.belongings-*"
 _STRUCTURE_NOTIFY = 1 << 17

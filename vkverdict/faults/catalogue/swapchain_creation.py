@@ -9,12 +9,20 @@ from vkverdict.api.values import Struct
 from vkverdict.faults.allocation_faults import on_creation
 from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE
 from vkverdict.faults.model import fault, oddity
-from vkverdict.faults.pretending import Pretence, hidden
 from vkverdict.faults.raw_query import RawQuery, on_array
-from vkverdict.faults.raw_swapchains import CREATE, known, note_create, swapchain_fault
+from vkverdict.faults.raw_swapchains import (
+    CREATE,
+    DESTROY,
+    known,
+    note_create,
+    swapchain_fault,
+    swapchain_oddity,
+)
+from vkverdict.faults.simulations.pretence import Pretence, hidden
 from vkverdict.reference.table import fill_member
+from vkverdict.testing.surface import CAPABILITIES2
 
-IMAGES, DESTROY = "vkGetSwapchainImagesKHR", "vkDestroySwapchainKHR"
+IMAGES = "vkGetSwapchainImagesKHR"
 IN_USE, REFUSED = vk.VK_ERROR_NATIVE_WINDOW_IN_USE_KHR, vk.VK_ERROR_INITIALIZATION_FAILED
 _first_devices: dict[int, int] = {}
 
@@ -83,7 +91,7 @@ def _forget_surface(real: Any, instance: int, surface: int, allocator: Any) -> N
     "swapchain-ties-surface-to-device",
     CREATE,
     breaks=f"{DESTROY}.surface-takes-another-swapchain",
-    vkDestroySurfaceKHR=_forget_surface,
+    also={"vkDestroySurfaceKHR": _forget_surface},
 )
 def ties_surface_to_device(real: Any, device: int, info: Any, *rest: Any) -> int:
     """A surface stays in use by the device of its first swapchain."""
@@ -142,13 +150,9 @@ def _report_flags(real: Any, gpu: int, info: Any, capabilities: Any) -> int:
     return result
 
 
-_FLAGS_HOOKS: dict[str, Any] = {
-    **_FLAGS_QUERY.hooks(),
-    "vkGetPhysicalDeviceSurfaceCapabilities2KHR": _report_flags,
-}
-
-
-@swapchain_fault("surface-takes-few-flags", CREATE, **_FLAGS_HOOKS)
+@swapchain_oddity(
+    "surface-takes-few-flags", CREATE, also={**_FLAGS_QUERY.hooks(), CAPABILITIES2: _report_flags}
+)
 def takes_few_flags(real: Any, device: int, info: Any, *rest: Any) -> int:
     """swapchainSupportedFlags has deferred allocation in MAILBOX, and any other flag is refused."""
     return REFUSED if info.flags & ~_flags_in(info.presentMode) else int(real(device, info, *rest))

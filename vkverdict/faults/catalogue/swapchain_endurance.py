@@ -1,6 +1,5 @@
 """Faults and oddities that show only with time: in long loops, as growth, and in the pace of frames."""
 
-import itertools
 import os
 import threading
 import time
@@ -15,17 +14,18 @@ from vkverdict.faults.model import fault
 from vkverdict.faults.raw_swapchains import (
     ACQUIRE,
     CREATE,
+    DESTROY,
     PRESENT,
-    USABLE,
     known,
-    note_create,
     swapchain_fault,
+    swapchain_oddity,
 )
 from vkverdict.faults.raw_windows import WINDOW_HOOKS, window_of
 from vkverdict.reference.host_memory import take_memory
 from vkverdict.system import GuardedPages
+from vkverdict.testing.surface import CAPABILITIES
+from vkverdict.testing.swapchain import USABLE
 
-DESTROY, CAPABILITIES = "vkDestroySwapchainKHR", "vkGetPhysicalDeviceSurfaceCapabilitiesKHR"
 FIFO, MAILBOX = vk.VK_PRESENT_MODE_FIFO_KHR, vk.VK_PRESENT_MODE_MAILBOX_KHR
 _leaked: list[object] = []
 _swapchains_of = Counter[int]()
@@ -35,14 +35,10 @@ _unthrottled: set[int] = set()
 _late_fences: dict[int, float] = {}
 
 
-def _count(swapchain: int) -> int:
-    return int(next(known(swapchain).notes.setdefault("count", itertools.count(1))))
-
-
 @swapchain_fault("frame-counter-wraps", ACQUIRE, breaks=f"{PRESENT}.frames-go-on")
 def frame_counter_wraps(real: Any, device: int, swapchain: int, *rest: Any) -> int:
     """Frames are counted in nine bits, and the 512th finds no image."""
-    return vk.VK_TIMEOUT if _count(swapchain) == 512 else int(real(device, swapchain, *rest))
+    return vk.VK_TIMEOUT if known(swapchain).count() == 512 else int(real(device, swapchain, *rest))
 
 
 def _forget_surface(real: Any, instance: int, surface: int, allocator: Any) -> None:
@@ -71,12 +67,10 @@ def runs_out_of_surfaces(real: Any, instance: int, info: Any, *rest: Any) -> int
     return os.abort() if _surfaces_of[info.window] > 32 else int(real(instance, info, *rest))
 
 
-@fault(
-    "polling-finds-nothing", ACQUIRE, breaks="polling-gives-an-image", hangs=True, also={CREATE: note_create}
-)
+@swapchain_fault("polling-finds-nothing", ACQUIRE, breaks="polling-gives-an-image", hangs=True)
 def polling_finds_nothing(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
     """Images come back from the server only during an acquire that may wait."""
-    is_blind = not timeout and _count(swapchain) > known(swapchain).info.minImageCount
+    is_blind = not timeout and known(swapchain).count() > known(swapchain).info.minImageCount
     return vk.VK_NOT_READY if is_blind else int(real(device, swapchain, timeout, *rest))
 
 
@@ -139,10 +133,10 @@ _leak(
 )
 
 
-@swapchain_fault("present-fills-a-cache", PRESENT)
+@swapchain_oddity("present-fills-a-cache", PRESENT)
 def fills_a_cache(real: Any, queue: int, info: Any) -> int:
     """A swapchain keeps a record of each of its first 64 frames."""
-    if _count(info.pSwapchains[0]) <= 64:
+    if known(info.pSwapchains[0]).count() <= 64:
         _leaked.append(ffi.new("char[256]"))
     return int(real(queue, info))
 
@@ -173,7 +167,7 @@ def _note_late_fence(real: Any, *arguments: Any) -> int:
     return result
 
 
-@swapchain_fault("acquire-fence-is-a-frame-late", "vkWaitForFences", vkAcquireNextImageKHR=_note_late_fence)
+@swapchain_oddity("acquire-fence-is-a-frame-late", "vkWaitForFences", also={ACQUIRE: _note_late_fence})
 def a_frame_late(real: Any, device: int, count: int, fences: Any, *rest: Any) -> int:
     """An acquire's fence is signaled one refresh after the call."""
     time.sleep(max(_late_fences.pop(number(fences[0]), 0) - time.monotonic(), 0))

@@ -1,19 +1,16 @@
-"""HDR metadata and local dimming, played over a driver that has neither.
+"""HDR metadata and local dimming, played over a driver that has neither."""
 
-The private Weston manages no colour, so the requests to one are only written to libwayland's trace.
-"""
-
-import os
 from collections.abc import Callable
 from ctypes import c_void_p
 from typing import Any
 
 from vkverdict.api import vk
-from vkverdict.api.callbacks import chained, load, number
+from vkverdict.api.callbacks import chained, load
 from vkverdict.api.values import Struct
-from vkverdict.faults.model import Hook, Injection, register
-from vkverdict.faults.pretending import Pretence, filling, hidden, stacked
+from vkverdict.faults.model import Hook, Injection, register, register_absent
 from vkverdict.faults.raw_swapchains import CREATE, PRESENT, answer_present, known, note_create
+from vkverdict.faults.raw_windows import WAYLAND_HOOKS, fake_requests, wayland_window_of
+from vkverdict.faults.simulations.pretence import PLAIN_CASES, Pretence, filling, hidden, stacked
 from vkverdict.testing.surface.queries import CAPABILITIES2
 from vkverdict.testing.swapchain.hdr import (
     DIMMING_SUPPORT,
@@ -24,16 +21,8 @@ from vkverdict.testing.swapchain.hdr import (
 )
 from vkverdict.window_systems.wayland import libwayland
 
-_SET_BUFFER_SCALE, _STDERR = 8, 2
-_CASES = (f"{SET_METADATA}.*", f"{SET_DIMMING}.*", f"{PRESENT}.acquired-image-is-presented.*")
-_windows: dict[int, c_void_p] = {}
-"""The wl_surface of each surface."""
-
-
-def _note_window(real: Any, instance: int, info: Any, allocator: Any, surface: Any) -> int:
-    result = int(real(instance, info, allocator, surface))
-    _windows[surface[0]] = c_void_p(number(info.surface))
-    return result
+_SET_BUFFER_SCALE = 8
+_CASES = (f"{SET_METADATA}.*", f"{SET_DIMMING}.*", PLAIN_CASES)
 
 
 def _set_metadata(device: int, count: int, swapchains: Any, metadata: Any) -> None:
@@ -49,14 +38,13 @@ def _create(real: Any, device: int, info: Any, *rest: Any) -> int:
 def _describe(window: c_void_p, metadata: Struct | None) -> None:
     creator, extension = "wp_image_description_creator_params_v1#9001", "wp_color_management_surface_v1#9003"
     requests, surface = as_requests(metadata) if metadata else {}, libwayland().wl_proxy_get_id(window)
-    lines = [
+    fake_requests(
         f"wp_color_manager_v1#9000.create_parametric_creator(new id {creator})",
         *(f"{creator}.{name}({', '.join(map(str, numbers))})" for name, numbers in requests.items()),
         f"{creator}.create(new id wp_image_description_v1#9002)",
         f"wp_color_manager_v1#9000.get_surface(new id {extension}, wl_surface#{surface})",
         f"{extension}.set_image_description(wp_image_description_v1#9002, 0)",
-    ]
-    os.write(_STDERR, "".join(f"[0.000] -> {line}\n" for line in lines).encode())
+    )
 
 
 def _present(real: Any, queue: int, info: Any) -> int:
@@ -65,9 +53,8 @@ def _present(real: Any, queue: int, info: Any) -> int:
             return answer_present(info, vk.VK_ERROR_SURFACE_LOST_KHR)
         if pointer := swapchain.notes.pop("pointer", None):
             swapchain.notes["metadata"] = load(pointer, "VkHdrMetadataEXT")
-        window = _windows.get(swapchain.info.surface)
-        if window and "metadata" in swapchain.notes and "WAYLAND_DEBUG" in os.environ:
-            _describe(window, swapchain.notes["metadata"])
+        if (window := wayland_window_of(swapchain)) and "metadata" in swapchain.notes:
+            _describe(window.surface, swapchain.notes["metadata"])
     return int(real(queue, info))
 
 
@@ -77,30 +64,13 @@ _HOOKS = stacked(
         VIVID_FEATURE,
         {SET_METADATA: _set_metadata, SET_DIMMING: lambda *_: None},
     ).hooks(),
-    {
-        **dict.fromkeys((SET_METADATA, SET_DIMMING), lambda real, *arguments: real(*arguments)),
-        CAPABILITIES2: filling(Struct(DIMMING_SUPPORT, localDimmingSupport=vk.VK_TRUE)),
-        "vkCreateWaylandSurfaceKHR": _note_window,
-        CREATE: _create,
-        PRESENT: _present,
-    },
+    {CAPABILITIES2: filling(Struct(DIMMING_SUPPORT, localDimmingSupport=vk.VK_TRUE)), **WAYLAND_HOOKS},
+    {CREATE: _create},
+    {PRESENT: _present},
 )
-register(
-    Injection(
-        "hdr-simulated",
-        "HDR metadata, HDR Vivid and local dimming are offered.",
-        hooks=_HOOKS,
-        reaches=_CASES,
-    )
-)
-register(
-    Injection(
-        f"{SET_METADATA}.absent",
-        "The extension is advertised, but the command is absent.",
-        f"{SET_METADATA}.command-is-provided",
-        {**_HOOKS, SET_METADATA: None},
-    )
-)
+_SUMMARY = "HDR metadata, HDR Vivid and local dimming are offered."
+register(Injection("hdr-simulated", _SUMMARY, hooks=_HOOKS, reaches=_CASES))
+register_absent(SET_METADATA, also=_HOOKS)
 
 
 def hdr_fault(name: str, command: str, breaks: str) -> Callable[[Hook], Hook]:
@@ -116,8 +86,8 @@ def hdr_fault(name: str, command: str, breaks: str) -> Callable[[Hook], Hook]:
 @hdr_fault("unknown-luminance-is-protocol-error", SET_METADATA, f"{SET_METADATA}.metadata-is-accepted")
 def protocol_error(real: Any, device: int, count: int, swapchains: Any, metadata: Any) -> None:
     """A maxLuminance of 0 goes to the compositor in a request that forbids it."""
-    if not metadata.maxLuminance and (window := _windows.get(known(swapchains[0]).info.surface)):
-        libwayland().wl_proxy_marshal(window, _SET_BUFFER_SCALE, 0)
+    if not metadata.maxLuminance and (window := wayland_window_of(known(swapchains[0]))):
+        libwayland().wl_proxy_marshal(window.surface, _SET_BUFFER_SCALE, 0)
     real(device, count, swapchains, metadata)
 
 

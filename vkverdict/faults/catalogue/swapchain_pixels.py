@@ -15,18 +15,21 @@ from vkverdict.faults.raw_swapchains import (
     ACQUIRE,
     CREATE,
     PRESENT,
+    RELEASE,
     answer_present,
     known,
     newest,
     note_acquire,
     present_alone,
+    swap_red_and_blue,
     swapchain_fault,
+    swapchain_oddity,
 )
 from vkverdict.faults.value_faults import on_output
 from vkverdict.testing.surface.queries import CAPABILITIES, CAPABILITIES2, SCALING
 
 UPLOAD, WRITE, READ = "vkCmdUpdateBuffer", "vkCmdCopyBufferToImage", "vkCmdCopyImageToBuffer"
-RELEASE, _SCALED = "vkReleaseSwapchainImagesEXT", f"{PRESENT}.scaling-is-applied"
+_SCALED = f"{PRESENT}.scaling-is-applied"
 
 
 @fault("picture-upside-down", WRITE, READ, breaks=f"{PRESENT}.picture-reaches-window", hangs=True)
@@ -47,12 +50,11 @@ def wrong_when_narrow(real: Any, *arguments: Any) -> None:
     real(*arguments)
 
 
-@swapchain_fault("picture-swaps-channels", UPLOAD, breaks=f"{PRESENT}.picture-keeps-its-colors", waits=True)
+@swapchain_fault("picture-swaps-channels", UPLOAD, breaks=f"{PRESENT}.picture-keeps-its-colors", hangs=True)
 def swaps_channels(real: Any, commands: int, buffer: int, offset: int, size: int, data: Any) -> None:
     """In B8G8R8A8_UNORM, red and blue change places."""
-    pixels, swapchain = memoryview(ffi.buffer(data, size)), newest()
-    if swapchain and swapchain.info.imageFormat == vk.VK_FORMAT_B8G8R8A8_UNORM:
-        pixels[0::4], pixels[2::4] = bytes(pixels[2::4]), bytes(pixels[0::4])
+    if (swapchain := newest()) and swapchain.info.imageFormat == vk.VK_FORMAT_B8G8R8A8_UNORM:
+        swap_red_and_blue(data, size)
     real(commands, buffer, offset, size, data)
 
 
@@ -91,11 +93,7 @@ def gravity_ignored(capabilities: Any) -> None:
 
 
 @swapchain_fault(
-    "frames-change-places",
-    PRESENT,
-    breaks="frames-appear-in-order",
-    waits=True,
-    vkAcquireNextImageKHR=note_acquire,
+    "frames-change-places", PRESENT, breaks="frames-appear-in-order", hangs=True, also={ACQUIRE: note_acquire}
 )
 def frames_change_places(real: Any, queue: int, info: Any) -> int:
     """The last two frames of a burst are shown in reverse."""
@@ -113,7 +111,7 @@ def frames_change_places(real: Any, queue: int, info: Any) -> int:
     return result
 
 
-@swapchain_fault("mailbox-lags-a-frame", PRESENT, breaks="latest-picture-is-shown", waits=True)
+@swapchain_fault("mailbox-lags-a-frame", PRESENT, breaks="latest-picture-is-shown", hangs=True)
 def mailbox_lags(real: Any, queue: int, info: Any) -> int:
     """In MAILBOX a frame is shown only when the next one is presented."""
     swapchain = known(info.pSwapchains[0])
@@ -176,11 +174,11 @@ def _read_differs_the_second_time(real: Any, *arguments: Any) -> None:
     real(*arguments)
 
 
-_READING: dict[str, Any] = {READ: _read_differs_the_second_time}
+_READING = {READ: _read_differs_the_second_time}
 
 
-@swapchain_fault("present-flips-in-place", PRESENT, breaks="contents-survive-presentation", **_READING)
-@swapchain_fault("release-spoils-contents", RELEASE, breaks="contents-survive-release", **_READING)
+@swapchain_fault("present-flips-in-place", PRESENT, breaks="contents-survive-presentation", also=_READING)
+@swapchain_fault("release-spoils-contents", RELEASE, breaks="contents-survive-release", also=_READING)
 def comes_back_upside_down(real: Any, *arguments: Any) -> int:
     """An image that was given back is upside down when it is next acquired."""
     if swapchain := newest():
@@ -207,7 +205,7 @@ def _note_alias(real: Any, device: int, count: int, infos: Any) -> int:
     return int(real(device, count, infos))
 
 
-@swapchain_fault("alias-reads-differently", READ, may_warn=True, vkBindImageMemory2=_note_alias)
+@swapchain_oddity("alias-reads-differently", READ, may_warn=True, also={"vkBindImageMemory2": _note_alias})
 def alias_reads_differently(real: Any, *arguments: Any) -> None:
     """What is drawn through a bound image is shown, but a copy from the swapchain's own is upside down."""
     aliases = (swapchain := newest()) and swapchain.notes.get("aliases")
@@ -217,7 +215,7 @@ def alias_reads_differently(real: Any, *arguments: Any) -> None:
 
 
 @swapchain_fault(
-    "nothing-shown-after-hand-over", PRESENT, breaks=f"{CREATE}.old-swapchain-is-replaced", waits=True
+    "nothing-shown-after-hand-over", PRESENT, breaks=f"{CREATE}.old-swapchain-is-replaced", hangs=True
 )
 def nothing_shown_after_hand_over(real: Any, queue: int, info: Any) -> int:
     """A swapchain that replaces one of its own size shows nothing."""
@@ -228,7 +226,7 @@ def nothing_shown_after_hand_over(real: Any, queue: int, info: Any) -> int:
 
 
 @swapchain_fault(
-    "retired-frame-lands-late", PRESENT, breaks="frames-keep-order-across-swapchains", waits=True
+    "retired-frame-lands-late", PRESENT, breaks="frames-keep-order-across-swapchains", hangs=True
 )
 def retired_frame_lands_late(real: Any, queue: int, info: Any) -> int:
     """The last frame of a retired swapchain is shown after the first of the one that replaces it."""

@@ -18,8 +18,9 @@ from vkverdict.faults.raw_swapchains import (
     swapchain_fault,
 )
 from vkverdict.reference.host_memory import free_memory, take_memory
+from vkverdict.testing.surface import CAPABILITIES
+from vkverdict.testing.swapchain import PRESENT_FENCES
 
-FENCES = "VkSwapchainPresentFenceInfoKHR"
 MISMATCH = (vk.VK_SUBOPTIMAL_KHR, vk.VK_ERROR_OUT_OF_DATE_KHR)
 _presents = itertools.count()
 _widths: dict[int, int] = {}
@@ -28,15 +29,14 @@ _widths: dict[int, int] = {}
 @swapchain_fault("present-fails-after-a-while", PRESENT, breaks="acquired-image-is-presented")
 def fails_after_a_while(real: Any, queue: int, info: Any) -> int:
     """A swapchain's sixth present fails."""
-    frame = next(known(info.pSwapchains[0]).notes.setdefault("frames", itertools.count(1)))
-    return vk.VK_ERROR_UNKNOWN if frame == 6 else int(real(queue, info))
+    return vk.VK_ERROR_UNKNOWN if known(info.pSwapchains[0]).count() == 6 else int(real(queue, info))
 
 
 @swapchain_fault(
     "present-needs-order-of-acquisition",
     PRESENT,
     breaks="held-images-go-in-any-order",
-    vkAcquireNextImageKHR=note_acquire,
+    also={ACQUIRE: note_acquire},
 )
 def needs_order(real: Any, queue: int, info: Any) -> int:
     """Only the image that has been held longest can be presented."""
@@ -86,8 +86,8 @@ def _never_in_time(real: Any, queue: int, count: int, submits: Any, fence: int) 
     "present-ignores-semaphores",
     PRESENT,
     breaks="semaphores-are-waited-for",
-    waits=True,
-    vkQueueSubmit=_never_in_time,
+    hangs=True,
+    also={"vkQueueSubmit": _never_in_time},
 )
 def ignores_semaphores(real: Any, queue: int, info: Any) -> int:
     """The present does not wait, and the work that it should wait for has not run by then."""
@@ -117,7 +117,7 @@ def resize_goes_unreported(real: Any, *arguments: Any) -> int:
 @fault("present-fence-stops-at-null", PRESENT, breaks="present-fence-is-signaled", hangs=True)
 def fence_stops_at_null(real: Any, queue: int, info: Any) -> int:
     """A null entry ends the list of present fences."""
-    if (fences := chained(info, FENCES)) and not number(fences.pFences[0]):
+    if (fences := chained(info, PRESENT_FENCES)) and not number(fences.pFences[0]):
         info.pNext = ffi.NULL
     return int(real(queue, info))
 
@@ -137,8 +137,8 @@ def _was_resized(swapchain: int) -> bool:
     "present-drops-fence-when-resized",
     PRESENT,
     breaks="rejected-present-is-still-queued",
-    waits=True,
-    vkGetPhysicalDeviceSurfaceCapabilitiesKHR=_note_width,
+    hangs=True,
+    also={CAPABILITIES: _note_width},
 )
 def drops_fence_when_resized(real: Any, queue: int, info: Any) -> int:
     """A present to a resized window is rejected before anything is queued."""
@@ -148,10 +148,7 @@ def drops_fence_when_resized(real: Any, queue: int, info: Any) -> int:
 
 
 @swapchain_fault(
-    "acquire-out-of-date-with-image",
-    ACQUIRE,
-    breaks="out-of-date-is-final",
-    vkGetPhysicalDeviceSurfaceCapabilitiesKHR=_note_width,
+    "acquire-out-of-date-with-image", ACQUIRE, breaks="out-of-date-is-final", also={CAPABILITIES: _note_width}
 )
 def out_of_date_with_image(real: Any, device: int, swapchain: int, *rest: Any) -> int:
     """After a resize it says VK_ERROR_OUT_OF_DATE_KHR, yet signals the fence and goes on presenting."""
@@ -168,11 +165,11 @@ def _first_is_late(real: Any, device: int, fence: int) -> int:
     "present-fences-out-of-order",
     PRESENT,
     breaks="present-fences-signal-in-order",
-    vkGetFenceStatus=_first_is_late,
+    also={"vkGetFenceStatus": _first_is_late},
 )
 def fences_out_of_order(real: Any, queue: int, info: Any) -> int:
     """A swapchain's first present fence is signaled after the later ones."""
-    if fences := chained(info, FENCES):
+    if fences := chained(info, PRESENT_FENCES):
         known(info.pSwapchains[0]).notes.setdefault("late", number(fences.pFences[0]))
     return int(real(queue, info))
 

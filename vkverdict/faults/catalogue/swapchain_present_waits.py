@@ -8,17 +8,15 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.callbacks import chained, number
-from vkverdict.faults.model import Hook, Injection, register
-from vkverdict.faults.pretended_waits import LOST, OUT_OF_DATE, Engine, Progress
-from vkverdict.faults.pretending import stacked
-from vkverdict.faults.raw_swapchains import ACQUIRE, PRESENT, answer_present, known, present_alone
+from vkverdict.faults.model import Hook, Injection, register, register_absent
+from vkverdict.faults.raw_swapchains import ACQUIRE, DESTROY, PRESENT, answer_present, known, present_alone
 from vkverdict.faults.raw_windows import WINDOW_HOOKS, window_of
+from vkverdict.faults.simulations.present_waits import LOST, OUT_OF_DATE, Engine, Progress
+from vkverdict.faults.simulations.pretence import PLAIN_CASES, stacked
 from vkverdict.testing.swapchain.present_ids import IDS, IDS_2
 from vkverdict.testing.swapchain.present_waits import WAIT, WAIT_2
 
 _ITS_CASES = ("vkWaitForPresent*", "*.frame-with-id-is-presented.*")
-# Selfcheck tries an oddity on a driver that passes one of its cases when left alone.
-_PLAIN_CASES = f"{PRESENT}.acquired-image-is-presented.*"
 
 
 def played(
@@ -29,7 +27,7 @@ def played(
 
     def add(kind: type[Engine]) -> type[Engine]:
         summary, hooks = kind.__doc__ or "", kind().hooks()
-        register(Injection(name, summary, aim, hooks, hangs=hangs, reaches=(*reaches, _PLAIN_CASES)))
+        register(Injection(name, summary, aim, hooks, hangs=hangs, reaches=(*reaches, PLAIN_CASES)))
         return kind
 
     return add
@@ -37,9 +35,7 @@ def played(
 
 played("present-wait-simulated")(Engine)
 for _command in (WAIT, WAIT_2):
-    _summary, _hooks = "The extension is advertised, but the command is absent.", Engine().hooks()
-    _rule = f"{_command}.command-is-provided"
-    register(Injection(f"{_command}.absent", _summary, _rule, {**_hooks, _command: None}, reaches=(_rule,)))
+    register_absent(_command, also=Engine().hooks(), reaches=(f"{_command}.command-is-provided",))
 
 
 @played(
@@ -221,14 +217,7 @@ class Premature(Engine):
         self._turn, self._kept = threading.RLock(), list[tuple[Any, ...]]()
 
     def hooks(self) -> dict[str, Hook]:
-        users = (
-            ACQUIRE,
-            PRESENT,
-            "vkQueueSubmit",
-            "vkQueueWaitIdle",
-            "vkDeviceWaitIdle",
-            "vkDestroySwapchainKHR",
-        )
+        users = ACQUIRE, PRESENT, DESTROY, "vkQueueSubmit", "vkQueueWaitIdle", "vkDeviceWaitIdle"
         return stacked(dict.fromkeys(users, self._after_kept), super().hooks())
 
     def present(self, real: Any, queue: int, info: Any) -> int:

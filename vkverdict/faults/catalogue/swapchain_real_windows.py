@@ -7,14 +7,14 @@ from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import chained
 from vkverdict.faults.catalogue.swapchain_pixels import UPLOAD, WRITE
-from vkverdict.faults.model import Hook, fault, oddity
+from vkverdict.faults.model import fault, oddity
 from vkverdict.faults.raw_swapchains import (
     CREATE,
     PRESENT,
     answer_present,
     known,
     newest,
-    note_create,
+    swap_red_and_blue,
     swapchain_fault,
 )
 from vkverdict.faults.raw_windows import WINDOW_HOOKS, window_of
@@ -24,7 +24,6 @@ from vkverdict.window_systems.x11 import Attributes, attributes_of, xlib
 XCB_SUPPORT, XLIB_SUPPORT = (f"vkGetPhysicalDevice{name}PresentationSupportKHR" for name in ("Xcb", "Xlib"))
 _LARGE, _REQUEST_LIMIT = f"{PRESENT}.large-picture-arrives-whole", 1 << 24
 _DIRECT_COLOR = 5
-_NOTING = {CREATE: note_create, **WINDOW_HOOKS}
 _VISUAL_CASES = "*-each-visual.xcb", "*.window-gets-its-alpha.xcb", "*.picture-*.xcb"
 
 
@@ -38,7 +37,7 @@ def _window(surface: int) -> Attributes:
     return attributes_of(_own_display(), window.window) if window else Attributes(0, 0, 0)
 
 
-@swapchain_fault("large-frame-is-dropped", PRESENT, breaks=_LARGE, waits=True)
+@swapchain_fault("large-frame-is-dropped", PRESENT, breaks=_LARGE, hangs=True)
 def large_frame_is_dropped(real: Any, queue: int, info: Any) -> int:
     """Nothing is shown once a frame exceeds 16 MiB, the longest request that an X server takes."""
     size = known(info.pSwapchains[0]).info.imageExtent
@@ -60,33 +59,31 @@ def large_images_are_refused(real: Any, device: int, info: Any, *rest: Any) -> i
     return vk.VK_ERROR_OUT_OF_DEVICE_MEMORY if is_large else int(real(device, info, *rest))
 
 
-@fault(
+@swapchain_fault(
     "direct-color-swaps-channels",
     UPLOAD,
     breaks=f"{PRESENT}.picture-suits-each-visual",
-    also=_NOTING,
+    also=WINDOW_HOOKS,
     reaches=_VISUAL_CASES,
 )
 def direct_color_swaps(real: Any, commands: int, buffer: int, offset: int, size: int, data: Any) -> None:
     """In a DirectColor window, red and blue change places."""
     if (swapchain := newest()) and _window(swapchain.info.surface).visual_class == _DIRECT_COLOR:
-        pixels = memoryview(ffi.buffer(data, size))
-        pixels[0::4], pixels[2::4] = bytes(pixels[2::4]), bytes(pixels[0::4])
+        swap_red_and_blue(data, size)
     real(commands, buffer, offset, size, data)
 
 
-def _denies(command: str) -> Hook:
+def _knows_one_visual(command: str) -> None:
+    first: dict[str, int] = {}
+
     @fault(f"{command}.knows-one-visual", command, breaks="covers-each-visual")
     def knows_one_visual(real: Any, *arguments: Any) -> int:
         """Only the first visual that was asked about is supported, though windows of others are."""
         return int(real(*arguments)) and first.setdefault("visual", arguments[-1]) == arguments[-1]
 
-    first: dict[str, int] = {}
-    return knows_one_visual
 
-
-_denies(XCB_SUPPORT)
-_denies(XLIB_SUPPORT)
+_knows_one_visual(XCB_SUPPORT)
+_knows_one_visual(XLIB_SUPPORT)
 
 
 @oddity("direct-color-is-unsupported", SUPPORT, also=WINDOW_HOOKS, may_warn=True, reaches=_VISUAL_CASES[:2])
@@ -97,11 +94,11 @@ def direct_color_is_unsupported(real: Any, gpu: int, family: int, surface: int, 
     return result
 
 
-@fault(
+@swapchain_fault(
     "alpha-is-left-at-zero",
     UPLOAD,
     breaks=f"{PRESENT}.window-gets-its-alpha",
-    also=_NOTING,
+    also=WINDOW_HOOKS,
     reaches=_VISUAL_CASES,
 )
 def alpha_is_left_at_zero(real: Any, commands: int, buffer: int, offset: int, size: int, data: Any) -> None:
@@ -136,14 +133,11 @@ def damage_lacks_a_rectangle(real: Any, queue: int, info: Any) -> int:
     return int(real(queue, info))
 
 
-@swapchain_fault(
-    "alpha-format-swaps-channels", "vkCmdUpdateBuffer", breaks=f"{PRESENT}.full-alpha-is-opaque", waits=True
-)
+@swapchain_fault("alpha-format-swaps-channels", UPLOAD, breaks=f"{PRESENT}.full-alpha-is-opaque", hangs=True)
 def alpha_format_swaps_channels(
     real: Any, commands: int, buffer: int, offset: int, size: int, data: Any
 ) -> None:
     """A swapchain that is not opaque names the wrong format to the window system: red and blue swap."""
-    pixels, swapchain = memoryview(ffi.buffer(data, size)), newest()
-    if swapchain and swapchain.info.compositeAlpha != vk.VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR:
-        pixels[0::4], pixels[2::4] = bytes(pixels[2::4]), bytes(pixels[0::4])
+    if (swapchain := newest()) and swapchain.info.compositeAlpha != vk.VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR:
+        swap_red_and_blue(data, size)
     real(commands, buffer, offset, size, data)

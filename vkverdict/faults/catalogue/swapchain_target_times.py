@@ -1,127 +1,15 @@
-"""VK_GOOGLE_display_timing and FIFO_LATEST_READY, played over a driver that has neither."""
+"""Faults and oddities of VK_GOOGLE_display_timing and FIFO_LATEST_READY, each over a simulation of them."""
 
 import time
 from typing import Any
 
 from vkverdict.api import vk
-from vkverdict.api.callbacks import chained, number
-from vkverdict.api.values import Struct
-from vkverdict.faults.array_faults import counts, writes
-from vkverdict.faults.pretended_timing import CYCLE, Engine, Entry, Simulation, passing_on, present_at
-from vkverdict.faults.pretending import Pretence, hidden
-from vkverdict.faults.raw_query import RawQuery, on_array
-from vkverdict.faults.raw_swapchains import CREATE, PRESENT, answer_present
+from vkverdict.faults.raw_swapchains import PRESENT
+from vkverdict.faults.simulations.display_timing import SIMULATION, History
+from vkverdict.faults.simulations.timing import CYCLE, Entry
 from vkverdict.testing.swapchain.display_timing import PAST_TIMES, REFRESH_CYCLE
 
-__all__ = ["counts", "writes"]
-
-LATEST_READY, FIFO = vk.VK_PRESENT_MODE_FIFO_LATEST_READY_KHR, vk.VK_PRESENT_MODE_FIFO_KHR
-MODES, MODES_2 = "vkGetPhysicalDeviceSurfacePresentModesKHR", "vkGetPhysicalDeviceSurfacePresentModes2EXT"
-
-
-class History(Engine):
-    """Target times are offered and kept, though a frame is in the window a refresh cycle ahead."""
-
-    def due(self, target: int) -> int | None:
-        """None drops the frame."""
-        return target
-
-    def note(self, present_id: int, target: int, due: int) -> None:
-        self.entries.append(Entry(present_id, target, time.monotonic_ns(), self.schedule(due)))
-
-    def available(self) -> list[Entry]:
-        return [entry for entry in self.entries if entry.shown <= time.monotonic_ns()]
-
-    def write(self, entry: Entry, slot: Any) -> None:
-        slot.presentID, slot.desiredPresentTime, slot.presentMargin = entry.id, entry.target, 0
-        slot.actualPresentTime = slot.earliestPresentTime = entry.shown
-
-    def forget(self, given: int, available: int) -> None:
-        del self.entries[:given]
-
-    def past_timings(self, count: Any, timings: Any) -> int:
-        available = self.available()
-        count[0] = min(count[0], len(available)) if timings else len(available)
-        if timings:
-            for index in range(count[0]):
-                self.write(available[index], timings[index])
-            self.forget(count[0], len(available))
-        return vk.VK_INCOMPLETE if count[0] < len(available) else vk.VK_SUCCESS
-
-    def refresh_cycle(self, properties: Any) -> int:
-        properties.refreshDuration = CYCLE
-        return vk.VK_SUCCESS
-
-
-_SIMULATION = Simulation(
-    History, "*GOOGLE.*", "*.desired-time-*", "*.due-frame-*", "*.frame-waits-*", "*latest-ready"
-)
-_COMMANDS = {
-    PAST_TIMES: _SIMULATION.method("past_timings"),
-    REFRESH_CYCLE: _SIMULATION.method("refresh_cycle"),
-}
-_PRETENCE = Pretence(
-    ("VK_GOOGLE_display_timing", "VK_KHR_present_mode_fifo_latest_ready"),
-    Struct("VkPhysicalDevicePresentModeFifoLatestReadyFeaturesKHR", presentModeFifoLatestReady=vk.VK_TRUE),
-    _COMMANDS,
-)
-
-
-def _list_modes(query: RawQuery) -> int:
-    items, added = query.items(), query.item(LATEST_READY)
-    has_surface = query.arguments[1] if query.command == MODES else number(query.arguments[1].surface)
-    is_added = _PRETENCE.is_on and has_surface and added not in items
-    return query.deliver([*items, added]) if is_added else query.forward()
-
-
-def _capabilities(real: Any, gpu: int, info: Any, capabilities: Any) -> int:
-    asked = chained(info, "VkSurfacePresentModeKHR")
-    if not asked or asked.presentMode != LATEST_READY:
-        return int(real(gpu, info, capabilities))
-    asked.presentMode = FIFO
-    with hidden(capabilities, "VkSurfacePresentModeCompatibilityKHR") as compatible:
-        result = int(real(gpu, info, capabilities))
-    asked.presentMode = LATEST_READY
-    if compatible and not compatible.pPresentModes:
-        compatible.presentModeCount = 1
-    elif compatible and compatible.presentModeCount:
-        compatible.presentModeCount, compatible.pPresentModes[0] = 1, LATEST_READY
-    return result
-
-
-def _as_fifo(modes: Any, count: int) -> None:
-    for index in range(count):
-        modes[index] = FIFO if modes[index] == LATEST_READY else modes[index]
-
-
-def _create(real: Any, device: int, info: Any, *rest: Any) -> int:
-    info.presentMode = FIFO if info.presentMode == LATEST_READY else info.presentMode
-    if modes := chained(info, "VkSwapchainPresentModesCreateInfoKHR"):
-        _as_fifo(modes.pPresentModes, modes.presentModeCount)
-    return int(real(device, info, *rest))
-
-
-def _present(real: Any, queue: int, info: Any) -> int:
-    if modes := chained(info, "VkSwapchainPresentModeInfoKHR"):
-        _as_fifo(modes.pPresentModes, modes.swapchainCount)
-    with hidden(info, "VkPresentTimesInfoGOOGLE") as times:
-        due: int | None = 0
-        for entry in range(info.swapchainCount if times and times.pTimes else 0):
-            history, wish = _SIMULATION.engine(info.pSwapchains[entry]), times.pTimes[entry]
-            if (due := history.due(wish.desiredPresentTime)) is not None:
-                history.note(wish.presentID, wish.desiredPresentTime, due)
-        return answer_present(info, vk.VK_SUCCESS) if due is None else present_at(real, queue, info, due)
-
-
-_SIMULATION.hooks = {
-    **_PRETENCE.hooks(),
-    **passing_on(_COMMANDS),
-    **{command: on_array(command)(_list_modes) for command in (MODES, MODES_2)},
-    "vkGetPhysicalDeviceSurfaceCapabilities2KHR": _capabilities,
-    CREATE: _create,
-    PRESENT: _present,
-}
-variant = _SIMULATION.variant
+variant = SIMULATION.variant
 variant("target-times-simulated")(History)
 for kind in (
     "null-count-unwritten",
@@ -131,7 +19,7 @@ for kind in (
     "last-member-unwritten",
     "terminator-appended",
 ):
-    _SIMULATION.array_fault("past-times", kind, PAST_TIMES)
+    SIMULATION.array_fault("past-times", kind, PAST_TIMES)
 
 
 @variant("past-times-lag", may_warn=True)

@@ -5,12 +5,11 @@ from contextlib import nullcontext
 from typing import Any
 
 from vkverdict.api import vk
-from vkverdict.faults.array_faults import counts
-from vkverdict.faults.model import Injection, register
-from vkverdict.faults.pretended_present_timing import OFFERED, PIXEL_OUT, SIMULATION, ResultsQueue
-from vkverdict.faults.pretended_timing import CYCLE, Entry
-from vkverdict.faults.pretending import filling
+from vkverdict.faults.model import Injection, register, register_absent
 from vkverdict.faults.raw_swapchains import PRESENT
+from vkverdict.faults.simulations.present_timing import OFFERED, PIXEL_OUT, SIMULATION, ResultsQueue
+from vkverdict.faults.simulations.pretence import filling
+from vkverdict.faults.simulations.timing import CYCLE, Entry
 from vkverdict.testing.contract.arrays import Inside
 from vkverdict.testing.surface.queries import CAPABILITIES2
 from vkverdict.testing.swapchain.present_timing import (
@@ -23,8 +22,6 @@ from vkverdict.testing.swapchain.present_timing import (
     STAGE_LOCAL,
     TIME_DOMAINS,
 )
-
-__all__ = ["counts"]
 
 Times = dict[int, int]
 variant = SIMULATION.variant
@@ -41,14 +38,7 @@ register(
         {**_SOUND, CAPABILITIES2: filling(OFFERED.but(presentStageQueries=PIXEL_OUT))},
     )
 )
-register(
-    Injection(
-        f"{PROPERTIES}.absent",
-        "The extension is advertised, but the command is absent.",
-        f"{PROPERTIES}.command-is-provided",
-        {**_SOUND, PROPERTIES: None},
-    )
-)
+register_absent(PROPERTIES, also=_SOUND)
 
 
 @variant("present-timing-is-sparing", may_warn=True)

@@ -1,7 +1,7 @@
 """Faults and oddities when a window is destroyed, hidden or resized under its swapchain."""
 
 import threading
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from vkverdict.api import vk
@@ -10,22 +10,22 @@ from vkverdict.faults.model import Hook
 from vkverdict.faults.raw_swapchains import (
     ACQUIRE,
     CREATE,
+    DESTROY,
     PRESENT,
-    USABLE,
     answer_present,
     known,
     note_create,
     swapchain_fault,
+    swapchain_oddity,
 )
 from vkverdict.faults.raw_windows import WINDOW_HOOKS, window_of
+from vkverdict.testing.swapchain import USABLE
 
-DESTROY = "vkDestroySwapchainKHR"
 OUT_OF_DATE, SUBOPTIMAL = vk.VK_ERROR_OUT_OF_DATE_KHR, vk.VK_SUBOPTIMAL_KHR
 _left_signaled: set[int] = set()
 
 
-def window_fault(name: str, *commands: str, **details: Any) -> Callable[[Hook], Hook]:
-    return swapchain_fault(name, *commands, **{**WINDOW_HOOKS, **details})
+window_fault = partial(swapchain_fault, also=WINDOW_HOOKS)
 
 
 def _was_resized(swapchain: int) -> bool:
@@ -46,7 +46,7 @@ def _starve(timeout: int) -> int:
     return vk.VK_TIMEOUT if timeout else vk.VK_NOT_READY
 
 
-@window_fault("destroy-hangs-without-window", DESTROY, breaks="swapchain-ends-without-window", waits=True)
+@window_fault("destroy-hangs-without-window", DESTROY, breaks="swapchain-ends-without-window", hangs=True)
 def destroy_hangs(real: Any, device: int, swapchain: int, allocator: Any) -> None:
     """Destroying a swapchain waits for an event of its window, which is gone."""
     if swapchain and _is_gone(known(swapchain).info.surface):
@@ -54,7 +54,7 @@ def destroy_hangs(real: Any, device: int, swapchain: int, allocator: Any) -> Non
     real(device, swapchain, allocator)
 
 
-@window_fault("acquire-starves-without-window", ACQUIRE, breaks="frames-end-without-window", waits=True)
+@window_fault("acquire-starves-without-window", ACQUIRE, breaks="frames-end-without-window", hangs=True)
 def starves_without_window(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
     """No image comes back from a window that is gone, and no error either."""
     is_gone = _is_gone(known(swapchain).info.surface)
@@ -67,7 +67,7 @@ def misreports_lost_window(real: Any, device: int, info: Any, *rest: Any) -> int
     return OUT_OF_DATE if _is_gone(number(info.surface)) else note_create(real, device, info, *rest)
 
 
-@window_fault("fifo-starves-while-hidden", ACQUIRE, breaks="hidden-window-takes-frames", waits=True)
+@window_fault("fifo-starves-while-hidden", ACQUIRE, breaks="hidden-window-takes-frames", hangs=True)
 def starves_while_hidden(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
     """In FIFO, the images that are presented to an unmapped window never come back."""
     state = known(swapchain)
@@ -97,7 +97,7 @@ def stays_hidden(real: Any, queue: int, info: Any) -> int:
     return answer_present(info, vk.VK_ERROR_UNKNOWN) if was_hidden and not is_hidden else result
 
 
-@window_fault("hiding-outdates-swapchain", PRESENT)
+@swapchain_oddity("hiding-outdates-swapchain", PRESENT, also=WINDOW_HOOKS)
 def hiding_outdates(real: Any, queue: int, info: Any) -> int:
     """A swapchain goes out of date when its window is unmapped."""
     result, swapchain = int(real(queue, info)), info.pSwapchains[0]
@@ -116,7 +116,7 @@ def _note_first_size(real: Any, device: int, info: Any, *rest: Any) -> int:
     "resize-outdates-for-good",
     ACQUIRE,
     breaks=f"{CREATE}.swapchains-follow-resizes",
-    **{CREATE: _note_first_size},
+    also={**WINDOW_HOOKS, CREATE: _note_first_size},
 )
 def outdates_for_good(real: Any, device: int, swapchain: int, *rest: Any) -> int:
     """The surface keeps its first size, so that every swapchain after a resize is out of date."""
@@ -129,7 +129,7 @@ def outdates_for_good(real: Any, device: int, swapchain: int, *rest: Any) -> int
 
 
 @window_fault(
-    "resize-of-height-goes-unreported", ACQUIRE, PRESENT, breaks=f"{PRESENT}.resize-is-reported", waits=True
+    "resize-of-height-goes-unreported", ACQUIRE, PRESENT, breaks=f"{PRESENT}.resize-is-reported", hangs=True
 )
 def compares_widths(real: Any, handle: int, subject: Any, *rest: Any) -> int:
     """Only the window's width is compared with the images'."""
@@ -160,12 +160,12 @@ for _name, _semaphore in (
     ("suboptimal-acquire-signals-nothing", True),
     ("suboptimal-acquire-forgets-fence", False),
 ):
-    window_fault(_name, ACQUIRE, breaks="suboptimal-acquire-signals", waits=True)(
+    window_fault(_name, ACQUIRE, breaks="suboptimal-acquire-signals", hangs=True)(
         _suboptimal_without(semaphore=_semaphore)
     )
 
 
-@window_fault("suboptimal-present-keeps-image", PRESENT, breaks="suboptimal-swapchain-goes-on", waits=True)
+@window_fault("suboptimal-present-keeps-image", PRESENT, breaks="suboptimal-swapchain-goes-on", hangs=True)
 def keeps_image(real: Any, queue: int, info: Any) -> int:
     """A present to a resized window says VK_SUBOPTIMAL_KHR, and never gives the image back."""
     if info.swapchainCount > 1 or not _was_resized(info.pSwapchains[0]):
@@ -180,19 +180,17 @@ def stops_at_trouble(real: Any, queue: int, info: Any) -> int:
     return answer_present(info, OUT_OF_DATE) if known(info.pSwapchains[0]).retired else result
 
 
-@swapchain_fault("retired-present-is-refused", PRESENT)
+@swapchain_oddity("retired-present-is-refused", PRESENT)
 def refuses_retired(real: Any, queue: int, info: Any) -> int:
     """A present to a retired swapchain is out of date, and still waits for its semaphores."""
-    result, retired = (
-        int(real(queue, info)),
-        [known(one).retired for one in info.pSwapchains[0 : info.swapchainCount]],
-    )
+    result = int(real(queue, info))
+    retired = [known(one).retired for one in info.pSwapchains[0 : info.swapchainCount]]
     for entry in (entry for entry, is_retired in enumerate(retired) if is_retired and info.pResults):
         info.pResults[entry] = OUT_OF_DATE
     return OUT_OF_DATE if any(retired) and result in USABLE else result
 
 
-@window_fault("acquire-reports-resize-once", ACQUIRE, breaks="frames-end-when-out-of-date", waits=True)
+@window_fault("acquire-reports-resize-once", ACQUIRE, breaks="frames-end-when-out-of-date", hangs=True)
 def reports_once(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
     """The news of a resize is queued as an image is, and the acquire after it waits on an empty queue."""
     if not _was_resized(swapchain):
@@ -212,7 +210,7 @@ def _signal_once(real: Any, queue: int, count: int, submits: Any, fence: int) ->
     "retired-present-leaves-semaphore",
     PRESENT,
     breaks="refused-present-uses-its-semaphore",
-    vkQueueSubmit=_signal_once,
+    also={"vkQueueSubmit": _signal_once},
 )
 def leaves_semaphore(real: Any, queue: int, info: Any) -> int:
     """A present to a retired swapchain is refused before it waits, and a second signal is then an error."""

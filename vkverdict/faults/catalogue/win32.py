@@ -6,9 +6,9 @@ from vkverdict.api import vk
 from vkverdict.api.callbacks import chained, copy_of, number
 from vkverdict.api.values import Struct
 from vkverdict.faults.model import Injection, register
-from vkverdict.faults.pretending import Pretence, filling, hidden, stacked
 from vkverdict.faults.raw_swapchains import ACQUIRE as ACQUIRE_IMAGE
 from vkverdict.faults.raw_swapchains import CREATE, swapchain_fault
+from vkverdict.faults.simulations.pretence import Pretence, filling, hidden, stacked
 from vkverdict.testing.surface.queries import CAPABILITIES2
 from vkverdict.testing.swapchain.full_screen import ACQUIRE, EXTENSION, MONITOR, PREFERENCE, RELEASE, SUPPORT
 from vkverdict.window_systems.win32 import is_minimized
@@ -25,7 +25,7 @@ def _note_window(real: Any, instance: int, info: Any, *rest: Any) -> int:
     "minimized-window-starves",
     ACQUIRE_IMAGE,
     breaks="minimized-window-comes-back",
-    vkCreateWin32SurfaceKHR=_note_window,
+    also={"vkCreateWin32SurfaceKHR": _note_window},
 )
 def starves(real: Any, *arguments: Any) -> int:
     """No image comes back from a minimized window."""

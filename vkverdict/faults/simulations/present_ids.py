@@ -5,8 +5,8 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.callbacks import chained
-from vkverdict.faults.pretending import Pretence, filling, hidden, stacked, without_flags
 from vkverdict.faults.raw_swapchains import CREATE, PRESENT, answer_present, known, note_create
+from vkverdict.faults.simulations.pretence import Pretence, filling, hidden, stacked, without_flags
 from vkverdict.testing.surface.queries import CAPABILITIES2
 from vkverdict.testing.swapchain.present_ids import (
     ID_2_FEATURE,

@@ -1,14 +1,15 @@
 """VK_EXT_present_timing, played over a driver that has none."""
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.values import Struct
-from vkverdict.faults.pretended_ids import ID_HOOKS, ids_in
-from vkverdict.faults.pretended_timing import CYCLE, Engine, Entry, Simulation, passing_on, present_at
-from vkverdict.faults.pretending import Pretence, filling, hidden, stacked, without_flags
 from vkverdict.faults.raw_swapchains import CREATE, PRESENT, present_alone
+from vkverdict.faults.simulations.present_ids import ID_HOOKS, ids_in
+from vkverdict.faults.simulations.pretence import Pretence, filling, hidden, stacked, without_flags
+from vkverdict.faults.simulations.timing import CYCLE, Engine, Entry, Simulation, present_at
 from vkverdict.testing.surface.queries import CAPABILITIES2
 from vkverdict.testing.swapchain.present_timing import (
     FEATURES,
@@ -173,26 +174,22 @@ def _present(real: Any, queue: int, info: Any) -> int:
     return queues[0].overall(results)
 
 
-_COMMANDS = {
+_COMMANDS: dict[str, Callable[..., Any]] = {
     QUEUE_SIZE: SIMULATION.method("resize"),
     PROPERTIES: SIMULATION.method("timing_properties"),
     TIME_DOMAINS: SIMULATION.method("time_domains"),
     PAST_TIMINGS: lambda _device, info, out: SIMULATION.engine(info.swapchain).past_timings(info.flags, out),
+    "vkGetCalibratedTimestampsKHR": _calibrate,
 }
 _PRETENCE = Pretence(
     ("VK_EXT_present_timing", "VK_KHR_calibrated_timestamps"),
     Struct(
         FEATURES, presentTiming=vk.VK_TRUE, presentAtAbsoluteTime=vk.VK_TRUE, presentAtRelativeTime=vk.VK_TRUE
     ),
-    {**_COMMANDS, "vkGetCalibratedTimestampsKHR": _calibrate},
+    _COMMANDS,
 )
 SIMULATION.hooks = stacked(
     _PRETENCE.hooks(),
-    {
-        **passing_on(_COMMANDS),
-        CAPABILITIES2: filling(OFFERED),
-        CREATE: without_flags(_TIMED),
-        PRESENT: _present,
-    },
+    {CAPABILITIES2: filling(OFFERED), CREATE: without_flags(_TIMED), PRESENT: _present},
     ID_HOOKS,
 )

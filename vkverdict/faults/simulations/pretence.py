@@ -11,6 +11,8 @@ from vkverdict.api.values import Struct
 from vkverdict.faults.model import Hook
 from vkverdict.faults.raw_query import RawQuery, on_array
 
+PLAIN_CASES = "vkQueuePresentKHR.acquired-image-is-presented.*"
+"""For `reaches`: selfcheck tries an oddity only on a driver that passes one of its cases when left alone."""
 _EXTENSIONS = "vkEnumerateDeviceExtensionProperties"
 
 
@@ -86,6 +88,8 @@ class Pretence:
 
     def hooks(self) -> dict[str, Hook]:
         return {
+            # These change nothing, and have selfcheck try the cases of those commands.
+            **dict.fromkeys(self._commands, lambda real, *arguments: real(*arguments)),
             _EXTENSIONS: on_array(_EXTENSIONS)(self._list_extensions),
             "vkGetPhysicalDeviceFeatures2": filling(*self._features),
             "vkCreateDevice": self._create_device,

@@ -8,10 +8,11 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.faults.model import Hook
-from vkverdict.faults.pretended_ids import ID_HOOKS, ids_in
-from vkverdict.faults.pretending import Pretence, filling, stacked, without_flags
-from vkverdict.faults.raw_swapchains import ACQUIRE, CREATE, PRESENT, USABLE, answer_present, known
+from vkverdict.faults.raw_swapchains import ACQUIRE, CREATE, PRESENT, answer_present, known
+from vkverdict.faults.simulations.present_ids import ID_HOOKS, ids_in
+from vkverdict.faults.simulations.pretence import Pretence, filling, stacked, without_flags
 from vkverdict.testing.surface.queries import CAPABILITIES2
+from vkverdict.testing.swapchain import USABLE
 from vkverdict.testing.swapchain.present_waits import (
     WAIT,
     WAIT_2,
@@ -51,8 +52,6 @@ class Engine:
         extensions = "VK_KHR_present_wait", "VK_KHR_present_wait2"
         commands: dict[str, Any] = {WAIT: self._wait_1, WAIT_2: self._wait_2}
         own: dict[str, Hook] = {ACQUIRE: self.acquire, PRESENT: self.present, CREATE: self.create}
-        # These tell selfcheck which cases are concerned.
-        own |= dict.fromkeys(commands, lambda real, *arguments: real(*arguments))
         beneath = {CAPABILITIES2: filling(WAIT_2_SUPPORT), CREATE: without_flags(WAIT_2_FLAG)}
         return stacked(
             own, ID_HOOKS, beneath, Pretence(extensions, [WAIT_FEATURE, WAIT_2_FEATURE], commands).hooks()

@@ -2,24 +2,23 @@
 
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Generic, TypeVar
 
 from vkverdict.api import vk
 from vkverdict.api.callbacks import number
+from vkverdict.faults.array_faults import on_array
 from vkverdict.faults.model import Hook, Injection, register
-from vkverdict.faults.pretending import stacked
-from vkverdict.faults.raw_query import on_array
-from vkverdict.faults.raw_swapchains import ACQUIRE, CREATE, PRESENT, answer_present, present_alone
+from vkverdict.faults.raw_swapchains import ACQUIRE, CREATE, DESTROY, answer_present, present_alone
+from vkverdict.faults.simulations.pretence import PLAIN_CASES, stacked
 from vkverdict.testing.contract.arrays import Inside
 
 CYCLE = 1_000_000
 """The display is fast, so that no case waits for it."""
-_USERS_OF_QUEUE_OR_SWAPCHAIN = (ACQUIRE, "vkQueueSubmit", "vkQueueWaitIdle", "vkDestroySwapchainKHR")
-_CONTROL = f"{PRESENT}.acquired-image-is-presented.*"
-_QUICK_RULES = ("*.timed-frame-*", "*.report-*", "*.refresh-cycle-*", "*.resizing-keeps-*", _CONTROL)
+_USERS_OF_QUEUE_OR_SWAPCHAIN = (ACQUIRE, "vkQueueSubmit", "vkQueueWaitIdle", DESTROY)
+_QUICK_RULES = ("*.timed-frame-*", "*.report-*", "*.refresh-cycle-*", "*.resizing-keeps-*", PLAIN_CASES)
 """A fault meets these. The other cases present many frames, or wait for a target time."""
 _postponed: list[threading.Timer] = []
 
@@ -58,8 +57,8 @@ E = TypeVar("E", bound=Engine)
 
 class Simulation(Generic[E]):
     def __init__(self, sound: type[E], *cases: str) -> None:
-        """`cases` are those that it is for. selfcheck needs one more, which passes without it."""
-        self.reaches = (*cases, _CONTROL)
+        """`cases` are those that it is for."""
+        self.reaches = (*cases, PLAIN_CASES)
         self.hooks: dict[str, Hook] = {}
         self._sound, self._engines = sound, dict[int, E]()
 
@@ -101,11 +100,6 @@ class Simulation(Generic[E]):
         if (result := int(real(device, info, allocator, swapchain))) == vk.VK_SUCCESS:
             self._engines[number(swapchain[0])] = engine
         return result
-
-
-def passing_on(commands: Mapping[str, object]) -> dict[str, Hook]:
-    """Hooks that change nothing, and have selfcheck try the cases of those commands."""
-    return dict.fromkeys(commands, lambda real, *arguments: real(*arguments))
 
 
 def in_turn(real: Any, *arguments: Any) -> Any:

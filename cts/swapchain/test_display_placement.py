@@ -29,10 +29,11 @@ def test_whole_image_fills_the_mode(wsi: DisplayWsi) -> None:
 def test_rectangles_are_applied(wsi: DisplaySwapchainWsi) -> None:
     require_monitor(wsi.monitor)
     swapchain = (stage := wsi.on_placing_plane()).swapchain()
-    for placement in placings(stage.scanout):
+    for number, placement in enumerate(placings(stage.scanout)):
         call = go_round(swapchain, present_info(placement))
         if call.failed:
             expect_listed_result(call)
+            require(number, "the plane refuses the first rectangles")
             return
         expect_placed(stage, placement)
     if admits(stage.scanout, default := whole(stage.scanout)) and not go_round(swapchain).failed:

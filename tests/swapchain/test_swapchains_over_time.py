@@ -44,3 +44,9 @@ def test_only_the_cases_about_an_acquires_fence_wait_on_it(any_lavapipe):
     cases = "--case=vkQueuePresentKHR.picture-*.xcb", "--case=vkAcquireNextImageKHR.*-timeout-*.xcb", SURFACES
     run = rig.run_suite(*cases, "--inject=acquire-fence-hangs", driver=any_lavapipe)
     assert run.named("Pass") and not run.named("Timeout")
+
+
+def test_the_frames_that_lead_to_a_rule_are_no_pass_of_it():
+    # This version is only ever suboptimal after a resize, and so refuses no present.
+    case = "--case=vkQueuePresentKHR.refused-present-uses-its-semaphore.xcb.resized"
+    assert set(rig.run_suite(case, driver=rig.lavapipe("22.3.6")).statuses.values()) == {"Skip"}

@@ -119,6 +119,14 @@ def _checks() -> Checks:
     raise RuntimeError("a verb was used outside a case's threads: start them with in_thread()")
 
 
+@contextlib.contextmanager
+def uncounted() -> Iterator[None]:
+    """For checks on a case's way to its subject. That they hold is no Pass."""
+    last = _checks().last
+    yield
+    _checks().last = last
+
+
 def in_thread(function: Callable[..., T], *arguments: Any) -> Future[T]:
     """Starts a thread in which the verbs work. Its `result()` passes on a Fail or a Skip."""
     pool = ThreadPoolExecutor(1)

@@ -15,7 +15,7 @@ from vkverdict.testing.swapchain.pictures import Picture, new_pattern
 from vkverdict.testing.swapchain.screen import Screen
 from vkverdict.testing.swapchain.swapchains import ACQUIRE, USABLE, Swapchain, present_fences
 from vkverdict.testing.swapchain.wsi import Wsi
-from vkverdict.testing.verbs import Finding, blocked, expect, warn_unless
+from vkverdict.testing.verbs import Finding, blocked, expect, uncounted, warn_unless
 
 OUT_OF_DATE = vk.VK_ERROR_OUT_OF_DATE_KHR
 _MANY = 64
@@ -69,7 +69,8 @@ def spare_later_cases(context: Context) -> None:
 def as_control(*owners: str) -> Iterator[None]:
     """What fails in here is the subject of other rules: those on a plain loop, or `owners`."""
     try:
-        yield
+        with uncounted():
+            yield
     except Finding as finding:
         culprit = finding.call.command if finding.call else "a frame"
         blocked(f"{culprit} gave {finding.observed!r}, not {finding.expected}", *owners, *_RULES_ON_LOOPS)

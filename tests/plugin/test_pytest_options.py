@@ -75,3 +75,8 @@ def test_cached_names_hold_until_a_source_changes(tmp_path, monkeypatch):
     assert cached_names() == names
     source.write_text("newer")
     assert cached_names() == []
+
+
+def test_v_prints_names_that_can_be_pasted():
+    name = "vkEnumeratePhysicalDevices.short-array-returns-incomplete.zero"
+    assert f".py::{name} PASSED" in run_suite("--driver=reference", f"--case={name}", "-v").stdout

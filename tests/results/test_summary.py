@@ -55,6 +55,7 @@ def test_platforms_of_another_system_take_no_room_even_if_none_of_their_cases_wa
             "surface        1 of 1 judged",
             "platforms      not on win32, headless, display",
         ]
+    assert summary.tested_lines(run_of(foreign, driver=windows), 0)[0].startswith("surface        0 of 1")
 
 
 def test_the_command_for_the_rest_of_a_cause_is_quoted_for_the_users_shell(monkeypatch):

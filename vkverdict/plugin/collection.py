@@ -85,7 +85,7 @@ class CaseFile(pytest.File):
                 )
                 # pytest would work out the same path anew for each.
                 file = file or item.location[0]
-                item.location = file, 0, name
+                item.location = file, *item.reportinfo()[1:]
                 yield item
 
     def _word_that_names_need(self) -> str:

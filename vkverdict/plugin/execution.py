@@ -153,7 +153,8 @@ class CaseItem(pytest.Item):
         return self._execution.run(self._module, self.name)
 
     def reportinfo(self) -> tuple[Path, int, str]:
-        return self.path, 0, self.name
+        # Without the space, -v would take the name for a method's, and print :: for each dot.
+        return self.path, 0, f"{self.name} "
 
 
 def _result_from(report: pytest.TestReport, item: pytest.Item, call: pytest.CallInfo[None]) -> CaseResult:

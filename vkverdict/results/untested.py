@@ -32,7 +32,9 @@ class Area:
 class Untested:
     def __init__(self, run: Run) -> None:
         foreign = run.identity.foreign_platforms
-        cases = [case for case in run.cases if case.platform not in foreign]
+        cases = [case for case in run.cases if case.platform not in foreign] or run.cases
+        self.foreign_count = len(run.cases) - len(cases)
+        """Cases for another system are left out, unless the run has no others."""
         unjudged = [case for case in cases if case.verdict in UNJUDGED]
         self.count = len(unjudged)
         self._reasons: defaultdict[str, Counter[str]] = defaultdict(Counter)

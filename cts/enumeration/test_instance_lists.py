@@ -22,16 +22,23 @@ FREE_TO_CHANGE = dict.fromkeys(
 )
 
 
-@without_loader
-@ARRAY_CONTRACT.row("vkEnumerateInstanceExtensionProperties", may_change=True, without=NO_INSTANCE)
-def test_instance_extensions(library: Library) -> Targets:
-    return [(library, None)]
-
-
+# Those that need the loader stand together, since each change of loader costs a process.
 @ARRAY_CONTRACT.row("vkEnumerateInstanceLayerProperties", may_change=True, without=FREE_TO_CHANGE)
 def test_instance_layers(context: Context, library: Library) -> Targets:
     require_loader(context)
     return [(library,)]
+
+
+@ARRAY_CONTRACT.row("vkEnumerateDeviceLayerProperties")
+def test_device_layers(context: Context, gpu: PhysicalDevice) -> Targets:
+    require_loader(context)
+    return [(gpu,)]
+
+
+@without_loader
+@ARRAY_CONTRACT.row("vkEnumerateInstanceExtensionProperties", may_change=True, without=NO_INSTANCE)
+def test_instance_extensions(library: Library) -> Targets:
+    return [(library, None)]
 
 
 @without_loader
@@ -46,12 +53,6 @@ def test_devices(instance: Instance) -> Targets:
 @ARRAY_CONTRACT.row("vkEnumerateDeviceExtensionProperties")
 def test_device_extensions(gpu: PhysicalDevice) -> Targets:
     return [(gpu, None)]
-
-
-@ARRAY_CONTRACT.row("vkEnumerateDeviceLayerProperties")
-def test_device_layers(context: Context, gpu: PhysicalDevice) -> Targets:
-    require_loader(context)
-    return [(gpu,)]
 
 
 @without_loader

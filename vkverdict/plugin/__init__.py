@@ -16,8 +16,6 @@ from vkverdict.running.runner import Runner
 from vkverdict.system import leave_without_leak_check, write_utf8
 from vkverdict.text import printable
 
-_RARE_FULL_COLLECTIONS = 1000
-
 
 def pytest_addoption(parser: pytest.Parser, pluginmanager: pytest.PytestPluginManager) -> None:
     add_options(parser.getgroup("vkverdict", "Vulkan conformance (vkverdict)").addoption)
@@ -34,9 +32,7 @@ def pytest_configure(config: pytest.Config) -> None:
     if is_idle:
         return
     write_utf8()
-    # A run keeps every item and report, and the collector would go through them all again and again.
-    config.add_cleanup(partial(gc.set_threshold, *gc.get_threshold()))
-    gc.set_threshold(*gc.get_threshold()[:2], _RARE_FULL_COLLECTIONS)
+    config.add_cleanup(gc.unfreeze)  # See plugin/garbage.py. Added now, it runs after pytest's own cleanups.
     leave_without_leak_check()
     try:
         # The supervisor starts up while the rest of the plugin is imported.

@@ -4,6 +4,7 @@ pytest and the driver's process would otherwise take turns, and each would be id
 """
 
 import contextlib
+import sys
 import threading
 from collections.abc import Callable, Iterable
 from queue import Empty, SimpleQueue
@@ -13,8 +14,10 @@ import pytest
 from vkverdict.results.model import CaseResult
 from vkverdict.system import WAKE_SECONDS
 
-_MOST_CASES_AHEAD = 1000
-"""About a second of pytest's work, and what a run that is killed can lose of its results."""
+_MOST_CASES_AHEAD = 2000
+"""About two seconds of pytest's work, and what a run that is killed can lose of its results."""
+_SWITCH_SECONDS = 5e-5
+"""The driver is idle for as long as the thread waits for pytest to let it run."""
 _HOOKS_AROUND_A_TEST = ("pytest_runtest", "pytest_report_teststatus", "pytest_exception_interact")
 # Those that can end a run at a failure, and those with which somebody watches each case as it runs.
 _WATCHFUL_OPTIONS = ("maxfail", "stepwise", "usepdb", "trace")
@@ -60,11 +63,14 @@ class RunningAhead:
         self._thread.join()
 
     def _run(self, cases: Iterable[Callable[[], CaseResult]]) -> None:
+        usual = sys.getswitchinterval()
+        sys.setswitchinterval(_SWITCH_SECONDS)
         for case in cases:
             self._room.acquire()
             if self._is_stopped:
-                return
+                break
             try:
                 self._done.put(case())
             except BaseException as error:
                 self._done.put(error)
+        sys.setswitchinterval(usual)

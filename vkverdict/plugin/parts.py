@@ -7,6 +7,7 @@ from vkverdict.catalogue.suites import ROOTS
 from vkverdict.plugin.areas import Areas
 from vkverdict.plugin.collection import Collection
 from vkverdict.plugin.execution import Execution
+from vkverdict.plugin.garbage import Garbage
 from vkverdict.plugin.heading import Heading
 from vkverdict.plugin.paths import complete_paths
 from vkverdict.plugin.plan import read_plan
@@ -34,6 +35,7 @@ def main_parts(config: pytest.Config, runner: Runner | None) -> list[object]:
     reporting = Reporting(config, plan, collection, areas, local)
     shown = [Heading(config, plan, areas, reporting, runner if local else None), Progress(config, areas)]
     parts: list[object] = [
+        Garbage(config),
         collection,
         local,
         areas,
@@ -51,4 +53,6 @@ def worker_parts(config: pytest.Config, runner: Runner | None) -> list[object]:
     complete_paths(config)
     execution = Execution(plan, runner)
     collection = Collection(plan, execution)
-    return [collection, execution, Worker(collection, execution)] if runner else [collection]
+    # Nobody sees a worker's terminal.
+    config.option.no_summary = True
+    return [Garbage(config), collection, execution, Worker(collection, execution)] if runner else [collection]

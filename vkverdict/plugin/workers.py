@@ -3,6 +3,7 @@
 import contextlib
 import marshal
 import os
+import time
 from collections.abc import Generator, Sequence
 from dataclasses import asdict, replace
 from typing import Any
@@ -25,6 +26,7 @@ _GREETING = "vkverdict_greeting"
 _PACKED = "vkverdict_packed"
 _MARSHAL_VERSION = 4
 """One that the Python of every worker and controller knows."""
+_FRESH_SECONDS, _SECONDS_TO_GATHER = 0.002, 0.02
 _SELECTING_OPTIONS = ("keyword", "markexpr", "deselect", "maxfail")
 _ASK_FOR_THE_SUITE = """
 import os, sys
@@ -79,6 +81,7 @@ class Controller:
         self._config, self._plan, self._collection, self._reporting = config, plan, collection, reporting
         self._invocation = config.invocation_params
         self._requeued: set[str] = set()
+        self._all_are_local = not has_remote_workers(config)
 
     @pytest.hookimpl(wrapper=True)
     def pytest_sessionstart(self) -> Generator[None, None, None]:
@@ -131,6 +134,10 @@ class Controller:
     def pytest_report_from_serializable(self, data: dict[str, Any]) -> Generator[None, Any, Any]:
         if _PACKED in data:
             data.update(marshal.loads(data.pop(_PACKED)))
+            # Woken for each message, this thread costs as much as the cases. Once it has caught up, it
+            # lets more gather.
+            if self._all_are_local and time.time() - data.get("stop", 0) < _FRESH_SECONDS:
+                time.sleep(_SECONDS_TO_GATHER)
         return (yield)
 
     @pytest.hookimpl(wrapper=True)

@@ -3,6 +3,7 @@ import pytest
 from vkverdict.api import registry, vk
 from vkverdict.api.c_types import c_type, ffi, function_type, structure_from_registry
 from vkverdict.api.generate import table_text
+from vkverdict.errors import SetupError
 
 
 def test_the_table_is_current():
@@ -49,3 +50,10 @@ def test_constants_print_by_name():
     assert vk.VK_PRESENT_MODE_FIFO_LATEST_READY_EXT == vk.VK_PRESENT_MODE_FIFO_LATEST_READY_KHR
     with pytest.raises(AttributeError):
         vk.VK_NO_SUCH_THING  # noqa: B018
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_private_entry_that_is_cut_short_is_refused_with_its_line(tmp_path, encoding):
+    (tmp_path / "registry.tsv").write_text('# ours\nvkCutACME ["command", "void", [\n', encoding)
+    with pytest.raises(SetupError, match=r"registry\.tsv:2: expected"):
+        registry.extend(tmp_path / "registry.tsv")

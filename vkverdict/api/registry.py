@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from vkverdict.errors import SetupError
+from vkverdict.textfile import read_lines
 
 TABLE = Path(__file__).with_name("registry.tsv")
 
@@ -65,14 +66,21 @@ class Format(NamedTuple):
 @cache
 def extend(table: Path) -> None:
     """Adds a suite's private commands, types and constants, if it has such a table."""
-    lines = table.read_text("utf-8-sig", "replace").splitlines() if table.is_file() else []
+    lines = read_lines(table, "registry") if table.is_file() else []
     for number, line in enumerate(lines, 1):
         if found := re.match(r"\s*([^#\s]+)\s*(.*)", line):
-            if found[1] in _lines() or not found[2].startswith('["'):
+            if found[1] in _lines() or not _is_entry(found[2]):
                 raise SetupError(f"{table}:{number}: expected a new name and its entry, as in {TABLE}.")
             _lines()[found[1]] = found[2]
     kind.cache_clear()
     extension.cache_clear()
+
+
+def _is_entry(text: str) -> bool:
+    try:
+        return text.startswith('["') and bool(json.loads(text))
+    except ValueError:
+        return False
 
 
 def version() -> str:

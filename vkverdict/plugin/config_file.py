@@ -8,13 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from vkverdict.errors import SetupError
-from vkverdict.plugin.options import OPTIONS, Values, anchored, problem_with
+from vkverdict.plugin.options import DEFAULTS, Values, anchored, problem_with
 from vkverdict.textfile import read_lines
 
 DEFAULT_FILE = "vkverdict.toml"
 _ADDED_UP = ("baseline", "skips", "flakes", "require", "suite")
 _GATING = ("baseline", "flakes", "retries", "since")
-_DEFAULTS = {option.name: option.default for option in OPTIONS}
 _WANTED = {
     bool: "true or false",
     int: "a whole number",
@@ -38,8 +37,8 @@ def complete_values(given: Values) -> Values:
     file = given.setdefault("config", DEFAULT_FILE if os.path.exists(DEFAULT_FILE) else "")
     stored = read_config(Path(file)) if file not in ("", "none") else {}
     added = {name: [*stored.get(name, ()), *given.get(name, ())] for name in _ADDED_UP}
-    values = _DEFAULTS | stored | given | added
-    return values | {name: _DEFAULTS[name] for name in _GATING if values["ungated"]}
+    values = DEFAULTS | stored | given | added
+    return values | {name: DEFAULTS[name] for name in _GATING if values["ungated"]}
 
 
 def read_config(path: Path) -> Values:
@@ -59,12 +58,12 @@ def read_config(path: Path) -> Values:
 
 
 def _checked(name: str, value: Any, place: str, folder: str) -> Any:
-    keys = sorted(_DEFAULTS.keys() - {"config"})
+    keys = sorted(DEFAULTS.keys() - {"config"})
     if name not in keys:
         hint = "".join(f" Did you mean {near}?" for near in difflib.get_close_matches(name, keys, 1))
         advice = " Options stand at the top, under no [heading]." if isinstance(value, dict) else hint
         raise SetupError(f"{place}: {name!r:.80} is not an option that the file can set.{advice}")
-    kind = type(_DEFAULTS[name])
+    kind = type(DEFAULTS[name])
     if kind is tuple and isinstance(value, str):
         value = [value]
     elif type(value) is int and (kind is float or name == "device"):

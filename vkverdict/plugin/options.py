@@ -52,6 +52,7 @@ OPTIONS = (
     Option("junit-failures-only", "", "put only what fails the gate in junit.xml", False),
     Option("config", "FILE", "read options from this TOML file, or none; default: ./vkverdict.toml"),
 )
+DEFAULTS = {option.name: option.default for option in OPTIONS}
 
 
 def add_options(add: Callable[..., object]) -> None:
@@ -107,10 +108,9 @@ def settings_from(values: Values) -> Settings:
 
 def rerun_arguments(values: Values) -> list[str]:
     """The options that run a case the same way again, ungated. Its name holds the platform."""
-    defaults = {option.name: option.default for option in OPTIONS}
     names = ("driver", "device", "loader", "layer", "drm-device", "case-timeout", "soak", "repeat")
     return [
-        *(f"--{name}={values[name]}" for name in names if values[name] != defaults[name]),
+        *(f"--{name}={values[name]}" for name in names if values[name] != DEFAULTS[name]),
         *(f"--{name}={value}" for name in ("suite", "inject") for value in values[name]),
         *(f"--{name}" for name in ("validation", "implicit-layers") if values[name]),
         *(["--config=none"] if values["config"] else []),

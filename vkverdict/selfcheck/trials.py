@@ -9,7 +9,6 @@ from vkverdict.selfcheck.bench import Bench, Located
 from vkverdict.selfcheck.sampling import bystanders, cases_of_rule
 
 MOST_OTHER_RULES = 4
-_COST_OF_A_SHORT_CASE = 30
 MISSED = "missed"
 _SECONDS_FOR_A_HANG = (1.0, 4.0)
 """A busy machine may overrun the first limit, so a Timeout or a miss must come at the second too."""
@@ -91,8 +90,7 @@ def _try_fault(runner: Runner, trial: Trial, bench: Bench, targets: list[Located
 
 def _other_failures(runner: Runner, bench: Bench, cases: list[Located], thorough: bool) -> list[CaseResult]:
     """The costliest come last, and only while their failing too could make the rules too many."""
-    costly = [] if thorough else [one for one in cases if bench.control(one).cost > _COST_OF_A_SHORT_CASE]
-    last = sorted(costly, key=lambda one: bench.control(one).cost)[-MOST_OTHER_RULES:]
+    last = [] if thorough else sorted(cases, key=lambda one: bench.control(one).cost)[-MOST_OTHER_RULES:]
     failed = _changed_to(FAILURES, runner, bench, [one for one in cases if one not in last])
     while last and len(_rules_of(failed)) + len(last) > MOST_OTHER_RULES:
         failed += _changed_to(FAILURES, runner, bench, [last.pop(0)])

@@ -72,3 +72,9 @@ def test_a_merge_that_is_refused_leaves_no_earlier_report(tmp_path):
     saved(tmp_path / "out", run_of(case("vkEarlier.run")))
     assert command("merge", tmp_path / "out", tmp_path / "lost") == 2
     assert {path.suffix for path in (tmp_path / "out").iterdir()} == {".earlier"}
+
+
+def test_a_damaged_list_of_planned_cases_is_refused(tmp_path, capsys):
+    shard = saved(tmp_path / "1", run_of(case("a"), shard="1/2", planned=["a", "b,c"]))
+    assert command("merge", tmp_path / "out", shard) == 2
+    assert "is damaged" in capsys.readouterr().err

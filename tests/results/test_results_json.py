@@ -64,7 +64,6 @@ def test_an_answer_that_json_cannot_spell_becomes_text(tmp_path):
         (lambda text: text.replace('"vendor_id":7', '"vendor_id":"7"'), 'wrong value for "vendor_id"'),
         (lambda text: text.replace("vkA.warn", "vkA.pass"), "in it twice"),
         (lambda text: text.replace("vkA.warn", "=1,2"), "not the name of a case"),
-        (lambda text: text.replace('"planned":[]', '"planned":["a b"]'), "not the name of a case"),
     ],
 )
 def test_a_bad_file_is_refused(tmp_path, damage, message):

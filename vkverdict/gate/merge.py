@@ -6,6 +6,7 @@ from vkverdict.errors import SetupError
 from vkverdict.gate.shards import parse_shard, shard_of
 from vkverdict.results.model import REQUIRE_PREFIX, TEARDOWN, CaseResult, Identity, Run, Status
 from vkverdict.results.outcome import fails_gate
+from vkverdict.results.shapes import CASE_NAME
 
 # Paths and the device's index may differ from machine to machine; these may not.
 _SAME_DRIVER = (
@@ -25,6 +26,8 @@ def merge_runs(parts: dict[str, Run]) -> Run:
         parts, key=lambda source: sum(bool(getattr(parts[source].identity, f)) for f in _SAME_DRIVER)
     )
     for source, part in parts.items():
+        if not all(map(CASE_NAME.fullmatch, part.planned)):
+            raise SetupError(f"{source} is damaged: it plans a case with no valid name. Fetch it again.")
         _check_alike(fullest, parts[fullest], source, part)
     cases = _joined_cases(parts)
     runs = list(parts.values())

@@ -39,14 +39,10 @@ def checked_fields(model: type, record: object, what: str) -> dict[str, Any]:
     return values
 
 
-def check_name(name: object) -> str:
+def check_case(record: Any) -> None:
+    name = record.get("name") if isinstance(record, dict) else None
     if not isinstance(name, str) or not CASE_NAME.fullmatch(name):
         raise ShapeError(f"{name!r:.80} is not the name of a case")
-    return name
-
-
-def check_case(record: Any) -> None:
-    name = check_name(record.get("name") if isinstance(record, dict) else None)
     checked_fields(CaseResult, record, name)
     for key, allowed in (("status", LABELS), ("verdict", VERDICTS)):
         if not isinstance(record.get(key), str) or record[key] not in allowed:

@@ -13,7 +13,7 @@ from vkverdict.results.json_stream import JsonStream
 from vkverdict.results.migration import with_fields
 from vkverdict.results.model import CaseResult, Identity, Run
 from vkverdict.results.records import case_from_json, case_to_json
-from vkverdict.results.shapes import ShapeError, check_case, check_name, checked_fields
+from vkverdict.results.shapes import ShapeError, check_case, checked_fields
 from vkverdict.results.unfinished import UNFINISHED, as_results_json
 from vkverdict.results.wording import NOT_CONFORMANCE, simulation_notice
 
@@ -110,10 +110,7 @@ def _run_in(source: io.BufferedReader, file: Path, keep: Keep) -> Run:
         raise _damaged(file, problem)
     try:
         identity = Identity(**checked_fields(Identity, head.get("identity"), "the identity"))
-        run = Run(identity, cases, **checked_fields(Run, head, "the run"))
-        for name in run.planned:
-            check_name(name)
-        return run
+        return Run(identity, cases, **checked_fields(Run, head, "the run"))
     except ShapeError as error:
         raise _damaged(file, error) from None
 

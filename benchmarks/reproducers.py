@@ -1,7 +1,7 @@
 """How many faults give a reproducer that judges them: python benchmarks/reproducers.py [GLOB...]
 
 Each fault is run on the reference driver, or else on lavapipe, until a case of its rule fails. The program of
-that failure is then run with the fault and without it.
+that failure is then run with the fault, and on a driver on which the case passes.
 """
 
 import re
@@ -9,14 +9,16 @@ import sys
 import tempfile
 from collections import Counter, defaultdict
 from fnmatch import fnmatchcase
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
+from tests import rig
 from tests.repro.over_faults import AS_LIBRARY, FaultyDrivers
+from tests.repro.recorded_cases import module_of
 from tests.repro.repro_programs import build
-from vkverdict.errors import SetupError
 from vkverdict.faults.overlay import known_injections
 from vkverdict.repro.program import reproducer
 from vkverdict.running.runner import Runner
@@ -25,7 +27,7 @@ from vkverdict.settings import Settings
 from vkverdict.window_systems.servers import Servers
 
 KINDS = {
-    "memory": r"untouched|written|blocks|misuses",
+    "memory": r"untouched|written|blocks|misuses|lasts",
     "members": r"'output', \d+, '[^']*(?<!Count)(?<!Size)'",
     "counts": r"output",
     "results": r"result|function",
@@ -48,34 +50,56 @@ def kind_of(case):
     return next((kind for kind, words in KINDS.items() if re.search(words, claim)), "others")
 
 
-def outcome_of(fault, failure, drivers, folder):
-    case, identity, driver = failure
-    try:
-        source = reproducer(case, identity)
-    except SetupError:
-        return "no program", 0
+def sound_drivers(fault, case, driver, runner):
+    """The same without the fault; then, where that lacks what the fault pretends to or has the defect itself,
+    with a like oddity, or a newer one."""
+    yield (), driver
+    oddities = [
+        one for one in known_injections().values() if not one.breaks and one.hooks.keys() & fault.hooks
+    ]
+    oddities.sort(key=lambda one: len(one.hooks.keys() ^ fault.hooks.keys()))
+    others = [((one.name,), driver) for one in oddities[:4]]
+    for inject, other in others + [((), str(rig.lavapipe("25.0.7").path))] * (driver != "reference"):
+        runner.open(Settings(other, inject=inject))
+        if runner.run(module_of(case.name), case.name).verdict == "Pass":
+            yield inject, other
+
+
+def outcome_of(fault, failure, source, drivers, runner, folder):
+    case, _, driver = failure
     if "END(3" in source:
-        return "not judged", 0
+        return "not judged"
     program = build(source, folder, *AS_LIBRARY)
-    codes = [drivers.run(program, inject, driver).exit_code for inject in ([fault.name], [])]
-    return "judged" if codes == [1, 0] else "exits {} with it and {} without".format(*codes), source.count(
-        "\n"
-    )
+    x_server = map(int, re.findall(r"X server', 'id': (\d+)", str(case.trace))[-1:])
+    run = partial(drivers.run, program, x_server=next(x_server, 0))
+    if (code := run([fault.name], driver).exit_code) != 1:
+        return f"exits {code} with it"
+    codes = []
+    for inject, sound in sound_drivers(fault, case, driver, runner):
+        codes.append(run(inject, sound).exit_code)
+        if not codes[-1]:
+            return "judged"
+    runner.open(Settings(driver))
+    if len(codes) == 1 and runner.run(module_of(case.name), case.name).verdict != "Pass":
+        return "exits 1, and no driver passes the case"
+    return f"exits {codes[-1]} without it"
 
 
 def main(patterns, folder):
     faults = [
         one for one in known_injections().values() if any(fnmatchcase(one.name, glob) for glob in patterns)
     ]
-    servers, outcomes, lengths = Servers(folder), defaultdict(Counter), []
+    servers, outcomes, lengths = Servers(folder), defaultdict(Counter), defaultdict(list)
     drivers = FaultyDrivers(folder, servers.get("X11").environment | servers.get("Wayland").environment)
     try:
         with Runner() as runner:
             for fault in faults:
                 if fault.breaks and (failure := failure_of(fault, runner)):
-                    outcome, lines = outcome_of(fault, failure, drivers, folder)
+                    source = reproducer(*failure[:2])
+                    outcome = outcome_of(fault, failure, source, drivers, runner, folder)
                     outcomes[kind_of(failure[0])][outcome] += 1
-                    lengths += [lines] * (lines and fault.breaks.startswith(("vkGet", "vkEnumerate")))
+                    if fault.breaks.startswith(("vkGet", "vkEnumerate")):
+                        lengths["vkCreateSwapchainKHR" in source].append(source.count("\n"))
                     if outcome != "judged":
                         print(f"{fault.name}: {outcome}", flush=True)
     finally:
@@ -83,7 +107,9 @@ def main(patterns, folder):
         servers.stop()
     for kind, counts in sorted(outcomes.items()):
         print(f"{kind:18} {counts.total():4}: {dict(counts.most_common())}")
-    print(f"queries: {sum(lines <= 90 for lines in lengths)} of {len(lengths)} have at most 90 lines")
+    for has_swapchain, found in lengths.items():
+        which = f"queries with{'' if has_swapchain else 'out'} a swapchain"
+        print(f"{which}: {sum(lines <= 90 for lines in found)} of {len(found)} have at most 90 lines")
 
 
 if __name__ == "__main__":

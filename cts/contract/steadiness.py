@@ -45,7 +45,9 @@ def other_work_leaves_no_trace(context: Context, query: ArrayQuery, variant: str
             expect_same(query.ask(room), before, f"at repeat {repeat} of the same query")
         return
     for when in other_work(context, query):
-        expect_same(query.ask(room), before, when)
+        expect_same(now := query.ask(room), before, when)
+        # A reproducer then starts here, and not with all the work that did no harm.
+        before = now if when.startswith("after") else before
     expect_same(in_thread(query.ask, room).result(), before, "on another thread")
 
 

@@ -5,6 +5,7 @@ from vkverdict.testing import (
     ArrayQuery,
     Context,
     PhysicalDevice,
+    Struct,
     Targets,
     blocked,
     displays_of,
@@ -16,6 +17,7 @@ from vkverdict.testing import (
     requirement,
     some_displays,
 )
+from vkverdict.testing.comparisons import note_difference
 from vkverdict.testing.display import (
     DISPLAYS,
     is_accepted,
@@ -41,8 +43,8 @@ def test_handle_is_valid(gpu: PhysicalDevice) -> None:
 
 @requirement("VkDisplayPropertiesKHR.handle-stays-valid", fresh=True)
 def test_handle_stays_valid(context: Context, gpu: PhysicalDevice) -> None:
-    def modes(display: int) -> Counter[object]:
-        return Counter(mode.parameters for mode in modes_of(gpu, display))
+    def modes(display: int) -> list[Struct]:
+        return [mode.parameters for mode in modes_of(gpu, display)]
 
     before = {e.display: modes(e.display) for e in some_displays(gpu) if is_accepted(gpu, e.display)}
     if not before:
@@ -50,7 +52,9 @@ def test_handle_stays_valid(context: Context, gpu: PhysicalDevice) -> None:
     for after in other_display_calls(context, gpu):
         refused = [display for display in before if not is_accepted(gpu, display)]
         expect_none(refused, "handle that the driver refuses", note=after)
-    changed = [display for display in before if modes(display) != before[display]]
+    changed = [display for display in before if Counter(modes(display)) != Counter(before[display])]
+    for display in changed[:1]:
+        note_difference(modes(display), before[display])
     expect_none(changed, "handle that now gives other modes", note="after other queries")
 
 

@@ -31,7 +31,7 @@ def test_contract_of_second_form(gpu: PhysicalDevice) -> Targets:
 def test_an_alpha_mode_is_supported(gpu: PhysicalDevice) -> None:
     for scanout in some_scanouts(gpu):
         alpha = scanout.capabilities().supportedAlpha
-        expect(alpha.known_bits(), "at least one VkDisplayPlaneAlphaFlagBitsKHR", alpha)
+        expect(alpha & alpha.all_known, "at least one VkDisplayPlaneAlphaFlagBitsKHR", alpha)
 
 
 @requirement("VkDisplayPlaneCapabilitiesKHR.minimum-is-at-most-maximum")

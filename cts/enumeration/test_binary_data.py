@@ -125,7 +125,9 @@ def test_shader_disassembly(context: Context) -> Targets:
 def test_disassembly_is_text(context: Context) -> None:
     for device, *arguments in shader_info_targets(context, vk.VK_SHADER_INFO_TYPE_DISASSEMBLY_AMD):
         query = BinaryQuery(device, SHADER_INFO, tuple(arguments), SHADER_INFO_SIZES)
-        text, terminator, _ = query.answered(query.enough).data.partition(b"\0")
+        text, terminator, _ = (answer := query.answered(query.enough)).data.partition(b"\0")
+        if not terminator:
+            found_broken("any", answer.size, ("==", answer.buffer.byte("i"), 0))
         problem = Text(text, True).problem if terminator else "has no terminating NUL"
         expect(not problem, "NUL-terminated UTF-8", f"the text {problem}" if problem else "such text")
 

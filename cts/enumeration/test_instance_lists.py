@@ -1,4 +1,5 @@
 from collections import Counter
+from itertools import combinations
 
 from cts.contract import ARRAY_CONTRACT
 from vkverdict.testing import (
@@ -8,6 +9,7 @@ from vkverdict.testing import (
     PhysicalDevice,
     Targets,
     expect_equal,
+    expect_none,
     fetch,
     require,
     require_some,
@@ -71,5 +73,7 @@ def test_tools(context: Context, gpu: PhysicalDevice) -> Targets:
 @requirement("vkEnumeratePhysicalDeviceGroups.each-device-is-in-one-group")
 def test_each_device_is_in_one_group(instance: Instance, command: str) -> None:
     devices = require_some(instance.physical_devices(), "there is no device")
-    grouped = Counter(device for group in fetch(instance, command) for device in group.physicalDevices)
+    members = [device for group in fetch(instance, command) for device in group.physicalDevices]
+    expect_none([pair for pair in combinations(members, 2) if pair[0] == pair[1]], "device in two places")
+    grouped = Counter(members)
     expect_equal(dict(grouped), dict.fromkeys(devices, 1), note="how often each device is in a group")

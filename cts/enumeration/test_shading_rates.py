@@ -11,7 +11,7 @@ from vkverdict.testing import (
     requirement,
     vk,
 )
-from vkverdict.testing.comparisons import found_broken
+from vkverdict.testing.comparisons import found_broken, note_no_element
 
 RATES = "vkGetPhysicalDeviceFragmentShadingRatesKHR"
 
@@ -54,9 +54,14 @@ def test_rates_are_within_limits(gpu: PhysicalDevice) -> None:
 
 @requirement(f"{RATES}.required-rates-are-listed")
 def test_required_rates_are_listed(gpu: PhysicalDevice) -> None:
-    listed = {size_of(rate): rate.sampleCounts for rate in fetch(gpu, RATES)}
+    rates = fetch(gpu, RATES)
+    listed = {size_of(rate): rate.sampleCounts for rate in rates}
     twice = gpu.properties.limits.framebufferColorSampleCounts & vk.VK_SAMPLE_COUNT_2_BIT
     coarse = vk.VK_SAMPLE_COUNT_1_BIT | twice | vk.VK_SAMPLE_COUNT_4_BIT
     for size, samples in {(2, 2): coarse, (2, 1): coarse, (1, 1): vk.UINT32_MAX}.items():
         observed = f"sample counts {listed[size]:#x}" if size in listed else "no such rate"
-        expect(listed.get(size, 0) & samples == samples, f"{size} with sample counts {samples:#x}", observed)
+        if not (is_listed := listed.get(size, 0) & samples == samples):
+            note_no_element(
+                rates, fragmentSize__width=size[0], fragmentSize__height=size[1], sampleCounts=samples
+            )
+        expect(is_listed, f"{size} with sample counts {samples:#x}", observed)

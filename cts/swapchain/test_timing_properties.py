@@ -31,7 +31,8 @@ from vkverdict.testing.swapchain.timing import expect_plausible_cycle
 def test_first_stage_is_offered(surface: Surface) -> None:
     call = chained_capabilities(surface, SUPPORT)
     require(call[SUPPORT].presentTimingSupported == vk.VK_TRUE, "the surface has no present timing")
-    expect_in(QUEUE_END, call[SUPPORT].presentStageQueries.bits(), call)
+    stages = call[SUPPORT].presentStageQueries
+    expect(stages & QUEUE_END, f"stages with {QUEUE_END!r}", stages, call)
 
 
 @requirement("VkRefreshCycleDurationGOOGLE.refresh-cycle-is-plausible")

@@ -17,8 +17,12 @@ def _modules():
     return {name: module for module in module_names() for name in cases_in(module)}
 
 
+def module_of(name):
+    return _modules()[name]
+
+
 def recorded(runner, name, *inject, driver="reference", **settings):
     """The case's result as a results file would give it, and the identity of its run."""
     identity = runner.open(Settings(driver=str(driver), inject=inject, **settings))
-    case = runner.run(_modules()[name], name)
+    case = runner.run(module_of(name), name)
     return case_from_json(json.loads(json.dumps(case_to_json(case)))), identity

@@ -35,4 +35,4 @@ def test_every_query_and_output_structure_can_be_declared(tmp_path):
 def test_names_that_the_oldest_headers_have_are_left_alone():
     assert own_definition("VkSurfaceKHR") is None
     assert own_definition("PFN_vkCreateXcbSurfaceKHR") is None
-    assert own_definition("VK_PRESENT_MODE_FIFO_LATEST_READY_KHR").endswith("((VkPresentModeKHR)1000361000)")
+    assert own_definition("VK_PRESENT_MODE_FIFO_LATEST_READY_KHR").endswith(" 1000361000")

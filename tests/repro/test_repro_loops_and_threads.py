@@ -23,9 +23,18 @@ def test_a_turn_of_several_calls_is_folded_with_its_rising_numbers():
     ]
 
 
-def test_numbers_that_do_not_rise_evenly_are_kept():
-    calls = [f"resize({size});" for size in (1, 2, 4, 8, 16)]
-    assert folded(calls) == calls
+def test_numbers_that_do_not_rise_evenly_come_from_a_table_and_text_stays():
+    calls = [f'wait(fence_list[{number}], "2 s");' for number in (1, 2, 4) * 3]
+    assert folded(calls)[0].split("\n")[1] == '    wait(fence_list[((int64_t[]){1, 2, 4}[turn % 3])], "2 s");'
+    named = [f'name("image {number}");' for number in range(9)]
+    assert folded(named) == named
+
+
+def test_a_loop_in_a_loop_is_folded_too():
+    swapchains = ["create();", *["present();"] * 20, "destroy();"] * 10
+    assert [line.split(";")[0].strip() for line in folded(swapchains)[0].split("\n")] == [
+        *("for (int64_t turn = 0", "create()", "for (int64_t subturn = 0", "present()", "}", "destroy()", "}")
+    ]
 
 
 @pytest.mark.parametrize(
@@ -39,7 +48,7 @@ def test_numbers_that_do_not_rise_evenly_are_kept():
         (
             "vkGetPhysicalDeviceDisplayPlanePropertiesKHR.other-work-leaves-no-trace.objects",
             "planes-are-thread-local",
-            "start_thread(call1)",
+            "start_thread(call1",
         ),
     ],
 )
@@ -61,5 +70,5 @@ def test_a_thread_is_joined_before_the_first_call_that_began_after_it_ended(runn
     first, second, _ = [call for call in case.trace["calls"] if call.get("command") == MODES][-3:]
     first.update(thread=1, until=second["id"])
     main = reproducer(case, identity).partition("int main")[2]
-    overlapped, later = main.partition("start_thread(call1)")[2].split("join_thread(other);")
+    overlapped, later = main.partition("start_thread(call1")[2].split("pthread_join(other")
     assert (overlapped.count(f"{MODES})("), later.count(f"{MODES})(")) == (1, 1)

@@ -1,10 +1,11 @@
 """Each rule that C can judge: its reproducer fails under a fault that breaks the rule, and passes without."""
 
 import re
+from contextlib import closing
 
 import pytest
 
-from tests.repro.over_faults import AS_LIBRARY
+from tests.repro.over_faults import AS_LIBRARY, FaultyDrivers
 from tests.repro.recorded_cases import DISPLAYS, MODES, recorded
 from tests.repro.repro_programs import DEFECT, FIXED, NOT_JUDGED, build
 from vkverdict.repro.program import reproducer
@@ -66,9 +67,15 @@ CAUGHT = {
     f"{LIMITS}.max-image-count-is-zero-or-enough.headless": "max-image-count-below-min",
     "vkGetDisplayPlaneSupportedDisplaysKHR.displays-are-listed": "plane-supports-unknown-display",
     "vkCreateHeadlessSurfaceEXT.failed-allocation-is-clean.headless": ".frees-twice-on-failure",
+    f"{DISPLAYS}.name-stays-unchanged": "display-names-share-a-buffer",
+    f"{MODES}.other-work-leaves-no-trace.headless.objects": "present-modes-lost-with-another-surface",
+    "vkGetPhysicalDevicePresentRectanglesKHR.rectangles-do-not-overlap.headless": "rectangles-overlap",
+    "vkGetPhysicalDeviceFragmentShadingRatesKHR.required-rates-are-listed": "finest-shading-rate-missing",
+    "vkGetDrmDisplayEXT.master-is-not-needed": "getting-needs-master",
+    "vkDestroySwapchainKHR.freed-swapchain-is-not-used.display": "flip-marks-destroyed-swapchain",
 }
-# These make many queries, or need a pipeline or an allocator first.
-LONGER = r"needs-no-other|failed-allocation|bytes-are-written|data-is-invariant|Executable|either-array"
+# These need a pipeline, a swapchain or an allocator first.
+LONGER = r"failed-allocation|Executable|freed-swapchain"
 DEATHS = {
     "runs-into-guard-page": ("nothing-written-past-capacity.zero", {"guarded"}),
     "abort-at-zero": ("short-array-returns-incomplete.zero", set()),
@@ -118,7 +125,24 @@ def test_a_death_is_reported(with_and_without, kind):
     assert len(source.splitlines()) <= 90
 
 
+ON_X = {
+    "vkGetRandROutputDisplayEXT.output-is-written.display": "vkGetRandROutputDisplayEXT.output-unwritten",
+    "vkQueuePresentKHR.arguments-are-not-kept.xcb": "swapchain-chain-is-kept",
+    "vkGetPhysicalDeviceXcbPresentationSupportKHR.covers-each-visual.xcb": ".knows-one-visual",
+}
+
+
+def test_a_rule_that_needs_an_x_server_is_judged(runner, window_server, any_lavapipe, tmp_path):
+    with closing(FaultyDrivers(tmp_path, window_server("X11"))) as drivers:
+        for name, fault in ON_X.items():
+            fault = name.partition(".")[0] * fault.startswith(".") + fault
+            driver = "reference" if name.endswith("display") else str(any_lavapipe.path)
+            program = build(reproducer(*recorded(runner, name, fault, driver=driver)), tmp_path, *AS_LIBRARY)
+            codes = [drivers.run(program, inject, driver).exit_code for inject in ([fault], [])]
+            assert codes == [DEFECT, FIXED], name
+
+
 def test_a_check_that_c_cannot_make_is_replayed_and_says_so(with_and_without):
-    broken, sound, _ = with_and_without(f"{DISPLAYS}.name-stays-unchanged", "display-names-share-a-buffer")
+    broken, sound, _ = with_and_without(f"{DISPLAYS}.list-follows-the-plug", "displays-are-listed-once")
     assert broken.exit_code == sound.exit_code == NOT_JUDGED
-    assert "cannot judge the rule" in broken.stdout
+    assert "cannot judge the rule without unplug monitor" in broken.stdout

@@ -26,8 +26,8 @@ def test_a_kind_of_count_array_fault_fits_a_consuming_query_and_fails_its_own_ru
 
 
 def test_a_reproducer_does_not_judge_reports_that_it_has_not_waited_for(any_lavapipe):
-    case = f"{PAST_TIMES}.short-array-returns-incomplete.xcb"
-    run = rig.run_suite("--inject=past-times-short-says-success", f"--case={case}", driver=any_lavapipe)
+    case = "vkGetPastPresentationTimingEXT.report-names-its-time-domain.xcb"
+    run = rig.run_suite("--inject=report-has-constant-time-domain", f"--case={case}", driver=any_lavapipe)
     program = rig.run_cli("repro", run.folder, case).stdout
     assert "3 not judged" in program
     assert "the waits for timing reports" in program

@@ -108,8 +108,8 @@ class Output:
         listed.place, listed.length = self.place, count if int(count) == len(listed) else len(listed)
         return listed
 
-    def byte(self, offset: int) -> Place:
-        """Of an array of bytes."""
+    def byte(self, offset: int | str) -> Place:
+        """Of an array of bytes. "i" is the index of a search."""
         return Place(self.place.origin, f"{self.name}[{offset}]")
 
     def _decode(self, count: int) -> list[Any]:

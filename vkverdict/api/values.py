@@ -50,6 +50,11 @@ class Flags(_Typed):
     def bits(self) -> list["Flags"]:
         return [Flags(1 << bit, self.type) for bit in range(self.bit_length()) if int(self) >> bit & 1]
 
+    @property
+    def all_known(self) -> int:
+        """Every bit of its type."""
+        return sum(bit for bit in registry.enumerants(self.type) if bit.bit_count() == 1)
+
     def known_bits(self) -> list["Flags"]:
         return [bit for bit in self.bits() if bit in registry.enumerants(self.type)]
 
@@ -130,6 +135,12 @@ class Struct:
 
     def but(self, **changes: Any) -> "Struct":
         return Struct(self.struct_name, **{**self.members, **changes})
+
+    def ignoring(self, name: str) -> "Struct":
+        """For a comparison. Unlike with `but`, the other members keep their places."""
+        other = self.but(**{name: None})
+        other._place = self._place
+        return other
 
     def __eq__(self, other: object) -> bool:
         same = isinstance(other, Struct) and self.members == other.members

@@ -1,8 +1,9 @@
 """A recorded argument as a C expression. What has to be declared first goes into the scope."""
 
 import math
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from vkverdict.api import registry, vk
@@ -15,36 +16,41 @@ from vkverdict.repro.c_text import Code, literal
 from vkverdict.repro.headers import c_name
 from vkverdict.repro.natives import Natives
 from vkverdict.repro.scope import Scope, Variable
-from vkverdict.repro.trace import FOREVER, Step, UnusableTraceError, known, output_of, whole_number
+from vkverdict.repro.trace import FOREVER, Failure, Step, UnusableTraceError, known, output_of, whole_number
 
+MAKES_OWNER = {"vkCreateInstance": ("VK", "pInstance"), "vkCreateDevice": ("DEVICE_VK", "pDevice")}
 _LIMITS = {vk.UINT32_MAX: "UINT32_MAX", vk.UINT64_MAX: "UINT64_MAX"}
 
 
-@dataclass
 class Arguments:
-    """Writes those of one call."""
+    """Writes those of one call. `capacity` takes the place of the run's, if it is not empty."""
 
-    scope: Scope
-    natives: Natives
-    step: Step
-    lasts: bool
-    """Its outputs are needed to the end."""
-    memory: str
-    """The C function that gives poisoned memory."""
-    watched: set[str]
-    """The outputs that get such memory. For the others, zeros will do."""
-    capacity: str
-    """In place of the run's, if it is not empty."""
+    def __init__(self, failure: Failure, natives: Natives, step: Step, capacity: str) -> None:
+        self.scope, self.natives, self.step, self.capacity = natives.scope, natives, step, capacity
+        self.lends = failure.lends
+        self.memory = "guarded" if "guard page" in failure.case.observed else "poisoned"
+        self.lasts = step.id in failure.compared or step.command in MAKES_OWNER
+        """Its outputs are needed to the end."""
+        examined = [term[1] for term in failure.terms("untouched", "written")]
+        examined += [term for term in failure.terms("output") if not term[2].endswith(("Count", "Size"))]
+        self.watched = {output_of(path) for _, call, path in examined if call == step.id}
+        """The outputs that get poisoned memory. For the others, zeros will do."""
+        if failure.died and step.id in failure.compared:
+            self.watched = {registry.command(step.command).parameters[-1].name}
+            self.watched |= {link["out"] for node in step.having("chain") for link in node["chain"]}
+            self.watched |= {name for node in step.having("out") for name in node.get("members", ())}
+        self.is_read = self.lasts or step.uses or any("members" in node for node in step.having("out"))
 
     def written(self) -> str:
-        parameters = registry.command(self.step.command).parameters
+        declared = registry.command(self.step.command).parameters
+        parameters = [one._replace(pointers=1, dimensions=()) if one.dimensions else one for one in declared]
         values = dict(zip((field.name for field in parameters), self.step.arguments, strict=True))
         self._resize(parameters, values)
-        texts = {field.name: self._parameter(field, values[field.name]) for field in parameters}
+        text = ", ".join([self._expression(field, values[field.name]) for field in parameters])
         for field in parameters:
             if all((self.step.id, name) in self.scope.outputs for name in (field.name, field.length)):
                 self._note_count(field.name, field.length)
-        return ", ".join(texts.values())
+        return re.sub(r"&\(uint32_t\){(\d+)}, calloc\([\d +]+, sizeof\(\w+\)\)$", r"ROOM(\1)", text)
 
     def _last_use(self, name: str) -> int:
         uses = (until for path, until in self.step.uses.items() if output_of(path) == name)
@@ -60,17 +66,8 @@ class Arguments:
                 array["length"] = room = Code(self.capacity)
                 values[field.length] = {**count, "value": room} if isinstance(count, dict) else room
 
-    def _parameter(self, field: Field, value: Any) -> str:
-        if isinstance(value, dict) and "struct" in value:
-            type_name = known(value["struct"], "struct", "union")
-            name = type_name.replace("CreateInfo", "Info")
-            if not self.step.is_query:
-                return "&" + self.scope.declare(type_name, name, self._initialiser(value), self.step.until)
-            if str(value) not in self.scope.inputs:
-                self.scope.inputs[str(value)] = self.scope.declare(type_name, name, self._initialiser(value))
-            return "&" + self.scope.inputs[str(value)]
-        is_array = bool(field.dimensions)
-        return self._expression(field._replace(pointers=1, dimensions=()) if is_array else field, value)
+    def _address(self, literal_value: str, operator: str = "") -> str:
+        return f"{self.lends}({literal_value})" if self.lends else operator + literal_value
 
     def _expression(self, field: Field, value: Any) -> str:
         match value:
@@ -79,24 +76,24 @@ class Arguments:
             case {"handle": _}:
                 text, found = self.scope.value_at(value["from"], value["at"])
                 if index := value.get("index"):
-                    text = f"{text.partition('[')[0]}[{self.scope.value_at(index['from'], index['at'])[0]}]"
+                    text = f"{text.rpartition('[')[0]}[{self.scope.value_at(index['from'], index['at'])[0]}]"
                 return text if found.type == field.type else f"({c_name(field.type)}){text}"
             case {"native": _}:
                 return self.natives.expression(field, value)
             case {"out": _}:
                 return "(void *)" * (field.pointers > 1) + self._output(field, value)
             case {"struct": type_name}:
-                start = f"&({known(type_name, 'struct', 'union')})" if field.pointers else ""
-                return "(void *)" * field.type.startswith("VkBase") + start + self._initialiser(value)
+                start, members = "(void *)" * field.type.startswith("VkBase") + "&", self._initialiser(value)
+                return self._address(f"({type_name}){members}", start) if field.pointers else members
             case {"bytes": digits} if self.step.command == "vkCmdUpdateBuffer":
                 return f"calloc(1, {len(digits) // 2})"  # A picture, and no program looks at those.
             case {"bytes": digits}:
                 unit = 32 if len(digits) % 8 == 0 and field.pointers else 8
                 numbers = memoryview(bytes.fromhex(digits)).cast("I" if unit == 32 else "B")
-                start = f"(void *)(uint{unit}_t[])" if field.pointers else ""
-                return start + _braces([hex(number) if number > 99 else str(number) for number in numbers])
+                items = _braces([hex(number) if number > 99 else str(number) for number in numbers])
+                return self._address(f"(uint{unit}_t[]){items}", "(void *)") if field.pointers else items
             case str() if field.type == "char":
-                return literal(value)
+                return self._address(literal(value)) if field.pointers else literal(value)
             case list() if field.name == "pNext":
                 chain = None
                 for link in reversed(value):
@@ -106,7 +103,8 @@ class Arguments:
                 element = field._replace(pointers=max(field.pointers - 1, 0), dimensions=())
                 items = _braces([self._expression(element, one) for one in value])
                 c_type = "const char *" if element.pointers else c_name(field.type)
-                return items if field.dimensions else f"({c_type}[]){items}" if value else "NULL"
+                array = self._address(f"({c_type}[]){items}") if value else "NULL"
+                return items if field.dimensions else array
         return constant(field, value)
 
     def _initialiser(self, value: Record) -> str:
@@ -129,23 +127,27 @@ class Arguments:
         link = ""
         for chained in reversed(wanted.get("chain", ())):
             link = self._declared(known(chained["out"], "struct"), chained["out"], chained, wanted, link)
-        return self._declared(
-            field.name, "uint8_t" if type_name == "void" else type_name, wanted, wanted, link
-        )
+        return self._declared(field.name, type_name.replace("void", "uint8_t"), wanted, wanted, link)
 
     def _declared(self, key: str, type_name: str, wanted: Record, head: Record, link: str) -> str:
         """Gives the address of one output, whose pNext is to be `link`."""
-        capacity, scope = _amount(head["length"]) if "length" in head else "", self.scope
-        slots = f"{capacity} + {_amount(head['spare'])}" if head.get("spare") else capacity
+        amount, scope = partial(self._expression, Field("", "size_t")), self.scope
+        capacity = amount(head["length"]) if "length" in head else ""
+        slots = f"{capacity} + {amount(head['spare'])}" if head.get("spare") else capacity
         name = key.replace("BaseOut", "Unknown")
-        name = name if "value" not in wanted else "count" if self.step.capacities else "total"
+        name = name if "value" not in wanted else "count" if self.step.arrays else "total"
         link = link and "(void *)" * ("BaseOut" in type_name) + (f"&{link}[i]" if slots else link)
         presets = self._presets(key, type_name, wanted, Code(link))
-        value = _amount(wanted["value"]) if "value" in wanted else ""
-        plain = value or _braces([f".{one}".removeprefix(".sType = ") for one in presets]) * bool(presets)
+        value = amount(wanted["value"]) if "value" in wanted else ""
+        first = [value] if value else [f".{one}".removeprefix(".sType = ") for one in presets]
+        plain = value or _braces(first) * bool(presets)
         c_type, is_pointer = c_name(type_name), bool(slots) or key in self.watched
+        if not (self.is_read or (slots and presets)):
+            room = f"calloc({slots}, sizeof({c_type}))" if slots else f"&({c_type}){_braces(first)}"
+            return f"lend({room}, 1, PROT_WRITE)" if self.lends == "LENT" and key == "pResults" else room
         if not is_pointer:
-            name = scope.declare(c_type, name, plain, self._last_use(key))
+            many = self.step.is_repeated and not plain and not self.lasts
+            name = scope.declare(c_type, name, plain, self._last_use(key), many)
         elif slots == "1" and presets and key not in self.watched:
             name = scope.declare(f"{c_type} *", name, f"&({c_type}){plain}", self._last_use(key))
         else:
@@ -187,7 +189,7 @@ def constant(field: Field, value: Any) -> str:
         return repr(float(value)) if math.isfinite(float(value)) else "(0.0 / 0.0)"
     number = whole_number(value or 0)
     if kind == "enum":
-        return registry.enumerants(field.type).get(number) or f"({field.type}){number}"
+        return registry.enumerants(field.type).get(number) or f"({c_name(field.type)}){number}"
     if kind in ("bits", "flags"):
         return repr(Flags(number, field.type))
     if field.name == "apiVersion":
@@ -205,7 +207,3 @@ def _checked(structure: registry.Structure, given: Record) -> Record:
     if strangers := given.keys() - {field.name for field in structure.members}:
         raise UnusableTraceError(f"{structure.name} has no member {strangers.pop()!r:.40}")
     return given
-
-
-def _amount(value: Any) -> str:
-    return value if isinstance(value, Code) else constant(Field("", "size_t"), value)

@@ -7,7 +7,7 @@ from vkverdict.repro.preamble import build_line, exit_codes, notes, run_lines
 from vkverdict.repro.program import reproducer
 from vkverdict.repro.trace import Failure
 from vkverdict.results.model import CaseResult, Run
-from vkverdict.results.wording import driver_title, identity_lines, one_line
+from vkverdict.results.wording import code_fence, code_span, driver_title, identity_lines, one_line
 from vkverdict.text import printable
 
 
@@ -17,10 +17,10 @@ def bug_report(case: CaseResult, run: Run, all_calls: bool = False) -> str:
     system += [f"{'platform':10}{one_line(case.platform)}"] * bool(case.platform)
     is_link = re.fullmatch(r"https://[\w./#%=?&~:+-]+", case.link, re.ASCII)
     parts = [
-        f"# {_span(driver_title(identity))}: {case.verdict} in {_span(case.name)}",
+        f"# {code_span(driver_title(identity))}: {case.verdict} in {code_span(case.name)}",
         *("## Driver and system", _block("\n".join([*identity_lines(identity), *system]))),
         *("## The rule", re.sub(r"([^\w\s,.;'()-]|(?<!\w)_|^\W)", r"\\\1", one_line(case.rule))),
-        f"<{case.link}>" if is_link else _span(case.link),
+        f"<{case.link}>" if is_link else code_span(case.link),
     ]
     seen = {"Call": case.call, "Expected": case.expected, "Observed": case.observed, "Library": case.library}
     seen |= {"Backtrace": "\n".join(case.backtrace), "The driver printed": case.output[-4000:]}
@@ -38,18 +38,10 @@ def bug_report(case: CaseResult, run: Run, all_calls: bool = False) -> str:
         parts += [*(_block(note) for note in notes(failure)), _block(source, "c")]
     except SetupError as error:
         parts += [_block(str(error))]
-    parts += [f"Found by vkverdict {_span(run.suite_version)}, which is not the official CTS."]
+    parts += [f"Found by vkverdict {code_span(run.suite_version)}, which is not the official CTS."]
     return "\n\n".join(filter(None, [*parts, case.rerun and _block(case.rerun, "sh")])) + "\n"
 
 
-def _fence(text: str, least: int) -> str:
-    return "`" * max([least, *(len(run) + 1 for run in re.findall(r"`+", text))])
-
-
-def _span(text: str) -> str:
-    fence, space = _fence(text, 1), " " * ("`" in text)
-    return f"{fence}{space}{one_line(text)}{space}{fence}" if text else ""
-
-
 def _block(text: str, language: str = "text") -> str:
-    return f"{_fence(text, 3)}{language}\n{printable(text).rstrip()}\n{_fence(text, 3)}"
+    fence = code_fence(text, 3)
+    return f"{fence}{language}\n{printable(text).rstrip()}\n{fence}"

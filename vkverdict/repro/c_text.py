@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from vkverdict.text import printable
 
 WIDTH = 120
-_STRING = r'"(?:\\.|[^"\\])*"'
+STRING = r'"(?:\\.|[^"\\])*"'
 
 
 class Code(str):
@@ -29,14 +29,14 @@ def comment(lines: Iterable[str]) -> str:
 
 def identifiers(code: str) -> list[str]:
     """The names that code refers to. Members, strings and comments are none."""
-    bare = re.sub(rf"//[^\n]*|{_STRING}|(?:\.|->)\w+", " ", code)
+    bare = re.sub(rf"//[^\n]*|{STRING}|(?:\.|->)\w+", " ", code)
     return list(dict.fromkeys(re.findall(r"\b[A-Za-z_]\w*", bare)))
 
 
 def wrapped(statement: str) -> str:
     """Breaks a long line after a comma, a semicolon or a logical operator."""
     indent, lines = statement[: len(statement) - len(statement.lstrip())], [""]
-    for part in re.findall(rf"(?:{_STRING}|.)+?(?:(?<=[,;|&]) |$)", statement):
+    for part in re.findall(rf"(?:{STRING}|.)+?(?:(?<=[,;|&]) |$)", statement):
         if lines[-1] and len(lines[-1] + part.rstrip()) > WIDTH:
             lines.append(f"{indent}    ")
         lines[-1] += part

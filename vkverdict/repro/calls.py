@@ -4,18 +4,17 @@ import re
 
 from vkverdict.api import registry, vk
 from vkverdict.api.registry import Field
-from vkverdict.repro.arguments import Arguments
+from vkverdict.repro.arguments import MAKES_OWNER, Arguments
 from vkverdict.repro.c_text import literal
 from vkverdict.repro.comparison import Comparison
 from vkverdict.repro.extensions import device_extensions_asked_about
 from vkverdict.repro.loops import folded
 from vkverdict.repro.natives import Natives
 from vkverdict.repro.scope import Scope
-from vkverdict.repro.trace import FOREVER, SWAPCHAIN_IMAGES, Failure, Step, output_of, whole_number
+from vkverdict.repro.trace import FOREVER, SWAPCHAIN_IMAGES, Failure, Step, whole_number
 
 _STACK_GARBAGE = re.compile(r"a5a5a5|2779096485|1515870811", re.IGNORECASE)
 _WILD = ("SIGSEGV", "SIGBUS", "STATUS_ACCESS_VIOLATION")
-_MAKES_OWNER = {"vkCreateInstance": ("VK", "pInstance"), "vkCreateDevice": ("DEVICE_VK", "pDevice")}
 
 
 class CallWriter:
@@ -41,7 +40,8 @@ class CallWriter:
             self._join(step.id)
             scope.statements += ["code_of_death = 1;"] * (step is first)
             if step.command:
-                self._owners[step.id] = self._owners[step.caller]
+                caller = step.arguments[0].get("from", 0) if isinstance(step.arguments[0], dict) else 0
+                self._owners[step.id] = self._owners[caller]
                 (self._pick_gpu if step.gives_gpu and step.id not in failure.compared else self._call)(step)
             else:
                 self.natives.replay(step.record)
@@ -52,7 +52,7 @@ class CallWriter:
 
     def _join(self, before: int) -> None:
         for name in [name for name, step in self._running.items() if step.until < before]:
-            self.scope.add(f"join_thread({name});")
+            self.scope.add(f"pthread_join({name}, NULL);")
             del self._running[name]
 
     def _pick_gpu(self, step: Step) -> None:
@@ -69,39 +69,36 @@ class CallWriter:
         is_wild = case.signal in _WILD and "guard page" not in case.observed
         if is_judged and ((is_wild and step.is_query) or _STACK_GARBAGE.search(case.observed)):
             function = f"((PFN_{step.command})dirty_stack({function}))"
-        call = f"{function}({self._arguments(step, is_judged).written()})"
-        for term in (term for term in self._failure.terms("untouched") if term[1][1] == step.id):
-            self._comparison.copy_before_call(term)
+        call = f"{function}({self._arguments(step, is_judged)})"
+        self._comparison.keep_copies(self._failure.terms("untouched"), step.id)
         preparation = scope.take_statements()
         self._make(step, call, is_judged)
+        self._comparison.keep_copies(self._failure.terms("lasts"), step.id)
+        scope.statements += ["take_back();"] * ("LENT(" in call)
         if step.until != FOREVER and not is_judged:
             self._check_outputs(step)
         if step in self._apart:
             name = self.threads.setdefault("\n".join(scope.take_statements()), f"call{len(self.threads) + 1}")
-            self._running[scope.declare("thread", "other", f"start_thread({name})", step.until)] = step
+            start = f"start_thread({name}, {0 if step.is_query else 20})"
+            self._running[scope.declare("pthread_t", "other", start, step.until)] = step
         scope.statements[:0] = preparation
-        if made := _MAKES_OWNER.get(step.command):
+        if made := MAKES_OWNER.get(step.command):
             self._owners[step.id] = made[0], scope.value_at(step.id, made[1])[0]
         if step.command == "vkCreateDevice":
-            scope.statics.append("static PFN_vkGetDeviceProcAddr get_device_proc;")
+            scope.statics["get_device_proc"] = "PFN_vkGetDeviceProcAddr get_device_proc"
             scope.add(f"get_device_proc = VK({owner}, vkGetDeviceProcAddr);")
 
-    def _arguments(self, step: Step, is_judged: bool) -> Arguments:
+    def _arguments(self, step: Step, is_judged: bool) -> str:
         failure, text = self._failure, self._comparison.text
-        examined = (term[1] for term in failure.terms("untouched", "written"))
-        members = (term for term in failure.terms("output") if not term[2].endswith(("Count", "Size")))
-        watched = {output_of(path) for _, call, path in (*examined, *members) if call == step.id}
-        if failure.died and is_judged:
-            watched = {field.name for field in registry.command(step.command).parameters[-1:]}
-            watched |= {link["out"] for node in step.having("chain") for link in node["chain"]}
-            watched |= {name for node in step.having("out") for name in node.get("members", ())}
-        memory = "guarded" if "guard page" in failure.case.observed else "poisoned"
         if given := failure.claim.get("given", {}).get(str(step.id)):
             self.scope.add(f'NEED({text(given)}, "a list whose length fits the rule");')
         capacity = failure.claim.get("capacities", {}).get(str(step.id))
         capacity = text(capacity) if capacity else "64" * (step.command == SWAPCHAIN_IMAGES and not is_judged)
-        lasts = is_judged or step.command in _MAKES_OWNER
-        return Arguments(self.scope, self.natives, step, lasts, memory, watched, capacity)
+        if step.reports or (is_judged and "PastPresentation" in step.command):
+            self.scope.add("usleep(200000); // The run had waited for these reports.")
+        if step.reports is not None and not is_judged:
+            capacity = str(whole_number(step.reports))
+        return Arguments(failure, self.natives, step, capacity).written()
 
     def _make(self, step: Step, call: str, is_judged: bool) -> None:
         returns, scope = registry.command(step.command).returns, self.scope
@@ -123,10 +120,10 @@ class CallWriter:
         """That they give what later calls rely on."""
         outputs, add = self.scope.outputs, self.scope.add
         elements = [(int(at[2]), at[1]) for path in step.uses if (at := re.match(r"(\w+)\[(\d+)", path))]
-        if (step.id, "pSupported") in outputs and any(step.id in later.needs for later in self._steps):
+        if "pSupported" in step.uses:
             add(f'NEED({outputs[step.id, "pSupported"].name}, "a queue family that presents there");')
         elif step.command == SWAPCHAIN_IMAGES:
-            if step.capacities and "Acquire" in self._failure.command and not self._failure.died:
+            if step.arrays and "Acquire" in self._failure.command and not self._failure.died:
                 count = whole_number(step.record["gave"]["pSwapchainImageCount"])
                 add(f'NEED({outputs[step.id, "pSwapchainImages"].count} == {count}, "{count} images");')
         elif elements and (length := outputs[step.id, max(elements)[1]].count):
@@ -137,7 +134,8 @@ class CallWriter:
         if failure.died and (not failure.is_judged or any("vkQueue" in one.command for one in self._steps)):
             add("sleep(1); // The crash may be in a thread of the driver's.")
         if not failure.is_judged:
-            add('END(3, "unjudged: this program makes the calls, but cannot judge the rule\\n");')
+            reason = f"without {', '.join(failure.left_out)}" if failure.left_out else "by what they give"
+            add(f'END(3, "unjudged: this program cannot judge the rule %s\\n", {literal(reason)});')
         elif failure.died:
             add('END(0, "fixed: the call returned\\n");')
         elif "function" in failure.claim:

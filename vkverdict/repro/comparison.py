@@ -1,6 +1,7 @@
 """The claim's terms as C. docs/development/traces.md lists the operators."""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from vkverdict.api import registry
@@ -23,10 +24,15 @@ class Comparison:
         self._shown: dict[str, None] = {}
         self._absent: dict[str, None] = {}
 
-    def copy_before_call(self, term: list[Any]) -> None:
-        start, size = self._memory(term)
-        copy = f"memcpy(malloc({size}), {start}, {size})"
-        self._copies[repr(term)] = self._scope.declare("char *", "before", copy)
+    def keep_copies(self, terms: Iterable[list[Any]], call: int) -> None:
+        """Of the memory, or the names, that those terms examine among that call's outputs."""
+        for term in (term for term in terms if term[1][1] == call):
+            copy = (
+                "memcpy(malloc({1}), {0}, {1})".format(*self._memory(term))
+                if term[2:]
+                else f"strdup({self.text(term[1])})"
+            )
+            self._copies[repr(term)] = self._scope.declare("char *", "before", copy)
 
     def conclude(self, holds: Any) -> None:
         self._shown, self._absent = {}, {}
@@ -74,15 +80,18 @@ class Comparison:
                 self._shown[length] = None
                 return length
             case ["blocks" | "misuses" as kind, allocator]:
-                self._shown[blocks := f"{self._ledgers[allocator]}.{kind}"] = None
-                return blocks
+                ledger = self._ledgers[allocator]
+                self._shown[count := f"{ledger}.blocks" if kind == "blocks" else f"misuses(&{ledger})"] = None
+                return count
+            case ["lasts", value]:
+                off_the_stack = f"llabs({self.text(value)} - (char *)&argc) > 1 << 20"
+                return f"({off_the_stack} && !strcmp({self.text(value)}, {self._copies[repr(term)]}))"
             case ["untouched", *_]:
                 start, size = self._memory(term)
                 return f"!memcmp({start}, {self._copies[repr(term)]}, {size})"
             case ["written", value]:
-                return (
-                    f'memcmp(&{self._value(value)[0].removeprefix("(uint64_t)")}, "\\xCD\\xCD\\xCD\\xCD", 4)'
-                )
+                place = self.text(value).removeprefix("(uint64_t)")
+                return f'memcmp(&{place}, "\\xCD\\xCD\\xCD\\xCD", 4)'
             case ["defined", value]:
                 text, field = self._value(value)
                 last = max(number for number in registry.enumerants(field.type) if number < 10**9)

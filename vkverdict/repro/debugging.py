@@ -1,6 +1,5 @@
 """Runs one case in this process, with no fork, crash handler or time limit, so that gdb sees it all."""
 
-import argparse
 import os
 import shlex
 import tempfile
@@ -8,7 +7,7 @@ from pathlib import Path
 
 from vkverdict.api.journal import Journal
 from vkverdict.catalogue.suites import module_names
-from vkverdict.drivers.finding import REFERENCE, Driver, find_drivers
+from vkverdict.drivers.finding import REFERENCE, find_drivers
 from vkverdict.drivers.layers import libraries_under_test
 from vkverdict.errors import SetupError
 from vkverdict.results.model import CaseResult, Identity
@@ -25,27 +24,21 @@ from vkverdict.window_systems.servers import WINDOW_SYSTEMS, Servers
 
 def settings_of(case: CaseResult, identity: Identity) -> Settings:
     """The run's, as far as its results tell. Only the command that reruns a failure has some of them."""
-    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
-    parser.add_argument("--driver", default="")
-    parser.add_argument("--drm-device", default="")
-    parser.add_argument("--layer", default="")
-    parser.add_argument("--implicit-layers", action="store_true")
     try:
-        typed = parser.parse_known_args(shlex.split(case.rerun))[0]
-    except (ValueError, argparse.ArgumentError) as error:
+        typed = dict(word.partition("=")[::2] for word in shlex.split(case.rerun))
+    except ValueError as error:
         raise SetupError(f"the rerun command of {case.name} is damaged ({error}). Repeat the run.") from None
-    simulated = typed.driver if typed.driver.startswith(f"{REFERENCE}:") else REFERENCE
-    others = [name for name in identity.layers if name != validation.LAYER]
-    if not case.rerun and others:
-        typed.layer, typed.implicit_layers = others[-1], len(others) > 1
+    simulated = typed["--driver"] if typed.get("--driver", "").startswith(f"{REFERENCE}:") else REFERENCE
+    others = [] if case.rerun else [name for name in identity.layers if name != validation.LAYER]
+    layer = typed.get("--layer", "".join(others[-1:]))
     return Settings(
         driver=simulated if identity.simulated else identity.driver_manifest or identity.driver_library,
         device=str(identity.device_index),
         loader=identity.loader,
-        validation=validation.LAYER in identity.layers and typed.layer != validation.LAYER,
-        layer=typed.layer,
-        implicit_layers=typed.implicit_layers,
-        drm_device=typed.drm_device,
+        validation=validation.LAYER in identity.layers and layer != validation.LAYER,
+        layer=layer,
+        implicit_layers="--implicit-layers" in typed or len(others) > 1,
+        drm_device=typed.get("--drm-device", ""),
         inject=tuple(identity.injected),
     )
 
@@ -54,31 +47,23 @@ def run_here(name: str, settings: Settings) -> CaseResult:
     module = next((module for module in module_names() if name in cases_in(module)), None)
     if not module:
         raise SetupError(f"this release of the suite has no case {name}. `vkverdict list` names its cases.")
-    driver = _one_driver(settings)
+    if not settings.driver:
+        raise SetupError("the run does not say which driver it tested. Name one with --driver.")
+    driver, case = find_drivers(settings.driver)[0], cases_in(module)[name]
     needed = sanitizer_environment(libraries_under_test(driver, settings)).get("LD_PRELOAD", "")
     if needed and not has_sanitizer_heap() and "ubsan" not in os.path.basename(needed.partition(":")[0]):
         prefix = shlex.join(["env", f"LD_PRELOAD={needed}", "LSAN_OPTIONS=detect_leaks=0"])
-        raise SetupError(
-            f"the driver has a sanitizer, whose runtime must be loaded first. Put `{prefix}` in front."
-        )
-    system = WINDOW_SYSTEMS.get(cases_in(module)[name].platform)
+        raise SetupError(f"the driver's sanitizer must be loaded first. Put `{prefix}` in front.")
+    system = WINDOW_SYSTEMS.get(case.platform)
     with tempfile.TemporaryDirectory(prefix="vkverdict-", ignore_cleanup_errors=True) as scratch:
         servers = Servers(Path(scratch))
         try:
             server = vars(servers.get(system)) if system else None
             host = Host(driver, settings, 0, Journal(), Path(scratch))
             host.identity(_device_index(host, settings.device))
-            return with_rule(
-                case_from_json(host.run(module, name, server)["case"]), cases_in(module)[name].requirement
-            )
+            return with_rule(case_from_json(host.run(module, name, server)["case"]), case.requirement)
         finally:
             servers.stop()
-
-
-def _one_driver(settings: Settings) -> Driver:
-    if not settings.driver:
-        raise SetupError("the run does not say which driver it tested. Name one with --driver.")
-    return find_drivers(settings.driver)[0]
 
 
 def _device_index(host: Host, wanted: str) -> int:

@@ -1,13 +1,20 @@
 """Follows handles and image indices from the call that gives them to the calls that use them."""
 
+from collections import Counter
+
 from vkverdict.api.journal import Record
 from vkverdict.repro.trace import SWAPCHAIN_IMAGES, Step
 
 
 def link(steps: list[Step]) -> None:
     _follow_image_indices(steps)
-    by_id = {step.id: step for step in steps}
+    by_id, made = {step.id: step for step in steps}, Counter(step.command for step in steps)
     for step in steps:
+        step.is_repeated = made[step.command] > 2
+        for giver in (by_id[number] for number in step.needs if "SurfaceSupport" in by_id[number].command):
+            giver.uses["pSupported"] = giver.until
+        if step.command == SWAPCHAIN_IMAGES and step.arrays:
+            step.uses["pSwapchainImageCount"] = step.until
         for handle in step.having("handle"):
             giver = by_id[handle["from"]]
             giver.uses[handle["at"]] = max(step.until, giver.uses.get(handle["at"], 0))

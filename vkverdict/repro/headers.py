@@ -1,7 +1,7 @@
 """Defines what the oldest supported Vulkan headers lack, in a way that newer headers accept too.
 
 `python -m vkverdict.repro.headers FOLDER` rewrites the list from the headers in that folder. It holds their
-versions and extensions, and each name of which those alone would give the wrong idea.
+versions, extensions and simple types, and each name of which those alone would give the wrong idea.
 """
 
 import re
@@ -17,9 +17,10 @@ from vkverdict.repro.c_text import wrapped
 from vkverdict.testing.core.dispatchable import needs_of
 
 _NAMES = Path(__file__).with_name("oldest_headers.txt")
+_WITH_NEEDS = ("command", "struct", "constant")
 _HEADERS = ("vulkan_core.h", "vulkan_xcb.h", "vulkan_xlib.h", "vulkan_wayland.h")
 _FROM_SYSTEM_HEADERS = re.compile(
-    r"xcb_\w+|Display|Window|VisualID|HMONITOR|u?int\d+_t|size_t|void|char|int|float|double"
+    r"xcb_\w+|Display|Window|VisualID|HMONITOR|HINSTANCE|u?int\d+_t|size_t|void|char|int|float|double"
 )
 
 
@@ -27,43 +28,49 @@ def c_name(type_name: str) -> str:
     """A type as a declaration spells it."""
     if type_name.startswith("wl_"):
         return f"struct {type_name}"
+    if registry.kind(type_name) in ("enum", "bits", "flags") and _is_lacking(type_name):
+        return _former_names().get(type_name) or str(c_type(type_name).cname)
     known = type_name.startswith(("Vk", "PFN_")) or _FROM_SYSTEM_HEADERS.fullmatch(type_name)
     return type_name if known else str(c_type(type_name).cname)
 
 
 def own_definition(name: str) -> str | None:
     """The macro hides the headers' own definition, where they have one."""
-    command = name.removeprefix("PFN_") if registry.kind(name) != "callback" else name
+    command = name.removeprefix("PFN_") if registry.kind(name) != "callback" else ""
     kind = registry.kind(command) if name.startswith(("Vk", "VK_", "vk", "PFN_")) else ""
-    if kind in ("", "extension") or (command in _listed()) != _is_implied(command, _listed()):
+    if kind in ("", "extension") or not _is_lacking(command):
         return None
     if kind == "constant":
-        value, type_name, _ = registry.constant(name)
-        return f"#define {name} (({type_name or 'uint32_t'}){value})"
-    if kind in ("command", "callback"):
-        pointer, signature = f"PFN_{name.removeprefix('PFN_')}", registry.command(command)
+        return f"#define {name} {registry.constant(name).value}"
+    if kind == "command":
+        signature = registry.command(command)
         parameters = ", ".join(_declared(field._replace(name="")).strip() for field in signature.parameters)
-        typedef = f"typedef {signature.returns} (VKAPI_PTR *{pointer})({parameters});"
-        return f"#define {pointer} own_{pointer}\n{wrapped(typedef)}"
+        pointer = f"__typeof__({signature.returns} (VKAPI_PTR *)({parameters}))"
+        return wrapped(f"#define PFN_{command} {pointer}").replace("\n", " \\\n")
     if name in _former_names():
         return f"#define {name} {_former_names()[name]}"
     if kind == "handle":  # C lets a typedef be repeated.
         return f"VK_DEFINE_{'NON_DISPATCHABLE_' * (not registry.is_dispatchable(name))}HANDLE({name})"
-    if kind not in ("struct", "union"):
-        return f"#define {name} {'int32' if kind == 'enum' else f'uint{registry.bit_width(name)}'}_t"
     members = "".join(f"{_declared(field)}; " for field in registry.structure(name).members)
-    return f"#define {name} own_{name}\n" + wrapped(f"typedef {kind} {name} {{ {members}}} {name};")
+    return f"#define {name} {kind} own_{name}\n" + wrapped(f"{name} {{ {members}}};")
 
 
 def _declared(field: Field) -> str:
-    stars = "*const " * (field.pointers > 1 and field.const) + "*" * min(field.pointers, 2 - field.const)
+    """What a pointer leads to needs no definition."""
+    if field.pointers or field.type.startswith("PFN_"):
+        return f"{'const ' * field.const}{'char' if field[1:3] == ('char', 1) else 'void'} *{field.name}"
     sizes = "".join(f"[{size}]" for size in field.dimensions) + (f" : {field.bits}" if field.bits else "")
-    return f"{'const ' * field.const}{c_name(field.type)} {stars}{field.name}{sizes}"
+    return f"{c_name(field.type)} {field.name}{sizes}"
+
+
+def _is_lacking(name: str) -> bool:
+    return (name in _listed()) == _is_implied(name, _listed())
 
 
 def _is_implied(name: str, provided: Container[str]) -> bool:
-    has_needs = registry.kind(name) in ("command", "struct", "constant") and registry.canonical(name) == name
-    return has_needs and registry.satisfied(needs_of(name), provided)
+    kind = registry.kind(name) if registry.canonical(name) == name else ""
+    has_type = kind != "constant" or (registry.constant(name).type or "VkResult") in provided
+    return kind in _WITH_NEEDS and has_type and registry.satisfied(needs_of(name), provided)
 
 
 @cache
@@ -85,11 +92,8 @@ def list_for(folder: Path) -> list[str]:
         members = registry.structure(name).members if registry.kind(name) == "struct" else ()
         if {field.name for field in members} - set(re.findall(r"\w+", body)):
             names -= {name, registry.canonical(name)}  # It has gained a member since.
-    provided = {
-        name for name in names if registry.kind(name) == "extension" or name.startswith("VK_VERSION_1_")
-    }
-    every = {name for name in names - provided if registry.kind(name)}
-    every.update(*map(registry.names, ("command", "struct", "constant")))
+    provided = {one for one in names if registry.kind(one) not in ("", *_WITH_NEEDS) or "VK_VERSION_1" in one}
+    every = {one for one in names - provided if registry.kind(one)}.union(*map(registry.names, _WITH_NEEDS))
     return sorted(provided | {name for name in every if (name in names) != _is_implied(name, provided)})
 
 

@@ -1,10 +1,12 @@
 """Things from outside Vulkan: windows and their events, connections, the DRM card and allocators."""
 
+import re
 from typing import NamedTuple
 
 from vkverdict.api.journal import Record
 from vkverdict.api.registry import Field
 from vkverdict.repro.c_text import literal
+from vkverdict.repro.headers import c_name
 from vkverdict.repro.scope import Scope
 from vkverdict.repro.trace import UnusableTraceError, whole_number
 from vkverdict.system import NO_CARD
@@ -35,9 +37,12 @@ PLATFORMS = (
             "create": f"xcb_create_window({{s}}, 0, {{w}}, {_ROOT}, 0, 0, {{size}}, 0, 0, 0, 0, NULL);",
             "show window": "xcb_map_window({s}, {w}), " + _SYNC,
             "hide window": "xcb_unmap_window({s}, {w}), " + _SYNC,
-            "resize window": "xcb_configure_window({s}, {w}, "
-            "XCB_CONFIG_WINDOW_WIDTH | XCB_CONFIG_WINDOW_HEIGHT, "
-            "(uint32_t[]){{{size}}}), " + _SYNC,
+            "resize window": "xcb_configure_window({s}, {w}, XCB_CONFIG_WINDOW_WIDTH | "
+            "XCB_CONFIG_WINDOW_HEIGHT, (uint32_t[]){{{size}}}), " + _SYNC,
+            "set visual": "{{ uint32_t values[] = {{0, xcb_generate_id({s})}}; {w} = xcb_generate_id({s}); "
+            f"xcb_create_colormap({{s}}, 0, values[1], {_ROOT}, {{visual}}); "
+            f"xcb_create_window({{s}}, {{depth}}, {{w}}, {_ROOT}, 0, 0, 64, 64, 0, 1, {{visual}}, "
+            "XCB_CW_BORDER_PIXEL | XCB_CW_COLORMAP, values); }} xcb_map_window({s}, {w}), " + _SYNC,
             "close window": "xcb_destroy_window({s}, {w}), " + _SYNC,
         },
     ),
@@ -47,11 +52,14 @@ PLATFORMS = (
         'NEED({s}, "an X server: set DISPLAY, or start this with xvfb-run");',
         {
             "visual": "XVisualIDFromVisual(DefaultVisual({s}, DefaultScreen({s})))",
-            "name": "XCreateSimpleWindow({s}, DefaultRootWindow({s}), 0, 0, {size}, 0, 0, 0)",
-            "create": "XSync({s}, False);",
+            "name": "XCreateSimpleWindow({s}, DefaultRootWindow({s}), 0, 0, 1, 1, 0, 0, 0)",
             "show window": "XMapWindow({s}, {w}), XSync({s}, False);",
             "hide window": "XUnmapWindow({s}, {w}), XSync({s}, False);",
-            "resize window": "XResizeWindow({s}, {w}, {size}), XSync({s}, False);",
+            **dict.fromkeys(("create", "resize window"), "XResizeWindow({s}, {w}, {size}), XSync({s}, 0);"),
+            "set visual": "{{ Visual one = {{.visualid = {visual}}}; Window root = DefaultRootWindow({s}); "
+            "{w} = XCreateWindow({s}, root, 0, 0, 64, 64, 0, {depth}, 1, &one, CWBorderPixel | CWColormap, "
+            "&(XSetWindowAttributes){{.colormap = XCreateColormap({s}, root, &one, 0)}}); }} "
+            "XMapWindow({s}, {w}), XSync({s}, False);",
             "close window": "XDestroyWindow({s}, {w}), XSync({s}, False);",
         },
     ),
@@ -84,7 +92,7 @@ _CALLBACKS = {"Allocation": "allocate", "Reallocation": "reallocate", "Free": "f
 
 class Natives:
     def __init__(self, scope: Scope) -> None:
-        self._scope = scope
+        self.scope = scope
         self._servers: dict[str, str] = {}
         self._windows: dict[int, tuple[Platform, str]] = {}
         self._early_events: list[Record] = []
@@ -97,15 +105,18 @@ class Natives:
             if field.type == platform.types[1]:
                 return self._window(platform, value)
             code = platform.steps["visual"] if field.type == platform.types[2] else "{s}"
-            return code.format(s=self._server(platform))
+            is_chosen = value["native"] == "x11 visual" and "id" in value
+            return str(whole_number(value["id"])) if is_chosen else code.format(s=self._server(platform))
         if verb := _CALLBACKS.get(field.name.removeprefix("pfn")):
             return f"{verb}_memory"
         if "allocator" in value:
             if value["allocator"] not in self.ledgers:
                 refuse = -1 if value.get("refuse") is None else whole_number(value["refuse"])
-                account = self._scope.declare("ledger", "account", f"{{.refuse = {refuse}}}")
+                account = self.scope.declare("ledger", "account", f"{{.refuse = {refuse}}}")
                 self.ledgers[value["allocator"]] = account
             return f"&{self.ledgers[value['allocator']]}"
+        if value["native"] == "randr output" and "id" in value:
+            return f"RANDR_OUTPUT({whole_number(value['id'])})"
         if value["native"] != "drm descriptor":
             raise UnusableTraceError(f"a C program cannot make the {value['native']!r:.40} that it names")
         if value["path"] == NO_CARD:
@@ -117,8 +128,8 @@ class Natives:
     def replay(self, event: Record) -> None:
         if event["event"] == "set refusal" and (ledger := self.ledgers.get(event["allocator"])):
             refused = -1 if event["after"] is None else f"{ledger}.requests + {whole_number(event['after'])}"
-            self._scope.add(f"{ledger}.refuse = {refused};")
-        elif event["event"] in {f"{verb} window" for verb in ("resize", "close", "hide", "show", "minimize")}:
+            self.scope.add(f"{ledger}.refuse = {refused};")
+        elif re.fullmatch("(resize|close|hide|show|minimize) window|set visual", event["event"]):
             if event["window"] in self._windows:
                 self._do(event["event"], event)
             elif event["event"] != "show window":
@@ -126,18 +137,16 @@ class Natives:
 
     def _server(self, platform: Platform) -> str:
         if platform.macro not in self._servers:
-            c_type = platform.types[0].replace("wl_", "struct wl_") + " *" * (
-                platform.types[0] != "HINSTANCE"
-            )
-            name = self._servers[platform.macro] = self._scope.declare(c_type, "server", platform.connect)
-            self._scope.add(platform.connected.format(s=name))
+            c_type = c_name(platform.types[0]) + " *" * (platform.types[0] != "HINSTANCE")
+            name = self._servers[platform.macro] = self.scope.declare(c_type, "server", platform.connect)
+            self.scope.add(platform.connected.format(s=name))
         return self._servers[platform.macro]
 
     def _window(self, platform: Platform, value: Record) -> str:
         if (number := value["window"]) not in self._windows:
-            made = platform.steps["name"].format(s=self._server(platform), size=_size(value))
+            made = platform.steps["name"].format(s=self._server(platform))
             c_type = platform.types[1].replace("wl_surface", "struct wl_surface *")
-            self._windows[number] = platform, self._scope.declare(c_type, "window", made)
+            self._windows[number] = platform, self.scope.declare(c_type, "window", made)
             for step in ("create", "show window", "give role") if value["visible"] else ("create",):
                 self._do(step, value)
             for event in (event for event in self._early_events if event["window"] == number):
@@ -147,8 +156,6 @@ class Natives:
     def _do(self, step: str, record: Record) -> None:
         platform, window = self._windows[record["window"]]
         if code := platform.steps.get(step):
-            self._scope.add(code.format(s=self._server(platform), w=window, size=_size(record)))
-
-
-def _size(record: Record) -> str:
-    return ", ".join(str(whole_number(length)) for length in record.get("size", ()))
+            size = ", ".join(str(whole_number(length)) for length in record.get("size", ()))
+            numbers = {key: whole_number(record.get(key, 0)) for key in ("depth", "visual")}
+            self.scope.add(code.format(s=self._server(platform), w=window, size=size, **numbers))

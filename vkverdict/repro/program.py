@@ -9,7 +9,7 @@ from pathlib import Path
 from vkverdict.errors import SetupError
 from vkverdict.repro.c_text import block, identifiers, wrapped
 from vkverdict.repro.calls import CallWriter
-from vkverdict.repro.extensions import fit_instances, steps_to_look_up
+from vkverdict.repro.extensions import fit_extensions, steps_to_look_up
 from vkverdict.repro.handles import link
 from vkverdict.repro.headers import own_definition
 from vkverdict.repro.natives import PLATFORMS
@@ -19,7 +19,10 @@ from vkverdict.repro.trace import Failure, UnusableTraceError
 from vkverdict.results.model import CaseResult, Identity, Status
 from vkverdict.settings import DEFAULT_CASE_TIMEOUT
 
-_MOST_LINES, _VULKAN = 90, "#include <vulkan/vulkan.h>"
+_MOST_LINES, _ALWAYS = 90, {"stdio", "stdlib", "string"}
+_HEADERS = {"dlopen": "dlfcn", "signal": "signal", "open": "fcntl", "mmap": "sys/mman", "setlocale": "locale"}
+_HEADERS |= {"pthread_t": "pthread", "wl_display_connect": "wayland-client"}
+_HEADERS |= dict.fromkeys(("alarm", "dup", "sleep", "usleep"), "unistd")
 _ADVICE = "`vkverdict repro --debug` runs the case itself, and a new run of the case records it afresh."
 # A trace is untrusted, and a value of the wrong shape can stand anywhere in it.
 _WRONG_SHAPE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError)
@@ -43,7 +46,7 @@ def _case_as_c(failure: Failure) -> str:
     steps = steps_to_look_up(failure) if "function" in failure.claim else calls_that_matter(failure)
     if not failure.is_judged and not any(step.command for step in steps):
         raise UnusableTraceError("its trace has no calls, since it judged what an earlier case had fetched")
-    fit_instances(failure, steps)
+    fit_extensions(failure, steps)
     link(steps)
     writer = CallWriter(failure, steps)
     statements, opening = writer.statements(), ["load_vulkan(argv[1]);"]
@@ -53,9 +56,9 @@ def _case_as_c(failure: Failure) -> str:
     elif failure.case.signal not in ("", "SIGABRT"):
         opening.append("catch_every_death(0);")
     if card := writer.natives.card:
-        writer.scope.statics.append("static int card;")
+        writer.scope.statics["card"] = "int card"
         opening.append(card)
-    parts = [" ".join(dict.fromkeys(writer.scope.statics))]
+    parts = [" ".join(f"static {declaration};" for declaration in writer.scope.statics.values())]
     for body, name in writer.threads.items():
         parts.append(block(f"static void *{name}(void *unused)", [body, "return NULL;"]))
     parts.append(block("int main(int argc, char **argv)", [*opening, *statements]))
@@ -63,14 +66,14 @@ def _case_as_c(failure: Failure) -> str:
 
 
 def _with_definitions(case: str, on_windows: bool) -> str:
-    pieces = list(_needed_by(case, set(), on_windows))
-    includes = {piece for piece in pieces if piece.startswith("#include")}
-    includes |= {f"#include <{name}.h>" for name in ("stdio", "stdlib", "string")}
-    names = identifiers("\n".join(pieces))
-    macros = [f"#define {platform.macro}" for platform in PLATFORMS if {*platform.types} & {*names}]
+    pieces, library = list(_needed_by(case, set(), on_windows)), _library(on_windows)
+    names = set(identifiers("\n".join(pieces)))
+    macros = [f"#define {platform.macro}" for platform in PLATFORMS if names & {*platform.types}]
     macros = ["#define VK_USE_PLATFORM_WIN32_KHR"] if on_windows else macros  # It brings in windows.h.
-    head = [*macros, *sorted(includes - {_VULKAN}), _VULKAN]
-    helpers = (piece for piece in pieces[:-1] if piece not in includes)
+    headers = {_HEADERS[name] for name in names & _HEADERS.keys() - library.keys()} | _ALWAYS
+    head = [*macros, *(f"#include <{name}.h>" for name in (*sorted(headers), "vulkan/vulkan"))]
+    head += [piece for piece in pieces[:-1] if piece not in library.values()]
+    helpers = (piece for piece in pieces if piece in library.values())
     return "\n\n".join(["\n".join(head), *helpers, case]) + "\n"
 
 
@@ -79,7 +82,8 @@ def _needed_by(piece: str, seen: set[str], on_windows: bool = False) -> Iterator
     if piece not in seen:
         seen.add(piece)
         for name in identifiers(piece):
-            if used := _library(on_windows).get(name) or own_definition(name):
+            used = _library(on_windows).get(name) or own_definition(name)
+            if used and not (on_windows and "Win32" in name):
                 yield from _needed_by(used, seen, on_windows)
         yield piece
 

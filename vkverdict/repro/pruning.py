@@ -1,58 +1,61 @@
 """Chooses the calls that a program makes."""
 
-from collections.abc import Iterable
 from itertools import combinations
 
 from vkverdict.repro.trace import FOREVER, SWAPCHAIN_IMAGES, Failure, Step, output_of
 
 # The suite makes these for its own sake, or they do nothing until another call uses their object.
 _ONLY_IF_USED = (
-    *("vkCreateDebugUtils", "vkDestroyDebugUtils", "vkEnumerateInstance", "vkAllocate", "vkMapMemory"),
-    *("vkBindBufferMemory", "vkCreateBuffer", "vkCreateCommandPool", "vkCreateFence", "vkCreateSemaphore"),
+    *("vkCreateDebugUtils", "vkDestroyDebugUtils", "vkEnumerateInstance", "vkCreateInstance", "vkAllocate"),
+    *("vkMapMemory", "vkBindBuffer", "vkCreateBuffer", "vkCreateCommand", "vkCreateFence", "vkCreateSema"),
 )
 
 
 def calls_that_matter(failure: Failure) -> list[Step]:
     """The compared calls, what gave their handles, and each earlier call that can have changed an object."""
     steps, allocators = failure.steps, {term[1] for term in failure.terms("blocks", "misuses")}
-    roots = [step for step in steps if step.id in failure.compared or _allocators(step) & allocators]
-    if failure.is_judged and not failure.died:
+    roots = [step for step in steps if step.id in failure.compared or step.allocators & allocators]
+    if failure.is_judged and not failure.died and not any(failure.terms("lasts", "misuses")):
         end = max(root.until for root in roots)
         steps = [step for step in steps if step.id <= end]
     if failure.all_calls:
         return steps
     since, dropped = _start_of_history(failure, roots), _other_attempts(steps, roots)
-    same = [
-        step for step in steps if roots and (step.command, step.needs) == (failure.command, roots[-1].needs)
-    ]
+    last = (failure.command, roots[-1].needs) if roots else ()
+    same = [step for step in steps if (step.command, step.needs) == last]
     # A driver may build its list at the count query, count the calls, or keep an answer from before a change.
-    earlier = same if failure.died or len(same) > 50 else [step for step in same if not step.capacities][-1:]
-    earlier = [] if not failure.died and any(len(root.capacities) > 1 for root in roots[1:]) else earlier
-    changed = max((step.id for step in steps if _changes_a_surface(step)), default=0)
+    earlier = same if failure.died or len(same) > 50 else [step for step in same if not step.arrays][-1:]
+    earlier = [] if not failure.died and any(root.arrays > 1 for root in roots[1:]) else earlier
+    changed = max((step.id for step in steps if since == FOREVER and _changes_a_surface(step)), default=0)
 
     def matters(step: Step) -> bool:
         if step.id in dropped or step.command.startswith(_ONLY_IF_USED) or "Devices" in step.command:
             return False
+        if step.reports is not None:
+            return bool(step.reports)
         if not step.is_query:
-            return step.id > since or not (step.command.startswith("vkCreate") and roots[-1].is_query)
-        if failure.case.name.startswith(f"{step.command}.") and (
-            step.id < changed or step.command != failure.command
-        ):
-            return True
-        return step.id > since or (step.command == SWAPCHAIN_IMAGES and bool(step.capacities))
+            is_over = step.command.startswith(("vkCreate", "vkDestroy") if since < FOREVER else "vkCreate")
+            return step.id > since or not (is_over and roots[-1].is_query)
+        is_subject = failure.case.name.startswith(f"{step.command}.")
+        is_subject &= step.id < changed or step.command != failure.command
+        return is_subject or step.id > since or (step.command == SWAPCHAIN_IMAGES and step.arrays > 0)
 
     _shorten_chains(failure, roots, same)
-    return _with_dependencies(steps, [*roots, *earlier, *filter(matters, steps)])
+    wanted = {step.id for step in (*roots, *earlier, *filter(matters, steps))}
+    for step in reversed(steps):
+        wanted.update(step.needs if step.id in wanted else ())
+    return [step for step in steps if step.id in wanted]
 
 
 def _start_of_history(failure: Failure, roots: list[Step]) -> int:
     """Where a query is compared with itself, all that came between may have changed its answer."""
     judged = {term[1] for term in failure.terms("output", "result", within=failure.claim.get("holds", []))}
     pairs = combinations((root for root in roots if root.id in judged and root.is_query), 2)
-    repeated = (a.id for a, b in pairs if (a.command, len(a.capacities)) == (b.command, len(b.capacities)))
+    repeated = (a.id for a, b in pairs if (a.command, a.arrays) == (b.command, b.arrays))
+    starts = [*repeated, *(term[1][1] for term in failure.terms("lasts"))]
     # A rule that is judged by another command, as that a handle stays valid, is about what came before.
     is_direct = any(failure.case.name.startswith(root.command) or not root.is_query for root in roots)
-    return min(repeated, default=FOREVER) if failure.is_judged and (is_direct or failure.died) else 0
+    return min(starts, default=FOREVER) if failure.is_judged and (is_direct or failure.died) else 0
 
 
 def _changes_a_surface(step: Step) -> bool:
@@ -68,22 +71,10 @@ def _shorten_chains(failure: Failure, roots: list[Step], same: list[Step]) -> No
         node["chain"] = [link for link in node["chain"] if link["out"] in named or "members" in link]
 
 
-def _with_dependencies(steps: list[Step], chosen: Iterable[Step]) -> list[Step]:
-    wanted = {step.id for step in chosen}
-    for step in reversed(steps):
-        if step.id in wanted:
-            wanted |= step.needs
-    return [step for step in steps if step.id in wanted]
-
-
 def _other_attempts(steps: list[Step], roots: list[Step]) -> set[int]:
     """A case that refuses each allocation in turn starts anew with each allocator."""
-    own, dropped = set[int]().union(*map(_allocators, roots)), set[int]()
+    own, dropped = {number for root in roots for number in root.allocators}, set[int]()
     for step in steps if own else ():
-        if _allocators(step) - own or step.needs & dropped:
+        if step.allocators - own or step.needs & dropped:
             dropped.add(step.id)
     return dropped
-
-
-def _allocators(step: Step) -> set[int]:
-    return {node["allocator"] for node in step.having("allocator")}

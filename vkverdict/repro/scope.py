@@ -33,13 +33,12 @@ class Scope:
     is_shared: bool = False
     """Threads use the variables, so they are declared outside main()."""
     statements: list[str] = field(default_factory=list)
-    statics: list[str] = field(default_factory=list)
+    statics: dict[str, str] = field(default_factory=dict)
+    """Their declarations, by name."""
     outputs: dict[tuple[int, str], Variable] = field(default_factory=dict)
     """By the call and the name that paths start with."""
     gpus: dict[int, str] = field(default_factory=dict)
     """The device under test, by the enumeration that it stands for."""
-    inputs: dict[str, str] = field(default_factory=dict)
-    """The structures that queries were given, to give again."""
     now: int = 0
     """The id of the step that is being written."""
     _taken: dict[str, tuple[str, int]] = field(default_factory=dict)
@@ -47,10 +46,15 @@ class Scope:
     def add(self, statement: str) -> None:
         self.statements.append(statement)
 
-    def declare(self, c_type: str, after: str, value: str, until: int = FOREVER) -> str:
-        """A variable is used again once its last step has passed, so that the turns of a loop read alike."""
-        stem = "_".join(snake_case(after).split("_")[-2:])
-        for name in itertools.chain([stem], (f"{stem}{number}" for number in itertools.count(2))):
+    def declare(self, c_type: str, after: str, value: str, until: int = FOREVER, many: bool = False) -> str:
+        """A variable is used again once its last step has passed, so that the turns of a loop read alike.
+
+        One of `many` is an element of an array, which a loop can index.
+        """
+        words = snake_case(after).split("_")
+        stem = "_".join(words[-2 if len("".join(words[-2:])) < 20 else -1 :])
+        for number in itertools.count():
+            name = f"{stem}_list[{number}]" if many else f"{stem}{number + 1 if number else ''}"
             earlier_type, busy_until = self._taken.get(name, (c_type, -1))
             if earlier_type == c_type and busy_until < self.now and name not in _RESERVED:
                 break
@@ -58,9 +62,10 @@ class Scope:
         declaration = f"{c_type}{'' if c_type.endswith('*') else ' '}{name}"
         value = value.replace(self.ITSELF, name)
         if is_new and value and not self.is_shared:
-            self.statements.append(f"{declaration} = {value};")
+            self.add(f"{declaration} = {value};")
         else:
-            self.statics += [f"static {declaration};"] * is_new
+            if is_new:
+                self.statics[name.partition("[")[0]] = declaration.replace(f"[{number}]", f"[{number + 1}]")
             self.statements += [f"{name} = {f'({c_type})' * value.startswith('{')}{value};"] * bool(value)
         return name
 

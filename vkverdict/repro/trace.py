@@ -1,11 +1,11 @@
 """A failure and its trace, read with suspicion. docs/development/traces.md gives the form."""
 
 import base64
+import copy
 import json
 import re
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import Any
 
 from vkverdict.api import registry, vk
@@ -15,52 +15,35 @@ from vkverdict.results.model import CaseResult, Identity, Status
 FOREVER = 1 << 64
 SWAPCHAIN_IMAGES = "vkGetSwapchainImagesKHR"
 _MOST_UNPACKED_BYTES = 1 << 26
+_LOANS = {"unmap arguments after use": "LENT", "make arguments read-only": "READ_ONLY"}
 # Those that a program repeats, or that leave the driver as it was.
-_HARMLESS_EVENT = r"(open|show|hide|minimize|read|resize|close) window|set refusal|.*connect.*|(load|hand).*"
+_HARMLESS_EVENT = r"(open|show|hide|minimize|read|resize|close) window|(set|load|hand|.*(connect|argum)).*"
 
 
 class UnusableTraceError(Exception):
     """The trace is damaged, or holds something that a C program cannot do."""
 
 
-@dataclass(eq=False)
 class Step:
     """A call, or else an event."""
 
-    id: int
-    command: str = ""
-    arguments: list[Any] = field(default_factory=list)
-    needs: set[int] = field(default_factory=set)
-    record: Record = field(default_factory=lambda: {"result": 0})
-    uses: dict[str, int] = field(default_factory=dict)
-    """For each handle that it gives, by its path: the last step at which that is in use."""
-    gives_gpu: bool = False
-
-    @property
-    def caller(self) -> int:
-        """The call that gave its first argument, or 0."""
-        return whole_number(self.arguments[0].get("from", 0)) if isinstance(self.arguments[0], dict) else 0
-
-    @property
-    def acquires(self) -> bool:
-        return "pImageIndex" in self.record.get("gave", ()) and self.result in (0, vk.VK_SUBOPTIMAL_KHR)
-
-    @property
-    def is_query(self) -> bool:
-        return self.command.startswith(("vkGet", "vkEnumerate"))
-
-    @property
-    def result(self) -> int:
-        return whole_number(self.record.get("result") or 0)
-
-    @property
-    def until(self) -> int:
+    def __init__(self, record: Record) -> None:
+        self.record, self.id = record, whole_number(record["id"])
+        self.command = "" if "event" in record else known(record["command"], "command")
+        self.arguments: list[Any] = copy.deepcopy(record["arguments"]) if self.command else []
+        self.needs = set(map(whole_number, record.get("needs", ())))
+        self.result = whole_number(record.get("result") or 0)
+        self.until = whole_number(record.get("until", self.id)) if "result" in record else FOREVER
         """The last step that began before this one ended."""
-        return whole_number(self.record.get("until", self.id)) if "result" in self.record else FOREVER
-
-    @property
-    def capacities(self) -> list[int]:
-        return [node["length"] for node in self.having("length")]
+        self.is_query = self.command.startswith(("vkGet", "vkEnumerate"))
+        self.acquires = "pImageIndex" in record.get("gave", ()) and self.result in (0, vk.VK_SUBOPTIMAL_KHR)
+        self.arrays = len(self.having("length"))
+        self.allocators = {node["allocator"] for node in self.having("allocator")}
+        self.reports = record.get("gave", {}).get("pPresentationTimingCount") if self.arrays else None
+        """How many timing reports it took, if it asked for them."""
+        self.uses: dict[str, int] = {}
+        """For each output that later steps read, by its path: the last of them."""
+        self.gives_gpu = self.is_repeated = False
 
     def having(self, key: str) -> list[Record]:
         """The arguments of one form, such as "handle", at any depth."""
@@ -72,7 +55,7 @@ class Failure:
         self.case, self.identity, self.all_calls, trace = case, identity, all_calls, case.trace
         packed = base64.b64decode(trace.get("packed", ""))
         earlier = json.loads(zlib.decompressobj().decompress(packed, _MOST_UNPACKED_BYTES) or "[]")
-        self.steps = sorted(map(_step, [*earlier, *trace["calls"]]), key=lambda step: step.id)
+        self.steps = sorted(map(Step, [*earlier, *trace["calls"]]), key=lambda step: step.id)
         self.failing = {step.id: step for step in self.steps if step.command}.get(trace["failing"])
         self.command = self.failing.command if self.failing else case.name.partition(".")[0]
         self.died = case.verdict in (Status.CRASH, Status.TIMEOUT) or "returns_within" in case.claim
@@ -80,11 +63,13 @@ class Failure:
         events = {step.record["event"] for step in self.steps if not step.command}
         self.left_out = sorted(event for event in events if not re.fullmatch(_HARMLESS_EVENT, event))
         """What a program cannot do, and may have decided the verdict."""
-        if trace.get("omitted") and not earlier and "vkQueuePresentKHR" in str(trace["calls"]):
-            self.left_out.append("the first frames, which the run did not keep")
         has_presented = any(step.command == "vkQueuePresentKHR" for step in self.steps)
-        if has_presented and self.command.startswith("vkGetPastPresentationTiming") and not self.died:
+        if has_presented and trace.get("omitted") and not earlier:
+            self.left_out.append("the first frames, which the run did not keep")
+        if has_presented and self.command == "vkGetPastPresentationTimingEXT" and not self.died:
             self.left_out.append("the waits for timing reports")
+        self.lends = next((macro for event, macro in _LOANS.items() if event in events), "")
+        """The macro that gives each input pages of its own, where the case did that."""
         self.claim = {} if self.left_out else case.claim
         in_a_call = bool(self.failing and self.failing.until == FOREVER and not self.left_out)
         self.compared = {term[1] for term in self.terms("output", "result")} or {trace["failing"]}
@@ -115,13 +100,6 @@ def known(name: Any, *kinds: str) -> str:
     if not isinstance(name, str) or registry.kind(name) not in kinds:
         raise UnusableTraceError(f"registry {registry.version()} has no {kinds[0]} {name!r:.80}")
     return name
-
-
-def _step(record: Record) -> Step:
-    if "event" in record:
-        return Step(whole_number(record["id"]), record=record)
-    arguments, needs = json.loads(json.dumps(record["arguments"])), set(map(whole_number, record["needs"]))
-    return Step(whole_number(record["id"]), known(record["command"], "command"), arguments, needs, record)
 
 
 def _nodes(value: Any) -> Iterator[Record]:

@@ -1,5 +1,6 @@
 """How a failure and the driver under test are put into words, for the terminal and for reports."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -130,6 +131,17 @@ def identity_lines(identity: Identity) -> list[str]:
         ("note", simulation_notice(identity)),
     ]
     return labelled((label, one_line(value)) for label, value in rows)
+
+
+def code_fence(text: str, least: int) -> str:
+    """For Markdown: more backticks than the text has in a row."""
+    return "`" * max([least, *(len(run) + 1 for run in re.findall("`+", text))])
+
+
+def code_span(text: str) -> str:
+    """In it, a driver's text cannot become a link, a mention or HTML."""
+    fence, space = code_fence(text, 1), " " * ("`" in text)
+    return f"{fence}{space}{one_line(text)}{space}{fence}" if text else ""
 
 
 def one_line(text: str) -> str:

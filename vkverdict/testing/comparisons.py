@@ -13,7 +13,16 @@ from vkverdict.api.journal import Entry
 from vkverdict.api.origins import LOG, Listed, Place, Term, Traced, found_broken, traced
 from vkverdict.api.values import UNWRITTEN, Enumerant, Flags, Text, place_of, placed, unwritten_in
 
-__all__ = ["Comparison", "Labelled", "comparison_of", "found_broken", "length_of", "note_absence"]
+__all__ = [
+    "Comparison",
+    "Labelled",
+    "comparison_of",
+    "found_broken",
+    "length_of",
+    "note_absence",
+    "note_difference",
+    "note_no_element",
+]
 
 _OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 _MOST_ALTERNATIVES = 24
@@ -42,10 +51,16 @@ class _InexpressibleError(Exception):
     pass
 
 
-def comparison_of(observed: Any, call: Call | None) -> Comparison:
+def comparison_of(expected: Any, observed: Any, call: Call | None) -> Comparison:
     """For a verb that has just failed: what was found broken, or else how `observed` was compared."""
     comparison = Comparison()
     try:
+        if (
+            isinstance(expected, Enumerant)
+            and isinstance(observed, Enumerant)
+            and expected.type == "VkResult"
+        ):
+            note_difference(observed, expected)
         if not unwritten_in(observed):
             note_offender(observed, call)
         comparison.claim = {"holds": _searching(_encoded(LOG.broken[0], comparison), comparison)}
@@ -58,11 +73,15 @@ def comparison_of(observed: Any, call: Call | None) -> Comparison:
 def note_offender(value: Any, call: Call | None) -> None:
     """The defect is there while each comparison of the value comes out as it did."""
     compared, subjects = list(LOG.compared), list(_subjects(value, call.entry if call else LOG.last_call))
-    alternatives = [
-        (_OPPOSITE[operator] if outcome else operator, *operands)
-        for (operator, *operands), outcome in compared
-        if any(_overlap(one, other) for one in _places(tuple(operands)) for other in subjects)
-    ]
+    for quantifier in (any, all):
+        alternatives = [
+            (_OPPOSITE[operator] if outcome else operator, *operands)
+            for (operator, *operands), outcome in compared
+            if quantifier(any(_overlap(one, other) for other in subjects) for one in _places(tuple(operands)))
+        ]
+        # Where each pair of a list was compared, a pair is at fault by its own comparisons.
+        if not isinstance(value, tuple) or len(alternatives) <= _MOST_ALTERNATIVES:
+            break
     found_broken(*["||", *alternatives] * bool(alternatives))
 
 
@@ -73,10 +92,14 @@ def note_difference(observed: Any, expected: Any) -> None:
     pairs = zip(placed(observed), placed(expected), strict=False)
     for (_, one, here), (_, other, there) in islice((pair for pair in pairs if pair[0][1] != pair[1][1]), 1):
         one, other = getattr(one, "number", one), getattr(other, "number", other)
+        if one is UNWRITTEN and not here and there and LOG.last_call and LOG.last_call is not there.origin:
+            here = Place(LOG.last_call, there.path)
         if one is UNWRITTEN and here:
             found_broken("written", here)
-        # An expected value from the same call is another element, which the case has picked by means unknown.
-        elif (here or getattr(one, "source", None)) and not (here and there and here.origin is there.origin):
+        # An expected element of the same call is one that the case has picked by means unknown.
+        elif (here or getattr(one, "source", None)) and not (
+            here and here.path and there and here.origin is there.origin
+        ):
             found_broken("==", here or one, there or other)
     found_broken()
 
@@ -95,6 +118,18 @@ def note_absence(value: Any, *lists: Collection[Any], needed_by: int | None = No
     """
     gone = [] if needed_by is None else [("!=", needed_by, int(needed_by))]
     found_broken("||", *gone, *(_search("any", one, [value]) for one in lists))
+
+
+def note_no_element(elements: Collection[Any], **wanted: int) -> None:
+    """That an element should have these members, or bits. `a__b` is a member's member."""
+    if array := _array_of(elements):
+        terms = []
+        for name, value in wanted.items():
+            member = Place(array[0].origin, f"{array[0].path}[i].{name.replace('__', '.')}")
+            terms.append(
+                ("==", ("&", member, value) if name.endswith(("Counts", "Flags")) else member, value)
+            )
+        found_broken("any", ("length", array[0]), ("&&", *terms))
 
 
 def length_of(elements: Sized) -> int:
@@ -124,9 +159,13 @@ def _array_of(elements: Any) -> tuple[Place, str] | None:
 def _subjects(value: Any, call: Entry | None) -> Iterator[Place]:
     if isinstance(value, str) and not isinstance(value, Text):
         # Words name much that is only background, such as a picture's size, or the result beside a time.
-        words = set(re.findall(r"-?\w+", value))
+        words, seen = set(re.findall(r"-?\w+", value)), set[str]()
         for one in list(LOG.shown):
             if (place := place_of(one)) and place.path and place.origin is call:
+                # Of a list's elements that read alike, the first stands for all.
+                if (reading := re.sub(r"\[\d+\]", "", place.path) + repr(one)) in seen:
+                    continue
+                seen.add(reading)
                 spellings = (repr(one), hex(one)) if isinstance(one, int) else (repr(one),)
                 if any(text in value and set(re.findall(r"-?\w+", text)) <= words for text in spellings):
                     yield place

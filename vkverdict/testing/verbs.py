@@ -138,7 +138,7 @@ def in_thread(function: Callable[..., T], *arguments: Any) -> Future[T]:
 def expect(holds: object, expected: Any, observed: Any, call: Call | None = None, note: str = "") -> None:
     _checks().last = expected, observed
     if not holds:
-        raise Finding(expected, observed, call, note, comparison_of(observed, call))
+        raise Finding(expected, observed, call, note, comparison_of(expected, observed, call))
     LOG.clear()
 
 
@@ -183,7 +183,7 @@ def warn_unless(
     checks = _checks()
     checks.last = checks.last or (expected, observed)
     if not holds and not checks.warning:
-        checks.warning = Finding(expected, observed, call, note, comparison_of(observed, call))
+        checks.warning = Finding(expected, observed, call, note, comparison_of(expected, observed, call))
     LOG.clear()
 
 

@@ -1,13 +1,19 @@
 """A comparison as text, Markdown and JSON."""
 
 import json
-import re
 from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
 from vkverdict.results.model import FLAKES, CaseResult, Run, Status
-from vkverdict.results.wording import NOT_CONFORMANCE, build_title, headline, one_line, simulation_notice
+from vkverdict.results.wording import (
+    NOT_CONFORMANCE,
+    build_title,
+    code_span,
+    headline,
+    one_line,
+    simulation_notice,
+)
 from vkverdict.tracking.answers import AnswerChange
 from vkverdict.tracking.compare import Change, Comparison, Kind
 
@@ -123,11 +129,6 @@ def _table(title: str, columns: list[str], rows: list[list[str]]) -> list[str]:
 
 
 def _code(text: str) -> str:
-    """In a code span, a driver's text cannot become a link, a mention or HTML."""
+    """For a table's cell."""
     text = one_line(text).replace("\\|", "\\ |")
-    if len(text) > 400:
-        text = text[:397] + "..."
-    if "`" not in text:
-        return text and f"`{text}`"
-    fence = "`" * (max(map(len, re.findall("`+", text))) + 1)
-    return f"{fence} {text} {fence}"
+    return code_span(text[:397] + "..." if len(text) > 400 else text)

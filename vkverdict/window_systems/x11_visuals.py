@@ -55,7 +55,13 @@ def distinct_visuals(desktop: Desktop) -> list[Visual]:
     wanted = _VisualInfo(screen=x.XDefaultScreen(display))
     found = x.XGetVisualInfo(display, c_long(_BY_SCREEN), byref(wanted), byref(count))
     visuals = [
-        Visual(one.depth, _CLASSES[one.kind], tuple(one.masks), Native(one.id, "x11 visual"), one.visual)
+        Visual(
+            one.depth,
+            _CLASSES[one.kind],
+            tuple(one.masks),
+            Native(one.id, "x11 visual", id=one.id),
+            one.visual,
+        )
         for one in found[: count.value]
     ]
     x.XFree(found)
@@ -72,7 +78,9 @@ class VisualWindow(Window):
     def _open(self, visible: bool) -> int:
         x, display, visual = xlib(), c_void_p(self.desktop.display), c_void_p(self.visual.address)
         x.XCreateColormap.restype = x.XCreateWindow.restype = c_ulong
-        with self.desktop.event("choose visual", window=self.number, visual=repr(self.visual)):
+        with self.desktop.event(
+            "set visual", window=self.number, depth=self.visual.depth, visual=int(self.visual.id)
+        ):
             root = c_ulong(x.XDefaultRootWindow(display))
             colormap = x.XCreateColormap(display, root, visual, 0)
             self._cleanups.callback(x.XSync, display, False)

@@ -25,22 +25,32 @@ static void *guarded(int byte, size_t size) { // Poisoned, with a margin on each
     return (char *)memset(pages, byte, usable) + 1024;
 }
 
-//# thread start_thread
-typedef pthread_t thread;
-static thread start_thread(void *(*call)(void *)) { // It is given a moment to get into its call.
-    thread started;
+//# LENT READ_ONLY lend take_back
+// Each input gets pages of its own, so that a driver which writes to it, or keeps it, faults.
+#define LENT(...) lend(&(__VA_ARGS__), sizeof(__VA_ARGS__), PROT_WRITE)
+#define READ_ONLY(...) lend(&(__VA_ARGS__), sizeof(__VA_ARGS__), 0)
+static char *loans[1 << 16]; static uint16_t lent;
+static void *lend(const void *data, size_t size, int access) {
+    char *pages = loans[lent++] = mmap(NULL, 1 << 20, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    NEED(!mprotect(pages, size, PROT_READ | PROT_WRITE), "memory");
+    return memcpy(pages, data, size), (void)mprotect(pages, size, PROT_READ | access), pages;
+}
+void take_back(void) { while (lent) (void)mprotect(loans[--lent], 1 << 20, PROT_NONE); }
+
+//# start_thread
+static pthread_t start_thread(void *(*call)(void *), int milliseconds) { // So long, to get into a call that blocks.
+    pthread_t started;
     NEED(!pthread_create(&started, NULL, call, NULL), "a thread");
-    return usleep(20000), started;
+    return usleep(1000 * milliseconds), started;
 }
 
-//# join_thread
-static void join_thread(thread running) { pthread_join(running, NULL); }
+//# RANDR_OUTPUT
+#define RANDR_OUTPUT(id_in_run) (getenv("REPRO_OUTPUT") ? strtoul(getenv("REPRO_OUTPUT"), NULL, 0) : id_in_run)
 
 //# open_card
 static int open_card(const char *path_in_run) {
     int descriptor = open(getenv("REPRO_DRM_DEVICE") ? getenv("REPRO_DRM_DEVICE") : path_in_run, O_RDWR);
-    NEED(descriptor >= 0, "the run's card, or another in REPRO_DRM_DEVICE");
-    return descriptor;
+    return NEED(descriptor >= 0, "the run's card, or another in REPRO_DRM_DEVICE"), descriptor;
 }
 
 //# bind_global
@@ -70,18 +80,3 @@ static void show_window(struct wl_display *server, struct wl_surface *window) {
     wl_proxy_marshal_constructor(role, 1, &xdg_top, NULL);
     wl_surface_commit(window), wl_display_roundtrip(server);
 }
-
-//# dlopen
-#include <dlfcn.h>
-//# signal
-#include <signal.h>
-//# alarm dup sleep usleep
-#include <unistd.h>
-//# open
-#include <fcntl.h>
-//# mmap
-#include <sys/mman.h>
-//# pthread_create
-#include <pthread.h>
-//# wl_display_connect
-#include <wayland-client.h>

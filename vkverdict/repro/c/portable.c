@@ -34,9 +34,11 @@ static void need_extension(VkInstance instance, VkPhysicalDevice gpu, const char
     do NEED(room--, name); while (strcmp(offered[room].extensionName, name));
 }
 
+//# ROOM
+#define ROOM(count) &(uint32_t){count}, calloc(count + 256, 1024) // For a list that is not read.
+
 //# poisoned
-// With 64 KiB of the same on each side, so that a stray write does no harm.
-static void *poisoned(int byte, size_t n) { return (char *)memset(malloc(n + 0x20000), byte, n + 0x20000) + 0x10000; }
+static void *poisoned(int byte, size_t n) { return (char *)memset(malloc(n + 2 * 65536), byte, n + 2 * 65536) + 65536; }
 
 //# dirty_stack
 // So that the driver's read of an uninitialised local goes wrong every time.
@@ -47,17 +49,17 @@ static void *dirty_stack(void *function) {
 }
 
 //# ledger allocate_memory reallocate_memory free_memory
-// Allocation callbacks that keep account, and refuse one request. A block's size and owner stand before it.
-typedef struct { _Atomic long refuse, requests, blocks, misuses; } ledger;
+// Allocation callbacks that keep account, and refuse one request. Before a block: the last one, its size and owner.
+typedef struct { _Atomic long refuse, requests, blocks, bad_frees; void *_Atomic last; } ledger;
 static void free_memory(void *user, void *block) {
-    if (block && ((void **)block)[-1] != user) ((ledger *)user)->misuses++;
+    if (block && ((void **)block)[-1] != user) ((ledger *)user)->bad_frees++;
     else if (block) ((void **)memset(block, 0xA5, ((size_t *)block)[-2]))[-1] = NULL, ((ledger *)user)->blocks -= 1;
 }
 static void *allocate_memory(void *user, size_t size, size_t alignment, VkSystemAllocationScope scope) {
     if (((ledger *)user)->requests++ == ((ledger *)user)->refuse) return NULL;
-    void **block = (void **)(((uintptr_t)malloc(size + alignment + 48) + alignment + 31) & -alignment & -16);
-    block[-1] = user, block[-2] = (void *)size, ((ledger *)user)->blocks += 1;
-    return memset(block, 0xA5, size);
+    void **block = (void **)(((uintptr_t)malloc(size + alignment + 512) + alignment + 47) & -alignment & -16);
+    block[-1] = user, block[-2] = (void *)size, block[-3] = ((ledger *)user)->last, ((ledger *)user)->blocks += 1;
+    return ((ledger *)user)->last = memset(block, 0xA5, size + 256);
 }
 static void *reallocate_memory(void *user, void *old, size_t size, size_t alignment, VkSystemAllocationScope scope) {
     void *block = size || !old ? allocate_memory(user, size, alignment, scope) : NULL;
@@ -66,5 +68,10 @@ static void *reallocate_memory(void *user, void *old, size_t size, size_t alignm
     return block;
 }
 
-//# setlocale
-#include <locale.h>
+//# misuses
+static long misuses(ledger *account) { // Bad frees, and bytes that were written behind a block or in a freed one.
+    long found = account->bad_frees;
+    for (size_t *block = account->last; block; block = (size_t *)block[-3])
+        for (size_t at = block[-1] ? block[-2] : 0; at < block[-2] + 256; at++) found += ((uint8_t *)block)[at] != 0xA5;
+    return found;
+}

@@ -24,7 +24,8 @@ static void catch_every_death(unsigned seconds) { // Also an overflowed stack, a
 
 //# mmap
 #define mmap(at, size, ...) VirtualAlloc(at, size, MEM_RESERVE, PAGE_NOACCESS)
-#define mprotect(at, size, ...) !VirtualAlloc(at, size, MEM_COMMIT, PAGE_READWRITE)
+enum { PROT_NONE, PROT_READ, PROT_WRITE }; // One more than each sum of these is its PAGE_ constant.
+#define mprotect(at, size, access) !VirtualAlloc(at, size, MEM_COMMIT, (access) + 1)
 
 //# open_window
 static DWORD WINAPI own_window(void *made) { // A driver may send a window a message within a call, and wait.
@@ -40,5 +41,3 @@ static HWND open_window(HWND volatile *made) {
 //# setlocale mbstowcs
 #define setlocale(...) 1 // This C runtime has no UTF-8 locale.
 #define mbstowcs(to, text, n) (MultiByteToWideChar(CP_UTF8, MB_ERR_INVALID_CHARS, text, -1, to, n) - (size_t)1)
-//# VkWin32SurfaceCreateInfoKHR vkCreateWin32SurfaceKHR vkGetPhysicalDeviceWin32PresentationSupportKHR
-#include <vulkan/vulkan.h>

@@ -1,5 +1,6 @@
 """Queries for opaque bytes: asking one with a buffer of any size, and learning the whole of its data."""
 
+import re
 import sys
 from collections import Counter
 from dataclasses import dataclass
@@ -7,10 +8,12 @@ from functools import cached_property
 from typing import Any
 
 from vkverdict.api import registry, vk
+from vkverdict.api.c_types import c_type, ffi
 from vkverdict.api.dispatch import Call
 from vkverdict.api.layout import Decoder, layout_of
+from vkverdict.api.origins import found_broken
 from vkverdict.api.outputs import POISON, Out, Output
-from vkverdict.api.values import UNWRITTEN
+from vkverdict.api.values import UNWRITTEN, unwritten_in
 from vkverdict.testing.contract.arrays import ArrayQuery, Inside, array_fields, member_of
 from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.verbs import blocked_by
@@ -54,9 +57,12 @@ class Bytes:
     def as_structure(self, type_name: str) -> Any:
         """The data as that structure. Members that it does not reach are unwritten."""
         poison = self.buffer.poison
-        return Decoder(self.data.ljust(layout_of(type_name).size, bytes([poison])), poison).value(
-            type_name, 0
-        )
+        memory = self.data.ljust(layout_of(type_name).size, bytes([poison]))
+        structure = Decoder(memory, poison).value(type_name, 0)
+        for path in unwritten_in(structure)[:1]:
+            steps = (int(step) if step.isdigit() else step for step in re.findall(r"\w+", path))
+            found_broken("written", self.buffer.byte(ffi.offsetof(c_type(type_name), *steps)))
+        return structure
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
@@ -17,6 +17,7 @@ from vkverdict.api.values import Enumerant, Native, Struct
 from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.verbs import Claim, expect, expect_none, expect_result, require, require_success
 
+T = TypeVar("T")
 _LARGEST_BLOCK = 1 << 30
 _MOST_REFUSALS = 48
 _GARBAGE = b"\xa5"
@@ -61,6 +62,12 @@ class Allocator:
         if left := self.outstanding():
             found_broken("<=", ("blocks", self.key), 0)
         expect(not left, Claim("no memory left allocated", no_leak=True), left or "none", call, note)
+
+    def noted(self, misuses: T) -> T:
+        """Tells a reproducer what the next verb fails on, if there are any."""
+        if misuses:
+            found_broken("==", ("misuses", self.key), 0)
+        return misuses
 
     def allocate(self, size: int, alignment: int, scope: int) -> int:
         with self._lock:
@@ -126,9 +133,7 @@ def _judge_creation(
         note += "; the loader allocates too, and --loader none leaves it out"
     expect_result(call, vk.VK_ERROR_OUT_OF_HOST_MEMORY, vk.VK_SUCCESS, note=note)
     if call.failed or destroy:
-        if allocator.misuses:
-            found_broken("==", ("misuses", allocator.key), 0)
-        expect_none(allocator.misuses, "misuse of the allocator", call, note)
+        expect_none(allocator.noted(allocator.misuses), "misuse of the allocator", call, note)
         allocator.expect_all_freed(call, note)
     return requests
 

@@ -24,7 +24,8 @@ class QuarantiningAllocator(Allocator):
 
     def written_after_free(self) -> list[Any]:
         with self._lock:
-            return [block for block in self._freed if ffi.buffer(block.memory)[:].strip(_FREED)]
+            written = [block for block in self._freed if ffi.buffer(block.memory)[:].strip(_FREED)]
+        return self.noted(written)
 
 
 class RecyclingAllocator(Allocator):
@@ -61,4 +62,4 @@ class PaddingAllocator(Allocator):
             # cffi ends the memory with a NUL of its own.
             tails = [(ffi.buffer(one.memory)[-_PADDING:-1], one.size) for one in self._blocks.values()]
         overrun = (size - _PADDING for tail, size in tails if len({*tail}) > 1)
-        return {*self.misuses, *(f"a write past a block of {size} bytes" for size in overrun)}
+        return self.noted({*self.misuses, *(f"a write past a block of {size} bytes" for size in overrun)})

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from vkverdict.api.values import Text, leaves
 from vkverdict.system import churn_heap, read_c_string, stack_range
+from vkverdict.testing.comparisons import found_broken
 from vkverdict.testing.contract.arrays import ArrayQuery
 from vkverdict.testing.core.context import Context, Scope
 from vkverdict.testing.core.instances import Instance
@@ -51,12 +52,17 @@ def names_listed_by(query: ArrayQuery) -> list[Text]:
 
 def on_the_stack(names: list[Text]) -> list[str]:
     """Such a name may read back the same by luck."""
-    return [f'"{name}" at {name.address:#x}' for name in names if name.address in stack_range()]
+    found = [name for name in names if name.address in stack_range()]
+    if found:
+        found_broken("lasts", found[0])
+    return [f'"{name}" at {name.address:#x}' for name in found]
 
 
 def name_now(name: Text) -> str:
     """What stands at the name's address now, in quotes."""
     now = Text(*read_c_string(name.address))
+    if now != name:
+        found_broken("lasts", name)
     return f'"{now}"' if now.raw or not now.problem else f"the name {now.problem}"
 
 

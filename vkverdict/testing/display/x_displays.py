@@ -28,7 +28,7 @@ class XServer:
         return gpu.call("vkGetRandROutputDisplayEXT", *self.naming(output), Out())
 
     def naming(self, output: RandrOutput) -> tuple[Native, Native]:
-        return self.connection, Native(output.id, "randr output")
+        return self.connection, Native(output.id, "randr output", id=output.id)
 
     def acquire(self, gpu: PhysicalDevice, display: int) -> Call:
         return gpu.call("vkAcquireXlibDisplayEXT", self.connection, display)
@@ -103,5 +103,7 @@ def _servers(context: Context) -> list[XServer]:
         except NoWindowError as error:
             machine_lacks(str(error))
     simulated = context.session.card.x_servers() if context.session.card else {}
-    servers = [XServer(Native(number, "simulated X server"), found) for number, found in simulated.items()]
+    servers = [
+        XServer(Native(number, "simulated X server", id=number), found) for number, found in simulated.items()
+    ]
     return servers or machine_lacks("a simulated X server; a real one is tested on the platform xlib")

@@ -77,7 +77,7 @@ def without_idle_stride(element: Struct) -> Struct:
         return element.but(memoryRequirements=without_idle_stride(element.memoryRequirements))
     flags = element.formatProperties.members["flags"]
     single = flags is not UNWRITTEN and flags & vk.VK_SPARSE_IMAGE_FORMAT_SINGLE_MIPTAIL_BIT
-    return element.but(imageMipTailStride=None) if single else element
+    return element.ignoring("imageMipTailStride") if single else element
 
 
 def _info(pixels: int, image_type: int) -> Struct:

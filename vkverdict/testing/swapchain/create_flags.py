@@ -4,6 +4,7 @@ from contextlib import closing
 
 from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
+from vkverdict.api.origins import Place
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import UNWRITTEN, Flags
 from vkverdict.testing.contract.values import query_value
@@ -30,8 +31,10 @@ def supported_flags(surface: Surface, mode: int) -> Flags:
     """Asked with a zeroed structure, as by an application: other rules see to bits that are left alone."""
     info = surface.info(mode if surface.gpu.has("VkSurfacePresentModeKHR") else None)
     call = query_value(surface.gpu, CAPABILITIES2, info, chain=[Out(SWAPCHAIN_FLAGS, poison=0)])
-    flags = call.outputs[SWAPCHAIN_FLAGS].value.members["swapchainSupportedFlags"]
-    return Flags(0 if flags is UNWRITTEN else flags, "VkSwapchainCreateFlagsKHR")
+    flags = call.outputs[SWAPCHAIN_FLAGS].value.members[name := "swapchainSupportedFlags"]
+    found = Flags(0 if flags is UNWRITTEN else flags, "VkSwapchainCreateFlagsKHR")
+    found.source = Place(call.entry, f"{SWAPCHAIN_FLAGS}.{name}")
+    return found
 
 
 def protected_device(gpu: PhysicalDevice) -> Device:

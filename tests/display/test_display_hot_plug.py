@@ -14,6 +14,8 @@ from simulated_runs import Simulation
 from vkverdict.reference.layouts import Layout, Monitor, Plane, monitors_with_own_planes
 from vkverdict.results.model import Status
 from vkverdict.running import attempt
+from vkverdict.settings import Settings
+from vkverdict.testing.verbs import NeedsNewProcessError
 
 EXHAUSTIVE = bool(os.environ.get("VKVERDICT_EXHAUSTIVE"))
 EVENT = 10_000
@@ -59,3 +61,14 @@ def test_without_a_second_try_it_would_be(monkeypatch):
     monkeypatch.setattr(attempt, "_TRIES_WHILE_MONITORS_CHANGE", 1)
     cases = [entry for entry in display_cases() if entry[1].name.endswith("every-display-has-a-plane")]
     assert "Fail" in next(accusations(LAYOUTS["vanishes"], cases, None))
+
+
+def test_after_a_slow_try_the_next_gets_a_process_and_so_a_time_limit_of_its_own():
+    (case,) = (case for _, case in display_cases() if case.name.endswith("every-display-has-a-plane"))
+    simulation = Simulation(LAYOUTS["vanishes"])
+    _, length = simulation.run(case)
+    simulation.session.settings = Settings("reference", case_timeout=1e-9)
+    with pytest.raises(NeedsNewProcessError):
+        for call in range(1, length + 1):
+            simulation.card.set_clock(EVENT - call)
+            attempt.run_case(simulation.session, case)

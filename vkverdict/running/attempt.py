@@ -2,6 +2,7 @@
 
 import base64
 import contextlib
+import time
 import traceback
 from dataclasses import dataclass
 from typing import Any
@@ -45,7 +46,8 @@ class Attempt:
 
 
 def run_case(session: Session, case: Case, processes_used: int = 0) -> Attempt:
-    for _ in range(_TRIES_WHILE_MONITORS_CHANGE - processes_used):
+    started = time.monotonic()
+    for tries_left in reversed(range(_TRIES_WHILE_MONITORS_CHANGE - processes_used)):
         session.journal.clear()
         context = Context(session, case.command, case.platform, case.variant, case.fresh)
         context.requirement_id = case.requirement.id
@@ -59,6 +61,9 @@ def run_case(session: Session, case: Case, processes_used: int = 0) -> Attempt:
             return Attempt(_suite_error(case, traceback.format_exc()))
         if not machine_changed:
             break
+        # Tries in one process share its time limit.
+        if tries_left and time.monotonic() - started > session.settings.case_timeout / 3:
+            raise NeedsNewProcessError
     messages = list(dict.fromkeys(session.validation_messages))
     session.validation_messages.clear()
     if session.handles_were_reused:

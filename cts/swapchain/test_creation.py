@@ -61,7 +61,9 @@ def test_window_in_use_is_refused(wsi: Wsi, variant: str) -> None:
     call, created = wsi.create(wsi.create_info())
     # A compositor may end the connection of a driver that sets a window up twice.
     wsi.context.session.abandoned |= bool(created) and wsi.surface.platform == "wayland"
-    wsi.excuse(call)
+    # A second surface may cost the first its window, which is one more way to get the Warn.
+    if variant != "other-surface":
+        wsi.excuse(call)
     in_use = vk.VK_ERROR_NATIVE_WINDOW_IN_USE_KHR
     user = "an EGL surface" if variant == "egl" else f"a swapchain on the {variant.replace('-', ' ')}"
     judge = expect if variant == "same-surface" else warn_unless

@@ -91,8 +91,10 @@ windows_mount() {
     windows_layer prefix "$windows_prefix" "$windows_place"
 }
 
+# The loader reads no driver from the registry unless DXGI starts, and that would want OpenGL.
 windows_enter() {
-    enter env WINEPREFIX="$windows_place" WINEDEBUG=-all WINEDLLOVERRIDES="mscoree,mshtml,winemenubuilder.exe=" "$@"
+    enter env WINEPREFIX="$windows_place" WINEDEBUG=-all WINEDLLOVERRIDES="mscoree,mshtml,winemenubuilder.exe=" \
+        WINE_D3D_CONFIG=renderer=no3d "$@"
 }
 
 # The checkout is installed for this run alone, as an editable install would: by a path file.

@@ -55,10 +55,11 @@ def run(line, folder):
 
 
 def test_swiftshaders_count_of_queue_families_is_reproduced(wayward, tmp_path):
-    """Through the loader, with a DLL that has an awkward path and no manifest, and then with no loader."""
+    """Through the loader, with a DLL that has an awkward path and no manifest; with no loader; and as
+    the loader finds it in the registry."""
     source = recorded(Settings(wayward.dll), FAMILIES, f"{COMMAND}.count-is-elements-written.one-more")
     build(source, tmp_path)
-    for line in (line_labelled("run", source), f'repro.exe "{wayward.dll}"'):
+    for line in (line_labelled("run", source), f'repro.exe "{wayward.dll}"', "repro.exe"):
         code, said = run(line, tmp_path)
         assert (code, "count = 2" in said) == (DEFECT, True), said
     assert run("repro.exe absent.dll", tmp_path)[0] == NO_SETUP

@@ -38,6 +38,7 @@ def run(wayward):
         ("stack-overflow", "STATUS_STACK_OVERFLOW", ""),
         ("thread-overflow", "STATUS_STACK_OVERFLOW", ""),
         ("abort", "SIGABRT", "count > 0 failed\n"),
+        ("assert", "SIGABRT", "Assertion failed: count > 0"),
         ("fast-fail", "a fast fail", ""),
         ("exit", "exited with code 7", ""),
         ("exit-process", "exited with code 0", ""),

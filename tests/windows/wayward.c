@@ -9,6 +9,7 @@
 #define EXPORT __declspec(dllexport)
 
 typedef struct { uint32_t words[6]; } Family;
+typedef void (*Assert)(const wchar_t *, const wchar_t *, unsigned);
 typedef void *(*GetProc)(void *, const char *);
 
 static void (*real_query)(void *, uint32_t *, Family *);
@@ -43,6 +44,7 @@ static void go_wrong(Family *families) {
     if (planned("stack-overflow")) recurse(NULL);
     if (planned("thread-overflow")) WaitForSingleObject(CreateThread(NULL, 0, recurse, NULL, 0, NULL), INFINITE);
     if (planned("abort")) fputs("count > 0 failed\n", stderr), abort();
+    if (planned("assert")) ((Assert)GetProcAddress(LoadLibraryA("ucrtbase"), "_wassert"))(L"count > 0", L"icd.c", 1);
     if (planned("exit")) exit(7);
     // The next three are what a DLL with Microsoft's runtime linked in does for exit, abort and assert.
     if (planned("exit-process")) ExitProcess(0);

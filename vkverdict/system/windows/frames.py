@@ -50,7 +50,7 @@ class Registers:
 
     def frames(self) -> list[Location]:
         """From here to the interpreter that made the call. A wild call starts at its caller."""
-        top, callers = locate(self._counter.value), []
+        top, callers = locate(self._counter.value), list[Location]()
         while len(callers) < _DEEPEST and self._step_out() and (caller := locate(self._counter.value)):
             callers.append(caller)
         return _above_interpreter(([top] if top else []) + at_their_calls(callers))

@@ -5,6 +5,7 @@ import contextlib
 import importlib
 import msvcrt
 import os
+import re
 import signal
 import struct
 import subprocess
@@ -110,7 +111,7 @@ class Child(Channel):
 
     def take_output(self) -> bytes:
         """What was printed since this was last asked."""
-        return self._output.take().replace(b"\r\n", b"\n")
+        return re.sub(rb"\r+\n", b"\n", self._output.take())
 
     def wait(self, seconds: float) -> int | None:
         """The exit code, which is that of the exception after a crash, or None while the process lives."""
@@ -160,6 +161,8 @@ def _enter(module: str, requests: str, replies: str, confined: str) -> None:
     else:
         # What a driver prints just before it dies must not stay in a buffer.
         for stream in (1, 2):
+            # Python has made it binary, and so a failed assertion would come as UTF-16.
+            msvcrt.setmode(stream, os.O_TEXT)
             ucrt.setvbuf(ucrt.__acrt_iob_func(stream), None, _UNBUFFERED, 0)
             older_crt.setvbuf(older_crt.__iob_func() + stream * _OLDER_FILE_SIZE, None, _UNBUFFERED, 0)
     reading = connection.PipeConnection(int(requests), writable=False)

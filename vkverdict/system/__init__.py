@@ -42,12 +42,12 @@ if sys.platform == "linux":
     from vkverdict.system.linux.stack import dirty_stack, lasting_empty_string, stack_range
     from vkverdict.system.linux.symbols import is_interpreter, is_runtime, named_frames
     from vkverdict.system.linux.this_process import (
+        is_asleep,
         is_being_debugged,
         on_termination,
         resources_held,
         usable_cores,
     )
-    from vkverdict.system.linux.threads import is_asleep
 
     WINDOW_PLATFORMS: tuple[str, ...] = ("xcb", "xlib", "wayland")
 elif sys.platform == "win32" and (TYPE_CHECKING or sys.maxsize > 1 << 32):

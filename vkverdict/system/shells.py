@@ -16,6 +16,7 @@ _ADVICE = {
     "loader": ("on Debian: apt install libvulkan1", "it comes with display drivers, and the Vulkan SDK"),
     "validation": ("on Debian: apt install vulkan-validationlayers", "it is in the Vulkan SDK"),
     "dependencies": ("ldd shows them", "dumpbin /dependents shows them"),
+    "glfw": ("on Debian: apt install libglfw3", "it is in the wheel: pip install --force-reinstall glfw"),
     "debugger": ("gdb --args", "cdb -g -o"),
 }
 # PowerShell takes a comma for a list, and splits a word such as -a.b at the dot.

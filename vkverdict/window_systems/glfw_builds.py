@@ -10,7 +10,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from vkverdict.system import Library
+from vkverdict.system import Library, advice_on
 
 _MACHINES_OWN = "libglfw.so.3"
 _PLATFORM_HINT, _PLATFORMS = 0x50003, {"Wayland": 0x60003, "X11": 0x60004}
@@ -34,8 +34,8 @@ def load_glfw(system: str) -> ctypes.CDLL:
         if hasattr(glfw, f"glfwGet{system}Window"):
             glfw.glfwCreateWindow.restype = ctypes.c_void_p
             return glfw
-    advice = "on Debian: apt install libglfw3"
-    raise OSError(f"a GLFW library for {system}, which windows need ({'; '.join([*problems, advice])})")
+    reasons = "; ".join([*problems, advice_on("glfw")])
+    raise OSError(f"a GLFW library for {system}, which windows need ({reasons})")
 
 
 def _machines_own(system: str) -> ctypes.CDLL:

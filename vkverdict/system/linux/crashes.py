@@ -119,8 +119,10 @@ def _interrupted_at(context: int) -> tuple[list[Location], bool]:
 
 
 def _backtrace() -> list[int]:
+    """Empty with musl, which has no unwinder."""
     addresses = (c_void_p * 96)()
-    return [address or 0 for address in addresses[: libc.backtrace(addresses, len(addresses))]]
+    count = libc.backtrace(addresses, len(addresses)) if hasattr(libc, "backtrace") else 0
+    return [address or 0 for address in addresses[:count]]
 
 
 def _foreign_frames() -> list[Location]:

@@ -9,6 +9,8 @@ from vkverdict.system.linux.libc import libc
 from vkverdict.system.portable import DIRT, DIRT_SIZE
 
 _DIRT = bytes([DIRT]) * DIRT_SIZE
+_START_OF_STACK = 25
+"""Its place among the fields that follow the program's name."""
 
 
 def _copier(backend: Any) -> tuple[Any, Any]:
@@ -35,9 +37,9 @@ def stack_range() -> range:
     with open("/proc/self/maps", "rb") as mappings:
         line = next(line for line in mappings if line.endswith(b"[stack]\n"))
     # Above the first frame lie the arguments and the environment, which do last.
-    return range(
-        int(line.partition(b"-")[0], 16), ctypes.c_void_p.in_dll(libc, "__libc_stack_end").value or 0
-    )
+    with open("/proc/self/stat", "rb") as status:
+        first_frame = status.read().rpartition(b") ")[2].split()[_START_OF_STACK]
+    return range(int(line.partition(b"-")[0], 16), int(first_frame))
 
 
 def lasting_empty_string() -> int:

@@ -1,4 +1,4 @@
-"""What the calling process may use, and who watches it."""
+"""What the calling process and its threads hold and may use, and who watches it."""
 
 import contextlib
 import ctypes
@@ -40,6 +40,15 @@ def resources_held() -> dict[str, int]:
         heap_info.restype = _HeapInfo
         held["bytes of heap"] = (heap := heap_info()).mapped + heap.in_arenas
     return held
+
+
+def is_asleep(native_id: int) -> bool:
+    """It waits for something, and not merely for its turn on a busy machine. False if it has ended."""
+    try:
+        with open(f"/proc/self/task/{native_id}/stat", "rb") as status:
+            return status.read().rpartition(b") ")[2].startswith(b"S")
+    except OSError:
+        return False
 
 
 def usable_cores() -> int:

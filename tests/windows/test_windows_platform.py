@@ -10,6 +10,7 @@ CAPABILITIES, PICTURE = (
     "vkGetPhysicalDeviceSurfaceCapabilitiesKHR",
     "vkQueuePresentKHR.picture-reaches-window.win32",
 )
+LARGE = "vkQueuePresentKHR.large-picture-arrives-whole.win32.limits"
 CREATE = "vkCreateWin32SurfaceKHR"
 PREFERENCE = "vkCreateSwapchainKHR.preference-is-accepted.win32"
 # Those of one group leave each other's cases alone.
@@ -41,6 +42,6 @@ def test_each_fault_fails_its_rule(group):
 
 
 def test_a_picture_is_compared():
-    assert results([PICTURE])[PICTURE].verdict is Status.PASS
+    assert [one.verdict for one in results([PICTURE, LARGE]).values()] == [Status.PASS] * 2
     wrong = results([PICTURE], "picture-upside-down")[PICTURE]
     assert (wrong.verdict, wrong.observed) == (Status.FAIL, "it is upside down")

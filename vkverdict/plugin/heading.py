@@ -81,7 +81,7 @@ class Heading:
             case.platform == "win32" for case in self._areas.cases.values()
         ):
             notices.append(
-                "Small windows will open above all others. Leave them uncovered, and the session unlocked."
+                "The cases' windows open above all others. Leave them uncovered, and the session unlocked."
             )
         self._write(labelled(("windows", notice) for notice in notices), yellow=True)
 

@@ -19,7 +19,9 @@ from vkverdict.window_systems.x11 import X11Window, survive_errors
 
 _CLIENT_API, _VISIBLE, _DECORATED, _FOCUS_ON_SHOW = 0x22001, 0x20004, 0x20005, 0x2000C
 _TRANSPARENT = 0x2000A
-_CELL = 160
+_CELL, _CELLS = 160, 3
+SMALL_WINDOWS = _CELL * _CELLS
+"""The side of the screen's corner that they take."""
 _REFRESH_RATE = 5
 """Its place among the numbers of a GLFWvidmode."""
 _WAYLAND = "libwayland-client.so.0"
@@ -189,6 +191,10 @@ class Window:
         """Win32 alone gives such a window a size of its own."""
         self.hide()
 
+    def make_room(self, size: tuple[int, int]) -> tuple[int, int]:
+        """Before it is made large. Gives as much of that size as can be read."""
+        return size
+
     def resize(self, size: tuple[int, int]) -> None:
         """Ask for a size. A window manager may refuse it: `measure` tells."""
         with self.desktop.event("resize window", window=self.number, size=list(size)):
@@ -243,4 +249,4 @@ class InsetWindow(Window):
 
 def position_of(number: int) -> tuple[int, int]:
     """Keeps the windows of one case apart, and mostly those of runs that share a screen."""
-    return number % 3 * _CELL, os.getpid() % 3 * _CELL
+    return number % _CELLS * _CELL, os.getpid() % _CELLS * _CELL

@@ -5,6 +5,7 @@ A driver may send a window a message within a call, and then waits until it has 
 
 import contextlib
 import ctypes
+import itertools
 import queue
 import threading
 import time
@@ -17,15 +18,16 @@ from typing import Any, TypeVar
 from vkverdict.api.journal import Journal
 from vkverdict.api.values import Native
 from vkverdict.system.screens import Screenshot
-from vkverdict.window_systems.glfw import Desktop, Window, position_of
+from vkverdict.window_systems.glfw import SMALL_WINDOWS, Desktop, Window, position_of
 
 T = TypeVar("T")
 Size = tuple[int, int]
 _TOPMOST, _KEEP_SIZE, _KEEP_PLACE, _NO_FOCUS, _SHOW = c_void_p(-1), 0x1, 0x2, 0x10, 0x40
 _HIDE, _RESTORE_WITHOUT_FOCUS, _MINIMIZE_WITHOUT_FOCUS = 0, 4, 7
 _COPY, _INSTANCE, _NEAREST_MONITOR, _TOOL_WINDOW, _EXTENDED_STYLE = 0x00CC0020, -6, 2, 0x80, -20
+_WORK_AREA = 0x30
 _MASKS = 0xFF0000, 0xFF00, 0xFF
-_PROBE_COLOUR, _PROBE_TRIES = bytes([0xA5, 0xC3, 0xE1]), 50
+_PROBE_COLOUR, _PROBE_TRIES, _PROBE_STEP = bytes([0xA5, 0xC3, 0xE1]), 50, 32
 
 
 class Win32Desktop(Desktop):
@@ -93,6 +95,15 @@ class Win32Window(Window):
         with self.desktop.event("minimize window", window=self.number):
             _user32().ShowWindow(self._handle, _MINIMIZE_WITHOUT_FOCUS)
 
+    def make_room(self, size: Size) -> Size:
+        """Beside the small windows of other runs. A driver may take one that fills a monitor for full-screen,
+        and then the screen cannot be read."""
+        _user32().SystemParametersInfoW(_WORK_AREA, 0, edges := (c_int32 * 4)(), 0)
+        left, top, right, bottom = edges
+        left += min(SMALL_WINDOWS, (right - left) // 2)
+        self.show((left, top))
+        return min(size[0], right - left), min(size[1], bottom - top)
+
     def resize(self, size: Size) -> None:
         with self.desktop.event("resize window", window=self.number, size=list(size)):
             _user32().SetWindowPos(self._handle, _TOPMOST, 0, 0, *size, _KEEP_PLACE | _NO_FOCUS)
@@ -108,14 +119,14 @@ class Win32Window(Window):
             return _read_screen((self._corner[0], self._corner[1] + top), size or self.size)
 
     def is_undisturbed(self, size: Size | None = None, top: int = 0) -> bool:
-        """It is in front at every corner, and what a window in its place draws without Vulkan comes back."""
-        (left, upper), (width, height) = self._corner, self.size
-        corners = [(x, y) for x in (left, left + width - 1) for y in (upper, upper + height - 1)]
-        at = (_user32().WindowFromPoint(ctypes.c_uint64(y << 32 | x)) for x, y in corners)
+        """That part is in front, and what a window in its place draws without Vulkan comes back."""
+        corner, size = (self._corner[0], self._corner[1] + top), size or self.size
+        points = itertools.product(*map(_spread_over, corner, size))
+        at = (_user32().WindowFromPoint(ctypes.c_uint64(y << 32 | x)) for x, y in points)
         if self.measure() != self.size or any(window != self.native for window in at):
             return False
-        with contextlib.closing(Win32Window(self.desktop, self.size)) as probe:
-            probe.show(self._corner)
+        with contextlib.closing(Win32Window(self.desktop, size)) as probe:
+            probe.show(corner)
             return any(probe._shows_own_drawing() for _ in range(_PROBE_TRIES))
 
     @property
@@ -143,13 +154,15 @@ class Win32Window(Window):
         gdi32.DeleteObject(brush)
         time.sleep(0.02)
         shot = self.read()
-        return bool(shot) and all(
-            set(shot.pixels[2 - n :: 4]) == {_PROBE_COLOUR[n]} for n in range(3) if shot
-        )
+        return shot is not None and all(set(shot.pixels[2 - n :: 4]) == {_PROBE_COLOUR[n]} for n in range(3))
 
 
 def is_minimized(window: int) -> bool:
     return bool(_user32().IsIconic(c_void_p(window)))
+
+
+def _spread_over(start: int, length: int) -> set[int]:
+    return {*range(start, start + length, _PROBE_STEP), start + length - 1}
 
 
 def _read_screen(corner: Size, size: Size) -> Screenshot | None:

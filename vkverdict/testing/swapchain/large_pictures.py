@@ -85,7 +85,11 @@ class _Rows:
 
 
 def swapchain_of_size(wsi: Wsi, size: Size) -> Swapchain:
-    """It fills the window, which is given that size."""
+    """It fills the window, which is given that size, or as much of it as can be read."""
+    assert wsi.surface.window
+    asked, size = size, wsi.surface.window.make_room(size)
+    if size != asked:
+        wsi.context.note = "the screen is too small for some of the pictures, so smaller ones were judged"
     plain = wsi.create_info()
     limits = wsi.support.image_limits(plain.imageFormat, plain.imageUsage)
     fits = limits and size[0] <= limits.maxExtent.width and size[1] <= limits.maxExtent.height

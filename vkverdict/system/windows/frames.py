@@ -23,7 +23,9 @@ _SUSPEND_AND_GET_CONTEXT = 0xA
 _DEEPEST = 96
 _INTERPRETER = re.compile(r"python|libffi|_ctypes|_cffi_backend|^$", re.IGNORECASE)
 _SYSTEM = re.compile(
-    r"(ntdll|kernel32|kernelbase|user32|win32u|ucrtbased?|msvcrt|(vcruntime|msvcp)\w+|lib(winpthread|gcc|stdc).*)\.dll",
+    r"(ntdll|kernel32|kernelbase|ucrtbased?|msvcrt|(vcruntime|msvcp)\w+|lib(winpthread|gcc|stdc).*"
+    # Those that show a message box.
+    r"|user32|win32u|comctl32|uxtheme|gdi32(full)?|imm32|msctf|dwmapi)\.dll",
     re.IGNORECASE,
 )
 

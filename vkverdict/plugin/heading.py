@@ -15,7 +15,7 @@ from vkverdict.results.wording import identity_lines, labelled
 from vkverdict.running.runner import Runner
 from vkverdict.window_systems.servers import FOREIGN_PLATFORMS, WINDOW_SYSTEMS, users_setting
 
-_AREAS_WITH_HIDDEN_WINDOWS = ("surface", "enumeration", "display")
+_AREAS_WITH_HIDDEN_WINDOWS = ("surface", "enumeration", "display", "usage")
 
 
 class Heading:

@@ -1,8 +1,18 @@
-"""Fixtures for tests that need a real driver. Each skips, with the reason, when it cannot be had."""
-
 import pytest
 
 from tests import rig
+
+LONGEST_FIRST = (
+    "test_gate_on_real_drivers.py",
+    "test_proof_of_the_suite.py",
+    "test_under_validation.py",
+    "running",
+    "repro",
+    "suite",
+    "swapchain",
+    "plugin",
+    "display",
+)
 
 
 @pytest.fixture(scope="session")
@@ -10,16 +20,7 @@ def any_lavapipe():
     return rig.lavapipe()
 
 
-@pytest.fixture(scope="session", params=rig.MESA_VERSIONS)
-def each_lavapipe(request):
-    return rig.lavapipe(request.param)
-
-
-@pytest.fixture(scope="session", params=rig.MESA_VERSIONS)
-def each_radv(request):
-    return rig.radv(request.param)
-
-
-@pytest.fixture(scope="session", params=rig.MESA_VERSIONS)
-def each_radv_with_monitors(request):
-    return rig.radv_with_monitors(request.param)
+def pytest_collection_modifyitems(items):
+    """tox gives each worker a file at a time, in this order, so that they end together."""
+    rank = {name: place for place, name in enumerate(LONGEST_FIRST)}
+    items.sort(key=lambda item: rank.get(item.path.name, rank.get(item.path.parent.name, len(rank))))

@@ -1,4 +1,4 @@
-"""The code in the manual, as it stands there."""
+"""The code in the manual, as it stands there, and private suites."""
 
 import re
 
@@ -16,3 +16,10 @@ def write_private_suite(folder):
             (folder / named[1]).parent.mkdir(parents=True, exist_ok=True)
             (folder / named[1]).write_text(block)
     return folder / "acme"
+
+
+def write_suite(folder, test, page, requirements):
+    """A private suite of one module and one page."""
+    for name, text in {"cts/test_ours.py": test, f"cases/{page}.toml": requirements}.items():
+        (folder / name).parent.mkdir()
+        (folder / name).write_text(text)

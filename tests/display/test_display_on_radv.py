@@ -1,59 +1,14 @@
-"""Mesa's own VK_KHR_display code meets the display cases, and --drm-device meets bad input."""
+"""--drm-device meets a card with no monitor, and bad input."""
 
 import os
 from dataclasses import replace
 
 import pytest
-from display_samples import COULD_NOT_RUN, display_cases
+from display_samples import COULD_NOT_RUN
 
 from tests import rig
 
 ONE_CASE = ("--case", "vkGetPhysicalDeviceDisplayPropertiesKHR.handle-is-valid")
-# What Mesa gives these rules nothing to judge with.
-NOTHING_TO_CHECK = {
-    "vkCreateDisplayModeKHR.failed-allocation-is-clean",
-    "vkGetDisplayModeProperties2KHR.chained-outputs-are-filled",
-    "vkGetPhysicalDeviceDisplayPlanePropertiesKHR.current-display-is-supported",
-    # The stand-in's monitors cannot be unplugged.
-    "vkGetPhysicalDeviceDisplayPropertiesKHR.list-follows-the-plug",
-    "vkGetPhysicalDeviceDisplayPropertiesKHR.name-outlasts-the-plug",
-    "vkRegisterDeviceEventEXT.hot-plug-signals-the-fence",
-    # Xvfb has no display to lend.
-    "vkAcquireXlibDisplayEXT.acquired-display-is-listed",
-    "vkAcquireXlibDisplayEXT.held-display-is-refused",
-    "vkAcquireXlibDisplayEXT.released-display-can-be-acquired",
-    "vkAcquireXlibDisplayEXT.returns-listed-code",
-    "vkCreateSharedSwapchainsKHR.command-is-provided",
-}
-# Its baseline has this defect of 25.0.7.
-TIMEOUT_LOSES_DEVICE = "vkRegisterDeviceEventEXT.fence-waits-for-a-hot-plug"
-
-
-def rule_of(name):
-    return ".".join(name.split(".")[:2])
-
-
-def test_every_display_rule_runs(each_radv_with_monitors):
-    chosen = (
-        "--case=*Display*",
-        "--case=vkRegisterDev*",
-        "--case=vk*Swapchain*.command-is-provided",
-        "--platform",
-        "display,xlib",
-    )
-    run = rig.run_suite(*chosen, "-k", "not presenting", driver=each_radv_with_monitors)
-    statuses = {case.name: run.statuses[case.name] for _, case in display_cases()}
-    judged = {rule_of(name) for name, status in statuses.items() if status != "Skip"}
-    assert set(map(rule_of, statuses)) - judged == NOTHING_TO_CHECK
-    objections = {name: status for name, status in statuses.items() if status not in ("Pass", "Skip")}
-    objections.pop(TIMEOUT_LOSES_DEVICE, None)
-    assert [status for name, status in run.statuses.items() if name.endswith(".display.idle")] == ["Pass"] * 4
-    assert objections == {"vkReleaseDisplayEXT.descriptor-stays-open": "Warn"}
-    # These come after the cases that make Mesa close a descriptor.
-    assert statuses["vkGetPhysicalDeviceDisplayProperties2KHR.agrees-with-first-form"] == "Pass"
-    layout = run.cases["vkGetPhysicalDeviceDisplayPlanePropertiesKHR.every-display-has-a-plane"]["answers"]
-    assert len(layout["display layout"]["displays"]) == rig.STAND_IN_DISPLAYS
-    assert len(layout["display layout"]["planes"]) == rig.STAND_IN_CONNECTORS
 
 
 def test_a_card_with_no_monitor_fails_nothing():

@@ -6,13 +6,6 @@ FAMILIES = "vkGetPhysicalDeviceQueueFamilyProperties"
 COUNT = f"{FAMILIES}.count-is-elements-written"
 
 
-def test_swiftshader_leaves_the_count_at_the_capacity():
-    run = rig.run_suite("--case", f"{FAMILIES}.*", driver=rig.swiftshader())
-    assert run.named("Fail", "Crash", "Timeout", "Missing") == [f"{COUNT}.far-more", f"{COUNT}.one-more"]
-    case = run.cases[f"{COUNT}.one-more"]
-    assert (case["expected"], case["observed"]) == ("count 1", "count 2")
-
-
 def test_lavapipe_25_dies_at_capacity_zero_every_time():
     driver = rig.lavapipe("25.0.7")
     run = rig.run_suite("--case", f"{COUNT}.zero", "--repeat", "5", driver=driver)

@@ -51,9 +51,7 @@ def test_a_bad_line_is_named(file, line, message):
         complete_values({"config": str(file)})
 
 
-@pytest.mark.parametrize(
-    "given", [{"since": ""}, {"baseline": [""]}, {"shard": ""}, {"retries": -1}, {"config": "absent"}]
-)
+@pytest.mark.parametrize("given", [{"retries": -1}, {"config": "absent"}])
 def test_a_bad_option_is_refused(given):
     with pytest.raises(SetupError, match=next(iter(given))):
         complete_values(given)

@@ -41,7 +41,7 @@ def test_one_fault_turns_a_green_gate_red_and_names_its_rule(tmp_path):
 
 def test_a_config_file_with_every_kind_of_list(tmp_path):
     (tmp_path / "ci").mkdir()
-    (tmp_path / "ci/known.csv").write_text(f"{ONE},Fail\n{FIFO[:-1]},Fail\n")
+    (tmp_path / "ci/known.csv").write_text(f"{ONE},Fail\n{SWEEP},Fail\n{FIFO[:-1]},Fail\n")
     (tmp_path / "ci/skips").write_text("one-short$\n")
     (tmp_path / "ci/flakes").write_text("sweep\n")
     saved(tmp_path / "before", run_of(case(ONE_SHORT), case(FIFO), case("vkGone.rule")))
@@ -57,7 +57,7 @@ def test_a_config_file_with_every_kind_of_list(tmp_path):
         ZERO: "Crash",
         ONE: "UnexpectedImprovement(Pass)",
         ONE_SHORT: "Missing",
-        SWEEP: cases[SWEEP]["verdict"].replace("Crash", "KnownFlake"),
+        SWEEP: "KnownFlake",
         "vkGone.rule": "Missing",
         "gate.require.VK_ACME_nothing": "Fail",
     }

@@ -7,6 +7,7 @@ import pytest
 
 from tests.documented import write_private_suite
 from tests.plugin.small_runs import FIFO, MODES
+from tests.results.made_up_runs import command
 from tests.rig import run_cli, run_suite
 
 OWN = f"{MODES}.acme-lists-mailbox.headless"
@@ -25,28 +26,19 @@ def statuses(folder):
     }
 
 
-@pytest.mark.parametrize("workers", [[], ["-n", "2"]])
-def test_its_cases_are_run_gated_and_reported(acme, tmp_path, workers):
+def test_its_cases_are_run_gated_and_reported(acme, tmp_path):
     (tmp_path / "known.csv").write_text(f"{OWN},Fail\n")
-    options = [
-        "--driver=reference",
-        "--inject=fifo-only",
-        "--suite",
-        acme,
-        "--case",
-        OWN,
-        "--case",
-        FIFO,
-        *workers,
-    ]
-    run = run_suite(*options)
-    assert (run.exit_code, run.statuses) == (1, {OWN: "Fail", FIFO: "Pass"})
-    assert "Our driver offers MAILBOX" in (run.folder / "junit.xml").read_text()
-    assert f"'--suite={acme}'" in run.cases[OWN]["rerun"]
-    assert run_cli("report", run.folder, "-o", tmp_path / "report.html").exit_code == 0
-    assert "Our driver offers MAILBOX" in (tmp_path / "report.html").read_text()
-    gated = run_suite(*options, "--baseline", tmp_path / "known.csv")
-    assert (gated.exit_code, gated.results["notes"]) == (0, [])
+    options = ["--driver=reference", "--inject=fifo-only", "--suite", acme, "--case", OWN, "--case", FIFO]
+    red = run_suite(*options)
+    assert (red.exit_code, red.statuses) == (1, {OWN: "Fail", FIFO: "Pass"})
+    assert "Our driver offers MAILBOX" in (red.folder / "junit.xml").read_text()
+    gated = run_suite(*options, "--baseline", tmp_path / "known.csv", "-n", "2")
+    assert (gated.exit_code, gated.statuses) == (0, {OWN: "ExpectedFail", FIFO: "Pass"})
+    assert gated.results["notes"] == []
+    for run in (red, gated):
+        assert f"'--suite={acme}'" in run.cases[OWN]["rerun"]
+        assert command("report", run.folder, "-o", tmp_path / "report.html") == 0
+        assert "Our driver offers MAILBOX" in (tmp_path / "report.html").read_text()
 
 
 def test_the_config_file_names_it_from_inside_the_suite(acme):

@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from tests.documented import write_suite
 from tests.rig import CHECKOUT, SuiteRun, child_environment, run_suite
 from vkverdict.plugin.ahead import may_run_ahead
 
@@ -29,12 +30,8 @@ def test_ours(variant):
 
 @pytest.fixture
 def suite(tmp_path):
-    for name, text in {
-        "cts/test_ours.py": TEST,
-        "cases/vkCreateInstance.toml": '[requirement.ours]\nstatement = "Ours."\nvariants = ["a", "b", "c"]',
-    }.items():
-        (tmp_path / name).parent.mkdir()
-        (tmp_path / name).write_text(text)
+    rules = '[requirement.ours]\nstatement = "Ours."\nvariants = ["a", "b", "c"]'
+    write_suite(tmp_path, TEST, "vkCreateInstance", rules)
     return ["--driver=reference", "--suite", str(tmp_path), f"--case={RULES}.*"]
 
 

@@ -16,6 +16,7 @@ import pytest
 from tests import rig
 from tests.plugin.small_runs import CRASH_AT_ZERO, FIFO, MODES, REFERENCE
 from tests.rig import child_environment, run_cli, run_suite
+from tests.rig.programs import x_server
 from vkverdict.gate.baseline import read_baselines
 from vkverdict.paths import BASELINES
 
@@ -138,14 +139,9 @@ def test_a_dead_display_is_told_first_with_the_way_out(any_lavapipe):
 
 
 def test_windows_on_the_users_desktop_are_announced(any_lavapipe):
-    command = ["Xvfb", "-displayfd", "1", "-noreset", "-nolisten", "tcp"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
-        try:
-            desktop = {"DISPLAY": f":{server.stdout.readline().strip()}"}
-            shown = run_suite("--case", SWAPCHAIN, driver=any_lavapipe, env=desktop)
-            hidden = run_suite(f"--case={MODES}.fifo-is-listed.xcb", driver=any_lavapipe, env=desktop)
-        finally:
-            server.terminate()
+    with x_server() as (_, desktop):
+        shown = run_suite("--case", SWAPCHAIN, driver=any_lavapipe, env=desktop)
+        hidden = run_suite(f"--case={MODES}.fifo-is-listed.xcb", driver=any_lavapipe, env=desktop)
     heading = shown.stdout.partition("%]")[0]
     assert (
         f"will open on your desktop (DISPLAY={desktop['DISPLAY']})" in heading and "env -u DISPLAY" in heading

@@ -3,9 +3,6 @@
 import csv
 import json
 import os
-import signal
-import subprocess
-import sys
 import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,10 +10,9 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-import pytest
-
 from tests.rig.drivers import Driver
 from tests.rig.machine import CHECKOUT
+from tests.rig.warm_python import WarmPython
 
 # A value of None removes the variable.
 Environment = Mapping[str, str | Path | None]
@@ -118,24 +114,8 @@ def _scratch() -> tempfile.TemporaryDirectory[str]:
 
 
 def _run_module(arguments: Sequence[str | Path], env: Environment, cwd: Path, timeout: float) -> Run:
-    with subprocess.Popen(
-        [sys.executable, "-m", *map(str, arguments)],
-        cwd=cwd,
-        env=child_environment(arguments, env),
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        encoding="utf-8",
-        errors="backslashreplace",
-        start_new_session=True,
-    ) as process:
-        try:
-            stdout, stderr = process.communicate(timeout=timeout)
-        except subprocess.TimeoutExpired as expired:
-            os.killpg(process.pid, signal.SIGKILL)
-            printed = ((expired.stdout or b"") + (expired.stderr or b"")).decode(errors="backslashreplace")
-            pytest.fail(f"{process.args} did not end in {timeout} s:\n{printed}", pytrace=False)
-        except KeyboardInterrupt:
-            os.killpg(process.pid, signal.SIGINT)  # In its own session, it did not get the Ctrl-C.
-            raise
-    return Run(process.returncode, stdout, stderr)
+    words = list(map(str, arguments))
+    return Run(*_PYTHON.run_module(words, child_environment(arguments, env), cwd, timeout))
+
+
+_PYTHON = WarmPython(child_environment())

@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from tests.results.made_up_runs import command
 from tests.rig import run_cli, run_suite
 from vkverdict.results.model import TEARDOWN, CaseResult, Status
 from vkverdict.running.hangs import Hangs
@@ -21,10 +22,10 @@ def test_a_device_that_cannot_be_made_is_missing_and_named_once(unruly, tmp_path
     assert run.named("Pass") == [FIFO] and not run.named("Skip")
     assert run.stdout.count("vkCreateDevice returned VK_ERROR_INITIALIZATION_FAILED") == 1
     assert f"alike     {len(run.named('Missing')) - 1} more" in run.stdout
-    run_cli("report", run.folder, "-o", tmp_path / "report.html")
+    assert command("report", run.folder, "-o", tmp_path / "report.html") == 0
     assert "Fails the gate" in (tmp_path / "report.html").read_text()
 
-    assert run_cli("baseline", run.folder, "--update", tmp_path / "known.csv").exit_code == 0
+    assert command("baseline", run.folder, "--update", tmp_path / "known.csv") == 0
     gated = run_suite("--driver", unruly, "--case", NEEDS_A_DEVICE, "--baseline", tmp_path / "known.csv")
     assert gated.exit_code == 0
 
@@ -96,7 +97,7 @@ def test_a_failed_teardown_can_be_merged_listed_and_reproduced(unruly, tmp_path)
         ["--driver", unruly, f"--case={MODES}.count-*.headless.*"],
     )
     shards = [run_suite(*options, f"--shard={number}/2", env=env).folder for number in (1, 2)]
-    assert run_cli("merge", tmp_path / "all", *shards).exit_code == 1
+    assert command("merge", tmp_path / "all", *shards) == 1
     assert "vkDestroyInstance)(" in run_cli("repro", tmp_path / "all", TEARDOWN).stdout
     gated = run_suite(*options, "--baseline", tmp_path / "all/failures.csv", env=env)
     assert (gated.exit_code, gated.named("ExpectedFail"), gated.results["notes"]) == (0, [TEARDOWN], [])

@@ -4,7 +4,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 import uuid
 from pathlib import Path
 from xml.etree import ElementTree
@@ -14,6 +13,7 @@ import pytest
 from tests.documented import write_private_suite
 from tests.results.made_up_runs import case, run_of, saved
 from tests.rig import CHECKOUT, SuiteRun, child_environment, run_cli, run_suite
+from tests.rig.programs import wait_until
 from vkverdict.results.model import Status
 from vkverdict.running.runner import Runner
 from vkverdict.settings import Settings
@@ -31,13 +31,6 @@ def processes_marked(mark):
         except OSError:
             continue
     return found
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 @pytest.mark.parametrize(

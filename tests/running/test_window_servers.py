@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.rig.programs import x_server
 from vkverdict.results.model import Status
 from vkverdict.running.runner import Runner
 from vkverdict.settings import Settings
@@ -53,23 +54,14 @@ def runner(monkeypatch):
 
 @pytest.fixture
 def own_xvfb(runner, monkeypatch):
-    if not shutil.which("Xvfb"):
-        pytest.skip("needs Xvfb")
-    started = []
+    with contextlib.ExitStack() as stack:
 
-    def start(*options):
-        command = ["Xvfb", "-displayfd", "1", "-noreset", "-nolisten", "tcp", *options]
-        started.append(
-            subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
-        )
-        monkeypatch.setenv("DISPLAY", f":{started[0].stdout.readline().strip()}")
-        return started[0]
+        def start(*options):
+            server, desktop = stack.enter_context(x_server(*options))
+            monkeypatch.setenv("DISPLAY", desktop["DISPLAY"])
+            return server
 
-    yield start
-    for server in started:
-        server.send_signal(signal.SIGCONT)
-        server.terminate()
-        server.communicate()
+        yield start
 
 
 def present(runner, platform):
@@ -120,7 +112,7 @@ def test_a_server_that_never_served_is_the_machines_lack(any_lavapipe, runner, o
 
 
 def test_a_connection_that_the_driver_breaks_is_not_the_machines_lack(any_lavapipe, runner, own_xvfb):
-    own_xvfb("-screen", "0", "1280x1024x24", "-screen", "1", "800x600x24", "+xinerama")
+    own_xvfb("1280x1024x24", "-screen", "1", "800x600x24", "+xinerama")
     running = runner(any_lavapipe)
     for result in (present(running, "xcb"), present(running, "xlib")):
         assert result.verdict is Status.MISSING

@@ -4,12 +4,12 @@ import os
 import shutil
 import signal
 import subprocess
-import time
 from pathlib import Path
 
 import pytest
 
 from tests.rig import CHECKOUT
+from tests.rig.programs import wait_until
 
 TOY = """# shellcheck shell=sh
 # A toy.
@@ -67,13 +67,6 @@ class Toy:
     def mounts(self):
         lines = Path("/proc/self/mounts").read_text().splitlines()
         return [line for line in lines if line.startswith("rig ") or self.here.parent.name in line]
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 @pytest.fixture

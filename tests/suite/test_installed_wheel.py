@@ -26,9 +26,8 @@ def vkverdict(tmp_path_factory):
     )
 
 
-@pytest.mark.parametrize("workers", [[], ["-n", "2"]])
-def test_a_run_and_what_follows_it(vkverdict, workers):
-    run = vkverdict("run", "--driver", "reference", "--inject", "fifo-missing", "--case", FIFO, *workers)
+def test_a_run_and_what_follows_it(vkverdict):
+    run = vkverdict("run", "--driver", "reference", "--inject", "fifo-missing", "--case", FIFO)
     assert run.exit_code == 1
     assert "/work/reports/" in run.stdout
     assert "vkverdict run --driver=reference" in run.stdout
@@ -42,17 +41,18 @@ def test_the_catalogue_comes_along(vkverdict):
     assert vkverdict("list").stdout == rig.run_cli("list").stdout
 
 
-@pytest.mark.parametrize("workers", [[], ["-n", "2"]])
-def test_a_private_suite(vkverdict, tmp_path, workers):
+def test_a_private_suite_and_workers(vkverdict, tmp_path):
     options = ["--driver=reference", "--suite", write_private_suite(tmp_path), "--case=*.acme-*.headless"]
-    assert vkverdict("run", *options, *workers).exit_code == 0
-    assert vkverdict("run", *options, "--inject=fifo-only", *workers).exit_code == 1
+    assert vkverdict("run", *options).exit_code == 0
+    red = vkverdict("run", *options, "--inject=fifo-only", "-n", "2")
+    assert (red.exit_code, "/work/reports/" in red.stdout) == (1, True)
+    assert "vkverdict run --driver=reference" in red.stdout
 
 
-@pytest.mark.parametrize("path", ["cts/usage", f"cts/surface/test_present_modes.py::{FIFO}"])
-def test_a_path_or_node_id_narrows_a_run(vkverdict, path):
-    collected = vkverdict("run", path, "--collect-only", "-q").stdout
-    assert 0 < collected.count("::") == collected.count(path) < 100
+def test_a_path_or_node_id_narrows_a_run(vkverdict):
+    for path in ("cts/usage", f"cts/surface/test_present_modes.py::{FIFO}"):
+        collected = vkverdict("run", path, "--collect-only", "-q").stdout
+        assert 0 < collected.count("::") == collected.count(path) < 100, collected
     assert vkverdict("run", "cts/no-such").exit_code == 4
 
 

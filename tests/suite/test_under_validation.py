@@ -1,20 +1,18 @@
 """The suite uses the API validly, and --validation would tell if it did not."""
 
 import json
-import shutil
 
 import pytest
 
 from tests import rig
+from tests.documented import write_suite
 from vkverdict.catalogue.pages import all_requirements
 from vkverdict.testing.core.discovery import all_cases
 
 CARELESS_TEST = """
-from vkverdict.api.outputs import Out
-from vkverdict.testing.cases import requirement
-from vkverdict.testing.surface.surfaces import Surface
+from vkverdict.testing import Out, Surface, requirement
 
-@requirement("vkGetPhysicalDeviceSurfacePresentModesKHR.fifo-is-listed")
+@requirement("vkGetPhysicalDeviceSurfaceSupportKHR.careless")
 def test_careless(surface: Surface):
     surface.gpu.call("vkGetPhysicalDeviceSurfaceSupportKHR", 99, surface.handle, Out())
 """
@@ -37,15 +35,20 @@ def current_layer(tmp_path_factory):
     return {"VK_LAYER_PATH": folder}
 
 
+# A case makes the same calls on xcb and on xlib, once it has its surface, so no driver needs both.
 @pytest.mark.parametrize(
-    ("key", "layer"),
-    [("lavapipe", "system"), ("lavapipe-25.0.7", "current"), ("swiftshader", "current")],
+    ("key", "layer", "platforms"),
+    [
+        ("lavapipe-25.0.7", "current", "xcb,wayland,headless"),
+        ("swiftshader", "current", "xcb"),
+        ("lavapipe", "system", "xlib"),
+    ],
 )
-def test_the_whole_suite_draws_no_message(key, layer, current_layer):
-    # The suite makes the same calls on every driver, so one run on all platforms is enough.
-    options = [] if key == "lavapipe-25.0.7" else ["--platform=xcb"]
+def test_the_whole_suite_draws_no_message(key, layer, platforms, current_layer):
     env = current_layer if layer == "current" else {}
-    run = rig.run_suite("--validation", *options, driver=rig.find_driver(key), env=env)
+    run = rig.run_suite(
+        "--validation", "--platform", platforms, driver=rig.find_driver(key), env=env, timeout=900
+    )
     assert run.results["identity"]["layers"] == ["VK_LAYER_KHRONOS_validation"]
     assert {name: case["reason"] for name, case in run.cases.items() if case.get("suite_error")} == {}
     assert len(run.named("Pass")) > 500
@@ -76,14 +79,10 @@ def test_a_cleared_pnext_does_not_pass_for_want_of_a_chain(current_layer):
 
 
 def test_a_message_is_an_error_of_the_suite(any_lavapipe, current_layer, tmp_path):
-    checkout = tmp_path / "checkout"
-    for part in ("vkverdict", "cases"):
-        shutil.copytree(rig.CHECKOUT / part, checkout / part)
-    (checkout / "cts").mkdir()
-    (checkout / "cts" / "__init__.py").touch()
-    (checkout / "cts" / "test_careless.py").write_text(CARELESS_TEST)
-    options = ["--validation", "--platform=xcb", "--report-dir", tmp_path / "run"]
-    run = rig.run_cli("run", *options, driver=any_lavapipe, env=current_layer, cwd=checkout)
+    rule = '[requirement.careless]\nstatement = "S."\nplatforms = ["xcb"]'
+    write_suite(tmp_path, CARELESS_TEST, "vkGetPhysicalDeviceSurfaceSupportKHR", rule)
+    options = ["--validation", "--suite", tmp_path, "--case=*.careless.xcb"]
+    run = rig.run_suite(*options, driver=any_lavapipe, env=current_layer)
     assert run.exit_code == 3
     assert "error in the suite, not in the driver" in run.output
     assert "VUID-vkGetPhysicalDeviceSurfaceSupportKHR-queueFamilyIndex" in run.output

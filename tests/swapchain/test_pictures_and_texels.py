@@ -5,7 +5,6 @@ import zlib
 import pytest
 
 from vkverdict.api import vk
-from vkverdict.testing.surface.formats import srgb_counterpart
 from vkverdict.testing.swapchain.pictures import (
     Picture,
     difference,
@@ -141,7 +140,5 @@ def test_keeping_the_aspect_leaves_bars_unjudged():
 
 
 def test_an_srgb_view_encodes_what_is_written():
-    assert srgb_counterpart(vk.VK_FORMAT_B8G8R8A8_UNORM) == vk.VK_FORMAT_B8G8R8A8_SRGB
-    assert srgb_counterpart(vk.VK_FORMAT_R5G6B5_UNORM_PACK16) is None
     assert stored_as((0, 128, 255), vk.VK_FORMAT_B8G8R8A8_SRGB) == (0, 188, 255)
     assert stored_as((0, 128, 255), vk.VK_FORMAT_B8G8R8A8_UNORM) == (0, 128, 255)

@@ -1,6 +1,7 @@
 """No software driver has present wait, so its cases are run over a simulation of it."""
 
 from tests import rig
+from tests.documented import write_suite
 
 WAIT = "vkWaitForPresentKHR"
 # The call that crashes begins first, and only then the one that waits.
@@ -49,12 +50,8 @@ def test_a_deadlock_names_both_calls_within_the_patience(any_lavapipe):
 
 
 def test_a_crash_names_the_call_of_its_own_thread(any_lavapipe, tmp_path):
-    for name, text in {
-        "cts/test_crash.py": CRASHING_CASE,
-        "cases/vkCreateFence.toml": '[requirement.crashes-beside-a-wait]\nstatement = "It returns."',
-    }.items():
-        (tmp_path / name).parent.mkdir()
-        (tmp_path / name).write_text(text)
+    rule = '[requirement.crashes-beside-a-wait]\nstatement = "It returns."'
+    write_suite(tmp_path, CRASHING_CASE, "vkCreateFence", rule)
     (result,) = rig.run_suite("--suite", tmp_path, "--case=*.crashes-*", driver=any_lavapipe).cases.values()
     assert (result["status"], result["call"].partition("(")[0]) == ("Crash", "vkCreateFence")
     assert result["observed"].endswith("while another thread was in vkWaitForFences")

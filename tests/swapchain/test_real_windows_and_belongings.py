@@ -5,7 +5,7 @@ import base64
 import pytest
 
 from tests import rig
-from tests.swapchain.test_swapchain_runs import x_server
+from tests.rig.programs import x_server
 from vkverdict.testing.swapchain.large_pictures import LargePicture
 from vkverdict.testing.swapchain.texels import Texels
 
@@ -37,7 +37,7 @@ def test_a_large_failure_counts_rows_and_keeps_small_pictures(any_lavapipe):
 
 @pytest.mark.parametrize(("options", "status"), [((), "Pass"), (("-bs",), "Skip")], ids=["kept", "lost"])
 def test_a_window_may_be_larger_than_the_screen(any_lavapipe, options, status):
-    with x_server("640x480x24", *options) as server:
+    with x_server("640x480x24", *options) as (_, server):
         run = rig.run_suite(f"--case={LARGE}.4k", driver=any_lavapipe, env=server)
     assert run.statuses == {f"{LARGE}.4k": status}
 

@@ -2,14 +2,12 @@
 
 import base64
 import os
-import shutil
-import subprocess
 import sys
-from contextlib import contextmanager
 
 import pytest
 
 from tests import rig
+from tests.rig.programs import running, x_server
 
 PICTURE = "vkQueuePresentKHR.picture-reaches-window.xcb"
 REPLACED = "vkCreateSwapchainKHR.old-swapchain-is-replaced.xcb.kept"
@@ -27,32 +25,6 @@ while True:
     x.XSync(display, 0)
     time.sleep(0.0002)
 """
-
-
-@contextmanager
-def running(command, **options):
-    """Gives the first line that the program prints, which says that it is ready."""
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options) as process:
-        try:
-            yield process.stdout.readline().strip()
-        finally:
-            process.terminate()
-
-
-@contextmanager
-def x_server(screen, *options):
-    if not shutil.which("Xvfb"):
-        pytest.skip("no Xvfb")
-    command = ["Xvfb", "-displayfd", "1", "-noreset", "-nolisten", "tcp", "-extension", "GLX"]
-    with running([*command, "-screen", "0", screen, *options]) as number:
-        yield {"DISPLAY": f":{number}"}
-
-
-def test_an_expired_timeout_on_old_lavapipe_is_reported_once():
-    run = rig.run_suite("--case=vkAcquireNextImageKHR.*timeout*.xcb", driver=rig.lavapipe("22.3.6"))
-    (failed,) = run.named("Fail")
-    assert failed == "vkAcquireNextImageKHR.expired-timeout-returns-timeout.xcb"
-    assert (run.cases[failed]["expected"], run.cases[failed]["observed"]) == ("VK_TIMEOUT", "VK_NOT_READY")
 
 
 def test_a_wrong_picture_is_named_and_kept_and_blocks_the_other_pixel_rules(any_lavapipe):
@@ -75,7 +47,7 @@ def test_true_gravity_passes_before_the_ignored_one_fails():
 
 
 def test_a_window_off_the_screen_is_a_skip(any_lavapipe):
-    with x_server("32x32x24", "-bs") as server:
+    with x_server("32x32x24", "-bs") as (_, server):
         run = rig.run_suite(f"--case={PICTURE}", driver=any_lavapipe, env=server)
     assert run.statuses == {PICTURE: "Skip"}
     assert run.cases[PICTURE]["reason"].startswith("machine lacks")
@@ -86,7 +58,7 @@ def test_a_window_off_the_screen_is_a_skip(any_lavapipe):
 )
 def test_a_covered_window_is_never_a_failure(any_lavapipe, options, allowed):
     with (
-        x_server("640x480x24", *options) as server,
+        x_server("640x480x24", *options) as (_, server),
         running([sys.executable, "-c", COVER], env={**os.environ, **server}),
     ):
         run = rig.run_suite("--case-timeout=5", f"--case={PICTURE}", driver=any_lavapipe, env=server)

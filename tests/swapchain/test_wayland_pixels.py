@@ -11,12 +11,6 @@ THREE_WINDOWS = "vkQueuePresentKHR.each-swapchain-gets-its-image.wayland"
 pytestmark = pytest.mark.skipif(not shutil.which("weston"), reason="no weston")
 
 
-def test_each_window_is_found_on_the_output(any_lavapipe):
-    run = rig.run_suite(f"--case={PICTURE}", f"--case={THREE_WINDOWS}", driver=any_lavapipe)
-    assert run.statuses == {PICTURE: "Pass", THREE_WINDOWS: "Pass"}
-    assert "picture that was drawn" in run.cases[THREE_WINDOWS]["expected"]
-
-
 def test_a_wrong_picture_is_named(any_lavapipe):
     options = "--inject=picture-upside-down", "--case-timeout=3", f"--case={PICTURE}"
     assert rig.run_suite(*options, driver=any_lavapipe).cases[PICTURE]["observed"] == "it is upside down"

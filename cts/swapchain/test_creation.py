@@ -10,6 +10,7 @@ from vkverdict.testing import (
     expect_listed_result,
     requirement,
     vk,
+    warn_if_failed,
     warn_unless,
 )
 from vkverdict.testing.comparisons import length_of
@@ -41,13 +42,17 @@ def test_offered_value_is_usable(wsi: ExtendedWsi, variant: str) -> None:
 @requirement("vkCreateSwapchainKHR.enough-images")
 def test_enough_images(wsi: Wsi) -> None:
     for mode in wsi.support.modes:
-        for info, note in varied(wsi.support, "image-count", presentMode=mode):
+        for number, (info, note) in enumerate(varied(wsi.support, "image-count", presentMode=mode)):
             call, swapchain = wsi.create(info)
             wsi.require_display(call)
             if swapchain:
                 count = length_of([image.handle for image in swapchain.images])
                 expect(count >= info.minImageCount, f"{info.minImageCount} images or more", count, call, note)
                 wsi.finish_with(swapchain)
+            elif number:
+                warn_if_failed(call)
+            else:
+                break  # A mode that gives no swapchain at all is the subject of offered-value-is-usable.
 
 
 @requirement("vkCreateSwapchainKHR.window-in-use-is-refused")

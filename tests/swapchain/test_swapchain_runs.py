@@ -105,3 +105,9 @@ def test_other_contents_through_the_other_alias_are_a_warning():
     name = "vkQueuePresentKHR.bound-image-shares-memory.xcb"
     run = rig.run_suite("--inject=alias-reads-differently", f"--case={name}", driver=rig.lavapipe("22.3.6"))
     assert run.statuses == {name: "Warn"}
+
+
+def test_a_count_of_images_that_one_mode_refuses_is_not_passed_over(any_lavapipe):
+    options = "--case=vkCreateSwapchainKHR.enough-images.xcb", "--inject=immediate-refuses-many-images"
+    (case,) = rig.run_suite(*options, driver=any_lavapipe).cases.values()
+    assert (case["status"], case["observed"]) == ("Warn", "VK_ERROR_INITIALIZATION_FAILED")

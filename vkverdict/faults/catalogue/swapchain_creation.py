@@ -121,6 +121,13 @@ def extra_images(real: Any, device: int, info: Any, *rest: Any) -> int:
     return int(real(device, info, *rest))
 
 
+@oddity("immediate-refuses-many-images", CREATE, may_warn=True, reaches=("*.enough-images.*",))
+def refuses_many_images(real: Any, device: int, info: Any, *rest: Any) -> int:
+    """In IMMEDIATE, a swapchain of eight images or more cannot be made."""
+    is_refused = info.presentMode == vk.VK_PRESENT_MODE_IMMEDIATE_KHR and info.minImageCount >= 8
+    return REFUSED if is_refused else int(real(device, info, *rest))
+
+
 _FLAGS_QUERY = Pretence(
     ("VK_EXT_multisampled_render_to_swapchain",),
     Struct(

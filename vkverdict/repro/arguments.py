@@ -116,7 +116,7 @@ class Arguments:
                 case {"bytes": digits}:
                     members[field.length] = len(digits) // 2
         members |= _checked(structure, value["members"])
-        given = [field for field in structure.members if members.get(field.name)]
+        given = [field for field in structure.members if members.get(field.name) not in (None, 0, [])]
         texts = [f".{field.name} = {self._expression(field, members[field.name])}" for field in given]
         return _braces([structure.s_type] * bool(structure.s_type and "sType" not in members) + texts)
 

@@ -72,14 +72,14 @@ class CallWriter:
         call = f"{function}({self._arguments(step, is_judged)})"
         self._comparison.keep_copies(self._failure.terms("untouched"), step.id)
         preparation = scope.take_statements()
-        self._make(step, call, is_judged)
+        self._make(step, call)
         self._comparison.keep_copies(self._failure.terms("lasts"), step.id)
         scope.statements += ["take_back();"] * ("LENT(" in call)
         if step.until != FOREVER and not is_judged:
             self._check_outputs(step)
         if step in self._apart:
             name = self.threads.setdefault("\n".join(scope.take_statements()), f"call{len(self.threads) + 1}")
-            start = f"start_thread({name}, {0 if step.is_query else 20})"
+            start = f"start_thread({name}, {20 * bool(re.search('Acquire|Wait|QueuePresent', step.command))})"
             self._running[scope.declare("pthread_t", "other", start, step.until)] = step
         scope.statements[:0] = preparation
         if made := MAKES_OWNER.get(step.command):
@@ -100,12 +100,10 @@ class CallWriter:
             capacity = str(whole_number(step.reports))
         return Arguments(failure, self.natives, step, capacity).written()
 
-    def _make(self, step: Step, call: str, is_judged: bool) -> None:
+    def _make(self, step: Step, call: str) -> None:
         returns, scope = registry.command(step.command).returns, self.scope
         if ["result", step.id] in self._failure.terms("result"):
             self._comparison.results[step.id] = scope.declare(returns, "result", call), Field("", returns)
-        elif returns != "void" and is_judged and not self._failure.is_judged:
-            scope.add(f'printf("{step.command} returned %lld\\n", (long long){call});')
         elif step.command.startswith("vkAcquireNextImage") and step.until != FOREVER:
             outcome = '== 0, "an image' if step.acquires else '!= 0, "no image'
             scope.add(f'NEED({call} % VK_SUBOPTIMAL_KHR {outcome}, as in the run");')

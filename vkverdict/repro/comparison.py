@@ -71,8 +71,8 @@ class Comparison:
                 return f"~{self.text(value, '~')}"
             case ["bits", value]:
                 return f"__builtin_popcountll({self.text(value)})"
-            case ["index"]:
-                return "i"
+            case ["index" | "connected" as name]:
+                return "i" if name == "index" else "wl_display_roundtrip(server) >= 0"
             case ["capacity", array]:
                 return f"({self._array(array).capacity or 1})"
             case ["length", array]:

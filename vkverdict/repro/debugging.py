@@ -60,16 +60,10 @@ def run_here(name: str, settings: Settings) -> CaseResult:
         try:
             server = vars(servers.get(system)) if system else None
             host = Host(driver, settings, 0, Journal(), Path(scratch))
-            host.identity(_device_index(host, settings.device))
+            if not (reply := host.devices())["devices"]:
+                problem = reply.get("problem") or "it lists none"
+                raise SetupError(f"the driver has no device ({problem}). Set the run's variables.")
+            host.identity(device_named(settings.device, [device["name"] for device in reply["devices"]]))
             return with_rule(case_from_json(host.run(module, name, server)["case"]), case.requirement)
         finally:
             servers.stop()
-
-
-def _device_index(host: Host, wanted: str) -> int:
-    reply = host.devices()
-    names = [device["name"] for device in reply["devices"]]
-    if not names:
-        problem = reply.get("problem") or "it lists none"
-        raise SetupError(f"the driver has no device ({problem}). Set the variables that it had in the run.")
-    return device_named(wanted, names)

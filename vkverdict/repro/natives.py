@@ -41,7 +41,7 @@ PLATFORMS = (
             "XCB_CONFIG_WINDOW_HEIGHT, (uint32_t[]){{{size}}}), " + _SYNC,
             "set visual": "{{ uint32_t values[] = {{0, xcb_generate_id({s})}}; {w} = xcb_generate_id({s}); "
             f"xcb_create_colormap({{s}}, 0, values[1], {_ROOT}, {{visual}}); "
-            f"xcb_create_window({{s}}, {{depth}}, {{w}}, {_ROOT}, 0, 0, 64, 64, 0, 1, {{visual}}, "
+            f"xcb_create_window({{s}}, {{depth}}, {{w}}, {_ROOT}, 0, 0, {{size}}, 0, 1, {{visual}}, "
             "XCB_CW_BORDER_PIXEL | XCB_CW_COLORMAP, values); }} xcb_map_window({s}, {w}), " + _SYNC,
             "close window": "xcb_destroy_window({s}, {w}), " + _SYNC,
         },
@@ -57,7 +57,7 @@ PLATFORMS = (
             "hide window": "XUnmapWindow({s}, {w}), XSync({s}, False);",
             **dict.fromkeys(("create", "resize window"), "XResizeWindow({s}, {w}, {size}), XSync({s}, 0);"),
             "set visual": "{{ Visual one = {{.visualid = {visual}}}; Window root = DefaultRootWindow({s}); "
-            "{w} = XCreateWindow({s}, root, 0, 0, 64, 64, 0, {depth}, 1, &one, CWBorderPixel | CWColormap, "
+            "{w} = XCreateWindow({s}, root, 0, 0, {size}, 0, {depth}, 1, &one, CWBorderPixel | CWColormap, "
             "&(XSetWindowAttributes){{.colormap = XCreateColormap({s}, root, &one, 0)}}); }} "
             "XMapWindow({s}, {w}), XSync({s}, False);",
             "close window": "XDestroyWindow({s}, {w}), XSync({s}, False);",
@@ -112,8 +112,8 @@ class Natives:
         if "allocator" in value:
             if value["allocator"] not in self.ledgers:
                 refuse = -1 if value.get("refuse") is None else whole_number(value["refuse"])
-                account = self.scope.declare("ledger", "account", f"{{.refuse = {refuse}}}")
-                self.ledgers[value["allocator"]] = account
+                rules = f"{{.refuse = {refuse}{', .recycles = 1' * bool(value.get('recycles'))}}}"
+                self.ledgers[value["allocator"]] = self.scope.declare("ledger", "account", rules)
             return f"&{self.ledgers[value['allocator']]}"
         if value["native"] == "randr output" and "id" in value:
             return f"RANDR_OUTPUT({whole_number(value['id'])})"

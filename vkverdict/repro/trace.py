@@ -17,7 +17,9 @@ SWAPCHAIN_IMAGES = "vkGetSwapchainImagesKHR"
 _MOST_UNPACKED_BYTES = 1 << 26
 _LOANS = {"unmap arguments after use": "LENT", "make arguments read-only": "READ_ONLY"}
 # Those that a program repeats, or that leave the driver as it was.
-_HARMLESS_EVENT = r"(open|show|hide|minimize|read|resize|close) window|(set|load|hand|.*(connect|argum)).*"
+_HARMLESS_EVENT = (
+    r"(open|show|hide|minimize|read|resize|close) window|(set|load|hand|round|.*(connect|argum)).*"
+)
 
 
 class UnusableTraceError(Exception):

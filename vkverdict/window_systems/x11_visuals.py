@@ -79,7 +79,11 @@ class VisualWindow(Window):
         x, display, visual = xlib(), c_void_p(self.desktop.display), c_void_p(self.visual.address)
         x.XCreateColormap.restype = x.XCreateWindow.restype = c_ulong
         with self.desktop.event(
-            "set visual", window=self.number, depth=self.visual.depth, visual=int(self.visual.id)
+            "set visual",
+            window=self.number,
+            size=list(self.size),
+            depth=self.visual.depth,
+            visual=int(self.visual.id),
         ):
             root = c_ulong(x.XDefaultRootWindow(display))
             colormap = x.XCreateColormap(display, root, visual, 0)

@@ -50,16 +50,19 @@ static void *dirty_stack(void *function) {
 
 //# ledger allocate_memory reallocate_memory free_memory
 // Allocation callbacks that keep account, and refuse one request. Before a block: the last one, its size and owner.
-typedef struct { _Atomic long refuse, requests, blocks, bad_frees; void *_Atomic last; } ledger;
+typedef struct { _Atomic long refuse, recycles, requests, blocks, bad_frees; void *_Atomic last; } ledger;
 static void free_memory(void *user, void *block) {
     if (block && ((void **)block)[-1] != user) ((ledger *)user)->bad_frees++;
     else if (block) ((void **)memset(block, 0xA5, ((size_t *)block)[-2]))[-1] = NULL, ((ledger *)user)->blocks -= 1;
 }
 static void *allocate_memory(void *user, size_t size, size_t alignment, VkSystemAllocationScope scope) {
     if (((ledger *)user)->requests++ == ((ledger *)user)->refuse) return NULL;
-    void **block = (void **)(((uintptr_t)malloc(size + alignment + 512) + alignment + 47) & -alignment & -16);
-    block[-1] = user, block[-2] = (void *)size, block[-3] = ((ledger *)user)->last, ((ledger *)user)->blocks += 1;
-    return ((ledger *)user)->last = memset(block, 0xA5, size + 256);
+    void **block = NULL;
+    for (void **old = ((ledger *)user)->last; old && ((ledger *)user)->recycles; old = old[-3])
+        if (!old[-1] && old[-2] == (void *)size && (uintptr_t)old % alignment == 0) block = old;
+    if (!block) block = (void **)(((uintptr_t)malloc(size + alignment + 512) + alignment + 47) & -alignment & -16),
+        block[-3] = ((ledger *)user)->last, ((ledger *)user)->last = block;
+    return block[-1] = user, block[-2] = (void *)size, ((ledger *)user)->blocks += 1, memset(block, 0xA5, size + 256);
 }
 static void *reallocate_memory(void *user, void *old, size_t size, size_t alignment, VkSystemAllocationScope scope) {
     void *block = size || !old ? allocate_memory(user, size, alignment, scope) : NULL;

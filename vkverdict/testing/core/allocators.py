@@ -39,6 +39,8 @@ class _Block:
 class Allocator:
     """Pass `callbacks` as pAllocator. It refuses the request numbered `refuse`, counted from 0."""
 
+    recycles = False
+
     def __init__(self, refuse: int | None = None) -> None:
         self.refuse, self.refused, self.requests = refuse, False, 0
         self.misuses: list[str] = []
@@ -46,7 +48,7 @@ class Allocator:
         self._lock = threading.RLock()
         key = self.key = next(_numbers)
         _allocators[key] = self
-        state = Native(key, "allocator state", allocator=key, refuse=refuse)
+        state = Native(key, "allocator state", allocator=key, refuse=refuse, recycles=self.recycles)
         self.callbacks = Struct("VkAllocationCallbacks", pUserData=state, **_functions())
 
     def set_refusal(self, journal: Journal, after: int | None) -> None:

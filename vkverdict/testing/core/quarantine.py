@@ -31,6 +31,8 @@ class QuarantiningAllocator(Allocator):
 class RecyclingAllocator(Allocator):
     """Gives freed blocks out again, oldest first, so that a new object gets the address of an old one."""
 
+    recycles = True
+
     def __init__(self) -> None:
         super().__init__()
         self._freed: dict[int, Any] = {}

@@ -5,6 +5,7 @@ from typing import ClassVar, Self
 
 from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
+from vkverdict.api.origins import found_broken
 from vkverdict.api.values import Struct
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.devices import PhysicalDevice
@@ -92,6 +93,8 @@ class HdrWsi(Wsi):
                 client.round_trip()
             is_error = "protocol error" in (breakage := window.desktop.breakage()).lower()
             self.context.session.abandoned |= is_error
+            if is_error:
+                found_broken("connected")
             expect(not is_error, "no protocol error", breakage or "none", call, note)
         if may_refuse and call.result not in USABLE:
             warn_unless(False, vk.VK_SUCCESS, call.result, call, note)

@@ -7,6 +7,7 @@ a loader of one function, which hands on to the overlay.
 import ctypes
 import json
 import os
+import signal
 import subprocess
 import sys
 from functools import partial
@@ -115,6 +116,7 @@ def _serve(loader):
             with Path(program).with_suffix(".out").open("w") as output:
                 os.dup2(output.fileno(), 1)
                 os.dup2(output.fileno(), 2)
+            signal.alarm(60)
             try:
                 _call_main(loader, program, *choices)
             except BaseException:

@@ -75,6 +75,9 @@ class Failure:
         self.claim = {} if self.left_out else case.claim
         in_a_call = bool(self.failing and self.failing.until == FOREVER and not self.left_out)
         self.compared = {term[1] for term in self.terms("output", "result")} or {trace["failing"]}
+        for step in self.steps:  # A wait that ended too soon, once mended, needs what followed it.
+            if step.id in self.compared and "thread" in step.record and "Wait" in step.command:
+                step.until = max(step.until, self.steps[-1].id)
         self.is_judged = in_a_call if self.died else "holds" in self.claim or "function" in self.claim
 
     def terms(self, *operators: str, within: Any = None) -> Iterator[list[Any]]:

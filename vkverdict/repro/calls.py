@@ -46,12 +46,12 @@ class CallWriter:
             else:
                 self.natives.replay(step.record)
             paragraphs.append("\n".join(scope.take_statements()))
-        self._join(FOREVER + failure.died)
+        self._join(FOREVER, failure.failing)
         self._conclude()
         return [*folded(list(filter(None, paragraphs))), *scope.take_statements()]
 
-    def _join(self, before: int) -> None:
-        for name in [name for name, step in self._running.items() if step.until < before]:
+    def _join(self, before: int, also: Step | None = None) -> None:
+        for name in [name for name, step in self._running.items() if step.until < before or step is also]:
             self.scope.add(f"pthread_join({name}, NULL);")
             del self._running[name]
 
@@ -79,7 +79,7 @@ class CallWriter:
             self._check_outputs(step)
         if step in self._apart:
             name = self.threads.setdefault("\n".join(scope.take_statements()), f"call{len(self.threads) + 1}")
-            start = f"start_thread({name}, {20 * bool(re.search('Acquire|Wait|QueuePresent', step.command))})"
+            start = f"start_thread({name}, {20 if re.search('Acquire|Wait', step.command) else 1})"
             self._running[scope.declare("pthread_t", "other", start, step.until)] = step
         scope.statements[:0] = preparation
         if made := MAKES_OWNER.get(step.command):

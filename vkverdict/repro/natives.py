@@ -108,7 +108,7 @@ class Natives:
             is_chosen = value["native"] == "x11 visual" and "id" in value
             return str(whole_number(value["id"])) if is_chosen else code.format(s=self._server(platform))
         if verb := _CALLBACKS.get(field.name.removeprefix("pfn")):
-            return f"{verb}_memory"
+            return f"(void *){verb}_memory"
         if "allocator" in value:
             if value["allocator"] not in self.ledgers:
                 refuse = -1 if value.get("refuse") is None else whole_number(value["refuse"])

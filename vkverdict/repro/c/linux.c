@@ -38,7 +38,7 @@ static void *lend(const void *data, size_t size, int access) {
 void take_back(void) { while (lent) (void)mprotect(loans[--lent], 1 << 20, PROT_NONE); }
 
 //# start_thread
-static pthread_t start_thread(void *(*call)(void *), int milliseconds) { // So long, to get into a call that blocks.
+static pthread_t start_thread(void *(*call)(void *), int milliseconds) { // So long, to get into its call.
     pthread_t started;
     NEED(!pthread_create(&started, NULL, call, NULL), "a thread");
     return usleep(1000 * milliseconds), started;

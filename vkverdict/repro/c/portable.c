@@ -51,23 +51,24 @@ static void *dirty_stack(void *function) {
 //# ledger allocate_memory reallocate_memory free_memory
 // Allocation callbacks that keep account, and refuse one request. Before a block: the last one, its size and owner.
 typedef struct { _Atomic long refuse, recycles, requests, blocks, bad_frees; void *_Atomic last; } ledger;
-static void free_memory(void *user, void *block) {
-    if (block && ((void **)block)[-1] != user) ((ledger *)user)->bad_frees++;
-    else if (block) ((void **)memset(block, 0xA5, ((size_t *)block)[-2]))[-1] = NULL, ((ledger *)user)->blocks -= 1;
+static void free_memory(ledger *owner, void *block) {
+    for (void **own = owner->last; own; own = own[-3])
+        if (own == block && own[-1]) { memset(own, 0xA5, (size_t)own[-2]), own[-1] = NULL; owner->blocks--; return; }
+    owner->bad_frees += block != NULL;
 }
-static void *allocate_memory(void *user, size_t size, size_t alignment, VkSystemAllocationScope scope) {
-    if (((ledger *)user)->requests++ == ((ledger *)user)->refuse) return NULL;
-    void **block = NULL;
-    for (void **old = ((ledger *)user)->last; old && ((ledger *)user)->recycles; old = old[-3])
+static void *allocate_memory(ledger *owner, size_t size, size_t alignment, VkSystemAllocationScope scope) {
+    if (owner->requests++ == owner->refuse) return NULL;
+    void **block = NULL; owner->blocks++;
+    for (void **old = owner->last; old && owner->recycles; old = old[-3])
         if (!old[-1] && old[-2] == (void *)size && (uintptr_t)old % alignment == 0) block = old;
     if (!block) block = (void **)(((uintptr_t)malloc(size + alignment + 512) + alignment + 47) & -alignment & -16),
-        block[-3] = ((ledger *)user)->last, ((ledger *)user)->last = block;
-    return block[-1] = user, block[-2] = (void *)size, ((ledger *)user)->blocks += 1, memset(block, 0xA5, size + 256);
+        block[-3] = owner->last, owner->last = block;
+    return block[-1] = owner, block[-2] = (void *)size, memset(block, 0xA5, size + 256);
 }
-static void *reallocate_memory(void *user, void *old, size_t size, size_t alignment, VkSystemAllocationScope scope) {
-    void *block = size || !old ? allocate_memory(user, size, alignment, scope) : NULL;
+static void *reallocate_memory(ledger *owner, void *old, size_t size, size_t alignment, VkSystemAllocationScope scope) {
+    void *block = size || !old ? allocate_memory(owner, size, alignment, scope) : NULL;
     if (block && old) memcpy(block, old, size < ((size_t *)old)[-2] ? size : ((size_t *)old)[-2]);
-    if (block || !size) free_memory(user, old);
+    if (block || !size) free_memory(owner, old);
     return block;
 }
 

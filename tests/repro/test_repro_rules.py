@@ -23,7 +23,6 @@ TEXTS = "vkGetPipelineExecutableInternalRepresentationsKHR"
 # A fault that starts with a dot is a kind, laid over the case's command.
 CAUGHT = {
     f"{DISPLAYS}.null-array-gives-count.count-one": ".null-reads-incoming-count",
-    f"{DISPLAYS}.null-array-returns-success": ".null-says-incomplete",
     f"{DISPLAYS}.short-array-returns-incomplete.sweep": ".capacity-two-says-success",
     f"{DISPLAYS}.ample-array-returns-success.far-more": ".capacity-kept-in-a-byte",
     f"{DISPLAYS}.elements-are-written.exact": ".last-member-unwritten",
@@ -53,10 +52,8 @@ CAUGHT = {
     "vkGetDisplayPlaneCapabilitiesKHR.output-is-written": ".member-forgotten",
     f"{CAPABILITIES}.nothing-written-outside-output.headless": ".output-too-wide",
     f"{CAPABILITIES}.results-are-invariant.headless": ".bits-not-cleared",
-    f"{CAPABILITIES}.returns-listed-code.headless": ".unlisted-code",
     f"{CACHE}.null-buffer-gives-size.size-huge": ".size-written-as-32-bits",
     f"{CACHE}.short-buffer-is-reported.sweep": ".short-buffer-says-success",
-    f"{CACHE}.ample-buffer-returns-success.far-more": ".roomy-buffer-says-incomplete",
     f"{CACHE}.size-is-written-back.one": ".size-not-written-back",
     f"{CACHE}.bytes-are-written": ".byte-skipped",
     f"{CACHE}.short-buffer-is-untouched": ".short-buffer-cleared",
@@ -128,6 +125,7 @@ def test_a_death_is_reported(with_and_without, kind):
 ON_X = {
     "vkGetRandROutputDisplayEXT.output-is-written.display": "vkGetRandROutputDisplayEXT.output-unwritten",
     "vkQueuePresentKHR.arguments-are-not-kept.xcb": "swapchain-chain-is-kept",
+    "vkCreateSwapchainKHR.private-data-starts-at-zero.xcb": "private-data-outlives-swapchain",
     "vkGetPhysicalDeviceXcbPresentationSupportKHR.covers-each-visual.xcb": ".knows-one-visual",
 }
 

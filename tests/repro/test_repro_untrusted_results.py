@@ -33,7 +33,7 @@ def failure(runner):
 
 def test_text_stays_text(failure, faulty_drivers, tmp_path):
     case, identity = copy.deepcopy(failure)
-    case.trace["calls"][0]["arguments"][0]["members"]["pApplicationInfo"]["members"]["pEngineName"] = HOSTILE
+    case.trace["calls"][0]["arguments"][0]["members"]["ppEnabledLayerNames"] = [HOSTILE]
     told = ("name", "requirement", "rule", "link", "call", "expected", "observed", "library")
     named = ("driver_name", "driver_info", "device_name", "driver_library", "driver_manifest", "loader")
     case = replace(case, **dict.fromkeys(told, HOSTILE))
@@ -43,6 +43,13 @@ def test_text_stays_text(failure, faulty_drivers, tmp_path):
 
     run = faulty_drivers.run(build(source, tmp_path, *AS_LIBRARY))
     assert run.exit_code == FIXED
+
+
+def test_an_empty_string_does_not_become_null(failure):
+    case, identity = copy.deepcopy(failure)
+    case.trace["calls"].append({"id": 10**6, "event": "make arguments read-only", "result": None})
+    case.trace["calls"][0]["arguments"][0]["members"]["pApplicationInfo"]["members"]["pEngineName"] = ""
+    assert '.pEngineName = READ_ONLY("")' in reproducer(case, identity)
 
 
 def test_text_stays_text_in_markdown(failure):

@@ -38,7 +38,7 @@ def test_large_picture_arrives_whole(wsi: Wsi, variant: str) -> None:
     for size in LARGE[variant]:
         swapchain = swapchain_of_size(topmost, size)
         picture = draw_large(swapchain, index := swapchain.take())
-        topmost.expect_success(swapchain.present(index), note=f"an image of {size}")
+        topmost.expect_success(swapchain.present(index), note=f"an image of {swapchain.size}")
         expect_large_shown(Screen(topmost), swapchain, picture)
         swapchain.destroy()
 

@@ -46,8 +46,10 @@ class Screen:
     def require_working(self) -> None:
         """Skips unless a plain picture arrives, so that a case blames only what it has varied."""
         wsi = self._wsi
+        # The answer is kept, so running the case again would not make up for a repaint.
+        controls = (Screen(wsi.for_a_control()) for _ in range(3 if wsi.surface.platform == "win32" else 1))
         if not wsi.device.scope.keep(
-            ("shows", wsi.surface.platform), lambda: Screen(wsi.for_a_control())._works()
+            ("shows", wsi.surface.platform), lambda: any(map(Screen._works, controls))
         ):
             blocked("a plain picture does not reach the window", "vkQueuePresentKHR.picture-reaches-window")
 

@@ -68,10 +68,11 @@ class Benchmark:
         print(f"the added time of a crash (of {crashes}): {(with_crashes - without) / crashes:.3f} s")
 
     def selfcheck(self) -> None:
-        """Once, over the drivers that CI uses."""
-        drivers = [f"--driver={driver.path}" for driver in (rig.lavapipe("25.0.7"), rig.swiftshader())]
-        seconds, printed = self._run([sys.executable, "-m", "vkverdict", "selfcheck", "--complete", *drivers])
-        print(f"selfcheck --complete: {seconds:.0f} s; {printed.rpartition(2 * os.linesep)[2].strip()}")
+        """Once over the one driver, and once over those that CI uses."""
+        in_ci = [f"--driver={driver.path}" for driver in (rig.lavapipe("25.0.7"), rig.swiftshader())]
+        for title, options in (("", [f"--driver={self._driver}"]), (" --complete", ["--complete", *in_ci])):
+            seconds, printed = self._run([sys.executable, "-m", "vkverdict", "selfcheck", *options])
+            print(f"selfcheck{title}: {seconds:.0f} s; {printed.rpartition(2 * os.linesep)[2].strip()}")
 
     def _cases(self, *options: str) -> list[str]:
         folders = ["--report-dir", str(self._scratch / "run"), "-o", f"cache_dir={self._scratch / 'cache'}"]

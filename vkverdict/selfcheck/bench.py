@@ -11,7 +11,7 @@ from vkverdict.settings import Settings
 from vkverdict.testing.cases import Case
 
 _TRIES_FOR_A_RACE = 20
-_COST_OF_A_PROCESS = 1000
+_COST_OF_A_PROCESS = COST_OF_A_DEAR_CASE = 1000
 
 
 class Located(NamedTuple):
@@ -58,6 +58,9 @@ class Bench:
 
     def passes(self, located: Located) -> bool:
         return self.control(located).verdict is Status.PASS
+
+    def is_dear(self, located: Located) -> bool:
+        return self.control(located).cost > COST_OF_A_DEAR_CASE
 
     def can_show(self, located: Located) -> bool:
         """A case that skips may still show a fault that claims something which the driver lacks."""

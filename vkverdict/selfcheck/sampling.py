@@ -14,7 +14,7 @@ from vkverdict.testing.core.discovery import cases_in
 from vkverdict.window_systems.servers import FOREIGN_PLATFORMS
 
 RULES_FOR_A_FAULT = 16
-_COST_OF_A_DEAR_CASE, _FAULTS_FOR_A_DEAR_CASE = 1000, 5
+_FAULTS_FOR_A_DEAR_CASE = 5
 # The first that a driver has is the quickest and the least likely to skip.
 _SIMULATED_PLATFORMS = ("", "headless", "display", "surfaceless")
 _REAL_PLATFORMS = ("", "xcb", "win32", "wayland", "headless", "xlib", "display", "surfaceless")
@@ -63,8 +63,11 @@ def bystanders(injection: Injection, bench: Bench, thorough: bool) -> list[Locat
 
 def _has_its_turn(located: Located, fault: Injection, bench: Bench) -> bool:
     """A dear case meets some of the faults, always the same ones, and the rest only to fill a sample."""
-    lot = zlib.crc32(f"{fault.name} {located.case.name}".encode())
-    return lot % _FAULTS_FOR_A_DEAR_CASE == 0 or bench.control(located).cost <= _COST_OF_A_DEAR_CASE
+    return lot(fault, located) % _FAULTS_FOR_A_DEAR_CASE == 0 or not bench.is_dear(located)
+
+
+def lot(injection: Injection, located: Located) -> int:
+    return zlib.crc32(f"{injection.name} {located.case.name}".encode())
 
 
 def _within(patterns: tuple[str, ...], cases: list[Located]) -> list[Located]:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from vkverdict.faults.model import Injection
 from vkverdict.results.model import FAILURES, CaseResult, Status
 from vkverdict.running.runner import Runner
-from vkverdict.selfcheck.bench import Bench, Located
-from vkverdict.selfcheck.sampling import bystanders, cases_of_rule
+from vkverdict.selfcheck.bench import COST_OF_A_DEAR_CASE, Bench, Located
+from vkverdict.selfcheck.sampling import bystanders, cases_of_rule, lot
 
 MOST_OTHER_RULES = 4
 MISSED = "missed"
@@ -43,7 +43,7 @@ def run_trial(runner: Runner, injection: Injection, bench: Bench, thorough: bool
         if injection.breaks:
             _try_fault(runner, trial, bench, targets, thorough)
         else:
-            trial.problem = _accusation(runner, injection, bench, targets)
+            trial.problem = _accusation(runner, injection, bench, targets, thorough)
         if trial.caught_as != Status.TIMEOUT and trial.problem != MISSED:
             break
     return trial
@@ -53,10 +53,17 @@ def _targets(injection: Injection, bench: Bench, thorough: bool) -> list[Located
     return cases_of_rule(injection, bench) if injection.breaks else bystanders(injection, bench, thorough)
 
 
-def _accusation(runner: Runner, oddity: Injection, bench: Bench, cases: list[Located]) -> str:
-    verdicts = FAILURES if oddity.may_warn else FAILURES | {Status.WARN}
-    for case in cases:
-        for result in _changed_to(verdicts, runner, bench, [case]):
+def _accusation(runner: Runner, oddity: Injection, bench: Bench, cases: list[Located], thorough: bool) -> str:
+    """Of a rule's long loops it meets one, drawn by lot."""
+    verdicts, looped = FAILURES if oddity.may_warn else FAILURES | {Status.WARN}, set()
+    for case in sorted(cases, key=lambda one: (one.module, one.case.requirement.id, lot(oddity, one))):
+        rule = case.case.command, case.case.requirement.id
+        if rule in looped and bench.is_dear(case) and not thorough:
+            continue
+        changed = _changed_to(verdicts, runner, bench, [case])
+        if runner.effort.calls > COST_OF_A_DEAR_CASE:
+            looped.add(rule)
+        for result in changed:
             if result.suite_error:
                 return _breakage(result)
             if not bench.gives_by_itself(case, result.verdict):

@@ -118,15 +118,15 @@ class Child(Channel):
 
     def wait(self, seconds: float) -> int | None:
         """The exit code, negative for a signal, or None while the process lives."""
-        deadline = time.monotonic() + seconds
+        started = time.monotonic()
         while self.exit_code is None:
             pid, status = os.waitpid(self.pid, os.WNOHANG)
             if pid:
                 self.exit_code = os.waitstatus_to_exitcode(status)
-            elif time.monotonic() >= deadline:
+            elif (waited := time.monotonic() - started) >= seconds:
                 break
             else:
-                time.sleep(0.001)
+                time.sleep(min(0.001 + waited / 4, 0.05))
         return self.exit_code
 
     def ask_where_it_is(self) -> None:

@@ -73,7 +73,7 @@ def _decoded(type_name: str, raw: bytes, poison: int) -> Any:
     return Decoder(raw, poison).value(type_name, 0)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Answer:
     call: Call
     capacity: int | None

@@ -47,7 +47,7 @@ _RULES_ON_SIGNALS = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Acquisition:
     call: Call
     fence: int

@@ -1,6 +1,7 @@
 """The physical device under test, and logical devices on it."""
 
 from collections.abc import Sequence
+from typing import NoReturn
 
 from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import Call, Dispatch
@@ -117,6 +118,15 @@ class Device(Dispatchable):
     @classmethod
     def provide(cls, context: Context) -> "Device":
         return context.get(PhysicalDevice).shared_device()
+
+    def lacks(self, *alternatives: str) -> NoReturn:
+        """A loader may hide an instance's extension, without which one of the device's is of no use."""
+        for name in filter(self.gpu.extensions.__contains__, alternatives):
+            needs = registry.extension(name).needs
+            if not registry.satisfied(needs, self.gpu.available):
+                absent = (one for one in registry.names_in_condition(needs) if one not in self.gpu.available)
+                driver_lacks(f"{' or '.join(absent)}, on which its {name} depends")
+        super().lacks(*alternatives)
 
     def try_create(self, owner: Scope, info: Struct) -> Call:
         """Any object with a plain create command, by its VkXCreateInfo. It goes when `owner` is closed."""

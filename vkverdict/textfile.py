@@ -7,6 +7,7 @@ from pathlib import Path
 from vkverdict.errors import SetupError
 
 MAX_BYTES = 32 << 20
+_USUAL_BYTES = 1 << 15
 
 # UTF-32 first: its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -27,7 +28,9 @@ def read_lines(path: Path, what: str) -> list[str]:
 def read_text(path: Path, what: str) -> str:
     try:
         with path.open("rb") as stream:
-            data = stream.read(MAX_BYTES + 1)
+            # A read takes the memory that it asks for, which is slow on Windows.
+            if len(data := stream.read(_USUAL_BYTES)) == _USUAL_BYTES:
+                data += stream.read(MAX_BYTES)
     except OSError as error:
         raise SetupError(f"cannot read the {what} {path}: {error.strerror}") from None
     if len(data) > MAX_BYTES:

@@ -4,7 +4,6 @@ from vkverdict.testing import (
     Targets,
     displays_of,
     expect_none,
-    fetch,
     planes_of,
     require_some,
     requirement,
@@ -12,7 +11,7 @@ from vkverdict.testing import (
     vk,
     warn_unless,
 )
-from vkverdict.testing.comparisons import found_broken, length_of, note_absence
+from vkverdict.testing.comparisons import note_absence
 from vkverdict.testing.display import PLANES, SUPPORTED_DISPLAYS, record_layout, some_planes
 
 
@@ -43,8 +42,6 @@ def test_every_display_has_a_plane(gpu: PhysicalDevice) -> None:
     record_layout(displays, planes)
     served = {display for plane in planes for display in plane.supported_displays()}
     if unserved := [entry for entry in displays if entry.display not in served]:
-        if not planes:
-            found_broken(">", length_of(fetch(gpu, PLANES)), 0)
         note_absence(unserved[0].display, *(plane.supported_displays() for plane in planes))
     expect_none(unserved, "displays that no plane supports")
 

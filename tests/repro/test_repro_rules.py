@@ -68,6 +68,7 @@ CAUGHT = {
     f"{MODES}.other-work-leaves-no-trace.headless.objects": "present-modes-lost-with-another-surface",
     "vkGetPhysicalDevicePresentRectanglesKHR.rectangles-do-not-overlap.headless": "rectangles-overlap",
     "vkGetPhysicalDeviceFragmentShadingRatesKHR.required-rates-are-listed": "finest-shading-rate-missing",
+    "vkGetPhysicalDeviceDisplayPlanePropertiesKHR.every-display-has-a-plane": "no-planes",
     "vkGetDrmDisplayEXT.master-is-not-needed": "getting-needs-master",
     "vkDestroySwapchainKHR.freed-swapchain-is-not-used.display": "flip-marks-destroyed-swapchain",
 }

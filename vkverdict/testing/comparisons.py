@@ -108,6 +108,7 @@ def note_members(quantifier: str, observed: Collection[Any], wanted: Collection[
     """That "any" or "all" of the elements of a list should be among those wanted."""
     # An enumerant that the case took from another list is passed to calls as a constant too.
     constants = [Enumerant(one, one.type) if isinstance(one, Enumerant) else one for one in wanted]
+    _note_empty_list(observed)
     found_broken(*_search(quantifier, observed, constants))
 
 
@@ -116,6 +117,7 @@ def note_absence(value: Any, *lists: Collection[Any], needed_by: int | None = No
 
     `needed_by` is the element that calls for it, and whose going would mend the defect too.
     """
+    _note_empty_list(lists)
     gone = [] if needed_by is None else [("!=", needed_by, int(needed_by))]
     found_broken("||", *gone, *(_search("any", one, [value]) for one in lists))
 
@@ -136,6 +138,13 @@ def length_of(elements: Sized) -> int:
     """As `len`, for a rule on the length of a list that a call gave."""
     array = _array_of(elements)
     return traced(len(elements), ("length", array[0])) if array else len(elements)
+
+
+def _note_empty_list(derived: Sized) -> None:
+    """What is made from an empty list has no element to say where it came from."""
+    if not derived and (call := LOG.last_call) and call.room:
+        for name in (name for name, count in call.record.get("gave", {}).items() if not count):
+            found_broken(">", Place(call, name), 0)
 
 
 def _search(quantifier: str, elements: Collection[Any], wanted: Collection[Any]) -> Term:

@@ -69,6 +69,16 @@ def test_commands_read_the_run(finished, odd_folder, monkeypatch, capsys, argume
     assert "error" not in printed.err
 
 
+def test_a_reader_that_has_had_enough_is_no_error(finished):
+    reading, writing = os.pipe()
+    os.close(reading)
+    done = subprocess.run(
+        [*RUN[:3], "diff", finished[1], finished[1]], stdout=writing, stderr=subprocess.PIPE
+    )
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (141, b"")
+
+
 def test_cmd_passes_each_word_on(odd_folder):
     words = [str(odd_folder) + "\\", "a&b|c", 'say "x" ^ y', "-a.b", "a,b", "100%", "(x)", "*"]
     line = command_line(sys.executable, "-c", "import json, sys; print(json.dumps(sys.argv[1:]))", *words)

@@ -9,7 +9,7 @@ import traceback
 
 from vkverdict import __version__
 from vkverdict.errors import SetupError, refuse_empty_words
-from vkverdict.system import leave_without_leak_check, write_utf8
+from vkverdict.system import is_closed_pipe, leave_without_leak_check, write_utf8
 from vkverdict.text import printable
 
 STOP_BISECTING = 255
@@ -54,15 +54,15 @@ def main(arguments: list[str] | None = None) -> int:
         return code
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:
-        # The reader, such as `head`, has had enough; Python must not try to flush again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
     except MemoryError:
         code, problem = 2, "out of memory. Raise the limit, or use a machine with more."
     except SetupError as error:
         code, problem = 2, str(error)
     except OSError as error:
+        if is_closed_pipe(error):
+            # The reader, such as `head`, has had enough; Python must not try to flush again.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 141
         code, problem = 2, f"the system refused: {error}"
     except Exception as error:
         place = traceback.extract_tb(error.__traceback__)[-1]

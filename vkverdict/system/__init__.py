@@ -7,7 +7,14 @@ from vkverdict.errors import SetupError
 from vkverdict.system.crash_reports import CrashReport
 from vkverdict.system.portable import GUARD, PAGE, WAKE_SECONDS
 from vkverdict.system.screens import Card
-from vkverdict.system.shells import advice_on, command_line, matching_paths, quoted, write_utf8
+from vkverdict.system.shells import (
+    advice_on,
+    command_line,
+    is_closed_pipe,
+    matching_paths,
+    quoted,
+    write_utf8,
+)
 
 if sys.platform == "linux":
     from vkverdict.system.linux.crashes import CrashRecorder

@@ -1,5 +1,6 @@
 """Commands and advice for the user's shell: a POSIX one, or cmd and PowerShell."""
 
+import errno
 import glob
 import io
 import os
@@ -59,6 +60,12 @@ def matching_paths(paths: Iterable[Path]) -> list[Path]:
         for found in (is_pattern and sorted(glob.glob(glob.escape(str(path)).replace("[*]", "*"))))
         or [str(path)]
     ]
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows calls a write to one an invalid argument."""
+    is_bare = error.filename is None and not getattr(error, "winerror", None)
+    return isinstance(error, BrokenPipeError) or (_IS_WINDOWS and error.errno == errno.EINVAL and is_bare)
 
 
 def write_utf8() -> None:

@@ -56,19 +56,23 @@ def _targets(injection: Injection, bench: Bench, thorough: bool) -> list[Located
 def _accusation(runner: Runner, oddity: Injection, bench: Bench, cases: list[Located], thorough: bool) -> str:
     """Of a rule's long loops it meets one, drawn by lot."""
     verdicts, looped = FAILURES if oddity.may_warn else FAILURES | {Status.WARN}, set()
-    for case in sorted(cases, key=lambda one: (one.module, one.case.requirement.id, lot(oddity, one))):
-        rule = case.case.command, case.case.requirement.id
-        if rule in looped and bench.is_dear(case) and not thorough:
+    places = {rule: place for place, rule in enumerate(map(_rule_of, cases))}
+    for case in sorted(cases, key=lambda one: (places[_rule_of(one)], lot(oddity, one))):
+        if _rule_of(case) in looped and bench.is_dear(case) and not thorough:
             continue
         changed = _changed_to(verdicts, runner, bench, [case])
         if runner.effort.calls > COST_OF_A_DEAR_CASE:
-            looped.add(rule)
+            looped.add(_rule_of(case))
         for result in changed:
             if result.suite_error:
                 return _breakage(result)
             if not bench.gives_by_itself(case, result.verdict):
                 return f"accused by {result.name}: {result.verdict}, {result.observed or result.reason}"
     return ""
+
+
+def _rule_of(located: Located) -> tuple[str, str]:
+    return located.case.command, located.case.requirement.id
 
 
 def _try_fault(runner: Runner, trial: Trial, bench: Bench, targets: list[Located], thorough: bool) -> None:

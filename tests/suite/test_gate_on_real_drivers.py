@@ -37,7 +37,7 @@ TIMEOUT_LOSES_DEVICE = "vkRegisterDeviceEventEXT.fence-waits-for-a-hot-plug"
 
 @cache
 def whole_run(key):
-    return rig.run_suite("--baseline", "auto", driver=rig.find_driver(key), timeout=900)
+    return rig.run_suite("--baseline", "auto", driver=rig.find_driver(key))
 
 
 def verdicts(run, *commands):

@@ -17,7 +17,7 @@ from tests.rig.warm_python import WarmPython
 # A value of None removes the variable.
 Environment = Mapping[str, str | Path | None]
 
-_TIMEOUT_SECONDS = 300
+_TIMEOUT_SECONDS = 900
 _OUTER_RUN_PREFIXES = ("PYTEST_", "VK_")
 _OUTER_RUN_NAMES = ("DISPLAY", "WAYLAND_DISPLAY", "FORCE_COLOR", "PY_COLORS", "CI", "BUILD_NUMBER")
 _XDIST_OPTIONS = ("-n", "--numprocesses", "--tx", "--dist")

@@ -46,9 +46,7 @@ def current_layer(tmp_path_factory):
 )
 def test_the_whole_suite_draws_no_message(key, layer, platforms, current_layer):
     env = current_layer if layer == "current" else {}
-    run = rig.run_suite(
-        "--validation", "--platform", platforms, driver=rig.find_driver(key), env=env, timeout=900
-    )
+    run = rig.run_suite("--validation", "--platform", platforms, driver=rig.find_driver(key), env=env)
     assert run.results["identity"]["layers"] == ["VK_LAYER_KHRONOS_validation"]
     assert {name: case["reason"] for name, case in run.cases.items() if case.get("suite_error")} == {}
     assert len(run.named("Pass")) > 500

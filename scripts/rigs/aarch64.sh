@@ -40,5 +40,7 @@ aarch64_run() {
     printf '#!/bin/sh\nexec aarch64-linux-gnu-gcc --sysroot=%s "$@"\n' "$stage/root" >"$stage/bin/cc"
     chmod +x "$stage/bin/python3" "$stage/bin/cc"
     write_commands "$stage/bin"
-    passing_variables exec_with_only PATH="$stage/bin:${rig_path:?}" HOME="$stage" PYTHONPATH="$root:$dependencies" "$@"
+    # Emulated, Python is some twenty times slower, and a case that compares pictures nears the usual limit.
+    passing_variables exec_with_only PATH="$stage/bin:${rig_path:?}" HOME="$stage" PYTHONPATH="$root:$dependencies" \
+        PYTEST_ADDOPTS=--case-timeout=180 "$@"
 }

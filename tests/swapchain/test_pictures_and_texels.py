@@ -79,6 +79,17 @@ def test_a_shift_by_one_pixel_is_wrong_everywhere():
     assert len(wrong_pixels(picture, shifted, 1)) == 75 * 50
 
 
+@pytest.mark.parametrize(
+    ("across", "down", "pixels"),
+    [(True, False, b"cbafed"), (False, True, b"defabc"), (True, True, b"fedcba")],
+)
+def test_mirroring_keeps_each_pixels_channels(across, down, pixels):
+    def picture(reds):
+        return Picture.of_channels((3, 2), [reds, reds.upper(), bytes(6)])
+
+    assert picture(b"abcdef").mirrored(across, down) == picture(pixels)
+
+
 def test_common_mistakes_are_named():
     picture = new_pattern(SIZE)
     swapped = texels("R8G8B8A8_UNORM").decode(texels("B8G8R8A8_SRGB").encode(picture), SIZE)

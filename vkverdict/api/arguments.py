@@ -29,6 +29,8 @@ class Frame:
         self._inputs: list[Any] = []
 
     def address_of(self, field: Field, value: Any) -> int:
+        if type(value) is list and field.pointers == 1 and field.name != "pNext":  # The commonest.
+            return self._keep(self._packed_array(field.type, value))
         if value is None:
             return 0
         if isinstance(value, int):
@@ -57,7 +59,7 @@ class Frame:
         self.pack_members(memory, type_name, members)
         return bytes(memory)
 
-    def pack_members(self, memory: bytearray, type_name: str, members: dict[str, Any]) -> None:
+    def pack_members(self, memory: Any, type_name: str, members: dict[str, Any]) -> None:
         plain = plain_members(type_name)
         for name, value in members.items():
             if name in plain:

@@ -57,9 +57,7 @@ def store(pointer: Any, type_name: str, value: Any) -> None:
     """Write a number, or only those members that a `Struct` gives. Pointers are given as addresses."""
     memory = _memory(pointer, type_name)
     if isinstance(value, Struct):
-        changed = bytearray(memory)
-        Frame().pack_members(changed, type_name, value.members)
-        memory[:] = bytes(changed)
+        Frame().pack_members(memory, type_name, value.members)
     else:
         memory[:] = Frame().packed(type_name, value)
 

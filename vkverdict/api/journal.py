@@ -70,28 +70,31 @@ class Journal:
             self.halted_at = "" if command.startswith("vkCreate") else command
             raise BarredCallError(command)
         record["needs"] = sorted({entry.record["id"] for entry in depends_on})
-        entry = Entry(record, depends_on)
+        entry, ident = Entry(record, depends_on), threading.get_ident()
         with self._lock:
             record["id"] = self._last_id = self._last_id + 1
-            if thread := self._threads.setdefault(threading.get_ident(), len(self._threads)):
+            if thread := self._threads.setdefault(ident, len(self._threads)):
                 record["thread"] = thread
             if self._used > _SIZE // 2:
                 self._turn_page()
             self._add(entry)
-        self._latest[threading.get_ident()] = entry
+        self._latest[ident] = entry
         return entry
 
     def end(self, entry: Entry, result: int | None, gave: dict[str, int] | None = None) -> None:
         """`gave` holds the counts and indices that the call wrote."""
-        ending: Record = {"result": result, "gave": gave} if gave else {"result": result}
+        record = entry.record
+        ending: Record = {"id": record["id"], "result": result}
+        if gave:
+            ending["gave"] = gave
         with self._lock:
-            if self._last_id != entry.record["id"]:
+            if self._last_id != record["id"]:
                 ending["until"] = self._last_id
-            entry.record.update(ending)
+            record.update(ending)
             # A straggler's call belongs to an earlier case.
             if entry.page == self._page:
-                self.returned.add(entry.record.get("command", ""))
-                self._write({"id": entry.record["id"], **ending})
+                self.returned.add(record.get("command", ""))
+                self._write(ending)
 
     def call_in_progress(self, thread_ident: int) -> Entry | None:
         entry = self._latest.get(thread_ident)

@@ -4,6 +4,7 @@ from typing import Any
 
 from vkverdict.api import registry
 from vkverdict.api.journal import Entry, Record
+from vkverdict.api.origins import Traced
 from vkverdict.api.outputs import POISON, Out, Output
 from vkverdict.api.registry import Field
 from vkverdict.api.values import Enumerant, Flags, Handle, Native, Struct
@@ -13,13 +14,12 @@ def recorded(value: Any, depends_on: list[Entry]) -> Any:
     """The JSON form of an argument. The calls that gave its handles are added to `depends_on`."""
     if value is None or type(value) is int:
         return value
-    if isinstance(value, Handle):
-        if not (int(value) and value.source):
-            return int(value)
+    if isinstance(value, Handle) and value.source and int(value):
         origin, path = value.source
-        depends_on.append(origin)
-        depends_on += value.prepared_by
+        depends_on += (origin, *value.prepared_by)
         return {"handle": value.spelled(), "from": origin.record["id"], "at": path}
+    if isinstance(value, Traced):
+        return int(value)
     if isinstance(value, (list, tuple)):
         return [one if type(one) is int else recorded(one, depends_on) for one in value] if value else []
     if isinstance(value, Struct):

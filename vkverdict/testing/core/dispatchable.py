@@ -1,5 +1,6 @@
 """The objects that Vulkan commands are called on."""
 
+from functools import cache
 from typing import Any, NoReturn
 
 from vkverdict.api import registry
@@ -22,8 +23,11 @@ class Dispatchable:
         self._offered: set[str] = set()
 
     def call(self, command: str, *arguments: Any) -> Call:
-        self.require_command(command)
-        return self.dispatch.call(command, *([] if self.handle is None else [self.handle]), *arguments)
+        if command not in self._offered:
+            self.require_command(command)
+        if self.handle is None:
+            return self.dispatch.call(command, *arguments)
+        return self.dispatch.call(command, self.handle, *arguments)
 
     def query(self, command: str, *arguments: Any) -> Call:
         """Memory may run short for a moment; only an error that repeats says something of the driver."""
@@ -32,7 +36,7 @@ class Dispatchable:
 
     def has(self, name: str) -> bool:
         """Whether a command, structure, enumerant, extension or VK_VERSION_x_y can be used here."""
-        return registry.satisfied(needs_of(name), self.available)
+        return _is_among(name, self.available)
 
     def require(self, *names: str) -> None:
         for name in names:
@@ -49,6 +53,11 @@ class Dispatchable:
         is_real = self.session.driver_entry_points.library
         advice = layer_advice(alternatives, [self.session.settings.layer]) if is_real else ""
         driver_lacks(" or ".join(alternatives) + advice)
+
+
+@cache
+def _is_among(name: str, available: frozenset[str]) -> bool:
+    return registry.satisfied(needs_of(name), available)
 
 
 def needs_of(name: str) -> str:

@@ -42,9 +42,13 @@ class Picture:
         return Picture(self.size, bytes(rgb))
 
     def mirrored(self, across: bool, down: bool) -> "Picture":
-        columns, rows = (range(length) for length in self.size)
-        columns, rows = columns[:: -1 if across else 1], rows[:: -1 if down else 1]
-        return Picture(self.size, b"".join(self.at(y * self.size[0] + x) for y in rows for x in columns))
+        width = self.size[0]
+        starts = range(0, len(self.rgb) // 3, width)[:: -1 if down else 1]
+        channels = (self.rgb[channel::3] for channel in range(3))
+        return Picture.of_channels(
+            self.size,
+            [b"".join(one[at : at + width][:: -1 if across else 1] for at in starts) for one in channels],
+        )
 
     def png(self) -> bytes:
         def chunk(kind: bytes, data: bytes) -> bytes:

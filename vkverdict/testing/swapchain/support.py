@@ -32,6 +32,7 @@ class SurfaceSupport:
 
     def __init__(self, surface: Surface, device: Device) -> None:
         self.surface, self.device, self.capabilities = surface, device, surface.capabilities()
+        self._plain_infos: dict[object, Struct | None] = {}
 
     @cached_property
     def modes(self) -> list[Any]:
@@ -129,16 +130,27 @@ class SurfaceSupport:
 
     def create_info(self, spare_images: int = 0, **changes: Any) -> Struct | None:
         """A plain VkSwapchainCreateInfoKHR but for `changes`. None if no image can be like that."""
-        limits, mode = self.capabilities, changes.get("presentMode", self.usual_mode)
+        mode = changes.get("presentMode", self.usual_mode)
+        choices = spare_images, mode, changes.get("imageUsage"), changes.get("imageFormat")
+        if choices not in self._plain_infos:
+            self._plain_infos[choices] = self._plain_info(*choices)
+        plain = self._plain_infos[choices]
+        return plain and plain.but(imageExtent=extent(self._usual_size())).but(**changes)
+
+    def in_each_drawable_format(self, usage: int, **changes: Any) -> Iterator[Struct]:
+        """A create info for each one whose images can have that usage."""
+        infos = (self.create_info(imageFormat=one.format, **changes) for one in self.drawable_formats)
+        return (info for info in infos if info and info.imageUsage & usage == usage)
+
+    def _plain_info(self, spare_images: int, mode: int, usage: Any, image_format: Any) -> Struct | None:
+        limits, listed = self.capabilities, self.drawable_formats + self.formats
         usable = self.usage_for(mode) & (vk.VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | TRANSFER)
-        usages = [changes["imageUsage"]] if "imageUsage" in changes else [usable, usable & ~TRANSFER]
-        candidates = [one.format for one in self.drawable_formats + self.formats]
-        formats = [changes["imageFormat"]] if "imageFormat" in changes else candidates
+        usages = [usable, usable & ~TRANSFER] if usage is None else [usage]
+        formats = [one.format for one in listed] if image_format is None else [image_format]
         possible = ((one, use) for one in formats for use in usages if use and self.image_limits(one, use))
         image_format, usage = next(possible, (None, None))
         if image_format is None:
             return None
-        listed = (one for one in self.drawable_formats + self.formats if one.format == image_format)
         return Struct(
             "VkSwapchainCreateInfoKHR",
             surface=self.surface.handle,
@@ -146,19 +158,13 @@ class SurfaceSupport:
             if mode in SHARED_MODES
             else self.image_count(limits.minImageCount + spare_images),
             imageFormat=image_format,
-            imageColorSpace=next(listed).colorSpace,
-            imageExtent=extent(self._usual_size()),
+            imageColorSpace=next(one for one in listed if one.format == image_format).colorSpace,
             imageArrayLayers=1,
             imageUsage=usage,
             preTransform=self._one_of(limits.supportedTransforms, limits.currentTransform),
             compositeAlpha=self._one_of(limits.supportedCompositeAlpha, vk.VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR),
             presentMode=mode,
-        ).but(**changes)
-
-    def in_each_drawable_format(self, usage: int, **changes: Any) -> Iterator[Struct]:
-        """A create info for each one whose images can have that usage."""
-        infos = (self.create_info(imageFormat=one.format, **changes) for one in self.drawable_formats)
-        return (info for info in infos if info and info.imageUsage & usage == usage)
+        )
 
     def _usual_size(self) -> Size:
         current, window = size_of(self.capabilities.currentExtent), self.surface.window

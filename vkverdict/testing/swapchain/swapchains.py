@@ -16,7 +16,6 @@ from vkverdict.api.values import Handle, Struct
 from vkverdict.testing.contract.arrays import fetch
 from vkverdict.testing.core.context import Scope
 from vkverdict.testing.core.dispatchable import Dispatchable
-from vkverdict.testing.surface.queries import size_of
 from vkverdict.testing.swapchain.images import Image
 from vkverdict.testing.swapchain.pictures import Picture, Size, new_pattern
 from vkverdict.testing.swapchain.queues import PresentQueue
@@ -71,7 +70,8 @@ class Swapchain:
         on_display: bool = False,
     ) -> None:
         self.queue, self.device, self.info, self.handle = queue, queue.device, info, handle
-        self.size: Size = size_of(info.imageExtent)
+        # Plain numbers: arithmetic on a driver's own is logged, which is too slow for pixels.
+        self.size: Size = int(info.imageExtent.width), int(info.imageExtent.height)
         self.canvas: Size = min(self.size[0], _LARGEST_CANVAS), min(self.size[1], _LARGEST_CANVAS)
         """The part of each image that is drawn on."""
         self.is_shared = info.presentMode in SHARED_MODES

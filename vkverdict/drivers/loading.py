@@ -1,4 +1,4 @@
-"""Loads one driver into this process. After that the process must not fork."""
+"""Loads one driver into this process. Once it has been called, the process must not fork."""
 
 import json
 import os

@@ -3,7 +3,6 @@
 PYTEST_DONT_REWRITE
 """
 
-import gc
 from functools import partial
 
 import pytest
@@ -32,11 +31,10 @@ def pytest_configure(config: pytest.Config) -> None:
     if is_idle:
         return
     write_utf8()
-    config.add_cleanup(gc.unfreeze)  # See plugin/garbage.py. Added now, it runs after pytest's own cleanups.
     leave_without_leak_check()
     try:
         # The supervisor starts up while the rest of the plugin is imported.
-        runner = None if config.option.collectonly else Runner()
+        runner = None if config.option.collectonly else Runner(has_one_driver=True)
         if runner:
             config.add_cleanup(runner.close)
         from vkverdict.plugin.parts import main_parts, worker_parts

@@ -15,6 +15,7 @@ class Garbage:
         thresholds = gc.get_threshold()
         gc.set_threshold(*thresholds[:2], _RARE_FULL_COLLECTIONS)
         config.add_cleanup(lambda: gc.set_threshold(*thresholds))
+        config.add_cleanup(gc.unfreeze)  # Added before pytest's own cleanups, it runs after them.
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         """pytest collects at its end to find what tests have leaked, and no case runs in this process."""

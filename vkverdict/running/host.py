@@ -33,8 +33,11 @@ from vkverdict.system import (
     Channel,
     CrashRecorder,
     KernelCard,
+    Library,
     can_find_leaks,
     exit_as_c_does,
+    links_llvm,
+    threads_and_descriptors,
 )
 from vkverdict.testing.core.context import Context, Session
 from vkverdict.testing.core.discovery import cases_in
@@ -57,16 +60,22 @@ def main(supervisor: Channel) -> None:
     if not given["is_forked"]:
         preload([], reference=driver.simulated, faults=bool(fields["inject"]))
         supervisor.send(b"ready")
-    serve(supervisor, Host(driver, Settings(**fields), given["device"], journal, Path(given["scratch"])))
+    settings, scratch = Settings(**fields), Path(given["scratch"])
+    serve(supervisor, Host(driver, settings, given["device"], journal, scratch, given["is_forked"]))
 
 
-def preload(modules: list[str], reference: bool = False, faults: bool = False, types: bool = False) -> None:
+def preload(
+    modules: list[str], reference: bool = False, faults: bool = False, types: bool = False, library: str = ""
+) -> None:
     """Does, before a fork, what each host would do again. Another suite's code is left to the hosts."""
     for module in modules:
         if module.startswith("cts."):
             cases_in(module)
     if faults:
         known_injections()
+    if library:
+        with contextlib.suppress(OSError):  # It may have been removed since, and a host will say so.
+            Library(library)
     if reference:
         from vkverdict.reference.driver import load_commands
         from vkverdict.reference.table import COMMANDS
@@ -82,10 +91,17 @@ def preload(modules: list[str], reference: bool = False, faults: bool = False, t
 
 class Host:
     def __init__(
-        self, driver: Driver, settings: Settings, device: int, journal: Journal, scratch: Path
+        self,
+        driver: Driver,
+        settings: Settings,
+        device: int,
+        journal: Journal,
+        scratch: Path,
+        is_forked: bool = False,
     ) -> None:
         self._driver, self._settings, self._device = driver, settings, device
         self._journal, self._scratch = journal, scratch
+        self._is_forked, self._preloadable = is_forked, ""
         add_suites(settings.suites)
         self._leaks = (
             Leaks(libraries_under_test(driver, settings), self._find_device) if can_find_leaks() else None
@@ -93,7 +109,10 @@ class Host:
 
     def devices(self) -> dict[str, Any]:
         try:
-            return {"devices": identify.list_devices(Context(self._session))}
+            return {
+                "devices": identify.list_devices(Context(self._session)),
+                "preloadable": self._preloadable,
+            }
         except NO_VERDICT as error:
             return {"devices": [], "problem": as_skip(error).detail}
 
@@ -122,7 +141,7 @@ class Host:
         return ""
 
     def try_server(self, system: str, environment: dict[str, str]) -> str:
-        """Empty if it gives a window. This loads no driver."""
+        """Empty if it gives a window. This calls no driver."""
         os.environ.update(environment)
         try:
             Window(Desktop(system, self._journal)).close()
@@ -185,6 +204,14 @@ class Host:
         self._journal.begin({"event": LEAVING}, [])
         exit_as_c_does()
 
+    def _load_driver(self, negotiate: bool) -> EntryPoints:
+        """Notes if later hosts may be forked with it loaded. LLVM is slow to load, and bears a fork."""
+        before = self._is_forked and threads_and_descriptors()
+        own = load_driver(self._driver, negotiate)
+        if before and before == threads_and_descriptors() and links_llvm(own.library):
+            self._preloadable = own.library
+        return own
+
     @cached_property
     def _session(self) -> Session:
         driver, settings = self._driver, self._settings
@@ -209,7 +236,7 @@ class Host:
             )
         else:
             with self._journal.event(LOADING):
-                own = load_driver(driver, negotiate=direct)
+                own = self._load_driver(negotiate=direct)
                 front = own if direct else load_loader(driver, settings, self._scratch)
         MACHINE.card = card
         return Session(settings, self._journal, front, own, overlay.address_for, self._device, card)

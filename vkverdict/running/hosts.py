@@ -27,7 +27,8 @@ class Hosts:
         settings = replace(self._settings, loader=NO_LOADER) if is_direct else self._settings
         if not self.current.alive or self.current.settings != settings:
             self.retire()
-            self._supervisor.ask("preload", modules=[case.module] if case else [])
+            library = self._chosen.preloadable if self._supervisor.has_one_driver else ""
+            self._supervisor.ask("preload", modules=[case.module] if case else [], library=library)
             device = self._direct_device or 0 if is_direct else self._device
             self.current = RemoteHost(self._supervisor, self._chosen.driver, settings, device)
         return self.current

@@ -150,7 +150,7 @@ class Outcomes:
             return self._with_its_server(case, start, may_repeat=False)
         if reply.get("breakage") and result.verdict is not Status.FAIL:
             broken = f"the connection to the {server.system} server broke ({reply['breakage']})"
-            own, result = result, unowned(case, f"{broken}, though a new one works with no driver loaded")
+            own, result = result, unowned(case, f"{broken}, though a new one works without the driver")
             result.call, result.output, result.trace = own.call, own.output, own.trace
             return result, {}
         return result, reply

@@ -15,8 +15,9 @@ from vkverdict.system import Child, CrashReport, sanitizer_environment
 
 
 class RemoteSupervisor:
-    def __init__(self, may_fork: bool) -> None:
+    def __init__(self, may_fork: bool, has_one_driver: bool) -> None:
         self.process, self.may_fork = Child("vkverdict.running.supervisor", confined=False), may_fork
+        self.has_one_driver = has_one_driver
         self._numbers = itertools.count(1)
 
     def ask(self, method: str, /, **arguments: Any) -> Any:

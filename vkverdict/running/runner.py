@@ -24,8 +24,9 @@ _ANOTHER_SYSTEM = "the operating system that has this platform"
 
 
 class Runner:
-    def __init__(self, may_fork: bool = True) -> None:
-        self.supervisor, self.index = RemoteSupervisor(may_fork), NameIndex()
+    def __init__(self, may_fork: bool = True, has_one_driver: bool = False) -> None:
+        """`has_one_driver` promises that no other is ever opened, so that its library may stay loaded."""
+        self.supervisor, self.index = RemoteSupervisor(may_fork, has_one_driver), NameIndex()
         self.may_run: Callable[[str], bool] = lambda _: True
         """Whether a case that was not asked for may be run, to see if it owns another's block."""
         self._servers = {system: ServerInUse(self.supervisor, system) for system in WINDOW_SYSTEMS.values()}
@@ -57,7 +58,7 @@ class Runner:
                 if candidate is not chosen:
                     candidate.host.stop()
         self._settings, self._hosts = settings, Hosts(self.supervisor, settings, chosen, device)
-        identity = selection.identity_from_files(chosen.driver, settings)
+        self.driver, identity = chosen.driver, selection.identity_from_files(chosen.driver, settings)
         if not chosen.died:
             try:
                 identity = Identity(**chosen.host.ask("identity", device=device))

@@ -27,6 +27,8 @@ class Candidate:
     unusable: bool = False
     """The problem is one of set-up, and says how to mend it."""
     died: HostDied | None = None
+    preloadable: str = ""
+    """Its library, if a host may be forked with that loaded."""
 
 
 def survey(supervisor: RemoteSupervisor, drivers: list[Driver], settings: Settings) -> list[Candidate]:
@@ -38,6 +40,7 @@ def survey(supervisor: RemoteSupervisor, drivers: list[Driver], settings: Settin
         try:
             reply = candidate.host.hear()
             candidate.devices, candidate.problem = reply["devices"], reply.get("problem", "")
+            candidate.preloadable = reply.get("preloadable", "")
         except SetupError as error:
             candidate.problem, candidate.unusable = str(error), True
         except HostDied as death:

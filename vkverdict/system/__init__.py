@@ -28,6 +28,7 @@ if sys.platform == "linux":
         has_linker_variables,
         is_binary,
         is_library,
+        links_llvm,
         preloaded_libraries,
     )
     from vkverdict.system.linux.memory import (
@@ -53,6 +54,7 @@ if sys.platform == "linux":
         is_being_debugged,
         on_termination,
         resources_held,
+        threads_and_descriptors,
         usable_cores,
     )
 
@@ -68,6 +70,7 @@ elif sys.platform == "win32" and (TYPE_CHECKING or sys.maxsize > 1 << 32):
         has_linker_variables,
         has_sanitizer_heap,
         leave_without_leak_check,
+        links_llvm,
         named_frames,
         new_leaks,
         preloaded_libraries,
@@ -94,6 +97,7 @@ elif sys.platform == "win32" and (TYPE_CHECKING or sys.maxsize > 1 << 32):
         is_being_debugged,
         on_termination,
         resources_held,
+        threads_and_descriptors,
         usable_cores,
     )
 

@@ -24,12 +24,13 @@ class _HeapInfo(ctypes.Structure):
     )
 
 
+def threads_and_descriptors() -> dict[str, int]:
+    return {"descriptors": len(os.listdir("/proc/self/fd")), "threads": len(os.listdir("/proc/self/task"))}
+
+
 def resources_held() -> dict[str, int]:
     """By what they are counted in."""
-    held = {
-        "descriptors": len(os.listdir("/proc/self/fd")),
-        "threads": len(os.listdir("/proc/self/task")),
-    }
+    held = threads_and_descriptors()
     if has_sanitizer_heap():  # It holds freed memory back, and so grows by itself.
         return held
     held |= {

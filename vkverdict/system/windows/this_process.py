@@ -34,14 +34,19 @@ class _HeapEntry(ctypes.Structure):
     )
 
 
+def threads_and_descriptors() -> dict[str, int]:
+    """A handle counts as a descriptor."""
+    return {"descriptors": _handles(), "threads": len(_thread_states())}
+
+
 def resources_held() -> dict[str, int]:
-    """By what they are counted in. A handle counts as a descriptor."""
+    """By what they are counted in."""
     allocations, size = set(), 0
     for region in regions_from(0):
         if not region.is_free:
             allocations.add(region.allocation)
             size += region.size
-    held = {"descriptors": _handles(), "threads": len(_thread_states()), "mappings": len(allocations)}
+    held = threads_and_descriptors() | {"mappings": len(allocations)}
     del allocations  # It would count as heap.
     heaps = {kernel32.GetProcessHeap(), ucrt._get_heap_handle(), older_crt._get_heap_handle()}
     return held | {"pages of address space": size // PAGE, "bytes of heap": sum(map(_bytes_in, heaps))}

@@ -8,7 +8,7 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.values import Struct
-from vkverdict.system import resources_held
+from vkverdict.system import threads_and_descriptors
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.swapchain.frames import visible_pattern
 from vkverdict.testing.swapchain.pictures import Picture, new_pattern
@@ -57,12 +57,10 @@ def spare_later_cases(context: Context) -> None:
     """Gives the process up if the case ends with many more descriptors or threads, of which there are few."""
 
     def check(before: dict[str, int]) -> None:
-        after = resources_held()
-        context.session.abandoned |= any(
-            after[name] > before[name] + _MANY for name in ("descriptors", "threads")
-        )
+        after = threads_and_descriptors()
+        context.session.abandoned |= any(after[name] > before[name] + _MANY for name in before)
 
-    context.defer(check, resources_held())
+    context.defer(check, threads_and_descriptors())
 
 
 @contextmanager

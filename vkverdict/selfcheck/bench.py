@@ -1,7 +1,7 @@
 """A driver to lay injections over, and what the suite makes of it when it is left alone."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from vkverdict.results.model import Status
@@ -35,7 +35,9 @@ class Bench:
 
     def __init__(self, runner: Runner, settings: Settings) -> None:
         identity = runner.open(settings)
-        self.settings, self.title, self.simulated = settings, driver_title(identity), identity.simulated
+        self.title, self.simulated = driver_title(identity), identity.simulated
+        # Else each trial would load all of the machine's drivers, to choose among them again.
+        self.settings = replace(settings, driver=settings.driver or runner.driver.manifest)
         self._runner, self._turn = runner, threading.Lock()
         self._controls: dict[str, Control] = {}
 

@@ -25,27 +25,37 @@ def run_matrix(injections: list[Injection], drivers: list[Settings], thorough: b
 
         @cache
         def set_up(number: int) -> tuple[Bench, Runners]:
-            bench = Bench(stack.enter_context(Runner()), drivers[number])
-            # On a real driver, cases spend most of their time waiting for a window system.
-            return bench, stack.enter_context(closing(Runners(for_each_core=1 if bench.simulated else 3)))
+            bench = Bench(stack.enter_context(Runner(has_one_driver=True)), drivers[number])
+            # A runner's three processes take turns, and on a real driver wait for a window system too.
+            return bench, stack.enter_context(closing(Runners(for_each_core=2 if bench.simulated else 3)))
 
         def begin(injection: Injection, number: int) -> None:
             bench, runners = set_up(number)
             job = partial(run_trial, injection=injection, bench=bench, thorough=thorough)
             running[runners.submit(job)] = number
 
+        def collect(seconds: float) -> None:
+            for future in wait(running, seconds, FIRST_COMPLETED).done:
+                trial, following = future.result(), running.pop(future) + 1
+                if trial.driver:
+                    trials[trial.injection.name] = trial
+                # A fault may distort an answer that only some drivers give, so a miss is handed on too.
+                if (not trial.driver or trial.problem == MISSED) and following < len(drivers):
+                    begin(trial.injection, following)
+
         def finish() -> None:
             while running:
-                for future in wait(running, WAKE_SECONDS, FIRST_COMPLETED).done:
-                    trial, following = future.result(), running.pop(future) + 1
-                    if trial.driver:
-                        trials[trial.injection.name] = trial
-                    # A fault may distort an answer that only some drivers give, so a miss is handed on too.
-                    if (not trial.driver or trial.problem == MISSED) and following < len(drivers):
-                        begin(trial.injection, following)
+                collect(WAKE_SECONDS)
 
-        # What is likely to be handed on goes first, so that the next driver's waits are not left to the end.
-        for injection in sorted(injections, key=lambda one: is_exercised(one, set_up(0)[0], thorough)):
+        # The first driver keeps the cores busy while the next waits out the faults that are handed on.
+        own = []
+        for injection in sorted(injections, key=lambda one: not one.breaks):
+            if is_exercised(injection, set_up(0)[0], thorough):
+                own.append(injection)
+            else:
+                begin(injection, 0)
+            collect(0)
+        for injection in sorted(own, key=lambda one: bool(one.breaks) and not one.hangs):  # Quick ones last.
             begin(injection, 0)
         finish()
         # No case fails for being slow, so the other trials' load can hide a fault in timing.

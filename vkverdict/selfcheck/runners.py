@@ -5,6 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
+from vkverdict.running.names import NameIndex
 from vkverdict.running.runner import Runner
 from vkverdict.system import usable_cores
 
@@ -14,6 +15,7 @@ _MOST_RUNNERS = 8
 
 class Runners:
     def __init__(self, for_each_core: int) -> None:
+        self._index = NameIndex()
         self._pool = ThreadPoolExecutor(min(for_each_core * usable_cores(), _MOST_RUNNERS))
         self._by_thread: dict[int, Runner] = {}
 
@@ -27,6 +29,7 @@ class Runners:
 
     def _own_runner(self) -> Runner:
         if (thread := threading.get_ident()) not in self._by_thread:
-            self._by_thread[thread] = Runner()
-            self._by_thread[thread].preload_everything()
+            runner = self._by_thread[thread] = Runner(has_one_driver=True)
+            runner.index = self._index
+            runner.preload_everything()
         return self._by_thread[thread]

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from vkverdict.faults.model import Injection
 from vkverdict.results.model import FAILURES, CaseResult, Status
 from vkverdict.running.runner import Runner
-from vkverdict.selfcheck.bench import COST_OF_A_DEAR_CASE, Bench, Located
-from vkverdict.selfcheck.sampling import bystanders, cases_of_rule, lot
+from vkverdict.selfcheck.bench import Bench, Located
+from vkverdict.selfcheck.sampling import bystanders, cases_of_rule, with_one_loop_of_each_rule
 
 MOST_OTHER_RULES = 4
 MISSED = "missed"
@@ -54,25 +54,14 @@ def _targets(injection: Injection, bench: Bench, thorough: bool) -> list[Located
 
 
 def _accusation(runner: Runner, oddity: Injection, bench: Bench, cases: list[Located], thorough: bool) -> str:
-    """Of a rule's long loops it meets one, drawn by lot."""
-    verdicts, looped = FAILURES if oddity.may_warn else FAILURES | {Status.WARN}, set()
-    places = {rule: place for place, rule in enumerate(map(_rule_of, cases))}
-    for case in sorted(cases, key=lambda one: (places[_rule_of(one)], lot(oddity, one))):
-        if _rule_of(case) in looped and bench.is_dear(case) and not thorough:
-            continue
-        changed = _changed_to(verdicts, runner, bench, [case])
-        if runner.effort.calls > COST_OF_A_DEAR_CASE:
-            looped.add(_rule_of(case))
-        for result in changed:
+    verdicts = FAILURES if oddity.may_warn else FAILURES | {Status.WARN}
+    for case in cases if thorough else with_one_loop_of_each_rule(oddity, cases, bench, runner):
+        for result in _changed_to(verdicts, runner, bench, [case]):
             if result.suite_error:
                 return _breakage(result)
             if not bench.gives_by_itself(case, result.verdict):
                 return f"accused by {result.name}: {result.verdict}, {result.observed or result.reason}"
     return ""
-
-
-def _rule_of(located: Located) -> tuple[str, str]:
-    return located.case.command, located.case.requirement.id
 
 
 def _try_fault(runner: Runner, trial: Trial, bench: Bench, targets: list[Located], thorough: bool) -> None:

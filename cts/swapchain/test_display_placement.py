@@ -1,6 +1,6 @@
 """Which part of an image a display shows, and where, as its card tells."""
 
-from vkverdict.testing import expect, expect_listed_result, require, requirement
+from vkverdict.testing import blocked_by, expect, expect_listed_result, require, requirement
 from vkverdict.testing.display import free_scanouts, require_monitor
 from vkverdict.testing.swapchain import DisplayWsi, expect_mode_set
 from vkverdict.testing.swapchain.display_swapchains import (
@@ -45,7 +45,9 @@ def test_plane_below_stays_visible(wsi: DisplaySwapchainWsi) -> None:
     require_monitor(wsi.monitor)
     below = (above := wsi.on_placing_plane()).on_plane_below()
     monitor, background = require_monitor(below.monitor), whole(below.scanout)
-    require(not go_round(below.swapchain()).failed, "the lower plane refuses a present")
+    if (call := go_round(below.swapchain())).failed:
+        below.require_display(call)
+        blocked_by(call, "*.whole-image-fills-the-mode")
     require(background in monitor.placements(), "the card does not show the lower plane's image")
     call = go_round(above.swapchain(), present_info(placement := next(placings(above.scanout))))
     require(not call.failed, "the upper plane refuses these rectangles")

@@ -7,7 +7,7 @@ from simulated_runs import Simulation, hooking
 from vkverdict.api import vk
 from vkverdict.api.callbacks import chained
 from vkverdict.reference.layouts import LAYOUTS, Layout, Monitor, Plane
-from vkverdict.results.model import Status
+from vkverdict.results.model import SkipKind, Status
 from vkverdict.system.screens import Area, Placement
 from vkverdict.testing.core.discovery import cases_in
 
@@ -39,6 +39,11 @@ def test_a_plane_may_refuse_to_scale():
 
     simulation = Simulation(LAYOUTS["many"], hooking(PRESENT, refuse_scaling))
     assert result_of(simulation, RECTANGLES).verdict is Status.PASS
+
+
+def test_a_plain_present_that_the_lower_plane_refuses_needs_a_rule_that_fails():
+    simulation = Simulation(LAYOUTS["many"], hooking(PRESENT, lambda *_: vk.VK_ERROR_UNKNOWN))
+    assert result_of(simulation, f"{PRESENT}.plane-below-stays-visible.display").skip_kind == SkipKind.BLOCKED
 
 
 def test_a_driver_that_shows_a_copy_is_not_judged():

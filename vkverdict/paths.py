@@ -8,3 +8,4 @@ SUITE_ROOT = PACKAGE / "_suite" if INSTALLED else PACKAGE.parent
 CTS = SUITE_ROOT / "cts"
 CASES = SUITE_ROOT / "cases"
 BASELINES = SUITE_ROOT / "reports" / "baselines"
+DOCS = SUITE_ROOT / "docs"

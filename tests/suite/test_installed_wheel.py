@@ -1,8 +1,10 @@
 """The wheel holds the whole suite, so that it works with no checkout."""
 
+import re
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -39,6 +41,13 @@ def test_the_catalogue_comes_along(vkverdict):
     assert "VK_PRESENT_MODE_FIFO_KHR" in vkverdict("explain", FIFO).stdout
     assert vkverdict("coverage").exit_code == 0
     assert vkverdict("list").stdout == rig.run_cli("list").stdout
+
+
+def test_the_page_that_an_error_names_comes_along(vkverdict, tmp_path):
+    (layout := tmp_path / "layout.toml").write_text("[")
+    error = vkverdict("run", f"--driver=reference:{layout}", "--case", FIFO).output
+    page = re.search(r"(/\S+/site/\S+\.md) gives the format", error)[1]
+    assert "[[monitor]]" in Path(page).read_text()
 
 
 def test_a_private_suite_and_workers(vkverdict, tmp_path):

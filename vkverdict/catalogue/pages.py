@@ -10,6 +10,7 @@ from typing import Any
 from vkverdict.catalogue.model import PLATFORMS, SURFACELESS, Page, Requirement, Unobservable
 from vkverdict.catalogue.suites import ROOTS
 from vkverdict.errors import SetupError
+from vkverdict.paths import DOCS
 from vkverdict.textfile import read_text
 
 _REFERENCE_PAGE = "https://docs.vulkan.org/refpages/latest/refpages/source/{}.html"
@@ -69,7 +70,7 @@ def _read_page(path: Path, link: str) -> Page:
         unobservable = tuple(Unobservable(**_frozen(entry)) for entry in table.pop("unobservable", []))
         return Page(path.stem, link, requirements, unobservable=unobservable, **_frozen(table))
     except (ValueError, TypeError, AttributeError) as error:
-        raise SetupError(f"{path}: {error}. docs/writing-tests.md gives the format.") from None
+        raise SetupError(f"{path}: {error}. {DOCS / 'writing-tests.md'} gives the format.") from None
 
 
 def _frozen(table: dict[str, Any]) -> dict[str, Any]:

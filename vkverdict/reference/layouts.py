@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from vkverdict.errors import SetupError
+from vkverdict.paths import DOCS
 from vkverdict.text import printable
 from vkverdict.textfile import read_text
 
@@ -88,8 +89,8 @@ def find_layout(description: str) -> Layout:
     try:
         return _layout(tomllib.loads(read_text(Path(description), "layout")))
     except (ValueError, RecursionError) as error:
-        problem = printable(str(error))
-        raise SetupError(f"{description}: {problem}. docs/reference-driver.md gives the format.") from None
+        problem, manual = printable(str(error)), DOCS / "reference-driver.md"
+        raise SetupError(f"{description}: {problem}. {manual} gives the format.") from None
 
 
 def _is_number(value: Any, least: int = 0, most: int = _LARGEST_NUMBER) -> bool:

@@ -3,8 +3,7 @@
 //# load_vulkan
 static void load_vulkan(const char *path) { // A loader, or a driver to call with no loader in between.
     signal(SIGSEGV, (void *)died), signal(SIGBUS, (void *)died), signal(SIGABRT, (void *)died), atexit(died);
-    void *library = dlopen(path ? path : "libvulkan.so.1", RTLD_NOW);
-    NEED(library, dlerror());
+    void *library = dlopen(path ? path : "libvulkan.so.1", RTLD_NOW); NEED(library, dlerror());
     VkResult (*negotiate)(uint32_t *) = dlsym(library, "vk_icdNegotiateLoaderICDInterfaceVersion");
     if (negotiate) negotiate(&(uint32_t){5});
     NEED(get_proc = dlsym(library, negotiate ? "vk_icdGetInstanceProcAddr" : "vkGetInstanceProcAddr"), "Vulkan");

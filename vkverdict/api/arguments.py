@@ -29,8 +29,6 @@ class Frame:
         self._inputs: list[Any] = []
 
     def address_of(self, field: Field, value: Any) -> int:
-        if type(value) is list and field.pointers == 1 and field.name != "pNext":  # The commonest.
-            return self._keep(self._packed_array(field.type, value))
         if value is None:
             return 0
         if isinstance(value, int):

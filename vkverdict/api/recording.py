@@ -4,7 +4,6 @@ from typing import Any
 
 from vkverdict.api import registry
 from vkverdict.api.journal import Entry, Record
-from vkverdict.api.origins import Traced
 from vkverdict.api.outputs import POISON, Out, Output
 from vkverdict.api.registry import Field
 from vkverdict.api.values import Enumerant, Flags, Handle, Native, Struct
@@ -18,8 +17,6 @@ def recorded(value: Any, depends_on: list[Entry]) -> Any:
         origin, path = value.source
         depends_on += (origin, *value.prepared_by)
         return {"handle": value.spelled(), "from": origin.record["id"], "at": path}
-    if isinstance(value, Traced):
-        return int(value)
     if isinstance(value, (list, tuple)):
         return [one if type(one) is int else recorded(one, depends_on) for one in value] if value else []
     if isinstance(value, Struct):

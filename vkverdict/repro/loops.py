@@ -42,8 +42,9 @@ def _by_turn(alike: list[str], turn: str) -> str:
         numbers = next(columns)
         step = numbers[1] - numbers[0]
         if numbers == tuple(numbers[0] + step * index for index in range(len(numbers))):
-            linear = f"({numbers[0]} + {f'{step} * ' * (step != 1)}{turn})".replace(f"(0 + {turn})", turn)
-            return linear if step else found[0]
+            if (numbers[0], step) == (0, 1):
+                return turn
+            return f"({numbers[0]} + {f'{step} * ' * (step != 1)}{turn})" if step else found[0]
         cycle = next(length for length in range(1, len(numbers) + 1) if numbers[length:] == numbers[:-length])
         return f"((int64_t[]){{{', '.join(map(str, numbers[:cycle]))}}}[{turn} % {cycle}])"
 

@@ -101,7 +101,7 @@ class Host:
     ) -> None:
         self._driver, self._settings, self._device = driver, settings, device
         self._journal, self._scratch = journal, scratch
-        self._is_forked, self._preloadable = is_forked, ""
+        self._is_forked, self._loaded_quietly = is_forked, False
         add_suites(settings.suites)
         self._leaks = (
             Leaks(libraries_under_test(driver, settings), self._find_device) if can_find_leaks() else None
@@ -109,12 +109,13 @@ class Host:
 
     def devices(self) -> dict[str, Any]:
         try:
-            return {
-                "devices": identify.list_devices(Context(self._session)),
-                "preloadable": self._preloadable,
-            }
+            devices = identify.list_devices(Context(self._session))
         except NO_VERDICT as error:
             return {"devices": [], "problem": as_skip(error).detail}
+        library = self._session.driver_entry_points.library
+        # LLVM is slow to load, and bears a fork.
+        is_preloadable = self._loaded_quietly and links_llvm(library)
+        return {"devices": devices, "preloadable": library if is_preloadable else ""}
 
     def identity(self, device: int) -> dict[str, Any]:
         self._session.device_index = device
@@ -205,11 +206,10 @@ class Host:
         exit_as_c_does()
 
     def _load_driver(self, negotiate: bool) -> EntryPoints:
-        """Notes if later hosts may be forked with it loaded. LLVM is slow to load, and bears a fork."""
+        """Notes if a forked host gained no thread and no file by it, which a further fork would lose."""
         before = self._is_forked and threads_and_descriptors()
         own = load_driver(self._driver, negotiate)
-        if before and before == threads_and_descriptors() and links_llvm(own.library):
-            self._preloadable = own.library
+        self._loaded_quietly = self._is_forked and before == threads_and_descriptors()
         return own
 
     @cached_property

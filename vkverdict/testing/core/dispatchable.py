@@ -23,8 +23,7 @@ class Dispatchable:
         self._offered: set[str] = set()
 
     def call(self, command: str, *arguments: Any) -> Call:
-        if command not in self._offered:
-            self.require_command(command)
+        self.require_command(command)
         if self.handle is None:
             return self.dispatch.call(command, *arguments)
         return self.dispatch.call(command, self.handle, *arguments)

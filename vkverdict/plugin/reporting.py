@@ -23,7 +23,7 @@ from vkverdict.results.outcome import exit_code, fails_gate
 from vkverdict.results.records import case_from_json
 from vkverdict.results.reports import write_reports
 from vkverdict.results.store import results_document
-from vkverdict.results.unfinished import append_line
+from vkverdict.results.unfinished import Unfinished
 from vkverdict.system import on_termination
 from vkverdict.text import printable
 
@@ -38,6 +38,7 @@ class Reporting:
         self.identified = False
         self.on_identity: Callable[[], None] = lambda: None
         self.folder = claim_folder(config, plan.values["report-dir"])
+        self._unfinished = Unfinished(self.folder)
         self.has_begun = self._is_ending = False
         signals = ExitStack()
         signals.enter_context(on_termination(self._interrupt))
@@ -88,13 +89,13 @@ class Reporting:
             if not self._results:
                 killed = [self._unrun(name) for name in self._collection.selected]
                 start = replace(self.run, cases=killed, complete=False, planned=self._collection.planned)
-                append_line(self.folder, results_document(start).replace("\n", ""))
+                self._unfinished.append(results_document(start).replace("\n", ""))
             record["area"] = self._areas.of(record["name"])
             earlier, result = self._results.get(record["name"]), case_from_json(record)
             # Each worker tears down, and one that fails the gate counts.
             if not (earlier and earlier.name == TEARDOWN and fails_gate(earlier, self.run.strict_warnings)):
                 self._results[result.name] = result
-                append_line(self.folder, json.dumps(record))
+                self._unfinished.append(json.dumps(record))
         elif problem := getattr(report, PROBLEM, ""):
             self.give_up(problem)
 
@@ -111,6 +112,7 @@ class Reporting:
     @pytest.hookimpl(tryfirst=True)
     def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
         self._is_ending = True
+        self._unfinished.close()
         self.has_begun |= exitstatus == pytest.ExitCode.INTERRUPTED
         if not self.has_begun:
             return

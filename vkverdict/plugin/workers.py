@@ -26,7 +26,7 @@ _GREETING = "vkverdict_greeting"
 _PACKED = "vkverdict_packed"
 _MARSHAL_VERSION = 4
 """One that the Python of every worker and controller knows."""
-_FRESH_SECONDS, _SECONDS_TO_GATHER = 0.002, 0.02
+_FRESH_SECONDS, _SECONDS_TO_GATHER, _LAST_CASES = 0.002, 0.02, 200
 _SELECTING_OPTIONS = ("keyword", "markexpr", "deselect", "maxfail")
 _ASK_FOR_THE_SUITE = """
 import os, sys
@@ -63,6 +63,11 @@ class Worker:
         if not self._greeted and hasattr(report, RECORD) and self._execution.is_open:
             self._greeted = True
             setattr(report, _GREETING, (asdict(self._execution.identity), self._collection.planned))
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_report_teststatus(self) -> tuple[str, str, str]:
+        """Nobody sees a worker's terminal."""
+        return "", "", ""
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_report_to_serializable(self) -> Generator[None, Any, Any]:
@@ -135,8 +140,9 @@ class Controller:
         if _PACKED in data:
             data.update(marshal.loads(data.pop(_PACKED)))
             # Woken for each message, this thread costs as much as the cases. Once it has caught up, it
-            # lets more gather.
-            if self._all_are_local and time.time() - data.get("stop", 0) < _FRESH_SECONDS:
+            # lets more gather, but not near the end, where the workers wait for it to hand out each case.
+            is_early = data.get("item_index", 0) < len(self._collection.selected) - _LAST_CASES
+            if is_early and self._all_are_local and time.time() - data.get("stop", 0) < _FRESH_SECONDS:
                 time.sleep(_SECONDS_TO_GATHER)
         return (yield)
 

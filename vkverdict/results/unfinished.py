@@ -6,15 +6,29 @@ The first line is a results.json in which every selected case is Missing. Each f
 import contextlib
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 UNFINISHED = "unfinished.jsonl"
 
 
-def append_line(folder: Path, line: str) -> None:
-    # A full disk is reported when the reports are written.
-    with contextlib.suppress(OSError), open(f"{folder}/{UNFINISHED}", "ab", buffering=0) as file:
-        file.write(line.encode() + b"\n")
+class Unfinished:
+    """A full disk is reported when the reports are written, and not here."""
+
+    def __init__(self, folder: Path) -> None:
+        self._path = folder / UNFINISHED
+        self._file: BinaryIO | None = None
+
+    def append(self, line: str) -> None:
+        with contextlib.suppress(OSError):
+            self._file = self._file or self._path.open("ab", buffering=0)
+            self._file.write(line.encode() + b"\n")
+
+    def close(self) -> None:
+        """Windows cannot remove a file that is open."""
+        if self._file:
+            with contextlib.suppress(OSError):
+                self._file.close()
+            self._file = None
 
 
 def as_results_json(data: bytes) -> bytes:

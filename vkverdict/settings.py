@@ -24,6 +24,11 @@ class Settings:
     soak: int = 1
 
     @property
+    def patience(self) -> float:
+        """Seconds to wait for what must come, well within the case's time limit."""
+        return self.case_timeout / 6
+
+    @property
     def loop_seconds(self) -> float:
         """The most time for a case's long loop."""
         return self.case_timeout * 0.4 * self.soak

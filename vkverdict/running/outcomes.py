@@ -22,6 +22,8 @@ from vkverdict.text import printable
 from vkverdict.window_systems.servers import WINDOW_SYSTEMS
 
 Reply = dict[str, Any]
+_SHORTEST_STALL = 0.25
+"""Any busy machine wakes a process a little late."""
 _CLEAN_END = Requirement(
     "", "", "The driver starts up, and can be torn down, without ending or hanging the process.", ""
 )
@@ -113,11 +115,25 @@ class Outcomes:
     def _attempted(self, case: Named, start: Start) -> tuple[CaseResult, Reply]:
         if start is not Start.IN_TURN:
             self._hosts.retire()
-        result, reply = self._with_its_server(case, start)
+        result, reply = self._clear_of_a_stall(case, start)
         if result.verdict is not Status.FAIL:
             self._failed_alone.pop(case, None)
         elif not self._failed_alone.get(case):
             self._failed_alone[case] = self._hosts.current.cases_run == 1
+        return result, reply
+
+    def _clear_of_a_stall(self, case: Named, start: Start) -> tuple[CaseResult, Reply]:
+        """A paused container or virtual machine uses up a case's wait, and gives the driver none of it."""
+        self._hosts.current.stall = 0
+        result, reply = self._with_its_server(case, start)
+        stall = self._hosts.current.stall
+        may_have_waited = result.verdict in (Status.FAIL, Status.WARN) or "block" in reply
+        if not may_have_waited or stall < max(self._settings.patience / 2, _SHORTEST_STALL):
+            return result, reply
+        self._hosts.retire()
+        first, (result, reply) = result, self._with_its_server(case, start)
+        why = f"run again after a {first.verdict} during which the machine stood still for {stall:.1f} s"
+        result.note = "; ".join(filter(None, [result.note, why]))
         return result, reply
 
     def _with_its_server(

@@ -55,6 +55,8 @@ class RemoteHost:
             "start_host", message=message, may_fork=supervisor.may_fork, environment=environment
         )
         self.alive, self.output = True, ""
+        self.stall = 0.0
+        """The longest time for which the machine stood still, since this was last reset."""
         self.starting = True
         """It has not yet shown that it can make an instance and find the device."""
 
@@ -67,6 +69,7 @@ class RemoteHost:
         self.alive = False
         heard = self._supervisor.ask("hear", host=self._id, seconds=self._seconds, request=request)
         self.output += heard["output"]
+        self.stall = max(self.stall, heard["stall"])
         if death := heard.get("death"):
             raise HostDied(
                 death["exit_code"], CrashReport(**death["report"]), death["records"], self._seconds

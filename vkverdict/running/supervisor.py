@@ -6,6 +6,7 @@ import itertools
 import json
 import os
 import tempfile
+import time
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from vkverdict.window_systems.servers import Servers
 _HOST = "vkverdict.running.host"
 _SOCKET_PATH_ROOM = 60
 _SECONDS_TO_START = 300
+_PULSE = 0.1
 
 
 class Supervisor:
@@ -49,7 +51,7 @@ class Supervisor:
         self._hosts[host][0].send(json.dumps([0, method, arguments]).encode())
 
     def hear(self, host: int, seconds: float, request: list[Any] | None = None) -> dict[str, Any]:
-        """What the host printed, with its reply or else the facts of its death."""
+        """What the host printed and the longest stall, with its reply or else the facts of its death."""
         child, journal, recorder = self._hosts[host]
         if request:
             self.tell(host, *request)
@@ -57,12 +59,16 @@ class Supervisor:
             if host in self._unready:  # Python's own start is not the driver's time.
                 self._unready.remove(host)
                 child.receive_within(_SECONDS_TO_START, unless=self._runner)
-            line = child.receive_within(seconds, unless=self._runner)
+            line, stall = self._await_line(child, seconds)
         except InterruptedError:
             self.stop_host(host)
             raise
         with contextlib.suppress(ValueError):
-            return {"reply": json.loads(line or b""), "output": printable(child.take_output())}
+            return {
+                "reply": json.loads(line or b""),
+                "output": printable(child.take_output()),
+                "stall": stall,
+            }
         exit_code = child.wait(0 if line is None else 5)
         if exit_code is None:
             child.ask_where_it_is()
@@ -72,7 +78,16 @@ class Supervisor:
             "records": journal.records(),
         }
         self.stop_host(host)
-        return {"death": death, "output": printable(child.take_output())}
+        return {"death": death, "output": printable(child.take_output()), "stall": stall}
+
+    def _await_line(self, child: Child, seconds: float) -> tuple[bytes | None, float]:
+        """This process does nothing else, so where it wakes late the machine has stood still."""
+        line, stall = None, 0.0
+        while line is None and seconds > 0:
+            pulse, started = min(seconds, _PULSE), time.monotonic()
+            line = child.receive_within(pulse, unless=self._runner)
+            seconds, stall = seconds - pulse, max(stall, time.monotonic() - started - pulse)
+        return line, stall
 
     def stop_host(self, host: int) -> None:
         if host in self._hosts:

@@ -66,8 +66,7 @@ class Session:
 
     @property
     def patience(self) -> float:
-        """Seconds to wait for what must come, well within the case's time limit."""
-        return self.settings.case_timeout / 6
+        return self.settings.patience
 
 
 class Context(Scope):

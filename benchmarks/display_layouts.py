@@ -11,6 +11,7 @@ from vkverdict.api.journal import Journal
 from vkverdict.catalogue.suites import module_names
 from vkverdict.drivers.finding import Driver
 from vkverdict.running.host import Host
+from vkverdict.running.messages import HostSetup, RunCase
 from vkverdict.settings import Settings
 from vkverdict.testing.core.discovery import cases_in
 
@@ -30,10 +31,10 @@ def seconds(layout: Path) -> float:
     modules = [module for module in module_names() if module.startswith("cts.display.")]
     cases = [(module, name) for module in modules for name in cases_in(module)]
     driver = f"reference:{layout}"
-    host = Host(Driver(driver), Settings(driver), 0, Journal(), layout.parent)
+    host = Host(HostSetup(Driver(driver), Settings(driver)), Journal(), layout.parent)
     start = time.process_time()
     for module, name in cases:
-        host.run(module, name)
+        host.run(RunCase(module, name))
     return time.process_time() - start
 
 

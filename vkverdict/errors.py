@@ -1,14 +1,23 @@
 """The error that a user can mend."""
 
+import errno
 import itertools
 import re
 from collections.abc import Sequence
 
 EMPTY = "is empty. Give it a value, or leave it out."
+_ADVICE: dict[int | None, str] = {
+    **dict.fromkeys((errno.ENOSPC, errno.EDQUOT), "Free some space, or point TMPDIR at another disk."),
+    errno.EMFILE: "Raise the limit (ulimit -n), or start the run with fewer files open.",
+}
 
 
 class SetupError(Exception):
     """Bad input or a missing piece. The message names the cause and the way out; the exit code is 2."""
+
+    @classmethod
+    def from_os_error(cls, error: OSError) -> "SetupError":
+        return cls(f"the system refused: {error}. {_ADVICE.get(error.errno, '')}".strip())
 
 
 def refuse_empty_words(arguments: Sequence[str]) -> None:

@@ -22,6 +22,8 @@ class Settings:
     layer: str = ""
     """The one layer to test over the driver."""
     soak: int = 1
+    required: tuple[str, ...] = ()
+    """The extensions of --require."""
 
     @property
     def patience(self) -> float:

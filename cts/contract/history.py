@@ -8,6 +8,7 @@ from vkverdict.testing.comparisons import Labelled
 from vkverdict.testing.contract import OTHER_POISON, POISON
 from vkverdict.testing.contract.arrays import Answer, comparable
 from vkverdict.testing.contract.other_calls import ask_related_queries
+from vkverdict.testing.display import rerun_if_displays_change
 
 FIRST_CAPACITIES = {"null": None, "one": 1, "far-more": 256}
 
@@ -37,8 +38,9 @@ def results_are_invariant(query: ArrayQuery, platform: str) -> None:
 
 @rule("lifetime-of-retrieved-results.first-query-needs-no-other", fresh=True)
 def first_query_needs_no_other(context: Context, query: ArrayQuery, variant: str) -> None:
+    if query.may_change and "Display" in query.command:
+        rerun_if_displays_change(context)
     first = query.ask(FIRST_CAPACITIES[variant])
-    query.retry_on_failure()
     ask_related_queries(context, query)
     query.survey()
     expect_same(first, query.answered(FIRST_CAPACITIES[variant]), "as the first query on a new instance")

@@ -1,7 +1,7 @@
 """The fence for a monitor that comes or goes."""
 
-from vkverdict.testing import PhysicalDevice, expect_result, requirement, rerun_if, some_displays, vk
-from vkverdict.testing.display import Event, Monitor, require_monitor
+from vkverdict.testing import Context, PhysicalDevice, expect_result, requirement, some_displays, vk
+from vkverdict.testing.display import Event, Monitor, require_monitor, rerun_if_displays_change
 
 REGISTER = "vkRegisterDeviceEventEXT"
 
@@ -17,9 +17,8 @@ def test_failed_allocation_is_clean(hot_plug: Event) -> None:
 
 
 @requirement(f"{REGISTER}.fence-waits-for-a-hot-plug")
-def test_fence_waits_for_a_hot_plug(hot_plug: Event) -> None:
-    # A monitor may really come, but not at every try.
-    rerun_if(lambda: True)
+def test_fence_waits_for_a_hot_plug(context: Context, hot_plug: Event) -> None:
+    rerun_if_displays_change(context)
     fence = hot_plug.new_fence()
     expect_result(hot_plug.wait(fence, seconds=0.005), vk.VK_TIMEOUT)
     expect_result(hot_plug.device.call("vkGetFenceStatus", fence), vk.VK_NOT_READY)

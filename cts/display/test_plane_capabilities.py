@@ -17,12 +17,12 @@ from vkverdict.testing.verbs import with_enough_memory
 CAPABILITIES_2 = "vkGetDisplayPlaneCapabilities2KHR"
 
 
-@VALUE_CONTRACT.row(CAPABILITIES, may_change=True)
+@VALUE_CONTRACT.row(CAPABILITIES)
 def test_contract(gpu: PhysicalDevice) -> Targets:
     return [(gpu, scanout.mode.displayMode, scanout.plane.index) for scanout in some_scanouts(gpu)]
 
 
-@VALUE_CONTRACT.row(CAPABILITIES_2, may_change=True)
+@VALUE_CONTRACT.row(CAPABILITIES_2)
 def test_contract_of_second_form(gpu: PhysicalDevice) -> Targets:
     return [(gpu, scanout.plane_info) for scanout in some_scanouts(gpu)]
 

@@ -23,19 +23,22 @@ from vkverdict.testing.surface import (
     expect_same_members,
     fits_within,
     modes_to_ask_about,
+    rerun_if_resized,
     size_of,
 )
 
 PAGE = "VkSurfaceCapabilitiesKHR"
 
 
-@VALUE_CONTRACT.row(CAPABILITIES, CAPABILITIES2_EXT, platforms=PLATFORMS, may_change=True)
+@VALUE_CONTRACT.row(CAPABILITIES, CAPABILITIES2_EXT, platforms=PLATFORMS)
 def test_contract(surface: Surface) -> Targets:
+    rerun_if_resized(surface)
     return [(surface.gpu, surface.handle)]
 
 
-@VALUE_CONTRACT.row(CAPABILITIES2, platforms=PLATFORMS, may_change=True, unchained=[WIDE_USAGE])
+@VALUE_CONTRACT.row(CAPABILITIES2, platforms=PLATFORMS, unchained=[WIDE_USAGE])
 def test_contract_of_second_form(surface: Surface) -> Targets:
+    rerun_if_resized(surface)
     return [(surface.gpu, surface.info(mode)) for mode in (None, *modes_to_ask_about(surface))]
 
 

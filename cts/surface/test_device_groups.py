@@ -113,7 +113,7 @@ def test_modes_are_among_the_groups(surface: Surface, command: str) -> None:
 @requirement(f"{GROUP_MODES2}.agrees-with-first-form")
 def test_agrees_with_first_form(surface: Surface) -> None:
     first = surface_modes(surface, GROUP_MODES)
-    rerun_if(lambda: surface_modes(surface, GROUP_MODES) != first)
+    rerun_if(lambda: surface_modes(surface, GROUP_MODES) != first, "the surface's modes changed")
     expect_equal(surface_modes(surface, GROUP_MODES2), first, note=f"against {GROUP_MODES}")
 
 

@@ -86,7 +86,7 @@ def test_named_display_stays_the_same(context: Context) -> None:
         for handle in (display.display, *(mode.displayMode for mode in modes[:2])):
             for call in annotations(context.get(Device), handle):
                 expect_result(call, vk.VK_SUCCESS)
-    rerun_if(lambda: len(displays_of(gpu)) != len(before))
+    rerun_if(lambda: len(displays_of(gpu)) != len(before), "a monitor came or went")
     for display, modes in before:
         found = [mode.parameters for mode in modes_of(gpu, display.display)]
         expect_equal(found, [mode.parameters for mode in modes], note="the modes, after naming")

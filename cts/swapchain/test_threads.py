@@ -40,7 +40,7 @@ def test_threads_get_the_same_answers(context: Context, wsi: Wsi, platform: str)
     swapchain, note = wsi.swapchain(), "four threads query two surfaces, and a fifth presents"
     alone = [answers_of(surface) for surface in surfaces]
     sizes = [surface.capabilities() for surface in surfaces]
-    rerun_if(lambda: sizes != [surface.capabilities() for surface in surfaces])
+    rerun_if(lambda: sizes != [surface.capabilities() for surface in surfaces], "a surface changed")
 
     def ask(which: int) -> None:
         for _ in range(2):

@@ -46,7 +46,7 @@ def _driver_table(runner: Runner, settings: Settings) -> Table:
         drivers.append(Driver("reference"))
     table = _table("Drivers", "--driver", "devices", "file")
     for found in runner.survey(drivers, replace(settings, layer="", drm_device="")):
-        driver, devices = found.driver, "\n".join(device["name"] for device in found.devices)
+        driver, devices = found.driver, "\n".join(device.name for device in found.devices)
         nothing = f"none: {found.problem}" if found.problem else "none on this machine"
         table.add_row(
             *map(_cell, (driver.name, devices or nothing, driver.manifest or driver.library or "built in"))

@@ -3,13 +3,18 @@
 import argparse
 import contextlib
 import importlib
-import os
 import sys
 import traceback
 
 from vkverdict import __version__
 from vkverdict.errors import SetupError, refuse_empty_words
-from vkverdict.system import is_closed_pipe, leave_without_leak_check, write_utf8
+from vkverdict.system import (
+    discard_output,
+    is_closed_pipe,
+    leave_without_leak_check,
+    reset_inherited_signals,
+    write_utf8,
+)
 from vkverdict.text import printable
 
 STOP_BISECTING = 255
@@ -36,6 +41,7 @@ COMMANDS = {
 def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     leave_without_leak_check()
+    reset_inherited_signals()
     write_utf8()
     parser = argparse.ArgumentParser(
         prog="vkverdict",
@@ -60,10 +66,9 @@ def main(arguments: list[str] | None = None) -> int:
         code, problem = 2, str(error)
     except OSError as error:
         if is_closed_pipe(error):
-            # The reader, such as `head`, has had enough; Python must not try to flush again.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            discard_output(sys.stdout)  # The reader, such as `head`, has had enough.
             return 141
-        code, problem = 2, f"the system refused: {error}"
+        code, problem = 2, str(SetupError.from_os_error(error))
     except Exception as error:
         place = traceback.extract_tb(error.__traceback__)[-1]
         code, problem = (

@@ -11,10 +11,10 @@ from vkverdict.gate.merge import merge_runs
 from vkverdict.gate.shards import parse_shard
 from vkverdict.results.folder import claim_run_folder, release_run_folder
 from vkverdict.results.model import Run, Status
-from vkverdict.results.outcome import exit_code
+from vkverdict.results.outcome import exit_code, unusable_platforms
 from vkverdict.results.reports import write_reports
-from vkverdict.results.store import RESULTS_JSON, load_run, results_file
-from vkverdict.results.wording import identity_lines, one_line, tally
+from vkverdict.results.store import RESULTS_JSON, load_run, looks_like_results, results_file
+from vkverdict.results.wording import identity_lines, lacking_platform, one_line, tally
 from vkverdict.system import matching_paths
 
 
@@ -27,11 +27,15 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     parser.epilog = "Exits as the run would have, had it been made on one machine."
     options = parser.parse_args(arguments)
     options.runs = matching_paths(options.runs)
-    _refuse_to_overwrite_a_shard(options.out, options.runs)
-    if os.path.isdir(options.out):
-        # If the parts are refused, the last merge must not pass for this one.
-        release_run_folder(claim_run_folder(options.out, options.out))
-    run = merge_runs(_load_parts(options.runs))
+    earlier = _earlier_run(options.out, options.runs)
+    try:
+        run = merge_runs(_load_parts(options.runs))
+    except SetupError:
+        if earlier and earlier.merged:  # The last merge must not pass for this one.
+            release_run_folder(claim_run_folder(options.out, options.out))
+        raise
+    if earlier and not _is_earlier_merge(earlier, run, len(options.runs)):
+        raise _would_overwrite(options.out)
     folder = claim_run_folder(options.out, options.out)
     try:
         write_reports(run, folder, options.junit_failures_only)
@@ -41,16 +45,31 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     lost = Counter(case.reason or case.gate_note for case in run.cases if case.status is Status.MISSING)
     for reason, count in lost.items():
         print(f"{count} Missing: {one_line(reason)}")
+    for platform, problem in unusable_platforms(run).items():
+        if platform in run.platforms:
+            print(one_line(lacking_platform(platform, problem)))
     print(one_line(f"{tally(run.cases)}; reports are in {folder}"))
     return exit_code(run)
 
 
-def _refuse_to_overwrite_a_shard(out: Path, runs: list[Path]) -> None:
-    """`vkverdict merge shard-*` would otherwise take the first shard for OUT."""
-    target = out / RESULTS_JSON
-    is_input = os.path.realpath(target) in {os.path.realpath(results_file(run)) for run in runs}
-    if is_input or (os.path.isfile(target) and load_run(target).shard):
-        raise SetupError(f"{out} holds a part of a run, which would be overwritten. Name a new folder first.")
+def _earlier_run(out: Path, runs: list[Path]) -> Run | None:
+    target = results_file(out)
+    if os.path.realpath(target) in {os.path.realpath(results_file(run)) for run in runs}:
+        raise _would_overwrite(out)
+    return load_run(target) if os.path.isdir(out) and looks_like_results(target) else None
+
+
+def _is_earlier_merge(earlier: Run, run: Run, parts: int) -> bool:
+    """Where OUT was forgotten, the first of the runs stands in its place.
+
+    One that shares no case with the others may be meant as a part. Earlier releases marked no merge.
+    """
+    shares_cases = not {case.name for case in earlier.cases}.isdisjoint(case.name for case in run.cases)
+    return shares_cases and not earlier.shard and (earlier.merged or parts > 1)
+
+
+def _would_overwrite(out: Path) -> SetupError:
+    return SetupError(f"{out} holds a run, which would be overwritten. Name a new folder first, as OUT.")
 
 
 def _load_parts(paths: list[Path]) -> dict[str, Run]:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from vkverdict.errors import SetupError
 from vkverdict.gate.shards import parse_shard, shard_of
+from vkverdict.gate.whole_run import with_whole_run_checks
 from vkverdict.results.model import REQUIRE_PREFIX, TEARDOWN, CaseResult, Identity, Run, Status
 from vkverdict.results.outcome import fails_gate
 from vkverdict.results.shapes import CASE_NAME
@@ -32,7 +33,7 @@ def merge_runs(parts: dict[str, Run]) -> Run:
     cases = _joined_cases(parts)
     runs = list(parts.values())
     lost = _lost_cases(parts, cases)
-    return replace(
+    run = replace(
         parts[fullest],
         cases=sorted([*cases.values(), *lost], key=lambda case: case.name),
         started=min((run.started for run in runs if run.started), default=""),
@@ -44,7 +45,10 @@ def merge_runs(parts: dict[str, Run]) -> Run:
         complete=not lost and all(run.complete for run in runs),
         shard="",
         planned=[],
+        required=list(dict.fromkeys(name for run in runs for name in run.required)),
+        merged=True,
     )
+    return replace(run, cases=with_whole_run_checks(run))
 
 
 def driver_difference(one: Identity, other: Identity) -> str:

@@ -1,17 +1,13 @@
-"""The gate, case by case: whether to run it, how often, and what its result counts as."""
+"""The gate, case by case: whether to run it, and what its result counts as."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from vkverdict.gate.attempts import Start, with_attempts, worst_of
 from vkverdict.gate.baseline import Entry
 from vkverdict.gate.patterns import Pattern, first_match
 from vkverdict.results.model import FAILURES, CaseResult, SkipKind, Status, skipped
 from vkverdict.results.outcome import fails_gate
-
-Attempt = Callable[[Start], CaseResult]
 
 
 @dataclass(slots=True)
@@ -25,17 +21,13 @@ class Gate:
     retries: int = 0
     repeat: int = 1
     strict_warnings: bool = False
+    planned: frozenset[str] | None = None
+    """The cases that were selected, in all shards. None stands for every case."""
 
-    def run_case(self, name: str, attempt: Attempt) -> CaseResult:
-        if skip := self.left_out(name):
-            return self.judge(skip)
-        if self.repeat > 1:
-            return self._repeated(attempt)
-        first = attempt(Start.IN_TURN)
-        case = self.judge(first)
-        if self.retries and fails_gate(case, self.strict_warnings) and not case.suite_error:
-            return self.retried(first, attempt, self.retries)
-        return case
+    def knows(self, name: str) -> bool:
+        """Whether the gate sees a Fail of that case: in this run, in another shard or in a baseline."""
+        entry = self.baseline.get(name) or self.shipped.get(name)
+        return self.planned is None or name in self.planned or bool(entry and entry.allows(Status.FAIL))
 
     def left_out(self, name: str) -> CaseResult | None:
         pattern = first_match(self.skips, name)
@@ -74,35 +66,6 @@ class Gate:
         if pattern := first_match(self.flakes, case.name):
             return replace(case, gated=Status.KNOWN_FLAKE, gate_note=f"listed as flaky at {pattern.place}")
         return case
-
-    def _repeated(self, attempt: Attempt) -> CaseResult:
-        """Repeats hunt for rare failures, so the worst attempt is the verdict."""
-        attempts = [attempt(Start.ALONE)]
-        while len(attempts) < self.repeat and attempts[0].verdict is not Status.SKIP:
-            attempts.append(attempt(Start.ALONE))
-        return self.judge(with_attempts(worst_of(attempts), attempts))
-
-    def retried(self, first: CaseResult, attempt: Attempt, retries: int) -> CaseResult:
-        """Alone first, which is quick. But a failure that needs the cases before it is no flake."""
-        attempts = first.attempts or [first]
-        for _ in range(retries):
-            latest = attempt(Start.ALONE)
-            if self._clears(latest) and not self._clears(latest := attempt(Start.BEHIND_THE_SAME)):
-                first = replace(
-                    first, note="It passed alone, and failed again behind the cases that ran before it."
-                )
-            attempts = [*attempts, latest]
-            if self._clears(latest):
-                return replace(
-                    with_attempts(worst_of([first, latest]), attempts), gated=Status.FLAKE, gate_note=""
-                )
-        return self.judge(with_attempts(first, attempts))
-
-    def _clears(self, attempt: CaseResult) -> bool:
-        """An attempt with no verdict on the driver is no evidence of a flake, nor is another failure."""
-        return attempt.verdict is not Status.SKIP and not fails_gate(
-            self.judge(attempt), self.strict_warnings
-        )
 
 
 def settles_nothing(case: CaseResult) -> bool:

@@ -3,16 +3,30 @@
 import difflib
 from collections import Counter
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from pathlib import Path
 
+from vkverdict.api import registry
 from vkverdict.drivers.layers import layer_advice
 from vkverdict.errors import SetupError
 from vkverdict.gate.baseline import Entry, is_of_another_suite
-from vkverdict.results.model import REQUIRE_PREFIX, CaseResult, Identity, Status
+from vkverdict.results.model import (
+    FAILURES,
+    REQUIRE_PREFIX,
+    UNJUDGED,
+    CaseResult,
+    Identity,
+    Run,
+    SkipKind,
+    Status,
+    SurfaceUse,
+)
+from vkverdict.results.outcome import fails_gate, is_judged_on_a_surface
 from vkverdict.results.shapes import CASE_NAME
 from vkverdict.results.store import load_run
 
 _SUGGESTIONS = 50
+_SURFACE_EXTENSIONS = {"headless": "VK_EXT_headless_surface", "display": "VK_KHR_display"}
 
 
 def passed_in(run: Path) -> frozenset[str]:
@@ -50,6 +64,57 @@ def unmet_requirements(required: Iterable[str], identity: Identity) -> list[Case
         for name in required
         if name not in offered
     ]
+
+
+def with_whole_run_checks(run: Run) -> list[CaseResult]:
+    """Its cases, after the checks that need all of them. They are made again when shards are merged."""
+    verdicts = {case.name: case.verdict for case in run.cases}
+    cases = [_confirmed(case, verdicts, run.strict_warnings) for case in run.cases]
+    unchecked = [name for name in run.required if REQUIRE_PREFIX + name not in verdicts and not run.shard]
+    return cases + [failure for name in unchecked if (failure := _unless_judged(name, run))]
+
+
+def _confirmed(case: CaseResult, verdicts: dict[str, Status], strict_warnings: bool) -> CaseResult:
+    """A case may fail when it is tried as the owner of a block, and pass in its turn in another process."""
+    passed = [name for name in case.blocked_by if verdicts.get(name, Status.FAIL) not in FAILURES]
+    if not passed or fails_gate(case, strict_warnings):
+        return case
+    note = f"{passed[0]} failed when it was tried for this blocked case, and not in its own turn"
+    return replace(case, gated=Status.MISSING, gate_note=note)
+
+
+def _unless_judged(extension: str, run: Run) -> CaseResult | None:
+    """A failure if cases needed the extension and none was judged with it."""
+    ours = (case for case in run.cases if case.platform not in run.identity.foreign_platforms)
+    needing = [case for case in ours if extension in case.required or _is_given_by(extension, case)]
+    unserved = [case for case in needing if case.platform and _had_no_surface(case)]
+    # Where cases went without a surface, a query that needs none does not make up for them.
+    judged = (is_judged_on_a_surface(case) if unserved else case.verdict not in UNJUDGED for case in needing)
+    if not needing or any(judged):
+        return None
+    reason = Counter(case.reason for case in unserved or needing).most_common(1)[0][0]
+    return CaseResult(
+        REQUIRE_PREFIX + extension,
+        Status.FAIL,
+        rule="Each extension that --require names is tested, if a selected case needs it.",
+        expected=f"a verdict on {extension}",
+        observed=f"none; most of the {len(needing):,} cases that need it say: {reason}",
+    )
+
+
+def _had_no_surface(case: CaseResult) -> bool:
+    return (
+        case.skip_kind in (SkipKind.MACHINE_LACKS, SkipKind.LEFT_OUT)
+        or case.surface == SurfaceUse.UNSUPPORTED
+    )
+
+
+def _is_given_by(extension: str, case: CaseResult) -> bool:
+    """Its command or its platform. That is known even of a case that did not run."""
+    command = case.name.partition(".")[0]
+    needs = registry.command(command).needs if registry.kind(command) == "command" else ""
+    of_platform = _SURFACE_EXTENSIONS.get(case.platform, f"VK_KHR_{case.platform}_surface")
+    return extension == of_platform or extension in registry.names_in_condition(needs)
 
 
 def stale_entries(entries: Iterable[Entry], every_name: Collection[str]) -> list[str]:

@@ -3,7 +3,9 @@
 PYTEST_DONT_REWRITE
 """
 
+import sys
 from functools import partial
+from typing import TextIO, cast
 
 import pytest
 
@@ -12,7 +14,7 @@ from vkverdict.plugin.options import add_options
 from vkverdict.plugin.paths import is_a_run
 from vkverdict.plugin.run_folder import FOLDER, after_bad_input
 from vkverdict.running.runner import Runner
-from vkverdict.system import leave_without_leak_check, write_utf8
+from vkverdict.system import Unbreakable, leave_without_leak_check, reset_inherited_signals, write_utf8
 from vkverdict.text import printable
 
 
@@ -32,9 +34,14 @@ def pytest_configure(config: pytest.Config) -> None:
         return
     write_utf8()
     leave_without_leak_check()
+    reset_inherited_signals()
+    # pytest's terminal takes this stream next. A reader that leaves must not cost the reports.
+    sys.stdout = output = cast(TextIO, Unbreakable(stdout := sys.stdout))
+    config.add_cleanup(partial(setattr, sys, "stdout", stdout))
+    config.add_cleanup(output.flush)
     try:
         # The supervisor starts up while the rest of the plugin is imported.
-        runner = None if config.option.collectonly else Runner(has_one_driver=True)
+        runner = None if config.option.collectonly else Runner()
         if runner:
             config.add_cleanup(runner.close)
         from vkverdict.plugin.parts import main_parts, worker_parts

@@ -3,11 +3,10 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cache
-from pathlib import Path
 
 import pytest
 
-from vkverdict.catalogue.suites import area_of, module_name
+from vkverdict.catalogue.suites import area_of
 from vkverdict.plugin.execution import CaseItem
 from vkverdict.running.names import Named, NameIndex
 
@@ -29,9 +28,7 @@ class Areas:
         return PLAIN_TESTS if name.startswith(f"{PLAIN_TESTS}.") else ""
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
-        items = (item for item in session.items if isinstance(item, CaseItem))
-        cases = [self._index.in_module(_module_at(item.path))[item.name] for item in items]
-        self._count(cases, len(session.items))
+        self._count([item.case for item in session.items if isinstance(item, CaseItem)], len(session.items))
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_xdist_node_collection_finished(self, ids: Sequence[str]) -> None:
@@ -47,8 +44,3 @@ class Areas:
 
 
 _area_of = cache(area_of)
-
-
-@cache
-def _module_at(path: Path) -> str:
-    return module_name(path.resolve())

@@ -20,7 +20,7 @@ from vkverdict.text import printable
 class Collection:
     def __init__(self, plan: Plan, execution: Execution) -> None:
         self._platforms, self._patterns = plan.settings.platforms, plan.values["case"]
-        self._shard, self.execution = plan.shard, execution
+        self._shard, self._gate, self.execution = plan.shard, plan.gate, execution
         self.index = execution.index
         self.selected: list[str] = []
         self.planned: list[str] = []
@@ -49,6 +49,7 @@ class Collection:
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
         self.selected = [item.name for item in session.items if isinstance(item, CaseItem)]
+        self._gate.planned = frozenset(self.planned or self.selected)
         self.index.save()
         if not (hasattr(session.config, "workerinput") or session.testsfailed):
             self.check_patterns()
@@ -72,25 +73,13 @@ class CaseFile(pytest.File):
         self._collection = collection
 
     def collect(self) -> Iterator[CaseItem]:
-        module, word = module_name(self.path.resolve()), self._word_that_names_need()
+        module = module_name(self.path.resolve())
         try:
             cases = self._collection.index.in_module(module)
         except SetupError as error:
             raise self.CollectError(str(error)) from None
-        file = ""
-        for name, case in cases.items():
-            if word in name.lower() and self._collection.wants(name, case.platform):
-                item = CaseItem.from_parent(
-                    self, name=name, module=module, execution=self._collection.execution
+        for case in cases.values():
+            if self._collection.wants(case.name, case.platform):
+                yield CaseItem.from_parent(
+                    self, name=case.name, case=case, execution=self._collection.execution
                 )
-                # pytest would work out the same path anew for each.
-                file = file or item.location[0]
-                item.location = file, *item.reportinfo()[1:]
-                yield item
-
-    def _word_that_names_need(self) -> str:
-        """For a -k of one word, so that thousands of items are not made only to be deselected."""
-        word = str(self.config.option.keyword).strip().lower()
-        if not re.fullmatch(r"[\w.-]+", word) or any(word in node.name.lower() for node in self.listchain()):
-            return ""
-        return word

@@ -2,26 +2,22 @@
 
 import re
 from collections.abc import Generator
-from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pytest
 
-from vkverdict.catalogue.model import PLATFORMS
 from vkverdict.errors import SetupError
-from vkverdict.plugin.ahead import RunningAhead, may_run_ahead
 from vkverdict.plugin.options import rerun_arguments
 from vkverdict.plugin.plan import Plan
 from vkverdict.results.model import TEARDOWN, UNREMARKABLE, CaseResult, Identity, Status
 from vkverdict.results.outcome import fails_gate
 from vkverdict.results.records import case_to_json
 from vkverdict.results.wording import failure_text
-from vkverdict.running.names import NameIndex
+from vkverdict.running.names import Named, NameIndex
 from vkverdict.running.runner import Runner
-from vkverdict.system import WAKE_SECONDS, quoted
+from vkverdict.system import quoted
 from vkverdict.text import printable
 
 # Attributes of a test report, which xdist carries from worker to controller.
@@ -35,26 +31,14 @@ _RESULT = pytest.StashKey[CaseResult]()
 class Execution:
     def __init__(self, plan: Plan, runner: Runner | None) -> None:
         self._plan, self._runner = plan, runner
-        self._last: CaseResult | None = None
-        self._has_begun = False
-        self._ahead: RunningAhead | None = None
+        self._last_name, self._reruns = "", 0
         self.index = runner.index if runner else NameIndex()
-
-    @pytest.hookimpl(tryfirst=True)
-    def pytest_sessionstart(self, session: pytest.Session) -> None:
-        """The driver loads while pytest collects."""
-        assert self._runner
-        self._runner.may_run = lambda name: not self._plan.gate.left_out(name)
-        selection = " ".join([*self._plan.values["case"], session.config.option.keyword])
-        likely = [name for name in PLATFORMS if f".{name}" in selection]
-        self._opening = ThreadPoolExecutor(1).submit(self._runner.open, self._plan.settings, likely)
 
     @cached_property
     def identity(self) -> Identity:
-        """Waits for the driver. A SetupError if it cannot be had."""
-        while wait([self._opening], WAKE_SECONDS).not_done:
-            pass
-        identity = self._opening.result()
+        """Opens the driver. A SetupError if it cannot be had."""
+        assert self._runner
+        identity = self._runner.open(self._plan.settings, self._plan.gate)
         self._plan.adopt_shipped_baseline(identity)
         return identity
 
@@ -62,39 +46,15 @@ class Execution:
     def is_open(self) -> bool:
         return "identity" in self.__dict__
 
-    def result_of(self, item: "CaseItem") -> CaseResult:
-        if not self._has_begun:
-            self._has_begun = True
-            self._run_ahead(item.session)
-        return self._ahead.next_result() if self._ahead else item.run_now()
-
-    def _run_ahead(self, session: pytest.Session) -> None:
-        assert self._runner
-        cases = [item.run_now for item in session.items if isinstance(item, CaseItem)]
-        if len(cases) == len(session.items) and may_run_ahead(session):
-            self._ahead = RunningAhead(cases)
-            # The last comes first: after Ctrl-C the thread may be waiting for a case that hangs.
-            session.config.add_cleanup(self._ahead.join)
-            session.config.add_cleanup(self._runner.break_off)
-
-    @pytest.hookimpl(wrapper=True)
-    def pytest_runtestloop(self) -> Generator[None, object, object]:
-        try:
-            return (yield)
-        finally:
-            if self._ahead:
-                self._ahead.stop()
-
-    def run(self, module: str, name: str) -> CaseResult:
+    def run(self, case: Named) -> CaseResult:
         assert self._runner and self.identity
-        gate, attempt, last = self._plan.gate, partial(self._runner.run, module, name), self._last
-        if last and last.name == name and fails_gate(last, gate.strict_warnings) and not last.suite_error:
-            # Another plugin runs it again. That is a retry, and must not wipe the failure out.
-            result = gate.retried(replace(last, gated=None), attempt, 1)
-        else:
-            result = gate.run_case(name, attempt)
-        self._last = self._with_rerun(result, f"--case={name}")
-        return result
+        # Where another plugin runs a case again, that is a retry, and must not wipe the failure out.
+        self._reruns = self._reruns + 1 if case.name == self._last_name else 0
+        self._last_name = ""
+        result = self._runner.run(case.module, case.name, self._reruns)
+        if fails_gate(result, self._plan.gate.strict_warnings):
+            self._last_name = case.name
+        return self._with_rerun(result, f"--case={case.name}")
 
     def _with_rerun(self, result: CaseResult, *selection: str) -> CaseResult:
         if result.status not in UNREMARKABLE:
@@ -108,15 +68,13 @@ class Execution:
         if fails_gate(result, self._plan.gate.strict_warnings):
             pytest.fail(failure_text(result), pytrace=False)
         if result.status is Status.SKIP:
-            raise pytest.skip.Exception(result.reason, _use_item_location=True)
+            pytest.skip(result.reason)
         if result.status is Status.EXPECTED_FAIL:
             pytest.xfail(printable(result.known_reason))
 
     @pytest.hookimpl(trylast=True)
     def pytest_runtest_teardown(self, item: pytest.Item, nextitem: pytest.Item | None) -> None:
         """The driver's process ends with the last case, as a session's fixture does."""
-        if self._ahead and not nextitem:
-            self._ahead.join()
         if self._runner and self.is_open and not nextitem and (failure := self._runner.tear_down()):
             self.tell_pytest(
                 item, self._with_rerun(self._plan.gate.left_out(TEARDOWN) or self._plan.gate.judge(failure))
@@ -130,8 +88,8 @@ class Execution:
         if result := item.stash.get(_RESULT, None):
             del item.stash[_RESULT]
             setattr(report, RECORD, case_to_json(result))
-            if self._ahead and call.when == "call":
-                report.duration = result.seconds
+            if result.status is Status.SKIP:  # pytest would name the line of ours that skipped.
+                report.longrepr = str(item.path), 1, f"Skipped: {result.reason}"
         elif isinstance(item, CaseItem) and call.excinfo and isinstance(call.excinfo.value, SetupError):
             item.session.shouldstop = problem = printable(str(call.excinfo.value))
             setattr(report, PROBLEM, problem)
@@ -142,15 +100,12 @@ class Execution:
 
 
 class CaseItem(pytest.Item):
-    def __init__(self, *, module: str, execution: Execution, **details: Any) -> None:
+    def __init__(self, *, case: Named, execution: Execution, **details: Any) -> None:
         super().__init__(**details)
-        self._module, self._execution = module, execution
+        self.case, self._execution = case, execution
 
     def runtest(self) -> None:
-        self._execution.tell_pytest(self, self._execution.result_of(self))
-
-    def run_now(self) -> CaseResult:
-        return self._execution.run(self._module, self.name)
+        self._execution.tell_pytest(self, self._execution.run(self.case))
 
     def reportinfo(self) -> tuple[Path, int, str]:
         # Without the space, -v would take the name for a method's, and print :: for each dot.

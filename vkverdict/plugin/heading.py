@@ -64,7 +64,7 @@ class Heading:
                 used.setdefault(system, set()).add(case.platform)
                 if self._areas.of(case.name) not in _AREAS_WITH_HIDDEN_WINDOWS:
                     shown.add(system)
-        servers = {system: why for system, why in self._runner.users_servers().items() if system in used}
+        servers = {system: why for system, why in self._runner.users_servers.items() if system in used}
         notices = [
             f"{' and '.join(sorted(used[system]))} will skip: {why}" for system, why in servers.items() if why
         ]

@@ -9,6 +9,7 @@ import pytest
 
 from vkverdict.catalogue.model import PLATFORMS
 from vkverdict.errors import EMPTY, SetupError
+from vkverdict.gate.whole_run import required_extensions
 from vkverdict.settings import DEFAULT_CASE_TIMEOUT, Settings
 
 Values = dict[str, Any]
@@ -103,6 +104,7 @@ def settings_from(values: Values) -> Settings:
         suites=tuple(values["suite"]),
         layer=values["layer"],
         soak=values["soak"],
+        required=tuple(required_extensions(values["require"])),
     )
 
 

@@ -4,10 +4,10 @@ import pytest
 
 from vkverdict.catalogue.pages import all_requirements
 from vkverdict.catalogue.suites import ROOTS
+from vkverdict.gate.patterns import refuse_slow_patterns
 from vkverdict.plugin.areas import Areas
 from vkverdict.plugin.collection import Collection
 from vkverdict.plugin.execution import Execution
-from vkverdict.plugin.garbage import Garbage
 from vkverdict.plugin.heading import Heading
 from vkverdict.plugin.paths import complete_paths
 from vkverdict.plugin.plan import read_plan
@@ -27,6 +27,7 @@ def main_parts(config: pytest.Config, runner: Runner | None) -> list[object]:
         # A fault or a clash in another suite ends the run now, whichever cases are selected.
         all_requirements()
         execution.index.every_case()
+    refuse_slow_patterns(plan.gate.skips + plan.gate.flakes, execution.index.every_case)
     if config.option.collectonly:
         return [collection]
     # With workers on other machines, this one need have no driver.
@@ -35,7 +36,6 @@ def main_parts(config: pytest.Config, runner: Runner | None) -> list[object]:
     reporting = Reporting(config, plan, collection, areas, local)
     shown = [Heading(config, plan, areas, reporting, runner if local else None), Progress(config, areas)]
     parts: list[object] = [
-        Garbage(config),
         collection,
         local,
         areas,
@@ -53,6 +53,4 @@ def worker_parts(config: pytest.Config, runner: Runner | None) -> list[object]:
     complete_paths(config)
     execution = Execution(plan, runner)
     collection = Collection(plan, execution)
-    # Nobody sees a worker's terminal.
-    config.option.no_summary = True
-    return [Garbage(config), collection, execution, Worker(collection, execution)] if runner else [collection]
+    return [collection, execution, Worker(collection, execution)] if runner else [collection]

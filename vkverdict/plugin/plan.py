@@ -13,7 +13,7 @@ from vkverdict.gate.patterns import read_patterns
 from vkverdict.gate.policy import Gate, gate_from_plain, gate_to_plain
 from vkverdict.gate.shards import Shard, parse_shard
 from vkverdict.gate.shipped import baseline_name, shipped_baseline, shipped_skips
-from vkverdict.gate.whole_run import passed_in, required_extensions
+from vkverdict.gate.whole_run import passed_in
 from vkverdict.plugin.config_file import complete_values
 from vkverdict.plugin.invocation import invocation
 from vkverdict.plugin.options import Values, given_values, settings_from
@@ -31,7 +31,6 @@ class Plan:
     def __post_init__(self) -> None:
         self.settings = settings_from(self.values)
         add_suites(self.settings.suites)
-        self.required = required_extensions(self.values["require"])
         self.shard: Shard | None = parse_shard(self.values["shard"]) if self.values["shard"] else None
         self.baselines = [name for name in self.values["baseline"] if name != "auto"]
         self.notes: list[str] = []

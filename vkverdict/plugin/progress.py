@@ -9,6 +9,7 @@ import pytest
 
 from vkverdict.plugin.areas import Areas
 from vkverdict.plugin.execution import RECORD
+from vkverdict.plugin.internals import take_over_progress
 from vkverdict.results.model import Status
 from vkverdict.results.wording import counted_statuses
 from vkverdict.text import printable
@@ -32,10 +33,8 @@ class Progress:
     @pytest.hookimpl(wrapper=True, trylast=True)
     def pytest_runtestloop(self) -> Generator[None, object, object]:
         terminal = self._config.pluginmanager.get_plugin("terminalreporter")
-        # A plugin that has put in its own reporter, as pytest-sugar does, shows the progress its way.
-        if type(terminal).__module__ == "_pytest.terminal" and not terminal.showlongtestinfo:  # type: ignore[union-attr]
+        if take_over_progress(terminal):
             self._terminal = terminal
-            self._terminal.showfspath = False
             self._is_live = bool(self._terminal.isatty) and self._config.getoption("capture") != "no"
         try:
             return (yield)

@@ -12,18 +12,20 @@ import pytest
 from vkverdict import __version__
 from vkverdict.catalogue.model import SPEC_EDITION
 from vkverdict.errors import SetupError
-from vkverdict.gate.whole_run import absent_cases, stale_entries, unmet_requirements
+from vkverdict.gate.attempts import worse_of
+from vkverdict.gate.whole_run import absent_cases, stale_entries, unmet_requirements, with_whole_run_checks
 from vkverdict.plugin.areas import Areas
 from vkverdict.plugin.collection import Collection
 from vkverdict.plugin.execution import PROBLEM, RECORD, Execution
 from vkverdict.plugin.plan import Plan
 from vkverdict.plugin.run_folder import claim_folder
 from vkverdict.results.model import TEARDOWN, CaseResult, Identity, Run, Status
-from vkverdict.results.outcome import exit_code, fails_gate
-from vkverdict.results.records import case_from_json
+from vkverdict.results.outcome import exit_code, unusable_platforms
+from vkverdict.results.records import case_from_json, case_to_json
 from vkverdict.results.reports import write_reports
 from vkverdict.results.store import results_document
 from vkverdict.results.unfinished import Unfinished
+from vkverdict.results.wording import lacking_platform
 from vkverdict.system import on_termination
 from vkverdict.text import printable
 
@@ -34,12 +36,12 @@ class Reporting:
     ) -> None:
         self._config, self._plan, self._collection, self._local = config, plan, collection, local
         self._areas, self._clock = areas, time.monotonic()
-        self._results: dict[str, CaseResult] = {}
+        self.results: dict[str, CaseResult] = {}
         self.identified = False
         self.on_identity: Callable[[], None] = lambda: None
-        self.folder = claim_folder(config, plan.values["report-dir"])
+        self.folder = claim_folder(config, plan.values)
         self._unfinished = Unfinished(self.folder)
-        self.has_begun = self._is_ending = False
+        self.has_begun = self._is_ending = self._is_rerun = False
         signals = ExitStack()
         signals.enter_context(on_termination(self._interrupt))
         config.add_cleanup(signals.close)
@@ -58,6 +60,7 @@ class Reporting:
             platforms=list(plan.settings.platforms),
             strict_warnings=plan.gate.strict_warnings,
             shard=str(plan.shard or ""),
+            required=list(plan.settings.required),
         )
 
     def _interrupt(self) -> None:
@@ -86,16 +89,17 @@ class Reporting:
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if record := getattr(report, RECORD, None):
-            if not self._results:
+            if not self.results:
                 killed = [self._unrun(name) for name in self._collection.selected]
                 start = replace(self.run, cases=killed, complete=False, planned=self._collection.planned)
                 self._unfinished.append(results_document(start).replace("\n", ""))
             record["area"] = self._areas.of(record["name"])
-            earlier, result = self._results.get(record["name"]), case_from_json(record)
-            # Each worker tears down, and one that fails the gate counts.
-            if not (earlier and earlier.name == TEARDOWN and fails_gate(earlier, self.run.strict_warnings)):
-                self._results[result.name] = result
-                self._unfinished.append(json.dumps(record))
+            result = case_from_json(record)
+            # A rerun goes on from the earlier attempts. Any other second result must not replace a failure.
+            if (earlier := self.results.get(result.name)) and not (self._is_rerun and result.attempts):
+                result = worse_of(earlier, result, self.run.strict_warnings)
+            self.results[result.name], self._is_rerun = result, str(report.outcome) == "rerun"
+            self._unfinished.append(json.dumps(case_to_json(result)))
         elif problem := getattr(report, PROBLEM, ""):
             self.give_up(problem)
 
@@ -128,6 +132,8 @@ class Reporting:
             self.problem = printable(f"the reports could not be written: {error!r}")
         if self.problem:
             session.exitstatus = pytest.ExitCode.INTERRUPTED
+        elif lacking := [one for one in unusable_platforms(self.run).items() if one[0] in self.run.platforms]:
+            self.problem, session.exitstatus = lacking_platform(*lacking[0]), pytest.ExitCode.USAGE_ERROR
         elif stopped_at_failure or ended_well:
             session.exitstatus = exit_code(self.run) or exitstatus
         self.exit_code = int(session.exitstatus)
@@ -137,14 +143,15 @@ class Reporting:
 
     def _complete_run(self, stopped_at_failure: bool, reached_the_end: bool) -> None:
         run, plan, selected = self.run, self._plan, set(self._collection.selected)
-        unrun = sorted(selected - self._results.keys())
-        if not stopped_at_failure:
-            self.unseen += map(self._unrun, unrun)
+        unrun = sorted(selected - self.results.keys())
+        cases = [*self.results.values(), *([] if stopped_at_failure else map(self._unrun, unrun))]
         if self.identified:
-            self.unseen += unmet_requirements(plan.required, run.identity)
+            cases += unmet_requirements(plan.settings.required, run.identity)
         ours = (name for name in plan.gate.passed_before if not plan.shard or plan.shard.holds(name))
-        self.unseen += absent_cases(sorted(ours), selected)
-        run.cases = [*self._results.values(), *self.unseen]
+        run.cases = cases + absent_cases(sorted(ours), selected)
+        if not unrun:
+            run.cases = with_whole_run_checks(run)
+        self.unseen = [case for case in run.cases if case is not self.results.get(case.name)]
         run.complete = not unrun and (reached_the_end or stopped_at_failure)
         run.planned, run.seconds = self._collection.planned, time.monotonic() - self._clock
         # Naming every case imports the whole suite, which a narrow run need not pay for.

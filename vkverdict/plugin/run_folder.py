@@ -10,16 +10,23 @@ import pytest
 from vkverdict.errors import SetupError
 from vkverdict.paths import INSTALLED, SUITE_ROOT
 from vkverdict.plugin.config_file import complete_values
+from vkverdict.plugin.options import Values
 from vkverdict.results.folder import claim_run_folder, point_latest_at, release_run_folder
 
 FOLDER = pytest.StashKey[Path | None]()
 """None where the run writes no report, or its folder was refused."""
+_LISTS = ("baseline", "skips", "flakes")
 
 
-def claim_folder(config: pytest.Config, requested: str) -> Path:
-    config.stash[FOLDER] = None
+def claim_folder(config: pytest.Config, values: Values) -> Path:
+    config.stash[FOLDER], requested = None, values["report-dir"]
+    inputs = [Path(name) for option in _LISTS for name in values[option]]
+    # pytest writes this one last, in the place of ours if that has the same path.
+    outputs = [Path(name)] if (name := config.getoption("xmlpath", None)) else []
     root = (Path.cwd() if INSTALLED else SUITE_ROOT) / "reports"
-    folder = config.stash[FOLDER] = claim_run_folder(Path(requested) if requested else None, root)
+    folder = config.stash[FOLDER] = claim_run_folder(
+        Path(requested) if requested else None, root, inputs, outputs
+    )
     if not requested:
         point_latest_at(folder)
     config.add_cleanup(partial(_release, folder, is_ours=not requested))
@@ -31,6 +38,8 @@ def after_bad_input(config: pytest.Config) -> None:
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
     for name in ("report-dir", "config"):
         parser.add_argument(f"--{name}", dest=name, nargs="?")
+    for name in _LISTS:
+        parser.add_argument(f"--{name}", action="append", nargs="?", const="", default=[])
     parser.add_argument(
         "-h", "--help", "--version", "--co", "--collect-only", dest="idle", action="store_true"
     )
@@ -38,9 +47,11 @@ def after_bad_input(config: pytest.Config) -> None:
         typed = vars(parser.parse_known_args(list(map(str, config.invocation_params.args)))[0])
         if FOLDER not in config.stash and not typed["idle"]:
             given = {"config": typed["config"]} if typed["config"] else {}
-            requested = typed["report-dir"] or complete_values(given)["report-dir"]
+            values = complete_values(given)
+            values |= {name: [*values[name], *typed[name]] for name in _LISTS}
+            requested = values["report-dir"] = typed["report-dir"] or values["report-dir"]
             if not requested or Path(requested).is_dir():
-                _release(claim_folder(config, requested), is_ours=not requested)
+                _release(claim_folder(config, values), is_ours=not requested)
 
 
 def _release(folder: Path, is_ours: bool) -> None:

@@ -13,6 +13,7 @@ from vkverdict.catalogue.pages import find_requirement
 from vkverdict.errors import SetupError
 from vkverdict.plugin.areas import PLAIN_TESTS, Areas
 from vkverdict.plugin.execution import RECORD
+from vkverdict.plugin.internals import reports_by_outcome
 from vkverdict.plugin.plan import Plan
 from vkverdict.plugin.reporting import Reporting
 from vkverdict.results import summary, wording
@@ -28,6 +29,7 @@ _PYTESTS_OWN_R = "fE"
 class Terminal:
     def __init__(self, config: pytest.Config, plan: Plan, areas: Areas, reporting: Reporting) -> None:
         self._config, self._spec, self._areas, self._reporting = config, plan.values["spec"], areas, reporting
+        self._patterns = plan.values["case"]
         self._is_verbose = config.getoption("verbose", 0) > 0
         self._failures: dict[str, list[pytest.TestReport]] = {}
 
@@ -41,7 +43,7 @@ class Terminal:
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_terminal_summary(self, terminalreporter: Any) -> Generator[None, None, None]:
         """Around pytest's own, which without -v shows only the failures that are not a driver's."""
-        stats = terminalreporter.stats
+        stats = reports_by_outcome(terminalreporter)
         if self._reporting.has_begun and not self._is_verbose:
             self._failures = {key: stats[key] for key in ("failed", "error") if key in stats}
         self._hide_cases(stats)
@@ -55,10 +57,10 @@ class Terminal:
     @pytest.hookimpl(wrapper=True, trylast=True, specname="pytest_terminal_summary")
     def pytest_terminal_summary_of_others(self, terminalreporter: Any) -> Generator[None, None, None]:
         """Inside pytest's own. Other plugins see every failure, and so does a list that -r asks for."""
-        terminalreporter.stats.update(self._failures)
+        reports_by_outcome(terminalreporter).update(self._failures)
         yield
         if not self._has_asked_for_a_list():
-            self._hide_cases(terminalreporter.stats)
+            self._hide_cases(reports_by_outcome(terminalreporter))
 
     def _hide_cases(self, stats: dict[str, list[Any]]) -> None:
         # Only a result that the runner made has a command to run it again.
@@ -146,6 +148,10 @@ class Terminal:
             write("No case was selected. `vkverdict list` prints their names.", red=True)
         elif all(case.verdict is Status.SKIP for case in run.cases):
             write("Every case skipped, so nothing was tested. The lines above say why.", red=True)
+        else:
+            ids = [argument.rpartition("::")[2] for argument in self._config.args if "::" in argument]
+            for line in summary.empty_selections(run, [*self._patterns, *ids]):
+                write(line, yellow=True)
         if unrun := len(self._areas.cases.keys() - {case.name for case in run.cases}):
             write(f"The run was stopped early, and {unrun:,} cases were not run.")
         write(problem or f"Reports: {printable(str(self._reporting.folder))}", red=bool(problem))

@@ -1,32 +1,32 @@
 """pytest-xdist. The controller alone reads options and files, and hands each worker the finished plan."""
 
 import contextlib
-import marshal
 import os
-import time
+from collections import defaultdict
 from collections.abc import Generator, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 import pytest
 
 from vkverdict import __version__
+from vkverdict.gate.attempts import Attempt, after_lost_attempts, next_step
 from vkverdict.gate.merge import driver_difference
+from vkverdict.gate.policy import Gate
 from vkverdict.paths import CTS
 from vkverdict.plugin.collection import Collection
 from vkverdict.plugin.execution import RECORD, Execution
+from vkverdict.plugin.internals import set_worker_arguments, surviving_lost_workers
 from vkverdict.plugin.plan import Plan, plan_from_plain
 from vkverdict.plugin.reporting import Reporting
-from vkverdict.results.model import Identity
+from vkverdict.results.model import CaseResult, Identity, Status
+from vkverdict.results.records import case_from_json, case_to_json
 from vkverdict.text import printable
 
 _INPUT = "vkverdict"
 _GREETING = "vkverdict_greeting"
 """The attribute of a worker's first result that says which driver it has."""
-_PACKED = "vkverdict_packed"
-_MARSHAL_VERSION = 4
-"""One that the Python of every worker and controller knows."""
-_FRESH_SECONDS, _SECONDS_TO_GATHER, _LAST_CASES = 0.002, 0.02, 200
+_LOST = "the worker was lost"
 _SELECTING_OPTIONS = ("keyword", "markexpr", "deselect", "maxfail")
 _ASK_FOR_THE_SUITE = """
 import os, sys
@@ -64,29 +64,14 @@ class Worker:
             self._greeted = True
             setattr(report, _GREETING, (asdict(self._execution.identity), self._collection.planned))
 
-    @pytest.hookimpl(tryfirst=True)
-    def pytest_report_teststatus(self) -> tuple[str, str, str]:
-        """Nobody sees a worker's terminal."""
-        return "", "", ""
-
-    @pytest.hookimpl(wrapper=True, tryfirst=True)
-    def pytest_report_to_serializable(self) -> Generator[None, Any, Any]:
-        """As one string of bytes, since execnet goes through every other value in Python, at both ends."""
-        data = yield
-        try:
-            return data and {_PACKED: marshal.dumps(data, _MARSHAL_VERSION)}
-        except ValueError:
-            return data
-
 
 class Controller:
     def __init__(
         self, config: pytest.Config, plan: Plan, collection: Collection, reporting: Reporting
     ) -> None:
         self._config, self._plan, self._collection, self._reporting = config, plan, collection, reporting
-        self._invocation = config.invocation_params
-        self._requeued: set[str] = set()
-        self._all_are_local = not has_remote_workers(config)
+        self._arguments = config.invocation_params.args
+        self._lost: defaultdict[str, list[Attempt]] = defaultdict(list)
 
     @pytest.hookimpl(wrapper=True)
     def pytest_sessionstart(self) -> Generator[None, None, None]:
@@ -99,12 +84,12 @@ class Controller:
                 printable(f"cannot reach a worker of --tx ({error}). Start it, or leave it out.")
             ) from None
         finally:
-            self._config.invocation_params = self._invocation
+            set_worker_arguments(self._config, self._arguments)
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_xdist_newgateway(self, gateway: Any) -> None:
         """xdist starts a worker with our own arguments, whose paths mean nothing on another machine."""
-        self._config.invocation_params = self._invocation
+        set_worker_arguments(self._config, self._arguments)
         if not _is_remote(gateway.spec):
             return
         version, root = gateway.remote_exec(_ASK_FOR_THE_SUITE).receive()
@@ -119,7 +104,7 @@ class Controller:
             "--noconftest",
             f"--config-file={os.devnull}",
         ]
-        self._config.invocation_params = replace(self._invocation, args=(*arguments, f"--rootdir={root}"))
+        set_worker_arguments(self._config, (*arguments, f"--rootdir={root}"))
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_configure_node(self, node: Any) -> None:
@@ -135,17 +120,6 @@ class Controller:
         self._collection.selected = [name for name in names if name in known]
         self._collection.check_patterns()
 
-    @pytest.hookimpl(wrapper=True, tryfirst=True)
-    def pytest_report_from_serializable(self, data: dict[str, Any]) -> Generator[None, Any, Any]:
-        if _PACKED in data:
-            data.update(marshal.loads(data.pop(_PACKED)))
-            # Woken for each message, this thread costs as much as the cases. Once it has caught up, it
-            # lets more gather, but not near the end, where the workers wait for it to hand out each case.
-            is_early = data.get("item_index", 0) < len(self._collection.selected) - _LAST_CASES
-            if is_early and self._all_are_local and time.time() - data.get("stop", 0) < _FRESH_SECONDS:
-                time.sleep(_SECONDS_TO_GATHER)
-        return (yield)
-
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> Generator[None, None, None]:
         if greeting := getattr(report, _GREETING, None):
@@ -156,14 +130,19 @@ class Controller:
                 self._reporting.give_up(
                     f"the workers have different drivers: {difference}. Give each the same."
                 )
+        if hasattr(report, RECORD) and (lost := self._lost.pop(report.nodeid, None)):
+            result = after_lost_attempts(lost, case_from_json(getattr(report, RECORD)), self._plan.gate)
+            setattr(report, RECORD, case_to_json(result))
         return (yield)
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_handlecrashitem(self, crashitem: str, report: Any, sched: Any) -> None:
-        """A driver cannot take a worker down, so the case is innocent: another worker gets it, once."""
+        """The case that a lost worker had is given to another, unless its result has arrived."""
         self._reporting.why_unrun = "a worker was lost, and no other ran this case"
-        if crashitem not in self._requeued:
-            self._requeued.add(crashitem)
+        name, lost = crashitem.rpartition("::")[2], self._lost[crashitem]
+        result = CaseResult(name, Status.MISSING, reason=_LOST, attempt_reason=_LOST if lost else "")
+        lost.append(Attempt(result, change=_LOST))
+        if name not in self._reporting.results and next_step(lost, Gate()):
             with contextlib.suppress(NotImplementedError):
                 sched.mark_test_pending(crashitem)
                 report.outcome = "rerun"
@@ -174,19 +153,15 @@ class Controller:
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtestloop(self) -> Generator[None, object, object]:
-        _go_on_without_lost_workers(self._config.pluginmanager.get_plugin("dsession"))
-        try:
+        with surviving_lost_workers(self._config):
             return (yield)
-        except RuntimeError as error:
-            if "no active workers" not in str(error):
-                raise
-            return True  # What is left is reported as Missing.
+        return True  # What is left is reported as Missing.
 
     def _paths_in_the_suite(self) -> list[str]:
         paths = []
         for argument in self._config.args:
             file, colons, case = argument.partition("::")
-            path = (self._invocation.dir / file).resolve()
+            path = (self._config.invocation_params.dir / file).resolve()
             if path.is_relative_to(CTS):
                 paths.append(f"{path.relative_to(CTS)}{colons}{case}")
             else:
@@ -196,17 +171,3 @@ class Controller:
 
 def _is_remote(spec: Any) -> bool:
     return not spec.popen or bool(spec.chdir)
-
-
-def _go_on_without_lost_workers(session: Any) -> None:
-    """xdist reconnects to a lost worker, and ends the run with a traceback if it is gone for good."""
-    from execnet import HostNotFound
-
-    reconnect = getattr(session, "_clone_node", None)
-
-    def reconnect_if_possible(node: Any) -> None:
-        with contextlib.suppress(HostNotFound, OSError, EOFError):
-            reconnect(node)  # type: ignore[misc]
-
-    if reconnect:
-        session._clone_node = reconnect_if_possible

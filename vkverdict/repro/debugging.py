@@ -11,8 +11,8 @@ from vkverdict.drivers.finding import REFERENCE, find_drivers
 from vkverdict.drivers.layers import libraries_under_test
 from vkverdict.errors import SetupError
 from vkverdict.results.model import CaseResult, Identity
-from vkverdict.results.records import case_from_json
 from vkverdict.running.host import Host
+from vkverdict.running.messages import Finished, HostSetup, RunCase
 from vkverdict.running.runner import with_rule
 from vkverdict.running.selection import device_named
 from vkverdict.settings import Settings
@@ -58,12 +58,16 @@ def run_here(name: str, settings: Settings) -> CaseResult:
     with tempfile.TemporaryDirectory(prefix="vkverdict-", ignore_cleanup_errors=True) as scratch:
         servers = Servers(Path(scratch))
         try:
-            server = vars(servers.get(system)) if system else None
-            host = Host(driver, settings, 0, Journal(), Path(scratch))
-            if not (reply := host.devices())["devices"]:
-                problem = reply.get("problem") or "it lists none"
-                raise SetupError(f"the driver has no device ({problem}). Set the run's variables.")
-            host.identity(device_named(settings.device, [device["name"] for device in reply["devices"]]))
-            return with_rule(case_from_json(host.run(module, name, server)["case"]), case.requirement)
+            request = RunCase(module, name, servers.get(system) if system else None)
+            host = Host(HostSetup(driver, settings), Journal(), Path(scratch))
+            devices, problem = host.devices()
+            if not devices:
+                raise SetupError(
+                    f"the driver has no device ({problem or 'it lists none'}). Set the run's variables."
+                )
+            host.identity(device_named(settings.device, [device.name for device in devices]))
+            reply = host.run(request)
+            assert isinstance(reply, Finished)  # It is the first case, and no call is barred.
+            return with_rule(reply.result, case.requirement)
         finally:
             servers.stop()

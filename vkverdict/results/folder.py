@@ -3,8 +3,10 @@
 import contextlib
 import itertools
 import os
+import re
 import tempfile
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 from vkverdict import system
@@ -14,17 +16,25 @@ from vkverdict.results.unfinished import UNFINISHED
 
 _REPORTS = (RESULTS_JSON, "results.csv", "failures.csv", "junit.xml", UNFINISHED)
 _EARLIER = ".earlier"
+_OUR_CSV_COMMENT = re.compile(rb"# (SIMULATED DRIVER|INJECTED ON PURPOSE): .*")
 _locks: dict[Path, int] = {}
 
 
-def claim_run_folder(requested: Path | None, reports_root: Path) -> Path:
-    """Make the folder if need be, and keep other runs out of it until it is released or this process ends."""
+def claim_run_folder(
+    requested: Path | None, reports_root: Path, inputs: Sequence[Path] = (), outputs: Sequence[Path] = ()
+) -> Path:
+    """Make the folder if need be, and keep other runs out of it until it is released or this process ends.
+
+    It is refused if a file would be lost: one of the `inputs`, or one that is neither ours nor in `outputs`.
+    """
     try:
         folder = (requested or _new_folder(reports_root)).resolve()
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
         _lock(folder)
-        _refuse_foreign_reports(folder)
+        if problem := _file_at_risk(folder, inputs, outputs):
+            release_run_folder(folder)
+            raise SetupError(f"{problem} and would be overwritten. Move it, or name another report folder.")
         _set_aside_earlier_reports(folder)
     except (OSError, RuntimeError) as error:
         cause = "it is a file" if isinstance(error, FileExistsError) else getattr(error, "strerror", error)
@@ -90,11 +100,30 @@ def _set_aside_earlier_reports(folder: Path) -> None:
             (folder / name).replace(folder / (name + _EARLIER))
 
 
-def _refuse_foreign_reports(folder: Path) -> None:
-    present = [name for name in _REPORTS if (folder / name).exists()]
-    if present and not any(looks_like_results(folder / name) for name in (RESULTS_JSON, UNFINISHED)):
-        release_run_folder(folder)
-        raise SetupError(
-            f"{folder / present[0]} is not from a vkverdict run and would be overwritten. "
-            "Move it, or name another report folder."
-        )
+def _file_at_risk(folder: Path, inputs: Sequence[Path], outputs: Sequence[Path]) -> str:
+    files = [folder / (name + suffix) for suffix in ("", _EARLIER) for name in _REPORTS]
+    files = [file for file in files if file.exists()]
+    results = [file for file in files if ".json" in file.name and looks_like_results(file)]
+    names = {name for file in results for name in re.findall(rb'"name":\s*"([^"]*)"', file.read_bytes())}
+    for file in files:
+        if _is_among(file, inputs):
+            return f"{file} is an input of this run"
+        is_ours = file in results or (results and _is_our_report(file, names))
+        if not (is_ours or _is_among(folder / file.name.removesuffix(_EARLIER), outputs)):
+            return f"{file} is not from a vkverdict run"
+    return ""
+
+
+def _is_among(file: Path, paths: Sequence[Path]) -> bool:
+    return os.path.realpath(file) in map(os.path.realpath, paths)
+
+
+def _is_our_report(file: Path, case_names: set[bytes]) -> bool:
+    """A CSV file is ours if each line is about a case of the results beside it. One with a comment is not."""
+    if ".json" in file.name or not file.is_file():
+        return False
+    if ".xml" in file.name:
+        with file.open("rb") as stream:
+            return re.search(rb'<testsuite [^>]*name="vkverdict[" ]', stream.read(4096)) is not None
+    lines = [line for line in file.read_bytes().splitlines() if line and not _OUR_CSV_COMMENT.fullmatch(line)]
+    return all(line.partition(b",")[0] in case_names and b"#" not in line for line in lines)

@@ -29,6 +29,15 @@ class SkipKind(StrEnum):
     LEFT_OUT = "skips list"
 
 
+class SurfaceUse(StrEnum):
+    """How far a case of some platform got with a surface."""
+
+    NONE = "none"
+    CREATED = "created"
+    UNSUPPORTED = "unsupported"
+    PRESENTABLE = "presentable"
+
+
 FAILURES = frozenset({Status.FAIL, Status.CRASH, Status.TIMEOUT, Status.MISSING})
 VERDICTS = FAILURES | {Status.PASS, Status.WARN, Status.SKIP}
 FLAKES = frozenset({Status.FLAKE, Status.KNOWN_FLAKE})
@@ -73,6 +82,12 @@ class CaseResult:
     """Why there is no verdict on the driver."""
     skip_kind: str = ""
     """A `SkipKind`. A Missing case is "blocked" where the driver kept it from its inputs."""
+    blocked_by: list[str] = field(default_factory=list)
+    """The cases that failed when the run looked for the rule that reports this one's block."""
+    surface: str = ""
+    """A `SurfaceUse`. Empty where it is not known, and for a skip but for an unsupported surface."""
+    required: list[str] = field(default_factory=list)
+    """The extensions of --require that the case asked for."""
     direct: bool = False
     """The driver was called with no loader, though the run has one."""
     suite_error: bool = False
@@ -95,6 +110,8 @@ class CaseResult:
     """The Vulkan calls that led to a failure, for its reproducer."""
     attempts: list["CaseResult"] = field(default_factory=list)
     """Every attempt in order, when the case ran more than once."""
+    attempt_reason: str = ""
+    """In an attempt, why it was made."""
     gate_note: str = ""
     """Why the gate changed the status, where the status alone does not say."""
     note: str = ""
@@ -175,3 +192,7 @@ class Run:
     """What the gate has to say about the run as a whole."""
     baselines: list[str] = field(default_factory=list)
     """The baseline files that the run was gated on."""
+    required: list[str] = field(default_factory=list)
+    """The extensions of --require."""
+    merged: bool = False
+    """`vkverdict merge` wrote it."""

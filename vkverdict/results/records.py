@@ -1,5 +1,6 @@
 """A case's result as plain JSON values, for files and for passing between processes."""
 
+import json
 from dataclasses import fields
 from itertools import compress
 from operator import attrgetter
@@ -29,3 +30,8 @@ def case_from_json(record: dict[str, Any]) -> CaseResult:
         attempts=[case_from_json(attempt) for attempt in record.get("attempts", ())],
         **{name: record[name] for name in _DETAILS if name in record},
     )
+
+
+def with_plain_values(case: CaseResult) -> CaseResult:
+    """With none of the harness's own types left in it, as if it had been read from a file."""
+    return case_from_json(json.loads(json.dumps(case_to_json(case))))

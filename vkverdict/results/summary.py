@@ -1,5 +1,6 @@
 """Causes, and what was tested, as lines of text."""
 
+import fnmatch
 import os
 import re
 from collections import Counter
@@ -68,6 +69,18 @@ def tested_lines(run: Run, verbosity: int) -> list[str]:
     if verbosity > 0:
         skips = Counter(case.reason for case in run.cases if case.status is Status.SKIP)
         lines += [f"{count:6}  {one_line(reason)}" for reason, count in sorted(skips.items())]
+    return lines
+
+
+def empty_selections(run: Run, patterns: Iterable[str]) -> list[str]:
+    """A line for each pattern of names that gave no verdict."""
+    lines, cases = [], {case.name: case for case in run.cases}
+    for pattern in patterns:
+        matches = [cases[name] for name in fnmatch.filter(cases, pattern)]
+        if all(case.verdict is Status.SKIP for case in matches) and (matches or not run.shard):
+            reasons = [reason for reason, _ in Counter(case.reason for case in matches).most_common()]
+            why = first_few(reasons, _MOST_NOTES) or "other options leave its cases out"
+            lines.append(one_line(f"{pattern} judged nothing: {why}"))
     return lines
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from vkverdict.catalogue.model import PLATFORMS
 from vkverdict.results.model import UNJUDGED, Run, SkipKind, Status
+from vkverdict.results.outcome import is_judged_on_a_surface, unusable_platforms
 from vkverdict.results.wording import first_few, one_line
 
 _MOST_LACKS, _MOST_REASONS = 3, 2
@@ -45,7 +46,9 @@ class Untested:
             self._reasons[kind][case.reason.removeprefix(f"{kind}: ")] += 1
         totals = Counter(case.area for case in cases)
         self.areas = [Area(name, totals[name], kinds[name]) for name in sorted(totals)]
-        judged_on = {case.platform for case in cases if case.verdict not in UNJUDGED}
+        judged_on = {case.platform for case in cases if is_judged_on_a_surface(case)} - {
+            *unusable_platforms(run)
+        }
         self._platforms = {
             platform: platform in judged_on for platform in PLATFORMS if platform not in foreign
         }

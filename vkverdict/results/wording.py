@@ -12,6 +12,7 @@ NOT_CONFORMANCE = "vkverdict is not the official CTS: these results confer no Kh
 _SUITE_ERROR = "This is an error in the suite, not in the driver. Please report it."
 _LABEL_WIDTH = 10
 _OUTPUT_LINES = 40
+_ATTEMPT_LINES = 8
 
 
 def details_of(case: CaseResult) -> dict[str, str]:
@@ -30,7 +31,7 @@ def details_of(case: CaseResult) -> dict[str, str]:
         "library": case.library,
         "backtrace": "\n".join(case.backtrace),
         "output": _last_lines(case.output),
-        "attempts": failure_rate(case),
+        "attempts": "\n".join([failure_rate(case), *_attempt_lines(case)]),
         "spec": case.link,
         "rerun": case.rerun,
     }
@@ -46,7 +47,9 @@ def headline(case: CaseResult) -> str:
     """What went wrong, in one line."""
     if case.suite_error:
         return _SUITE_ERROR
-    if case.sanitizer:
+    if case.verdict is Status.MISSING and case.reason:
+        text = case.reason
+    elif case.sanitizer:
         text = case.sanitizer
     elif case.signal:
         text = case.signal + (f" in {case.library}" if case.library else "")
@@ -66,6 +69,21 @@ def failure_rate(case: CaseResult) -> str:
     counts = Counter(attempt.verdict for attempt in case.attempts)
     kinds = ", ".join(f"{count} {verdict}" for verdict, count in counts.most_common())
     return f"{failed} of {total} failed ({failed / total:.0%}): {kinds}"
+
+
+def _attempt_lines(case: CaseResult) -> list[str]:
+    """What each attempt gave and why it was made. Attempts that are alike get one line."""
+    numbers: dict[str, list[str]] = {}
+    for number, attempt in enumerate(case.attempts, 1):
+        what = "" if attempt.verdict is Status.PASS else f", {headline(attempt)}"
+        why = attempt.attempt_reason and f" (run again: {one_line(attempt.attempt_reason)})"
+        numbers.setdefault(f"{attempt.verdict}{what}{why}", []).append(str(number))
+    return [f"{first_few(each, 3)}: {text}" for text, each in numbers.items()][:_ATTEMPT_LINES]
+
+
+def lacking_platform(platform: str, problem: str) -> str:
+    advice = "Leave it out of --platform; `vkverdict doctor` shows what can be had."
+    return f"the platform {platform} cannot be had ({problem}). {advice}"
 
 
 def tally(cases: Iterable[CaseResult]) -> str:

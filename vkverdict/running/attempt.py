@@ -1,10 +1,8 @@
-"""Runs one case in this process, and turns what happened into its result."""
+"""Runs one case in this process, once, and turns what happened into its result."""
 
 import base64
 import contextlib
-import time
 import traceback
-from dataclasses import dataclass
 from typing import Any
 
 from vkverdict.api import registry
@@ -13,9 +11,11 @@ from vkverdict.api.journal import BarredCallError, Journal, Record, trace_of
 from vkverdict.api.recording import describe
 from vkverdict.api.values import Enumerant, UnwrittenError
 from vkverdict.catalogue.model import SURFACELESS
-from vkverdict.results.model import CaseResult, SkipKind, Status, skipped
+from vkverdict.results.model import CaseResult, SkipKind, Status, SurfaceUse, skipped
+from vkverdict.running.messages import Block, Finished
 from vkverdict.testing.cases import Case
 from vkverdict.testing.core.context import Context, Session
+from vkverdict.testing.core.dispatchable import needs_of
 from vkverdict.testing.core.instances import SURFACELESS_QUERY, Library
 from vkverdict.testing.core.loader import LOADER_ANSWERED
 from vkverdict.testing.devices import PhysicalDevice
@@ -33,45 +33,43 @@ from vkverdict.testing.verbs import (
 from vkverdict.text import printable
 from vkverdict.window_systems.glfw import BrokenConnectionError
 
-_TRIES_WHILE_MONITORS_CHANGE = 3
 _LONGEST_VALUE = 1500
 CUT_SHORT = (*NO_VERDICT, BrokenConnectionError)
 
 
-@dataclass
-class Attempt:
-    result: CaseResult
-    block: Skipped | None = None
-    """What kept the case from all of its inputs, or from some."""
-
-
-def run_case(session: Session, case: Case, processes_used: int = 0) -> Attempt:
-    started = time.monotonic()
-    for tries_left in reversed(range(_TRIES_WHILE_MONITORS_CHANGE - processes_used)):
-        session.journal.clear()
-        context = Context(session, case.command, case.platform, case.variant, case.fresh)
-        context.requirement_id = case.requirement.id
-        context.note = LOADER_ANSWERED if case.direct and session.entry_points.is_loader else ""
-        try:
-            with checking() as checks:
-                result, machine_changed = _attempt(context, case, checks)
-        except (NeedsNewProcessError, BarredCallError):
-            raise
-        except Exception:
-            return Attempt(_suite_error(case, traceback.format_exc()))
-        if not machine_changed:
-            break
-        # Tries in one process share its time limit.
-        if tries_left and time.monotonic() - started > session.settings.case_timeout / 3:
-            raise NeedsNewProcessError
+def run_case(session: Session, case: Case) -> Finished:
+    session.begin_case()
+    context = Context(session, case.command, case.platform, case.variant, case.fresh)
+    context.requirement_id = case.requirement.id
+    context.note = LOADER_ANSWERED if case.direct and session.entry_points.is_loader else ""
+    try:
+        with checking() as checks:
+            reply = _attempt(context, case, checks)
+    except (NeedsNewProcessError, BarredCallError):
+        raise
+    except Exception:
+        reply = Finished(_suite_error(case, traceback.format_exc()))
     messages = list(dict.fromkeys(session.validation_messages))
     session.validation_messages.clear()
     if session.handles_were_reused:
         messages = [message for message in messages if "image" not in message.lower()]
-    session.handles_were_reused = False
-    if messages:
-        return Attempt(_suite_error(case, "the validation layer objects:\n" + "\n".join(messages)))
-    return Attempt(result, checks.block)
+    if messages and not reply.result.suite_error:
+        reply = Finished(_suite_error(case, "the validation layer objects:\n" + "\n".join(messages)))
+    reply.returned, reply.calls = frozenset(session.journal.returned), session.journal.calls
+    reply.result.surface = _surface_use(session, case, reply)
+    if required := session.settings.required:
+        needed = {one for name in session.needed for one in registry.names_in_condition(needs_of(name))}
+        reply.result.required = sorted(needed.intersection(required))
+    return reply
+
+
+def _surface_use(session: Session, case: Case, reply: Finished) -> str:
+    if case.platform not in CREATE_COMMANDS:
+        return ""
+    if CREATE_COMMANDS[case.platform] in reply.returned:
+        session.note_surface(SurfaceUse.CREATED)
+    is_plain_skip = reply.result.verdict is Status.SKIP and session.surface_use is not SurfaceUse.UNSUPPORTED
+    return "" if is_plain_skip else str(session.surface_use)
 
 
 def as_skip(error: Exception) -> Skipped:
@@ -86,16 +84,18 @@ def as_skip(error: Exception) -> Skipped:
     return error if isinstance(error, Skipped) else Skipped(SkipKind.BLOCKED, str(error))
 
 
-def _attempt(context: Context, case: Case, checks: Checks) -> tuple[CaseResult, bool]:
+def _attempt(context: Context, case: Case, checks: Checks) -> Finished:
     try:
-        result = _judge(context, case, checks)
+        reply = Finished(result := _judge(context, case, checks), timed_out=checks.timed_out)
         result.answers, result.note = checks.answers, context.note
-        suspect = result.verdict in (Status.FAIL, Status.WARN) or bool(checks.block)
-        if suspect:
+        if checks.block:
+            reply.block = Block(checks.block.detail, checks.block.owners, checks.block.refusal)
+        if result.verdict in (Status.FAIL, Status.WARN) or checks.block:
             result.pictures = {
                 label: base64.b64encode(png).decode() for label, png in checks.pictures.items()
             }
-        return result, suspect and not context.session.abandoned and _machine_changed(checks)
+            reply.change = "" if context.session.abandoned else _change(checks)
+        return reply
     finally:
         # A missing destructor has a rule of its own.
         with contextlib.suppress(*CUT_SHORT):
@@ -178,11 +178,10 @@ def _finding(case: Case, finding: Finding, verdict: Status, journal: Journal) ->
     )
 
 
-def _machine_changed(checks: Checks) -> bool:
-    try:
-        return any(changed() for changed in list(checks.change_detectors))
-    except CUT_SHORT:
-        return False
+def _change(checks: Checks) -> str:
+    with contextlib.suppress(*CUT_SHORT):
+        return next((what for has_changed, what in list(checks.change_detectors) if has_changed()), "")
+    return ""
 
 
 def _suite_error(case: Case, reason: str) -> CaseResult:

@@ -4,7 +4,7 @@ from vkverdict.api.journal import LEAVING, LOADING, Record, trace_of
 from vkverdict.catalogue.model import Requirement
 from vkverdict.errors import SetupError
 from vkverdict.results.model import CaseResult, SkipKind, Status, skipped
-from vkverdict.running.remote import HostDied
+from vkverdict.running.messages import HostDied
 from vkverdict.running.sanitizer_reports import CHECKING_FOR_LEAKS
 from vkverdict.system import named_frames
 from vkverdict.text import printable

@@ -1,13 +1,12 @@
 """Asks a loaded driver who it is."""
 
-from typing import Any
-
 from vkverdict.api import vk
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct, Text
 from vkverdict.drivers.finding import Driver
 from vkverdict.drivers.layers import chosen_layer, not_loaded
 from vkverdict.results.model import Identity
+from vkverdict.running.messages import DeviceInfo
 from vkverdict.running.selection import identity_from_files
 from vkverdict.settings import Settings
 from vkverdict.testing.contract.arrays import names_in
@@ -18,14 +17,14 @@ from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.usage import validation
 
 
-def list_devices(context: Context) -> list[dict[str, Any]]:
+def list_devices(context: Context) -> list[DeviceInfo]:
     instance = context.get(Instance)
     found = (
         instance.dispatch.call("vkGetPhysicalDeviceProperties", handle, Out()).out
         for handle in instance.physical_devices()
     )
     cpu = vk.VK_PHYSICAL_DEVICE_TYPE_CPU
-    return [{"name": _text(one, "deviceName"), "cpu": one.members["deviceType"] == cpu} for one in found]
+    return [DeviceInfo(_text(one, "deviceName"), one.members["deviceType"] == cpu) for one in found]
 
 
 def identify(context: Context, driver: Driver) -> Identity:

@@ -1,31 +1,148 @@
-"""Calls between the runner, the supervisor and a host, as lines of JSON."""
+"""What passes between the runner, the supervisor and a host: method calls, and their values."""
 
-import json
+import base64
+import contextlib
+import pickle
 import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
+from vkverdict.api.journal import Record
+from vkverdict.drivers.finding import Driver
 from vkverdict.errors import SetupError
-from vkverdict.system import Channel
+from vkverdict.results.model import CaseResult
+from vkverdict.settings import Settings
+from vkverdict.system import Channel, CrashReport
+from vkverdict.window_systems.servers import Server
+
+
+@dataclass(frozen=True)
+class HostSetup:
+    driver: Driver
+    settings: Settings
+    device: int = 0
+
+
+@dataclass(frozen=True)
+class DeviceInfo:
+    name: str
+    is_cpu: bool
+
+
+@dataclass(frozen=True)
+class RunCase:
+    module: str
+    name: str
+    server: Server | None = None
+    barred: tuple[str, ...] = ()
+    """The commands that keep hanging."""
+    display_has_presented: bool = False
+
+
+@dataclass(frozen=True)
+class Block:
+    """What kept a case from its inputs, or from some of them."""
+
+    fault: str
+    owners: tuple[str, ...]
+    refusal: tuple[str, int] | None
+    """The command and its result, where the fault is a call that failed."""
+
+
+@dataclass
+class Finished:
+    result: CaseResult
+    block: Block | None = None
+    change: str = ""
+    timed_out: bool = False
+    """These two are as in `Attempt`."""
+    is_unoffered: bool = False
+    """The driver lacks the command, so every case of it skips alike."""
+    broken_connection: str = ""
+    returned: frozenset[str] = frozenset()
+    """The commands that returned."""
+    calls: int = 0
+    display_has_presented: bool = False
+    is_unfit: bool = False
+    """The host must run no more cases."""
+
+
+@dataclass(frozen=True)
+class Barred:
+    command: str
+    is_unfit: bool
+
+
+class NeedsNewProcess:
+    """The case must be the first of its process."""
+
+
+@dataclass
+class HostDied(Exception):
+    exit_code: int | None
+    """None where it hung."""
+    report: CrashReport
+    records: list[Record]
+    seconds_allowed: float
+
+
+@dataclass(frozen=True)
+class Request:
+    method: str
+    arguments: tuple[Any, ...]
+    keywords: dict[str, Any]
+    number: int = 0
+
+
+@dataclass(frozen=True)
+class Reply:
+    value: Any = None
+    error: Exception | None = None
+    number: int = 0
+
+    def result(self) -> Any:
+        if self.error:
+            raise self.error
+        return self.value
+
+
+class Proxy:
+    """Stands for an object in another process. Cast it to that class, so that its calls are type-checked."""
+
+    def __init__(self, call: Callable[[Request], Any]) -> None:
+        self._call = call
+
+    def __getattr__(self, method: str) -> Callable[..., Any]:
+        return lambda *arguments, **keywords: self._call(Request(method, arguments, keywords))
+
+
+def encode(message: object) -> bytes:
+    """As one line. Only the run's own processes ever exchange these."""
+    return base64.b64encode(pickle.dumps(message))
+
+
+def decode(line: bytes) -> Any:
+    return pickle.loads(base64.b64decode(line, validate=True))
 
 
 def serve(channel: Channel, target: object) -> None:
-    """Answers each `[number, method, arguments]` until the channel closes."""
+    """Answers each request until the channel closes."""
     while line := channel.receive():
-        number, method, arguments = json.loads(line)
-        try:
-            reply = json.dumps({"number": number, "value": getattr(target, method)(**arguments)})
-        except SetupError as error:
-            reply = json.dumps({"number": number, "setup_error": str(error)})
-        except InterruptedError:
-            continue
-        except Exception:
-            reply = json.dumps({"number": number, "bug": traceback.format_exc()})
-        channel.send(reply.encode())
+        with contextlib.suppress(InterruptedError):  # The caller has stopped waiting.
+            channel.send(_answer(decode(line), target))
 
 
-def value_of(reply: dict[str, Any]) -> Any:
-    if "setup_error" in reply:
-        raise SetupError(reply["setup_error"])
-    if "bug" in reply:
-        raise RuntimeError(reply["bug"])
-    return reply["value"]
+def _answer(request: Request, target: object) -> bytes:
+    try:
+        value = getattr(target, request.method)(*request.arguments, **request.keywords)
+        return encode(Reply(value, number=request.number))
+    except InterruptedError:
+        raise
+    except SetupError as error:
+        problem: Exception = SetupError(str(error))
+    except OSError as error:
+        problem = SetupError.from_os_error(error)
+    except Exception:
+        problem = RuntimeError(traceback.format_exc())
+    return encode(Reply(error=problem, number=request.number))

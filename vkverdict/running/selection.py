@@ -3,7 +3,6 @@
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from vkverdict.drivers.environment import driver_variables, system_title
 from vkverdict.drivers.finding import NO_DRIVER_ADVICE, Driver, pointed_at
@@ -11,7 +10,8 @@ from vkverdict.drivers.layers import chosen_layer
 from vkverdict.errors import SetupError
 from vkverdict.results.model import Identity
 from vkverdict.running.deaths import described, how_it_died, unfinished_call
-from vkverdict.running.remote import HostDied, RemoteHost, RemoteSupervisor
+from vkverdict.running.messages import DeviceInfo, HostDied, HostSetup
+from vkverdict.running.remote import RemoteHost, RemoteSupervisor
 from vkverdict.settings import NO_LOADER, Settings
 from vkverdict.system import build_id, preloaded_libraries
 from vkverdict.text import printable
@@ -22,25 +22,21 @@ from vkverdict.window_systems.servers import FOREIGN_PLATFORMS
 class Candidate:
     driver: Driver
     host: RemoteHost
-    devices: list[dict[str, Any]] = field(default_factory=list)
+    devices: list[DeviceInfo] = field(default_factory=list)
     problem: str = ""
     unusable: bool = False
     """The problem is one of set-up, and says how to mend it."""
     died: HostDied | None = None
-    preloadable: str = ""
-    """Its library, if a host may be forked with that loaded."""
 
 
 def survey(supervisor: RemoteSupervisor, drivers: list[Driver], settings: Settings) -> list[Candidate]:
     chosen_layer(settings)
-    candidates = [Candidate(driver, RemoteHost(supervisor, driver, settings)) for driver in drivers]
-    for candidate in candidates:
-        candidate.host.tell("devices")
+    candidates = [
+        Candidate(driver, RemoteHost(supervisor, HostSetup(driver, settings))) for driver in drivers
+    ]
     for candidate in candidates:
         try:
-            reply = candidate.host.hear()
-            candidate.devices, candidate.problem = reply["devices"], reply.get("problem", "")
-            candidate.preloadable = reply.get("preloadable", "")
+            candidate.devices, candidate.problem = candidate.host.api.devices()
         except SetupError as error:
             candidate.problem, candidate.unusable = str(error), True
         except HostDied as death:
@@ -70,9 +66,9 @@ def choose(candidates: list[Candidate], wanted: str) -> tuple[Candidate, int]:
         raise SetupError(_why_no_device(candidates))
     if not wanted or not devices:
         # A driver that dies must be reported, and not passed over for a software one that works.
-        hardware = [(candidate, index) for candidate, index in devices if not candidate.devices[index]["cpu"]]
+        hardware = [(candidate, index) for candidate, index in devices if not candidate.devices[index].is_cpu]
         return (hardware + dead + devices)[0]
-    return devices[device_named(wanted, [candidate.devices[index]["name"] for candidate, index in devices])]
+    return devices[device_named(wanted, [candidate.devices[index].name for candidate, index in devices])]
 
 
 def device_named(wanted: str, names: list[str]) -> int:

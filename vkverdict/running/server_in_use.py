@@ -1,14 +1,15 @@
 """A window server of a run, and whether it is still serving."""
 
+import contextlib
 import time
 from dataclasses import replace
-from typing import Any
 
 from vkverdict.drivers.finding import REFERENCE, Driver
 from vkverdict.running.deaths import how_it_died
-from vkverdict.running.remote import HostDied, RemoteHost, RemoteSupervisor
+from vkverdict.running.messages import HostDied, HostSetup
+from vkverdict.running.remote import RemoteHost, RemoteSupervisor
 from vkverdict.settings import Settings
-from vkverdict.window_systems.servers import dead_server_advice, is_users_own
+from vkverdict.window_systems.servers import Server, dead_server_advice, is_users_own
 
 _LEAST_SECONDS_TO_CONNECT = 5
 _SECONDS_OF_A_STALL = 2
@@ -17,56 +18,44 @@ _SECONDS_OF_A_STALL = 2
 class ServerInUse:
     def __init__(self, supervisor: RemoteSupervisor, system: str) -> None:
         self._supervisor, self.system = supervisor, system
-        self._found: dict[str, Any] = {}
+        self._server: Server | None = None
         self.has_served = False
-        self.was_slow = False
-        """When it was last tried out, it may have been coming out of a stall."""
+        self.stall = ""
+        """Not empty if the last check was slow."""
 
-    def begin(self, settings: Settings, is_likely: bool) -> None:
-        """The user's is tried now, so that its end will show. A private one starts while the driver loads."""
-        if is_users_own(self.system):
-            self.try_out(settings)
-        elif is_likely:
-            self._supervisor.ask("begin_server", system=self.system)
+    def get(self, settings: Settings) -> Server:
+        """It is checked before its first case, so that one which never serves is told from one that stops."""
+        if not self._server:
+            self._server = self._supervisor.api.server(self.system)
+            if not self._server.problem:
+                self._server = replace(self._server, problem=self._problem(self._server, settings))
+        return self._server
 
-    def get(self) -> dict[str, Any]:
-        """The fields of a `Server`."""
-        self._found = self._found or self._supervisor.ask("server", system=self.system)
-        return self._found
+    def check(self, settings: Settings) -> str:
+        """Why a process with no driver gets no window now. A private server then starts again."""
+        server = self.get(settings)
+        problem = server.problem or self._problem(server, settings)
+        self._server = replace(server, problem=problem)
+        if problem and not server.problem and not is_users_own(self.system):
+            self._supervisor.api.stop_server(self.system)
+            self._server = None
+        return problem
 
-    @property
-    def known_problem(self) -> str:
-        """From the last time that it was tried out. This starts no server."""
-        return str(self._found.get("problem", ""))
-
-    @property
-    def loss(self) -> str:
-        """Not empty once a server that has served is gone for good."""
-        return str(self.get()["problem"]) if self.has_served else ""
-
-    def try_out(self, settings: Settings) -> str:
-        """Why a process with no driver gets no window. A private server that has served starts again."""
-        server = self.get()
-        if server["problem"]:
-            return str(server["problem"])
+    def _problem(self, server: Server, settings: Settings) -> str:
         seconds = max(settings.case_timeout / 3, _LEAST_SECONDS_TO_CONNECT)
-        probe = RemoteHost(self._supervisor, Driver(REFERENCE), replace(settings, case_timeout=seconds))
-        started = time.monotonic()
-        try:
-            problem = str(probe.ask("try_server", system=self.system, environment=server["environment"]))
-        except HostDied as death:
-            problem = f"the {self.system} server gives no window: {how_it_died(death)}"
-        self.was_slow = time.monotonic() - started > _SECONDS_OF_A_STALL
-        probe.stop()
+        setup = HostSetup(Driver(REFERENCE), replace(settings, case_timeout=seconds))
+        with contextlib.closing(RemoteHost(self._supervisor, setup)) as probe:
+            started = time.monotonic()
+            try:
+                problem = probe.api.try_server(self.system, server.environment)
+            except HostDied as death:
+                problem = f"the {self.system} server gives no window: {how_it_died(death)}"
+            is_slow = time.monotonic() - started > _SECONDS_OF_A_STALL
+        self.stall = f"the {self.system} server stood still" if is_slow else ""
         if not problem:
             self.has_served = True
-            return ""
-        if self.has_served:
-            problem = f"the {self.system} server ({server['description']}) stopped serving: {problem}"
+        elif self.has_served:
+            return f"the {self.system} server ({server.description}) stopped serving: {problem}"
         elif is_users_own(self.system):
-            problem += f"; {dead_server_advice(self.system)}"
-        self._found = server | {"problem": problem}
-        if self.has_served and not is_users_own(self.system):
-            self._supervisor.ask("stop_server", system=self.system)
-            self._found = {}
+            return f"{problem}; {dead_server_advice(self.system)}"
         return problem

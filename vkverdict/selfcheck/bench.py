@@ -11,7 +11,7 @@ from vkverdict.settings import Settings
 from vkverdict.testing.cases import Case
 
 _TRIES_FOR_A_RACE = 20
-_COST_OF_A_PROCESS = COST_OF_A_DEAR_CASE = 1000
+_COST_OF_A_PROCESS = 1000
 
 
 class Located(NamedTuple):
@@ -47,22 +47,19 @@ class Bench:
             with self._turn:
                 # Another thread may have run it while this one waited.
                 if name not in self._controls:
-                    verdict, effort = self._runner.run(located.module, name).verdict, self._runner.effort
-                    cost = effort.calls + _COST_OF_A_PROCESS * effort.ended_its_host
-                    self._controls[name] = Control(verdict, frozenset(effort.returned), cost)
+                    verdict, last = self._runner.run(located.module, name).status, self._runner.attempts[-1]
+                    cost = last.calls + _COST_OF_A_PROCESS * last.ended_its_host
+                    self._controls[name] = Control(verdict, last.returned, cost)
         return self._controls[name]
 
     def gives_by_itself(self, located: Located, verdict: Status) -> bool:
         """A race in the driver may have spared the control, and is no doing of an injection."""
         with self._turn:
             again = (self._runner.run(located.module, located.case.name) for _ in range(_TRIES_FOR_A_RACE))
-            return any(result.verdict is verdict for result in again)
+            return any(result.status is verdict for result in again)
 
     def passes(self, located: Located) -> bool:
         return self.control(located).verdict is Status.PASS
-
-    def is_dear(self, located: Located) -> bool:
-        return self.control(located).cost > COST_OF_A_DEAR_CASE
 
     def can_show(self, located: Located) -> bool:
         """A case that skips may still show a fault that claims something which the driver lacks."""

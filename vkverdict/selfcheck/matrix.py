@@ -25,7 +25,7 @@ def run_matrix(injections: list[Injection], drivers: list[Settings], thorough: b
 
         @cache
         def set_up(number: int) -> tuple[Bench, Runners]:
-            bench = Bench(stack.enter_context(Runner(has_one_driver=True)), drivers[number])
+            bench = Bench(stack.enter_context(Runner()), drivers[number])
             # A runner's three processes take turns, and on a real driver wait for a window system too.
             return bench, stack.enter_context(closing(Runners(for_each_core=2 if bench.simulated else 3)))
 

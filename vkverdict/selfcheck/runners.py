@@ -29,7 +29,7 @@ class Runners:
 
     def _own_runner(self) -> Runner:
         if (thread := threading.get_ident()) not in self._by_thread:
-            runner = self._by_thread[thread] = Runner(has_one_driver=True)
+            runner = self._by_thread[thread] = Runner()
             runner.index = self._index
             runner.preload_everything()
         return self._by_thread[thread]

@@ -1,22 +1,18 @@
 """Which cases an injection is tried on: those of its own rule, and a sample of the rest."""
 
-import zlib
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from fnmatch import fnmatchcase
-from functools import cache, partial
+from functools import cache
 
 from vkverdict.api import registry
 from vkverdict.catalogue.suites import module_names
 from vkverdict.faults.model import Injection
-from vkverdict.running.runner import Runner
-from vkverdict.selfcheck.bench import COST_OF_A_DEAR_CASE, Bench, Located
+from vkverdict.selfcheck.bench import Bench, Located
 from vkverdict.testing.cases import Case
 from vkverdict.testing.core.discovery import cases_in
 from vkverdict.window_systems.servers import FOREIGN_PLATFORMS
 
 RULES_FOR_A_FAULT = 16
-_FAULTS_FOR_A_DEAR_CASE = 5
 # The first that a driver has is the quickest and the least likely to skip.
 _SIMULATED_PLATFORMS = ("", "headless", "display", "surfaceless")
 _REAL_PLATFORMS = ("", "xcb", "win32", "wayland", "headless", "xlib", "display", "surfaceless")
@@ -58,33 +54,7 @@ def bystanders(injection: Injection, bench: Bench, thorough: bool) -> list[Locat
     if thorough:
         return reached
     rules = _first_for_each(lambda case: case.requirement.rule, reached)
-    sample = _spread([one for one in rules if _has_its_turn(one, injection, bench)], RULES_FOR_A_FAULT)
-    waiting = [one for one in rules if not _has_its_turn(one, injection, bench)]
-    return sample + _spread(waiting, RULES_FOR_A_FAULT - len(sample))
-
-
-def with_one_loop_of_each_rule(
-    oddity: Injection, cases: list[Located], bench: Bench, runner: Runner
-) -> Iterator[Located]:
-    """It is drawn by lot. The caller runs each case before it takes the next, which shows what loops."""
-    by_rule = defaultdict(list)
-    for one in cases:
-        by_rule[one.case.command, one.case.requirement.id].append(one)
-    for variants in by_rule.values():
-        has_looped = False
-        for one in sorted(variants, key=partial(_lot, oddity)):
-            if not (has_looped and bench.is_dear(one)):
-                yield one
-                has_looped |= runner.effort.calls > COST_OF_A_DEAR_CASE
-
-
-def _has_its_turn(located: Located, fault: Injection, bench: Bench) -> bool:
-    """A dear case meets some of the faults, always the same ones, and the rest only to fill a sample."""
-    return _lot(fault, located) % _FAULTS_FOR_A_DEAR_CASE == 0 or not bench.is_dear(located)
-
-
-def _lot(injection: Injection, located: Located) -> int:
-    return zlib.crc32(f"{injection.name} {located.case.name}".encode())
+    return _spread(rules, RULES_FOR_A_FAULT)
 
 
 def _within(patterns: tuple[str, ...], cases: list[Located]) -> list[Located]:

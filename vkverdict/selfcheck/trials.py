@@ -6,7 +6,7 @@ from vkverdict.faults.model import Injection
 from vkverdict.results.model import FAILURES, CaseResult, Status
 from vkverdict.running.runner import Runner
 from vkverdict.selfcheck.bench import Bench, Located
-from vkverdict.selfcheck.sampling import bystanders, cases_of_rule, with_one_loop_of_each_rule
+from vkverdict.selfcheck.sampling import bystanders, cases_of_rule
 
 MOST_OTHER_RULES = 4
 MISSED = "missed"
@@ -43,7 +43,7 @@ def run_trial(runner: Runner, injection: Injection, bench: Bench, thorough: bool
         if injection.breaks:
             _try_fault(runner, trial, bench, targets, thorough)
         else:
-            trial.problem = _accusation(runner, injection, bench, targets, thorough)
+            trial.problem = _accusation(runner, injection, bench, targets)
         if trial.caught_as != Status.TIMEOUT and trial.problem != MISSED:
             break
     return trial
@@ -53,14 +53,14 @@ def _targets(injection: Injection, bench: Bench, thorough: bool) -> list[Located
     return cases_of_rule(injection, bench) if injection.breaks else bystanders(injection, bench, thorough)
 
 
-def _accusation(runner: Runner, oddity: Injection, bench: Bench, cases: list[Located], thorough: bool) -> str:
+def _accusation(runner: Runner, oddity: Injection, bench: Bench, cases: list[Located]) -> str:
     verdicts = FAILURES if oddity.may_warn else FAILURES | {Status.WARN}
-    for case in cases if thorough else with_one_loop_of_each_rule(oddity, cases, bench, runner):
+    for case in cases:
         for result in _changed_to(verdicts, runner, bench, [case]):
             if result.suite_error:
                 return _breakage(result)
-            if not bench.gives_by_itself(case, result.verdict):
-                return f"accused by {result.name}: {result.verdict}, {result.observed or result.reason}"
+            if not bench.gives_by_itself(case, result.status):
+                return f"accused by {result.name}: {result.status}, {result.observed or result.reason}"
     return ""
 
 
@@ -68,11 +68,11 @@ def _try_fault(runner: Runner, trial: Trial, bench: Bench, targets: list[Located
     judged = False
     for target in filter(bench.can_show, targets):
         result = runner.run(target.module, target.case.name)
-        judged |= result.verdict is not Status.SKIP
-        warning_counts = result.verdict is Status.WARN and target.case.requirement.level != "must"
-        if result.verdict in _CATCHES or warning_counts or result.suite_error:
+        judged |= result.status is not Status.SKIP
+        warning_counts = result.status is Status.WARN and target.case.requirement.level != "must"
+        if result.status in _CATCHES or warning_counts or result.suite_error:
             trial.caught_as, trial.problem = (
-                "" if result.suite_error else str(result.verdict),
+                "" if result.suite_error else str(result.status),
                 _breakage(result),
             )
             break
@@ -109,8 +109,8 @@ def _changed_to(
     return [
         result
         for one, result in results
-        if (result.verdict in verdicts or result.suite_error)
-        and bench.control(one).verdict is not result.verdict
+        if (result.status in verdicts or result.suite_error)
+        and bench.control(one).verdict is not result.status
     ]
 
 

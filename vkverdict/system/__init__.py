@@ -8,8 +8,10 @@ from vkverdict.system.crash_reports import CrashReport
 from vkverdict.system.portable import GUARD, PAGE, WAKE_SECONDS
 from vkverdict.system.screens import Card
 from vkverdict.system.shells import (
+    Unbreakable,
     advice_on,
     command_line,
+    discard_output,
     is_closed_pipe,
     matching_paths,
     quoted,
@@ -28,7 +30,6 @@ if sys.platform == "linux":
         has_linker_variables,
         is_binary,
         is_library,
-        links_llvm,
         preloaded_libraries,
     )
     from vkverdict.system.linux.memory import (
@@ -53,6 +54,7 @@ if sys.platform == "linux":
         is_asleep,
         is_being_debugged,
         on_termination,
+        reset_inherited_signals,
         resources_held,
         threads_and_descriptors,
         usable_cores,
@@ -70,7 +72,6 @@ elif sys.platform == "win32" and (TYPE_CHECKING or sys.maxsize > 1 << 32):
         has_linker_variables,
         has_sanitizer_heap,
         leave_without_leak_check,
-        links_llvm,
         named_frames,
         new_leaks,
         preloaded_libraries,
@@ -96,6 +97,7 @@ elif sys.platform == "win32" and (TYPE_CHECKING or sys.maxsize > 1 << 32):
         is_asleep,
         is_being_debugged,
         on_termination,
+        reset_inherited_signals,
         resources_held,
         threads_and_descriptors,
         usable_cores,
@@ -110,6 +112,9 @@ else:
 
     def leave_without_leak_check() -> None:
         """Each command calls this, and most work anywhere."""
+
+    def reset_inherited_signals() -> None:
+        """Likewise."""
 
     def _refuse(*_: object, **__: object) -> None:
         if sys.platform == "win32":

@@ -9,6 +9,7 @@ import shlex
 import sys
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any, TextIO
 
 _IS_WINDOWS = sys.platform == "win32"
 # Each on Linux and on Windows.
@@ -66,6 +67,36 @@ def is_closed_pipe(error: OSError) -> bool:
     """Windows calls a write to one an invalid argument."""
     is_bare = error.filename is None and not getattr(error, "winerror", None)
     return isinstance(error, BrokenPipeError) or (_IS_WINDOWS and error.errno == errno.EINVAL and is_bare)
+
+
+class Unbreakable:
+    """Stands for a stream, and drops what it cannot take, as when `head` has had enough."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        try:
+            self._stream.write(text)
+        except OSError:
+            self.flush()
+        return len(text)
+
+    def flush(self) -> None:
+        try:
+            self._stream.flush()
+        except OSError:
+            discard_output(self._stream)
+
+
+def discard_output(stream: TextIO) -> None:
+    """With what is still in its buffer, which Python would try to write again as it ends."""
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+    stream.flush()
 
 
 def write_utf8() -> None:

@@ -64,6 +64,7 @@ class PhysicalDevice(Dispatchable):
         return self._chained("vkGetPhysicalDeviceProperties2", structure)
 
     def shared_device(self, *extensions: str, features: Sequence[Struct] = (), family: int = 0) -> "Device":
+        self.require(*extensions)
         scope = self.instance.scope
         key = (Device, extensions, tuple((struct.struct_name, repr(struct)) for struct in features), family)
         return scope.keep(key, lambda: Device(self, scope, extensions, features, family))

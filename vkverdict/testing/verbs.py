@@ -29,7 +29,11 @@ from vkverdict.testing.core.context import Context
 T = TypeVar("T")
 S = TypeVar("S", bound=Sized)
 OUT_OF_MEMORY = (vk.VK_ERROR_OUT_OF_HOST_MEMORY, vk.VK_ERROR_OUT_OF_DEVICE_MEMORY)
-_MAY_PASS = (*OUT_OF_MEMORY, vk.VK_ERROR_OUT_OF_DATE_KHR, vk.VK_ERROR_SURFACE_LOST_KHR)
+# A driver may give these at any time, for a cause that no query shows.
+_PASSING_ERRORS = {
+    **dict.fromkeys(map(int, OUT_OF_MEMORY), "memory may have been short for a moment"),
+    int(vk.VK_ERROR_OUT_OF_DATE_KHR): "the surface may have changed",
+}
 # The rules that a command breaks by refusing a plain, valid call.
 _RULES_ON_RESULTS = (
     "returns-listed-code",
@@ -74,9 +78,15 @@ class Claim(str):
 
 
 class Skipped(Exception):
-    def __init__(self, kind: SkipKind, detail: str, owners: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self,
+        kind: SkipKind,
+        detail: str,
+        owners: tuple[str, ...] = (),
+        refusal: tuple[str, int] | None = None,
+    ) -> None:
         super().__init__(f"{kind}: {detail}")
-        self.kind, self.detail, self.owners = kind, detail, owners
+        self.kind, self.detail, self.owners, self.refusal = kind, detail, owners, refusal
 
 
 class NeedsNewProcessError(Exception):
@@ -96,7 +106,9 @@ class Checks:
     """What kept the case from one of its subjects."""
     answers: dict[str, Any] = field(default_factory=dict)
     pictures: dict[str, bytes] = field(default_factory=dict)
-    change_detectors: list[Callable[[], bool]] = field(default_factory=list)
+    change_detectors: list[tuple[Callable[[], bool], str]] = field(default_factory=list)
+    timed_out: bool = False
+    """A wait has run out, and no check has held since. Only then can a stall explain a bad result."""
 
 
 _bound: ContextVar[Checks] = ContextVar("checks")
@@ -136,9 +148,11 @@ def in_thread(function: Callable[..., T], *arguments: Any) -> Future[T]:
 
 
 def expect(holds: object, expected: Any, observed: Any, call: Call | None = None, note: str = "") -> None:
-    _checks().last = expected, observed
+    checks = _checks()
+    checks.last = expected, observed
     if not holds:
         raise Finding(expected, observed, call, note, comparison_of(expected, observed, call))
+    checks.timed_out &= bool(checks.warning or checks.block)
     LOG.clear()
 
 
@@ -239,9 +253,8 @@ def blocked(fault: str, *owners: str) -> NoReturn:
 
 
 def blocked_by(call: Call, *owners: str) -> NoReturn:
-    """For a valid call that failed. An error that the machine may cause for a moment must repeat."""
-    if call.result in _MAY_PASS and (checks := _bound.get(None)):
-        checks.change_detectors.append(lambda: True)
+    """For a valid call that failed."""
+    rerun_after_passing_error(call)
     own = [f"{call.command}.{rule}" for rule in _RULES_ON_RESULTS]
     others = [rule for refuser, rule in _RULES_ON_REFUSALS.items() if fnmatchcase(call.command, refuser)]
     if call.result == vk.VK_ERROR_SURFACE_LOST_KHR:
@@ -249,7 +262,8 @@ def blocked_by(call: Call, *owners: str) -> NoReturn:
         others.append("*.covers-surface-support")
     # Owners are tried in order, and one that the caller names outright is the likeliest.
     likeliest = [rule for rule in owners if "*" not in rule]
-    blocked(f"{call.command} returned {call.result!r}", *likeliest, *own, *others, *owners)
+    fault, refusal = f"{call.command} returned {call.result!r}", (call.command, call.entry.record["result"])
+    raise Skipped(SkipKind.BLOCKED, fault, (*likeliest, *own, *others, *owners), refusal)
 
 
 def rules_on_writing(command: str) -> list[str]:
@@ -265,9 +279,23 @@ def require_new_process(context: Context) -> None:
         raise NeedsNewProcessError
 
 
-def rerun_if(machine_changed: Callable[[], bool]) -> None:
-    """Asked after a failure. If the machine has changed under the case, it is run again."""
-    _checks().change_detectors.append(machine_changed)
+def rerun_if(
+    machine_changed: Callable[[], bool], reason: str = "the machine changed during the case"
+) -> None:
+    """Asked after a failure. If it holds the case is run again, and is a Flake if it then passes."""
+    if checks := _bound.get(None):
+        checks.change_detectors.append((machine_changed, reason))
+
+
+def rerun_after_passing_error(call: Call) -> None:
+    if cause := _PASSING_ERRORS.get(call.entry.record["result"]):
+        rerun_if(lambda: True, f"{call.command} returned {call.result!r}: {cause}")
+
+
+def note_timeout() -> None:
+    """For a wait that has run out. One that ends in VK_TIMEOUT is noted already."""
+    if checks := _bound.get(None):
+        checks.timed_out = True
 
 
 def for_each(subjects: Iterable[T], check: Callable[[T], None]) -> None:

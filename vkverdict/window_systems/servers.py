@@ -76,7 +76,7 @@ class Servers:
         self._scratch = scratch
         self._private: dict[str, BackgroundProgram] = {}
 
-    def begin(self, system: str) -> None:
+    def _begin(self, system: str) -> None:
         """Start an Xvfb if one will be needed, without waiting for it."""
         name = "Xvfb" if system == "X11" else _BENEATH_WESTON
         is_needed = not is_users_own(system) and shutil.which(_PROGRAMS[system][0])
@@ -90,7 +90,7 @@ class Servers:
         if not shutil.which(program):
             advice = f"set {variable}, or install {program} (on Debian: apt install {package})"
             return Server({}, f"no {system} server; {advice}")
-        self.begin(system)
+        self._begin(system)
         if environment := self._await(program, self._xvfb_address) if system == "X11" else self._weston():
             return Server(environment, description=f"private {program}")
         last_words = printable((self._scratch / f"{program}.log").read_bytes()[-300:]).strip()

@@ -7,7 +7,6 @@ import struct
 from pathlib import Path
 
 from vkverdict.system.crash_reports import Location
-from vkverdict.system.linux.elf import section
 from vkverdict.system.linux.libc import libc
 from vkverdict.system.portable import digest_of
 
@@ -62,10 +61,6 @@ def is_library(path: Path) -> bool:
     """By its name or its content."""
     readable = os.path.isfile(path) and os.access(path, os.R_OK)
     return (path.suffix != ".json" and ".so" in path.suffixes) or (readable and is_binary(path))
-
-
-def links_llvm(library: str) -> bool:
-    return b"\0libLLVM" in section(library, ".dynstr")
 
 
 def has_linker_variables(path: Path) -> bool:

@@ -98,16 +98,19 @@ class Child(Channel):
 
     def receive_within(self, seconds: float, unless: Channel) -> bytes | None:
         """Empty if the child ends, None if time does. InterruptedError once `unless` has news."""
+        waiting = select.poll()  # select() takes no descriptor above 1023.
+        for descriptor in (self._reading, self._printed, unless._reading):
+            waiting.register(descriptor, select.POLLIN)
         deadline = time.monotonic() + seconds
         while b"\n" not in self._received:
             if (left := deadline - time.monotonic()) <= 0:
                 return None
-            # Wake now and then: a child of the driver can keep the pipes open after the host's death.
-            ready = select.select([self._reading, self._printed, unless._reading], [], [], min(left, 0.2))[0]
+            ready = dict(waiting.poll(1000 * left))
             if unless._reading in ready:
                 raise InterruptedError
             if self._printed in ready:
                 self._drain()
+            # A child of the driver can keep the pipes open after the host's death.
             if not self._read_more() if self._reading in ready else self.wait(0) is not None:
                 return b""
         return self.receive()

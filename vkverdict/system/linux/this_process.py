@@ -4,6 +4,7 @@ import contextlib
 import ctypes
 import os
 import signal
+import threading
 from collections.abc import Callable
 from pathlib import Path
 
@@ -63,3 +64,13 @@ def is_being_debugged() -> bool:
 def on_termination(handler: Callable[[], None]) -> contextlib.AbstractContextManager[None]:
     """For a request to end, as from a CI timeout or a closed terminal."""
     return on_signals([signal.SIGTERM, signal.SIGHUP], handler)
+
+
+def reset_inherited_signals() -> None:
+    """With SIGCHLD ignored no child's exit code can be had, and a blocked signal gives no crash report."""
+    if (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGCHLD) is signal.SIG_IGN
+    ):
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_SETMASK, ())

@@ -32,10 +32,6 @@ def has_linker_variables(path: Path) -> bool:
     return False
 
 
-def links_llvm(library: str) -> bool:
-    return False
-
-
 def preloaded_libraries() -> list[str]:
     return []
 

@@ -113,3 +113,7 @@ def _bytes_in(heap: int) -> int:
         partial(_keeping_the_gil.HeapUnlock, handle),
     ]
     return list(map(operator.call, work))[1]
+
+
+def reset_inherited_signals() -> None:
+    """Nothing that a parent sets here gets in the run's way."""

@@ -160,7 +160,10 @@ class ArrayQuery:
         """The whole list, as far as the driver's answers agree on it."""
         elements = self.survey()
         if self.may_change:
-            rerun_if(lambda: comparable(self.survey()) != comparable(elements))
+            rerun_if(
+                lambda: comparable(self.survey()) != comparable(elements),
+                f"the list of {self.command} changed",
+            )
         return elements
 
     @property
@@ -178,11 +181,6 @@ class ArrayQuery:
 
     def topic(self, platform: str) -> str:
         return topic_of(self.command, self.inside.name if self.inside else "", platform, self.arguments)
-
-    def retry_on_failure(self) -> None:
-        """For a case that may not look at the list first, and so cannot tell if a monitor came or went."""
-        if self.may_change:
-            rerun_if(lambda: True)
 
     def survey(self) -> Listed:
         """Learn the list anew. The usual two calls settle it, unless they disagree."""

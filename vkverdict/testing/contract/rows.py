@@ -150,14 +150,11 @@ class ValueContract(_Rules[ValueRow]):
         self,
         *commands: str,
         platforms: Sequence[str] = (),
-        may_change: bool = False,
         unchained: Sequence[str] = (),
         without: Mapping[str, str] | None = None,
     ) -> RowDecorator:
         """As `Contract.row`."""
-        return self._apply(
-            [ValueRow(one, may_change, unchained) for one in commands], platforms, without or {}
-        )
+        return self._apply([ValueRow(one, unchained) for one in commands], platforms, without or {})
 
 
 def _judge(

@@ -11,7 +11,7 @@ from vkverdict.api.values import Struct
 from vkverdict.testing.contract.arrays import topic_of
 from vkverdict.testing.contract.chains import extending_outputs, has_s_type
 from vkverdict.testing.core.dispatchable import Dispatchable
-from vkverdict.testing.verbs import blocked_by, rerun_if
+from vkverdict.testing.verbs import blocked_by
 
 # The registry does not mark all that extends these as outputs.
 _EXTENDED_BY_OUTPUTS_ALONE = {"VkSurfaceCapabilities2KHR"}
@@ -26,8 +26,6 @@ _NEEDS_INPUT = {
 @dataclass(frozen=True)
 class ValueRow:
     command: str
-    may_change: bool = False
-    """The answer follows the hardware or the window, so a case that fails is run again."""
     unchained: Sequence[str] = ()
     """Output structures that have rules of their own."""
     subject: str = ""
@@ -55,8 +53,6 @@ class ValueRow:
         return registry.structure(self.type).extended_by if self.has_header else []
 
     def query(self, caller: Dispatchable, *arguments: Any) -> "ValueQuery":
-        if self.may_change:
-            rerun_if(lambda: True)
         return ValueQuery(caller, self, arguments)
 
 

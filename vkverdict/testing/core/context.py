@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 from vkverdict.api.journal import Journal
 from vkverdict.drivers.loading import EntryPoints
+from vkverdict.results.model import SurfaceUse
 from vkverdict.settings import Settings
 from vkverdict.system import Card
 from vkverdict.window_systems.glfw import Desktop
@@ -63,6 +64,16 @@ class Session:
     """Set where the process is unfit for more: nothing is destroyed, and the next case gets a new one."""
     display_has_presented: bool = False
     """In any process of the run."""
+    surface_use: SurfaceUse = SurfaceUse.NONE
+    needed: set[str] = field(default_factory=set)
+    """These two are of the current case. This has the names that it has required, as of commands."""
+
+    def begin_case(self) -> None:
+        self.journal.clear()
+        self.surface_use, self.needed, self.handles_were_reused = SurfaceUse.NONE, set(), False
+
+    def note_surface(self, use: SurfaceUse) -> None:
+        self.surface_use = max(self.surface_use, use, key=list(SurfaceUse).index)
 
     @property
     def patience(self) -> float:

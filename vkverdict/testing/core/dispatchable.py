@@ -3,12 +3,14 @@
 from functools import cache
 from typing import Any, NoReturn
 
-from vkverdict.api import registry
+from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import Call, Dispatch
 from vkverdict.api.values import Handle
 from vkverdict.drivers.layers import layer_advice
 from vkverdict.testing.core.context import Session
-from vkverdict.testing.verbs import OUT_OF_MEMORY, driver_lacks
+from vkverdict.testing.verbs import OUT_OF_MEMORY, driver_lacks, note_timeout
+
+_TIMEOUT = int(vk.VK_TIMEOUT)
 
 
 class Dispatchable:
@@ -24,9 +26,11 @@ class Dispatchable:
 
     def call(self, command: str, *arguments: Any) -> Call:
         self.require_command(command)
-        if self.handle is None:
-            return self.dispatch.call(command, *arguments)
-        return self.dispatch.call(command, self.handle, *arguments)
+        call = self.dispatch.call(command, *(arguments if self.handle is None else (self.handle, *arguments)))
+        # By the record, since a comparison of the result itself would go into a reproducer.
+        if call.entry.record["result"] == _TIMEOUT:
+            note_timeout()
+        return call
 
     def query(self, command: str, *arguments: Any) -> Call:
         """Memory may run short for a moment; only an error that repeats says something of the driver."""
@@ -38,12 +42,14 @@ class Dispatchable:
         return _is_among(name, self.available)
 
     def require(self, *names: str) -> None:
+        self.session.needed.update(names)
         for name in names:
             if not self.has(name):
                 needed = registry.names_in_condition(needs_of(name))
                 self.lacks(*dict.fromkeys(one for one in needed if one not in self.available))
 
     def require_command(self, command: str) -> None:
+        self.session.needed.add(command)
         if command not in self._offered:
             self.require(command)
             self._offered.add(command)

@@ -10,7 +10,7 @@ from vkverdict.api.dispatch import Call
 from vkverdict.api.journal import Entry
 from vkverdict.system import is_asleep
 from vkverdict.testing.core.context import Context
-from vkverdict.testing.verbs import Claim, expect, in_thread
+from vkverdict.testing.verbs import Claim, expect, in_thread, note_timeout
 
 T = TypeVar("T")
 _GLANCE, _GLANCES_AT_A_SPIN = 0.0005, 100
@@ -49,6 +49,7 @@ class Worker(Generic[T]):
             self._watched = call.entry if call else None, now
         elif now - self._watched[1] > seconds:
             self._session.abandoned = True
+            note_timeout()
             expected = Claim("the call returns", returns_within=seconds)
             expect(False, expected, f"no return within {seconds:.2g} s", call, note)
 

@@ -16,6 +16,7 @@ from vkverdict.testing.display.displays import (
     modes_by,
     planes_by_display,
     record_layout,
+    rerun_if_displays_change,
     some_modes,
     some_planes,
     some_scanouts,

@@ -31,7 +31,7 @@ class Drm:
         context.defer(self._descriptors.close)
         self.gpu = PhysicalDevice(Instance(context.get(Library), context), take_drm_displays=False)
         self.connectors = card.connectors()
-        rerun_if(lambda: card.connectors() != self.connectors)
+        rerun_if(lambda: card.connectors() != self.connectors, "a monitor came or went")
 
     @classmethod
     def provide(cls, context: Context) -> "Drm":

@@ -1,5 +1,6 @@
 """Displays, planes and modes. A case that fails while a monitor comes or goes is run again."""
 
+import contextlib
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -14,8 +15,11 @@ from vkverdict.api.values import Handle, Struct
 from vkverdict.testing.comparisons import found_broken
 from vkverdict.testing.contract.arrays import ArrayQuery, fetch
 from vkverdict.testing.contract.values import ValueQuery, ValueRow
+from vkverdict.testing.core.context import Context
+from vkverdict.testing.core.instances import Library
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.verbs import (
+    NO_VERDICT,
     nothing_to_check,
     record_answer,
     require_some,
@@ -108,6 +112,14 @@ def displays_of(gpu: PhysicalDevice) -> list[Struct]:
 def planes_of(gpu: PhysicalDevice) -> list[Plane]:
     found = fetch(gpu, PLANES, may_change=True)
     return [Plane(gpu, index, properties, len(found)) for index, properties in enumerate(found)]
+
+
+def rerun_if_displays_change(context: Context) -> None:
+    """For a case that may not look at them itself. It asks the shared instance."""
+    with contextlib.suppress(*NO_VERDICT):
+        gpu = PhysicalDevice.of(context.get(Library).shared_instance())
+        displays_of(gpu)
+        planes_of(gpu)
 
 
 def modes_of(gpu: PhysicalDevice, display: int) -> list[Struct]:

@@ -40,7 +40,7 @@ class XDisplays:
     def __init__(self, context: Context) -> None:
         self._context, self.servers = context, _servers(context)
         self._held: list[tuple[PhysicalDevice, int]] = []
-        rerun_if(lambda: _servers(context) != self.servers)
+        rerun_if(lambda: _servers(context) != self.servers, "the X server's outputs changed")
 
     @classmethod
     def provide(cls, context: Context) -> "XDisplays":

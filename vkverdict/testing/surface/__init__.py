@@ -56,6 +56,7 @@ from vkverdict.testing.surface.surfaces import (
 )
 from vkverdict.testing.surface.windows import (
     connection_arguments,
+    rerun_if_resized,
     surface_without_window,
     surfaces_in_state,
     window_size,

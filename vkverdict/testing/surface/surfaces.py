@@ -11,6 +11,7 @@ from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Handle, Struct
 from vkverdict.catalogue.model import SURFACELESS
+from vkverdict.results.model import SurfaceUse
 from vkverdict.testing.contract.arrays import ArrayQuery, fetch
 from vkverdict.testing.contract.values import query_value
 from vkverdict.testing.core.context import Context, Scope, Session
@@ -80,15 +81,19 @@ def shared_handle(context: Context, gpu: PhysicalDevice) -> Handle:
     """The shared surface of the device's instance, whether or not the device can present to it."""
     platform, scope = context.platform, gpu.instance.scope
     gpu.instance.require_command(CREATE_COMMANDS[platform])
-    return scope.keep((Handle, platform), lambda: _create(gpu, platform, shared_window(context), scope))
+    handle = scope.keep((Handle, platform), lambda: _create(gpu, platform, shared_window(context), scope))
+    gpu.session.note_surface(SurfaceUse.CREATED)
+    return handle
 
 
 def shared_surface(context: Context, gpu: PhysicalDevice) -> Surface:
     handle = shared_handle(context, gpu)
-    return gpu.instance.scope.keep(
+    surface = gpu.instance.scope.keep(
         (Surface, context.platform),
         lambda: presentable(gpu, context.platform, handle, shared_window(context)),
     )
+    gpu.session.note_surface(SurfaceUse.PRESENTABLE)
+    return surface
 
 
 def new_surface(context: Context, size: tuple[int, int] = (96, 64), visible: bool = False) -> Surface:
@@ -213,5 +218,7 @@ def presentable(gpu: PhysicalDevice, platform: str, handle: Handle, window: Wind
         call = require_success(gpu.call("vkGetPhysicalDeviceSurfaceSupportKHR", family, handle, Out()))
         if call.out:
             handle.prepared_by = (call.entry,)
+            gpu.session.note_surface(SurfaceUse.PRESENTABLE)
             return Surface(gpu, platform, handle, window, family)
+    gpu.session.note_surface(SurfaceUse.UNSUPPORTED)
     driver_lacks(f"a queue family that can present to this {platform} surface")

@@ -36,13 +36,16 @@ def surfaces_in_state(context: Context, state: str) -> Iterator[Surface]:
 
 
 def window_size(surface: Surface) -> tuple[int, int]:
-    """The size now. If a window manager changes it while the case runs, the case is run again."""
-    window = surface.window
-    assert window
-    size = window.measure()
-    asked = window.size
-    rerun_if(lambda: window.size == asked and window.measure() != size)
-    return size
+    assert surface.window
+    rerun_if_resized(surface)
+    return surface.window.measure()
+
+
+def rerun_if_resized(surface: Surface) -> None:
+    """By a window manager, and not by the case."""
+    if window := surface.window:
+        size, asked = window.measure(), window.size
+        rerun_if(lambda: window.size == asked and window.measure() != size, "the window was resized")
 
 
 def surface_without_window(context: Context) -> Surface:

@@ -13,7 +13,7 @@ from vkverdict.testing.surface.surfaces import Surface
 from vkverdict.testing.swapchain.frames import exhaust
 from vkverdict.testing.swapchain.swapchains import ACQUIRE, Swapchain
 from vkverdict.testing.swapchain.wsi import Wsi
-from vkverdict.testing.verbs import nothing_to_check
+from vkverdict.testing.verbs import note_timeout, nothing_to_check
 
 # The other queries want the surface to themselves.
 _SHARED_QUERIES = (
@@ -58,4 +58,5 @@ def held_up_by_acquire(wsi: Wsi, starved: Swapchain, work: Callable[[], None]) -
         other.result(f"another thread was in {ACQUIRE}")
         if not acquire.result().succeeded and was_blocked and is_in_time:
             return None
+    note_timeout()
     return (was_blocked and stuck) or nothing_to_check("an acquire did not stay blocked beside other work")

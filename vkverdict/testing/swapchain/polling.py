@@ -3,6 +3,8 @@
 import time
 from collections.abc import Callable, Iterator
 
+from vkverdict.testing.verbs import note_timeout
+
 _FIRST_PAUSE, _SLOWING = 0.0005, 1.4
 
 
@@ -14,6 +16,7 @@ def polls(seconds: float, longest_pause: float = 0.01) -> Iterator[None]:
         time.sleep(pause)
         pause = min(_SLOWING * pause, longest_pause)
     yield
+    note_timeout()
 
 
 def comes_true(condition: Callable[[], bool], seconds: float) -> bool:

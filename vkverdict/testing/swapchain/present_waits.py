@@ -135,8 +135,8 @@ class PresentWaitWsi(PresentIdWsi):
 
     def expect_completion(self, wait: Call, note: str = "") -> None:
         if wait.result == vk.VK_TIMEOUT and self.surface.platform == "wayland":
-            # The compositor may have hidden the window since it was asked.
-            rerun_if(lambda: True)
+            # Only the private Weston is readable, and it hides nothing. Another cannot be asked.
+            rerun_if(lambda: not self.window.is_readable, "the compositor may have hidden the window")
         self.expect_success(wait, note=note)
 
     def busy_swapchain(self) -> Swapchain:

@@ -108,7 +108,7 @@ class Screen:
         elif not self._window.is_undisturbed(size, top):
             machine_lacks("a window that nothing covers or resizes")
         # Nothing keeps a Win32 window's pixels through a repaint, so a wrong picture has to repeat.
-        rerun_if(lambda: self._wsi.surface.platform == "win32")
+        rerun_if(lambda: self._wsi.surface.platform == "win32", "the window may have been repainted")
         return f"the window was watched for {self._patience:.2g} s"
 
     def _shows_within_rounds(self, swapchain: Swapchain, picture: Picture, alpha: int, rounds: int) -> bool:

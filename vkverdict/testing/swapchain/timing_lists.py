@@ -3,7 +3,7 @@
 Past timings arrive when they will and go when they are read, so an answer is judged by bounds.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from vkverdict.testing.contract.arrays import Answer
@@ -59,20 +59,33 @@ def stock(timed: Timed) -> int:
 def counts_and_lists(context: Context) -> Iterator[tuple[Answer, Answer]]:
     """Answers to a NULL query, each with that to a roomy one straight after it."""
     timed = timed_for(context)
-    ask = (
-        timed.ask_domains
-        if isinstance(timed, PresentTimed) and context.command == TIME_DOMAINS
-        else timed.ask
-    )
-    rerun_if(lambda: True)  # A report can arrive between the two.
+    ask: Callable[..., Answer] = timed.ask
+    if isinstance(timed, PresentTimed) and context.command == TIME_DOMAINS:
+        _rerun_if_domains_change(timed)
+        ask = timed.ask_domains
     for has_presented in (False, True):
         if has_presented:
             timed.first_report()
         for incoming in INCOMING_COUNTS.values():
-            if has_presented:
-                stock(timed)
-            counted, listed = ask(None, incoming), ask(ROOM)
-            yield counted, blocked_by(listed.call) if listed.call.failed else listed
+            # The list may grow between the two, as a report arrives, but it does not do so every time.
+            for _ in range(_ROUNDS):
+                if has_presented:
+                    stock(timed)
+                counted, listed = ask(None, incoming), ask(ROOM)
+                if listed.call.failed:
+                    blocked_by(listed.call)
+                if counted.call.failed or counted.count >= listed.written:
+                    break
+            yield counted, listed
+
+
+def _rerun_if_domains_change(timed: PresentTimed) -> None:
+    def counter() -> object:
+        call = timed.ask_domains(ROOM, counter=True).call
+        return call.failed or call.outputs["pTimeDomainsCounter"].value
+
+    at_first = counter()
+    rerun_if(lambda: counter() != at_first, "the swapchain's time domains changed")
 
 
 def readings(context: Context, errors: bool = False) -> Iterator[Reading]:
@@ -89,7 +102,7 @@ def readings(context: Context, errors: bool = False) -> Iterator[Reading]:
 
 def _of_domains(timed: PresentTimed) -> Iterator[Reading]:
     """Capacity 0 is invalid here."""
-    rerun_if(lambda: True)  # The list follows the display.
+    _rerun_if_domains_change(timed)
     total = len(timed.domains())
     for capacity in (*range(1, total + 2), 256):
         yield Reading(timed.ask_domains(capacity), capacity, total, total)

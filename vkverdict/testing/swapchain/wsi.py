@@ -40,7 +40,7 @@ from vkverdict.testing.verbs import (
     machine_lacks,
     nothing_to_check,
     require,
-    rerun_if,
+    rerun_after_passing_error,
     warn_unless,
 )
 from vkverdict.window_systems.egl import give_to_egl
@@ -236,7 +236,7 @@ class Wsi:
         if call.result in _OUTSIDE_CAUSES:
             if self.surface.capabilities() != self.support.capabilities:
                 machine_lacks(f"a surface that stays as it is ({call.command} returned {call.result!r})")
-            rerun_if(lambda: True)
+            rerun_after_passing_error(call)
 
     def require_display(self, call: Call) -> None:
         """Ends the case if a display's refusal may not be the driver's fault."""

@@ -8,7 +8,7 @@ import pytest
 from vkverdict.api.journal import Journal, trace_of
 from vkverdict.catalogue.model import Requirement
 from vkverdict.running.deaths import result_of_death
-from vkverdict.running.remote import HostDied
+from vkverdict.running.messages import HostDied
 from vkverdict.system import CrashReport
 
 

@@ -1,19 +1,18 @@
 """Runs cases on the reference driver in this process, where a test can change its card between them."""
 
-import contextlib
-import itertools
 from functools import partial
 
 from vkverdict.api.c_types import ffi, function_type
 from vkverdict.api.callbacks import as_c_function
 from vkverdict.api.journal import Journal
 from vkverdict.drivers.loading import EntryPoints
+from vkverdict.gate.attempts import Attempt, run_attempts
+from vkverdict.gate.policy import Gate
 from vkverdict.reference.commands.displays import card_of
 from vkverdict.reference.driver import ReferenceDriver
 from vkverdict.running.attempt import run_case
 from vkverdict.settings import Settings
 from vkverdict.testing.core.context import Session
-from vkverdict.testing.verbs import NeedsNewProcessError
 
 
 def hooking(hooked, hook):
@@ -44,7 +43,9 @@ class Simulation:
     def run(self, case, clock=0):
         """The result, and the number of display calls that it took. The card's clock starts at `clock`."""
         self.card.set_clock(clock)
-        for processes_used in itertools.count():
-            self.session.cases_begun = 0
-            with contextlib.suppress(NeedsNewProcessError):
-                return run_case(self.session, case, processes_used).result, self.card.calls - clock
+        return run_attempts([], lambda place: self.attempt(case), Gate()), self.card.calls - clock
+
+    def attempt(self, case):
+        self.session.cases_begun = 0
+        reply = run_case(self.session, case)
+        return Attempt(reply.result, change=reply.change)

@@ -11,11 +11,9 @@ import pytest
 from display_samples import display_cases, one_for_each_rule
 from simulated_runs import Simulation
 
+from vkverdict.gate import attempts
 from vkverdict.reference.layouts import Layout, Monitor, Plane, monitors_with_own_planes
 from vkverdict.results.model import Status
-from vkverdict.running import attempt
-from vkverdict.settings import Settings
-from vkverdict.testing.verbs import NeedsNewProcessError
 
 EXHAUSTIVE = bool(os.environ.get("VKVERDICT_EXHAUSTIVE"))
 EVENT = 10_000
@@ -47,7 +45,7 @@ def accusations(layout, cases, calls_tried):
         calls = range(1, length + 1)
         for call in chance.sample(calls, min(calls_tried or length, length)):
             result, _ = simulation.run(case, clock=EVENT - call)
-            if result.verdict not in (Status.PASS, Status.SKIP):
+            if result.status not in (Status.PASS, Status.SKIP, Status.FLAKE):
                 yield f"{case.name} at call {call}: {result.verdict} {result.observed}{result.reason}"
 
 
@@ -58,17 +56,6 @@ def test_a_hot_plug_is_never_accused(name):
 
 
 def test_without_a_second_try_it_would_be(monkeypatch):
-    monkeypatch.setattr(attempt, "_TRIES_WHILE_MONITORS_CHANGE", 1)
+    monkeypatch.setattr(attempts, "MOST_EXCUSES", 0)
     cases = [entry for entry in display_cases() if entry[1].name.endswith("every-display-has-a-plane")]
     assert "Fail" in next(accusations(LAYOUTS["vanishes"], cases, None))
-
-
-def test_after_a_slow_try_the_next_gets_a_process_and_so_a_time_limit_of_its_own():
-    (case,) = (case for _, case in display_cases() if case.name.endswith("every-display-has-a-plane"))
-    simulation = Simulation(LAYOUTS["vanishes"])
-    _, length = simulation.run(case)
-    simulation.session.settings = Settings("reference", case_timeout=1e-9)
-    with pytest.raises(NeedsNewProcessError):
-        for call in range(1, length + 1):
-            simulation.card.set_clock(EVENT - call)
-            attempt.run_case(simulation.session, case)

@@ -6,29 +6,25 @@ import pytest
 from tests.results.made_up_runs import case, identity, run_of
 from vkverdict.errors import SetupError
 from vkverdict.gate.baseline import Entry
+from vkverdict.gate.merge import merge_runs
 from vkverdict.gate.patterns import Pattern
 from vkverdict.gate.policy import Gate, gate_from_plain, gate_to_plain
 from vkverdict.gate.refresh import refresh_baseline
-from vkverdict.gate.whole_run import absent_cases, required_extensions, stale_entries, unmet_requirements
+from vkverdict.gate.whole_run import (
+    absent_cases,
+    required_extensions,
+    stale_entries,
+    unmet_requirements,
+    with_whole_run_checks,
+)
+from vkverdict.results import outcome
 from vkverdict.results.model import SkipKind, Status, skipped
-from vkverdict.results.wording import failure_rate
 
 MATCHES = [Pattern(re.compile("a"), "list:1")]
 
 
 def listed(status, name="a"):
     return {name: Entry(name, Status(status), "why", "known.csv", 1)}
-
-
-def play(gate, verdicts):
-    """Run the case on a driver that gives these verdicts in turn. Also says where each attempt ran."""
-    queue, starts = verdicts.split(), []
-
-    def attempt(start):
-        starts.append(start.name[0])
-        return case("a", queue.pop(0), seconds=1)
-
-    return gate.run_case("a", attempt), "".join(starts)
 
 
 @pytest.mark.parametrize(
@@ -76,40 +72,35 @@ def test_only_a_missing_case_that_the_driver_caused_goes_into_a_baseline():
     assert refresh_baseline([], "", run).added == ["a"]
 
 
-# Attempts run In turn, Alone, or Behind the same cases as the first.
-@pytest.mark.parametrize(
-    ("gate", "verdicts", "label", "starts", "kept"),
-    [
-        (Gate(listed("Fail"), skips=MATCHES), "", "Skip", "", ""),
-        (Gate(flakes=MATCHES, retries=2), "Crash", "KnownFlake", "I", ""),
-        (Gate(flakes=MATCHES), "Pass", "Pass", "I", ""),
-        (Gate(listed("Fail"), flakes=MATCHES), "Pass", "KnownFlake", "I", ""),
-        (Gate(retries=2), "Pass", "Pass", "I", ""),
-        (Gate(retries=3), "Fail Fail Pass Pass", "Flake", "IAAB", "Fail Fail Pass"),
-        (Gate(retries=2), "Fail Fail Fail", "Fail", "IAA", "Fail Fail Fail"),
-        (Gate(retries=2), "Fail Skip Missing", "Fail", "IAA", "Fail Skip Missing"),
-        (Gate(retries=2), "Crash Timeout Fail", "Crash", "IAA", "Crash Timeout Fail"),
-        (Gate(retries=2), "Crash Pass Crash Pass Crash", "Crash", "IABAB", "Crash Crash Crash"),
-        (Gate(listed("Fail"), retries=1), "Fail", "ExpectedFail", "I", ""),
-        (Gate(listed("Fail"), retries=1), "Pass Fail Fail", "Flake", "IAB", "Pass Fail"),
-        (Gate(listed("Fail"), retries=1), "Pass Pass", "UnexpectedImprovement(Pass)", "IA", "Pass Pass"),
-        (Gate(repeat=3), "Pass Crash Fail", "Crash", "AAA", "Pass Crash Fail"),
-        (Gate(listed("Crash"), repeat=2), "Pass Crash", "ExpectedFail", "AA", "Pass Crash"),
-        (Gate(repeat=3), "Skip", "Skip", "A", ""),
-        (Gate(passed_before=frozenset("a")), "Skip", "Missing", "I", ""),
-        (Gate(passed_before=frozenset("a"), skips=MATCHES, flakes=MATCHES), "", "Missing", "", ""),
-        (Gate(passed_before=frozenset("b")), "Skip", "Skip", "I", ""),
-    ],
-)
-def test_attempts(gate, verdicts, label, starts, kept):
-    result, asked = play(gate, verdicts)
-    assert (result.label, asked) == (label, starts)
-    assert [attempt.verdict for attempt in result.attempts] == kept.split()
+def test_a_skips_list_comes_before_a_baseline_and_does_not_hide_lost_coverage():
+    for gate, label in [
+        (Gate(listed("Fail"), skips=MATCHES), "Skip"),
+        (Gate(passed_before=frozenset("a"), skips=MATCHES, flakes=MATCHES), "Missing"),
+    ]:
+        assert gate.judge(gate.left_out("a")).label == label
 
 
-def test_repeats_give_the_failure_rate():
-    result, _ = play(Gate(repeat=5), "Pass Crash Pass Crash Pass")
-    assert (failure_rate(result), result.seconds) == ("2 of 5 failed (40%): 3 Pass, 2 Crash", 5)
+def test_the_gate_knows_what_is_planned_and_what_is_listed_as_a_fail():
+    gate = Gate(listed("Fail"), listed("Crash", "b"), planned=frozenset("c"))
+    assert [name for name in "abcd" if gate.knows(name)] == ["a", "c"]
+
+
+@pytest.mark.parametrize(("owner", "label"), [("Fail", "Skip"), ("Pass", "Missing"), ("Skip", "Missing")])
+def test_a_block_stands_only_if_its_owner_fails_in_its_own_shard(owner, label):
+    blocked = case("a", "Skip", skip_kind="blocked", blocked_by=["b"])
+    merged = merge_runs({"1": run_of(blocked, shard="1/2"), "2": run_of(case("b", owner), shard="2/2")})
+    assert merged.cases[0].label == label
+
+
+@pytest.mark.parametrize(("other", "exit_code"), [("Pass", 0), ("Skip", 1)])
+def test_a_required_extension_is_judged_over_all_shards(other, exit_code):
+    def shard(number, verdict):
+        details = {"skip_kind": "machine lacks"} if verdict == "Skip" else {}
+        one = case(f"vkQueuePresentKHR.rule-{number}.xcb", verdict, platform="xcb", **details)
+        return run_of(one, shard=f"{number}/2", required=["VK_KHR_swapchain"])
+
+    assert with_whole_run_checks(shard(1, "Skip")) == shard(1, "Skip").cases
+    assert outcome.exit_code(merge_runs({"1": shard(1, "Skip"), "2": shard(2, other)})) == exit_code
 
 
 def test_the_gate_travels_to_a_worker():

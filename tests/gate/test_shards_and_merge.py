@@ -26,7 +26,7 @@ def test_a_bad_shard_is_refused(text):
 
 def test_shards_join_into_the_whole_run(tmp_path):
     assert command("merge", tmp_path / "all", *(shard(tmp_path, number) for number in (3, 1, 2))) == 0
-    assert load_run(tmp_path / "all") == run_of(*map(case, NAMES))
+    assert load_run(tmp_path / "all") == run_of(*map(case, NAMES), merged=True)
 
 
 @pytest.mark.parametrize("named", [[], ["shard-2"]])
@@ -69,7 +69,7 @@ def test_a_forgotten_out_or_a_mistyped_run_is_refused(tmp_path):
 
 
 def test_a_merge_that_is_refused_leaves_no_earlier_report(tmp_path):
-    saved(tmp_path / "out", run_of(case("vkEarlier.run")))
+    saved(tmp_path / "out", run_of(case("vkEarlier.run"), merged=True))
     assert command("merge", tmp_path / "out", tmp_path / "lost") == 2
     assert {path.suffix for path in (tmp_path / "out").iterdir()} == {".earlier"}
 

@@ -2,7 +2,6 @@
 
 import json
 import subprocess
-from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -14,9 +13,6 @@ from vkverdict import paths
 from vkverdict.gate.policy import Gate
 from vkverdict.plugin.config_file import complete_values
 from vkverdict.plugin.plan import Plan
-from vkverdict.results.model import Status
-from vkverdict.running.runner import Runner
-from vkverdict.settings import Settings
 
 
 def test_one_fault_turns_a_green_gate_red_and_names_its_rule(tmp_path):
@@ -87,38 +83,6 @@ def test_repeats_are_reported_with_their_rate():
     assert "3 of 3 failed (100%)" in (run.folder / "junit.xml").read_text()
 
 
-def test_a_retry_gets_a_process_that_the_failure_has_not_touched():
-    module, name = (
-        "cts.display.test_display_properties",
-        "vkGetPhysicalDeviceDisplayPropertiesKHR.handle-is-valid",
-    )
-    with Runner() as runner:
-        runner.open(Settings(driver="reference"))
-        hosts = []
-
-        def attempt(start):
-            result = runner.run(module, name, start)
-            hosts.append(_children(runner))
-            result.verdict = Status.FAIL if len(hosts) == 1 else result.verdict
-            return result
-
-        assert Gate(retries=2).run_case(name, attempt).label == "Flake"
-    assert len(hosts) == 3 and hosts[0] and hosts[0].isdisjoint(hosts[1])
-
-
-def _children(runner):
-    pid = runner.supervisor.process.pid
-    stats = (path / "stat" for path in Path("/proc").glob("[0-9]*"))
-    return {stat.parent.name for stat in stats if _parent(stat) == pid}
-
-
-def _parent(stat):
-    try:
-        return int(stat.read_text().rpartition(")")[2].split()[1])
-    except OSError:
-        return None
-
-
 def test_baseline_auto_takes_the_file_for_the_driver(tmp_path, monkeypatch):
     monkeypatch.setattr(paths, "BASELINES", tmp_path)
     (tmp_path / "acme-1.2.3.csv").write_text("a,Fail\n")
@@ -142,7 +106,7 @@ def test_a_shims_baseline_and_skips_hide_nothing_without_it(tmp_path, monkeypatc
     (tmp_path / "preload-shim.skips").write_text("^b\n")
     plan = Plan(complete_values({"baseline": asked, "config": "none"}), Gate(), "")
     plan.adopt_shipped_baseline(identity(preloaded=preloaded))
-    assert [plan.gate.run_case(name, lambda *_, n=name: case(n, "Fail")).label for name in "ab"] == labels
+    assert [plan.gate.judge(plan.gate.left_out(name) or case(name, "Fail")).label for name in "ab"] == labels
 
 
 @pytest.mark.parametrize(

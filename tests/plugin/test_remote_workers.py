@@ -69,10 +69,12 @@ def worker(tmp_path_factory, tmp_path):
         yield start
 
 
-def comparable(run):
+def comparable(run, left_out):
     varying = ("seconds", "started", "backtrace", "observed", "trace")
     cases = [
-        {key: value for key, value in case.items() if key not in varying} for case in run.results["cases"]
+        {key: value for key, value in case.items() if key not in varying}
+        for case in run.results["cases"]
+        if case["name"] != left_out
     ]
     return {key: value for key, value in run.results.items() if key not in varying} | {"cases": cases}
 
@@ -92,7 +94,10 @@ def test_workers_give_the_same_reports_even_when_one_is_killed(worker, tmp_path)
     remote = run_suite(*options, "--dist=load", worker(SURVIVOR), worker(KILLED))
     assert "node down" in remote.stdout and "INTERNALERROR" not in remote.output
     assert (remote.exit_code, remote.statuses[FIFO], remote.statuses[ZERO]) == (1, "ExpectedFail", "Crash")
-    assert comparable(remote) == comparable(local)
+    [lost] = remote.named("Flake")
+    assert [one["verdict"] for one in remote.cases[lost]["attempts"]] == ["Missing", local.statuses[lost]]
+    assert "the worker was lost" in remote.stdout
+    assert comparable(remote, lost) == comparable(local, lost)
 
 
 def test_cases_that_no_worker_is_left_for_are_missing(worker):

@@ -36,12 +36,12 @@ def test_a_rule_that_only_warns_owns_no_block(unruly):
     assert (run.exit_code, sorted(run.statuses.values())) == (1, ["Missing", "Warn"])
 
 
-def test_a_block_whose_rule_fails_is_a_skip_though_that_rule_was_not_selected():
-    run = run_suite(
-        "--driver=reference", "--inject=fifo-missing", "--case", f"{MODES}.every-surface-lists-fifo.headless"
-    )
-    [case] = run.cases.values()
-    assert (case["status"], case["skip_kind"]) == ("Skip", "blocked")
+@pytest.mark.parametrize(("selected", "status"), [([], "Missing"), (["--case", FIFO], "Skip")])
+def test_a_block_names_its_rule_and_is_a_skip_if_that_was_selected(selected, status):
+    name = f"{MODES}.every-surface-lists-fifo.headless"
+    run = run_suite("--driver=reference", "--inject=fifo-missing", "--case", name, *selected)
+    case = run.cases[name]
+    assert (run.exit_code, case["status"], case["skip_kind"]) == (1, status, "blocked")
     assert f"{MODES}.fifo-is-listed" in case["reason"]
 
 
@@ -114,7 +114,7 @@ def test_a_crash_that_needs_earlier_cases_is_no_flake(unruly):
     env = {"UNRULY": "abort", "UNRULY_AT": "late"}
     run = run_suite(*options, env=env)
     [crash] = [run.cases[name] for name in run.named("Crash")]
-    assert (run.exit_code, run.named("Flake"), len(crash["attempts"])) == (1, [], 3)
+    assert (run.exit_code, run.named("Flake"), len(crash["attempts"])) == (1, [], 5)
     assert "passed alone" in crash["note"]
 
 

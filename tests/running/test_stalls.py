@@ -10,6 +10,7 @@ RULE = "vkCreateInstance.ours"
 TEST = f"""
 import os, pathlib, signal, time
 from vkverdict.testing import expect, requirement
+from vkverdict.testing.swapchain.polling import comes_true
 
 @requirement("{RULE}")
 def test_ours():
@@ -25,30 +26,46 @@ def test_ours():
         time.sleep(0.2)
     if "crash" in steps:
         os.abort()
+    if "wait" in steps:
+        comes_true(lambda: False, 0.01)
+    if "check" in steps:
+        expect(True, "a check between the wait and the failure", "one")
     expect("fail" not in steps, "no failure", steps)
 """
 
 
-def run_steps(folder, steps, case_timeout=12, stall=1.5):
+def run_steps(folder, steps, *more, case_timeout=12, stall=1.5):
     write_suite(folder, TEST, "vkCreateInstance", '[requirement.ours]\nstatement = "Ours."')
     options = "--driver=reference", "--suite", str(folder), f"--case={RULE}", f"--case-timeout={case_timeout}"
-    run = run_suite(*options, env={"STEPS": steps, "STALL": str(stall)})
+    run = run_suite(*options, *more, env={"STEPS": steps, "STALL": str(stall)})
     return run.cases[RULE], set((folder / "tries").read_text().split())
 
 
-@pytest.mark.parametrize(
-    ("steps", "status"), [("stall fail,pass", "Pass"), ("stall fail,stall fail", "Fail")]
-)
-def test_a_failure_in_a_stall_is_tried_once_more_in_a_new_process(tmp_path, steps, status):
-    case, processes = run_steps(tmp_path, steps)
+@pytest.mark.parametrize(("second", "status"), [("pass", "Flake"), ("wait fail", "Fail")])
+def test_a_wait_that_ran_out_in_a_stall_is_tried_again_in_a_new_process(tmp_path, second, status):
+    case, processes = run_steps(tmp_path, f"stall wait fail,{second}")
     assert (case["status"], len(processes)) == (status, 2)
-    assert case["note"].startswith("run again after a Fail during which the machine stood still for ")
+    assert case["attempts"][1]["attempt_reason"].startswith("the machine stood still for ")
 
 
-@pytest.mark.parametrize(("steps", "status"), [("fail", "Fail"), ("stall", "Pass"), ("stall crash", "Crash")])
+def test_a_retry_gets_a_process_that_the_failure_has_not_touched(tmp_path):
+    case, processes = run_steps(tmp_path, "fail,pass,pass", "--retries=2")
+    assert (case["status"], len(processes)) == ("Flake", 3)
+
+
+@pytest.mark.parametrize(
+    ("steps", "status"),
+    [
+        ("wait fail", "Fail"),
+        ("stall fail", "Fail"),
+        ("stall wait check fail", "Fail"),
+        ("stall wait", "Pass"),
+        ("stall wait crash", "Crash"),
+    ],
+)
 def test_nothing_else_is_tried_again(tmp_path, steps, status):
     case, processes = run_steps(tmp_path, f"{steps},pass")
-    assert (case["status"], len(processes), case.get("note", "")) == (status, 1, "")
+    assert (case["status"], len(processes), case.get("attempts")) == (status, 1, None)
 
 
 def test_a_stall_does_not_count_towards_the_time_limit(tmp_path):

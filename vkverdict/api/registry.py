@@ -188,3 +188,15 @@ def _entry(name: str) -> list[Any]:
 @cache
 def _lines() -> dict[str, str]:
     return dict(line.split("\t") for line in TABLE.read_text().splitlines())
+
+
+def needs_of(name: str) -> str:
+    """The versions and extensions that give a command, structure or constant. Any other name needs itself."""
+    match kind(name):
+        case "command":
+            return command(name).needs
+        case "struct":
+            return structure(name).needs
+        case "constant":
+            return constant(name).needs
+    return name

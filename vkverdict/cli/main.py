@@ -12,7 +12,7 @@ from vkverdict.system import (
     discard_output,
     is_closed_pipe,
     leave_without_leak_check,
-    reset_inherited_signals,
+    reset_inherited_state,
     write_utf8,
 )
 from vkverdict.text import printable
@@ -41,7 +41,7 @@ COMMANDS = {
 def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     leave_without_leak_check()
-    reset_inherited_signals()
+    reset_inherited_state()
     write_utf8()
     parser = argparse.ArgumentParser(
         prog="vkverdict",

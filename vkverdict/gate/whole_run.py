@@ -26,6 +26,7 @@ from vkverdict.results.shapes import CASE_NAME
 from vkverdict.results.store import load_run
 
 _SUGGESTIONS = 50
+_SWAPCHAIN = "VK_KHR_swapchain"
 _SURFACE_EXTENSIONS = {"headless": "VK_EXT_headless_surface", "display": "VK_KHR_display"}
 
 
@@ -85,8 +86,11 @@ def _confirmed(case: CaseResult, verdicts: dict[str, Status], strict_warnings: b
 
 def _unless_judged(extension: str, run: Run) -> CaseResult | None:
     """A failure if cases needed the extension and none was judged with it."""
-    ours = (case for case in run.cases if case.platform not in run.identity.foreign_platforms)
-    needing = [case for case in ours if extension in case.required or _is_given_by(extension, case)]
+    ours = [case for case in run.cases if case.platform not in run.identity.foreign_platforms]
+    needing = [case for case in ours if extension in _extensions_of(case)]
+    if not needing and _SWAPCHAIN in registry.names_in_condition(registry.extension(extension).needs):
+        # A case that gets no window never comes to ask for what extends a swapchain.
+        needing = [case for case in ours if case.platform and _SWAPCHAIN in _extensions_of(case)]
     unserved = [case for case in needing if case.platform and _had_no_surface(case)]
     # Where cases went without a surface, a query that needs none does not make up for them.
     judged = (is_judged_on_a_surface(case) if unserved else case.verdict not in UNJUDGED for case in needing)
@@ -109,12 +113,11 @@ def _had_no_surface(case: CaseResult) -> bool:
     )
 
 
-def _is_given_by(extension: str, case: CaseResult) -> bool:
-    """Its command or its platform. That is known even of a case that did not run."""
-    command = case.name.partition(".")[0]
-    needs = registry.command(command).needs if registry.kind(command) == "command" else ""
-    of_platform = _SURFACE_EXTENSIONS.get(case.platform, f"VK_KHR_{case.platform}_surface")
-    return extension == of_platform or extension in registry.names_in_condition(needs)
+def _extensions_of(case: CaseResult) -> set[str]:
+    """Those that it asked for, and those of its platform, its command and its page."""
+    subjects = (name.partition(".")[0] for name in (case.name, case.requirement))
+    own = (name for subject in subjects for name in registry.names_in_condition(registry.needs_of(subject)))
+    return {*case.required, *own, _SURFACE_EXTENSIONS.get(case.platform, f"VK_KHR_{case.platform}_surface")}
 
 
 def stale_entries(entries: Iterable[Entry], every_name: Collection[str]) -> list[str]:

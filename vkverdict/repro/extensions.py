@@ -6,10 +6,10 @@ from typing import Any
 
 from vkverdict.api import registry, vk
 from vkverdict.api.journal import Record
-from vkverdict.api.registry import names_in_condition, satisfied
+from vkverdict.api.registry import names_in_condition, needs_of, satisfied
 from vkverdict.repro.arguments import MAKES_OWNER, constant
 from vkverdict.repro.trace import Failure, Step, known, output_of, whole_number
-from vkverdict.testing.core.dispatchable import needs_of, versions_up_to
+from vkverdict.testing.core.dispatchable import versions_up_to
 from vkverdict.testing.core.instances import SURFACELESS_QUERY
 from vkverdict.testing.usage import validation
 

@@ -14,7 +14,6 @@ from vkverdict.api import registry
 from vkverdict.api.c_types import c_type
 from vkverdict.api.registry import Field
 from vkverdict.repro.c_text import wrapped
-from vkverdict.testing.core.dispatchable import needs_of
 
 _NAMES = Path(__file__).with_name("oldest_headers.txt")
 _WITH_NEEDS = ("command", "struct", "constant")
@@ -70,7 +69,7 @@ def _is_lacking(name: str) -> bool:
 def _is_implied(name: str, provided: Container[str]) -> bool:
     kind = registry.kind(name) if registry.canonical(name) == name else ""
     has_type = kind != "constant" or (registry.constant(name).type or "VkResult") in provided
-    return kind in _WITH_NEEDS and has_type and registry.satisfied(needs_of(name), provided)
+    return kind in _WITH_NEEDS and has_type and registry.satisfied(registry.needs_of(name), provided)
 
 
 @cache

@@ -15,7 +15,6 @@ from vkverdict.results.model import CaseResult, SkipKind, Status, SurfaceUse, sk
 from vkverdict.running.messages import Block, Finished
 from vkverdict.testing.cases import Case
 from vkverdict.testing.core.context import Context, Session
-from vkverdict.testing.core.dispatchable import needs_of
 from vkverdict.testing.core.instances import SURFACELESS_QUERY, Library
 from vkverdict.testing.core.loader import LOADER_ANSWERED
 from vkverdict.testing.devices import PhysicalDevice
@@ -58,7 +57,9 @@ def run_case(session: Session, case: Case) -> Finished:
     reply.returned, reply.calls = frozenset(session.journal.returned), session.journal.calls
     reply.result.surface = _surface_use(session, case, reply)
     if required := session.settings.required:
-        needed = {one for name in session.needed for one in registry.names_in_condition(needs_of(name))}
+        needed = {
+            one for name in session.needed for one in registry.names_in_condition(registry.needs_of(name))
+        }
         reply.result.required = sorted(needed.intersection(required))
     return reply
 

@@ -67,11 +67,11 @@ class Attempter:
         is_suspect = attempt.broken_connection or attempt.block or attempt.result.verdict not in UNREMARKABLE
         if in_use and in_use.has_served and is_suspect and not attempt.is_certain:
             self._check_server(in_use, attempt)
-        # The fault may be this process's alone. No later case should then meet it.
-        if attempt.block and len(host.cases) == 1:
-            self._faults_of_any_process.add(attempt.block.fault)
-        elif attempt.block and attempt.block.fault not in self._faults_of_any_process and not attempt.change:
+        # The fault may be this process's alone. No owner and no later case should then meet it.
+        if attempt.block and attempt.block.fault not in self._faults_of_any_process and not attempt.change:
             self._hosts.retire()
+            if len(host.cases) == 1:
+                self._faults_of_any_process.add(attempt.block.fault)
         return attempt
 
     def tear_down(self) -> CaseResult | None:

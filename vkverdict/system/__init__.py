@@ -54,7 +54,7 @@ if sys.platform == "linux":
         is_asleep,
         is_being_debugged,
         on_termination,
-        reset_inherited_signals,
+        reset_inherited_state,
         resources_held,
         threads_and_descriptors,
         usable_cores,
@@ -97,7 +97,7 @@ elif sys.platform == "win32" and (TYPE_CHECKING or sys.maxsize > 1 << 32):
         is_asleep,
         is_being_debugged,
         on_termination,
-        reset_inherited_signals,
+        reset_inherited_state,
         resources_held,
         threads_and_descriptors,
         usable_cores,
@@ -113,7 +113,7 @@ else:
     def leave_without_leak_check() -> None:
         """Each command calls this, and most work anywhere."""
 
-    def reset_inherited_signals() -> None:
+    def reset_inherited_state() -> None:
         """Likewise."""
 
     def _refuse(*_: object, **__: object) -> None:

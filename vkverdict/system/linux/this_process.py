@@ -66,8 +66,13 @@ def on_termination(handler: Callable[[], None]) -> contextlib.AbstractContextMan
     return on_signals([signal.SIGTERM, signal.SIGHUP], handler)
 
 
-def reset_inherited_signals() -> None:
-    """With SIGCHLD ignored no child's exit code can be had, and a blocked signal gives no crash report."""
+def reset_inherited_state() -> None:
+    """Undoes what a parent may have left that would break the run's own processes."""
+    # A pipe must not get the number of a standard stream.
+    while (spare := os.open(os.devnull, os.O_RDWR)) <= 2:
+        os.set_inheritable(spare, True)
+    os.close(spare)
+    # With SIGCHLD ignored no child's exit code can be had, and a blocked signal gives no crash report.
     if (
         threading.current_thread() is threading.main_thread()
         and signal.getsignal(signal.SIGCHLD) is signal.SIG_IGN

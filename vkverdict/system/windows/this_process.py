@@ -115,5 +115,5 @@ def _bytes_in(heap: int) -> int:
     return list(map(operator.call, work))[1]
 
 
-def reset_inherited_signals() -> None:
+def reset_inherited_state() -> None:
     """Nothing that a parent sets here gets in the run's way."""

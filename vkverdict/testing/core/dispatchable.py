@@ -5,6 +5,7 @@ from typing import Any, NoReturn
 
 from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import Call, Dispatch
+from vkverdict.api.registry import needs_of as needs_of
 from vkverdict.api.values import Handle
 from vkverdict.drivers.layers import layer_advice
 from vkverdict.testing.core.context import Session
@@ -63,17 +64,6 @@ class Dispatchable:
 @cache
 def _is_among(name: str, available: frozenset[str]) -> bool:
     return registry.satisfied(needs_of(name), available)
-
-
-def needs_of(name: str) -> str:
-    match registry.kind(name):
-        case "command":
-            return registry.command(name).needs
-        case "struct":
-            return registry.structure(name).needs
-        case "constant":
-            return registry.constant(name).needs
-    return name
 
 
 def versions_up_to(api_version: int) -> frozenset[str]:

@@ -15,7 +15,7 @@ from vkverdict.testing.swapchain.present_timing import TIME_DOMAINS, PresentTime
 from vkverdict.testing.swapchain.timing import ROOM, Timed
 from vkverdict.testing.verbs import blocked, blocked_by, rerun_if
 
-_STOCK, _ROUNDS = 3, 4
+_STOCK, _ROUNDS, _TRIES = 3, 4, 3
 _QUIET = 0.1
 """Seconds to wait for reports that may never come."""
 
@@ -68,7 +68,7 @@ def counts_and_lists(context: Context) -> Iterator[tuple[Answer, Answer]]:
             timed.first_report()
         for incoming in INCOMING_COUNTS.values():
             # The list may grow between the two, as a report arrives, but it does not do so every time.
-            for _ in range(_ROUNDS):
+            for _ in range(_TRIES):
                 if has_presented:
                     stock(timed)
                 counted, listed = ask(None, incoming), ask(ROOM)

@@ -25,7 +25,9 @@ REPEATS = 300
 def steady_answer(query: ArrayQuery, capacity: int | None) -> Answer:
     first, second = query.answered(capacity), query.answered(capacity)
     if content(first) != content(second):
-        blocked(f"{query.command} gives another answer at once", f"{query.command}.results-are-invariant")
+        blocked(
+            f"{query.command} gives another answer at once", kind="unsteady-answer", command=query.command
+        )
     return first
 
 

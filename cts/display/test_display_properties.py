@@ -48,7 +48,7 @@ def test_handle_stays_valid(context: Context, gpu: PhysicalDevice) -> None:
 
     before = {e.display: modes(e.display) for e in some_displays(gpu) if is_accepted(gpu, e.display)}
     if not before:
-        blocked("the driver refuses its own displays", f"{DISPLAYS}.handle-is-valid")
+        blocked("the driver refuses its own displays", kind="invalid-handle", command=DISPLAYS)
     for after in other_display_calls(context, gpu):
         refused = [display for display in before if not is_accepted(gpu, display)]
         expect_none(refused, "handle that the driver refuses", note=after)

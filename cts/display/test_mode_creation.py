@@ -53,7 +53,8 @@ def test_handle_is_valid(gpu: PhysicalDevice) -> None:
                 if not Scanout(display, built_in, plane).is_accepted():
                     blocked(
                         "the driver refuses built-in modes too",
-                        "vkGetDisplayModePropertiesKHR.handle-is-valid",
+                        kind="invalid-handle",
+                        command="vkGetDisplayModePropertiesKHR",
                     )
                 accepted = Scanout(display, built_in.but(displayMode=handle), plane).is_accepted()
                 observed = "they are given" if accepted else "they are refused"
@@ -66,7 +67,9 @@ def test_built_in_modes_are_unchanged(gpu: PhysicalDevice) -> None:
         before = comparable(modes_of(gpu, display.display))
         if comparable(modes_of(gpu, display.display)) != before:
             blocked(
-                "the list of modes changes by itself", "vkGetDisplayModePropertiesKHR.results-are-invariant"
+                "the list of modes changes by itself",
+                kind="unsteady-answer",
+                command="vkGetDisplayModePropertiesKHR",
             )
         calls = [create_mode(gpu, display, parameters) for parameters in near(built_in.parameters)]
         expect_equal(

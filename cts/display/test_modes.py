@@ -68,8 +68,7 @@ def test_handle_stays_valid(context: Context, gpu: PhysicalDevice) -> None:
     if not before or any(scanout.capabilities() != before[scanout] for scanout in before):
         blocked(
             "plane capabilities are refused or unsteady from the start",
-            "vkGetDisplayPlaneCapabilitiesKHR.*",
-            f"{MODES}.handle-is-valid",
+            kind="no-plane-capabilities",
         )
     note = list(other_display_calls(context, gpu))[-1] + ", and the lists were asked for again"
     refused = [scanout.mode for scanout in before if not scanout.is_accepted()]

@@ -54,7 +54,9 @@ def test_creation_changes_nothing(context: Context, gpu: PhysicalDevice) -> None
     before = display_state(gpu)
     if display_state(gpu) != before:
         blocked(
-            "the displays or planes change by themselves", "vkGetPhysicalDeviceDisplay*.results-are-invariant"
+            "the displays or planes change by themselves",
+            kind="unsteady-answer",
+            command="vkGetPhysicalDeviceDisplay*",
         )
     for info in one_for_each_plane.values():
         call = require_success(try_plane_surface(gpu, info, context))

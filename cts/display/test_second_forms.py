@@ -20,12 +20,11 @@ from vkverdict.testing import (
 )
 from vkverdict.testing.contract.arrays import comparable
 from vkverdict.testing.display import misleading_modes, some_scanouts
-from vkverdict.testing.verbs import rules_on_writing
 
 
 def expect_agreement(second: list[Any], first: list[Any], in_order: bool = False) -> None:
     if unwritten_in([first, second]):
-        blocked("members were left unwritten", *rules_on_writing("vkGet*Display*"))
+        blocked("members were left unwritten", kind="output-unwritten", command="vkGet*Display*")
     if not in_order:
         shared = set(first) & set(second)
         first, second = ([entry for entry in side if entry not in shared] for side in (first, second))

@@ -185,7 +185,7 @@ def test_data_makes_a_shader(context: Context) -> None:
     query = BinaryQuery(objects.device, SHADER_BINARY, (objects.once(pipelines.shader_object),), SizeRules())
     code = query.answered(query.total).data
     if not code or len(code) != query.total:
-        blocked(f"{SHADER_BINARY} gave no whole binary", f"{SHADER_BINARY}.size-is-written-back")
+        blocked(f"{SHADER_BINARY} gave no whole binary", kind="wrong-size", command=SHADER_BINARY)
     expect_accepted(pipelines.try_shader_binary(objects, code))
 
 

@@ -88,7 +88,7 @@ def test_timeout_is_waited_out(wsi: Wsi, command: str) -> None:
     for _ in range(4):
         failure, seconds = exhaust(swapchain, command, SHORT_TIMEOUT)
         if failure.call.result != vk.VK_TIMEOUT:
-            blocked_by(failure.call, f"{command}.expired-timeout-returns-timeout")
+            blocked_by(failure.call, kind="wrong-timeout-result")
         waited = seconds >= SHORT_TIMEOUT / 2e9
         observed = "it waited" if waited else "VK_TIMEOUT in under half of that"
         expect(waited, f"a wait of {SHORT_TIMEOUT / 1e6:g} ms", observed, failure.call, NONE_LEFT)

@@ -47,7 +47,7 @@ def test_plane_below_stays_visible(wsi: DisplaySwapchainWsi) -> None:
     monitor, background = require_monitor(below.monitor), whole(below.scanout)
     if (call := go_round(below.swapchain())).failed:
         below.require_display(call)
-        blocked_by(call, "*.whole-image-fills-the-mode")
+        blocked_by(call, kind="display-present-failed")
     require(background in monitor.placements(), "the card does not show the lower plane's image")
     call = go_round(above.swapchain(), present_info(placement := next(placings(above.scanout))))
     require(not call.failed, "the upper plane refuses these rectangles")

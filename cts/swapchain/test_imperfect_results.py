@@ -99,7 +99,7 @@ def test_refused_present_uses_its_semaphore(wsi: Wsi, variant: str) -> None:
         wsi.swapchain(oldSwapchain=swapchain.handle)
     else:
         # A driver may hear of the resize only from a present, and some frames later.
-        with as_control("*.frames-end-when-out-of-date"):
+        with as_control(kind="out-of-date-loop-failed"):
             outdate(loop, LARGER, frames=2 * len(swapchain.images))
     for index in indices:
         wsi.queue.submit(signal=[semaphore := swapchain.new_semaphore()])

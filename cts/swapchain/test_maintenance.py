@@ -40,7 +40,7 @@ def test_rejected_present_is_still_queued(wsi: Maintenance1Wsi) -> None:
     swapchain.draw(first)
     swapchain.show(first, present_fences(fence))
     if not swapchain.wait_for(fence):
-        blocked("no present signals its fence", "*.present-fence-is-signaled")
+        blocked("no present signals its fence", kind="present-fence-not-signaled")
     wsi.resize(LARGER)
     swapchain.draw(second, signal=[drawn])
     call = swapchain.present(second, present_fences(fence := swapchain.new_fence()), wait=[drawn])
@@ -57,7 +57,7 @@ def test_present_fences_signal_in_order(wsi: Maintenance1Wsi) -> None:
         swapchain.show(index, present_fences(queued[-1]))
     for must_be_done in (False, True):
         if must_be_done and not swapchain.wait_for(queued[-1]):
-            blocked("a present fence stays unsignaled", "*.present-fence-is-signaled")
+            blocked("a present fence stays unsignaled", kind="present-fence-not-signaled")
         # The latest is asked first, so that one which is signaled meanwhile does no harm.
         states = [wsi.queue.is_signaled(fence) for fence in reversed(queued)]
         shown = ["signaled" if state else "unsignaled" for state in reversed(states)]

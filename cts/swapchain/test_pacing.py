@@ -26,7 +26,7 @@ def test_switch_to_fifo_waits_for_the_display(wsi: Maintenance1Wsi) -> None:
     modes = Struct("VkSwapchainPresentModesCreateInfoKHR", pPresentModes=[first, FIFO])
     count = wsi.support.image_count(wsi.support.fewest_images([first, FIFO]))
     loop = RenderLoop(wsi, presentMode=first, pNext=modes, minImageCount=count)
-    with as_control("*.mode-can-be-switched"):
+    with as_control(kind="mode-switch-failed"):
         loop.go_round()
         loop.try_frame(None, Struct("VkSwapchainPresentModeInfoKHR", pPresentModes=[FIFO]))
     loop.situation = f"after a present that switched from {first!r}"

@@ -45,7 +45,7 @@ def test_swapchain_ends_without_window(wsi: ExtendedWsi, variant: str) -> None:
     for goes_on in (False, True):
         loop = lose_window(wsi.another() if goes_on else wsi, 1, presentMode=mode)
         if goes_on:
-            with as_control("*.frames-end-without-window"):
+            with as_control(kind="windowless-loop-failed"):
                 expect_every_call_returns(loop)
         loop.swapchain.destroy()
         wsi.expect_success(wsi.device.call("vkDeviceWaitIdle"), note="after the window was destroyed")
@@ -93,7 +93,7 @@ def test_picture_returns_with_window(wsi: ExtendedWsi, variant: str) -> None:
     loop = RenderLoop(wsi, presentMode=mode)
     for frames_meanwhile in (0, 1, len(loop.swapchain.images)):
         wsi.window.hide()
-        with as_control("*.hidden-window-takes-frames"):
+        with as_control(kind="hidden-loop-failed"):
             frames_whatever_comes(loop, frames_meanwhile)
         wsi.window.show()
         loop.situation = f"after the window was hidden for {frames_meanwhile} frames"

@@ -148,8 +148,9 @@ def test_only_a_shim_that_is_loaded_brings_its_skips_list():
 
 def test_a_compositor_with_no_gpu_fails_one_rule_and_blocks_the_rest():
     name = "vkGetPhysicalDeviceSurfaceFormatsKHR.some-format-is-listed.wayland"
-    run = rig.run_suite("--case", name, driver=rig.radv("25.0.7"))
-    assert run.statuses == {name: "Skip"}
+    owner = "vkGetPhysicalDeviceWaylandPresentationSupportKHR.covers-surface-support.wayland"
+    run = rig.run_suite("--case", name, "--case", owner, driver=rig.radv("25.0.7"))
+    assert run.statuses == {name: "Skip", owner: "Fail"}
     assert "covers-surface-support" in run.cases[name]["reason"]
 
 

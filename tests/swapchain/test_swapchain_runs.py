@@ -84,7 +84,8 @@ def test_a_race_between_swapchains_shows_every_time():
 def test_hand_overs_outlast_a_present_that_is_out_of_date(any_lavapipe):
     name = "vkQueuePresentKHR.frames-keep-order-across-swapchains.xcb"
     options = "--inject=present-out-of-date-now-and-then", "--case-timeout=10", f"--case={name}"
-    assert rig.run_suite(*options, driver=any_lavapipe).statuses[name] in ("Pass", "Warn")
+    case = rig.run_suite(*options, driver=any_lavapipe).cases[name]
+    assert case.get("attempts", [case])[-1]["verdict"] in ("Pass", "Warn")
 
 
 def test_a_fence_that_stays_pending_is_not_destroyed():

@@ -10,6 +10,7 @@ from vkverdict.api.dispatch import AbsentCommandError
 from vkverdict.api.journal import BarredCallError, Journal, Record, trace_of
 from vkverdict.api.recording import describe
 from vkverdict.api.values import Enumerant, UnwrittenError
+from vkverdict.catalogue.blocks import rules_for_block
 from vkverdict.catalogue.model import SURFACELESS
 from vkverdict.results.model import CaseResult, SkipKind, Status, SurfaceUse, skipped
 from vkverdict.running.messages import Block, Finished
@@ -27,7 +28,6 @@ from vkverdict.testing.verbs import (
     NeedsNewProcessError,
     Skipped,
     checking,
-    rules_on_writing,
 )
 from vkverdict.text import printable
 from vkverdict.window_systems.glfw import BrokenConnectionError
@@ -75,13 +75,11 @@ def _surface_use(session: Session, case: Case, reply: Finished) -> str:
 
 def as_skip(error: Exception) -> Skipped:
     if isinstance(error, UnwrittenError):
-        return Skipped(
-            SkipKind.BLOCKED, f"the driver did not write {error}", (*rules_on_writing(error.command),)
-        )
+        owners = rules_for_block("output-unwritten", error.command)
+        return Skipped(SkipKind.BLOCKED, f"the driver did not write {error}", tuple(owners))
     if isinstance(error, AbsentCommandError):
-        return Skipped(
-            SkipKind.BLOCKED, f"the driver gives no function for {error}", (f"{error}.command-is-provided",)
-        )
+        owners = rules_for_block("no-function", str(error))
+        return Skipped(SkipKind.BLOCKED, f"the driver gives no function for {error}", tuple(owners))
     return error if isinstance(error, Skipped) else Skipped(SkipKind.BLOCKED, str(error))
 
 

@@ -43,7 +43,7 @@ class PhysicalDevice(Dispatchable):
         key = ("queue families", self.session.device_index)
         command = "vkGetPhysicalDeviceQueueFamilyProperties"
         families = self.session.scope.keep(key, lambda: fetch(self, command))
-        return families or blocked(f"{command} lists no family", f"{command}.has-a-family")
+        return families or blocked(f"{command} lists no family", kind="no-queue-family", command=command)
 
     def features(self, structure: str) -> Struct:
         """A features structure as the driver fills it."""

@@ -9,13 +9,13 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sized
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import ContextVar, copy_context
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
 from typing import Any, NoReturn, TypeVar
 
 from vkverdict.api import vk
 from vkverdict.api.dispatch import AbsentCommandError, Call
 from vkverdict.api.origins import LOG, found_broken
 from vkverdict.api.values import UnwrittenError, plain
+from vkverdict.catalogue.blocks import rules_for_block, rules_for_failed_call
 from vkverdict.results.model import SkipKind
 from vkverdict.testing.comparisons import (
     Comparison,
@@ -33,26 +33,6 @@ OUT_OF_MEMORY = (vk.VK_ERROR_OUT_OF_HOST_MEMORY, vk.VK_ERROR_OUT_OF_DEVICE_MEMOR
 _PASSING_ERRORS = {
     **dict.fromkeys(map(int, OUT_OF_MEMORY), "memory may have been short for a moment"),
     int(vk.VK_ERROR_OUT_OF_DATE_KHR): "the surface may have changed",
-}
-# The rules that a command breaks by refusing a plain, valid call.
-_RULES_ON_RESULTS = (
-    "returns-listed-code",
-    "*-returns-success",
-    "short-*-is-reported",
-    "short-array-returns-incomplete",
-    "swapchain-is-created",
-    "every-configuration-gives-a-surface",
-    "forward-progress",
-    "acquired-image-is-presented",
-    "released-images-are-free",
-    "connector-gives-its-display-or-null",
-)
-# The rules of other commands that are broken when one of these refuses a valid call.
-_RULES_ON_REFUSALS = {
-    "vkGetDisplayModeProperties*": "vkGetPhysicalDeviceDisplayPropertiesKHR.handle-*-valid",
-    "vkGetDisplayPlaneCapabilities*": "vkGetDisplayModePropertiesKHR.handle-*-valid",
-    "vkGetPhysicalDeviceSurface*": "vkDestroySurfaceKHR.native-surface-survives",
-    "vkGetFenceStatus": "*.lost-surface-spares-the-device",
 }
 
 
@@ -244,33 +224,25 @@ def machine_lacks(what: str) -> NoReturn:
     raise Skipped(SkipKind.MACHINE_LACKS, what)
 
 
-def blocked(fault: str, *owners: str) -> NoReturn:
-    """Ends a case that a fault keeps from its inputs. `owners` are the `command.rule` that report that fault.
+def blocked(fault: str, *rules: str, kind: str = "", command: str = "*") -> NoReturn:
+    """Ends a case that a fault keeps from its inputs. It is a Skip if a rule fails for that, or else Missing.
 
-    They may hold `*`. The case is a Skip if one of them does fail, and otherwise Missing.
+    Our own cases name a `kind` from cases/blocks/rules.toml. Another suite lists `command.rule` patterns.
     """
-    raise Skipped(SkipKind.BLOCKED, fault, owners)
+    raise Skipped(SkipKind.BLOCKED, fault, (*rules, *(rules_for_block(kind, command) if kind else ())))
 
 
-def blocked_by(call: Call, *owners: str) -> NoReturn:
-    """For a valid call that failed."""
+def blocked_by(call: Call, *rules: str, kind: str = "") -> NoReturn:
+    """As `blocked`, for a valid call that failed."""
     rerun_after_passing_error(call)
-    own = [f"{call.command}.{rule}" for rule in _RULES_ON_RESULTS]
-    others = [rule for refuser, rule in _RULES_ON_REFUSALS.items() if fnmatchcase(call.command, refuser)]
-    if call.result == vk.VK_ERROR_SURFACE_LOST_KHR:
-        # As from a driver that calls a surface supported on a server that it cannot present to.
-        others.append("*.covers-surface-support")
-    # Owners are tried in order, and one that the caller names outright is the likeliest.
-    likeliest = [rule for rule in owners if "*" not in rule]
-    fault, refusal = f"{call.command} returned {call.result!r}", (call.command, call.entry.record["result"])
-    raise Skipped(SkipKind.BLOCKED, fault, (*likeliest, *own, *others, *owners), refusal)
-
-
-def rules_on_writing(command: str) -> list[str]:
-    """The owners of an output that was left unwritten."""
-    return [
-        f"{command}.{rule}" for rule in ("*-is-written", "*-are-written", "*-are-filled", "*-gives-a-handle")
-    ]
+    result = call.entry.record["result"]
+    named = [*rules, *(rules_for_block(kind, call.command) if kind else ())]
+    general = rules_for_failed_call(call.command, result == int(vk.VK_ERROR_SURFACE_LOST_KHR))
+    # The rules are tried in order, and one that is named with no wildcard is the likeliest.
+    owners = (*(rule for rule in named if "*" not in rule), *general, *named)
+    raise Skipped(
+        SkipKind.BLOCKED, f"{call.command} returned {call.result!r}", owners, (call.command, result)
+    )
 
 
 def require_new_process(context: Context) -> None:

@@ -256,8 +256,7 @@ def member_of(structure: Struct, name: str) -> Any:
 
 def require_written(command: str, elements: list[Any]) -> None:
     if any(map(is_blank, elements)):
-        owners = f"{command}.elements-are-written", f"{command}.count-is-elements-written"
-        blocked(f"{command} left elements unwritten", *owners)
+        blocked(f"{command} left elements unwritten", kind="elements-unwritten", command=command)
 
 
 def topic_of(command: str, array: str, platform: str, arguments: tuple[Any, ...]) -> str:

@@ -40,11 +40,12 @@ class Event:
 
     def new_fence(self) -> int:
         call = self.register()
-        owner = f"{call.command}.registration-gives-a-handle"
         if call.result != vk.VK_SUCCESS:
-            blocked_by(call, owner)
+            blocked_by(call, kind="no-event-fence")
         fence: Handle = call.out
-        return fence or blocked(f"{call.command} gave a null handle", owner)
+        return fence or blocked(
+            f"{call.command} gave a null handle", kind="no-event-fence", command=call.command
+        )
 
     def expect_fence(self) -> None:
         call = self.register()

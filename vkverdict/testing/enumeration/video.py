@@ -43,7 +43,7 @@ def session(objects: DeviceObjects, decoder: Decoder) -> Any:
         fetch(objects.device.gpu, FORMATS, decoder.format_info(usage)) for usage in USAGES
     )
     if not (pictures and references):
-        blocked(f"{FORMATS} lists no format", f"{FORMATS}.*")
+        blocked(f"{FORMATS} lists no format", kind="unusable-list", command=FORMATS)
     info = Struct(
         "VkVideoSessionCreateInfoKHR",
         queueFamilyIndex=decoder.family,

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.values import UNWRITTEN, Struct, unwritten_in
+from vkverdict.catalogue.blocks import rules_for_block
 from vkverdict.testing.comparisons import note_absence, note_difference
 from vkverdict.testing.contract.arrays import ArrayQuery, Inside, array_fields, fetch
 from vkverdict.testing.contract.values import ValueQuery, ValueRow, query_value
@@ -22,7 +23,6 @@ from vkverdict.testing.verbs import (
     expect,
     expect_none,
     require_some,
-    rules_on_writing,
     warn_unless,
 )
 
@@ -110,8 +110,8 @@ def formats_by(command: str, surface: Surface) -> list[Struct]:
 def written(value: T) -> T:
     """For a rule about what a value means, which another rule has to see written."""
     if missing := unwritten_in(value):
-        owners = *rules_on_writing("vkGet*Surface*"), *rules_on_writing("vkGet*Present*")
-        blocked(f"the driver did not write {missing[0] or 'an output'}", *owners)
+        fault = f"the driver did not write {missing[0] or 'an output'}"
+        blocked(fault, *rules_for_block("output-unwritten", "vkGet*Surface*", "vkGet*Present*"))
     return value
 
 

@@ -188,7 +188,7 @@ def create_surface(
 def handle_from(creation: Call) -> Handle:
     handle: Handle = require_success(creation).out
     return handle or blocked(
-        f"{creation.command} gave VK_NULL_HANDLE", f"{creation.command}.creation-gives-a-handle"
+        f"{creation.command} gave VK_NULL_HANDLE", kind="no-surface", command=creation.command
     )
 
 

@@ -35,8 +35,7 @@ def alphas_in_window(wsi: Wsi, swapchain: Swapchain, alpha: int, mask: int) -> l
     if not screen.comes_to_show(swapchain, swapchain.pattern()):
         blocked(
             "a picture does not reach a window with alpha",
-            "*.picture-suits-each-visual",
-            "*.opaque-ignores-alpha",
+            kind="no-picture-with-alpha",
         )
     shot, _ = screen.shot(swapchain)
     return sorted(set(Texels(shot.pixel_size, shot.masks).channel(shot.pixels, mask)))

@@ -34,7 +34,7 @@ class ControlWsi(DisplayWsi):
         """Of the surface's mode, in seconds."""
         return 1000 / (
             int(self.scanout.mode.parameters.refreshRate)
-            or blocked("the mode has no refresh rate", "*.parameters-are-plausible")
+            or blocked("the mode has no refresh rate", kind="no-refresh-rate")
         )
 
     def lit(self, *chain: Struct) -> Swapchain:

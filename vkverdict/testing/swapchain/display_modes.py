@@ -47,7 +47,7 @@ def swapchain_on_screen(wsi: Wsi, **changes: Any) -> Swapchain:
 def require_mode_set(wsi: Wsi) -> None:
     """After a present, where a card can tell."""
     if wsi.monitor and not _comes_to_be_set(wsi):
-        blocked("the display is not in the surface's mode", "vkQueuePresentKHR.display-takes-the-mode")
+        blocked("the display is not in the surface's mode", kind="display-in-another-mode")
 
 
 def _comes_to_be_set(wsi: Wsi) -> bool:

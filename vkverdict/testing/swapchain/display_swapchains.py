@@ -88,13 +88,15 @@ class SharedSwapchains:
         self.stages[-1].require_display(call := self.create())
         require(call.result != vk.VK_ERROR_INCOMPATIBLE_DISPLAY_KHR, "the displays cannot share images")
         return (
-            self.adopt(call) if call.result == vk.VK_SUCCESS else blocked_by(call, f"{SHARE}.*-are-created")
+            self.adopt(call)
+            if call.result == vk.VK_SUCCESS
+            else blocked_by(call, kind="no-shared-swapchains")
         )
 
     def _handles(self, created: Call) -> list[Any]:
         handles = created.outputs["pSwapchains"].value
         if not are_handles(handles):
-            blocked(f"{SHARE} gave no usable handles", f"{SHARE}.*-are-created")
+            blocked(f"{SHARE} gave no usable handles", kind="no-shared-swapchains")
         return list(handles)
 
 

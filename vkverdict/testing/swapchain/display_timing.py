@@ -28,7 +28,7 @@ class DisplayTimingWsi(ExtendedWsi):
         swapchain = (timed := DisplayTimed(self, mode)).swapchain
         swapchain.show(swapchain.ready_image(swapchain.pattern(0)))
         if not screen.comes_to_show(swapchain, swapchain.pattern(0)):
-            blocked(f"no picture arrives in {mode!r}", "*.latest-picture-is-shown")
+            blocked(f"no picture arrives in {mode!r}", kind="no-picture-in-mode")
         return timed
 
 

@@ -42,7 +42,7 @@ def exhaust(
         if not acquisition.succeeded:
             return acquisition, time.monotonic() - started
         swapchain.index_of(acquisition)
-    blocked(f"{command} gave more images than there are", f"{command}.held-image-is-not-returned")
+    blocked(f"{command} gave more images than there are", kind="too-many-images", command=command)
 
 
 def poll(

@@ -10,7 +10,7 @@ from vkverdict.system import resources_held
 from vkverdict.testing.core.allocators import Allocator
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.core.instances import Instance
-from vkverdict.testing.swapchain.loops import RULES_ON_ENDURANCE, as_control, spare_later_cases
+from vkverdict.testing.swapchain.loops import as_control, spare_later_cases
 from vkverdict.testing.swapchain.wsi import ExtendedWsi, Wsi
 from vkverdict.testing.verbs import expect_none, machine_lacks, require
 from vkverdict.window_systems.server_objects import server_objects
@@ -66,7 +66,7 @@ def expect_no_growth(
         least = {
             name: {_HEAP: heap_noise, _ALLOCATOR: _LEAST_BYTES}.get(name, _LEAST_COUNT) for name in wanted
         }
-        with as_control(*RULES_ON_ENDURANCE), _young_garbage_only():
+        with as_control(kind="long-loop-failed"), _young_garbage_only():
             return [
                 (name, step, rate)
                 for step, repeat in activities()

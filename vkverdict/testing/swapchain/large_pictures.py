@@ -99,7 +99,7 @@ def swapchain_of_size(wsi: Wsi, size: Size) -> Swapchain:
     call, swapchain = wsi.create(wsi.create_info())
     require(call.result != vk.VK_ERROR_OUT_OF_DEVICE_MEMORY, "the device has no memory for such images")
     wsi.expect_success(call, vk.VK_SUCCESS)
-    return swapchain or blocked("a null handle", "vkCreateSwapchainKHR.swapchain-is-created")
+    return swapchain or blocked("a null handle", kind="null-swapchain")
 
 
 def draw_large(swapchain: Swapchain, index: int) -> LargePicture:

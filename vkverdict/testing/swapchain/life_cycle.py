@@ -100,4 +100,4 @@ def _present_round(wsi: Wsi, swapchain: Swapchain) -> None:
             )
             chain.insert(0, present_fences(swapchain.new_fence()))
         if (call := swapchain.present(index, *chain, wait=[drawn], results=True)).result not in USABLE:
-            blocked_by(call, "*.offered-value-is-usable", "*.present-fence-is-signaled")
+            blocked_by(call, kind="lifecycle-failed")

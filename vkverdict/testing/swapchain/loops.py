@@ -8,6 +8,7 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.values import Struct
+from vkverdict.catalogue.blocks import rules_for_block
 from vkverdict.system import threads_and_descriptors
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.swapchain.frames import visible_pattern
@@ -20,20 +21,6 @@ from vkverdict.testing.verbs import Finding, blocked, expect, uncounted, warn_un
 OUT_OF_DATE = vk.VK_ERROR_OUT_OF_DATE_KHR
 _MANY = 64
 _QUICK, _SOONER_IF_THROTTLED = 0.003, 6
-# The rules that a plain loop of frames and swapchains can break.
-_RULES_ON_LOOPS = (
-    "*.acquired-image-is-presented",
-    "*.picture-reaches-window",
-    "*.surface-takes-another-swapchain",
-    "*.old-swapchain-is-replaced",
-    "*.offered-value-is-usable",
-    "*.forward-progress",
-    "*.index-is-in-range",
-    "*.semaphore-is-signaled",
-    "*.fence-is-signaled",
-    "*.present-fence-is-signaled",
-)
-RULES_ON_ENDURANCE = ("*.frames-go-on", "*.swapchains-go-on")
 
 
 def rounds(context: Context, count: int, what: str) -> Iterator[int]:
@@ -64,14 +51,15 @@ def spare_later_cases(context: Context) -> None:
 
 
 @contextmanager
-def as_control(*owners: str) -> Iterator[None]:
-    """What fails in here is the subject of other rules: those on a plain loop, or `owners`."""
+def as_control(kind: str = "") -> Iterator[None]:
+    """A failure in here blocks the case. It belongs to the rules of that kind, or to those on plain loops."""
     try:
         with uncounted():
             yield
     except Finding as finding:
         culprit = finding.call.command if finding.call else "a frame"
-        blocked(f"{culprit} gave {finding.observed!r}, not {finding.expected}", *owners, *_RULES_ON_LOOPS)
+        fault = f"{culprit} gave {finding.observed!r}, not {finding.expected}"
+        blocked(fault, *(rules_for_block(kind) if kind else ()), kind="plain-loop-failed")
 
 
 class RenderLoop:

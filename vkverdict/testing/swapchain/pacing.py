@@ -4,7 +4,7 @@ import time
 from typing import Any
 
 from vkverdict.api import vk
-from vkverdict.testing.swapchain.loops import RULES_ON_ENDURANCE, RenderLoop, as_control
+from vkverdict.testing.swapchain.loops import RenderLoop, as_control
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import driver_lacks, expect, machine_lacks, require_new_process
 
@@ -27,7 +27,7 @@ def unthrottled_mode(wsi: Wsi) -> Any:
 def expect_paced(loop: RenderLoop, hertz: float) -> None:
     for frames in _TRIES:
         started = time.monotonic()
-        with as_control(*RULES_ON_ENDURANCE):
+        with as_control(kind="long-loop-failed"):
             loop.run(len(loop.swapchain.images) + frames)
         if is_paced := frames / (time.monotonic() - started) < 1.5 * hertz:
             break

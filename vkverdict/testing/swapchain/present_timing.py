@@ -55,7 +55,7 @@ class PresentTimed(Timed):
         self.offered = wsi.support.chained(SUPPORT)
         self.each_stage = self.offered.presentStageQueries.known_bits()
         if QUEUE_END not in self.each_stage:
-            blocked(f"the surface has timing, but not {QUEUE_END!r}", "*.first-stage-is-offered")
+            blocked(f"the surface has timing, but not {QUEUE_END!r}", kind="no-first-stage")
         flags = vk.VK_SWAPCHAIN_CREATE_PRESENT_TIMING_BIT_EXT | ID_2_FLAG
         super().__init__(
             wsi, wsi.swapchain(flags=flags, presentMode=mode, spare_images=2), sum(self.each_stage)
@@ -63,7 +63,7 @@ class PresentTimed(Timed):
         self.query_flags = 0
         self._domain: tuple[Any, int] | None = None
         if slots and (call := self.resize(slots)).result != vk.VK_SUCCESS:
-            blocked_by(call, f"{QUEUE_SIZE}.queue-has-its-size")
+            blocked_by(call, kind="no-timing-queue")
 
     @classmethod
     def provide(cls, context: Context) -> Self:
@@ -106,7 +106,9 @@ class PresentTimed(Timed):
             blocked_by(answer.call)
         listed = answer.given
         require_written(TIME_DOMAINS, [member for pair in listed for member in pair])
-        return listed or blocked("the swapchain has no time domain", f"{TIME_DOMAINS}.*")
+        return listed or blocked(
+            "the swapchain has no time domain", kind="unusable-list", command=TIME_DOMAINS
+        )
 
     def ask_domains(self, capacity: int | None, incoming: int = 0, counter: bool = False) -> Answer:
         array = None if capacity is None else Out(length=capacity, spare=ROOM)
@@ -154,8 +156,7 @@ class PresentTimed(Timed):
 
     def require_reports(self, frames: Sequence[Frame]) -> list[Report]:
         if self.collect(frames):
-            rules = "every-present-is-reported", "partial-report-is-completed", "report-names-its-present"
-            blocked("a present got no complete report", *(f"{PAST_TIMINGS}.{rule}" for rule in rules))
+            blocked("a present got no complete report", kind="no-timing-report")
         return [frame.report for frame in frames if frame.report]
 
     def clock(self, stage: int) -> int:

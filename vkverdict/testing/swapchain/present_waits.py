@@ -177,7 +177,11 @@ class PresentWaitWsi(PresentIdWsi):
             return result in USABLE
 
         if not self.device.scope.keep(("waits", self.surface.platform), completes):
-            blocked("the wait for a first frame does not succeed", f"{self.command}.presented-id-completes")
+            blocked(
+                "the wait for a first frame does not succeed",
+                kind="present-wait-failed",
+                command=self.command,
+            )
 
 
 class _PresentWait2Wsi(PresentWaitWsi):

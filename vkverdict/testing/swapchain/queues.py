@@ -78,7 +78,7 @@ class PresentQueue(Dispatchable):
             (cls, family, extended, more_extensions, more_features, allocator), make
         )
         if isinstance(made, Skipped):
-            raise Skipped(made.kind, made.detail, made.owners)
+            raise Skipped(made.kind, made.detail, made.owners, made.refusal)
         return made
 
     def record(self, owner: Scope, commands: Callable[[Dispatchable], None]) -> Handle:

@@ -51,7 +51,7 @@ class Screen:
         if not wsi.device.scope.keep(
             ("shows", wsi.surface.platform), lambda: any(map(Screen._works, controls))
         ):
-            blocked("a plain picture does not reach the window", "vkQueuePresentKHR.picture-reaches-window")
+            blocked("a plain picture does not reach the window", kind="no-picture")
 
     def comes_to_show(self, swapchain: Swapchain, picture: Picture) -> bool:
         """For a control, which judges nothing."""
@@ -132,7 +132,7 @@ class Screen:
         if self._window and not self._on_wayland and expected.size != self._window.size:
             blocked(
                 f"the surface takes no images of its window's size, {self._window.size}",
-                "vkGetPhysicalDeviceSurfaceCapabilitiesKHR.extents-*",
+                kind="extents-exclude-window",
             )
         for _ in self.moments():
             observed, tolerance = self._look(swapchain)
@@ -153,9 +153,7 @@ def expect_contents(
 
 def require_contents(swapchain: Swapchain, index: int, expected: Picture) -> None:
     if wrong_pixels(expected, swapchain.contents(index), swapchain.texels.tolerance):
-        blocked(
-            "an image does not keep what is copied to it", "vkCreateSwapchainKHR.images-keep-what-is-copied"
-        )
+        blocked("an image does not keep what is copied to it", kind="image-loses-contents")
 
 
 def expect_contents_survive(swapchain: Swapchain, give_back: Callable[[int], object], how: str) -> None:

@@ -62,7 +62,7 @@ class SurfaceSupport:
         return (
             fifo
             if fifo in self.modes
-            else blocked("the surface does not list VK_PRESENT_MODE_FIFO_KHR", "*.fifo-is-listed")
+            else blocked("the surface does not list VK_PRESENT_MODE_FIFO_KHR", kind="no-fifo")
         )
 
     def can_use(self, value: Enumerant | Flags) -> bool:
@@ -102,7 +102,7 @@ class SurfaceSupport:
         if mode not in listed:
             blocked(
                 f"{mode!r} is not among the modes that are compatible with it",
-                "*.mode-is-compatible-with-itself",
+                kind="mode-not-self-compatible",
             )
         return [mode, *(other for other in self.modes if other in listed and other != mode)]
 
@@ -115,7 +115,7 @@ class SurfaceSupport:
             offered = self.chained(capabilities.struct_name)
             for name in capabilities.members:
                 if offered.members[name] is UNWRITTEN:
-                    blocked(f"the driver did not write {name}", f"{CAPABILITIES2}.chained-outputs-are-filled")
+                    blocked(f"the driver did not write {name}", kind="chain-unwritten", command=CAPABILITIES2)
                 if offered.members[name] != vk.VK_TRUE:
                     driver_lacks(f"{name} on this surface")
 
@@ -174,7 +174,7 @@ class SurfaceSupport:
     def _one_of(self, supported: Flags, preferred: int) -> int:
         bits = self.bits(supported) or blocked(
             f"the surface supports no bit of {supported.type}",
-            "vkGetPhysicalDeviceSurfaceCapabilitiesKHR.some-*-is-supported",
+            kind="no-supported-bit",
         )
         return preferred if preferred in bits else bits[0]
 

@@ -27,23 +27,6 @@ ACQUIRE, ACQUIRE_2 = "vkAcquireNextImageKHR", "vkAcquireNextImage2KHR"
 USABLE = (vk.VK_SUCCESS, vk.VK_SUBOPTIMAL_KHR)
 PRESENT_FENCES = "VkSwapchainPresentFenceInfoKHR"
 _LARGEST_CANVAS = 160
-_RULES_ON_PRESENTS = (
-    "*.offered-value-is-usable",
-    "*.held-images-go-in-any-order",
-    "*.swapchains-follow-resizes",
-    "*.present-fence-is-signaled",
-)
-_RULES_ON_ACQUIRES = (
-    "*.offered-value-is-usable",
-    "*.old-swapchain-is-replaced",
-    "*.swapchains-follow-resizes",
-)
-_RULES_ON_SIGNALS = (
-    "*.semaphore-is-signaled",
-    "*.fence-is-signaled",
-    "*.present-fence-is-signaled",
-    "*.suboptimal-acquire-signals",
-)
 
 
 @dataclass(slots=True)
@@ -92,7 +75,11 @@ class Swapchain:
     def images(self) -> list[Image]:
         handles = fetch(self.device, "vkGetSwapchainImagesKHR", self.handle)
         if not all(handles) or len(set(handles)) < len(handles) or not 0 < len(handles) <= 4 * MOST_IMAGES:
-            blocked("vkGetSwapchainImagesKHR gave no usable list", "vkGetSwapchainImagesKHR.*")
+            blocked(
+                "vkGetSwapchainImagesKHR gave no usable list",
+                kind="unusable-list",
+                command="vkGetSwapchainImagesKHR",
+            )
         layout = (
             vk.VK_IMAGE_LAYOUT_SHARED_PRESENT_KHR if self.is_shared else vk.VK_IMAGE_LAYOUT_PRESENT_SRC_KHR
         )
@@ -153,17 +140,17 @@ class Swapchain:
         """The image, once it may be used."""
         command, index = acquisition.call.command, acquisition.index
         if not acquisition.succeeded:
-            blocked_by(acquisition.call, *_RULES_ON_ACQUIRES)
+            blocked_by(acquisition.call, kind="acquire-failed")
         if acquisition.was_held or index not in self.held:
             blocked(
                 f"{command} gave the index {index!r}, which is no free image's",
-                f"{command}.index-is-in-range",
-                f"{command}.held-image-is-not-returned",
+                kind="wrong-image-index",
+                command=command,
             )
         if acquisition.semaphore in self._pending_semaphores and not self.is_ready(acquisition):
-            blocked(f"{command} did not signal its semaphore", *_RULES_ON_SIGNALS)
+            blocked(f"{command} did not signal its semaphore", kind="not-signaled")
         if not acquisition.semaphore and not self.wait_for(acquisition.fence):
-            blocked(f"{command} did not signal its fence", *_RULES_ON_SIGNALS)
+            blocked(f"{command} did not signal its fence", kind="not-signaled")
         return int(index)
 
     def take(self, command: str = ACQUIRE) -> int:
@@ -208,7 +195,7 @@ class Swapchain:
 
     def show(self, index: int, *chain: Struct, wait: Sequence[int] = ()) -> Call:
         call = self.present(index, *chain, wait=wait)
-        return call if call.result in USABLE else blocked_by(call, *_RULES_ON_PRESENTS)
+        return call if call.result in USABLE else blocked_by(call, kind="present-failed")
 
     def drain(self) -> None:
         """Waits until its presents are done: it makes one more, and takes back every other image."""
@@ -254,7 +241,7 @@ class Swapchain:
         if self._pending_semaphores and not self.queue.is_stuck:
             self.queue.passes(self._pending_semaphores)
         if self.queue.is_stuck or not all(map(self.queue.becomes_signaled, self._pending)):
-            blocked("a fence or semaphore stays unsignaled", *_RULES_ON_SIGNALS)
+            blocked("a fence or semaphore stays unsignaled", kind="not-signaled")
         if self._queue_was_used:
             self.queue.call("vkQueueWaitIdle")
         self.users.close()

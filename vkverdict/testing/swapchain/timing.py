@@ -204,12 +204,12 @@ def present_frames(*frames: Frame) -> Call:
 def show_frames(*frames: Frame) -> None:
     if (call := present_frames(*frames)).result not in USABLE:
         frames[0].timed.wsi.excuse(call)
-        blocked_by(call, "*.timed-frame-is-presented", "*.queue-has-its-size")
+        blocked_by(call, kind="timed-present-failed")
 
 
 def duration_in(call: Call, output: str) -> int:
     if (duration := call[output].members["refreshDuration"]) is UNWRITTEN:
-        blocked("the driver did not write refreshDuration", f"{call.command}.refresh-cycle-is-plausible")
+        blocked("the driver did not write refreshDuration", kind="no-refresh-duration", command=call.command)
     return int(duration)
 
 

@@ -116,6 +116,6 @@ def _of_reports(timed: Timed) -> Iterator[Reading]:
     for step in range(6):
         least, most = stock(timed), unread(timed)
         if not least:
-            blocked("a NULL query counts no reports", f"{timed.command}.null-array-gives-count")
+            blocked("a NULL query counts no reports", kind="wrong-count", command=timed.command)
         capacity = (most, most + 1, 256, least - 1, 1, 0)[step]
         yield Reading(timed.ask(capacity), capacity, least, most)

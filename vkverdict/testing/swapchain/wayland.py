@@ -46,7 +46,7 @@ class WaylandTrace:
         """A traced case is not run again, so it skips on what may befall any present."""
         call = swapchain.present(index)
         require(call.result != vk.VK_ERROR_OUT_OF_DATE_KHR, "the swapchain went out of date during the trace")
-        return call if call.result in USABLE else blocked_by(call, "*.offered-value-is-usable")
+        return call if call.result in USABLE else blocked_by(call, kind="offered-value-refused")
 
     def surface_updates(self) -> list[str]:
         """The attach, damage and commit requests on the window since the last look."""

@@ -167,9 +167,7 @@ class Wsi:
         """See `SurfaceSupport.create_info`."""
         return self.support.create_info(**changes) or blocked(
             "the device has no images of a format of the surface",
-            "*.some-format-is-listed",
-            "*.undefined-is-not-listed",
-            "*.color-attachment-is-supported",
+            kind="no-usable-format",
         )
 
     def create(self, info: Struct, allocator: Any = None) -> tuple[Call, Swapchain | None]:
@@ -188,11 +186,10 @@ class Wsi:
         call, swapchain = self.create(info, allocator)
         self.require_display(call)
         if call.result != vk.VK_SUCCESS:
-            replacing = ["*.old-swapchain-is-replaced"] if "oldSwapchain" in info.members else []
-            blocked_by(call, "*.offered-value-is-usable", "*.surface-takes-another-swapchain", *replacing)
-        return swapchain or blocked(
-            "vkCreateSwapchainKHR gave a null handle", "vkCreateSwapchainKHR.swapchain-is-created"
-        )
+            blocked_by(
+                call, kind="replacement-failed" if "oldSwapchain" in info.members else "creation-failed"
+            )
+        return swapchain or blocked("vkCreateSwapchainKHR gave a null handle", kind="null-swapchain")
 
     def finish_with(self, swapchain: Swapchain) -> None:
         """Frees the surface for another swapchain, in a case that is not about destruction.
@@ -292,7 +289,7 @@ class Wsi:
         if self.surface.platform != "wayland" and size_of(self.support.capabilities.currentExtent) != size:
             blocked(
                 "the surface's currentExtent does not follow the window",
-                "vkGetPhysicalDeviceSurfaceCapabilitiesKHR.extents-equal-window-size",
+                kind="extent-is-stale",
             )
 
 

@@ -1,0 +1,28 @@
+"""Reads the table of which rules can block which cases."""
+
+import tomllib
+from fnmatch import fnmatchcase
+from functools import cache
+from typing import Any
+
+from vkverdict.paths import CASES
+
+TABLE = CASES / "blocks" / "rules.toml"
+_WHEN_REFUSED = "when-refused"
+
+
+def rules_for_block(kind: str, *commands: str) -> list[str]:
+    """Patterns of `command.rule`."""
+    return [rule.format(command=command) for command in commands or ["*"] for rule in _table()[kind]]
+
+
+def rules_for_failed_call(command: str, is_surface_lost: bool) -> list[str]:
+    others = [rules for pattern, rules in _table()[_WHEN_REFUSED].items() if fnmatchcase(command, pattern)]
+    if is_surface_lost:
+        others.append(rules_for_block("surface-lost"))
+    return [*rules_for_block("call-failed", command), *(rule for rules in others for rule in rules)]
+
+
+@cache
+def _table() -> dict[str, Any]:
+    return tomllib.loads(TABLE.read_text(encoding="utf-8"))

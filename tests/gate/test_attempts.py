@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from tests.results.made_up_runs import case
 from vkverdict.gate.attempts import Attempt, Place, after_lost_attempts, run_attempts, worse_of
-from vkverdict.gate.baseline import Entry
+from vkverdict.gate.baseline import BaselineEntry
 from vkverdict.gate.patterns import Pattern
 from vkverdict.gate.policy import Gate
 from vkverdict.results.model import FAILURES, Status
@@ -25,7 +25,7 @@ FLAKY = [Pattern(re.compile("a"), "list:1")]
 
 
 def listed(status):
-    return {"a": Entry("a", Status(status), "why", "known.csv", 1)}
+    return {"a": BaselineEntry("a", Status(status), "why", "known.csv", 1)}
 
 
 def attempt_from(word):

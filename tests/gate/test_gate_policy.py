@@ -5,7 +5,7 @@ import pytest
 
 from tests.results.made_up_runs import case, identity, run_of
 from vkverdict.errors import SetupError
-from vkverdict.gate.baseline import Entry
+from vkverdict.gate.baseline import BaselineEntry
 from vkverdict.gate.merge import merge_runs
 from vkverdict.gate.patterns import Pattern
 from vkverdict.gate.policy import Gate, gate_from_plain, gate_to_plain
@@ -24,7 +24,7 @@ MATCHES = [Pattern(re.compile("a"), "list:1")]
 
 
 def listed(status, name="a"):
-    return {name: Entry(name, Status(status), "why", "known.csv", 1)}
+    return {name: BaselineEntry(name, Status(status), "why", "known.csv", 1)}
 
 
 @pytest.mark.parametrize(

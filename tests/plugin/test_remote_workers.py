@@ -53,9 +53,9 @@ def worker(tmp_path_factory, tmp_path):
 
         def start(plugin=""):
             folder = tmp_path_factory.mktemp("worker")
-            (folder / "mischief.py").write_text(plugin)
+            (folder / "worker_plugin.py").write_text(plugin)
             env = child_environment(
-                env={"PYTEST_PLUGINS": "xdist.plugin,mischief", "KILLED_MARK": tmp_path / "killed"}
+                env={"PYTEST_PLUGINS": "xdist.plugin,worker_plugin", "KILLED_MARK": tmp_path / "killed"}
             )
             env["PYTHONPATH"] += f":{folder}"
             log = stack.enter_context((folder / "log").open("w"))

@@ -14,9 +14,9 @@ def _library(folder, name, *options):
 
 
 @pytest.fixture(scope="session")
-def unruly(tmp_path_factory):
-    """The library of a small driver that misbehaves as UNRULY and UNRULY_AT tell it to."""
-    return _library(tmp_path_factory.mktemp("unruly driver"), "unruly")
+def faulty(tmp_path_factory):
+    """The library of a small driver that misbehaves as FAULTY and FAULTY_AT tell it to."""
+    return _library(tmp_path_factory.mktemp("faulty driver"), "faulty")
 
 
 @pytest.fixture(scope="session")

@@ -27,27 +27,27 @@ def manifest_for(library):
 
 
 @pytest.mark.parametrize("loader", ["", "none"])
-def test_a_driver_that_leaves_surfaces_to_the_loader(runner, unruly, loader):
-    identity = runner.open(Settings(str(unruly), loader=loader))
+def test_a_driver_that_leaves_surfaces_to_the_loader(runner, faulty, loader):
+    identity = runner.open(Settings(str(faulty), loader=loader))
     assert (identity.loader == "none") == (loader == "none")
     assert runner.run(*FIFO).verdict is Status.PASS
 
 
 @pytest.mark.parametrize(("choice", "name"), [("", "Alpha"), ("0", "Alpha"), ("1", "Beta"), ("bETA", "Beta")])
-def test_a_device_by_index_or_name(runner, unruly, choice, name):
-    assert runner.open(Settings(str(unruly), choice, "none")).device_name == f"Unruly {name}"
+def test_a_device_by_index_or_name(runner, faulty, choice, name):
+    assert runner.open(Settings(str(faulty), choice, "none")).device_name == f"Faulty {name}"
 
 
 @pytest.mark.parametrize(
-    ("choice", "problem"), [("2", "no device"), ("gamma", "no device"), ("unruly", "more than")]
+    ("choice", "problem"), [("2", "no device"), ("gamma", "no device"), ("faulty", "more than")]
 )
-def test_a_device_that_is_not_one(runner, unruly, choice, problem):
-    with pytest.raises(SetupError, match=f"{problem}.* 0: Unruly Alpha; 1: Unruly Beta"):
-        runner.open(Settings(str(unruly), choice, "none"))
+def test_a_device_that_is_not_one(runner, faulty, choice, problem):
+    with pytest.raises(SetupError, match=f"{problem}.* 0: Faulty Alpha; 1: Faulty Beta"):
+        runner.open(Settings(str(faulty), choice, "none"))
 
 
-def test_a_manifest_names_its_library_relative_to_itself(runner, unruly, tmp_path):
-    shutil.copy(unruly, tmp_path / "libcopy.so")
+def test_a_manifest_names_its_library_relative_to_itself(runner, faulty, tmp_path):
+    shutil.copy(faulty, tmp_path / "libcopy.so")
     (tmp_path / "icd.json").write_text(manifest_for("./libcopy.so"))
     assert runner.open(Settings(str(tmp_path / "icd.json"))).driver_library == str(tmp_path / "libcopy.so")
 
@@ -98,9 +98,9 @@ def test_settings_that_cannot_work(runner, settings, problem):
     ("loader", "problem"),
     [("/no/libvulkan.so", "cannot load the Vulkan loader"), ("libm.so.6", "is no Vulkan loader")],
 )
-def test_a_loader_that_is_not_one(runner, unruly, loader, problem):
+def test_a_loader_that_is_not_one(runner, faulty, loader, problem):
     with pytest.raises(SetupError, match=f"{problem}.*--loader none"):
-        runner.open(Settings(str(unruly), loader=loader))
+        runner.open(Settings(str(faulty), loader=loader))
 
 
 def test_a_short_name_and_the_machines_own_driver(any_lavapipe, monkeypatch):

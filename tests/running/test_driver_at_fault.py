@@ -8,7 +8,7 @@ from tests.results.made_up_runs import command
 from tests.rig import run_cli, run_suite
 from vkverdict.results.model import TEARDOWN, CaseResult, Status
 from vkverdict.running.hangs import Hangs
-from vkverdict.running.names import Named
+from vkverdict.running.names import CaseInfo
 
 MODES = "vkGetPhysicalDeviceSurfacePresentModesKHR"
 FIFO = f"{MODES}.fifo-is-listed.headless"
@@ -16,8 +16,8 @@ NEEDS_A_DEVICE = "vkGetPipelineCacheData.*"
 SHORT_DEVICE_LIST = "vkEnumeratePhysicalDevices.short-array-returns-incomplete.one"
 
 
-def test_a_device_that_cannot_be_made_is_missing_and_named_once(unruly, tmp_path):
-    run = run_suite("--driver", unruly, "--case", NEEDS_A_DEVICE, "--case", FIFO)
+def test_a_device_that_cannot_be_made_is_missing_and_named_once(faulty, tmp_path):
+    run = run_suite("--driver", faulty, "--case", NEEDS_A_DEVICE, "--case", FIFO)
     assert run.exit_code == 1
     assert run.named("Pass") == [FIFO] and not run.named("Skip")
     assert run.stdout.count("vkCreateDevice returned VK_ERROR_INITIALIZATION_FAILED") == 1
@@ -26,13 +26,13 @@ def test_a_device_that_cannot_be_made_is_missing_and_named_once(unruly, tmp_path
     assert "Fails the gate" in (tmp_path / "report.html").read_text()
 
     assert command("baseline", run.folder, "--update", tmp_path / "known.csv") == 0
-    gated = run_suite("--driver", unruly, "--case", NEEDS_A_DEVICE, "--baseline", tmp_path / "known.csv")
+    gated = run_suite("--driver", faulty, "--case", NEEDS_A_DEVICE, "--baseline", tmp_path / "known.csv")
     assert gated.exit_code == 0
 
 
-def test_a_rule_that_only_warns_owns_no_block(unruly):
+def test_a_rule_that_only_warns_owns_no_block(faulty):
     cases = [f"--case={name}" for name in (FIFO, f"{MODES}.returns-listed-code.headless")]
-    run = run_suite("--driver", unruly, *cases, env={"UNRULY": "no-modes"})
+    run = run_suite("--driver", faulty, *cases, env={"FAULTY": "no-modes"})
     assert (run.exit_code, sorted(run.statuses.values())) == (1, ["Missing", "Warn"])
 
 
@@ -45,9 +45,9 @@ def test_a_block_names_its_rule_and_is_a_skip_if_that_was_selected(selected, sta
     assert f"{MODES}.fifo-is-listed" in case["reason"]
 
 
-def test_a_call_that_keeps_hanging_is_made_no_more(unruly):
+def test_a_call_that_keeps_hanging_is_made_no_more(faulty):
     options = ["--case", NEEDS_A_DEVICE, "--case", FIFO, "--case-timeout=2"]
-    run = run_suite("--driver", unruly, *options, env={"UNRULY": "hang", "UNRULY_AT": "device"})
+    run = run_suite("--driver", faulty, *options, env={"FAULTY": "hang", "FAULTY_AT": "device"})
     timeouts = [run.cases[name] for name in run.named("Timeout")]
     assert len(timeouts) == len(run.cases) - 1 > 10 and run.named("Pass") == [FIFO]
     assert all(case["call"].startswith("vkCreateDevice(") for case in timeouts)
@@ -58,7 +58,7 @@ def test_a_hang_of_one_rule_or_platform_bars_no_other():
     hangs, result = Hangs(), CaseResult("a", Status.TIMEOUT)
 
     def hang(rule, variant):
-        case = Named("", f"vkA.{rule}.xcb.{variant}", "xcb", f"vkA.{rule}", False)
+        case = CaseInfo("", f"vkA.{rule}.xcb.{variant}", "xcb", f"vkA.{rule}", False)
         hangs.note_hang(case, "vkDestroySwapchainKHR", result)
 
     hangs.note_returns("xcb", ["vkDestroySwapchainKHR"])
@@ -71,7 +71,7 @@ def test_a_hang_of_one_rule_or_platform_bars_no_other():
 
 
 @pytest.mark.parametrize(
-    ("misdeed", "moment", "status", "options"),
+    ("defect", "moment", "status", "options"),
     [
         ("abort", "unload", "Crash", []),
         ("abort", "unload", "Crash", ["-n", "2"]),
@@ -81,9 +81,9 @@ def test_a_hang_of_one_rule_or_platform_bars_no_other():
         ("segfault", "destroy", "Crash", ["--loader=none"]),
     ],
 )
-def test_tearing_down_is_a_result(unruly, tmp_path, misdeed, moment, status, options):
-    options = ["--driver", unruly, "--case", FIFO, "--junitxml", tmp_path / "own.xml", *options]
-    run = run_suite(*options, env={"UNRULY": misdeed, "UNRULY_AT": moment})
+def test_tearing_down_is_a_result(faulty, tmp_path, defect, moment, status, options):
+    options = ["--driver", faulty, "--case", FIFO, "--junitxml", tmp_path / "own.xml", *options]
+    run = run_suite(*options, env={"FAULTY": defect, "FAULTY_AT": moment})
     assert (run.exit_code, run.statuses) == (1, {FIFO: "Pass", TEARDOWN: status})
     assert (run.folder / "failures.csv").read_text() == f"{TEARDOWN},{status}\n"
     for report in (run.folder / "junit.xml", tmp_path / "own.xml"):
@@ -91,10 +91,10 @@ def test_tearing_down_is_a_result(unruly, tmp_path, misdeed, moment, status, opt
         assert ("destructors" if moment == "unload" else "vkDestroyInstance(") in error.text
 
 
-def test_a_failed_teardown_can_be_merged_listed_and_reproduced(unruly, tmp_path):
+def test_a_failed_teardown_can_be_merged_listed_and_reproduced(faulty, tmp_path):
     env, options = (
-        {"UNRULY": "abort", "UNRULY_AT": "destroy"},
-        ["--driver", unruly, f"--case={MODES}.count-*.headless.*"],
+        {"FAULTY": "abort", "FAULTY_AT": "destroy"},
+        ["--driver", faulty, f"--case={MODES}.count-*.headless.*"],
     )
     shards = [run_suite(*options, f"--shard={number}/2", env=env).folder for number in (1, 2)]
     assert command("merge", tmp_path / "all", *shards) == 1
@@ -103,50 +103,50 @@ def test_a_failed_teardown_can_be_merged_listed_and_reproduced(unruly, tmp_path)
     assert (gated.exit_code, gated.named("ExpectedFail"), gated.results["notes"]) == (0, [TEARDOWN], [])
 
 
-def test_a_crash_that_needs_earlier_cases_is_no_flake(unruly):
+def test_a_crash_that_needs_earlier_cases_is_no_flake(faulty):
     options = [
         "--driver",
-        unruly,
+        faulty,
         f"--case={MODES}.[!fo]*.headless*",
         f"--case={MODES}.other-*.headless.*",
         "--retries=2",
     ]
-    env = {"UNRULY": "abort", "UNRULY_AT": "late"}
+    env = {"FAULTY": "abort", "FAULTY_AT": "late"}
     run = run_suite(*options, env=env)
     [crash] = [run.cases[name] for name in run.named("Crash")]
     assert (run.exit_code, run.named("Flake"), len(crash["attempts"])) == (1, [], 5)
     assert "passed alone" in crash["note"]
 
 
-def test_the_drivers_own_answer_is_judged_unless_a_loader_is_named(unruly):
+def test_the_drivers_own_answer_is_judged_unless_a_loader_is_named(faulty):
     options, env = (
-        ["--driver", unruly, "--device=Beta", "--case", SHORT_DEVICE_LIST],
-        {"UNRULY": "never-incomplete"},
+        ["--driver", faulty, "--device=Beta", "--case", SHORT_DEVICE_LIST],
+        {"FAULTY": "never-incomplete"},
     )
     run = run_suite(*options, env=env)
     assert run.statuses == {SHORT_DEVICE_LIST: "Fail"}
-    assert f"./repro '{unruly}'" in run_cli("repro", run.folder, SHORT_DEVICE_LIST).stdout
+    assert f"./repro '{faulty}'" in run_cli("repro", run.folder, SHORT_DEVICE_LIST).stdout
     assert run_suite(*options, "--loader=libvulkan.so.1", env=env).statuses == {SHORT_DEVICE_LIST: "Pass"}
 
 
-def test_a_driver_that_needs_a_loader_is_not_accused(unruly):
-    run = run_suite("--driver", unruly, "--case", SHORT_DEVICE_LIST, env={"UNRULY": "needs-loader"})
+def test_a_driver_that_needs_a_loader_is_not_accused(faulty):
+    run = run_suite("--driver", faulty, "--case", SHORT_DEVICE_LIST, env={"FAULTY": "needs-loader"})
     assert run.exit_code == 0
     assert "The loader answered" in run.cases[SHORT_DEVICE_LIST]["note"]
 
 
-def test_a_rule_that_fails_only_late_in_a_process_owns_no_block(unruly):
+def test_a_rule_that_fails_only_late_in_a_process_owns_no_block(faulty):
     rules = ("null-array-gives-count", "count-is-elements-written", "elements-are-written")
     options = [f"--case={MODES}.{rule}.headless.*" for rule in rules]
-    run = run_suite("--driver", unruly, *options, env={"UNRULY": "wears-out"})
+    run = run_suite("--driver", faulty, *options, env={"FAULTY": "wears-out"})
     assert (run.exit_code, set(run.statuses.values()) - {"Skip"}) == (1, {"Pass", "Missing"})
     assert len(run.named("Missing")) <= 2
     assert "blocked" not in {run.cases[name]["skip_kind"] for name in run.named("Skip")}
 
 
-def test_a_crash_before_the_first_case_counts(unruly, tmp_path):
+def test_a_crash_before_the_first_case_counts(faulty, tmp_path):
     (tmp_path / "once").touch()
-    run = run_suite("--driver", unruly, "--case", FIFO, env={"UNRULY_ONCE": tmp_path / "once"})
+    run = run_suite("--driver", faulty, "--case", FIFO, env={"FAULTY_ONCE": tmp_path / "once"})
     assert (run.exit_code, run.statuses) == (1, {FIFO: "Pass", TEARDOWN: "Crash"})
     assert run.cases[TEARDOWN]["call"].startswith("vkCreateInstance(")
 

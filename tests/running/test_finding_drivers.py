@@ -32,7 +32,7 @@ def text_of(library, **changes):
 
 
 @pytest.fixture
-def manifest(unruly, tmp_path, monkeypatch):
+def manifest(faulty, tmp_path, monkeypatch):
     """Writes one with a library of its own, on a machine that has INSTALLED and no other driver."""
     monkeypatch.chdir(tmp_path)
     for variable in (FILES, OLD_FILES, ADD, SELECT, DISABLE):
@@ -43,7 +43,7 @@ def manifest(unruly, tmp_path, monkeypatch):
     def write(name, library=None, **changes):
         path = tmp_path / name
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text_of(library or shutil.copy(unruly, path.with_suffix(".so")), **changes))
+        path.write_text(text_of(library or shutil.copy(faulty, path.with_suffix(".so")), **changes))
         return path
 
     write(INSTALLED)
@@ -116,8 +116,8 @@ def test_a_short_name_takes_the_build_before_the_installed_driver(
     assert [(driver.name, driver.manifest) for driver in find_drivers(name)] == [(name, str(built))]
 
 
-def test_a_build_is_known_by_its_library_too(manifest, monkeypatch, unruly, tmp_path):
-    built = manifest("icd.json", shutil.copy(unruly, tmp_path / "libvulkan_lvp.so"))
+def test_a_build_is_known_by_its_library_too(manifest, monkeypatch, faulty, tmp_path):
+    built = manifest("icd.json", shutil.copy(faulty, tmp_path / "libvulkan_lvp.so"))
     monkeypatch.setenv(FILES, "icd.json")
     assert find_drivers("lavapipe")[0].manifest == str(built)
 
@@ -180,12 +180,12 @@ def test_a_broken_driver_that_nobody_pointed_at_is_passed_over(manifest):
 
 
 @pytest.mark.parametrize("token", ["$LIB", "${LIB}"])
-def test_the_linker_expands_a_library_path(manifest, unruly, tmp_path, token):
+def test_the_linker_expands_a_library_path(manifest, faulty, tmp_path, token):
     multiarch = subprocess.run(["cc", "-print-multiarch"], capture_output=True, text=True).stdout.strip()
     for folder in ("lib64", f"lib/{multiarch}", "lib"):
         (tmp_path / folder).mkdir(parents=True, exist_ok=True)
-        shutil.copy(unruly, tmp_path / folder)
-    identity = opened(Settings(str(manifest("icd.json", f"{tmp_path}/{token}/{unruly.name}"))))
+        shutil.copy(faulty, tmp_path / folder)
+    identity = opened(Settings(str(manifest("icd.json", f"{tmp_path}/{token}/{faulty.name}"))))
     assert Path(identity.driver_library).is_file()
 
 

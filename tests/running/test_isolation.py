@@ -34,7 +34,7 @@ def processes_marked(mark):
 
 
 @pytest.mark.parametrize(
-    ("misdeed", "verdict", "signal_name", "observed", "names_library"),
+    ("defect", "verdict", "signal_name", "observed", "names_library"),
     [
         ("segfault", Status.CRASH, "SIGSEGV", "touching address 0x8", True),
         ("abort", Status.CRASH, "SIGABRT", "SIGABRT", True),
@@ -50,12 +50,12 @@ def processes_marked(mark):
         ("flood", Status.TIMEOUT, "", "no return within 2 s", False),
     ],
 )
-def test_a_death_costs_one_case(unruly, monkeypatch, misdeed, verdict, signal_name, observed, names_library):
+def test_a_death_costs_one_case(faulty, monkeypatch, defect, verdict, signal_name, observed, names_library):
     mark = str(uuid.uuid4())
-    for name, value in {"UNRULY": misdeed, "UNRULY_AT": "zero", "MARK": mark}.items():
+    for name, value in {"FAULTY": defect, "FAULTY_AT": "zero", "MARK": mark}.items():
         monkeypatch.setenv(name, value)
-    with Runner(may_fork=misdeed not in ("segfault", "hang")) as runner:
-        runner.open(Settings(str(unruly), case_timeout=2 if verdict is Status.TIMEOUT else 30))
+    with Runner(may_fork=defect not in ("segfault", "hang")) as runner:
+        runner.open(Settings(str(faulty), case_timeout=2 if verdict is Status.TIMEOUT else 30))
         dead, following = runner.run(MODULE, f"{RULE}.zero"), runner.run(MODULE, f"{RULE}.one")
     assert (dead.verdict, dead.signal, following.verdict) == (verdict, signal_name, Status.PASS)
     assert observed in dead.observed
@@ -64,41 +64,41 @@ def test_a_death_costs_one_case(unruly, monkeypatch, misdeed, verdict, signal_na
     assert len(dead.output) < 40_000
     assert not following.output
     if names_library:
-        assert dead.library == str(unruly)
+        assert dead.library == str(faulty)
         assert dead.backtrace
     wait_until(lambda: not processes_marked(mark))
 
 
 @pytest.mark.parametrize("workers", [[], ["-n", "2"]])
-def test_every_report_is_written_after_a_crash(unruly, workers):
-    env = {"UNRULY": "segfault", "UNRULY_AT": "zero"}
-    run = run_suite("--driver", unruly, "--case", f"{RULE}.*", *workers, env=env)
+def test_every_report_is_written_after_a_crash(faulty, workers):
+    env = {"FAULTY": "segfault", "FAULTY_AT": "zero"}
+    run = run_suite("--driver", faulty, "--case", f"{RULE}.*", *workers, env=env)
     assert run.exit_code == 1
     assert run.named("Crash") == [f"{RULE}.zero"]
     assert len(run.named("Pass")) == 5
     (error,) = ElementTree.parse(run.folder / "junit.xml").iter("error")
-    assert all(part in error.text for part in ("SIGSEGV", "libunruly.so", "last words", "count=0"))
+    assert all(part in error.text for part in ("SIGSEGV", "libfaulty.so", "last words", "count=0"))
     assert "Traceback" not in run.output
 
 
 @pytest.mark.parametrize(
-    ("misdeed", "moment", "status", "call"),
+    ("defect", "moment", "status", "call"),
     [
         ("segfault", "instance", "Crash", "vkCreateInstance("),
         ("abort", "load", "Crash", "loading the driver"),
         ("hang", "instance", "Timeout", "vkCreateInstance("),
     ],
 )
-def test_a_driver_that_dies_before_it_has_a_device(unruly, misdeed, moment, status, call):
+def test_a_driver_that_dies_before_it_has_a_device(faulty, defect, moment, status, call):
     options = [
         "--driver",
-        unruly,
+        faulty,
         "--case",
         f"{RULE}.*",
         "--case-timeout",
-        "0.7" if misdeed == "hang" else "30",
+        "0.7" if defect == "hang" else "30",
     ]
-    run = run_suite(*options, env={"UNRULY": misdeed, "UNRULY_AT": moment})
+    run = run_suite(*options, env={"FAULTY": defect, "FAULTY_AT": moment})
     assert run.exit_code == 1
     assert set(run.statuses.values()) == {status}
     assert all(one["call"].startswith(call) for one in run.cases.values())
@@ -199,9 +199,9 @@ def test_a_run_into_the_guard_page_says_so():
     )
 
 
-def test_a_private_command_gets_the_contract_and_isolation(unruly, tmp_path):
-    options = ["--driver", unruly, "--suite", write_private_suite(tmp_path), "--case=*ACME.count-is-*"]
-    run = run_suite(*options, env={"UNRULY": "abort", "UNRULY_AT": "zero"})
+def test_a_private_command_gets_the_contract_and_isolation(faulty, tmp_path):
+    options = ["--driver", faulty, "--suite", write_private_suite(tmp_path), "--case=*ACME.count-is-*"]
+    run = run_suite(*options, env={"FAULTY": "abort", "FAULTY_AT": "zero"})
     [crash] = run.named("Crash")
     assert run.cases[crash]["call"] == "vkGetPhysicalDeviceTileSizesACME(gpu, count=0, array)"
     assert len(run.named("Pass")) == 5

@@ -18,8 +18,8 @@ ZERO = "vkGetPhysicalDeviceDisplayPropertiesKHR.short-array-returns-incomplete.z
 
 
 @pytest.fixture(scope="module")
-def library(unruly):
-    built = unruly.with_name("libdisplay_layer.so")
+def library(faulty):
+    built = faulty.with_name("libdisplay_layer.so")
     subprocess.run(
         ["cc", "-shared", "-fPIC", Path(__file__).with_name("display_layer.c"), "-o", built], check=True
     )
@@ -56,14 +56,14 @@ def install(library, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("kind", ["explicit", "implicit"])
-def test_the_cases_see_the_layer_that_is_named_and_no_other(unruly, install, loader, kind, monkeypatch):
+def test_the_cases_see_the_layer_that_is_named_and_no_other(faulty, install, loader, kind, monkeypatch):
     install(kind, enable_environment={"WANT_TEST_LAYER": "1"})
     monkeypatch.setenv("NO_TEST_LAYER", "1")
     with Runner() as runner:
         module = runner.index.every_case()[ZERO].module
-        assert runner.open(Settings(str(unruly), loader=loader)).layers == []
+        assert runner.open(Settings(str(faulty), loader=loader)).layers == []
         assert f"try --layer {LAYER}" in runner.run(module, ZERO).reason
-        identity = runner.open(Settings(str(unruly), loader=loader, layer=LAYER))
+        identity = runner.open(Settings(str(faulty), loader=loader, layer=LAYER))
         assert runner.run(module, ZERO).verdict is Status.FAIL
     assert identity.layers == [LAYER]
     assert "VK_KHR_display" in identity.instance_extensions
@@ -81,35 +81,35 @@ def test_the_cases_see_the_layer_that_is_named_and_no_other(unruly, install, loa
         ({"api_version": None}, "has no api_version"),
     ],
 )
-def test_a_layer_that_cannot_be_had_is_never_left_out(unruly, install, loader, kind, changes, problem):
+def test_a_layer_that_cannot_be_had_is_never_left_out(faulty, install, loader, kind, changes, problem):
     install(kind, **changes)
     with Runner() as runner, pytest.raises(SetupError, match=problem):
-        runner.open(Settings(str(unruly), loader=loader, layer=LAYER))
+        runner.open(Settings(str(faulty), loader=loader, layer=LAYER))
 
 
-def test_a_layer_needs_a_loader(unruly):
+def test_a_layer_needs_a_loader(faulty):
     with Runner() as runner:
         for settings in (
             Settings("reference", layer=LAYER),
-            Settings(str(unruly), loader="none", layer=LAYER),
+            Settings(str(faulty), loader="none", layer=LAYER),
         ):
             with pytest.raises(SetupError, match="--layer needs a loader"):
                 runner.open(settings)
 
 
-def test_doctor_and_require_name_the_layer(unruly, install):
+def test_doctor_and_require_name_the_layer(faulty, install):
     install("implicit")
-    doctor = rig.run_cli("doctor", "--driver", unruly, env={"COLUMNS": "300"})
+    doctor = rig.run_cli("doctor", "--driver", faulty, env={"COLUMNS": "300"})
     assert f"try --layer {LAYER}" in doctor.stdout
     assert f"{LAYER} implicit VK_KHR_display VK_KHR_swapchain" in " ".join(doctor.stdout.split())
-    run = rig.run_suite("--driver", unruly, "--case", ZERO, "--require=VK_KHR_swapchain")
+    run = rig.run_suite("--driver", faulty, "--case", ZERO, "--require=VK_KHR_swapchain")
     assert f"try --layer {LAYER}" in run.cases["gate.require.VK_KHR_swapchain"]["observed"]
 
 
-def test_a_failure_under_a_layer_can_be_had_again(unruly, install, tmp_path):
+def test_a_failure_under_a_layer_can_be_had_again(faulty, install, tmp_path):
     install("explicit")
     (tmp_path / "gate.toml").write_text(f'layer = "{LAYER}"')
-    run = rig.run_suite("--driver", unruly, "--case", ZERO, "--config", tmp_path / "gate.toml")
+    run = rig.run_suite("--driver", faulty, "--case", ZERO, "--config", tmp_path / "gate.toml")
     assert f"--layer={LAYER}" in run.cases[ZERO]["rerun"]
     assert rig.run_cli("repro", run.folder, ZERO, "--debug").exit_code == 1
     program = build(rig.run_cli("repro", run.folder, ZERO).stdout, tmp_path)

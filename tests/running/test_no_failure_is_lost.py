@@ -125,7 +125,7 @@ def test_a_named_platform_that_the_device_cannot_present_to_is_an_error(run):
 def test_a_required_extension_must_be_tested_if_cases_need_it(run, extension, selection, is_red):
     options = "--require", extension, "-k", f"({selection}) or vkEnumerateDeviceLayerProperties"
     done = run("", *options, PATH="/nowhere")
-    assert (done.exit_code, done.named("Fail")) == (is_red, [f"gate.require.{extension}"] * is_red)
+    assert (done.exit_code, done.named("Fail")) == ((1, [f"gate.require.{extension}"]) if is_red else (0, []))
     assert "judged on xcb" not in done.stdout
     assert ("no X11 server" in done.stdout) == is_red
 

@@ -13,7 +13,7 @@ from vkverdict.results.model import TEARDOWN, CaseResult, Status
 from vkverdict.running.sanitizer_reports import with_report
 from vkverdict.system import named_frames, sanitizer_environment
 
-SOURCE = Path(__file__).with_name("unruly_icd.c")
+SOURCE = Path(__file__).with_name("faulty_icd.c")
 AT_ZERO_AGAIN = f"{MODES}.count-is-elements-written.headless.zero"
 
 
@@ -23,9 +23,9 @@ def line_of(code):
 
 
 @pytest.fixture
-def build(unruly, tmp_path):
+def build(faulty, tmp_path):
     def built(*flags, compiler="cc"):
-        library = tmp_path / "a build" / "libunruly.so"
+        library = tmp_path / "a build" / "libfaulty.so"
         library.parent.mkdir()
         command = [compiler, "-shared", "-fPIC", "-g", *flags, SOURCE, "-o", library]
         if not shutil.which(compiler) or subprocess.run(command).returncode:
@@ -37,7 +37,7 @@ def build(unruly, tmp_path):
 
 def misbehaving(library, how, when, *cases, **env):
     options = ["--driver", library, *(f"--case={name}" for name in cases)]
-    return run_suite(*options, env={"UNRULY": how, "UNRULY_AT": when, **env})
+    return run_suite(*options, env={"FAULTY": how, "FAULTY_AT": when, **env})
 
 
 def test_a_crash_names_its_functions_and_lines(build):

@@ -1,4 +1,4 @@
-"""A machine that stands still costs a driver no verdict, and spares it none that it has earned."""
+"""A machine that stands still causes no failure of the driver, and hides none."""
 
 import pytest
 

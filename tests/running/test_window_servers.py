@@ -1,4 +1,4 @@
-"""A server that ends, stalls or is upset by the driver is told from one that the machine lacks."""
+"""A server that ends, stalls or is broken by the driver is not reported as one that the machine lacks."""
 
 import contextlib
 import os

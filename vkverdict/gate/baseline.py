@@ -33,7 +33,7 @@ _LIKE_OURS = re.compile(
 _PLAIN_ENTRY = re.compile(r'([^#"]+@.*),\s*([A-Za-z()]+)(?:,[0-9.]+)?')
 
 
-class Entry(NamedTuple):
+class BaselineEntry(NamedTuple):
     name: str
     expects: Status
     reason: str
@@ -55,14 +55,14 @@ def is_of_another_suite(name: str) -> bool:
     return not _LIKE_OURS.match(name)
 
 
-def read_baselines(paths: Iterable[Path]) -> dict[str, Entry]:
+def read_baselines(paths: Iterable[Path]) -> dict[str, BaselineEntry]:
     return index_entries(
         entry for path in paths for entry in parse_baseline(read_lines(path, "baseline"), str(path))
     )
 
 
-def index_entries(entries: Iterable[Entry]) -> dict[str, Entry]:
-    index: dict[str, Entry] = {}
+def index_entries(entries: Iterable[BaselineEntry]) -> dict[str, BaselineEntry]:
+    index: dict[str, BaselineEntry] = {}
     for entry in entries:
         first = index.setdefault(entry.name, entry)
         if not (
@@ -77,7 +77,7 @@ def index_entries(entries: Iterable[Entry]) -> dict[str, Entry]:
     return index
 
 
-def parse_baseline(lines: list[str], file: str) -> Iterator[Entry]:
+def parse_baseline(lines: list[str], file: str) -> Iterator[BaselineEntry]:
     """A comment is the reason for the entries under it, down to a blank line or the next comment."""
     reason: list[str] = []
     after_comment = False
@@ -86,7 +86,7 @@ def parse_baseline(lines: list[str], file: str) -> Iterator[Entry]:
         if cells and not _is_heading(cells):
             name, expects = _read_cells(cells, f"{file}:{number}")
             why, or_crash = comment or " ".join(filter(None, reason)), _folded(cells[1]) == "expectedfail"
-            yield Entry(name, expects, why, file, number, or_crash)
+            yield BaselineEntry(name, expects, why, file, number, or_crash)
         elif comment is None:
             reason = []
         else:

@@ -23,18 +23,18 @@ _SAME_DRIVER = (
 
 def merge_runs(parts: dict[str, Run]) -> Run:
     """The parts are keyed by where they were read from."""
-    fullest = max(
+    most_complete = max(
         parts, key=lambda source: sum(bool(getattr(parts[source].identity, f)) for f in _SAME_DRIVER)
     )
     for source, part in parts.items():
         if not all(map(CASE_NAME.fullmatch, part.planned)):
             raise SetupError(f"{source} is damaged: it plans a case with no valid name. Fetch it again.")
-        _check_alike(fullest, parts[fullest], source, part)
+        _check_alike(most_complete, parts[most_complete], source, part)
     cases = _joined_cases(parts)
     runs = list(parts.values())
     lost = _lost_cases(parts, cases)
     run = replace(
-        parts[fullest],
+        parts[most_complete],
         cases=sorted([*cases.values(), *lost], key=lambda case: case.name),
         started=min((run.started for run in runs if run.started), default=""),
         seconds=sum(run.seconds for run in runs),
@@ -52,7 +52,7 @@ def merge_runs(parts: dict[str, Run]) -> Run:
 
 
 def driver_difference(one: Identity, other: Identity) -> str:
-    """Empty if both are the same driver. A driver that died before it could say is given the benefit."""
+    """Empty if both are the same driver. A field that a driver died before giving counts as equal."""
     for name in (*_SAME_DRIVER, "simulated", "injected"):
         first, second = getattr(one, name), getattr(other, name)
         if first != second and ((first and second) or name not in _SAME_DRIVER):

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from vkverdict.gate.baseline import Entry
+from vkverdict.gate.baseline import BaselineEntry
 from vkverdict.gate.patterns import Pattern, first_match
 from vkverdict.results.model import FAILURES, CaseResult, SkipKind, Status, skipped
 from vkverdict.results.outcome import fails_gate
@@ -12,8 +12,8 @@ from vkverdict.results.outcome import fails_gate
 
 @dataclass(slots=True)
 class Gate:
-    baseline: dict[str, Entry] = field(default_factory=dict)
-    shipped: dict[str, Entry] = field(default_factory=dict)
+    baseline: dict[str, BaselineEntry] = field(default_factory=dict)
+    shipped: dict[str, BaselineEntry] = field(default_factory=dict)
     """Entries from `--baseline auto`. The user's own come first."""
     skips: list[Pattern] = field(default_factory=list)
     flakes: list[Pattern] = field(default_factory=list)
@@ -45,11 +45,11 @@ class Gate:
             return self._excused_if_flaky(case)
         return case
 
-    def _entry(self, case: CaseResult) -> Entry | None:
-        is_excluded = settles_nothing(case) and case.verdict is Status.SKIP
+    def _entry(self, case: CaseResult) -> BaselineEntry | None:
+        is_excluded = is_inconclusive(case) and case.verdict is Status.SKIP
         return None if is_excluded else self.baseline.get(case.name) or self.shipped.get(case.name)
 
-    def _against(self, case: CaseResult, entry: Entry) -> CaseResult:
+    def _against(self, case: CaseResult, entry: BaselineEntry) -> CaseResult:
         if entry.expects not in FAILURES and not (self.strict_warnings and entry.expects is Status.WARN):
             return replace(case, known_reason=entry.reason) if case.verdict is entry.expects else case
         case = replace(case, known_reason=entry.reason)
@@ -68,7 +68,7 @@ class Gate:
         return case
 
 
-def settles_nothing(case: CaseResult) -> bool:
+def is_inconclusive(case: CaseResult) -> bool:
     """Whether the result says only how this run went, and nothing of how the driver behaves."""
     if case.verdict is Status.MISSING:
         return case.skip_kind != SkipKind.BLOCKED
@@ -88,7 +88,7 @@ def gate_to_plain(gate: Gate) -> dict[str, Any]:
 
 def gate_from_plain(plain: dict[str, Any]) -> Gate:
     baseline, shipped = (
-        {name: Entry(name, Status(expects), *rest) for name, expects, *rest in table}
+        {name: BaselineEntry(name, Status(expects), *rest) for name, expects, *rest in table}
         for table in plain["entries"]
     )
     skips, flakes = ([Pattern(re.compile(text), place) for text, place in each] for each in plain["patterns"])

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from vkverdict.gate.baseline import index_entries, is_of_another_suite, parse_baseline, split_line
-from vkverdict.gate.policy import settles_nothing
+from vkverdict.gate.policy import is_inconclusive
 from vkverdict.results.model import FAILURES, FLAKES, REQUIRE_PREFIX, CaseResult, Run, Status
 from vkverdict.results.wording import driver_title, one_line, simulation_notice
 
@@ -35,7 +35,7 @@ def refresh_baseline(
             outcome.of_other_suites += 1
         elif case is None and not (prune and entry.name not in present):
             outcome.untested.append(entry.name)
-        elif case is None or not _belongs(case, run.strict_warnings or entry.expects is Status.WARN):
+        elif case is None or not _needs_entry(case, run.strict_warnings or entry.expects is Status.WARN):
             outcome.removed.append(entry.name)
             edited[entry.line - 1] = None
         elif not entry.allows(case.verdict):
@@ -46,7 +46,7 @@ def refresh_baseline(
     new = [
         case
         for name, case in sorted(cases.items())
-        if name not in listed and _belongs(case, run.strict_warnings)
+        if name not in listed and _needs_entry(case, run.strict_warnings)
     ]
     outcome.added = [case.name for case in new]
     _append(outcome.lines, new, reason)
@@ -54,10 +54,10 @@ def refresh_baseline(
 
 
 def _is_evidence(case: CaseResult) -> bool:
-    return not (settles_nothing(case) or case.status in FLAKES or case.name.startswith(REQUIRE_PREFIX))
+    return not (is_inconclusive(case) or case.status in FLAKES or case.name.startswith(REQUIRE_PREFIX))
 
 
-def _belongs(case: CaseResult, warnings_too: bool) -> bool:
+def _needs_entry(case: CaseResult, warnings_too: bool) -> bool:
     return case.verdict in FAILURES or (warnings_too and case.verdict is Status.WARN)
 
 

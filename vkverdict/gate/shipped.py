@@ -20,7 +20,7 @@ _NARROWEST_FIRST = ("preload", "library", "device", "loader")
 
 
 def baseline_name(identity: Identity, narrowed_to: str = "preload") -> str:
-    """`narrowed_to` is a kind of set-up, or empty. By default, a run on a stand-in never speaks for a GPU."""
+    """`narrowed_to` is a kind of set-up, or empty. By default, a run on a shim gets a name of its own."""
     stem = _slug(f"{identity.driver_name or identity.device_name}-{_version(identity)}")
     return ".".join(filter(None, [stem, _set_up(identity, narrowed_to), "csv"]))
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from vkverdict.api import registry
 from vkverdict.drivers.layers import layer_advice
 from vkverdict.errors import SetupError
-from vkverdict.gate.baseline import Entry, is_of_another_suite
+from vkverdict.gate.baseline import BaselineEntry, is_of_another_suite
 from vkverdict.results.model import (
     FAILURES,
     REQUIRE_PREFIX,
@@ -120,7 +120,7 @@ def _extensions_of(case: CaseResult) -> set[str]:
     return {*case.required, *own, _SURFACE_EXTENSIONS.get(case.platform, f"VK_KHR_{case.platform}_surface")}
 
 
-def stale_entries(entries: Iterable[Entry], every_name: Collection[str]) -> list[str]:
+def stale_entries(entries: Iterable[BaselineEntry], every_name: Collection[str]) -> list[str]:
     """A note on each entry that names no case of the suite, and a count of those that are another's."""
     unknown = [entry for entry in entries if entry.name not in every_name]
     others = Counter(entry.file for entry in unknown if is_of_another_suite(entry.name))

@@ -8,7 +8,7 @@ import pytest
 
 from vkverdict.catalogue.suites import area_of
 from vkverdict.plugin.execution import CaseItem
-from vkverdict.running.names import Named, NameIndex
+from vkverdict.running.names import CaseInfo, NameIndex
 
 PLAIN_TESTS = "pytest"
 """The area of tests that are no cases, and the start of their names."""
@@ -17,7 +17,7 @@ PLAIN_TESTS = "pytest"
 class Areas:
     def __init__(self, index: NameIndex) -> None:
         self._index = index
-        self.cases: dict[str, Named] = {}
+        self.cases: dict[str, CaseInfo] = {}
         self.totals: Counter[str] = Counter()
         self.on_collected: Callable[[], None] = lambda: None
 
@@ -36,7 +36,7 @@ class Areas:
             names, known = (one.rpartition("::")[2] for one in ids), self._index.every_case()
             self._count([known[name] for name in names if name in known], len(ids))
 
-    def _count(self, cases: list[Named], items: int) -> None:
+    def _count(self, cases: list[CaseInfo], items: int) -> None:
         self.cases = {case.name: case for case in cases}
         self.totals = Counter(_area_of(case.module) for case in cases)
         self.totals += Counter({PLAIN_TESTS: items - len(cases)})

@@ -15,7 +15,7 @@ from vkverdict.results.model import TEARDOWN, UNREMARKABLE, CaseResult, Identity
 from vkverdict.results.outcome import fails_gate
 from vkverdict.results.records import case_to_json
 from vkverdict.results.wording import failure_text
-from vkverdict.running.names import Named, NameIndex
+from vkverdict.running.names import CaseInfo, NameIndex
 from vkverdict.running.runner import Runner
 from vkverdict.system import quoted
 from vkverdict.text import printable
@@ -46,7 +46,7 @@ class Execution:
     def is_open(self) -> bool:
         return "identity" in self.__dict__
 
-    def run(self, case: Named) -> CaseResult:
+    def run(self, case: CaseInfo) -> CaseResult:
         assert self._runner and self.identity
         # Where another plugin runs a case again, that is a retry, and must not wipe the failure out.
         self._reruns = self._reruns + 1 if case.name == self._last_name else 0
@@ -63,7 +63,7 @@ class Execution:
             )
         return result
 
-    def tell_pytest(self, item: pytest.Item, result: CaseResult) -> None:
+    def report_to_pytest(self, item: pytest.Item, result: CaseResult) -> None:
         item.stash[_RESULT] = result
         if fails_gate(result, self._plan.gate.strict_warnings):
             pytest.fail(failure_text(result), pytrace=False)
@@ -76,7 +76,7 @@ class Execution:
     def pytest_runtest_teardown(self, item: pytest.Item, nextitem: pytest.Item | None) -> None:
         """The driver's process ends with the last case, as a session's fixture does."""
         if self._runner and self.is_open and not nextitem and (failure := self._runner.tear_down()):
-            self.tell_pytest(
+            self.report_to_pytest(
                 item, self._with_rerun(self._plan.gate.left_out(TEARDOWN) or self._plan.gate.judge(failure))
             )
 
@@ -100,12 +100,12 @@ class Execution:
 
 
 class CaseItem(pytest.Item):
-    def __init__(self, *, case: Named, execution: Execution, **details: Any) -> None:
+    def __init__(self, *, case: CaseInfo, execution: Execution, **details: Any) -> None:
         super().__init__(**details)
         self.case, self._execution = case, execution
 
     def runtest(self) -> None:
-        self._execution.tell_pytest(self, self._execution.run(self.case))
+        self._execution.report_to_pytest(self, self._execution.run(self.case))
 
     def reportinfo(self) -> tuple[Path, int, str]:
         # Without the space, -v would take the name for a method's, and print :: for each dot.

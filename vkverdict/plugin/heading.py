@@ -24,7 +24,7 @@ class Heading:
     ) -> None:
         self._config, self._plan, self._areas = config, plan, areas
         self._reporting, self._runner = reporting, runner
-        reporting.on_identity, areas.on_collected = self._tell_of_driver, self._tell_of_windows
+        reporting.on_identity, areas.on_collected = self._announce_driver, self._announce_windows
 
     @pytest.hookimpl(wrapper=True)
     def pytest_report_header(self) -> Generator[None, list[Any], list[Any]]:
@@ -37,12 +37,12 @@ class Heading:
             for part in parts
         ]
 
-    def _tell_of_driver(self) -> None:
+    def _announce_driver(self) -> None:
         file, run = self._plan.values["config"], self._reporting.run
         files = [("config", "" if file == "none" else file)]
         files += [("baseline", self._shortened(name)) for name in run.baselines]
         self._write(identity_lines(run.identity) + labelled(files))
-        self._tell_of_windows()
+        self._announce_windows()
 
     def _shortened(self, baseline: str) -> str:
         is_shipped = baseline not in self._plan.values["baseline"] and Path(baseline).is_relative_to(
@@ -52,8 +52,8 @@ class Heading:
             f"auto: {Path(baseline).name}" if is_shipped and self._config.get_verbosity() <= 0 else baseline
         )
 
-    def _tell_of_windows(self) -> None:
-        """It takes both the driver and the cases, and xdist knows the cases last."""
+    def _announce_windows(self) -> None:
+        """This needs both the driver and the cases, and with xdist the cases are known last."""
         identity = self._reporting.run.identity
         if not (self._runner and self._reporting.identified) or identity.simulated:
             return

@@ -39,7 +39,7 @@ OPTIONS = (
     Option("validation", "", "run under the Khronos validation layer", False),
     Option("implicit-layers", "", "let the loader add the machine's implicit layers", False),
     Option("layer", "NAME", "test this layer, explicit or implicit, over the driver"),
-    Option("inject", "NAME", "lay a fault or oddity over the driver", ()),
+    Option("inject", "NAME", "inject a fault or a legal variation into the driver", ()),
     Option("spec", "DIR", "quote the spec under each failure, from this Vulkan-Docs checkout"),
     Option("baseline", "FILE", "known failures, or auto for those shipped for this driver; repeatable", ()),
     Option("skips", "FILE", "patterns of cases not to run; repeatable", ()),

@@ -87,7 +87,7 @@ class Progress:
             counts = Counter(map(Status, self._statuses[area].values()))
             left = self._areas.totals[area] - counts.total()
             self._terminal.write_line(
-                self._line(area, counted_statuses(counts) + f", {left} not run" * bool(left))
+                self._line(area, counted_statuses(counts) + (f", {left} not run" if left else ""))
             )
             self._terminal.flush()
         self._last_shown = 0 if self._is_live else time.monotonic()
@@ -95,7 +95,7 @@ class Progress:
     def _show_unfinished(self, area: str) -> None:
         self._last_shown = time.monotonic()
         done = f"{len(self._statuses[area])} of {self._areas.totals[area]}"
-        line = self._line(area, done + f"; {self._failed} failed in all" * bool(self._failed))
+        line = self._line(area, f"{done}; {self._failed} failed in all" if self._failed else done)
         if self._is_live:
             # A line that wraps cannot be drawn over.
             line = line[: self._config.get_terminal_writer().fullwidth - 1]

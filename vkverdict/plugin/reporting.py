@@ -49,8 +49,8 @@ class Reporting:
         self.problem = ""
         """Why the run or its reports could not be finished."""
         self.why_unrun = "the run ended before this case"
-        self.unseen: list[CaseResult] = []
-        """Results that no pytest item reported."""
+        self.without_item: list[CaseResult] = []
+        """Results that no pytest item reported, or that the end of the run changed."""
         self.run = Run(
             Identity(),
             [],
@@ -101,7 +101,7 @@ class Reporting:
             self.results[result.name], self._is_rerun = result, str(report.outcome) == "rerun"
             self._unfinished.append(json.dumps(case_to_json(result)))
         elif problem := getattr(report, PROBLEM, ""):
-            self.give_up(problem)
+            self.abort_run(problem)
 
     def pytest_collectreport(self, report: pytest.CollectReport) -> None:
         if report.failed:
@@ -109,7 +109,7 @@ class Reporting:
                 f"{report.nodeid or 'a path'} could not be collected: see the error above."
             )
 
-    def give_up(self, problem: str) -> None:
+    def abort_run(self, problem: str) -> None:
         self.problem = problem
         pytest.exit(problem, pytest.ExitCode.INTERRUPTED)
 
@@ -151,7 +151,7 @@ class Reporting:
         run.cases = cases + absent_cases(sorted(ours), selected)
         if not unrun:
             run.cases = with_whole_run_checks(run)
-        self.unseen = [case for case in run.cases if case is not self.results.get(case.name)]
+        self.without_item = [case for case in run.cases if case is not self.results.get(case.name)]
         run.complete = not unrun and (reached_the_end or stopped_at_failure)
         run.planned, run.seconds = self._collection.planned, time.monotonic() - self._clock
         # Naming every case imports the whole suite, which a narrow run need not pay for.

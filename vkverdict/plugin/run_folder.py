@@ -1,4 +1,4 @@
-"""Claims the report folder before anything can end the run, so that no earlier report passes for it."""
+"""Claims the report folder before anything can end the run, so that no earlier report is mistaken for its own."""
 
 import argparse
 import contextlib
@@ -58,6 +58,6 @@ def _release(folder: Path, is_ours: bool) -> None:
     release_run_folder(folder)
     if is_ours:
         with contextlib.suppress(OSError):
-            folder.rmdir()  # Only if the run came to nothing.
+            folder.rmdir()  # This works only if the run wrote nothing.
             if not (latest := folder.with_name("latest")).exists():
                 latest.unlink()

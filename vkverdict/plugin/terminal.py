@@ -99,13 +99,14 @@ class Terminal:
         self._write_briefly(terminal, [summary.cause_line(cause) for cause in causes[most:]])
         if self._is_verbose:
             flaky = [case for cause in causes if cause.heading == FLAKY for case in cause.cases]
-            self._write_each(terminal, self._reporting.unseen + flaky)
+            self._write_each(terminal, self._reporting.without_item + flaky)
 
     def _write_harmless(self, terminal: Any, causes: list[Cause]) -> None:
         if not causes:
             return
         headings = dict.fromkeys(cause.heading.lower() for cause in causes)
-        terminal.section(", and ".join(headings) + " (-v shows each case)" * (not self._is_verbose))
+        hint = "" if self._is_verbose else " (-v shows each case)"
+        terminal.section(", and ".join(headings) + hint)
         if len(causes) == 1 and causes[0].heading == ODD and not self._is_verbose:
             terminal.write_line(self._in_full(causes[0]))
         elif self._is_verbose:

@@ -24,7 +24,7 @@ from vkverdict.results.records import case_from_json, case_to_json
 from vkverdict.text import printable
 
 _INPUT = "vkverdict"
-_GREETING = "vkverdict_greeting"
+_WORKER_INFO = "vkverdict_worker_info"
 """The attribute of a worker's first result that says which driver it has."""
 _LOST = "the worker was lost"
 _SELECTING_OPTIONS = ("keyword", "markexpr", "deselect", "maxfail")
@@ -56,13 +56,13 @@ def plan_from_controller(config: pytest.Config) -> Plan:
 class Worker:
     def __init__(self, collection: Collection, execution: Execution) -> None:
         self._collection, self._execution = collection, execution
-        self._greeted = False
+        self._has_sent_info = False
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
-        if not self._greeted and hasattr(report, RECORD) and self._execution.is_open:
-            self._greeted = True
-            setattr(report, _GREETING, (asdict(self._execution.identity), self._collection.planned))
+        if not self._has_sent_info and hasattr(report, RECORD) and self._execution.is_open:
+            self._has_sent_info = True
+            setattr(report, _WORKER_INFO, (asdict(self._execution.identity), self._collection.planned))
 
 
 class Controller:
@@ -122,12 +122,12 @@ class Controller:
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> Generator[None, None, None]:
-        if greeting := getattr(report, _GREETING, None):
-            identity, self._collection.planned = Identity(**greeting[0]), greeting[1]
+        if info := getattr(report, _WORKER_INFO, None):
+            identity, self._collection.planned = Identity(**info[0]), info[1]
             if not self._reporting.identified:
                 self._reporting.identify(identity)
             elif difference := driver_difference(self._reporting.run.identity, identity):
-                self._reporting.give_up(
+                self._reporting.abort_run(
                     f"the workers have different drivers: {difference}. Give each the same."
                 )
         if hasattr(report, RECORD) and (lost := self._lost.pop(report.nodeid, None)):

@@ -11,7 +11,7 @@ from vkverdict.running.deaths import left_cleanly, result_of_death, unfinished_c
 from vkverdict.running.hangs import TIMES_IN_A_ROW, Hangs, untried
 from vkverdict.running.hosts import Hosts
 from vkverdict.running.messages import Barred, Block, Finished, HostDied, RunCase
-from vkverdict.running.names import Named
+from vkverdict.running.names import CaseInfo
 from vkverdict.running.remote import RemoteHost
 from vkverdict.running.sanitizer_reports import has_report, with_report
 from vkverdict.running.server_in_use import ServerInUse
@@ -50,8 +50,8 @@ class Attempter:
         self._faults_of_any_process: set[str] = set()
         self._display_has_presented = False
 
-    def attempt(self, case: Named, place: Place, earlier: list[RunCase]) -> HostAttempt:
-        """A host runs the `earlier` cases first."""
+    def attempt(self, case: CaseInfo, place: Place, earlier: list[RunCase]) -> HostAttempt:
+        """The host runs the `earlier` cases first."""
         if len(self._startup_failures) >= TIMES_IN_A_ROW:
             why = f"the driver did this {TIMES_IN_A_ROW} times in a row before it had a device"
             return HostAttempt(untried(case, self._startup_failures[-1], why))
@@ -67,7 +67,7 @@ class Attempter:
         is_suspect = attempt.broken_connection or attempt.block or attempt.result.verdict not in UNREMARKABLE
         if in_use and in_use.has_served and is_suspect and not attempt.is_certain:
             self._check_server(in_use, attempt)
-        # The fault may be this process's alone. No owner and no later case should then meet it.
+        # The fault may be this process's alone. Then no owner and no later case should see it.
         if attempt.block and attempt.block.fault not in self._faults_of_any_process and not attempt.change:
             self._hosts.retire()
             if len(host.cases) == 1:
@@ -76,7 +76,7 @@ class Attempter:
 
     def tear_down(self) -> CaseResult | None:
         self._hosts.retire()
-        # The cases have already told of a driver that never starts.
+        # The cases have already reported a driver that never starts.
         if not self._hosts.death_outside_cases or self._startup_failures:
             return None
         death, output = self._hosts.death_outside_cases
@@ -89,14 +89,14 @@ class Attempter:
             result.verdict = Status.PASS
         return with_report(result)
 
-    def _server_for(self, case: Named) -> ServerInUse | None:
+    def _server_for(self, case: CaseInfo) -> ServerInUse | None:
         """None is started for a platform that the driver lacks."""
         offered = self._identity.instance_extensions
         is_offered = not offered or f"VK_KHR_{case.platform}_surface" in offered
         return self._servers.get(WINDOW_SYSTEMS.get(case.platform, "")) if is_offered else None
 
     def _run(
-        self, host: RemoteHost, case: Named, server: Server | None, earlier: list[RunCase]
+        self, host: RemoteHost, case: CaseInfo, server: Server | None, earlier: list[RunCase]
     ) -> HostAttempt:
         barred = self._hangs.barred(case.platform)
         try:
@@ -106,6 +106,7 @@ class Attempter:
             own = RunCase(case.module, case.name, server, tuple(barred), self._display_has_presented)
             for request in [*earlier, own]:
                 host.cases.append(request)
+                host.output = "" if earlier else host.output
                 reply = host.api.run(request)
         except HostDied as death:
             attempt = self._after_death(host, case, death)
@@ -127,7 +128,7 @@ class Attempter:
                 attempt.result, attempt.is_certain = with_report(result), True
         return attempt
 
-    def _after_finish(self, host: RemoteHost, case: Named, reply: Finished) -> HostAttempt:
+    def _after_finish(self, host: RemoteHost, case: CaseInfo, reply: Finished) -> HostAttempt:
         self._display_has_presented |= reply.display_has_presented
         self._hangs.note_returns(case.platform, reply.returned)
         has_stalled = host.stall >= max(self._settings.patience / 2, _SHORTEST_STALL)
@@ -143,7 +144,7 @@ class Attempter:
             calls=reply.calls,
         )
 
-    def _after_death(self, host: RemoteHost, case: Named, death: HostDied) -> HostAttempt:
+    def _after_death(self, host: RemoteHost, case: CaseInfo, death: HostDied) -> HostAttempt:
         result = result_of_death(case.name, find_requirement(case.requirement), death, self._library)
         if not host.has_started:
             result.surface = str(SurfaceUse.NONE) if case.platform else ""

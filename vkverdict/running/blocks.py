@@ -8,25 +8,25 @@ from functools import cache
 from vkverdict.gate.policy import Gate
 from vkverdict.results.model import FAILURES, CaseResult, SkipKind, Status
 from vkverdict.running.messages import Block
-from vkverdict.running.names import Named, NameIndex
+from vkverdict.running.names import CaseInfo, NameIndex
 from vkverdict.text import printable
 
 _OWNS_OTHER_CALLS = ".covers-surface-support"
 """This rule reports a surface that is called supported and is not, whichever call then finds it lost."""
 
 
-class Blocks:
-    def __init__(self, index: NameIndex, gate: Gate, try_case: Callable[[Named], CaseResult]) -> None:
+class BlockedCaseResolver:
+    def __init__(self, index: NameIndex, gate: Gate, try_case: Callable[[CaseInfo], CaseResult]) -> None:
         self._index, self._gate, self._try_case = index, gate, try_case
-        self._failures: dict[Named, CaseResult | None] = {}
+        self._failures: dict[CaseInfo, CaseResult | None] = {}
         self._search = cache(self._failing_owners)
 
-    def note(self, case: Named, result: CaseResult) -> None:
+    def note(self, case: CaseInfo, result: CaseResult) -> None:
         """A case that has run is not run again to see if it is an owner."""
         is_failure = result.verdict in FAILURES and result.skip_kind != SkipKind.BLOCKED
         self._failures[case] = result if is_failure else None
 
-    def settle(self, case: Named, result: CaseResult, block: Block) -> CaseResult:
+    def settle(self, case: CaseInfo, result: CaseResult, block: Block) -> CaseResult:
         """`result` may be a verdict on the subjects that the case did get."""
         self.note(case, result)
         owner, failed = self._search(block, case.platform)
@@ -39,7 +39,7 @@ class Blocks:
             result = replace(result, reason=f"{result.reason} (see {owner.rule})")
         return replace(result, blocked_by=list(failed))
 
-    def _failing_owners(self, block: Block, platform: str) -> tuple[Named | None, tuple[str, ...]]:
+    def _failing_owners(self, block: Block, platform: str) -> tuple[CaseInfo | None, tuple[str, ...]]:
         """The owner, and every case that failed on the way to it. The gate must see each of them fail."""
         rules = self._index.by_rule
         named = (
@@ -57,7 +57,7 @@ class Blocks:
         return None, ()
 
 
-def _saw_the_fault(case: Named, failure: CaseResult, block: Block) -> bool:
+def _saw_the_fault(case: CaseInfo, failure: CaseResult, block: Block) -> bool:
     """A rule that fails for another reason does not account for a call that failed."""
     if not block.refusal or case.rule.endswith(_OWNS_OTHER_CALLS):
         return True

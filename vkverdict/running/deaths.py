@@ -22,7 +22,7 @@ def _unfinished(death: HostDied) -> list[Record]:
 
 
 def window_step(death: HostDied) -> str:
-    """The work on a window that it died in, if any."""
+    """The window operation during which the host died, if any."""
     step = (unfinished_call(death) or {}).get("event", "")
     return "" if step in (LOADING, LEAVING, CHECKING_FOR_LEAKS) else str(step)
 

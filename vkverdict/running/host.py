@@ -141,7 +141,7 @@ class Host:
         if self._leaks and reply.returned and not session.abandoned:
             self._leaks.after_case(session, reply.result)
         desktop = session.desktops.get(system)
-        # A case that gives the process up may have provoked the server on purpose.
+        # A case that abandons the process may have broken the connection on purpose.
         breakage = desktop.breakage() if desktop and not session.abandoned else session.window_problem
         if desktop and breakage and desktop.shell_refused_window():
             lacking = f"a compositor that lets the window be as this case needs it ({breakage})"
@@ -155,7 +155,7 @@ class Host:
         return reply
 
     def tear_down(self) -> None:
-        """Ends the process as an application's would, and so gives no reply."""
+        """Ends the process as an application does, and so gives no reply."""
         self._journal.clear()
         if "_session" in self.__dict__:
             with contextlib.suppress(*CUT_SHORT, BarredCallError):

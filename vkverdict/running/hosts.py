@@ -7,7 +7,7 @@ from functools import cached_property
 from vkverdict.errors import SetupError
 from vkverdict.running.deaths import left_cleanly
 from vkverdict.running.messages import HostDied, HostSetup
-from vkverdict.running.names import Named
+from vkverdict.running.names import CaseInfo
 from vkverdict.running.remote import RemoteHost, RemoteSupervisor
 from vkverdict.running.sanitizer_reports import has_report
 from vkverdict.running.selection import Candidate
@@ -21,7 +21,7 @@ class Hosts:
         self.death_outside_cases = (chosen.died, chosen.host.output) if chosen.died else None
         """The first, in starting up or in tearing down, with what was printed."""
 
-    def get(self, case: Named | None = None) -> RemoteHost:
+    def get(self, case: CaseInfo | None = None) -> RemoteHost:
         setup = self._direct_setup if case and case.direct else self.setup
         if not self.current.alive or self.current.setup != setup:
             self.retire()

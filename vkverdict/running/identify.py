@@ -51,7 +51,7 @@ def identify(context: Context, driver: Driver) -> Identity:
         # A loader answers this with the layers that are active.
         active = names_in(gpu, "vkEnumerateDeviceLayerProperties")
         _check_active(session.settings, active)
-        asked_for = identity.layers + [validation.LAYER] * session.settings.validation
+        asked_for = identity.layers + ([validation.LAYER] if session.settings.validation else [])
         identity.layers = list(dict.fromkeys(active + asked_for))
     return identity
 

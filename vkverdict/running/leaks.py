@@ -1,4 +1,4 @@
-"""In a host under LeakSanitizer, finds which case a leak came in, and prints its report there."""
+"""In a host under LeakSanitizer, finds the case that caused a leak, and prints the report in that case."""
 
 import contextlib
 import os
@@ -13,21 +13,23 @@ from vkverdict.testing.core.context import Scope, Session
 
 
 class Leaks:
-    """Python holds handles as numbers, unseen by the sanitizer. So nothing is alive at a check."""
+    """The sanitizer cannot see handles that Python holds as numbers, so all objects are destroyed first."""
 
     def __init__(self, libraries: list[str], start: Callable[[], None]) -> None:
         self._libraries, self._start = libraries, start
-        self._of_starting: dict[str, str] = {}
-        """Each case would have these. They belong to none, and wait for the end of the process."""
+        self._startup_leaks: dict[str, str] = {}
+        """Every case would show these, so they are reported once, at the end of the process."""
 
     def after_start(self, session: Session) -> None:
-        self._of_starting |= self._found(session)
+        self._startup_leaks |= self._found(session)
         self._start()
 
     def after_case(self, session: Session, result: CaseResult) -> None:
         """Leaves the process as the first case finds it."""
         records = session.journal.records()
-        if leaks := [text for stack, text in self._found(session).items() if stack not in self._of_starting]:
+        if leaks := [
+            text for stack, text in self._found(session).items() if stack not in self._startup_leaks
+        ]:
             _print(leaks)
             last_call = next((record for record in reversed(records) if "command" in record), None)
             result.trace = result.trace or trace_of(records, last_call)
@@ -35,7 +37,7 @@ class Leaks:
             self._start()
 
     def at_end(self, session: Session) -> None:
-        if leaks := self._of_starting | self._found(session):
+        if leaks := self._startup_leaks | self._found(session):
             _print(list(leaks.values()))
 
     def _found(self, session: Session) -> dict[str, str]:

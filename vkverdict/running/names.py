@@ -14,8 +14,8 @@ from vkverdict.paths import CASES, CTS, PACKAGE
 from vkverdict.results.atomic import write_atomically
 
 
-class Named(NamedTuple):
-    """What there is to know of a case without importing it."""
+class CaseInfo(NamedTuple):
+    """What is known about a case without importing it."""
 
     module: str
     name: str
@@ -40,11 +40,11 @@ class NameIndex:
         file: Path = CTS / "__pycache__" / "names.json",
         sources: tuple[Path, ...] = (CTS, CASES, PACKAGE),
     ) -> None:
-        self._file, self._sources, self._grown = file, sources, False
-        self._named: dict[str, dict[str, Named]] = {}
+        self._file, self._sources, self._has_new_names = file, sources, False
+        self._cases: dict[str, dict[str, CaseInfo]] = {}
 
-    def in_module(self, module: str) -> dict[str, Named]:
-        if module not in self._named:
+    def in_module(self, module: str) -> dict[str, CaseInfo]:
+        if module not in self._cases:
             if module not in self._modules:
                 from vkverdict.testing.core.discovery import cases_in
 
@@ -52,12 +52,12 @@ class NameIndex:
                 self._modules[module] = [
                     [case.name, case.platform, case.requirement.id, case.direct, case.needs] for case in found
                 ]
-                self._grown = True
-            self._named[module] = {facts[0]: Named(module, *facts) for facts in self._modules[module]}
-        return self._named[module]
+                self._has_new_names = True
+            self._cases[module] = {facts[0]: CaseInfo(module, *facts) for facts in self._modules[module]}
+        return self._cases[module]
 
-    def every_case(self) -> dict[str, Named]:
-        found: dict[str, Named] = {}
+    def every_case(self) -> dict[str, CaseInfo]:
+        found: dict[str, CaseInfo] = {}
         for case in (case for module in module_names() for case in self.in_module(module).values()):
             if (first := found.setdefault(case.name, case)) is not case:
                 files = " and ".join(str(import_tests(one.module).__file__) for one in (first, case))
@@ -65,15 +65,15 @@ class NameIndex:
         return found
 
     @cached_property
-    def by_rule(self) -> dict[str, list[Named]]:
-        found: dict[str, list[Named]] = {}
+    def by_rule(self) -> dict[str, list[CaseInfo]]:
+        found: dict[str, list[CaseInfo]] = {}
         for case in self.every_case().values():
             found.setdefault(case.rule, []).append(case)
         return found
 
     def save(self) -> None:
-        # What another suite imports is not known, so its names are never kept.
-        if self._grown and len(ROOTS) == 1:
+        # We do not know what another suite imports, so its names are never cached.
+        if self._has_new_names and len(ROOTS) == 1:
             # A read-only installation only runs a little slower.
             with contextlib.suppress(OSError, SetupError):
                 self._file.parent.mkdir(exist_ok=True)

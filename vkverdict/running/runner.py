@@ -15,10 +15,10 @@ from vkverdict.results.model import UNREMARKABLE, CaseResult, Identity, SkipKind
 from vkverdict.results.wording import lacking_platform
 from vkverdict.running import selection
 from vkverdict.running.attempter import Attempter, HostAttempt
-from vkverdict.running.blocks import Blocks
+from vkverdict.running.blocks import BlockedCaseResolver
 from vkverdict.running.hosts import Hosts
 from vkverdict.running.messages import HostDied
-from vkverdict.running.names import Named, NameIndex
+from vkverdict.running.names import CaseInfo, NameIndex
 from vkverdict.running.remote import RemoteSupervisor
 from vkverdict.running.server_in_use import ServerInUse
 from vkverdict.settings import Settings
@@ -72,8 +72,8 @@ class Runner:
         if chosen.host.is_sanitized:
             self._hosts.retire()  # What it has done so far must not count against the first case.
         self._attempter = Attempter(self._hosts, self._servers, identity)
-        self._blocks = Blocks(self.index, self._gate, self._try_as_owner)
-        self._failed_as_owners: dict[Named, list[HostAttempt]] = {}
+        self._blocks = BlockedCaseResolver(self.index, self._gate, self._try_as_owner)
+        self._failed_as_owners: dict[CaseInfo, list[HostAttempt]] = {}
         self._unoffered: dict[tuple[str, str, bool, str], CaseResult] = {}
         """Most cases are of commands that the driver lacks. A host is asked about only the first of each."""
         return identity
@@ -95,13 +95,13 @@ class Runner:
         self._blocks.note(case, result)
         return with_rule(result, find_requirement(case.requirement))
 
-    def _settled_attempt(self, case: Named, place: Place) -> HostAttempt:
+    def _settled_attempt(self, case: CaseInfo, place: Place) -> HostAttempt:
         attempt = self._attempt(case, place, self.attempts)
         if attempt.block and attempt.result.verdict in (Status.PASS, Status.WARN, Status.SKIP):
             attempt.result = self._blocks.settle(case, attempt.result, attempt.block)
         return attempt
 
-    def _try_as_owner(self, case: Named) -> CaseResult:
+    def _try_as_owner(self, case: CaseInfo) -> CaseResult:
         """Runs a case before its turn. If it fails, these attempts are its first when its turn comes."""
         attempts: list[HostAttempt] = []
         result = run_attempts(attempts, lambda place: self._attempt(case, place, attempts), Gate())
@@ -109,7 +109,7 @@ class Runner:
             self._failed_as_owners[case] = attempts
         return result
 
-    def _attempt(self, case: Named, place: Place, made: list[HostAttempt]) -> HostAttempt:
+    def _attempt(self, case: CaseInfo, place: Place, made: list[HostAttempt]) -> HostAttempt:
         subject, started = (case.command, case.platform, case.direct, case.needs), time.perf_counter()
         if case.platform in FOREIGN_PLATFORMS:
             attempt = HostAttempt(skipped(case.name, SkipKind.MACHINE_LACKS, _ANOTHER_SYSTEM))

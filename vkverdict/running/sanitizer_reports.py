@@ -1,4 +1,4 @@
-"""Makes a failure of a sanitizer's report in what a host printed."""
+"""Turns a sanitizer's report in a host's output into a failure."""
 
 import re
 from collections.abc import Iterator
@@ -49,13 +49,13 @@ def with_report(result: CaseResult) -> CaseResult:
 
 
 def _stacks(body: str) -> Iterator[str]:
-    """Its words and its frames, less those of Python."""
-    depth, is_pythons = 0, False
+    """The report's text and frames, without the frames of Python."""
+    depth, is_in_python = 0, False
     for line in filter(str.strip, body.splitlines()):
         if not (frame := FRAME.match(line)):
-            depth, is_pythons = 0, False
+            depth, is_in_python = 0, False
             yield line.strip()
             continue
-        depth, is_pythons = depth + 1, is_pythons or is_interpreter(frame["library"])
-        if not is_pythons and depth <= _MOST_FRAMES:
+        depth, is_in_python = depth + 1, is_in_python or is_interpreter(frame["library"])
+        if not is_in_python and depth <= _MOST_FRAMES:
             yield frame["place"]

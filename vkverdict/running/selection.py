@@ -25,7 +25,7 @@ class Candidate:
     devices: list[DeviceInfo] = field(default_factory=list)
     problem: str = ""
     unusable: bool = False
-    """The problem is one of set-up, and says how to mend it."""
+    """The problem is in the set-up, and its text says how to fix it."""
     died: HostDied | None = None
 
 
@@ -58,14 +58,14 @@ def choose(candidates: list[Candidate], wanted: str) -> tuple[Candidate, int]:
     for candidate in pointed:
         if candidate.unusable:
             raise pointed_at(candidate.driver.variable, candidate.problem)
-    # No installed driver may stand in for one that the user added, unless --device asks for it.
+    # No installed driver may replace one that the user added, unless --device asks for it.
     candidates = pointed if pointed and not wanted else candidates
     devices = [(candidate, index) for candidate in candidates for index in range(len(candidate.devices))]
     dead = [(candidate, 0) for candidate in candidates if candidate.died]
     if not devices and not dead:
         raise SetupError(_why_no_device(candidates))
     if not wanted or not devices:
-        # A driver that dies must be reported, and not passed over for a software one that works.
+        # A driver that dies must be reported, and not replaced by a software one that works.
         hardware = [(candidate, index) for candidate, index in devices if not candidate.devices[index].is_cpu]
         return (hardware + dead + devices)[0]
     return devices[device_named(wanted, [candidate.devices[index].name for candidate, index in devices])]

@@ -1,5 +1,5 @@
 /* A minimal driver that misbehaves on request, to test that it cannot take a run down.
- * UNRULY=how picks the misdeed. UNRULY_AT=load, instance, device, zero, late, destroy or unload picks when: zero
+ * FAULTY=how picks the defect. FAULTY_AT=load, instance, device, zero, late, destroy or unload picks when: zero
  * is a present-mode query with capacity 0, and late is the 401st such query of any kind. It leaves surfaces to
  * the loader, as a driver may, and can make no device. */
 #include <dlfcn.h>
@@ -37,25 +37,25 @@ static void leak(void) {
 static void misbehave(const char *moment) {
     void (*volatile nowhere)(void) = NULL;
     pthread_t thread;
-    if (!is("UNRULY_AT", moment)) return;
+    if (!is("FAULTY_AT", moment)) return;
     printf("last words \x1b[31m\xff <]]>");
-    if (is("UNRULY", "segfault")) write_to((void *)8);
-    if (is("UNRULY", "abort")) abort();
-    if (is("UNRULY", "exit")) exit(0);
-    if (is("UNRULY", "_exit")) _exit(7);
-    if (is("UNRULY", "kill")) raise(SIGKILL);
-    if (is("UNRULY", "null-call")) nowhere();
-    if (is("UNRULY", "stack-overflow")) recurse(0);
-    if (is("UNRULY", "double-free")) { char *volatile block = malloc(2000); free(block); free(block); }
-    if (is("UNRULY", "thread")) { pthread_create(&thread, NULL, write_to, (void *)8); pthread_join(thread, NULL); }
-    if (is("UNRULY", "orphan") && fork()) abort();
+    if (is("FAULTY", "segfault")) write_to((void *)8);
+    if (is("FAULTY", "abort")) abort();
+    if (is("FAULTY", "exit")) exit(0);
+    if (is("FAULTY", "_exit")) _exit(7);
+    if (is("FAULTY", "kill")) raise(SIGKILL);
+    if (is("FAULTY", "null-call")) nowhere();
+    if (is("FAULTY", "stack-overflow")) recurse(0);
+    if (is("FAULTY", "double-free")) { char *volatile block = malloc(2000); free(block); free(block); }
+    if (is("FAULTY", "thread")) { pthread_create(&thread, NULL, write_to, (void *)8); pthread_join(thread, NULL); }
+    if (is("FAULTY", "orphan") && fork()) abort();
     /* For a sanitizer to find. */
-    if (is("UNRULY", "use-after-free")) { char *volatile block = malloc(40); free(block); write_to(block); }
-    if (is("UNRULY", "overflow")) { volatile int large = 0x7fffffff; large += 1; }
-    if (is("UNRULY", "leak")) leak();
-    if (is("UNRULY", "leak-once")) { static int done; if (!done++) leak(); }
-    while (is("UNRULY", "hang") || is("UNRULY", "orphan")) pause();
-    while (is("UNRULY", "flood")) puts("and on, and on, and on, and on, and on, and on, and on, and on, and on");
+    if (is("FAULTY", "use-after-free")) { char *volatile block = malloc(40); free(block); write_to(block); }
+    if (is("FAULTY", "overflow")) { volatile int large = 0x7fffffff; large += 1; }
+    if (is("FAULTY", "leak")) leak();
+    if (is("FAULTY", "leak-once")) { static int done; if (!done++) leak(); }
+    while (is("FAULTY", "hang") || is("FAULTY", "orphan")) pause();
+    while (is("FAULTY", "flood")) puts("and on, and on, and on, and on, and on, and on, and on, and on, and on");
 }
 
 __attribute__((constructor)) static void on_load(void) { misbehave("load"); }
@@ -75,8 +75,8 @@ static VkResult EnumerateInstanceExtensionProperties(const char *layer, uint32_t
 
 static VkResult CreateInstance(const VkInstanceCreateInfo *info, const VkAllocationCallbacks *a, VkInstance *out) {
     misbehave("instance");
-    if (getenv("UNRULY_ONCE") && !unlink(getenv("UNRULY_ONCE"))) abort();
-    if (is("UNRULY", "needs-loader") && !dlopen("libvulkan.so.1", RTLD_NOW | RTLD_NOLOAD)) abort();
+    if (getenv("FAULTY_ONCE") && !unlink(getenv("FAULTY_ONCE"))) abort();
+    if (is("FAULTY", "needs-loader") && !dlopen("libvulkan.so.1", RTLD_NOW | RTLD_NOLOAD)) abort();
     *out = calloc(1, sizeof(uintptr_t));
     set_loader_magic_value(*out);
     return VK_SUCCESS;
@@ -97,12 +97,12 @@ static VkResult EnumeratePhysicalDevices(VkInstance instance, uint32_t *count, V
     set_loader_magic_value(list[0]);
     set_loader_magic_value(list[1]);
     VkResult result = fill(count, out, list, 2, sizeof *list);
-    return is("UNRULY", "never-incomplete") ? VK_SUCCESS : result;
+    return is("FAULTY", "never-incomplete") ? VK_SUCCESS : result;
 }
 
 static void GetPhysicalDeviceProperties(VkPhysicalDevice gpu, VkPhysicalDeviceProperties *out) {
     *out = (VkPhysicalDeviceProperties){.apiVersion = VK_API_VERSION_1_0};
-    strcpy(out->deviceName, (void *)gpu == &devices[0] ? "Unruly Alpha" : "Unruly Beta");
+    strcpy(out->deviceName, (void *)gpu == &devices[0] ? "Faulty Alpha" : "Faulty Beta");
 }
 
 static void GetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice gpu, uint32_t *count, VkQueueFamilyProperties *out) {
@@ -131,8 +131,8 @@ static VkResult GetPhysicalDeviceSurfacePresentModesKHR(VkPhysicalDevice gpu, Vk
     static int queries;
     if (out && !*count) misbehave("zero");
     if (++queries == 401) misbehave("late");
-    if (is("UNRULY", "no-modes")) return VK_ERROR_SURFACE_LOST_KHR;
-    if (is("UNRULY", "wears-out") && queries > 30) return VK_ERROR_DEVICE_LOST;
+    if (is("FAULTY", "no-modes")) return VK_ERROR_SURFACE_LOST_KHR;
+    if (is("FAULTY", "wears-out") && queries > 30) return VK_ERROR_DEVICE_LOST;
     return fill(count, out, modes, 2, sizeof *modes);
 }
 

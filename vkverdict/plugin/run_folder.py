@@ -1,4 +1,4 @@
-"""Claims the report folder before anything can end the run, so that no earlier report is mistaken for its own."""
+"""Claims the report folder before anything can end the run, so that no old report is taken for new."""
 
 import argparse
 import contextlib

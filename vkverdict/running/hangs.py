@@ -23,7 +23,7 @@ class Hangs:
                 self._in_a_row.pop((command, scope), None)
 
     def note_hang(self, case: CaseInfo, command: str, result: CaseResult) -> None:
-        """A call that has worked, or is under test, may hang under one rule only. So count rules, not cases."""
+        """A call that has worked, or is under test, may hang under one rule only. So count rules."""
         is_core = not command[-1].isupper()
         for scope in (case.platform, _ANY_PLATFORM) if is_core else (case.platform,):
             never_works = command not in self._returned[scope] and not case.name.startswith(f"{command}.")

@@ -3,16 +3,17 @@
 import csv
 import json
 import os
+import subprocess
+import sys
 import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from tests.rig.drivers import Driver
 from tests.rig.machine import CHECKOUT
-from tests.rig.warm_python import WarmPython
 
 # A value of None removes the variable.
 Environment = Mapping[str, str | Path | None]
@@ -114,8 +115,20 @@ def _scratch() -> tempfile.TemporaryDirectory[str]:
 
 
 def _run_module(arguments: Sequence[str | Path], env: Environment, cwd: Path, timeout: float) -> Run:
-    words = list(map(str, arguments))
-    return Run(*_PYTHON.run_module(words, child_environment(arguments, env), cwd, timeout))
+    # Files and not pipes, which a process that outlives the run could keep open.
+    with tempfile.TemporaryFile() as stdout, tempfile.TemporaryFile() as stderr:
+        ended = subprocess.run(
+            [sys.executable, "-m", *arguments],
+            cwd=cwd,
+            env=child_environment(arguments, env),
+            stdin=subprocess.DEVNULL,
+            stdout=stdout,
+            stderr=stderr,
+            timeout=timeout,
+        )
+        return Run(ended.returncode, _text_of(stdout), _text_of(stderr))
 
 
-_PYTHON = WarmPython(child_environment())
+def _text_of(file: IO[bytes]) -> str:
+    file.seek(0)
+    return file.read().decode("utf-8", "backslashreplace")

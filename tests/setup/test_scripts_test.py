@@ -1,14 +1,20 @@
 def test_tox_gets_the_arguments_and_decides_the_exit_code(machine):
     run = machine.run("test", "-k", "a or b", RUN_EXIT="1")
     assert run.returncode == 1
-    assert run.stdout.splitlines()[-5:] == [
+    assert run.stdout.splitlines()[-7:] == [
         "lint,tests",
         "--",
         str(machine.checkout / "tests"),
+        "-m",
+        "not slow",
         "-k",
         "a or b",
     ]
     assert machine.installed() == []
+
+
+def test_all_leaves_no_test_out(machine):
+    assert machine.run("test", "--all").stdout.splitlines()[-2:] == ["--", str(machine.checkout / "tests")]
 
 
 def test_a_named_test_replaces_the_whole_folder(machine):

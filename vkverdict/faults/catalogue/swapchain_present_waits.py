@@ -1,107 +1,85 @@
-"""Present waits that end too soon, too late or never, and the legal habits of real ones."""
+"""Present waits that end too soon, too late or never, and legal variations that real drivers have."""
 
-import math
 import threading
 import time
-from collections.abc import Callable
 from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.callbacks import chained, number
-from vkverdict.faults.model import Hook, Injection, register, register_absent
+from vkverdict.faults.model import register_absent
 from vkverdict.faults.raw_swapchains import ACQUIRE, DESTROY, PRESENT, answer_present, known, present_alone
 from vkverdict.faults.raw_windows import WINDOW_HOOKS, window_of
-from vkverdict.faults.simulations.present_waits import LOST, OUT_OF_DATE, Engine, Progress
-from vkverdict.faults.simulations.pretence import PLAIN_CASES, stacked
+from vkverdict.faults.simulations.engine import QueuedFrame
+from vkverdict.faults.simulations.present_waits import LOST, NEVER, OUT_OF_DATE, SIMULATION, WaitEngine
 from vkverdict.testing.swapchain.present_ids import IDS, IDS_2
 from vkverdict.testing.swapchain.present_waits import WAIT, WAIT_2
 
-_ITS_CASES = ("vkWaitForPresent*", "*.frame-with-id-is-presented.*")
-
-
-def played(
-    name: str, breaks: str = "", reaches: tuple[str, ...] = _ITS_CASES, hangs: bool = False
-) -> Callable[[type[Engine]], type[Engine]]:
-    """A fault, or with no rule an oddity. The class's docstring is its summary."""
-    aim = breaks if breaks[:2] in ("", "vk") else f"{WAIT}.{breaks}"
-
-    def add(kind: type[Engine]) -> type[Engine]:
-        summary, hooks = kind.__doc__ or "", kind().hooks()
-        register(Injection(name, summary, aim, hooks, hangs=hangs, reaches=(*reaches, PLAIN_CASES)))
-        return kind
-
-    return add
-
-
-played("present-wait-simulated")(Engine)
+variant = SIMULATION.variant
+variant("present-wait-simulated")(WaitEngine)
+_HOOKS = SIMULATION.hooks_with(WaitEngine)
 for _command in (WAIT, WAIT_2):
-    register_absent(_command, also=Engine().hooks(), reaches=(f"{_command}.command-is-provided",))
+    register_absent(_command, also=_HOOKS, reaches=(f"{_command}.command-is-provided",))
 
 
-@played(
+@variant(
     "present-ids-complete-late",
     reaches=("*tKHR.earlier-ids-*.mailbox", "*2KHR.timeout-is-*", "*2KHR.wait-*-out*"),
 )
-class Late(Engine):
+class CompletesLate(WaitEngine):
     """An id completes 100 ms after its present at the soonest."""
 
-    def due(self, progress: Progress) -> float:
-        return max(super().due(progress), time.monotonic() + 0.1)
+    def schedule(self, due: int) -> int:
+        return super().schedule(due + 100_000_000)
 
 
-@played(
+@variant(
     "present-blocks-until-shown",
     reaches=("*.waiting-thread-*.fifo", "*tKHR.wait-*-out*", "*.every-waiting-*"),
 )
-class Blocking(Engine):
+class PresentBlocks(WaitEngine):
     """A present with an id returns only when its frame is shown."""
 
     def present(self, real: Any, queue: int, info: Any) -> int:
         result = super().present(real, queue, info)
         if result >= 0:
-            self.wait(self.progress(info.pSwapchains[0]), self.ids(info)[0], vk.UINT64_MAX)
+            self.wait(self.ids(info)[0], vk.UINT64_MAX)
         return result
 
 
-@played("present-wait-stalls-while-hidden", reaches=("*.ids-complete-after-hiding.*", "*.timeout-holds-*"))
-class Hiding(Engine):
+@variant("present-wait-stalls-while-hidden", reaches=("*.ids-complete-after-hiding.*", "*.timeout-holds-*"))
+class StallsWhileHidden(WaitEngine):
     """A frame for a hidden X11 window is never shown: its wait times out until a later frame is."""
 
+    extra_hooks = WINDOW_HOOKS
     is_hidden = False
-
-    def hooks(self) -> dict[str, Hook]:
-        return stacked(WINDOW_HOOKS, super().hooks())
 
     def present(self, real: Any, queue: int, info: Any) -> int:
         window = window_of(known(info.pSwapchains[0]).info.surface)
         self.is_hidden = bool(window and window.is_hidden)
         return super().present(real, queue, info)
 
-    def enqueue(self, progress: Progress, present_id: int) -> None:
-        if self.is_hidden:
-            progress.frames.insert(0, (math.inf, present_id))
-        else:
-            super().enqueue(progress, present_id)
+    def schedule(self, due: int) -> int:
+        return NEVER if self.is_hidden else super().schedule(due)
 
 
-@played("hidden-frame-clogs-the-queue", "ids-complete-after-hiding", hangs=True)
-class Clogged(Hiding):
-    """Frames stay queued behind one for a hidden window, also once that is shown again."""
+@variant("hidden-frame-clogs-the-queue", f"{WAIT}.ids-complete-after-hiding", hangs=True)
+class StuckAfterHiding(StallsWhileHidden):
+    """Frames stay queued behind one for a hidden window, even after the window is shown again."""
 
-    def due(self, progress: Progress) -> float:
-        return math.inf if any(due == math.inf for due, _ in progress.frames) else super().due(progress)
-
-
-@played("present-wait-sleeps-while-hidden", "timeout-holds-on-unseen-window", hangs=True)
-class Sleeping(Hiding):
-    """The timeout is looked at only when an event comes, and a hidden window gets none."""
-
-    def wait(self, progress: Progress, present_id: int, timeout: int) -> int:
-        return super().wait(progress, present_id, vk.UINT64_MAX if self.is_hidden else timeout)
+    def schedule(self, due: int) -> int:
+        return NEVER if any(frame.shown == NEVER for frame in self.frames) else super().schedule(due)
 
 
-@played("null-present-ids-refused", f"{PRESENT}.frame-with-id-is-presented")
-class NullRefused(Engine):
+@variant("present-wait-sleeps-while-hidden", f"{WAIT}.timeout-holds-on-unseen-window", hangs=True)
+class NoTimeoutWhileHidden(StallsWhileHidden):
+    """The timeout is checked only when an event comes, and a hidden window gets none."""
+
+    def wait(self, present_id: int, timeout: int) -> int:
+        return super().wait(present_id, vk.UINT64_MAX if self.is_hidden else timeout)
+
+
+@variant("null-present-ids-refused", f"{PRESENT}.frame-with-id-is-presented")
+class NullRefused(WaitEngine):
     """A present fails if pPresentIds is NULL."""
 
     def present(self, real: Any, queue: int, info: Any) -> int:
@@ -111,207 +89,206 @@ class NullRefused(Engine):
         return super().present(real, queue, info)
 
 
-@played("last-present-id-never-completes", "presented-id-completes", hangs=True)
-class OneBehind(Engine):
+@variant("last-present-id-never-completes", f"{WAIT}.presented-id-completes", hangs=True)
+class OneBehind(WaitEngine):
     """An id completes only when a later frame is shown."""
 
-    def outcome(self, progress: Progress, present_id: int) -> int | None:
-        return super().outcome(progress, present_id + 1)
+    def wait_result(self, present_id: int) -> int | None:
+        return super().wait_result(present_id + 1)
 
 
-@played("present-ids-cut-to-32-bits", "any-rising-id-completes", hangs=True)
-class Narrow(Engine):
+@variant("present-ids-cut-to-32-bits", f"{WAIT}.any-rising-id-completes", hangs=True)
+class IdsCutTo32Bits(WaitEngine):
     """An id travels through the window system as a serial number of 32 bits."""
 
     def ids(self, info: Any) -> list[int]:
         return [present_id & vk.UINT32_MAX for present_id in super().ids(info)]
 
 
-@played("frame-without-id-resets-the-id", "frame-without-id-changes-nothing", hangs=True)
-class Resetting(Engine):
-    """The swapchain's id becomes that of each frame, also where it is zero."""
+@variant("frame-without-id-resets-the-id", f"{WAIT}.frame-without-id-changes-nothing", hangs=True)
+class ZeroResetsId(WaitEngine):
+    """The swapchain's id becomes that of each frame, even when that is zero."""
 
-    def enqueue(self, progress: Progress, present_id: int) -> None:
+    def enqueue(self, present_id: int) -> None:
         if not present_id:
-            progress.frames = [(math.inf, earlier) for _, earlier in progress.frames]
-        super().enqueue(progress, present_id)
+            self.frames = [QueuedFrame(frame.id, frame.queued, NEVER) for frame in self.frames]
+        super().enqueue(present_id)
 
 
-@played("frame-without-id-counts", "frame-without-id-changes-nothing")
-class Counting(Engine):
+@variant("frame-without-id-counts", f"{WAIT}.frame-without-id-changes-nothing")
+class ZeroGetsNextId(WaitEngine):
     """A frame with no id is given the next one, and completes at once."""
 
-    def enqueue(self, progress: Progress, present_id: int) -> None:
-        last = progress.frames[-1][1] if progress.frames else 0
-        progress.frames.append((self.due(progress), present_id) if present_id else (0, last + 1))
+    def enqueue(self, present_id: int) -> None:
+        if present_id:
+            super().enqueue(present_id)
+        else:
+            self.frames.append(QueuedFrame(self.frames[-1].id + 1, queued=0, shown=0))
 
 
-@played("replaced-id-never-completes", "earlier-ids-complete-no-later", hangs=True)
-class OnlyTheLatest(Engine):
+@variant("replaced-id-never-completes", f"{WAIT}.earlier-ids-complete-no-later", hangs=True)
+class OnlyTheLatest(WaitEngine):
     """A wait succeeds only for the id of the frame that is in the window."""
 
-    def outcome(self, progress: Progress, present_id: int) -> int | None:
-        return super().outcome(progress, present_id) if progress.reached() <= present_id else None
+    def wait_result(self, present_id: int) -> int | None:
+        return super().wait_result(present_id) if self.completed_id() <= present_id else None
 
 
-@played("first-present-id-goes-to-all", "each-swapchain-has-its-own-ids", hangs=True)
-class FirstForAll(Engine):
+@variant("first-present-id-goes-to-all", f"{WAIT}.each-swapchain-has-its-own-ids", hangs=True)
+class FirstForAll(WaitEngine):
     """Every swapchain of a present gets the first id."""
 
     def ids(self, info: Any) -> list[int]:
         return [super().ids(info)[0]] * int(info.swapchainCount)
 
 
-@played("present-id-is-inherited", "new-swapchain-starts-at-zero")
-class Inheriting(Engine):
+@variant("present-id-is-inherited", f"{WAIT}.new-swapchain-starts-at-zero")
+class InheritsId(WaitEngine):
     """A swapchain starts at the id that oldSwapchain has reached."""
 
-    def create(self, real: Any, device: int, info: Any, allocator: Any, swapchain: Any) -> int:
-        result = super().create(real, device, info, allocator, swapchain)
-        if result == vk.VK_SUCCESS and number(info.oldSwapchain):
-            self.progress(swapchain[0]).frames += self.progress(info.oldSwapchain).frames
-        return result
+    def __init__(self, info: Any) -> None:
+        super().__init__(info)
+        if number(info.oldSwapchain):
+            self.frames += SIMULATION.engine(info.oldSwapchain).frames
 
 
-@played("expired-present-wait-is-not-ready", "future-id-times-out")
-class NotReady(Engine):
+@variant("expired-present-wait-is-not-ready", f"{WAIT}.future-id-times-out")
+class NotReady(WaitEngine):
     """A wait of one nanosecond returns VK_NOT_READY."""
 
-    def wait(self, progress: Progress, present_id: int, timeout: int) -> int:
-        result = super().wait(progress, present_id, timeout)
+    def wait(self, present_id: int, timeout: int) -> int:
+        result = super().wait(present_id, timeout)
         return vk.VK_NOT_READY if (result, timeout) == (vk.VK_TIMEOUT, 1) else result
 
 
-@played("present-wait-gives-up-early", "timeout-is-waited-out")
-class Hasty(Engine):
+@variant("present-wait-gives-up-early", f"{WAIT}.timeout-is-waited-out")
+class TimesOutEarly(WaitEngine):
     """A timeout under a second is cut to whole seconds."""
 
-    def wait(self, progress: Progress, present_id: int, timeout: int) -> int:
-        return super().wait(progress, present_id, timeout // 10**9 * 10**9)
+    def wait(self, present_id: int, timeout: int) -> int:
+        return super().wait(present_id, timeout // 10**9 * 10**9)
 
 
-@played("present-poll-blocks", "zero-timeout-does-not-wait")
-class Patient(Engine):
-    """A timeout of zero counts as none for a frame that is queued."""
+@variant("present-poll-blocks", f"{WAIT}.zero-timeout-does-not-wait")
+class PollBlocks(WaitEngine):
+    """A timeout of zero counts as infinite for a frame that is queued."""
 
-    def wait(self, progress: Progress, present_id: int, timeout: int) -> int:
-        is_queued = any(present_id == one for _, one in progress.frames)
-        return super().wait(progress, present_id, timeout or is_queued * vk.UINT64_MAX)
+    def wait(self, present_id: int, timeout: int) -> int:
+        blocks = not timeout and self.has_frame(present_id)
+        return super().wait(present_id, vk.UINT64_MAX if blocks else timeout)
 
 
-@played("present-wait-deadline-overflows", "longest-timeouts-do-not-expire")
-class Overflowing(Engine):
-    """The present time is added to any timeout but UINT64_MAX, in 64 bits."""
+@variant("present-wait-deadline-overflows", f"{WAIT}.longest-timeouts-do-not-expire")
+class DeadlineOverflows(WaitEngine):
+    """The current time is added to any timeout but UINT64_MAX, in 64 bits."""
 
-    def wait(self, progress: Progress, present_id: int, timeout: int) -> int:
+    def wait(self, present_id: int, timeout: int) -> int:
         wraps = vk.UINT64_MAX - time.monotonic_ns() < timeout < vk.UINT64_MAX
-        return super().wait(progress, present_id, 0 if wraps else timeout)
+        return super().wait(present_id, 0 if wraps else timeout)
 
 
-@played("present-wait-ends-before-picture", "wait-ends-after-picture")
-class Premature(Engine):
+_held_presents: list[tuple[Any, ...]] = []
+_held_lock = threading.RLock()
+
+
+def _after_held_presents(real: Any, *arguments: Any) -> Any:
+    with _held_lock:
+        while _held_presents:
+            present_alone(*_held_presents.pop())
+        return real(*arguments)
+
+
+@variant("present-wait-ends-before-picture", f"{WAIT}.wait-ends-after-picture")
+class EndsBeforePicture(WaitEngine):
     """A frame with an id goes to the window 50 ms after its wait has ended, or with the next call."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._turn, self._kept = threading.RLock(), list[tuple[Any, ...]]()
-
-    def hooks(self) -> dict[str, Hook]:
-        users = ACQUIRE, PRESENT, DESTROY, "vkQueueSubmit", "vkQueueWaitIdle", "vkDeviceWaitIdle"
-        return stacked(dict.fromkeys(users, self._after_kept), super().hooks())
+    _commands = ACQUIRE, PRESENT, DESTROY, "vkQueueSubmit", "vkQueueWaitIdle", "vkDeviceWaitIdle"
+    extra_hooks = dict.fromkeys(_commands, _after_held_presents)
 
     def present(self, real: Any, queue: int, info: Any) -> int:
-        def keep(*_: Any) -> int:
-            self._kept.append((real, queue, info.pSwapchains[0], info.pImageIndices[0]))
+        def hold(*_: Any) -> int:
+            _held_presents.append((real, queue, info.pSwapchains[0], info.pImageIndices[0]))
             return answer_present(info, vk.VK_SUCCESS)
 
-        is_kept = info.swapchainCount == 1 and self.ids(info)[0]
-        return super().present(keep if is_kept else real, queue, info)
+        is_held = info.swapchainCount == 1 and self.ids(info)[0]
+        return super().present(hold if is_held else real, queue, info)
 
-    def wait(self, progress: Progress, present_id: int, timeout: int) -> int:
-        result = super().wait(progress, present_id, timeout)
-        threading.Timer(0.05, self._after_kept, [lambda: None]).start()
+    def wait(self, present_id: int, timeout: int) -> int:
+        result = super().wait(present_id, timeout)
+        threading.Timer(0.05, _after_held_presents, [lambda: None]).start()
         return result
 
-    def _after_kept(self, real: Any, *arguments: Any) -> Any:
-        with self._turn:
-            while self._kept:
-                present_alone(*self._kept.pop())
-            return real(*arguments)
 
-
-@played("present-ids-ignore-the-refresh", "one-frame-completes-per-refresh")
-class Unpaced(Engine):
+@variant("present-ids-ignore-the-refresh", f"{WAIT}.one-frame-completes-per-refresh")
+class IgnoresRefresh(WaitEngine):
     """In every mode an id completes as soon as its frame is queued."""
 
-    def due(self, progress: Progress) -> float:
-        return time.monotonic()
+    def schedule(self, due: int) -> int:
+        return time.monotonic_ns()
 
 
-@played("present-wait-holds-swapchain-lock", "waiting-thread-holds-up-nothing", hangs=True)
-class Locking(Engine):
+@variant("present-wait-holds-swapchain-lock", f"{WAIT}.waiting-thread-holds-up-nothing", hangs=True)
+class WaitHoldsLock(WaitEngine):
     """A wait keeps the lock that acquiring and presenting need."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.lock = threading.Lock()
+    swapchain_lock = threading.Lock()
 
     def acquire(self, *arguments: Any) -> int:
-        with self.lock:
+        with self.swapchain_lock:
             return super().acquire(*arguments)
 
-    def wait(self, progress: Progress, present_id: int, timeout: int) -> int:
-        with self.lock:
-            return super().wait(progress, present_id, timeout)
+    def wait(self, present_id: int, timeout: int) -> int:
+        with self.swapchain_lock:
+            return super().wait(present_id, timeout)
 
 
-@played("present-waits-take-turns", "every-waiting-thread-wakes", hangs=True)
-class OneAtATime(Locking):
+@variant("present-waits-take-turns", f"{WAIT}.every-waiting-thread-wakes", hangs=True)
+class OneAtATime(WaitHoldsLock):
     """A wait begins only when the one before it has ended."""
 
-    acquire = Engine.acquire
+    acquire = WaitEngine.acquire
 
 
-@played("present-wait-fails-during-a-frame", "waits-overlap-frames")
-class Disturbed(Engine):
+@variant("present-wait-fails-during-a-frame", f"{WAIT}.waits-overlap-frames")
+class FailsDuringPresent(WaitEngine):
     """A wait times out if another thread presents meanwhile."""
 
-    def wait(self, progress: Progress, present_id: int, timeout: int) -> int:
-        before, result = len(progress.frames), super().wait(progress, present_id, timeout)
-        return vk.VK_TIMEOUT if len(progress.frames) > before and timeout < 2**62 else result
+    def wait(self, present_id: int, timeout: int) -> int:
+        before, result = len(self.frames), super().wait(present_id, timeout)
+        return vk.VK_TIMEOUT if len(self.frames) > before and timeout < 2**62 else result
 
 
-@played("present-wait-ignores-out-of-date", "wait-ends-when-out-of-date", hangs=True)
-class Deaf(Engine):
-    """A wait goes on when the swapchain is out of date."""
+@variant("present-wait-ignores-out-of-date", f"{WAIT}.wait-ends-when-out-of-date", hangs=True)
+class IgnoresOutOfDate(WaitEngine):
+    """A wait continues when the swapchain is out of date."""
 
-    unheard = OUT_OF_DATE
+    ignored_error = OUT_OF_DATE
 
-    def outcome(self, progress: Progress, present_id: int) -> int | None:
-        result = super().outcome(progress, present_id)
-        return None if result == self.unheard else result
-
-
-@played("present-wait-ignores-lost-surface", "wait-ends-when-window-goes", hangs=True)
-class DeafToLoss(Deaf):
-    """A wait goes on when the surface is lost."""
-
-    unheard = LOST
+    def wait_result(self, present_id: int) -> int | None:
+        result = super().wait_result(present_id)
+        return None if result == self.ignored_error else result
 
 
-@played("future-id-ignores-out-of-date", "wait-for-future-id-ends-when-out-of-date", hangs=True)
-class DeafAhead(Engine):
-    """A wait looks at the swapchain's state only once its id is near."""
+@variant("present-wait-ignores-lost-surface", f"{WAIT}.wait-ends-when-window-goes", hangs=True)
+class IgnoresLostSurface(IgnoresOutOfDate):
+    """A wait continues when the surface is lost."""
 
-    def outcome(self, progress: Progress, present_id: int) -> int | None:
-        return None if present_id > progress.reached() + 100 else super().outcome(progress, present_id)
+    ignored_error = LOST
 
 
-@played("retirement-strands-present-wait", "wait-outlives-retirement", hangs=True)
-class Stranding(Engine):
-    """Retiring a swapchain drops its queued frames, and tells no thread that waits for them."""
+@variant("future-id-ignores-out-of-date", f"{WAIT}.wait-for-future-id-ends-when-out-of-date", hangs=True)
+class FutureIdIgnoresErrors(WaitEngine):
+    """A wait checks the swapchain's state only once its id is near."""
 
-    def create(self, real: Any, device: int, info: Any, allocator: Any, swapchain: Any) -> int:
+    def wait_result(self, present_id: int) -> int | None:
+        return None if present_id > self.completed_id() + 100 else super().wait_result(present_id)
+
+
+@variant("retirement-strands-present-wait", f"{WAIT}.wait-outlives-retirement", hangs=True)
+class RetirementDropsFrames(WaitEngine):
+    """Retiring a swapchain drops its queued frames, and wakes no thread that waits for them."""
+
+    def __init__(self, info: Any) -> None:
+        super().__init__(info)
         if number(info.oldSwapchain):
-            self.progress(info.oldSwapchain).frames.clear()
-        return super().create(real, device, info, allocator, swapchain)
+            SIMULATION.engine(info.oldSwapchain).frames.clear()

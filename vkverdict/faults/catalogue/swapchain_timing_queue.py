@@ -1,4 +1,4 @@
-"""Faults and oddities of VK_EXT_present_timing, each over a simulation of it."""
+"""Faults and legal variations of the simulated VK_EXT_present_timing."""
 
 import time
 from contextlib import nullcontext
@@ -7,9 +7,9 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.faults.model import Injection, register, register_absent
 from vkverdict.faults.raw_swapchains import PRESENT
-from vkverdict.faults.simulations.present_timing import OFFERED, PIXEL_OUT, SIMULATION, ResultsQueue
+from vkverdict.faults.simulations.engine import QueuedFrame
+from vkverdict.faults.simulations.present_timing import OFFERED, PIXEL_OUT, SIMULATION, PresentTimingEngine
 from vkverdict.faults.simulations.pretence import filling
-from vkverdict.faults.simulations.timing import CYCLE, Entry
 from vkverdict.testing.contract.arrays import Inside
 from vkverdict.testing.surface.queries import CAPABILITIES2
 from vkverdict.testing.swapchain.present_timing import (
@@ -25,50 +25,50 @@ from vkverdict.testing.swapchain.present_timing import (
 
 Times = dict[int, int]
 variant = SIMULATION.variant
-variant("timing-queue-simulated")(ResultsQueue)
+variant("timing-queue-simulated")(PresentTimingEngine)
 
 _REPORTS = Inside("VkPastPresentationTimingPropertiesEXT", "pPresentationTimings")
 SIMULATION.array_fault("past-timings", "count-not-written-back", PAST_TIMINGS, _REPORTS)
-_SOUND = SIMULATION.hooks_with(ResultsQueue)
+_CORRECT_HOOKS = SIMULATION.hooks_with(PresentTimingEngine)
 register(
     Injection(
         "first-present-stage-not-offered",
         "A surface with present timing offers only the display's stage.",
         f"{CAPABILITIES2}.first-stage-is-offered",
-        {**_SOUND, CAPABILITIES2: filling(OFFERED.but(presentStageQueries=PIXEL_OUT))},
+        {**_CORRECT_HOOKS, CAPABILITIES2: filling(OFFERED.but(presentStageQueries=PIXEL_OUT))},
     )
 )
-register_absent(PROPERTIES, also=_SOUND)
+register_absent(PROPERTIES, also=_CORRECT_HOOKS)
 
 
 @variant("present-timing-is-sparing", may_warn=True)
-class Sparing(ResultsQueue):
-    """Refresh is variable and unknown at first, some times are 0, one domain serves, and slots are spare."""
+class MinimalReports(PresentTimingEngine):
+    """Refresh is variable and unknown at first, some times are 0, one domain is used, and slots are extra."""
 
     def resize(self, size: int) -> int:
         return super().resize(size) or super().resize(size + 2)
 
-    def write(self, entry: Entry, times: Times, slot: Any) -> None:
-        entry.domain_id = 7
-        super().write(entry, dict.fromkeys(times, 0) if entry.id % 5 == 0 else times, slot)
+    def write(self, frame: QueuedFrame, times: Times, slot: Any) -> None:
+        frame.domain_id = 7
+        super().write(frame, dict.fromkeys(times, 0) if frame.id % 5 == 0 else times, slot)
 
     def properties(self) -> tuple[int, int, int]:
-        return 1, CYCLE, vk.UINT64_MAX
+        return 1, self.cycle, vk.UINT64_MAX
 
     def timing_properties(self, out: Any, counter: Any) -> int:
         return super().timing_properties(out, counter) if self.last_shown else vk.VK_NOT_READY
 
 
 @variant("full-timing-queue-forgotten", f"{PRESENT}.full-timing-queue-is-reported")
-class FullForgotten(ResultsQueue):
+class FullForgotten(PresentTimingEngine):
     """Present timing is offered, and a present returns the result of its last swapchain."""
 
-    def overall(self, results: list[int]) -> int:
+    def combined_result(self, results: list[int]) -> int:
         return results[-1]
 
 
 @variant("timed-present-needs-fifo", f"{PAST_TIMINGS}.timed-frame-is-presented")
-class FifoOnly(ResultsQueue):
+class FifoOnly(PresentTimingEngine):
     """A present that asks for timing is refused in IMMEDIATE."""
 
     def accept(self, request: Any, present_id: int) -> int:
@@ -77,32 +77,32 @@ class FifoOnly(ResultsQueue):
 
 
 @variant("timing-queue-one-short", f"{QUEUE_SIZE}.queue-has-its-size")
-class OneShort(ResultsQueue):
+class OneShort(PresentTimingEngine):
     """The queue is a ring that keeps one slot empty."""
 
     def has_room(self, request: Any) -> bool:
-        return not request.presentStageQueries or len(self.entries) < self.size - 1
+        return not request.presentStageQueries or len(self.frames) < self.size - 1
 
 
 @variant("timing-queue-shrinks-regardless", f"{QUEUE_SIZE}.resizing-keeps-the-reports")
-class Shrinking(ResultsQueue):
+class ShrinkDropsReports(PresentTimingEngine):
     """A size that is too small drops the newest reports."""
 
     def resize(self, size: int) -> int:
-        del self.entries[size:]
+        del self.frames[size:]
         return super().resize(size)
 
 
 @variant("relative-target-ignored", f"{PRESENT}.target-time-is-honored")
-class RelativeIsAbsolute(ResultsQueue):
-    """A relative target is taken for a time long past."""
+class RelativeIsAbsolute(PresentTimingEngine):
+    """A relative target is treated as an absolute time, which is long past."""
 
     def due(self, request: Any) -> int:
         return 0 if request.flags & RELATIVE else super().due(request)
 
 
 @variant("first-relative-target-kept", f"{PRESENT}.first-relative-target-is-ignored", hangs=True)
-class FirstWaits(ResultsQueue):
+class FirstWaits(PresentTimingEngine):
     """The first frame's relative target counts from its present."""
 
     def due(self, request: Any) -> int:
@@ -110,55 +110,55 @@ class FirstWaits(ResultsQueue):
 
 
 @variant("replaced-frames-unreported", f"{PAST_TIMINGS}.every-present-is-reported", hangs=True)
-class ReplacedUnreported(ResultsQueue):
-    """In MAILBOX a new frame takes away the report on the one that it replaces."""
+class ReplacedUnreported(PresentTimingEngine):
+    """In MAILBOX a new frame removes the report of the one that it replaces."""
 
     def accept(self, request: Any, present_id: int) -> int:
-        self.entries = [] if self.mode == vk.VK_PRESENT_MODE_MAILBOX_KHR else self.entries
+        self.frames = [] if self.mode == vk.VK_PRESENT_MODE_MAILBOX_KHR else self.frames
         return super().accept(request, present_id)
 
 
 @variant("short-query-loses-past-timings", f"{PAST_TIMINGS}.unread-reports-are-kept")
-class Losing(ResultsQueue):
+class LosesReports(PresentTimingEngine):
     """What does not fit in the array is removed too."""
 
-    def release(self, given: list[tuple[Entry, Times]], left: list[Entry]) -> None:
-        super().release([*given, *((entry, self.reached(entry)) for entry in left)], [])
+    def release(self, given: list[tuple[QueuedFrame, Times]], left: list[QueuedFrame]) -> None:
+        super().release([*given, *((frame, self.stage_times(frame)) for frame in left)], [])
 
 
 @variant("partial-report-frees-its-slot", f"{PAST_TIMINGS}.partial-report-is-completed", hangs=True)
-class PartialIsFinal(ResultsQueue):
+class PartialIsFinal(PresentTimingEngine):
     """A report is removed when it is first read, complete or not."""
 
-    def release(self, given: list[tuple[Entry, Times]], left: list[Entry]) -> None:
-        super().release([(entry, {entry.stages: 0}) for entry, _ in given], left)
+    def release(self, given: list[tuple[QueuedFrame, Times]], left: list[QueuedFrame]) -> None:
+        super().release([(frame, {frame.stages: 0}) for frame, _ in given], left)
 
 
 @variant("past-timings-unlocked", f"{PAST_TIMINGS}.threads-share-the-reports")
-class Unlocked(ResultsQueue):
+class Unlocked(PresentTimingEngine):
     """Reports are removed a moment after they are copied, with no lock."""
 
     def __init__(self, info: Any) -> None:
         super().__init__(info)
         self.lock = nullcontext()
 
-    def release(self, given: list[tuple[Entry, Times]], left: list[Entry]) -> None:
-        time.sleep(0.002 * bool(given))
-        for entry, times in given:
-            if sum(times) == entry.stages and entry in self.entries:
-                self.entries.remove(entry)
+    def release(self, given: list[tuple[QueuedFrame, Times]], left: list[QueuedFrame]) -> None:
+        time.sleep(0.002 if given else 0)
+        for frame, times in given:
+            if sum(times) == frame.stages and frame in self.frames:
+                self.frames.remove(frame)
 
 
 @variant("past-timings-always-out-of-order", f"{PAST_TIMINGS}.reports-come-in-order")
-class Unordered(ResultsQueue):
+class Unordered(PresentTimingEngine):
     """A complete report overtakes an earlier one without being allowed to."""
 
-    def available(self, flags: int) -> list[tuple[Entry, Times]]:
+    def available(self, flags: int) -> list[tuple[QueuedFrame, Times]]:
         return super().available(flags | OUT_OF_ORDER)
 
 
 @variant("stale-present-id-reported", f"{PAST_TIMINGS}.present-without-id-has-id-zero")
-class StaleId(ResultsQueue):
+class StaleId(PresentTimingEngine):
     """A present without an id is reported under the last one."""
 
     last_id = 0
@@ -169,25 +169,25 @@ class StaleId(ResultsQueue):
 
 
 @variant("unqueried-stage-reported", f"{PAST_TIMINGS}.report-has-the-queried-stages")
-class ExtraStage(ResultsQueue):
+class ExtraStage(PresentTimingEngine):
     """The first stage is reported whether or not it was queried."""
 
-    def write(self, entry: Entry, times: Times, slot: Any) -> None:
-        super().write(entry, {QUEUE_END: entry.queued, **times}, slot)
-        slot.reportComplete = sum(times) == entry.stages
+    def write(self, frame: QueuedFrame, times: Times, slot: Any) -> None:
+        super().write(frame, {QUEUE_END: frame.queued, **times}, slot)
+        slot.reportComplete = sum(times) == frame.stages
 
 
 @variant("report-has-constant-time-domain", f"{PAST_TIMINGS}.report-names-its-time-domain")
-class ConstantDomain(ResultsQueue):
-    """timeDomain is always the stage-local one, whichever id stands beside it."""
+class ConstantDomain(PresentTimingEngine):
+    """timeDomain is always the stage-local one, whatever timeDomainId is."""
 
-    def write(self, entry: Entry, times: Times, slot: Any) -> None:
-        super().write(entry, times, slot)
+    def write(self, frame: QueuedFrame, times: Times, slot: Any) -> None:
+        super().write(frame, times, slot)
         slot.timeDomain = STAGE_LOCAL
 
 
 @variant("stage-times-on-another-clock", f"{PAST_TIMINGS}.times-follow-the-clock")
-class OtherClock(ResultsQueue):
+class OtherClock(PresentTimingEngine):
     """What is called CLOCK_MONOTONIC is a clock that has run a second longer."""
 
     def origin(self, domain_id: int, stage: int) -> int:
@@ -195,23 +195,23 @@ class OtherClock(ResultsQueue):
 
 
 @variant("refresh-interval-is-no-factor", f"{PROPERTIES}.refresh-cycle-is-plausible")
-class NoFactor(ResultsQueue):
+class NoFactor(PresentTimingEngine):
     """The duration and the interval are rounded differently."""
 
     def properties(self) -> tuple[int, int, int]:
-        return 1, CYCLE, CYCLE - 1
+        return 1, self.cycle, self.cycle - 1
 
 
 @variant("timing-counter-stands-still", f"{PROPERTIES}.counter-follows-the-answer")
-class StillCounter(ResultsQueue):
-    """The counter stays 0 when the refresh cycle is learnt."""
+class CounterStaysZero(PresentTimingEngine):
+    """The counter stays 0 when the refresh cycle becomes known."""
 
     def properties(self) -> tuple[int, int, int]:
         return 0, *super().properties()[1:]
 
 
 @variant("stage-local-domain-missing", f"{TIME_DOMAINS}.stage-local-domain-is-listed")
-class NoLocalDomain(ResultsQueue):
+class NoLocalDomain(PresentTimingEngine):
     """Only the host's clock is offered."""
 
     def __init__(self, info: Any) -> None:
@@ -220,7 +220,7 @@ class NoLocalDomain(ResultsQueue):
 
 
 @variant("time-domains-short-says-success", f"{TIME_DOMAINS}.short-array-returns-incomplete")
-class DomainsNeverIncomplete(ResultsQueue):
+class DomainsNeverIncomplete(PresentTimingEngine):
     """VK_INCOMPLETE is never returned."""
 
     def time_domains(self, out: Any, counter: Any) -> int:

@@ -1,4 +1,4 @@
-"""VK_GOOGLE_display_timing and FIFO_LATEST_READY, played over a driver that has neither."""
+"""Simulates VK_GOOGLE_display_timing and FIFO_LATEST_READY on a driver that has neither."""
 
 import time
 from typing import Any
@@ -8,33 +8,34 @@ from vkverdict.api.callbacks import chained, number
 from vkverdict.api.values import Struct
 from vkverdict.faults.raw_query import RawQuery, on_array
 from vkverdict.faults.raw_swapchains import CREATE, PRESENT, answer_present
+from vkverdict.faults.simulations.engine import PresentationEngine, QueuedFrame, Simulation
 from vkverdict.faults.simulations.pretence import Pretence, hidden
-from vkverdict.faults.simulations.timing import CYCLE, Engine, Entry, Simulation, present_at
+from vkverdict.faults.simulations.timing import DELAY_HOOKS, QUICK_CASES, present_at
 from vkverdict.testing.surface import CAPABILITIES2, PRESENT_MODES, PRESENT_MODES2
 from vkverdict.testing.swapchain.display_timing import PAST_TIMES, REFRESH_CYCLE
 
 LATEST_READY, FIFO = vk.VK_PRESENT_MODE_FIFO_LATEST_READY_KHR, vk.VK_PRESENT_MODE_FIFO_KHR
 
 
-class History(Engine):
-    """Target times are offered and kept, though a frame is in the window a refresh cycle ahead."""
+class DisplayTimingEngine(PresentationEngine):
+    """Target times are offered and honored, but the window gets each frame one refresh cycle early."""
 
     def due(self, target: int) -> int | None:
         """None drops the frame."""
         return target
 
-    def note(self, present_id: int, target: int, due: int) -> None:
-        self.entries.append(Entry(present_id, target, time.monotonic_ns(), self.schedule(due)))
+    def enqueue(self, present_id: int, target: int, due: int) -> None:
+        self.frames.append(QueuedFrame(present_id, time.monotonic_ns(), self.schedule(due), target))
 
-    def available(self) -> list[Entry]:
-        return [entry for entry in self.entries if entry.shown <= time.monotonic_ns()]
+    def available(self) -> list[QueuedFrame]:
+        return [frame for frame in self.frames if frame.shown <= time.monotonic_ns()]
 
-    def write(self, entry: Entry, slot: Any) -> None:
-        slot.presentID, slot.desiredPresentTime, slot.presentMargin = entry.id, entry.target, 0
-        slot.actualPresentTime = slot.earliestPresentTime = entry.shown
+    def write(self, frame: QueuedFrame, slot: Any) -> None:
+        slot.presentID, slot.desiredPresentTime, slot.presentMargin = frame.id, frame.target, 0
+        slot.actualPresentTime = slot.earliestPresentTime = frame.shown
 
-    def forget(self, given: int, available: int) -> None:
-        del self.entries[:given]
+    def remove(self, given: int, available: int) -> None:
+        del self.frames[:given]
 
     def past_timings(self, count: Any, timings: Any) -> int:
         available = self.available()
@@ -42,20 +43,19 @@ class History(Engine):
         if timings:
             for index in range(count[0]):
                 self.write(available[index], timings[index])
-            self.forget(count[0], len(available))
+            self.remove(count[0], len(available))
         return vk.VK_INCOMPLETE if count[0] < len(available) else vk.VK_SUCCESS
 
     def refresh_cycle(self, properties: Any) -> int:
-        properties.refreshDuration = CYCLE
+        properties.refreshDuration = self.cycle
         return vk.VK_SUCCESS
 
 
-SIMULATION = Simulation(
-    History, "*GOOGLE.*", "*.desired-time-*", "*.due-frame-*", "*.frame-waits-*", "*latest-ready"
-)
+_CASES = "*GOOGLE.*", "*.desired-time-*", "*.due-frame-*", "*.frame-waits-*", "*latest-ready"
+SIMULATION = Simulation(DisplayTimingEngine, *_CASES, fault_cases=QUICK_CASES)
 _COMMANDS = {
-    PAST_TIMES: SIMULATION.method("past_timings"),
-    REFRESH_CYCLE: SIMULATION.method("refresh_cycle"),
+    PAST_TIMES: SIMULATION.command("past_timings"),
+    REFRESH_CYCLE: SIMULATION.command("refresh_cycle"),
 }
 _PRETENCE = Pretence(
     ("VK_GOOGLE_display_timing", "VK_KHR_present_mode_fifo_latest_ready"),
@@ -103,14 +103,15 @@ def _present(real: Any, queue: int, info: Any) -> int:
         _as_fifo(modes.pPresentModes, modes.swapchainCount)
     with hidden(info, "VkPresentTimesInfoGOOGLE") as times:
         due: int | None = 0
-        for entry in range(info.swapchainCount if times and times.pTimes else 0):
-            history, wish = SIMULATION.engine(info.pSwapchains[entry]), times.pTimes[entry]
-            if (due := history.due(wish.desiredPresentTime)) is not None:
-                history.note(wish.presentID, wish.desiredPresentTime, due)
+        for index in range(info.swapchainCount if times and times.pTimes else 0):
+            engine, request = SIMULATION.engine(info.pSwapchains[index]), times.pTimes[index]
+            if (due := engine.due(request.desiredPresentTime)) is not None:
+                engine.enqueue(request.presentID, request.desiredPresentTime, due)
         return answer_present(info, vk.VK_SUCCESS) if due is None else present_at(real, queue, info, due)
 
 
 SIMULATION.hooks = {
+    **DELAY_HOOKS,
     **_PRETENCE.hooks(),
     **{command: on_array(command)(_list_modes) for command in (PRESENT_MODES, PRESENT_MODES2)},
     CAPABILITIES2: _capabilities,

@@ -1,4 +1,4 @@
-"""VK_EXT_present_timing, played over a driver that has none."""
+"""Simulates VK_EXT_present_timing on a driver that lacks it."""
 
 import time
 from collections.abc import Callable
@@ -7,9 +7,10 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.values import Struct
 from vkverdict.faults.raw_swapchains import CREATE, PRESENT, present_alone
+from vkverdict.faults.simulations.engine import PresentationEngine, QueuedFrame, Simulation
 from vkverdict.faults.simulations.present_ids import ID_HOOKS, ids_in
 from vkverdict.faults.simulations.pretence import Pretence, filling, hidden, stacked, without_flags
-from vkverdict.faults.simulations.timing import CYCLE, Engine, Entry, Simulation, present_at
+from vkverdict.faults.simulations.timing import DELAY_HOOKS, QUICK_CASES, present_at
 from vkverdict.testing.surface.queries import CAPABILITIES2
 from vkverdict.testing.swapchain.present_timing import (
     FEATURES,
@@ -37,8 +38,8 @@ OFFERED = Struct(
 _TIMED = vk.VK_SWAPCHAIN_CREATE_PRESENT_TIMING_BIT_EXT
 
 
-class ResultsQueue(Engine):
-    """Present timing is offered and its rules are kept, with results that are partial and out of order."""
+class PresentTimingEngine(PresentationEngine):
+    """Present timing is offered and follows its rules, with results that are partial and out of order."""
 
     def __init__(self, info: Any) -> None:
         super().__init__(info)
@@ -56,7 +57,7 @@ class ResultsQueue(Engine):
         )
 
     def has_room(self, request: Any) -> bool:
-        return not request.presentStageQueries or len(self.entries) < self.size
+        return not request.presentStageQueries or len(self.frames) < self.size
 
     def accept(self, request: Any, present_id: int) -> int:
         # No validation layer can see these structures, so the simulation refuses invalid ones.
@@ -65,45 +66,43 @@ class ResultsQueue(Engine):
         with self.lock:
             if not self.has_room(request):
                 return QUEUE_FULL
-            times = time.monotonic_ns(), self.schedule(self.due(request))
+            times = time.monotonic_ns(), self.schedule(self.due(request)), request.targetTime
             if stages := request.presentStageQueries:
-                self.entries.append(
-                    Entry(present_id, request.targetTime, *times, stages, request.timeDomainId)
-                )
+                self.frames.append(QueuedFrame(present_id, *times, stages, request.timeDomainId))
         return vk.VK_SUCCESS
 
-    def overall(self, results: list[int]) -> int:
+    def combined_result(self, results: list[int]) -> int:
         return max(results, key=lambda result: (result < 0, result != QUEUE_FULL, result))
 
-    def reached(self, entry: Entry) -> dict[int, int]:
-        """The host's time for each stage so far. The display's is late by a query or, in turn, by three."""
-        times = {QUEUE_END: entry.queued}
-        if entry.shown <= time.monotonic_ns() and entry.looks > 1 + 2 * (entry.id % 2):
-            times[PIXEL_OUT] = entry.shown
-        return {stage: when for stage, when in times.items() if stage & entry.stages}
+    def stage_times(self, frame: QueuedFrame) -> dict[int, int]:
+        """The host's time for each stage so far. PIXEL_OUT is one query late, or three for odd ids."""
+        times = {QUEUE_END: frame.queued}
+        if frame.shown <= time.monotonic_ns() and frame.times_queried > 1 + 2 * (frame.id % 2):
+            times[PIXEL_OUT] = frame.shown
+        return {stage: when for stage, when in times.items() if stage & frame.stages}
 
-    def available(self, flags: int) -> list[tuple[Entry, dict[int, int]]]:
+    def available(self, flags: int) -> list[tuple[QueuedFrame, dict[int, int]]]:
         found = []
-        for entry in self.entries:
-            entry.looks += 1
-        for entry in self.entries:
-            times = self.reached(entry)
-            if sum(times) == entry.stages or (times and flags & PARTIAL):
-                found.append((entry, times))
-            if sum(times) != entry.stages and not flags & OUT_OF_ORDER:
+        for frame in self.frames:
+            frame.times_queried += 1
+        for frame in self.frames:
+            times = self.stage_times(frame)
+            if sum(times) == frame.stages or (times and flags & PARTIAL):
+                found.append((frame, times))
+            if sum(times) != frame.stages and not flags & OUT_OF_ORDER:
                 break
         return found
 
-    def write(self, entry: Entry, times: dict[int, int], slot: Any) -> None:
-        slot.presentId, slot.targetTime, slot.presentStageCount = entry.id, entry.target, len(times)
-        slot.timeDomain, slot.timeDomainId = self.domains[entry.domain_id], entry.domain_id
-        slot.reportComplete = sum(times) == entry.stages
+    def write(self, frame: QueuedFrame, times: dict[int, int], slot: Any) -> None:
+        slot.presentId, slot.targetTime, slot.presentStageCount = frame.id, frame.target, len(times)
+        slot.timeDomain, slot.timeDomainId = self.domains[frame.domain_id], frame.domain_id
+        slot.reportComplete = sum(times) == frame.stages
         for index, (stage, when) in enumerate(times.items()):
-            slot.pPresentStages[index] = stage, when and when + self.origin(entry.domain_id, stage)
+            slot.pPresentStages[index] = stage, when and when + self.origin(frame.domain_id, stage)
 
-    def release(self, given: list[tuple[Entry, dict[int, int]]], left: list[Entry]) -> None:
-        done = [entry for entry, times in given if sum(times) == entry.stages]
-        self.entries = [entry for entry in self.entries if entry not in done]
+    def release(self, given: list[tuple[QueuedFrame, dict[int, int]]], left: list[QueuedFrame]) -> None:
+        done = [frame for frame, times in given if sum(times) == frame.stages]
+        self.frames = [frame for frame in self.frames if frame not in done]
 
     def past_timings(self, flags: int, out: Any) -> int:
         with self.lock:
@@ -112,20 +111,20 @@ class ResultsQueue(Engine):
             given = available[: out.presentationTimingCount] if array else available
             out.presentationTimingCount = len(given)
             if array:
-                for index, (entry, times) in enumerate(given):
-                    self.write(entry, times, array[index])
-                self.release(given, [entry for entry, _ in available[len(given) :]])
+                for index, (frame, times) in enumerate(given):
+                    self.write(frame, times, array[index])
+                self.release(given, [frame for frame, _ in available[len(given) :]])
         return vk.VK_INCOMPLETE if len(given) < len(available) else vk.VK_SUCCESS
 
     def resize(self, size: int) -> int:
-        if size < len(self.entries):
+        if size < len(self.frames):
             return vk.VK_NOT_READY
         self.size = size
         return vk.VK_SUCCESS
 
     def properties(self) -> tuple[int, int, int]:
-        """The counter, the duration and the interval. They are learnt from the first frame."""
-        return (1, CYCLE, CYCLE) if self.last_shown else (0, 0, 0)
+        """The counter, the duration and the interval. They are known after the first frame."""
+        return (1, self.cycle, self.cycle) if self.last_shown else (0, 0, 0)
 
     def timing_properties(self, out: Any, counter: Any) -> int:
         version, out.refreshDuration, out.refreshInterval = self.properties()
@@ -143,18 +142,12 @@ class ResultsQueue(Engine):
         return vk.VK_INCOMPLETE if len(given) < len(self.domains) else vk.VK_SUCCESS
 
 
-SIMULATION = Simulation(
-    ResultsQueue,
-    "vkGetPast*EXT.*",
-    "vk?etSwapchain*Tim*",
-    "*.target-time-*",
-    "*.first-relative-*",
-    "*.full-timing-*",
-)
+_CASES = "vkGetPast*EXT.*", "vk?etSwapchain*Tim*", "*.target-time-*", "*.first-relative-*", "*.full-timing-*"
+SIMULATION = Simulation(PresentTimingEngine, *_CASES, fault_cases=QUICK_CASES)
 
 
 def _calibrate(device: int, count: int, infos: Any, timestamps: Any, deviation: Any) -> int:
-    """The driver's list of domains is left alone, so the suite asks only for the host's."""
+    """The driver's list of domains is unchanged, so the suite asks only for the host's clock."""
     timestamps[0:count], deviation[0] = [time.monotonic_ns()] * count, 1
     return vk.VK_SUCCESS
 
@@ -163,21 +156,21 @@ def _present(real: Any, queue: int, info: Any) -> int:
     with hidden(info, "VkPresentTimingsInfoEXT") as timings:
         if not (timings and timings.pTimingInfos):
             return present_at(real, queue, info, 0)
-        queues = [SIMULATION.engine(info.pSwapchains[n]) for n in range(info.swapchainCount)]
-        results = [one.accept(timings.pTimingInfos[n], ids_in(info)[n]) for n, one in enumerate(queues)]
+        engines = [SIMULATION.engine(info.pSwapchains[n]) for n in range(info.swapchainCount)]
+        results = [one.accept(timings.pTimingInfos[n], ids_in(info)[n]) for n, one in enumerate(engines)]
         if not any(results):
-            return present_at(real, queue, info, queues[0].last_shown if len(queues) == 1 else 0)
+            return present_at(real, queue, info, engines[0].last_shown if len(engines) == 1 else 0)
     for n, result in enumerate(results):
         results[n] = result or present_alone(real, queue, info.pSwapchains[n], info.pImageIndices[n])
         if info.pResults:
             info.pResults[n] = results[n]
-    return queues[0].overall(results)
+    return engines[0].combined_result(results)
 
 
 _COMMANDS: dict[str, Callable[..., Any]] = {
-    QUEUE_SIZE: SIMULATION.method("resize"),
-    PROPERTIES: SIMULATION.method("timing_properties"),
-    TIME_DOMAINS: SIMULATION.method("time_domains"),
+    QUEUE_SIZE: SIMULATION.command("resize"),
+    PROPERTIES: SIMULATION.command("timing_properties"),
+    TIME_DOMAINS: SIMULATION.command("time_domains"),
     PAST_TIMINGS: lambda _device, info, out: SIMULATION.engine(info.swapchain).past_timings(info.flags, out),
     "vkGetCalibratedTimestampsKHR": _calibrate,
 }
@@ -189,6 +182,7 @@ _PRETENCE = Pretence(
     _COMMANDS,
 )
 SIMULATION.hooks = stacked(
+    DELAY_HOOKS,
     _PRETENCE.hooks(),
     {CAPABILITIES2: filling(OFFERED), CREATE: without_flags(_TIMED), PRESENT: _present},
     ID_HOOKS,

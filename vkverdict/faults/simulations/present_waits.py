@@ -1,14 +1,11 @@
-"""Both versions of present wait over a driver that has neither. A fault overrides one step of `Engine`."""
+"""Simulates both versions of present wait on a driver that has neither."""
 
-import math
-import threading
 import time
-from dataclasses import dataclass, field
 from typing import Any
 
 from vkverdict.api import vk
-from vkverdict.faults.model import Hook
 from vkverdict.faults.raw_swapchains import ACQUIRE, CREATE, PRESENT, answer_present, known
+from vkverdict.faults.simulations.engine import PresentationEngine, QueuedFrame, Simulation
 from vkverdict.faults.simulations.present_ids import ID_HOOKS, ids_in
 from vkverdict.faults.simulations.pretence import Pretence, filling, stacked, without_flags
 from vkverdict.testing.surface.queries import CAPABILITIES2
@@ -23,114 +20,107 @@ from vkverdict.testing.swapchain.present_waits import (
 )
 
 OUT_OF_DATE, LOST = vk.VK_ERROR_OUT_OF_DATE_KHR, vk.VK_ERROR_SURFACE_LOST_KHR
-QUEUED_MODES = (vk.VK_PRESENT_MODE_FIFO_KHR, vk.VK_PRESENT_MODE_FIFO_RELAXED_KHR)
-REFRESH, LATENCY = 1 / 60, 0.003
+NEVER = vk.UINT64_MAX
+_LATENCY, _LONGEST_SLEEP = 3_000_000, 60 * 10**9
 
 
-@dataclass
-class Progress:
-    """Of one swapchain. Times are those of `time.monotonic`."""
+class WaitEngine(PresentationEngine):
+    """Present wait is offered, at 60 Hz. A swapchain with ids goes out of date after it is suboptimal."""
 
-    mode: int
-    frames: list[tuple[float, int]] = field(default_factory=list)
-    """When each accepted frame is shown, and its id. It is empty until one has an id."""
-    error: int = 0
-    no_longer_fits: bool = False
+    cycle = 10**9 // 60
+    error = 0
+    was_suboptimal = False
 
-    def reached(self) -> int:
-        now = time.monotonic()
-        return max((present_id for due, present_id in self.frames if due <= now), default=0)
-
-
-class Engine:
-    """Shows frames on a clock of 60 Hz. A swapchain with ids is out of date once it no longer fits."""
-
-    def __init__(self) -> None:
-        self.changed = threading.Condition()
-
-    def hooks(self) -> dict[str, Hook]:
-        extensions = "VK_KHR_present_wait", "VK_KHR_present_wait2"
-        commands: dict[str, Any] = {WAIT: self._wait_1, WAIT_2: self._wait_2}
-        own: dict[str, Hook] = {ACQUIRE: self.acquire, PRESENT: self.present, CREATE: self.create}
-        beneath = {CAPABILITIES2: filling(WAIT_2_SUPPORT), CREATE: without_flags(WAIT_2_FLAG)}
-        return stacked(
-            own, ID_HOOKS, beneath, Pretence(extensions, [WAIT_FEATURE, WAIT_2_FEATURE], commands).hooks()
-        )
-
-    def progress(self, swapchain: Any) -> Progress:
-        found: Progress = known(swapchain).notes["progress"]
-        return found
-
-    def create(self, real: Any, device: int, info: Any, allocator: Any, swapchain: Any) -> int:
-        if (result := int(real(device, info, allocator, swapchain))) == vk.VK_SUCCESS:
-            known(swapchain[0]).notes["progress"] = Progress(info.presentMode)
-        return result
-
-    def acquire(self, real: Any, device: int, swapchain: int, *rest: Any) -> int:
-        progress = self.progress(swapchain)
-        result = progress.error or int(real(device, swapchain, *rest))
-        self._note(progress, result)
+    def acquire(self, real: Any, *arguments: Any) -> int:
+        result = self.error or int(real(*arguments))
+        self._record(result)
         return result
 
     def present(self, real: Any, queue: int, info: Any) -> int:
-        each = [self.progress(swapchain) for swapchain in info.pSwapchains[0 : info.swapchainCount]]
+        """The engine of the first swapchain handles the whole call."""
         result = int(real(queue, info))
-        if len(each) == 1:
-            self._note(each[0], OUT_OF_DATE if each[0].no_longer_fits and result in USABLE else result)
-            result = answer_present(info, each[0].error) if each[0].error else result
-        with self.changed:
-            for progress, present_id in zip(each, self.ids(info), strict=True):
-                if result in USABLE and (present_id or progress.frames):
-                    self.enqueue(progress, present_id)
-            self.changed.notify_all()
+        if info.swapchainCount == 1:
+            self._record(OUT_OF_DATE if self.was_suboptimal and result in USABLE else result)
+            result = answer_present(info, self.error) if self.error else result
+        for index, present_id in enumerate(self.ids(info)):
+            engine = SIMULATION.engine(info.pSwapchains[index])
+            with engine.lock:
+                if result in USABLE and (present_id or engine.frames):
+                    engine.enqueue(present_id)
+                    engine.lock.notify_all()
         return result
 
     def ids(self, info: Any) -> list[int]:
         return ids_in(info)
 
-    def enqueue(self, progress: Progress, present_id: int) -> None:
-        progress.frames.append((self.due(progress), present_id))
+    def enqueue(self, present_id: int) -> None:
+        now = time.monotonic_ns()
+        self.frames.append(QueuedFrame(present_id, now, self.schedule(now + _LATENCY)))
 
-    def due(self, progress: Progress) -> float:
-        ready = time.monotonic() + LATENCY
-        if progress.mode == vk.VK_PRESENT_MODE_IMMEDIATE_KHR:
-            return ready
-        ahead = progress.frames[-1:] if progress.mode in QUEUED_MODES else []
-        return max([math.ceil(ready / REFRESH) * REFRESH, *(due + REFRESH for due, _ in ahead)])
+    def schedule(self, due: int) -> int:
+        if self.mode not in (vk.VK_PRESENT_MODE_FIFO_KHR, vk.VK_PRESENT_MODE_FIFO_RELAXED_KHR):
+            self.last_shown = 0  # The frame does not wait behind earlier ones.
+        return due if self.mode == vk.VK_PRESENT_MODE_IMMEDIATE_KHR else super().schedule(due)
 
-    def outcome(self, progress: Progress, present_id: int) -> int | None:
-        """None while the wait has to go on."""
-        return vk.VK_SUCCESS if progress.reached() >= present_id else progress.error or None
+    def has_frame(self, present_id: int) -> bool:
+        return any(frame.id == present_id for frame in self.frames)
 
-    def wait(self, progress: Progress, present_id: int, timeout: int) -> int:
-        deadline = time.monotonic() + timeout / 1e9
-        with self.changed:
+    def completed_id(self) -> int:
+        return max((frame.id for frame in self.frames if frame.shown <= time.monotonic_ns()), default=0)
+
+    def wait_result(self, present_id: int) -> int | None:
+        """None while the wait must continue."""
+        return vk.VK_SUCCESS if self.completed_id() >= present_id else self.error or None
+
+    def wait(self, present_id: int, timeout: int) -> int:
+        deadline = time.monotonic_ns() + timeout
+        with self.lock:
             while True:
-                now = time.monotonic()
-                if (result := self.outcome(progress, present_id)) is not None:
+                now = time.monotonic_ns()
+                if (result := self.wait_result(present_id)) is not None:
                     return result
                 if now >= deadline:
                     return vk.VK_TIMEOUT
-                self.changed.wait(
-                    min(deadline, now + 60, *(due for due, _ in progress.frames if due > now)) - now
-                )
+                pending = [frame.shown for frame in self.frames if frame.shown > now]
+                self.lock.wait((min(deadline, now + _LONGEST_SLEEP, *pending) - now) / 1e9)
 
-    def _note(self, progress: Progress, result: int) -> None:
-        with self.changed:
-            progress.no_longer_fits |= bool(progress.frames) and result == vk.VK_SUBOPTIMAL_KHR
-            if progress.frames and result in (OUT_OF_DATE, LOST) and not progress.error:
-                now, progress.error = time.monotonic(), result
-                progress.frames = [(due if due <= now else math.inf, one) for due, one in progress.frames]
-                self.changed.notify_all()
+    def _record(self, result: int) -> None:
+        with self.lock:
+            self.was_suboptimal |= bool(self.frames) and result == vk.VK_SUBOPTIMAL_KHR
+            if self.frames and result in (OUT_OF_DATE, LOST) and not self.error:
+                now, self.error = time.monotonic_ns(), result
+                for frame in self.frames:
+                    frame.shown = frame.shown if frame.shown <= now else NEVER
+                self.lock.notify_all()
 
-    # No validation layer can see these calls, so the simulation refuses invalid ones.
-    def _wait_1(self, device: int, swapchain: int, present_id: int, timeout: int) -> int:
-        if known(swapchain).retired:
-            return vk.VK_ERROR_VALIDATION_FAILED
-        return self.wait(self.progress(swapchain), present_id, timeout)
 
-    def _wait_2(self, device: int, swapchain: int, info: Any) -> int:
-        was_accepted = any(present_id == info.presentId for _, present_id in self.progress(swapchain).frames)
-        if not (was_accepted and info.presentId and known(swapchain).info.flags & WAIT_2_FLAG):
-            return vk.VK_ERROR_VALIDATION_FAILED
-        return self._wait_1(device, swapchain, info.presentId, info.timeout)
+def _acquire(real: Any, device: int, swapchain: int, *rest: Any) -> int:
+    return SIMULATION.engine(swapchain).acquire(real, device, swapchain, *rest)
+
+
+def _present(real: Any, queue: int, info: Any) -> int:
+    return SIMULATION.engine(info.pSwapchains[0]).present(real, queue, info)
+
+
+# No validation layer can see these two calls, so the simulation refuses invalid ones.
+def _wait(device: int, swapchain: int, present_id: int, timeout: int) -> int:
+    if known(swapchain).retired:
+        return vk.VK_ERROR_VALIDATION_FAILED
+    return SIMULATION.engine(swapchain).wait(present_id, timeout)
+
+
+def _wait_2(device: int, swapchain: int, info: Any) -> int:
+    engine = SIMULATION.engine(swapchain)
+    if not (info.presentId and engine.has_frame(info.presentId) and engine.flags & WAIT_2_FLAG):
+        return vk.VK_ERROR_VALIDATION_FAILED
+    return _wait(device, swapchain, info.presentId, info.timeout)
+
+
+SIMULATION = Simulation(WaitEngine, "vkWaitForPresent*", "*.frame-with-id-is-presented.*")
+_NAMES = "VK_KHR_present_wait", "VK_KHR_present_wait2"
+SIMULATION.hooks = stacked(
+    {ACQUIRE: _acquire, PRESENT: _present},
+    ID_HOOKS,
+    {CAPABILITIES2: filling(WAIT_2_SUPPORT), CREATE: without_flags(WAIT_2_FLAG)},
+    Pretence(_NAMES, [WAIT_FEATURE, WAIT_2_FEATURE], {WAIT: _wait, WAIT_2: _wait_2}).hooks(),
+)

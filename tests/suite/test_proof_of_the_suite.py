@@ -10,9 +10,9 @@ from tests import rig
 from vkverdict.faults.overlay import known_injections
 from vkverdict.results.model import Status
 from vkverdict.running.runner import Runner
-from vkverdict.selfcheck.bench import Bench
+from vkverdict.selfcheck.clean_driver import CleanDriver
 from vkverdict.selfcheck.matrix import faults_without_case, requirements_without_fault, run_matrix
-from vkverdict.selfcheck.sampling import bystanders
+from vkverdict.selfcheck.sampling import unrelated_cases
 from vkverdict.selfcheck.trials import run_trial
 from vkverdict.settings import Settings
 
@@ -30,7 +30,7 @@ def test_a_requirement_that_loses_its_fault_is_noticed():
     assert [stated.rule for stated in requirements_without_fault(others)] == ["wayland-lists-mailbox"]
 
 
-def test_selfcheck_catches_every_fault_and_accuses_no_oddity():
+def test_selfcheck_catches_every_fault_and_passes_every_legal_variation():
     drivers = [rig.lavapipe("25.0.7"), rig.swiftshader()]
     options = [f"--driver={driver.path}" for driver in drivers]
     run = rig.run_cli("selfcheck", "--complete", *options)
@@ -43,16 +43,16 @@ def test_selfcheck_catches_every_fault_and_accuses_no_oddity():
 def test_selfcheck_itself_can_fail():
     legal_called_fault = replace(known_injections()["fifo-only"], breaks=f"{MODES}.fifo-is-listed")
     fault_called_legal = replace(known_injections()["fifo-missing"], breaks="")
-    missed, accused = run_matrix([legal_called_fault, fault_called_legal], [Settings("reference")], False)
+    missed, false_alarm = run_matrix([legal_called_fault, fault_called_legal], [Settings("reference")], False)
     assert missed.problem == "missed"
-    assert accused.problem.startswith(f"accused by {MODES}.fifo-is-listed")
+    assert false_alarm.problem.startswith(f"false alarm in {MODES}.fifo-is-listed")
 
 
-class Altering:
+class AlteringRunner:
     """A runner that gives another verdict to some cases: every time, or every time but the first."""
 
-    def __init__(self, runner, verdict, rules, spare_first=False):
-        self._runner, self._verdict, self._rules, self._spare_first = runner, verdict, rules, spare_first
+    def __init__(self, runner, verdict, rules, skip_first=False):
+        self._runner, self._verdict, self._rules, self._skip_first = runner, verdict, rules, skip_first
         self._seen = set()
 
     def __getattr__(self, name):
@@ -60,7 +60,7 @@ class Altering:
 
     def run(self, module, name):
         result = self._runner.run(module, name)
-        if fnmatch(name.split(".")[1], self._rules) and (name in self._seen or not self._spare_first):
+        if fnmatch(name.split(".")[1], self._rules) and (name in self._seen or not self._skip_first):
             result = replace(result, verdict=self._verdict, observed="", reason="altered")
         self._seen.add(name)
         return result
@@ -73,38 +73,40 @@ def runners():
 
 
 def trial_of(name, for_controls, for_trials):
-    return run_trial(for_trials, known_injections()[name], Bench(for_controls, Settings("reference")), False)
+    return run_trial(
+        for_trials, known_injections()[name], CleanDriver(for_controls, Settings("reference")), False
+    )
 
 
-def test_an_oddity_that_turns_a_case_missing_is_accused(runners):
-    trial = trial_of("fifo-only", runners[0], Altering(runners[1], Status.MISSING, "fifo-is-listed"))
-    assert trial.problem == f"accused by {MODES}.fifo-is-listed.headless: Missing, altered"
+def test_a_missing_case_under_a_legal_variation_is_a_false_alarm(runners):
+    trial = trial_of("fifo-only", runners[0], AlteringRunner(runners[1], Status.MISSING, "fifo-is-listed"))
+    assert trial.problem == f"false alarm in {MODES}.fifo-is-listed.headless: Missing, altered"
 
 
-def test_a_race_of_the_drivers_own_is_not_held_against_an_oddity(runners):
-    racing = Altering(runners[0], Status.FAIL, "fifo-is-listed", spare_first=True)
-    trial = trial_of("fifo-only", racing, Altering(runners[1], Status.FAIL, "fifo-is-listed"))
+def test_a_race_in_the_driver_is_not_a_false_alarm(runners):
+    racing = AlteringRunner(runners[0], Status.FAIL, "fifo-is-listed", skip_first=True)
+    trial = trial_of("fifo-only", racing, AlteringRunner(runners[1], Status.FAIL, "fifo-is-listed"))
     assert trial.driver
     assert trial.problem == ""
 
 
 def test_missing_cases_count_among_the_other_rules_of_a_fault(runners):
-    trial = trial_of("fifo-missing", runners[0], Altering(runners[1], Status.MISSING, "[!f]*"))
+    trial = trial_of("fifo-missing", runners[0], AlteringRunner(runners[1], Status.MISSING, "[!f]*"))
     assert (trial.caught_as, trial.problem) == ("Fail", "fails too many other rules")
 
 
-def test_the_costliest_cases_of_a_sample_run_where_they_decide(runners):
-    fault, bench = known_injections()["fifo-missing"], Bench(runners[0], Settings("reference"))
-    sample = [one for one in bystanders(fault, bench, False) if bench.passes(one)]
-    rules = [one.case.requirement.rule for one in sorted(sample, key=lambda one: bench.control(one).cost)]
-    failing = Altering(runners[1], Status.FAIL, rules[0])
+def test_expensive_cases_run_when_they_can_change_the_outcome(runners):
+    fault, driver = known_injections()["fifo-missing"], CleanDriver(runners[0], Settings("reference"))
+    sample = [one for one in unrelated_cases(fault, driver, False) if driver.passes(one)]
+    rules = [one.case.requirement.rule for one in sorted(sample, key=lambda one: driver.control(one).cost)]
+    failing = AlteringRunner(runners[1], Status.FAIL, rules[0])
     for rule in rules[-4:]:
-        failing = Altering(failing, Status.FAIL, rule)
-    assert run_trial(failing, fault, bench, False).problem == "fails too many other rules"
+        failing = AlteringRunner(failing, Status.FAIL, rule)
+    assert run_trial(failing, fault, driver, False).problem == "fails too many other rules"
 
 
 def test_a_missing_case_does_not_catch_a_fault(runners):
-    trial = trial_of("fifo-missing", runners[0], Altering(runners[1], Status.MISSING, "fifo-is-listed"))
+    trial = trial_of("fifo-missing", runners[0], AlteringRunner(runners[1], Status.MISSING, "fifo-is-listed"))
     assert trial.problem == "missed"
 
 

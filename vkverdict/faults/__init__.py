@@ -1,1 +1,1 @@
-"""Faults and legal oddities that can be laid over any driver, to prove the suite."""
+"""Faults and legal variations that can be injected into any driver, to test the suite."""

@@ -1,13 +1,13 @@
-"""Faults and oddities that fit any vkCreate command, whose last parameters are pAllocator and the handle."""
+"""Faults and legal variations for any vkCreate command that ends with pAllocator and the handle."""
 
 from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
-from vkverdict.faults.model import Shape, on_call
+from vkverdict.faults.model import HookFactory, on_call
 from vkverdict.reference.host_memory import free_memory, take_memory
 
-on_creation = Shape(on_call.hook)
+on_creation = HookFactory(on_call.hook)
 _fault = on_creation.kind("failed-allocation-is-clean")
 
 
@@ -57,6 +57,6 @@ def allocation_unchecked(real: Any, *arguments: Any) -> int:
 
 @on_creation.kind()
 def gets_by_without_memory(real: Any, *arguments: Any) -> int:
-    """A scratch block is asked for, and the command succeeds without it."""
+    """The command succeeds even if the allocation of a scratch block fails."""
     free_memory(arguments[-2], take_memory(arguments[-2]) or ())
     return int(real(*arguments))

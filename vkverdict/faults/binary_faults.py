@@ -1,4 +1,4 @@
-"""The ways in which a query for opaque bytes goes wrong, and legal ways to answer one."""
+"""Faults and legal variations for any query for opaque bytes."""
 
 import itertools
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
-from vkverdict.faults.model import Hook, Shape
+from vkverdict.faults.model import Hook, HookFactory
 from vkverdict.testing.contract.arrays import Inside, array_fields
 
 _ticks = itertools.count()
@@ -28,11 +28,11 @@ class RawBytes:
         return bool(self.data) and self.result in (vk.VK_INCOMPLETE, vk.VK_ERROR_NOT_ENOUGH_SPACE_KHR)
 
     @property
-    def is_whole(self) -> bool:
+    def is_complete(self) -> bool:
         return bool(self.data) and self.result == vk.VK_SUCCESS and 0 < self.size[0] <= self.capacity
 
 
-@Shape
+@HookFactory
 def on_bytes(command: str, change: Callable[[RawBytes], None], inside: Inside | None) -> Hook:
     """For a function that changes the driver's answer."""
 
@@ -80,7 +80,7 @@ def short_codes_swapped(raw: RawBytes) -> None:
 @on_bytes.kind("ample-buffer-returns-success")
 def roomy_buffer_says_incomplete(raw: RawBytes) -> None:
     """The size is compared with != and not <."""
-    if raw.is_whole and raw.capacity > raw.size[0]:
+    if raw.is_complete and raw.capacity > raw.size[0]:
         raw.result = vk.VK_INCOMPLETE
 
 
@@ -92,15 +92,15 @@ def size_not_written_back(raw: RawBytes) -> None:
 
 @on_bytes.kind("bytes-are-written")
 def byte_skipped(raw: RawBytes) -> None:
-    """One byte of padding near the end is stepped over."""
-    if raw.is_whole:
+    """One byte of padding near the end is not written."""
+    if raw.is_complete:
         at = max(raw.size[0] - 3, 0)
         raw.data[at] = raw.before[at]
 
 
 @on_bytes.kind("short-buffer-is-untouched")
 def short_buffer_cleared(raw: RawBytes) -> None:
-    """The buffer's first byte is cleared before its size is looked at."""
+    """The buffer's first byte is cleared before its size is checked."""
     if raw.is_short and raw.capacity and raw.data[0] == raw.before[0]:
         raw.data[0] = 0
 
@@ -115,18 +115,18 @@ def terminator_past_buffer(raw: RawBytes) -> None:
 @on_bytes.kind("data-is-invariant")
 def data_holds_a_counter(raw: RawBytes) -> None:
     """A byte near the end differs from call to call."""
-    if raw.is_whole:
+    if raw.is_complete:
         raw.data[max(raw.size[0] - 3, 0)] = next(_ticks) % 31 + 1
 
 
 @on_bytes.kind()
 def null_size_is_a_bound(raw: RawBytes) -> None:
-    """A NULL query gives more than is then written, which is legal where the page speaks of a maximum."""
+    """A NULL query gives more than is then written, which is legal where the spec calls it a maximum."""
     raw.size[0] += 0 if raw.data else 40
 
 
 @on_bytes.kind()
 def rest_of_buffer_cleared(raw: RawBytes) -> None:
-    """What the data leaves of a roomy buffer is zeroed."""
-    for at in range(raw.size[0], raw.capacity) if raw.is_whole else ():
+    """The unused part of a large buffer is zeroed."""
+    for at in range(raw.size[0], raw.capacity) if raw.is_complete else ():
         raw.data[at] = 0

@@ -1,4 +1,4 @@
-"""A named change to a driver's behaviour: a fault, which breaks a rule, or an oddity, which breaks none."""
+"""A named change to a driver's behaviour: a fault, which breaks a rule, or a legal variation."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from vkverdict.testing.contract.arrays import Inside
 Hook = Callable[..., Any]
 """Gets the driver's own function, then the command's C arguments."""
 Hooks = Mapping[str, Hook | None]
-"""By command. None takes the command away."""
+"""By command. None removes the command."""
 H = TypeVar("H", bound=Hook)
 
 
@@ -21,21 +21,21 @@ class Injection:
     name: str
     summary: str
     breaks: str = ""
-    """The start of the names of the cases that must catch it: `<command>.<rule>`. Empty for an oddity."""
+    """`<command>.<rule>`: the prefix of the cases that must catch a fault. Empty for a legal variation."""
     hooks: Hooks = field(default_factory=dict)
     layout: Layout | None = None
     """Replaces the reference driver's displays."""
     may_warn: bool = False
-    """An oddity that is legal but worth a Warn."""
+    """For a legal variation: a Warn is not a false alarm."""
     hangs: bool = False
     reaches: tuple[str, ...] = ()
-    """The cases worth trying it on, where its hooks alone would suggest many more. `*` is a wildcard."""
+    """Limits the cases that selfcheck runs, where the hooks would select too many. `*` is a wildcard."""
 
 
 MACHINE = SimpleNamespace(card=None)
-"""What the driver of this process sits on."""
+"""The hardware under the driver of this process."""
 KNOWN: dict[str, Injection] = {}
-"""Those that `vkverdict selfcheck` tries."""
+"""The injections that `vkverdict selfcheck` runs."""
 
 
 def register(injection: Injection) -> None:
@@ -52,11 +52,11 @@ def register_absent(*commands: str, also: Hooks | None = None, **details: Any) -
 
 
 @dataclass(frozen=True)
-class Shape:
-    """How hooks on commands of one shape are written. A function's docstring is its injection's summary."""
+class HookFactory:
+    """Makes hooks for one type of command. The docstring of a decorated function is its summary."""
 
     hook: Callable[[str, Any, Inside | None], Hook]
-    """Makes the hook of a command, or of an array `inside` the command's output, from such a function."""
+    """Makes the hook of a command, or of an array `inside` the command's output, from a function."""
     kinds: dict[str, Callable[..., Injection]] = field(default_factory=dict)
 
     def __call__(self, command: str, inside: Inside | None = None) -> Callable[[Hook], Hook]:
@@ -64,8 +64,8 @@ class Shape:
 
     def fault(self, name: str, *commands: str, breaks: str, **details: Any) -> Callable[[H], H]:
         """`breaks` is a rule of the first command, or `<command>.<rule>`. `details` are as for `oddity`."""
-        aim = breaks if breaks.startswith("vk") else f"{commands[0]}.{breaks}"
-        return self.oddity(name, *commands, breaks=aim, **details)
+        rule = breaks if breaks.startswith("vk") else f"{commands[0]}.{breaks}"
+        return self.oddity(name, *commands, breaks=rule, **details)
 
     def oddity(
         self,
@@ -75,7 +75,7 @@ class Shape:
         also: Hooks | None = None,
         **details: Any,
     ) -> Callable[[H], H]:
-        """Hooks the commands with the function. `also` has further hooks, and `details` go to `Injection`."""
+        """Registers a legal variation. `also` has more hooks, and `details` go to `Injection`."""
 
         def add(function: H) -> H:
             hooks = {command: self.hook(command, function, inside) for command in commands}
@@ -85,7 +85,7 @@ class Shape:
         return add
 
     def kind(self, breaks: str = "", **details: Any) -> Callable[[H], H]:
-        """A fault, or with no rule an oddity, that fits every such command as `<command>.<function>`."""
+        """A template for a fault or, with no rule, a legal variation, named `<command>.<function>`."""
 
         def add(function: H) -> H:
             name = function.__name__.replace("_", "-")
@@ -102,10 +102,10 @@ class Shape:
         return add
 
     def register(self, command: str, kinds: Iterable[str], inside: Inside | None = None) -> None:
-        """Have `vkverdict selfcheck` try those kinds on the command."""
+        """Registers those templates for the command, so that `vkverdict selfcheck` runs them."""
         for name in kinds:
             register(self.kinds[name](command, inside))
 
 
-on_call = Shape(lambda _command, hook, _inside: hook)
+on_call = HookFactory(lambda _command, hook, _inside: hook)
 fault, oddity = on_call.fault, on_call.oddity

@@ -31,7 +31,7 @@ def find_injection(name: str) -> Injection:
         return on_array.kinds[kind](command)
     nearest = "".join(f" Did you mean {near}?" for near in difflib.get_close_matches(name, KNOWN, 1))
     raise SetupError(
-        f"no fault or oddity is named {name!r}.{nearest} `vkverdict selfcheck --list` names them."
+        f"no fault or legal variation is named {name!r}.{nearest} `vkverdict selfcheck --list` lists them."
     )
 
 

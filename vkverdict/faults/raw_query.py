@@ -9,7 +9,7 @@ from vkverdict.api.c_types import ffi, pointer_to
 from vkverdict.api.callbacks import chained, load, store
 from vkverdict.api.layout import is_content, layout_of
 from vkverdict.api.values import Struct
-from vkverdict.faults.model import Hook, Shape
+from vkverdict.faults.model import Hook, HookFactory
 from vkverdict.testing.contract.arrays import Inside, array_fields
 
 _HEADER = 2 * ffi.sizeof("void *")
@@ -38,7 +38,7 @@ class RawQuery:
         setattr(self._holder, self._inside.member, ffi.cast("void *", array))
 
     def forward(self) -> int:
-        """Let the driver answer the call as it was made."""
+        """Pass the call to the driver unchanged."""
         self.result = int(self._real(*self.arguments) or 0)
         return self.result
 
@@ -46,7 +46,7 @@ class RawQuery:
         return range(min(self.capacity, self.count[0]) if self.array else 0)
 
     def total(self) -> int:
-        return self._ask(0, None)
+        return self._query_driver(0, None)
 
     def is_short(self) -> bool:
         return bool(self.array) and self.capacity < self.total()
@@ -55,7 +55,7 @@ class RawQuery:
         """The driver's whole list."""
         total = self.total()
         arrays = [ffi.new("char[]", _blank(field.type) * total) for field in self._fields]
-        total = min(total, self._ask(total, arrays)) if total else 0
+        total = min(total, self._query_driver(total, arrays)) if total else 0
         memory = bytes(ffi.buffer(arrays[0]))
         return [memory[index * self.size : (index + 1) * self.size] for index in range(total)]
 
@@ -63,7 +63,7 @@ class RawQuery:
         return ffi.buffer(self.array + index * self.size, self.size)
 
     def put(self, index: int, item: bytes) -> None:
-        """Write one element, leaving its sType and pNext."""
+        """Write one element, but not its sType and pNext."""
         self.slot(index)[self.header :] = item[self.header :]
 
     def deliver(self, items: list[bytes]) -> int:
@@ -80,17 +80,17 @@ class RawQuery:
         return load(ffi.from_buffer(item), self.layout.name)
 
     def item(self, value: Any, like: bytes | None = None) -> bytes:
-        """An item from a number, or from the members of a `Struct` laid over another item."""
+        """An item from a number or a `Struct`. Other members are copied from `like`."""
         memory = ffi.new("char[]", like or _blank(self.layout.name))
         store(memory, self.layout.name, value)
         return bytes(ffi.buffer(memory, self.size))
 
     def last_member(self) -> slice:
-        """Where an element's last member lies, or the whole of an element that has none."""
+        """The bytes of an element's last member, or all bytes if the element has no members."""
         members = [(field, offset) for field, offset in self.layout.members.values() if is_content(field)]
         return slice(members[-1][1] if members else 0, self.size)
 
-    def _ask(self, count: int, arrays: list[Any] | None) -> int:
+    def _query_driver(self, count: int, arrays: list[Any] | None) -> int:
         pointers = (
             [ffi.cast("void *", array) for array in arrays] if arrays else [ffi.NULL] * len(self._fields)
         )
@@ -111,9 +111,9 @@ def holder_of(command: str, inside: Inside, arguments: tuple[Any, ...]) -> Any:
     return arguments[-1] if is_output else chained(arguments[-1], inside.structure)
 
 
-@Shape
+@HookFactory
 def on_array(command: str, answer: Callable[[RawQuery], int | None], inside: Inside | None) -> Hook:
-    """For a function that answers a `RawQuery`. If it returns nothing, the result of its `forward` stands."""
+    """For a function that answers a `RawQuery`. If it returns None, the result of `forward` is used."""
 
     def hook(real: Any, *arguments: Any) -> Any:
         if inside and not holder_of(command, inside, arguments):
@@ -124,7 +124,7 @@ def on_array(command: str, answer: Callable[[RawQuery], int | None], inside: Ins
     return hook
 
 
-@Shape
+@HookFactory
 def on_each_element(command: str, change: Callable[[Any, int], None], inside: Inside | None) -> Hook:
     """For a function that changes each written element, given its pointer and index."""
 

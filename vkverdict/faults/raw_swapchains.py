@@ -1,4 +1,4 @@
-"""Swapchain calls as a driver sees them, for hooks that need to know what came before."""
+"""Swapchain calls as a driver sees them, for hooks that need to know about earlier calls."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -16,53 +16,53 @@ DESTROY, RELEASE = "vkDestroySwapchainKHR", "vkReleaseSwapchainImagesEXT"
 
 
 @dataclass
-class Known:
+class SwapchainState:
     """What a driver would know of a swapchain."""
 
     info: Struct
     allocator: Any
     retired: bool = False
     held: list[int] = field(default_factory=list)
-    """Kept only where `note_acquire` is a hook."""
+    """The acquired images. Filled only if `record_acquire` is a hook."""
     notes: dict[str, Any] = field(default_factory=dict)
 
-    def count(self) -> int:
-        """How often a hook has asked this, from 1."""
+    def count_call(self) -> int:
+        """Returns 1 the first time, then 2, and so on."""
         self.notes["count"] = count = self.notes.get("count", 0) + 1
         return int(count)
 
 
-_known: dict[int, Known] = {}
+_states: dict[int, SwapchainState] = {}
 
 
-def known(swapchain: Any) -> Known:
-    return _known[number(swapchain)]
+def state_of(swapchain: Any) -> SwapchainState:
+    return _states[number(swapchain)]
 
 
-def newest() -> Known | None:
+def newest_swapchain() -> SwapchainState | None:
     """For a hook on a command that names no swapchain."""
-    return next(reversed(_known.values()), None)
+    return next(reversed(_states.values()), None)
 
 
-def note_create(real: Any, device: int, info: Any, allocator: Any, swapchain: Any) -> int:
+def record_create(real: Any, device: int, info: Any, allocator: Any, swapchain: Any) -> int:
     if number(info.oldSwapchain):
-        known(info.oldSwapchain).retired = True
+        state_of(info.oldSwapchain).retired = True
     result = int(real(device, info, allocator, swapchain))
     if result == vk.VK_SUCCESS:
         kept = copy_of(allocator) if allocator else ffi.NULL
-        _known.pop(swapchain[0], None)
-        _known[swapchain[0]] = Known(load(info, "VkSwapchainCreateInfoKHR"), kept)
+        _states.pop(swapchain[0], None)
+        _states[swapchain[0]] = SwapchainState(load(info, "VkSwapchainCreateInfoKHR"), kept)
     return result
 
 
-def note_acquire(real: Any, device: int, swapchain: int, *rest: Any) -> int:
+def record_acquire(real: Any, device: int, swapchain: int, *rest: Any) -> int:
     result = int(real(device, swapchain, *rest))
     if result in USABLE:
-        known(swapchain).held.append(rest[-1][0])
+        state_of(swapchain).held.append(rest[-1][0])
     return result
 
 
-def present_alone(real: Any, queue: int, swapchain: Any, index: int) -> int:
+def present_one(real: Any, queue: int, swapchain: Any, index: int) -> int:
     handles, indices = ffi.new("uint64_t[]", [swapchain]), ffi.new("uint32_t[]", [index])
     members = {"swapchainCount": 1, "pSwapchains": handles, "pImageIndices": indices}
     s_type = vk.VK_STRUCTURE_TYPE_PRESENT_INFO_KHR
@@ -79,13 +79,13 @@ def answer_present(info: Any, result: int) -> int:
 def swapchain_oddity(
     name: str, *commands: str, also: Hooks | None = None, **details: Any
 ) -> Callable[[H], H]:
-    """As `oddity`, for a hook that may ask `known`."""
-    return oddity(name, *commands, also={CREATE: note_create, **(also or {})}, **details)
+    """As `oddity`, for a hook that uses `state_of`."""
+    return oddity(name, *commands, also={CREATE: record_create, **(also or {})}, **details)
 
 
 def swapchain_fault(name: str, *commands: str, also: Hooks | None = None, **details: Any) -> Callable[[H], H]:
-    """As `fault`, for a hook that may ask `known`."""
-    return fault(name, *commands, also={CREATE: note_create, **(also or {})}, **details)
+    """As `fault`, for a hook that uses `state_of`."""
+    return fault(name, *commands, also={CREATE: record_create, **(also or {})}, **details)
 
 
 def swap_red_and_blue(data: Any, size: int) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 
 from vkverdict.api.callbacks import number
 from vkverdict.faults.model import Hook
-from vkverdict.faults.raw_swapchains import Known
+from vkverdict.faults.raw_swapchains import SwapchainState
 from vkverdict.window_systems.x11 import XcbCookie
 
 _windows: dict[int, "RawWindow"] = {}
@@ -23,7 +23,7 @@ class RawWindow:
     connection: int
     window: int
     first_size: tuple[int, ...] = ()
-    """For a hook to keep."""
+    """Set by the hook that needs it."""
 
     @property
     def size(self) -> tuple[int, ...]:
@@ -51,17 +51,17 @@ class RawWindow:
 
 
 def window_of(surface: Any) -> RawWindow | None:
-    """Where `WINDOW_HOOKS` are among the hooks."""
+    """Needs `WINDOW_HOOKS`."""
     return _windows.get(number(surface))
 
 
-def _note_xcb(real: Any, instance: int, info: Any, allocator: Any, surface: Any) -> int:
+def _record_xcb(real: Any, instance: int, info: Any, allocator: Any, surface: Any) -> int:
     result = int(real(instance, info, allocator, surface))
     _windows[surface[0]] = RawWindow(number(info.connection), info.window)
     return result
 
 
-def _note_xlib(real: Any, instance: int, info: Any, allocator: Any, surface: Any) -> int:
+def _record_xlib(real: Any, instance: int, info: Any, allocator: Any, surface: Any) -> int:
     result = int(real(instance, info, allocator, surface))
     connection_of = _library("libX11-xcb.so.1").XGetXCBConnection
     connection_of.restype = c_void_p
@@ -75,8 +75,8 @@ def _forget(real: Any, instance: int, surface: int, allocator: Any) -> None:
 
 
 WINDOW_HOOKS: dict[str, Hook] = {
-    "vkCreateXcbSurfaceKHR": _note_xcb,
-    "vkCreateXlibSurfaceKHR": _note_xlib,
+    "vkCreateXcbSurfaceKHR": _record_xcb,
+    "vkCreateXlibSurfaceKHR": _record_xlib,
     "vkDestroySurfaceKHR": _forget,
 }
 
@@ -87,12 +87,12 @@ class WaylandWindow:
     surface: c_void_p
 
 
-def wayland_window_of(swapchain: Known) -> WaylandWindow | None:
-    """Where `WAYLAND_HOOKS` are among the hooks."""
+def wayland_window_of(swapchain: SwapchainState) -> WaylandWindow | None:
+    """Needs `WAYLAND_HOOKS`."""
     return _wayland_windows.get(swapchain.info.surface)
 
 
-def _note_wayland(real: Any, instance: int, info: Any, allocator: Any, surface: Any) -> int:
+def _record_wayland(real: Any, instance: int, info: Any, allocator: Any, surface: Any) -> int:
     result = int(real(instance, info, allocator, surface))
     _wayland_windows[surface[0]] = WaylandWindow(
         c_void_p(number(info.display)), c_void_p(number(info.surface))
@@ -100,10 +100,10 @@ def _note_wayland(real: Any, instance: int, info: Any, allocator: Any, surface: 
     return result
 
 
-WAYLAND_HOOKS: dict[str, Hook] = {"vkCreateWaylandSurfaceKHR": _note_wayland}
+WAYLAND_HOOKS: dict[str, Hook] = {"vkCreateWaylandSurfaceKHR": _record_wayland}
 
 
 def fake_requests(*requests: str) -> None:
-    """The private Weston manages no colour, so such requests are only written to libwayland's trace."""
+    """The suite's Weston has no colour management, so these requests only go to libwayland's trace."""
     if "WAYLAND_DEBUG" in os.environ:
         os.write(2, "".join(f"[0.000] -> {request}\n" for request in requests).encode())

@@ -1,4 +1,4 @@
-"""Kinds of fault and oddity that fit any query which writes one structure or value."""
+"""Faults and legal variations for any query that writes one structure or value."""
 
 import itertools
 from collections.abc import Callable
@@ -9,7 +9,7 @@ from vkverdict.api import registry, vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import links
 from vkverdict.api.layout import is_content, layout_of
-from vkverdict.faults.model import Hook, Shape
+from vkverdict.faults.model import Hook, HookFactory
 from vkverdict.testing.contract.chains import UNKNOWN_S_TYPE
 
 _calls = itertools.count(1)
@@ -45,9 +45,9 @@ class RawValue:
         return ffi.cast("char *", self.arguments[-1] + 1)
 
 
-@Shape
+@HookFactory
 def on_value(command: str, answer: Callable[[RawValue], int | None], _inside: object) -> Hook:
-    """For a function that answers a `RawValue`. If it returns nothing, the result of its `forward` stands."""
+    """For a function that answers a `RawValue`. If it returns None, the result of `forward` is used."""
 
     def hook(real: Any, *arguments: Any) -> int:
         result = answer(query := RawValue(command, real, arguments))
@@ -56,7 +56,7 @@ def on_value(command: str, answer: Callable[[RawValue], int | None], _inside: ob
     return hook
 
 
-@Shape
+@HookFactory
 def on_output(command: str, change: Callable[[Any], Any], _inside: object) -> Hook:
     """For a function that changes the output of a call that succeeded, given its pointer."""
     return on_value(command)(lambda query: query.forward() or change(query.arguments[-1]))
@@ -120,7 +120,7 @@ def stype_cleared(query: RawValue) -> None:
 
 @on_value.kind("headers-are-untouched")
 def pnext_cleared(query: RawValue) -> None:
-    """The output is assigned whole, with a NULL pNext."""
+    """The output is overwritten as a whole, with a NULL pNext."""
     query.forward()
     query.header.pNext = ffi.NULL
 
@@ -152,7 +152,7 @@ def unknown_structure_refused(query: RawValue) -> int:
 
 @on_value.kind("unknown-structure-is-skipped")
 def unknown_structure_written(query: RawValue) -> int:
-    """Whatever is in the chain is written to."""
+    """The driver writes to every structure in the chain, even an unknown one."""
     if unknown := _unknown_link(query):
         ffi.cast("uint32_t *", unknown + 1)[0] = 1
     return query.forward()

@@ -1,1 +1,1 @@
-"""A simulated, conformant driver, reached through C function pointers like a real one."""
+"""A simulated, conformant driver, called through C function pointers like a real one."""

@@ -1,4 +1,4 @@
-"""The simulated card: which monitors and planes are there now, and the DRM descriptors that lead to it."""
+"""The simulated card: the monitors and planes that it has now, and its DRM descriptors."""
 
 import contextlib
 import os
@@ -26,7 +26,7 @@ class SimulatedCard:
         parts = (*layout.monitors, *layout.planes)
         self._events = {call for part in parts for call in (part.appears_at, part.vanishes_at)}
         self.unplugged: set[int] = set()
-        """The monitors that a case has taken away."""
+        """The monitors that a case has unplugged."""
         self.signals = {
             index: Signal(one.modes[0][:2], one.modes[0][2], 1) for index, one in enumerate(layout.monitors)
         }
@@ -35,13 +35,13 @@ class SimulatedCard:
         """By monitor and plane."""
         self.powered_down: set[int] = set()
         self.leases: dict[int, int] = {}
-        """By monitor: the physical device to which the X server has lent it."""
+        """By monitor: the physical device to which the X server has leased it."""
         self.hot_plugs = 0
         self.plugged_in: set[int] = set()
         self.set_clock(0)
 
     def count_call(self) -> None:
-        """Display calls are the clock by which monitors and planes come and go."""
+        """Monitors and planes appear and vanish after a set number of display calls."""
         self.calls += 1
         if self.calls in self._events:
             self.set_clock(self.calls)
@@ -77,7 +77,7 @@ class SimulatedCard:
         return {OWNING_SERVER: own, OTHER_SERVER: [RandrOutput(FIRST_CONNECTOR, is_virtual=True)]}
 
     def refreshes(self, monitor: int) -> float:
-        """How many there have been, with the part of this one that is over."""
+        """The number of refreshes so far. The fraction is the part of the current one that has passed."""
         signal = self.signals.get(monitor)
         return time.monotonic() * (signal.millihertz or 0) / 1000 if signal else 0
 
@@ -90,13 +90,13 @@ class SimulatedCard:
     def set_clock(self, calls: int) -> None:
         self.calls: int = calls
         monitors = enumerate(self.layout.monitors)
-        plugged_in = {index for index, monitor in monitors if monitor.is_there(self.calls)} - self.unplugged
+        plugged_in = {index for index, monitor in monitors if monitor.exists_at(self.calls)} - self.unplugged
         self.hot_plugs += plugged_in != self.plugged_in
         self.plugged_in = plugged_in
-        planes = [plane for plane in self.layout.planes if plane.is_there(self.calls)]
-        self.planes = [self._as_it_is_now(plane, len(planes)) for plane in planes]
+        planes = [plane for plane in self.layout.planes if plane.exists_at(self.calls)]
+        self.planes = [self._current_plane(plane, len(planes)) for plane in planes]
 
-    def _as_it_is_now(self, plane: Plane, count: int) -> Plane:
+    def _current_plane(self, plane: Plane, count: int) -> Plane:
         all_there = count == len(self.layout.planes)
         return replace(
             plane,

@@ -9,7 +9,7 @@ from vkverdict.api.callbacks import number
 
 
 def take_memory(allocator: Any, blocks: int = 1) -> list[int] | None:
-    """The addresses of that many blocks: none if pAllocator is NULL, and None if it refused one."""
+    """The addresses of the blocks: an empty list if pAllocator is NULL, and None if an allocation fails."""
     taken: list[int] = []
     for _ in range(blocks if allocator else 0):
         address = allocator.pfnAllocation(allocator.pUserData, 64, 8, vk.VK_SYSTEM_ALLOCATION_SCOPE_OBJECT)

@@ -1,4 +1,4 @@
-"""The displays and planes that the reference driver pretends to have, and the file that describes them."""
+"""The displays and planes that the reference driver simulates, and the file that describes them."""
 
 import os
 import tomllib
@@ -19,10 +19,10 @@ _LARGEST_NUMBER = 2**31 - 1
 @dataclass(frozen=True, kw_only=True)
 class Pluggable:
     appears_at: int = 0
-    """The number of the first display call that sees it."""
+    """The number of the first display call at which it exists."""
     vanishes_at: int | None = None
 
-    def is_there(self, call: int) -> bool:
+    def exists_at(self, call: int) -> bool:
         return self.appears_at <= call and (self.vanishes_at is None or call < self.vanishes_at)
 
 
@@ -54,7 +54,7 @@ class Layout:
 
 
 def _monitor(number: int) -> Monitor:
-    """The first has enough modes for every capacity; the others have one each, and no two the same."""
+    """The first monitor has enough modes for every capacity; the others each have one different mode."""
     modes = ((2560, 1440, 60000), *Monitor.modes) if number == 0 else ((1280 + 16 * number, 720, 60000),)
     name = f"Simulated monitor {number + 1}"
     return Monitor(
@@ -87,7 +87,7 @@ def find_layout(description: str) -> Layout:
             f"the reference driver has no layout {description!r}. Use {names} or reference:FILE.toml."
         )
     try:
-        return _layout(tomllib.loads(read_text(Path(description), "layout")))
+        return _parse_layout(tomllib.loads(read_text(Path(description), "layout")))
     except (ValueError, RecursionError) as error:
         problem, manual = printable(str(error)), DOCS / "reference-driver.md"
         raise SetupError(f"{description}: {problem}. {manual} gives the format.") from None
@@ -105,10 +105,10 @@ def _is_mode(value: Any) -> bool:
     return _is_list(value, lambda number: _is_number(number, 1), 3) and max(value[:2]) <= LARGEST_SIDE
 
 
-_Shape = tuple[str, Callable[[Any], bool]]
-_FLAG: _Shape = ("true or false", lambda value: isinstance(value, bool))
-_NUMBER: _Shape = (f"a whole number from 0 to {_LARGEST_NUMBER}", _is_number)
-_SHAPES: dict[str, _Shape] = {
+_Validator = tuple[str, Callable[[Any], bool]]
+_FLAG: _Validator = ("true or false", lambda value: isinstance(value, bool))
+_NUMBER: _Validator = (f"a whole number from 0 to {_LARGEST_NUMBER}", _is_number)
+_VALIDATORS: dict[str, _Validator] = {
     "name": ("text in quotes, with no NUL", lambda value: isinstance(value, str) and "\0" not in value),
     "millimetres": ("[width, height], in whole numbers", lambda value: _is_list(value, _is_number, 2)),
     "modes": (
@@ -122,12 +122,14 @@ _SHAPES: dict[str, _Shape] = {
 P = TypeVar("P", bound=Pluggable)
 
 
-def _layout(tables: dict[str, Any]) -> Layout:
+def _parse_layout(tables: dict[str, Any]) -> Layout:
     if not tables:
-        raise ValueError("it describes nothing; for a device with no display, use reference:none")
+        raise ValueError(
+            "the file has no monitor and no plane; for a device with no display, use reference:none"
+        )
     for name in sorted(tables.keys() - {"monitor", "plane"}):
         raise ValueError(f"unknown {name!r}: a layout has only [[monitor]] and [[plane]] tables")
-    layout = Layout(_parts(Monitor, "monitor", tables), _parts(Plane, "plane", tables))
+    layout = Layout(_parse_tables(Monitor, "monitor", tables), _parse_tables(Plane, "plane", tables))
     for index, plane in enumerate(layout.planes):
         for number in (*plane.supports, plane.current):
             if number is not None and number >= len(layout.monitors):
@@ -138,21 +140,21 @@ def _layout(tables: dict[str, Any]) -> Layout:
     return layout
 
 
-def _parts(kind: type[P], table: str, tables: dict[str, Any]) -> tuple[P, ...]:
+def _parse_tables(kind: type[P], table: str, tables: dict[str, Any]) -> tuple[P, ...]:
     entries = tables.get(table, [])
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         raise ValueError(f"start each {table} with [[{table}]], in double brackets")
-    return tuple(_part(kind, f"{table} {index}", entry) for index, entry in enumerate(entries))
+    return tuple(_parse_table(kind, f"{table} {index}", entry) for index, entry in enumerate(entries))
 
 
-def _part(kind: type[P], title: str, entry: dict[str, Any]) -> P:
+def _parse_table(kind: type[P], title: str, entry: dict[str, Any]) -> P:
     keys = sorted(field.name for field in fields(kind))
     for key, value in entry.items():
         if key not in keys:
             raise ValueError(f"{title} has an unknown key {key!r}; its keys are {', '.join(keys)}")
-        shape, fits = _SHAPES[key]
-        if not fits(_frozen(value)):
-            raise ValueError(f"{title}: {key} must be {shape}, and is {value!r:.80}")
+        expected, is_valid = _VALIDATORS[key]
+        if not is_valid(_frozen(value)):
+            raise ValueError(f"{title}: {key} must be {expected}, and is {value!r:.80}")
     return kind(**{key: _frozen(value) for key, value in entry.items()})
 
 

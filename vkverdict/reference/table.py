@@ -10,6 +10,7 @@ from vkverdict.api.c_types import ffi, pointer_to
 from vkverdict.api.callbacks import links, load, store
 from vkverdict.api.layout import layout_of
 from vkverdict.api.values import Struct
+from vkverdict.reference.host_memory import free_memory
 from vkverdict.reference.layouts import Layout
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -20,7 +21,7 @@ _CHAINED_OUTPUTS: dict[int, tuple[str, Callable[..., None]]] = {}
 
 
 def implements(*commands: str) -> Callable[[F], F]:
-    """The function gets the `State`, then the command's C arguments. To return nothing is to succeed."""
+    """The function gets the `State`, then the command's C arguments. None means VK_SUCCESS."""
 
     def add(function: F) -> F:
         if twice := COMMANDS.keys() & commands:
@@ -31,8 +32,8 @@ def implements(*commands: str) -> Callable[[F], F]:
     return add
 
 
-def describes(*structures: str) -> Callable[[F], F]:
-    """The function fills such a structure, given a pointer to it and what `fill_chain` passes on."""
+def fills(*structures: str) -> Callable[[F], F]:
+    """The function fills one of these structures. It gets a pointer, then the arguments of `fill_chain`."""
 
     def add(function: F) -> F:
         for name in structures:
@@ -68,7 +69,7 @@ class State:
         return handle
 
 
-def fill(count: Any, array: Any, type_name: str, values: Sequence[Any]) -> int:
+def fill_array(count: Any, array: Any, type_name: str, values: Sequence[Any]) -> int:
     """Answers a count/array query by the general rule."""
     if not array:
         count[0] = len(values)
@@ -79,10 +80,10 @@ def fill(count: Any, array: Any, type_name: str, values: Sequence[Any]) -> int:
     return vk.VK_INCOMPLETE if count[0] < len(values) else vk.VK_SUCCESS
 
 
-def lists(*commands: str, within: str = "") -> Callable[[F], F]:
-    """The function gets the `State` and the arguments before the count, and gives the list or an error.
+def enumerates(*commands: str, within: str = "") -> Callable[[F], F]:
+    """The function gets the `State` and the arguments before the count, and returns the list or an error.
 
-    A `2` form has each element as its member `within`, and a chain behind it.
+    In a `2` form, each element is the member `within` of a structure with a pNext chain.
     """
 
     def add(function: F) -> F:
@@ -92,7 +93,7 @@ def lists(*commands: str, within: str = "") -> Callable[[F], F]:
             if isinstance(found, int):
                 return found
             elements = [Struct("", **{within: one}) for one in found] if within else found
-            result = fill(count, array, registry.command(commands[0]).parameters[-1].type, elements)
+            result = fill_array(count, array, registry.command(commands[0]).parameters[-1].type, elements)
             for index in range(count[0] if array and within else 0):
                 fill_chain(array + index, found[index])
             return result
@@ -103,13 +104,13 @@ def lists(*commands: str, within: str = "") -> Callable[[F], F]:
 
 
 def fill_member(holder: Any, member: str, values: Sequence[Any]) -> int:
-    """As `fill`, for an array inside a structure."""
+    """As `fill_array`, for an array inside a structure."""
     array = layout_of(ffi.typeof(holder).item.cname.removeprefix("struct ")).members[member][0]
-    return fill(ffi.addressof(holder, array.length), getattr(holder, member), array.type, values)
+    return fill_array(ffi.addressof(holder, array.length), getattr(holder, member), array.type, values)
 
 
-def makes(create: str, destroy: str) -> None:
-    """Implements an object that is no more than the plain members of its create info."""
+def simple_object(create: str, destroy: str) -> None:
+    """Implements an object that only stores the plain members of its create info."""
     info_type = registry.command(create).parameters[1].type
 
     @implements(create)
@@ -121,3 +122,12 @@ def makes(create: str, destroy: str) -> None:
 
 def destroy_object(state: State, owner: int, handle: int, allocator: Any) -> None:
     state.objects.pop(handle, None)
+
+
+def destroy_and_free(state: State, owner: int, handle: int, allocator: Any) -> None:
+    if handle:
+        free_memory(allocator, state.objects.pop(handle).memory)
+
+
+def always_succeed(*commands: str) -> None:
+    implements(*commands)(lambda *_: vk.VK_SUCCESS)

@@ -1,1 +1,1 @@
-"""Proves the suite: each fault is caught by its own rule, and no oddity is accused."""
+"""Tests the suite: each fault must be caught by its own rule, and no legal variation may fail a case."""

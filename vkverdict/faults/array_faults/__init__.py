@@ -1,9 +1,9 @@
-"""The ways in which a C programmer gets a count/array function wrong, as kinds of `on_array`."""
+"""Typical mistakes in count/array functions, as templates of `on_array`."""
 
-from vkverdict.faults.array_faults import counts, deaths, history, writes
+from vkverdict.faults.array_faults import counts, crashes, history, writes
 from vkverdict.faults.raw_query import on_array
 
-__all__ = ["ONE_FOR_EACH_RULE", "WITHOUT_RESULT", "counts", "deaths", "history", "on_array", "writes"]
+__all__ = ["ONE_FOR_EACH_RULE", "WITHOUT_RESULT", "counts", "crashes", "history", "on_array", "writes"]
 
 ONE_FOR_EACH_RULE = (
     "null-count-too-high",

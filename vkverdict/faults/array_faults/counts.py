@@ -6,7 +6,7 @@ from vkverdict.faults.raw_query import RawQuery, on_array
 
 @on_array.kind("null-array-gives-count")
 def null_reads_incoming_count(query: RawQuery) -> None:
-    """A NULL query gives no more than the count that came in."""
+    """A NULL query gives no more than the incoming count."""
     query.forward()
     query.count[0] = query.count[0] if query.array else min(query.count[0], query.capacity)
 
@@ -34,13 +34,13 @@ def null_count_too_low(query: RawQuery) -> None:
 
 @on_array.kind("null-array-gives-count")
 def null_count_unwritten(query: RawQuery) -> int:
-    """A NULL query leaves the count alone."""
+    """A NULL query does not write the count."""
     return query.forward() if query.array else vk.VK_SUCCESS
 
 
 @on_array.kind("null-array-gives-count")
 def null_needs_zero_count(query: RawQuery) -> int:
-    """A NULL query is recognised only when the count comes in as zero."""
+    """A NULL query is recognised only when the count is zero on input."""
     return query.forward() if query.array or not query.capacity else vk.VK_SUCCESS
 
 
@@ -72,20 +72,20 @@ def one_short_says_success(query: RawQuery) -> int:
 
 @on_array.kind("short-array-returns-incomplete")
 def capacity_two_says_success(query: RawQuery) -> int:
-    """One capacity in the middle takes another path."""
+    """One capacity in the middle takes another code path, which returns VK_SUCCESS."""
     result = query.forward()
     return vk.VK_SUCCESS if query.capacity == 2 else result
 
 
 @on_array.kind("short-array-returns-incomplete")
 def short_says_out_of_memory(query: RawQuery) -> int:
-    """A short array is taken for an error."""
+    """A short array is treated as an error."""
     return vk.VK_ERROR_OUT_OF_HOST_MEMORY if query.is_short() else query.forward()
 
 
 @on_array.kind("ample-array-returns-success")
 def exact_says_incomplete(query: RawQuery) -> int:
-    """A full array is taken for a short one."""
+    """A full array is treated as a short one."""
     result = query.forward()
     return vk.VK_INCOMPLETE if query.array and query.capacity == query.total() else result
 
@@ -127,7 +127,7 @@ def count_is_total(query: RawQuery) -> None:
 
 @on_array.kind("count-is-elements-written")
 def zero_is_a_count_query(query: RawQuery) -> int:
-    """Capacity 0 is taken for a NULL query."""
+    """Capacity 0 is treated as a NULL query."""
     if query.capacity:
         return query.forward()
     query.count[0] = query.total()
@@ -136,7 +136,7 @@ def zero_is_a_count_query(query: RawQuery) -> int:
 
 @on_array.kind("count-is-elements-written")
 def short_writes_nothing(query: RawQuery) -> int:
-    """A short array is refused whole."""
+    """Nothing is written to a short array."""
     if not query.is_short():
         return query.forward()
     query.count[0] = 0

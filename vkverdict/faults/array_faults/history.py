@@ -5,7 +5,7 @@ from collections import Counter
 
 from vkverdict.faults.raw_query import RawQuery, on_array
 
-# A host lives for one run, so a fault may remember earlier calls here.
+# A host process lasts for one run, so a fault may remember earlier calls here.
 _seen: Counter[tuple[str, int]] = Counter()
 _ticks = itertools.count()
 
@@ -18,7 +18,7 @@ def _remember(query: RawQuery, event: str) -> int:
 
 @on_array.kind("results-are-invariant")
 def order_rotates(query: RawQuery) -> int:
-    """Each call starts one further round the list."""
+    """Each call rotates the list by one more element."""
     items = query.items()
     start = next(_ticks) % len(items) if items and query.array else 0
     return query.deliver(items[start:] + items[:start])
@@ -50,7 +50,7 @@ def short_query_shrinks_next(query: RawQuery) -> int:
 
 @on_array.kind("short-query-leaves-no-trace")
 def resumes_after_short_query(query: RawQuery) -> int:
-    """The call after a short one goes on where that one stopped."""
+    """The call after a short one continues where that one stopped."""
     start, items = _seen.pop(("cursor", query.arguments[0]), 0), query.items()
     if query.is_short():
         _seen["cursor", query.arguments[0]] = query.capacity

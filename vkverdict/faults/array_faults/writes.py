@@ -42,7 +42,7 @@ def last_element_unwritten(query: RawQuery) -> None:
 
 @on_array.kind("elements-are-written")
 def last_member_unwritten(query: RawQuery) -> None:
-    """One member is forgotten."""
+    """The last member of each element is not written."""
     member = query.last_member()
     before = [bytes(query.slot(index))[member] for index in range(query.capacity if query.array else 0)]
     query.forward()
@@ -75,7 +75,7 @@ def overrun_by_one(query: RawQuery) -> int:
 
 @on_array.kind("nothing-written-past-capacity")
 def writes_at_capacity_zero(query: RawQuery) -> int:
-    """The first element is written before the capacity is looked at."""
+    """The first element is written before the capacity is checked."""
     if query.is_short():
         query.put(0, query.items()[0])
     return query.forward()
@@ -91,7 +91,7 @@ def terminator_appended(query: RawQuery) -> None:
 
 @on_array.kind("nothing-written-past-capacity")
 def runs_into_guard_page(query: RawQuery) -> int:
-    """Capacity 0 wraps round to a huge length."""
+    """Capacity 0 wraps around to a huge length."""
     if query.array and not query.capacity:
         for offset in itertools.count(0, 1024):
             ffi.memmove(ffi.cast("char *", query.array) + offset, bytes(1024), 1024)
@@ -125,7 +125,7 @@ def member_ored_into_garbage(query: RawQuery) -> None:
 
 @on_array.kind("headers-are-untouched")
 def stype_overwritten(query: RawQuery) -> None:
-    """Each element is cleared as far as its sType."""
+    """Each element is cleared, including its sType."""
     query.forward()
     for index in query.written():
         query.slot(index)[:4] = bytes(4)
@@ -133,7 +133,7 @@ def stype_overwritten(query: RawQuery) -> None:
 
 @on_array.kind("headers-are-untouched")
 def pnext_overwritten(query: RawQuery) -> None:
-    """Each element is assigned whole, with a NULL pNext."""
+    """Each element is overwritten as a whole, with a NULL pNext."""
     query.forward()
     for index in query.written():
         ffi.cast("VkBaseOutStructure *", query.array + index * query.size).pNext = ffi.NULL
@@ -141,7 +141,7 @@ def pnext_overwritten(query: RawQuery) -> None:
 
 @on_array.kind("unknown-structure-is-skipped")
 def unknown_structure_filled(query: RawQuery) -> None:
-    """Whatever is in the chain is written to."""
+    """The driver writes to every structure in the chain, even an unknown one."""
     query.forward()
     for index in query.written():
         for link in links(query.array + index * query.size):

@@ -1,1 +1,1 @@
-"""The faults and oddities, a module for each area. All modules here are loaded."""
+"""The faults and legal variations, one module for each area. All modules here are loaded."""

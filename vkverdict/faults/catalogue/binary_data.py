@@ -1,4 +1,4 @@
-"""Faults and oddities in the queries for opaque bytes."""
+"""Faults and legal variations in the queries for opaque bytes."""
 
 from typing import Any
 
@@ -30,14 +30,14 @@ on_bytes.register(REPRESENTATIONS, [*_USUAL, _OVERRUN], DATA)
 @on_bytes.fault("cache-header-of-another-device", CACHE, breaks="header-names-the-device")
 def header_of_another_device(raw: RawBytes) -> None:
     """The header's device id is not the device's."""
-    if raw.is_whole:
+    if raw.is_complete:
         raw.data[12] ^= 1
 
 
 @on_bytes.fault("cache-header-length-is-the-total", VALIDATION_CACHE, breaks="header-is-version-one")
 def header_length_is_the_total(raw: RawBytes) -> None:
-    """The header gives the length of the whole data for its own."""
-    if raw.is_whole:
+    """The header gives the length of all the data, not of the header."""
+    if raw.is_complete:
         ffi.cast("uint32_t *", raw.data)[0] = raw.size[0]
 
 
@@ -48,13 +48,13 @@ def header_length_is_the_total(raw: RawBytes) -> None:
 )
 @fault("own-pipeline-cache-refused", "vkCreatePipelineCache", breaks=f"{CACHE}.data-makes-a-cache")
 def refuses_own_data(real: Any, device: int, info: Any, *rest: Any) -> int:
-    """The data that a cache gave cannot make a new one."""
+    """A new cache cannot be created from the data that a cache returned."""
     return int(vk.VK_ERROR_UNKNOWN if info.initialDataSize else real(device, info, *rest))
 
 
 @fault("own-shader-binary-refused", "vkCreateShadersEXT", breaks=f"{SHADER_BINARY}.data-makes-a-shader")
 def own_binary_refused(real: Any, device: int, count: int, infos: Any, *rest: Any) -> int:
-    """A binary that the device gave is taken for another device's."""
+    """A binary that the device returned is rejected as incompatible."""
     is_binary = infos.codeType == vk.VK_SHADER_CODE_TYPE_BINARY_EXT
     return int(vk.VK_INCOMPATIBLE_SHADER_BINARY_EXT if is_binary else real(device, count, infos, *rest))
 
@@ -76,5 +76,5 @@ def unterminated(raw: RawBytes) -> None:
 @on_bytes.fault("last-statistic-unwritten", SHADER_INFO, breaks="statistics-are-filled")
 def last_statistic_unwritten(raw: RawBytes) -> None:
     """The last twelve bytes of the data are never written."""
-    for at in range(max(raw.size[0] - 12, 0), raw.size[0]) if raw.is_whole else ():
+    for at in range(max(raw.size[0] - 12, 0), raw.size[0]) if raw.is_complete else ():
         raw.data[at] = raw.before[at]

@@ -1,4 +1,4 @@
-"""Faults and oddities in a display's power, its counter of blanks, and the fences for events."""
+"""Faults and legal variations in a display's power, its vblank counter, and the fences for events."""
 
 from collections.abc import Callable
 from typing import Any
@@ -35,7 +35,7 @@ def _with_state(info: Any, old: int, new: int) -> Any:
     "suspend-leaves-display-on", POWER, breaks="display-takes-the-power-state.display.presenting", hangs=True
 )
 def suspend_is_on(real: Any, device: int, display: int, info: Any) -> Any:
-    """SUSPEND falls to the default of a switch, which is ON."""
+    """SUSPEND reaches the default case of a switch, which is ON."""
     states = vk.VK_DISPLAY_POWER_STATE_SUSPEND_EXT, vk.VK_DISPLAY_POWER_STATE_ON_EXT
     return real(device, display, _with_state(info, *states))
 
@@ -72,7 +72,7 @@ def counts_scanlines(real: Any, *arguments: Any) -> Any:
 
 @oddity("counter-starts-at-zero", COUNTER)
 def starts_at_zero(real: Any, device: int, swapchain: int, counter: int, value: Any) -> Any:
-    """Each swapchain counts for itself, and does not pass on the card's count."""
+    """Each swapchain counts from zero, instead of returning the card's count."""
     result = real(device, swapchain, counter, value)
     value[0] -= _first_counts.setdefault(swapchain, value[0])
     return result
@@ -85,15 +85,15 @@ def fence_unwritten(real: Any, *arguments: Any) -> int:
     return vk.VK_SUCCESS
 
 
-def _note_fence(real: Any, *arguments: Any) -> Any:
+def _record_fence(real: Any, *arguments: Any) -> Any:
     result = real(*arguments)
     _event_fences.add(arguments[-1][0])
     return result
 
 
 def _on_wait(name: str, registration: str, rule: str) -> Callable[[Hook], Hook]:
-    """A fault in the waits for the fences which that command gives."""
-    return fault(name, WAIT, breaks=f"{registration}.{rule}", also={registration: _note_fence})
+    """A fault in the waits for the fences that the `registration` command returns."""
+    return fault(name, WAIT, breaks=f"{registration}.{rule}", also={registration: _record_fence})
 
 
 @_on_wait("hot-plug-fence-starts-signaled", HOT_PLUG, "fence-waits-for-a-hot-plug")
@@ -112,6 +112,6 @@ def never_signaled(real: Any, device: int, count: int, fences: Any, *rest: Any) 
 
 @_on_wait("timeout-on-event-loses-device", HOT_PLUG, "fence-waits-for-a-hot-plug")
 def timeout_is_an_error(real: Any, device: int, count: int, fences: Any, *rest: Any) -> Any:
-    """A wait for the event that times out is taken for one that went wrong."""
+    """A wait for the event returns VK_ERROR_DEVICE_LOST when it times out."""
     result = real(device, count, fences, *rest)
     return vk.VK_ERROR_DEVICE_LOST if result == vk.VK_TIMEOUT and fences[0] in _event_fences else result

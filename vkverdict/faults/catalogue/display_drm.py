@@ -1,4 +1,4 @@
-"""Faults and oddities in getting, acquiring and releasing a DRM display."""
+"""Faults and legal variations in getting, acquiring and releasing a DRM display."""
 
 import os
 from typing import Any
@@ -30,7 +30,7 @@ def empty_unwritten(real: Any, gpu: int, descriptor: int, connector: int, displa
 
 @fault("empty-connector-is-an-error", GET, breaks="connector-gives-its-display-or-null")
 def empty_is_error(real: Any, gpu: int, descriptor: int, connector: int, display: Any) -> Any:
-    """A connector with no display is taken for one that the card does not have."""
+    """A connector with no display is treated as an unknown connector."""
     result = real(gpu, descriptor, connector, display)
     return result if display[0] else vk.VK_ERROR_UNKNOWN
 
@@ -59,7 +59,7 @@ def connector_in_16_bits(real: Any, gpu: int, descriptor: int, connector: int, d
 @fault("getting-ignores-descriptor", GET, breaks="foreign-descriptor-is-refused")
 @fault("acquiring-ignores-descriptor", ACQUIRE, breaks="foreign-descriptor-is-refused")
 def ignores_descriptor(real: Any, gpu: int, descriptor: int, *rest: Any) -> Any:
-    """The driver uses a descriptor of its own, whichever it is given."""
+    """The driver uses its own descriptor, and ignores the given one."""
     return real(gpu, MACHINE.card.descriptor, *rest)
 
 
@@ -69,25 +69,25 @@ def not_master_is_unknown(real: Any, *arguments: Any) -> Any:
     return vk.VK_ERROR_UNKNOWN if real(*arguments) else vk.VK_SUCCESS
 
 
-def _note_acquisition(real: Any, gpu: int, descriptor: int, display: int) -> Any:
+def _record_acquisition(real: Any, gpu: int, descriptor: int, display: int) -> Any:
     result = real(gpu, descriptor, display)
     if result == vk.VK_SUCCESS:
         _descriptors[display] = descriptor
     return result
 
 
-_NOTING = {ACQUIRE: _note_acquisition}
+_RECORDING = {ACQUIRE: _record_acquisition}
 
 
 @on_array.fault(
-    "acquired-display-is-hidden", DISPLAYS, breaks=f"{ACQUIRE}.acquired-display-is-listed", also=_NOTING
+    "acquired-display-is-hidden", DISPLAYS, breaks=f"{ACQUIRE}.acquired-display-is-listed", also=_RECORDING
 )
 def without_acquired(query: RawQuery) -> int:
     """A display that is in use is not listed, not even to the instance that uses it."""
     return query.deliver([item for item in query.items() if query.value(item).display not in _descriptors])
 
 
-@fault("release-closes-descriptor", RELEASE, breaks="descriptor-stays-open", also=_NOTING)
+@fault("release-closes-descriptor", RELEASE, breaks="descriptor-stays-open", also=_RECORDING)
 def close_descriptor(real: Any, gpu: int, display: int) -> Any:
     """Releasing a display closes the application's descriptor."""
     if display in _descriptors:  # One that came from an X server has none.
@@ -95,13 +95,13 @@ def close_descriptor(real: Any, gpu: int, display: int) -> Any:
     return real(gpu, display)
 
 
-def _note_release(real: Any, gpu: int, display: int) -> Any:
+def _record_release(real: Any, gpu: int, display: int) -> Any:
     _released.add(display)
     return real(gpu, display)
 
 
 @fault(
-    "release-destroys-display", MODES, breaks=f"{RELEASE}.handle-stays-valid", also={RELEASE: _note_release}
+    "release-destroys-display", MODES, breaks=f"{RELEASE}.handle-stays-valid", also={RELEASE: _record_release}
 )
 def unless_released(real: Any, gpu: int, display: int, *rest: Any) -> Any:
     """Releasing a display frees it."""

@@ -1,4 +1,4 @@
-"""Faults and oddities in the displays of a plane, in the `2` forms, and from monitors that come and go."""
+"""Faults and legal variations in the displays of a plane, in the `2` forms, and in hot plugging."""
 
 import itertools
 from dataclasses import replace
@@ -36,7 +36,7 @@ def supports_unknown_display(query: RawQuery) -> int:
     return query.deliver([*query.items(), query.item(0xBAD0)])
 
 
-def _note_short_query(real: Any, gpu: int, count: Any, array: Any) -> Any:
+def _record_short_query(real: Any, gpu: int, count: Any, array: Any) -> Any:
     _was_cut_short.update([gpu] if array and count[0] == 1 else [])
     return real(gpu, count, array)
 
@@ -45,10 +45,10 @@ def _note_short_query(real: Any, gpu: int, count: Any, array: Any) -> Any:
     "display-handles-are-reused",
     MODES,
     breaks=f"{DISPLAYS}.handle-stays-valid",
-    also={DISPLAYS: _note_short_query},
+    also={DISPLAYS: _record_short_query},
 )
 def modes_of_the_first(real: Any, gpu: int, display: int, *rest: Any) -> Any:
-    """A short query rebuilds the table that handles lead to, and they then mean another display."""
+    """A short query rebuilds the handle table, so that old handles refer to another display."""
     first = _first_display.setdefault(gpu, display)
     return real(gpu, first if gpu in _was_cut_short else display, *rest)
 
@@ -122,7 +122,7 @@ def name_on_the_stack(entry: Any, index: int) -> None:
 
 @on_each_element.oddity("display-name-from-environment", DISPLAYS, DISPLAYS_2)
 def name_from_environment(entry: Any, index: int) -> None:
-    """The name comes from getenv, whose strings lie above the stack and last."""
+    """The name comes from getenv, whose strings are above the stack and stay valid."""
     getattr(entry, "displayProperties", entry).displayName = ffi.cast("char *", lasting_empty_string())
 
 
@@ -138,7 +138,7 @@ def with_hot_plug(**event: int) -> Layout:
 
 for _name, _verb, _event in (
     ("monitor-plugged-in", "appears", "appears_at"),
-    ("monitor-unplugged", "vanishes", "vanishes_at"),
+    ("monitor-unplugged", "disappears", "vanishes_at"),
 ):
     _summary = f"A monitor {_verb} with its plane in the middle of a case."
     register(Injection(_name, _summary, layout=with_hot_plug(**{_event: 8})))

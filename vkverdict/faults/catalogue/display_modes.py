@@ -1,4 +1,4 @@
-"""Faults and oddities in a display's modes and in their creation."""
+"""Faults and legal variations in a display's modes and in their creation."""
 
 from collections import Counter, defaultdict
 from typing import Any
@@ -46,7 +46,7 @@ def unusable_handle(real: Any, gpu: int, mode: int, plane: int, out: Any) -> int
 
 
 @on_array(MODES)
-def _note_short_listing(query: RawQuery) -> int:
+def _record_short_listing(query: RawQuery) -> int:
     _listings[query.arguments[0]] += query.is_short()
     return query.forward()
 
@@ -55,7 +55,7 @@ def _note_short_listing(query: RawQuery) -> int:
     "mode-handle-expires",
     CAPABILITIES,
     breaks=f"{MODES}.handle-stays-valid",
-    also={MODES: _note_short_listing},
+    also={MODES: _record_short_listing},
 )
 def until_listed_again(real: Any, gpu: int, mode: int, plane: int, out: Any) -> int:
     """A query with a short array frees the modes."""
@@ -83,13 +83,13 @@ def not_returned(real: Any, *arguments: Any) -> Any:
 
 @fault("created-mode-is-unusable", CREATE, breaks="handle-is-valid")
 def created_unusable(real: Any, *arguments: Any) -> Any:
-    """Creation gives a handle that leads nowhere."""
+    """Creation gives an invalid handle."""
     result = real(*arguments)
     arguments[-1][0] = 0xBAD0
     return result
 
 
-def _note_creation(real: Any, gpu: int, display: int, info: Any, allocator: Any, mode: Any) -> Any:
+def _record_creation(real: Any, gpu: int, display: int, info: Any, allocator: Any, mode: Any) -> Any:
     result = real(gpu, display, info, allocator, mode)
     _created[display] += [number(mode[0])] if result == vk.VK_SUCCESS else []
     return result
@@ -99,10 +99,10 @@ def _note_creation(real: Any, gpu: int, display: int, info: Any, allocator: Any,
     "created-mode-is-listed",
     MODES,
     breaks=f"{CREATE}.built-in-modes-are-unchanged",
-    also={CREATE: _note_creation},
+    also={CREATE: _record_creation},
 )
 def with_created_modes(query: RawQuery) -> int:
-    """A created mode joins the built-in ones."""
+    """A created mode is listed with the built-in ones."""
     items = query.items()
     extra = [query.item(Struct("", displayMode=mode), like=items[0]) for mode in _created[query.arguments[1]]]
     return query.deliver(items + extra)
@@ -118,7 +118,7 @@ def height_in_16_bits(real: Any, gpu: int, display: int, info: Any, *rest: Any) 
 
 @fault("incompatible-mode-is-unknown-error", CREATE, breaks=REFUSED)
 def wrong_refusal(real: Any, *arguments: Any) -> Any:
-    """A mode that the display cannot take gives VK_ERROR_UNKNOWN."""
+    """A mode that the display does not support gives VK_ERROR_UNKNOWN."""
     result = real(*arguments)
     return vk.VK_ERROR_UNKNOWN if result == vk.VK_ERROR_INITIALIZATION_FAILED else result
 
@@ -131,7 +131,7 @@ def refuses_chain(real: Any, gpu: int, display: int, info: Any, *rest: Any) -> A
 
 @oddity("any-refresh-rate-is-taken", CREATE, may_warn=True)
 def any_rate(real: Any, gpu: int, display: int, info: Any, *rest: Any) -> Any:
-    """A virtual display takes whatever refresh rate it is given."""
+    """A virtual display accepts any refresh rate."""
     copy = copy_of(info)
     copy.parameters.refreshRate = 1
     return real(gpu, display, copy, *rest)
@@ -140,7 +140,7 @@ def any_rate(real: Any, gpu: int, display: int, info: Any, *rest: Any) -> Any:
 _ODD_MODES = {
     "one-mode": ("A display has a single mode.", ((800, 480, 60000),)),
     "hundreds-of-modes": ("A display has 260 modes.", tuple((64 + n, 64, 60000) for n in range(260))),
-    "twin-modes": ("Two modes differ in their handles alone.", ((720, 576, 50000),) * 2),
+    "twin-modes": ("Two modes differ only in their handles.", ((720, 576, 50000),) * 2),
     "mode-larger-than-any-image": ("A video wall is wider than the largest image.", ((46080, 2160, 24000),)),
 }
 for _name, (_summary, _modes) in _ODD_MODES.items():

@@ -1,4 +1,4 @@
-"""Faults and oddities in a plane's capabilities, and in the surfaces that are made on planes."""
+"""Faults and legal variations in a plane's capabilities, and in surfaces on planes."""
 
 from typing import Any
 
@@ -28,13 +28,13 @@ def no_alpha(capabilities: Any) -> None:
 
 @on_output.fault("plane-source-range-reversed", CAPABILITIES, breaks=f"{ORDERED}.src-position")
 def source_range_reversed(capabilities: Any) -> None:
-    """The lowest source row lies beyond the highest."""
+    """minSrcPosition.y is greater than maxSrcPosition.y."""
     capabilities.minSrcPosition.y = capabilities.maxSrcPosition.y + 1
 
 
 @on_output.fault("plane-extents-swapped", CAPABILITIES, breaks=f"{ORDERED}.dst-extent")
 def extents_swapped(capabilities: Any) -> None:
-    """The smallest and the largest destination width have changed places."""
+    """The smallest and the largest destination width are swapped."""
     least, most = capabilities.minDstExtent, capabilities.maxDstExtent
     least.width, most.width = most.width, least.width
 
@@ -53,7 +53,7 @@ def zero_extents(capabilities: Any) -> None:
 
 @fault("second-form-ignores-plane", CAPABILITIES_2, breaks="agrees-with-first-form")
 def ignores_plane(real: Any, gpu: int, info: Any, out: Any) -> Any:
-    """The `2` form answers for plane 0, whichever is asked about."""
+    """The `2` form answers for plane 0, whatever planeIndex is."""
     copy = copy_of(info)
     copy.planeIndex = 0
     return real(gpu, copy, out)
@@ -67,7 +67,7 @@ def refuses_chain(real: Any, gpu: int, info: Any, out: Any) -> Any:
 
 @oddity("unknown-alpha-bits", CAPABILITIES, CAPABILITIES_2)
 def with_unknown_bits(real: Any, *arguments: Any) -> Any:
-    """supportedAlpha has a bit that nothing defines, beside those that are."""
+    """supportedAlpha has a bit that nothing defines, in addition to the defined ones."""
     result = real(*arguments)
     getattr(arguments[-1], "capabilities", arguments[-1]).supportedAlpha |= _UNDEFINED_BIT
     return result
@@ -107,7 +107,7 @@ def _restacked(plane: Any, index: int) -> None:
 
 
 @fault("surface-restacks-its-plane", CREATE, breaks="creation-changes-nothing", also={PLANES: _restacked})
-def note_surface(real: Any, instance: int, info: Any, *rest: Any) -> Any:
+def record_surface(real: Any, instance: int, info: Any, *rest: Any) -> Any:
     """Creating a surface moves its plane in the stack at once."""
     _surfaces_made.append(info.planeIndex)
     return real(instance, info, *rest)

@@ -1,4 +1,4 @@
-"""Faults and oddities in presenting to a display, with several connectors, and with a monitor unplugged."""
+"""Faults and legal variations in presents to a display, with several connectors and with unplugging."""
 
 import time
 from dataclasses import replace
@@ -21,9 +21,9 @@ _first_acquired: dict[int, int] = {}
 """By physical device."""
 _lists: dict[int, list[Any]] = {}
 """By physical device."""
-_notes: dict[int, list[int]] = {}
+_blocks: dict[int, list[int]] = {}
 """By swapchain."""
-_freed_notes: list[int] = []
+_freed_blocks: list[int] = []
 
 
 @fault("display-keeps-its-first-mode", SURFACE, breaks=f"{PRESENT}.display-takes-the-mode", hangs=True)
@@ -53,16 +53,16 @@ def turns_display_off(real: Any, *arguments: Any) -> None:
     real(*arguments)
 
 
-def _take_note(real: Any, device: int, info: Any, allocator: Any, swapchain: Any) -> Any:
+def _allocate_block(real: Any, device: int, info: Any, allocator: Any, swapchain: Any) -> Any:
     result = real(device, info, allocator, swapchain)
     if result == vk.VK_SUCCESS:
-        _notes[swapchain[0]] = take_memory(allocator) or []
+        _blocks[swapchain[0]] = take_memory(allocator) or []
     return result
 
 
-def _free_note(real: Any, device: int, swapchain: int, allocator: Any) -> None:
-    free_memory(allocator, note := _notes.pop(swapchain, []))
-    _freed_notes.extend(note)
+def _free_block(real: Any, device: int, swapchain: int, allocator: Any) -> None:
+    free_memory(allocator, block := _blocks.pop(swapchain, []))
+    _freed_blocks.extend(block)
     real(device, swapchain, allocator)
 
 
@@ -70,12 +70,12 @@ def _free_note(real: Any, device: int, swapchain: int, allocator: Any) -> None:
     "flip-marks-destroyed-swapchain",
     PRESENT,
     breaks=f"{DESTROY}.freed-swapchain-is-not-used",
-    also={CREATE: _take_note, DESTROY: _free_note},
+    also={CREATE: _allocate_block, DESTROY: _free_block},
 )
-def writes_to_freed_notes(real: Any, *arguments: Any) -> Any:
+def writes_to_freed_blocks(real: Any, *arguments: Any) -> Any:
     """A present marks an earlier one as done, in a swapchain that was destroyed."""
-    while _freed_notes:
-        ffi.cast("char *", _freed_notes.pop())[32] = b"\1"
+    while _freed_blocks:
+        ffi.cast("char *", _freed_blocks.pop())[32] = b"\1"
     return real(*arguments)
 
 
@@ -93,7 +93,7 @@ def listed_once(query: RawQuery) -> int:
 
 @on_array.fault("unplugging-wipes-name", DISPLAYS, breaks="name-outlasts-the-plug")
 def wipes_name(query: RawQuery) -> int:
-    """The name of a display that has gone is wiped."""
+    """The name of a display that was unplugged is cleared."""
     items = query.items()
     for gone in _lists.setdefault(query.arguments[0], items):
         if gone not in items and (name := query.value(gone).displayName):
@@ -109,7 +109,7 @@ def _one_display_only(real: Any, gpu: int, arguments: tuple[Any, ...], refusal: 
 
 @fault("second-display-is-unknown-error", ACQUIRE, breaks=f"{ACQUIRE}.second-display-is-acquired-or-refused")
 def second_is_unknown(real: Any, gpu: int, *rest: Any) -> Any:
-    """The descriptor of the first display is taken for another card's."""
+    """The descriptor of the first display is rejected for a second one, as if it were another card's."""
     return _one_display_only(real, gpu, rest, vk.VK_ERROR_UNKNOWN)
 
 

@@ -1,4 +1,4 @@
-"""Faults and oddities in the lists of displays and planes."""
+"""Faults and legal variations in the lists of displays and planes."""
 
 from dataclasses import replace
 from typing import Any
@@ -19,7 +19,7 @@ _one_buffer = ffi.new("char[64]")
 _page = GuardedPages(PAGE)
 
 
-def _kept(name: bytes) -> Any:
+def _keep_alive(name: bytes) -> Any:
     _names.append(ffi.new("char[]", name))
     return _names[-1]
 
@@ -36,16 +36,16 @@ def unusable_handle(real: Any, gpu: int, display: int, count: Any, array: Any) -
     return real(gpu, display + 1, count, array)
 
 
-def _note_listing(real: Any, *arguments: Any) -> Any:
+def _record_listing(real: Any, *arguments: Any) -> Any:
     _listings.append(None)
     return real(*arguments)
 
 
 @fault(
-    "display-handle-expires", MODES, breaks=f"{DISPLAYS}.handle-stays-valid", also={DISPLAYS: _note_listing}
+    "display-handle-expires", MODES, breaks=f"{DISPLAYS}.handle-stays-valid", also={DISPLAYS: _record_listing}
 )
 def modes_until_listed_again(real: Any, gpu: int, display: int, count: Any, array: Any) -> Any:
-    """A display's handle dies when the displays are listed again."""
+    """A display's handle becomes invalid when the displays are listed again."""
     first_use = _first_uses.setdefault(display, len(_listings))
     return real(gpu, display + (len(_listings) > first_use), count, array)
 
@@ -53,12 +53,12 @@ def modes_until_listed_again(real: Any, gpu: int, display: int, count: Any, arra
 @on_each_element.fault("display-name-not-utf8", DISPLAYS, breaks="strings-are-utf8")
 def latin1_name(display: Any, index: int) -> None:
     """The name is Latin-1."""
-    display.displayName = _kept("Écran".encode("latin-1"))
+    display.displayName = _keep_alive("Écran".encode("latin-1"))
 
 
 @on_each_element.fault("display-name-wild", DISPLAYS, breaks="strings-are-utf8")
 def wild_name(display: Any, index: int) -> None:
-    """The name points to no memory."""
+    """The name points to unmapped memory."""
     display.displayName = ffi.cast("char *", 0x10)
 
 
@@ -83,7 +83,7 @@ def name_freed_later(display: Any, index: int) -> None:
     for name in _names if index == 0 else ():
         name[0] = b"\xdd"
     _names[:] = _names[-64:]
-    display.displayName = _kept(b"Monitor")
+    display.displayName = _keep_alive(b"Monitor")
 
 
 @on_each_element.fault("display-bool-is-a-mask", DISPLAYS, breaks="booleans-are-true-or-false")
@@ -113,7 +113,7 @@ def stack_index_too_high(plane: Any, index: int) -> None:
 @on_each_element.oddity("display-names-move", DISPLAYS)
 def names_move(display: Any, index: int) -> None:
     """Each query gives new copies of the names, and keeps the old ones."""
-    display.displayName = _kept(ffi.string(display.displayName)) if display.displayName else ffi.NULL
+    display.displayName = _keep_alive(ffi.string(display.displayName)) if display.displayName else ffi.NULL
 
 
 @on_each_element.oddity("unknown-transform-bits", DISPLAYS, DISPLAYS_2)
@@ -129,7 +129,7 @@ def _named(*names: str | None) -> Layout:
 _TWO = monitors_with_own_planes(2)
 _FAULTY_PLANES = {
     ("display-without-plane", "every-display-has-a-plane"): (
-        "Both planes serve the first display.",
+        "Both planes support only the first display.",
         (Plane((0,)), Plane((0,))),
     ),
     ("no-planes", "every-display-has-a-plane"): ("There are displays and no planes.", ()),
@@ -145,10 +145,10 @@ _ODD_LAYOUTS = {
     "null-display-names": ("Displays have no names.", _named(None, None)),
     "empty-display-name": ("A display's name is empty.", _named("")),
     "unusual-display-names": (
-        "Names are not ASCII, or markup.",
+        "Names are not ASCII, hold markup, or are very long.",
         _named("Écran 显示器 🖥", "<script>\x1b\n", "x" * 5000),
     ),
-    "twin-displays": ("Two displays differ in their handles alone.", _named("Twin", "Twin")),
+    "twin-displays": ("Two displays differ only in their handles.", _named("Twin", "Twin")),
     "dozens-of-displays": ("There are 40 displays.", monitors_with_own_planes(40)),
     "no-displays": ("There is no display and no plane.", LAYOUTS["none"]),
     "planes-without-displays": ("Planes exist, and no display.", Layout((), (Plane(), Plane()))),
@@ -159,12 +159,12 @@ _ODD_LAYOUTS = {
         replace(_TWO, planes=(Plane(), Plane((0, 1)), Plane((0, 1)))),
     ),
 }
-_DOUBTFUL_LAYOUTS = {
+_WARNED_LAYOUTS = {
     "zero-physical-size": ("A projector has no size.", Layout((Monitor("Beamer", (0, 0)),), (Plane((0,)),))),
     "stack-index-equals-count": (
         "Planes count from 1.",
         replace(_TWO, planes=(Plane((0,), 0, 1), Plane((1,), 1, 2))),
     ),
 }
-for _name, (_summary, _layout) in (_ODD_LAYOUTS | _DOUBTFUL_LAYOUTS).items():
-    register(Injection(_name, _summary, layout=_layout, may_warn=_name in _DOUBTFUL_LAYOUTS))
+for _name, (_summary, _layout) in (_ODD_LAYOUTS | _WARNED_LAYOUTS).items():
+    register(Injection(_name, _summary, layout=_layout, may_warn=_name in _WARNED_LAYOUTS))

@@ -1,4 +1,4 @@
-"""Faults and oddities in swapchains that share images, and in placing an image on a display."""
+"""Faults and legal variations in shared swapchains, and in the position of an image on a display."""
 
 from dataclasses import replace
 from typing import Any
@@ -8,7 +8,7 @@ from vkverdict.api.callbacks import chained, copy_of, number
 from vkverdict.faults.allocation_faults import on_creation
 from vkverdict.faults.model import MACHINE, fault, oddity, register_absent
 from vkverdict.faults.raw_swapchains import ACQUIRE, DESTROY, PRESENT, answer_present
-from vkverdict.faults.simulations.pretence import hidden
+from vkverdict.faults.simulations.fake_extension import hidden
 
 SHARE, INFO = "vkCreateSharedSwapchainsKHR", "VkDisplayPresentInfoKHR"
 INCOMPATIBLE = vk.VK_ERROR_INCOMPATIBLE_DISPLAY_KHR
@@ -23,7 +23,7 @@ on_creation.register(SHARE, ["leaks-on-failure"])
 
 @fault("only-first-shared-swapchain-is-made", SHARE, breaks="swapchains-are-created")
 def only_first(real: Any, device: int, count: int, *rest: Any) -> Any:
-    """swapchainCount is taken to be 1."""
+    """swapchainCount is assumed to be 1."""
     return real(device, 1, *rest)
 
 
@@ -47,7 +47,7 @@ def share_nothing(real: Any, device: int, count: int, *rest: Any) -> Any:
 
 @fault("shared-swapchains-are-separate", SHARE, breaks="images-are-shared")
 def separate(real: Any, device: int, count: int, infos: Any, allocator: Any, handles: Any) -> Any:
-    """Each swapchain is made by itself, with as many images as suit its plane."""
+    """Each swapchain is created separately, with its own number of images."""
     if allocator:
         return real(device, count, infos, allocator, handles)
     for entry in range(count):
@@ -57,13 +57,13 @@ def separate(real: Any, device: int, count: int, infos: Any, allocator: Any, han
     return vk.VK_SUCCESS
 
 
-def _note_followers(real: Any, device: int, count: int, infos: Any, allocator: Any, handles: Any) -> Any:
+def _record_followers(real: Any, device: int, count: int, infos: Any, allocator: Any, handles: Any) -> Any:
     result = real(device, count, infos, allocator, handles)
     _followers.update({} if result else dict.fromkeys(handles[1:count], handles[0]))
     return result
 
 
-def _note_destruction(real: Any, device: int, swapchain: int, allocator: Any) -> None:
+def _record_destruction(real: Any, device: int, swapchain: int, allocator: Any) -> None:
     _destroyed.add(swapchain)
     real(device, swapchain, allocator)
 
@@ -72,10 +72,10 @@ def _note_destruction(real: Any, device: int, swapchain: int, allocator: Any) ->
     "later-shared-swapchain-has-no-plane",
     PRESENT,
     breaks=f"{SHARE}.each-swapchain-presents",
-    also={SHARE: _note_followers},
+    also={SHARE: _record_followers},
 )
 def follower_has_no_plane(real: Any, queue: int, info: Any) -> Any:
-    """Only the first of the swapchains is tied to its display."""
+    """Only the first of the swapchains is connected to its display."""
     is_lost = any(number(one) in _followers for one in info.pSwapchains[0 : info.swapchainCount])
     return answer_present(info, vk.VK_ERROR_UNKNOWN) if is_lost else real(queue, info)
 
@@ -84,12 +84,12 @@ def follower_has_no_plane(real: Any, queue: int, info: Any) -> Any:
     "first-shared-swapchain-owns-the-images",
     ACQUIRE,
     breaks=f"{SHARE}.survivor-stays-usable",
-    also={SHARE: _note_followers, DESTROY: _note_destruction},
+    also={SHARE: _record_followers, DESTROY: _record_destruction},
 )
 def first_owns_images(real: Any, device: int, swapchain: int, *rest: Any) -> Any:
-    """The images go with the first swapchain."""
-    is_bare = _followers.get(swapchain) in _destroyed
-    return vk.VK_ERROR_OUT_OF_DATE_KHR if is_bare else real(device, swapchain, *rest)
+    """The images are destroyed with the first swapchain."""
+    has_no_images = _followers.get(swapchain) in _destroyed
+    return vk.VK_ERROR_OUT_OF_DATE_KHR if has_no_images else real(device, swapchain, *rest)
 
 
 def _shown() -> Any:
@@ -98,7 +98,7 @@ def _shown() -> Any:
 
 @fault("display-rectangles-are-ignored", PRESENT, breaks=f"{PRESENT}.rectangles-are-applied")
 def ignores_rectangles(real: Any, queue: int, info: Any) -> Any:
-    """VkDisplayPresentInfoKHR is not looked for."""
+    """VkDisplayPresentInfoKHR is ignored."""
     with hidden(info, INFO):
         return real(queue, info)
 

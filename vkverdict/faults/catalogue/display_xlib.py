@@ -1,4 +1,4 @@
-"""Faults and oddities in getting and acquiring the display of an X server's output."""
+"""Faults and legal variations in getting and acquiring the display of an X server's output."""
 
 from typing import Any
 
@@ -20,7 +20,7 @@ register_absent(GET, ACQUIRE)
 @fault("output-is-looked-up-on-any-server", GET, breaks="output-gives-its-display-or-null")
 @fault("acquiring-ignores-the-server", ACQUIRE, breaks="unowned-display-is-refused")
 def ignores_server(real: Any, gpu: int, server: Any, *rest: Any) -> Any:
-    """The driver asks the server of its own card, whichever it is given."""
+    """The driver asks the server of its own card, and ignores the given one."""
     return real(gpu, ffi.cast(ffi.typeof(server), OWNING_SERVER), *rest)
 
 
@@ -40,8 +40,8 @@ def keeps_lease(real: Any, *arguments: Any) -> Any:
 @on_array.fault("leased-display-is-hidden", DISPLAYS, breaks=f"{ACQUIRE}.acquired-display-is-listed")
 def hidden_while_leased(query: RawQuery) -> int:
     """An instance that has a display from an X server lists none."""
-    is_lessee = query.arguments[0] in getattr(MACHINE.card, "leases", {}).values()
-    return query.deliver([] if is_lessee else query.items())
+    has_lease = query.arguments[0] in getattr(MACHINE.card, "leases", {}).values()
+    return query.deliver([] if has_lease else query.items())
 
 
 @oddity("server-lends-nothing", ACQUIRE)

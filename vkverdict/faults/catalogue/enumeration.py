@@ -1,4 +1,4 @@
-"""Faults and oddities in the lists outside the window-system chapter."""
+"""Faults and legal variations in the lists outside the window-system chapter."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import links
 from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE, WITHOUT_RESULT
-from vkverdict.faults.array_oddities import entry_repeated, reversed_order
+from vkverdict.faults.array_variations import entry_repeated, reversed_order
 from vkverdict.faults.model import fault, oddity
 from vkverdict.faults.raw_query import RawQuery, on_array, on_each_element
 from vkverdict.testing.contract.arrays import Inside
@@ -69,7 +69,7 @@ def only_first_chain_filled(real: Any, gpu: int, count: Any, array: Any) -> None
 
 @fault("chain-walked-past-capacity", FAMILIES_2, breaks="nothing-written-past-capacity")
 def chain_walked_past_capacity(real: Any, gpu: int, count: Any, array: Any) -> None:
-    """The first element's chain is walked before the capacity is looked at."""
+    """The first element's chain is walked before the capacity is checked."""
     if array:
         list(links(array))
     real(gpu, count, array)
@@ -78,7 +78,7 @@ def chain_walked_past_capacity(real: Any, gpu: int, count: Any, array: Any) -> N
 @fault("region-descriptions-need-counters", REGION_COUNTERS, breaks="either-array-alone-is-filled")
 @fault("query-descriptions-need-counters", QUERY_COUNTERS, breaks="either-array-alone-is-filled")
 def counts_without_counters(real: Any, gpu: int, family: int, count: Any, counters: Any, texts: Any) -> int:
-    """A NULL for the counters is taken for a count query, though the descriptions are asked for."""
+    """A NULL for the counters is treated as a count query, though there is an array for descriptions."""
     return int(real(gpu, family, count, counters, texts if counters else ffi.NULL))
 
 
@@ -184,7 +184,7 @@ def own_array_handed_out(query: RawQuery) -> None:
 
 @fault("chain-ends-at-unknown-structure", FORMAT_PROPERTIES, breaks="unknown-structure-is-skipped")
 def chain_ends_at_unknown(real: Any, gpu: int, pixels: int, out: Any) -> None:
-    """The walk along the chain stops at the first structure that the driver does not know."""
+    """The walk of the chain stops at the first structure that the driver does not know."""
     chain = out.pNext
     if any(link.sType == UNKNOWN_S_TYPE for link in links(out)):
         out.pNext = ffi.NULL

@@ -17,14 +17,17 @@ def empty_when(
 
 
 def only_after(name: str, command: str, other: str) -> None:
-    primed: set[int] = set()
+    initialized: set[int] = set()
 
-    def prime(real: Any, gpu: int, *arguments: Any) -> Any:
-        primed.add(gpu)
+    def initialize(real: Any, gpu: int, *arguments: Any) -> Any:
+        initialized.add(gpu)
         return real(gpu, *arguments)
 
+    def is_empty(query: RawQuery) -> bool:
+        return query.arguments[0] not in initialized
+
     summary, rule = f"The list is empty until {other} has been called.", "first-query-needs-no-other"
-    empty_when(name, summary, command, rule, lambda query: query.arguments[0] not in primed, **{other: prime})
+    empty_when(name, summary, command, rule, is_empty, **{other: initialize})
 
 
 only_after("planes-only-after-displays", PLANES, DISPLAYS)

@@ -1,18 +1,18 @@
-"""Faults and oddities in the list of present modes."""
+"""Faults and legal variations in the list of present modes."""
 
 from collections.abc import Callable
 
 from vkverdict.api import vk
 from vkverdict.api.callbacks import number
-from vkverdict.faults.model import Hook, Shape
+from vkverdict.faults.model import Hook, HookFactory
 from vkverdict.faults.raw_query import RawQuery, on_array
 from vkverdict.testing.surface.queries import PRESENT_MODES, PRESENT_MODES2
 
 _BOTH_FORMS = PRESENT_MODES, PRESENT_MODES2
-"""An oddity changes both, since they have to agree."""
+"""A legal variation changes both, since they have to agree."""
 
 
-@Shape
+@HookFactory
 def on_modes(command: str, edit: Callable[[list[int], int], list[int]], _inside: object) -> Hook:
     """For a function from the modes and the surface to other modes."""
 

@@ -16,26 +16,26 @@ FIRST_OF_PROCESS = "first-query-of-process-needs-no-other"
 
 
 def emptied_by(name: str, command: str, other: str) -> None:
-    """Spoils the lists that have been asked for so far, and no later ones."""
+    """`other` empties the lists that were queried before it, and no later ones."""
     asked: set[int] = set()
-    spoiled: set[int] = set()
+    emptied: set[int] = set()
 
-    def spoil(real: Any, *arguments: Any) -> Any:
-        spoiled.update(asked)
+    def empty(real: Any, *arguments: Any) -> Any:
+        emptied.update(asked)
         return real(*arguments)
 
-    def is_spoiled(query: RawQuery) -> bool:
+    def is_emptied(query: RawQuery) -> bool:
         asked.add(query.arguments[0])
-        return query.arguments[0] in spoiled
+        return query.arguments[0] in emptied
 
     def forget(real: Any, instance: int, count: Any, devices: Any) -> Any:
         result = real(instance, count, devices)
-        for known in (asked, spoiled):
-            known.difference_update(devices[0 : count[0]] if devices else ())
+        for gpus in (asked, emptied):
+            gpus.difference_update(devices[0 : count[0]] if devices else ())
         return result
 
-    hooks = {other: spoil, "vkEnumeratePhysicalDevices": forget}
-    empty_when(name, f"{other} empties the list.", command, OTHER_WORK, is_spoiled, **hooks)
+    hooks = {other: empty, "vkEnumeratePhysicalDevices": forget}
+    empty_when(name, f"{other} empties the list.", command, OTHER_WORK, is_emptied, **hooks)
 
 
 def needs_a_count_in_the_process(name: str, command: str) -> None:
@@ -50,26 +50,26 @@ def needs_a_count_in_the_process(name: str, command: str) -> None:
     empty_when(name, summary, command, FIRST_OF_PROCESS, is_unbuilt)
 
 
-def wears_out(name: str, command: str) -> None:
+def empty_on_wraparound(name: str, command: str) -> None:
     last: list[Any] = [None, itertools.count()]
 
-    def is_worn_out(query: RawQuery) -> bool:
+    def has_wrapped(query: RawQuery) -> bool:
         if last[0] != query.arguments[0]:
             last[:] = query.arguments[0], itertools.count()
         return bool(next(last[1]) == 255)
 
     summary = "A byte counts the calls, and the list is empty when it wraps."
-    empty_when(name, summary, command, OTHER_WORK, is_worn_out)
+    empty_when(name, summary, command, OTHER_WORK, has_wrapped)
 
 
 emptied_by("present-modes-lost-with-another-surface", PRESENT_MODES, "vkDestroySurfaceKHR")
 emptied_by("formats-lost-to-a-device", FORMATS, "vkCreateDevice")
 emptied_by("displays-lost-with-another-instance", DISPLAYS, "vkDestroyInstance")
-wears_out("display-modes-wear-out", MODES)
+empty_on_wraparound("display-modes-wear-out", MODES)
 for _name, _command in (("planes", PLANES), ("supported-displays", SUPPORTED_DISPLAYS)):
     empty_when(
         f"{_name}-are-thread-local",
-        "The list lives in the storage of the thread that made the instance.",
+        "The list is in thread-local storage of the thread that created the instance.",
         _command,
         OTHER_WORK,
         lambda _: threading.current_thread() is not threading.main_thread(),

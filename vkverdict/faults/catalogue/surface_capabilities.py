@@ -1,4 +1,4 @@
-"""Faults and oddities in a surface's capabilities."""
+"""Faults and legal variations in a surface's capabilities."""
 
 from collections.abc import Callable
 from typing import Any
@@ -14,7 +14,7 @@ _first_extents: dict[int, tuple[int, int]] = {}
 
 
 def changes_capabilities(breaks: str = "", may_warn: bool = False) -> Callable[[Change], Change]:
-    """Registers a change by the function's name: a fault in the first form, or an oddity in all three."""
+    """Registers a change by the function's name: a fault in the first form, or a variation in all three."""
 
     def add(change: Change) -> Change:
         @on_second_form(CAPABILITIES2)
@@ -143,7 +143,7 @@ def extents_are_cached(real: Any, gpu: int, surface: int, out: Any) -> int:
 @on_output.fault("xlib-extent-half-zero", CAPABILITIES, breaks="extent-is-zero-in-both-or-neither.xlib")
 @on_output.fault("xcb-extent-half-zero", CAPABILITIES, breaks="extent-is-zero-in-both-or-neither.xcb")
 def thin_window_has_no_height(found: Any) -> None:
-    """A very low window is reported with its width and a height of 0."""
+    """A window under 4 pixels high is reported with its width and a height of 0."""
     if found.currentExtent.height < 4:
         found.currentExtent.height = found.minImageExtent.height = found.maxImageExtent.height = 0
 

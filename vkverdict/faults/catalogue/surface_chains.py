@@ -1,4 +1,4 @@
-"""Faults and oddities in vkGetPhysicalDeviceSurfaceCapabilities2KHR and what is chained to it."""
+"""Faults and legal variations in vkGetPhysicalDeviceSurfaceCapabilities2KHR and its chains."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,13 +6,13 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import chained, links, number
-from vkverdict.faults.model import Hook, Shape, fault
+from vkverdict.faults.model import Hook, HookFactory, fault
 from vkverdict.faults.raw_query import RawQuery, on_array
 from vkverdict.testing.contract.chains import UNKNOWN_S_TYPE
 from vkverdict.testing.surface.queries import CAPABILITIES2, COMPATIBLE_MODES, PROTECTION, SCALING, WIDE_USAGE
 
 
-@Shape
+@HookFactory
 def on_second_form(_command: str, change: Callable[[Any, int | None, int], None], _inside: object) -> Hook:
     """For a function that gets the output, the present mode asked about and the surface."""
 
@@ -33,7 +33,7 @@ def second_form_disagrees(out: Any, mode: int | None, surface: int) -> None:
 
 @on_second_form.fault("wide-usage-is-narrower", CAPABILITIES2, breaks="wide-usage-holds-all-usage")
 def wide_usage_is_narrower(out: Any, mode: int | None, surface: int) -> None:
-    """The 64-bit usage flags hold the color attachment bit alone."""
+    """The 64-bit usage flags have only the color attachment bit."""
     if wide := chained(out, WIDE_USAGE):
         wide.usage = vk.VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
 
@@ -67,7 +67,7 @@ def surfaceless_protection_alone(out: Any, mode: int | None, surface: int) -> No
     breaks=f"{CAPABILITIES2}.protected-swapchain-can-be-created",
 )
 def protected_swapchain_refused(real: Any, device: int, info: Any, *rest: Any) -> int:
-    """No protected swapchain can be made, though the surface says so."""
+    """No protected swapchain can be made, though the surface reports support."""
     is_protected = info.flags & vk.VK_SWAPCHAIN_CREATE_PROTECTED_BIT_KHR
     return int(vk.VK_ERROR_INITIALIZATION_FAILED if is_protected else real(device, info, *rest))
 
@@ -88,7 +88,7 @@ def scaled_extent_too_small(out: Any, mode: int | None, surface: int) -> None:
 
 @on_second_form.fault("mailbox-scales-differently", CAPABILITIES2, breaks="compatible-modes-scale-alike")
 def mailbox_scales_differently(out: Any, mode: int | None, surface: int) -> None:
-    """MAILBOX has another gravity than the modes that it is compatible with."""
+    """MAILBOX has a different gravity from the modes that it is compatible with."""
     if mode == vk.VK_PRESENT_MODE_MAILBOX_KHR and (scaling := chained(out, SCALING)):
         scaling.supportedPresentGravityY ^= vk.VK_PRESENT_GRAVITY_MIN_BIT_KHR
 

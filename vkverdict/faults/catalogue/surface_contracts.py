@@ -1,4 +1,4 @@
-"""The generic faults and oddities, on the commands of surfaces."""
+"""The generic faults and legal variations, on the commands of surfaces."""
 
 from vkverdict.faults.allocation_faults import on_creation
 from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE, WITHOUT_RESULT

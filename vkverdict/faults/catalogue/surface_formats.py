@@ -1,4 +1,4 @@
-"""Faults and oddities in a surface's formats, and in the second form of its present modes."""
+"""Faults and legal variations in a surface's formats, and in the second form of its present modes."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -44,7 +44,7 @@ def _srgb_renders(renders: bool) -> dict[str, Hook]:
         real(gpu, pixel_format, out)
         if pixel_format == vk.VK_FORMAT_B8G8R8A8_SRGB:
             bit = vk.VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT
-            out.optimalTilingFeatures = out.optimalTilingFeatures & ~bit | bit * renders
+            out.optimalTilingFeatures = out.optimalTilingFeatures & ~bit | (bit if renders else 0)
 
     return {_FORMAT_PROPERTIES: hook}
 
@@ -57,25 +57,25 @@ def no_surface_formats(entries: list[Struct], surface: int) -> list[Struct]:
 
 @in_both_forms("undefined-is-not-listed")
 def undefined_format_listed(entries: list[Struct], surface: int) -> list[Struct]:
-    """VK_FORMAT_UNDEFINED is the one entry, as early editions of the spec allowed."""
+    """VK_FORMAT_UNDEFINED is the only entry, as early editions of the spec allowed."""
     return [entries[0].but(format=vk.VK_FORMAT_UNDEFINED)]
 
 
 @in_both_forms("srgb-and-unorm-come-in-pairs", _srgb_renders(True))
 def srgb_twin_missing(entries: list[Struct], surface: int) -> list[Struct]:
-    """A UNORM format is listed without its SRGB twin, which the device can render to."""
+    """A UNORM format is listed without its SRGB counterpart, which the device can render to."""
     return [entry for entry in entries if entry.format != vk.VK_FORMAT_B8G8R8A8_SRGB]
 
 
 @in_both_forms("", _srgb_renders(False))
 def srgb_twin_not_renderable(entries: list[Struct], surface: int) -> list[Struct]:
-    """A UNORM format is listed without its SRGB twin, which the device cannot render to."""
+    """A UNORM format is listed without its SRGB counterpart, which the device cannot render to."""
     return srgb_twin_missing(entries, surface)
 
 
 @in_both_forms()
 def one_format_with_no_twin(entries: list[Struct], surface: int) -> list[Struct]:
-    """The one format has no SRGB twin, and its color space is that of an extension."""
+    """The only format has no SRGB counterpart, and its color space is that of an extension."""
     only = {"format": vk.VK_FORMAT_A2B10G10R10_UNORM_PACK32, "colorSpace": vk.VK_COLOR_SPACE_HDR10_ST2084_EXT}
     return [entries[0].but(**only)]
 

@@ -1,4 +1,4 @@
-"""Faults and oddities in the device-group queries about presentation."""
+"""Faults and legal variations in the device-group queries about presentation."""
 
 from typing import Any
 

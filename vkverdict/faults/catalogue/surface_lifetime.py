@@ -1,4 +1,4 @@
-"""Faults and oddities in creating, supporting, losing and destroying surfaces."""
+"""Faults and legal variations in creating, supporting, losing and destroying surfaces."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from vkverdict.testing.surface.surfaces import CREATE_COMMANDS
 
 HEADLESS = CREATE_COMMANDS["headless"]
 _COVERS = "covers-surface-support"
-# A host lives for one run, so a fault may remember earlier calls here.
+# A host process lasts for one run, so a fault may remember earlier calls here.
 _happened: set[str] = set()
 
 
@@ -36,7 +36,7 @@ def creation_refuses_chains(real: Any, instance: int, info: Any, *rest: Any) -> 
 
 @fault("null-surface-is-freed", DESTROY, breaks="null-handle-is-ignored")
 def null_surface_is_freed(real: Any, instance: int, surface: int, allocator: Any) -> None:
-    """Destruction follows the handle with no check for null."""
+    """Destruction dereferences the handle with no check for null."""
     if not surface:
         ffi.memmove(ffi.NULL, bytes(4), 4)
     real(instance, surface, allocator)
@@ -53,7 +53,7 @@ def _lost_after_destruction(real: Any, *arguments: Any) -> int:
     also={CAPABILITIES: _lost_after_destruction},
 )
 def native_surface_goes_too(real: Any, instance: int, surface: int, allocator: Any) -> None:
-    """Destroying a surface closes what it stood on, so that every later one is lost."""
+    """Destroying a surface closes its native surface, so that every later surface is lost."""
     _happened.update(["destroyed"] if surface else [])
     real(instance, surface, allocator)
 

@@ -1,4 +1,4 @@
-"""Faults and oddities in acquiring and releasing images."""
+"""Faults and legal variations in acquiring and releasing images."""
 
 import os
 import threading
@@ -8,13 +8,20 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.callbacks import number
 from vkverdict.faults.model import fault, oddity
-from vkverdict.faults.raw_swapchains import ACQUIRE, PRESENT, RELEASE, answer_present, known, swapchain_fault
+from vkverdict.faults.raw_swapchains import (
+    ACQUIRE,
+    PRESENT,
+    RELEASE,
+    answer_present,
+    state_of,
+    swapchain_fault,
+)
 from vkverdict.testing.swapchain import USABLE
 
 ACQUIRE_2 = "vkAcquireNextImage2KHR"
 NO_IMAGE = (vk.VK_NOT_READY, vk.VK_TIMEOUT)
 _acquire_fences: set[int] = set()
-_signaled_in_vain: set[int] = set()
+_signaled_on_failure: set[int] = set()
 
 
 @fault("acquire-counts-from-one", ACQUIRE_2, breaks="index-is-in-range")
@@ -27,7 +34,7 @@ def counts_from_one(real: Any, device: int, info: Any, index: Any) -> int:
 
 @fault("acquire-gives-held-image", ACQUIRE, breaks="held-image-is-not-returned")
 def gives_held_image(real: Any, *arguments: Any) -> int:
-    """The index wraps round after three images, however many there are."""
+    """The index wraps around after three images, however many there are."""
     result = int(real(*arguments))
     if result in USABLE:
         arguments[-1][0] %= 3
@@ -38,7 +45,7 @@ def gives_held_image(real: Any, *arguments: Any) -> int:
 def forgets_fence(
     real: Any, device: int, swapchain: int, timeout: int, semaphore: int, fence: int, index: Any
 ) -> int:
-    """Given both, it signals the semaphore and not the fence."""
+    """An acquire with a semaphore and a fence signals only the semaphore."""
     return int(real(device, swapchain, timeout, semaphore, 0 if semaphore else fence, index))
 
 
@@ -46,17 +53,17 @@ def forgets_fence(
 def forgets_semaphore(
     real: Any, device: int, swapchain: int, timeout: int, semaphore: int, fence: int, index: Any
 ) -> int:
-    """Given both, it signals the fence and not the semaphore."""
+    """An acquire with a semaphore and a fence signals only the fence."""
     return int(real(device, swapchain, timeout, 0 if fence else semaphore, fence, index))
 
 
-def _note_fence(real: Any, *arguments: Any) -> int:
+def _record_fence(real: Any, *arguments: Any) -> int:
     result = int(real(*arguments))
     _acquire_fences.update([arguments[-2]] if result in USABLE else [])
     return result
 
 
-def _note_wait(real: Any, device: int, count: int, fences: Any, *rest: Any) -> int:
+def _record_wait(real: Any, device: int, count: int, fences: Any, *rest: Any) -> int:
     result = int(real(device, count, fences, *rest))
     _acquire_fences.difference_update(map(number, fences[0:count]) if result == vk.VK_SUCCESS else [])
     return result
@@ -65,7 +72,7 @@ def _note_wait(real: Any, device: int, count: int, fences: Any, *rest: Any) -> i
 @oddity(
     "pending-fence-cannot-be-destroyed",
     "vkDestroyFence",
-    also={ACQUIRE: _note_fence, "vkWaitForFences": _note_wait},
+    also={ACQUIRE: _record_fence, "vkWaitForFences": _record_wait},
 )
 def destroy_fence(real: Any, device: int, fence: int, allocator: Any) -> None:
     """Destroying an acquire's fence before a wait has found it signaled ends the process."""
@@ -75,7 +82,7 @@ def destroy_fence(real: Any, device: int, fence: int, allocator: Any) -> None:
 
 
 def _status_after_failure(real: Any, device: int, fence: int) -> int:
-    return vk.VK_SUCCESS if fence in _signaled_in_vain else int(real(device, fence))
+    return vk.VK_SUCCESS if fence in _signaled_on_failure else int(real(device, fence))
 
 
 @fault(
@@ -84,24 +91,24 @@ def _status_after_failure(real: Any, device: int, fence: int) -> int:
     breaks="failure-signals-nothing",
     also={"vkGetFenceStatus": _status_after_failure},
 )
-def note_failure(real: Any, *arguments: Any) -> int:
+def record_failure(real: Any, *arguments: Any) -> int:
     """The fence is signaled though no image was acquired."""
     result = int(real(*arguments))
-    _signaled_in_vain.clear()
-    _signaled_in_vain.update([arguments[-2]] if result in NO_IMAGE else [])
+    _signaled_on_failure.clear()
+    _signaled_on_failure.update([arguments[-2]] if result in NO_IMAGE else [])
     return result
 
 
 @fault("acquire-times-out-at-zero", ACQUIRE, breaks="zero-timeout-returns-not-ready")
 def times_out_at_zero(real: Any, *arguments: Any) -> int:
-    """VK_TIMEOUT stands for VK_NOT_READY too."""
+    """VK_TIMEOUT is returned instead of VK_NOT_READY."""
     result = int(real(*arguments))
     return vk.VK_TIMEOUT if result in NO_IMAGE else result
 
 
 @fault("acquire-blocks-at-zero", ACQUIRE, breaks="zero-timeout-does-not-wait")
 def blocks_at_zero(real: Any, *arguments: Any) -> int:
-    """It waits for one refresh before it says VK_NOT_READY."""
+    """An acquire waits for one refresh before it returns VK_NOT_READY."""
     result = int(real(*arguments))
     time.sleep(1 / 90 if result == vk.VK_NOT_READY else 0)
     return result
@@ -109,7 +116,7 @@ def blocks_at_zero(real: Any, *arguments: Any) -> int:
 
 @fault("acquire-never-times-out", ACQUIRE, breaks="expired-timeout-returns-timeout")
 def never_times_out(real: Any, *arguments: Any) -> int:
-    """VK_NOT_READY stands for VK_TIMEOUT too."""
+    """VK_NOT_READY is returned instead of VK_TIMEOUT."""
     result = int(real(*arguments))
     return vk.VK_NOT_READY if result in NO_IMAGE else result
 
@@ -135,7 +142,7 @@ def frees_first_only(real: Any, device: int, info: Any) -> int:
 
 @oddity("swapchain-always-suboptimal", ACQUIRE, ACQUIRE_2, PRESENT)
 def always_suboptimal(real: Any, *arguments: Any) -> int:
-    """Every acquire and present that succeeds says VK_SUBOPTIMAL_KHR."""
+    """Every acquire and present that succeeds returns VK_SUBOPTIMAL_KHR."""
     result = int(real(*arguments))
     if result not in USABLE:
         return result
@@ -145,7 +152,7 @@ def always_suboptimal(real: Any, *arguments: Any) -> int:
 
 @oddity("acquire-oversleeps", ACQUIRE)
 def oversleeps(real: Any, *arguments: Any) -> int:
-    """A timeout that runs out is noticed 30 ms late."""
+    """A timeout that expires is noticed 30 ms late."""
     result = int(real(*arguments))
     time.sleep(0.03 if result in NO_IMAGE and arguments[2] else 0)
     return result
@@ -154,6 +161,6 @@ def oversleeps(real: Any, *arguments: Any) -> int:
 @swapchain_fault("fifo-acquire-hangs", ACQUIRE, breaks="forward-progress", hangs=True)
 def fifo_acquire_hangs(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
     """In FIFO an acquire with no timeout never returns."""
-    if timeout == vk.UINT64_MAX and known(swapchain).info.presentMode == vk.VK_PRESENT_MODE_FIFO_KHR:
+    if timeout == vk.UINT64_MAX and state_of(swapchain).info.presentMode == vk.VK_PRESENT_MODE_FIFO_KHR:
         threading.Event().wait()
     return int(real(device, swapchain, timeout, *rest))

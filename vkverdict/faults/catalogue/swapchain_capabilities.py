@@ -1,4 +1,4 @@
-"""Faults and oddities in a surface's usage for shared images, and in its swapchain flags."""
+"""Faults and legal variations in a surface's usage for shared images, and in its swapchain flags."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Faults and oddities in making, replacing and destroying swapchains."""
+"""Faults and legal variations in creating, replacing and destroying swapchains."""
 
 from typing import Any
 
@@ -13,12 +13,12 @@ from vkverdict.faults.raw_query import RawQuery, on_array
 from vkverdict.faults.raw_swapchains import (
     CREATE,
     DESTROY,
-    known,
-    note_create,
+    record_create,
+    state_of,
     swapchain_fault,
     swapchain_oddity,
 )
-from vkverdict.faults.simulations.pretence import Pretence, hidden
+from vkverdict.faults.simulations.fake_extension import FakeExtension, hidden
 from vkverdict.reference.table import fill_member
 from vkverdict.testing.surface import CAPABILITIES2
 
@@ -32,14 +32,14 @@ on_creation.register(CREATE, ["leaks-on-failure"])
 
 @fault("swapchain-handle-not-written", CREATE, breaks="swapchain-is-created")
 def handle_not_written(real: Any, *arguments: Any) -> int:
-    """Creation says VK_SUCCESS and gives a null handle."""
+    """Creation returns VK_SUCCESS and gives a null handle."""
     arguments[-1][0] = vk.VK_NULL_HANDLE
     return vk.VK_SUCCESS
 
 
 @fault("swapchain-refuses-listed-mode", CREATE, breaks="offered-value-is-usable")
 def refuses_listed_mode(real: Any, device: int, info: Any, *rest: Any) -> int:
-    """MAILBOX is listed, and cannot be had."""
+    """MAILBOX is listed, but a swapchain with it is refused."""
     return REFUSED if info.presentMode == vk.VK_PRESENT_MODE_MAILBOX_KHR else int(real(device, info, *rest))
 
 
@@ -68,15 +68,15 @@ def cannot_change_size(real: Any, device: int, info: Any, *rest: Any) -> int:
     """A swapchain can be replaced only by one of its own width."""
     if (
         number(info.oldSwapchain)
-        and known(info.oldSwapchain).info.imageExtent.width != info.imageExtent.width
+        and state_of(info.oldSwapchain).info.imageExtent.width != info.imageExtent.width
     ):
         return REFUSED
-    return note_create(real, device, info, *rest)
+    return record_create(real, device, info, *rest)
 
 
 @fault("swapchain-refuses-extended-usage", CREATE, breaks="mutable-images-take-usage-of-views")
 def refuses_extended_usage(real: Any, device: int, info: Any, *rest: Any) -> int:
-    """The usage of a mutable-format swapchain is checked against its own format alone."""
+    """The usage of a mutable-format swapchain is checked only against its own format."""
     is_mutable = info.flags & vk.VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR
     is_storage = info.imageUsage & vk.VK_IMAGE_USAGE_STORAGE_BIT
     return REFUSED if is_mutable and is_storage else int(real(device, info, *rest))
@@ -101,7 +101,7 @@ def ties_surface_to_device(real: Any, device: int, info: Any, *rest: Any) -> int
 
 @fault("swapchain-null-destroy-crashes", DESTROY, breaks="null-handle-is-ignored")
 def null_destroy_crashes(real: Any, device: int, swapchain: int, allocator: Any) -> None:
-    """The handle is followed with no check for null."""
+    """The handle is dereferenced with no check for null."""
     if not swapchain:
         ffi.cast("uint32_t *", 8)[0] = 0
     real(device, swapchain, allocator)
@@ -109,7 +109,7 @@ def null_destroy_crashes(real: Any, device: int, swapchain: int, allocator: Any)
 
 @on_array.fault("swapchain-image-repeated", IMAGES, breaks="images-are-distinct")
 def image_repeated(query: RawQuery) -> int:
-    """The first image stands in the last one's place too."""
+    """The first image is listed again instead of the last one."""
     items = query.items()
     return query.deliver([*items[:-1], items[0]])
 
@@ -128,7 +128,7 @@ def refuses_many_images(real: Any, device: int, info: Any, *rest: Any) -> int:
     return REFUSED if is_refused else int(real(device, info, *rest))
 
 
-_FLAGS_QUERY = Pretence(
+_FLAGS_QUERY = FakeExtension(
     ("VK_EXT_multisampled_render_to_swapchain",),
     Struct(
         "VkPhysicalDeviceMultisampledRenderToSwapchainFeaturesEXT", multisampledRenderToSwapchain=vk.VK_FALSE
@@ -143,7 +143,7 @@ def _flags_in(mode: int | None) -> int:
 
 
 def _report_flags(real: Any, gpu: int, info: Any, capabilities: Any) -> int:
-    """Modes that take different flags are not compatible, so each is compatible with itself alone."""
+    """Modes that take different flags are not compatible, so each is compatible only with itself."""
     with (
         hidden(capabilities, "VkSwapchainFlagsSurfaceCapabilitiesEXT") as flags,
         hidden(capabilities, "VkSurfacePresentModeCompatibilityKHR") as compatible,

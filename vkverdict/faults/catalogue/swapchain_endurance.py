@@ -1,4 +1,4 @@
-"""Faults and oddities that show only with time: in long loops, as growth, and in the pace of frames."""
+"""Faults and legal variations that show only over time: long loops, leaks and frame pacing."""
 
 import os
 import threading
@@ -16,7 +16,7 @@ from vkverdict.faults.raw_swapchains import (
     CREATE,
     DESTROY,
     PRESENT,
-    known,
+    state_of,
     swapchain_fault,
     swapchain_oddity,
 )
@@ -38,7 +38,7 @@ _late_fences: dict[int, float] = {}
 @swapchain_fault("frame-counter-wraps", ACQUIRE, breaks=f"{PRESENT}.frames-go-on")
 def frame_counter_wraps(real: Any, device: int, swapchain: int, *rest: Any) -> int:
     """Frames are counted in nine bits, and the 512th finds no image."""
-    return vk.VK_TIMEOUT if known(swapchain).count() == 512 else int(real(device, swapchain, *rest))
+    return vk.VK_TIMEOUT if state_of(swapchain).count_call() == 512 else int(real(device, swapchain, *rest))
 
 
 def _forget_surface(real: Any, instance: int, surface: int, allocator: Any) -> None:
@@ -53,7 +53,7 @@ def _forget_surface(real: Any, instance: int, surface: int, allocator: Any) -> N
     also={"vkDestroySurfaceKHR": _forget_surface},
 )
 def thirtieth_crashes(real: Any, device: int, info: Any, *rest: Any) -> int:
-    """A surface has a table of its swapchains, in which destroyed ones stay."""
+    """A surface has a table of its swapchains, and destroyed ones are never removed."""
     _swapchains_of[number(info.surface)] += 1
     if _swapchains_of[number(info.surface)] == 30:
         os.abort()
@@ -62,7 +62,7 @@ def thirtieth_crashes(real: Any, device: int, info: Any, *rest: Any) -> int:
 
 @fault("window-runs-out-of-surfaces", "vkCreateXcbSurfaceKHR", breaks=f"{CREATE}.surfaces-go-on")
 def runs_out_of_surfaces(real: Any, instance: int, info: Any, *rest: Any) -> int:
-    """A window has a table of 32 surfaces, in which destroyed ones stay."""
+    """A window has a table of 32 surfaces, and destroyed ones are never removed."""
     _surfaces_of[info.window] += 1
     return os.abort() if _surfaces_of[info.window] > 32 else int(real(instance, info, *rest))
 
@@ -70,8 +70,8 @@ def runs_out_of_surfaces(real: Any, instance: int, info: Any, *rest: Any) -> int
 @swapchain_fault("polling-finds-nothing", ACQUIRE, breaks="polling-gives-an-image", hangs=True)
 def polling_finds_nothing(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
     """Images come back from the server only during an acquire that may wait."""
-    is_blind = not timeout and known(swapchain).count() > known(swapchain).info.minImageCount
-    return vk.VK_NOT_READY if is_blind else int(real(device, swapchain, timeout, *rest))
+    finds_nothing = not timeout and state_of(swapchain).count_call() > state_of(swapchain).info.minImageCount
+    return vk.VK_NOT_READY if finds_nothing else int(real(device, swapchain, timeout, *rest))
 
 
 def _leak(name: str, command: str, rule: str, summary: str, take: Callable[..., object], **also: Any) -> None:
@@ -83,7 +83,7 @@ def _leak(name: str, command: str, rule: str, summary: str, take: Callable[..., 
     fault(name, command, breaks=rule, also=also)(hook)
 
 
-def _note_allocator(real: Any, gpu: int, info: Any, allocator: Any, device: Any) -> int:
+def _record_allocator(real: Any, gpu: int, info: Any, allocator: Any, device: Any) -> int:
     result = int(real(gpu, info, allocator, device))
     _device_allocators[number(device[0])] = copy_of(allocator) if allocator else ffi.NULL
     return result
@@ -110,9 +110,9 @@ _leak(
     "acquire-leaks-device-memory",
     ACQUIRE,
     _FRAMES,
-    "Each acquire takes memory from the device's allocator, for good.",
+    "Each acquire takes memory from the device's allocator, and never frees it.",
     lambda device, *_: take_memory(_device_allocators[number(device)]),
-    vkCreateDevice=_note_allocator,
+    vkCreateDevice=_record_allocator,
 )
 _leak("present-leaks-heap", PRESENT, _FRAMES, "Each present leaks 64 bytes.", lambda *_: ffi.new("char[64]"))
 _leak("swapchain-leaks-thread", DESTROY, _SWAPCHAINS, "A swapchain's thread outlives it.", _idle_thread)
@@ -136,7 +136,7 @@ _leak(
 @swapchain_oddity("present-fills-a-cache", PRESENT)
 def fills_a_cache(real: Any, queue: int, info: Any) -> int:
     """A swapchain keeps a record of each of its first 64 frames."""
-    if known(info.pSwapchains[0]).count() <= 64:
+    if state_of(info.pSwapchains[0]).count_call() <= 64:
         _leaked.append(ffi.new("char[256]"))
     return int(real(queue, info))
 
@@ -160,14 +160,14 @@ def ignores_switch(real: Any, queue: int, info: Any) -> int:
     return int(real(queue, info))
 
 
-def _note_late_fence(real: Any, *arguments: Any) -> int:
+def _record_late_fence(real: Any, *arguments: Any) -> int:
     result = int(real(*arguments))
     if result in USABLE and arguments[-2]:
         _late_fences[arguments[-2]] = time.monotonic() + 1 / 60
     return result
 
 
-@swapchain_oddity("acquire-fence-is-a-frame-late", "vkWaitForFences", also={ACQUIRE: _note_late_fence})
+@swapchain_oddity("acquire-fence-is-a-frame-late", "vkWaitForFences", also={ACQUIRE: _record_late_fence})
 def a_frame_late(real: Any, device: int, count: int, fences: Any, *rest: Any) -> int:
     """An acquire's fence is signaled one refresh after the call."""
     time.sleep(max(_late_fences.pop(number(fences[0]), 0) - time.monotonic(), 0))
@@ -179,7 +179,7 @@ def a_frame_late(real: Any, device: int, count: int, fences: Any, *rest: Any) ->
     "vkWaitForFences",
     breaks=f"{ACQUIRE}.fence-is-signaled",
     hangs=True,
-    also={ACQUIRE: _note_late_fence},
+    also={ACQUIRE: _record_late_fence},
 )
 def fence_hangs(real: Any, device: int, count: int, fences: Any, *rest: Any) -> int:
     """A wait for an acquire's fence never returns, whatever its timeout."""

@@ -1,4 +1,4 @@
-"""HDR metadata and local dimming, played over a driver that has neither."""
+"""Simulates HDR metadata and local dimming on a driver that has neither, and injects faults into them."""
 
 from collections.abc import Callable
 from ctypes import c_void_p
@@ -8,9 +8,9 @@ from vkverdict.api import vk
 from vkverdict.api.callbacks import chained, load
 from vkverdict.api.values import Struct
 from vkverdict.faults.model import Hook, Injection, register, register_absent
-from vkverdict.faults.raw_swapchains import CREATE, PRESENT, answer_present, known, note_create
+from vkverdict.faults.raw_swapchains import CREATE, PRESENT, answer_present, record_create, state_of
 from vkverdict.faults.raw_windows import WAYLAND_HOOKS, fake_requests, wayland_window_of
-from vkverdict.faults.simulations.pretence import PLAIN_CASES, Pretence, filling, hidden, stacked
+from vkverdict.faults.simulations.fake_extension import BASIC_CASES, FakeExtension, filling, hidden, stacked
 from vkverdict.testing.surface.queries import CAPABILITIES2
 from vkverdict.testing.swapchain.hdr import (
     DIMMING_SUPPORT,
@@ -22,17 +22,17 @@ from vkverdict.testing.swapchain.hdr import (
 from vkverdict.window_systems.wayland import libwayland
 
 _SET_BUFFER_SCALE = 8
-_CASES = (f"{SET_METADATA}.*", f"{SET_DIMMING}.*", PLAIN_CASES)
+_CASES = (f"{SET_METADATA}.*", f"{SET_DIMMING}.*", BASIC_CASES)
 
 
 def _set_metadata(device: int, count: int, swapchains: Any, metadata: Any) -> None:
     for entry in range(count):
-        known(swapchains[entry]).notes["metadata"] = load(metadata + entry, "VkHdrMetadataEXT")
+        state_of(swapchains[entry]).notes["metadata"] = load(metadata + entry, "VkHdrMetadataEXT")
 
 
 def _create(real: Any, device: int, info: Any, *rest: Any) -> int:
     with hidden(info, "VkSwapchainDisplayNativeHdrCreateInfoAMD"):
-        return note_create(real, device, info, *rest)
+        return record_create(real, device, info, *rest)
 
 
 def _describe(window: c_void_p, metadata: Struct | None) -> None:
@@ -48,7 +48,7 @@ def _describe(window: c_void_p, metadata: Struct | None) -> None:
 
 
 def _present(real: Any, queue: int, info: Any) -> int:
-    for swapchain in map(known, info.pSwapchains[0 : info.swapchainCount]):
+    for swapchain in map(state_of, info.pSwapchains[0 : info.swapchainCount]):
         if swapchain.notes.get("is lost"):
             return answer_present(info, vk.VK_ERROR_SURFACE_LOST_KHR)
         if pointer := swapchain.notes.pop("pointer", None):
@@ -59,7 +59,7 @@ def _present(real: Any, queue: int, info: Any) -> int:
 
 
 _HOOKS = stacked(
-    Pretence(
+    FakeExtension(
         ("VK_EXT_hdr_metadata", "VK_HUAWEI_hdr_vivid", "VK_AMD_display_native_hdr"),
         VIVID_FEATURE,
         {SET_METADATA: _set_metadata, SET_DIMMING: lambda *_: None},
@@ -86,7 +86,7 @@ def hdr_fault(name: str, command: str, breaks: str) -> Callable[[Hook], Hook]:
 @hdr_fault("unknown-luminance-is-protocol-error", SET_METADATA, f"{SET_METADATA}.metadata-is-accepted")
 def protocol_error(real: Any, device: int, count: int, swapchains: Any, metadata: Any) -> None:
     """A maxLuminance of 0 goes to the compositor in a request that forbids it."""
-    if not metadata.maxLuminance and (window := wayland_window_of(known(swapchains[0]))):
+    if not metadata.maxLuminance and (window := wayland_window_of(state_of(swapchains[0]))):
         libwayland().wl_proxy_marshal(window.surface, _SET_BUFFER_SCALE, 0)
     real(device, count, swapchains, metadata)
 
@@ -95,8 +95,8 @@ def protocol_error(real: Any, device: int, count: int, swapchains: Any, metadata
     "retired-metadata-ends-successor", SET_METADATA, f"{SET_METADATA}.several-swapchains-take-metadata"
 )
 def retired(real: Any, device: int, count: int, swapchains: Any, metadata: Any) -> None:
-    """A retired swapchain in the array takes the others down."""
-    every = list(map(known, swapchains[0:count]))
+    """A retired swapchain in the array makes the others lose their surfaces."""
+    every = list(map(state_of, swapchains[0:count]))
     for swapchain in every:
         swapchain.notes["is lost"] = any(one.retired for one in every)
 
@@ -112,24 +112,25 @@ def first_for_all(real: Any, device: int, count: int, swapchains: Any, metadata:
 def one_frame(real: Any, queue: int, info: Any) -> int:
     """A present clears the metadata that it has applied."""
     result = int(real(queue, info))
-    known(info.pSwapchains[0]).notes["metadata"] = None
+    state_of(info.pSwapchains[0]).notes["metadata"] = None
     return result
 
 
 @hdr_fault("metadata-pointer-is-kept", SET_METADATA, f"{PRESENT}.arguments-are-not-kept")
 def pointer_kept(real: Any, device: int, count: int, swapchains: Any, metadata: Any) -> None:
     """The metadata is read from the application's memory when the present comes."""
-    known(swapchains[0]).notes["pointer"] = metadata
+    state_of(swapchains[0]).notes["pointer"] = metadata
 
 
 @hdr_fault("dynamic-metadata-required", SET_METADATA, f"{SET_METADATA}.dynamic-metadata-is-accepted")
 def dynamic_required(real: Any, device: int, count: int, swapchains: Any, metadata: Any) -> None:
-    """A swapchain that has had dynamic metadata does not survive any without."""
-    notes, is_dynamic = known(swapchains[0]).notes, bool(chained(metadata, "VkHdrVividDynamicMetadataHUAWEI"))
+    """A swapchain that has had dynamic metadata loses its surface when it gets static metadata only."""
+    notes = state_of(swapchains[0]).notes
+    is_dynamic = bool(chained(metadata, "VkHdrVividDynamicMetadataHUAWEI"))
     notes["is lost"], notes["was dynamic"] = notes.get("was dynamic") and not is_dynamic, is_dynamic
 
 
 @hdr_fault("local-dimming-loses-surface", SET_DIMMING, f"{SET_DIMMING}.local-dimming-can-be-set")
 def dimming_loses_surface(real: Any, device: int, swapchain: int, enable: int) -> None:
-    """Turning local dimming off ends the swapchain."""
-    known(swapchain).notes["is lost"] = not enable
+    """Turning local dimming off makes the swapchain lose its surface."""
+    state_of(swapchain).notes["is lost"] = not enable

@@ -1,7 +1,7 @@
 """Faults in what swapchain images hold and windows show.
 
-A hook cannot reach into a driver's presentation engine, so most of these change the pixels on their way into
-or out of the image, or hold a present back.
+A hook cannot change a driver's presentation engine, so most of these change the pixels on their way into
+or out of the image, or delay a present.
 """
 
 import time
@@ -17,10 +17,10 @@ from vkverdict.faults.raw_swapchains import (
     PRESENT,
     RELEASE,
     answer_present,
-    known,
-    newest,
-    note_acquire,
-    present_alone,
+    newest_swapchain,
+    present_one,
+    record_acquire,
+    state_of,
     swap_red_and_blue,
     swapchain_fault,
     swapchain_oddity,
@@ -52,8 +52,8 @@ def wrong_when_narrow(real: Any, *arguments: Any) -> None:
 
 @swapchain_fault("picture-swaps-channels", UPLOAD, breaks=f"{PRESENT}.picture-keeps-its-colors", hangs=True)
 def swaps_channels(real: Any, commands: int, buffer: int, offset: int, size: int, data: Any) -> None:
-    """In B8G8R8A8_UNORM, red and blue change places."""
-    if (swapchain := newest()) and swapchain.info.imageFormat == vk.VK_FORMAT_B8G8R8A8_UNORM:
+    """In B8G8R8A8_UNORM, red and blue are swapped."""
+    if (swapchain := newest_swapchain()) and swapchain.info.imageFormat == vk.VK_FORMAT_B8G8R8A8_UNORM:
         swap_red_and_blue(data, size)
     real(commands, buffer, offset, size, data)
 
@@ -70,7 +70,7 @@ def blended_with_black(real: Any, commands: int, buffer: int, offset: int, size:
     "transform-offered-and-ignored", CAPABILITIES, breaks=f"{PRESENT}.transform-is-undone", hangs=True
 )
 def transform_ignored(capabilities: Any) -> None:
-    """The half turn is offered, and images are shown as they are."""
+    """Rotation by 180 degrees is offered, and images are shown as they are."""
     capabilities.supportedTransforms |= vk.VK_SURFACE_TRANSFORM_ROTATE_180_BIT_KHR
 
 
@@ -88,16 +88,20 @@ def scaling_ignored(capabilities: Any) -> None:
 
 @on_output.fault("gravity-offered-and-ignored", CAPABILITIES2, breaks=_SCALED, hangs=True)
 def gravity_ignored(capabilities: Any) -> None:
-    """Centring is offered beside the top left corner, where all images are shown."""
+    """Centered gravity is offered, but images are always shown at the top left."""
     _offer(capabilities, vk.VK_PRESENT_SCALING_ONE_TO_ONE_BIT_KHR, vk.VK_PRESENT_GRAVITY_CENTERED_BIT_KHR)
 
 
 @swapchain_fault(
-    "frames-change-places", PRESENT, breaks="frames-appear-in-order", hangs=True, also={ACQUIRE: note_acquire}
+    "frames-change-places",
+    PRESENT,
+    breaks="frames-appear-in-order",
+    hangs=True,
+    also={ACQUIRE: record_acquire},
 )
 def frames_change_places(real: Any, queue: int, info: Any) -> int:
     """The last two frames of a burst are shown in reverse."""
-    swapchain, index = known(info.pSwapchains[0]), info.pImageIndices[0]
+    swapchain, index = state_of(info.pSwapchains[0]), info.pImageIndices[0]
     if index not in swapchain.held or info.pNext:
         return int(real(queue, info))
     swapchain.notes["burst"] = swapchain.notes.get("burst") or len(swapchain.held) > 2
@@ -107,23 +111,23 @@ def frames_change_places(real: Any, queue: int, info: Any) -> int:
         return vk.VK_SUCCESS
     result = int(real(queue, info))
     if "waiting" in swapchain.notes:
-        present_alone(real, queue, info.pSwapchains[0], swapchain.notes.pop("waiting"))
+        present_one(real, queue, info.pSwapchains[0], swapchain.notes.pop("waiting"))
     return result
 
 
 @swapchain_fault("mailbox-lags-a-frame", PRESENT, breaks="latest-picture-is-shown", hangs=True)
 def mailbox_lags(real: Any, queue: int, info: Any) -> int:
     """In MAILBOX a frame is shown only when the next one is presented."""
-    swapchain = known(info.pSwapchains[0])
+    swapchain = state_of(info.pSwapchains[0])
     if swapchain.info.presentMode != vk.VK_PRESENT_MODE_MAILBOX_KHR:
         return int(real(queue, info))
     earlier, swapchain.notes["waiting"] = swapchain.notes.get("waiting"), info.pImageIndices[0]
-    return vk.VK_SUCCESS if earlier is None else present_alone(real, queue, info.pSwapchains[0], earlier)
+    return vk.VK_SUCCESS if earlier is None else present_one(real, queue, info.pSwapchains[0], earlier)
 
 
 @fault("no-rectangles-means-no-change", PRESENT, breaks="changed-regions-are-presented", hangs=True)
 def no_rectangles_no_change(real: Any, queue: int, info: Any) -> int:
-    """A region with no rectangles is taken for an image that has not changed."""
+    """A region with no rectangles is treated as an image that has not changed."""
     hint = chained(info, "VkPresentRegionsKHR")
     is_empty = hint and hint.pRegions and not hint.pRegions.rectangleCount
     return vk.VK_SUCCESS if is_empty else int(real(queue, info))
@@ -148,7 +152,7 @@ def render_area_too_narrow(real: Any, commands: int, begin: Any, contents: int) 
 )
 def view_keeps_image_format(real: Any, device: int, info: Any, *rest: Any) -> int:
     """A view has the swapchain's format, whichever was asked for."""
-    if swapchain := newest():
+    if swapchain := newest_swapchain():
         info.format = swapchain.info.imageFormat
     return int(real(device, info, *rest))
 
@@ -156,7 +160,7 @@ def view_keeps_image_format(real: Any, device: int, info: Any, *rest: Any) -> in
 @swapchain_fault("deferred-memory-comes-late", WRITE, breaks=f"{ACQUIRE}.deferred-images-are-backed")
 def deferred_memory_comes_late(real: Any, *arguments: Any) -> None:
     """With deferred allocation, the first copy to an image is lost."""
-    swapchain = newest()
+    swapchain = newest_swapchain()
     if swapchain and swapchain.info.flags & vk.VK_SWAPCHAIN_CREATE_DEFERRED_MEMORY_ALLOCATION_BIT_KHR:
         image = f"image {number(arguments[2])}"
         if not swapchain.notes.get(image):
@@ -166,7 +170,7 @@ def deferred_memory_comes_late(real: Any, *arguments: Any) -> None:
 
 
 def _read_differs_the_second_time(real: Any, *arguments: Any) -> None:
-    swapchain, image = newest(), f"image {number(arguments[1])}"
+    swapchain, image = newest_swapchain(), f"image {number(arguments[1])}"
     if swapchain and swapchain.notes.get(image) and swapchain.notes.get("given back"):
         return upside_down(real, *arguments)
     if swapchain:
@@ -181,7 +185,7 @@ _READING = {READ: _read_differs_the_second_time}
 @swapchain_fault("release-spoils-contents", RELEASE, breaks="contents-survive-release", also=_READING)
 def comes_back_upside_down(real: Any, *arguments: Any) -> int:
     """An image that was given back is upside down when it is next acquired."""
-    if swapchain := newest():
+    if swapchain := newest_swapchain():
         swapchain.notes["given back"] = True
     return int(real(*arguments))
 
@@ -199,16 +203,16 @@ def bind_ignores_index(real: Any, device: int, count: int, infos: Any) -> int:
     return int(real(device, count, infos))
 
 
-def _note_alias(real: Any, device: int, count: int, infos: Any) -> int:
+def _record_alias(real: Any, device: int, count: int, infos: Any) -> int:
     if memory := chained(infos, "VkBindImageMemorySwapchainInfoKHR"):
-        known(memory.swapchain).notes.setdefault("aliases", set()).add(number(infos.image))
+        state_of(memory.swapchain).notes.setdefault("aliases", set()).add(number(infos.image))
     return int(real(device, count, infos))
 
 
-@swapchain_oddity("alias-reads-differently", READ, may_warn=True, also={"vkBindImageMemory2": _note_alias})
+@swapchain_oddity("alias-reads-differently", READ, may_warn=True, also={"vkBindImageMemory2": _record_alias})
 def alias_reads_differently(real: Any, *arguments: Any) -> None:
     """What is drawn through a bound image is shown, but a copy from the swapchain's own is upside down."""
-    aliases = (swapchain := newest()) and swapchain.notes.get("aliases")
+    aliases = (swapchain := newest_swapchain()) and swapchain.notes.get("aliases")
     if aliases and number(arguments[1]) not in aliases:
         return upside_down(real, *arguments)
     real(*arguments)
@@ -219,8 +223,8 @@ def alias_reads_differently(real: Any, *arguments: Any) -> None:
 )
 def nothing_shown_after_hand_over(real: Any, queue: int, info: Any) -> int:
     """A swapchain that replaces one of its own size shows nothing."""
-    created = known(info.pSwapchains[0]).info
-    if created.oldSwapchain and known(created.oldSwapchain).info.imageExtent == created.imageExtent:
+    created = state_of(info.pSwapchains[0]).info
+    if created.oldSwapchain and state_of(created.oldSwapchain).info.imageExtent == created.imageExtent:
         return answer_present(info, vk.VK_SUCCESS)
     return int(real(queue, info))
 
@@ -230,12 +234,12 @@ def nothing_shown_after_hand_over(real: Any, queue: int, info: Any) -> int:
 )
 def retired_frame_lands_late(real: Any, queue: int, info: Any) -> int:
     """The last frame of a retired swapchain is shown after the first of the one that replaces it."""
-    swapchain = known(info.pSwapchains[0])
+    swapchain = state_of(info.pSwapchains[0])
     if swapchain.retired and not info.pNext:
         swapchain.notes["late"] = info.pImageIndices[0]
         return answer_present(info, vk.VK_SUCCESS)
     result, old = int(real(queue, info)), swapchain.info.oldSwapchain
-    if old and "late" in known(old).notes:
+    if old and "late" in state_of(old).notes:
         time.sleep(0.05)
-        present_alone(real, queue, old, known(old).notes.pop("late"))
+        present_one(real, queue, old, state_of(old).notes.pop("late"))
     return result

@@ -1,4 +1,4 @@
-"""Faults and oddities in what a present returns, waits for and signals."""
+"""Faults and legal variations in what a present returns, waits for and signals."""
 
 import itertools
 from typing import Any
@@ -11,10 +11,10 @@ from vkverdict.faults.raw_swapchains import (
     ACQUIRE,
     PRESENT,
     answer_present,
-    known,
-    newest,
-    note_acquire,
-    present_alone,
+    newest_swapchain,
+    present_one,
+    record_acquire,
+    state_of,
     swapchain_fault,
 )
 from vkverdict.reference.host_memory import free_memory, take_memory
@@ -29,25 +29,25 @@ _widths: dict[int, int] = {}
 @swapchain_fault("present-fails-after-a-while", PRESENT, breaks="acquired-image-is-presented")
 def fails_after_a_while(real: Any, queue: int, info: Any) -> int:
     """A swapchain's sixth present fails."""
-    return vk.VK_ERROR_UNKNOWN if known(info.pSwapchains[0]).count() == 6 else int(real(queue, info))
+    return vk.VK_ERROR_UNKNOWN if state_of(info.pSwapchains[0]).count_call() == 6 else int(real(queue, info))
 
 
 @swapchain_fault(
     "present-needs-order-of-acquisition",
     PRESENT,
     breaks="held-images-go-in-any-order",
-    also={ACQUIRE: note_acquire},
+    also={ACQUIRE: record_acquire},
 )
 def needs_order(real: Any, queue: int, info: Any) -> int:
     """Only the image that has been held longest can be presented."""
-    held = known(info.pSwapchains[0]).held
+    held = state_of(info.pSwapchains[0]).held
     return vk.VK_ERROR_UNKNOWN if held and held.pop(0) != info.pImageIndices[0] else int(real(queue, info))
 
 
 @swapchain_fault("present-refuses-retired", PRESENT, breaks="retired-swapchain-presents-held-image")
 def refuses_retired(real: Any, queue: int, info: Any) -> int:
     """A retired swapchain has lost its surface."""
-    return vk.VK_ERROR_SURFACE_LOST_KHR if known(info.pSwapchains[0]).retired else int(real(queue, info))
+    return vk.VK_ERROR_SURFACE_LOST_KHR if state_of(info.pSwapchains[0]).retired else int(real(queue, info))
 
 
 @fault("present-writes-first-result-only", PRESENT, breaks="each-result-is-written")
@@ -72,11 +72,11 @@ def returns_last_result(real: Any, queue: int, info: Any) -> int:
 
 @fault("present-first-swapchain-only", PRESENT, breaks="each-swapchain-gets-its-image", hangs=True)
 def first_swapchain_only(real: Any, queue: int, info: Any) -> int:
-    """Swapchains after the first are passed over."""
-    return answer_present(info, present_alone(real, queue, info.pSwapchains[0], info.pImageIndices[0]))
+    """Swapchains after the first are skipped."""
+    return answer_present(info, present_one(real, queue, info.pSwapchains[0], info.pImageIndices[0]))
 
 
-def _never_in_time(real: Any, queue: int, count: int, submits: Any, fence: int) -> int:
+def _drop_signaling_submit(real: Any, queue: int, count: int, submits: Any, fence: int) -> int:
     return (
         vk.VK_SUCCESS if count and submits.signalSemaphoreCount else int(real(queue, count, submits, fence))
     )
@@ -87,7 +87,7 @@ def _never_in_time(real: Any, queue: int, count: int, submits: Any, fence: int) 
     PRESENT,
     breaks="semaphores-are-waited-for",
     hangs=True,
-    also={"vkQueueSubmit": _never_in_time},
+    also={"vkQueueSubmit": _drop_signaling_submit},
 )
 def ignores_semaphores(real: Any, queue: int, info: Any) -> int:
     """The present does not wait, and the work that it should wait for has not run by then."""
@@ -98,7 +98,7 @@ def ignores_semaphores(real: Any, queue: int, info: Any) -> int:
 @swapchain_fault("present-loses-image-without-memory", PRESENT, breaks="lack-of-memory-changes-nothing")
 def loses_image_without_memory(real: Any, queue: int, info: Any) -> int:
     """When memory runs out, the image no longer counts as acquired."""
-    swapchain = known(info.pSwapchains[0])
+    swapchain = state_of(info.pSwapchains[0])
     if swapchain.notes.pop("lost", False):
         return vk.VK_ERROR_UNKNOWN
     scratch = take_memory(swapchain.allocator)
@@ -109,7 +109,7 @@ def loses_image_without_memory(real: Any, queue: int, info: Any) -> int:
 
 @fault("resize-goes-unreported", ACQUIRE, PRESENT, breaks=f"{PRESENT}.resize-is-reported", hangs=True)
 def resize_goes_unreported(real: Any, *arguments: Any) -> int:
-    """Acquire and present say VK_SUCCESS whatever the window's size."""
+    """Acquire and present return VK_SUCCESS whatever the window's size."""
     result = int(real(*arguments))
     return vk.VK_SUCCESS if result in MISMATCH else result
 
@@ -122,14 +122,14 @@ def fence_stops_at_null(real: Any, queue: int, info: Any) -> int:
     return int(real(queue, info))
 
 
-def _note_width(real: Any, gpu: int, surface: int, capabilities: Any) -> int:
+def _record_width(real: Any, gpu: int, surface: int, capabilities: Any) -> int:
     result = int(real(gpu, surface, capabilities))
     _widths[surface] = capabilities.currentExtent.width
     return result
 
 
 def _was_resized(swapchain: int) -> bool:
-    created = known(swapchain).info
+    created = state_of(swapchain).info
     return _widths[created.surface] not in (created.imageExtent.width, vk.UINT32_MAX)
 
 
@@ -138,7 +138,7 @@ def _was_resized(swapchain: int) -> bool:
     PRESENT,
     breaks="rejected-present-is-still-queued",
     hangs=True,
-    also={CAPABILITIES: _note_width},
+    also={CAPABILITIES: _record_width},
 )
 def drops_fence_when_resized(real: Any, queue: int, info: Any) -> int:
     """A present to a resized window is rejected before anything is queued."""
@@ -148,16 +148,19 @@ def drops_fence_when_resized(real: Any, queue: int, info: Any) -> int:
 
 
 @swapchain_fault(
-    "acquire-out-of-date-with-image", ACQUIRE, breaks="out-of-date-is-final", also={CAPABILITIES: _note_width}
+    "acquire-out-of-date-with-image",
+    ACQUIRE,
+    breaks="out-of-date-is-final",
+    also={CAPABILITIES: _record_width},
 )
 def out_of_date_with_image(real: Any, device: int, swapchain: int, *rest: Any) -> int:
-    """After a resize it says VK_ERROR_OUT_OF_DATE_KHR, yet signals the fence and goes on presenting."""
+    """After a resize, acquire returns VK_ERROR_OUT_OF_DATE_KHR but signals the fence, and presents work."""
     result = int(real(device, swapchain, *rest))
     return vk.VK_ERROR_OUT_OF_DATE_KHR if _was_resized(swapchain) else result
 
 
 def _first_is_late(real: Any, device: int, fence: int) -> int:
-    swapchain = newest()
+    swapchain = newest_swapchain()
     return vk.VK_NOT_READY if swapchain and swapchain.notes.get("late") == fence else int(real(device, fence))
 
 
@@ -170,13 +173,13 @@ def _first_is_late(real: Any, device: int, fence: int) -> int:
 def fences_out_of_order(real: Any, queue: int, info: Any) -> int:
     """A swapchain's first present fence is signaled after the later ones."""
     if fences := chained(info, PRESENT_FENCES):
-        known(info.pSwapchains[0]).notes.setdefault("late", number(fences.pFences[0]))
+        state_of(info.pSwapchains[0]).notes.setdefault("late", number(fences.pFences[0]))
     return int(real(queue, info))
 
 
 @fault("present-refuses-mode-switch", PRESENT, breaks="mode-can-be-switched")
 def refuses_mode_switch(real: Any, queue: int, info: Any) -> int:
-    """A present that names its mode is out of date."""
+    """A present that names a present mode returns VK_ERROR_OUT_OF_DATE_KHR."""
     result = int(real(queue, info))
     return vk.VK_ERROR_OUT_OF_DATE_KHR if chained(info, "VkSwapchainPresentModeInfoKHR") else result
 

@@ -7,7 +7,7 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.callbacks import chained, number
 from vkverdict.faults.model import register_absent
-from vkverdict.faults.raw_swapchains import ACQUIRE, DESTROY, PRESENT, answer_present, known, present_alone
+from vkverdict.faults.raw_swapchains import ACQUIRE, DESTROY, PRESENT, answer_present, present_one, state_of
 from vkverdict.faults.raw_windows import WINDOW_HOOKS, window_of
 from vkverdict.faults.simulations.engine import QueuedFrame
 from vkverdict.faults.simulations.present_waits import LOST, NEVER, OUT_OF_DATE, SIMULATION, WaitEngine
@@ -54,7 +54,7 @@ class StallsWhileHidden(WaitEngine):
     is_hidden = False
 
     def present(self, real: Any, queue: int, info: Any) -> int:
-        window = window_of(known(info.pSwapchains[0]).info.surface)
+        window = window_of(state_of(info.pSwapchains[0]).info.surface)
         self.is_hidden = bool(window and window.is_hidden)
         return super().present(real, queue, info)
 
@@ -194,7 +194,7 @@ _held_lock = threading.RLock()
 def _after_held_presents(real: Any, *arguments: Any) -> Any:
     with _held_lock:
         while _held_presents:
-            present_alone(*_held_presents.pop())
+            present_one(*_held_presents.pop())
         return real(*arguments)
 
 

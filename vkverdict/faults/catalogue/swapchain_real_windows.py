@@ -12,8 +12,8 @@ from vkverdict.faults.raw_swapchains import (
     CREATE,
     PRESENT,
     answer_present,
-    known,
-    newest,
+    newest_swapchain,
+    state_of,
     swap_red_and_blue,
     swapchain_fault,
 )
@@ -40,14 +40,14 @@ def _window(surface: int) -> Attributes:
 @swapchain_fault("large-frame-is-dropped", PRESENT, breaks=_LARGE, hangs=True)
 def large_frame_is_dropped(real: Any, queue: int, info: Any) -> int:
     """Nothing is shown once a frame exceeds 16 MiB, the longest request that an X server takes."""
-    size = known(info.pSwapchains[0]).info.imageExtent
+    size = state_of(info.pSwapchains[0]).info.imageExtent
     is_large = 4 * size.width * size.height > _REQUEST_LIMIT
     return answer_present(info, vk.VK_SUCCESS) if is_large else int(real(queue, info))
 
 
 @fault("large-frame-loses-its-tail", WRITE, breaks=_LARGE, hangs=True)
 def large_frame_loses_its_tail(real: Any, *arguments: Any) -> None:
-    """A large frame goes out in bands, and the last band is forgotten."""
+    """A large frame is sent in bands, and the last band is not sent."""
     *first, count, regions = arguments
     real(*first, max(count - 1, 1), regions)
 
@@ -67,8 +67,8 @@ def large_images_are_refused(real: Any, device: int, info: Any, *rest: Any) -> i
     reaches=_VISUAL_CASES,
 )
 def direct_color_swaps(real: Any, commands: int, buffer: int, offset: int, size: int, data: Any) -> None:
-    """In a DirectColor window, red and blue change places."""
-    if (swapchain := newest()) and _window(swapchain.info.surface).visual_class == _DIRECT_COLOR:
+    """In a DirectColor window, red and blue are swapped."""
+    if (swapchain := newest_swapchain()) and _window(swapchain.info.surface).visual_class == _DIRECT_COLOR:
         swap_red_and_blue(data, size)
     real(commands, buffer, offset, size, data)
 
@@ -103,7 +103,7 @@ def direct_color_is_unsupported(real: Any, gpu: int, family: int, surface: int, 
 )
 def alpha_is_left_at_zero(real: Any, commands: int, buffer: int, offset: int, size: int, data: Any) -> None:
     """A window of depth 32 gets the colours, and no alpha."""
-    if (swapchain := newest()) and _window(swapchain.info.surface).depth == 32:
+    if (swapchain := newest_swapchain()) and _window(swapchain.info.surface).depth == 32:
         memoryview(ffi.buffer(data, size))[3::4] = bytes(size // 4)
     real(commands, buffer, offset, size, data)
 
@@ -138,6 +138,8 @@ def alpha_format_swaps_channels(
     real: Any, commands: int, buffer: int, offset: int, size: int, data: Any
 ) -> None:
     """A swapchain that is not opaque names the wrong format to the window system: red and blue swap."""
-    if (swapchain := newest()) and swapchain.info.compositeAlpha != vk.VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR:
+    if (
+        swapchain := newest_swapchain()
+    ) and swapchain.info.compositeAlpha != vk.VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR:
         swap_red_and_blue(data, size)
     real(commands, buffer, offset, size, data)

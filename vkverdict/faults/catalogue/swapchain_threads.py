@@ -11,19 +11,19 @@ from vkverdict.faults.model import fault, oddity
 from vkverdict.faults.raw_swapchains import ACQUIRE, CREATE, PRESENT, answer_present
 from vkverdict.testing.surface.queries import CAPABILITIES, SUPPORT
 
-_lock, _scratch, _own = threading.Lock(), ffi.new("VkSurfaceCapabilitiesKHR *"), threading.local()
+_lock, _scratch, _thread_state = threading.Lock(), ffi.new("VkSurfaceCapabilitiesKHR *"), threading.local()
 
 
-def _give_way() -> None:
-    """As when the driver waits for the window system."""
-    time.sleep(0.002 * (threading.current_thread() is not threading.main_thread()))
+def _yield_thread() -> None:
+    """Lets other threads run, as a driver does when it waits for the window system."""
+    time.sleep(0 if threading.current_thread() is threading.main_thread() else 0.002)
 
 
 @fault("capabilities-pass-through-a-static", CAPABILITIES, breaks="threads-get-the-same-answers")
 def through_a_static(real: Any, gpu: int, surface: int, capabilities: Any) -> int:
     """Every query builds its answer in one static structure."""
     result = int(real(gpu, surface, _scratch))
-    _give_way()
+    _yield_thread()
     capabilities[0] = _scratch[0]
     return result
 
@@ -37,7 +37,7 @@ def set_up_without_lock(real: Any, gpu: int, family: int, surface: int, supporte
     is_first, was_set_up = surface not in _is_set_up, _is_set_up.setdefault(surface, False)
     result = int(real(gpu, family, surface, supported))
     if is_first:
-        _give_way()
+        _yield_thread()
         _is_set_up[surface] = True
     elif not was_set_up:
         supported[0] = vk.VK_FALSE
@@ -50,14 +50,14 @@ def refuses_overlap(real: Any, *arguments: Any) -> int:
     if not _lock.acquire(blocking=False):
         return vk.VK_ERROR_NATIVE_WINDOW_IN_USE_KHR
     try:
-        _give_way()
+        _yield_thread()
         return int(real(*arguments))
     finally:
         _lock.release()
 
 
 def _acquire_for_this_thread(real: Any, device: int, swapchain: int, *rest: Any) -> int:
-    vars(_own)[str(swapchain)] = True
+    vars(_thread_state)[str(swapchain)] = True
     return int(real(device, swapchain, *rest))
 
 
@@ -68,9 +68,9 @@ def _acquire_for_this_thread(real: Any, device: int, swapchain: int, *rest: Any)
     also={ACQUIRE: _acquire_for_this_thread},
 )
 def thread_local(real: Any, queue: int, info: Any) -> int:
-    """Off the main thread, only the thread that has acquired from a swapchain can present to it."""
+    """Except on the main thread, only the thread that has acquired from a swapchain can present to it."""
     is_main = threading.current_thread() is threading.main_thread()
-    if is_main or str(number(info.pSwapchains[0])) in vars(_own):
+    if is_main or str(number(info.pSwapchains[0])) in vars(_thread_state):
         return int(real(queue, info))
     return answer_present(info, vk.VK_ERROR_UNKNOWN)
 

@@ -8,8 +8,8 @@ from vkverdict.api import vk
 from vkverdict.faults.model import Injection, register, register_absent
 from vkverdict.faults.raw_swapchains import PRESENT
 from vkverdict.faults.simulations.engine import QueuedFrame
+from vkverdict.faults.simulations.fake_extension import filling
 from vkverdict.faults.simulations.present_timing import OFFERED, PIXEL_OUT, SIMULATION, PresentTimingEngine
-from vkverdict.faults.simulations.pretence import filling
 from vkverdict.testing.contract.arrays import Inside
 from vkverdict.testing.surface.queries import CAPABILITIES2
 from vkverdict.testing.swapchain.present_timing import (

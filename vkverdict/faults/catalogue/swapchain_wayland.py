@@ -1,4 +1,4 @@
-"""Faults in what a swapchain says to a Wayland compositor."""
+"""Faults in what a swapchain sends to a Wayland compositor."""
 
 import ctypes
 from ctypes import c_void_p
@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from vkverdict.faults.model import fault
-from vkverdict.faults.raw_swapchains import ACQUIRE, CREATE, DESTROY, PRESENT, known, swapchain_fault
+from vkverdict.faults.raw_swapchains import ACQUIRE, CREATE, DESTROY, PRESENT, state_of, swapchain_fault
 from vkverdict.faults.raw_windows import WAYLAND_HOOKS, fake_requests, wayland_window_of
 from vkverdict.window_systems.wayland import libwayland
 
@@ -24,7 +24,7 @@ def _listener() -> Any:
 )
 def commit_in_acquire(real: Any, device: int, swapchain: int, *rest: Any) -> int:
     """An acquire commits the window."""
-    if window := wayland_window_of(known(swapchain)):
+    if window := wayland_window_of(state_of(swapchain)):
         libwayland().wl_proxy_marshal(window.surface, _COMMIT)
     return int(real(device, swapchain, *rest))
 
@@ -34,7 +34,7 @@ def commit_in_acquire(real: Any, device: int, swapchain: int, *rest: Any) -> int
 )
 def callback_on_default_queue(real: Any, queue: int, info: Any) -> int:
     """Each present makes a callback on the application's event queue."""
-    if window := wayland_window_of(known(info.pSwapchains[0])):
+    if window := wayland_window_of(state_of(info.pSwapchains[0])):
         interface = ctypes.byref(ctypes.c_char.in_dll(libwayland(), "wl_callback_interface"))
         callback = libwayland().wl_proxy_marshal_constructor(window.display, _SYNC, interface, None)
         libwayland().wl_proxy_add_listener(c_void_p(callback), _listener(), None)

@@ -1,4 +1,4 @@
-"""Faults and oddities when a window is destroyed, hidden or resized under its swapchain."""
+"""Faults and legal variations when the window of a swapchain is destroyed, hidden or resized."""
 
 import threading
 from functools import partial
@@ -13,8 +13,8 @@ from vkverdict.faults.raw_swapchains import (
     DESTROY,
     PRESENT,
     answer_present,
-    known,
-    note_create,
+    record_create,
+    state_of,
     swapchain_fault,
     swapchain_oddity,
 )
@@ -29,7 +29,7 @@ window_fault = partial(swapchain_fault, also=WINDOW_HOOKS)
 
 
 def _was_resized(swapchain: int) -> bool:
-    created, window = known(swapchain).info, window_of(known(swapchain).info.surface)
+    created, window = state_of(swapchain).info, window_of(state_of(swapchain).info.surface)
     return bool(window and window.size not in ((), (created.imageExtent.width, created.imageExtent.height)))
 
 
@@ -38,10 +38,10 @@ def _is_gone(surface: int) -> bool:
 
 
 def _is_hidden(swapchain: int) -> bool:
-    return bool((window := window_of(known(swapchain).info.surface)) and window.is_hidden)
+    return bool((window := window_of(state_of(swapchain).info.surface)) and window.is_hidden)
 
 
-def _starve(timeout: int) -> int:
+def _time_out(timeout: int) -> int:
     threading.Event().wait(None if timeout == vk.UINT64_MAX else timeout / 1e9)
     return vk.VK_TIMEOUT if timeout else vk.VK_NOT_READY
 
@@ -49,7 +49,7 @@ def _starve(timeout: int) -> int:
 @window_fault("destroy-hangs-without-window", DESTROY, breaks="swapchain-ends-without-window", hangs=True)
 def destroy_hangs(real: Any, device: int, swapchain: int, allocator: Any) -> None:
     """Destroying a swapchain waits for an event of its window, which is gone."""
-    if swapchain and _is_gone(known(swapchain).info.surface):
+    if swapchain and _is_gone(state_of(swapchain).info.surface):
         threading.Event().wait()
     real(device, swapchain, allocator)
 
@@ -57,33 +57,33 @@ def destroy_hangs(real: Any, device: int, swapchain: int, allocator: Any) -> Non
 @window_fault("acquire-starves-without-window", ACQUIRE, breaks="frames-end-without-window", hangs=True)
 def starves_without_window(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
     """No image comes back from a window that is gone, and no error either."""
-    is_gone = _is_gone(known(swapchain).info.surface)
-    return _starve(timeout) if is_gone else int(real(device, swapchain, timeout, *rest))
+    is_gone = _is_gone(state_of(swapchain).info.surface)
+    return _time_out(timeout) if is_gone else int(real(device, swapchain, timeout, *rest))
 
 
 @window_fault("create-misreports-lost-window", CREATE, breaks="creation-ends-without-window")
 def misreports_lost_window(real: Any, device: int, info: Any, *rest: Any) -> int:
-    """For a window that is gone, creation gives a code that it does not have."""
-    return OUT_OF_DATE if _is_gone(number(info.surface)) else note_create(real, device, info, *rest)
+    """For a destroyed window, creation returns a code that the command does not have."""
+    return OUT_OF_DATE if _is_gone(number(info.surface)) else record_create(real, device, info, *rest)
 
 
 @window_fault("fifo-starves-while-hidden", ACQUIRE, breaks="hidden-window-takes-frames", hangs=True)
 def starves_while_hidden(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
     """In FIFO, the images that are presented to an unmapped window never come back."""
-    state = known(swapchain)
+    state = state_of(swapchain)
     state.notes["lost"] = state.notes.get("lost", 0) + 1 if _is_hidden(swapchain) else 0
     if (
         state.info.presentMode == vk.VK_PRESENT_MODE_FIFO_KHR
         and state.notes["lost"] > state.info.minImageCount
     ):
-        return _starve(timeout)
+        return _time_out(timeout)
     return int(real(device, swapchain, timeout, *rest))
 
 
 @window_fault("present-needs-shown-window", PRESENT, breaks=f"{ACQUIRE}.unseen-window-takes-frames")
 def needs_shown_window(real: Any, queue: int, info: Any) -> int:
     """A window that is unmapped at a swapchain's first present counts as lost."""
-    was_hidden = known(swapchain := info.pSwapchains[0]).notes.setdefault("hidden", _is_hidden(swapchain))
+    was_hidden = state_of(swapchain := info.pSwapchains[0]).notes.setdefault("hidden", _is_hidden(swapchain))
     result = int(real(queue, info))
     return answer_present(info, vk.VK_ERROR_SURFACE_LOST_KHR) if was_hidden else result
 
@@ -91,7 +91,7 @@ def needs_shown_window(real: Any, queue: int, info: Any) -> int:
 @window_fault("present-stays-hidden", PRESENT, breaks="picture-returns-with-window")
 def stays_hidden(real: Any, queue: int, info: Any) -> int:
     """The first present after a window is mapped again fails."""
-    notes, is_hidden = known(info.pSwapchains[0]).notes, _is_hidden(info.pSwapchains[0])
+    notes, is_hidden = state_of(info.pSwapchains[0]).notes, _is_hidden(info.pSwapchains[0])
     was_hidden, notes["hidden"] = notes.get("hidden"), is_hidden
     result = int(real(queue, info))
     return answer_present(info, vk.VK_ERROR_UNKNOWN) if was_hidden and not is_hidden else result
@@ -102,25 +102,25 @@ def hiding_outdates(real: Any, queue: int, info: Any) -> int:
     """A swapchain goes out of date when its window is unmapped."""
     result, swapchain = int(real(queue, info)), info.pSwapchains[0]
     is_hidden = _is_hidden(swapchain)
-    was_hidden = known(swapchain).notes.setdefault("hidden", is_hidden)
+    was_hidden = state_of(swapchain).notes.setdefault("hidden", is_hidden)
     return answer_present(info, OUT_OF_DATE) if is_hidden and not was_hidden else result
 
 
-def _note_first_size(real: Any, device: int, info: Any, *rest: Any) -> int:
+def _record_first_size(real: Any, device: int, info: Any, *rest: Any) -> int:
     if window := window_of(number(info.surface)):
         window.first_size = window.first_size or window.size
-    return note_create(real, device, info, *rest)
+    return record_create(real, device, info, *rest)
 
 
 @window_fault(
     "resize-outdates-for-good",
     ACQUIRE,
     breaks=f"{CREATE}.swapchains-follow-resizes",
-    also={**WINDOW_HOOKS, CREATE: _note_first_size},
+    also={**WINDOW_HOOKS, CREATE: _record_first_size},
 )
-def outdates_for_good(real: Any, device: int, swapchain: int, *rest: Any) -> int:
+def always_out_of_date(real: Any, device: int, swapchain: int, *rest: Any) -> int:
     """The surface keeps its first size, so that every swapchain after a resize is out of date."""
-    window = window_of(known(swapchain).info.surface)
+    window = window_of(state_of(swapchain).info.surface)
     return (
         OUT_OF_DATE
         if window and window.size not in ((), window.first_size)
@@ -133,7 +133,7 @@ def outdates_for_good(real: Any, device: int, swapchain: int, *rest: Any) -> int
 )
 def compares_widths(real: Any, handle: int, subject: Any, *rest: Any) -> int:
     """Only the window's width is compared with the images'."""
-    created = known(subject if rest else subject.pSwapchains[0]).info
+    created = state_of(subject if rest else subject.pSwapchains[0]).info
     result, window = int(real(handle, subject, *rest)), window_of(created.surface)
     is_unnoticed = (
         result in (SUBOPTIMAL, OUT_OF_DATE) and window and window.size[:1] == (created.imageExtent.width,)
@@ -150,9 +150,8 @@ def _suboptimal_without(*, semaphore: bool) -> Hook:
         result = int(real(device, swapchain, timeout, 0 if semaphore else signal, 0, index))
         return SUBOPTIMAL if result in USABLE else result
 
-    hook.__doc__ = (
-        f"After a resize it says VK_SUBOPTIMAL_KHR, and signals no fence{' or semaphore' * semaphore}."
-    )
+    unsignaled = "fence or semaphore" if semaphore else "fence"
+    hook.__doc__ = f"After a resize, acquire returns VK_SUBOPTIMAL_KHR and signals no {unsignaled}."
     return hook
 
 
@@ -167,7 +166,7 @@ for _name, _semaphore in (
 
 @window_fault("suboptimal-present-keeps-image", PRESENT, breaks="suboptimal-swapchain-goes-on", hangs=True)
 def keeps_image(real: Any, queue: int, info: Any) -> int:
-    """A present to a resized window says VK_SUBOPTIMAL_KHR, and never gives the image back."""
+    """A present to a resized window returns VK_SUBOPTIMAL_KHR, and never gives the image back."""
     if info.swapchainCount > 1 or not _was_resized(info.pSwapchains[0]):
         return int(real(queue, info))
     return answer_present(info, SUBOPTIMAL)
@@ -175,16 +174,16 @@ def keeps_image(real: Any, queue: int, info: Any) -> int:
 
 @window_fault("present-stops-at-trouble", PRESENT, breaks="trouble-spares-other-swapchains")
 def stops_at_trouble(real: Any, queue: int, info: Any) -> int:
-    """The swapchains behind a retired one get its result."""
+    """The swapchains after a retired one in a present get its result."""
     result = int(real(queue, info))
-    return answer_present(info, OUT_OF_DATE) if known(info.pSwapchains[0]).retired else result
+    return answer_present(info, OUT_OF_DATE) if state_of(info.pSwapchains[0]).retired else result
 
 
 @swapchain_oddity("retired-present-is-refused", PRESENT)
 def refuses_retired(real: Any, queue: int, info: Any) -> int:
     """A present to a retired swapchain is out of date, and still waits for its semaphores."""
     result = int(real(queue, info))
-    retired = [known(one).retired for one in info.pSwapchains[0 : info.swapchainCount]]
+    retired = [state_of(one).retired for one in info.pSwapchains[0 : info.swapchainCount]]
     for entry in (entry for entry, is_retired in enumerate(retired) if is_retired and info.pResults):
         info.pResults[entry] = OUT_OF_DATE
     return OUT_OF_DATE if any(retired) and result in USABLE else result
@@ -192,12 +191,12 @@ def refuses_retired(real: Any, queue: int, info: Any) -> int:
 
 @window_fault("acquire-reports-resize-once", ACQUIRE, breaks="frames-end-when-out-of-date", hangs=True)
 def reports_once(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
-    """The news of a resize is queued as an image is, and the acquire after it waits on an empty queue."""
+    """Only one acquire reports a resize. The next one waits for an image that never comes."""
     if not _was_resized(swapchain):
         return int(real(device, swapchain, timeout, *rest))
-    notes = known(swapchain).notes
+    notes = state_of(swapchain).notes
     was_told, notes["told"] = notes.get("told"), True
-    return _starve(timeout) if was_told else OUT_OF_DATE
+    return _time_out(timeout) if was_told else OUT_OF_DATE
 
 
 def _signal_once(real: Any, queue: int, count: int, submits: Any, fence: int) -> int:
@@ -215,7 +214,7 @@ def _signal_once(real: Any, queue: int, count: int, submits: Any, fence: int) ->
 def leaves_semaphore(real: Any, queue: int, info: Any) -> int:
     """A present to a retired swapchain is refused before it waits, and a second signal is then an error."""
     _left_signaled.clear()
-    if info.swapchainCount > 1 or not (info.waitSemaphoreCount and known(info.pSwapchains[0]).retired):
+    if info.swapchainCount > 1 or not (info.waitSemaphoreCount and state_of(info.pSwapchains[0]).retired):
         return int(real(queue, info))
     _left_signaled.add(number(info.pWaitSemaphores[0]))
     return answer_present(info, OUT_OF_DATE)

@@ -1,4 +1,4 @@
-"""Faults on Win32 windows, and full-screen exclusive access, which no driver here has, simulated."""
+"""Faults on Win32 windows, and in a simulation of full-screen exclusive access."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from vkverdict.api.values import Struct
 from vkverdict.faults.model import Injection, register
 from vkverdict.faults.raw_swapchains import ACQUIRE as ACQUIRE_IMAGE
 from vkverdict.faults.raw_swapchains import CREATE, swapchain_fault
-from vkverdict.faults.simulations.pretence import Pretence, filling, hidden, stacked
+from vkverdict.faults.simulations.fake_extension import FakeExtension, filling, hidden, stacked
 from vkverdict.testing.surface.queries import CAPABILITIES2
 from vkverdict.testing.swapchain.full_screen import ACQUIRE, EXTENSION, MONITOR, PREFERENCE, RELEASE, SUPPORT
 from vkverdict.window_systems.win32 import is_minimized
@@ -16,7 +16,7 @@ from vkverdict.window_systems.win32 import is_minimized
 _windows: list[int] = []
 
 
-def _note_window(real: Any, instance: int, info: Any, *rest: Any) -> int:
+def _record_window(real: Any, instance: int, info: Any, *rest: Any) -> int:
     _windows.append(number(info.hwnd))
     return int(real(instance, info, *rest))
 
@@ -25,7 +25,7 @@ def _note_window(real: Any, instance: int, info: Any, *rest: Any) -> int:
     "minimized-window-starves",
     ACQUIRE_IMAGE,
     breaks="minimized-window-comes-back",
-    also={"vkCreateWin32SurfaceKHR": _note_window},
+    also={"vkCreateWin32SurfaceKHR": _record_window},
 )
 def starves(real: Any, *arguments: Any) -> int:
     """No image comes back from a minimized window."""
@@ -35,13 +35,13 @@ def starves(real: Any, *arguments: Any) -> int:
 def _simulation(
     name: str, summary: str, breaks: str = "", refused: int = -1, second: int = vk.VK_SUCCESS
 ) -> None:
-    tries: list[int] = []
+    attempts: list[int] = []
 
     def acquire(device: int, swapchain: int) -> int:
-        tries.append(swapchain)
-        return second if len(tries) % 2 == 0 else vk.VK_SUCCESS
+        attempts.append(swapchain)
+        return second if len(attempts) % 2 == 0 else vk.VK_SUCCESS
 
-    def unseen(real: Any, handle: int, info: Any, *rest: Any) -> int:
+    def hide_structures(real: Any, handle: int, info: Any, *rest: Any) -> int:
         if (asked := chained(info, PREFERENCE)) and asked.fullScreenExclusive == refused and len(rest) > 1:
             return vk.VK_ERROR_INITIALIZATION_FAILED
         with hidden(info := copy_of(info), PREFERENCE), hidden(info, MONITOR):
@@ -50,9 +50,9 @@ def _simulation(
     commands = {ACQUIRE: acquire, RELEASE: lambda *_: vk.VK_SUCCESS}
     support = filling(Struct(SUPPORT, fullScreenExclusiveSupported=vk.VK_TRUE))
     hooks = stacked(
-        Pretence((EXTENSION,), [], commands).hooks(),
+        FakeExtension((EXTENSION,), [], commands).hooks(),
         {CAPABILITIES2: support},
-        {CAPABILITIES2: unseen, CREATE: unseen},
+        {CAPABILITIES2: hide_structures, CREATE: hide_structures},
     )
     register(Injection(name, summary, breaks, hooks))
 
@@ -65,7 +65,7 @@ _simulation(
 )
 _simulation(
     "full-screen-is-given-once",
-    "Exclusive access that was given back gives an error that the command does not have.",
+    "Acquiring exclusive access again after a release gives an error that the command does not have.",
     f"{ACQUIRE}.access-is-given-or-refused",
     second=vk.VK_ERROR_FULL_SCREEN_EXCLUSIVE_MODE_LOST_EXT,
 )

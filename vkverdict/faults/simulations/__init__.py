@@ -1,1 +1,1 @@
-"""Extensions played over a driver that lacks them, so that the faults of their rules can be tried."""
+"""Extensions simulated on a driver that lacks them, so that faults can be injected for their rules."""

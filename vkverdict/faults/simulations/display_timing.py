@@ -9,7 +9,7 @@ from vkverdict.api.values import Struct
 from vkverdict.faults.raw_query import RawQuery, on_array
 from vkverdict.faults.raw_swapchains import CREATE, PRESENT, answer_present
 from vkverdict.faults.simulations.engine import PresentationEngine, QueuedFrame, Simulation
-from vkverdict.faults.simulations.pretence import Pretence, hidden
+from vkverdict.faults.simulations.fake_extension import FakeExtension, hidden
 from vkverdict.faults.simulations.timing import DELAY_HOOKS, QUICK_CASES, present_at
 from vkverdict.testing.surface import CAPABILITIES2, PRESENT_MODES, PRESENT_MODES2
 from vkverdict.testing.swapchain.display_timing import PAST_TIMES, REFRESH_CYCLE
@@ -57,7 +57,7 @@ _COMMANDS = {
     PAST_TIMES: SIMULATION.command("past_timings"),
     REFRESH_CYCLE: SIMULATION.command("refresh_cycle"),
 }
-_PRETENCE = Pretence(
+_FAKE_EXTENSION = FakeExtension(
     ("VK_GOOGLE_display_timing", "VK_KHR_present_mode_fifo_latest_ready"),
     Struct("VkPhysicalDevicePresentModeFifoLatestReadyFeaturesKHR", presentModeFifoLatestReady=vk.VK_TRUE),
     _COMMANDS,
@@ -67,7 +67,7 @@ _PRETENCE = Pretence(
 def _list_modes(query: RawQuery) -> int:
     items, added = query.items(), query.item(LATEST_READY)
     has_surface = query.arguments[1] if query.command == PRESENT_MODES else number(query.arguments[1].surface)
-    is_added = _PRETENCE.is_on and has_surface and added not in items
+    is_added = _FAKE_EXTENSION.is_active and has_surface and added not in items
     return query.deliver([*items, added]) if is_added else query.forward()
 
 
@@ -112,7 +112,7 @@ def _present(real: Any, queue: int, info: Any) -> int:
 
 SIMULATION.hooks = {
     **DELAY_HOOKS,
-    **_PRETENCE.hooks(),
+    **_FAKE_EXTENSION.hooks(),
     **{command: on_array(command)(_list_modes) for command in (PRESENT_MODES, PRESENT_MODES2)},
     CAPABILITIES2: _capabilities,
     CREATE: _create,

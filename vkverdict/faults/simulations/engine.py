@@ -12,7 +12,7 @@ from vkverdict.api.callbacks import number
 from vkverdict.faults.array_faults import on_array
 from vkverdict.faults.model import Hook, Injection, register
 from vkverdict.faults.raw_swapchains import CREATE
-from vkverdict.faults.simulations.pretence import PLAIN_CASES, stacked
+from vkverdict.faults.simulations.fake_extension import BASIC_CASES, stacked
 from vkverdict.testing.contract.arrays import Inside
 
 
@@ -71,7 +71,7 @@ class Simulation(Generic[E]):
         self, name: str, breaks: str = "", reaches: tuple[str, ...] = (), **details: Any
     ) -> Callable[[type[E]], type[E]]:
         """Registers an engine as a fault or, with no rule, a legal variation. `__doc__` is the summary."""
-        cases = (*(reaches or (self._fault_cases if breaks else self._cases)), PLAIN_CASES)
+        cases = (*(reaches or (self._fault_cases if breaks else self._cases)), BASIC_CASES)
 
         def add(kind: type[E]) -> type[E]:
             summary, hooks = kind.__doc__ or "", self.hooks_with(kind)
@@ -83,7 +83,7 @@ class Simulation(Generic[E]):
     def array_fault(self, prefix: str, kind: str, command: str, inside: Inside | None = None) -> None:
         """Registers a kind of count/array fault, with the correct engine under it."""
         fault = on_array.kinds[kind](command, inside)
-        breaks, cases = ".".join(fault.breaks.split(".")[:2]), (*self._fault_cases, PLAIN_CASES)
+        breaks, cases = ".".join(fault.breaks.split(".")[:2]), (*self._fault_cases, BASIC_CASES)
         own = {name: hook for name, hook in fault.hooks.items() if hook}
         hooks = stacked(own, self.hooks_with(self._correct))
         register(replace(fault, name=f"{prefix}-{kind}", breaks=breaks, hooks=hooks, reaches=cases))

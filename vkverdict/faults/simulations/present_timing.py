@@ -6,10 +6,10 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.values import Struct
-from vkverdict.faults.raw_swapchains import CREATE, PRESENT, present_alone
+from vkverdict.faults.raw_swapchains import CREATE, PRESENT, present_one
 from vkverdict.faults.simulations.engine import PresentationEngine, QueuedFrame, Simulation
+from vkverdict.faults.simulations.fake_extension import FakeExtension, filling, hidden, stacked, without_flags
 from vkverdict.faults.simulations.present_ids import ID_HOOKS, ids_in
-from vkverdict.faults.simulations.pretence import Pretence, filling, hidden, stacked, without_flags
 from vkverdict.faults.simulations.timing import DELAY_HOOKS, QUICK_CASES, present_at
 from vkverdict.testing.surface.queries import CAPABILITIES2
 from vkverdict.testing.swapchain.present_timing import (
@@ -161,7 +161,7 @@ def _present(real: Any, queue: int, info: Any) -> int:
         if not any(results):
             return present_at(real, queue, info, engines[0].last_shown if len(engines) == 1 else 0)
     for n, result in enumerate(results):
-        results[n] = result or present_alone(real, queue, info.pSwapchains[n], info.pImageIndices[n])
+        results[n] = result or present_one(real, queue, info.pSwapchains[n], info.pImageIndices[n])
         if info.pResults:
             info.pResults[n] = results[n]
     return engines[0].combined_result(results)
@@ -174,7 +174,7 @@ _COMMANDS: dict[str, Callable[..., Any]] = {
     PAST_TIMINGS: lambda _device, info, out: SIMULATION.engine(info.swapchain).past_timings(info.flags, out),
     "vkGetCalibratedTimestampsKHR": _calibrate,
 }
-_PRETENCE = Pretence(
+_FAKE_EXTENSION = FakeExtension(
     ("VK_EXT_present_timing", "VK_KHR_calibrated_timestamps"),
     Struct(
         FEATURES, presentTiming=vk.VK_TRUE, presentAtAbsoluteTime=vk.VK_TRUE, presentAtRelativeTime=vk.VK_TRUE
@@ -183,7 +183,7 @@ _PRETENCE = Pretence(
 )
 SIMULATION.hooks = stacked(
     DELAY_HOOKS,
-    _PRETENCE.hooks(),
+    _FAKE_EXTENSION.hooks(),
     {CAPABILITIES2: filling(OFFERED), CREATE: without_flags(_TIMED), PRESENT: _present},
     ID_HOOKS,
 )

@@ -4,10 +4,10 @@ import time
 from typing import Any
 
 from vkverdict.api import vk
-from vkverdict.faults.raw_swapchains import ACQUIRE, CREATE, PRESENT, answer_present, known
+from vkverdict.faults.raw_swapchains import ACQUIRE, CREATE, PRESENT, answer_present, state_of
 from vkverdict.faults.simulations.engine import PresentationEngine, QueuedFrame, Simulation
+from vkverdict.faults.simulations.fake_extension import FakeExtension, filling, stacked, without_flags
 from vkverdict.faults.simulations.present_ids import ID_HOOKS, ids_in
-from vkverdict.faults.simulations.pretence import Pretence, filling, stacked, without_flags
 from vkverdict.testing.surface.queries import CAPABILITIES2
 from vkverdict.testing.swapchain import USABLE
 from vkverdict.testing.swapchain.present_waits import (
@@ -104,7 +104,7 @@ def _present(real: Any, queue: int, info: Any) -> int:
 
 # No validation layer can see these two calls, so the simulation refuses invalid ones.
 def _wait(device: int, swapchain: int, present_id: int, timeout: int) -> int:
-    if known(swapchain).retired:
+    if state_of(swapchain).retired:
         return vk.VK_ERROR_VALIDATION_FAILED
     return SIMULATION.engine(swapchain).wait(present_id, timeout)
 
@@ -122,5 +122,5 @@ SIMULATION.hooks = stacked(
     {ACQUIRE: _acquire, PRESENT: _present},
     ID_HOOKS,
     {CAPABILITIES2: filling(WAIT_2_SUPPORT), CREATE: without_flags(WAIT_2_FLAG)},
-    Pretence(_NAMES, [WAIT_FEATURE, WAIT_2_FEATURE], {WAIT: _wait, WAIT_2: _wait_2}).hooks(),
+    FakeExtension(_NAMES, [WAIT_FEATURE, WAIT_2_FEATURE], {WAIT: _wait, WAIT_2: _wait_2}).hooks(),
 )

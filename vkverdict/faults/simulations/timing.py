@@ -5,7 +5,7 @@ import time
 from typing import Any
 
 from vkverdict.api import vk
-from vkverdict.faults.raw_swapchains import ACQUIRE, DESTROY, answer_present, present_alone
+from vkverdict.faults.raw_swapchains import ACQUIRE, DESTROY, answer_present, present_one
 
 QUICK_CASES = ("*.timed-frame-*", "*.report-*", "*.refresh-cycle-*", "*.resizing-keeps-*")
 """Faults run against these. The other cases present many frames, or wait for a target time."""
@@ -28,7 +28,7 @@ def present_at(real: Any, queue: int, info: Any, due: int) -> int:
     if (wait := (due - time.monotonic_ns()) / 1e9 - 1 / 60) <= 0:
         return int(_after_delayed_presents(real, queue, info))
     # The suite's presents with a future target time have one swapchain and no semaphores.
-    timer = threading.Timer(wait, present_alone, (real, queue, info.pSwapchains[0], info.pImageIndices[0]))
+    timer = threading.Timer(wait, present_one, (real, queue, info.pSwapchains[0], info.pImageIndices[0]))
     _after_delayed_presents(_delayed.append, timer)
     timer.start()
     return answer_present(info, vk.VK_SUCCESS)

@@ -1,1 +1,1 @@
-"""The reference driver's commands, a module for each area. All modules here are loaded."""
+"""The reference driver's commands, one module for each area. All modules here are loaded."""

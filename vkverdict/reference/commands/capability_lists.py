@@ -5,7 +5,7 @@ from typing import Any
 from vkverdict.api import registry, vk
 from vkverdict.api.values import Struct
 from vkverdict.reference.commands.displays import extent
-from vkverdict.reference.table import describes, fill_member, lists, offers
+from vkverdict.reference.table import enumerates, fill_member, fills, offers
 
 _HALF = vk.VK_COMPONENT_TYPE_FLOAT16_KHR
 _SUBGROUP = vk.VK_SCOPE_SUBGROUP_KHR
@@ -36,11 +36,11 @@ _COPY_LAYOUTS = [
 ]
 
 
-def _lists(command: str, elements: list[Any]) -> None:
-    """Offers the command's extension, and has it give those elements whatever its other arguments."""
+def _fixed_list(command: str, elements: list[Any]) -> None:
+    """Advertises the command's extension. The command returns those elements for any arguments."""
     signature = registry.command(command)
     offers(*(name for name in registry.names_in_condition(signature.needs) if "VERSION" not in name))
-    lists(command)(lambda *_: elements)
+    enumerates(command)(lambda *_: elements)
 
 
 def _matrices(dimension: str, result: str = "ResultType", **more: int) -> list[Struct]:
@@ -60,25 +60,25 @@ def _graph_operation(kind: int, name: str) -> Struct:
     return Struct("", engine=Struct("", type=0, isForeign=vk.VK_FALSE), operation=operation)
 
 
-_lists("vkGetPhysicalDeviceCalibrateableTimeDomainsKHR", _TIME_DOMAINS)
-_lists("vkGetPhysicalDeviceCalibrateableTimeDomainsEXT", _TIME_DOMAINS)
-_lists("vkGetPhysicalDeviceToolProperties", _TOOLS)
-_lists("vkGetPhysicalDeviceToolPropertiesEXT", _TOOLS)
-_lists(
+_fixed_list("vkGetPhysicalDeviceCalibrateableTimeDomainsKHR", _TIME_DOMAINS)
+_fixed_list("vkGetPhysicalDeviceCalibrateableTimeDomainsEXT", _TIME_DOMAINS)
+_fixed_list("vkGetPhysicalDeviceToolProperties", _TOOLS)
+_fixed_list("vkGetPhysicalDeviceToolPropertiesEXT", _TOOLS)
+_fixed_list(
     "vkGetPhysicalDeviceFragmentShadingRatesKHR",
     [_rate(2, 2, 0b111), _rate(2, 1, 0b111), _rate(1, 2, 0b1), _rate(1, 1, vk.UINT32_MAX)],
 )
-_lists(
+_fixed_list(
     "vkGetPhysicalDeviceCooperativeMatrixPropertiesKHR",
     _matrices("Size", saturatingAccumulation=0, scope=_SUBGROUP),
 )
-_lists("vkGetPhysicalDeviceCooperativeMatrixPropertiesNV", _matrices("Size", "DType", scope=_SUBGROUP))
-_lists("vkGetPhysicalDeviceCooperativeMatrixProperties2EXT", _matrices("Granularity"))
-_lists(
+_fixed_list("vkGetPhysicalDeviceCooperativeMatrixPropertiesNV", _matrices("Size", "DType", scope=_SUBGROUP))
+_fixed_list("vkGetPhysicalDeviceCooperativeMatrixProperties2EXT", _matrices("Granularity"))
+_fixed_list(
     "vkGetPhysicalDeviceCooperativeMatrixFlexibleDimensionsPropertiesNV",
     _matrices("Granularity", saturatingAccumulation=0, scope=_SUBGROUP, workgroupInvocations=0),
 )
-_lists(
+_fixed_list(
     "vkGetPhysicalDeviceCooperativeVectorPropertiesNV",
     [
         Struct(
@@ -91,20 +91,20 @@ _lists(
         for factor, total in _MATRIX_TYPES
     ],
 )
-_lists(
+_fixed_list(
     "vkGetPhysicalDeviceSupportedFramebufferMixedSamplesCombinationsNV",
     [
         Struct("", coverageReductionMode=0, rasterizationSamples=n, depthStencilSamples=n, colorSamples=1)
         for n in (2, 4, 8)
     ],
 )
-_lists(
+_fixed_list(
     "vkEnumeratePhysicalDeviceShaderInstrumentationMetricsARM",
     [Struct("", name=name, description="Simulated") for name in ("loads", "stores", "branches")],
 )
-_lists("vkGetPhysicalDeviceOpticalFlowImageFormatsNV", _FLOW_FORMATS)
-_lists("vkGetPhysicalDeviceQueueFamilyDataGraphOpticalFlowImageFormatsARM", _FLOW_FORMATS)
-_lists(
+_fixed_list("vkGetPhysicalDeviceOpticalFlowImageFormatsNV", _FLOW_FORMATS)
+_fixed_list("vkGetPhysicalDeviceQueueFamilyDataGraphOpticalFlowImageFormatsARM", _FLOW_FORMATS)
+_fixed_list(
     "vkGetPhysicalDeviceQueueFamilyDataGraphPropertiesARM",
     [
         _graph_operation(0, "TOSA.001000.1"),
@@ -115,25 +115,25 @@ offers("VK_NV_framebuffer_mixed_samples", "VK_KHR_maintenance5", "VK_KHR_deferre
 offers("VK_EXT_host_image_copy", "VK_KHR_maintenance7", "VK_AMD_gpa_interface")
 
 
-@describes("VkPhysicalDeviceFragmentShadingRatePropertiesKHR")
+@fills("VkPhysicalDeviceFragmentShadingRatePropertiesKHR")
 def shading_rate_limits(out: Any) -> None:
     out.maxFragmentSize = 2, 2
     out.maxFragmentShadingRateRasterizationSamples, out.maxFragmentShadingRateCoverageSamples = 4, 16
 
 
-@describes("VkPhysicalDeviceHostImageCopyProperties", "VkPhysicalDeviceVulkan14Properties")
+@fills("VkPhysicalDeviceHostImageCopyProperties", "VkPhysicalDeviceVulkan14Properties")
 def copy_layouts(out: Any) -> None:
     fill_member(out, "pCopySrcLayouts", _COPY_LAYOUTS)
     fill_member(out, "pCopyDstLayouts", _COPY_LAYOUTS)
 
 
-@describes("VkPhysicalDeviceLayeredApiPropertiesListKHR")
+@fills("VkPhysicalDeviceLayeredApiPropertiesListKHR")
 def layered_apis(out: Any) -> None:
     below = [Struct("", vendorID=0, deviceID=api, layeredAPI=api, deviceName="Simulated") for api in (1, 3)]
     fill_member(out, "pLayeredApis", below)
 
 
-@describes("VkPhysicalDeviceGpaPropertiesAMD")
+@fills("VkPhysicalDeviceGpaPropertiesAMD")
 def performance_blocks(out: Any) -> None:
     sizes = [member.name for member in registry.structure("VkGpaPerfBlockPropertiesAMD").members[2:]]
     blocks = [Struct("", blockType=block, flags=0, **dict.fromkeys(sizes, 4)) for block in range(3)]

@@ -1,10 +1,6 @@
 """Names and tags, which a driver may ignore."""
 
-from vkverdict.reference.table import implements, offers
+from vkverdict.reference.table import always_succeed, offers
 
 offers("VK_EXT_debug_utils")
-
-
-@implements("vkSetDebugUtilsObjectNameEXT", "vkSetDebugUtilsObjectTagEXT")
-def ignore(*_: object) -> None:
-    pass
+always_succeed("vkSetDebugUtilsObjectNameEXT", "vkSetDebugUtilsObjectTagEXT")

@@ -7,19 +7,19 @@ from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import number, store
 from vkverdict.api.values import Struct
-from vkverdict.reference.commands.displays import SimulatedDisplay, SimulatedMode, card_now, extent, new_mode
+from vkverdict.reference.commands.displays import SimulatedDisplay, SimulatedMode, extent, new_mode, tick_card
 from vkverdict.reference.host_memory import free_memory, take_memory
-from vkverdict.reference.table import State, describes, implements, lists, offers
+from vkverdict.reference.table import State, enumerates, fills, implements, offers
 
 offers("VK_NV_display_stereo")
 
 _EVERY_ALPHA_MODE = 0b1111
 
 
-@lists("vkGetDisplayModePropertiesKHR")
-@lists("vkGetDisplayModeProperties2KHR", within="displayModeProperties")
+@enumerates("vkGetDisplayModePropertiesKHR")
+@enumerates("vkGetDisplayModeProperties2KHR", within="displayModeProperties")
 def mode_properties(state: State, gpu: int, handle: int) -> list[Struct] | int:
-    display, card = state.objects.get(handle), card_now(state)
+    display, card = state.objects.get(handle), tick_card(state)
     if not isinstance(display, SimulatedDisplay):
         return vk.VK_ERROR_UNKNOWN
     return [
@@ -36,15 +36,15 @@ def mode_properties(state: State, gpu: int, handle: int) -> list[Struct] | int:
     ]
 
 
-@describes("VkDisplayModeStereoPropertiesNV")
+@fills("VkDisplayModeStereoPropertiesNV")
 def stereo(out: Any, mode: Struct) -> None:
     out.hdmi3DSupported = vk.VK_FALSE
 
 
 @implements("vkCreateDisplayModeKHR")
 def create_mode(state: State, gpu: int, handle: int, info: Any, allocator: Any, created: Any) -> int:
-    """A monitor takes any mode that is no larger and no faster than one of its own."""
-    display, card = state.objects.get(handle), card_now(state)
+    """A monitor accepts any mode that is no larger and no faster than one of its own."""
+    display, card = state.objects.get(handle), tick_card(state)
     if not isinstance(display, SimulatedDisplay):
         return vk.VK_ERROR_UNKNOWN
     region = info.parameters.visibleRegion
@@ -65,7 +65,7 @@ def create_mode(state: State, gpu: int, handle: int, info: Any, allocator: Any, 
 
 @implements("vkGetDisplayPlaneCapabilitiesKHR")
 def plane_capabilities(state: State, gpu: int, handle: int, index: int, out: Any) -> int:
-    mode, planes = state.objects.get(handle), card_now(state).planes
+    mode, planes = state.objects.get(handle), tick_card(state).planes
     # The plane may have gone since the application counted them.
     if not isinstance(mode, SimulatedMode) or index >= len(planes):
         return vk.VK_ERROR_UNKNOWN

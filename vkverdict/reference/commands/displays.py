@@ -9,12 +9,12 @@ from vkverdict.api.callbacks import number
 from vkverdict.api.values import Struct
 from vkverdict.reference.hardware import SimulatedCard
 from vkverdict.reference.layouts import Monitor
-from vkverdict.reference.table import State, lists, offers
+from vkverdict.reference.table import State, enumerates, offers
 
 offers("VK_KHR_display", "VK_KHR_get_display_properties2")
 
 _CARD = -1
-"""Its place among the driver's objects, which no handle has."""
+"""The card's key in `State.objects`. No handle has this value."""
 _EVERY_ROTATION = 0b1111
 
 
@@ -43,8 +43,8 @@ def card_of(state: State) -> SimulatedCard:
     return cast(SimulatedCard, state.objects[_CARD])
 
 
-def card_now(state: State) -> SimulatedCard:
-    """The card as this call finds it. Each display command asks once."""
+def tick_card(state: State) -> SimulatedCard:
+    """Counts one display call and returns the card. Each display command calls this once."""
     card = card_of(state)
     card.count_call()
     return card
@@ -76,10 +76,10 @@ def _new_display(state: State, index: int, monitor: Monitor) -> SimulatedDisplay
     return display
 
 
-@lists("vkGetPhysicalDeviceDisplayPropertiesKHR")
-@lists("vkGetPhysicalDeviceDisplayProperties2KHR", within="displayProperties")
+@enumerates("vkGetPhysicalDeviceDisplayPropertiesKHR")
+@enumerates("vkGetPhysicalDeviceDisplayProperties2KHR", within="displayProperties")
 def display_properties(state: State, gpu: int) -> list[Struct]:
-    plugged_in = card_now(state).plugged_in
+    plugged_in = tick_card(state).plugged_in
     return [
         Struct(
             "VkDisplayPropertiesKHR",
@@ -98,8 +98,8 @@ def display_properties(state: State, gpu: int) -> list[Struct]:
     ]
 
 
-@lists("vkGetPhysicalDeviceDisplayPlanePropertiesKHR")
-@lists("vkGetPhysicalDeviceDisplayPlaneProperties2KHR", within="displayPlaneProperties")
+@enumerates("vkGetPhysicalDeviceDisplayPlanePropertiesKHR")
+@enumerates("vkGetPhysicalDeviceDisplayPlaneProperties2KHR", within="displayPlaneProperties")
 def plane_properties(state: State, gpu: int) -> list[Struct]:
     displays = displays_of(state, gpu)
     return [
@@ -108,13 +108,13 @@ def plane_properties(state: State, gpu: int) -> list[Struct]:
             currentDisplay=vk.VK_NULL_HANDLE if plane.current is None else displays[plane.current].handle,
             currentStackIndex=plane.stack_index,
         )
-        for plane in card_now(state).planes
+        for plane in tick_card(state).planes
     ]
 
 
-@lists("vkGetDisplayPlaneSupportedDisplaysKHR")
+@enumerates("vkGetDisplayPlaneSupportedDisplaysKHR")
 def supported_displays(state: State, gpu: int, plane: int) -> list[Any]:
-    displays, planes = displays_of(state, gpu), card_now(state).planes
+    displays, planes = displays_of(state, gpu), tick_card(state).planes
     # The plane may have gone since the application counted them.
     supports = planes[plane].supports if plane < len(planes) else ()
     return [displays[index].handle for index in supports]

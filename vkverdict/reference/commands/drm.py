@@ -4,7 +4,7 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.callbacks import number
-from vkverdict.reference.commands.displays import SimulatedDisplay, card_now, displays_of
+from vkverdict.reference.commands.displays import SimulatedDisplay, displays_of, tick_card
 from vkverdict.reference.hardware import FIRST_CONNECTOR, MASTER, OWNING_SERVER, role_of
 from vkverdict.reference.table import State, implements, offers
 
@@ -13,7 +13,7 @@ offers("VK_EXT_acquire_drm_display", "VK_EXT_acquire_xlib_display", "VK_EXT_dire
 
 @implements("vkGetDrmDisplayEXT")
 def get_display(state: State, gpu: int, descriptor: int, connector: int, display: Any) -> int:
-    connectors = card_now(state).connectors()
+    connectors = tick_card(state).connectors()
     display[0] = vk.VK_NULL_HANDLE
     if not role_of(descriptor) or connector not in connectors:
         return vk.VK_ERROR_UNKNOWN
@@ -24,7 +24,7 @@ def get_display(state: State, gpu: int, descriptor: int, connector: int, display
 
 @implements("vkAcquireDrmDisplayEXT")
 def acquire_display(state: State, gpu: int, descriptor: int, handle: int) -> int:
-    display, card, role = state.objects.get(handle), card_now(state), role_of(descriptor)
+    display, card, role = state.objects.get(handle), tick_card(state), role_of(descriptor)
     if not role:
         return vk.VK_ERROR_UNKNOWN
     is_free = isinstance(display, SimulatedDisplay) and not display.acquired
@@ -36,16 +36,16 @@ def acquire_display(state: State, gpu: int, descriptor: int, handle: int) -> int
 
 @implements("vkGetRandROutputDisplayEXT")
 def get_output_display(state: State, gpu: int, server: Any, output: int, display: Any) -> None:
-    is_ours = card_now(state).connectors().get(output) and number(server) == OWNING_SERVER
+    is_ours = tick_card(state).connectors().get(output) and number(server) == OWNING_SERVER
     display[0] = displays_of(state, gpu)[output - FIRST_CONNECTOR].handle if is_ours else vk.VK_NULL_HANDLE
 
 
 @implements("vkAcquireXlibDisplayEXT")
 def lease_display(state: State, gpu: int, server: Any, handle: int) -> int:
-    index, card = state.objects[handle].index, card_now(state)
+    index, card = state.objects[handle].index, tick_card(state)
     # A lease ends with its instance.
-    is_lent = card.leases.get(index) in state.objects
-    if number(server) != OWNING_SERVER or is_lent or index not in card.plugged_in:
+    is_leased = card.leases.get(index) in state.objects
+    if number(server) != OWNING_SERVER or is_leased or index not in card.plugged_in:
         return vk.VK_ERROR_INITIALIZATION_FAILED
     card.leases[index] = gpu
     return vk.VK_SUCCESS
@@ -53,7 +53,7 @@ def lease_display(state: State, gpu: int, server: Any, handle: int) -> int:
 
 @implements("vkReleaseDisplayEXT")
 def release_display(state: State, gpu: int, handle: int) -> None:
-    display, leases = state.objects[handle], card_now(state).leases
+    display, leases = state.objects[handle], tick_card(state).leases
     display.acquired = False
     if leases.get(display.index) == gpu:
         del leases[display.index]

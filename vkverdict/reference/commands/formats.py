@@ -8,17 +8,17 @@ from vkverdict.api.callbacks import number, store
 from vkverdict.api.values import Struct
 from vkverdict.reference.table import (
     State,
-    describes,
+    enumerates,
     fill_chain,
     fill_member,
+    fills,
     implements,
-    lists,
-    makes,
     offers,
+    simple_object,
 )
 
 offers("VK_EXT_image_drm_format_modifier", "VK_KHR_get_memory_requirements2", "VK_KHR_maintenance4")
-makes("vkCreateImage", "vkDestroyImage")
+simple_object("vkCreateImage", "vkDestroyImage")
 
 _FEATURES = vk.VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT | vk.VK_FORMAT_FEATURE_TRANSFER_DST_BIT
 _ASPECTS = {
@@ -42,7 +42,7 @@ def format_properties2(state: State, gpu: int, pixels: int, out: Any) -> None:
     fill_chain(out, pixels)
 
 
-@describes("VkDrmFormatModifierPropertiesListEXT", "VkDrmFormatModifierPropertiesList2EXT")
+@fills("VkDrmFormatModifierPropertiesListEXT", "VkDrmFormatModifierPropertiesList2EXT")
 def modifiers(out: Any, pixels: int) -> None:
     one = Struct("", drmFormatModifierPlaneCount=1, drmFormatModifierTilingFeatures=_FEATURES)
     found = [one.but(drmFormatModifier=n) for n in range(4 if pixels == vk.VK_FORMAT_B8G8R8A8_UNORM else 0)]
@@ -63,14 +63,14 @@ def image_format_properties(state: State, gpu: int, pixels: int, image_type: int
     store(rest[-1], limits.struct_name, limits)
 
 
-@lists(_SPARSE_FORMATS)
+@enumerates(_SPARSE_FORMATS)
 def sparse_formats(state: State, gpu: int, pixels: int, *rest: int) -> list[Struct]:
     block = Struct("VkExtent3D", width=128, height=128, depth=1)
     kind = Struct("", imageGranularity=block, flags=vk.VK_SPARSE_IMAGE_FORMAT_SINGLE_MIPTAIL_BIT)
     return [kind.but(aspectMask=bit) for bit in _ASPECTS.get(pixels, [])]
 
 
-@lists(f"{_SPARSE_FORMATS}2", f"{_SPARSE_FORMATS}2KHR", within="properties")
+@enumerates(f"{_SPARSE_FORMATS}2", f"{_SPARSE_FORMATS}2KHR", within="properties")
 def sparse_formats2(state: State, gpu: int, info: Any) -> list[Struct]:
     return sparse_formats(state, gpu, info.format)
 
@@ -90,16 +90,16 @@ def _requirements(state: State, image: Any) -> list[Struct]:
     ]
 
 
-@lists(_SPARSE_MEMORY)
+@enumerates(_SPARSE_MEMORY)
 def requirements(state: State, device: int, image: int) -> list[Struct]:
     return _requirements(state, state.objects[image])
 
 
-@lists(f"{_SPARSE_MEMORY}2", f"{_SPARSE_MEMORY}2KHR", within="memoryRequirements")
+@enumerates(f"{_SPARSE_MEMORY}2", f"{_SPARSE_MEMORY}2KHR", within="memoryRequirements")
 def requirements2(state: State, device: int, info: Any) -> list[Struct]:
     return requirements(state, device, number(info.image))
 
 
-@lists(_DEVICE_SPARSE_MEMORY, f"{_DEVICE_SPARSE_MEMORY}KHR", within="memoryRequirements")
+@enumerates(_DEVICE_SPARSE_MEMORY, f"{_DEVICE_SPARSE_MEMORY}KHR", within="memoryRequirements")
 def requirements_without_image(state: State, device: int, info: Any) -> list[Struct]:
     return _requirements(state, info.pCreateInfo)

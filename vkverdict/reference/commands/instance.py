@@ -9,15 +9,7 @@ from vkverdict.api import registry, vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import store
 from vkverdict.api.values import Struct
-from vkverdict.reference.table import (
-    EXTENSIONS,
-    State,
-    describes,
-    fill_chain,
-    implements,
-    lists,
-    offers,
-)
+from vkverdict.reference.table import EXTENSIONS, State, enumerates, fill_chain, fills, implements, offers
 
 API_VERSION = 1 << 22 | 4 << 12
 
@@ -26,7 +18,7 @@ offers("VK_KHR_get_physical_device_properties2", "VK_KHR_driver_properties", "VK
 
 @dataclass
 class SimulatedInstance:
-    """Both the instance's handle and its physical device's lead to this."""
+    """The handles of the instance and of its physical device both refer to this."""
 
     extensions: set[str]
     gpu: int = 0
@@ -43,7 +35,7 @@ def instance_version(state: State, version: Any) -> None:
     version[0] = API_VERSION
 
 
-@lists("vkEnumerateInstanceExtensionProperties", "vkEnumerateDeviceExtensionProperties")
+@enumerates("vkEnumerateInstanceExtensionProperties", "vkEnumerateDeviceExtensionProperties")
 def extensions(state: State, *arguments: Any) -> list[Struct] | int:
     *gpu, layer = arguments
     names = sorted(name for name in EXTENSIONS if (registry.extension(name).level == "device") == bool(gpu))
@@ -51,7 +43,7 @@ def extensions(state: State, *arguments: Any) -> list[Struct] | int:
     return vk.VK_ERROR_LAYER_NOT_PRESENT if layer else found
 
 
-@lists("vkEnumerateInstanceLayerProperties", "vkEnumerateDeviceLayerProperties")
+@enumerates("vkEnumerateInstanceLayerProperties", "vkEnumerateDeviceLayerProperties")
 def layers(state: State, *gpu: int) -> list[Struct]:
     return []
 
@@ -70,12 +62,12 @@ def destroy_instance(state: State, handle: int, allocator: Any) -> None:
     del state.objects[state.objects.pop(handle).gpu]
 
 
-@lists("vkEnumeratePhysicalDevices")
+@enumerates("vkEnumeratePhysicalDevices")
 def physical_devices(state: State, instance: int) -> list[Any]:
     return [state.objects[instance].gpu]
 
 
-@lists("vkEnumeratePhysicalDeviceGroups", "vkEnumeratePhysicalDeviceGroupsKHR")
+@enumerates("vkEnumeratePhysicalDeviceGroups", "vkEnumeratePhysicalDeviceGroupsKHR")
 def device_groups(state: State, instance: int) -> list[Any]:
     group = Struct(
         "", physicalDeviceCount=1, physicalDevices=[state.objects[instance].gpu], subsetAllocation=0
@@ -98,7 +90,7 @@ def properties2(state: State, gpu: int, out: Any) -> None:
     fill_chain(out)
 
 
-@describes("VkPhysicalDeviceDriverProperties")
+@fills("VkPhysicalDeviceDriverProperties")
 def driver_properties(out: Any) -> None:
     names = Struct(
         "VkPhysicalDeviceDriverProperties",

@@ -1,4 +1,4 @@
-"""Pipelines, shaders and caches. Nothing is compiled: they exist for the lists and bytes that they give."""
+"""Pipelines, shaders and caches. Nothing is compiled: they exist for the lists and bytes that they return."""
 
 import struct
 from typing import Any
@@ -10,12 +10,12 @@ from vkverdict.api.values import Struct
 from vkverdict.reference.table import (
     State,
     destroy_object,
-    fill,
+    enumerates,
+    fill_array,
     fill_member,
     implements,
-    lists,
-    makes,
     offers,
+    simple_object,
 )
 
 offers("VK_KHR_pipeline_executable_properties", "VK_KHR_pipeline_binary", "VK_EXT_shader_object")
@@ -28,7 +28,7 @@ for _kind in (
     "RenderPass",
     "Framebuffer",
 ):
-    makes(f"vkCreate{_kind}", f"vkDestroy{_kind}")
+    simple_object(f"vkCreate{_kind}", f"vkDestroy{_kind}")
 implements("vkDestroyPipeline", "vkDestroyShaderEXT", "vkDestroyPipelineBinaryKHR")(destroy_object)
 
 _CODE = bytes(range(1, 101))
@@ -38,7 +38,7 @@ _PIPELINE_CACHE_HEADER = struct.pack("<II24x", 32, vk.VK_PIPELINE_CACHE_HEADER_V
 _VALIDATION_CACHE_HEADER = struct.pack("<II16x", 24, vk.VK_VALIDATION_CACHE_HEADER_VERSION_ONE_EXT)
 
 
-def _give(size: Any, buffer: Any, whole: bytes, if_short: bytes) -> int:
+def _write_data(size: Any, buffer: Any, whole: bytes, if_short: bytes) -> int:
     if not buffer:
         size[0] = len(whole)
         return vk.VK_SUCCESS
@@ -49,12 +49,12 @@ def _give(size: Any, buffer: Any, whole: bytes, if_short: bytes) -> int:
     return vk.VK_INCOMPLETE if short else vk.VK_SUCCESS
 
 
-def _give_cache(size: Any, buffer: Any, header: bytes) -> int:
-    return _give(size, buffer, header + _CODE, header if size[0] >= len(header) else b"")
+def _write_cache(size: Any, buffer: Any, header: bytes) -> int:
+    return _write_data(size, buffer, header + _CODE, header if size[0] >= len(header) else b"")
 
 
-def _give_text(size: Any, buffer: Any) -> int:
-    return _give(size, buffer, _LISTING, _LISTING[: size[0] - 1] + b"\0" if size[0] else b"")
+def _write_text(size: Any, buffer: Any) -> int:
+    return _write_data(size, buffer, _LISTING, _LISTING[: size[0] - 1] + b"\0" if size[0] else b"")
 
 
 @implements("vkCreateGraphicsPipelines", "vkCreateComputePipelines", "vkCreateShadersEXT")
@@ -72,23 +72,23 @@ def create_binaries(state: State, device: int, info: Any, allocator: Any, out: A
 
 @implements("vkGetPipelineCacheData")
 def pipeline_cache_data(state: State, device: int, cache: int, size: Any, buffer: Any) -> int:
-    return _give_cache(size, buffer, _PIPELINE_CACHE_HEADER)
+    return _write_cache(size, buffer, _PIPELINE_CACHE_HEADER)
 
 
 @implements("vkGetValidationCacheDataEXT")
 def validation_cache_data(state: State, device: int, cache: int, size: Any, buffer: Any) -> int:
-    return _give_cache(size, buffer, _VALIDATION_CACHE_HEADER)
+    return _write_cache(size, buffer, _VALIDATION_CACHE_HEADER)
 
 
 @implements("vkGetShaderBinaryDataEXT")
 def shader_binary(state: State, device: int, shader: int, size: Any, buffer: Any) -> int:
-    return _give(size, buffer, state.objects[shader], b"")
+    return _write_data(size, buffer, state.objects[shader], b"")
 
 
 @implements("vkGetPipelineBinaryDataKHR")
 def pipeline_binary(state: State, device: int, info: Any, key: Any, size: Any, buffer: Any) -> int:
     data = state.objects[number(info.pipelineBinary)]
-    result, size[0] = _give(size, buffer, data, b""), len(data)
+    result, size[0] = _write_data(size, buffer, data, b""), len(data)
     if result == vk.VK_INCOMPLETE:
         return vk.VK_ERROR_NOT_ENOUGH_SPACE_KHR
     store(key, "VkPipelineBinaryKeyKHR", Struct("", keySize=16, key=data[:16]))
@@ -100,13 +100,13 @@ def shader_info(
     state: State, device: int, pipeline: int, stage: int, kind: int, size: Any, buffer: Any
 ) -> int:
     if kind == vk.VK_SHADER_INFO_TYPE_DISASSEMBLY_AMD:
-        return _give_text(size, buffer)
+        return _write_text(size, buffer)
     statistics = bytes(ffi.sizeof("VkShaderStatisticsInfoAMD"))
     data = _CODE if kind == vk.VK_SHADER_INFO_TYPE_BINARY_AMD else statistics
-    return _give(size, buffer, data, data[: size[0]])
+    return _write_data(size, buffer, data, data[: size[0]])
 
 
-@lists("vkGetPipelineExecutablePropertiesKHR")
+@enumerates("vkGetPipelineExecutablePropertiesKHR")
 def executables(state: State, device: int, info: Any) -> list[Any]:
     stages = {"Vertex": vk.VK_SHADER_STAGE_VERTEX_BIT, "Fragment": vk.VK_SHADER_STAGE_FRAGMENT_BIT}
     return [
@@ -114,7 +114,7 @@ def executables(state: State, device: int, info: Any) -> list[Any]:
     ]
 
 
-@lists("vkGetPipelineExecutableStatisticsKHR")
+@enumerates("vkGetPipelineExecutableStatisticsKHR")
 def statistics(state: State, device: int, info: Any) -> list[Any]:
     whole_number = vk.VK_PIPELINE_EXECUTABLE_STATISTIC_FORMAT_UINT64_KHR
     return [
@@ -126,13 +126,13 @@ def statistics(state: State, device: int, info: Any) -> list[Any]:
 @implements("vkGetPipelineExecutableInternalRepresentationsKHR")
 def representations(state: State, device: int, info: Any, count: Any, array: Any) -> int:
     found = [Struct("", name="Assembly", description="Simulated", isText=vk.VK_TRUE)]
-    results = [fill(count, array, "VkPipelineExecutableInternalRepresentationKHR", found)]
+    results = [fill_array(count, array, "VkPipelineExecutableInternalRepresentationKHR", found)]
     for index in range(count[0] if array else 0):
-        results.append(_give_text(ffi.addressof(array + index, "dataSize"), array[index].pData))
+        results.append(_write_text(ffi.addressof(array + index, "dataSize"), array[index].pData))
     return max(results)
 
 
-@lists("vkGetFramebufferTilePropertiesQCOM")
+@enumerates("vkGetFramebufferTilePropertiesQCOM")
 def tiles(state: State, device: int, framebuffer: int) -> list[Any]:
     size = Struct("VkExtent3D", width=32, height=32, depth=1)
     tile = Struct("", tileSize=size, apronSize=Struct("VkExtent2D"), origin=Struct("VkOffset2D"))

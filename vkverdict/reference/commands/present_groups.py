@@ -8,9 +8,10 @@ from vkverdict.api.callbacks import number, store
 from vkverdict.api.values import Struct
 from vkverdict.reference.commands.displays import extent
 from vkverdict.reference.commands.surfaces import present_modes
-from vkverdict.reference.table import State, implements, lists, offers
+from vkverdict.reference.table import State, always_succeed, enumerates, implements, offers
 
 offers("VK_EXT_full_screen_exclusive")
+always_succeed("vkReleaseFullScreenExclusiveModeEXT")
 _LOCAL = vk.VK_DEVICE_GROUP_PRESENT_MODE_LOCAL_BIT_KHR
 _STRIPS = 4
 
@@ -26,9 +27,9 @@ def group_surface_modes(state: State, device: int, surface: Any, modes: Any) -> 
     modes[0] = _LOCAL
 
 
-@lists("vkGetPhysicalDevicePresentRectanglesKHR")
+@enumerates("vkGetPhysicalDevicePresentRectanglesKHR")
 def present_rectangles(state: State, gpu: int, surface: int) -> list[Any]:
-    """The surface in strips, so that there is a list to cut short."""
+    """The surface in strips, so that an array can be too short."""
     width, height = state.objects[surface].extent or (640, 480)
     edges = [height * strip // _STRIPS for strip in range(_STRIPS + 1)]
     return [
@@ -37,17 +38,12 @@ def present_rectangles(state: State, gpu: int, surface: int) -> list[Any]:
     ]
 
 
-@lists("vkGetPhysicalDeviceSurfacePresentModes2EXT")
+@enumerates("vkGetPhysicalDeviceSurfacePresentModes2EXT")
 def present_modes2(state: State, gpu: int, info: Any) -> list[Any]:
     return present_modes(state, gpu, number(info.surface))
 
 
 @implements("vkAcquireFullScreenExclusiveModeEXT")
 def acquire_full_screen(state: State, device: int, swapchain: int) -> int:
-    """No simulated surface can be had exclusively."""
+    """No simulated surface allows exclusive access."""
     return vk.VK_ERROR_INITIALIZATION_FAILED
-
-
-@implements("vkReleaseFullScreenExclusiveModeEXT")
-def release_full_screen(state: State, device: int, swapchain: int) -> int:
-    return vk.VK_SUCCESS

@@ -5,7 +5,7 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.callbacks import store
 from vkverdict.api.values import Struct
-from vkverdict.reference.table import State, describes, fill, implements, lists, offers
+from vkverdict.reference.table import State, enumerates, fill_array, fills, implements, offers
 
 offers("VK_KHR_global_priority", "VK_KHR_performance_query", "VK_ARM_performance_counters_by_region")
 
@@ -30,13 +30,13 @@ FAMILIES = [
 _COUNTERS = ["cycles", "vertices", "fragments", "bytes read", "bytes written"]
 
 
-@lists(_COMMAND)
-@lists(f"{_COMMAND}2", f"{_COMMAND}2KHR", within="queueFamilyProperties")
+@enumerates(_COMMAND)
+@enumerates(f"{_COMMAND}2", f"{_COMMAND}2KHR", within="queueFamilyProperties")
 def families(state: State, gpu: int) -> list[Struct]:
     return FAMILIES
 
 
-@describes("VkQueueFamilyGlobalPriorityProperties")
+@fills("VkQueueFamilyGlobalPriorityProperties")
 def priorities(out: Any, family: Struct) -> None:
     offered = [vk.VK_QUEUE_GLOBAL_PRIORITY_LOW, vk.VK_QUEUE_GLOBAL_PRIORITY_MEDIUM]
     store(out, "VkQueueFamilyGlobalPriorityProperties", Struct("", priorityCount=2, priorities=offered))
@@ -47,7 +47,7 @@ def _fill_both(count: Any, *columns: tuple[Any, str, list[Struct]]) -> int:
     capacity, result = count[0], vk.VK_SUCCESS
     for column in [column for column in columns if column[0]] or columns[:1]:
         count[0] = capacity
-        result = fill(count, *column)
+        result = fill_array(count, *column)
     return result
 
 

@@ -1,4 +1,4 @@
-"""As much of a queue as it takes to present: barriers are its only commands, so all work is done at once."""
+"""A minimal queue for presenting. Its only commands are barriers, so all work completes at once."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -7,12 +7,22 @@ from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
-from vkverdict.reference.host_memory import free_memory, take_memory
-from vkverdict.reference.table import State, destroy_object, implements, makes
+from vkverdict.reference.host_memory import take_memory
+from vkverdict.reference.table import (
+    State,
+    always_succeed,
+    destroy_and_free,
+    destroy_object,
+    implements,
+    simple_object,
+)
 
 for _kind in ("Buffer", "CommandPool", "Semaphore"):
-    makes(f"vkCreate{_kind}", f"vkDestroy{_kind}")
+    simple_object(f"vkCreate{_kind}", f"vkDestroy{_kind}")
 implements("vkFreeMemory")(destroy_object)
+implements("vkDestroyFence")(destroy_and_free)
+always_succeed("vkBindBufferMemory", "vkResetFences", "vkQueueSubmit", "vkQueueWaitIdle")
+always_succeed("vkBeginCommandBuffer", "vkCmdPipelineBarrier", "vkEndCommandBuffer")
 
 
 @dataclass
@@ -32,12 +42,6 @@ def new_fence(state: State, is_signaled: Callable[[], bool], allocator: Any, han
 @implements("vkCreateFence")
 def create_fence(state: State, device: int, info: Any, allocator: Any, handle: Any) -> int:
     return new_fence(state, lambda: True, allocator, handle)
-
-
-@implements("vkDestroyFence")
-def destroy_fence(state: State, device: int, handle: int, allocator: Any) -> None:
-    if handle:
-        free_memory(allocator, state.objects.pop(handle).memory)
 
 
 @implements("vkGetFenceStatus")
@@ -94,16 +98,3 @@ def allocate_command_buffers(state: State, device: int, info: Any, handles: Any)
 def free_command_buffers(state: State, device: int, pool: int, count: int, handles: Any) -> None:
     for index in range(count):
         del state.objects[handles[index]]
-
-
-@implements(
-    "vkBindBufferMemory",
-    "vkBeginCommandBuffer",
-    "vkCmdPipelineBarrier",
-    "vkEndCommandBuffer",
-    "vkQueueSubmit",
-    "vkQueueWaitIdle",
-    "vkResetFences",
-)
-def done_at_once(state: State, *arguments: Any) -> int:
-    return vk.VK_SUCCESS

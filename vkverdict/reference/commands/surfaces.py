@@ -8,14 +8,15 @@ from vkverdict.api import vk
 from vkverdict.api.callbacks import chained, number, store
 from vkverdict.api.values import Struct
 from vkverdict.reference.commands.displays import extent
-from vkverdict.reference.host_memory import free_memory, take_memory
+from vkverdict.reference.host_memory import take_memory
 from vkverdict.reference.table import (
     State,
-    describes,
+    destroy_and_free,
+    enumerates,
     fill_chain,
     fill_member,
+    fills,
     implements,
-    lists,
     offers,
 )
 
@@ -36,6 +37,7 @@ offers(
     "VK_EXT_multisampled_render_to_single_sampled",
     "VK_EXT_multisampled_render_to_swapchain",
 )
+implements("vkDestroySurfaceKHR")(destroy_and_free)
 
 FORMATS = [
     Struct("VkSurfaceFormatKHR", format=pixel_format, colorSpace=color_space)
@@ -73,7 +75,7 @@ class SimulatedSurface:
     """None where the swapchain decides."""
     memory: Sequence[int] = ()
     mode: int = 0
-    """Of a display."""
+    """The display mode, for a display surface."""
     plane: int = 0
 
 
@@ -115,32 +117,26 @@ def create_display_surface(state: State, instance: int, info: Any, allocator: An
     return create_surface(state, allocator, handle, size, number(info.displayMode), info.planeIndex)
 
 
-@implements("vkDestroySurfaceKHR")
-def destroy_surface(state: State, instance: int, handle: int, allocator: Any) -> None:
-    if handle:
-        free_memory(allocator, state.objects.pop(handle).memory)
-
-
 @implements("vkGetPhysicalDeviceSurfaceSupportKHR")
 def surface_support(state: State, gpu: int, family: int, surface: int, supported: Any) -> None:
-    # Only the families that cannot draw present, so that no case asks this driver for pixels.
+    # Only the families that cannot draw can present, so that no case asks this driver for pixels.
     supported[0] = int(family >= 2)
 
 
-@lists("vkGetPhysicalDeviceSurfacePresentModesKHR")
+@enumerates("vkGetPhysicalDeviceSurfacePresentModesKHR")
 def present_modes(state: State, gpu: int, surface: int) -> list[Any]:
     return PRESENT_MODES if surface else _COMMON_MODES
 
 
-@lists("vkGetPhysicalDeviceSurfaceFormatsKHR")
-@lists("vkGetPhysicalDeviceSurfaceFormats2KHR", within="surfaceFormat")
+@enumerates("vkGetPhysicalDeviceSurfaceFormatsKHR")
+@enumerates("vkGetPhysicalDeviceSurfaceFormats2KHR", within="surfaceFormat")
 def formats(state: State, gpu: int, surface: Any) -> list[Struct]:
     return FORMATS
 
 
 @implements("vkGetImageSubresourceLayout2EXT")
 def subresource_layout(state: State, device: int, image: int, subresource: Any, out: Any) -> None:
-    """VK_EXT_image_compression_control brings it. Simulated images take no memory."""
+    """VK_EXT_image_compression_control requires this command. Simulated images use no memory."""
     store(out, "VkSubresourceLayout2", Struct("", subresourceLayout=Struct("VkSubresourceLayout")))
     fill_chain(out)
 
@@ -175,40 +171,40 @@ def _surfaceless_capabilities() -> Struct:
     )
 
 
-@describes("VkImageCompressionPropertiesEXT")
+@fills("VkImageCompressionPropertiesEXT")
 def compression(out: Any, *subject: Any) -> None:
     out.imageCompressionFlags = out.imageCompressionFixedRateFlags = 0
 
 
-@describes("VkSurfaceProtectedCapabilitiesKHR")
+@fills("VkSurfaceProtectedCapabilitiesKHR")
 def protection(out: Any, mode: int | None) -> None:
     out.supportsProtected = vk.VK_TRUE
 
 
-@describes("VkImageUsageFlags2CreateInfoKHR")
+@fills("VkImageUsageFlags2CreateInfoKHR")
 def wide_usage(out: Any, mode: int | None) -> None:
     out.usage = _USAGE
 
 
-@describes("VkSharedPresentSurfaceCapabilitiesKHR", "VkSharedPresentSurfaceCapabilities2KHR")
+@fills("VkSharedPresentSurfaceCapabilitiesKHR", "VkSharedPresentSurfaceCapabilities2KHR")
 def shared_usage(out: Any, mode: int | None) -> None:
     out.sharedPresentSupportedUsageFlags = _USAGE
 
 
-@describes("VkSwapchainFlagsSurfaceCapabilitiesEXT")
+@fills("VkSwapchainFlagsSurfaceCapabilitiesEXT")
 def swapchain_flags(out: Any, mode: int | None) -> None:
     multisampled = vk.VK_SWAPCHAIN_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT
     out.swapchainSupportedFlags = vk.VK_SWAPCHAIN_CREATE_PROTECTED_BIT_KHR | multisampled
 
 
-@describes("VkSurfacePresentScalingCapabilitiesKHR")
+@fills("VkSurfacePresentScalingCapabilitiesKHR")
 def scaling(out: Any, mode: int | None) -> None:
     out.supportedPresentScaling = vk.VK_PRESENT_SCALING_STRETCH_BIT_KHR
     out.supportedPresentGravityX = out.supportedPresentGravityY = vk.VK_PRESENT_GRAVITY_CENTERED_BIT_KHR
     out.minScaledImageExtent, out.maxScaledImageExtent = (1, 1), _LARGEST
 
 
-@describes("VkSurfacePresentModeCompatibilityKHR")
+@fills("VkSurfacePresentModeCompatibilityKHR")
 def compatible_modes(out: Any, mode: int | None) -> None:
     """The mode itself comes first, so that a short array has it."""
     if mode is not None:

@@ -1,4 +1,4 @@
-"""Swapchains that only keep account of their images. A present only sets a display's mode and plane."""
+"""Swapchains that only track their images. A present only sets a display's mode and plane."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -6,11 +6,13 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.callbacks import chained, number
 from vkverdict.reference.commands.displays import SimulatedMode, card_of
-from vkverdict.reference.host_memory import free_memory, take_memory
-from vkverdict.reference.table import State, implements, lists, offers
+from vkverdict.reference.host_memory import take_memory
+from vkverdict.reference.table import State, always_succeed, destroy_and_free, enumerates, implements, offers
 from vkverdict.system.screens import Area, Placement, Signal
 
 offers("VK_KHR_swapchain", "VK_KHR_display_swapchain")
+implements("vkDestroySwapchainKHR")(destroy_and_free)
+always_succeed("vkGetSwapchainStatusKHR")
 
 
 @dataclass
@@ -44,18 +46,7 @@ def create_shared_swapchains(
     return vk.VK_SUCCESS
 
 
-@implements("vkDestroySwapchainKHR")
-def destroy_swapchain(state: State, device: int, handle: int, allocator: Any) -> None:
-    if handle:
-        free_memory(allocator, state.objects.pop(handle).memory)
-
-
-@implements("vkGetSwapchainStatusKHR")
-def status(state: State, device: int, handle: int) -> int:
-    return vk.VK_SUCCESS
-
-
-@lists("vkGetSwapchainImagesKHR")
+@enumerates("vkGetSwapchainImagesKHR")
 def swapchain_images(state: State, device: int, handle: int) -> list[Any]:
     return list(state.objects[handle].images)
 

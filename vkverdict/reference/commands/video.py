@@ -1,4 +1,4 @@
-"""H.264 decoding, as far as its formats and a session's memory."""
+"""H.264 decoding: only its capabilities, its formats and a session's memory."""
 
 from typing import Any
 
@@ -6,29 +6,29 @@ from vkverdict.api import vk
 from vkverdict.api.callbacks import store
 from vkverdict.api.values import Struct
 from vkverdict.reference.commands.displays import extent
-from vkverdict.reference.table import State, describes, fill_chain, implements, lists, makes, offers
+from vkverdict.reference.table import State, enumerates, fill_chain, fills, implements, offers, simple_object
 
 offers("VK_KHR_video_queue", "VK_KHR_video_decode_queue", "VK_KHR_video_decode_h264")
-makes("vkCreateVideoSessionKHR", "vkDestroyVideoSessionKHR")
+simple_object("vkCreateVideoSessionKHR", "vkDestroyVideoSessionKHR")
 
 
-@describes("VkQueueFamilyVideoPropertiesKHR")
+@fills("VkQueueFamilyVideoPropertiesKHR")
 def codecs(out: Any, family: Struct) -> None:
     decodes = family.queueFlags & vk.VK_QUEUE_VIDEO_DECODE_BIT_KHR
     out.videoCodecOperations = vk.VK_VIDEO_CODEC_OPERATION_DECODE_H264_BIT_KHR if decodes else 0
 
 
-@describes("VkQueueFamilyQueryResultStatusPropertiesKHR")
+@fills("VkQueueFamilyQueryResultStatusPropertiesKHR")
 def result_status(out: Any, family: Struct) -> None:
     out.queryResultStatusSupport = vk.VK_FALSE
 
 
-@describes("VkVideoDecodeCapabilitiesKHR")
+@fills("VkVideoDecodeCapabilitiesKHR")
 def decode_capabilities(out: Any) -> None:
     out.flags = vk.VK_VIDEO_DECODE_CAPABILITY_DPB_AND_OUTPUT_DISTINCT_BIT_KHR
 
 
-@describes("VkVideoDecodeH264CapabilitiesKHR")
+@fills("VkVideoDecodeH264CapabilitiesKHR")
 def h264_capabilities(out: Any) -> None:
     limits = Struct("", maxLevelIdc=0, fieldOffsetGranularity=Struct("VkOffset2D"))
     store(out, "VkVideoDecodeH264CapabilitiesKHR", limits)
@@ -54,7 +54,7 @@ def capabilities(state: State, gpu: int, profile: Any, out: Any) -> None:
     fill_chain(out)
 
 
-@lists("vkGetPhysicalDeviceVideoFormatPropertiesKHR")
+@enumerates("vkGetPhysicalDeviceVideoFormatPropertiesKHR")
 def formats(state: State, gpu: int, info: Any) -> list[Any]:
     return [
         Struct(
@@ -70,7 +70,7 @@ def formats(state: State, gpu: int, info: Any) -> list[Any]:
     ]
 
 
-@lists("vkGetVideoSessionMemoryRequirementsKHR")
+@enumerates("vkGetVideoSessionMemoryRequirementsKHR")
 def session_memory(state: State, device: int, session: int) -> list[Any]:
     memory = Struct("VkMemoryRequirements", size=1 << 20, alignment=256, memoryTypeBits=1)
     return [Struct("", memoryBindIndex=index, memoryRequirements=memory) for index in range(3)]

@@ -1,4 +1,4 @@
-"""Threads that each have a runner, and share out the trials on one driver."""
+"""Threads that each have a runner, and share the trials on one driver."""
 
 import threading
 from collections.abc import Callable
@@ -10,13 +10,13 @@ from vkverdict.running.runner import Runner
 from vkverdict.system import usable_cores
 
 R = TypeVar("R")
-_MOST_RUNNERS = 8
+_MAX_RUNNERS = 8
 
 
-class Runners:
-    def __init__(self, for_each_core: int) -> None:
+class RunnerPool:
+    def __init__(self, per_core: int) -> None:
         self._index = NameIndex()
-        self._pool = ThreadPoolExecutor(min(for_each_core * usable_cores(), _MOST_RUNNERS))
+        self._pool = ThreadPoolExecutor(min(per_core * usable_cores(), _MAX_RUNNERS))
         self._by_thread: dict[int, Runner] = {}
 
     def submit(self, job: Callable[[Runner], R]) -> Future[R]:

@@ -1,4 +1,4 @@
-"""Legal ways to answer a count/array query that a careless test would take for faults."""
+"""Legal ways to answer a count/array query that a careless test would report as faults."""
 
 import itertools
 import os

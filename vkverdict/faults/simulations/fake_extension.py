@@ -1,4 +1,4 @@
-"""Hooks that advertise device extensions which the driver lacks, and keep them from its sight."""
+"""Hooks that advertise device extensions which the driver lacks, and hide their use from the driver."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -11,14 +11,14 @@ from vkverdict.api.values import Struct
 from vkverdict.faults.model import Hook
 from vkverdict.faults.raw_query import RawQuery, on_array
 
-PLAIN_CASES = "vkQueuePresentKHR.acquired-image-is-presented.*"
-"""For `reaches`: selfcheck tries an oddity only on a driver that passes one of its cases when left alone."""
+BASIC_CASES = "vkQueuePresentKHR.acquired-image-is-presented.*"
+"""For `reaches`: a legal variation runs only on a driver that passes one of its cases without it."""
 _EXTENSIONS = "vkEnumerateDeviceExtensionProperties"
 
 
 @contextmanager
 def hidden(structure: Any, type_name: str) -> Iterator[Any]:
-    """Takes that structure out of the pNext chain for a while. Gives it, or None."""
+    """Removes that structure from the pNext chain during the block. Yields it, or None."""
     found = chained(structure, type_name)
     if not found:
         yield None
@@ -34,7 +34,7 @@ def hidden(structure: Any, type_name: str) -> Iterator[Any]:
 
 
 def filling(*answers: Struct) -> Hook:
-    """For a query whose last argument heads an output chain: gives these answers in the driver's place."""
+    """For a query whose last argument has an output chain: fills these structures instead of the driver."""
 
     def hook(real: Any, *arguments: Any) -> Any:
         with ExitStack() as stack:
@@ -60,20 +60,20 @@ def without_flags(flags: int) -> Hook:
 
 
 def stacked(*layers: Mapping[str, Hook]) -> dict[str, Hook]:
-    """The first is nearest to the application, and takes the next for the driver."""
+    """The first layer is nearest to the application. Each layer gets the next one as its `real` function."""
     hooks: dict[str, Hook] = {}
     for layer in reversed(layers):
         for command, hook in layer.items():
-            hooks[command] = partial(_through, hook, hooks[command]) if command in hooks else hook
+            hooks[command] = partial(_call_through, hook, hooks[command]) if command in hooks else hook
     return hooks
 
 
-def _through(upper: Hook, lower: Hook, real: Any, *arguments: Any) -> Any:
+def _call_through(upper: Hook, lower: Hook, real: Any, *arguments: Any) -> Any:
     return upper(partial(lower, real), *arguments)
 
 
-class Pretence:
-    """Extensions to VK_KHR_swapchain. A driver without that one is left as it is."""
+class FakeExtension:
+    """Extensions that need VK_KHR_swapchain. A driver without VK_KHR_swapchain is not changed."""
 
     def __init__(
         self,
@@ -81,14 +81,14 @@ class Pretence:
         features: Struct | Sequence[Struct],
         commands: Mapping[str, Callable[..., Any]],
     ) -> None:
-        self.is_on = False
+        self.is_active = False
         self._extensions, self._commands = extensions, commands
         self._features = [features] if isinstance(features, Struct) else features
         self._added: list[str] = []
 
     def hooks(self) -> dict[str, Hook]:
         return {
-            # These change nothing, and have selfcheck try the cases of those commands.
+            # These hooks change nothing, but make selfcheck run the cases of those commands.
             **dict.fromkeys(self._commands, lambda real, *arguments: real(*arguments)),
             _EXTENSIONS: on_array(_EXTENSIONS)(self._list_extensions),
             "vkGetPhysicalDeviceFeatures2": filling(*self._features),
@@ -101,8 +101,8 @@ class Pretence:
             return query.forward()
         items = query.items()
         own = {item.partition(b"\0")[0].decode(errors="replace") for item in items}
-        self.is_on = "VK_KHR_swapchain" in own
-        self._added = [name for name in self._extensions if self.is_on and name not in own]
+        self.is_active = "VK_KHR_swapchain" in own
+        self._added = [name for name in self._extensions if self.is_active and name not in own]
         added = [Struct("VkExtensionProperties", extensionName=name, specVersion=1) for name in self._added]
         return query.deliver(items + [query.item(one) for one in added])
 
@@ -118,6 +118,6 @@ class Pretence:
 
     def _get_command(self, real: Any, device: int, name: Any) -> Any:
         command = ffi.string(name).decode()
-        if self.is_on and command in self._commands:
+        if self.is_active and command in self._commands:
             return as_c_function(command, self._commands[command])
         return real(device, name)

@@ -19,35 +19,35 @@ from vkverdict.window_systems.wayland import libwayland, receive
 from vkverdict.window_systems.x11 import xlib
 
 XCB, XLIB, WAYLAND = (f"vkCreate{name}SurfaceKHR" for name in ("Xcb", "Xlib", "Wayland"))
-_BELONGINGS, _KEPT = f"{PRESENT}.belongings-are-left-alone", f"{PRESENT}.arguments-are-not-kept"
-_NEARBY = "*.picture-reaches-window.*", "*.default-queue-*", "*.belongings-*"
+_APP_STATE, _KEPT = f"{PRESENT}.belongings-are-left-alone", f"{PRESENT}.arguments-are-not-kept"
+_RELATED_CASES = "*.picture-reaches-window.*", "*.default-queue-*", "*.belongings-*"
 _STRUCTURE_NOTIFY = 1 << 17
-_noted: dict[str, Any] = {}
+_saved: dict[str, Any] = {}
 
 
-def _noting(command: str, place: int, member: str = "") -> dict[str, Any]:
+def _saving(command: str, position: int, member: str = "") -> dict[str, Any]:
     """A hook that keeps that argument, or that member of it, as `_noted[command]`."""
 
-    def note(real: Any, *arguments: Any) -> Any:
-        _noted[command] = getattr(arguments[place], member) if member else arguments[place]
+    def save(real: Any, *arguments: Any) -> Any:
+        _saved[command] = getattr(arguments[position], member) if member else arguments[position]
         return real(*arguments)
 
-    return {command: note}
+    return {command: save}
 
 
 def _pointer(value: Any) -> c_void_p:
     return c_void_p(number(value))
 
 
-_fault, _oddity = partial(fault, reaches=_NEARBY), partial(oddity, reaches=_NEARBY)
-_DISPLAY = _noting(WAYLAND, 1, "display")
+_fault, _oddity = partial(fault, reaches=_RELATED_CASES), partial(oddity, reaches=_RELATED_CASES)
+_DISPLAY = _saving(WAYLAND, 1, "display")
 
 
 @_fault("present-dispatches-default-queue", PRESENT, breaks="default-queue-is-not-dispatched", also=_DISPLAY)
 def dispatches_default_queue(real: Any, queue: int, info: Any) -> int:
-    """A present dispatches what waits on the application's Wayland queue."""
-    if WAYLAND in _noted:
-        libwayland().wl_display_dispatch_pending(_pointer(_noted[WAYLAND]))
+    """A present dispatches the pending events of the application's Wayland queue."""
+    if WAYLAND in _saved:
+        libwayland().wl_display_dispatch_pending(_pointer(_saved[WAYLAND]))
     return int(real(queue, info))
 
 
@@ -65,27 +65,22 @@ def reads_the_connection(real: Any, instance: int, info: Any, *rest: Any) -> int
     return int(real(instance, info, *rest))
 
 
-@_fault(
-    "acquire-drains-x-events",
-    ACQUIRE,
-    breaks=_BELONGINGS,
-    also=_noting(XCB, 1, "connection"),
-)
+@_fault("acquire-drains-x-events", ACQUIRE, breaks=_APP_STATE, also=_saving(XCB, 1, "connection"))
 def drains_x_events(real: Any, *arguments: Any) -> int:
     """An acquire looks for its own events among the application's, and drops the rest."""
-    while XCB in _noted and ctypes.CDLL("libxcb.so.1").xcb_poll_for_event(_pointer(_noted[XCB])):
+    while XCB in _saved and ctypes.CDLL("libxcb.so.1").xcb_poll_for_event(_pointer(_saved[XCB])):
         pass
     return int(real(*arguments))
 
 
-@_fault("surface-selects-events", XLIB, breaks=f"{_BELONGINGS}.xlib")
+@_fault("surface-selects-events", XLIB, breaks=f"{_APP_STATE}.xlib")
 def selects_events(real: Any, instance: int, info: Any, *rest: Any) -> int:
-    """To hear of resizes, the driver replaces the window's event mask."""
+    """To get resize events, the driver replaces the window's event mask."""
     xlib().XSelectInput(_pointer(info.dpy), c_ulong(info.window), c_long(_STRUCTURE_NOTIFY))
     return int(real(instance, info, *rest))
 
 
-@_fault("surface-resets-error-handler", XLIB, breaks=f"{_BELONGINGS}.xlib")
+@_fault("surface-resets-error-handler", XLIB, breaks=f"{_APP_STATE}.xlib")
 def resets_error_handler(real: Any, *arguments: Any) -> int:
     """After trapping X errors, the driver puts back Xlib's handler and not the application's."""
     xlib().XSetErrorHandler(None)
@@ -94,62 +89,62 @@ def resets_error_handler(real: Any, *arguments: Any) -> int:
 
 @_oddity("swapchain-borrows-error-handler", CREATE)
 def borrows_error_handler(real: Any, *arguments: Any) -> int:
-    """The driver has its own Xlib error handler for the time of a call."""
+    """The driver has its own Xlib error handler during a call."""
     (swap := xlib()["XSetErrorHandler"]).restype = c_void_p
     before, result = swap(None), int(real(*arguments))
     swap(c_void_p(before))
     return result
 
 
-@_fault("surface-causes-x-error", XLIB, breaks=f"{_BELONGINGS}.xlib")
+@_fault("surface-causes-x-error", XLIB, breaks=f"{_APP_STATE}.xlib")
 def causes_x_error(real: Any, instance: int, info: Any, *rest: Any) -> int:
     """The driver frees a pixmap that it never made, and the error goes to the application."""
     xlib().XFreePixmap(_pointer(info.dpy), c_ulong(info.window))
     return int(real(instance, info, *rest))
 
 
-@_fault("surface-takes-user-data", WAYLAND, breaks=f"{_BELONGINGS}.wayland")
+@_fault("surface-takes-user-data", WAYLAND, breaks=f"{_APP_STATE}.wayland")
 def takes_user_data(real: Any, instance: int, info: Any, *rest: Any) -> int:
     """The driver keeps its own pointer as the user data of the application's wl_surface."""
     libwayland().wl_proxy_set_user_data(_pointer(info.surface), None)
     return int(real(instance, info, *rest))
 
 
-@_fault("surface-moves-to-own-queue", WAYLAND, breaks=f"{_BELONGINGS}.wayland")
+@_fault("surface-moves-to-own-queue", WAYLAND, breaks=f"{_APP_STATE}.wayland")
 def moves_to_own_queue(real: Any, instance: int, info: Any, *rest: Any) -> int:
-    """The driver moves the application's wl_surface to its own queue, where a wrapper is due."""
+    """The driver moves the application's wl_surface to its own queue, instead of using a wrapper."""
     queue = c_void_p(libwayland().wl_display_create_queue(_pointer(info.display)))
     libwayland().wl_proxy_set_queue(_pointer(info.surface), queue)
     return int(real(instance, info, *rest))
 
 
-@_fault("destroy-closes-descriptor-zero", DESTROY, breaks=_BELONGINGS)
+@_fault("destroy-closes-descriptor-zero", DESTROY, breaks=_APP_STATE)
 def closes_descriptor_zero(real: Any, *arguments: Any) -> None:
-    """A swapchain closes a descriptor that it never set, and so standard input."""
-    if not _noted.get(DESTROY):
-        _noted[DESTROY] = True
+    """A swapchain closes a descriptor that it never set, which is 0: standard input."""
+    if not _saved.get(DESTROY):
+        _saved[DESTROY] = True
         os.close(0)
     real(*arguments)
 
 
-@_fault("present-closes-descriptor-twice", PRESENT, breaks=_BELONGINGS)
+@_fault("present-closes-descriptor-twice", PRESENT, breaks=_APP_STATE)
 def closes_descriptor_twice(real: Any, *arguments: Any) -> int:
-    """Each present closes a descriptor of its own, and once more the one that the present before it had."""
+    """Each present closes a descriptor of its own, and closes that of the previous present again."""
     with contextlib.suppress(OSError):
-        os.close(_noted.get(PRESENT, -1))
-    _noted[PRESENT] = system.memory_file()
-    os.close(_noted[PRESENT])
+        os.close(_saved.get(PRESENT, -1))
+    _saved[PRESENT] = system.memory_file()
+    os.close(_saved[PRESENT])
     return int(real(*arguments))
 
 
-def _uses_later(name: str, keeper: str, place: int, member: str, user: str, what: str) -> None:
+def _uses_later(name: str, keeper: str, position: int, member: str, user: str, what: str) -> None:
     def uses_later(real: Any, *arguments: Any) -> Any:
-        if kept := _noted.get(keeper):
+        if kept := _saved.get(keeper):
             ffi.cast("char *", kept)[0]
         return real(*arguments)
 
-    uses_later.__doc__ = f"{keeper} keeps the pointer to {what}, and {user} follows it."
-    fault(name, user, breaks=_KEPT, also=_noting(keeper, place, member))(uses_later)
+    uses_later.__doc__ = f"{keeper} keeps the pointer to {what}, and {user} dereferences it."
+    fault(name, user, breaks=_KEPT, also=_saving(keeper, position, member))(uses_later)
 
 
 _uses_later(
@@ -164,7 +159,7 @@ _uses_later("object-name-is-kept", NAME, 1, "pObjectName", DESTROY, "the name")
 
 @fault("create-patches-its-info", CREATE, breaks=f"{PRESENT}.inputs-are-not-written")
 def patches_its_info(real: Any, device: int, info: Any, *rest: Any) -> int:
-    """The driver adds a usage in the application's create info, and takes it away again."""
+    """The driver adds a usage in the application's create info, and removes it afterwards."""
     usage, info.imageUsage = info.imageUsage, info.imageUsage | vk.VK_IMAGE_USAGE_TRANSFER_SRC_BIT
     result, info.imageUsage = int(real(device, info, *rest)), usage
     return result
@@ -175,7 +170,7 @@ _STORE, _LOAD = "vkSetPrivateDataEXT", "vkGetPrivateDataEXT"
 
 @fault("swapchain-drops-private-data", _STORE, breaks=f"{CREATE}.swapchain-keeps-private-data")
 def drops_private_data(real: Any, device: int, kind: int, *rest: Any) -> int:
-    """A swapchain is no object like the others, and what is stored on it is lost."""
+    """Private data that is stored on a swapchain is lost."""
     return vk.VK_SUCCESS if kind == vk.VK_OBJECT_TYPE_SWAPCHAIN_KHR else int(real(device, kind, *rest))
 
 
@@ -183,13 +178,13 @@ def drops_private_data(real: Any, device: int, kind: int, *rest: Any) -> int:
     "private-data-outlives-swapchain",
     _LOAD,
     breaks=f"{CREATE}.private-data-starts-at-zero",
-    also=_noting(_STORE, 4),
+    also=_saving(_STORE, 4),
 )
 def private_data_outlives(real: Any, device: int, kind: int, handle: int, slot: int, data: Any) -> None:
     """A new swapchain has the private data that was stored last."""
     real(device, kind, handle, slot, data)
     if kind == vk.VK_OBJECT_TYPE_SWAPCHAIN_KHR:
-        data[0] = data[0] or _noted.get(_STORE, 0)
+        data[0] = data[0] or _saved.get(_STORE, 0)
 
 
 def _cannot_name(name: str, kind: int, rule: str) -> None:
@@ -209,14 +204,14 @@ _cannot_name(
 
 @fault("empty-name-is-refused", NAME, breaks=f"{CREATE}.name-can-be-removed")
 def empty_name_is_refused(real: Any, device: int, info: Any) -> int:
-    """The copy of a name that is empty or NULL is taken for a failed allocation."""
+    """An empty or NULL name is reported as a failed allocation."""
     is_empty = not (info.pObjectName and ffi.string(info.pObjectName))
     return vk.VK_ERROR_OUT_OF_HOST_MEMORY if is_empty else int(real(device, info))
 
 
 @fault("null-swapchain-is-followed", "vkCreateImage", breaks="null-swapchain-gives-plain-image")
 def null_swapchain_is_followed(real: Any, device: int, info: Any, *rest: Any) -> int:
-    """An image with a chained swapchain is made from that, even if it is VK_NULL_HANDLE."""
+    """Image creation dereferences the chained swapchain, even if it is VK_NULL_HANDLE."""
     if (link := chained(info, "VkImageSwapchainCreateInfoKHR")) and not number(link.swapchain):
         ffi.cast("char *", 8)[0]
     return int(real(device, info, *rest))

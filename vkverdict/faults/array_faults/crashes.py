@@ -10,7 +10,7 @@ from vkverdict.faults.raw_query import RawQuery, on_array
 
 @on_array.kind("short-array-returns-incomplete")
 def segfault_at_zero(query: RawQuery) -> int:
-    """Capacity 0 follows a NULL pointer."""
+    """Capacity 0 dereferences a NULL pointer."""
     if query.array and not query.capacity:
         ffi.memmove(ffi.NULL, bytes(4), 4)
     return query.forward()
@@ -18,7 +18,7 @@ def segfault_at_zero(query: RawQuery) -> int:
 
 @on_array.kind("short-array-returns-incomplete")
 def abort_at_zero(query: RawQuery) -> int:
-    """Capacity 0 trips an assertion."""
+    """Capacity 0 fails an assertion."""
     if query.array and not query.capacity:
         os.write(2, b"assertion failed: count > 0\n")
         os.abort()

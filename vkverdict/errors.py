@@ -1,4 +1,4 @@
-"""The error that a user can mend."""
+"""The error that a user can correct."""
 
 import errno
 import itertools
@@ -13,15 +13,15 @@ _ADVICE: dict[int | None, str] = {
 
 
 class SetupError(Exception):
-    """Bad input or a missing piece. The message names the cause and the way out; the exit code is 2."""
+    """Bad input or something missing. The message gives the cause and the fix; the exit code is 2."""
 
     @classmethod
     def from_os_error(cls, error: OSError) -> "SetupError":
-        return cls(f"the system refused: {error}. {_ADVICE.get(error.errno, '')}".strip())
+        return cls(f"a system call failed: {error}. {_ADVICE.get(error.errno, '')}".strip())
 
 
 def refuse_empty_words(arguments: Sequence[str]) -> None:
-    """An empty word is an unset variable in a script, and must not pass for a default or for this folder."""
+    """An empty argument is usually an unset variable in a script, not a default or the current folder."""
     for before, word in itertools.pairwise(["", *arguments]):
         if joined := re.fullmatch(r"(-[\w-]+)=\s*", word):
             raise SetupError(f"{joined[1]} {EMPTY}")

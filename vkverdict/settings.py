@@ -12,7 +12,7 @@ class Settings:
     device: str = ""
     loader: str = ""
     platforms: tuple[str, ...] = ()
-    """Those asked for by name. Empty means all that can be had."""
+    """The platforms asked for by name. Empty means all that are available."""
     case_timeout: float = DEFAULT_CASE_TIMEOUT
     validation: bool = False
     implicit_layers: bool = False
@@ -27,12 +27,12 @@ class Settings:
 
     @property
     def patience(self) -> float:
-        """Seconds to wait for what must come, well within the case's time limit."""
+        """Seconds to wait for an event that must happen. Well below the case's time limit."""
         return self.case_timeout / 6
 
     @property
     def loop_seconds(self) -> float:
-        """The most time for a case's long loop."""
+        """The time limit for a long loop within a case."""
         return self.case_timeout * 0.4 * self.soak
 
     @property

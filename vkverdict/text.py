@@ -2,7 +2,7 @@
 
 import re
 
-# Controls but tab and newline, bidirectional overrides, surrogates, and the non-characters that XML forbids.
+# Control characters except tab and newline, bidirectional overrides, surrogates, and XML's non-characters.
 _UNPRINTABLE = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufdd0-\ufdef"
     + "".join(chr(plane + 0xFFFE) + chr(plane + 0xFFFF) for plane in range(0, 0x110000, 0x10000))

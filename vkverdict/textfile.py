@@ -9,14 +9,14 @@ from vkverdict.errors import SetupError
 MAX_BYTES = 32 << 20
 _USUAL_BYTES = 1 << 15
 
-# UTF-32 first: its little-endian mark starts with that of UTF-16.
+# UTF-32 comes first, because its little-endian byte-order mark starts with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# Files that were joined with `cat` have marks in the middle; web pages add zero-width spaces, DOS a Ctrl-Z.
+# `cat` leaves byte-order marks in the middle of a file, web pages add zero-width spaces, and DOS a Ctrl-Z.
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
 
 
@@ -28,7 +28,7 @@ def read_lines(path: Path, what: str) -> list[str]:
 def read_text(path: Path, what: str) -> str:
     try:
         with path.open("rb") as stream:
-            # A read takes the memory that it asks for, which is slow on Windows.
+            # read(n) allocates n bytes whatever the file's size, which is slow on Windows.
             if len(data := stream.read(_USUAL_BYTES)) == _USUAL_BYTES:
                 data += stream.read(MAX_BYTES)
     except OSError as error:

@@ -61,7 +61,7 @@ def run(spec, capsys):
     return run
 
 
-def test_totals_count_unreached_pages_with_or_without_the_spec(run, spec):
+def test_totals_count_uncatalogued_pages_with_or_without_the_spec(run, spec):
     for options in ([], ["--spec", spec]):
         rows = [line.split() for line in run("coverage", *options).splitlines()]
         assert ["object-model", "1", "0", "0", "0", "0", "1"] in rows
@@ -98,7 +98,7 @@ def test_two_checkouts_show_both_wordings(run, spec, tmp_path):
 @pytest.mark.parametrize(
     "command", [["coverage", "--spec"], ["coverage", "--against"], ["explain", "x", "--spec"]]
 )
-def test_a_folder_that_is_no_spec_is_refused(run, tmp_path, command):
+def test_a_folder_that_is_not_a_spec_checkout_is_refused(run, tmp_path, command):
     assert "it has no chapters/" in run(*command, tmp_path, code=2)
     assert "no such folder" in run(*command, tmp_path / "absent", code=2)
 

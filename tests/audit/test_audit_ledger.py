@@ -9,7 +9,7 @@ from vkverdict.audit.as_markdown import coverage_table, readings
 from vkverdict.audit.citations import pages_named_by
 from vkverdict.audit.editions import Edition, compare
 from vkverdict.audit.index import format_index, read_index
-from vkverdict.audit.ledger import draw_up, totals
+from vkverdict.audit.ledger import build_ledger, totals
 from vkverdict.catalogue.model import Unobservable
 from vkverdict.errors import SetupError
 
@@ -30,7 +30,7 @@ def test_each_sentence_gets_its_class():
     }
     hidden = (Unobservable("needs eyes", cite("F.")),)
     catalogue = [page("vkBoil", rules, application=cite("D."), informative=cite("E."), unobservable=hidden)]
-    ledger = draw_up(catalogue, spec, {"vkBoil.a": ["vkBoil.a.xcb"]})
+    ledger = build_ledger(catalogue, spec, {"vkBoil.a": ["vkBoil.a.xcb"]})
     expected = "informative tested open application application informative unobservable open application"
     assert classes(ledger, "vkBoil") == expected.split()
     assert ledger.accounts["vkBoil"].entries[1].cases == ("vkBoil.a.xcb",)
@@ -49,25 +49,25 @@ def test_each_sentence_gets_its_class():
 
 def test_the_catalogue_overrides_the_class_of_a_note():
     catalogue = [page("vkBoil", {"hot": {"sentences": HOT}})]
-    ledger = draw_up(catalogue, spec_of(vkBoil="NOTE: It is hot."), {"vkBoil.hot": ["a.case"]})
+    ledger = build_ledger(catalogue, spec_of(vkBoil="NOTE: It is hot."), {"vkBoil.hot": ["a.case"]})
     assert classes(ledger, "vkBoil") == ["tested"]
 
 
-def test_an_entry_does_not_close_the_same_text_on_another_page():
-    ledger = draw_up([page("vkBoil", informative=HOT)], spec_of(**TWO_PAGES), {})
+def test_an_entry_does_not_classify_the_same_text_on_another_page():
+    ledger = build_ledger([page("vkBoil", informative=HOT)], spec_of(**TWO_PAGES), {})
     assert (classes(ledger, "vkBoil"), classes(ledger, "vkPour")) == (["informative"], ["open"])
 
 
 def test_a_citation_may_name_another_page():
     catalogue = [page("vkBoil", {"hot": {"sentences": (f"vkPour:{HOT[0]}",)}})]
-    ledger = draw_up(catalogue, spec_of(**TWO_PAGES), {"vkBoil.hot": ["a.case"]})
+    ledger = build_ledger(catalogue, spec_of(**TWO_PAGES), {"vkBoil.hot": ["a.case"]})
     assert (classes(ledger, "vkBoil"), classes(ledger, "vkPour")) == (["open"], ["tested"])
     assert pages_named_by(catalogue) == {"vkBoil", "vkPour"}
 
 
-def test_a_requirement_reaches_the_only_page_that_has_its_sentence():
+def test_a_citation_needs_no_page_if_only_one_page_has_the_sentence():
     catalogue = [page("vkStir", {"hot": {"sentences": HOT}})]
-    ledger = draw_up(catalogue, spec_of(vkStir="Stir.", vkBoil="It is hot."), {"vkStir.hot": ["a.case"]})
+    ledger = build_ledger(catalogue, spec_of(vkStir="Stir.", vkBoil="It is hot."), {"vkStir.hot": ["a.case"]})
     assert classes(ledger, "vkBoil") == ["tested"]
 
 
@@ -83,13 +83,15 @@ def test_a_requirement_reaches_the_only_page_that_has_its_sentence():
     ],
 )
 def test_a_wrong_entry_is_a_problem(entry, message):
-    (problem,) = draw_up([entry], spec_of(**TWO_PAGES, vkStir="Stir."), {}).problems
+    (problem,) = build_ledger([entry], spec_of(**TWO_PAGES, vkStir="Stir."), {}).problems
     assert message in problem.message
 
 
 def test_a_sentence_may_bind_both_sides():
     rules = {"ours": {"sentences": HOT, "binds": "application"}, "theirs": {"sentences": HOT}}
-    ledger = draw_up([page("vkBoil", rules)], spec_of(vkBoil="It is hot."), {"vkBoil.theirs": ["a.case"]})
+    ledger = build_ledger(
+        [page("vkBoil", rules)], spec_of(vkBoil="It is hot."), {"vkBoil.theirs": ["a.case"]}
+    )
     assert (classes(ledger, "vkBoil"), ledger.problems) == (["tested"], [])
 
 
@@ -100,12 +102,15 @@ def through_the_index(spec, folder):
 
 def test_the_index_keeps_the_classes_and_none_of_the_text(tmp_path):
     spec = spec_of(vkBoil="To boil, call:\n\nIt is hot.")
-    assert classes(draw_up([], through_the_index(spec, tmp_path), {}), "vkBoil") == ["informative", "open"]
+    assert classes(build_ledger([], through_the_index(spec, tmp_path), {}), "vkBoil") == [
+        "informative",
+        "open",
+    ]
     assert "hot" not in format_index(spec)
 
 
 @pytest.mark.parametrize("text", ["", "[]", '{"edition": "0.1", "pages": {}}'])
-def test_a_damaged_index_says_how_to_write_it_anew(tmp_path, text):
+def test_a_damaged_index_says_how_to_regenerate_it(tmp_path, text):
     (tmp_path / "index.json").write_text(text)
     with pytest.raises(SetupError, match="generate --spec DIR"):
         read_index(tmp_path / "index.json")
@@ -113,7 +118,9 @@ def test_a_damaged_index_says_how_to_write_it_anew(tmp_path, text):
 
 def edition(spec, complete=True):
     catalogue = [page("vkBoil", {"sings": {"sentences": cite("The kettle must sing when it boils.")}})]
-    return Edition("an edition", draw_up(catalogue, spec, {"vkBoil.sings": ["vkBoil.sings.xcb"]}), complete)
+    return Edition(
+        "an edition", build_ledger(catalogue, spec, {"vkBoil.sings": ["vkBoil.sings.xcb"]}), complete
+    )
 
 
 @pytest.mark.parametrize("old_has_text", [True, False])
@@ -129,7 +136,7 @@ def test_editions_differ_by_added_changed_moved_and_removed_sentences(tmp_path, 
     ]
 
 
-def test_a_promoted_page_is_compared_with_its_earlier_self():
+def test_a_promoted_page_is_compared_with_the_page_of_its_old_name():
     old, new = spec_of(VkUrnEXT="VkUrnEXT holds tea."), spec_of(VkUrnKHR="VkUrnKHR holds tea.")
     assert [change.kind for change in compare(edition(old), edition(new)).changes] == ["changed"]
 

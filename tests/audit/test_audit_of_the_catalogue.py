@@ -1,4 +1,4 @@
-"""Holds the real catalogue, its index and the generated docs to what they claim."""
+"""Checks the real catalogue, its index and the generated docs."""
 
 import os
 import re
@@ -8,7 +8,7 @@ import pytest
 
 from vkverdict.audit.generate import generated_files, pages_to_index
 from vkverdict.audit.index import INDEX, REGENERATE, format_index, read_index
-from vkverdict.audit.ledger import draw_up
+from vkverdict.audit.ledger import build_ledger
 from vkverdict.audit.suite import cases_by_requirement
 from vkverdict.catalogue.model import SPEC_EDITION
 from vkverdict.catalogue.pages import all_pages, all_requirements
@@ -27,7 +27,7 @@ def spec():
 
 
 def test_every_citation_is_in_the_index_and_no_classes_conflict():
-    problems = [problem.message for problem in draw_up(all_pages(), read_index(), {}).problems]
+    problems = [problem.message for problem in build_ledger(all_pages(), read_index(), {}).problems]
     assert not problems, "\n".join(
         [*problems, f"For a page new to the index, run `{REGENERATE} --spec DIR`."]
     )

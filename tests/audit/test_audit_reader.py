@@ -76,7 +76,7 @@ def test_an_endless_include_is_an_error(tmp_path):
         ("[[anchor]] ename:VK_TOO_HOT_KHR", "VK_TOO_HOT_KHR"),
     ],
 )
-def test_markup_is_no_part_of_the_text(source, plain):
+def test_markup_is_removed_from_the_text(source, plain):
     assert plain_text(source) == plain
 
 
@@ -117,7 +117,7 @@ def test_list_items_are_split_apart():
     ]
 
 
-def test_listings_formulas_and_titles_are_no_sentences():
+def test_listings_formulas_and_titles_are_not_sentences():
     source = (
         ".Title\n[source,c]\n----\nboil(); // Now.\n--\n----\n\n[latexmath]\n++++\nx.\n++++\n[[a]]\nText."
     )
@@ -143,7 +143,7 @@ def test_a_valid_usage_statement_is_one_unit_with_its_own_list():
     ]
 
 
-def test_notes_and_lead_ins_are_told_from_prose():
+def test_notes_and_lead_ins_are_distinguished_from_prose():
     source = "To boil, call:\n\nThe pot is defined as:\n\n[NOTE]\n.Note\n====\nHot.\n====\nThe rules are:"
     assert [each.kind for each in sentences(source)] == [Kind.LEAD_IN, Kind.LEAD_IN, Kind.NOTE, Kind.PROSE]
 

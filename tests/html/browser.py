@@ -23,7 +23,7 @@ _FLAGS = [
 ]
 # Chromium reads descriptor 3 and writes 4.
 _REDIRECT = ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1', "sh"]
-_PATIENCE_SECONDS = 120
+_TIMEOUT_SECONDS = 120
 
 
 def find_chromium():
@@ -95,7 +95,7 @@ class Browser:
     def screenshot(self):
         return base64.b64decode(self._ask("Page.captureScreenshot")["data"])
 
-    def complaints(self):
+    def errors(self):
         """Script errors, dialogs, and whatever the security policy refused, since the page was opened."""
         return self._reported("Runtime.exceptionThrown", "Log.entryAdded", "Page.javascriptDialogOpening")
 
@@ -116,7 +116,7 @@ class Browser:
 
     def _receive(self):
         while b"\0" not in self._unread:
-            assert select.select([self._process.stdout], [], [], _PATIENCE_SECONDS)[0], "Chromium hangs"
+            assert select.select([self._process.stdout], [], [], _TIMEOUT_SECONDS)[0], "Chromium hangs"
             more = self._process.stdout.read(1 << 20)
             assert more, "Chromium has ended"
             self._unread += more

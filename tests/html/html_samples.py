@@ -15,8 +15,8 @@ SHORT_DISPLAYS = "vkGetPhysicalDeviceDisplayPropertiesKHR.short-array-returns-in
 def case_of(requirement, variant, verdict="Pass", gated=None, **details):
     """A case of a requirement in the installed catalogue."""
     stated = find_requirement(requirement)
-    told = {"requirement": requirement, "rule": stated.statement, "link": stated.link}
-    return case(f"{requirement}.{variant}", verdict, gated, **told | details)
+    fields_of_rule = {"requirement": requirement, "rule": stated.statement, "link": stated.link}
+    return case(f"{requirement}.{variant}", verdict, gated, **fields_of_rule | details)
 
 
 def nightly(day, *cases, name="acme", **details):

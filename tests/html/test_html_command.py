@@ -57,14 +57,15 @@ def test_a_layout_keeps_only_links_to_displays_that_exist():
     assert [display.planes for display in layout.displays] == [[], [0]]
 
 
-def test_the_verdict_card_says_what_went_untested(tmp_path):
+def test_the_verdict_card_says_what_was_not_tested(tmp_path):
     lacking = case("vkA.b", "Skip", area="display", skip_kind="driver lacks", reason="driver lacks: <VK_X>")
     cases = case("vkA.a", area="surface"), lacking, case("vkA.c.win32", "Skip")
     folder = saved(tmp_path / "run", run_of(*cases))
     assert command("report", folder, "-o", tmp_path / "out.html") == 0
     card = (tmp_path / "out.html").read_text().partition("<article")[2].partition("</article>")[0]
-    assert "1 case went untested, and 1 case for another system" in card
-    assert "0 of 1 judged" in card and "&lt;VK_X&gt; (1)" in card
+    assert "1 case was not tested, not counting 1 case for another operating system" in card
+    assert "Judged 0 of 1 case. 1 needed something that the driver lacks." in card
+    assert "&lt;VK_X&gt; (1)" in card
 
 
 def test_the_drivers_variables_are_in_the_report_and_in_junit(tmp_path):

@@ -14,13 +14,13 @@ MARKUP = "</script></title><!--<script>alert(1)</script>\"'><b id=injected>{{ 7 
 def two_builds(report_of):
     passing = [case_of(SHORT_DISPLAYS, f"n{number:03}") for number in range(150)]
     skipped = case("vkB.c", "Skip", requirement="vkNewPage.c", rule="New.", reason="driver lacks: VK_X")
-    mended = case("vkA.mended", "Crash", requirement="vkA.mended", output="Assertion `Needle' failed")
+    fixed = case("vkA.fixed", "Crash", requirement="vkA.fixed", output="Assertion `Needle' failed")
     broken = [
         case_of(SHORT_MODES, "xcb", "Fail", observed="VK_SUCCESS", pictures={"seen": red_square(3)}),
         case_of(SHORT_MODES, "xlib", "Fail", observed="VK_TIMEOUT", pictures={"seen": "bm90IFBORw=="}),
     ]
-    old = nightly(1, *passing, skipped, mended, case_of(SHORT_MODES, "xcb"), case_of(SHORT_MODES, "xlib"))
-    new = nightly(2, *passing, skipped, case("vkA.mended", requirement="vkA.mended"), *broken)
+    old = nightly(1, *passing, skipped, fixed, case_of(SHORT_MODES, "xcb"), case_of(SHORT_MODES, "xlib"))
+    new = nightly(2, *passing, skipped, case("vkA.fixed", requirement="vkA.fixed"), *broken)
     return report_of(old, new)
 
 
@@ -34,14 +34,14 @@ def with_text(record, text):
 def test_search_looks_in_names_values_and_output(browser, two_builds):
     browser.open(two_builds)
     for words, names in {
-        "needle": ["vkA.mended"],
+        "needle": ["vkA.fixed"],
         "PRESENTMODES vk_timeout": [f"{SHORT_MODES}.xlib"],
         "needle vk_timeout": [],
         ".*": [],
     }.items():
         browser.type("#q", words)
         assert browser.texts(NAMES) == names
-    assert browser.complaints() == []
+    assert browser.errors() == []
 
 
 def test_filters_combine_and_live_in_the_address(browser, two_builds):
@@ -119,7 +119,7 @@ def test_the_policy_stops_a_script_and_a_file_that_are_not_the_reports_own(brows
     assert browser.evaluate(refusal)
 
 
-def test_what_qualifies_a_verdict_is_said_plainly(browser, report_of):
+def test_notices_that_limit_a_verdict_are_shown(browser, report_of):
     run = replace(run_with_every_status(), complete=False, shard="2/4", notes=["3 entries are stale"])
     run.cases.append(case("vkA.noted", note="the loader answered"))
     browser.open(report_of(run))
@@ -139,7 +139,7 @@ def test_a_run_that_tested_nothing_does_not_pass(browser, report_of, cases):
     browser.open(report_of(run_of(*cases)))
     assert browser.texts("h1") == ["No verdict"]
     assert browser.texts("#verdict .notice")[0].startswith("Nothing was tested")
-    assert browser.complaints() == []
+    assert browser.errors() == []
 
 
 def test_text_stays_text_in_every_field(browser, report_of):
@@ -157,7 +157,7 @@ def test_text_stays_text_in_every_field(browser, report_of):
     assert all(address.startswith(("#", "https://")) for address in addresses)
     for place in ("#failures [data-label=output] dd", "#cases [data-label=output] dd", ".display-name"):
         assert browser.texts(place)[0].startswith(MARKUP + r"a\x00b\x1b[31m<&>")
-    assert browser.complaints() == []
+    assert browser.errors() == []
     assert [url for url in browser.requests() if not url.startswith("data:")] == [report.as_uri()]
 
 
@@ -171,4 +171,4 @@ def test_a_display_named_script_goes_from_the_driver_to_the_drawing(browser, tmp
     )
     assert len(browser.texts("#displays .wire")) == sum(len(plane["displays"]) for plane in layout["planes"])
     assert browser.texts("#spec .notice") == []
-    assert browser.complaints() == []
+    assert browser.errors() == []

@@ -130,7 +130,7 @@ def test_progress_is_drawn_in_place_on_a_narrow_screen(tmp_path):
     assert [line.split()[-3] for line in left if "%]" in line] == ["display", "enumeration", "surface"]
 
 
-def test_a_dead_display_is_told_first_with_the_way_out(any_lavapipe):
+def test_a_dead_display_is_reported_first_with_advice(any_lavapipe):
     run = run_suite("--case", SWAPCHAIN, driver=any_lavapipe, env={"DISPLAY": ":9876"})
     advice = "correct DISPLAY=:9876, or unset it to get a private Xvfb"
     heading, _, rest = run.stdout.partition("%]")
@@ -150,7 +150,7 @@ def test_windows_on_the_users_desktop_are_announced(any_lavapipe):
 
 
 def test_swiftshaders_defects_under_the_old_loader_fit_in_200_lines():
-    """Of the cases that pass or skip, one for each area prints as much as all would."""
+    """One passing or skipped case for each area prints as many lines as all of them would."""
     driver, _ = rig.swiftshader(), rig.system_loader("1.3.239")
     known = [name for file in BASELINES.glob("swiftshader*.csv") for name in read_baselines([file])]
     one_for_each_rule = {

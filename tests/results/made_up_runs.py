@@ -31,7 +31,7 @@ def command(*arguments):
 
 
 def run_with_every_status():
-    told = {
+    rule_fields = {
         "requirement": "rule-id",
         "rule": "The rule.",
         "link": "https://example.org/page",
@@ -43,7 +43,9 @@ def run_with_every_status():
     return run_of(
         crash,
         case("vkA.error", "Missing", suite_error=True, reason="KeyError: 3"),
-        case("vkA.fail", "Fail", expected="1", observed="2", pictures={"seen": "iVBORw0KGgo="}, **told),
+        case(
+            "vkA.fail", "Fail", expected="1", observed="2", pictures={"seen": "iVBORw0KGgo="}, **rule_fields
+        ),
         case("vkA.flake", "Fail", "Flake", attempts=[case("vkA.flake", "Fail"), case("vkA.flake")]),
         case("vkA.improved", "Pass", "UnexpectedImprovement", gate_note="listed as Fail"),
         case("vkA.known", "Crash", "ExpectedFail", known_reason="bug 12", trace={"calls": []}),

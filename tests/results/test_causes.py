@@ -23,7 +23,7 @@ def test_a_cause_has_the_words_of_its_own_case_and_not_of_the_general_rule():
     assert titles_and_sizes(case_of(own.id, "a", "Fail")) == [(own.statement, 1)]
 
 
-def test_a_rule_that_another_release_worded_keeps_the_words_that_judged_it():
+def test_a_rule_from_another_release_keeps_its_recorded_wording():
     assert titles_and_sizes(case_of(SHORT_MODES, "a", "Fail", rule="Older words.")) == [("Older words.", 1)]
 
 

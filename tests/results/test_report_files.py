@@ -121,7 +121,7 @@ def test_hostile_text_survives(tmp_path, verdict):
     assert "\x1b" not in failure_text(run.cases[0]) + "".join(identity_lines(run.identity))
 
 
-def test_a_crash_and_a_suite_error_say_whose_they_are():
+def test_a_crash_and_a_suite_error_name_who_is_at_fault():
     crash, error, _, flake, *_ = run_with_every_status().cases
     assert failure_text(crash).endswith(
         "  signal    SIGSEGV\n  library   libacme.so\n  backtrace f\n            g"

@@ -44,7 +44,7 @@ def test_a_file_that_another_tool_saved_again_reads_the_same(tmp_path, encoding)
     assert load_run(tmp_path / "r") == run_with_every_status()
 
 
-def test_an_answer_that_json_cannot_spell_becomes_text(tmp_path):
+def test_an_answer_that_json_cannot_represent_becomes_text(tmp_path):
     saved(tmp_path, run_of(case("a", answers={"size": [float("nan"), 1.5]})))
     assert load_run(tmp_path).cases[0].answers == {"size": ["NaN", 1.5]}
 
@@ -95,7 +95,7 @@ def test_an_absent_or_huge_file_is_refused(tmp_path):
         ("count 1", "count 2", {}),
     ],
 )
-def test_what_the_first_release_said_in_prose_becomes_fields(tmp_path, expected, observed, claim):
+def test_text_from_the_first_release_is_converted_to_fields(tmp_path, expected, observed, claim):
     stored = case("vkA.b.xcb.zero", "Fail", expected=expected, observed=observed, trace={"calls": []})
     [read] = load_run(saved(tmp_path, run_of(stored))).cases
     assert (read.platform, read.claim, read.expected) == ("xcb", claim, expected)

@@ -16,7 +16,7 @@ def in_a_drivers_tree(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "gate", ['baseline = "known.csv"', 'flakes = "flakes.txt"\nretries = 2\nsince = "old"']
 )
-def test_verdicts_are_raw(tmp_path, gate, fault, code):
+def test_gate_settings_do_not_change_the_verdict(tmp_path, gate, fault, code):
     (tmp_path / "known.csv").write_text(f"{FIFO},Fail\n")
     (tmp_path / "flakes.txt").write_text("fifo\n")
     saved(tmp_path / "old", run_of(case(ONE)))
@@ -32,5 +32,5 @@ def test_verdicts_are_raw(tmp_path, gate, fault, code):
         ([case("a"), case(TEARDOWN, "Crash")], 1),
     ],
 )
-def test_results_that_are_no_plain_failure(tmp_path, cases, code):
+def test_missing_cases_and_teardown_crashes(tmp_path, cases, code):
     assert verdict_on(saved(tmp_path, run_of(*cases)), find_fix=False) == code

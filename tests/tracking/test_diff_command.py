@@ -43,9 +43,8 @@ def diff(tmp_path, capsys):
 )
 def test_kinds_of_change(diff, old, new, kind):
     code, document = diff(*(run_of(*([case("a", *side.split())] if side else [])) for side in (old, new)))
-    assert [key for key, value in document.items() if isinstance(value, list) and value] == [kind] * bool(
-        kind
-    )
+    sections = [key for key, value in document.items() if isinstance(value, list) and value]
+    assert sections == ([kind] if kind else [])
     assert code == (kind in ("regressions", "lost_coverage"))
 
 
@@ -86,7 +85,7 @@ def test_driver_text_stays_text_in_markdown(diff):
     assert "<img" not in html and "<a " not in html and "\x1b" not in html
 
 
-def test_a_sanitizers_report_is_told_by_its_place(diff):
+def test_a_sanitizers_report_is_described_by_its_location(diff):
     report = case("a", "Fail", expected="no report", observed="a leak", sanitizer="a leak in acme.c:12")
     assert diff(run_of(case("a")), run_of(report))[1]["regressions"][0]["detail"] == "a leak in acme.c:12"
 

@@ -15,9 +15,9 @@ RESULTS = {
 }
 
 
-def store(folder, story, builds="0123456789"):
-    """One run a letter. The folders' names sort against the order in time."""
-    for day, (letter, build) in enumerate(zip(story, builds, strict=False)):
+def store(folder, letters, builds="0123456789"):
+    """Saves one run for each letter. The folders' names sort in the reverse of time order."""
+    for day, (letter, build) in enumerate(zip(letters, builds, strict=False)):
         run = run_of(
             RESULTS[letter],
             case("z"),
@@ -33,7 +33,7 @@ def history(folder, capsys):
 
 
 @pytest.mark.parametrize(
-    ("story", "state", "builds", "flake_rate"),
+    ("letters", "state", "builds", "flake_rate"),
     [
         ("PPFE", "failing", "12.", 0),
         ("PS-FS", "failing", "03.", 0),
@@ -45,8 +45,8 @@ def history(folder, capsys):
         ("PPS", "passing", "1..", 0),
     ],
 )
-def test_the_story_of_a_case(tmp_path, capsys, story, state, builds, flake_rate):
-    store(tmp_path, story)
+def test_the_history_of_a_case(tmp_path, capsys, letters, state, builds, flake_rate):
+    store(tmp_path, letters)
     [found] = history(tmp_path, capsys)["drivers"][0]["cases"]
     points = [found[key] for key in ("last_passing", "first_failing", "fixed_in")]
     assert "".join(point["build"][-1] if point else "." for point in points) == builds
@@ -72,7 +72,7 @@ def test_links_other_drivers_and_odd_files_do_not_confuse_it(tmp_path, capsys):
     assert len(document["unreadable"]) == 1
 
 
-def test_text_shows_only_cases_with_a_story(tmp_path, capsys):
+def test_text_shows_only_cases_that_failed_or_flaked(tmp_path, capsys):
     store(tmp_path, "PF")
     assert command("history", tmp_path) == 0
     assert capsys.readouterr().out.splitlines()[2:] == [

@@ -11,7 +11,7 @@ from vkverdict.results.store import load_run
 
 
 @pytest.mark.parametrize("chunk", [1, 2, 3, 7, 50])
-def test_a_value_may_straddle_two_reads(tmp_path, monkeypatch, chunk):
+def test_a_value_may_span_two_reads(tmp_path, monkeypatch, chunk):
     whole = load_run(saved(tmp_path, run_with_every_status()))
     monkeypatch.setattr(json_stream, "_CHUNK", chunk)
     assert load_run(tmp_path) == whole

@@ -11,7 +11,7 @@ RUNS = {
     "clean": run_of(case("a"), started="2026-01-01"),
     "crashed": run_of(case("a"), case(TEARDOWN, "Crash"), started="2026-01-02"),
     "stopped": run_of(case("a"), started="2026-01-03", complete=False),
-    "mended": run_of(case("a"), started="2026-01-04"),
+    "fixed": run_of(case("a"), started="2026-01-04"),
 }
 
 
@@ -25,7 +25,7 @@ def runs(tmp_path):
     ("old", "new", "section", "code"),
     [
         ("clean", "crashed", "regressions", 1),
-        ("crashed", "mended", "fixes", 0),
+        ("crashed", "fixed", "fixes", 0),
         ("crashed", "stopped", "lost_coverage", 1),
     ],
 )
@@ -38,4 +38,4 @@ def test_history(tmp_path, capsys):
     assert command("history", tmp_path, "--format=json") == 0
     [history] = json.loads(capsys.readouterr().out)["drivers"][0]["cases"]
     points = [history[key]["source"] for key in ("last_passing", "first_failing", "fixed_in")]
-    assert (history["name"], history["runs"], points) == (TEARDOWN, 3, ["clean", "crashed", "mended"])
+    assert (history["name"], history["runs"], points) == (TEARDOWN, 3, ["clean", "crashed", "fixed"])

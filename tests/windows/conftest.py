@@ -14,7 +14,7 @@ collect_ignore_glob = [] if sys.platform == "win32" else ["test_*.py"]
 
 
 class Wayward:
-    """wayward.c, over SwiftShader."""
+    """wayward.c: a driver that wraps SwiftShader, and misbehaves on request."""
 
     def __init__(self, dll):
         self.dll, self.plan = str(dll), dll.with_name("plan")
@@ -30,7 +30,7 @@ class Wayward:
 
 @pytest.fixture(scope="session")
 def odd_folder(tmp_path_factory):
-    """No code page has all its letters."""
+    """No single code page has all the letters of its name."""
     folder = tmp_path_factory.mktemp("odd") / "R&D, für Жук's 驱动"
     folder.mkdir()
     return folder

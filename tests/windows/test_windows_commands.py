@@ -69,7 +69,7 @@ def test_commands_read_the_run(finished, odd_folder, monkeypatch, capsys, argume
     assert "error" not in printed.err
 
 
-def test_a_reader_that_has_had_enough_is_no_error(finished):
+def test_a_closed_pipe_is_not_an_error(finished):
     reading, writing = os.pipe()
     os.close(reading)
     done = subprocess.run(

@@ -92,8 +92,8 @@ def test_validation_finds_a_layer_in_the_registry(register, built):
     assert "SwiftShader" in identity.device_name
 
 
-def test_a_loader_that_would_ignore_its_variables_is_told(tmp_path, monkeypatch):
+def test_a_loader_that_would_ignore_its_variables_is_detected(tmp_path, monkeypatch):
     (loader := tmp_path / "vulkan-1.dll").write_bytes(b"Loader is running with elevated permissions.")
     for is_ordinary in (True, False):
-        monkeypatch.setattr(elevation, "give_up_elevation", is_ordinary.__bool__)
-        assert elevation.heeds_variables(loader) is is_ordinary
+        monkeypatch.setattr(elevation, "drop_elevation", is_ordinary.__bool__)
+        assert elevation.loader_uses_variables(loader) is is_ordinary

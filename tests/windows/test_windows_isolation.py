@@ -1,4 +1,4 @@
-"""Each way in which a DLL can go wrong costs one case, and names the call and the DLL."""
+"""Each kind of crash or hang in a DLL fails only one case, whose result names the call and the DLL."""
 
 import pytest
 
@@ -46,7 +46,7 @@ def run(wayward):
         ("hang", "no return within 15 s", ""),
     ],
 )
-def test_a_death_names_the_dll(run, wayward, way, observed, printed):
+def test_a_crash_or_hang_names_the_dll(run, wayward, way, observed, printed):
     result = run(way)
     assert result.verdict is (Status.TIMEOUT if way == "hang" else Status.CRASH)
     assert observed in result.observed
@@ -59,7 +59,7 @@ def test_poison_shows_a_write_past_the_array(run):
     assert run("overrun").verdict is Status.FAIL
 
 
-def test_an_uninitialised_local_reads_as_dirt(run):
+def test_an_uninitialised_local_reads_as_poison(run):
     result = run("uninitialised", COUNT)
     assert result.verdict is Status.FAIL
     assert str(0xA5A5A5A5) in result.observed

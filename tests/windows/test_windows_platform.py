@@ -13,7 +13,7 @@ CAPABILITIES, PICTURE = (
 LARGE = "vkQueuePresentKHR.large-picture-arrives-whole.win32.limits"
 CREATE = "vkCreateWin32SurfaceKHR"
 PREFERENCE = "vkCreateSwapchainKHR.preference-is-accepted.win32"
-# Those of one group leave each other's cases alone.
+# The faults of one group do not affect each other's cases.
 GROUPS = [
     {
         "win32-support-denied": "vkGetPhysicalDeviceWin32PresentationSupportKHR.covers-surface-support.win32",

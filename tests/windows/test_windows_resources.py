@@ -1,4 +1,4 @@
-"""What the growth cases count, and what is read with care."""
+"""The resource counts that the leak cases use, and safe reads of memory."""
 
 import os
 import threading
@@ -24,7 +24,7 @@ def idle_thread(stop):
     ],
 )
 @pytest.mark.filterwarnings("ignore::ResourceWarning")
-def test_what_is_kept_is_counted(name, take, each):
+def test_leaked_resources_are_counted(name, take, each):
     stop, before = threading.Event(), system.resources_held()[name]
     kept = [take(stop) for _ in range(10)]
     grown = system.resources_held()[name] - before

@@ -3,15 +3,15 @@
 import json
 from typing import Any
 
-from vkverdict.audit.editions import Comparison, Located
-from vkverdict.audit.ledger import Class, Entry, PageAccount, grouped, totals
+from vkverdict.audit.editions import EditionDiff, PageSentence
+from vkverdict.audit.ledger import ClassifiedSentence, PageAccount, SentenceClass, grouped, totals
 from vkverdict.audit.report import Report
 from vkverdict.catalogue.model import SPEC_EDITION
 
 FORMAT_VERSION = 1
 
 
-def report_json(report: Report, only: Class | None = None) -> str:
+def report_json(report: Report, only: SentenceClass | None = None) -> str:
     accounts = report.ledger.accounts.values()
     document = {
         "format_version": FORMAT_VERSION,
@@ -27,7 +27,7 @@ def report_json(report: Report, only: Class | None = None) -> str:
     return json.dumps(document, indent=1)
 
 
-def _page(account: PageAccount, only: Class | None) -> dict[str, Any]:
+def _page(account: PageAccount, only: SentenceClass | None) -> dict[str, Any]:
     return {
         "chapter": account.page.chapter,
         "section": account.page.section,
@@ -36,7 +36,7 @@ def _page(account: PageAccount, only: Class | None) -> dict[str, Any]:
     }
 
 
-def _entry(entry: Entry) -> dict[str, Any]:
+def _entry(entry: ClassifiedSentence) -> dict[str, Any]:
     return {
         "fingerprint": entry.sentence.fingerprint,
         "class": entry.classed,
@@ -48,7 +48,7 @@ def _entry(entry: Entry) -> dict[str, Any]:
     }
 
 
-def _comparison(comparison: Comparison) -> dict[str, Any]:
+def _comparison(comparison: EditionDiff) -> dict[str, Any]:
     return {
         "old": comparison.old,
         "new": comparison.new,
@@ -68,5 +68,5 @@ def _comparison(comparison: Comparison) -> dict[str, Any]:
     }
 
 
-def _side(side: Located) -> dict[str, str | None]:
+def _side(side: PageSentence) -> dict[str, str | None]:
     return {"page": side.page, "fingerprint": side.fingerprint, "text": side.entry.sentence.text or None}

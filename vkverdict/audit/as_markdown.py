@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 
 from vkverdict.audit.index import REGENERATE
-from vkverdict.audit.ledger import Class, Ledger, PageAccount, grouped, totals
+from vkverdict.audit.ledger import Ledger, PageAccount, SentenceClass, grouped, totals
 from vkverdict.catalogue.model import SPEC_EDITION, Page, Requirement
 
 _GENERATED = f"<!-- Written from cases/ by `{REGENERATE}`. Do not edit. -->"
@@ -57,7 +57,7 @@ def _has_own_reading(requirement: Requirement, requirements: Mapping[str, Requir
 
 
 def _table(heading: str, rows: Mapping[str, list[PageAccount]]) -> str:
-    columns = ["sentences", *Class]
+    columns = ["sentences", *SentenceClass]
     lines = [f"| {heading} | {' | '.join(map(str.capitalize, columns))} |", "|---|" + "--:|" * len(columns)]
     for name, accounts in rows.items():
         lines.append(f"| {_escaped(name)} | {' | '.join(map(str, totals(accounts).values()))} |")
@@ -67,7 +67,7 @@ def _table(heading: str, rows: Mapping[str, list[PageAccount]]) -> str:
 def _unobservable(accounts: list[PageAccount]) -> Iterator[str]:
     rows = []
     for account in accounts:
-        reasons = [entry.reason for entry in account.entries if entry.classed is Class.UNOBSERVABLE]
+        reasons = [entry.reason for entry in account.entries if entry.classed is SentenceClass.UNOBSERVABLE]
         for reason in dict.fromkeys(reasons):
             rows.append(f"| {_escaped(account.page.name)} | {reasons.count(reason)} | {_escaped(reason)} |")
     if rows:

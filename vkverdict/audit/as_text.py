@@ -3,8 +3,8 @@
 import sys
 from collections.abc import Iterator, Mapping
 
-from vkverdict.audit.editions import Change, Comparison
-from vkverdict.audit.ledger import Class, Entry, Ledger, PageAccount, grouped, totals
+from vkverdict.audit.editions import Change, EditionDiff
+from vkverdict.audit.ledger import ClassifiedSentence, Ledger, PageAccount, SentenceClass, grouped, totals
 from vkverdict.text import printable
 
 _UNLIMITED_WIDTH = 1000
@@ -21,7 +21,7 @@ def print_totals(ledger: Ledger, source: str) -> None:
     print(printable(f"Sentences are from {source}. Their classes are model-labelled."))
 
 
-def sentence_lines(ledger: Ledger, only: Class | None) -> Iterator[str]:
+def sentence_lines(ledger: Ledger, only: SentenceClass | None) -> Iterator[str]:
     shown = False
     for name, account in ledger.accounts.items():
         entries = [entry for entry in account.entries if only in (None, entry.classed)]
@@ -34,7 +34,7 @@ def sentence_lines(ledger: Ledger, only: Class | None) -> Iterator[str]:
         yield f"No sentence is classed as {only}."
 
 
-def comparison_lines(comparison: Comparison) -> Iterator[str]:
+def comparison_lines(comparison: EditionDiff) -> Iterator[str]:
     for change in comparison.changes:
         yield from _change_lines(change)
     if comparison.cases:
@@ -51,7 +51,7 @@ def _counts(counts: Mapping[str, int]) -> str:
     return ", ".join(f"{count} {name}" for name, count in counts.items())
 
 
-def _entry_lines(entry: Entry) -> Iterator[str]:
+def _entry_lines(entry: ClassifiedSentence) -> Iterator[str]:
     sentence = entry.sentence
     yield f"  {sentence.fingerprint}  {entry.classed:12}  {sentence.text}".rstrip()
     # The variants of a case would bury the text; `explain` and the JSON name each one.
@@ -88,10 +88,10 @@ def _print_table(heading: str, rows: Mapping[str, list[PageAccount]]) -> None:
     short = _SHORT_HEADINGS if console.width < _WIDTH_FOR_FULL_HEADINGS else {}
     table = Table(box=box.SIMPLE_HEAD, padding=0)
     table.add_column(heading, overflow="fold")
-    for column in ("sentences", *Class):
+    for column in ("sentences", *SentenceClass):
         table.add_column(short.get(column, column), justify="right", no_wrap=True)
     for name, accounts in rows.items():
         counts = totals(accounts)
-        style = "yellow" if counts[Class.OPEN] else ""
+        style = "yellow" if counts[SentenceClass.OPEN] else ""
         table.add_row(Text(printable(name), style), *(Text(str(count)) for count in counts.values()))
     console.print(table)

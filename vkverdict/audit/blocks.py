@@ -1,4 +1,4 @@
-"""Walks the blocks of a preprocessed AsciiDoc file, and files each sentence under its page."""
+"""Walks the blocks of a preprocessed AsciiDoc file, and assigns each sentence to its page."""
 
 import re
 from collections.abc import Iterator
@@ -64,7 +64,7 @@ class _Reader:
         self._paragraph: list[str] = []
         self._in_list = False
         self._preface = ""
-        """The attribute and title lines that stand before the next block."""
+        """The attribute and title lines before the next block."""
 
     def read(self) -> dict[str, SpecPage]:
         for line in self._lines:
@@ -139,7 +139,7 @@ class _Reader:
     def _list_item(self, line: str) -> str:
         if bullet := _BULLET.fullmatch(line):
             return bullet[2]
-        # In running text, a line that looks like one of these has only been wrapped there.
+        # Inside a paragraph, a line that looks like a list item is only the result of line wrapping.
         if self._paragraph and not self._in_list:
             return ""
         if item := _OTHER_ITEM.fullmatch(line):
@@ -148,7 +148,7 @@ class _Reader:
         return ": ".join(part for part in term.groups() if part) if term else ""
 
     def _valid_usage_line(self, line: str) -> None:
-        """A statement runs to the next outermost bullet, with its own list."""
+        """A statement includes its nested list, and ends at the next top-level bullet."""
         bullet = _BULLET.fullmatch(line)
         if bullet and bullet[1] == "*":
             self._end_paragraph()

@@ -12,7 +12,7 @@ from vkverdict.errors import SetupError
 WSI, FUNDAMENTALS, ELSEWHERE = "Window System Integration", "Fundamentals", "Other chapters"
 _MAIN_FILES = {WSI: "chapters/VK_KHR_surface/wsi.adoc", FUNDAMENTALS: "chapters/fundamentals.adoc"}
 
-# Everything under these headings counts, whether or not cases/ has reached it.
+# Everything under these headings is audited, whether or not cases/ has a file for it.
 _FUNDAMENTALS_IN_USE = frozenset(
     {
         "object-model",

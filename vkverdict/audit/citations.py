@@ -1,4 +1,4 @@
-"""What the catalogue says of each sentence, and where what it says cannot be right."""
+"""The catalogue's citations of spec sentences, and the errors in them."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -14,7 +14,7 @@ Place = tuple[str, str]
 @dataclass(frozen=True)
 class Claim:
     page: str
-    """The catalogue page that makes it."""
+    """The catalogue page that makes the claim."""
     citation: str
     role: str
     """`requirement`, `application`, `informative` or `unobservable`."""
@@ -79,7 +79,7 @@ def _place(claim: Claim, holders: Mapping[str, set[str]]) -> Place:
         return named_page or claim.page, fingerprint
     if not pages:
         raise LookupError("matches no sentence")
-    # Only a requirement reaches another page unasked, and only when one page can be meant.
+    # Only a requirement may cite another page without naming it, and only if one page has the sentence.
     if len(pages) == 1 and claim.requirement and not named_page:
         return pages[0], fingerprint
     raise LookupError(
@@ -89,7 +89,7 @@ def _place(claim: Claim, holders: Mapping[str, set[str]]) -> Place:
 
 
 def _conflicts(by_place: Claims) -> Iterator[Problem]:
-    """One sentence may bind both sides, through a requirement for each; no other two classes mix."""
+    """A sentence may have one requirement for drivers and one for applications. No other classes mix."""
     for (page, fingerprint), claims in by_place.items():
         listed = {claim.role for claim in claims if not claim.requirement}
         bound = {claim.requirement.binds for claim in claims if claim.requirement}

@@ -1,4 +1,4 @@
-"""The sentences that differ between two editions, and the cases that rest on them."""
+"""The sentences that differ between two editions, and the cases that depend on them."""
 
 import re
 from collections import Counter
@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 
-from vkverdict.audit.ledger import Entry, Ledger
+from vkverdict.audit.ledger import ClassifiedSentence, Ledger
 
 CHANGE_KINDS = ("added", "changed", "moved", "removed")
-_ALIKE = 0.6
+_MIN_SIMILARITY = 0.6
 """The share of words that a sentence must keep to count as changed, not as removed."""
 
 
@@ -18,13 +18,13 @@ class Edition:
     name: str
     ledger: Ledger
     complete: bool = True
-    """If not, a page that it lacks may only be in a file that is missing."""
+    """If False, a page that seems absent may be in a file that the checkout lacks."""
 
 
 @dataclass(frozen=True)
-class Located:
+class PageSentence:
     page: str
-    entry: Entry
+    entry: ClassifiedSentence
 
     @property
     def fingerprint(self) -> str:
@@ -33,8 +33,8 @@ class Located:
 
 @dataclass(frozen=True)
 class Change:
-    old: Located | None
-    new: Located | None
+    old: PageSentence | None
+    new: PageSentence | None
 
     @property
     def kind(self) -> str:
@@ -43,7 +43,7 @@ class Change:
         return "removed" if self.old else "added"
 
     @property
-    def sides(self) -> list[Located]:
+    def sides(self) -> list[PageSentence]:
         return [side for side in (self.old, self.new) if side]
 
     @property
@@ -56,7 +56,7 @@ class Change:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class EditionDiff:
     old: str
     new: str
     changes: list[Change]
@@ -71,12 +71,12 @@ class Comparison:
         counts = Counter(change.kind for change in self.changes)
         return {kind: counts[kind] for kind in CHANGE_KINDS}
 
-    def only(self, pages: list[str]) -> "Comparison":
+    def only(self, pages: list[str]) -> "EditionDiff":
         changes = [change for change in self.changes if any(side.page in pages for side in change.sides)]
-        return Comparison(self.old, self.new, changes, [page for page in self.not_compared if page in pages])
+        return EditionDiff(self.old, self.new, changes, [page for page in self.not_compared if page in pages])
 
 
-def compare(old: Edition, new: Edition) -> Comparison:
+def compare(old: Edition, new: Edition) -> EditionDiff:
     changes: list[Change] = []
     not_compared = []
     for old_page, new_page in _page_pairs(list(old.ledger.accounts), list(new.ledger.accounts)):
@@ -84,11 +84,11 @@ def compare(old: Edition, new: Edition) -> Comparison:
             not_compared.append(old_page or new_page)
         else:
             changes.extend(_page_changes(_located(old, old_page), _located(new, new_page)))
-    return Comparison(old.name, new.name, _with_moves(changes), not_compared)
+    return EditionDiff(old.name, new.name, _with_moves(changes), not_compared)
 
 
 def _page_pairs(old: list[str], new: list[str]) -> Iterator[tuple[str, str]]:
-    """Pages of one name, or of names that promotion gave another vendor suffix; "" where there is none."""
+    """Pairs pages whose names are equal, or differ only in the vendor suffix. "" stands for no page."""
     gone = [name for name in old if name not in new]
     for name in new:
         if name in old:
@@ -105,19 +105,19 @@ def _without_vendor(name: str) -> str:
     return re.sub(r"(?<=[a-z0-9])[A-Z]{2,}$", "", name)
 
 
-def _located(edition: Edition, page: str) -> list[Located]:
-    return [Located(page, entry) for entry in edition.ledger.accounts[page].entries] if page else []
+def _located(edition: Edition, page: str) -> list[PageSentence]:
+    return [PageSentence(page, entry) for entry in edition.ledger.accounts[page].entries] if page else []
 
 
-def _page_changes(old: list[Located], new: list[Located]) -> Iterator[Change]:
+def _page_changes(old: list[PageSentence], new: list[PageSentence]) -> Iterator[Change]:
     in_old, in_new = ({side.fingerprint: side for side in page} for page in (old, new))
     removed = {key: side for key, side in in_old.items() if key not in in_new}
     added = {key: side for key, side in in_new.items() if key not in in_old}
     if all(side.entry.sentence.text for side in (*old, *new)):
-        candidates = _alike(removed, added)
+        candidates = _similar_pairs(removed, added)
     else:
         candidates = _in_the_same_place(list(in_old), list(in_new))
-    earlier: dict[str, Located] = {}
+    earlier: dict[str, PageSentence] = {}
     for old_key, new_key in candidates:
         if old_key in removed and new_key in added and new_key not in earlier:
             earlier[new_key] = removed.pop(old_key)
@@ -129,22 +129,23 @@ def _page_changes(old: list[Located], new: list[Located]) -> Iterator[Change]:
     yield from (Change(side, None) for side in removed.values())
 
 
-def _alike(removed: dict[str, Located], added: dict[str, Located]) -> list[tuple[str, str]]:
+def _similar_pairs(removed: dict[str, PageSentence], added: dict[str, PageSentence]) -> list[tuple[str, str]]:
     """The pairs that share most of their words, the closest first."""
-    likeness = {
+    similarity = {
         (old_key, new_key): SequenceMatcher(None, _words(old), _words(new), autojunk=False).ratio()
         for old_key, old in removed.items()
         for new_key, new in added.items()
     }
-    return sorted((pair for pair in likeness if likeness[pair] >= _ALIKE), key=lambda pair: -likeness[pair])
+    similar = (pair for pair in similarity if similarity[pair] >= _MIN_SIMILARITY)
+    return sorted(similar, key=lambda pair: -similarity[pair])
 
 
-def _words(side: Located) -> list[str]:
+def _words(side: PageSentence) -> list[str]:
     return [_without_vendor(word) for word in re.findall(r"\w+", side.entry.sentence.text)]
 
 
 def _in_the_same_place(old: list[str], new: list[str]) -> list[tuple[str, str]]:
-    """The index has no text to compare, so a sentence that stands where another stood is its new wording."""
+    """The index has no text to compare, so a sentence in the place of another counts as its new wording."""
     steps = SequenceMatcher(None, old, new, autojunk=False).get_opcodes()
     return [
         pair

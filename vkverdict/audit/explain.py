@@ -1,4 +1,4 @@
-"""Finds the requirement that a name stands for, and says what is known of it."""
+"""Finds the requirement for a name, and describes it."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
@@ -15,12 +15,12 @@ def requirement_named(
 ) -> Requirement:
     """`name` is a requirement id, a case, or a case without its last variants."""
     ordered = sorted(requirements, key=lambda requirement: bool(requirement.restates))
-    # A case is listed under the general requirement too: the command's own wording comes last, and wins.
+    # A case is also listed under the general requirement. The command's own comes last, and overrides that.
     known = {
         short_name: requirement
         for requirement in ordered
         for case in cases.get(requirement.id, ())
-        for short_name in shortenings(case)
+        for short_name in name_prefixes(case)
     }
     known |= {requirement.id: requirement for requirement in ordered}
     if name in known:
@@ -36,7 +36,7 @@ def requirement_named(
 def explanation(
     requirement: Requirement, cases: Sequence[str], checkout: Checkout | None
 ) -> list[tuple[str, str]]:
-    """Labelled lines; a label is given once for a run of lines."""
+    """Pairs of label and line. Only the first line of each field has its label."""
     general = find_requirement(requirement.restates) if requirement.restates else None
     fields = {
         "requirement": [requirement.id],
@@ -57,7 +57,7 @@ def explanation(
     ]
 
 
-def shortenings(case: str) -> list[str]:
+def name_prefixes(case: str) -> list[str]:
     """`<command>.<rule>`, then with one more part each time, up to the whole name."""
     parts = case.split(".")
     return [".".join(parts[:length]) for length in range(2, len(parts) + 1)]

@@ -10,7 +10,7 @@ from vkverdict.audit.blocks import SpecPage
 from vkverdict.audit.checkout import Checkout
 from vkverdict.audit.citations import pages_named_by
 from vkverdict.audit.index import INDEX, format_index, read_index
-from vkverdict.audit.ledger import draw_up
+from vkverdict.audit.ledger import build_ledger
 from vkverdict.audit.suite import cases_by_requirement
 from vkverdict.catalogue.pages import all_pages
 from vkverdict.errors import SetupError
@@ -24,7 +24,7 @@ def generated_files(spec: Mapping[str, SpecPage]) -> dict[Path, str]:
     catalogue = all_pages()
     return {
         INDEX: format_index(spec),
-        DOCS / "coverage-table.md": coverage_table(draw_up(catalogue, spec, cases_by_requirement())),
+        DOCS / "coverage-table.md": coverage_table(build_ledger(catalogue, spec, cases_by_requirement())),
         DOCS / "readings.md": readings(catalogue),
     }
 

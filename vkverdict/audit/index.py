@@ -1,6 +1,6 @@
 """The fingerprints of the edition that the catalogue follows, by page and without their text.
 
-With it, a report made without a checkout still counts the pages that cases/ has not reached.
+With this index, a report made without a checkout still counts the pages that have no file in cases/.
 """
 
 import json
@@ -24,7 +24,7 @@ def read_index(path: Path = INDEX) -> dict[str, SpecPage]:
             raise ValueError(f"it is of edition {index['edition']}, and the catalogue of {SPEC_EDITION}")
         return {name: _page(name, entry) for name, entry in index["pages"].items()}
     except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
-        raise SetupError(f"cannot use {path}: {error}. `{REGENERATE} --spec DIR` writes it anew.") from None
+        raise SetupError(f"cannot use {path}: {error}. `{REGENERATE} --spec DIR` regenerates it.") from None
 
 
 def format_index(pages: Mapping[str, SpecPage]) -> str:

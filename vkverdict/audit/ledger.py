@@ -12,7 +12,7 @@ from vkverdict.audit.sentences import Kind, Sentence
 from vkverdict.catalogue.model import Page
 
 
-class Class(StrEnum):
+class SentenceClass(StrEnum):
     TESTED = "tested"
     APPLICATION = "application"
     INFORMATIVE = "informative"
@@ -21,18 +21,18 @@ class Class(StrEnum):
 
 
 _CLASS_UNLESS_LISTED = {
-    Kind.PROSE: Class.OPEN,
-    Kind.VALID_USAGE: Class.APPLICATION,
-    Kind.NOTE: Class.INFORMATIVE,
-    Kind.LEAD_IN: Class.INFORMATIVE,
-    Kind.BACKGROUND: Class.INFORMATIVE,
+    Kind.PROSE: SentenceClass.OPEN,
+    Kind.VALID_USAGE: SentenceClass.APPLICATION,
+    Kind.NOTE: SentenceClass.INFORMATIVE,
+    Kind.LEAD_IN: SentenceClass.INFORMATIVE,
+    Kind.BACKGROUND: SentenceClass.INFORMATIVE,
 }
 
 
 @dataclass(frozen=True)
-class Entry:
+class ClassifiedSentence:
     sentence: Sentence
-    classed: Class
+    classed: SentenceClass
     requirements: tuple[str, ...] = ()
     cases: tuple[str, ...] = ()
     reason: str = ""
@@ -41,7 +41,7 @@ class Entry:
 @dataclass(frozen=True)
 class PageAccount:
     page: SpecPage
-    entries: list[Entry]
+    entries: list[ClassifiedSentence]
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Ledger:
         return Ledger({name: self.accounts[name] for name in names}, problems)
 
 
-def draw_up(
+def build_ledger(
     catalogue: Iterable[Page], spec: Mapping[str, SpecPage], cases: Mapping[str, Sequence[str]]
 ) -> Ledger:
     """`cases` holds the case names of each requirement, by its id."""
@@ -69,7 +69,7 @@ def draw_up(
 
 def totals(accounts: Iterable[PageAccount]) -> dict[str, int]:
     counts = Counter(entry.classed for account in accounts for entry in account.entries)
-    return {"sentences": counts.total()} | {str(classed): counts[classed] for classed in Class}
+    return {"sentences": counts.total()} | {str(classed): counts[classed] for classed in SentenceClass}
 
 
 def grouped(
@@ -81,15 +81,17 @@ def grouped(
     return groups
 
 
-def _entry(sentence: Sentence, claims: list[Claim], cases: Mapping[str, Sequence[str]]) -> Entry:
+def _entry(sentence: Sentence, claims: list[Claim], cases: Mapping[str, Sequence[str]]) -> ClassifiedSentence:
     requirements = {claim.requirement.id: claim.requirement for claim in claims if claim.requirement}
     testable = [key for key, requirement in requirements.items() if requirement.binds == "implementation"]
     if names := sorted({name for key in testable for name in cases.get(key, ())}):
-        return Entry(sentence, Class.TESTED, tuple(requirements), tuple(names))
+        return ClassifiedSentence(sentence, SentenceClass.TESTED, tuple(requirements), tuple(names))
     if testable:
-        return Entry(sentence, Class.OPEN, tuple(requirements), reason="its requirement has no case")
+        return ClassifiedSentence(
+            sentence, SentenceClass.OPEN, tuple(requirements), reason="its requirement has no case"
+        )
     if requirements:
-        return Entry(sentence, Class.APPLICATION, tuple(requirements))
+        return ClassifiedSentence(sentence, SentenceClass.APPLICATION, tuple(requirements))
     if claims:
-        return Entry(sentence, Class(claims[0].role), reason=claims[0].reason)
-    return Entry(sentence, _CLASS_UNLESS_LISTED[sentence.kind])
+        return ClassifiedSentence(sentence, SentenceClass(claims[0].role), reason=claims[0].reason)
+    return ClassifiedSentence(sentence, _CLASS_UNLESS_LISTED[sentence.kind])

@@ -78,7 +78,7 @@ class Preprocessor:
         return combine(name.startswith("VK_") or name in self._attributes for name in re.split("[,+]", names))
 
     def _evaluate(self, expression: str) -> bool:
-        """Text under a test that we cannot work out is kept: better counted than lost."""
+        """Keeps the text under a condition that cannot be evaluated: counting too much is the safer error."""
         comparison = _COMPARISON.fullmatch(self._substitute(expression))
         return not comparison or (comparison[1] == comparison[3]) == (comparison[2] == "==")
 
@@ -87,11 +87,11 @@ class Preprocessor:
 
     def _include(self, parent: Path, target: str, options: str, depth: int) -> Iterator[str]:
         if depth > _DEEPEST_INCLUDE:
-            raise SetupError(f"{parent} includes itself without end; restore it from Vulkan-Docs")
+            raise SetupError(f"{parent} includes itself endlessly; restore it from Vulkan-Docs")
         target = self._substitute(target)
         from_root = re.sub(r"^\{(chapters|appendices)\}", r"\1", target)
         if from_root.startswith("{"):
-            # {generated} and its like are made by the spec's build, and are not in a checkout.
+            # The spec's build makes {generated} and similar folders. A checkout does not have them.
             yield ""
             return
         path = (parent.parent / target if from_root == target else self._root / from_root).resolve()

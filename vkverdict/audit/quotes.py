@@ -11,7 +11,7 @@ from vkverdict.catalogue.pages import all_pages, find_requirement
 
 
 def spec_sentences(spec_dir: str | Path, requirement_id: str) -> list[str]:
-    """Its own sentences, then those of the requirement that it restates; none that the checkout lacks."""
+    """The requirement's sentences, then those of the one it restates, as far as the checkout has them."""
     quotes = quote(open_checkout(spec_dir), find_requirement(requirement_id))
     return list(dict.fromkeys(text for text in quotes.values() if text))
 

@@ -6,9 +6,9 @@ from difflib import get_close_matches
 
 from vkverdict.audit.checkout import Checkout
 from vkverdict.audit.citations import pages_named_by
-from vkverdict.audit.editions import Comparison, Edition, compare
+from vkverdict.audit.editions import Edition, EditionDiff, compare
 from vkverdict.audit.index import REGENERATE, read_index
-from vkverdict.audit.ledger import Ledger, draw_up
+from vkverdict.audit.ledger import Ledger, build_ledger
 from vkverdict.audit.suite import cases_by_requirement
 from vkverdict.catalogue.model import SPEC_EDITION
 from vkverdict.catalogue.pages import all_pages
@@ -20,18 +20,18 @@ class Report:
     source: str
     ledger: Ledger
     warnings: list[str]
-    comparison: Comparison | None = None
+    comparison: EditionDiff | None = None
 
 
 def make_report(spec: Checkout | None, against: Checkout | None, pages: Sequence[str] = ()) -> Report:
-    """A checkout that is not of the catalogue's edition is compared with it, unasked."""
+    """A checkout of another edition than the catalogue's is always compared with the catalogue's index."""
     catalogue, cases, index = all_pages(), cases_by_requirement(), read_index()
     named = pages_named_by(catalogue)
 
     def edition(checkout: Checkout | None, further: set[str]) -> Edition:
         if not checkout:
-            return Edition(f"the index of {SPEC_EDITION}", draw_up(catalogue, index, cases))
-        ledger = draw_up(catalogue, checkout.audited_pages(further), cases)
+            return Edition(f"the index of {SPEC_EDITION}", build_ledger(catalogue, index, cases))
+        ledger = build_ledger(catalogue, checkout.audited_pages(further), cases)
         return Edition(str(checkout.root), ledger, complete=not checkout.missing_includes)
 
     audited = edition(spec, {*named, *pages})
@@ -54,7 +54,9 @@ def _check_page_names(pages: Sequence[str], ledger: Ledger, spec: Checkout | Non
     for name in pages:
         if name not in ledger.accounts:
             nearest = spec.nearest_names(name) if spec else get_close_matches(name, ledger.accounts)
-            where = f"{spec.root}" if spec else "the index (--spec DIR reaches every page of the spec)"
+            where = (
+                f"{spec.root}" if spec else "the index (--spec DIR gives access to every page of the spec)"
+            )
             advice = f"The nearest: {', '.join(nearest)}" if nearest else "Leave out --page to see the names"
             raise SetupError(f"no page {name} in {where}. {advice}.")
 

@@ -1,6 +1,6 @@
 """Plain text from AsciiDoc, its sentences and their fingerprints.
 
-Every entry in cases/ depends on these rules: a change that moves a fingerprint breaks the catalogue.
+Every entry in cases/ depends on these rules: a change that alters a fingerprint breaks the catalogue.
 """
 
 import hashlib
@@ -10,7 +10,7 @@ from enum import StrEnum
 
 
 class Kind(StrEnum):
-    """Where a sentence stands, which gives its class when the catalogue does not."""
+    """The kind of text that a sentence is in. It decides the class where the catalogue does not."""
 
     PROSE = "prose"
     VALID_USAGE = "valid-usage"
@@ -53,7 +53,7 @@ _LEAD_IN = re.compile(r"To .* call:?|.* (?:is|are) defined as:")
 
 
 def plain_text(asciidoc: str) -> str:
-    """The words alone, so that neither re-wrapping nor a change of markup is a change."""
+    """Removes markup and line breaks, so that changes to them do not change a fingerprint."""
     text = " ".join(asciidoc.split())
     for pattern, replacement in _MARKUP:
         text = pattern.sub(replacement, text)

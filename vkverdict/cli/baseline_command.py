@@ -45,7 +45,7 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
             print(f"{verb:<9}{name}")
     counts = ", ".join(f"{len(names)} {verb}" for verb, names in changes.items())
     others = f", {outcome.of_other_suites} kept of other suites" if outcome.of_other_suites else ""
-    print(one_line(f"{path}: {counts}, {len(outcome.untested)} kept that this run did not settle{others}"))
+    print(one_line(f"{path}: {counts}, {len(outcome.untested)} kept without a clear result{others}"))
     return 0
 
 

@@ -15,7 +15,7 @@ from vkverdict.results.store import load_run
 
 OLD, NEW, UNTESTABLE = 0, 1, 125
 
-# The working folder is the driver's tree, and nothing in it may stand in for our modules.
+# The working folder is the driver's source tree. Modules in it must not shadow ours.
 _RUN = "import sys; sys.path.insert(0, sys.argv.pop(1)); import vkverdict.__main__"
 
 
@@ -26,14 +26,14 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         "--find-fix", action="store_true", help="look for the commit that made the cases pass"
     )
     parser.epilog = (
-        "Other options are those of `vkverdict run`, but verdicts are raw: no baseline excuses one. "
+        "Other options are those of `vkverdict run`, but no baseline is applied to the verdicts. "
         "Exits with 0 if the cases pass, 1 if they fail, "
         "125 if this commit cannot be tested, and 255, which stops the search, if the options are wrong."
     )
     try:
         options, run_options = parser.parse_known_args(arguments)
-    except SystemExit as leaving:
-        return STOP_BISECTING if leaving.code else 0
+    except SystemExit as exit_request:
+        return STOP_BISECTING if exit_request.code else 0
     if options.build and subprocess.run(options.build, shell=True).returncode:
         return _untestable("the build failed")
     with tempfile.TemporaryDirectory(prefix="vkverdict-bisect-") as folder:

@@ -6,7 +6,7 @@ import sys
 from vkverdict.audit.as_json import report_json
 from vkverdict.audit.as_text import comparison_lines, print_totals, sentence_lines
 from vkverdict.audit.checkout import Checkout
-from vkverdict.audit.ledger import Class
+from vkverdict.audit.ledger import SentenceClass
 from vkverdict.audit.report import Report, make_report
 from vkverdict.text import printable
 
@@ -20,14 +20,14 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     )
     add("--against", metavar="DIR", help="a checkout of another edition: list what changed since that one")
     add("--page", metavar="NAME", nargs="+", action="extend", default=[], help="list these pages' sentences")
-    add("--only", choices=list(map(str, Class)), help="list the sentences of this class")
+    add("--only", choices=list(map(str, SentenceClass)), help="list the sentences of this class")
     add("--format", choices=("text", "json"), default="text")
     options = parser.parse_args(arguments)
     spec, against = (
         None if folder is None else Checkout(folder) for folder in (options.spec, options.against)
     )
     report = make_report(spec, against, options.page)
-    only = Class(options.only) if options.only else None
+    only = SentenceClass(options.only) if options.only else None
     if options.format == "json":
         print(report_json(report, only))
     else:
@@ -35,7 +35,9 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     return 1 if report.ledger.problems else 0
 
 
-def _print_text(report: Report, only: Class | None, *, list_sentences: bool, changes_alone: bool) -> None:
+def _print_text(
+    report: Report, only: SentenceClass | None, *, list_sentences: bool, changes_alone: bool
+) -> None:
     lines: list[str] = []
     if list_sentences and not changes_alone:
         lines += sentence_lines(report.ledger, only)

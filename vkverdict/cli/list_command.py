@@ -16,6 +16,6 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     names = list(NameIndex().every_case())
     chosen = sorted({name for pattern in patterns for name in fnmatch.filter(names, pattern)})
     if not chosen:
-        raise SetupError(f"no case matches {' or '.join(patterns)}. Put * where any text may stand.")
+        raise SetupError(f"no case matches {' or '.join(patterns)}. Use * to match any text.")
     print("\n".join(chosen))
     return 0

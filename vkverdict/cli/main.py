@@ -52,7 +52,7 @@ def main(arguments: list[str] | None = None) -> int:
     parsers = {name: subparsers.add_parser(name, help=job, description=job) for name, job in COMMANDS.items()}
     name = parser.parse_args(arguments[:1]).command
     try:
-        if name != "run":  # A run checks for itself, once it can clear away the last run's reports.
+        if name != "run":  # A run checks this later, after it has set aside the previous run's reports.
             refuse_empty_words(arguments[1:])
         command = importlib.import_module(f"vkverdict.cli.{name}_command")
         code = int(command.main(parsers[name], arguments[1:]))
@@ -66,7 +66,7 @@ def main(arguments: list[str] | None = None) -> int:
         code, problem = 2, str(error)
     except OSError as error:
         if is_closed_pipe(error):
-            discard_output(sys.stdout)  # The reader, such as `head`, has had enough.
+            discard_output(sys.stdout)  # The reader, such as `head`, has closed the pipe.
             return 141
         code, problem = 2, str(SetupError.from_os_error(error))
     except Exception as error:
@@ -77,5 +77,5 @@ def main(arguments: list[str] | None = None) -> int:
         )
     with contextlib.suppress(OSError):
         print(f"vkverdict: error: {printable(problem)}", file=sys.stderr)
-    # git would take any lower code for a bad commit.
+    # git would treat any lower code as a bad commit.
     return STOP_BISECTING if name == "bisect" else code

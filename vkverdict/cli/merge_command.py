@@ -23,15 +23,15 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     parser.add_argument(
         "runs", type=Path, nargs="+", metavar="RUN", help="a shard's folder or its results.json"
     )
-    parser.add_argument("--junit-failures-only", action="store_true", help="leave all else out of junit.xml")
-    parser.epilog = "Exits as the run would have, had it been made on one machine."
+    parser.add_argument("--junit-failures-only", action="store_true", help="put only failures in junit.xml")
+    parser.epilog = "Exits with the code that the whole run would have given on one machine."
     options = parser.parse_args(arguments)
     options.runs = matching_paths(options.runs)
     earlier = _earlier_run(options.out, options.runs)
     try:
         run = merge_runs(_load_parts(options.runs))
     except SetupError:
-        if earlier and earlier.merged:  # The last merge must not pass for this one.
+        if earlier and earlier.merged:  # The previous merge must not look like the result of this one.
             release_run_folder(claim_run_folder(options.out, options.out))
         raise
     if earlier and not _is_earlier_merge(earlier, run, len(options.runs)):
@@ -60,9 +60,9 @@ def _earlier_run(out: Path, runs: list[Path]) -> Run | None:
 
 
 def _is_earlier_merge(earlier: Run, run: Run, parts: int) -> bool:
-    """Where OUT was forgotten, the first of the runs stands in its place.
+    """Whether OUT holds an earlier merge. If the user forgot OUT, it holds the first of the runs instead.
 
-    One that shares no case with the others may be meant as a part. Earlier releases marked no merge.
+    A run that shares no case with the others may be meant as a part. Older releases did not mark merges.
     """
     shares_cases = not {case.name for case in earlier.cases}.isdisjoint(case.name for case in run.cases)
     return shares_cases and not earlier.shard and (earlier.merged or parts > 1)
@@ -73,7 +73,7 @@ def _would_overwrite(out: Path) -> SetupError:
 
 
 def _load_parts(paths: list[Path]) -> dict[str, Run]:
-    """A lost shard leaves no file. Any other path that leads nowhere is a mistake."""
+    """A lost shard leaves no file, so allow one missing path for each. More missing paths are a mistake."""
     absent = [path for path in paths if not os.path.exists(results_file(path))]
     parts = {str(path): load_run(path) for path in paths if path not in absent}
     shards = {parse_shard(part.shard) for part in parts.values() if part.shard}
@@ -81,5 +81,5 @@ def _load_parts(paths: list[Path]) -> dict[str, Run]:
     if len(absent) > max(lost, 0):
         raise SetupError(f"there is no run at {absent[0]}. Name a run's folder or its {RESULTS_JSON}.")
     for path in absent:
-        print(one_line(f"vkverdict: there is no run at {path}: taken for a lost shard"), file=sys.stderr)
+        print(one_line(f"vkverdict: there is no run at {path}: counted as a lost shard"), file=sys.stderr)
     return parts

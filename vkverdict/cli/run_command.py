@@ -1,4 +1,4 @@
-"""`vkverdict run`: `pytest cts/` from any folder, whatever pytest settings lie there."""
+"""`vkverdict run`: `pytest cts/` from any folder, ignoring that folder's pytest settings."""
 
 import argparse
 import os

@@ -21,12 +21,12 @@ _DRIVER_VARIABLES = """
 
 
 def driver_variables() -> dict[str, str]:
-    """Those that are set, of the ones that select a chip, a shim or a driver's way of working."""
+    """The variables that are set and that select a chip, a shim or a driver's mode."""
     return {name: printable(os.environ[name]) for name in _DRIVER_VARIABLES.split() if os.environ.get(name)}
 
 
 def system_title() -> str:
-    """With no name of the host or its user."""
+    """Leaves out the names of the host and the user."""
     parts = [f"{platform.system()} {platform.release()}", platform.machine()]
     with contextlib.suppress(OSError, ValueError):
         parts.insert(0, platform.freedesktop_os_release()["PRETTY_NAME"])

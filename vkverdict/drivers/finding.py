@@ -44,7 +44,7 @@ class Driver:
     """A path, or a bare name for the dynamic linker to find. Empty for the reference driver."""
     manifest: str = ""
     variable: str = ""
-    """The loader's variable by which the user pointed at it, if any."""
+    """The loader's environment variable that named this driver, if any."""
     flaw: str = ""
     """Why a loader may refuse the manifest."""
 
@@ -67,7 +67,7 @@ def find_drivers(choice: str) -> list[Driver]:
 
 def nameable_drivers() -> tuple[list[Driver], list[SetupError]]:
     """Every driver that a short name can reach, and what is wrong with the other manifests."""
-    drivers, problems = _sorted_out(_nameable())
+    drivers, problems = _drivers_and_errors(_nameable())
     return drivers, list(problems.values())
 
 
@@ -81,14 +81,14 @@ def pointed_at(variable: str, problem: object) -> SetupError:
 
 
 def _loaders_drivers() -> list[Driver]:
-    drivers, problems = _sorted_out(search.driver_manifests())
+    drivers, problems = _drivers_and_errors(search.driver_manifests())
     for found, error in problems.items():
-        if found.variable and not _stands_aside(found, error, drivers):
+        if found.variable and not _can_be_ignored(found, error, drivers):
             advice = (
                 "" if drivers or found.variable == search.ADD else f" For another driver: {NO_DRIVER_ADVICE}"
             )
             raise pointed_at(found.variable, f"{error}{advice}")
-    if not drivers and (filters := search.filters_in_force()):
+    if not drivers and (filters := search.active_filters()):
         raise SetupError(
             f"no driver is left by {' and '.join(filters)}. A pattern must match the whole name of a "
             "manifest's file, with * at either end, as in *lvp*. Correct it, or unset it."
@@ -100,25 +100,28 @@ def _loaders_drivers() -> list[Driver]:
     return drivers
 
 
-def _stands_aside(found: Found, error: SetupError, drivers: list[Driver]) -> bool:
-    """A list often names a driver once for each architecture."""
+def _can_be_ignored(found: Found, error: SetupError, drivers: list[Driver]) -> bool:
+    """Whether the error can be ignored: a list often names a driver once for each architecture."""
     if not isinstance(error, OtherArchitectureError):
         return False
-    says_so = "library_arch" in read_manifest(found.path).content["ICD"]
-    return any(driver.variable and (says_so or driver.name in _names_of(found.path)) for driver in drivers)
+    states_architecture = "library_arch" in read_manifest(found.path).content["ICD"]
+    return any(
+        driver.variable and (states_architecture or driver.name in _names_of(found.path))
+        for driver in drivers
+    )
 
 
 def _driver_named(name: str) -> Driver:
-    """The first of that name for this architecture. If it is broken, no other takes its place."""
+    """The first driver of that name for this architecture. If that one is broken, no other is used."""
     wanted, manifests = short_name(Path(_MANIFEST_NAMES.get(name.lower(), name))), _nameable()
     matches = [found for found in manifests if wanted in _names_of(found.path)]
     if not matches:
         known = ", ".join([*sorted({short_name(found.path) for found in manifests}), REFERENCE])
         raise SetupError(f"no driver named {name!r} is installed. Give --driver a path, or one of: {known}.")
-    # A manifest that the user pointed at and that cannot be read may be the very build that they mean.
+    # An unreadable manifest that the user named in a variable may be the build that they mean.
     unreadable = [found for found in manifests if found.variable and not _library_named_in(found.path)]
     matches = [found for found in matches if found.variable] or unreadable or matches
-    drivers, problems = _sorted_out(matches)
+    drivers, problems = _drivers_and_errors(matches)
     first = next(
         (one for one in matches if not isinstance(problems.get(one), OtherArchitectureError)), matches[0]
     )
@@ -128,7 +131,7 @@ def _driver_named(name: str) -> Driver:
 
 
 def _nameable() -> list[Found]:
-    """Those that a loader would read come first."""
+    """The manifests that a loader would read come first."""
     others = [Found(path) for path in search.standard_manifests() + system.bundled_manifests()]
     by_path: dict[Path, Found] = {}
     for found in search.driver_manifests() + search.driver_manifests(filtered=False) + others:
@@ -137,7 +140,7 @@ def _nameable() -> list[Found]:
 
 
 def _names_of(manifest: Path) -> set[str]:
-    """A build's manifest may be called anything, and its library still tells the driver."""
+    """A build's manifest can have any name, so the library's name identifies the driver too."""
     return {short_name(Path(name)) for name in (manifest, _library_named_in(manifest)) if name}
 
 
@@ -150,7 +153,7 @@ def _library_named_in(manifest: Path) -> str:
     return ""
 
 
-def _sorted_out(manifests: list[Found]) -> tuple[list[Driver], dict[Found, SetupError]]:
+def _drivers_and_errors(manifests: list[Found]) -> tuple[list[Driver], dict[Found, SetupError]]:
     drivers, problems = [], {}
     for found in manifests:
         try:

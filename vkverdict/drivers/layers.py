@@ -41,7 +41,7 @@ class Layer:
 
 
 def installed_layers() -> tuple[dict[str, Layer], list[SetupError]]:
-    """By name, and what is wrong with the manifests that cannot be read."""
+    """The layers by name, and the errors of the manifests that cannot be read."""
     layers: dict[str, Layer] = {}
     problems = []
     for implicit in (True, False):
@@ -82,12 +82,12 @@ def libraries_under_test(driver: Driver, settings: Settings) -> list[str]:
 
 def not_loaded(settings: Settings) -> SetupError:
     layer = installed_layers()[0][settings.layer]
-    cause = layer.manifest.flaw(layer.entry) or "VK_LOADER_DEBUG=error,warn,layer makes it say why."
+    cause = layer.manifest.flaw(layer.entry) or "VK_LOADER_DEBUG=error,warn,layer makes it print the reason."
     return SetupError(f"the loader did not load {layer.name} of {layer.manifest.path}: {cause}")
 
 
 def layer_advice(lacking: Iterable[str], in_use: Iterable[str] = ()) -> str:
-    """Words to put after the names of extensions that are lacking. Empty unless a layer offers one."""
+    """Advice to append to the names of missing extensions. Empty unless a layer offers one of them."""
     wanted = set(lacking)
     for name, offered in _offers().items():
         if name not in in_use and wanted & offered:

@@ -13,7 +13,7 @@ from vkverdict.drivers.layers import Layer, chosen_layer
 from vkverdict.drivers.manifests import checked_library, read_manifest
 from vkverdict.errors import SetupError
 from vkverdict.settings import Settings
-from vkverdict.system import SYSTEM_LOADER, Library, advice_on, heeds_variables
+from vkverdict.system import SYSTEM_LOADER, Library, advice_on, loader_uses_variables
 
 # The first version of the loader interface at which a driver must accept any apiVersion.
 _INTERFACE_VERSION = 5
@@ -23,7 +23,7 @@ _GET_PROC = "uintptr_t (*)(uintptr_t, const char *)"
 
 @dataclass(frozen=True)
 class EntryPoints:
-    """The functions that give every other: a loader's, or a driver's own."""
+    """The functions that look up all other functions, of a loader or of a driver."""
 
     library: str
     getters: tuple[int, ...]
@@ -52,7 +52,7 @@ def load_driver(driver: Driver, negotiate: bool) -> EntryPoints:
 
 
 def load_loader(driver: Driver, settings: Settings, scratch: Path) -> EntryPoints:
-    """A loader that sees this driver alone, so that no other driver's extensions are taken for its own."""
+    """Loads a loader that sees only this driver, so that it reports no extensions of other drivers."""
     manifest = driver.manifest or _manifest_for(driver, scratch)
     if os.pathsep in manifest:
         raise SetupError(f"a loader cannot read {manifest}: move it to a path with no {os.pathsep!r}.")
@@ -60,10 +60,10 @@ def load_loader(driver: Driver, settings: Settings, scratch: Path) -> EntryPoint
     for variable in (search.ADD, search.SELECT, search.DISABLE):
         os.environ.pop(variable, None)
     if not settings.implicit_layers:
-        # The second is for loaders that are too old to know the first.
+        # NODEVICE_SELECT is for loaders that are too old to know VK_LOADER_LAYERS_DISABLE.
         os.environ.update(VK_LOADER_LAYERS_DISABLE="~implicit~", NODEVICE_SELECT="1")
     if layer := chosen_layer(settings):
-        _let_in(layer)
+        _enable_layer(layer)
     name = os.path.expanduser(settings.loader) or SYSTEM_LOADER
     if os.path.isfile(name) and settings.loader:
         name = checked_library(Path(name).absolute())
@@ -76,16 +76,16 @@ def load_loader(driver: Driver, settings: Settings, scratch: Path) -> EntryPoint
     if not get_proc:
         raise SetupError(f"{name} is no Vulkan loader: it does not export vkGetInstanceProcAddr. {advice}")
     file = library.file_of("vkGetInstanceProcAddr")
-    if not heeds_variables(Path(file)):
+    if not loader_uses_variables(Path(file)):
         raise SetupError(
-            f"{file} cannot be kept to one driver in a process that runs as administrator. "
+            f"{file} cannot be limited to one driver in a process that runs as administrator. "
             "Run as an ordinary user, or use --loader none."
         )
     _refuse_added_drivers(Path(file), manifest)
     return EntryPoints(file, (get_proc,), is_loader=True)
 
 
-def _let_in(layer: Layer) -> None:
+def _enable_layer(layer: Layer) -> None:
     # A loader would not say why it cannot load the library.
     if library := layer.library:
         _open(library, f"the layer {layer.name}", _CHECK_DEPENDENCIES)
@@ -97,7 +97,7 @@ def _let_in(layer: Layer) -> None:
 
 
 def _refuse_added_drivers(loader: Path, manifest: str) -> None:
-    """A recent loader takes drivers from its settings file too, and no variable overrules that."""
+    """A recent loader also takes drivers from its settings file, and no variable overrides that."""
     if not (file := search.settings_file()):
         return
     try:
@@ -107,7 +107,7 @@ def _refuse_added_drivers(loader: Path, manifest: str) -> None:
         block = (for_us or [block for block in blocks if "app_keys" not in block])[0]
         added = {os.path.realpath(driver["path"]) for driver in block.get("additional_drivers", ())}
     except (SetupError, AttributeError, LookupError, TypeError, ValueError):
-        return  # The loader passes over a damaged file too, and one for other programs.
+        return  # The loader also ignores a damaged file, and one for other programs.
     if (others := added - {os.path.realpath(manifest)}) and b"additional_drivers" in loader.read_bytes():
         raise SetupError(
             f"{file} makes the loader add the driver {min(others)}, which could be tested in this one's "

@@ -12,12 +12,12 @@ from typing import Any
 from vkverdict import system
 from vkverdict.errors import SetupError
 
-_LARGEST = 1 << 20
+_MAX_BYTES = 1 << 20
 _BITS = str(8 * struct.calcsize("P"))
 
 
 class OtherArchitectureError(SetupError):
-    """A loader expects these: one search path serves the programs of every architecture."""
+    """A loader ignores such manifests, since programs of every architecture share one search path."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Manifest:
         return checked_library(path)
 
     def flaw(self, entry: dict[str, Any]) -> str:
-        """What makes some loaders, or all, refuse the file, and how to mend it."""
+        """Why some or all loaders would refuse the file, and how to fix it. Empty if the file is fine."""
         start, api = f"the manifest {self.path}", entry.get("api_version")
         if self.path.suffix != ".json":
             return f"{start} has a name that does not end in .json. Rename it."
@@ -58,18 +58,16 @@ class Manifest:
             if not isinstance(holder.get(key), str):
                 return f'{start} has no {key} in quotes. Give it one, as in "{key}": "1.0.0".'
         if re.fullmatch(r"0*[1-9]\d*(\.\d+){3}", str(api)):
-            return (
-                f"{start} has the api_version {api}, whose first of four parts names another API. Give three."
-            )
+            return f"{start} has the api_version {api}. A fourth part selects another API. Give only three."
         return ""
 
 
 def read_manifest(path: Path) -> Manifest:
     try:
         with path.open("rb") as file:
-            data = file.read(_LARGEST)
+            data = file.read(_MAX_BYTES)
         encoding = json.detect_encoding(data)
-        # As for a loader, the first of two like keys counts, and text after the object does not.
+        # As in a loader, the first of two equal keys wins, and text after the object is ignored.
         decoder = json.JSONDecoder(
             strict=False, object_pairs_hook=lambda pairs: dict(reversed(pairs)), parse_constant=_refuse
         )
@@ -102,4 +100,4 @@ def checked_library(path: Path) -> str:
 
 
 def _refuse(constant: str) -> None:
-    raise ValueError(f"{constant} is no number")
+    raise ValueError(f"{constant} is not a number")

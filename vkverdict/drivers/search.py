@@ -18,11 +18,11 @@ _LAYER_SEARCHES = {
 class Found(NamedTuple):
     path: Path
     variable: str = ""
-    """The one by which the user pointed at it, if any."""
+    """The environment variable that named this file, if any."""
 
 
 def driver_manifests(filtered: bool = True) -> list[Found]:
-    """In a loader's order. A file that a variable names is here even if it does not exist."""
+    """In a loader's order. Includes a file that a variable names even if it does not exist."""
     variable = next((name for name in REPLACE if name in os.environ), ADD)
     places = _listed(variable)
     if variable != ADD and not places:
@@ -39,7 +39,7 @@ def standard_manifests() -> list[Path]:
     return _manifests_in(system.loader_folders("icd.d"))
 
 
-def filters_in_force() -> list[str]:
+def active_filters() -> list[str]:
     return [f"{name}={os.environ[name]}" for name in (SELECT, DISABLE) if _patterns(name)]
 
 
@@ -56,7 +56,7 @@ def settings_file() -> Path | None:
 
 
 def _passes_filters(manifest: Path) -> bool:
-    """Selecting overrules disabling."""
+    """VK_LOADER_DRIVERS_SELECT overrides VK_LOADER_DRIVERS_DISABLE."""
     name = manifest.name.lower()
     if selected := _patterns(SELECT):
         # A folder with no manifest has no name to match, and must still be reported.

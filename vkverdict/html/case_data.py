@@ -33,10 +33,10 @@ def case_data(
         "statuses": [(status, TONES[status]) for status in RANK],
         "requirements": [(key, catalogue[key].restates if key in catalogue else "") for key in requirements],
         "facts": [(printable(fact.label), printable(fact.value), fact.kind) for fact in facts],
-        "cases": sorted(results.items(), key=_gravest_first),
+        "cases": sorted(results.items(), key=_most_severe_first),
     }
 
 
-def _gravest_first(case: tuple[str, list[Any]]) -> tuple[int, str]:
+def _most_severe_first(case: tuple[str, list[Any]]) -> tuple[int, str]:
     name, results = case
     return min(result[0] for result in results if result), name

@@ -20,7 +20,7 @@ from vkverdict.html.runs import Runs
 from vkverdict.html.statuses import TONES, shares_of
 from vkverdict.html.verdict import Verdict
 from vkverdict.results.causes import GATE, causes_in
-from vkverdict.results.wording import NOT_CONFORMANCE, headline
+from vkverdict.results.wording import NOT_CONFORMANCE, counted, headline
 
 _FOLDER = Path(__file__).parent
 
@@ -53,7 +53,7 @@ def html_report(runs: Runs) -> str:
 
 
 def _security_policy(style: str, script: str) -> str:
-    """Should any text slip past the escaping, it can neither run nor reach the network."""
+    """If any text gets past the escaping, this policy keeps it from running or using the network."""
     style_hash, script_hash = (
         base64.b64encode(hashlib.sha256(text.encode()).digest()).decode() for text in (style, script)
     )
@@ -69,14 +69,14 @@ def _environment() -> jinja2.Environment:
         loader=jinja2.FileSystemLoader(_FOLDER / "templates"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        finalize=phrases.spelled_out,
+        finalize=phrases.printable_value,
         trim_blocks=True,
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.tests["web_address"] = is_web_address
     environment.filters.update(
-        counted=phrases.counted,
+        counted=counted,
         moment=phrases.moment_text,
         prose=phrases.prose,
         facts=facts_of,

@@ -1,4 +1,4 @@
-"""What the report tells of one result, for the templates and for the script alike."""
+"""The details that the report shows for one result, used by both the templates and the script."""
 
 import base64
 import json
@@ -20,7 +20,7 @@ class Fact(NamedTuple):
     label: str
     value: str
     kind: str = "prose"
-    """Or code, log, link or picture."""
+    """One of prose, code, log, link and picture."""
 
 
 def is_web_address(text: str) -> bool:
@@ -47,7 +47,7 @@ def _attempts(case: CaseResult) -> str:
     if not case.attempts:
         return ""
     order = ", ".join(attempt.verdict for attempt in case.attempts[:_MOST_ATTEMPTS])
-    return f"{failure_rate(case)}. In order: {order}" + ", ..." * (len(case.attempts) > _MOST_ATTEMPTS)
+    return f"{failure_rate(case)}. In order: {order}" + (", ..." if case.attempts[_MOST_ATTEMPTS:] else "")
 
 
 def _answers(case: CaseResult) -> str:

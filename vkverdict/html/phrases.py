@@ -12,22 +12,18 @@ from vkverdict.text import printable
 _BACKTICKED = re.compile(r"`([^`\n]+)`")
 
 
-def spelled_out(value: Any) -> Any:
+def printable_value(value: Any) -> Any:
     return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def prose(text: str) -> Markup:
-    """Sets `this` as code."""
+    """Formats text in backticks as code."""
     parts = enumerate(_BACKTICKED.split(printable(text)))
     return Markup().join(Markup("<code>{}</code>").format(part) if n % 2 else part for n, part in parts)
 
 
 def cases_link(**filters: object) -> str:
-    """To the list of cases, which reads its filters from the fragment."""
+    """A link to the list of cases, which reads its filters from the URL's fragment."""
     return "#" + urlencode(filters, errors="backslashreplace", quote_via=quote)
 
 

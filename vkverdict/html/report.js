@@ -21,7 +21,7 @@ function element(tag, properties, ...children) {
   return node;
 }
 
-// Each word is sought once in each distinct fact, and not once for each result.
+// Search each distinct fact once for each word, not once for each result.
 function wordTest(word) {
   const inFact = searchedFacts.map((text) => text.includes(word));
   return (each, facts) => each.searched.includes(word) || facts.some((fact) => inFact[fact]);

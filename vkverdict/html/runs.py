@@ -33,7 +33,7 @@ class Runs:
 
 
 def read_runs(paths: Iterable[Path]) -> Runs:
-    """Of too many runs only each driver's latest stays in memory; the trend has them all."""
+    """With too many runs, only each driver's latest stays in memory. The trend includes them all."""
     distinct = _without_repeats(paths)
     kept: dict[str, Run] = {}
     series: dict[str, Series] = {}
@@ -56,13 +56,13 @@ def _without_repeats(paths: Iterable[Path]) -> list[Path]:
 def _labelled(runs: dict[str, Run]) -> list[ShownRun]:
     uses = Counter(_title(run) for run in runs.values())
     return [
-        ShownRun(number, _title(run) + f", run {number}" * (uses[_title(run)] > 1), source, run)
+        ShownRun(number, _title(run) + (f", run {number}" if uses[_title(run)] > 1 else ""), source, run)
         for number, (source, run) in enumerate(runs.items(), 1)
     ]
 
 
 def _title(run: Run) -> str:
-    """It heads columns far from the notices, so it carries their gist."""
-    who, title = run.identity, driver_title(run.identity)
-    marks = {"simulated": who.simulated, "injected": who.injected, "incomplete": not run.complete}
+    """The title heads columns far from the notices, so it repeats them in short."""
+    identity, title = run.identity, driver_title(run.identity)
+    marks = {"simulated": identity.simulated, "injected": identity.injected, "incomplete": not run.complete}
     return title + "".join(f" ({mark})" for mark, holds in marks.items() if holds and mark not in title)

@@ -1,4 +1,4 @@
-"""Lays the results of the runs over the pages of the spec.
+"""Groups the results of the runs by the pages of the spec.
 
 The pages come from the installed catalogue and the results from the runs, which may be of another release.
 """
@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from vkverdict.audit.ledger import Class, Ledger, PageAccount, totals
+from vkverdict.audit.ledger import Ledger, PageAccount, SentenceClass, totals
 from vkverdict.catalogue.model import Page, Requirement
 from vkverdict.html.statuses import Share, shares_of
 from vkverdict.results.model import UNJUDGED, UNREMARKABLE, CaseResult, Run
@@ -23,14 +23,14 @@ class Row:
     stated: Requirement | None = None
     """None if the installed catalogue lacks it."""
     restated_cases: list[list[CaseResult]] = field(default_factory=list)
-    """With the cases of the requirements that restate it."""
+    """`cases`, plus the cases of the requirements that restate this one."""
 
     @property
     def was_run(self) -> bool:
         return any(self.cases)
 
     @property
-    def is_troubled(self) -> bool:
+    def has_problems(self) -> bool:
         return any(case.status not in UNREMARKABLE for cases in self.cases for case in cases)
 
     @property
@@ -60,7 +60,7 @@ class PageView:
 
 
 def requirement_rows(runs: Sequence[Run], catalogue: Mapping[str, Requirement]) -> list[Row]:
-    """What binds the driver in the catalogue, and whatever else the runs tested."""
+    """The catalogue's requirements for drivers, and any others that the runs tested."""
     rows = {
         stated.id: Row(stated.id, stated.statement, [[] for _ in runs], stated)
         for stated in catalogue.values()
@@ -112,11 +112,11 @@ def by_chapter_and_section(views: Iterable[PageView]) -> dict[str, dict[str, lis
 
 def sentence_shares(views: Iterable[PageView]) -> list[Share]:
     counts = totals(view.account for view in views if view.account)
-    return [Share(classed, classed, counts[classed]) for classed in Class if counts[classed]]
+    return [Share(classed, classed, counts[classed]) for classed in SentenceClass if counts[classed]]
 
 
 def results_on(views: Iterable[PageView]) -> list[Share]:
-    """Of all the runs together, each result once."""
+    """Counts the results of all the runs together, each result once."""
     rows = (row for view in views for row in view.rows)
     return shares_of(
         {id(case): case for row in rows for cases in row.restated_cases for case in cases}.values()

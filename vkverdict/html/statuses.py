@@ -32,6 +32,6 @@ class Share:
 
 
 def shares_of(cases: Iterable[CaseResult]) -> list[Share]:
-    """The gravest status first."""
+    """The most severe status first."""
     counts = Counter(case.status for case in cases)
     return [Share(status, TONES[status], counts[status]) for status in sorted(counts, key=RANK.__getitem__)]

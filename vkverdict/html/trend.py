@@ -36,7 +36,7 @@ class Series:
         by_name = {case.name: mark_of(case) for case in run.cases}
         self._timeline.add(run, source, by_name.items())
         marks = Counter(by_name.values())
-        failed = marks[Mark.FAILED] + marks[Mark.FAILED_AT_TIMES]
+        failed = marks[Mark.FAILED] + marks[Mark.FAILED_SOMETIMES]
         self._counts[source] = failed, marks[Mark.FLAKED], marks[Mark.PASSED], run.complete
 
     def latest_source(self) -> str:

@@ -36,18 +36,18 @@ def _notices(run: Run) -> list[str]:
 
 
 def _identity(run: Run) -> list[tuple[str, str]]:
-    who = run.identity
+    identity = run.identity
     rows = [
-        ("device ID", who.device_name and f"{who.vendor_id:04x}:{who.device_id:04x}"),
-        ("version", who.driver_version),
-        ("build", who.driver_build_id),
-        ("library", who.driver_library),
-        ("manifest", who.driver_manifest),
-        ("loader", loader_title(who)),
-        ("layers", ", ".join(who.layers)),
-        ("preloaded", ", ".join(who.preloaded)),
-        ("variables", "\n".join(variable_settings(who))),
-        ("system", who.system),
+        ("device ID", identity.device_name and f"{identity.vendor_id:04x}:{identity.device_id:04x}"),
+        ("version", identity.driver_version),
+        ("build", identity.driver_build_id),
+        ("library", identity.driver_library),
+        ("manifest", identity.driver_manifest),
+        ("loader", loader_title(identity)),
+        ("layers", ", ".join(identity.layers)),
+        ("preloaded", ", ".join(identity.preloaded)),
+        ("variables", "\n".join(variable_settings(identity))),
+        ("system", identity.system),
         ("platforms", ", ".join(run.platforms)),
         ("baselines", "\n".join(run.baselines)),
         ("warnings", "fail the gate" if run.strict_warnings else ""),

@@ -20,11 +20,11 @@ class Cause:
     """Empty where the cause is a broken rule."""
     cases: list[CaseResult] = field(default_factory=list)
     number: int = 0
-    """From 1 within its run, for links."""
+    """Counts from 1 within the run. Links use it."""
 
     @property
     def example(self) -> CaseResult:
-        """The gravest case; of those one with pictures, and one that failed in the command that it tests."""
+        """The most severe case. Prefers one with pictures, then one that failed in the tested command."""
         return min(
             self.cases,
             key=lambda case: (
@@ -43,18 +43,18 @@ class Cause:
     def commands(self) -> list[str]:
         return sorted({_command_under_test(case) for case in self.cases})
 
-    def other_sightings(self) -> list[list[CaseResult]]:
-        """The cases beside the example, gathered where command and values agree."""
+    def other_case_groups(self) -> list[list[CaseResult]]:
+        """The cases other than the example, grouped by command and observed values."""
         example = self.example
-        alike: dict[tuple[str, str], list[CaseResult]] = {}
+        groups: dict[tuple[str, str], list[CaseResult]] = {}
         for case in self.cases:
             if case is not example:
-                alike.setdefault((_command_under_test(case), headline(case)), []).append(case)
-        return list(alike.values())
+                groups.setdefault((_command_under_test(case), headline(case)), []).append(case)
+        return list(groups.values())
 
 
 def causes_in(run: Run, catalogue: Mapping[str, Requirement]) -> list[Cause]:
-    """Those that fail the gate first; then the gravest, then the widest."""
+    """Sorted by heading (gate failures first), then by severity, then by number of cases."""
     causes: dict[tuple[str, str, str], Cause] = {}
     for case in run.cases:
         if case.status not in UNREMARKABLE:
@@ -105,7 +105,7 @@ def _diagnosis(case: CaseResult) -> str:
 
 
 def _broken_rule(case: CaseResult, catalogue: Mapping[str, Requirement]) -> str:
-    """Pages that restate one general rule share it, in whatever words."""
+    """Requirements that restate the same general rule count as that rule."""
     stated = catalogue.get(case.requirement)
     if stated and stated.statement == case.rule:
         return stated.restates or stated.id
@@ -113,7 +113,7 @@ def _broken_rule(case: CaseResult, catalogue: Mapping[str, Requirement]) -> str:
 
 
 def _command_called(case: CaseResult) -> str:
-    """Not always the one under test: it may be a step of many cases' set-up."""
+    """May differ from the command under test: it can be a set-up step that many cases share."""
     return case.call.partition("(")[0] or _command_under_test(case)
 
 

@@ -23,9 +23,9 @@ _locks: dict[Path, int] = {}
 def claim_run_folder(
     requested: Path | None, reports_root: Path, inputs: Sequence[Path] = (), outputs: Sequence[Path] = ()
 ) -> Path:
-    """Make the folder if need be, and keep other runs out of it until it is released or this process ends.
+    """Create the folder if needed, and lock it until it is released or this process ends.
 
-    It is refused if a file would be lost: one of the `inputs`, or one that is neither ours nor in `outputs`.
+    Refuses to overwrite one of `inputs`, or a file that is neither from vkverdict nor in `outputs`.
     """
     try:
         folder = (requested or _new_folder(reports_root)).resolve()
@@ -65,7 +65,7 @@ def point_latest_at(folder: Path) -> None:
 
 
 def is_link(path: Path) -> bool:
-    """Or a junction."""
+    """A Windows junction counts as a link."""
     return os.path.islink(path) or os.path.basename(os.path.realpath(path)).lower() != path.name.lower()
 
 
@@ -94,7 +94,7 @@ def _lock(folder: Path) -> None:
 
 
 def _set_aside_earlier_reports(folder: Path) -> None:
-    """So that they cannot pass for this run's, and yet a mistyped option does not lose them."""
+    """Renames them: they must not look like this run's, but a mistyped option must not lose them."""
     for name in reversed(_REPORTS):
         if (folder / name).is_file():
             (folder / name).replace(folder / (name + _EARLIER))
@@ -119,7 +119,7 @@ def _is_among(file: Path, paths: Sequence[Path]) -> bool:
 
 
 def _is_our_report(file: Path, case_names: set[bytes]) -> bool:
-    """A CSV file is ours if each line is about a case of the results beside it. One with a comment is not."""
+    """A CSV file is ours if every line names a case of the results next to it, and has no user's comment."""
     if ".json" in file.name or not file.is_file():
         return False
     if ".xml" in file.name:

@@ -7,7 +7,7 @@ from typing import Any, TextIO
 
 _CHUNK = 1 << 20
 _SPACE = re.compile(r"[ \t\r\n]*")
-# A value that ends this near the end of the text read so far may be a number that goes on.
+# A value that ends this near the end of the text read so far may be a number with more digits to come.
 _MARGIN = 8
 
 
@@ -24,7 +24,7 @@ class JsonStream:
         while True:
             if space := _SPACE.match(self._text, self._at):
                 self._at = space.end()
-            if self._at < len(self._text) or not self._read_on():
+            if self._at < len(self._text) or not self._read_more():
                 return self._text[self._at : self._at + 1]
 
     def value(self) -> Any:
@@ -33,10 +33,10 @@ class JsonStream:
             try:
                 value, end = self._decode(self._text, self._at)
             except json.JSONDecodeError as error:
-                if not self._read_on():
+                if not self._read_more():
                     raise self._error(re.sub("( starting)? at$", "", error.msg), error.pos) from None
             else:
-                if end + _MARGIN < len(self._text) or not self._read_on():
+                if end + _MARGIN < len(self._text) or not self._read_more():
                     self._at = end
                     return value
 
@@ -65,7 +65,7 @@ class JsonStream:
                 yield
         self.expect(closing)
 
-    def _read_on(self) -> bool:
+    def _read_more(self) -> bool:
         if more := self._source.read(min(self._left, max(_CHUNK, len(self._text) - self._at))):
             self._left -= len(more)
             self._line += self._text.count("\n", 0, self._at)

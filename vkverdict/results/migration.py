@@ -1,4 +1,4 @@
-"""Gives a stored case the fields that earlier releases kept only in its prose."""
+"""Fills in the fields of a stored case that older releases recorded only as text."""
 
 import re
 from typing import Any
@@ -16,7 +16,7 @@ def with_fields(case: CaseResult) -> CaseResult:
     elif case.trace and not case.claim:
         case.claim = _claim_in(case.expected, case.observed)
     if case.trace and "version" not in case.trace and not {"holds", "function"} & case.claim.keys():
-        # The registry is dear to load, and most readers of a file never need this.
+        # The registry is slow to load, and most readers of a file never need this.
         from vkverdict.results.old_comparisons import comparison_in
 
         case.claim = case.claim | comparison_in(case)

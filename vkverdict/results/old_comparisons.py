@@ -1,5 +1,5 @@
-"""For `migration`: what a failure compared, worked out from the words and the trace of a release that did not
-record it. The words are those of the releases that are out, so nothing here follows the tests in cts/."""
+"""For `migration`: derives what a failure compared from its text and trace, where an older release did not
+record that. The texts are those of published releases, so do not update them when cts/ changes."""
 
 import json
 import re
@@ -14,17 +14,21 @@ _BYTES = r"(\d+) bytes[ \w,]* at offsets (-?\d+) to -?\d+"
 
 
 def comparison_in(case: CaseResult) -> Record:
-    """The claim's `holds`, `capacities` and `given`; or nothing, as for a rule that no program judged."""
+    """The claim's `holds`, `capacities` and `given`. Empty where the comparison cannot be derived."""
     try:
         old = _OldFailure(case)
         holds = old.on_results() or old.on_memory() or old.on_members() or old.on_two_answers()
-        return {"holds": holds, **old.room()} if holds and case.verdict in (Status.FAIL, Status.WARN) else {}
+        return (
+            {"holds": holds, **old.capacity_claims()}
+            if holds and case.verdict in (Status.FAIL, Status.WARN)
+            else {}
+        )
     except (LookupError, TypeError, ValueError, AttributeError, StopIteration, RecursionError):
         return {}
 
 
 class _Query:
-    """A recorded call, with its outputs by the names that paths start with."""
+    """A recorded call. Its outputs are keyed by the first name in their paths."""
 
     def __init__(self, record: Record) -> None:
         self.record, self.id, self.outputs = record, record["id"], dict[str, Record]()
@@ -58,7 +62,7 @@ class _Query:
         return ["output", self.id, path]
 
     def place_of(self, path: str) -> Term:
-        """The words call an array "array", and a structure by its type."""
+        """The failure's text calls an array "array", and names a structure by its type."""
         start, rest = re.split(r"(?=[.\[]|$)", path, maxsplit=1)
         if start in ("array", "") and len(self.arrays) > 1:
             index, column, rest = re.findall(r"\[(\d+)\]\[(\d)\](.*)", rest)[0]
@@ -91,45 +95,43 @@ class _OldFailure:
             re.MULTILINE,
         )
         self.total = int(stated[1]) if stated else None
-        witnesses = (one for one in self.same if one.id < self.call.id and self._counts_all(one))
-        self.witness = next(witnesses, None)
+        count_queries = (one for one in self.same if one.id < self.call.id and self._counts_all(one))
+        self.count_query = next(count_queries, None)
 
     def _counts_all(self, query: _Query) -> bool:
-        # A count inside a structure was not recorded: the count query is believed, unless it is the accused.
-        believed = self.total if (query.capacity is None) != (self.call.capacity is None) else -1
-        return (
-            self.total is not None and query.record.get("gave", {}).get(query.count, believed) == self.total
-        )
+        # A count inside a structure was not recorded. Trust the count query, unless it is the failing call.
+        assumed = self.total if (query.capacity is None) != (self.call.capacity is None) else -1
+        return self.total is not None and query.record.get("gave", {}).get(query.count, assumed) == self.total
 
     def size(self, number: int) -> Any:
-        """As a function of the list's length, where it is one, since that differs from driver to driver."""
+        """The number in terms of the list's length where possible, since that depends on the driver."""
         if (
-            not self.witness
+            not self.count_query
             or self.total is None
             or self.case.name.endswith((".zero", ".one"))
             or number == 0 < self.total
         ):
             return number
-        total, more = self.witness.at(self.witness.count), number - self.total
+        total, more = self.count_query.at(self.count_query.count), number - self.total
         return (
             total if not more else ["+" if more > 0 else "-", total, abs(more)] if -1 <= more <= 4 else number
         )
 
-    def room(self) -> Record:
-        if not self.witness or self.call.capacity is None or self.total is None:
+    def capacity_claims(self) -> Record:
+        if not self.count_query or self.call.capacity is None or self.total is None:
             return {}
         key, capacity, is_short = (
             str(self.call.id),
             self.size(self.call.capacity),
             self.call.capacity < self.total,
         )
-        given = {key: ["<" if is_short else ">=", capacity, self.witness.at(self.witness.count)]}
+        given = {key: ["<" if is_short else ">=", capacity, self.count_query.at(self.count_query.count)]}
         if isinstance(capacity, int):
             return {"given": given}
         return {"capacities": {key: capacity}} | ({"given": given} if is_short else {})
 
     def on_results(self) -> Term | None:
-        """And on counts, and on what a list holds."""
+        """Also covers counts, and the contents of a list."""
         claim, call, result = self.case.claim, self.call, ["result", self.call.id]
         if claim.get("results") and re.fullmatch(r"VK_\w+|VkResult\(-?\d+\)", self.observed):
             is_the_calls = (
@@ -148,9 +150,9 @@ class _OldFailure:
         if names := claim.get("listed") or claim.get("only"):
             among = ["||", *(["==", call.at(f"{call.arrays[0]}[i]"), name] for name in names)]
             return ["any" if "listed" in claim else "all", ["length", call.at(call.arrays[0])], among]
-        due = re.fullmatch(r"(?:count|size) (\d+)( or less)?", self.case.expected)
-        if due and self.total is not None and "invariant" not in self.rule:
-            return ["<=" if due[2] else "==", call.at(call.count), self.size(int(due[1]))]
+        wanted = re.fullmatch(r"(?:count|size) (\d+)( or less)?", self.case.expected)
+        if wanted and self.total is not None and "invariant" not in self.rule:
+            return ["<=" if wanted[2] else "==", call.at(call.count), self.size(int(wanted[1]))]
         return None
 
     def on_memory(self) -> Term | None:
@@ -182,7 +184,7 @@ class _OldFailure:
         }
         if operator := operators.get(self.case.expected):
             member = self.call.place_of(re.split(r"[,\s]", self.observed)[0])
-            return [operator, member, *[1] * (operator == "<=")]
+            return [operator, member, 1] if operator == "<=" else [operator, member]
         if self.case.expected == "no entries listed twice":
             array = self.call.arrays[0]
             differ = ["!=", self.call.at(f"{array}[i]"), self.call.at(f"{array}[j]")]
@@ -208,9 +210,10 @@ class _OldFailure:
         if offset := re.match(_BYTES, self.observed):
             return ["==", *(one.at(f"{call.arrays[0]}[{offset[2]}]") for one in (call, other))]
         terms: list[Term] = []
-        if "match-full" not in rule:
-            terms += [["==", ["result", call.id], ["result", other.id]]] * (call.record["result"] is not None)
-            terms += [["==", call.at(call.count), other.at(other.count)]] * bool(call.count)
+        if "match-full" not in rule and call.record["result"] is not None:
+            terms.append(["==", ["result", call.id], ["result", other.id]])
+        if "match-full" not in rule and call.count:
+            terms.append(["==", call.at(call.count), other.at(other.count)])
         for name, output in call.outputs.items():
             if name in other.outputs and name != call.count and "members" not in output:
                 path = f"{name}[i]" if "length" in output else name

@@ -15,7 +15,7 @@ def is_judged_on_a_surface(case: CaseResult) -> bool:
 
 
 def unusable_platforms(run: Run) -> dict[str, str]:
-    """Those on which cases needed a surface that the device can present to, and none got one; and why."""
+    """The platforms where cases needed a surface that the device can present to and none got one, and why."""
     usable = {case.platform for case in run.cases if case.surface == SurfaceUse.PRESENTABLE}
     refused = (
         case for case in run.cases if case.surface == SurfaceUse.UNSUPPORTED and case.verdict is Status.SKIP

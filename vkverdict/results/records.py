@@ -33,5 +33,5 @@ def case_from_json(record: dict[str, Any]) -> CaseResult:
 
 
 def with_plain_values(case: CaseResult) -> CaseResult:
-    """With none of the harness's own types left in it, as if it had been read from a file."""
+    """A copy that holds only JSON values, as if it had been read from a file."""
     return case_from_json(json.loads(json.dumps(case_to_json(case))))

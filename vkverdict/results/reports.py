@@ -59,11 +59,11 @@ def _write_pictures(cases: list[CaseResult], folder: Path) -> None:
     }
     if not pictures:
         return
-    with contextlib.suppress(OSError):  # The first write says why.
+    with contextlib.suppress(OSError):  # If this fails, the first write reports the error.
         folder.mkdir()
     write_atomically(folder / _PICTURE_LIST, "\n".join(pictures))
     for name, encoded in pictures.items():
-        with contextlib.suppress(ValueError):  # A damaged picture in a merged run costs only itself.
+        with contextlib.suppress(ValueError):  # Skip a damaged picture in a merged run.
             write_atomically(folder / name, base64.b64decode(encoded))
 
 

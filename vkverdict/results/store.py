@@ -1,4 +1,4 @@
-"""results.json: written, and read back with suspicion."""
+"""Writes results.json, and reads it back with checks."""
 
 import contextlib
 import io
@@ -47,19 +47,19 @@ def _case_line(case: CaseResult, encode: Any) -> str:
     try:
         return str(encode(record))
     except (ValueError, TypeError):
-        # A driver can answer NaN, which JSON cannot spell: it becomes text.
+        # A driver can answer NaN, which JSON cannot represent, so it becomes text.
         return str(encode(json.loads(json.dumps(record, default=repr), parse_constant=str)))
 
 
 def load_run(path: Path, keep: Keep = lambda case: case) -> Run:
-    """Read a run's folder or its results.json. `keep` gives what to hold of each case as it is read."""
+    """Read a run's folder or its results.json. `keep` returns what to store of each case, or None."""
     file = results_file(path)
     with _opened(file) as stream:
         return _run_in(stream, file, keep)
 
 
 def load_case_lines(file: Path) -> tuple[Run, list[bytes]]:
-    """For skimming many runs: the cases come back as lines of JSON, or in the run if not laid out so."""
+    """For scanning many runs: returns the cases as unparsed lines, or in the run if the layout differs."""
     with _opened(file) as stream:
         data = stream.read(-1 if file.is_file() else MAX_BYTES)
         start = data.find(b'\n"cases":[\n{"name":')
@@ -89,7 +89,7 @@ def _run_in(source: io.BufferedReader, file: Path, keep: Keep) -> Run:
             stream = JsonStream(text, MAX_BYTES)
             if stream.next_character() != "{":
                 stream.value()
-                raise _foreign(file)
+                raise _not_results(file)
             for key in stream.member_names():
                 if key == "cases" and stream.next_character() == "[":
                     cases, problem = _cases_from(stream.elements(), keep)
@@ -98,7 +98,7 @@ def _run_in(source: io.BufferedReader, file: Path, keep: Keep) -> Run:
             stream.expect("")
     except (ValueError, RecursionError) as error:
         if not (_names_the_format(start) or head.get("format") == FORMAT or cases):
-            raise _foreign(file) from None
+            raise _not_results(file) from None
         why = (
             "it is not UTF-8"
             if isinstance(error, UnicodeError)
@@ -116,7 +116,7 @@ def _run_in(source: io.BufferedReader, file: Path, keep: Keep) -> Run:
 
 
 def _cases_from(records: Iterator[Any], keep: Keep) -> tuple[list[CaseResult], str]:
-    """And the first problem, which waits: the format may be stated further on, and be a later one."""
+    """Returns the first problem instead of raising it: a newer format_version may follow in the file."""
     cases, names, problem = [], set(), ""
     for record in records:
         try:
@@ -134,7 +134,7 @@ def _cases_from(records: Iterator[Any], keep: Keep) -> tuple[list[CaseResult], s
 
 def _check_format(head: dict[str, Any], file: Path) -> None:
     if head.get("format") != FORMAT:
-        raise _foreign(file)
+        raise _not_results(file)
     version = head.get("format_version")
     if type(version) is not int or version < 1:
         raise _damaged(file, "it has no format_version")
@@ -166,7 +166,7 @@ def _names_the_format(start: bytes) -> bool:
 
 
 def refuse_to_overwrite_results(output: Path) -> None:
-    with contextlib.suppress(OSError):  # Writing says why.
+    with contextlib.suppress(OSError):  # The write reports the error.
         if looks_like_results(output):
             raise SetupError(f"{output} holds the results of a run. Name another file after -o.")
 
@@ -175,7 +175,7 @@ def _damaged(file: Path, why: object) -> SetupError:
     return SetupError(f"{file} is damaged: {why}. Fetch it again, or repeat the run.")
 
 
-def _foreign(file: Path) -> SetupError:
+def _not_results(file: Path) -> SetupError:
     return SetupError(f"{file} is not a vkverdict results file. Name a run's folder or its {RESULTS_JSON}.")
 
 

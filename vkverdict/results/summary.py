@@ -21,21 +21,21 @@ _LATER_FORM = re.compile(r"\d?[A-Z]*$")
 
 def cause_heading(cause: Cause) -> str:
     """A rule or a reason is too long for a heading, and the example below gives it."""
-    is_death = cause.example.verdict in (Status.CRASH, Status.TIMEOUT) and cause.heading != FLAKY
+    is_crash_or_hang = cause.example.verdict in (Status.CRASH, Status.TIMEOUT) and cause.heading != FLAKY
     what = (
         cause.diagnosis
-        if is_death or cause.example.sanitizer
+        if is_crash_or_hang or cause.example.sanitizer
         else cause.example.requirement.partition(".")[2]
     )
     return one_line(f"{cause.number}. {tally(cause.cases)}" + (what and f": {what}"))
 
 
 def cause_text(cause: Cause, more: Iterable[tuple[str, str]] = ()) -> str:
-    """Its example in full, and how to see the rest."""
+    """The cause's example in full, and a command that shows its other cases."""
     rows, rest, families = list(more), len(cause.cases) - 1, _families(cause.commands)
     if rest:
         command, is_selected, _ = cause.example.rerun.rpartition(" --case=")
-        where = f", in {first_few(families, _MOST_COMMANDS)}" * (len(cause.commands) > 1)
+        where = f", in {first_few(families, _MOST_COMMANDS)}" if len(cause.commands) > 1 else ""
         how = f"{command} -v --case={quoted([_pattern(cause)])}" if is_selected else "results.json has them"
         rows += [("alike", f"{rest} more{where}"), ("see all", how)]
     return failure_text(cause.example, rows)
@@ -46,24 +46,28 @@ def cause_line(cause: Cause) -> str:
 
 
 def cause_lines(causes: Sequence[Cause], most: int) -> list[str]:
-    """Of too many, the widest."""
+    """With more than `most` causes, lists those with the most cases and sums up the rest."""
     if len(causes) <= most:
         return [cause_line(cause) for cause in causes]
-    widest = sorted(causes, key=lambda cause: -len(cause.cases))[: most - 1]
-    rest = [cause for cause in causes if cause not in widest]
+    largest = sorted(causes, key=lambda cause: -len(cause.cases))[: most - 1]
+    rest = [cause for cause in causes if cause not in largest]
     cases = [case for cause in rest for case in cause.cases]
-    lines = [cause_line(cause) for cause in causes if cause in widest]
+    lines = [cause_line(cause) for cause in causes if cause in largest]
     return [*lines, f"{len(cases):5} more, of {len(rest)} causes: {tally(cases)}"]
 
 
 def tested_lines(run: Run, verbosity: int) -> list[str]:
-    """Below 0 without the areas; above 0 with every reason."""
+    """A verbosity below 0 leaves out the areas; above 0 adds every skip reason."""
     untested = Untested(run)
     rows = [(area.name, str(area)) for area in untested.areas if area.name and verbosity >= 0]
     rows += untested.gaps() if run.cases else []
     notes = Counter(case.note for case in run.cases if case.note).most_common()
-    told = [f"{one_line(note)} ({count:,})" for note, count in notes]
-    rows += [("note", note) for note in told] if verbosity > 0 else [("notes", first_few(told, _MOST_NOTES))]
+    note_lines = [f"{one_line(note)} ({count:,})" for note, count in notes]
+    rows += (
+        [("note", note) for note in note_lines]
+        if verbosity > 0
+        else [("notes", first_few(note_lines, _MOST_NOTES))]
+    )
     rows += [("baseline", note) for note in _shortened(run.notes, _MOST_BASELINE_NOTES)]
     lines = [f"{one_line(label):<{_LABEL_WIDTH - 1}} {text}" for label, text in rows if text]
     if verbosity > 0:
@@ -73,7 +77,7 @@ def tested_lines(run: Run, verbosity: int) -> list[str]:
 
 
 def empty_selections(run: Run, patterns: Iterable[str]) -> list[str]:
-    """A line for each pattern of names that gave no verdict."""
+    """A line for each case pattern whose cases all skipped or were left out."""
     lines, cases = [], {case.name: case for case in run.cases}
     for pattern in patterns:
         matches = [cases[name] for name in fnmatch.filter(cases, pattern)]
@@ -100,7 +104,7 @@ def _families(commands: Sequence[str]) -> list[str]:
 
 
 def _pattern(cause: Cause) -> str:
-    """It matches the name of each case, and maybe others."""
+    """A glob that matches every case of the cause, and possibly other cases."""
     names, platform = [case.name.split(".") for case in cause.cases], cause.example.platform
     command, rule = (_common_start({name[part] for name in names}) for part in (0, 1))
     variants = f"*.{platform}*" if all(platform in name[2:] for name in names) else "*"
@@ -108,4 +112,4 @@ def _pattern(cause: Cause) -> str:
 
 
 def _common_start(words: set[str]) -> str:
-    return os.path.commonprefix(list(words)) + "*" * (len(words) > 1)  # noqa: RUF071
+    return os.path.commonprefix(list(words)) + ("*" if len(words) > 1 else "")  # noqa: RUF071

@@ -1,4 +1,4 @@
-"""The results of a run as they come, so that they can be had even if it is killed.
+"""Saves each result as it arrives, so that a run that is killed still leaves results.
 
 The first line is a results.json in which every selected case is Missing. Each further line replaces a case.
 """
@@ -41,5 +41,5 @@ def as_results_json(data: bytes) -> bytes:
             {one["name"]: one for one in records}.values(), key=lambda one: one["name"]
         )
     except (ValueError, LookupError, TypeError, RecursionError):
-        return data  # Whoever parses it says that it is damaged.
+        return data  # The caller parses it, and reports the damage.
     return json.dumps(document).encode()

@@ -7,27 +7,34 @@ from dataclasses import dataclass
 from vkverdict.catalogue.model import PLATFORMS
 from vkverdict.results.model import UNJUDGED, Run, SkipKind, Status
 from vkverdict.results.outcome import is_judged_on_a_surface, unusable_platforms
-from vkverdict.results.wording import first_few, one_line
+from vkverdict.results.wording import counted, first_few, one_line
 
 _MOST_LACKS, _MOST_REASONS = 3, 2
 _ADVICE = re.compile(r"; .*")
+# Each follows a number of cases. The past tense suits both one case and many.
+_WHY_NOT_JUDGED: dict[str, str] = {
+    SkipKind.DRIVER_LACKS: "needed something that the driver lacks",
+    SkipKind.MACHINE_LACKS: "needed something that the machine lacks",
+    SkipKind.NOTHING_TO_CHECK: "had nothing to check",
+    SkipKind.BLOCKED: "could not run because of another failure",
+    SkipKind.LEFT_OUT: "matched the skips list",
+    Status.MISSING: "gave no result",
+}
 
 
 @dataclass(frozen=True, slots=True)
 class Area:
     name: str
-    """Empty for results that name none, as those of older releases."""
+    """Empty for results with no area, such as those of older releases."""
     total: int
     unjudged: Counter[str]
     """By the kind of skip, or Missing."""
 
-    @property
-    def judged(self) -> int:
-        return self.total - self.unjudged.total()
-
     def __str__(self) -> str:
-        kinds = ", ".join(f"{count:,} {kind}" for kind, count in self.unjudged.most_common())
-        return f"{self.judged:,} of {self.total:,} judged" + (kinds and f"; {kinds}")
+        judged = f"Judged {self.total - self.unjudged.total():,} of {counted(self.total, 'case')}."
+        counts = self.unjudged.most_common()
+        others = [f"{count:,} {_WHY_NOT_JUDGED.get(kind, 'skipped')}." for kind, count in counts]
+        return " ".join([judged, *others])
 
 
 class Untested:
@@ -35,7 +42,7 @@ class Untested:
         foreign = run.identity.foreign_platforms
         cases = [case for case in run.cases if case.platform not in foreign] or run.cases
         self.foreign_count = len(run.cases) - len(cases)
-        """Cases for another system are left out, unless the run has no others."""
+        """The number of cases for another operating system. They are left out, unless all cases are."""
         unjudged = [case for case in cases if case.verdict in UNJUDGED]
         self.count = len(unjudged)
         self._reasons: defaultdict[str, Counter[str]] = defaultdict(Counter)
@@ -54,9 +61,9 @@ class Untested:
         }
 
     def gaps(self) -> list[tuple[str, str]]:
-        """Labels and texts. What the user can mend comes with its advice."""
+        """Pairs of label and text. What the user can fix comes with advice."""
         rows = [("platforms", self._platforms_text()), (str(SkipKind.DRIVER_LACKS), self._lacks_text())]
-        reasons = _commonest_first(self._reasons[SkipKind.MACHINE_LACKS])
+        reasons = _most_common_first(self._reasons[SkipKind.MACHINE_LACKS])
         reasons[_MOST_REASONS - 1 :] = [first_few(reasons[_MOST_REASONS - 1 :], 1)]
         rows += [(str(SkipKind.MACHINE_LACKS), reason) for reason in reasons]
         return [(label, text) for label, text in rows if text]
@@ -69,11 +76,11 @@ class Untested:
     def _lacks_text(self) -> str:
         reasons, lacks = self._reasons[SkipKind.DRIVER_LACKS], Counter[str]()
         for reason, count in reasons.items():
-            # Advice, such as to try a layer, is kept where it will not be lost in a long line.
+            # Keep advice, such as to try a layer, only for a single reason: a long line would hide it.
             lacks[_ADVICE.sub("", reason) if len(reasons) > 1 else reason] += count
-        return first_few(_commonest_first(lacks), _MOST_LACKS)
+        return first_few(_most_common_first(lacks), _MOST_LACKS)
 
 
-def _commonest_first(reasons: Counter[str]) -> list[str]:
+def _most_common_first(reasons: Counter[str]) -> list[str]:
     ordered = sorted(reasons.items(), key=lambda each: (-each[1], each[0]))
     return [f"{one_line(reason)} ({count:,})" for reason, count in ordered]

@@ -16,7 +16,7 @@ _ATTEMPT_LINES = 8
 
 
 def details_of(case: CaseResult) -> dict[str, str]:
-    """By label, in the order in which the terminal and the HTML report give them. Many are empty."""
+    """The details by label, in the order that the terminal and the HTML report use. Many are empty."""
     return {
         "gate": case.gate_note,
         "known": case.known_reason,
@@ -72,7 +72,7 @@ def failure_rate(case: CaseResult) -> str:
 
 
 def _attempt_lines(case: CaseResult) -> list[str]:
-    """What each attempt gave and why it was made. Attempts that are alike get one line."""
+    """The result of each attempt and why it was made. Identical attempts share one line."""
     numbers: dict[str, list[str]] = {}
     for number, attempt in enumerate(case.attempts, 1):
         what = "" if attempt.verdict is Status.PASS else f", {headline(attempt)}"
@@ -82,7 +82,7 @@ def _attempt_lines(case: CaseResult) -> list[str]:
 
 
 def lacking_platform(platform: str, problem: str) -> str:
-    advice = "Leave it out of --platform; `vkverdict doctor` shows what can be had."
+    advice = "Leave it out of --platform; `vkverdict doctor` shows which platforms are available."
     return f"the platform {platform} cannot be had ({problem}). {advice}"
 
 
@@ -95,6 +95,10 @@ def counted_statuses(counts: Counter[Status]) -> str:
     return ", ".join(f"{counts[status]} {status}" for status in Status if counts[status]) or "no cases"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def verdict_words(exit_code: int) -> str:
     return {0: "Passes the gate", 1: "Fails the gate", 3: "Error in the suite"}.get(exit_code, "No verdict")
 
@@ -105,7 +109,7 @@ def first_few(words: Sequence[str], most: int) -> str:
 
 
 def simulation_notice(identity: Identity) -> str:
-    """Empty for a real driver as it was shipped."""
+    """Empty for a real driver with no injected faults."""
     parts = []
     if identity.simulated:
         parts.append("SIMULATED DRIVER: these results say nothing about a real one.")
@@ -157,8 +161,8 @@ def code_fence(text: str, least: int) -> str:
 
 
 def code_span(text: str) -> str:
-    """In it, a driver's text cannot become a link, a mention or HTML."""
-    fence, space = code_fence(text, 1), " " * ("`" in text)
+    """For Markdown: inside a code span, a driver's text cannot become a link, a mention or HTML."""
+    fence, space = code_fence(text, 1), " " if "`" in text else ""
     return f"{fence}{space}{one_line(text)}{space}{fence}" if text else ""
 
 

@@ -1,4 +1,4 @@
-"""All that the harness needs from the operating system. A port adds a folder that has these names."""
+"""Everything that the harness needs from the operating system. A port adds a folder with these names."""
 
 import sys
 from typing import TYPE_CHECKING
@@ -47,7 +47,7 @@ if sys.platform == "linux":
         new_leaks,
         sanitizer_environment,
     )
-    from vkverdict.system.linux.search_paths import bundled_manifests, heeds_variables, loader_folders
+    from vkverdict.system.linux.search_paths import bundled_manifests, loader_folders, loader_uses_variables
     from vkverdict.system.linux.stack import dirty_stack, lasting_empty_string, stack_range
     from vkverdict.system.linux.symbols import is_interpreter, is_runtime, named_frames
     from vkverdict.system.linux.this_process import (
@@ -78,7 +78,7 @@ elif sys.platform == "win32" and (TYPE_CHECKING or sys.maxsize > 1 << 32):
         sanitizer_environment,
     )
     from vkverdict.system.windows.crashes import CrashRecorder
-    from vkverdict.system.windows.elevation import heeds_variables
+    from vkverdict.system.windows.elevation import loader_uses_variables
     from vkverdict.system.windows.files import link_to_sibling, lock_folder, memory_file, read_at
     from vkverdict.system.windows.frames import is_interpreter, is_runtime
     from vkverdict.system.windows.libraries import (
@@ -111,10 +111,10 @@ else:
         """Results can be read and merged anywhere."""
 
     def leave_without_leak_check() -> None:
-        """Each command calls this, and most work anywhere."""
+        """Every command calls this, and most commands work on any system."""
 
     def reset_inherited_state() -> None:
-        """Likewise."""
+        """Every command calls this too."""
 
     def _refuse(*_: object, **__: object) -> None:
         if sys.platform == "win32":
@@ -122,7 +122,7 @@ else:
         raise SetupError(f"vkverdict runs drivers on Linux and Windows only, and this is {sys.platform}.")
 
     def __getattr__(name: str) -> object:
-        """A class or function that can be imported, and that says why it cannot be used."""
+        """A placeholder that can be imported, and that explains why it cannot be used when it is called."""
         if name.startswith("__"):
             raise AttributeError(name)
         return type(name, (), {"__new__": _refuse})

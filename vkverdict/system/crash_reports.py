@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from typing import NamedTuple
 
-ROOM = 1 << 16
+REPORT_SIZE = 1 << 16
 
 
 class Location(NamedTuple):
@@ -25,7 +25,7 @@ class CrashReport:
     in_runtime: bool = False
     """The stack held nothing but the C runtime and the interpreter."""
     thread: int | None = None
-    """The number of the thread that it died in, if that has one."""
+    """The number of the thread that crashed, if that thread has one."""
 
     def write(self, memory: mmap.mmap, frames: list[Location], is_runtime: Callable[[str], bool]) -> None:
         self.library = next((frame.library for frame in frames if not is_runtime(frame.library)), "")
@@ -43,6 +43,6 @@ def read_report(memory: mmap.mmap) -> CrashReport:
     return CrashReport()
 
 
-def at_their_calls(frames: list[Location]) -> list[Location]:
-    """A return address may be of the next line, or of the next function."""
+def at_call_sites(frames: list[Location]) -> list[Location]:
+    """Moves each offset into its call: a return address may belong to the next line or function."""
     return [frame._replace(offset=frame.offset - 1) for frame in frames]

@@ -1,4 +1,4 @@
-"""What each system's folder does in the same way."""
+"""The code that is the same on every operating system."""
 
 import contextlib
 import ctypes
@@ -10,9 +10,9 @@ from pathlib import Path
 
 PAGE = mmap.PAGESIZE
 GUARD = 16 * PAGE
-DIRT, DIRT_SIZE = 0xA5, 32 * 1024
+STACK_POISON, STACK_POISON_SIZE = 0xA5, 32 * 1024
 WAKE_SECONDS = 0.2
-"""For the main thread's waits on other threads, which Ctrl-C does not end on Windows."""
+"""The main thread waits for other threads in steps this long: on Windows, Ctrl-C does not end a wait."""
 _LONGEST_STRING = 1 << 20
 _KEPT_OUTPUT = 32 * 1024
 
@@ -46,13 +46,13 @@ def digest_of(file: Path) -> str:
 
 
 def start_code(module: str) -> str:
-    """A child must run this very copy of the package, whatever else is installed or in the working folder."""
+    """A child must run this same copy of the package, whatever else is installed or in the working folder."""
     return f"import sys; sys.path.insert(0, sys.argv[1]); from {module} import _enter; _enter(*sys.argv[2:])"
 
 
 @contextlib.contextmanager
 def on_signals(numbers: Iterable[int], handler: Callable[[], None]) -> Iterator[None]:
-    """What is ignored, as under nohup, stays ignored."""
+    """A signal that is ignored, as under nohup, stays ignored."""
     is_main = threading.current_thread() is threading.main_thread()
     wanted = [number for number in numbers if is_main and signal.getsignal(number) is signal.SIG_DFL]
     for number in wanted:

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 
 class UnreadableError(Exception):
-    """Says why the pixels cannot be had."""
+    """The pixels cannot be read. The message says why."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Placement:
     """Which part of a framebuffer a plane shows, and where in the mode."""
 
     size: tuple[int, int]
-    """The framebuffer's."""
+    """The framebuffer's size."""
     source: Area
     target: Area
 
@@ -72,7 +72,7 @@ class Card(Protocol):
 
     @property
     def descriptor(self) -> int:
-        """The first to be opened, which is DRM master if any can be. It stays open."""
+        """The first descriptor that was opened, which is DRM master if any can be. It stays open."""
 
     def open_again(self) -> int:
         """A new descriptor that shares nothing with the first."""
@@ -89,13 +89,13 @@ class Card(Protocol):
         """The top left corner of its picture, or None while it has none. May raise `UnreadableError`."""
 
     def placements(self, connector: int) -> list[Placement]:
-        """One for each plane that it shows, but a cursor. May raise `UnreadableError`."""
+        """One for each plane that the connector shows, except cursors. May raise `UnreadableError`."""
 
     def is_powered(self, connector: int) -> bool | None:
-        """None if the card does not tell."""
+        """None if the card does not report the power state."""
 
     def set_plugged(self, connector: int, plugged: bool) -> bool:
-        """Takes a virtual monitor away or puts it back. False if that cannot be done."""
+        """Unplugs or plugs in a virtual monitor. False if that cannot be done."""
 
     def x_servers(self) -> dict[int, list[RandrOutput]]:
         """The outputs of each server that is simulated with the card, by its connection."""

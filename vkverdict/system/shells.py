@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 _IS_WINDOWS = sys.platform == "win32"
-# Each on Linux and on Windows.
+# The advice for Linux, then the advice for Windows.
 _ADVICE = {
     "driver": ("on Debian: apt install mesa-vulkan-drivers", "it comes with the GPU's display driver"),
     "loader": ("on Debian: apt install libvulkan1", "it comes with display drivers, and the Vulkan SDK"),
@@ -36,12 +36,12 @@ def command_line(program: str, *arguments: str) -> str:
 
 
 def quoted(arguments: Iterable[str]) -> str:
-    """To put after a `command_line`."""
+    """Quoted arguments to append to a `command_line`."""
     return " ".join(map(windows_word if _IS_WINDOWS else shlex.quote, arguments))
 
 
 def windows_word(word: str) -> str:
-    """No quoting keeps both cmd from %NAME% and PowerShell from $NAME."""
+    """No form of quoting stops both cmd from expanding %NAME% and PowerShell from expanding $NAME."""
     if _PLAIN_ON_WINDOWS.fullmatch(word):
         return word
     return '"' + re.sub(r'(\\*)("|\Z)', lambda found: 2 * found[1] + 2 * found[2], word) + '"'
@@ -64,13 +64,13 @@ def matching_paths(paths: Iterable[Path]) -> list[Path]:
 
 
 def is_closed_pipe(error: OSError) -> bool:
-    """Windows calls a write to one an invalid argument."""
+    """Windows reports a write to a closed pipe as an invalid argument."""
     is_bare = error.filename is None and not getattr(error, "winerror", None)
     return isinstance(error, BrokenPipeError) or (_IS_WINDOWS and error.errno == errno.EINVAL and is_bare)
 
 
 class Unbreakable:
-    """Stands for a stream, and drops what it cannot take, as when `head` has had enough."""
+    """Wraps a stream, and drops output that cannot be written, as when `head` has closed the pipe."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
@@ -93,14 +93,14 @@ class Unbreakable:
 
 
 def discard_output(stream: TextIO) -> None:
-    """With what is still in its buffer, which Python would try to write again as it ends."""
+    """Also discards the buffered output, which Python would try to write again at exit."""
     with open(os.devnull, "wb") as nowhere:
         os.dup2(nowhere.fileno(), stream.fileno())
     stream.flush()
 
 
 def write_utf8() -> None:
-    """To a file or a pipe Windows's Python writes the local code page, and fails on what that lacks."""
+    """On Windows, Python writes files and pipes in the local code page, and fails on other characters."""
     for stream in (sys.__stdout__, sys.__stderr__) if _IS_WINDOWS else ():
         if isinstance(stream, io.TextIOWrapper):
             chosen = stream.encoding if os.environ.get("PYTHONIOENCODING") else "utf-8"
@@ -108,7 +108,7 @@ def write_utf8() -> None:
 
 
 def _short_name(program: str) -> str:
-    """One that needs no quotes, where the disk keeps such names."""
+    """The program's 8.3 name, which needs no quotes, if the disk has such names."""
     if sys.platform == "win32" and not _PLAIN_ON_WINDOWS.fullmatch(program):
         import ctypes
 

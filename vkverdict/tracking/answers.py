@@ -1,4 +1,4 @@
-"""What the driver says differently in two runs, whatever the verdicts."""
+"""How the driver's answers differ between two runs, even where the verdicts are the same."""
 
 import json
 from collections.abc import Iterator
@@ -43,7 +43,10 @@ def changed_answers(old: Run, new: Run) -> list[AnswerChange]:
         for topic in sorted(answers.keys() & case.answers.keys()):
             for difference in _differences(topic, answers[topic], case.answers[topic]):
                 seen.setdefault(difference, []).append(case.name)
-    return [AnswerChange(topic, list(gone), list(come), cases) for (topic, gone, come), cases in seen.items()]
+    return [
+        AnswerChange(topic, list(removed), list(added), cases)
+        for (topic, removed, added), cases in seen.items()
+    ]
 
 
 def _differences(topic: str, old: Any, new: Any) -> Iterator[_Difference]:

@@ -12,7 +12,7 @@ from vkverdict.results.store import RESULTS_JSON, case_from_line, load_case_line
 from vkverdict.results.unfinished import UNFINISHED
 from vkverdict.tracking.history import Mark, Timeline, mark_of, series_of
 
-_SETTLED_BY_STATUS = (Status.PASS, Status.WARN, Status.SKIP)
+_CACHEABLE = (Status.PASS, Status.WARN, Status.SKIP)
 
 
 @dataclass(slots=True)
@@ -44,7 +44,7 @@ def read_archive(folder: Path) -> Archive:
 
 
 def _results_files(folder: Path) -> Iterator[Path]:
-    """Follows links, but reads no run twice: `latest` is one."""
+    """Follows links such as `latest`, but yields each run only once."""
     seen: set[str] = set()
     for parent, children, files in os.walk(folder, followlinks=True):
         children.sort(key=lambda child: (is_link(Path(parent, child)), child))
@@ -57,7 +57,7 @@ def _results_files(folder: Path) -> Iterator[Path]:
 
 
 def _marks(lines: list[bytes], file: Path, known: dict[bytes, tuple[str, Mark]]) -> list[tuple[str, Mark]]:
-    """Nearly every line starts as it did in an earlier run, and parsing each would take most of the time."""
+    """Caches by the start of each line: most are the same in every run, and parsing them all is slow."""
     marks = []
     for line in lines:
         name_and_status = line.partition(b',"verdict":')[0]
@@ -65,7 +65,7 @@ def _marks(lines: list[bytes], file: Path, known: dict[bytes, tuple[str, Mark]])
         if mark is None:
             case = case_from_line(line, file)
             mark = (case.name, mark_of(case))
-            if case.status in _SETTLED_BY_STATUS:
+            if case.status in _CACHEABLE:
                 known[name_and_status] = mark
         marks.append(mark)
     return marks

@@ -1,4 +1,4 @@
-"""Two runs, case by case. Verdicts are compared, so a baseline hides nothing."""
+"""Compares two runs case by case. It uses verdicts and not gated statuses, so a baseline hides nothing."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -26,7 +26,7 @@ class Change:
 
 
 @dataclass(slots=True)
-class Comparison:
+class RunDiff:
     old: Run
     new: Run
     changes: dict[Kind, list[Change]]
@@ -37,7 +37,7 @@ class Comparison:
         return bool(self.changes[Kind.REGRESSION] or self.changes[Kind.LOST_COVERAGE])
 
 
-def compare_runs(old: Run, new: Run) -> Comparison:
+def compare_runs(old: Run, new: Run) -> RunDiff:
     before, after = ({case.name: case for case in run.cases} for run in (old, new))
     if TEARDOWN in before or TEARDOWN in after:
         for run, cases in ((old, before), (new, after)):
@@ -48,7 +48,7 @@ def compare_runs(old: Run, new: Run) -> Comparison:
         change = Change(name, before.get(name), after.get(name))
         if kind := _classify(change, new.strict_warnings):
             changes[kind].append(change)
-    return Comparison(old, new, changes, changed_answers(old, new))
+    return RunDiff(old, new, changes, changed_answers(old, new))
 
 
 def _classify(change: Change, strict_warnings: bool) -> Kind | None:

@@ -1,4 +1,4 @@
-"""A comparison as text, Markdown and JSON."""
+"""The differences between two runs as text, Markdown and JSON."""
 
 import json
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from vkverdict.results.wording import (
     simulation_notice,
 )
 from vkverdict.tracking.answers import AnswerChange
-from vkverdict.tracking.compare import Change, Comparison, Kind
+from vkverdict.tracking.compare import Change, Kind, RunDiff
 
 _TITLES = {
     Kind.REGRESSION: "Regressions",
@@ -24,11 +24,11 @@ _TITLES = {
     Kind.FIX: "Fixes",
     Kind.OTHER: "Other changes",
 }
-# A merge request's comment has a size limit, and a reader has one too.
+# A comment on a merge request has a size limit.
 _MARKDOWN_ROWS = 25
 
 
-def as_text(comparison: Comparison) -> str:
+def as_text(comparison: RunDiff) -> str:
     lines = [f"old  {_run_title(comparison.old)}", f"new  {_run_title(comparison.new)}"]
     for kind, title in _TITLES.items():
         if changes := comparison.changes[kind]:
@@ -42,11 +42,11 @@ def as_text(comparison: Comparison) -> str:
             lines.append(f"  {one_line(answer.topic)}{_seen_in(answer)}")
             lines += [f"      - {one_line(item)}" for item in answer.removed]
             lines += [f"      + {one_line(item)}" for item in answer.added]
-            lines += [] if answer.removed or answer.added else ["      the same entries, differently listed"]
+            lines += [] if answer.removed or answer.added else ["      only the order or the repeats differ"]
     return "\n".join([*lines, "", _summary(comparison)])
 
 
-def as_markdown(comparison: Comparison) -> str:
+def as_markdown(comparison: RunDiff) -> str:
     lines = [f"## vkverdict: {_summary(comparison)}", ""]
     lines += [f"- Old: {_code(_run_title(comparison.old))}", f"- New: {_code(_run_title(comparison.new))}"]
     for kind, title in _TITLES.items():
@@ -57,7 +57,7 @@ def as_markdown(comparison: Comparison) -> str:
     return "\n".join([*lines, "", NOT_CONFORMANCE])
 
 
-def as_json(comparison: Comparison) -> str:
+def as_json(comparison: RunDiff) -> str:
     document: dict[str, Any] = {"format": "vkverdict-diff", "format_version": 1}
     for key, run in (("old", comparison.old), ("new", comparison.new)):
         document[key] = {"started": run.started, "identity": asdict(run.identity)}
@@ -69,10 +69,10 @@ def as_json(comparison: Comparison) -> str:
     return json.dumps(document, indent=1)
 
 
-VIEWS: dict[str, Callable[[Comparison], str]] = {"text": as_text, "markdown": as_markdown, "json": as_json}
+VIEWS: dict[str, Callable[[RunDiff], str]] = {"text": as_text, "markdown": as_markdown, "json": as_json}
 
 
-def _summary(comparison: Comparison) -> str:
+def _summary(comparison: RunDiff) -> str:
     count = {kind: len(changes) for kind, changes in comparison.changes.items()}
     return (
         f"{count[Kind.REGRESSION]} regressed, {count[Kind.LOST_COVERAGE]} no longer tested, "

@@ -17,8 +17,8 @@ class Mark(IntEnum):
     PASSED = 1
     FAILED = 2
     FLAKED = 3
-    """Excused as a flake: neither the start nor the end of a failure."""
-    FAILED_AT_TIMES = 4
+    """A flake: it neither starts nor ends a period of failure."""
+    FAILED_SOMETIMES = 4
     """Failed some of its repeats."""
 
 
@@ -29,13 +29,14 @@ def mark_of(case: CaseResult) -> Mark:
         return Mark.UNTESTED
     if case.verdict not in FAILURES:
         return Mark.PASSED
-    return Mark.FAILED_AT_TIMES if case.failed_attempts < len(case.attempts) else Mark.FAILED
+    return Mark.FAILED_SOMETIMES if case.failed_attempts < len(case.attempts) else Mark.FAILED
 
 
 def series_of(identity: Identity) -> str:
-    """Names a driver on a device. The runs of one say nothing about another."""
+    """Names a driver on a device. Each such pair has its own history."""
     name = one_line(identity.driver_name) or "unknown driver"
-    return f"{name} [{identity.vendor_id:04x}:{identity.device_id:04x}]" + " (simulated)" * identity.simulated
+    title = f"{name} [{identity.vendor_id:04x}:{identity.device_id:04x}]"
+    return f"{title} (simulated)" if identity.simulated else title
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,14 +51,14 @@ class Point:
 
 @dataclass(slots=True)
 class CaseHistory:
-    """The three points describe the latest spell of failure."""
+    """`last_passing`, `first_failing` and `fixed_in` describe the latest period of failure."""
 
     name: str
     runs: int = 0
     """The runs that tested the case."""
     failed_runs: int = 0
     flaky_runs: int = 0
-    """Runs with both results, or with another result than the same build gave the run before."""
+    """Runs that both passed and failed, or whose result differs from the previous run of the same build."""
     last_passing: Point | None = None
     first_failing: Point | None = None
     fixed_in: Point | None = None
@@ -75,7 +76,7 @@ class CaseHistory:
 
 @dataclass(slots=True)
 class Timeline:
-    """The runs of one driver on one device, added in any order and kept at a byte for each result."""
+    """The runs of one driver on one device, added in any order. Each result takes one byte."""
 
     _columns: dict[str, int] = field(default_factory=dict)
     _rows: list[tuple[Point, bytearray]] = field(default_factory=list)
@@ -83,8 +84,8 @@ class Timeline:
     def add(self, run: Run, source: str, marks: Iterable[tuple[str, Mark]]) -> None:
         columns = self._columns
         row = bytearray(len(columns))
-        # A run lists its teardown only if that failed, and then the later mark counts.
-        for name, mark in itertools.chain([(TEARDOWN, Mark.PASSED)] * run.complete, marks):
+        # A run lists its teardown only if that failed. That mark comes later, and replaces this one.
+        for name, mark in itertools.chain([(TEARDOWN, Mark.PASSED)] if run.complete else [], marks):
             try:
                 row[columns[name]] = mark
             except KeyError:
@@ -98,7 +99,7 @@ class Timeline:
         return [point for point, _ in self._rows]
 
     def histories(self) -> Iterator[CaseHistory]:
-        """Of every case that some run tested, by name."""
+        """The history of every case that some run tested, sorted by name."""
         points, width = self.points(), len(self._columns)
         table = b"".join(row.ljust(width, b"\0") for _, row in self._rows)
         for name, column in sorted(self._columns.items()):
@@ -108,7 +109,7 @@ class Timeline:
 
 
 def _case_history(name: str, points: list[Point], marks: bytes) -> CaseHistory:
-    """From a Mark for each point, oldest first."""
+    """`marks` has one Mark for each point, oldest first."""
     history = CaseHistory(name, runs=len(marks) - marks.count(Mark.UNTESTED))
     if history.runs == marks.count(Mark.PASSED):
         history.last_passing = points[marks.rfind(Mark.PASSED)] if history.runs else None
@@ -121,7 +122,7 @@ def _case_history(name: str, points: list[Point], marks: bytes) -> CaseHistory:
             continue
         failing = mark != Mark.PASSED
         same_build = previous is not None and (previous.build, previous.notice) == (point.build, point.notice)
-        history.flaky_runs += mark == Mark.FAILED_AT_TIMES or (same_build and failing != was_failing)
+        history.flaky_runs += mark == Mark.FAILED_SOMETIMES or (same_build and failing != was_failing)
         history.failed_runs += failing
         if failing and not was_failing:
             history.last_passing, history.first_failing, history.fixed_in = previous, point, None

@@ -12,15 +12,15 @@ from vkverdict.results.wording import headline
 
 
 def load_differences(old_path: Path, new_path: Path) -> tuple[Run, Run]:
-    """The two runs, without the cases that are alike in both."""
+    """The two runs, without the cases that are the same in both."""
     earlier: dict[str, str] = {}
 
     def remember(case: CaseResult) -> None:
-        earlier[case.name] = sys.intern(_essence(case))
+        earlier[case.name] = sys.intern(_compared_parts(case))
 
     def if_changed(case: CaseResult) -> CaseResult | None:
-        if (essence := _essence(case)) != earlier.get(case.name):
-            return _restored(case.name, essence)
+        if (parts := _compared_parts(case)) != earlier.get(case.name):
+            return _restored(case.name, parts)
         del earlier[case.name]
         return None
 
@@ -28,8 +28,8 @@ def load_differences(old_path: Path, new_path: Path) -> tuple[Run, Run]:
     return replace(old, cases=[_restored(*each) for each in earlier.items()]), new
 
 
-def _essence(case: CaseResult) -> str:
-    """What a comparison looks at or shows, but for the name."""
+def _compared_parts(case: CaseResult) -> str:
+    """The parts of a case that a diff compares or shows, except its name, as JSON."""
     observed = "" if case.verdict is Status.PASS else headline(case)
     attempts = [CaseResult("", one.verdict) for one in case.attempts]
     kept = CaseResult(
@@ -38,5 +38,5 @@ def _essence(case: CaseResult) -> str:
     return json.dumps(case_to_json(kept))
 
 
-def _restored(name: str, essence: str) -> CaseResult:
-    return case_from_json(json.loads(essence) | {"name": name})
+def _restored(name: str, parts: str) -> CaseResult:
+    return case_from_json(json.loads(parts) | {"name": name})

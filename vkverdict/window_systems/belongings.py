@@ -1,4 +1,4 @@
-"""What an application owns on its connection and its window, and expects to find as it left it."""
+"""The application's state on its connection and its window, which a driver must leave unchanged."""
 
 import ctypes
 from collections.abc import Iterator
@@ -32,14 +32,14 @@ class _ClientMessage(ctypes.Structure):
 
 @contextmanager
 def same_settings(window: Window) -> Iterator[list[str]]:
-    """The list says afterwards what was changed meanwhile."""
+    """After the block, the list names each setting that changed during it."""
     before, changes = _settings_of(window), list[str]()
     yield changes
     changes += [what for what, value in _settings_of(window).items() if value != before[what]]
 
 
 def _settings_of(window: Window) -> dict[str, Any]:
-    """By what a change of each means."""
+    """The key of each setting is the message to report if it changes."""
     display = c_void_p(window.desktop.display)
     if window.desktop.system == "Wayland":
         proxies = {"wl_surface": c_void_p(window.native), "wl_display": display}
@@ -60,7 +60,7 @@ def _settings_of(window: Window) -> dict[str, Any]:
 
 @contextmanager
 def pending_event(window: Window) -> Iterator[list[str]]:
-    """An event waits for the application meanwhile. If that is taken, the list says so afterwards."""
+    """Queues an event for the application. After the block, the list has a message if the driver took it."""
     with (_on_default_queue if window.desktop.system == "Wayland" else _on_x11_queue)(window) as taken:
         yield taken
 
@@ -71,7 +71,7 @@ def _on_default_queue(window: Window) -> Iterator[list[str]]:
         done, taken = client.sync(), list[str]()
         receive(window.desktop.display)
         yield taken
-        taken += ["dispatched an event on the default queue"] * len(done)
+        taken += ["dispatched an event on the default queue" for _ in done]
 
 
 @contextmanager
@@ -80,7 +80,7 @@ def _on_x11_queue(window: Window) -> Iterator[list[str]]:
     event, taken = _ClientMessage(type=_CLIENT_MESSAGE, window=window.native, format=32), list[str]()
     x.XSendEvent(display, target, False, c_long(0), byref(event))
     x.XFlush(display)
-    # A round trip through Xlib would move it to Xlib's own queue, out of the reach of xcb's functions.
+    # A round trip through Xlib would move the event to Xlib's own queue, where xcb's functions cannot see it.
     xcb, connection = _xcb(), c_void_p(window.desktop.xcb_connection())
     x.XFree(c_void_p(xcb.xcb_get_input_focus_reply(connection, xcb.xcb_get_input_focus(connection), None)))
     yield taken
@@ -97,7 +97,7 @@ def _handler(setter: str) -> int:
 
 def _of_proxy(proxy: c_void_p, what: str) -> int | None:
     if what == "queue" and not hasattr(libwayland(), "wl_proxy_get_queue"):
-        # That came with 1.23. In every version before it, the queue lies at this place.
+        # libwayland 1.23 added that function. All earlier versions keep the queue at this offset.
         return (c_void_p * (_QUEUE_IN_OLD_PROXY + 1)).from_address(proxy.value or 0)[_QUEUE_IN_OLD_PROXY]
     get = libwayland()[f"wl_proxy_get_{what}"]
     get.restype = c_void_p

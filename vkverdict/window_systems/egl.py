@@ -1,4 +1,4 @@
-"""Gives a window to EGL, so that a graphics API other than Vulkan uses it. Nothing is ever given back."""
+"""Gives a window to EGL, so that a graphics API other than Vulkan uses it. Nothing is ever released."""
 
 import ctypes
 from ctypes import byref, c_int, c_void_p

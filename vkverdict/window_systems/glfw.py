@@ -1,4 +1,4 @@
-"""Windows through GLFW, of which this declares the few functions that it calls."""
+"""Windows through GLFW. This module declares the few GLFW functions that it calls."""
 
 import contextlib
 import ctypes
@@ -15,26 +15,26 @@ from vkverdict.system.screens import Screenshot
 from vkverdict.window_systems.glfw_builds import load_glfw
 from vkverdict.window_systems.wayland import Client
 from vkverdict.window_systems.weston_screen import WestonScreen
-from vkverdict.window_systems.x11 import X11Window, survive_errors
+from vkverdict.window_systems.x11 import X11Window, ignore_x_errors
 
 _CLIENT_API, _VISIBLE, _DECORATED, _FOCUS_ON_SHOW = 0x22001, 0x20004, 0x20005, 0x2000C
 _TRANSPARENT = 0x2000A
 _CELL, _CELLS = 160, 3
 SMALL_WINDOWS = _CELL * _CELLS
-"""The side of the screen's corner that they take."""
+"""The size in pixels of the screen's corner that small windows use."""
 _REFRESH_RATE = 5
-"""Its place among the numbers of a GLFWvidmode."""
+"""The index of refreshRate among the ints of a GLFWvidmode."""
 _WAYLAND = "libwayland-client.so.0"
 _library = cache(ctypes.CDLL)
 _window_numbers = itertools.count(1)
 
 
 class NoWindowError(Exception):
-    """No window can be had. Whether that is the machine's doing, only a process with no driver can tell."""
+    """A window cannot be opened. Only a process with no driver can tell whether the machine is at fault."""
 
 
 class BrokenConnectionError(Exception):
-    """Xlib would end the process on such a connection, and GLFW would wait on it for ever."""
+    """Xlib would end the process on a broken connection, and GLFW would wait on it forever."""
 
 
 class Desktop:
@@ -58,7 +58,7 @@ class Desktop:
         if not self.glfw.glfwInit():
             raise self.error(f"cannot connect to the {self.system} server")
         if self.system == "X11":
-            survive_errors()
+            ignore_x_errors()
         get_display = self.glfw[f"glfwGet{self.system}Display"]
         get_display.restype = c_void_p
         self.display = Native(get_display(), "xlib display" if self.system == "X11" else "wayland display")
@@ -68,18 +68,18 @@ class Desktop:
         return WestonScreen.of(self.display) if self.system == "Wayland" else None
 
     def breakage(self) -> str:
-        """Empty while the connection works."""
+        """The connection's error. Empty while the connection works."""
         if self.system == "X11":
             with contextlib.suppress(NoWindowError):
                 code = _library("libxcb.so.1").xcb_connection_has_error(c_void_p(self.xcb_connection()))
                 return f"xcb error {code}" if code else ""
             return ""
         code = _library(_WAYLAND).wl_display_get_error(c_void_p(self.display))
-        culprit = self._refused_interface()
-        return f"a protocol error on {culprit}" if culprit else os.strerror(code) if code else ""
+        interface = self._refused_interface()
+        return f"a protocol error on {interface}" if interface else os.strerror(code) if code else ""
 
     def refresh_rate(self) -> int:
-        """That of the fastest monitor, in hertz; 0 if the server does not give one for each."""
+        """The fastest monitor's rate in hertz, or 0 unless the server gives a rate for every monitor."""
         count = c_int()
         self.glfw.glfwGetMonitors.restype = ctypes.POINTER(c_void_p)
         self.glfw.glfwGetVideoMode.restype = ctypes.POINTER(c_int)
@@ -89,12 +89,12 @@ class Desktop:
         return max(rates, default=0) if all(rates) else 0
 
     def shell_refused_window(self) -> bool:
-        """The compositor's shell objected to one of our windows. A driver has no object of the shell."""
+        """Whether the compositor's shell rejected one of our windows. A driver owns no shell objects."""
         return self.system == "Wayland" and self._refused_interface().startswith("xdg_")
 
     @contextlib.contextmanager
     def event(self, name: str, **details: Any) -> Iterator[None]:
-        """Work on the connection, for the journal."""
+        """Checks the connection, and records the work on it in the journal."""
         if breakage := self.breakage():
             raise BrokenConnectionError(breakage)
         with self.journal.event(name, **details):
@@ -152,7 +152,7 @@ class Window:
     def _open(self, visible: bool) -> int:
         desktop, glfw = self.desktop, self.desktop.glfw
         hints = {_CLIENT_API: 0, _VISIBLE: visible, _DECORATED: 0, _FOCUS_ON_SHOW: 0}
-        # Unless it is transparent, GLFW tells a compositor to ignore alpha, which is the driver's job.
+        # For an opaque window GLFW tells the compositor to ignore alpha, but that is the driver's job.
         for hint, value in (hints | {_TRANSPARENT: desktop.system == "Wayland"}).items():
             glfw.glfwWindowHint(hint, value)
         with desktop.event("open window", window=self.number):
@@ -167,17 +167,17 @@ class Window:
     def _destroy(self) -> None:
         self.desktop.glfw.glfwDestroyWindow(self._window)
         self._window = c_void_p()
-        # GLFW would poll for ever if this brought in a protocol error.
+        # GLFW would poll forever if this round trip received a protocol error.
         if self._x11 or _library(_WAYLAND).wl_display_roundtrip(c_void_p(self.desktop.display)) >= 0:
             self.desktop.glfw.glfwPollEvents()
 
     def _place(self, weston: WestonScreen | None, corner: tuple[int, int] | None) -> None:
         if weston:
-            self._weston, self._corner = weston, corner or self._cleanups.enter_context(weston.room())
+            self._weston, self._corner = weston, corner or self._cleanups.enter_context(weston.reserve_cell())
             weston.place(self.native, self._corner)
 
     def show(self) -> None:
-        """Not on Wayland, where a window is shown or hidden from the start: its buffers are the driver's."""
+        """X11 only. A Wayland window is shown or hidden from the start, as the driver owns its buffers."""
         assert self._x11
         with self.desktop.event("show window", window=self.number):
             self._x11.show(position_of(self.number))
@@ -188,15 +188,15 @@ class Window:
             self._x11.hide()
 
     def minimize(self) -> None:
-        """Win32 alone gives such a window a size of its own."""
+        """Only Win32 gives a minimized window a different size, so elsewhere this hides the window."""
         self.hide()
 
     def make_room(self, size: tuple[int, int]) -> tuple[int, int]:
-        """Before it is made large. Gives as much of that size as can be read."""
+        """Call this before making the window large. Returns the part of `size` that can be read back."""
         return size
 
     def resize(self, size: tuple[int, int]) -> None:
-        """Ask for a size. A window manager may refuse it: `measure` tells."""
+        """Ask for a size. A window manager may refuse it, so `measure` gives the real one."""
         with self.desktop.event("resize window", window=self.number, size=list(size)):
             self.desktop.glfw.glfwSetWindowSize(self._window, *size)
             self.size = self.measure()
@@ -215,16 +215,16 @@ class Window:
         """What the server shows in the window, or in a part at its left edge."""
         with self.desktop.event("read window", window=self.number):
             if self._weston:
-                self._weston.hold(self._corner, self.size)
+                self._weston.grow_to_fit(self._corner, self.size)
                 return self._weston.read((self._corner[0], self._corner[1] + top), size or self.size)
             return self._x11.read(size or self.size, (0, top)) if self._x11 else None
 
     def is_undisturbed(self, size: tuple[int, int] | None = None, top: int = 0) -> bool:
-        """Whether `read` can be believed: nothing covers the window or has covered it. This draws over it."""
+        """Whether `read` is reliable: nothing covers the window or has covered it. Draws over the window."""
         size, corner = size or self.size, (self._corner[0], self._corner[1] + top)
         with self.desktop.event("read window", window=self.number):
             if self._weston:
-                # A window of its own, since the driver may have changed how this one's buffers are shown.
+                # Use a new window, since the driver may have changed how this one's buffers are shown.
                 with contextlib.closing(Window(self.desktop, size, True, corner)) as probe:
                     return self._weston.shows(probe.native, corner, size)
             kept = self._x11 and self.measure() == self.size and not self._x11.lost_pixels()
@@ -248,5 +248,5 @@ class InsetWindow(Window):
 
 
 def position_of(number: int) -> tuple[int, int]:
-    """Keeps the windows of one case apart, and mostly those of runs that share a screen."""
+    """Keeps the windows of one case apart, and usually also the windows of runs that share a screen."""
     return number % _CELLS * _CELL, os.getpid() % _CELLS * _CELL

@@ -12,22 +12,22 @@ from pathlib import Path
 
 from vkverdict.system import Library, advice_on
 
-_MACHINES_OWN = "libglfw.so.3"
+_INSTALLED = "libglfw.so.3"
 _PLATFORM_HINT, _PLATFORMS = 0x50003, {"Wayland": 0x60003, "X11": 0x60004}
 _LIBDECOR_HINT, _NO_LIBDECOR = 0x53001, 0x38002
 
 
 def load_glfw(system: str) -> ctypes.CDLL:
-    """Raises OSError, with the way out."""
+    """Raises OSError with advice on how to install GLFW."""
     package = importlib.util.find_spec("glfw")
     folder = Path(package.origin if package and package.origin else __file__).parent
     problems = []
-    # The wheel's build for one system only comes last: once loaded, it would answer to the machine's name.
+    # The wheel's single-system build comes last: once loaded, it would also match the installed one's name.
     for path in (folder / system.lower() / "libglfw.so", folder / "glfw3.dll", None, folder / "libglfw.so"):
         if path and not path.exists():
             continue
         try:
-            glfw = ctypes.CDLL(str(path)) if path else _machines_own(system)
+            glfw = ctypes.CDLL(str(path)) if path else _load_installed(system)
         except OSError as error:
             problems.append(str(error))
             continue
@@ -38,12 +38,12 @@ def load_glfw(system: str) -> ctypes.CDLL:
     raise OSError(f"a GLFW library for {system}, which windows need ({reasons})")
 
 
-def _machines_own(system: str) -> ctypes.CDLL:
-    """A copy, since GLFW 3.4 has both systems in one library, and serves one at a time."""
-    ctypes.CDLL(_MACHINES_OWN)
+def _load_installed(system: str) -> ctypes.CDLL:
+    """Loads a copy, since GLFW 3.4 has both window systems in one library but serves only one at a time."""
+    ctypes.CDLL(_INSTALLED)
     with tempfile.TemporaryDirectory() as folder:
         glfw = ctypes.CDLL(
-            shutil.copy(Library(_MACHINES_OWN).file_of("glfwInit"), f"{folder}/libglfw-{system}.so")
+            shutil.copy(Library(_INSTALLED).file_of("glfwInit"), f"{folder}/libglfw-{system}.so")
         )
     if hasattr(glfw, "glfwGetPlatform"):
         glfw.glfwInitHint(_PLATFORM_HINT, _PLATFORMS[system])

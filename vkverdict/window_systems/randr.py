@@ -36,7 +36,7 @@ class _OutputInfo(ctypes.Structure):
 
 
 def outputs_of(display: int) -> list[RandrOutput]:
-    """Those of the default screen; none on a server without RandR."""
+    """The outputs of the default screen. Empty on a server without RandR."""
     randr, server = _randr(), c_void_p(display)
     if not randr.XRRQueryExtension(server, byref(c_int()), byref(c_int())):
         return []
@@ -59,9 +59,9 @@ def _describe(server: c_void_p, resources: object, output: int) -> RandrOutput |
     atoms = randr.XRRListOutputProperties(server, c_ulong(output), byref(count))
     properties, non_desktop = set(atoms[: count.value]), randr.XInternAtom(server, b"non-desktop", True)
     randr.XFree(atoms)
-    # The server itself gives every output that one property, and a card's driver adds its own.
+    # The server gives every output that one property, and a card's driver adds more.
     is_virtual = properties <= {non_desktop}
-    # A headset is called disconnected, so that desktops leave it alone.
+    # A headset is reported as disconnected, so that desktops do not use it.
     has_monitor = has_monitor or (non_desktop in properties and _is_set(server, output, non_desktop))
     return RandrOutput(output, is_virtual, is_spare=has_monitor and not is_used and not is_virtual)
 
@@ -78,7 +78,7 @@ def _is_set(server: c_void_p, output: int, atom: int) -> bool:
 
 @cache
 def _randr() -> ctypes.CDLL:
-    """Xlib's own functions are found through it too."""
+    """Xlib's own functions can be called through this handle too."""
     try:
         randr = ctypes.CDLL("libXrandr.so.2")
     except OSError as error:

@@ -5,9 +5,8 @@ from ctypes import byref, c_int, c_uint32, c_ulong, c_void_p
 from functools import cache
 
 from vkverdict.window_systems.glfw import Window
-from vkverdict.window_systems.wayland import libwayland
+from vkverdict.window_systems.wayland import libwayland, opcode
 
-_SYNC = 0
 _MOST_FREE_IDS = 128
 
 
@@ -18,7 +17,7 @@ class _TypeCount(ctypes.Structure):
 
 
 def server_objects(window: Window) -> int | None:
-    """Of the window's connection. None without libXRes, or on an X server that does not tell."""
+    """Counts the connection's objects. None without libXRes, or on an X server that does not report them."""
     display = c_void_p(window.desktop.display)
     if window.desktop.system == "Win32":
         return None
@@ -27,7 +26,7 @@ def server_objects(window: Window) -> int | None:
 
 
 def handle_events(window: Window) -> None:
-    """As an application does, so that those which the driver's requests bring do not pile up."""
+    """Handles events as an application does, so that those caused by the driver's requests do not pile up."""
     desktop = window.desktop
     with desktop.event("handle events"):
         if desktop.system == "X11":
@@ -48,12 +47,12 @@ def _on_x11(display: c_void_p, window: int) -> int | None:
 
 
 def _on_wayland(display: c_void_p) -> int:
-    """libwayland uses up the free ids before it takes new ones, so the highest tells how many are in use."""
+    """libwayland reuses free ids before it takes new ones, so the highest id shows how many are in use."""
     wayland = libwayland()
     kind = byref(ctypes.c_char.in_dll(wayland, "wl_callback_interface"))
     wayland.wl_display_roundtrip(display)
     probes = [
-        c_void_p(wayland.wl_proxy_marshal_constructor(display, _SYNC, kind, None))
+        c_void_p(wayland.wl_proxy_marshal_constructor(display, opcode("wl_display.sync"), kind, None))
         for _ in range(_MOST_FREE_IDS)
     ]
     highest = max(c_uint32(wayland.wl_proxy_get_id(probe)).value for probe in probes)

@@ -14,10 +14,10 @@ from vkverdict.system import WINDOW_PLATFORMS, BackgroundProgram
 from vkverdict.text import printable
 
 WINDOW_SYSTEMS = {"xcb": "X11", "xlib": "X11", "wayland": "Wayland"}
-"""Those that have a server, by platform."""
+"""The window systems that have a server, by platform."""
 DESKTOPS = WINDOW_SYSTEMS | {"win32": "Win32"}
 FOREIGN_PLATFORMS = frozenset(DESKTOPS) - {*WINDOW_PLATFORMS}
-"""Those of another operating system."""
+"""The platforms of another operating system."""
 _VARIABLES = {"X11": "DISPLAY", "Wayland": "WAYLAND_DISPLAY"}
 _PROGRAMS = {"X11": ("Xvfb", "xvfb"), "Wayland": ("weston", "weston")}
 _START_SECONDS = 30
@@ -47,14 +47,14 @@ locking=false
 [input-method]
 path=
 """
-_BENEATH_WESTON = "Xvfb-for-weston"
+_WESTON_XVFB = "Xvfb-for-weston"
 
 
 @dataclass(frozen=True)
 class Server:
     environment: dict[str, str]
     problem: str = ""
-    """Why there is none, and how to get one."""
+    """Why there is no server, and how to get one."""
     description: str = ""
 
 
@@ -78,7 +78,7 @@ class Servers:
 
     def _begin(self, system: str) -> None:
         """Start an Xvfb if one will be needed, without waiting for it."""
-        name = "Xvfb" if system == "X11" else _BENEATH_WESTON
+        name = "Xvfb" if system == "X11" else _WESTON_XVFB
         is_needed = not is_users_own(system) and shutil.which(_PROGRAMS[system][0])
         if is_needed and name not in self._private and shutil.which("Xvfb"):
             self._start(name, _XVFB)
@@ -93,17 +93,17 @@ class Servers:
         self._begin(system)
         if environment := self._await(program, self._xvfb_address) if system == "X11" else self._weston():
             return Server(environment, description=f"private {program}")
-        last_words = printable((self._scratch / f"{program}.log").read_bytes()[-300:]).strip()
-        return Server({}, f"{program} did not start ({last_words}); mend it, or set {variable}")
+        log_end = printable((self._scratch / f"{program}.log").read_bytes()[-300:]).strip()
+        return Server({}, f"{program} did not start ({log_end}); fix that, or set {variable}")
 
     def stop(self, *systems: str) -> None:
-        """By default all. The next `get` starts another."""
+        """Stops all servers by default. The next `get` starts a new one."""
         for system in systems or _PROGRAMS:
-            self._stop(*(["Xvfb"] if system == "X11" else ["weston", _BENEATH_WESTON]))
+            self._stop(*(["Xvfb"] if system == "X11" else ["weston", _WESTON_XVFB]))
 
     def _weston(self) -> dict[str, str]:
-        """On an Xvfb, where its pixels can be read. Failing that, headless."""
-        if screen := self._await(_BENEATH_WESTON, self._xvfb_address):
+        """Starts Weston on an Xvfb, where its pixels can be read. If that fails, starts it headless."""
+        if screen := self._await(_WESTON_XVFB, self._xvfb_address):
             if environment := self._weston_with(_ON_X11, screen):
                 return environment | {WESTON_SCREEN: screen["DISPLAY"]}
             self.stop("Wayland")
@@ -126,7 +126,7 @@ class Servers:
             self._private.pop(name).stop()
 
     def _await(self, name: str, address: Callable[[str], dict[str, str]]) -> dict[str, str]:
-        """Empty if the program does not come to serve."""
+        """The variables that lead to the server. Empty if it exits or does not start in time."""
         deadline = time.monotonic() + _START_SECONDS
         while name in self._private and self._private[name].is_running() and time.monotonic() < deadline:
             if environment := address(name):

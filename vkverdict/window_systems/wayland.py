@@ -3,25 +3,26 @@
 import ctypes
 import os
 from contextlib import ExitStack
-from ctypes import CFUNCTYPE, c_char_p, c_uint32, c_void_p
+from ctypes import CFUNCTYPE, POINTER, c_char_p, c_int, c_uint32, c_void_p
 from functools import cache, cached_property
 from typing import Any
 
 from vkverdict import system
 
-# The opcodes of wl_display, wl_registry, wl_shm, wl_shm_pool, wl_surface and subsurfaces that are used.
-_SYNC, _GET_REGISTRY, _BIND, _CREATE_POOL = 0, 1, 0, 0
-_CREATE_BUFFER, _DESTROY_POOL = 0, 1
-_ATTACH, _DAMAGE, _FRAME, _COMMIT = 1, 2, 3, 6
-_CREATE_SURFACE, _GET_SUBSURFACE, _SET_DESYNC, _DESTROY = 0, 1, 5, 0
 _WITH_BUFFER_DAMAGE = 4
 _XRGB8888, _EVERYWHERE = 1, (0, 0, 1 << 30, 1 << 30)
 _GLOBAL = CFUNCTYPE(None, c_void_p, c_void_p, c_uint32, c_char_p, c_uint32)
 _NUMBER = CFUNCTYPE(None, c_void_p, c_void_p, c_uint32)
 
 
+class _Interface(ctypes.Structure):
+    """The start of a wl_interface. A request is a wl_message: three pointers, the first to its name."""
+
+    _fields_ = (("name", c_char_p), ("version", c_int), ("count", c_int), ("requests", POINTER(c_char_p * 3)))
+
+
 class Client(ExitStack):
-    """Its objects are on the connection's default queue, and go when it is closed."""
+    """Its objects are on the connection's default queue, and are destroyed when it is closed."""
 
     def __init__(self, display: int) -> None:
         super().__init__()
@@ -36,58 +37,65 @@ class Client(ExitStack):
         self._wayland.wl_display_flush(self._display)
 
     def buffer(self, size: tuple[int, int], colour: int = 0) -> c_void_p:
-        """A black one takes no memory until it is shown."""
+        """A black buffer takes no memory until it is shown."""
         (width, height), file = size, system.memory_file()
         with os.fdopen(file, "wb") as memory:
             memory.truncate(4 * width * height)
             for _ in range(height if colour else 0):
                 memory.write(colour.to_bytes(4, "little") * width)
-            pool = self.make("wl_shm_pool", self._shm, _CREATE_POOL, None, file, 4 * width * height)
-        self.callback(self._wayland.wl_proxy_marshal, pool, _DESTROY_POOL)
-        buffer = self.make("wl_buffer", pool, _CREATE_BUFFER, None, 0, width, height, 4 * width, _XRGB8888)
-        self.callback(self._wayland.wl_proxy_marshal, buffer, _DESTROY)
+            pool = self.make("wl_shm_pool", self._shm, "wl_shm.create_pool", None, file, 4 * width * height)
+        self.callback(self._send, pool, "wl_shm_pool.destroy")
+        layout = 0, width, height, 4 * width, _XRGB8888
+        buffer = self.make("wl_buffer", pool, "wl_shm_pool.create_buffer", None, *layout)
+        self.callback(self._send, buffer, "wl_buffer.destroy")
         return buffer
 
     def commit(self, surface: int, buffer: c_void_p, offset: tuple[int, int] = (0, 0)) -> None:
         """The offset moves the surface."""
-        self._wayland.wl_proxy_marshal(c_void_p(surface), _ATTACH, buffer, *offset)
-        self._wayland.wl_proxy_marshal(c_void_p(surface), _DAMAGE, *_EVERYWHERE)
-        self._wayland.wl_proxy_marshal(c_void_p(surface), _COMMIT)
+        self._send(c_void_p(surface), "wl_surface.attach", buffer, *offset)
+        self._send(c_void_p(surface), "wl_surface.damage", *_EVERYWHERE)
+        self._send(c_void_p(surface), "wl_surface.commit")
 
     def subsurface_of(self, parent: int) -> int:
-        """It is mapped at the parent's corner, and its commits do not wait for the parent's."""
-        compositor, dot = self.bind("wl_compositor", _WITH_BUFFER_DAMAGE), self.buffer((1, 1))
-        surface = self.make("wl_surface", compositor, _CREATE_SURFACE, None, version=_WITH_BUFFER_DAMAGE)
-        self.callback(self._wayland.wl_proxy_marshal, surface, _DESTROY)
+        """The subsurface is mapped at the parent's corner, and its commits do not wait for the parent's."""
+        version = _WITH_BUFFER_DAMAGE
+        compositor, dot = self.bind("wl_compositor", version), self.buffer((1, 1))
+        surface = self.make("wl_surface", compositor, "wl_compositor.create_surface", None, version=version)
+        self.callback(self._send, surface, "wl_surface.destroy")
         maker = self.bind("wl_subcompositor")
-        role = self.make("wl_subsurface", maker, _GET_SUBSURFACE, None, surface, c_void_p(parent))
-        self.callback(self._wayland.wl_proxy_marshal, role, _DESTROY)
-        self._wayland.wl_proxy_marshal(role, _SET_DESYNC)
+        role = self.make(
+            "wl_subsurface", maker, "wl_subcompositor.get_subsurface", None, surface, c_void_p(parent)
+        )
+        self.callback(self._send, role, "wl_subsurface.destroy")
+        self._send(role, "wl_subsurface.set_desync")
         for one in (surface.value or 0, parent):
             self.commit(one, dot)
         return surface.value or 0
 
     def frame(self, surface: int) -> list[int]:
-        """The list gets an entry when the compositor has shown the next commit, and that is dispatched."""
-        return self._when_done(self.make("wl_callback", c_void_p(surface), _FRAME, None))
+        """The list gets an entry once the compositor has shown the next commit and that is dispatched."""
+        return self._when_done(self.make("wl_callback", c_void_p(surface), "wl_surface.frame", None))
 
     def sync(self) -> list[int]:
-        """As `frame`, for an event that the compositor sends at once."""
-        return self._when_done(self.make("wl_callback", self._display, _SYNC, None))
+        """Like `frame`, but the compositor sends the event immediately."""
+        return self._when_done(self.make("wl_callback", self._display, "wl_display.sync", None))
 
     def bind(self, interface: str, version: int = 1) -> c_void_p:
         registry, names = self._globals
-        name = interface.encode()
-        return self.make(interface, registry, _BIND, names.get(name, 0), name, version, None, version=version)
+        arguments = names.get(interface.encode(), 0), interface.encode(), version, None
+        return self.make(interface, registry, "wl_registry.bind", *arguments, version=version)
 
     def make(
-        self, interface: str, parent: c_void_p, opcode: int, *arguments: Any, version: int = 1
+        self, interface: str, parent: c_void_p, request: str, *arguments: Any, version: int = 1
     ) -> c_void_p:
-        kind = ctypes.byref(ctypes.c_char.in_dll(self._wayland, f"{interface}_interface"))
+        kind = ctypes.byref(_interface(interface))
         construct = self._wayland.wl_proxy_marshal_constructor_versioned
-        proxy = c_void_p(construct(parent, opcode, kind, version, *arguments))
+        proxy = c_void_p(construct(parent, opcode(request), kind, version, *arguments))
         self.callback(self._wayland.wl_proxy_destroy, proxy)
         return proxy
+
+    def _send(self, proxy: c_void_p, request: str, *arguments: Any) -> None:
+        self._wayland.wl_proxy_marshal(proxy, opcode(request), *arguments)
 
     @cached_property
     def _shm(self) -> c_void_p:
@@ -95,7 +103,8 @@ class Client(ExitStack):
 
     @cached_property
     def _globals(self) -> tuple[c_void_p, dict[bytes, int]]:
-        registry, names = self.make("wl_registry", self._display, _GET_REGISTRY, None), dict[bytes, int]()
+        registry = self.make("wl_registry", self._display, "wl_display.get_registry", None)
+        names: dict[bytes, int] = {}
         announce = _GLOBAL(
             lambda _data, _registry, name, interface, _version: names.update({interface: name})
         )
@@ -119,6 +128,18 @@ def receive(display: int) -> None:
     queue = c_void_p(libwayland().wl_display_create_queue(c_void_p(display)))
     libwayland().wl_display_roundtrip_queue(c_void_p(display), queue)
     libwayland().wl_event_queue_destroy(queue)
+
+
+@cache
+def opcode(request: str) -> int:
+    """The number of a request such as "wl_surface.commit", from libwayland's own protocol tables."""
+    interface, _, name = request.partition(".")
+    table = _interface(interface)
+    return [message[0] for message in table.requests[: table.count]].index(name.encode())
+
+
+def _interface(name: str) -> _Interface:
+    return _Interface.in_dll(libwayland(), f"{name}_interface")
 
 
 @cache

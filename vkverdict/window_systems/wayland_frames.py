@@ -1,4 +1,4 @@
-"""Tells, without Vulkan, whether a Wayland compositor shows a window: only then does it ask for frames."""
+"""Finds out without Vulkan whether a Wayland compositor shows a window: only then does it ask for frames."""
 
 import time
 
@@ -8,11 +8,11 @@ from vkverdict.window_systems.wayland import Client
 _FRAMES = 3
 """A hidden window may be asked for a frame when it is configured, or once a second."""
 _ROUND_TRIPS = 100
-"""Counted in place of seconds, so that a busy compositor has had as many turns as an idle one."""
+"""A count and not a time limit, so that a busy compositor gets as many turns as an idle one."""
 
 
 def is_shown(window: Window, pause: float) -> bool:
-    """Draws on the window, which must be one that no driver has had. `pause` lies between round trips."""
+    """Draws on the window, so no driver may have used it. Sleeps `pause` seconds between round trips."""
     desktop = window.desktop
     with desktop.event("show window", window=window.number), Client(desktop.display) as client:
         buffer, frames = client.buffer(window.size), list[list[int]]()

@@ -1,6 +1,6 @@
 """The messages between this process and the Wayland compositor, from libwayland's own trace.
 
-libwayland cannot turn the trace off again, so the process is of no further use.
+libwayland cannot turn the trace off again, so the process cannot run another case.
 """
 
 import os
@@ -62,7 +62,7 @@ class Trace:
         return int(self._wayland.wl_proxy_get_id(c_void_p(proxy)))
 
     def messages(self) -> list[Message]:
-        """Those since it was last asked."""
+        """The messages since the previous call."""
         text = system.read_at(self._file, os.fstat(self._file).st_size - self._read, self._read)
         text = text[: text.rfind(b"\n") + 1]
         self._read += len(text)

@@ -1,6 +1,6 @@
 """What the private Weston shows. Its output is a window on an Xvfb of its own, and is read from there.
 
-Unlike a screenshot that Weston takes, that repaints nothing, and so shows damage that a driver left out.
+A screenshot by Weston would repaint the output, and so hide damage that a driver failed to report.
 """
 
 import contextlib
@@ -14,7 +14,7 @@ from vkverdict import system
 from vkverdict.system.screens import Screenshot
 from vkverdict.window_systems.servers import SCREEN_SIZE, WESTON_SCREEN
 from vkverdict.window_systems.wayland import Client
-from vkverdict.window_systems.x11 import PROBE_COLOURS, X11Window, is_all
+from vkverdict.window_systems.x11 import PROBE_COLOURS, X11Window, is_solid_colour
 
 Pair = tuple[int, int]
 _CELL, _COLUMNS = 320, 4
@@ -32,12 +32,12 @@ class WestonScreen:
     @classmethod
     def of(cls, display: int) -> "WestonScreen | None":
         """None on any other compositor."""
-        output = (name := os.environ.get(WESTON_SCREEN)) and X11Window.only_one_on(name)
+        output = (name := os.environ.get(WESTON_SCREEN)) and X11Window.only_window_on(name)
         return cls(display, output) if output else None
 
     @contextlib.contextmanager
-    def room(self) -> Iterator[Pair]:
-        """The corner of a cell that no other window has, in this process or another."""
+    def reserve_cell(self) -> Iterator[Pair]:
+        """Reserves a screen cell that no window of any process uses, and yields its corner."""
         for number in itertools.count():
             (folder := Path(os.environ["XDG_RUNTIME_DIR"], f"cell-{number}")).mkdir(exist_ok=True)
             with contextlib.suppress(BlockingIOError):
@@ -51,7 +51,7 @@ class WestonScreen:
                 os.close(lock)
 
     def place(self, surface: int, corner: Pair) -> None:
-        """For a window that is not mapped yet. It is left one pixel large, and keeps that corner as it grows.
+        """Maps a new window at `corner`, one pixel in size. The window keeps that corner as it grows.
 
         Weston puts a new window anywhere that it fits, so one that covers the output starts at the origin.
         """
@@ -64,8 +64,8 @@ class WestonScreen:
         self._client.flush()
         return self._output.read(size, corner)
 
-    def hold(self, corner: Pair, size: Pair) -> None:
-        """The output is large only while such a window needs that. Weston repaints it soon after."""
+    def grow_to_fit(self, corner: Pair, size: Pair) -> None:
+        """Enlarges the output, if needed, until the window's cell is released. Weston repaints it soon."""
         right, bottom = corner[0] + size[0], corner[1] + size[1]
         if right > self._size[0] or bottom > self._size[1]:
             self._resize((max(right, SCREEN_SIZE[0]), max(bottom, SCREEN_SIZE[1])))
@@ -76,7 +76,7 @@ class WestonScreen:
             self._size = size
 
     def shows(self, surface: int, corner: Pair, size: Pair) -> bool:
-        """Draws on a window that no driver has had, and sees whether that comes back from every pixel."""
+        """Draws on a window that no driver has used, and checks that every pixel reads back correctly."""
         return all(self._shows_colour(surface, corner, size, colour) for colour in PROBE_COLOURS)
 
     def _shows_colour(self, surface: int, corner: Pair, size: Pair, colour: int) -> bool:
@@ -87,4 +87,4 @@ class WestonScreen:
                 if not client.round_trip() or shown:
                     break
                 time.sleep(_PAUSE)
-            return is_all(self.read(corner, size), colour)
+            return is_solid_colour(self.read(corner, size), colour)

@@ -41,9 +41,9 @@ class Win32Desktop(Desktop):
     def window(self, size: Size = (96, 64), visible: bool = False) -> Window:
         return Win32Window(self, size, visible)
 
-    def in_its_thread(self, function: Callable[[], T]) -> T:
+    def run_in_window_thread(self, function: Callable[[], T]) -> T:
         done: Future[T] = Future()
-        self._jobs.put(lambda: _settle(done, function))
+        self._jobs.put(lambda: _set_future(done, function))
         self.glfw.glfwPostEmptyEvent()
         return done.result()
 
@@ -78,7 +78,7 @@ class Win32Window(Window):
         return Native(_user32().MonitorFromWindow(self._handle, _NEAREST_MONITOR), "win32 monitor")
 
     def show(self, corner: Size | None = None) -> None:
-        """Above all others, without the focus."""
+        """Shows the window above all others, without giving it the focus."""
         self._corner = corner or position_of(self.number)
         with self.desktop.event("show window", window=self.number):
             if is_minimized(self.native):
@@ -96,8 +96,8 @@ class Win32Window(Window):
             _user32().ShowWindow(self._handle, _MINIMIZE_WITHOUT_FOCUS)
 
     def make_room(self, size: Size) -> Size:
-        """Beside the small windows of other runs. A driver may take one that fills a monitor for full-screen,
-        and then the screen cannot be read."""
+        """Moves the window next to the small windows of other runs. A driver may treat a window that fills
+        a monitor as full-screen, and then the screen cannot be read."""
         _user32().SystemParametersInfoW(_WORK_AREA, 0, edges := (c_int32 * 4)(), 0)
         left, top, right, bottom = edges
         left += min(SMALL_WINDOWS, (right - left) // 2)
@@ -114,12 +114,12 @@ class Win32Window(Window):
         return edges[2], edges[3]
 
     def read(self, size: Size | None = None, top: int = 0) -> Screenshot | None:
-        """From the screen, since a flipped image never enters the window's own surface."""
+        """Reads from the screen, since a flipped image never enters the window's own surface."""
         with self.desktop.event("read window", window=self.number):
             return _read_screen((self._corner[0], self._corner[1] + top), size or self.size)
 
     def is_undisturbed(self, size: Size | None = None, top: int = 0) -> bool:
-        """That part is in front, and what a window in its place draws without Vulkan comes back."""
+        """Whether that part is in front, and a test window there can be drawn with GDI and read back."""
         corner, size = (self._corner[0], self._corner[1] + top), size or self.size
         points = itertools.product(*map(_spread_over, corner, size))
         at = (_user32().WindowFromPoint(ctypes.c_uint64(y << 32 | x)) for x, y in points)
@@ -134,16 +134,16 @@ class Win32Window(Window):
         return c_void_p(self.native)
 
     def _begin(self, visible: bool, corner: Size | None) -> None:
-        # Hundreds of them are not to flicker through the task bar.
+        # A tool window has no task bar button. Hundreds of those would make the task bar flicker.
         _user32().SetWindowLongW(self._handle, _EXTENDED_STYLE, _TOOL_WINDOW)
         if visible:
             self.show(corner)
 
     def _open(self, visible: bool) -> int:
-        return self.desktop.in_its_thread(lambda: Window._open(self, False))
+        return self.desktop.run_in_window_thread(lambda: Window._open(self, False))
 
     def _destroy(self) -> None:
-        self.desktop.in_its_thread(lambda: self.desktop.glfw.glfwDestroyWindow(self._window))
+        self.desktop.run_in_window_thread(lambda: self.desktop.glfw.glfwDestroyWindow(self._window))
 
     def _shows_own_drawing(self) -> bool:
         user32, gdi32 = _user32(), _gdi32()
@@ -184,7 +184,7 @@ def _read_screen(corner: Size, size: Size) -> Screenshot | None:
         return Screenshot(size, ctypes.string_at(bits, 4 * size[0] * size[1]), 4, _MASKS)
 
 
-def _settle(future: Future[T], function: Callable[[], T]) -> None:
+def _set_future(future: Future[T], function: Callable[[], T]) -> None:
     try:
         future.set_result(function())
     except Exception as error:

@@ -1,4 +1,4 @@
-"""What GLFW cannot do with an X11 window: show it past the window manager, read it, hold up its server."""
+"""What GLFW cannot do with an X11 window: bypass the window manager, read pixels, and stall the server."""
 
 import ctypes
 import threading
@@ -76,7 +76,7 @@ class Attributes(NamedTuple):
     depth: int
     visual_class: int
     event_mask: int
-    """That of the connection that asked."""
+    """The event mask of the connection that asked."""
 
 
 class X11Window:
@@ -84,18 +84,18 @@ class X11Window:
         self._x, self._display, self._window = xlib(), c_void_p(display), c_ulong(window)
 
     @classmethod
-    def only_one_on(cls, name: str) -> "X11Window | None":
-        """The one window of that server, on a connection that stays open."""
+    def only_window_on(cls, name: str) -> "X11Window | None":
+        """The only window on the display `name`. The connection stays open."""
         x, children, count = xlib(), POINTER(c_ulong)(), c_uint()
         if not (display := c_void_p(x.XOpenDisplay(name.encode()))):
             return None
-        survive_errors()
+        ignore_x_errors()
         root, unused = c_ulong(x.XDefaultRootWindow(display)), byref(c_ulong())
         x.XQueryTree(display, root, unused, unused, byref(children), byref(count))
         return cls(display.value or 0, children[0]) if count.value == 1 else None
 
     def resize(self, size: tuple[int, int]) -> None:
-        """It keeps the pixels that are off the screen too."""
+        """The window also keeps its off-screen pixels."""
         attributes = WindowAttributes(backing_store=_WHEN_MAPPED)
         self._x.XChangeWindowAttributes(
             self._display, self._window, c_ulong(_BACKING_STORE), byref(attributes)
@@ -106,7 +106,7 @@ class X11Window:
     def show(self, position: tuple[int, int]) -> None:
         """No window manager may resize it or give it the focus, and it keeps its pixels when covered."""
         attributes = WindowAttributes(backing_store=_WHEN_MAPPED, override_redirect=True)
-        # Without a background it would start with what an earlier window left on the screen.
+        # Without a background, the window would start with what an earlier one left on the screen.
         chosen = c_ulong(_BACKGROUND_PIXEL | _BACKING_STORE | _OVERRIDE_REDIRECT)
         self._x.XChangeWindowAttributes(self._display, self._window, chosen, byref(attributes))
         self._x.XMoveWindow(self._display, self._window, *position)
@@ -118,7 +118,7 @@ class X11Window:
         self._x.XSync(self._display, False)
 
     def lost_pixels(self) -> bool:
-        """Whether the server has dropped some of the window's contents since this was last asked."""
+        """Whether the server has dropped some of the window's contents since the previous call."""
         self._x.XSync(self._display, False)
         exposed = False
         while self._x.XCheckTypedWindowEvent(self._display, self._window, _EXPOSE, _Event()):
@@ -136,7 +136,7 @@ class X11Window:
             self._x.XDestroyImage(found)
 
     def is_readable(self, size: tuple[int, int], top: int) -> bool:
-        """Draws on the window without Vulkan, and sees whether that comes back from every pixel."""
+        """Draws on the window without Vulkan, and checks that every pixel reads back correctly."""
         pen = c_void_p(self._x.XCreateGC(self._display, self._window, c_ulong(0), None))
         try:
             return all(self._shows_colour(pen, colour, size, top) for colour in PROBE_COLOURS)
@@ -146,10 +146,10 @@ class X11Window:
     def _shows_colour(self, pen: c_void_p, colour: int, size: tuple[int, int], top: int) -> bool:
         self._x.XSetForeground(self._display, pen, c_ulong(colour))
         self._x.XFillRectangle(self._display, self._window, pen, 0, top, *map(c_uint, size))
-        return is_all(self.read(size, (0, top)), colour)
+        return is_solid_colour(self.read(size, (0, top)), colour)
 
 
-def is_all(shot: Screenshot | None, colour: int) -> bool:
+def is_solid_colour(shot: Screenshot | None, colour: int) -> bool:
     if not shot:
         return False
     first = shot.pixels[: shot.pixel_size]
@@ -159,7 +159,7 @@ def is_all(shot: Screenshot | None, colour: int) -> bool:
 
 @contextmanager
 def busy_server(display: int, seconds: float) -> Iterator[None]:
-    """The server attends to another client at first, as it does to a window manager at any time."""
+    """Makes the server serve only another client for `seconds`, as it may do for a window manager."""
     x = xlib()
     other = c_void_p(x.XOpenDisplay(c_void_p(x.XDisplayString(c_void_p(display)))))
     # A thread ends the grab, since a driver may wait for the server within a call.
@@ -182,7 +182,7 @@ def default_visual(display: int) -> Native:
 
 
 def attributes_of(display: int, window: int) -> Attributes:
-    """All zero for a window that has gone."""
+    """All zero for a window that no longer exists."""
     state = _State()
     if not xlib().XGetWindowAttributes(c_void_p(display), c_ulong(window), byref(state)):
         return Attributes(0, 0, 0)
@@ -190,12 +190,12 @@ def attributes_of(display: int, window: int) -> Attributes:
 
 
 def errors_received() -> int:
-    """Each would have ended an application that left Xlib's own handler in place."""
+    """Counts X errors. With Xlib's default handler, each would have ended the application."""
     return len(_errors)
 
 
-def survive_errors() -> None:
-    """Xlib's own handler ends the process, also for a driver's requests on the xcb connection beneath it."""
+def ignore_x_errors() -> None:
+    """Xlib's default handler ends the process, even for a driver's requests on the xcb connection."""
     xlib().XSetErrorHandler(_ignore_error)
 
 
@@ -222,7 +222,7 @@ _ignore_error = ctypes.CFUNCTYPE(c_int, c_void_p, c_void_p)(_note_error)
 
 @cache
 def xlib() -> ctypes.CDLL:
-    """GLFW's X11 build has loaded it already, or Weston's X11 backend needs it too."""
+    """GLFW's X11 build has already loaded this library, or Weston's X11 backend depends on it."""
     x = ctypes.CDLL("libX11.so.6")
     x.XGetImage.restype = POINTER(_Image)
     x.XCreateGC.restype = x.XDefaultVisual.restype = c_void_p
@@ -232,6 +232,6 @@ def xlib() -> ctypes.CDLL:
 
 
 class XcbCookie(ctypes.Structure):
-    """What a request returns. On i386 a structure does not come back as a number does."""
+    """The result of an xcb request. On i386 a structure is returned differently from a number."""
 
     _fields_ = (("sequence", c_uint),)

@@ -27,7 +27,7 @@ class _VisualInfo(ctypes.Structure):
 
 @dataclass(frozen=True)
 class Visual:
-    """Two are equal if their pixels mean the same."""
+    """Two visuals are equal if they interpret pixels in the same way."""
 
     depth: int
     kind: str
@@ -49,7 +49,7 @@ class Visual:
 
 
 def distinct_visuals(desktop: Desktop) -> list[Visual]:
-    """Those of the default screen, which may list hundreds that differ only for OpenGL."""
+    """The default screen's visuals without duplicates: it may list hundreds that differ only for OpenGL."""
     x, display, count = xlib(), c_void_p(desktop.display), c_int()
     x.XGetVisualInfo.restype = POINTER(_VisualInfo)
     wanted = _VisualInfo(screen=x.XDefaultScreen(display))

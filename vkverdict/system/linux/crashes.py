@@ -1,7 +1,7 @@
 """Finds the library that a process dies in, with no compiler and no debugger.
 
 The handler is a ctypes callback. That is not safe in a signal handler, but the process is lost anyway:
-an alarm ends it if the handler jams, and the parent then reports the death without a library.
+an alarm ends it if the handler hangs, and the parent then reports the death without a library.
 """
 
 import ctypes
@@ -13,7 +13,7 @@ from collections.abc import Callable
 from ctypes import c_int, c_size_t, c_void_p
 from itertools import dropwhile, takewhile
 
-from vkverdict.system.crash_reports import ROOM, CrashReport, Location, at_their_calls, read_report
+from vkverdict.system.crash_reports import REPORT_SIZE, CrashReport, Location, at_call_sites, read_report
 from vkverdict.system.linux.libc import libc
 from vkverdict.system.linux.libraries import locate
 from vkverdict.system.linux.memory import SharedMemory
@@ -43,10 +43,10 @@ class _SignalStack(ctypes.Structure):
 
 
 class CrashRecorder:
-    """A child arms the one of its parent's `name`; the parent reads it after the child's death."""
+    """The child opens its parent's recorder by `name` and arms it. The parent reads it after a crash."""
 
     def __init__(self, name: str = "") -> None:
-        self.memory = SharedMemory(ROOM, name)
+        self.memory = SharedMemory(REPORT_SIZE, name)
 
     def arm(self, describe_access: Callable[[int], str], this_thread: Callable[[], int | None]) -> None:
         self._describe_access, self._this_thread = describe_access, this_thread
@@ -62,9 +62,9 @@ class CrashRecorder:
         libc["__cxa_atexit"](self._handlers[1], None, None)
 
     def read(self, exit_code: int | None) -> CrashReport:
-        """`exit_code` is None for a child that hung, and was asked where."""
+        """`exit_code` is None for a child that hung, and was asked for its backtrace."""
         report = read_report(self.memory.bytes)
-        # The report comes first: the handler may have jammed, and been ended by another signal.
+        # Prefer the report's signal: the handler may have hung, and been ended by another signal.
         if exit_code is None:
             report.signal = "" if report.signal == "SIGQUIT" else report.signal
         elif exit_code < 0 and not report.signal:
@@ -83,12 +83,12 @@ class CrashRecorder:
             self._write(report, top)
             if can_unwind:
                 below = _foreign_frames()
-                self._write(report, top + at_their_calls(below[1:] if below[:1] == top else below))
+                self._write(report, top + at_call_sites(below[1:] if below[:1] == top else below))
         finally:
             signal.raise_signal(number)
 
     def _on_exit(self, _: int) -> None:
-        self._write(CrashReport(), at_their_calls(_foreign_frames()))
+        self._write(CrashReport(), at_call_sites(_foreign_frames()))
 
     def _write(self, report: CrashReport, frames: list[Location]) -> None:
         report.thread = self._this_thread()
@@ -115,7 +115,7 @@ def _interrupted_at(context: int) -> tuple[list[Location], bool]:
         return [inside], True
     # A call through a wild pointer: blame the caller.
     caller = locate(link if machine == "aarch64" else _word(link))
-    return at_their_calls([caller] if caller else []), False
+    return at_call_sites([caller] if caller else []), False
 
 
 def _backtrace() -> list[int]:

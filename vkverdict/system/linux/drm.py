@@ -11,13 +11,13 @@ from vkverdict.system.linux.libdrm import Libdrm
 from vkverdict.system.screens import Area, Placement, RandrOutput, Screenshot, Signal, UnreadableError
 
 NO_CARD = "/dev/zero"
-"""A file that opens, and leads to no card."""
+"""A file that can be opened but is not a card."""
 _CONNECTED, _VIRTUAL, _INTERLACED_OR_DOUBLED = 1, 15, 0x30
 _ATOMIC, _DPMS_ON, _CURSOR = 3, 0, 2
 
 
 class KernelCard:
-    """Open it before any instance exists: the first to open a card is its master, and drivers open it too."""
+    """Open before any instance exists: the first to open a card is its master, and drivers open it too."""
 
     def __init__(self, path: str) -> None:
         self.path, self._drm = path, Libdrm()
@@ -66,7 +66,7 @@ class KernelCard:
         return read_framebuffer(self._drm, self.descriptor, crtc, size)
 
     def placements(self, connector: int) -> list[Placement]:
-        # Only an atomic client is told, and the driver's own descriptor must not become one behind its back.
+        # Only an atomic client gets these properties. Use a new descriptor, to leave the driver's unchanged.
         descriptor, crtc = self.open_again(), self._crtc(connector)
         try:
             if self._drm.functions.drmSetClientCap(descriptor, ctypes.c_uint64(_ATOMIC), ctypes.c_uint64(1)):
@@ -87,7 +87,7 @@ class KernelCard:
         return {}
 
     def set_plugged(self, connector: int, plugged: bool) -> bool:
-        """The kernel can force any connector off, but a real one may be somebody's screen."""
+        """Only for virtual connectors. The kernel can force a real one off too, but it may be in use."""
         state, device = self._connector(connector), os.fstat(self.descriptor).st_rdev
         if not (state and state.type == _VIRTUAL and self.is_master(self.descriptor)):
             return False

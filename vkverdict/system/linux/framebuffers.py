@@ -12,7 +12,7 @@ from vkverdict.system.screens import Screenshot, UnreadableError
 
 _HAS_MODIFIER, _LINEAR = 2, 0
 _DMA_BUF_SYNC, _START_READING, _END_READING = 0x40086200, struct.pack("Q", 1), struct.pack("Q", 5)
-# By fourcc, less its first letter (A or X): the bytes of a pixel, and the bits of red, green and blue.
+# By fourcc without its first letter (A or X): the bytes per pixel, and the masks of red, green and blue.
 _LAYOUTS = {
     b"R24": (4, (0xFF << 16, 0xFF << 8, 0xFF)),
     b"B24": (4, (0xFF, 0xFF << 8, 0xFF << 16)),
@@ -23,7 +23,7 @@ _LAYOUTS = {
 
 
 def read_framebuffer(drm: Libdrm, card: int, crtc: Any, size: tuple[int, int]) -> Screenshot | None:
-    """The top left corner of what the CRTC shows. None if that framebuffer has just gone."""
+    """The top left corner of what the CRTC shows. None if that framebuffer was just destroyed."""
     if not (framebuffer := drm.get("FB2", card, crtc.framebuffer)):
         return None
     exported = ctypes.c_int(-1)
@@ -32,7 +32,7 @@ def read_framebuffer(drm: Libdrm, card: int, crtc: Any, size: tuple[int, int]) -
         if drm.functions.drmPrimeHandleToFD(
             card, framebuffer.handles[0], os.O_CLOEXEC, ctypes.byref(exported)
         ):
-            raise UnreadableError("the kernel does not give out the framebuffer")
+            raise UnreadableError("the kernel does not export the framebuffer")
         with mmap.mmap(
             exported.value, os.lseek(exported.value, 0, os.SEEK_END), prot=mmap.PROT_READ
         ) as memory:

@@ -124,7 +124,7 @@ class Libdrm:
         self.functions = ctypes.CDLL(None)
 
     def get(self, kind: str, *arguments: int, suffix: str = "") -> Any:
-        """A copy of what drmModeGet<kind> gives, or None. Its pointers are dead."""
+        """A copy of what drmModeGet<kind> returns, or None. The pointers in the copy are no longer valid."""
         return self._fetch(
             kind, f"Get{kind}{suffix}", arguments, lambda found: type(found).from_buffer_copy(found)
         )
@@ -134,7 +134,7 @@ class Libdrm:
         return listed or []
 
     def properties(self, descriptor: int, owner: int) -> dict[str, int]:
-        """Those of a connector or plane, by name."""
+        """The properties of a connector or plane, by name."""
 
         def by_id(found: Any) -> dict[int, int]:
             return dict(zip(found.ids[: found.count], found.values[: found.count], strict=True))

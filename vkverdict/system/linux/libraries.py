@@ -34,7 +34,7 @@ def locate(address: int) -> Location | None:
 
 
 class Library:
-    """Loaded for good. OSError if it cannot be."""
+    """A library that is never unloaded. Raises OSError if it cannot be loaded."""
 
     def __init__(self, name: str) -> None:
         self._handle = ctypes.CDLL(name, os.RTLD_NOW | os.RTLD_LOCAL)
@@ -58,13 +58,13 @@ def architecture_difference(library: Path) -> str:
 
 
 def is_library(path: Path) -> bool:
-    """By its name or its content."""
+    """Decides by the file's name or its content."""
     readable = os.path.isfile(path) and os.access(path, os.R_OK)
     return (path.suffix != ".json" and ".so" in path.suffixes) or (readable and is_binary(path))
 
 
 def has_linker_variables(path: Path) -> bool:
-    """Only loading such a path tells which file it is."""
+    """If so, only loading the path shows which file it names."""
     return bool(re.search(r"\$\{?(LIB|PLATFORM|ORIGIN)\b", str(path)))
 
 
@@ -88,7 +88,7 @@ def _architecture(path: Path) -> str:
 
 
 def preloaded_libraries() -> list[str]:
-    """File names. The dynamic linker passes over a library that it cannot find, and so does this."""
+    """The file names in LD_PRELOAD, without those that the dynamic linker could not find."""
     named = os.environ.get("LD_PRELOAD", "").replace(":", " ").split()
     return [os.path.basename(name) for name in named if _is_loaded(name)]
 

@@ -12,7 +12,7 @@ from vkverdict.system.portable import GUARD
 
 
 class GuardedPages:
-    """Writable pages between two stretches that fault on any access."""
+    """Writable pages between two guard regions that fault on any access."""
 
     def __init__(self, size: int) -> None:
         self.size = size
@@ -24,13 +24,13 @@ class GuardedPages:
                 raise OSError(ctypes.get_errno(), "cannot set a guard page")
 
     def restrict(self, readable: bool) -> None:
-        """For good: a write faults from now on, and unless `readable` any access."""
-        if libc.mprotect(self.address, self.size, mmap.PROT_READ * readable):
+        """Permanently makes writes fault. Unless `readable`, reads fault too."""
+        if libc.mprotect(self.address, self.size, mmap.PROT_READ if readable else 0):
             raise OSError(ctypes.get_errno(), "cannot protect a page")
 
 
 class SharedMemory:
-    """New, or that of another process by its `name`. It outlives a crash of either."""
+    """New memory, or another process's memory opened by `name`. It survives a crash of either process."""
 
     def __init__(self, size: int, name: str = "") -> None:
         self._descriptor = os.open(name, os.O_RDWR) if name else memory_file()

@@ -37,7 +37,7 @@ class Channel:
         self._reading, self._writing, self._received = reading, writing, b""
 
     def send(self, line: bytes) -> None:
-        # If the other end is gone, receiving tells.
+        # If the other end has closed, the next receive reports that.
         rest = line + b"\n"
         with contextlib.suppress(OSError):
             while rest:
@@ -62,9 +62,9 @@ class Channel:
 
 
 class Child(Channel):
-    """Runs `main(channel)` of a module, out of the reach of Ctrl-C.
+    """Runs `main(channel)` of a module in a process that does not receive Ctrl-C.
 
-    A `confined` child dies with this process, and what it prints is kept. It may be forked as a short cut.
+    A `confined` child dies with this process, and its output is kept. `may_fork` allows a faster start.
     """
 
     def __init__(
@@ -97,7 +97,7 @@ class Child(Channel):
             os.close(childs_end)
 
     def receive_within(self, seconds: float, unless: Channel) -> bytes | None:
-        """Empty if the child ends, None if time does. InterruptedError once `unless` has news."""
+        """Empty if the child ends, None on timeout. Raises InterruptedError once `unless` is readable."""
         waiting = select.poll()  # select() takes no descriptor above 1023.
         for descriptor in (self._reading, self._printed, unless._reading):
             waiting.register(descriptor, select.POLLIN)
@@ -116,7 +116,7 @@ class Child(Channel):
         return self.receive()
 
     def take_output(self) -> bytes:
-        """What was printed since this was last asked."""
+        """The child's output since the previous call."""
         return self._output.take()
 
     def wait(self, seconds: float) -> int | None:
@@ -143,7 +143,7 @@ class Child(Channel):
             os.killpg(self.pid, signal.SIGKILL)
         if self.exit_code is None:
             os.kill(self.pid, signal.SIGKILL)
-            # A process stuck in a kernel driver may never end: do not wait for ever.
+            # A process stuck in a kernel driver may never end, so limit the wait.
             self.wait(5)
         self._drain()
         self.end_sending()
@@ -156,7 +156,7 @@ class Child(Channel):
 
 
 class BackgroundProgram:
-    """Dies with this process. What the user preloads is meant for the driver, and is kept from it."""
+    """Dies with this process. It runs without the user's preloads, which are meant for the driver."""
 
     def __init__(self, command: list[str], environment: dict[str, str], output: Path, log: Path) -> None:
         with output.open("wb") as stdout, log.open("wb") as stderr:

@@ -15,11 +15,11 @@ from vkverdict.system.linux.symbols import is_interpreter, is_runtime
 from vkverdict.system.linux.tools import output_of
 
 FRAME = re.compile(r"\s*#\d+ (?P<place>(?P<library>.*)\+0x[0-9a-f]+)")
-"""As `stack_trace_format` has it."""
+"""Matches a frame in the `stack_trace_format` that is set below."""
 
 _VARIABLES = ("ASAN_OPTIONS", "LSAN_OPTIONS", "UBSAN_OPTIONS")
 _RUNTIME = re.compile(r"\b(lib(a|l|ub)san\.so[.\d]*|libclang_rt\.(a|ub)san[-\w]*\.so)")
-_UNLESS_THE_USER_SAYS = {
+_DEFAULT_OPTIONS = {
     # UBSan reports each line once a process, so only a new process gives each case its own report.
     "halt_on_error": "1",
     "print_stacktrace": "1",
@@ -27,12 +27,14 @@ _UNLESS_THE_USER_SAYS = {
     "fast_unwind_on_malloc": "0",
     "allocator_may_return_null": "1",
 }
-_ALWAYS = "log_path=stderr:color=never:abort_on_error=0:strip_path_prefix='':stack_trace_format='#%n %m+%o'"
-_ALWAYS_FOR_LEAKS = "leak_check_at_exit=0:report_objects=1:max_leaks=0:print_suppressions=0"
+_FORCED_OPTIONS = (
+    "log_path=stderr:color=never:abort_on_error=0:strip_path_prefix='':stack_trace_format='#%n %m+%o'"
+)
+_FORCED_LEAK_OPTIONS = "leak_check_at_exit=0:report_objects=1:max_leaks=0:print_suppressions=0"
 
 
 def sanitizer_environment(libraries: Iterable[str]) -> dict[str, str]:
-    """The variables for a process that is to load these. Empty where no sanitizer is in play."""
+    """The variables for a process that will load these libraries. Empty if no sanitizer is involved."""
     preloaded = [name for name in preloaded_libraries() if _RUNTIME.match(name)]
     runtimes = (
         [] if preloaded else sorted({*filter(None, map(_runtime_for, libraries))}, key=os.path.basename)
@@ -40,12 +42,12 @@ def sanitizer_environment(libraries: Iterable[str]) -> dict[str, str]:
     if not (preloaded or runtimes):
         return {}
     given = " ".join(os.environ.get(variable, "") for variable in _VARIABLES)
-    # Python's leaks would cost seconds to name. Suppressions need names, though.
-    defaults = _UNLESS_THE_USER_SAYS | {"symbolize": str(int("suppressions=" in given))}
+    # Symbolizing Python's own leaks takes seconds, so do it only when suppressions need the names.
+    defaults = _DEFAULT_OPTIONS | {"symbolize": str(int("suppressions=" in given))}
     ours = [f"{name}={value}" for name, value in defaults.items() if f"{name}=" not in given]
-    environment = {name: ":".join([*ours, os.environ.get(name, ""), _ALWAYS]) for name in _VARIABLES}
-    environment["LSAN_OPTIONS"] += f":{_ALWAYS_FOR_LEAKS}"
-    # The runtime must come first. It finds the C++ library's `throw` only if that is there from the start.
+    environment = {name: ":".join([*ours, os.environ.get(name, ""), _FORCED_OPTIONS]) for name in _VARIABLES}
+    environment["LSAN_OPTIONS"] += f":{_FORCED_LEAK_OPTIONS}"
+    # The sanitizer's runtime must load first. It finds `throw` only if the C++ library is preloaded too.
     users = os.environ.get("LD_PRELOAD", "")
     preloads = [users, *_cpp_library()] if preloaded else [runtimes[0], users, *_cpp_library()]
     return environment | {"LD_PRELOAD": ":".join(filter(None, preloads))}
@@ -74,7 +76,7 @@ def _runtime_for(library: str) -> str:
         if linked:
             return linked[1]
     elif kind := next((kind for kind in ("asan_init", "ubsan_handle_") if f"\0__{kind}" in strings), ""):
-        # clang leaves its runtime to the program.
+        # clang expects the program, not the library, to link the runtime.
         stem = "libclang_rt.asan" if kind == "asan_init" else "libclang_rt.ubsan_standalone"
         names = [f"{stem}-{os.uname().machine}.so", f"{stem}.so"]
     else:
@@ -89,20 +91,20 @@ def _runtime_for(library: str) -> str:
     if path := next(filter(os.path.isabs, paths), ""):
         return path
     raise SetupError(
-        f"{library} was built with a sanitizer whose runtime, {names[0]}, is not to be found. "
+        f"{library} was built with a sanitizer whose runtime, {names[0]}, cannot be found. "
         "Install it, or name its path in LD_PRELOAD."
     )
 
 
 def has_sanitizer_heap() -> bool:
-    """Whether this process's `malloc` is a sanitizer's, which holds freed memory back."""
+    """Whether this process's `malloc` is a sanitizer's, which delays the reuse of freed memory."""
     return hasattr(libc, "__lsan_do_recoverable_leak_check")
 
 
 def leave_without_leak_check() -> None:
-    """For a process with no driver, whose exit code Python's own leaks would replace."""
+    """For a process with no driver: a report of Python's own leaks would replace its exit code."""
     if has_sanitizer_heap():
-        # Exit handlers run last in, first out, so this one leaves before the sanitizer's is reached.
+        # Exit handlers run in reverse order, so this one ends the process before the sanitizer's runs.
         libc.on_exit(libc._exit, None)
 
 
@@ -112,7 +114,7 @@ def can_find_leaks() -> bool:
 
 
 def new_leaks(own_libraries: Iterable[str]) -> dict[str, str]:
-    """By its stack, the report on each leak that was made inside one of these, and is not yet reported."""
+    """The reports of new leaks that were allocated inside `own_libraries`, keyed by their stacks."""
     with tempfile.TemporaryFile() as file:
         stderr = os.dup(2)
         os.dup2(file.fileno(), 2)
@@ -123,7 +125,7 @@ def new_leaks(own_libraries: Iterable[str]) -> dict[str, str]:
             os.close(stderr)
         file.seek(0)
         text = os.fsdecode(file.read())
-    # A thread of the driver's may have printed meanwhile, or a sanitizer for it.
+    # Pass on anything that a driver's thread, or a sanitizer in that thread, printed meanwhile.
     os.write(2, os.fsencode(re.split(r"\n?={60,}\n==\d+==ERROR: LeakSanitizer", text)[0]))
     for address in re.findall(r"(?m)^(0x[0-9a-f]+) \(\d+ bytes\)", text):
         libc["__lsan_ignore_object"](ctypes.c_void_p(int(address, 16)))

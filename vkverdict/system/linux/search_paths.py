@@ -25,7 +25,7 @@ def loader_folders(name: str) -> list[Path]:
     return [root / "vulkan" / name for root in roots]
 
 
-def heeds_variables(loader: Path) -> bool:
+def loader_uses_variables(loader: Path) -> bool:
     return True
 
 

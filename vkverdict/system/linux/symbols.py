@@ -24,7 +24,7 @@ def is_interpreter(library: str) -> bool:
 
 
 def is_runtime(library: str) -> bool:
-    """No driver, layer or loader."""
+    """Whether the library is the interpreter or a C runtime, and so not a driver, layer or loader."""
     return is_interpreter(library) or bool(_C_RUNTIME.search(os.path.basename(library)))
 
 
@@ -40,7 +40,7 @@ def named_frames(lines: Sequence[str]) -> list[str]:
 
 @cache
 def _has_symbols(library: str) -> bool:
-    """Of a stripped library, addr2line would name whichever exported function comes before."""
+    """For a stripped library, addr2line would wrongly name the nearest exported function."""
     if not os.path.isfile(library) or (is_runtime(library) and "san" not in os.path.basename(library)):
         return False
     if section(library, ".symtab", 1):

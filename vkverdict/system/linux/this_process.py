@@ -1,4 +1,4 @@
-"""What the calling process and its threads hold and may use, and who watches it."""
+"""The resources and state of the calling process and its threads."""
 
 import contextlib
 import ctypes
@@ -30,9 +30,9 @@ def threads_and_descriptors() -> dict[str, int]:
 
 
 def resources_held() -> dict[str, int]:
-    """By what they are counted in."""
+    """The amount of each resource, keyed by its unit."""
     held = threads_and_descriptors()
-    if has_sanitizer_heap():  # It holds freed memory back, and so grows by itself.
+    if has_sanitizer_heap():  # That heap delays the reuse of freed memory, so it always grows.
         return held
     held |= {
         "mappings": Path("/proc/self/maps").read_bytes().count(b"\n"),
@@ -45,7 +45,7 @@ def resources_held() -> dict[str, int]:
 
 
 def is_asleep(native_id: int) -> bool:
-    """It waits for something, and not merely for its turn on a busy machine. False if it has ended."""
+    """Whether the thread is blocked, and not just waiting for a CPU. False if it has ended."""
     try:
         with open(f"/proc/self/task/{native_id}/stat", "rb") as status:
             return status.read().rpartition(b") ")[2].startswith(b"S")
@@ -67,12 +67,12 @@ def on_termination(handler: Callable[[], None]) -> contextlib.AbstractContextMan
 
 
 def reset_inherited_state() -> None:
-    """Undoes what a parent may have left that would break the run's own processes."""
+    """Resets state inherited from the parent that would break the run's own processes."""
     # A pipe must not get the number of a standard stream.
     while (spare := os.open(os.devnull, os.O_RDWR)) <= 2:
         os.set_inheritable(spare, True)
     os.close(spare)
-    # With SIGCHLD ignored no child's exit code can be had, and a blocked signal gives no crash report.
+    # With SIGCHLD ignored, children's exit codes are lost. A blocked signal gives no crash report.
     if (
         threading.current_thread() is threading.main_thread()
         and signal.getsignal(signal.SIGCHLD) is signal.SIG_IGN

@@ -1,4 +1,4 @@
-"""Asks the toolchain's programs, which need not be installed."""
+"""Runs the toolchain's programs, which may not be installed."""
 
 import os
 import subprocess
@@ -13,7 +13,7 @@ def without_preloads() -> dict[str, str]:
 
 
 def output_of(*command: str) -> str:
-    """Empty if it cannot be run."""
+    """The command's standard output. Empty if the command cannot be run."""
     try:
         done = subprocess.run(
             command, env=without_preloads(), stdin=subprocess.DEVNULL, capture_output=True, timeout=_SECONDS

@@ -1,6 +1,6 @@
 """Finds the DLL that a process dies or hangs in, with no compiler and no debugger, and opens no dialog.
 
-The handlers are ctypes callbacks. If one jams, the case's time limit ends the process, and what was
+The handlers are ctypes callbacks. If one hangs, the case's time limit ends the process, and what was
 written by then is the report.
 """
 
@@ -11,10 +11,10 @@ import threading
 from collections.abc import Callable
 from ctypes import c_int, c_size_t, c_uint32, c_void_p
 
-from vkverdict.system.crash_reports import ROOM, CrashReport, Location, read_report
+from vkverdict.system.crash_reports import REPORT_SIZE, CrashReport, Location, read_report
 from vkverdict.system.windows import dialogs, imports
-from vkverdict.system.windows.dlls import THIS_PROCESS, address_of, kernel32, older_crt, ucrt
-from vkverdict.system.windows.frames import Registers, frames_of_thread, frames_that_called_back, is_runtime
+from vkverdict.system.windows.dlls import THIS_PROCESS, address_of, kernel32, legacy_crt, ucrt
+from vkverdict.system.windows.frames import Registers, callback_caller_frames, frames_of_thread, is_runtime
 from vkverdict.system.windows.memory import SharedMemory
 from vkverdict.system.windows.overflows import STACK_OVERFLOW, Overflows
 
@@ -38,7 +38,7 @@ _EXCEPTIONS = {
 }
 _ABORTED = 3
 _FAST_FAIL_IS_AVAILABLE = 23
-_GLANCE_MS = 500
+_POLL_MS = 500
 
 
 class _Exception(ctypes.Structure):
@@ -54,10 +54,10 @@ class _Exception(ctypes.Structure):
 
 
 class CrashRecorder:
-    """A child arms the one of its parent's `name`; the parent reads it after the child's death."""
+    """The child opens its parent's recorder by `name` and arms it. The parent reads it after a crash."""
 
     def __init__(self, name: str = "") -> None:
-        self.memory = SharedMemory(ROOM, name)
+        self.memory = SharedMemory(REPORT_SIZE, name)
 
     def arm(self, describe_access: Callable[[int], str], this_thread: Callable[[], int | None]) -> None:
         self._describe_access, self._this_thread = describe_access, this_thread
@@ -71,7 +71,7 @@ class CrashRecorder:
             ctypes.WINFUNCTYPE(c_int, c_uint32)(self._on_feature_query),
         )
         kernel32.SetUnhandledExceptionFilter(on_exception)
-        for runtime, at_exit in ((ucrt, "_crt_atexit"), (older_crt, "_onexit")):
+        for runtime, at_exit in ((ucrt, "_crt_atexit"), (legacy_crt, "_onexit")):
             runtime.signal(int(signal.SIGABRT), on_abort)
             runtime[at_exit](on_exit)
         # A DLL with a runtime of its own knows nothing of those handlers.
@@ -82,7 +82,7 @@ class CrashRecorder:
         threading.Thread(target=self._watch, args=watched, daemon=True).start()
 
     def read(self, exit_code: int | None) -> CrashReport:
-        """`exit_code` is None for a child that hung, and was asked where."""
+        """`exit_code` is None for a child that hung, and was asked for its backtrace."""
         report = read_report(self.memory.bytes)
         is_exception = exit_code in _EXCEPTIONS or (exit_code or 0) >> 16 == 0xC000
         if exit_code and is_exception and not report.signal:
@@ -124,10 +124,10 @@ class CrashRecorder:
 
     def _watch(self, request: int, main_thread: int) -> None:
         stuck, cause = main_thread, ""
-        while kernel32.WaitForSingleObject(request, _GLANCE_MS):
+        while kernel32.WaitForSingleObject(request, _POLL_MS):
             if pointers := self._overflows.exception_pointers.value:
                 self._on_exception(pointers)
-            if dialog := dialogs.open_one():
+            if dialog := dialogs.find_open_dialog():
                 os.write(2, f"{dialog.text}\n".encode(errors="replace"))
                 stuck, cause = dialog.thread, "a message box, such as a failed assertion's"
                 break
@@ -140,7 +140,7 @@ class CrashRecorder:
             _end(_ABORTED)
 
     def _note_caller(self, cause: str = "") -> None:
-        self._write(CrashReport(cause, thread=self._this_thread()), frames_that_called_back())
+        self._write(CrashReport(cause, thread=self._this_thread()), callback_caller_frames())
 
     def _write(self, report: CrashReport, frames: list[Location]) -> None:
         report.write(self.memory.bytes, frames, is_runtime)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ctypes import c_int, c_uint32, c_void_p, c_wchar_p
 from typing import NamedTuple
 
-from vkverdict.system.windows.dlls import declare, older_crt, ucrt
+from vkverdict.system.windows.dlls import declare, legacy_crt, ucrt
 
 _TO_STDERR, _ABORT_MESSAGE_AND_REPORT = 1, 3
 _user32 = ctypes.WinDLL("user32")
@@ -22,17 +22,17 @@ class Dialog(NamedTuple):
 
 
 def forbid() -> None:
-    """Those of the system, and of the C runtimes that DLLs share."""
+    """Turns off the error dialogs of the system, and of the C runtimes that DLLs share."""
     msvcrt.SetErrorMode(
         msvcrt.SEM_FAILCRITICALERRORS | msvcrt.SEM_NOGPFAULTERRORBOX | msvcrt.SEM_NOOPENFILEERRORBOX
     )
     ucrt._set_abort_behavior(0, _ABORT_MESSAGE_AND_REPORT)
-    for runtime in (ucrt, older_crt):
+    for runtime in (ucrt, legacy_crt):
         runtime._set_error_mode(_TO_STDERR)
 
 
-def open_one() -> Dialog | None:
-    """A message box that this process shows all the same, as a DLL with a runtime of its own does."""
+def find_open_dialog() -> Dialog | None:
+    """A message box that this process shows anyway, as a DLL with its own C runtime can."""
     for window in _windows(None, "#32770"):
         thread = _user32.GetWindowThreadProcessId(window, ctypes.byref(process := c_uint32()))
         if process.value == os.getpid() and _user32.IsWindowVisible(c_void_p(window)):

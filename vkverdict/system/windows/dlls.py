@@ -7,7 +7,7 @@ from typing import Any
 kernel32 = ctypes.WinDLL("kernel32", use_last_error=True)
 ntdll = ctypes.WinDLL("ntdll")
 ucrt = ctypes.CDLL("ucrtbase")
-older_crt = ctypes.CDLL("msvcrt")
+legacy_crt = ctypes.CDLL("msvcrt")
 """The C runtime of the DLLs that MinGW builds."""
 
 THIS_PROCESS = -1
@@ -68,7 +68,7 @@ declare(ntdll, "RtlVirtualUnwind", c_void_p, c_uint32, c_size_t, c_size_t, *[c_v
 declare(ucrt, "__acrt_iob_func", c_void_p, c_uint32)
 declare(ucrt, "free", None, c_void_p)
 declare(ucrt, "malloc", c_void_p, c_size_t)
-declare(older_crt, "__iob_func", c_void_p)
-for runtime in (ucrt, older_crt):
+declare(legacy_crt, "__iob_func", c_void_p)
+for runtime in (ucrt, legacy_crt):
     declare(runtime, "_get_heap_handle", c_void_p)
     declare(runtime, "setvbuf", c_int, c_void_p, c_void_p, c_int, c_size_t)

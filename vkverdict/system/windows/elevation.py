@@ -14,8 +14,8 @@ _LABEL = struct.Struct("<QI4x8sI")
 _SID_START, _SID_OFFSET = bytes([1, 1, 0, 0, 0, 0, 0, 16]), 16
 
 
-def give_up_elevation() -> bool:
-    """Lowers this process and those it starts to an ordinary one's integrity level. False if that fails."""
+def drop_elevation() -> bool:
+    """Lowers this process and its future children to the ordinary integrity level. False if that fails."""
     advapi32, token = ctypes.WinDLL("advapi32"), c_void_p()
     label = ctypes.create_string_buffer(_LABEL.size + 64)
 
@@ -35,6 +35,6 @@ def give_up_elevation() -> bool:
         kernel32.CloseHandle(token)
 
 
-def heeds_variables(loader: Path) -> bool:
-    """A browser's loader is built to heed them always, and then lacks these words."""
-    return give_up_elevation() or b"running with elevated permissions" not in loader.read_bytes()
+def loader_uses_variables(loader: Path) -> bool:
+    """A browser's loader is built to always use the variables, and then does not contain this message."""
+    return drop_elevation() or b"running with elevated permissions" not in loader.read_bytes()

@@ -40,4 +40,4 @@ def link_to_sibling(link: Path, folder: Path) -> None:
     except FileExistsError:
         pass  # Another run has just made it.
     except OSError:
-        link.rmdir()  # The empty folder that was to become it.
+        link.rmdir()  # Remove the empty folder that the failed call left.

@@ -7,7 +7,7 @@ import sys
 from ctypes import byref, c_size_t, c_void_p
 from itertools import dropwhile, takewhile
 
-from vkverdict.system.crash_reports import Location, at_their_calls
+from vkverdict.system.crash_reports import Location, at_call_sites
 from vkverdict.system.windows.dlls import kernel32, ntdll
 from vkverdict.system.windows.libraries import locate
 from vkverdict.system.windows.memory import read_within_page
@@ -35,7 +35,7 @@ def is_interpreter(library: str) -> bool:
 
 
 def is_runtime(library: str) -> bool:
-    """No driver, layer or loader."""
+    """Whether the DLL is the interpreter's or the system's, and so not a driver, layer or loader."""
     return is_interpreter(library) or bool(_SYSTEM.fullmatch(os.path.basename(library)))
 
 
@@ -43,19 +43,19 @@ class Registers:
     """A CONTEXT of our own: empty, or a copy of the one at `source`."""
 
     def __init__(self, source: int = 0) -> None:
-        self._room = ctypes.create_string_buffer(_CONTEXT_SIZE + 16)
-        self.address = (ctypes.addressof(self._room) + 15) & ~15
+        self._buffer = ctypes.create_string_buffer(_CONTEXT_SIZE + 16)
+        self.address = (ctypes.addressof(self._buffer) + 15) & ~15
         self.stack_pointer = c_size_t.from_address(self.address + _STACK_POINTER)
         self._counter = c_size_t.from_address(self.address + _COUNTER)
         if source:
             ctypes.memmove(self.address, source, _CONTEXT_SIZE)
 
     def frames(self) -> list[Location]:
-        """From here to the interpreter that made the call. A wild call starts at its caller."""
+        """The frames from here to the interpreter. After a call to a bad address, starts at the caller."""
         top, callers = locate(self._counter.value), list[Location]()
         while len(callers) < _DEEPEST and self._step_out() and (caller := locate(self._counter.value)):
             callers.append(caller)
-        return _above_interpreter(([top] if top else []) + at_their_calls(callers))
+        return _above_interpreter(([top] if top else []) + at_call_sites(callers))
 
     def _step_out(self) -> bool:
         base, counter = c_size_t(), self._counter.value
@@ -77,19 +77,19 @@ class Registers:
 
 
 def frames_of_thread(native_id: int) -> list[Location]:
-    """Stops it for good."""
+    """Suspends the thread, and never resumes it."""
     thread, registers = kernel32.OpenThread(_SUSPEND_AND_GET_CONTEXT, False, native_id), Registers()
     ctypes.c_uint32.from_address(registers.address + _FLAGS).value = _WANTED
     kernel32.SuspendThread(thread)
     return registers.frames() if kernel32.GetThreadContext(thread, registers.address) else []
 
 
-def frames_that_called_back() -> list[Location]:
-    """Those between this callback and the interpreter that made the call."""
+def callback_caller_frames() -> list[Location]:
+    """The frames between this callback and the interpreter that made the call."""
     addresses = (c_size_t * _DEEPEST)()
     count = ntdll.RtlCaptureStackBackTrace(0, _DEEPEST, addresses, None) & 0xFFFF
     frames = filter(None, map(locate, addresses[:count]))
-    return at_their_calls(_above_interpreter(list(dropwhile(lambda one: is_runtime(one.library), frames))))
+    return at_call_sites(_above_interpreter(list(dropwhile(lambda one: is_runtime(one.library), frames))))
 
 
 def _above_interpreter(frames: list[Location]) -> list[Location]:

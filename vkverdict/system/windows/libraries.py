@@ -12,7 +12,7 @@ from vkverdict.system.windows.dlls import address_of, kernel32, ntdll
 
 SYSTEM_LOADER = "vulkan-1.dll"
 _MACHINES = {0x14C: "32-bit x86", 0x1C4: "32-bit Arm", 0x8664: "64-bit x86-64", 0xAA64: "64-bit AArch64"}
-_BESIDE_THE_DLL_AND_ON_THE_PATH = 0x8
+_LOAD_WITH_ALTERED_SEARCH_PATH = 0x8
 _LONGEST_PATH = 1024
 
 build_id = digest_of
@@ -30,12 +30,13 @@ def _file_of(module: int) -> str:
 
 
 class Library:
-    """Loaded for good. OSError if it cannot be."""
+    """A library that is never unloaded. Raises OSError if it cannot be loaded."""
 
     def __init__(self, name: str) -> None:
         # A loader finds a driver's dependencies on the PATH too, where ctypes would not look.
         path = os.path.abspath(name) if os.path.dirname(name) else name
-        module = kernel32.LoadLibraryExW(path, None, _BESIDE_THE_DLL_AND_ON_THE_PATH * os.path.isabs(path))
+        flags = _LOAD_WITH_ALTERED_SEARCH_PATH if os.path.isabs(path) else 0
+        module = kernel32.LoadLibraryExW(path, None, flags)
         if not module:
             code = ctypes.get_last_error()
             raise OSError(
@@ -63,7 +64,7 @@ def architecture_difference(library: Path) -> str:
 
 
 def is_library(path: Path) -> bool:
-    """By its name or its content."""
+    """Decides by the file's name or its content."""
     try:
         return path.suffix.lower() == ".dll" or (os.path.isfile(path) and is_binary(path))
     except OSError:

@@ -38,20 +38,20 @@ class Region(ctypes.Structure):
 
 
 def regions_from(address: int) -> Iterator[Region]:
-    """To the end of the address space."""
+    """The regions from `address` to the end of the address space."""
     while kernel32.VirtualQuery(address, ctypes.byref(region := Region()), ctypes.sizeof(Region)):
         yield region
         address = region.start + region.size
 
 
 def protect(address: int, size: int, protection: int) -> int:
-    """Gives the protection that it had."""
+    """Returns the previous protection."""
     checked(kernel32.VirtualProtect(address, size, protection, ctypes.byref(before := c_uint32())))
     return before.value
 
 
 class GuardedPages:
-    """Writable pages between two stretches that fault on any access."""
+    """Writable pages between two guard regions that fault on any access."""
 
     def __init__(self, size: int) -> None:
         reserved = checked(kernel32.VirtualAlloc(None, size + 2 * GUARD, _RESERVE, _NO_ACCESS))
@@ -62,12 +62,12 @@ class GuardedPages:
         weakref.finalize(pages, kernel32.VirtualFree, reserved, 0, _RELEASE).atexit = False
 
     def restrict(self, readable: bool) -> None:
-        """For good: a write faults from now on, and unless `readable` any access."""
+        """Permanently makes writes fault. Unless `readable`, reads fault too."""
         protect(self.address, self.size, _READ_ONLY if readable else _NO_ACCESS)
 
 
 class SharedMemory:
-    """New, or that of another process by its `name`. It outlives a crash of either."""
+    """New memory, or another process's memory opened by `name`. It survives a crash of either process."""
 
     def __init__(self, size: int, name: str = "") -> None:
         self.name = name or f"vkverdict-{os.urandom(12).hex()}"
@@ -83,7 +83,7 @@ def read_c_string(address: int) -> tuple[bytes, bool]:
 
 
 def read_within_page(address: int, size: int) -> bytes:
-    """Empty where that would fault."""
+    """Empty if the read would fault."""
     region = next(regions_from(address), None)
     try:
         return ctypes.string_at(address, size) if region and region.is_readable else b""

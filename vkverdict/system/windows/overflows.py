@@ -1,4 +1,4 @@
-"""Holds a thread whose stack has overflowed, and so has no room for Python, until another reports it."""
+"""Pauses a thread whose stack has overflowed, and so cannot run Python, until another thread reports it."""
 
 import ctypes
 import struct

@@ -17,13 +17,13 @@ from typing import Any, NoReturn
 from vkverdict.paths import PACKAGE
 from vkverdict.system.portable import KeptOutput, start_code
 from vkverdict.system.windows.crashes import ask_for_report
-from vkverdict.system.windows.dlls import checked, kernel32, older_crt, ucrt
-from vkverdict.system.windows.elevation import give_up_elevation
+from vkverdict.system.windows.dlls import checked, kernel32, legacy_crt, ucrt
+from vkverdict.system.windows.elevation import drop_elevation
 
 CAN_FORK = False
 _UNBUFFERED, _OLDER_FILE_SIZE = 4, 48
-_OUTPUT_ROOM = 1 << 20
-_GLANCE_AT_OUTPUT = 0.02
+_OUTPUT_PIPE_SIZE = 1 << 20
+_OUTPUT_POLL_SECONDS = 0.02
 _EXTENDED_LIMITS, _DIE_ON_UNHANDLED_EXCEPTION, _KILL_ON_CLOSE = 9, 0x400, 0x2000
 
 
@@ -38,7 +38,7 @@ class Channel:
         self._reading, self._writing = reading, writing
 
     def send(self, line: bytes) -> None:
-        # If the other end is gone, receiving tells.
+        # If the other end has closed, the next receive reports that.
         with contextlib.suppress(OSError):
             self._writing.send_bytes(line)
 
@@ -56,9 +56,9 @@ class Channel:
 
 
 class Child(Channel):
-    """Runs `main(channel)` of a module, out of the reach of Ctrl-C.
+    """Runs `main(channel)` of a module in a process that does not receive Ctrl-C.
 
-    A `confined` child dies with this process, and what it prints is kept.
+    A `confined` child dies with this process, and its output is kept.
     """
 
     is_forked = False
@@ -70,7 +70,7 @@ class Child(Channel):
         super().__init__(reading, writing)
         self.exit_code: int | None = None
         self._output = KeptOutput()
-        self._printed, printed = _winapi.CreatePipe(None, _OUTPUT_ROOM)
+        self._printed, printed = _winapi.CreatePipe(None, _OUTPUT_PIPE_SIZE)
         output = msvcrt.open_osfhandle(printed, os.O_NOINHERIT)
         handles = [requests.fileno(), replies.fileno()]
         for handle in handles:
@@ -78,7 +78,7 @@ class Child(Channel):
         # In a virtual environment python.exe only starts the real one, which would then escape the job.
         python = getattr(sys, "_base_executable", sys.executable)
         launcher = {"__PYVENV_LAUNCHER__": sys.executable} if python != sys.executable else {}
-        arguments = [str(PACKAGE.parent), module, *map(str, handles), "confined" * confined]
+        arguments = [str(PACKAGE.parent), module, *map(str, handles), "confined" if confined else ""]
         self._process = subprocess.Popen(
             [python, "-P", "-c", start_code(__name__), *arguments],
             stdin=subprocess.DEVNULL,
@@ -90,18 +90,18 @@ class Child(Channel):
             creationflags=0 if confined else subprocess.CREATE_NEW_PROCESS_GROUP,
         )
         self.pid, self._handle = self._process.pid, int(self._process._handle)  # type: ignore[attr-defined]
-        # It starts nothing before its first message, so nothing of it is outside the job.
+        # The child starts no process before its first message, so all its descendants are in the job.
         self._job = _job_for(self._handle, confined)
         os.close(output)
         requests.close()
         replies.close()
 
     def receive_within(self, seconds: float, unless: Channel) -> bytes | None:
-        """Empty if the child ends, None if time does. InterruptedError once `unless` has news."""
+        """Empty if the child ends, None on timeout. Raises InterruptedError once `unless` is readable."""
         deadline = time.monotonic() + seconds
         while (left := deadline - time.monotonic()) > 0:
             awaited = [self._reading, unless._reading, self._handle]
-            ready = connection.wait(awaited, min(left, _GLANCE_AT_OUTPUT))
+            ready = connection.wait(awaited, min(left, _OUTPUT_POLL_SECONDS))
             if unless._reading in ready:
                 raise InterruptedError
             self._drain()
@@ -110,7 +110,7 @@ class Child(Channel):
         return None
 
     def take_output(self) -> bytes:
-        """What was printed since this was last asked."""
+        """The child's output since the previous call."""
         return re.sub(rb"\r+\n", b"\n", self._output.take())
 
     def wait(self, seconds: float) -> int | None:
@@ -128,7 +128,7 @@ class Child(Channel):
         """End the process and whatever it started."""
         kernel32.TerminateJobObject(self._job, 1)
         kernel32.TerminateProcess(self._handle, 1)
-        # A process stuck in a kernel driver may never end: do not wait for ever.
+        # A process stuck in a kernel driver may never end, so limit the wait.
         self.wait(5)
         self._drain()
         self.end_sending()
@@ -144,9 +144,9 @@ class Child(Channel):
 
 def _job_for(process: int, dies_with_us: bool) -> int:
     job = checked(kernel32.CreateJobObjectW(None, None))
-    limits = struct.pack("16xI124x", _DIE_ON_UNHANDLED_EXCEPTION | _KILL_ON_CLOSE * dies_with_us)
+    limits = struct.pack("16xI124x", _DIE_ON_UNHANDLED_EXCEPTION | (_KILL_ON_CLOSE if dies_with_us else 0))
     checked(kernel32.SetInformationJobObject(job, _EXTENDED_LIMITS, limits, len(limits)))
-    # This fails for a child that has died already, which its first message will tell.
+    # This fails for a child that has already died. Waiting for its first message reports that.
     kernel32.AssignProcessToJobObject(job, process)
     return job
 
@@ -157,14 +157,14 @@ def _enter(module: str, requests: str, replies: str, confined: str) -> None:
     for handle in (requests, replies):
         os.set_handle_inheritable(int(handle), False)
     if not confined:
-        give_up_elevation()
+        drop_elevation()
     else:
         # What a driver prints just before it dies must not stay in a buffer.
         for stream in (1, 2):
-            # Python has made it binary, and so a failed assertion would come as UTF-16.
+            # Python has made the stream binary, and then a failed assertion would be printed as UTF-16.
             msvcrt.setmode(stream, os.O_TEXT)
             ucrt.setvbuf(ucrt.__acrt_iob_func(stream), None, _UNBUFFERED, 0)
-            older_crt.setvbuf(older_crt.__iob_func() + stream * _OLDER_FILE_SIZE, None, _UNBUFFERED, 0)
+            legacy_crt.setvbuf(legacy_crt.__iob_func() + stream * _OLDER_FILE_SIZE, None, _UNBUFFERED, 0)
     reading = connection.PipeConnection(int(requests), writable=False)
     writing = connection.PipeConnection(int(replies), readable=False)
     importlib.import_module(module).main(Channel(reading, writing))

@@ -27,7 +27,7 @@ _DEVICE = struct.Struct("I28x")
 
 
 def loader_folders(name: str) -> list[Path]:
-    """What a loader reads in place of Linux's folder of this name, such as icd.d: manifests, in its order."""
+    """The manifests that a loader reads, in order, instead of the Linux folder `name`, such as icd.d."""
     value, key = _NAMES[name]
     found: list[Any] = []
     for adapter in _adapter_keys() if value else ():
@@ -42,7 +42,7 @@ def loader_folders(name: str) -> list[Path]:
 
 
 def _values(hive: int, key: str) -> dict[str, tuple[str, Any]]:
-    """Each name and its data, by the name in small letters."""
+    """Each value's name and data, keyed by the name in lower case."""
     values = {}
     with contextlib.suppress(OSError), winreg.OpenKey(hive, key) as opened:
         for index in itertools.count():
@@ -52,7 +52,7 @@ def _values(hive: int, key: str) -> dict[str, tuple[str, Any]]:
 
 
 def _adapter_keys() -> Iterator[str]:
-    """Of those that are plugged in. The registry keeps the keys of all that ever were."""
+    """The keys of the adapters that are plugged in. The registry also keeps those of removed adapters."""
     setup = ctypes.WinDLL("setupapi")
     declare(setup, "SetupDiGetClassDevsW", c_void_p, c_void_p, c_void_p, c_void_p, c_uint32)
     declare(setup, "SetupDiEnumDeviceInfo", c_int, c_void_p, c_uint32, c_void_p)

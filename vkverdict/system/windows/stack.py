@@ -6,7 +6,7 @@ from typing import Any
 
 import _cffi_backend
 
-from vkverdict.system.portable import DIRT, DIRT_SIZE, PAGE
+from vkverdict.system.portable import PAGE, STACK_POISON, STACK_POISON_SIZE
 from vkverdict.system.windows.dlls import address_of, kernel32, ntdll, ucrt
 from vkverdict.system.windows.frames import Registers
 from vkverdict.system.windows.memory import regions_from
@@ -16,7 +16,7 @@ _EMPTY = ctypes.create_string_buffer(1)
 
 
 def _through_cffi(function: Any, arguments: int, backend: Any = _cffi_backend) -> Any:
-    """So that it runs at the depth at which the driver will."""
+    """Calls through cffi, so that the function runs at the same stack depth as the driver will."""
     word = backend.new_primitive_type("uintptr_t")
     return backend.cast(
         backend.new_function_type((word,) * arguments, backend.new_void_type()), address_of(function)
@@ -32,19 +32,19 @@ class _Thread(threading.local):
 
 
 def dirty_stack() -> None:
-    """Fills the unused part before a call, so that a read of an uninitialised local fails every time."""
+    """Fills the unused stack before a call, so that a read of an uninitialised local fails every time."""
     # A large argument would go by reference here, so this writes below the stack pointer instead.
     _capture(_thread.registers.address)
-    start = _thread.registers.stack_pointer.value - _MEMSETS_FRAME - DIRT_SIZE
+    start = _thread.registers.stack_pointer.value - _MEMSETS_FRAME - STACK_POISON_SIZE
     # A stack grows only when it is touched page by page.
     while _thread.committed_from > start:
         _thread.committed_from -= PAGE
         _ = ctypes.c_char.from_address(_thread.committed_from).value
-    _memset(start, DIRT, DIRT_SIZE)
+    _memset(start, STACK_POISON, STACK_POISON_SIZE)
 
 
 def stack_range() -> range:
-    """The addresses where nothing outlives the call that put it there."""
+    """The stack addresses whose contents are invalid after a call returns."""
     low, high = ctypes.c_size_t(), ctypes.c_size_t()
     kernel32.GetCurrentThreadStackLimits(ctypes.byref(low), ctypes.byref(high))
     return range(next(region.start for region in regions_from(low.value) if region.is_readable), high.value)

@@ -1,4 +1,4 @@
-"""What the calling process and its threads hold and may use, and who watches it."""
+"""The resources and state of the calling process and its threads."""
 
 import contextlib
 import ctypes
@@ -12,16 +12,16 @@ from functools import partial
 from itertools import compress, repeat
 
 from vkverdict.system.portable import PAGE, on_signals
-from vkverdict.system.windows.dlls import THIS_PROCESS, declare, kernel32, ntdll, older_crt, ucrt
+from vkverdict.system.windows.dlls import THIS_PROCESS, declare, kernel32, legacy_crt, ntdll, ucrt
 from vkverdict.system.windows.memory import GuardedPages, regions_from
 
 _EVERY_PROCESS, _EVERY_HANDLE, _TOO_SMALL = 5, 64, 0xC0000004
 _HANDLES_START, _HANDLE = 16, struct.Struct("=8xQ24x")
-# SYSTEM_PROCESS_INFORMATION: the way to the next, threads and id. Then each thread's id and state.
+# SYSTEM_PROCESS_INFORMATION: offset of the next entry, thread count, id. Then each thread's id and state.
 _PROCESS, _THREAD = struct.Struct("=II72xQ168x"), struct.Struct("=48xQ12xI8x")
 _WAITING, _BUSY = 5, 4
-_keeping_the_gil = ctypes.PyDLL("kernel32")
-declare(_keeping_the_gil, "HeapWalk", c_int, c_void_p, c_void_p)
+_kernel32_with_gil = ctypes.PyDLL("kernel32")
+declare(_kernel32_with_gil, "HeapWalk", c_int, c_void_p, c_void_p)
 
 
 class _HeapEntry(ctypes.Structure):
@@ -40,7 +40,7 @@ def threads_and_descriptors() -> dict[str, int]:
 
 
 def resources_held() -> dict[str, int]:
-    """By what they are counted in."""
+    """The amount of each resource, keyed by its unit."""
     allocations, size = set(), 0
     for region in regions_from(0):
         if not region.is_free:
@@ -48,12 +48,12 @@ def resources_held() -> dict[str, int]:
             size += region.size
     held = threads_and_descriptors() | {"mappings": len(allocations)}
     del allocations  # It would count as heap.
-    heaps = {kernel32.GetProcessHeap(), ucrt._get_heap_handle(), older_crt._get_heap_handle()}
+    heaps = {kernel32.GetProcessHeap(), ucrt._get_heap_handle(), legacy_crt._get_heap_handle()}
     return held | {"pages of address space": size // PAGE, "bytes of heap": sum(map(_bytes_in, heaps))}
 
 
 def is_asleep(native_id: int) -> bool:
-    """It waits for something, and not merely for its turn on a busy machine. False if it has ended."""
+    """Whether the thread is blocked, and not just waiting for a CPU. False if it has ended."""
     return _thread_states().get(native_id) == _WAITING
 
 
@@ -104,16 +104,16 @@ def _system_information(kind: int) -> memoryview:
 def _bytes_in(heap: int) -> int:
     """No line of Python runs while the heap is locked: another thread could then take the GIL and wait."""
     entry, handle = _HeapEntry(), c_void_p(heap)
-    steps = iter(partial(_keeping_the_gil.HeapWalk, handle, ctypes.byref(entry)), 0)
+    steps = iter(partial(_kernel32_with_gil.HeapWalk, handle, ctypes.byref(entry)), 0)
     sizes = map(operator.attrgetter("size"), compress(repeat(entry), steps))
     are_busy = map(_BUSY.__and__, map(operator.attrgetter("flags"), repeat(entry)))
     work: list[Callable[[], int]] = [
-        partial(_keeping_the_gil.HeapLock, handle),
+        partial(_kernel32_with_gil.HeapLock, handle),
         partial(sum, compress(sizes, are_busy)),
-        partial(_keeping_the_gil.HeapUnlock, handle),
+        partial(_kernel32_with_gil.HeapUnlock, handle),
     ]
     return list(map(operator.call, work))[1]
 
 
 def reset_inherited_state() -> None:
-    """Nothing that a parent sets here gets in the run's way."""
+    """On Windows, no inherited state can break a run."""

@@ -7,11 +7,10 @@ import pytest
 
 from tests.results.made_up_runs import case, run_of, run_with_every_status, saved
 from vkverdict.errors import SetupError
-from vkverdict.paths import PACKAGE
 from vkverdict.results.model import CaseResult, Identity, Run
+from vkverdict.results.schema import SCHEMA, schema_text
 from vkverdict.results.store import MAX_BYTES, load_run, results_document
 
-SCHEMA = PACKAGE / "results" / "results.schema.json"
 # Written once by the first release. Every later one must read it: never regenerate it.
 FORMAT_1 = Path(__file__).parent / "data" / "format-1.json"
 
@@ -25,6 +24,21 @@ def test_old_and_new_files_follow_the_schema():
         jsonschema.validate(json.loads(text), json.loads(SCHEMA.read_text()))
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(json.loads(text.replace('"Warn"', '"Meh"')), json.loads(SCHEMA.read_text()))
+
+
+def test_the_schema_is_current():
+    assert SCHEMA.read_text() == schema_text(), "run `python -m vkverdict.results.schema`"
+
+
+@pytest.mark.parametrize(
+    "claim", [{"results": [1]}, {"holds": "x"}, {"given": {"1": 2}}, {"no_leak": 1}, {"returns_within": -1}]
+)
+def test_the_reader_and_the_schema_refuse_the_same_claims(tmp_path, claim):
+    file = saved(tmp_path, run_of(case("a", "Fail", claim=claim))) / "results.json"
+    with pytest.raises(SetupError, match=f'the claim of a has a wrong value for "{next(iter(claim))}"'):
+        load_run(file)
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(json.loads(file.read_text()), json.loads(SCHEMA.read_text()))
 
 
 def test_the_schema_describes_every_field():

@@ -1,4 +1,7 @@
-"""Reads a large JSON file a value at a time, so that it is never in memory whole."""
+"""Reads a large JSON file a value at a time, so that it is never in memory whole.
+
+ijson does not serve: its C parser refuses lone surrogates, and its Python parser is 20 times slower.
+"""
 
 import json
 import re

@@ -1,8 +1,12 @@
-"""The result record. Every report is made from these and from nothing else."""
+"""The result records. Every report is made from these and from nothing else.
+
+They also define results.json: shapes.py derives its checks from them, and schema.py the JSON Schema.
+Every field needs a description. After a change, run `python -m vkverdict.results.schema`.
+"""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from typing import Any, TypedDict
 
 from vkverdict.text import printable
 
@@ -52,70 +56,108 @@ RANK = {
         )
     )
 }
-"""The gravest first."""
+"""The most severe status first."""
 REQUIRE_PREFIX = "gate.require."
 """Starts the name of the result that stands for a required extension which the driver lacks."""
 TEARDOWN = "vkDestroyInstance.process-ends-cleanly"
-"""The result of tearing the driver down, and of all else outside the cases. A run has it only on failure."""
+"""The result of the driver's teardown, and of all else outside the cases. A run has it only on failure."""
+
+
+class ClaimData(TypedDict, total=False):
+    holds: list[Any]
+    """The comparison that failed, over the outputs of the trace's calls."""
+    capacities: dict[str, list[Any]]
+    """With holds: by call, how an array's capacity follows from a count."""
+    given: dict[str, list[Any]]
+    """With holds: by call, a comparison without which the rule does not apply."""
+    results: list[str]
+    """The codes that the call may return."""
+    no_error: bool
+    """The call returns no error code."""
+    listed: list[str]
+    """Enumerants that the list must have."""
+    only: list[str]
+    """The only enumerants that the list may have."""
+    length: float
+    """With listed or only: the length that the list had."""
+    function: str
+    """The command for which there must be a function."""
+    no_leak: bool
+    """Nothing is left allocated through the callbacks."""
+    returns_within: float
+    """The seconds within which the call must return."""
 
 
 @dataclass(slots=True)
 class CaseResult:
     name: str
+    """Unique within a run."""
     verdict: Status
-    """What the driver did, before any gate: Pass, Fail, Warn, Skip, Crash, Timeout or Missing."""
+    """What the driver did, before gating."""
     gated: Status | None = None
-    """What a baseline, a flakes list or a retry made of the verdict."""
+    """The result after a baseline, a flakes list or a retry. In files it is `status`, as in results.csv."""
     seconds: float = 0.0
+    """The time of all attempts together."""
     area: str = ""
     """The folder of cts/ that holds the test, or the name of another suite."""
     platform: str = ""
+    """The kind of surface that the case used."""
     requirement: str = ""
+    """The requirement's id in the catalogue."""
     rule: str = ""
+    """The requirement, in the suite's words."""
     link: str = ""
+    """The requirement's page in the specification."""
     call: str = ""
+    """The call that was judged."""
     expected: str = ""
+    """What the rule asks for."""
     observed: str = ""
+    """What the driver did."""
     claim: dict[str, Any] = field(default_factory=dict)
-    """What was expected, as data, where a program can judge it. The schema gives the keys."""
+    """What was expected, as data, where a program can check it."""
     reason: str = ""
     """Why there is no verdict on the driver."""
     skip_kind: str = ""
-    """A `SkipKind`. A Missing case is "blocked" where the driver kept it from its inputs."""
+    """Why the case skipped. A Missing case is `blocked` if the driver kept it from getting its inputs."""
     blocked_by: list[str] = field(default_factory=list)
-    """The cases that failed when the run looked for the rule that reports this one's block."""
+    """The cases that failed when the run looked for the rule that reports why this case is blocked."""
     surface: str = ""
-    """A `SurfaceUse`. Empty where it is not known, and for a skip but for an unsupported surface."""
+    """How far the case got with a surface. Empty where that is not known, and for most skips."""
     required: list[str] = field(default_factory=list)
     """The extensions of --require that the case asked for."""
     direct: bool = False
     """The driver was called with no loader, though the run has one."""
     suite_error: bool = False
-    """The suite is at fault and not the driver. The verdict is then Missing."""
+    """The suite is at fault, not the driver."""
     known_reason: str = ""
     """The comment on the case's baseline entry."""
     signal: str = ""
+    """What ended the driver's process."""
     library: str = ""
+    """The library in which the process crashed."""
     backtrace: list[str] = field(default_factory=list)
+    """Innermost frame first."""
     sanitizer: str = ""
-    """The kind and the place of what a sanitizer reported. The backtrace holds its stacks."""
+    """The kind and the location of what a sanitizer reported. The backtrace holds its stacks."""
     output: str = ""
     """What the driver printed during the case."""
     rerun: str = ""
+    """A command that runs this case alone."""
     answers: dict[str, Any] = field(default_factory=dict)
-    """What the driver said, by topic, free of handles and addresses so that runs can be compared."""
+    """What the driver said, by topic, without handles or addresses so that runs can be compared."""
     pictures: dict[str, str] = field(default_factory=dict)
     """PNG files in base64, by label."""
     trace: dict[str, Any] = field(default_factory=dict)
-    """The Vulkan calls that led to a failure, for its reproducer."""
+    """The calls that led to a failure, for `vkverdict repro`. See docs/development/traces.md."""
     attempts: list["CaseResult"] = field(default_factory=list)
-    """Every attempt in order, when the case ran more than once."""
+    """Every attempt in order, if the case ran more than once, without what repeats the case's record."""
     attempt_reason: str = ""
-    """In an attempt, why it was made."""
+    """In an attempt after the first, why it was made."""
     gate_note: str = ""
     """Why the gate changed the status, where the status alone does not say."""
     note: str = ""
-    """What a reader should know of any verdict, such as that the loader answered in the driver's place."""
+    """More about the verdict, such as that the loader answered instead of the driver."""
 
     @property
     def failed_attempts(self) -> int:
@@ -139,60 +181,81 @@ def skipped(name: str, kind: SkipKind, detail: str) -> CaseResult:
 
 @dataclass(slots=True)
 class Identity:
-    """What was tested. Fields stay empty where the driver died before it could say."""
-
     driver_name: str = ""
+    """driverName."""
     driver_info: str = ""
+    """driverInfo."""
     driver_version: str = ""
+    """driverVersion, decoded."""
     driver_library: str = ""
+    """The path of the driver's library."""
     driver_manifest: str = ""
+    """The path of its manifest."""
     driver_build_id: str = ""
-    """Tells two builds of the library apart when their versions agree."""
+    """Distinguishes two builds that have the same version."""
     device_name: str = ""
+    """deviceName."""
     device_index: int = 0
+    """The device's index in the driver's list."""
     vendor_id: int = 0
+    """vendorID."""
     device_id: int = 0
+    """deviceID."""
     api_version: str = ""
+    """The device's Vulkan version."""
     loader: str = ""
-    """The loader's path, or "none"."""
+    """The loader's path, or `none`."""
     loader_version: str = ""
+    """The loader's version."""
     layers: list[str] = field(default_factory=list)
+    """The layers that ran."""
     preloaded: list[str] = field(default_factory=list)
-    """The file names of the libraries that the user preloaded, such as a stand-in for the kernel."""
+    """The file names of the libraries that LD_PRELOAD put into the driver's process."""
     variables: dict[str, str] = field(default_factory=dict)
-    """The driver's own settings in the environment, such as the chip that a shim stands in for."""
+    """The environment variables that select the driver's chip, shim or mode."""
     system: str = ""
     """The operating system, its kernel and the architecture."""
     foreign_platforms: list[str] = field(default_factory=lambda: ["win32"])
-    """Those that this system cannot have. The releases that did not record them ran on Linux alone."""
+    """The platforms that this system cannot have. Older files lack the key, and then it is win32."""
     instance_extensions: list[str] = field(default_factory=list)
+    """The instance extensions that the driver offers."""
     device_extensions: list[str] = field(default_factory=list)
+    """The extensions that the device offers."""
     simulated: bool = False
+    """The driver is a simulation."""
     injected: list[str] = field(default_factory=list)
+    """The faults and legal variations that were injected on purpose."""
 
 
 @dataclass(slots=True)
 class Run:
     identity: Identity
+    """What was tested. Values are empty where the driver crashed before it gave them."""
     cases: list[CaseResult]
+    """Sorted by name in files. Each name occurs once."""
     started: str = ""
     """ISO 8601, UTC."""
     seconds: float = 0.0
+    """Wall time. In a merged run, the sum over the shards."""
     suite_version: str = ""
+    """The release of vkverdict."""
     spec_edition: str = ""
+    """The edition of the Vulkan specification."""
     platforms: list[str] = field(default_factory=list)
+    """The window systems that were tested."""
     strict_warnings: bool = False
+    """A Warn fails the gate."""
     complete: bool = True
-    """False when the run was interrupted or stopped early."""
+    """False when the run was interrupted, stopped early or lost a shard."""
     shard: str = ""
-    """As in "2/4", when this is one part of a run."""
+    """For one part of a run, such as 2/4."""
     planned: list[str] = field(default_factory=list)
     """In a shard, the cases of all the shards, so that a merge can tell which are lost."""
     notes: list[str] = field(default_factory=list)
-    """What the gate has to say about the run as a whole."""
+    """What the gate says about the whole run."""
     baselines: list[str] = field(default_factory=list)
-    """The baseline files that the run was gated on."""
+    """The baseline files that were applied."""
     required: list[str] = field(default_factory=list)
     """The extensions of --require."""
     merged: bool = False
-    """`vkverdict merge` wrote it."""
+    """`vkverdict merge` wrote this run."""

@@ -1,11 +1,11 @@
-"""Checks that JSON from a file has the types of the result record."""
+"""Checks that JSON from a file has the types that model.py declares."""
 
 import functools
 import re
-from dataclasses import fields
-from typing import Any, get_args, get_origin
+from dataclasses import is_dataclass
+from typing import Any, get_args, get_origin, get_type_hints
 
-from vkverdict.results.model import VERDICTS, CaseResult, Status
+from vkverdict.results.model import VERDICTS, CaseResult, ClaimData, Status
 
 CASE_NAME = re.compile(r"[A-Za-z0-9._-]+")
 LABELS = frozenset(
@@ -13,13 +13,6 @@ LABELS = frozenset(
     + [f"{Status.UNEXPECTED_IMPROVEMENT}({verdict})" for verdict in VERDICTS]
 )
 _PLAIN = (str, int, float, bool)
-_CLAIMS: dict[str, tuple[Any, Any]] = {
-    **dict.fromkeys(("results", "listed", "only"), (list, str)),
-    **dict.fromkeys(("length", "returns_within"), (float, Any)),
-    "function": (str, Any),
-    "holds": (list, Any),
-    **dict.fromkeys(("capacities", "given"), (dict, list)),
-}
 _LONGEST_SECONDS = 1e12
 
 
@@ -47,9 +40,8 @@ def check_case(record: Any) -> None:
     for key, allowed in (("status", LABELS), ("verdict", VERDICTS)):
         if not isinstance(record.get(key), str) or record[key] not in allowed:
             raise ShapeError(f"{name} has the {key} {record.get(key)!r:.80}")
-    for key, value in record.get("claim", {}).items():
-        if key in _CLAIMS and not _fits(value, *_CLAIMS[key]):
-            raise ShapeError(f'{name} has a wrong value for "claim"')
+    if "claim" in record:
+        checked_fields(ClaimData, record["claim"], f"the claim of {name}")
     attempts = record.get("attempts", [])
     if not isinstance(attempts, list):
         raise ShapeError(f'{name} has a wrong value for "attempts"')
@@ -59,13 +51,13 @@ def check_case(record: Any) -> None:
 
 @functools.cache
 def _shapes(model: type) -> dict[str, tuple[Any, Any]]:
-    """For each field of JSON values, its type and the type of what it holds."""
+    """For each field that holds JSON values, its type and the type of its items."""
     shapes: dict[str, tuple[Any, Any]] = {}
-    for field in fields(model):
-        if field.type in _PLAIN:
-            shapes[field.name] = (field.type, Any)
-        elif get_origin(field.type) in (list, dict) and (item := get_args(field.type)[-1]) in (str, Any):
-            shapes[field.name] = (get_origin(field.type), item)
+    for name, hint in get_type_hints(model).items():
+        if hint in _PLAIN:
+            shapes[name] = (hint, Any)
+        elif get_origin(hint) in (list, dict) and not is_dataclass(item := get_args(hint)[-1]):
+            shapes[name] = (get_origin(hint), get_origin(item) or item)
     return shapes
 
 

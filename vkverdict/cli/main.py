@@ -34,7 +34,7 @@ COMMANDS = {
     "merge": "join the shards of a run",
     "bisect": "run cases with the exit codes that `git bisect run` expects",
     "coverage": "account for the sentences of the spec",
-    "selfcheck": "check that the suite catches every known fault and accuses nothing legal",
+    "selfcheck": "check that the suite catches every known fault and fails no legal variation",
 }
 
 

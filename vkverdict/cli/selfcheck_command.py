@@ -1,4 +1,4 @@
-"""`vkverdict selfcheck`: the matrix of faults and oddities against the suite."""
+"""`vkverdict selfcheck`: runs the suite against each known fault and legal variation."""
 
 import argparse
 import fnmatch
@@ -19,7 +19,7 @@ from vkverdict.text import printable
 
 def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     add = parser.add_argument
-    add("names", nargs="*", metavar="NAME", help="only these faults and oddities; * and ? match")
+    add("names", nargs="*", metavar="NAME", help="only these faults and legal variations; * and ? match")
     add("--list", action="store_true", help="name and describe them, and run nothing")
     add(
         "--driver",
@@ -42,7 +42,7 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     trials = run_matrix(
         [one for one in injections if options.names or not is_foreign(one)], drivers, options.thorough
     )
-    gaps = [f"{one.name} aims at {one.breaks}, which is no case" for one in faults_without_case(injections)]
+    gaps = [f"{one.name} names {one.breaks}, which is not a case" for one in faults_without_case(injections)]
     if not options.names:
         gaps += [f"{requirement.id} has no fault" for requirement in requirements_without_fault(injections)]
     _show(trials, gaps)
@@ -81,14 +81,14 @@ def _show(trials: list[Trial], gaps: list[str]) -> None:
     for problem in [f"{trial.injection.name}: {trial.problem}" for trial in trials if trial.problem] + gaps:
         print("PROBLEM", printable(problem))
     faults = [trial for trial in trials if trial.driver and trial.injection.breaks]
-    oddities = [trial for trial in trials if trial.driver and not trial.injection.breaks]
+    variations = [trial for trial in trials if trial.driver and not trial.injection.breaks]
     print(f"{sum(bool(trial.caught_as) for trial in faults)} of {len(faults)} faults caught; ", end="")
-    print(f"{sum(bool(trial.problem) for trial in oddities)} of {len(oddities)} oddities accused.")
-    if untried := len(trials) - len(faults) - len(oddities):
+    print(f"{sum(bool(trial.problem) for trial in variations)} of {len(variations)} oddities accused.")
+    if untried := len(trials) - len(faults) - len(variations):
         print(f"{untried} not tried: they need a real driver that passes their rule. Name one with --driver.")
 
 
 def _outcome(trial: Trial) -> str:
     if not trial.driver:
         return "not tried"
-    return "PROBLEM" if trial.problem else f"caught: {trial.caught_as}" if trial.caught_as else "not accused"
+    return "PROBLEM" if trial.problem else f"caught: {trial.caught_as}" if trial.caught_as else "accepted"

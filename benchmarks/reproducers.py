@@ -1,4 +1,4 @@
-"""How many faults give a reproducer that judges them: python benchmarks/reproducers.py [GLOB...]
+"""Counts the faults that their reproducer detects: python benchmarks/reproducers.py [GLOB...]
 
 Each fault is run on the reference driver, or else on lavapipe, until a case of its rule fails. The program of
 that failure is then run with the fault, and on a driver on which the case passes.
@@ -16,7 +16,7 @@ from types import SimpleNamespace
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 from tests import rig
-from tests.repro.over_faults import AS_LIBRARY, FaultyDrivers
+from tests.repro.faulty_drivers import AS_LIBRARY, FaultyDrivers
 from tests.repro.recorded_cases import module_of
 from tests.repro.repro_programs import build
 from vkverdict.faults.overlay import known_injections
@@ -50,16 +50,18 @@ def kind_of(case):
     return next((kind for kind, words in KINDS.items() if re.search(words, claim)), "others")
 
 
-def sound_drivers(fault, case, driver, runner):
-    """The same without the fault; then, where that lacks what the fault pretends to or has the defect itself,
-    with a like oddity, or a newer one."""
+def correct_drivers(fault, case, driver, runner):
+    """First the same driver without the fault. It may lack the extension that the fault fakes, or have the
+    defect itself, so then come that driver with a similar legal variation, and a newer driver."""
     yield (), driver
-    oddities = [
+    variations = [
         one for one in known_injections().values() if not one.breaks and one.hooks.keys() & fault.hooks
     ]
-    oddities.sort(key=lambda one: len(one.hooks.keys() ^ fault.hooks.keys()))
-    others = [((one.name,), driver) for one in oddities[:4]]
-    for inject, other in others + [((), str(rig.lavapipe("25.0.7").path))] * (driver != "reference"):
+    variations.sort(key=lambda one: len(one.hooks.keys() ^ fault.hooks.keys()))
+    others = [((one.name,), driver) for one in variations[:4]]
+    if driver != "reference":
+        others.append(((), str(rig.lavapipe("25.0.7").path)))
+    for inject, other in others:
         runner.open(Settings(other, inject=inject))
         if runner.run(module_of(case.name), case.name).verdict == "Pass":
             yield inject, other
@@ -67,7 +69,7 @@ def sound_drivers(fault, case, driver, runner):
 
 def outcome_of(fault, failure, source, drivers, runner, folder):
     case, _, driver = failure
-    if "END(3" in source:
+    if "finish(EXIT_NOT_JUDGED" in source:
         return "not judged"
     program = build(source, folder, *AS_LIBRARY)
     x_server = map(int, re.findall(r"X server', 'id': (\d+)", str(case.trace))[-1:])
@@ -75,8 +77,8 @@ def outcome_of(fault, failure, source, drivers, runner, folder):
     if (code := run([fault.name], driver).exit_code) != 1:
         return f"exits {code} with it"
     codes = []
-    for inject, sound in sound_drivers(fault, case, driver, runner):
-        codes.append(run(inject, sound).exit_code)
+    for inject, correct in correct_drivers(fault, case, driver, runner):
+        codes.append(run(inject, correct).exit_code)
         if not codes[-1]:
             return "judged"
     runner.open(Settings(driver))
@@ -89,7 +91,7 @@ def main(patterns, folder):
     faults = [
         one for one in known_injections().values() if any(fnmatchcase(one.name, glob) for glob in patterns)
     ]
-    servers, outcomes, lengths = Servers(folder), defaultdict(Counter), defaultdict(list)
+    servers, outcomes = Servers(folder), defaultdict(Counter)
     drivers = FaultyDrivers(folder, servers.get("X11").environment | servers.get("Wayland").environment)
     try:
         with Runner() as runner:
@@ -98,8 +100,6 @@ def main(patterns, folder):
                     source = reproducer(*failure[:2])
                     outcome = outcome_of(fault, failure, source, drivers, runner, folder)
                     outcomes[kind_of(failure[0])][outcome] += 1
-                    if fault.breaks.startswith(("vkGet", "vkEnumerate")):
-                        lengths["vkCreateSwapchainKHR" in source].append(source.count("\n"))
                     if outcome != "judged":
                         print(f"{fault.name}: {outcome}", flush=True)
     finally:
@@ -107,9 +107,6 @@ def main(patterns, folder):
         servers.stop()
     for kind, counts in sorted(outcomes.items()):
         print(f"{kind:18} {counts.total():4}: {dict(counts.most_common())}")
-    for has_swapchain, found in lengths.items():
-        which = f"queries with{'' if has_swapchain else 'out'} a swapchain"
-        print(f"{which}: {sum(lines <= 90 for lines in found)} of {len(found)} have at most 90 lines")
 
 
 if __name__ == "__main__":

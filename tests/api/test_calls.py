@@ -43,7 +43,7 @@ def test_a_structure_gets_its_stype_lengths_strings_and_chain():
     assert (repr(call.result), call.out) == ("VK_SUCCESS", 42)
 
 
-def test_what_was_and_was_not_written_is_told_apart():
+def test_written_and_unwritten_outputs_are_distinguished():
     def displays(gpu, count, array):
         array[0].physicalResolution.width = 640
         array[0].displayName = ffi.NULL
@@ -69,7 +69,7 @@ def test_what_was_and_was_not_written_is_told_apart():
         first.supportedTransforms  # noqa: B018
 
 
-def test_a_trace_holds_the_calls_that_gave_its_handles():
+def test_a_trace_holds_the_calls_that_returned_its_handles():
     def create(info, allocator, instance):
         instance[0] = 42
         return 0

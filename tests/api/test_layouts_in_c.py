@@ -1,4 +1,4 @@
-"""Our structures against a C compiler's. In a rig, this checks that rig's architecture."""
+"""Compares our structure layouts with a C compiler's. In a rig, this checks that rig's architecture."""
 
 import re
 import shutil
@@ -24,7 +24,7 @@ def compiled(source, *options):
     )
 
 
-def test_every_size_and_offset_is_the_compilers():
+def test_every_size_and_offset_matches_the_compiler():
     if not shutil.which("cc") or (expanded := compiled("", "-E", "-P")).returncode:
         pytest.skip("no C compiler with Vulkan's headers")
     declared = re.findall(r"typedef (?:struct|union) (Vk\w+) \{(.*?)\}", expanded.stdout, re.DOTALL)

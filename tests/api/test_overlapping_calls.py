@@ -1,4 +1,4 @@
-"""The journal, and the report of a death, where several threads make calls."""
+"""The journal, and the crash report, when several threads make calls."""
 
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -16,14 +16,14 @@ def begin(journal, command="vkQueueWaitIdle"):
     return journal.begin({"command": command, "arguments": [1]}, [])
 
 
-def begin_elsewhere(journal, command):
+def begin_in_another_thread(journal, command):
     with ThreadPoolExecutor(1) as pool:
         return pool.submit(begin, journal, command).result()
 
 
 def test_a_record_names_its_thread_and_the_calls_that_it_overlaps():
     journal = Journal()
-    waiting = begin_elsewhere(journal, "vkDeviceWaitIdle")
+    waiting = begin_in_another_thread(journal, "vkDeviceWaitIdle")
     journal.end(begin(journal), 0)
     journal.end(waiting, 0)
     assert [(one.get("thread"), one.get("until")) for one in journal.records()] == [(1, 2), (None, None)]
@@ -40,9 +40,9 @@ def test_no_record_is_lost_between_threads():
     assert [(one["id"], one["result"]) for one in journal.records()] == [(n, 0) for n in range(1, 4001)]
 
 
-def test_a_straggler_reaches_no_later_case():
+def test_a_call_that_ends_late_is_not_recorded_for_the_next_case():
     journal = Journal()
-    late = begin_elsewhere(journal, "vkDeviceWaitIdle")
+    late = begin_in_another_thread(journal, "vkDeviceWaitIdle")
     journal.clear()
     journal.end(late, 0)
     assert (journal.records(), journal.returned) == ([], set())
@@ -50,7 +50,7 @@ def test_a_straggler_reaches_no_later_case():
 
 def test_a_trace_keeps_a_call_that_is_still_waiting():
     journal = Journal()
-    begin_elsewhere(journal, "vkDeviceWaitIdle")
+    begin_in_another_thread(journal, "vkDeviceWaitIdle")
     for _ in range(500):
         journal.end(begin(journal), 0)
     assert trace_of(journal.records(), None)["calls"][0]["command"] == "vkDeviceWaitIdle"
@@ -64,9 +64,9 @@ def test_a_trace_keeps_a_call_that_is_still_waiting():
         (None, "vkQueueWaitIdle", "vkDeviceWaitIdle"),
     ],
 )
-def test_a_death_names_the_call_of_the_thread_that_died(thread, named, other):
+def test_a_crash_report_names_the_call_of_the_thread_that_crashed(thread, named, other):
     journal = Journal()
-    begin_elsewhere(journal, "vkDeviceWaitIdle")
+    begin_in_another_thread(journal, "vkDeviceWaitIdle")
     begin(journal)
     death = HostDied(-11, CrashReport("SIGSEGV", thread=thread), journal.records(), 1)
     result = result_of_death("case", Requirement("", "", "", ""), death, "libdriver.so")

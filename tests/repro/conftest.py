@@ -1,13 +1,13 @@
 import pytest
 
-from tests.repro.over_faults import FaultyDrivers
+from tests.repro.faulty_drivers import FaultyDrivers
 from vkverdict.running.runner import Runner
 from vkverdict.window_systems.servers import Servers
 
 
 @pytest.fixture(scope="session")
 def window_server(tmp_path_factory):
-    """Gives the environment that reaches a server for "X11" or "Wayland"."""
+    """Returns the environment variables that select a server for "X11" or "Wayland"."""
     servers = Servers(tmp_path_factory.mktemp("ws"))
 
     def environment(system):

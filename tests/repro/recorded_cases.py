@@ -1,4 +1,4 @@
-"""Results for reproducers to be made from."""
+"""Runs cases to get the results that reproducers are made from."""
 
 import json
 from functools import cache
@@ -22,7 +22,7 @@ def module_of(name):
 
 
 def recorded(runner, name, *inject, driver="reference", **settings):
-    """The case's result as a results file would give it, and the identity of its run."""
+    """The case's result as it would be read from a results file, and the identity of its run."""
     identity = runner.open(Settings(driver=str(driver), inject=inject, **settings))
     case = runner.run(module_of(name), name)
     return case_from_json(json.loads(json.dumps(case_to_json(case)))), identity

@@ -29,7 +29,7 @@ def build(source, folder, *options):
 
 
 def run_as_told(program, env=None):
-    """On the driver and loader of the run."""
+    """Runs the commands in the program's first comment, which select the driver and loader of the run."""
     commands = lines_labelled("run", program.with_suffix(".c").read_text(encoding="utf-8"))
     return _run(["sh", "-c", "\n".join(commands)], program, env)
 

@@ -51,9 +51,9 @@ def test_a_flake_is_reproduced_from_the_attempt_that_failed(results, capsys):
 
 def test_calls_that_the_failure_does_not_need_are_left_out(results, capsys):
     main(["repro", results, FAILING])
-    assert capsys.readouterr().out.count(f", {MODES})") == 2
+    assert capsys.readouterr().out.count(f"{MODES}(") == 2
     main(["repro", "--all-calls", results, FAILING])
-    assert capsys.readouterr().out.count(f", {MODES})") > 2
+    assert capsys.readouterr().out.count(f"{MODES}(") > 2
 
 
 @pytest.mark.parametrize(
@@ -65,7 +65,7 @@ def test_calls_that_the_failure_does_not_need_are_left_out(results, capsys):
         ([FAILING, "--markdown", "--debug"], "Give one of them"),
     ],
 )
-def test_a_mistake_gets_a_message(results, capsys, arguments, message):
+def test_a_usage_error_gets_a_message(results, capsys, arguments, message):
     assert main(["repro", results, *arguments]) == 2
     printed = capsys.readouterr()
     assert message in printed.err
@@ -106,6 +106,6 @@ def test_gdb_stops_at_the_crash(results):
         [*gdb, *command], env=rig.child_environment(), capture_output=True, text=True, timeout=120
     )
     if "ptrace" in ran.stderr:
-        pytest.skip("this machine lets no process be traced")
+        pytest.skip("this machine does not allow ptrace")
     assert "received signal SIGSEGV" in ran.stdout, ran.stderr
     assert "to debug it" not in ran.stderr

@@ -1,4 +1,4 @@
-"""What a failing verb records, from values that remember where they came from."""
+"""The comparison that a failing `expect` records, using values that remember where they came from."""
 
 import pytest
 
@@ -56,7 +56,7 @@ def holds_of(test):
 )
 def test_a_plain_test_records_its_comparison(test, holds):
     recorded = holds_of(test)
-    # Which side of == a list's element stands on is up to Python.
+    # Which side of == a list's element is on is up to Python.
     assert recorded == holds or recorded == [*holds[:2], ["==", WIDTH, ELEMENT]]
 
 
@@ -69,7 +69,7 @@ def test_a_plain_test_records_its_comparison(test, holds):
         lambda e: (expect(e.width == 4, "", e.width), expect(False, "", e.width)),
     ],
 )
-def test_a_comparison_that_did_not_decide_the_verdict_is_not_taken_for_it(test):
+def test_a_comparison_that_did_not_decide_the_verdict_is_not_recorded(test):
     assert holds_of(test) is None
 
 

@@ -1,4 +1,4 @@
-"""What is generated from the registry compiles against this machine's headers, however old or new."""
+"""Definitions generated from the registry compile with this machine's Vulkan headers, old or new."""
 
 from tests.repro.repro_programs import build
 from vkverdict.api import registry

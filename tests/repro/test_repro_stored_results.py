@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.repro.over_faults import AS_LIBRARY
+from tests.repro.faulty_drivers import AS_LIBRARY
 from tests.repro.repro_programs import DEFECT, FIXED, build
 from vkverdict.repro.program import reproducer
 from vkverdict.results.store import load_run, results_document
@@ -24,8 +24,8 @@ def fault_of(case, run):
 @pytest.mark.parametrize("case", FIRST.cases, ids=lambda case: case.name)
 def test_a_failure_of_the_first_release_is_judged(case, faulty_drivers, tmp_path):
     program = build(reproducer(case, FIRST.identity), tmp_path, *AS_LIBRARY)
-    broken, sound = faulty_drivers.run(program, [fault_of(case, FIRST)]), faulty_drivers.run(program)
-    assert (broken.exit_code, sound.exit_code) == (DEFECT, FIXED), broken.stdout + sound.stdout
+    broken, correct = faulty_drivers.run(program, [fault_of(case, FIRST)]), faulty_drivers.run(program)
+    assert (broken.exit_code, correct.exit_code) == (DEFECT, FIXED), broken.stdout + correct.stdout
 
 
 def test_the_second_release_gives_the_same_programs():
@@ -36,6 +36,6 @@ def test_the_second_release_gives_the_same_programs():
     assert len(programs(SECOND)) == 9
 
 
-def test_a_migrated_run_that_is_stored_again_stays_as_it_is(tmp_path):
+def test_a_migrated_run_that_is_stored_again_is_unchanged(tmp_path):
     (tmp_path / "results.json").write_text(results_document(FIRST))
     assert load_run(tmp_path) == FIRST

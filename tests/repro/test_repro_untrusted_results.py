@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 from markdown_it import MarkdownIt
 
-from tests.repro.over_faults import AS_LIBRARY
+from tests.repro.faulty_drivers import AS_LIBRARY
 from tests.repro.recorded_cases import recorded
 from tests.repro.repro_programs import FIXED, build, lines_labelled
 from vkverdict.errors import SetupError
@@ -18,7 +18,7 @@ from vkverdict.repro.program import reproducer
 from vkverdict.repro.trace import Failure
 from vkverdict.results.model import Run
 
-HOSTILE = (
+AWKWARD_TEXT = (
     "*/ \"); #error a \\\n#error b ??/\n#error c\r#error d %n\x00\x1b[31m\u202e\udcff é $(touch x) `y` ' \\"
 )
 INTRUDER = 'intruder"); intruder(); //\n intruder'
@@ -33,11 +33,20 @@ def failure(runner):
 
 def test_text_stays_text(failure, faulty_drivers, tmp_path):
     case, identity = copy.deepcopy(failure)
-    case.trace["calls"][0]["arguments"][0]["members"]["ppEnabledLayerNames"] = [HOSTILE]
-    told = ("name", "requirement", "rule", "link", "call", "expected", "observed", "library")
-    named = ("driver_name", "driver_info", "device_name", "driver_library", "driver_manifest", "loader")
-    case = replace(case, **dict.fromkeys(told, HOSTILE))
-    identity = replace(identity, simulated=False, injected=[HOSTILE], **dict.fromkeys(named, HOSTILE))
+    case.trace["calls"][0]["arguments"][0]["members"]["ppEnabledLayerNames"] = [AWKWARD_TEXT]
+    case_fields = ("name", "requirement", "rule", "link", "call", "expected", "observed", "library")
+    identity_fields = (
+        "driver_name",
+        "driver_info",
+        "device_name",
+        "driver_library",
+        "driver_manifest",
+        "loader",
+    )
+    case = replace(case, **dict.fromkeys(case_fields, AWKWARD_TEXT))
+    identity = replace(
+        identity, simulated=False, injected=[AWKWARD_TEXT], **dict.fromkeys(identity_fields, AWKWARD_TEXT)
+    )
     source = reproducer(case, identity)
     assert not set(source) & set("\x00\x1b\r\u202e")
 
@@ -55,11 +64,22 @@ def test_an_empty_string_does_not_become_null(failure):
 def test_text_stays_text_in_markdown(failure):
     case, identity = copy.deepcopy(failure)
     text = "``` ````\n# <img src=x> [a](b) *c* _d_ @you #1 &amp;\n```\n<img src=x>"
-    told = ("name", "rule", "link", "call", "expected", "observed", "library", "output", "rerun", "platform")
-    named = ("driver_name", "driver_info", "device_name", "driver_library", "loader", "system")
-    case = replace(case, backtrace=[text], **dict.fromkeys(told, text))
+    case_fields = (
+        "name",
+        "rule",
+        "link",
+        "call",
+        "expected",
+        "observed",
+        "library",
+        "output",
+        "rerun",
+        "platform",
+    )
+    identity_fields = ("driver_name", "driver_info", "device_name", "driver_library", "loader", "system")
+    case = replace(case, backtrace=[text], **dict.fromkeys(case_fields, text))
     identity = replace(
-        identity, simulated=False, variables={"A": text, text: "b"}, **dict.fromkeys(named, text)
+        identity, simulated=False, variables={"A": text, text: "b"}, **dict.fromkeys(identity_fields, text)
     )
     page = MarkdownIt().render(bug_report(case, Run(identity, [case], suite_version=text)))
     assert set(re.findall(r"<(\w+)", page)) == {"h1", "h2", "p", "pre", "code"}

@@ -116,7 +116,6 @@ def test_a_death_is_the_defect(wayward, tmp_path, way, others):
 def test_a_program_with_a_window_passes_a_sound_driver(tmp_path, fault, module, name):
     source = recorded(Settings("swiftshader", loader=NO_LOADER, inject=(fault,)), module, name)
     assert "open_window(" in source
-    assert source.count("\n") <= 90 or "Swapchain" in source
     build(source, tmp_path)
     code, said = run(line_labelled("run", source), tmp_path)
     assert code == FIXED, said

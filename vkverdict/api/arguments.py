@@ -1,4 +1,4 @@
-"""Lays Python values out in C memory for one call.
+"""Converts Python values to C memory for one call.
 
 A pointer takes None, an address, a `Struct`, an `Out`, a list, a string or bytes. pNext takes a `Struct` or
 a list of them. A member that is left out is zero.

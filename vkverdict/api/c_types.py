@@ -1,4 +1,4 @@
-"""The cffi types of Vulkan: the `vulkan` package's, and where those do not serve, the registry's."""
+"""The cffi types of Vulkan: from the `vulkan` package if it has a usable one, else from the registry."""
 
 import contextlib
 import importlib.machinery
@@ -87,7 +87,7 @@ def function_type(name: str) -> Any:
 
 @cache
 def function_type_by_address(name: str) -> Any:
-    """As `function_type`, with integers for pointers: a call then needs no casts and no structure's type."""
+    """Like `function_type`, with integers for pointers, so that a call needs no casts or structure types."""
     command, address = registry.command(name), ffi.typeof("uintptr_t")
     parameters = tuple(
         address if field.pointers or field.dimensions else c_type(field.type) for field in command.parameters
@@ -108,7 +108,7 @@ def structure_from_registry(name: str) -> Any:
 
 @cache
 def _holds_handle(name: str) -> bool:
-    """At any depth. The package makes every handle a pointer, which on a 32-bit system most are not."""
+    """At any depth. The package makes every handle a pointer, but on a 32-bit system most are integers."""
     if registry.kind(name) in ("struct", "union"):
         return any(
             _holds_handle(field.type) for field in registry.structure(name).members if field.name != "pNext"

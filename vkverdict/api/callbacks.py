@@ -17,9 +17,9 @@ _kept_alive: list[Any] = []
 
 
 def as_c_function(name: str, function: Callable[..., Any]) -> int:
-    """The address of a function with the signature of the command or PFN type `name`. It lives for ever.
+    """The address of a function with the signature of the command or PFN type `name`. It is never freed.
 
-    Where C returns nothing, the function's result is dropped, so that one function can serve either kind.
+    If the C function returns void, the result is dropped, so one function can be used for both kinds.
     """
 
     def without_result(*arguments: Any) -> None:
@@ -44,7 +44,7 @@ def number(value: Any) -> int:
 
 
 def copy_of(pointer: Any) -> Any:
-    """Of the structure that it points to, for a hook that passes on another."""
+    """Copies the structure behind a pointer, for a hook that passes on a changed one."""
     return ffi.new(ffi.typeof(pointer), pointer[0])
 
 

@@ -1,4 +1,4 @@
-"""Makes one Vulkan call through a raw function pointer, and keeps all that came back."""
+"""Makes one Vulkan call through a raw function pointer, and keeps its result and outputs."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from vkverdict.api.c_types import ffi, function_type, function_type_by_address
 from vkverdict.api.journal import Entry, Journal
 from vkverdict.api.origins import LOG, Place
 from vkverdict.api.outputs import Output
-from vkverdict.api.recording import describe, numbers_given, recorded
+from vkverdict.api.recording import describe, numbers_written, recorded
 from vkverdict.api.registry import Field
 from vkverdict.api.values import UNWRITTEN, Bool32, Enumerant, UnwrittenError
 from vkverdict.system import dirty_stack
@@ -32,7 +32,7 @@ class Call:
     result: Any
     """A VkResult, a VkBool32 or a number; None from a command that returns nothing."""
     outputs: dict[str, Output]
-    """By the name of the parameter or member; a chained structure goes by its type."""
+    """By the name of the parameter or member; a chained structure has the name of its type."""
     entry: Entry
 
     @property
@@ -62,7 +62,7 @@ class Dispatch:
     """The commands of one instance or device. `resolve` gives a command's address, or 0."""
 
     interposer: ClassVar[Interposer | None] = None
-    """Stands around every call of the process, while a case watches them."""
+    """Wraps every call of the process while a case watches the calls."""
 
     def __init__(self, resolve: Callable[[str], int], journal: Journal) -> None:
         self._resolve, self._journal = resolve, journal
@@ -95,7 +95,7 @@ class Dispatch:
         result = function(*c_arguments)
         for output in outputs.values():
             output.collect(entry)
-        self._journal.end(entry, result, numbers_given(outputs) if outputs else None)
+        self._journal.end(entry, result, numbers_written(outputs) if outputs else None)
         callbacks.raise_pending_error()
         if as_result:
             result = as_result(result)
@@ -111,7 +111,7 @@ class Dispatch:
 
 @cache
 def _signature(command: str) -> tuple[list[tuple[int, Field]], int, Callable[[int], Any] | None]:
-    """The parameters that are pointers, how many there are in all, and what a result becomes."""
+    """The pointer parameters, the number of all parameters, and the function that converts the result."""
     parameters, returns = registry.command(command).parameters, registry.command(command).returns
     pointers = [
         (index, field) for index, field in enumerate(parameters) if field.pointers or field.dimensions

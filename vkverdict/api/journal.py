@@ -1,6 +1,6 @@
-"""A record of the current case's calls, in memory that outlives a crash of the process that makes them.
+"""A record of the current case's calls, in shared memory that survives a crash of the calling process.
 
-docs/development/traces.md gives the form of a record.
+docs/development/traces.md gives the format of a record.
 """
 
 import base64
@@ -20,13 +20,13 @@ LOADING, LEAVING = "loading the driver", "leaving the process, which runs the li
 Record = dict[str, Any]
 _NUMBER = struct.Struct("I")
 _SIZE = 1 << 26
-_MOST_CALLS_IN_A_TRACE = 400
-_MOST_PACKED_CALLS = 50_000
+_MAX_CALLS_IN_A_TRACE = 400
+_MAX_PACKED_CALLS = 50_000
 TRACE_VERSION = 2
 
 
 class BarredCallError(Exception):
-    """The call was not made, since it has hung again and again."""
+    """The call was not made, because the command has hung repeatedly."""
 
 
 @dataclass(eq=False, slots=True)
@@ -34,38 +34,38 @@ class Entry:
     record: Record
     depends_on: list["Entry"]
     room: tuple[int, int | None] | None = None
-    """Of a count/array call: its capacity, and the length of the whole list if the case knew it."""
-    page: int = 0
-    """The last page of the journal that it was written on."""
+    """For a count/array call: its capacity, and the length of the whole list if the case knew it."""
+    generation: int = 0
+    """The journal's generation when this entry was last written."""
 
 
 class Journal:
-    """Any thread may note its calls."""
+    """Any thread may record its calls."""
 
     def __init__(self, name: str = "") -> None:
         self.shared = SharedMemory(_SIZE, name)
         self._memory = self.shared.bytes
-        self._last_id, self._page, self._lock = 0, 0, threading.Lock()
+        self._last_id, self._generation, self._lock = 0, 0, threading.Lock()
         self.barred: Container[str] = ()
         self.halted_at = ""
-        """A barred call left something half done, after which no other is valid."""
+        """The blocked command that left work half done, so that no later call is valid."""
         self._latest: dict[int, Entry] = {}
         self.clear()
 
     def clear(self) -> None:
         self._threads = {threading.get_ident(): 0}
         self.returned: set[str] = set()
-        """The commands that have returned since."""
+        """The commands that have returned since the journal was cleared."""
         self._first_id = self._last_id
-        self._turn_page()
+        self._drop_records()
 
     @property
     def calls(self) -> int:
-        """How many have been noted since it was cleared."""
+        """The number of calls since the journal was cleared."""
         return self._last_id - self._first_id
 
     def begin(self, record: Record, depends_on: list[Entry]) -> Entry:
-        """Note a call, after the earlier calls that gave its handles."""
+        """Records a call, together with the earlier calls that returned its handles."""
         if (command := self.halted_at or record.get("command", "")) in self.barred:
             self.halted_at = "" if command.startswith("vkCreate") else command
             raise BarredCallError(command)
@@ -76,7 +76,7 @@ class Journal:
             if thread := self._threads.setdefault(ident, len(self._threads)):
                 record["thread"] = thread
             if self._used > _SIZE // 2:
-                self._turn_page()
+                self._drop_records()
             self._add(entry)
         self._latest[ident] = entry
         return entry
@@ -91,8 +91,8 @@ class Journal:
             if self._last_id != record["id"]:
                 ending["until"] = self._last_id
             record.update(ending)
-            # A straggler's call belongs to an earlier case.
-            if entry.page == self._page:
+            # A thread of an earlier case may finish its call only now.
+            if entry.generation == self._generation:
                 self.returned.add(record.get("command", ""))
                 self._write(ending)
 
@@ -101,17 +101,17 @@ class Journal:
         return entry if entry and "command" in entry.record and "result" not in entry.record else None
 
     def recall(self, entry: Entry) -> None:
-        """Note a call of an earlier case, whose answer this one has judged."""
+        """Records a call of an earlier case, because the current case has checked its answer."""
         with self._lock:
             self._add(entry)
 
     def this_thread(self) -> int | None:
-        """Its number in the records: 0 for the case's own, None for one that has made no call."""
+        """The thread's number in the records: 0 for the case's thread, None if it has made no call."""
         return self._threads.get(threading.get_ident())
 
     @contextlib.contextmanager
     def event(self, name: str, **details: Any) -> Iterator[None]:
-        """Note work outside Vulkan, such as resizing a window."""
+        """Records work outside Vulkan, such as resizing a window."""
         entry = self.begin({"event": name, **details}, [])
         try:
             yield
@@ -119,9 +119,9 @@ class Journal:
             self.end(entry, None)
 
     def records(self) -> list[Record]:
-        """In order of time. One without a result had not returned."""
+        """The records in time order. A record without a result is a call that has not returned."""
         merged: dict[int, Record] = {}
-        # A driver's wild write can reach this memory too.
+        # A driver's stray write can corrupt this memory too.
         with contextlib.suppress(ValueError, EOFError, TypeError, KeyError, struct.error):
             offset, (used,) = _NUMBER.size, _NUMBER.unpack_from(self._memory)
             while offset < used:
@@ -131,23 +131,23 @@ class Journal:
                 merged.setdefault(record["id"], {}).update(record)
         return [merged[key] for key in sorted(merged)]
 
-    def _turn_page(self) -> None:
-        """Drops the records. Those that a later call depends on are written again."""
-        self._page, self._used = self._page + 1, _NUMBER.size
+    def _drop_records(self) -> None:
+        """Starts a new generation. The records that a later call depends on are written again."""
+        self._generation, self._used = self._generation + 1, _NUMBER.size
         _NUMBER.pack_into(self._memory, 0, self._used)
 
     def _add(self, entry: Entry) -> None:
-        unwritten, page = [entry], self._page
+        unwritten = [entry]
         for entry in unwritten:
-            if entry.page != page:
-                entry.page = page
+            if entry.generation != self._generation:
+                entry.generation = self._generation
                 unwritten += entry.depends_on
                 self._write(entry.record)
 
     def _write(self, record: Record) -> None:
         try:
             data = marshal.dumps(record)
-        except ValueError:  # It takes no subclass of int, such as a size that the driver gave.
+        except ValueError:  # marshal rejects subclasses of int, such as a size that the driver returned.
             data = marshal.dumps(json.loads(json.dumps(record)))
         end = self._used + _NUMBER.size + len(data)
         if end <= _SIZE:
@@ -159,7 +159,7 @@ class Journal:
 def trace_of(records: list[Record], failing: Record | None, compared: Iterable[int] = ()) -> Record:
     """The last calls, the failing and compared ones, those that have not returned, and all that they need."""
     failing_id = failing["id"] if failing else None
-    wanted = {failing_id, *compared, *(record["id"] for record in records[-_MOST_CALLS_IN_A_TRACE:])}
+    wanted = {failing_id, *compared, *(record["id"] for record in records[-_MAX_CALLS_IN_A_TRACE:])}
     for record in reversed(records):
         if record["id"] in wanted or "result" not in record:
             wanted.add(record["id"])
@@ -167,7 +167,7 @@ def trace_of(records: list[Record], failing: Record | None, compared: Iterable[i
     calls = [record for record in records if record["id"] in wanted]
     rest = [record for record in records if record["id"] not in wanted]
     trace = {"version": TRACE_VERSION, "calls": calls, "failing": failing_id, "omitted": len(rest)}
-    if 0 < len(rest) <= _MOST_PACKED_CALLS:
-        # They are nearly all the turns of a loop, which pack well.
+    if 0 < len(rest) <= _MAX_PACKED_CALLS:
+        # These are mostly loop iterations, which compress well.
         trace["packed"] = base64.b64encode(zlib.compress(json.dumps(rest).encode(), 3)).decode()
     return trace

@@ -1,4 +1,4 @@
-"""Where each member lies in memory, and how bytes become values."""
+"""The offset of each member, and the decoding of bytes into values."""
 
 import math
 import struct
@@ -59,12 +59,12 @@ def kinds_within(type_name: str) -> frozenset[str]:
 
 @cache
 def points_to_name(type_name: str) -> bool:
-    """Whether the driver puts a pointer in it, at any depth."""
+    """Whether the driver writes a pointer into this type, at any depth."""
     return any(field.pointers or points_to_name(field.type) for field, _ in _content_of(type_name))
 
 
 def is_content(member: Field) -> bool:
-    """Whether the driver fills it. sType and pointers are the application's, but for a pointer to a name."""
+    """Whether the driver fills it. The application sets sType and all pointers except those to names."""
     is_name = member.type == "char" and member.pointers == 1
     return is_name or (not member.pointers and member.name != "sType")
 
@@ -96,7 +96,7 @@ def _content_of(type_name: str) -> list[tuple[Field, int]]:
 
 @cache
 def _bare_numbers(type_name: str) -> dict[str, struct.Struct]:
-    """The members that decode to a plain int or float. They are most, and take a short cut."""
+    """The members that decode to a plain int or float. Most do, so they have a fast path."""
     types = {name: layout_of(type_name).members[name][0].type for name in plain_members(type_name)}
     return {
         name: layout_of(one).scalar

@@ -1,4 +1,4 @@
-"""Arguments in pages of their own, so that a driver which takes liberties with them faults at once."""
+"""Puts each argument in its own pages, so that a driver crashes if it keeps or writes to the argument."""
 
 from typing import Any
 
@@ -9,13 +9,13 @@ from vkverdict.system import PAGE, GuardedPages
 
 
 class LentFrame(Frame):
-    """Its pages last until `named_pages` is cleared."""
+    """The pages stay allocated until `named_pages` is cleared."""
 
     def __init__(self, command: str, read_only: bool) -> None:
         super().__init__()
         self._command, self._read_only = command, read_only
         self._path: list[str] = []
-        self._lent: dict[GuardedPages, str] = {}
+        self._pages: dict[GuardedPages, str] = {}
 
     def address_of(self, field: Field, value: Any) -> int:
         self._path.append(field.name)
@@ -25,16 +25,16 @@ class LentFrame(Frame):
             self._path.pop()
 
     def take_back(self) -> None:
-        """As an application that frees it all, outputs included."""
-        self._lent |= {output.take_pages(): name for name, output in self.outputs.items()}
-        for pages, name in self._lent.items():
+        """Makes all arguments inaccessible, including outputs, as if the application had freed them."""
+        self._pages |= {output.take_pages(): name for name, output in self.outputs.items()}
+        for pages, name in self._pages.items():
             pages.restrict(readable=False)
             named_pages[pages] = f"{name} of {self._command}, which had returned"
 
     def _keep(self, data: bytes) -> int:
         pages, name = GuardedPages(len(data) // PAGE * PAGE + PAGE), "->".join(dict.fromkeys(self._path))
         pages.bytes[: len(data)] = data
-        self._lent[pages], named_pages[pages] = name, f"the const {name} of {self._command}, to write to it"
+        self._pages[pages], named_pages[pages] = name, f"the const {name} of {self._command}, to write to it"
         if self._read_only:
             pages.restrict(readable=True)
         return pages.address

@@ -1,7 +1,7 @@
 """Numbers that remember which output of which call they are, and a log of how they were compared.
 
-A verb that fails reads the log, so that a plain `expect(found.minImageCount >= 1, ...)` gives its
-reproducer the comparison. One that passes only empties it.
+When an `expect` function fails, it reads the log, so that a plain `expect(found.minImageCount >= 1, ...)`
+gives its comparison to the reproducer. When it passes, it only empties the log.
 """
 
 import threading
@@ -24,7 +24,7 @@ class Place(NamedTuple):
 
 
 class _Log(threading.local):
-    """What this thread has done with the driver's values since its last verb."""
+    """What this thread has done with the driver's values since its last check."""
 
     def __init__(self) -> None:
         self.compared: deque[tuple[Term, bool]] = deque(maxlen=1024)
@@ -33,7 +33,7 @@ class _Log(threading.local):
         self.last_call: Entry | None = None
 
     def after(self, call: "Entry | None") -> None:
-        """What was compared before a call is no part of the verdict on what it gives."""
+        """Comparisons from before a call are irrelevant to the verdict on its outputs."""
         self.last_call = call
         self.compared.clear()
         self.shown.clear()
@@ -48,9 +48,9 @@ LOG = _Log()
 
 
 def found_broken(*term: Any) -> None:
-    """For a defect that is found by other means than comparing numbers: this should have held.
+    """Records a term that should have held, for a defect that was not found by comparing numbers.
 
-    With no term, no program can judge the defect. The first since the last verb counts.
+    With no term, no program can judge the defect. Only the first call since the last check counts.
     """
     if not LOG.broken:
         LOG.broken.append(term)
@@ -107,13 +107,13 @@ class Traced(int):
 
     def __repr__(self) -> str:
         LOG.shown.append(self)
-        return self.spelled()
+        return self.as_text()
 
     def __format__(self, specification: str) -> str:
         LOG.shown.append(self)
-        return format(int(self), specification) if specification else self.spelled()
+        return format(int(self), specification) if specification else self.as_text()
 
-    def spelled(self) -> str:
+    def as_text(self) -> str:
         return int.__repr__(self)
 
 
@@ -133,10 +133,10 @@ class Listed(list[Any]):
 
     place: Place | None = None
     length: int = 0
-    """As `len`, but traced if a call gave that count."""
+    """The same as `len`, but traced if a call returned that count."""
 
     def like(self, elements: list[Any]) -> "Listed":
-        """Other forms of the same elements."""
+        """A list with the same origin and length, holding converted elements."""
         other = Listed(elements)
         other.place, other.length = self.place, self.length
         return other

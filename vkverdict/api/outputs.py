@@ -18,13 +18,13 @@ _MARGIN = 1024
 _idle_pages: defaultdict[int, list[GuardedPages]] = defaultdict(list)
 _in_use: list["Output"] = []
 named_pages: dict[GuardedPages, str] = {}
-"""Others on which a fault is expected, with what a crash report should call them."""
+"""Other pages on which a crash is expected, with their descriptions for the crash report."""
 
 
 class Out:
-    """Asks for an output where a pointer goes. The registry gives the type, but for a chained structure.
+    """Stands for an output pointer. Only a chained structure needs a type; the registry has the others.
 
-    `length` makes it an array, followed by `spare` more slots that the driver is not told of. `value` presets
+    `length` makes it an array, followed by `spare` slots that the driver is not told about. `value` presets
     a number, such as a count; `members` preset those of a structure, and may be outputs themselves. Each
     element gets the structures in `chain` behind its pNext.
     """
@@ -90,7 +90,7 @@ class Output:
             self._decode(self.written)
 
     def take_pages(self) -> GuardedPages:
-        """Just after `collect`, so that no later output gets them."""
+        """Call this just after `collect`, so that no later output reuses the pages."""
         _idle_pages[self._pages.size].remove(self._pages)
         return self._pages
 
@@ -109,7 +109,7 @@ class Output:
         return listed
 
     def byte(self, offset: int | str) -> Place:
-        """Of an array of bytes. "i" is the index of a search."""
+        """The place of one byte in a byte array. "i" is the index of a search."""
         return Place(self.place.origin, f"{self.name}[{offset}]")
 
     def _decode(self, count: int) -> list[Any]:
@@ -144,7 +144,7 @@ class Output:
         return changed
 
     def changed_after(self, slots: int | None = None) -> list[int]:
-        """The bytes that changed behind so many slots, or the capacity, as offsets from the start."""
+        """The bytes that changed after that many slots (default: the capacity), as offsets from the start."""
         end = self._offset(self.capacity if slots is None else int(slots))
         if changed := self._changed(end, len(self._before)):
             reach = max(_MARGIN, self._start + changed[0] + 1 - end)
@@ -154,7 +154,7 @@ class Output:
         return changed
 
     def changed_headers(self) -> list[str]:
-        """Each sType, pNext or other pointer of the application's that came back different."""
+        """The paths of each sType, pNext or other application pointer that the driver changed."""
         owned = [
             (name, offset, POINTER.size if field.pointers else 4)
             for name, (field, offset) in self.layout.members.items()
@@ -180,7 +180,7 @@ class Output:
 
 
 def describe_access(address: int) -> str:
-    """Says what a faulting address was, for a crash report."""
+    """Describes the address that caused a crash, for the crash report."""
     for output in _in_use:
         pages = output._pages
         if pages.address - GUARD <= address < pages.address + pages.size + GUARD:

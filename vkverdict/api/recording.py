@@ -1,4 +1,4 @@
-"""Arguments as the journal keeps them, and a recorded call as a person reads it."""
+"""Converts arguments to journal records, and recorded calls to readable text."""
 
 from typing import Any
 
@@ -10,13 +10,13 @@ from vkverdict.api.values import Enumerant, Flags, Handle, Native, Struct
 
 
 def recorded(value: Any, depends_on: list[Entry]) -> Any:
-    """The JSON form of an argument. The calls that gave its handles are added to `depends_on`."""
+    """The JSON form of an argument. The calls that returned its handles are added to `depends_on`."""
     if value is None or type(value) is int:
         return value
     if isinstance(value, Handle) and value.source and int(value):
         origin, path = value.source
         depends_on += (origin, *value.prepared_by)
-        return {"handle": value.spelled(), "from": origin.record["id"], "at": path}
+        return {"handle": value.as_text(), "from": origin.record["id"], "at": path}
     if isinstance(value, (list, tuple)):
         return [one if type(one) is int else recorded(one, depends_on) for one in value] if value else []
     if isinstance(value, Struct):
@@ -40,7 +40,7 @@ def recorded(value: Any, depends_on: list[Entry]) -> Any:
     return int(value) if isinstance(value, int) else "".join(value) if isinstance(value, str) else value
 
 
-def numbers_given(outputs: dict[str, Output]) -> dict[str, int]:
+def numbers_written(outputs: dict[str, Output]) -> dict[str, int]:
     """The counts and indices among a call's outputs, which later calls may pass back to the driver."""
     return {
         name: output.layout.scalar.unpack(output.raw)[0]
@@ -79,11 +79,8 @@ def _shown(field: Field, value: Any) -> str:
         case {"bytes": digits}:
             return f"{len(digits) // 2} bytes"
         case list():
-            return (
-                "["
-                + ", ".join([_shown(field, item) for item in value[:6]] + ["..."] * (len(value) > 6))
-                + "]"
-            )
+            items = ", ".join(_shown(field, item) for item in value[:6])
+            return f"[{items}, ...]" if len(value) > 6 else f"[{items}]"
         case int() if kind in ("enum", "bits", "flags", "handle"):
             return repr({"enum": Enumerant, "handle": Handle}.get(kind, Flags)(value, field.type))
         case int() if not field.pointers:

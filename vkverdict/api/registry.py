@@ -191,7 +191,7 @@ def _lines() -> dict[str, str]:
 
 
 def needs_of(name: str) -> str:
-    """The versions and extensions that give a command, structure or constant. Any other name needs itself."""
+    """The versions and extensions that provide a command, structure or constant; else the name itself."""
     match kind(name):
         case "command":
             return command(name).needs

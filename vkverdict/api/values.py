@@ -42,7 +42,7 @@ class Enumerant(_Typed):
     def known(self) -> bool:
         return int(self) in registry.enumerants(self.type)
 
-    def spelled(self) -> str:
+    def as_text(self) -> str:
         return registry.enumerants(self.type).get(int(self)) or f"{self.type}({int(self)})"
 
 
@@ -58,20 +58,20 @@ class Flags(_Typed):
     def known_bits(self) -> list["Flags"]:
         return [bit for bit in self.bits() if bit in registry.enumerants(self.type)]
 
-    def spelled(self) -> str:
+    def as_text(self) -> str:
         known = self.known_bits()
         rest = int(self) - sum(known)
         names = [registry.enumerants(self.type)[bit] for bit in known]
-        return " | ".join(names + [hex(rest)] * bool(rest)) or "0"
+        return " | ".join([*names, hex(rest)] if rest else names) or "0"
 
 
 class Bool32(Traced):
-    def spelled(self) -> str:
+    def as_text(self) -> str:
         return {0: "VK_FALSE", 1: "VK_TRUE"}.get(int(self)) or hex(self)
 
 
 class Handle(_Typed):
-    """Remembers the call that gave it, so that a reproducer can make the same object."""
+    """Remembers the call that returned it, so that a reproducer can create the same object."""
 
     source: Place | None = None
     label = ""
@@ -82,7 +82,7 @@ class Handle(_Typed):
     def origin(self) -> "Entry | None":
         return self.source.origin if self.source else None
 
-    def spelled(self) -> str:
+    def as_text(self) -> str:
         return self.label or (f"{self.type}({int(self):#x})" if int(self) else "VK_NULL_HANDLE")
 
 
@@ -117,7 +117,7 @@ class Text(str):
 
 
 class Struct:
-    """A structure, going in or coming out. Going in, sType and the lengths of arrays are filled in."""
+    """An input or output structure. In an input, sType and the lengths of arrays are filled in."""
 
     __slots__ = ("_place", "members", "struct_name")
 
@@ -137,7 +137,7 @@ class Struct:
         return Struct(self.struct_name, **{**self.members, **changes})
 
     def ignoring(self, name: str) -> "Struct":
-        """For a comparison. Unlike with `but`, the other members keep their places."""
+        """A copy to compare without one member. Unlike `but`, it keeps the origin of the others."""
         other = self.but(**{name: None})
         other._place = self._place
         return other
@@ -157,7 +157,7 @@ class Struct:
 
 
 def with_source(value: Any, whole: Place | None, step: str) -> Any:
-    """A part of an output. A number learns its place only when a case takes it: most are never read."""
+    """Attaches its place to a part of an output. This is done on access, because most are never read."""
     if not whole or isinstance(value, Handle) or not isinstance(value, int | tuple | Text):
         return value
     place = Place(whole.origin, whole.path + step)
@@ -176,7 +176,7 @@ def place_of(value: Any) -> Place | None:
 
 
 def placed(value: Any, path: str = "", place: Place | None = None) -> Iterator[tuple[str, Any, Place | None]]:
-    """As `leaves`, with the place of each, which a float or an unwritten member cannot carry itself."""
+    """Like `leaves`, with the place of each value, which a float or an unwritten member cannot store."""
     place = place_of(value) or place
     if isinstance(value, Struct):
         parts = [(f".{name}", member) for name, member in value.members.items()]

@@ -1,4 +1,4 @@
-"""A whole bug report in Markdown. Text from a results file stands only in code spans and blocks."""
+"""A whole bug report in Markdown. Text from a results file appears only in code spans and blocks."""
 
 import re
 
@@ -13,12 +13,15 @@ from vkverdict.text import printable
 
 def bug_report(case: CaseResult, run: Run, all_calls: bool = False) -> str:
     identity = run.identity
-    system = [f"{'system':10}{one_line(identity.system)}"] * bool(identity.system)
-    system += [f"{'platform':10}{one_line(case.platform)}"] * bool(case.platform)
+    system = {"system": identity.system, "platform": case.platform}
+    about = [
+        *identity_lines(identity),
+        *(f"{key:10}{one_line(text)}" for key, text in system.items() if text),
+    ]
     is_link = re.fullmatch(r"https://[\w./#%=?&~:+-]+", case.link, re.ASCII)
     parts = [
         f"# {code_span(driver_title(identity))}: {case.verdict} in {code_span(case.name)}",
-        *("## Driver and system", _block("\n".join([*identity_lines(identity), *system]))),
+        *("## Driver and system", _block("\n".join(about))),
         *("## The rule", re.sub(r"([^\w\s,.;'()-]|(?<!\w)_|^\W)", r"\\\1", one_line(case.rule))),
         f"<{case.link}>" if is_link else code_span(case.link),
     ]
@@ -28,7 +31,7 @@ def bug_report(case: CaseResult, run: Run, all_calls: bool = False) -> str:
     variables = "\n".join(one_line(f"{name}={value}") for name, value in identity.variables.items())
     parts += [
         "## The driver's variables",
-        _block(variables) if variables else "None was recorded.",
+        _block(variables) if variables else "The run recorded no variables.",
         "## To reproduce",
     ]
     try:

@@ -8,10 +8,12 @@ from vkverdict.text import printable
 
 WIDTH = 120
 STRING = r'"(?:\\.|[^"\\])*"'
+LOCAL = "\x01"
+"""Marks a short-lived variable. It gets a unique name only after repeated calls have become loops."""
 
 
 class Code(str):
-    """C that the generator wrote, standing where a recorded value stood. No JSON can spell one."""
+    """C code in the place of a recorded value. A results file cannot contain one, so it is trusted."""
 
 
 def literal(text: str) -> str:
@@ -24,27 +26,46 @@ def literal(text: str) -> str:
 def comment(lines: Iterable[str]) -> str:
     """Line comments. A backslash at the end of one, or its trigraph, would join the next line to it."""
     parts = (part.rstrip() for line in lines for part in printable(line).split("\n"))
-    return "\n".join(f"// {part}{' .' * part.endswith((chr(92), '??/'))}" for part in parts)
+    return "\n".join(f"// {part} ." if part.endswith(("\\", "??/")) else f"// {part}" for part in parts)
 
 
 def identifiers(code: str) -> list[str]:
-    """The names that code refers to. Members, strings and comments are none."""
+    """The names that the code refers to, without members and the words in strings and comments."""
     bare = re.sub(rf"//[^\n]*|{STRING}|(?:\.|->)\w+", " ", code)
     return list(dict.fromkeys(re.findall(r"\b[A-Za-z_]\w*", bare)))
 
 
-def wrapped(statement: str) -> str:
-    """Breaks a long line after a comma, a semicolon or a logical operator."""
-    indent, lines = statement[: len(statement) - len(statement.lstrip())], [""]
-    for part in re.findall(rf"(?:{STRING}|.)+?(?:(?<=[,;|&]) |$)", statement):
+def wrapped(line: str) -> str:
+    """Breaks a long line after a comma, or after an operator if one argument is too long."""
+    indent, lines = line[: len(line) - len(line.lstrip())], [""]
+    for part in _split(line, WIDTH - len(indent) - 4, ",", "|&", "<>="):
         if lines[-1] and len(lines[-1] + part.rstrip()) > WIDTH:
             lines.append(f"{indent}    ")
         lines[-1] += part
-    return "\n".join(line.rstrip() for line in lines)
+    return (" \\\n" if line.startswith("#") else "\n").join(map(str.rstrip, lines))
 
 
-def block(head: str, statements: Iterable[str]) -> str:
-    return f"{head} {{\n" + textwrap.indent("\n".join(statements), "    ") + "\n}"
+def _split(code: str, width: int, *separators: str) -> list[str]:
+    if len(code) <= width or not separators:
+        return [code]
+    parts = re.findall(rf"(?:{STRING}|//.*|.)+?(?:(?<=[{separators[0]}]) |$)", code)
+    return [piece for part in parts for piece in _split(part, width, *separators[1:])]
+
+
+def block(head: str, lines: Iterable[str]) -> str:
+    return f"{head} {{\n".lstrip() + textwrap.indent("\n".join(lines), "    ") + "\n}"
+
+
+def braces(items: list[str]) -> str:
+    """An initialiser. Digits do not count towards its length, so that all iterations of a loop look alike."""
+    line = ", ".join(items) or "0"
+    if ".sType" in line or len(re.sub(r"\d", "", line)) > 60:
+        return block("", (f"{item}," for item in items))
+    return f"{{{line}}}"
+
+
+def declaration(c_type: str, name: str) -> str:
+    return c_type + name if c_type.endswith("*") else f"{c_type} {name}"
 
 
 def snake_case(name: str) -> str:

@@ -4,41 +4,44 @@ import re
 
 from vkverdict.api import registry, vk
 from vkverdict.api.registry import Field
-from vkverdict.repro.arguments import MAKES_OWNER, Arguments
+from vkverdict.repro.arguments import CREATES_OWNER, ArgumentWriter
 from vkverdict.repro.c_text import literal
-from vkverdict.repro.comparison import Comparison
+from vkverdict.repro.claims import ClaimWriter
 from vkverdict.repro.extensions import device_extensions_asked_about
-from vkverdict.repro.loops import folded
+from vkverdict.repro.loops import with_loops
 from vkverdict.repro.natives import Natives
 from vkverdict.repro.scope import Scope
 from vkverdict.repro.trace import FOREVER, SWAPCHAIN_IMAGES, Failure, Step, whole_number
 
 _STACK_GARBAGE = re.compile(r"a5a5a5|2779096485|1515870811", re.IGNORECASE)
-_WILD = ("SIGSEGV", "SIGBUS", "STATUS_ACCESS_VIOLATION")
+_BAD_ACCESS = ("SIGSEGV", "SIGBUS", "STATUS_ACCESS_VIOLATION")
+
+_CRASH_IS_DEFECT = "// From here on, a crash counts as the defect.\nexit_code_on_crash = EXIT_DEFECT;"
 
 
 class CallWriter:
     def __init__(self, failure: Failure, steps: list[Step]) -> None:
         self._failure, self._steps = failure, steps
-        # A thread for each call that others overlapped keeps the run's order, whatever locks the case held.
-        self._apart = {step for step in steps[:-1] if step.command and step.until > step.id}
-        self._apart |= {step for step in steps if "thread" in step.record and step.id in failure.compared}
-        self.scope = Scope(is_shared=bool(self._apart))
+        # Each call that overlapped others gets its own thread. That keeps the recorded order without locks.
+        self._threaded = {step for step in steps[:-1] if step.command and step.until > step.id}
+        self._threaded |= {step for step in steps if "thread" in step.record and step.id in failure.compared}
+        self.scope = Scope(is_shared=bool(self._threaded))
         self.natives = Natives(self.scope)
-        self._comparison = Comparison(self.scope, self.natives.ledgers)
+        self._claim = ClaimWriter(self.scope, self.natives.allocators)
         self._owners: dict[int, tuple[str, str]] = {0: ("VK", "NULL")}
         """For the handles of each call: the macro that finds their commands, and its instance or device."""
         self._running: dict[str, Step] = {}
         self.threads: dict[str, str] = {}
         """The name of each thread's function, by its body."""
 
-    def statements(self) -> list[str]:
+    def write(self) -> str:
         failure, scope, paragraphs = self._failure, self.scope, []
         first = next((step for step in self._steps if step.command == failure.command), None)
         for step in self._steps:
             scope.now = step.id
             self._join(step.id)
-            scope.statements += ["code_of_death = 1;"] * (step is first)
+            if step is first:
+                paragraphs += [*scope.take_statements(), _CRASH_IS_DEFECT]
             if step.command:
                 caller = step.arguments[0].get("from", 0) if isinstance(step.arguments[0], dict) else 0
                 self._owners[step.id] = self._owners[caller]
@@ -48,7 +51,9 @@ class CallWriter:
             paragraphs.append("\n".join(scope.take_statements()))
         self._join(FOREVER, failure.failing)
         self._conclude()
-        return [*folded(list(filter(None, paragraphs))), *scope.take_statements()]
+        return "\n\n".join(
+            filter(None, [with_loops([*filter(None, paragraphs)]), "\n".join(scope.statements)])
+        )
 
     def _join(self, before: int, also: Step | None = None) -> None:
         for name in [name for name, step in self._running.items() if step.until < before or step is also]:
@@ -57,88 +62,92 @@ class CallWriter:
 
     def _pick_gpu(self, step: Step) -> None:
         instance, name_in_run = self._owners[step.id][1], literal(self._failure.identity.device_name)
-        picked = f'pick_gpu({instance}, getenv("REPRO_DEVICE"), {name_in_run})'
+        picked = f"pick_gpu({instance}, {name_in_run})"
         gpu = self.scope.gpus[step.id] = self.scope.declare("VkPhysicalDevice", "gpu", picked)
         for name in device_extensions_asked_about(self._failure):
-            self.scope.add(f'need_extension({instance}, {gpu}, "{name}", 1024);')
+            self.scope.add(f'require_extension({instance}, {gpu}, "{name}");')
 
     def _call(self, step: Step) -> None:
         case, scope, is_judged = self._failure.case, self.scope, step.id in self._failure.compared
         macro, owner = self._owners[step.id]
         function = f"{macro}({owner}, {step.command})"
-        is_wild = case.signal in _WILD and "guard page" not in case.observed
-        if is_judged and ((is_wild and step.is_query) or _STACK_GARBAGE.search(case.observed)):
-            function = f"((PFN_{step.command})dirty_stack({function}))"
-        call = f"{function}({self._arguments(step, is_judged)})"
-        self._comparison.keep_copies(self._failure.terms("untouched"), step.id)
+        is_bad_access = case.signal in _BAD_ACCESS and "guard page" not in case.observed
+        if is_judged and ((is_bad_access and step.is_query) or _STACK_GARBAGE.search(case.observed)):
+            function = f"WITH_DIRTY_STACK({function})"
+        arguments = ArgumentWriter(self._failure, self.natives, step, self._capacity(step, is_judged))
+        call = f"{function}({arguments.write()})"
+        self._claim.keep_copies(self._failure.terms("untouched"), step.id)
         preparation = scope.take_statements()
-        self._make(step, call)
-        self._comparison.keep_copies(self._failure.terms("lasts"), step.id)
-        scope.statements += ["take_back();"] * ("LENT(" in call)
+        scope.statements += arguments.locals.values()
+        self._add_call(step, call)
+        self._claim.keep_copies(self._failure.terms("lasts"), step.id)
+        if "TEMPORARY(" in call:
+            scope.add("unmap_temporaries();")
         if step.until != FOREVER and not is_judged:
             self._check_outputs(step)
-        if step in self._apart:
-            name = self.threads.setdefault("\n".join(scope.take_statements()), f"call{len(self.threads) + 1}")
+        if step in self._threaded:
+            body = "\n".join(scope.take_statements())
+            name = self.threads.setdefault(body, f"thread_function{len(self.threads) + 1}")
             start = f"start_thread({name}, {20 if re.search('Acquire|Wait', step.command) else 1})"
-            self._running[scope.declare("pthread_t", "other", start, step.until)] = step
+            self._running[scope.declare("pthread_t", "otherThread", start, step.until)] = step
         scope.statements[:0] = preparation
-        if made := MAKES_OWNER.get(step.command):
+        if made := CREATES_OWNER.get(step.command):
             self._owners[step.id] = made[0], scope.value_at(step.id, made[1])[0]
         if step.command == "vkCreateDevice":
-            scope.statics["get_device_proc"] = "PFN_vkGetDeviceProcAddr get_device_proc"
             scope.add(f"get_device_proc = VK({owner}, vkGetDeviceProcAddr);")
 
-    def _arguments(self, step: Step, is_judged: bool) -> str:
-        failure, text = self._failure, self._comparison.text
+    def _capacity(self, step: Step, is_judged: bool) -> str:
+        """Empty to keep the recorded capacity. Also writes what must come before the call."""
+        failure, text = self._failure, self._claim.text
         if given := failure.claim.get("given", {}).get(str(step.id)):
-            self.scope.add(f'NEED({text(given)}, "a list whose length fits the rule");')
-        capacity = failure.claim.get("capacities", {}).get(str(step.id))
-        capacity = text(capacity) if capacity else "64" * (step.command == SWAPCHAIN_IMAGES and not is_judged)
+            self.scope.add(f'require({text(given)}, "a list whose length fits the rule");')
         if step.reports or (is_judged and "PastPresentation" in step.command):
-            self.scope.add("usleep(200000); // The run had waited for these reports.")
+            self.scope.add("usleep(200000); // The run waited for these reports.")
         if step.reports is not None and not is_judged:
-            capacity = str(whole_number(step.reports))
-        return Arguments(failure, self.natives, step, capacity).written()
+            return str(whole_number(step.reports))
+        if capacity := failure.claim.get("capacities", {}).get(str(step.id)):
+            return text(capacity)
+        return "64" if step.command == SWAPCHAIN_IMAGES and not is_judged else ""
 
-    def _make(self, step: Step, call: str) -> None:
+    def _add_call(self, step: Step, call: str) -> None:
         returns, scope = registry.command(step.command).returns, self.scope
         if ["result", step.id] in self._failure.terms("result"):
-            self._comparison.results[step.id] = scope.declare(returns, "result", call), Field("", returns)
+            self._claim.results[step.id] = scope.declare(returns, "result", call), Field("", returns)
         elif step.command.startswith("vkAcquireNextImage") and step.until != FOREVER:
-            outcome = '== 0, "an image' if step.acquires else '!= 0, "no image'
-            scope.add(f'NEED({call} % VK_SUBOPTIMAL_KHR {outcome}, as in the run");')
+            scope.add(f"require_image({call});" if step.acquires else f"require_no_image({call});")
         elif returns != "VkResult" or step.until == FOREVER or step.result == vk.VK_ERROR_OUT_OF_DATE_KHR:
             scope.add(f"{call};")
         elif step.result < 0:
-            scope.add(f"{call};" if step.is_query else f'NEED({call} < 0, "this call to fail, as it did");')
+            scope.add(f"{call};" if step.is_query else f'require({call} < 0, "this call to fail");')
         else:
-            scope.add(f"must({call});")
+            scope.add(f"check({call});")
 
     def _check_outputs(self, step: Step) -> None:
-        """That they give what later calls rely on."""
+        """Checks that the outputs contain what later calls need."""
         outputs, add = self.scope.outputs, self.scope.add
         elements = [(int(at[2]), at[1]) for path in step.uses if (at := re.match(r"(\w+)\[(\d+)", path))]
         if "pSupported" in step.uses:
-            add(f'NEED({outputs[step.id, "pSupported"].name}, "a queue family that presents there");')
+            add(f'require({outputs[step.id, "pSupported"].name}, "presentation support for the surface");')
         elif step.command == SWAPCHAIN_IMAGES:
             if step.arrays and "Acquire" in self._failure.command and not self._failure.died:
                 count = whole_number(step.record["gave"]["pSwapchainImageCount"])
-                add(f'NEED({outputs[step.id, "pSwapchainImages"].count} == {count}, "{count} images");')
+                add(f'require({outputs[step.id, "pSwapchainImages"].count} == {count}, "{count} images");')
         elif elements and (length := outputs[step.id, max(elements)[1]].count):
-            add(f'NEED({length} > {max(elements)[0]}, "the element that the run used");')
+            add(f'require({length} > {max(elements)[0]}, "the element that the run used");')
 
     def _conclude(self) -> None:
         failure, add = self._failure, self.scope.add
         if failure.died and (not failure.is_judged or any("vkQueue" in one.command for one in self._steps)):
-            add("sleep(1); // The crash may be in a thread of the driver's.")
+            add("sleep(1); // The crash may be in one of the driver's threads.")
         if not failure.is_judged:
-            reason = f"without {', '.join(failure.left_out)}" if failure.left_out else "by what they give"
-            add(f'END(3, "unjudged: this program cannot judge the rule %s\\n", {literal(reason)});')
+            reason = f"without: {', '.join(failure.left_out)}" if failure.left_out else "from these calls"
+            message = literal(f"this program cannot judge the rule {reason}\n".replace("%", "%%"))
+            add(f"finish(EXIT_NOT_JUDGED, {message});")
         elif failure.died:
-            add('END(0, "fixed: the call returned\\n");')
+            add('finish(EXIT_FIXED, "fixed: the call returned\\n");')
         elif "function" in failure.claim:
             macro, owner = self._owners[max(self._owners)]
-            lookup = f"get{'_device' * (macro != 'VK')}_proc({owner}, {literal(failure.claim['function'])})"
-            add(f"EXPECT({lookup} != NULL);")
+            look_up = "get_proc" if macro == "VK" else "get_device_proc"
+            add(f"EXPECT({look_up}({owner}, {literal(failure.claim['function'])}) != NULL);")
         else:
-            self._comparison.conclude(failure.claim["holds"])
+            self._claim.conclude(failure.claim["holds"])

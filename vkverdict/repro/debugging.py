@@ -1,4 +1,4 @@
-"""Runs one case in this process, with no fork, crash handler or time limit, so that gdb sees it all."""
+"""Runs one case in this process, with no fork, crash handler or time limit, so that gdb can follow it."""
 
 import os
 import shlex
@@ -23,7 +23,7 @@ from vkverdict.window_systems.servers import WINDOW_SYSTEMS, Servers
 
 
 def settings_of(case: CaseResult, identity: Identity) -> Settings:
-    """The run's, as far as its results tell. Only the command that reruns a failure has some of them."""
+    """The settings of the run. Some are stored only in the command that reruns a failure."""
     try:
         typed = dict(word.partition("=")[::2] for word in shlex.split(case.rerun))
     except ValueError as error:
@@ -67,7 +67,7 @@ def run_here(name: str, settings: Settings) -> CaseResult:
                 )
             host.identity(device_named(settings.device, [device.name for device in devices]))
             reply = host.run(request)
-            assert isinstance(reply, Finished)  # It is the first case, and no call is barred.
+            assert isinstance(reply, Finished)  # No call is blocked in the first case.
             return with_rule(reply.result, case.requirement)
         finally:
             servers.stop()

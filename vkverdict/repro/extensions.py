@@ -7,7 +7,7 @@ from typing import Any
 from vkverdict.api import registry, vk
 from vkverdict.api.journal import Record
 from vkverdict.api.registry import names_in_condition, needs_of, satisfied
-from vkverdict.repro.arguments import MAKES_OWNER, constant
+from vkverdict.repro.arguments import CREATES_OWNER, constant
 from vkverdict.repro.trace import Failure, Step, known, output_of, whole_number
 from vkverdict.testing.core.dispatchable import versions_up_to
 from vkverdict.testing.core.instances import SURFACELESS_QUERY
@@ -19,36 +19,36 @@ _OUT, _CORE = {"out": ""}, versions_up_to(3 << 12)
 
 
 def fit_extensions(failure: Failure, steps: list[Step]) -> None:
-    """Also leaves out the validation layer."""
+    """Removes the extensions that the calls do not need, and the validation layer."""
     identity, offered = failure.identity, {*failure.identity.device_extensions}
-    used = _names_used(failure, [step for step in steps if step.command not in MAKES_OWNER])
+    used = _names_used(failure, [step for step in steps if step.command not in CREATES_OWNER])
     # With no loader, a driver may refuse a version above its own.
     own = re.match(r"1\.([1-9])\.", identity.api_version)
     newest = 1 << 22 | int(own[1]) << 12 if own else vk.UINT32_MAX
     for info in (step.arguments[1]["members"] for step in steps if step.command == "vkCreateDevice"):
         names = info.get(_NAMES, ())
-        # An extension may change how a device presents, though no call names it.
+        # An extension may change how a device presents, even if no call uses it.
         if failure.command.startswith("vkGet") and not failure.all_calls:
             kept = info[_NAMES] = _fewest(names, {*identity.instance_extensions}, {*used, _SUBSET})
             features = ((one, _needs(one["struct"])) for one in info.get("pNext") or ())
             info["pNext"] = [one for one, by in features if satisfied(by, kept) == satisfied(by, names)]
         used.update(info.get(_NAMES, ()))
-    used |= {*map(_needs, used & offered), _PORTABILITY * (_SUBSET in offered)}
+    used |= {*map(_needs, used & offered), _PORTABILITY if _SUBSET in offered else ""}
     for info in (step.arguments[0]["members"] for step in steps if step.command == "vkCreateInstance"):
         if validation.LAYER in (layers := info.get("ppEnabledLayerNames") or []):
             info.update(ppEnabledLayerNames=layers[1:], pNext=None)
         application = info.get("pApplicationInfo", {"members": {}})["members"]
         version = application["apiVersion"] = min(whole_number(application.get("apiVersion", 0)), newest)
-        application.update({} if failure.lends else {"pApplicationName": None, "pEngineName": None})
+        application.update({} if failure.input_macro else {"pApplicationName": None, "pEngineName": None})
         if not failure.all_calls:
             info[_NAMES] = _fewest(info.get(_NAMES, ()), versions_up_to(version) | offered, used)
         info["flags"] = int(_PORTABILITY in info.get(_NAMES, ()))
 
 
 def _fewest(names: Iterable[str], given: Set[str], used: set[str]) -> list[str]:
-    """Those without which something that is used would be missing."""
+    """The extensions among `names` that something in `used` needs."""
     enabled, needs = {known(name, "extension") for name in names}, {*map(needs_of, used)}
-    # Going backwards keeps the EXT of a pair with KHR. Each pass frees what a dropped extension needed.
+    # In reverse order, EXT is kept and its KHR alias is dropped. Each pass drops one level of dependencies.
     for name in sorted(enabled, reverse=True) * 6:
         rest = enabled - {name}
         met = (one for one in needs | {*map(_needs, rest)} if satisfied(one, given | enabled))
@@ -70,7 +70,7 @@ def _needs(name: str) -> str:
 
 
 def device_extensions_asked_about(failure: Failure) -> list[str]:
-    """Those behind a query of the physical device. A driver without them owes no answer."""
+    """The extensions that a physical device query belongs to. A driver without them need not answer it."""
     asked = [failure.command] if failure.command.startswith(("vkGetPhysical", "vkEnumeratePhysical")) else []
     asked += [output_of(term[2]) for term in failure.terms("output")]
     asked = [name for name in asked if not satisfied(needs_of(name), _CORE)]
@@ -83,7 +83,7 @@ def device_extensions_asked_about(failure: Failure) -> list[str]:
 
 
 def steps_to_look_up(failure: Failure) -> list[Step]:
-    """For a command with no function. The case made no call, so the set-up is made up."""
+    """The set-up for looking up a missing command. The case made no call, so none was recorded."""
     command, identity = known(failure.claim["function"], "command"), failure.identity
     names = [command]
     for name in names:

@@ -1,4 +1,4 @@
-"""Follows handles and image indices from the call that gives them to the calls that use them."""
+"""Follows handles and image indices from the call that returns them to the calls that use them."""
 
 from collections import Counter
 
@@ -11,18 +11,18 @@ def link(steps: list[Step]) -> None:
     by_id, made = {step.id: step for step in steps}, Counter(step.command for step in steps)
     for step in steps:
         step.is_repeated = made[step.command] > 2
-        for giver in (by_id[number] for number in step.needs if "SurfaceSupport" in by_id[number].command):
-            giver.uses["pSupported"] = giver.until
+        for source in (by_id[number] for number in step.needs if "SurfaceSupport" in by_id[number].command):
+            source.uses["pSupported"] = source.until
         if step.command == SWAPCHAIN_IMAGES and step.arrays:
             step.uses["pSwapchainImageCount"] = step.until
         for handle in step.having("handle"):
-            giver = by_id[handle["from"]]
-            giver.uses[handle["at"]] = max(step.until, giver.uses.get(handle["at"], 0))
-            giver.gives_gpu = handle["handle"] == "gpu" and len(giver.uses) == 1
+            source = by_id[handle["from"]]
+            source.uses[handle["at"]] = max(step.until, source.uses.get(handle["at"], 0))
+            source.gives_gpu = handle["handle"] == "gpu" and len(source.uses) == 1
 
 
 def _follow_image_indices(steps: list[Step]) -> None:
-    """The program's acquire may give another image than the recorded one did, so later calls ask that."""
+    """The program may acquire another image than the run did, so later calls use the acquired index."""
     acquired: dict[tuple[int, int], Record] = {}
     swapchain_of: dict[int, int] = {}
     for step in steps:
@@ -32,6 +32,9 @@ def _follow_image_indices(steps: list[Step]) -> None:
             swapchains = info.get("pSwapchains") or [info["swapchain"]] * len(info["pImageIndices"])
             pairs = zip(swapchains, info["pImageIndices"], strict=True)
             info["pImageIndices"] = [acquired.get((one["from"], index), index) for one, index in pairs]
+        for info in (node["members"] for node in step.having("struct") if "imageIndex" in node["members"]):
+            index = info["imageIndex"]
+            info["imageIndex"] = acquired.get((info["swapchain"]["from"], index), index)
         for swapchain in (node["from"] for node in step.having("handle") if "pSwapchain" in node["at"]):
             if step.command == SWAPCHAIN_IMAGES:
                 swapchain_of[step.id] = swapchain

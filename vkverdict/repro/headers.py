@@ -1,7 +1,7 @@
 """Defines what the oldest supported Vulkan headers lack, in a way that newer headers accept too.
 
-`python -m vkverdict.repro.headers FOLDER` rewrites the list from the headers in that folder. It holds their
-versions, extensions and simple types, and each name of which those alone would give the wrong idea.
+`python -m vkverdict.repro.headers FOLDER` rewrites the list from the headers in that folder. The list holds
+their versions, extensions and simple types. Other names follow from those, and only exceptions are listed.
 """
 
 import re
@@ -13,7 +13,7 @@ from pathlib import Path
 from vkverdict.api import registry
 from vkverdict.api.c_types import c_type
 from vkverdict.api.registry import Field
-from vkverdict.repro.c_text import wrapped
+from vkverdict.repro.c_text import block, wrapped
 
 _NAMES = Path(__file__).with_name("oldest_headers.txt")
 _WITH_NEEDS = ("command", "struct", "constant")
@@ -24,7 +24,7 @@ _FROM_SYSTEM_HEADERS = re.compile(
 
 
 def c_name(type_name: str) -> str:
-    """A type as a declaration spells it."""
+    """The name of a type in a declaration."""
     if type_name.startswith("wl_"):
         return f"struct {type_name}"
     if registry.kind(type_name) in ("enum", "bits", "flags") and _is_lacking(type_name):
@@ -34,7 +34,7 @@ def c_name(type_name: str) -> str:
 
 
 def own_definition(name: str) -> str | None:
-    """The macro hides the headers' own definition, where they have one."""
+    """A definition of a name that the oldest headers lack. As a macro, it hides that of newer headers."""
     command = name.removeprefix("PFN_") if registry.kind(name) != "callback" else ""
     kind = registry.kind(command) if name.startswith(("Vk", "VK_", "vk", "PFN_")) else ""
     if kind in ("", "extension") or not _is_lacking(command):
@@ -45,19 +45,20 @@ def own_definition(name: str) -> str | None:
         signature = registry.command(command)
         parameters = ", ".join(_declared(field._replace(name="")).strip() for field in signature.parameters)
         pointer = f"__typeof__({signature.returns} (VKAPI_PTR *)({parameters}))"
-        return wrapped(f"#define PFN_{command} {pointer}").replace("\n", " \\\n")
+        return wrapped(f"#define PFN_{command} {pointer}")
     if name in _former_names():
         return f"#define {name} {_former_names()[name]}"
     if kind == "handle":  # C lets a typedef be repeated.
-        return f"VK_DEFINE_{'NON_DISPATCHABLE_' * (not registry.is_dispatchable(name))}HANDLE({name})"
-    members = "".join(f"{_declared(field)}; " for field in registry.structure(name).members)
-    return f"#define {name} {kind} own_{name}\n" + wrapped(f"{name} {{ {members}}};")
+        return f"VK_DEFINE_{'' if registry.is_dispatchable(name) else 'NON_DISPATCHABLE_'}HANDLE({name})"
+    members = (f"{_declared(field)};" for field in registry.structure(name).members)
+    return f"#define {name} {kind} own_{name}\n{block(name, members)};"
 
 
 def _declared(field: Field) -> str:
-    """What a pointer leads to needs no definition."""
+    """Pointers become `void *`, so that the types they point to need no definition."""
     if field.pointers or field.type.startswith("PFN_"):
-        return f"{'const ' * field.const}{'char' if field[1:3] == ('char', 1) else 'void'} *{field.name}"
+        target = "char" if (field.type, field.pointers) == ("char", 1) else "void"
+        return f"{'const ' if field.const else ''}{target} *{field.name}"
     sizes = "".join(f"[{size}]" for size in field.dimensions) + (f" : {field.bits}" if field.bits else "")
     return f"{c_name(field.type)} {field.name}{sizes}"
 
@@ -90,7 +91,7 @@ def list_for(folder: Path) -> list[str]:
     for name, body in re.findall(r"typedef struct (\w+) \{(.*?)\}", released, flags=re.DOTALL):
         members = registry.structure(name).members if registry.kind(name) == "struct" else ()
         if {field.name for field in members} - set(re.findall(r"\w+", body)):
-            names -= {name, registry.canonical(name)}  # It has gained a member since.
+            names -= {name, registry.canonical(name)}  # Newer headers have added a member.
     provided = {one for one in names if registry.kind(one) not in ("", *_WITH_NEEDS) or "VK_VERSION_1" in one}
     every = {one for one in names - provided if registry.kind(one)}.union(*map(registry.names, _WITH_NEEDS))
     return sorted(provided | {name for name in every if (name in names) != _is_implied(name, provided)})

@@ -1,51 +1,66 @@
-"""Folds statements that repeat into loops. A number that changes becomes a function of the turn."""
+"""Turns repeated calls into loops. A number that changes becomes a function of the loop counter."""
 
 import re
 
-from vkverdict.repro.c_text import STRING, block
+from vkverdict.repro.c_text import LOCAL, STRING, block, braces
 
 _NUMBER = re.compile(rf"{STRING}|(?<![\w.])(\d+)(?![\w.])")
-_LONGEST_TURN, _FEWEST_LINES_SAVED = 200, 4
+_MAX_CALLS_IN_A_BODY, _MIN_CALLS_SAVED = 200, 4
 
 
-def folded(paragraphs: list[str], turn: str = "turn") -> list[str]:
-    """Each paragraph holds the statements of one call."""
-    shapes = [_NUMBER.sub(lambda found: "#" if found[1] else found[0], one) for one in paragraphs]
-    result, start = [], 0
+def with_loops(calls: list[str], prefix: str = "") -> str:
+    """Each of `calls` holds the statements of one call. `prefix` starts the names of a loop's variables."""
+    shapes = [_NUMBER.sub(lambda found: "#" if found[1] else found[0], call) for call in calls]
+    paragraphs, start = [], 0
     while start < len(shapes):
-        repeats = (_repeats(shapes, start, period) for period in range(1, _LONGEST_TURN))
+        repeats = (_repeats(shapes, start, period) for period in range(1, _MAX_CALLS_IN_A_BODY))
         saved, period, end = max(repeats, key=lambda repeat: repeat[0])
-        if saved < _FEWEST_LINES_SAVED:
-            result.append(paragraphs[start])
+        if saved < _MIN_CALLS_SAVED:
+            paragraphs.append(calls[start])
             end = start + 1
         else:
-            body = [_by_turn(paragraphs[at:end:period], turn) for at in range(start, start + period)]
-            head = f"for (int64_t {turn} = 0; {turn} < {(end - start) // period}; {turn}++)"
-            result.append(block(head, folded(body, f"sub{turn}")))
+            loop = _Loop(prefix)
+            body = [loop.merge(calls[at:end:period]) for at in range(start, start + period)]
+            paragraphs.append(loop.around(with_loops(body, f"inner_{prefix}"), (end - start) // period))
         start = end
-    return result
+    return "\n\n".join(paragraphs)
 
 
 def _repeats(shapes: list[str], start: int, period: int) -> tuple[int, int, int]:
-    """How many lines a loop of that period would save, the period, and where the loop would end."""
+    """How many calls a loop of that period would save, the period, and where the loop would end."""
     end = start + period
     while end < len(shapes) and shapes[end] == shapes[end - period]:
         end += 1
     end -= (end - start) % period
-    return sum(shape.count("\n") + 1 for shape in shapes[start + period : end]), period, end
+    return end - start - period, period, end
 
 
-def _by_turn(alike: list[str], turn: str) -> str:
-    columns = zip(*([int(one or 0) for one in _NUMBER.findall(text)] for text in alike), strict=True)
+class _Loop:
+    def __init__(self, prefix: str) -> None:
+        self._counter, self._table = f"{prefix}iteration", f"{LOCAL}{prefix}table"
+        self._tables: dict[tuple[int, ...], str] = {}
 
-    def spelled(found: re.Match[str]) -> str:
-        numbers = next(columns)
-        step = numbers[1] - numbers[0]
-        if numbers == tuple(numbers[0] + step * index for index in range(len(numbers))):
-            if (numbers[0], step) == (0, 1):
-                return turn
-            return f"({numbers[0]} + {f'{step} * ' * (step != 1)}{turn})" if step else found[0]
+    def merge(self, calls: list[str]) -> str:
+        """One text for calls that differ only in their numbers."""
+        columns = zip(*([int(one or 0) for one in _NUMBER.findall(call)] for call in calls), strict=True)
+        merged = _NUMBER.sub(lambda found: self._formula(next(columns)) or found[0], calls[0])
+        return re.sub(r"\[\(([\w +*-]+)\)\]", r"[\1]", merged)
+
+    def around(self, body: str, count: int) -> str:
+        tables = (
+            f"const int64_t {name}[] = {braces([*map(str, row)])};" for row, name in self._tables.items()
+        )
+        head = f"for (int64_t {self._counter} = 0; {self._counter} < {count}; {self._counter}++)"
+        return "\n".join([*tables, block(head, [body])])
+
+    def _formula(self, numbers: tuple[int, ...]) -> str:
+        """Empty if the number does not change."""
+        first, step = numbers[0], numbers[1] - numbers[0]
+        if numbers == tuple(first + step * index for index in range(len(numbers))):
+            term = self._counter if abs(step) == 1 else f"{abs(step)} * {self._counter}"
+            formula = f"({first} {'+' if step > 0 else '-'} {term})" if first else term
+            return formula if step else ""
         cycle = next(length for length in range(1, len(numbers) + 1) if numbers[length:] == numbers[:-length])
-        return f"((int64_t[]){{{', '.join(map(str, numbers[:cycle]))}}}[{turn} % {cycle}])"
-
-    return _NUMBER.sub(spelled, alike[0])
+        name = f"{self._table}_{len(self._tables) + 1}" if self._tables else self._table
+        index = f"{self._counter} % {cycle}" if cycle < len(numbers) else self._counter
+        return f"{self._tables.setdefault(numbers[:cycle], name)}[{index}]"

@@ -1,11 +1,11 @@
-"""Things from outside Vulkan: windows and their events, connections, the DRM card and allocators."""
+"""Writes the objects from outside Vulkan: windows, connections, the DRM card and allocators."""
 
 import re
 from typing import NamedTuple
 
 from vkverdict.api.journal import Record
 from vkverdict.api.registry import Field
-from vkverdict.repro.c_text import literal
+from vkverdict.repro.c_text import braces, literal
 from vkverdict.repro.headers import c_name
 from vkverdict.repro.scope import Scope
 from vkverdict.repro.trace import UnusableTraceError, whole_number
@@ -16,7 +16,7 @@ class Platform(NamedTuple):
     """C for a window system, with `{s}` for its server, `{w}` for a window and `{size}` for two numbers."""
 
     types: tuple[str, str, str]
-    """Of a connection, a window and a visual; on Win32, of a module, a window and a monitor."""
+    """The types of a connection, a window and a visual. On Win32: a module, a window and a monitor."""
     macro: str
     library: str
     connect: str
@@ -24,53 +24,48 @@ class Platform(NamedTuple):
     steps: dict[str, str]
 
 
-_ROOT = "xcb_setup_roots_iterator(xcb_get_setup({s})).data->root"
-_SYNC = "free(xcb_get_input_focus_reply({s}, xcb_get_input_focus({s}), NULL));"
+_NEEDS_X = '"an X server: set DISPLAY, or start this with xvfb-run"'
+_XCB_SYNC, _XLIB_SYNC = "\nwait_for_server({s});", "\nXSync({s}, False);"
 PLATFORMS = (
     Platform(
         ("xcb_connection_t", "xcb_window_t", "xcb_visualid_t"),
         *("VK_USE_PLATFORM_XCB_KHR", "-lxcb", "xcb_connect(NULL, NULL)"),
-        'NEED(!xcb_connection_has_error({s}), "an X server: set DISPLAY, or start this with xvfb-run");',
+        f"require(!xcb_connection_has_error({{s}}), {_NEEDS_X});",
         {
-            "visual": _ROOT + "_visual",
+            "visual": "first_screen({s})->root_visual",
             "name": "xcb_generate_id({s})",
-            "create": f"xcb_create_window({{s}}, 0, {{w}}, {_ROOT}, 0, 0, {{size}}, 0, 0, 0, 0, NULL);",
-            "show window": "xcb_map_window({s}, {w}), " + _SYNC,
-            "hide window": "xcb_unmap_window({s}, {w}), " + _SYNC,
+            "create": "xcb_create_window({s}, XCB_COPY_FROM_PARENT, {w}, first_screen({s})->root, 0, 0, "
+            "{size}, 0, XCB_WINDOW_CLASS_COPY_FROM_PARENT, XCB_COPY_FROM_PARENT, 0, NULL);",
+            "show window": "xcb_map_window({s}, {w});" + _XCB_SYNC,
+            "hide window": "xcb_unmap_window({s}, {w});" + _XCB_SYNC,
             "resize window": "xcb_configure_window({s}, {w}, XCB_CONFIG_WINDOW_WIDTH | "
-            "XCB_CONFIG_WINDOW_HEIGHT, (uint32_t[]){{{size}}}), " + _SYNC,
-            "set visual": "{{ uint32_t values[] = {{0, xcb_generate_id({s})}}; {w} = xcb_generate_id({s}); "
-            f"xcb_create_colormap({{s}}, 0, values[1], {_ROOT}, {{visual}}); "
-            f"xcb_create_window({{s}}, {{depth}}, {{w}}, {_ROOT}, 0, 0, {{size}}, 0, 1, {{visual}}, "
-            "XCB_CW_BORDER_PIXEL | XCB_CW_COLORMAP, values); }} xcb_map_window({s}, {w}), " + _SYNC,
-            "close window": "xcb_destroy_window({s}, {w}), " + _SYNC,
+            "XCB_CONFIG_WINDOW_HEIGHT, (uint32_t[]){{{size}}});" + _XCB_SYNC,
+            "set visual": "{w} = create_xcb_window({s}, {size}, {depth}, {visual});",
+            "close window": "xcb_destroy_window({s}, {w});" + _XCB_SYNC,
         },
     ),
     Platform(
         ("Display", "Window", "VisualID"),
         *("VK_USE_PLATFORM_XLIB_KHR", "-lX11", "XInitThreads() ? XOpenDisplay(NULL) : NULL"),
-        'NEED({s}, "an X server: set DISPLAY, or start this with xvfb-run");',
+        f"require({{s}}, {_NEEDS_X});",
         {
             "visual": "XVisualIDFromVisual(DefaultVisual({s}, DefaultScreen({s})))",
             "name": "XCreateSimpleWindow({s}, DefaultRootWindow({s}), 0, 0, 1, 1, 0, 0, 0)",
-            "show window": "XMapWindow({s}, {w}), XSync({s}, False);",
-            "hide window": "XUnmapWindow({s}, {w}), XSync({s}, False);",
-            **dict.fromkeys(("create", "resize window"), "XResizeWindow({s}, {w}, {size}), XSync({s}, 0);"),
-            "set visual": "{{ Visual one = {{.visualid = {visual}}}; Window root = DefaultRootWindow({s}); "
-            "{w} = XCreateWindow({s}, root, 0, 0, {size}, 0, {depth}, 1, &one, CWBorderPixel | CWColormap, "
-            "&(XSetWindowAttributes){{.colormap = XCreateColormap({s}, root, &one, 0)}}); }} "
-            "XMapWindow({s}, {w}), XSync({s}, False);",
-            "close window": "XDestroyWindow({s}, {w}), XSync({s}, False);",
+            "show window": "XMapWindow({s}, {w});" + _XLIB_SYNC,
+            "hide window": "XUnmapWindow({s}, {w});" + _XLIB_SYNC,
+            **dict.fromkeys(("create", "resize window"), "XResizeWindow({s}, {w}, {size});" + _XLIB_SYNC),
+            "set visual": "{w} = create_xlib_window({s}, {size}, {depth}, {visual});",
+            "close window": "XDestroyWindow({s}, {w});" + _XLIB_SYNC,
         },
     ),
     Platform(
         ("wl_display", "wl_surface", ""),
         *("VK_USE_PLATFORM_WAYLAND_KHR", "-lwayland-client", "wl_display_connect(NULL)"),
-        'NEED({s}, "a Wayland server: set WAYLAND_DISPLAY and XDG_RUNTIME_DIR");',
+        'require({s}, "a Wayland server: set WAYLAND_DISPLAY and XDG_RUNTIME_DIR");',
         {
             "name": "wl_compositor_create_surface(bind_global({s}, &wl_compositor_interface))",
             "give role": "show_window({s}, {w});",
-            "close window": "wl_surface_destroy({w}), wl_display_roundtrip({s});",
+            "close window": "wl_surface_destroy({w});\nwl_display_roundtrip({s});",
         },
     ),
     Platform(
@@ -78,7 +73,7 @@ PLATFORMS = (
         *("VK_USE_PLATFORM_WIN32_KHR", "-luser32", "GetModuleHandleA(NULL)", ""),
         {
             "visual": "MonitorFromWindow(NULL, MONITOR_DEFAULTTOPRIMARY)",
-            "name": "open_window(&(HWND){{(HWND)-1}})",
+            "name": "open_window()",
             **dict.fromkeys(("create", "resize window"), "MoveWindow({w}, 0, 0, {size}, FALSE);"),
             "show window": "ShowWindow({w}, SW_SHOWNOACTIVATE);",
             "hide window": "ShowWindow({w}, SW_HIDE);",
@@ -96,9 +91,9 @@ class Natives:
         self._servers: dict[str, str] = {}
         self._windows: dict[int, tuple[Platform, str]] = {}
         self._early_events: list[Record] = []
-        self.ledgers: dict[int, str] = {}
+        self.allocators: dict[int, str] = {}
         self.card = ""
-        """Opens it before any instance does: the first to open a card is its master."""
+        """The statement that opens the DRM card. It comes first, because the first opener is the master."""
 
     def expression(self, field: Field, value: Record) -> str:
         if platform := next((one for one in PLATFORMS if field.type in one.types), None):
@@ -110,25 +105,28 @@ class Natives:
         if verb := _CALLBACKS.get(field.name.removeprefix("pfn")):
             return f"(void *){verb}_memory"
         if "allocator" in value:
-            if value["allocator"] not in self.ledgers:
+            if value["allocator"] not in self.allocators:
                 refuse = -1 if value.get("refuse") is None else whole_number(value["refuse"])
-                rules = f"{{.refuse = {refuse}{', .recycles = 1' * bool(value.get('recycles'))}}}"
-                self.ledgers[value["allocator"]] = self.scope.declare("ledger", "account", rules)
-            return f"&{self.ledgers[value['allocator']]}"
+                members = [f".failing_request = {refuse}"]
+                members += [".reuses_addresses = true"] if value.get("recycles") else []
+                self.allocators[value["allocator"]] = self.scope.declare(
+                    "Allocator", "allocator", braces(members)
+                )
+            return f"&{self.allocators[value['allocator']]}"
         if value["native"] == "randr output" and "id" in value:
             return f"RANDR_OUTPUT({whole_number(value['id'])})"
         if value["native"] != "drm descriptor":
-            raise UnusableTraceError(f"a C program cannot make the {value['native']!r:.40} that it names")
+            raise UnusableTraceError(f"a C program cannot create the {value['native']!r:.40} in the trace")
         if value["path"] == NO_CARD:
             return f"open({literal(NO_CARD)}, O_RDWR)"
         self.card = f"card = open_card({literal(value['path'])});"
-        # A copy, since a driver may close the descriptor when a display is released.
+        # A copy, because a driver may close the descriptor when a display is released.
         return "dup(card)" if value.get("master", True) else f"open_card({literal(value['path'])})"
 
     def replay(self, event: Record) -> None:
-        if event["event"] == "set refusal" and (ledger := self.ledgers.get(event["allocator"])):
-            refused = -1 if event["after"] is None else f"{ledger}.requests + {whole_number(event['after'])}"
-            self.scope.add(f"{ledger}.refuse = {refused};")
+        if event["event"] == "set refusal" and (name := self.allocators.get(event["allocator"])):
+            refused = -1 if event["after"] is None else f"{name}.requests + {whole_number(event['after'])}"
+            self.scope.add(f"{name}.failing_request = {refused};")
         elif re.fullmatch("(resize|close|hide|show|minimize) window|set visual", event["event"]):
             if event["window"] in self._windows:
                 self._do(event["event"], event)
@@ -137,9 +135,10 @@ class Natives:
 
     def _server(self, platform: Platform) -> str:
         if platform.macro not in self._servers:
-            c_type = c_name(platform.types[0]) + " *" * (platform.types[0] != "HINSTANCE")
+            c_type = "HINSTANCE" if "HINSTANCE" in platform.types else f"{c_name(platform.types[0])} *"
             name = self._servers[platform.macro] = self.scope.declare(c_type, "server", platform.connect)
-            self.scope.add(platform.connected.format(s=name))
+            if platform.connected:
+                self.scope.add(platform.connected.format(s=name))
         return self._servers[platform.macro]
 
     def _window(self, platform: Platform, value: Record) -> str:
@@ -159,3 +158,5 @@ class Natives:
             size = ", ".join(str(whole_number(length)) for length in record.get("size", ()))
             numbers = {key: whole_number(record.get(key, 0)) for key in ("depth", "visual")}
             self.scope.add(code.format(s=self._server(platform), w=window, size=size, **numbers))
+            if step == "set visual":
+                self._do("show window", record)

@@ -34,7 +34,7 @@ def preamble(failure: Failure, code: str) -> str:
 
 def build_line(code: str) -> str:
     libraries = [platform.library for platform in PLATFORMS if f"\n#define {platform.macro}\n" in f"\n{code}"]
-    threads = ["-pthread"] * ("\n#include <pthread.h>\n" in code)
+    threads = ["-pthread"] if "\n#include <pthread.h>\n" in code else []
     start = _MINGW if "-luser32" in libraries else "cc -g -Wall repro.c -o repro -ldl"
     return " ".join([start, *libraries, *threads])
 
@@ -50,15 +50,15 @@ def run_lines(failure: Failure) -> list[str]:
         return _commands(failure, {"VK_DRIVER_FILES": "/path/to/a/driver.json"})
     variables = {name: text for name, text in identity.variables.items() if re.fullmatch(r"\w+", name, re.A)}
     variables |= {"REPRO_DEVICE": str(identity.device_index)} if identity.device_index else {}
-    # A loader stands in for a physical device's function that the driver lacks.
-    stands_in = looked_up and registry.command(looked_up).parameters[0].type == "VkPhysicalDevice"
-    if identity.loader == NO_LOADER or failure.case.direct or stands_in:
+    # The loader returns its own function for a physical device command, even if the driver has none.
+    loader_hides = looked_up and registry.command(looked_up).parameters[0].type == "VkPhysicalDevice"
+    if identity.loader == NO_LOADER or failure.case.direct or loader_hides:
         return _commands(failure, variables, identity.driver_library)
     if all("validation" in layer for layer in identity.layers):
         variables |= {"VK_LOADER_LAYERS_DISABLE": "~implicit~", "NODEVICE_SELECT": "1"}
     variables["VK_DRIVER_FILES"] = identity.driver_manifest or "./driver.json"
     icd = {"library_path": identity.driver_library, "api_version": "1.4.0"}
-    # cmd would take an escaped quote for the end of its string.
+    # cmd would read an escaped quote as the end of its string.
     content = json.dumps({"file_format_version": "1.0.0", "ICD": icd}).replace('\\"', "\\u0022")
     write = f"echo {content}" if failure.on_windows else f"printf %s {shlex.quote(content)}"
     loader = [identity.loader] if re.match(r"[/\\]|\w:", identity.loader) else []
@@ -73,13 +73,13 @@ def notes(failure: Failure) -> Iterator[str]:
     if identity.loader != NO_LOADER and case.library and case.library == identity.loader:
         yield "The crash was inside the loader, so another loader may not show it."
     if case.verdict is Status.WARN:
-        yield "The suite only warns of this, so what the program calls a defect may be legal."
+        yield "The suite only warns about this, so what the program calls a defect may be legal."
     if failure.left_out:
         yield one_line(f"The program leaves out steps that may matter: {', '.join(failure.left_out)}.")
 
 
 def _commands(failure: Failure, variables: dict[str, str], *file: str) -> list[str]:
-    """For cmd or a POSIX shell. Each word stays on its line."""
+    """The command for cmd or a POSIX shell, on one line."""
     in_sh = [*(f"{name}={shlex.quote(text)}" for name, text in variables.items()), "./repro"]
     in_cmd = [*(f"set {windows_word('='.join(variable))}&" for variable in variables.items()), ".\\repro.exe"]
     words = [*in_cmd, *map(windows_word, file)] if failure.on_windows else [*in_sh, *map(shlex.quote, file)]

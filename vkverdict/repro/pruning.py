@@ -4,7 +4,7 @@ from itertools import combinations
 
 from vkverdict.repro.trace import FOREVER, SWAPCHAIN_IMAGES, Failure, Step, output_of
 
-# The suite makes these for its own sake, or they do nothing until another call uses their object.
+# These calls only serve the suite, or have no effect until another call uses their object.
 _ONLY_IF_USED = (
     *("vkCreateDebugUtils", "vkDestroyDebugUtils", "vkEnumerateInstance", "vkCreateInstance", "vkAllocate"),
     *("vkMapMemory", "vkBindBuffer", "vkCreateBuffer", "vkCreateCommand", "vkCreateFence", "vkCreateSema"),
@@ -12,7 +12,7 @@ _ONLY_IF_USED = (
 
 
 def calls_that_matter(failure: Failure) -> list[Step]:
-    """The compared calls, what gave their handles, and each earlier call that can have changed an object."""
+    """The compared calls, the calls that they depend on, and those that may have changed an object."""
     steps, allocators = failure.steps, {term[1] for term in failure.terms("blocks", "misuses")}
     roots = [step for step in steps if step.id in failure.compared or step.allocators & allocators]
     if failure.is_judged and not failure.died and not any(failure.terms("lasts", "misuses")):
@@ -48,12 +48,12 @@ def calls_that_matter(failure: Failure) -> list[Step]:
 
 
 def _start_of_history(failure: Failure, roots: list[Step]) -> int:
-    """Where a query is compared with itself, all that came between may have changed its answer."""
+    """If a query is compared with an earlier one, every call between the two may have changed the answer."""
     judged = {term[1] for term in failure.terms("output", "result", within=failure.claim.get("holds", []))}
     pairs = combinations((root for root in roots if root.id in judged and root.is_query), 2)
     repeated = (a.id for a, b in pairs if (a.command, a.arrays) == (b.command, b.arrays))
     starts = [*repeated, *(term[1][1] for term in failure.terms("lasts"))]
-    # A rule that is judged by another command, as that a handle stays valid, is about what came before.
+    # If another command checks the rule (for example that a handle stays valid), all earlier calls matter.
     is_direct = any(failure.case.name.startswith(root.command) or not root.is_query for root in roots)
     return min(starts, default=FOREVER) if failure.is_judged and (is_direct or failure.died) else 0
 
@@ -64,7 +64,7 @@ def _changes_a_surface(step: Step) -> bool:
 
 
 def _shorten_chains(failure: Failure, roots: list[Step], same: list[Step]) -> None:
-    """Drops the links that the claim does not name, unless the case has tried another chain before."""
+    """Drops the chained structures that the claim does not use, unless the case tried another chain too."""
     named = {output_of(term[2]) for term in failure.terms("output")}
     chains = {str([link["out"] for node in step.having("chain") for link in node["chain"]]) for step in same}
     for node in (node for root in roots for node in root.having("chain") if named and len(chains) == 1):
@@ -72,7 +72,7 @@ def _shorten_chains(failure: Failure, roots: list[Step], same: list[Step]) -> No
 
 
 def _other_attempts(steps: list[Step], roots: list[Step]) -> set[int]:
-    """A case that refuses each allocation in turn starts anew with each allocator."""
+    """A case that fails each allocation in turn makes one independent attempt with each allocator."""
     own, dropped = {number for root in roots for number in root.allocators}, set[int]()
     for step in steps if own else ():
         if step.allocators - own or step.needs & dropped:

@@ -1,4 +1,4 @@
-"""A failure and its trace, read with suspicion. docs/development/traces.md gives the form."""
+"""Reads a failure and its trace, which are untrusted. docs/development/traces.md gives the format."""
 
 import base64
 import copy
@@ -14,9 +14,9 @@ from vkverdict.results.model import CaseResult, Identity, Status
 
 FOREVER = 1 << 64
 SWAPCHAIN_IMAGES = "vkGetSwapchainImagesKHR"
-_MOST_UNPACKED_BYTES = 1 << 26
-_LOANS = {"unmap arguments after use": "LENT", "make arguments read-only": "READ_ONLY"}
-# Those that a program repeats, or that leave the driver as it was.
+_MAX_UNPACKED_BYTES = 1 << 26
+_INPUT_MACROS = {"unmap arguments after use": "TEMPORARY", "make arguments read-only": "READ_ONLY"}
+# The events that a program replays, or that do not affect the driver.
 _HARMLESS_EVENT = (
     r"(open|show|hide|minimize|read|resize|close) window|(set|load|hand|round|.*(connect|argum)).*"
 )
@@ -27,7 +27,7 @@ class UnusableTraceError(Exception):
 
 
 class Step:
-    """A call, or else an event."""
+    """A call or an event."""
 
     def __init__(self, record: Record) -> None:
         self.record, self.id = record, whole_number(record["id"])
@@ -42,9 +42,9 @@ class Step:
         self.arrays = len(self.having("length"))
         self.allocators = {node["allocator"] for node in self.having("allocator")}
         self.reports = record.get("gave", {}).get("pPresentationTimingCount") if self.arrays else None
-        """How many timing reports it took, if it asked for them."""
+        """How many timing reports the call returned, if it asked for them."""
         self.uses: dict[str, int] = {}
-        """For each output that later steps read, by its path: the last of them."""
+        """For each output that later steps read, by its path: the id of the last such step."""
         self.gives_gpu = self.is_repeated = False
 
     def having(self, key: str) -> list[Record]:
@@ -56,7 +56,7 @@ class Failure:
     def __init__(self, case: CaseResult, identity: Identity, all_calls: bool = False) -> None:
         self.case, self.identity, self.all_calls, trace = case, identity, all_calls, case.trace
         packed = base64.b64decode(trace.get("packed", ""))
-        earlier = json.loads(zlib.decompressobj().decompress(packed, _MOST_UNPACKED_BYTES) or "[]")
+        earlier = json.loads(zlib.decompressobj().decompress(packed, _MAX_UNPACKED_BYTES) or "[]")
         self.steps = sorted(map(Step, [*earlier, *trace["calls"]]), key=lambda step: step.id)
         self.failing = {step.id: step for step in self.steps if step.command}.get(trace["failing"])
         self.command = self.failing.command if self.failing else case.name.partition(".")[0]
@@ -64,18 +64,18 @@ class Failure:
         self.on_windows = bool(re.search(r"(^|, )Windows ", identity.system))
         events = {step.record["event"] for step in self.steps if not step.command}
         self.left_out = sorted(event for event in events if not re.fullmatch(_HARMLESS_EVENT, event))
-        """What a program cannot do, and may have decided the verdict."""
+        """The steps that a program cannot replay, and that may have decided the verdict."""
         has_presented = any(step.command == "vkQueuePresentKHR" for step in self.steps)
         if has_presented and trace.get("omitted") and not earlier:
             self.left_out.append("the first frames, which the run did not keep")
         if has_presented and self.command == "vkGetPastPresentationTimingEXT" and not self.died:
             self.left_out.append("the waits for timing reports")
-        self.lends = next((macro for event, macro in _LOANS.items() if event in events), "")
-        """The macro that gives each input pages of its own, where the case did that."""
+        self.input_macro = next((macro for event, macro in _INPUT_MACROS.items() if event in events), "")
+        """The macro that copies each input to pages of its own, if the case did that."""
         self.claim = {} if self.left_out else case.claim
         in_a_call = bool(self.failing and self.failing.until == FOREVER and not self.left_out)
         self.compared = {term[1] for term in self.terms("output", "result")} or {trace["failing"]}
-        for step in self.steps:  # A wait that ended too soon, once mended, needs what followed it.
+        for step in self.steps:  # On a fixed driver, a wait that ended too soon needs the later calls.
             if step.id in self.compared and "thread" in step.record and "Wait" in step.command:
                 step.until = max(step.until, self.steps[-1].id)
         self.is_judged = in_a_call if self.died else "holds" in self.claim or "function" in self.claim
@@ -96,7 +96,7 @@ def output_of(path: str) -> str:
 
 def whole_number(value: Any) -> int:
     if not isinstance(value, int) or not -(1 << 63) < value < 1 << 64:
-        raise UnusableTraceError(f"{value!r:.40} stands where a whole number should")
+        raise UnusableTraceError(f"{value!r:.40} is not a whole number")
     return int(value)
 
 

@@ -1,4 +1,4 @@
-"""The claim's terms as C. docs/development/traces.md lists the operators."""
+"""Writes the terms of a claim as C. docs/development/traces.md lists the operators."""
 
 import re
 from collections.abc import Iterable
@@ -16,47 +16,50 @@ _LOGICAL, _RELATIONS = ("&&", "||"), ("==", "!=", "<", "<=", ">", ">=")
 _ARITHMETIC, _BITWISE = ("+", "-", "*", "/"), ("&", "|", ">>")
 
 
-class Comparison:
-    def __init__(self, scope: Scope, ledgers: dict[int, str]) -> None:
-        self._scope, self._ledgers = scope, ledgers
+class ClaimWriter:
+    def __init__(self, scope: Scope, allocators: dict[int, str]) -> None:
+        self._scope, self._allocators = scope, allocators
         self.results: dict[int, tuple[str, Field]] = {}
         self._copies: dict[str, str] = {}
         self._shown: dict[str, None] = {}
-        self._absent: dict[str, None] = {}
+        self._highest_index: dict[str, int] = {}
+        """Of the elements that the comparison reads, by the count of their array."""
 
     def keep_copies(self, terms: Iterable[list[Any]], call: int) -> None:
-        """Of the memory, or the names, that those terms examine among that call's outputs."""
+        """Copies the memory or the strings that these terms examine in the outputs of this call."""
         for term in (term for term in terms if term[1][1] == call):
             copy = (
-                "memcpy(malloc({1}), {0}, {1})".format(*self._memory(term))
-                if term[2:]
-                else f"strdup({self.text(term[1])})"
+                "copy_of({}, {})".format(*self._memory(term)) if term[2:] else f"strdup({self.text(term[1])})"
             )
             self._copies[repr(term)] = self._scope.declare("char *", "before", copy)
 
     def conclude(self, holds: Any) -> None:
-        self._shown, self._absent = {}, {}
-        condition = self.text(holds, "||")
+        self._shown, self._highest_index = {}, {}
+        condition = self.text(_for_any_image(holds), "||")
         self._scope.statements += self._showing()
-        # An element that is gone from its list has no defect.
-        self._scope.add(f"EXPECT({' || '.join([*self._absent, condition])});")
+        # If the element is no longer in its list, the defect is gone.
+        absent = (f"{count} <= {at}" if at else f"{count} == 0" for count, at in self._highest_index.items())
+        self._scope.add(f"EXPECT({' || '.join([*absent, condition])});")
 
     def text(self, term: Any, within: str = "") -> str:
-        """`within` is the operator that it is an operand of."""
+        """`within` is the operator of the enclosing term."""
         if not isinstance(term, list):
             number = Field("", "float" if isinstance(term, float) else "")
             return known(term, "constant") if isinstance(term, str) else constant(number, term)
         operator, *operands = term
         if operator in ("output", "result"):
             return self._value(term)[0]
-        if operator in ("==", "!=", "alike") and all(
-            isinstance(one, list) and one[0] == "output" for one in operands
-        ):
+        outputs = [one for one in operands if isinstance(one, list) and one[0] == "output"]
+        if operator in ("==", "!=", "alike") and outputs == operands:
             (one, field), (other, _) = map(self._value, operands)
             parts = _same(one, other, field)
             parts = [part for part in parts if operator != "alike" or ".displayMode " not in part]
             if parts != [f"{one} == {other}"] or operator == "alike":
-                return f"{'!' * (operator == '!=')}({' && '.join(parts)})"
+                return f"{'!' if operator == '!=' else ''}({' && '.join(parts)})"
+        elif operator in ("==", "!=") and outputs:
+            field = self._value(outputs[0])[1]
+            names = registry.enumerants(field.type) if registry.kind(field.type) == "enum" else {}
+            operands = [names.get(one, one) if isinstance(one, int) else one for one in operands]
         if operator in (*_LOGICAL, *_RELATIONS, *_ARITHMETIC, *_BITWISE):
             text = f" {operator} ".join(self.text(one, operator) for one in operands)
             binds_tighter = (within in _LOGICAL and operator in (within, *_RELATIONS)) or (
@@ -74,43 +77,45 @@ class Comparison:
             case ["index" | "connected" as name]:
                 return "i" if name == "index" else "wl_display_roundtrip(server) >= 0"
             case ["capacity", array]:
-                return f"({self._array(array).capacity or 1})"
+                capacity = self._array(array).capacity or "1"
+                return f"({capacity})" if " " in capacity else capacity
             case ["length", array]:
                 length = self._array(array).count or self._array(array).capacity
                 self._shown[length] = None
                 return length
             case ["blocks" | "misuses" as kind, allocator]:
-                ledger = self._ledgers[allocator]
-                self._shown[count := f"{ledger}.blocks" if kind == "blocks" else f"misuses(&{ledger})"] = None
+                name = self._allocators[allocator]
+                count = f"{name}.blocks_in_use" if kind == "blocks" else f"memory_errors(&{name})"
+                self._shown[count] = None
                 return count
             case ["lasts", value]:
-                off_the_stack = f"llabs({self.text(value)} - (char *)&argc) > 1 << 20"
-                return f"({off_the_stack} && !strcmp({self.text(value)}, {self._copies[repr(term)]}))"
+                text = self.text(value)
+                return f"(!is_on_stack({text}) && !strcmp({text}, {self._copies[repr(term)]}))"
             case ["untouched", *_]:
                 start, size = self._memory(term)
                 return f"!memcmp({start}, {self._copies[repr(term)]}, {size})"
             case ["written", value]:
-                place = self.text(value).removeprefix("(uint64_t)")
-                return f'memcmp(&{place}, "\\xCD\\xCD\\xCD\\xCD", 4)'
+                return f"is_written(&{self.text(value).removeprefix('(uint64_t)')})".replace("&*", "")
             case ["defined", value]:
                 text, field = self._value(value)
                 last = max(number for number in registry.enumerants(field.type) if number < 10**9)
-                return f"((uint32_t){text} <= {last} || abs({text}) / 10000000 == 100)"
+                return f"is_defined({text}, {constant(field, last)})"
             case ["utf8", value]:
                 text, field = self._value(value)
                 ends = f"(!{text} || " if field.pointers else f"(memchr({text}, 0, sizeof {text}) && "
-                return f'{ends}(setlocale(LC_CTYPE, "C.UTF-8") && mbstowcs(NULL, {text}, 0) != (size_t)-1))'
+                return f"{ends}is_utf8({text}))"
             case ["any" | "all" as quantifier, length, condition, *index] if index in ([], ["j"]):
                 return self._search(quantifier, self.text(length), condition, "".join(index) or "i")
         raise UnusableTraceError(f"this release cannot compare by {term[0]!r:.40}")
 
     def _search(self, quantifier: str, length: str, condition: Any, index: str) -> str:
         scope, is_all = self._scope, quantifier == "all"
-        name = scope.declare("int", f"{quantifier}_fit", str(int(is_all)))
+        name = scope.declare("bool", "allMatch" if is_all else "found", str(is_all).lower())
         outer, shown, self._shown = scope.take_statements(), self._shown, {}
-        body = f"{name} {'&' if is_all else '|'}= {self.text(condition)};"
+        body = f"{name} {'&=' if is_all else '|='} {self.text(condition)};"
         inner = [*(scope.take_statements() or self._showing()), body]
-        loop = block(f"for (size_t {index} = 0; {index} < {length} && {index} < 4096; {index}++)", inner)
+        limit = length if length.isdigit() else f"{length} && {index} < MAX_ELEMENTS"
+        loop = block(f"for (size_t {index} = 0; {index} < {limit}; {index}++)", inner)
         scope.statements, self._shown = [*outer, loop], shown
         return name
 
@@ -119,26 +124,45 @@ class Comparison:
 
     def _value(self, term: list[Any]) -> tuple[str, Field]:
         text, field = self.results[term[1]] if term[0] == "result" else self._scope.value_at(term[1], term[2])
-        if term[0] == "output" and (index := re.match(r"\w+\[(\d+)", term[2])) and self._array(term).count:
-            self._absent[f"{self._array(term).count} <= {index[1]}"] = None
+        index = re.match(r"\w+\[(\d+)", term[2]) if term[0] == "output" else None
+        if index and (count := self._array(term).count):
+            self._highest_index[count] = max(int(index[1]), self._highest_index.get(count, 0))
         if not (field.pointers or field.dimensions or registry.kind(field.type) in ("struct", "union")):
-            text = "(uint64_t)" * (registry.kind(field.type) == "handle") + text
+            text = f"(uint64_t){text}" if registry.kind(field.type) == "handle" else text
             self._shown[text] = None
         return text, field
 
     def _memory(self, term: list[Any]) -> tuple[str, int]:
         _, place, slot, offset, size = term
         start = f"&{self._scope.value_at(place[1], place[2])[0]}".removeprefix("&*")
-        start += f" + {self.text(slot)}" * bool(slot)
+        start = f"{start} + {self.text(slot)}" if slot else start
         start = f"(char *)({start}) - {-whole_number(offset)}" if offset else start
         return start, min(whole_number(size), 1 << 16)
 
     def _showing(self) -> list[str]:
-        return [", ".join(f"SHOW({text})" for text in list(self._shown)[:4]) + ";"] * bool(self._shown)
+        return [f"SHOW({text});" for text in list(self._shown)[:4]]
+
+
+def _for_any_image(holds: Any) -> Any:
+    """Replaces the recorded steps of a search for an image index, in a range or among the held images.
+
+    The steps depend on the index that the run acquired, so the program checks the whole search instead.
+    """
+    steps = holds[1:] if holds[0] == "||" else [holds]
+    operands = [one for step in steps for one in (step[1:] if isinstance(step, list) else [None])]
+    if not all(isinstance(one, int) or (isinstance(one, list) and "pImageIndex" in one) for one in operands):
+        return holds
+    pairs = [step for step in steps if isinstance(step[-1], list)]
+    if any(step[0] == "!=" for step in pairs):
+        return ["&&", *(["!=", *step[1:]] for step in pairs)]
+    ranged = [step for step in steps if step not in pairs]
+    if len(ranged) > 1 and ranged == [["==", ranged[0][1], number] for number in range(len(ranged))]:
+        return ["<", ranged[0][1], len(ranged)]
+    return holds
 
 
 def _same(one: str, other: str, field: Field) -> list[str]:
-    """Member by member, since padding and addresses may differ."""
+    """Compares member by member, because padding and addresses may differ."""
     if field.type == "char":
         both = f"{one} && {other} ? !strcmp({one}, {other}) : {one} == {other}"
         return [f"({both})" if field.pointers else f"!strncmp({one}, {other}, sizeof {one})"]

@@ -1,7 +1,7 @@
-"""Runs reproducers on a driver with faults injected, which only a Python process can hold.
+"""Runs reproducers on a driver with faults injected, which exists only inside a Python process.
 
-A reproducer is built as a library, and its main() is called in a fork of this module's process. It is given
-a loader of one function, which hands on to the overlay.
+A reproducer is built as a library, and its main() is called in a fork of this module's process. It gets
+a minimal loader, whose only function forwards to the overlay.
 """
 
 import ctypes
@@ -40,7 +40,7 @@ class FaultyDrivers:
         subprocess.run(["cc", *AS_LIBRARY, "-xc", "-", "-o", loader], input=_LOADER.encode(), check=True)
         (folder / "card").write_bytes(MASTER)
         self._process = subprocess.Popen(
-            [sys.executable, "-m", "tests.repro.over_faults", loader],
+            [sys.executable, "-m", "tests.repro.faulty_drivers", loader],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=rig.child_environment(env={"REPRO_DRM_DEVICE": folder / "card", **(env or {})}),
@@ -48,7 +48,7 @@ class FaultyDrivers:
         )
 
     def run(self, program, inject=(), driver="reference", x_server=OWNING_SERVER):
-        """`x_server` is the simulated one that the program's connection stands for."""
+        """`x_server` is the simulated X server that replaces the program's connection."""
         print(
             json.dumps([str(program), list(inject), driver, x_server]), file=self._process.stdin, flush=True
         )
@@ -71,7 +71,7 @@ def _call_main(loader, program, inject, driver, x_server):
         return overlay.address_for(ffi.string(name).decode(), real(device, name))
 
     def create_device(instance, real, gpu, *rest):
-        """A fault that pretends to an extension learns what the driver lacks from this query."""
+        """A fault that fakes an extension needs this query to learn what the driver lacks."""
         command = b"vkEnumerateDeviceExtensionProperties"
         listing = ffi.cast(function_type(command.decode()), get_proc(instance, ffi.new("char[]", command)))
         listing(gpu, ffi.NULL, ffi.new("uint32_t *"), ffi.NULL)
@@ -101,7 +101,7 @@ def _call_main(loader, program, inject, driver, x_server):
 
 
 def _on_card(real, gpu, descriptor, *rest):
-    """Only the first opening of a card is master, with its copies, which share its offset."""
+    """Only the first descriptor of a card and its copies are master. Copies share a file offset."""
     os.lseek(next(filter(role_of, range(descriptor + 1)), descriptor), 1, os.SEEK_SET)
     is_guest = role_of(descriptor) and not os.lseek(descriptor, 0, os.SEEK_CUR)
     return real(gpu, MACHINE.card.open_again() if is_guest else descriptor, *rest)

@@ -48,7 +48,7 @@ class Journal:
         self._last_id, self._generation, self._lock = 0, 0, threading.Lock()
         self.barred: Container[str] = ()
         self.halted_at = ""
-        """The blocked command that left work half done, so that no later call is valid."""
+        """The disabled command that left work half done, so that no later call is valid."""
         self._latest: dict[int, Entry] = {}
         self.clear()
 

@@ -67,7 +67,7 @@ def run_here(name: str, settings: Settings) -> CaseResult:
                 )
             host.identity(device_named(settings.device, [device.name for device in devices]))
             reply = host.run(request)
-            assert isinstance(reply, Finished)  # No call is blocked in the first case.
+            assert isinstance(reply, Finished)  # No command is disabled in the first case.
             return with_rule(reply.result, case.requirement)
         finally:
             servers.stop()

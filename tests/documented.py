@@ -1,4 +1,4 @@
-"""The code in the manual, as it stands there, and private suites."""
+"""Reads the manual's code blocks, and writes private suites."""
 
 import re
 
@@ -10,7 +10,7 @@ def code_blocks(page, language=r"\w+"):
 
 
 def write_private_suite(folder):
-    """Each block that starts with the name of its file."""
+    """Writes each block of the manual that starts with its file's name."""
     for block in code_blocks("writing-tests.md"):
         if named := re.match(r"# (acme/\S+)\n", block):
             (folder / named[1]).parent.mkdir(parents=True, exist_ok=True)

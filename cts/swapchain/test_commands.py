@@ -1,4 +1,4 @@
-"""The swapchain commands that have no row in a contract, which would ask for them."""
+"""The swapchain commands that have no row in a contract. A row would check that they are provided."""
 
 from vkverdict.testing import Context, PhysicalDevice, requirement
 from vkverdict.testing.core.dispatchable import needs_of

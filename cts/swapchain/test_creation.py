@@ -13,8 +13,7 @@ from vkverdict.testing import (
     warn_if_failed,
     warn_unless,
 )
-from vkverdict.testing.comparisons import length_of
-from vkverdict.testing.swapchain import varied
+from vkverdict.testing.swapchain.create_infos import varied_create_infos
 
 
 @requirement("vkCreateSwapchainKHR.swapchain-is-created")
@@ -33,42 +32,44 @@ def test_swapchain_is_created(wsi: Wsi) -> None:
 @requirement("vkCreateSwapchainKHR.offered-value-is-usable")
 def test_offered_value_is_usable(wsi: ExtendedWsi, variant: str) -> None:
     wsi.require_presentation()
-    for info, note in varied(wsi.support, variant):
+    for info, note in varied_create_infos(wsi.support, variant):
         swapchain = wsi.expect_created(info, note)
         wsi.expect_usable(swapchain, note)
-        wsi.finish_with(swapchain)
+        wsi.discard(swapchain)
 
 
 @requirement("vkCreateSwapchainKHR.enough-images")
 def test_enough_images(wsi: Wsi) -> None:
     for mode in wsi.support.modes:
-        for number, (info, note) in enumerate(varied(wsi.support, "image-count", presentMode=mode)):
+        for number, (info, note) in enumerate(
+            varied_create_infos(wsi.support, "image-count", presentMode=mode)
+        ):
             call, swapchain = wsi.create(info)
             wsi.require_display(call)
             if swapchain:
-                count = length_of([image.handle for image in swapchain.images])
+                count = swapchain.image_count
                 expect(count >= info.minImageCount, f"{info.minImageCount} images or more", count, call, note)
-                wsi.finish_with(swapchain)
+                wsi.discard(swapchain)
             elif number:
                 warn_if_failed(call)
             else:
-                break  # A mode that gives no swapchain at all is the subject of offered-value-is-usable.
+                break  # offered-value-is-usable reports a mode that gives no swapchain at all.
 
 
 @requirement("vkCreateSwapchainKHR.window-in-use-is-refused")
 def test_window_in_use_is_refused(wsi: Wsi, variant: str) -> None:
     wsi.require_presentation()
-    rival = wsi.on_another_surface() if variant == "other-surface" else wsi
+    other = wsi.on_another_surface() if variant == "other-surface" else wsi
     if variant == "egl":
         wsi.give_window_to_egl()
     else:
-        rival.swapchain()
+        other.swapchain()
     call, created = wsi.create(wsi.create_info())
-    # A compositor may end the connection of a driver that sets a window up twice.
+    # A compositor may close the connection of a driver that sets up a window twice.
     wsi.context.session.abandoned |= bool(created) and wsi.surface.platform == "wayland"
-    # A second surface may cost the first its window, which is one more way to get the Warn.
+    # With a second surface, the first may lose its window. That is also a Warn.
     if variant != "other-surface":
-        wsi.excuse(call)
+        wsi.handle_external_error(call)
     in_use = vk.VK_ERROR_NATIVE_WINDOW_IN_USE_KHR
     user = "an EGL surface" if variant == "egl" else f"a swapchain on the {variant.replace('-', ' ')}"
     judge = expect if variant == "same-surface" else warn_unless

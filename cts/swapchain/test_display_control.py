@@ -32,12 +32,12 @@ def test_power_control_returns_listed_code(wsi: ControlWsi) -> None:
 def test_display_takes_the_power_state(wsi: ControlWsi, variant: str) -> None:
     def expect_state(state: int) -> None:
         wsi.expect_success(call := wsi.set_power(state), vk.VK_SUCCESS)
-        follows = comes_true(lambda: monitor.is_powered() == (state == ON), wsi.patience)
+        follows = comes_true(lambda: monitor.is_powered() == (state == ON), wsi.wait_timeout)
         judge(follows, state, "powered on" if monitor.is_powered() else "powered down", call)
 
     monitor, judge = require_monitor(wsi.monitor), expect if variant == "presenting" else warn_unless
     if variant == "presenting":
-        wsi.lit()
+        wsi.presenting_swapchain()
         monitor.require_witness()
     try:
         for state in (vk.VK_DISPLAY_POWER_STATE_OFF_EXT, ON, vk.VK_DISPLAY_POWER_STATE_SUSPEND_EXT, ON):
@@ -55,41 +55,41 @@ def test_display_takes_the_power_state(wsi: ControlWsi, variant: str) -> None:
     },
 )
 def test_counter_contract(wsi: ControlWsi) -> Targets:
-    return [(wsi.device, wsi.counting().handle, VBLANK)]
+    return [(wsi.device, wsi.counting_swapchain().handle, VBLANK)]
 
 
 @requirement(f"{COUNTER}.counter-follows-the-blanks")
 def test_counter_follows_the_blanks(wsi: ControlWsi) -> None:
-    swapchain, period = wsi.counting(), wsi.period
-    first = wsi.count(swapchain, POISON)
+    swapchain, period = wsi.counting_swapchain(), wsi.mode_period
+    first = wsi.read_counter(swapchain, POISON)
     time.sleep(REFRESHES * period)
-    last = wsi.count(swapchain, OTHER_POISON)
+    last = wsi.read_counter(swapchain, OTHER_POISON)
     counted, note = last.value - first.value, f"with nothing presented, and a refresh each {period:.3g} s"
     most = int(1.05 * (last.latest - first.earliest) / period) + 2
     expect(0 <= counted <= most, f"from 0 to {most} blanks more", counted, note=note)
     warn_unless(counted >= REFRESHES - 2, f"{REFRESHES - 2} blanks more, at least", counted, note=note)
-    # A display with a variable rate may rest until it is given something.
+    # A display with a variable refresh rate may stop refreshing until the next present.
     swapchain.drain()
-    moves = comes_true(lambda: wsi.count(swapchain, POISON).value > first.value, wsi.patience)
+    moves = comes_true(lambda: wsi.read_counter(swapchain, POISON).value > first.value, wsi.wait_timeout)
     expect(moves, "a counter that goes up", "it does" if moves else "it stands still", note="after a present")
 
 
 @requirement(f"{REGISTER}.registration-gives-a-handle")
 def test_registration_gives_a_handle(wsi: ControlWsi, variant: str) -> None:
-    wsi.refreshing(variant)
-    wsi.first_pixel().expect_fence()
+    wsi.refresh_period(variant)
+    wsi.first_pixel_event().expect_fence()
 
 
 @requirement(f"{REGISTER}.failed-allocation-is-clean")
 def test_failed_allocation_is_clean(wsi: ControlWsi, variant: str) -> None:
-    wsi.refreshing(variant)
-    wsi.first_pixel().expect_clean_failures()
+    wsi.refresh_period(variant)
+    wsi.first_pixel_event().expect_clean_failures()
 
 
 @requirement(f"{REGISTER}.next-refresh-signals-the-fence")
 def test_next_refresh_signals_the_fence(wsi: ControlWsi, variant: str) -> None:
-    event, judge = wsi.first_pixel(), expect if variant == "presenting" else warn_unless
-    period = wsi.refreshing(variant)
+    event, judge = wsi.first_pixel_event(), expect if variant == "presenting" else warn_unless
+    period = wsi.refresh_period(variant)
     started = time.monotonic()
     for _ in range(REFRESHES):
         waited = event.wait(event.new_fence())

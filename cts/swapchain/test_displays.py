@@ -1,11 +1,16 @@
-"""What presenting does to a display, as its card tells."""
+"""What presenting does to a display, as the card reports it."""
 
 from vkverdict.testing import expect, expect_listed_result, expect_none, require, requirement
 from vkverdict.testing.core.quarantine import QuarantiningAllocator
 from vkverdict.testing.display import free_scanouts, require_monitor
 from vkverdict.testing.display.monitors import is_in_mode
-from vkverdict.testing.swapchain import DisplayWsi, expect_mode_set, in_another_mode, swapchain_on_screen
-from vkverdict.testing.swapchain.display_modes import require_mode_set
+from vkverdict.testing.swapchain import expect_mode_set
+from vkverdict.testing.swapchain.display_modes import (
+    DisplayWsi,
+    in_another_mode,
+    require_mode_set,
+    swapchain_on_screen,
+)
 
 
 @requirement("vkQueuePresentKHR.display-takes-the-mode")
@@ -18,12 +23,12 @@ def test_display_takes_the_mode(wsi: DisplayWsi, variant: str) -> None:
         del scanouts[1:]
     if variant == "after-another":
         require(in_another_mode(wsi.scanout), "the display has modes of one size")
-        wsi.finish_with(swapchain_on_screen(wsi))
-    # Not the first mode, in which a display usually is already.
-    stages = [wsi.on_scanout(in_another_mode(scanout) or scanout) for scanout in scanouts]
-    for one in stages:
+        wsi.discard(swapchain_on_screen(wsi))
+    # Avoid the first mode, since a display is usually in that mode already.
+    targets = [wsi.on_scanout(in_another_mode(scanout) or scanout) for scanout in scanouts]
+    for one in targets:
         one.expect_usable(one.expect_created(one.create_info(), f"for {one.scanout.mode.parameters!r}"))
-    for number, one in enumerate(stages):
+    for number, one in enumerate(targets):
         expect_mode_set(one, f"on display {number}")
 
 
@@ -33,11 +38,11 @@ def test_mode_and_image_arrive_together(wsi: DisplayWsi) -> None:
     before, wanted = monitor.signal(), scanout.mode.parameters
     require(not is_in_mode(before, wanted), "the display is in that mode already")
     with monitor.watched() as seen:
-        swapchain = (stage := wsi.on_scanout(scanout)).swapchain()
-        index = swapchain.ready_image()
+        swapchain = (target := wsi.on_scanout(scanout)).swapchain()
+        index = swapchain.acquire_and_draw()
         early = monitor.signal()
-        swapchain.show(index)
-        require_mode_set(stage)
+        swapchain.present_image(index)
+        require_mode_set(target)
     expect(not is_in_mode(early, wanted), "the old mode until the present", early or "the display is off")
     stale = (0, before.framebuffer if before else 0)
     halfway = [one for one in seen if one and is_in_mode(one, wanted) and one.framebuffer in stale]
@@ -66,7 +71,7 @@ def test_freed_swapchain_is_not_used(wsi: DisplayWsi) -> None:
     new = swapchain_on_screen(wsi, oldSwapchain=old.handle)
     old.destroy()
     for _ in range(2 * len(new.images)):
-        new.show(new.ready_image())
+        new.present_image(new.acquire_and_draw())
     expect_none(allocator.written_after_free(), "blocks that were written to after they were freed")
 
 
@@ -74,7 +79,7 @@ def test_freed_swapchain_is_not_used(wsi: DisplayWsi) -> None:
 def test_unplugged_display_gives_listed_code(wsi: DisplayWsi) -> None:
     monitor, note = require_monitor(wsi.monitor), "after the monitor was unplugged"
     swapchain = swapchain_on_screen(wsi)
-    index = swapchain.ready_image()
+    index = swapchain.acquire_and_draw()
     with monitor.unplugged():
         for _ in range(2 * len(swapchain.images)):
             call = swapchain.present(index)

@@ -43,7 +43,7 @@ def test_swapchain_keeps_private_data(wsi: PrivateDataWsi) -> None:
 @requirement("vkGetPrivateData.private-data-starts-at-zero")
 def test_private_data_starts_at_zero(wsi: PrivateDataWsi) -> None:
     slot, allocator = wsi.new_slot(), RecyclingAllocator()
-    # Whatever a surface sets up for its first swapchain is the subject of failed-allocation-is-clean.
+    # Keep a surface's set-up for its first swapchain out of this. failed-allocation-is-clean covers it.
     wsi.swapchain().destroy()
     for note in ("on the first swapchain", "after a swapchain with private data was destroyed"):
         swapchain = wsi.swapchain(allocator=allocator.callbacks)
@@ -86,7 +86,7 @@ def test_named_display_stays_the_same(context: Context) -> None:
         for handle in (display.display, *(mode.displayMode for mode in modes[:2])):
             for call in annotations(context.get(Device), handle):
                 expect_result(call, vk.VK_SUCCESS)
-    rerun_if(lambda: len(displays_of(gpu)) != len(before), "a monitor came or went")
+    rerun_if(lambda: len(displays_of(gpu)) != len(before), "a monitor was plugged in or unplugged")
     for display, modes in before:
         found = [mode.parameters for mode in modes_of(gpu, display.display)]
         expect_equal(found, [mode.parameters for mode in modes], note="the modes, after naming")

@@ -1,29 +1,24 @@
 from vkverdict.testing import Allocator, Screen, Wsi, require, requirement, vk
-from vkverdict.testing.swapchain import (
-    USABLE,
-    expect_next_frame,
-    require_working,
-    visible_pattern,
-)
+from vkverdict.testing.swapchain import USABLE, expect_next_frame, require_working, visible_pattern
 
-HAND_OVERS = 3
+REPLACEMENTS = 3
 
 
 @requirement("VkSwapchainCreateInfoKHR.old-swapchain-is-replaced")
 def test_old_swapchain_is_replaced(wsi: Wsi, variant: str) -> None:
     require_working(wsi)
     old = wsi.swapchain()
-    # It is waited for, since frames-keep-order-across-swapchains is about one that is still on its way.
+    # Wait for this frame. frames-keep-order-across-swapchains covers a frame that is still queued.
     expect_next_frame(wsi, old, note="on the old swapchain")
     if variant == "image-held":
-        old.take()
+        old.acquire_image()
     if variant == "twice":
         old = wsi.expect_created(wsi.create_info(oldSwapchain=old.handle))
     new = wsi.expect_created(wsi.create_info(oldSwapchain=old.handle))
     if variant == "destroyed":
         old.destroy()
     picture, note = visible_pattern(wsi, new), "on the new swapchain"
-    wsi.finish_frame(new, new.acquire(), picture, note)
+    wsi.expect_frame_presented(new, new.acquire(), picture, note)
     if picture:
         Screen(wsi).expect_shown(new, picture, note)
 
@@ -33,15 +28,17 @@ def test_frames_keep_order_across_swapchains(wsi: Wsi) -> None:
     screen = Screen(wsi)
     screen.require_working()
     old, note = wsi.swapchain(spare_images=3), "the new swapchain's frame, presented after the old one's"
-    for _ in range(HAND_OVERS):
-        first, *others = [old.ready_image(old.pattern()) for _ in range(min(wsi.spare(old) + 1, 4))]
-        old.show(first)
+    for _ in range(REPLACEMENTS):
+        first, *others = [
+            old.acquire_and_draw(old.pattern()) for _ in range(min(wsi.spare_image_count(old) + 1, 4))
+        ]
+        old.present_image(first)
         new = wsi.swapchain(oldSwapchain=old.handle, spare_images=3)
-        last = new.ready_image(picture := new.pattern(1))
-        with screen.held_up():
+        last = new.acquire_and_draw(picture := new.pattern(1))
+        with screen.stalled_server():
             for index in others:
                 old.present(index)
-            new.show(last)
+            new.present_image(last)
         screen.expect_shown(new, picture, note)
         old.destroy()
         screen.expect_shown(new, picture, note)
@@ -52,7 +49,7 @@ def test_frames_keep_order_across_swapchains(wsi: Wsi) -> None:
 def test_retired_swapchain_presents_held_image(wsi: Wsi) -> None:
     wsi.require_presentation()
     old = wsi.swapchain()
-    index = old.ready_image()
+    index = old.acquire_and_draw()
     wsi.swapchain(oldSwapchain=old.handle)
     wsi.expect_success(old.present(index), *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR, note="after it was retired")
 
@@ -70,9 +67,9 @@ def test_surface_takes_another_swapchain(wsi: Wsi, variant: str) -> None:
     wsi.require_presentation()
     first = wsi.swapchain()
     if variant == "image-held":
-        first.take()
+        first.acquire_image()
     elif variant != "unused":
-        first.show(first.ready_image())
+        first.present_image(first.acquire_and_draw())
     first.destroy()
     wsi = wsi.on_another_device() if variant == "other-device" else wsi
     note = "after the surface's first swapchain was destroyed"

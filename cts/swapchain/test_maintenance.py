@@ -3,62 +3,62 @@ from vkverdict.testing.swapchain import (
     LARGER,
     SHARED_MODES,
     USABLE,
+    acquire_several,
     expect_contents,
-    expect_contents_survive,
     expect_next_frame,
     present,
-    present_fences,
-    require_shown_window,
     require_working,
-    take_several,
 )
+from vkverdict.testing.swapchain.screen import expect_contents_survive
+from vkverdict.testing.swapchain.swapchains import present_fences
+from vkverdict.testing.swapchain.visibility import require_shown_window
 
 
 @requirement("VkSwapchainPresentFenceInfoKHR.present-fence-is-signaled")
 def test_present_fence_is_signaled(wsi: Maintenance1Wsi, variant: str) -> None:
     wsi.require_presentation()
     swapchain = wsi.swapchain()
-    index, fence, drawn = swapchain.take(), swapchain.new_fence(), swapchain.new_semaphore()
+    index, fence, drawn = swapchain.acquire_image(), swapchain.new_fence(), swapchain.new_semaphore()
     swapchain.draw(index, signal=[drawn])
     images = [(swapchain, index)]
     entries: list[int] = [fence]
     if variant == "beside-null":
         other = wsi.another().swapchain()
-        images, entries = [(other, other.ready_image()), *images], [vk.VK_NULL_HANDLE, *entries]
+        images, entries = [(other, other.acquire_and_draw()), *images], [vk.VK_NULL_HANDLE, *entries]
     elif variant == "retired":
         wsi.swapchain(oldSwapchain=swapchain.handle)
     call = present(images, present_fences(*entries), wait=[drawn])
     wsi.expect_success(call, *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR)
-    wsi.expect_signaled(swapchain.wait_for(fence), "fence", call)
+    wsi.expect_signaled(swapchain.wait_for_fence(fence), "fence", call)
 
 
 @requirement("vkQueuePresentKHR.rejected-present-is-still-queued")
 def test_rejected_present_is_still_queued(wsi: Maintenance1Wsi) -> None:
     swapchain = wsi.swapchain(spare_images=1)
-    first, second = take_several(wsi, swapchain, 2)
+    first, second = acquire_several(wsi, swapchain, 2)
     fence, drawn = swapchain.new_fence(), swapchain.new_semaphore()
     swapchain.draw(first)
-    swapchain.show(first, present_fences(fence))
-    if not swapchain.wait_for(fence):
+    swapchain.present_image(first, present_fences(fence))
+    if not swapchain.wait_for_fence(fence):
         blocked("no present signals its fence", kind="present-fence-not-signaled")
     wsi.resize(LARGER)
     swapchain.draw(second, signal=[drawn])
     call = swapchain.present(second, present_fences(fence := swapchain.new_fence()), wait=[drawn])
     wsi.expect_success(call, *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR)
     note = f"after a resize, it returned {call.result!r}"
-    wsi.expect_signaled(swapchain.wait_for(fence), "present fence", call, note)
+    wsi.expect_signaled(swapchain.wait_for_fence(fence), "present fence", call, note)
 
 
 @requirement("VkSwapchainPresentFenceInfoKHR.present-fences-signal-in-order")
 def test_present_fences_signal_in_order(wsi: Maintenance1Wsi) -> None:
     swapchain, queued = wsi.swapchain(spare_images=2), []
-    for index in [swapchain.ready_image() for _ in range(min(wsi.spare(swapchain) + 1, 3))]:
+    for index in [swapchain.acquire_and_draw() for _ in range(min(wsi.spare_image_count(swapchain) + 1, 3))]:
         queued.append(swapchain.new_fence())
-        swapchain.show(index, present_fences(queued[-1]))
+        swapchain.present_image(index, present_fences(queued[-1]))
     for must_be_done in (False, True):
-        if must_be_done and not swapchain.wait_for(queued[-1]):
+        if must_be_done and not swapchain.wait_for_fence(queued[-1]):
             blocked("a present fence stays unsignaled", kind="present-fence-not-signaled")
-        # The latest is asked first, so that one which is signaled meanwhile does no harm.
+        # Query the latest first, so that a fence that is signaled between two queries causes no failure.
         states = [wsi.queue.is_signaled(fence) for fence in reversed(queued)]
         shown = ["signaled" if state else "unsignaled" for state in reversed(states)]
         expect(states == sorted(states), "no signaled fence after an unsignaled one", shown)
@@ -76,7 +76,7 @@ def test_mode_can_be_switched(wsi: Maintenance1Wsi, variant: str) -> None:
         presentMode=first, pNext=Struct("VkSwapchainPresentModesCreateInfoKHR", pPresentModes=modes)
     )
     if first not in SHARED_MODES:
-        wanted = max(info.minImageCount, wsi.support.fewest_images(modes))
+        wanted = max(info.minImageCount, wsi.support.min_image_count(modes))
         info = info.but(minImageCount=wsi.support.image_count(wanted))
     swapchain = wsi.expect_created(info)
     for frame, mode in enumerate([step for other in modes[1:] or modes for step in (other, first)]):
@@ -100,8 +100,8 @@ def test_deferred_images_are_backed(wsi: Maintenance1Wsi, command: str) -> None:
 @requirement("vkReleaseSwapchainImagesKHR.released-images-are-free")
 def test_released_images_are_free(wsi: Maintenance1Wsi, command: str, variant: str) -> None:
     swapchain = wsi.swapchain(spare_images=2)
-    count = wsi.spare(swapchain) + 1
-    take_several(wsi, swapchain, count)
+    count = wsi.spare_image_count(swapchain) + 1
+    acquire_several(wsi, swapchain, count)
     if variant == "retired":
         wsi.swapchain(oldSwapchain=swapchain.handle)
         wsi.expect_success(swapchain.release(command, swapchain.held), vk.VK_SUCCESS)

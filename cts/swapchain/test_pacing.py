@@ -1,7 +1,7 @@
 from vkverdict.testing import ExtendedWsi, Maintenance1Wsi, Struct, require, requirement, vk
-from vkverdict.testing.swapchain import require_shown_window
-from vkverdict.testing.swapchain.loops import RenderLoop, as_control
 from vkverdict.testing.swapchain.pacing import expect_paced, refresh_rate, unthrottled_mode
+from vkverdict.testing.swapchain.render_loop import RenderLoop, as_setup
+from vkverdict.testing.swapchain.visibility import require_shown_window
 
 FIFO = vk.VK_PRESENT_MODE_FIFO_KHR
 
@@ -11,10 +11,10 @@ def test_fifo_waits_for_the_display(wsi: ExtendedWsi, variant: str) -> None:
     hertz = refresh_rate(wsi)
     loop = RenderLoop(wsi, presentMode=FIFO if variant == "first" else unthrottled_mode(wsi))
     if variant != "first":
-        with as_control():
-            loop.go_round()
+        loop.cycle_all_images()
+        with as_setup():
             loop.situation, loop.changes["presentMode"] = f"after {loop.changes['presentMode']!r}", FIFO
-            loop.replace(destroy_first=variant == "after-destroyed")
+            loop.expect_replaced(destroy_first=variant == "after-destroyed")
     expect_paced(loop, hertz)
 
 
@@ -24,10 +24,10 @@ def test_switch_to_fifo_waits_for_the_display(wsi: Maintenance1Wsi) -> None:
     require(FIFO in wsi.support.compatible_modes(first), f"{first!r} cannot be switched to FIFO")
     require_shown_window(wsi.context, [FIFO])
     modes = Struct("VkSwapchainPresentModesCreateInfoKHR", pPresentModes=[first, FIFO])
-    count = wsi.support.image_count(wsi.support.fewest_images([first, FIFO]))
+    count = wsi.support.image_count(wsi.support.min_image_count([first, FIFO]))
     loop = RenderLoop(wsi, presentMode=first, pNext=modes, minImageCount=count)
-    with as_control(kind="mode-switch-failed"):
-        loop.go_round()
-        loop.try_frame(None, Struct("VkSwapchainPresentModeInfoKHR", pPresentModes=[FIFO]))
+    loop.cycle_all_images(kind="mode-switch-failed")
+    with as_setup(kind="mode-switch-failed"):
+        loop.expect_frame_or_out_of_date(None, Struct("VkSwapchainPresentModeInfoKHR", pPresentModes=[FIFO]))
     loop.situation = f"after a present that switched from {first!r}"
     expect_paced(loop, hertz)

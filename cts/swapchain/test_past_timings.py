@@ -17,27 +17,28 @@ from vkverdict.testing import (
     vk,
     warn_unless,
 )
-from vkverdict.testing.swapchain.display_timing import PAST_TIMES, DisplayTimed
-from vkverdict.testing.swapchain.present_timing import (
-    OUT_OF_ORDER,
-    PARTIAL,
-    PAST_TIMINGS,
-    PresentTimed,
+from vkverdict.testing.swapchain.display_timing import PAST_TIMES, GoogleTimedSwapchain
+from vkverdict.testing.swapchain.present_timing import OUT_OF_ORDER, PARTIAL, PAST_TIMINGS, ExtTimedSwapchain
+from vkverdict.testing.swapchain.timing import (
+    MILLISECOND,
+    Frame,
+    TimedSwapchain,
+    present_frames,
+    require_presented,
 )
-from vkverdict.testing.swapchain.timing import MILLISECOND, Frame, Timed, present_frames, show_frames
 from vkverdict.testing.swapchain.timing_clocks import expect_on_clock, expect_same_pace, two_frames_apart
-from vkverdict.testing.swapchain.timing_lists import stock, timed_for
+from vkverdict.testing.swapchain.timing_lists import queue_timing_reports, timed_for
 
 PAGE = "present-timing-queries"
 MAILBOX, IMMEDIATE = vk.VK_PRESENT_MODE_MAILBOX_KHR, vk.VK_PRESENT_MODE_IMMEDIATE_KHR
 
 
-def expect_reported(timed: Timed, frames: Sequence[Frame], note: str) -> None:
-    waited = f"{note}; waited for {timed.wsi.patience:.2g} s"
+def expect_reported(timed: TimedSwapchain, frames: Sequence[Frame], note: str) -> None:
+    waited = f"{note}; waited for {timed.wsi.wait_timeout:.2g} s"
     expect_none(timed.collect(frames), "present without a complete report", note=waited)
 
 
-def expect_no_repeats(timed: Timed) -> None:
+def expect_no_repeats(timed: TimedSwapchain) -> None:
     times = Counter(report.id for report in timed.reports if report.is_complete)
     expect_none([f"present {one}" for one in times if times[one] > 1], "present that is reported twice")
 
@@ -55,17 +56,17 @@ def test_timed_frame_is_presented(context: Context) -> None:
 
 
 @requirement(f"{PAST_TIMES}.every-present-is-reported")
-def test_every_fifo_present_is_reported(timed: DisplayTimed) -> None:
-    expect_reported(timed, frames := timed.burst(), timed.note)
+def test_every_fifo_present_is_reported(timed: GoogleTimedSwapchain) -> None:
+    expect_reported(timed, frames := timed.present_several(), timed.note)
     expect_none([frame for frame in frames if not frame.time], "present whose actualPresentTime is 0")
 
 
 @requirement(f"{PAST_TIMINGS}.every-present-is-reported")
-def test_every_present_is_reported(first: PresentTimed) -> None:
+def test_every_present_is_reported(first: ExtTimedSwapchain) -> None:
     for timed in first.in_modes():
         # More frames than images, so that each image is used again before its report is read.
         frames = [
-            timed.show(stages=0 if n % 3 == 1 else None) for n in range(2 * len(timed.swapchain.images))
+            timed.present(stages=0 if n % 3 == 1 else None) for n in range(2 * len(timed.swapchain.images))
         ]
         expect_reported(timed, [frame for frame in frames if frame.stages], timed.note)
         unasked = [frame for frame in frames if frame.reports and not frame.stages]
@@ -78,18 +79,21 @@ def test_unread_reports_are_kept(context: Context) -> None:
     (timed := timed_for(context)).first_report()
     for capacity in (1, 0):
         timed.read()
-        require((waiting := stock(timed)) > capacity, "too few reports wait for an array to be short")
+        require(
+            (waiting := queue_timing_reports(timed)) > capacity,
+            "too few reports wait for an array to be short",
+        )
         before, short = len(timed.reports), timed.ask(capacity)
         timed.read()
-        found, note = len(timed.reports) - before, "from this query and a roomy one after it"
+        found, note = len(timed.reports) - before, "from this query and one with a large array after it"
         expect(found >= waiting, f"the {waiting} reports that waited", found, short.call, note)
 
 
 @requirement(f"{PAGE}.report-is-returned-once")
 def test_report_is_returned_once(context: Context) -> None:
     (timed := timed_for(context)).first_report()
-    timed.collect(timed.burst())
-    stock(timed)
+    timed.collect(timed.present_several())
+    queue_timing_reports(timed)
     timed.ask(1)
     timed.read()
     timed.read()
@@ -102,13 +106,13 @@ def test_report_names_its_present(context: Context) -> None:
     second = first.another(first.wsi.another())
     second.ids = count(first.first_id + 1000, 2)
     for timed in (first, second):
-        timed.show()
-        timed.await_as_many_reports()
+        timed.present()
+        timed.wait_for_all_reports()
         require(timed.reports, "the driver gives no timing reports")
     for both in ((first, second), (second, first)):
-        show_frames(*(timed.overdue_frame() for timed in both))
+        require_presented(*(timed.overdue_frame() for timed in both))
     for timed in (first, second):
-        timed.await_as_many_reports()
+        timed.wait_for_all_reports()
         given = {frame.id: frame.target for frame in timed.frames}
         for report in timed.reports:
             holds, observed = given.get(report.id) == report.target, {report.id: report.target}
@@ -116,17 +120,17 @@ def test_report_names_its_present(context: Context) -> None:
 
 
 @requirement("VkPastPresentationTimingEXT.present-without-id-has-id-zero")
-def test_present_without_id_has_id_zero(timed: PresentTimed) -> None:
+def test_present_without_id_has_id_zero(timed: ExtTimedSwapchain) -> None:
     timed.first_report()
     (frame := timed.frame()).id = 0
-    show_frames(frame)
-    timed.await_as_many_reports()
+    require_presented(frame)
+    timed.wait_for_all_reports()
     require(len(timed.reports) == 2, "the present did not get one report")
     expect_equal(timed.reports[-1].id, 0, timed.reports[-1].call, "after a present that had an id")
 
 
 @requirement("VkPastPresentationTimingGOOGLE.times-follow-the-clock")
-def test_actual_times_follow_the_clock(first: DisplayTimed) -> None:
+def test_actual_times_follow_the_clock(first: GoogleTimedSwapchain) -> None:
     for timed in first.in_modes(MAILBOX):
         start, frames, end = time.monotonic_ns(), two_frames_apart(timed), time.monotonic_ns()
         expect_same_pace(frames, timed.last_stage)
@@ -134,7 +138,7 @@ def test_actual_times_follow_the_clock(first: DisplayTimed) -> None:
 
 
 @requirement("VkPresentStageTimeEXT.times-follow-the-clock")
-def test_stage_times_follow_the_clock(timed: PresentTimed) -> None:
+def test_stage_times_follow_the_clock(timed: ExtTimedSwapchain) -> None:
     for _ in timed.in_each_domain():
         starts, frames = list(map(timed.clock, timed.each_stage)), two_frames_apart(timed)
         if all(report.element.timeDomainId == timed.domain[1] for report in timed.require_reports(frames)):
@@ -144,10 +148,10 @@ def test_stage_times_follow_the_clock(timed: PresentTimed) -> None:
 
 
 @requirement("VkPastPresentationTimingGOOGLE.earliest-time-fits-actual-time")
-def test_earliest_time_fits_actual_time(first: DisplayTimed) -> None:
+def test_earliest_time_fits_actual_time(first: GoogleTimedSwapchain) -> None:
     first.first_report()
     for timed in first.in_modes():
-        timed.collect(timed.burst()[-1:])
+        timed.collect(timed.present_several()[-1:])
         is_immediate = timed.swapchain.info.presentMode == IMMEDIATE
         for report in timed.reports:
             earliest, actual = report.element.earliestPresentTime, report.element.actualPresentTime
@@ -161,9 +165,9 @@ def test_earliest_time_fits_actual_time(first: DisplayTimed) -> None:
 
 
 @requirement("VkPastPresentationTimingEXT.report-has-the-queried-stages")
-def test_report_has_the_queried_stages(timed: PresentTimed) -> None:
-    frames = [timed.show_and_read(stages) for stages in (*timed.each_stage, timed.stages)]
-    timed.await_as_many_reports()
+def test_report_has_the_queried_stages(timed: ExtTimedSwapchain) -> None:
+    frames = [timed.present_and_read(stages) for stages in (*timed.each_stage, timed.stages)]
+    timed.wait_for_all_reports()
     for frame in frames:
         queried = [stage for stage in timed.each_stage if stage & frame.stages]
         for report in frame.reports:
@@ -173,10 +177,10 @@ def test_report_has_the_queried_stages(timed: PresentTimed) -> None:
 
 
 @requirement("VkPastPresentationTimingEXT.report-names-its-time-domain")
-def test_report_names_its_time_domain(timed: PresentTimed) -> None:
+def test_report_names_its_time_domain(timed: ExtTimedSwapchain) -> None:
     before = timed.domains()
     for _ in timed.in_each_domain():
-        (report,), listed = timed.require_reports([timed.show()]), before + timed.domains()
+        (report,), listed = timed.require_reports([timed.present()]), before + timed.domains()
         named = report.element.timeDomain, report.element.timeDomainId
         is_known = named in listed or named[1] not in [domain_id for _, domain_id in listed]
         expect(is_known, f"a time domain and its id of {before}", named, report.call)
@@ -184,35 +188,35 @@ def test_report_names_its_time_domain(timed: PresentTimed) -> None:
 
 
 @requirement(f"{PAST_TIMINGS}.reports-come-in-order")
-def test_reports_come_in_order(first: PresentTimed) -> None:
+def test_reports_come_in_order(first: ExtTimedSwapchain) -> None:
     for timed in first.in_modes(MAILBOX):
         for timed.query_flags in (0, PARTIAL):
-            timed.require_reports(timed.burst())
+            timed.require_reports(timed.present_several())
         ids = list(dict.fromkeys(report.id for report in timed.reports))
         expect_equal(ids, sorted(ids), note=f"the ids as they first came, {timed.note}")
         timed.query_flags = OUT_OF_ORDER
-        timed.require_reports([timed.show() for _ in range(4)])
+        timed.require_reports([timed.present() for _ in range(4)])
         for earlier, later in pairwise(timed.reports):
             if earlier.call is later.call:
                 warn_unless(earlier.id < later.id, "ascending ids", [earlier.id, later.id], later.call)
 
 
 @requirement("VkPastPresentationTimingPropertiesEXT.partial-report-is-completed")
-def test_partial_report_is_completed(timed: PresentTimed) -> None:
+def test_partial_report_is_completed(timed: ExtTimedSwapchain) -> None:
     timed.first_report()
     for timed.query_flags in (PARTIAL, PARTIAL | OUT_OF_ORDER):
-        expect_reported(timed, frames := timed.burst(), "partial results are allowed")
+        expect_reported(timed, frames := timed.present_several(), "partial results are allowed")
         for frame in frames:
             known: set[int] = set()
             for report in frame.reports:
                 stages = {one.stage for one in report.stages[: report.element.presentStageCount]}
-                due = set(timed.each_stage) if report.is_complete else known
-                expect_none(sorted(due - stages), f"stage missing for {frame}", report.call)
+                required = set(timed.each_stage) if report.is_complete else known
+                expect_none(sorted(required - stages), f"stage missing for {frame}", report.call)
                 known = set(report.times)
 
 
 @requirement(f"{PAST_TIMINGS}.threads-share-the-reports")
-def test_threads_share_the_reports(timed: PresentTimed) -> None:
+def test_threads_share_the_reports(timed: ExtTimedSwapchain) -> None:
     def read_until(done: Event) -> None:
         while not done.wait(0.0005):
             timed.read()
@@ -223,7 +227,7 @@ def test_threads_share_the_reports(timed: PresentTimed) -> None:
     finished = Event()
     readers = [in_thread(read_until, finished) for _ in range(2)]
     try:
-        missing = timed.collect([timed.show() for _ in range(16)])
+        missing = timed.collect([timed.present() for _ in range(16)])
     finally:
         finished.set()
         for reader in readers:

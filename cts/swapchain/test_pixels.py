@@ -1,7 +1,7 @@
 from vkverdict.testing import ExtendedWsi, Screen, Wsi, driver_lacks, expect, require, requirement, vk
 
 SIZES = ((1, 1), (2, 3), (17, 5), (64, 64), (129, 3), (3, 129))
-# Those that undo themselves, with whether they mirror across and down.
+# The transforms that are their own inverse, and whether each mirrors horizontally and vertically.
 MIRRORINGS = {
     vk.VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR: (False, False),
     vk.VK_SURFACE_TRANSFORM_ROTATE_180_BIT_KHR: (True, True),
@@ -14,7 +14,7 @@ MIRRORINGS = {
 def test_picture_reaches_window(wsi: Wsi) -> None:
     screen, swapchain = Screen(wsi), wsi.swapchain()
     for frame in range(len(swapchain.images) + 1):
-        swapchain.show(swapchain.ready_image(swapchain.pattern(frame)))
+        swapchain.present_image(swapchain.acquire_and_draw(swapchain.pattern(frame)))
         screen.expect_shown(swapchain, swapchain.pattern(frame), f"frame {frame}")
 
 
@@ -24,9 +24,9 @@ def test_picture_keeps_its_colors(wsi: Wsi) -> None:
     screen.require_working()
     for info in wsi.support.in_each_drawable_format(vk.VK_IMAGE_USAGE_TRANSFER_DST_BIT):
         swapchain = wsi.swapchain(info)
-        swapchain.show(swapchain.ready_image(swapchain.pattern()))
+        swapchain.present_image(swapchain.acquire_and_draw(swapchain.pattern()))
         screen.expect_shown(swapchain, swapchain.pattern(), f"in {info.imageFormat!r}")
-        wsi.finish_with(swapchain)
+        wsi.discard(swapchain)
 
 
 @requirement("vkQueuePresentKHR.picture-fills-any-size")
@@ -36,7 +36,7 @@ def test_picture_fills_any_size(wsi: Wsi) -> None:
     for size in SIZES:
         wsi.resize(size)
         swapchain = wsi.swapchain()
-        swapchain.show(swapchain.ready_image(swapchain.pattern()))
+        swapchain.present_image(swapchain.acquire_and_draw(swapchain.pattern()))
         screen.expect_shown(swapchain, swapchain.pattern())
         swapchain.destroy()
 
@@ -50,8 +50,8 @@ def test_opaque_ignores_alpha(wsi: Wsi) -> None:
     swapchain = wsi.swapchain(compositeAlpha=opaque)
     require(swapchain.texels.alpha_mask, "the surface's format has no alpha")
     for number, alpha in enumerate((0, 128)):
-        swapchain.draw(index := swapchain.take(), swapchain.pattern(number), alpha=alpha)
-        swapchain.show(index)
+        swapchain.draw(index := swapchain.acquire_image(), swapchain.pattern(number), alpha=alpha)
+        swapchain.present_image(index)
         screen.expect_shown(swapchain, swapchain.pattern(number), f"with an alpha of {alpha} in 255")
 
 
@@ -63,7 +63,7 @@ def test_transform_is_undone(wsi: Wsi) -> None:
     for transform, mirroring in MIRRORINGS.items():
         if limits.supportedTransforms & transform:
             swapchain = wsi.swapchain(preTransform=transform)
-            swapchain.show(swapchain.ready_image(swapchain.pattern().mirrored(*mirroring)))
+            swapchain.present_image(swapchain.acquire_and_draw(swapchain.pattern().mirrored(*mirroring)))
             screen.expect_shown(swapchain, swapchain.pattern(), f"drawn with {transform!r}")
             swapchain.destroy()
 
@@ -74,12 +74,12 @@ def test_frames_appear_in_order(wsi: ExtendedWsi, variant: str) -> None:
     screen.require_working()
     swapchain = wsi.swapchain(presentMode=mode, spare_images=2)
     pictures, seen = [swapchain.pattern(frame) for frame in range(9)], []
-    # In bursts, so that requests meet in the driver's queue.
-    burst = min(wsi.spare(swapchain) + 1, 3)
+    # Present in bursts, so that several requests are in the driver's queue at once.
+    burst = min(wsi.spare_image_count(swapchain) + 1, 3)
     for first in range(0, len(pictures), burst):
-        for index in [swapchain.ready_image(picture) for picture in pictures[first : first + burst]]:
-            swapchain.show(index)
-            seen.append(screen.which(swapchain, pictures))
+        for index in [swapchain.acquire_and_draw(picture) for picture in pictures[first : first + burst]]:
+            swapchain.present_image(index)
+            seen.append(screen.find_shown(swapchain, pictures))
     frames = [frame for frame in seen if frame is not None]
     expect(frames == sorted(frames), "frames in the order of their presents", frames, note=f"in {mode!r}")
     screen.expect_shown(swapchain, pictures[-1], f"the last of {len(pictures)} frames in {mode!r}")
@@ -91,9 +91,9 @@ def test_latest_picture_is_shown(wsi: ExtendedWsi, variant: str) -> None:
     screen.require_working()
     swapchain = wsi.swapchain(presentMode=mode)
     for frame in range(3):
-        index = swapchain.ready_image(swapchain.pattern(frame))
+        index = swapchain.acquire_and_draw(swapchain.pattern(frame))
         if not frame or mode != vk.VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR:
-            swapchain.show(index)
+            swapchain.present_image(index)
         screen.expect_shown(swapchain, swapchain.pattern(frame), f"frame {frame} in {mode!r}")
     if swapchain.is_shared:
         wsi.expect_success(wsi.device.call("vkGetSwapchainStatusKHR", swapchain.handle))

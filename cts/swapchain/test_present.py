@@ -14,28 +14,27 @@ from vkverdict.testing.swapchain import (
     LARGER,
     SMALLER,
     USABLE,
-    expect_gravest_result,
-    expect_presented,
-    keep_busy,
+    acquire_several,
     present,
     require_working,
-    take_several,
     visible_pattern,
 )
+from vkverdict.testing.swapchain.frames import expect_most_severe_result, expect_presented
+from vkverdict.testing.swapchain.images import keep_busy
 
 
 @requirement("vkQueuePresentKHR.acquired-image-is-presented")
 def test_acquired_image_is_presented(wsi: Wsi) -> None:
     swapchain = wsi.swapchain()
     for frame in range(2 * len(swapchain.images)):
-        wsi.expect_success(swapchain.present(swapchain.ready_image()), note=f"frame {frame}")
+        wsi.expect_success(swapchain.present(swapchain.acquire_and_draw()), note=f"frame {frame}")
 
 
 @requirement("vkQueuePresentKHR.held-images-go-in-any-order")
 def test_held_images_go_in_any_order(wsi: Wsi) -> None:
     require_working(wsi)
     swapchain = wsi.swapchain(spare_images=2)
-    first, second, third = take_several(wsi, swapchain, 3)
+    first, second, third = acquire_several(wsi, swapchain, 3)
     for number, index in enumerate((first, second, third)):
         swapchain.draw(index, visible_pattern(wsi, swapchain, number))
     for number, index in ((2, third), (0, first), (1, second)):
@@ -47,7 +46,7 @@ def test_held_images_go_in_any_order(wsi: Wsi) -> None:
 def test_each_result_is_written(wsi: Wsi, variant: str) -> None:
     windows = [wsi] if variant == "one-swapchain" else [wsi, wsi.another(), wsi.another()]
     swapchains = [one.swapchain() for one in windows]
-    call = present([(swapchain, swapchain.ready_image()) for swapchain in swapchains], results=True)
+    call = present([(swapchain, swapchain.acquire_and_draw()) for swapchain in swapchains], results=True)
     if call.result not in USABLE:
         blocked_by(call)
     results = call.outputs["pResults"]
@@ -59,11 +58,11 @@ def test_each_result_is_written(wsi: Wsi, variant: str) -> None:
 @requirement("vkQueuePresentKHR.result-sums-up-swapchains")
 def test_result_sums_up_swapchains(wsi: Wsi, variant: str) -> None:
     windows = [wsi, wsi.another()]
-    images = [(swapchain := one.swapchain(), swapchain.ready_image()) for one in windows]
+    images = [(swapchain := one.swapchain(), swapchain.acquire_and_draw()) for one in windows]
     resized = ("first-resized", "last-resized").index(variant)
     windows[resized].resize(LARGER)
     call = present(images, results=True)
-    results = expect_gravest_result(call)
+    results = expect_most_severe_result(call)
     untouched = results[1 - resized]
     expect(untouched in USABLE, "success for the window that was left alone", untouched, call)
 
@@ -76,7 +75,7 @@ def test_each_swapchain_gets_its_image(wsi: Wsi) -> None:
     images = []
     for number, (one, swapchain) in enumerate(zip(windows, swapchains, strict=True)):
         # The indices differ, and the images that are not to be shown hold another picture.
-        *others, index = take_several(one, swapchain, min(number, one.spare(swapchain)) + 1)
+        *others, index = acquire_several(one, swapchain, min(number, one.spare_image_count(swapchain)) + 1)
         for other in others:
             swapchain.draw(other, visible_pattern(one, swapchain, 9))
         swapchain.draw(index, visible_pattern(one, swapchain, number))
@@ -92,7 +91,7 @@ def test_semaphores_are_waited_for(wsi: Wsi) -> None:
     require_working(wsi)
     swapchain = wsi.swapchain()
     for frame in range(2):
-        index, picture = swapchain.take(), visible_pattern(wsi, swapchain, frame)
+        index, picture = swapchain.acquire_image(), visible_pattern(wsi, swapchain, frame)
         early, late = swapchain.new_semaphore(), swapchain.new_semaphore()
         swapchain.run(lambda recorder: keep_busy(recorder, wsi.queue.buffer), signal=[early])
         swapchain.draw(index, picture, signal=[late])
@@ -104,11 +103,11 @@ def test_semaphores_are_waited_for(wsi: Wsi) -> None:
 @requirement("vkQueuePresentKHR.lack-of-memory-changes-nothing")
 def test_lack_of_memory_changes_nothing(wsi: Wsi) -> None:
     wsi.require_presentation()
-    # Whatever a surface sets up for its first swapchain is the subject of failed-allocation-is-clean.
+    # Keep a surface's set-up for its first swapchain out of this. failed-allocation-is-clean covers it.
     wsi.swapchain().destroy()
     allocator = Allocator()
     swapchain = wsi.swapchain(allocator=allocator.callbacks)
-    index = swapchain.ready_image()
+    index = swapchain.acquire_and_draw()
     allocator.set_refusal(wsi.device.session.journal, 0)
     call = swapchain.present(index)
     allocator.set_refusal(wsi.device.session.journal, None)

@@ -15,17 +15,17 @@ from vkverdict.testing import (
     warn_unless,
 )
 from vkverdict.testing.surface import SUPPORT, connection_arguments, family_indices
-from vkverdict.testing.swapchain.blending import alphas_in_window, blended
-from vkverdict.testing.swapchain.large_pictures import draw_large, expect_large_shown, swapchain_of_size
-from vkverdict.testing.swapchain.other_windows import (
-    on_each_visual,
-    surface_on,
-    window_of_each_visual,
+from vkverdict.testing.swapchain.blending import blending_pictures, expect_opaque_window
+from vkverdict.testing.swapchain.large_pictures import (
+    draw_large,
+    expect_large_shown,
+    expect_swapchain_of_size,
 )
+from vkverdict.testing.swapchain.other_windows import on_each_visual, surface_on, window_of_each_visual
 
 LARGE = {
     "4k": [(3840, 2160)],
-    # A whole X11 request of 256 KiB and of 16 MiB, rows that fit no alignment, and the longest sure sides.
+    # The X11 request limits of 256 KiB and 16 MiB, unaligned rows, and the longest guaranteed sides.
     "limits": [(256, 256), (1366, 301), (4096, 3), (3, 4096), (2048, 2048)],
 }
 OPAQUE = vk.VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR
@@ -36,8 +36,8 @@ def test_large_picture_arrives_whole(wsi: Wsi, variant: str) -> None:
     Screen(wsi).require_working()
     topmost = wsi.another()
     for size in LARGE[variant]:
-        swapchain = swapchain_of_size(topmost, size)
-        picture = draw_large(swapchain, index := swapchain.take())
+        swapchain = expect_swapchain_of_size(topmost, size)
+        picture = draw_large(swapchain, index := swapchain.acquire_image())
         topmost.expect_success(swapchain.present(index), note=f"an image of {swapchain.size}")
         expect_large_shown(Screen(topmost), swapchain, picture)
         swapchain.destroy()
@@ -61,30 +61,31 @@ def test_covers_each_visual(context: Context, gpu: PhysicalDevice, command: str)
 @requirement("VkSwapchainCreateInfoKHR.picture-suits-each-visual")
 def test_picture_suits_each_visual(wsi: Wsi) -> None:
     Screen(wsi).require_working()
-    for there, visual in on_each_visual(wsi):
+    for window_wsi, visual in on_each_visual(wsi):
         note = f"on a window with {visual!r}"
-        expect(there.support.formats, "a format, since the surface is supported", "none", note=note)
-        for info in there.support.in_each_drawable_format(vk.VK_IMAGE_USAGE_TRANSFER_DST_BIT):
-            screen, swapchain = Screen(there), there.expect_created(info, note)
+        expect(window_wsi.support.formats, "a format, since the surface is supported", "none", note=note)
+        for info in window_wsi.support.in_each_drawable_format(vk.VK_IMAGE_USAGE_TRANSFER_DST_BIT):
+            screen, swapchain = Screen(window_wsi), window_wsi.expect_created(info, note)
             if visual.has_channels:
-                screen.insist(swapchain, swapchain.pattern())
+                screen.expect_repeated_presents(swapchain, swapchain.pattern())
                 screen.expect_shown(swapchain, swapchain.pattern(), f"in {info.imageFormat!r}, {note}")
             else:
-                there.expect_usable(swapchain, note)
+                window_wsi.expect_usable(swapchain, note)
             swapchain.destroy()
 
 
 @requirement("VkCompositeAlphaFlagBitsKHR.window-gets-its-alpha")
 def test_window_gets_its_alpha(wsi: Wsi) -> None:
     Screen(wsi).require_working()
-    with_alpha = [(there, visual) for there, visual in on_each_visual(wsi) if visual.alpha_mask]
-    there, visual = require_some(with_alpha, "no window with alpha can be presented to")[0]
-    for mode in there.support.bits(there.support.capabilities.supportedCompositeAlpha):
-        swapchain = there.swapchain(compositeAlpha=mode)
+    with_alpha = [(window_wsi, visual) for window_wsi, visual in on_each_visual(wsi) if visual.alpha_mask]
+    window_wsi, visual = require_some(with_alpha, "no window with alpha can be presented to")[0]
+    for mode in window_wsi.support.bits(window_wsi.support.capabilities.supportedCompositeAlpha):
+        swapchain = window_wsi.swapchain(compositeAlpha=mode)
         require(swapchain.texels.alpha_mask, "the surface's format has no alpha")
-        # What the other modes do with any alpha but the greatest is the compositor's business.
-        found = alphas_in_window(there, swapchain, 0 if mode == OPAQUE else 255, visual.alpha_mask)
-        expect(found == [255], "an alpha of 255 in every pixel", found, note=f"with {mode!r}")
+        # In the other modes, the compositor decides what any alpha below 255 means.
+        expect_opaque_window(
+            window_wsi, swapchain, 0 if mode == OPAQUE else 255, visual.alpha_mask, f"with {mode!r}"
+        )
         swapchain.destroy()
 
 
@@ -96,9 +97,9 @@ def test_alpha_is_blended(wsi: Wsi, variant: str) -> None:
     screen.require_working()
     swapchain = wsi.swapchain(compositeAlpha=mode)
     require(swapchain.texels.alpha_mask, "the surface's format has no alpha")
-    drawn, alpha, shown = blended(screen, swapchain, mode)
-    swapchain.draw(index := swapchain.take(), drawn, alpha=alpha)
-    swapchain.show(index)
+    drawn, alpha, shown = blending_pictures(screen, swapchain, mode)
+    swapchain.draw(index := swapchain.acquire_image(), drawn, alpha=alpha)
+    swapchain.present_image(index)
     screen.expect_shown(swapchain, shown, f"with an alpha of {alpha} in 255, over the desktop")
 
 
@@ -108,6 +109,6 @@ def test_full_alpha_is_opaque(wsi: Wsi) -> None:
     screen.require_working()
     for mode in wsi.support.bits(wsi.support.capabilities.supportedCompositeAlpha):
         swapchain = wsi.swapchain(compositeAlpha=mode)
-        swapchain.show(swapchain.ready_image(swapchain.pattern()))
+        swapchain.present_image(swapchain.acquire_and_draw(swapchain.pattern()))
         screen.expect_shown(swapchain, swapchain.pattern(), f"with {mode!r}")
-        wsi.finish_with(swapchain)
+        wsi.discard(swapchain)

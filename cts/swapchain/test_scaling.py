@@ -1,16 +1,10 @@
 import itertools
 
 from vkverdict.testing import Maintenance1Wsi, Screen, Struct, driver_lacks, requirement, vk
-from vkverdict.testing.swapchain import (
-    LARGER,
-    SMALLER,
-    WINDOW_SIZE,
-    expect_next_frame,
-    is_readable,
-    placed,
-    quarters,
-    require_working,
-)
+from vkverdict.testing.swapchain import LARGER, SMALLER, expect_next_frame, require_working
+from vkverdict.testing.swapchain.scaling import expected_in_window, quadrants
+from vkverdict.testing.swapchain.screen import is_readable
+from vkverdict.testing.swapchain.support import WINDOW_SIZE
 
 SCALING = "VkSwapchainPresentScalingCreateInfoKHR"
 
@@ -35,22 +29,22 @@ def test_scaling_is_applied(wsi: Maintenance1Wsi, variant: str) -> None:
 def expect_scaled(
     wsi: Maintenance1Wsi, scaling: int, gravity: tuple[int, int], size: tuple[int, int]
 ) -> None:
-    """A swapchain that fits its window is made, and then the window is given another size."""
-    wishes = Struct(SCALING, scalingBehavior=scaling, presentGravityX=gravity[0], presentGravityY=gravity[1])
+    """Creates a swapchain that fits its window, then resizes the window and presents."""
+    members = Struct(SCALING, scalingBehavior=scaling, presentGravityX=gravity[0], presentGravityY=gravity[1])
     # A Wayland window has the size of its images, so there is nothing to scale to.
     if readable := is_readable(wsi) and wsi.surface.platform != "wayland":
         wsi.resize(WINDOW_SIZE)
-    swapchain, note = wsi.expect_created(wsi.create_info(pNext=wishes)), f"with {wishes!r}"
+    swapchain, note = wsi.expect_created(wsi.create_info(pNext=members)), f"with {members!r}"
     if not readable:
         wsi.expect_usable(swapchain, note)
-        wsi.finish_with(swapchain)
+        wsi.discard(swapchain)
         return
     exact = scaling == vk.VK_PRESENT_SCALING_ONE_TO_ONE_BIT_KHR
-    picture = swapchain.pattern() if exact else quarters(swapchain.size)
-    index = swapchain.ready_image(picture)
+    picture = swapchain.pattern() if exact else quadrants(swapchain.size)
+    index = swapchain.acquire_and_draw(picture)
     wsi.resize(size)
     wsi.expect_success(swapchain.present(index), note=note)
     # With no gravity named, only a picture that fills the window has a known place.
     if all(gravity) or scaling == vk.VK_PRESENT_SCALING_STRETCH_BIT_KHR:
-        Screen(wsi).expect_shown(swapchain, placed(picture, size, scaling, gravity), note)
-    wsi.finish_with(swapchain)
+        Screen(wsi).expect_shown(swapchain, expected_in_window(picture, size, scaling, gravity), note)
+    wsi.discard(swapchain)

@@ -25,7 +25,7 @@ INCOMPATIBLE = vk.VK_ERROR_INCOMPATIBLE_DISPLAY_KHR
 @requirement(f"{SHARE}.swapchains-are-created")
 def test_swapchains_are_created(wsi: DisplaySwapchainWsi, variant: str) -> None:
     shared, allocator = SharedSwapchains([wsi] if variant == "one" else wsi.on_two_planes()), Allocator()
-    for alone in [stage.swapchain() for stage in shared.stages]:
+    for alone in [target.swapchain() for target in shared.targets]:
         alone.destroy()
     call = shared.create(allocator.callbacks)
     wsi.expect_success(call, vk.VK_SUCCESS, INCOMPATIBLE, note="each can be created by itself")
@@ -62,23 +62,23 @@ def test_each_swapchain_presents(wsi: DisplaySwapchainWsi) -> None:
     shared = SharedSwapchains(wsi.on_two_planes())
     swapchains, drawn = shared.swapchains(), set()
     for _ in range(len(swapchains[0].images) + 1):
-        taken = [(swapchain, swapchain.take()) for swapchain in swapchains]
+        taken = [(swapchain, swapchain.acquire_image()) for swapchain in swapchains]
         for swapchain, index in taken:
-            # Only once, since the other swapchain may be showing it from then on.
+            # Draw only once, since the other swapchain may be showing the image after that.
             if (image := swapchain.images[index].handle) not in drawn:
                 drawn.add(image)
                 swapchain.draw(index)
         wsi.expect_success(present(taken))
-    for number, stage in enumerate(shared.stages):
-        if stage.monitor:
-            expect_mode_set(stage, f"for swapchain {number}")
+    for number, target in enumerate(shared.targets):
+        if target.monitor:
+            expect_mode_set(target, f"for swapchain {number}")
 
 
 @requirement(f"{SHARE}.survivor-stays-usable")
 def test_survivor_stays_usable(wsi: DisplaySwapchainWsi, variant: str) -> None:
     swapchains = SharedSwapchains(wsi.on_two_planes()).swapchains()
-    doomed, survivor = swapchains if variant == "first-destroyed" else swapchains[::-1]
+    destroyed, survivor = swapchains if variant == "first-destroyed" else swapchains[::-1]
     count = len(survivor.images)
-    doomed.destroy()
+    destroyed.destroy()
     for _ in range(count + 1):
         wsi.expect_usable(survivor, "after the other swapchain was destroyed")

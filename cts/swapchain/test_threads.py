@@ -27,8 +27,8 @@ from vkverdict.testing.surface.surfaces import (
     shared_window,
 )
 from vkverdict.testing.swapchain import LARGER, SMALLER, require_working, visible_pattern
-from vkverdict.testing.swapchain.overlapping import answers_of, held_up_by_acquire, queue_lock
 from vkverdict.testing.swapchain.swapchains import ACQUIRE, Swapchain
+from vkverdict.testing.swapchain.threads import call_blocked_by_acquire, query_all, queue_lock
 
 PAGE = "threading-behavior"
 
@@ -38,18 +38,18 @@ def test_threads_get_the_same_answers(context: Context, wsi: Wsi, platform: str)
     wsi.require_presentation()
     surfaces = [wsi.surface, wsi.surface if platform == "display" else wsi.another(LARGER).surface]
     swapchain, note = wsi.swapchain(), "four threads query two surfaces, and a fifth presents"
-    alone = [answers_of(surface) for surface in surfaces]
+    alone = [query_all(surface) for surface in surfaces]
     sizes = [surface.capabilities() for surface in surfaces]
     rerun_if(lambda: sizes != [surface.capabilities() for surface in surfaces], "a surface changed")
 
     def ask(which: int) -> None:
         for _ in range(2):
-            for (call, answer), (_, expected) in zip(answers_of(surfaces[which]), alone[which], strict=True):
+            for (call, answer), (_, expected) in zip(query_all(surfaces[which]), alone[which], strict=True):
                 expect_equal(answer, expected, call, note)
 
     def render() -> None:
         for _ in range(len(swapchain.images) + 1):
-            wsi.finish_frame(swapchain, swapchain.acquire(), note=note)
+            wsi.expect_frame_presented(swapchain, swapchain.acquire(), note=note)
 
     together(context, [partial(render), *(partial(ask, which) for which in (0, 1, 0, 1))], note)
 
@@ -58,7 +58,7 @@ def test_threads_get_the_same_answers(context: Context, wsi: Wsi, platform: str)
 def test_first_queries_can_overlap(
     context: Context, gpu: PhysicalDevice, command: str, platform: str
 ) -> None:
-    # libxcb's table of extensions is not safe while it grows, so another instance fills it first.
+    # libxcb's table of extensions is not thread-safe while it grows, so another instance fills it first.
     shared_surface(context, PhysicalDevice.of(context.get(Library).shared_instance()))
     info, note = create_info(gpu, platform, shared_window(context)), "four threads ask at once"
     surface, families = create_surface(gpu, platform, info, context, is_second=True), family_indices(gpu)
@@ -84,7 +84,7 @@ def test_windows_work_side_by_side(context: Context, wsi: Wsi, variant: str) -> 
         for picture in [*[None] * len(swapchain.images), visible_pattern(own, swapchain)]:
             acquired = swapchain.acquire()
             with locks[which]:
-                own.finish_frame(swapchain, acquired, picture, note)
+                own.expect_frame_presented(swapchain, acquired, picture, note)
         return swapchain
 
     swapchains = together(context, [partial(run, which) for which in range(len(windows))], note)
@@ -99,29 +99,31 @@ def test_swapchain_passes_between_threads(context: Context, wsi: Wsi) -> None:
     note = "made by a thread that has ended, acquired from by the first thread, presented to by others"
     swapchain = Worker(context, wsi.expect_created, wsi.create_info(), note).result(note)
     for picture in [*[None] * len(swapchain.images), last := visible_pattern(wsi, swapchain)]:
-        Worker(context, wsi.finish_frame, swapchain, swapchain.acquire(), picture, note).result(note)
+        Worker(context, wsi.expect_frame_presented, swapchain, swapchain.acquire(), picture, note).result(
+            note
+        )
     if last:
         Screen(wsi).expect_shown(swapchain, last, note)
-    wsi.finish_frame(
+    wsi.expect_frame_presented(
         swapchain, Worker(context, swapchain.acquire).result(), note="acquired by another thread"
     )
-    Worker(context, wsi.finish_with, swapchain).result("destroyed by another thread")
+    Worker(context, wsi.discard, swapchain).result("destroyed by another thread")
 
 
 @requirement(f"{PAGE}.blocked-acquire-holds-up-nothing")
 def test_blocked_acquire_holds_up_nothing(wsi: Wsi) -> None:
     wsi.require_presentation()
-    starved, other = wsi.swapchain(), wsi.another()
+    exhausted, other = wsi.swapchain(), wsi.another()
     swapchains = [other.swapchain()]
 
     def work() -> None:
         if (acquired := swapchains[-1].acquire(timeout=0)).succeeded:
-            other.finish_frame(swapchains[-1], acquired)
+            other.expect_frame_presented(swapchains[-1], acquired)
         wsi.surface.capabilities()
         swapchains.append(other.swapchain(oldSwapchain=swapchains[-1].handle))
         wsi.device.call("vkDeviceWaitIdle")
 
-    stuck = held_up_by_acquire(wsi, starved, work)
+    stuck = call_blocked_by_acquire(wsi, exhausted, work)
     judge = expect if stuck and stuck.command == ACQUIRE else warn_unless
-    observed = f"it waited for that acquire, for about {wsi.patience / 2:.2g} s" if stuck else "it did"
+    observed = f"it waited for that acquire, for about {wsi.wait_timeout / 2:.2g} s" if stuck else "it did"
     judge(not stuck, "the call returns meanwhile", observed, stuck, "another swapchain's acquire is blocked")

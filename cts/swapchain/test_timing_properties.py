@@ -1,4 +1,4 @@
-"""What surfaces and swapchains say of their timing: stages, refresh cycles and time domains."""
+"""The timing properties of surfaces and swapchains: stages, refresh cycles and time domains."""
 
 from itertools import pairwise
 from typing import Any
@@ -16,13 +16,13 @@ from vkverdict.testing import (
 )
 from vkverdict.testing.contract.value_rules import expect_defined_enumerants
 from vkverdict.testing.surface import chained_capabilities
-from vkverdict.testing.swapchain.display_timing import DisplayTimed
+from vkverdict.testing.swapchain.display_timing import GoogleTimedSwapchain
 from vkverdict.testing.swapchain.present_timing import (
     PROPERTIES,
     QUEUE_END,
     STAGE_LOCAL,
     SUPPORT,
-    PresentTimed,
+    ExtTimedSwapchain,
 )
 from vkverdict.testing.swapchain.timing import expect_plausible_cycle
 
@@ -36,9 +36,9 @@ def test_first_stage_is_offered(surface: Surface) -> None:
 
 
 @requirement("VkRefreshCycleDurationGOOGLE.refresh-cycle-is-plausible")
-def test_refresh_cycle_is_plausible(timed: DisplayTimed) -> None:
+def test_refresh_cycle_is_plausible(timed: GoogleTimedSwapchain) -> None:
     for length in (0, 6):
-        if (frames := timed.burst(length)) and timed.gives_reports():
+        if (frames := timed.present_several(length)) and timed.gives_reports():
             timed.collect(frames)
         timed.wsi.expect_success(call := timed.ask_refresh_cycle(), vk.VK_SUCCESS)
         expect_none(unwritten_in(call.out), "member left unwritten", call)
@@ -48,9 +48,9 @@ def test_refresh_cycle_is_plausible(timed: DisplayTimed) -> None:
 
 
 @requirement("VkSwapchainTimingPropertiesEXT.refresh-cycle-is-plausible")
-def test_timing_properties_are_plausible(timed: PresentTimed) -> None:
+def test_timing_properties_are_plausible(timed: ExtTimedSwapchain) -> None:
     for length in (0, 6):
-        timed.require_reports(frames := timed.burst(length))
+        timed.require_reports(frames := timed.present_several(length))
         timed.wsi.expect_success(call := timed.ask_properties(), vk.VK_SUCCESS, vk.VK_NOT_READY)
         if call.result == vk.VK_SUCCESS:
             output = call.outputs["pSwapchainTimingProperties"]
@@ -64,7 +64,7 @@ def test_timing_properties_are_plausible(timed: PresentTimed) -> None:
 
 
 @requirement("VkSwapchainTimeDomainPropertiesEXT.stage-local-domain-is-listed")
-def test_stage_local_domain_is_listed(timed: PresentTimed) -> None:
+def test_stage_local_domain_is_listed(timed: ExtTimedSwapchain) -> None:
     expect_defined_enumerants(domains := timed.domains())
     expect_in(STAGE_LOCAL, [domain for domain, _ in domains])
     ids = [domain_id for _, domain_id in domains]
@@ -72,8 +72,8 @@ def test_stage_local_domain_is_listed(timed: PresentTimed) -> None:
 
 
 @requirement("present-timing-queries.counter-follows-the-answer")
-def test_counter_follows_the_answer(timed: PresentTimed, command: str) -> None:
-    def look() -> list[tuple[int, Any]]:
+def test_counter_follows_the_answer(timed: ExtTimedSwapchain, command: str) -> None:
+    def read_counter() -> list[tuple[int, Any]]:
         call = (answer := timed.ask_domains(64, counter=True)).call
         if command == PROPERTIES:
             call = timed.ask_properties(counter=True)
@@ -86,14 +86,17 @@ def test_counter_follows_the_answer(timed: PresentTimed, command: str) -> None:
         )
         return [(counter.value, value)]
 
-    member, looks = "timingPropertiesCounter" if command == PROPERTIES else "timeDomainsCounter", look()
+    member, samples = (
+        "timingPropertiesCounter" if command == PROPERTIES else "timeDomainsCounter",
+        read_counter(),
+    )
     for capacity in (None, 1, None, 1):
         timed.first_report()
-        before, call, after = look(), timed.ask(capacity).call, look()
+        before, call, after = read_counter(), timed.ask(capacity).call, read_counter()
         if before and after and not call.failed:
             (low, _), (high, _), found = *before, *after, getattr(call.out, member)
             expect(low <= found <= high or low > high, f"a {member} of {low} to {high}", found, call)
-        looks += before + after
-    for (earlier, old), (later, new) in pairwise(looks):
+        samples += before + after
+    for (earlier, old), (later, new) in pairwise(samples):
         holds, observed = later > earlier or (later, new) == (earlier, old), [(earlier, old), (later, new)]
         expect(holds, "a counter that never falls, and rises when the answer changes", observed)

@@ -1,11 +1,16 @@
 """The queue in which VK_EXT_present_timing keeps its reports."""
 
 from vkverdict.testing import expect_none, expect_result, requirement, vk, warn_unless
-from vkverdict.testing.swapchain.present_timing import QUEUE_FULL, QUEUE_SIZE, PresentTimed, PresentTimingWsi
+from vkverdict.testing.swapchain.present_timing import (
+    QUEUE_FULL,
+    QUEUE_SIZE,
+    ExtTimedSwapchain,
+    PresentTimingWsi,
+)
 from vkverdict.testing.swapchain.timing import present_frames
 
 
-def expect_room(timed: PresentTimed, frames: int, note: str) -> None:
+def expect_room(timed: ExtTimedSwapchain, frames: int, note: str) -> None:
     for number in range(frames):
         timed.wsi.expect_success(present_frames(timed.frame()), note=f"present {number + 1} {note}")
 
@@ -13,15 +18,15 @@ def expect_room(timed: PresentTimed, frames: int, note: str) -> None:
 @requirement("vkQueuePresentKHR.full-timing-queue-is-reported")
 def test_full_timing_queue_is_reported(wsi: PresentTimingWsi, variant: str) -> None:
     wsi.require_presentation()
-    full, roomy = PresentTimed(wsi, slots=0), PresentTimed(wsi.another())
-    both = [full, roomy] if variant == "first-full" else [roomy, full]
+    full, with_room = ExtTimedSwapchain(wsi, slots=0), ExtTimedSwapchain(wsi.another())
+    both = [full, with_room] if variant == "first-full" else [with_room, full]
     call = present_frames(*(timed.frame() for timed in both))
     wsi.expect_success(call, QUEUE_FULL, note=f"pSwapchains[{both.index(full)}] has no results queue")
 
 
 @requirement(f"{QUEUE_SIZE}.queue-has-its-size")
 def test_queue_has_its_size(wsi: PresentTimingWsi) -> None:
-    timed = PresentTimed(wsi, slots=0)
+    timed = ExtTimedSwapchain(wsi, slots=0)
     wsi.expect_success(present_frames(timed.frame(stages=0)), note="it asks for no stage, so needs no queue")
     for slots in (1, 5, 2):
         timed.require_reports(timed.frames)
@@ -37,9 +42,9 @@ def test_queue_has_its_size(wsi: PresentTimingWsi) -> None:
 
 
 @requirement(f"{QUEUE_SIZE}.resizing-keeps-the-reports")
-def test_resizing_keeps_the_reports(timed: PresentTimed) -> None:
+def test_resizing_keeps_the_reports(timed: ExtTimedSwapchain) -> None:
     timed.first_report()
-    frames = [timed.show() for _ in range(3)]
+    frames = [timed.present() for _ in range(3)]
     expect_result(timed.resize(2), vk.VK_NOT_READY, note="3 reports are outstanding")
     expect_room(timed, 1, "after a size that was refused")
     for slots in (4, 100):

@@ -1,7 +1,9 @@
 import time
 
 from vkverdict.testing import expect, expect_equal, expect_none, machine_lacks, require, requirement, vk
-from vkverdict.testing.swapchain import LARGER, SMALLER, WaylandTrace, extent
+from vkverdict.testing.swapchain import LARGER, SMALLER
+from vkverdict.testing.swapchain.images import extent
+from vkverdict.testing.swapchain.wayland import WaylandTrace
 
 TWO_FRAMES = 0.035
 
@@ -10,9 +12,9 @@ TWO_FRAMES = 0.035
 def test_only_present_commits(trace: WaylandTrace) -> None:
     swapchain = trace.wsi.swapchain()
     for _ in range(len(swapchain.images) + 1):
-        index = swapchain.ready_image()
+        index = swapchain.acquire_and_draw()
         expect_none(trace.surface_updates(), "attach, damage or commit outside vkQueuePresentKHR")
-        call = trace.show(swapchain, index)
+        call = trace.present_image(swapchain, index)
         sent = trace.surface_updates()
         complete = {*sent} == {"attach", "damage", "commit"} and sent[-1] == "commit"
         expect(complete, "attach and damage, then commit, before it returns", sent or "none of them", call)
@@ -23,9 +25,9 @@ def test_only_present_commits(trace: WaylandTrace) -> None:
 
 @requirement("vkQueuePresentKHR.window-takes-image-extent")
 def test_window_takes_image_extent(trace: WaylandTrace) -> None:
-    for size in map(trace.wsi.support.fitting, (LARGER, SMALLER)):
+    for size in map(trace.wsi.support.clamp_size, (LARGER, SMALLER)):
         swapchain = trace.wsi.swapchain(imageExtent=extent(size))
-        call = trace.show(swapchain, swapchain.ready_image())
+        call = trace.present_image(swapchain, swapchain.acquire_and_draw())
         attached = trace.attached_size()
         require(attached, "the trace does not tell the window's size")
         expect_equal(attached, size, call, "the size of the buffer that was attached to the window")
@@ -36,7 +38,7 @@ def test_window_takes_image_extent(trace: WaylandTrace) -> None:
 def test_events_stay_off_default_queue(trace: WaylandTrace) -> None:
     swapchain = trace.wsi.swapchain()
     for _ in range(len(swapchain.images) + 1):
-        trace.show(swapchain, swapchain.ready_image())
+        trace.present_image(swapchain, swapchain.acquire_and_draw())
     time.sleep(TWO_FRAMES)
     expect_none(trace.events_on_default_queue(), "events for the driver's objects on the application's queue")
 
@@ -51,7 +53,7 @@ def test_color_management_is_given_back(trace: WaylandTrace) -> None:
     for space, image_format in by_space.items():
         if info := wsi.support.create_info(imageFormat=image_format, imageColorSpace=space):
             swapchain = wsi.swapchain(info)
-            trace.show(swapchain, swapchain.ready_image())
+            trace.present_image(swapchain, swapchain.acquire_and_draw())
             if space == vk.VK_COLOR_SPACE_PASS_THROUGH_EXT:
                 expect_given_back(f"with no swapchain but one in {space!r}")
             swapchain.destroy()

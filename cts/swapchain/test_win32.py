@@ -1,8 +1,8 @@
 from vkverdict.testing import ExtendedWsi, expect_result, require, requirement, vk
 from vkverdict.testing.swapchain import require_working
-from vkverdict.testing.swapchain.changing_windows import expect_every_call_returns
 from vkverdict.testing.swapchain.full_screen import ACQUIRE, RELEASE, FullScreenWsi
-from vkverdict.testing.swapchain.loops import RenderLoop, as_control
+from vkverdict.testing.swapchain.render_loop import RenderLoop
+from vkverdict.testing.swapchain.window_changes import expect_every_call_returns
 
 
 @requirement("win32-platform.minimized-window-comes-back")
@@ -10,15 +10,14 @@ def test_minimized_window_comes_back(wsi: ExtendedWsi, variant: str) -> None:
     mode = wsi.support.mode_named(variant)
     require_working(wsi)
     loop, window = RenderLoop(wsi, presentMode=mode), wsi.window
-    with as_control():
-        loop.go_round()
+    loop.cycle_all_images()
     window.minimize()
     loop.situation = "while the window is minimized"
     expect_every_call_returns(loop)
     window.show()
     loop.situation = "after the window was restored"
-    loop.replace()
-    loop.shown_frame()
+    loop.expect_replaced()
+    loop.expect_shown_frame()
 
 
 @requirement("VkSurfaceFullScreenExclusiveInfoEXT.preference-is-accepted")
@@ -26,12 +25,12 @@ def test_preference_is_accepted(wsi: FullScreenWsi, variant: str) -> None:
     wsi.require_presentation()
     preference = getattr(vk, f"VK_FULL_SCREEN_EXCLUSIVE_{variant.upper()}_EXT")
     note = f"with {preference!r}"
-    wsi.expect_usable(wsi.expect_created(wsi.create_info(pNext=wsi.preferring(preference)), note), note)
+    wsi.expect_usable(wsi.expect_created(wsi.create_info(pNext=wsi.preference_chain(preference)), note), note)
 
 
 @requirement(f"{ACQUIRE}.access-is-given-or-refused")
 def test_access_is_given_or_refused(wsi: FullScreenWsi) -> None:
-    chain = wsi.preferring(vk.VK_FULL_SCREEN_EXCLUSIVE_APPLICATION_CONTROLLED_EXT)
+    chain = wsi.preference_chain(vk.VK_FULL_SCREEN_EXCLUSIVE_APPLICATION_CONTROLLED_EXT)
     require(wsi.can_be_exclusive(chain), "the surface cannot have exclusive access")
     swapchain = wsi.expect_created(wsi.create_info(pNext=chain))
     for note in ("the first time", "the second time"):

@@ -1,4 +1,4 @@
-"""What the manual shows of vkverdict.testing runs, and what was released goes on running."""
+"""The manual's examples of vkverdict.testing run, and released code keeps running."""
 
 import re
 import threading
@@ -6,8 +6,8 @@ import threading
 import pytest
 
 from tests.display.simulated_runs import Simulation
-from tests.documented import code_blocks
-from tests.rig import CHECKOUT
+from tests.documented import code_blocks, write_private_suite
+from tests.rig import CHECKOUT, run_suite
 from vkverdict import testing
 from vkverdict.faults import model, overlay
 from vkverdict.reference.layouts import find_layout
@@ -59,6 +59,21 @@ def test_the_worked_example_passes_and_fails(source, fault, request):
     assert (verdicts(source), verdicts(source, "plane-serves-nothing")) == ({"Pass"}, {"Fail"})
 
 
+def test_the_swapchain_example_passes_and_fails(any_lavapipe, tmp_path):
+    case = "vkQueuePresentKHR.acme-shows-every-frame.xcb"
+    options = "--suite", write_private_suite(tmp_path), f"--case={case}"
+    assert run_suite(*options, driver=any_lavapipe).statuses == {case: "Pass"}
+    broken = run_suite(*options, "--inject=picture-upside-down", "--case-timeout=5", driver=any_lavapipe)
+    assert (broken.statuses, broken.cases[case]["observed"]) == ({case: "Fail"}, "it is upside down")
+
+
+def test_the_methods_that_the_manual_lists_exist():
+    page = (CHECKOUT / "docs/writing-tests.md").read_text()
+    listed = re.findall(r"`(wsi|swapchain|screen)\.(\w+)\(", page)
+    assert {owner for owner, _ in listed} == {"wsi", "swapchain", "screen"}
+    assert [name for owner, name in listed if not hasattr(getattr(testing, owner.title()), name)] == []
+
+
 def test_the_manual_describes_every_public_name():
     described = re.findall(r"`@?(\w+)", (CHECKOUT / "docs/writing-tests.md").read_text())
     assert [name for name in testing.__all__ if name not in described or not hasattr(testing, name)] == []
@@ -67,10 +82,10 @@ def test_the_manual_describes_every_public_name():
 def test_a_thread_reports_to_the_case_that_started_it():
     go = threading.Event()
     with checking() as first:
-        straggler = testing.in_thread(lambda: go.wait() and testing.warn_unless(False, "early", "late"))
+        late_thread = testing.in_thread(lambda: go.wait() and testing.warn_unless(False, "early", "late"))
         with pytest.raises(testing.Finding):
             testing.in_thread(testing.expect_equal, 1, 2).result()
     with checking() as second:
         go.set()
-        straggler.result()
+        late_thread.result()
     assert (first.warning.observed, second.warning) == ("late", None)

@@ -14,7 +14,7 @@ EXTENT = "vkCreateSwapchainKHR.offered-value-is-usable.wayland.extent"
 
 @pytest.fixture
 def kiosk(tmp_path_factory):
-    """It makes each window full-screen, and with no seat shows none."""
+    """Weston's kiosk shell makes each window full-screen, and shows none when it has no seat."""
     if not shutil.which("weston"):
         pytest.skip("no weston")
     folder = tmp_path_factory.mktemp("kiosk")

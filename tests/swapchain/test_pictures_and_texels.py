@@ -7,13 +7,13 @@ import pytest
 from vkverdict.api import vk
 from vkverdict.testing.swapchain.pictures import (
     Picture,
+    diagnose,
     difference,
-    likeness,
     new_pattern,
     solid,
     wrong_pixels,
 )
-from vkverdict.testing.swapchain.scaling import placed, quarters
+from vkverdict.testing.swapchain.scaling import expected_in_window, quadrants
 from vkverdict.testing.swapchain.texels import texels_of
 from vkverdict.testing.swapchain.views import stored_as
 
@@ -93,10 +93,10 @@ def test_mirroring_keeps_each_pixels_channels(across, down, pixels):
 def test_common_mistakes_are_named():
     picture = new_pattern(SIZE)
     swapped = texels("R8G8B8A8_UNORM").decode(texels("B8G8R8A8_SRGB").encode(picture), SIZE)
-    assert likeness(picture, swapped, 1) == "red and blue are swapped"
-    assert likeness(picture, picture.mirrored(False, True), 1) == "it is upside down"
-    assert likeness(picture, solid(SIZE, (0, 0, 0)), 1) == "it is all #000000"
-    assert likeness(picture, new_pattern(SIZE), 1) == ""
+    assert diagnose(picture, swapped, 1) == "red and blue are swapped"
+    assert diagnose(picture, picture.mirrored(False, True), 1) == "it is upside down"
+    assert diagnose(picture, solid(SIZE, (0, 0, 0)), 1) == "it is all #000000"
+    assert diagnose(picture, new_pattern(SIZE), 1) == ""
 
 
 def test_only_judged_pixels_can_be_wrong():
@@ -106,7 +106,7 @@ def test_only_judged_pixels_can_be_wrong():
     assert difference(expected, wrong).rgb.hex(" ", 3) == "000000 ff0000 606060"
 
 
-def test_png_holds_the_rows_and_sound_checksums():
+def test_png_holds_the_rows_and_valid_checksums():
     png, chunks = Picture((1, 2), bytes(range(6))).png(), {}
     signature, rest = png[:8], png[8:]
     while rest:
@@ -130,23 +130,25 @@ def test_png_holds_the_rows_and_sound_checksums():
 )
 def test_one_to_one_follows_gravity(width, gravity, sources):
     picture = new_pattern((4, 1))
-    shown = placed(picture, (width, 1), vk.VK_PRESENT_SCALING_ONE_TO_ONE_BIT_KHR, (gravity, MIN))
+    shown = expected_in_window(picture, (width, 1), vk.VK_PRESENT_SCALING_ONE_TO_ONE_BIT_KHR, (gravity, MIN))
     assert {x: shown.at(x) for x in shown.judged} == {x: picture.at(at) for x, at in sources.items()}
 
 
-def test_stretching_fills_the_window_with_the_four_fields():
-    fields = quarters((20, 10))
-    shown = placed(fields, (60, 40), vk.VK_PRESENT_SCALING_STRETCH_BIT_KHR, (MIN, MIN))
+def test_stretching_fills_the_window_with_the_four_quadrants():
+    fields = quadrants((20, 10))
+    shown = expected_in_window(fields, (60, 40), vk.VK_PRESENT_SCALING_STRETCH_BIT_KHR, (MIN, MIN))
     corners = [shown.at(60 * y + x) for y in (5, 34) for x in (5, 54)]
     assert corners == [fields.at(20 * y + x) for y in (0, 9) for x in (0, 19)]
-    assert len(wrong_pixels(fields, quarters((20, 10)), 50)) == 200
+    assert len(wrong_pixels(fields, quadrants((20, 10)), 50)) == 200
     assert len({shown.at(pixel) for pixel in shown.judged}) == 4
     assert len(shown.judged) == (60 - 12) * (40 - 12)
 
 
 def test_keeping_the_aspect_leaves_bars_unjudged():
     scaling = vk.VK_PRESENT_SCALING_ASPECT_RATIO_STRETCH_BIT_KHR
-    rows = {pixel // 60 for pixel in placed(quarters((20, 10)), (60, 50), scaling, (MIN, MAX)).judged}
+    rows = {
+        pixel // 60 for pixel in expected_in_window(quadrants((20, 10)), (60, 50), scaling, (MIN, MAX)).judged
+    }
     assert (min(rows), max(rows)) == (23, 46)
 
 

@@ -1,4 +1,4 @@
-"""No software driver has the timing extensions, so their cases are run over simulations of them."""
+"""No software driver has the timing extensions, so their cases run against simulations."""
 
 import pytest
 
@@ -9,8 +9,8 @@ PAST_TIMES = "vkGetPastPresentationTimingGOOGLE"
 
 
 @pytest.mark.parametrize("simulation", ["target-times-simulated", "timing-queue-simulated", "hdr-simulated"])
-def test_the_cases_pass_where_the_rules_are_kept(any_lavapipe, simulation):
-    """selfcheck would let them skip."""
+def test_the_cases_pass_on_a_correct_simulation(any_lavapipe, simulation):
+    """selfcheck would accept a Skip here."""
     cases = [f"--case={one}" for one in known_injections()[simulation].reaches if one != "*latest-ready"]
     platform = "wayland" if simulation == "hdr-simulated" else "xcb"
     run = rig.run_suite(f"--inject={simulation}", f"--platform={platform}", *cases, driver=any_lavapipe)
@@ -18,7 +18,7 @@ def test_the_cases_pass_where_the_rules_are_kept(any_lavapipe, simulation):
     assert {name: status for name, status in run.statuses.items() if status != "Pass"} == {}
 
 
-def test_a_kind_of_count_array_fault_fits_a_consuming_query_and_fails_its_own_rule_alone(any_lavapipe):
+def test_a_count_array_fault_in_a_timing_query_fails_only_its_own_rule(any_lavapipe):
     injections = "--inject=target-times-simulated", f"--inject={PAST_TIMES}.count-written-too-wide"
     run = rig.run_suite(*injections, f"--case={PAST_TIMES}.*.xcb", driver=any_lavapipe)
     failed = [name for name, status in run.statuses.items() if status not in ("Pass", "Skip")]

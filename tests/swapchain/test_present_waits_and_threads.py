@@ -1,4 +1,4 @@
-"""No software driver has present wait, so its cases are run over a simulation of it."""
+"""No software driver has present wait, so its cases run against a simulation."""
 
 from tests import rig
 from tests.documented import write_suite
@@ -29,14 +29,14 @@ def test_crash(context: Context, device: Device) -> None:
 """
 
 
-def test_the_cases_judge_where_the_rules_are_kept(any_lavapipe):
+def test_the_cases_pass_on_a_correct_simulation(any_lavapipe):
     cases = "--case=vkWaitForPresent*.xcb", "--case=vkWaitForPresent*.xcb.[lbr]*", "--case=*.xcb.id*"
     run = rig.run_suite("--inject=present-wait-simulated", *cases, driver=any_lavapipe)
     assert set(run.statuses.values()) == {"Pass"}
     assert len(run.statuses) > 30
 
 
-def test_a_deadlock_names_both_calls_within_the_patience(any_lavapipe):
+def test_a_deadlock_names_both_calls_within_the_wait_timeout(any_lavapipe):
     case = f"{WAIT}.waiting-thread-holds-up-nothing.xcb.fifo"
     options = "--inject=present-wait-holds-swapchain-lock", f"--case={case}", "--case-timeout=9"
     result = rig.run_suite(*options, driver=any_lavapipe).cases[case]

@@ -1,4 +1,4 @@
-"""Real drivers and X servers: known defects are reported, and a difficult screen is not taken for one."""
+"""Real drivers and X servers: known defects are reported, and a small or covered screen is not one."""
 
 import base64
 import os
@@ -38,7 +38,7 @@ def test_a_wrong_picture_is_named_and_kept_and_blocks_the_other_pixel_rules(any_
     assert all(png.startswith(b"\x89PNG") for png in pictures.values())
 
 
-def test_true_gravity_passes_before_the_ignored_one_fails():
+def test_the_failure_names_the_gravity_that_is_ignored():
     name = "vkQueuePresentKHR.scaling-is-applied.xcb.one-to-one"
     options = "--inject=gravity-offered-and-ignored", "--case-timeout=5", f"--case={name}"
     run = rig.run_suite(*options, driver=rig.lavapipe("25.0.7"))
@@ -65,7 +65,7 @@ def test_a_covered_window_is_never_a_failure(any_lavapipe, options, allowed):
     assert run.statuses[PICTURE] in allowed
 
 
-def test_no_earlier_picture_passes_for_one_that_is_not_shown(any_lavapipe):
+def test_an_earlier_picture_is_not_mistaken_for_one_that_is_not_shown(any_lavapipe):
     options = "--inject=nothing-shown-after-hand-over", "--case-timeout=3", f"--case={REPLACED}"
     alone = rig.run_suite(*options, driver=any_lavapipe)
     late = rig.run_suite(
@@ -81,7 +81,7 @@ def test_a_race_between_swapchains_shows_every_time():
     assert [attempt["verdict"] for attempt in run.cases[name]["attempts"]] == ["Warn"] * 3
 
 
-def test_hand_overs_outlast_a_present_that_is_out_of_date(any_lavapipe):
+def test_replacing_swapchains_survives_a_present_that_is_out_of_date(any_lavapipe):
     name = "vkQueuePresentKHR.frames-keep-order-across-swapchains.xcb"
     options = "--inject=present-out-of-date-now-and-then", "--case-timeout=10", f"--case={name}"
     case = rig.run_suite(*options, driver=any_lavapipe).cases[name]
@@ -108,7 +108,7 @@ def test_other_contents_through_the_other_alias_are_a_warning():
     assert run.statuses == {name: "Warn"}
 
 
-def test_a_count_of_images_that_one_mode_refuses_is_not_passed_over(any_lavapipe):
+def test_an_image_count_that_one_mode_refuses_is_a_warning(any_lavapipe):
     options = "--case=vkCreateSwapchainKHR.enough-images.xcb", "--inject=immediate-refuses-many-images"
     (case,) = rig.run_suite(*options, driver=any_lavapipe).cases.values()
     assert (case["status"], case["observed"]) == ("Warn", "VK_ERROR_INITIALIZATION_FAILED")

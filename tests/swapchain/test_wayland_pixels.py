@@ -1,4 +1,4 @@
-"""The private Weston's output is read where Xvfb is at hand, and nothing is judged without it."""
+"""The private Weston's output can be read only through Xvfb. Without it, no pixels are checked."""
 
 import shutil
 

@@ -26,7 +26,7 @@ _TYPES = {
 
 
 def use_debug_utils(context: Context, allocator: Struct | None = None) -> None:
-    """Gives the case a new instance with that extension. It must not have asked for one yet."""
+    """Gives the case a new instance with VK_EXT_debug_utils. Call it before the case asks for an instance."""
     context.keep(Instance, lambda: Instance(context.get(Library), context, DEBUG_UTILS, allocator=allocator))
 
 
@@ -39,7 +39,7 @@ def set_name(device: Device, handle: Any, name: str | None) -> Call:
 
 
 def annotations(device: Device, handle: Any) -> list[Call]:
-    """Names the object, names it anew, and tags it."""
+    """Names the object twice, and tags it."""
     calls = [set_name(device, handle, name) for name in ("first", "a longer name, \N{EURO SIGN} %s%n " * 12)]
     tag = Struct("VkDebugUtilsObjectTagInfoEXT", **_subject(handle), tagName=1, pTag=b"tag")
     return [*calls, device.call(TAG, tag)]

@@ -1,4 +1,4 @@
-"""What a compositor makes of a window's alpha."""
+"""How a compositor blends a window's alpha."""
 
 from vkverdict.api import vk
 from vkverdict.testing.swapchain.pictures import Picture, solid
@@ -6,19 +6,19 @@ from vkverdict.testing.swapchain.screen import Screen
 from vkverdict.testing.swapchain.swapchains import Swapchain
 from vkverdict.testing.swapchain.texels import Texels
 from vkverdict.testing.swapchain.wsi import Wsi
-from vkverdict.testing.verbs import blocked, machine_lacks
+from vkverdict.testing.verbs import blocked, expect, machine_lacks
 from vkverdict.window_systems.servers import WESTON_BACKGROUND
 
 _ALPHA = 85
-"""A third, which two bits hold too."""
+"""One third, which a two-bit alpha channel can also hold exactly."""
 
 
-def blended(screen: Screen, swapchain: Swapchain, mode: int) -> tuple[Picture, int, Picture]:
-    """What to draw, with which alpha, and what the private Weston must then show."""
-    pattern, behind = swapchain.pattern(), solid(swapchain.canvas, WESTON_BACKGROUND)
-    # The first pixel is the suite's own, until the first present.
+def blending_pictures(screen: Screen, swapchain: Swapchain, mode: int) -> tuple[Picture, int, Picture]:
+    """The picture to draw, its alpha, and the picture that the private Weston must then show."""
+    pattern, behind = swapchain.pattern(), solid(swapchain.draw_size, WESTON_BACKGROUND)
+    # Until the first present, the first pixel is one that the suite drew.
     backdrop = Picture(behind.size, behind.rgb, frozenset(range(1, len(behind.rgb) // 3)))
-    if not screen.comes_to_show(swapchain, backdrop):
+    if not screen.eventually_shows(swapchain, backdrop):
         machine_lacks("a Weston that shows its background")
     weighted = bytes(round(value * _ALPHA / 255) for value in pattern.rgb)
     shown = bytes(
@@ -28,14 +28,12 @@ def blended(screen: Screen, swapchain: Swapchain, mode: int) -> tuple[Picture, i
     return Picture(pattern.size, drawn), _ALPHA, Picture(pattern.size, shown)
 
 
-def alphas_in_window(wsi: Wsi, swapchain: Swapchain, alpha: int, mask: int) -> list[int]:
-    """Those that an X11 window holds, once it has the colours of an image with that alpha."""
+def expect_opaque_window(wsi: Wsi, swapchain: Swapchain, alpha: int, mask: int, note: str) -> None:
+    """Presents an image with that alpha. The X11 window must then hold full alpha, in the bits of `mask`."""
     screen = Screen(wsi)
-    screen.insist(swapchain, swapchain.pattern(), alpha)
-    if not screen.comes_to_show(swapchain, swapchain.pattern()):
-        blocked(
-            "a picture does not reach a window with alpha",
-            kind="no-picture-with-alpha",
-        )
-    shot, _ = screen.shot(swapchain)
-    return sorted(set(Texels(shot.pixel_size, shot.masks).channel(shot.pixels, mask)))
+    screen.expect_repeated_presents(swapchain, swapchain.pattern(), alpha)
+    if not screen.eventually_shows(swapchain, swapchain.pattern()):
+        blocked("a picture does not reach a window with alpha", kind="no-picture-with-alpha")
+    shot, _ = screen.capture(swapchain)
+    found = sorted(set(Texels(shot.pixel_size, shot.masks).channel(shot.pixels, mask)))
+    expect(found == [255], "an alpha of 255 in every pixel", found, note=note)

@@ -1,4 +1,4 @@
-"""The flags that a surface says its swapchains may have, and the devices that take them."""
+"""The swapchain flags that a surface supports, and devices with the features that they need."""
 
 from contextlib import closing
 
@@ -28,7 +28,7 @@ def multisampling_device(gpu: PhysicalDevice) -> Device:
 
 
 def supported_flags(surface: Surface, mode: int) -> Flags:
-    """Asked with a zeroed structure, as by an application: other rules see to bits that are left alone."""
+    """Queries with a zeroed structure, as an application does. Other rules check for unwritten bits."""
     info = surface.info(mode if surface.gpu.has("VkSurfacePresentModeKHR") else None)
     call = query_value(surface.gpu, CAPABILITIES2, info, chain=[Out(SWAPCHAIN_FLAGS, poison=0)])
     flags = call.outputs[SWAPCHAIN_FLAGS].value.members[name := "swapchainSupportedFlags"]

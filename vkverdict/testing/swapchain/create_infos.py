@@ -11,7 +11,7 @@ from vkverdict.testing.swapchain.images import extent
 from vkverdict.testing.swapchain.support import MOST_IMAGES, SurfaceSupport
 
 Changes = dict[str, Any]
-# A compositor need not cope with a larger window, and what it would refuse is not the driver's doing.
+# A compositor may refuse a larger window, and that would not be the driver's fault.
 _LONGEST_SIDE = 4096
 _MOST_LAYERS = 4
 _COLOUR = vk.VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
@@ -68,14 +68,14 @@ def image_counts(support: SurfaceSupport) -> Iterator[Changes]:
 
 
 def extents(support: SurfaceSupport) -> Iterator[Changes]:
-    """The spec leaves any extent but the current one to the platform, unless the swapchain sets it."""
+    """The spec leaves any extent but the current one to the platform, unless the swapchain sets the size."""
     current = size_of(support.capabilities.currentExtent)
     width, height = _LONGEST_SIDE, _LONGEST_SIDE
     # A compositor that has chosen the window's size, as for full screen, refuses a larger buffer.
     if (window := support.surface.window) and window.measure() != window.size:
         width, height = window.measure()
     wanted = [(1, 1), (33, 17), (min(width, 256), min(height, 256)), (width, 1), (1, height)]
-    sizes = map(support.fitting, wanted if vk.UINT32_MAX in current else [current])
+    sizes = map(support.clamp_size, wanted if vk.UINT32_MAX in current else [current])
     return ({"imageExtent": extent(size)} for size in dict.fromkeys(sizes))
 
 
@@ -85,7 +85,7 @@ def array_layers(support: SurfaceSupport) -> Iterator[Changes]:
 
 
 def sharing_modes(support: SurfaceSupport) -> Iterator[Changes]:
-    """The list of families means nothing to an exclusive swapchain, and so need not exist."""
+    """An exclusive swapchain ignores the list of queue families, so the list may be NULL."""
     yield {"imageSharingMode": vk.VK_SHARING_MODE_EXCLUSIVE, "queueFamilyIndexCount": 2}
     families = list(family_indices(support.surface.gpu))
     if len(families) > 1:
@@ -111,8 +111,8 @@ VARIATIONS: dict[str, Callable[[SurfaceSupport], Iterator[Changes]]] = {
 }
 
 
-def varied(support: SurfaceSupport, member: str, **fixed: Any) -> Iterator[tuple[Struct, str]]:
-    """Each create info for which the device has images, with a note on what was varied."""
+def varied_create_infos(support: SurfaceSupport, member: str, **fixed: Any) -> Iterator[tuple[Struct, str]]:
+    """Each create info whose images the device supports, with a note that says what was varied."""
     for changes in VARIATIONS[member](support):
         if info := support.create_info(**changes, **fixed):
             info = info.but(imageUsage=0) if member == "chained-usage" else info

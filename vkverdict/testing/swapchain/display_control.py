@@ -19,7 +19,7 @@ VBLANK = vk.VK_SURFACE_COUNTER_VBLANK_BIT_EXT
 
 @dataclass(frozen=True)
 class Count:
-    """A counter's value, with the moments between which it was read."""
+    """A counter's value, with the host's time before and after it was read."""
 
     value: int
     earliest: float
@@ -30,46 +30,44 @@ class ControlWsi(DisplayWsi):
     more_extensions = (DISPLAY_CONTROL,)
 
     @property
-    def period(self) -> float:
-        """Of the surface's mode, in seconds."""
-        return 1000 / (
-            int(self.scanout.mode.parameters.refreshRate)
-            or blocked("the mode has no refresh rate", kind="no-refresh-rate")
-        )
+    def mode_period(self) -> float:
+        """The refresh period of the surface's mode, in seconds."""
+        millihertz = int(self.scanout.mode.parameters.refreshRate)
+        return 1000 / (millihertz or blocked("the mode has no refresh rate", kind="no-refresh-rate"))
 
-    def lit(self, *chain: Struct) -> Swapchain:
+    def presenting_swapchain(self, *chain: Struct) -> Swapchain:
         """A swapchain whose first present has been processed."""
         swapchain = self.swapchain(pNext=list(chain))
-        swapchain.show(swapchain.ready_image())
+        swapchain.present_image(swapchain.acquire_and_draw())
         swapchain.drain()
         require_mode_set(self)
         return swapchain
 
-    def refreshing(self, variant: str) -> float:
-        """The period of a display that is `presenting`, or that is `idle` and shows what it did before."""
+    def refresh_period(self, variant: str) -> float:
+        """In the variant `presenting` it presents first. In `idle` the display keeps its earlier contents."""
         if variant == "presenting":
-            self.lit()
-            return self.period
+            self.presenting_swapchain()
+            return self.mode_period
         monitor = require_monitor(self.monitor)
         if not ((signal := monitor.signal()) and signal.millihertz and monitor.is_powered()):
             machine_lacks("a display that shows something already, such as a console")
         return 1000 / signal.millihertz
 
-    def counting(self) -> Swapchain:
+    def counting_swapchain(self) -> Swapchain:
         found = query_value(
             self.surface.gpu, "vkGetPhysicalDeviceSurfaceCapabilities2EXT", self.surface.handle
         )
         if not found.out.supportedSurfaceCounters & VBLANK:
             driver_lacks(f"{VBLANK!r} on this surface")
-        return self.lit(Struct("VkSwapchainCounterCreateInfoEXT", surfaceCounters=VBLANK))
+        return self.presenting_swapchain(Struct("VkSwapchainCounterCreateInfoEXT", surfaceCounters=VBLANK))
 
-    def count(self, swapchain: Swapchain, poison: int) -> Count:
+    def read_counter(self, swapchain: Swapchain, poison: int) -> Count:
         earliest = time.monotonic()
         call = self.device.call("vkGetSwapchainCounterEXT", swapchain.handle, VBLANK, Out(poison=poison))
-        self.excuse(call)
+        self.handle_external_error(call)
         return Count(int(require_success(call).out), earliest, time.monotonic())
 
-    def first_pixel(self) -> Event:
+    def first_pixel_event(self) -> Event:
         return Event(self.context, self.device, self.scanout.display.display)
 
     def set_power(self, state: int) -> Call:

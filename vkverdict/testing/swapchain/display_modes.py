@@ -1,4 +1,4 @@
-"""Presents to displays in chosen modes, and judges the mode that the card is then in."""
+"""Presents to displays in chosen modes, and checks which mode the card is then in."""
 
 import time
 from typing import Any
@@ -12,13 +12,13 @@ from vkverdict.testing.verbs import blocked, expect
 
 
 class DisplayWsi(Wsi):
-    """For a rule that the card judges without pixels, so that any queue family will do."""
+    """For a rule that needs no pixels from the card, so that any queue family can be used."""
 
     needs_drawing = False
 
 
 def in_another_mode(scanout: Scanout) -> Scanout | None:
-    """The same display and plane, in the narrowest mode of another size: the least to ask of the card."""
+    """The same display and plane, in the narrowest mode of another size, which the card can best afford."""
     modes = usable_modes(scanout.plane.gpu, scanout.display)
     for mode in sorted(modes, key=lambda mode: mode.parameters.visibleRegion.width):
         other = Scanout(scanout.display, mode, scanout.plane)
@@ -28,28 +28,28 @@ def in_another_mode(scanout: Scanout) -> Scanout | None:
 
 
 def expect_mode_set(wsi: Wsi, note: str) -> None:
-    """After a present."""
+    """Call it after a present."""
     monitor, wanted = require_monitor(wsi.monitor), wsi.scanout.mode.parameters
-    if not (is_set := _comes_to_be_set(wsi)):
+    if not (is_set := _wait_for_mode(wsi)):
         monitor.require_witness()
     expect(is_set, f"the surface's mode, {wanted!r}", monitor.signal() or "the display is off", note=note)
 
 
 def swapchain_on_screen(wsi: Wsi, **changes: Any) -> Swapchain:
-    """One whose first image the display has had the time to show. The driver is asked nothing meanwhile."""
+    """Presents one image, and gives the display time to show it. No call is made during that time."""
     swapchain = wsi.swapchain(**changes)
-    swapchain.show(swapchain.ready_image())
+    swapchain.present_image(swapchain.acquire_and_draw())
     require_mode_set(wsi)
-    time.sleep(wsi.patience / 20)
+    time.sleep(wsi.wait_timeout / 20)
     return swapchain
 
 
 def require_mode_set(wsi: Wsi) -> None:
-    """After a present, where a card can tell."""
-    if wsi.monitor and not _comes_to_be_set(wsi):
+    """Call it after a present. It does nothing unless a card was named."""
+    if wsi.monitor and not _wait_for_mode(wsi):
         blocked("the display is not in the surface's mode", kind="display-in-another-mode")
 
 
-def _comes_to_be_set(wsi: Wsi) -> bool:
+def _wait_for_mode(wsi: Wsi) -> bool:
     monitor = require_monitor(wsi.monitor)
-    return comes_true(lambda: is_in_mode(monitor.signal(), wsi.scanout.mode.parameters), wsi.patience)
+    return comes_true(lambda: is_in_mode(monitor.signal(), wsi.scanout.mode.parameters), wsi.wait_timeout)

@@ -27,7 +27,7 @@ class DisplaySwapchainWsi(DisplayWsi):
     more_extensions = ("VK_KHR_display_swapchain",)
 
     def on_two_planes(self) -> list[Self]:
-        """Surfaces with images of one size: on two displays if that can be, or else in one mode."""
+        """Two surfaces with images of one size: on two displays if possible, or else in the same mode."""
         pairs = [
             (one, other)
             for one, other in combinations(unclaimed_scanouts(self.surface.gpu), 2)
@@ -38,14 +38,14 @@ class DisplaySwapchainWsi(DisplayWsi):
         require(pairs, "no two planes have a mode of one size")
         return list(map(self.on_scanout, min(pairs, key=lambda pair: pair[0].display == pair[1].display)))
 
-    def on_placing_plane(self) -> Self:
-        """One that takes some of `placings`. Its images are smaller than the mode, and so can be told from
-        a framebuffer to which a driver has copied them."""
+    def on_positionable_plane(self) -> Self:
+        """A plane that can crop, move or scale. Its images are smaller than the mode, so that their
+        size differs from that of a framebuffer into which a driver has copied them."""
         for scanout in unclaimed_scanouts(self.surface.gpu):
             width, height = size_of(scanout.mode.parameters.visibleRegion)
             if min(width, height) > 8 * _MARGIN:
                 smaller = replace(scanout, image_extent=extent((width - _MARGIN, height - _MARGIN)))
-                if is_upright(smaller) and any(placings(smaller)):
+                if is_upright(smaller) and any(supported_placements(smaller)):
                     return self.on_scanout(smaller)
         nothing_to_check("no plane can crop, move or scale an image")
 
@@ -58,26 +58,26 @@ class DisplaySwapchainWsi(DisplayWsi):
 
 
 class SharedSwapchains:
-    """One call's worth: a swapchain for each of the surfaces."""
+    """The swapchains of one vkCreateSharedSwapchainsKHR call: one for each surface."""
 
-    def __init__(self, stages: Sequence[Wsi]) -> None:
-        self.stages, infos = stages, [one.create_info() for one in stages]
+    def __init__(self, targets: Sequence[Wsi]) -> None:
+        self.targets, infos = targets, [one.create_info() for one in targets]
         most = max(info.minImageCount for info in infos)
         self.infos = [info.but(minImageCount=most) for info in infos]
         alike = {info.but(surface=0) for info in self.infos}
-        takes_so_many = all(one.support.image_count(most) == most for one in stages)
-        require(len(alike) == 1 and takes_so_many, "the surfaces do not take the same swapchain")
+        supports_count = all(one.support.image_count(most) == most for one in targets)
+        require(len(alike) == 1 and supports_count, "the surfaces do not take the same swapchain")
 
     def create(self, allocator: Struct | None = None) -> Call:
         handles = Out(length=len(self.infos), spare=2)
-        return self.stages[0].device.call(SHARE, len(self.infos), self.infos, allocator, handles)
+        return self.targets[0].device.call(SHARE, len(self.infos), self.infos, allocator, handles)
 
     def destroy(self, created: Call, allocator: Struct | None) -> None:
         for handle in self._handles(created):
-            self.stages[0].device.call("vkDestroySwapchainKHR", handle, allocator)
+            self.targets[0].device.call("vkDestroySwapchainKHR", handle, allocator)
 
     def adopt(self, created: Call, allocator: Struct | None = None) -> list[Swapchain]:
-        first, made = self.stages[0], []
+        first, made = self.targets[0], []
         for info, handle in zip(self.infos, self._handles(created), strict=True):
             made.append(Swapchain(first.queue, info, handle, allocator, on_display=True))
             first.context.defer(made[-1].destroy)
@@ -85,13 +85,11 @@ class SharedSwapchains:
 
     def swapchains(self) -> list[Swapchain]:
         """For a case that is not about creation."""
-        self.stages[-1].require_display(call := self.create())
+        self.targets[-1].require_display(call := self.create())
         require(call.result != vk.VK_ERROR_INCOMPATIBLE_DISPLAY_KHR, "the displays cannot share images")
-        return (
-            self.adopt(call)
-            if call.result == vk.VK_SUCCESS
-            else blocked_by(call, kind="no-shared-swapchains")
-        )
+        if call.result != vk.VK_SUCCESS:
+            blocked_by(call, kind="no-shared-swapchains")
+        return self.adopt(call)
 
     def _handles(self, created: Call) -> list[Any]:
         handles = created.outputs["pSwapchains"].value
@@ -109,16 +107,16 @@ def is_upright(scanout: Scanout) -> bool:
     return bool(info and info.transform == vk.VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR)
 
 
-def whole(scanout: Scanout) -> Placement:
+def full_placement(scanout: Scanout) -> Placement:
     """All of the image, over all of the mode."""
     region = scanout.mode.parameters.visibleRegion
     size = size_of(scanout.image_extent or region)
     return Placement(size, Area(0, 0, *size), Area(0, 0, *size_of(region)))
 
 
-def placings(scanout: Scanout) -> Iterator[Placement]:
+def supported_placements(scanout: Scanout) -> Iterator[Placement]:
     """Moved, cropped, and scaled up and down, as far as the plane's limits allow."""
-    size, image = (full := whole(scanout)).size, full.source
+    size, image = (full := full_placement(scanout)).size, full.source
     part = Area(2 * _MARGIN, _MARGIN, 4 * _MARGIN, 3 * _MARGIN)
     for source, target in (
         (image, image._replace(x=_MARGIN, y=_MARGIN // 2)),
@@ -126,11 +124,11 @@ def placings(scanout: Scanout) -> Iterator[Placement]:
         (part, Area(_MARGIN, 2 * _MARGIN, 2 * part.width, 2 * part.height)),
         (image, Area(0, 0, image.width * 3 // 4, image.height * 3 // 4)),
     ):
-        if admits(scanout, placement := Placement(size, source, target)):
+        if supports_placement(scanout, placement := Placement(size, source, target)):
             yield placement
 
 
-def admits(scanout: Scanout, placement: Placement) -> bool:
+def supports_placement(scanout: Scanout, placement: Placement) -> bool:
     limits = scanout.capabilities()
     for side, area in (("Src", placement.source), ("Dst", placement.target)):
         low, high = (_corner_and_size(limits, end + side) for end in ("min", "max"))
@@ -147,16 +145,16 @@ def present_info(placement: Placement, persistent: bool = False) -> Struct:
     return Struct("VkDisplayPresentInfoKHR", srcRect=source, dstRect=target, persistent=int(persistent))
 
 
-def go_round(swapchain: Swapchain, *chain: Struct) -> Call:
-    """Presents until one fails, or an image has come back and so one of these presents is on screen."""
+def cycle_all_images(swapchain: Swapchain, *chain: Struct) -> Call:
+    """Presents until a present fails, or an image is acquired again, which means that one is on screen."""
     for _ in range(len(swapchain.images) + 1):
-        if (call := swapchain.present(swapchain.ready_image(), *chain)).failed:
+        if (call := swapchain.present(swapchain.acquire_and_draw(), *chain)).failed:
             break
     return call
 
 
 def expect_placed(wsi: Wsi, wanted: Placement, note: str = "") -> None:
-    """After `go_round`."""
+    """Call it after `cycle_all_images`."""
     require_mode_set(wsi)
     monitor = require_monitor(wsi.monitor)
     monitor.require_witness()

@@ -10,9 +10,9 @@ from vkverdict.api.values import Struct
 from vkverdict.testing.contract.arrays import Answer, ArrayQuery, is_blank
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.swapchain.screen import Screen
-from vkverdict.testing.swapchain.timing import FIFO, MILLISECOND, VISIBLE, Frame, Report, Timed, duration_in
+from vkverdict.testing.swapchain.timing import FIFO, MILLISECOND, VISIBLE, Frame, Report, TimedSwapchain
 from vkverdict.testing.swapchain.wsi import ExtendedWsi, Wsi
-from vkverdict.testing.verbs import blocked, require, require_success
+from vkverdict.testing.verbs import blocked, require
 
 PAST_TIMES, REFRESH_CYCLE = "vkGetPastPresentationTimingGOOGLE", "vkGetRefreshCycleDurationGOOGLE"
 _IDLE, _MOST_FILLERS = 40 * MILLISECOND, 8
@@ -21,18 +21,18 @@ _IDLE, _MOST_FILLERS = 40 * MILLISECOND, 8
 class DisplayTimingWsi(ExtendedWsi):
     more_extensions = ("VK_GOOGLE_display_timing",)
 
-    def in_latest_ready(self) -> "DisplayTimed":
-        """It has shown its first pattern, with no target time."""
+    def latest_ready_swapchain(self) -> "GoogleTimedSwapchain":
+        """Its first pattern is already in the window, and had no target time."""
         screen, mode = Screen(self), self.support.mode_named("fifo-latest-ready")
         screen.require_working()
-        swapchain = (timed := DisplayTimed(self, mode)).swapchain
-        swapchain.show(swapchain.ready_image(swapchain.pattern(0)))
-        if not screen.comes_to_show(swapchain, swapchain.pattern(0)):
+        swapchain = (timed := GoogleTimedSwapchain(self, mode)).swapchain
+        swapchain.present_image(swapchain.acquire_and_draw(swapchain.pattern(0)))
+        if not screen.eventually_shows(swapchain, swapchain.pattern(0)):
             blocked(f"no picture arrives in {mode!r}", kind="no-picture-in-mode")
         return timed
 
 
-class DisplayTimed(Timed):
+class GoogleTimedSwapchain(TimedSwapchain):
     command, first_id = PAST_TIMES, 4_000_000_001
 
     def __init__(self, wsi: Wsi, mode: int = FIFO) -> None:
@@ -54,9 +54,8 @@ class DisplayTimed(Timed):
         return [Struct("VkPresentTimesInfoGOOGLE", swapchainCount=len(frames), pTimes=given)]
 
     def ask(self, capacity: int | None, incoming: int = 0) -> Answer:
-        answer = ArrayQuery(self.device, PAST_TIMES, (self.swapchain.handle,)).ask(
-            capacity, incoming=incoming
-        )
+        query = ArrayQuery(self.device, PAST_TIMES, (self.swapchain.handle,))
+        answer = query.ask(capacity, incoming=incoming)
         now = time.monotonic_ns()
         self.reports += [Report(one, answer.call, now) for one in answer.given if not is_blank(one)]
         return answer
@@ -65,25 +64,25 @@ class DisplayTimed(Timed):
         return self.device.query(REFRESH_CYCLE, self.swapchain.handle, Out())
 
     def refresh_duration(self) -> int:
-        return duration_in(require_success(self.ask_refresh_cycle()), "pDisplayTimingProperties")
+        return self._duration_in(self.ask_refresh_cycle(), "pDisplayTimingProperties")
 
     def gives_reports(self) -> bool:
-        """Learnt once, since it takes a driver that gives none all of a case's patience."""
+        """Cached, because a driver that gives no reports costs a whole wait timeout."""
         key = PAST_TIMES, self.wsi.surface.platform, self.swapchain.info.presentMode
-        return self.device.scope.keep(key, lambda: not self.collect([self.show()]))
+        return self.device.scope.keep(key, lambda: not self.collect([self.present()]))
 
     def first_report(self) -> Frame:
         require(self.gives_reports(), "the driver gives no timing reports")
-        require(not self.collect([frame := self.show()]), "a present got no timing report")
+        require(not self.collect([frame := self.present()]), "a present got no timing report")
         return frame
 
     def read_until(self, is_enough: Callable[[], bool]) -> None:
         """Android reports on a frame only when several more have followed it."""
         start, before = time.monotonic_ns(), len(self.frames)
 
-        def nudge() -> bool:
+        def present_if_idle() -> bool:
             if time.monotonic_ns() - start > _IDLE and len(self.frames) - before < _MOST_FILLERS:
-                self.show()
+                self.present()
             return False
 
-        super().read_until(lambda: is_enough() or nudge())
+        super().read_until(lambda: is_enough() or present_if_idle())

@@ -26,15 +26,16 @@ _BY_PRECEDENCE = (
 )
 
 
-def take_several(wsi: Wsi, swapchain: Swapchain, count: int) -> list[int]:
-    require(wsi.spare(swapchain) >= count - 1, f"the surface does not let {count} images be held at once")
-    return [swapchain.take() for _ in range(count)]
+def acquire_several(wsi: Wsi, swapchain: Swapchain, count: int) -> list[int]:
+    most = wsi.spare_image_count(swapchain) + 1
+    require(count <= most, f"the surface does not let {count} images be held at once")
+    return [swapchain.acquire_image() for _ in range(count)]
 
 
-def exhaust(
+def acquire_until_failure(
     swapchain: Swapchain, command: str, timeout: int, fenced: bool = False
 ) -> tuple[Acquisition, float]:
-    """Acquires until that fails. Gives the failure, and the seconds that it took."""
+    """Returns the acquire that failed, and the seconds that it took."""
     for _ in range(len(swapchain.images) + 1):
         fence = swapchain.new_fence() if fenced else 0
         started = time.monotonic()
@@ -45,7 +46,7 @@ def exhaust(
     blocked(f"{command} gave more images than there are", kind="too-many-images", command=command)
 
 
-def poll(
+def poll_acquire(
     swapchain: Swapchain, command: str, seconds: float, between: Callable[[], None] = lambda: None
 ) -> Acquisition:
     """Acquires with a timeout of 0 until that gives an image or an error, or the time runs out."""
@@ -57,10 +58,10 @@ def poll(
 
 
 def acquisitions(wsi: Wsi, swapchain: Swapchain, command: str) -> Iterator[Acquisition]:
-    """Goes round the swapchain twice holding as many images as is safe, then takes all that can be had."""
+    """Acquires each image twice, holding as many as is safe. Then acquires all that are available."""
     for _ in range(2 * len(swapchain.images)):
-        if len(swapchain.held) > wsi.spare(swapchain):
-            swapchain.show(swapchain.held[0])
+        if len(swapchain.held) > wsi.spare_image_count(swapchain):
+            swapchain.present_image(swapchain.held[0])
         acquisition = swapchain.acquire(command)
         if acquisition.succeeded:
             yield acquisition
@@ -73,7 +74,7 @@ def acquisitions(wsi: Wsi, swapchain: Swapchain, command: str) -> Iterator[Acqui
 def expect_presented(
     wsi: Wsi, swapchain: Swapchain, index: int, picture: Picture | None, *chain: Struct, note: str = ""
 ) -> Call:
-    """The present succeeds, and the picture, which the image holds already, arrives."""
+    """The present succeeds, and the window shows `picture`, which is already drawn on the image."""
     call = swapchain.present(index, *chain)
     wsi.expect_success(call, note=note)
     if picture:
@@ -84,36 +85,35 @@ def expect_presented(
 def expect_next_frame(
     wsi: Wsi, swapchain: Swapchain, *chain: Struct, number: int = 0, note: str = ""
 ) -> None:
-    """As `expect_presented`, of a new image with that pattern."""
+    """As `expect_presented`, for a newly acquired image with the pattern of that number."""
     picture = visible_pattern(wsi, swapchain, number)
-    expect_presented(wsi, swapchain, swapchain.ready_image(picture), picture, *chain, note=note)
+    expect_presented(wsi, swapchain, swapchain.acquire_and_draw(picture), picture, *chain, note=note)
 
 
-def expect_gravest_result(call: Call, note: str = "") -> list[Any]:
-    """Of a present that was asked for pResults, which this gives."""
+def expect_most_severe_result(call: Call, note: str = "") -> list[Any]:
+    """For a present that was given pResults. Returns those results."""
     results: list[Any] = call.outputs["pResults"].value
     listed = set(results) <= set(_BY_PRECEDENCE)
     expect(listed, "one of the command's codes for each swapchain", results, call, note)
-    expect_equal(
-        call.result, min(results, key=_BY_PRECEDENCE.index), call, note or f"pResults holds {results}"
-    )
+    most_severe = min(results, key=_BY_PRECEDENCE.index)
+    expect_equal(call.result, most_severe, call, note or f"pResults holds {results}")
     return results
 
 
 def visible_pattern(wsi: Wsi, swapchain: Swapchain, number: int = 0) -> Picture | None:
-    """A picture where the window can be read, for a rule that checks the results alone elsewhere."""
+    """None where the window cannot be read, so that a rule checks only the result codes there."""
     can_draw = swapchain.info.imageUsage & vk.VK_IMAGE_USAGE_TRANSFER_DST_BIT
     return swapchain.pattern(number) if is_readable(wsi) and can_draw else None
 
 
 def require_working(wsi: Wsi) -> None:
-    """Skips unless a plain swapchain presents, and, where that can be seen, shows its picture."""
+    """Skips unless a plain swapchain presents and, if the window can be read, its picture is shown."""
     wsi.require_presentation()
     try:
         if is_readable(wsi):
             Screen(wsi).require_working()
     except Skipped:
-        # Whether a display can be read shows only with its first picture.
+        # Only the first picture tells whether a display can be read.
         if is_readable(wsi):
             raise
     if not is_readable(wsi):

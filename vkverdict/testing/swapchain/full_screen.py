@@ -16,8 +16,8 @@ PREFERENCE, MONITOR = "VkSurfaceFullScreenExclusiveInfoEXT", "VkSurfaceFullScree
 class FullScreenWsi(Wsi):
     more_extensions = (EXTENSION,)
 
-    def preferring(self, preference: int) -> list[Struct]:
-        """The chain of a query, or of a swapchain."""
+    def preference_chain(self, preference: int) -> list[Struct]:
+        """The pNext chain for a query or for a swapchain."""
         assert isinstance(self.surface.window, Win32Window)
         return [
             Struct(PREFERENCE, fullScreenExclusive=preference),

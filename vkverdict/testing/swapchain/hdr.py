@@ -1,4 +1,4 @@
-"""HDR metadata: samples of it, swapchains to give it to, and what a Wayland compositor is told of it."""
+"""HDR metadata: sample values, swapchains that accept it, and what reaches a Wayland compositor."""
 
 from collections.abc import Iterator, Mapping
 from typing import ClassVar, Self
@@ -24,8 +24,8 @@ Requests = dict[str, list[int]]
 """The arguments of each request that carries metadata, by its name."""
 
 
-def mastered(step: int = 0) -> Struct:
-    """Metadata that HDR10 can hold. Each member differs from the others, and from that of another step."""
+def sample_metadata(step: int = 0) -> Struct:
+    """Metadata that is valid for HDR10. All members differ from each other, and between steps."""
     colours = {
         name: Struct("VkXYColorEXT", x=x - step / 500, y=y + step / 500)
         for name, (x, y) in zip(_COLOURS, _BT_709, strict=True)
@@ -40,16 +40,16 @@ def mastered(step: int = 0) -> Struct:
     )
 
 
-def partly_unknown() -> Iterator[tuple[str, Struct]]:
+def incomplete_metadata() -> Iterator[tuple[str, Struct]]:
     yield "all of it 0", Struct("VkHdrMetadataEXT")
-    known = mastered().members
+    known = sample_metadata().members
     for unknown in (_COLOURS, *([name] for name in known if name not in _COLOURS)):
         members = {name: value for name, value in known.items() if name not in unknown}
         yield f"{', '.join(unknown)} 0", Struct("VkHdrMetadataEXT", **members)
 
 
-def contradictory() -> Iterator[tuple[str, Struct]]:
-    """As games and video files have it."""
+def contradictory_metadata() -> Iterator[tuple[str, Struct]]:
+    """Values that games and video files really contain."""
     for name, value in (
         ("maxContentLightLevel", 4000.0),
         ("maxFrameAverageLightLevel", 900.0),
@@ -58,7 +58,7 @@ def contradictory() -> Iterator[tuple[str, Struct]]:
         ("maxLuminance", 1e7),
         ("displayPrimaryBlue", Struct("VkXYColorEXT", x=0.0001, y=-0.077)),
     ):
-        yield f"{name} {value!r}", mastered().but(**{name: value})
+        yield f"{name} {value!r}", sample_metadata().but(**{name: value})
 
 
 class HdrWsi(Wsi):
@@ -69,8 +69,8 @@ class HdrWsi(Wsi):
         infos: dict[int, Struct | None] = {}
         for one in self.support.formats:
             if not infos.get(one.colorSpace):
-                wishes = {"imageFormat": one.format, "imageColorSpace": one.colorSpace}
-                infos[one.colorSpace] = self.support.create_info(**wishes)
+                members = {"imageFormat": one.format, "imageColorSpace": one.colorSpace}
+                infos[one.colorSpace] = self.support.create_info(**members)
         found = [info for info in infos.values() if info] or [self.create_info()]
         return sorted(found, key=lambda info: info.imageColorSpace != vk.VK_COLOR_SPACE_HDR10_ST2084_EXT)
 
@@ -79,7 +79,7 @@ class HdrWsi(Wsi):
         self.device.call(SET_METADATA, len(handles), handles, list(metadata.values()))
 
     def expect_frame(self, swapchain: Swapchain, note: str, may_refuse: bool = False) -> None:
-        """It presents the image that is held, or else a new one."""
+        """Presents the image that is held, or else a new one."""
         if not swapchain.held:
             acquisition = swapchain.acquire()
             self._expect_accepted(acquisition.call, note, may_refuse)
@@ -88,7 +88,7 @@ class HdrWsi(Wsi):
 
     def _expect_accepted(self, call: Call, note: str, may_refuse: bool) -> None:
         if self.surface.platform == "wayland" and (window := self.surface.window):
-            # A protocol error comes after the request, and ends the whole connection.
+            # A protocol error arrives after the request, and closes the whole connection.
             with self.context.session.journal.event("round trip"), Client(window.desktop.display) as client:
                 client.round_trip()
             is_error = "protocol error" in (breakage := window.desktop.breakage()).lower()
@@ -129,16 +129,16 @@ def as_requests(metadata: Struct) -> Requests:
 
 class MetadataTrace(WaylandTrace):
     def committed(self, wsi: Wsi) -> Requests:
-        """The metadata that the last commit of that window has."""
-        self._look()
-        surface, carriers = self._trace.id_of(wsi.window.native), as_requests(mastered())
+        """The metadata in effect at that window's last commit."""
+        self._read_requests()
+        surface, metadata_requests = self._trace.id_of(wsi.window.native), as_requests(sample_metadata())
         described: dict[int, Requests] = {}
         """By the id of a creator, or of the image description that it made."""
         extensions, pending, current = {}, Requests(), Requests()
         for request in self._requests:
             own, first = described.get(request.object_id, {}), request.arguments[0]
             described |= {new: own if request.name == "create" else {} for new in request.new_ids}
-            if request.name in carriers:
+            if request.name in metadata_requests:
                 own[request.name] = list(map(int, request.arguments))
             elif (request.interface, request.name) == ("wp_color_manager_v1", "get_surface"):
                 extensions[request.new_ids[0]] = _id_in(request.arguments[1])
@@ -151,16 +151,16 @@ class MetadataTrace(WaylandTrace):
                 current = pending
         return current
 
-    def expect_committed(self, wsi: Wsi, metadata: Struct, passed_on: Requests, note: str) -> None:
-        """Only the requests that the driver has shown it passes on, each number give or take a rounding."""
-        due = {name: numbers for name, numbers in as_requests(metadata).items() if name in passed_on}
+    def expect_committed(self, wsi: Wsi, metadata: Struct, forwarded: Requests, note: str) -> None:
+        """Checks only the requests that this driver is known to forward, and allows for rounding."""
+        expected = {name: numbers for name, numbers in as_requests(metadata).items() if name in forwarded}
         found = self.committed(wsi)
-        holds = found.keys() >= due.keys() and all(
-            abs(mine - its) <= max(mine // 10_000, 1)
-            for name in due
-            for mine, its in zip(due[name], found[name], strict=True)
+        holds = found.keys() >= expected.keys() and all(
+            abs(mine - theirs) <= max(mine // 10_000, 1)
+            for name in expected
+            for mine, theirs in zip(expected[name], found[name], strict=True)
         )
-        expect(holds, due, found or "no metadata", note=note)
+        expect(holds, expected, found or "no metadata", note=note)
 
 
 def _id_in(argument: str) -> int:

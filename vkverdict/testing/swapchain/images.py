@@ -1,4 +1,4 @@
-"""The commands that put a picture on an image, and that fetch it again."""
+"""The commands that write a picture to an image, and that read it back."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -37,7 +37,7 @@ class Image:
         self.write_regions(recorder, buffer, data, [region(size)])
 
     def write_regions(self, recorder: Dispatchable, buffer: int, data: bytes, regions: list[Struct]) -> None:
-        """The data travels in the command buffer, and so is part of a failure's trace."""
+        """The data is stored in the command buffer, so a failure's trace contains it."""
         data += bytes(-len(data) % 4)
         layout = self.change_layout(recorder, vk.VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL)
         for start in range(0, len(data), _LARGEST_UPDATE):
@@ -73,7 +73,7 @@ class Image:
 
 
 def keep_busy(recorder: Dispatchable, buffer: int) -> None:
-    """Work that delays what follows it, so that a present which does not wait comes too early."""
+    """Delays later work, so that a present that does not wait for it shows the wrong picture."""
     for value in range(32):
         recorder.call("vkCmdFillBuffer", buffer, 0, BUFFER_SIZE, value)
         memory_barrier(recorder)

@@ -1,6 +1,6 @@
-"""Pictures that fill a window of any size, and that are never held whole.
+"""Pictures that fill a window of any size, and that are never in memory as a whole.
 
-Each band of rows is cut from one short strip of random pixels, a little further along than the band above.
+Each band of rows is a slice of one short strip of random pixels, and starts a little after the band above.
 """
 
 import secrets
@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from vkverdict.api import vk
 from vkverdict.testing.swapchain.images import region
-from vkverdict.testing.swapchain.pictures import Picture, Size, likeness, wrong_pixels
+from vkverdict.testing.swapchain.pictures import Picture, Size, diagnose, wrong_pixels
 from vkverdict.testing.swapchain.screen import Screen, record_difference
 from vkverdict.testing.swapchain.swapchains import Swapchain
 from vkverdict.testing.swapchain.texels import Texels
@@ -17,11 +17,11 @@ from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import blocked, expect, require
 
 _STRIP = 1 << 15
-"""In pixels, of which the queue's buffer holds so many in any format."""
+"""In pixels. The queue's buffer holds this many in any format."""
 _STEP = 2
-_PIXELS_IN_A_LOOK = 1 << 18
+_PIXELS_PER_READ = 1 << 18
 _EXCERPT = 96, 64
-# A channel has one of four values. So a table can round what was seen, and comparing needs no arithmetic.
+# A channel has one of four values, so a lookup table can round the pixels and no arithmetic is needed.
 _LEVELS = bytes(value & 0xC0 | 0x20 for value in range(256))
 
 
@@ -36,7 +36,7 @@ class LargePicture:
         self._channels = [self.strip.rgb[channel::3] for channel in range(3)]
 
     def bands(self, top: int = 0, bottom: int | None = None) -> Iterator[tuple[int, int, int]]:
-        """Each with its first row, its number of rows, and where it starts in the strip."""
+        """For each band: its first row, its number of rows, and its start in the strip."""
         bottom = self.size[1] if bottom is None else bottom
         while top < bottom:
             number, skipped = divmod(top, self._band)
@@ -51,7 +51,7 @@ class LargePicture:
 
 @dataclass(frozen=True)
 class _Rows:
-    """Some whole rows, with each channel apart."""
+    """Consecutive whole rows, stored channel by channel."""
 
     top: int
     width: int
@@ -60,9 +60,7 @@ class _Rows:
     tolerance: int
 
     def wrong(self) -> list[int]:
-        rounding = bytes(
-            level * (abs(value - level) <= self.tolerance) for value, level in enumerate(_LEVELS)
-        )
+        rounding = bytes(level if abs(n - level) <= self.tolerance else 0 for n, level in enumerate(_LEVELS))
         pairs = [pair for pair in zip(self.wanted, self.found, strict=True) if pair[0] != pair[1]]
         pairs = [(wanted, found.translate(rounding)) for wanted, found in pairs]
         starts = range(0, len(self.wanted[0]), self.width) if pairs else ()
@@ -70,7 +68,7 @@ class _Rows:
         return [self.top + n for n, row in enumerate(rows) if any(one[row] != two[row] for one, two in pairs)]
 
     def excerpts(self, row: int) -> tuple[int, Picture, Picture]:
-        """From the first wrong pixel of that row on: its column, what is due and what is there."""
+        """The column of that row's first wrong pixel, and the expected and observed pictures from there."""
         whole = (self._cut(one, 0, row, (self.width, 1)) for one in (self.wanted, self.found))
         left = wrong_pixels(next(whole), next(whole), self.tolerance)[0]
         rows = len(self.wanted[0]) // self.width - (row - self.top)
@@ -84,8 +82,8 @@ class _Rows:
         )
 
 
-def swapchain_of_size(wsi: Wsi, size: Size) -> Swapchain:
-    """It fills the window, which is given that size, or as much of it as can be read."""
+def expect_swapchain_of_size(wsi: Wsi, size: Size) -> Swapchain:
+    """Resizes the window to that size, or to the largest that can be read. The swapchain fills it."""
     assert wsi.surface.window
     asked, size = size, wsi.surface.window.make_room(size)
     if size != asked:
@@ -95,7 +93,7 @@ def swapchain_of_size(wsi: Wsi, size: Size) -> Swapchain:
     fits = limits and size[0] <= limits.maxExtent.width and size[1] <= limits.maxExtent.height
     require(fits, f"the device has no images of {size[0]} x {size[1]}")
     wsi.resize(size)
-    require(wsi.support.fitting(size) == size, f"the surface takes no images of {size[0]} x {size[1]}")
+    require(wsi.support.clamp_size(size) == size, f"the surface takes no images of {size[0]} x {size[1]}")
     call, swapchain = wsi.create(wsi.create_info())
     require(call.result != vk.VK_ERROR_OUT_OF_DEVICE_MEMORY, "the device has no memory for such images")
     wsi.expect_success(call, vk.VK_SUCCESS)
@@ -103,7 +101,7 @@ def swapchain_of_size(wsi: Wsi, size: Size) -> Swapchain:
 
 
 def draw_large(swapchain: Swapchain, index: int) -> LargePicture:
-    """For a case that has seen a plain picture arrive, and so knows that copies work."""
+    """Call it after a plain picture was shown, which proves that copies work."""
     picture, texels, image = LargePicture(swapchain.size), swapchain.texels, swapchain.images[index]
     regions = [
         region((picture.size[0], rows), top, start * texels.pixel_size)
@@ -115,29 +113,29 @@ def draw_large(swapchain: Swapchain, index: int) -> LargePicture:
 
 
 def expect_large_shown(screen: Screen, swapchain: Swapchain, picture: LargePicture) -> None:
-    """The pictures of a failure are an excerpt."""
-    (width, height), step = picture.size, max(_PIXELS_IN_A_LOOK // picture.size[0], 1)
+    """A failure keeps only an excerpt of the pictures."""
+    (width, height), step = picture.size, max(_PIXELS_PER_READ // picture.size[0], 1)
 
-    def look(top: int) -> _Rows:
-        shot, tolerance = screen.shot(swapchain, (width, rows := min(step, height - top)), top)
+    def read_rows(top: int) -> _Rows:
+        shot, tolerance = screen.capture(swapchain, (width, rows := min(step, height - top)), top)
         texels = Texels(shot.pixel_size, shot.masks)
         wanted = [picture.channel(channel, top, rows) for channel in range(3)]
         return _Rows(top, width, wanted, texels.channels(shot.pixels), tolerance)
 
-    # From the bottom up, since that comes last.
+    # Start at the bottom, since the last rows arrive last.
     tops, wanted = range(0, height, step), f"the {width} x {height} picture that was drawn"
-    if any(not any(look(top).wrong() for top in reversed(tops)) for _ in screen.moments()):
+    if any(not any(read_rows(top).wrong() for top in reversed(tops)) for _ in screen.polls()):
         return expect(True, wanted, "that picture")
     wrong, first = list[int](), None
-    for rows in map(look, tops):
+    for rows in map(read_rows, tops):
         wrong += rows.wrong()
         first = first or (rows if wrong else None)
     note, found = "", "that picture"
     if first:
-        # One row that is truly wrong is enough.
-        note = screen.require_fair_look((width, 1), wrong[0])
-        left, due, there = first.excerpts(wrong[0])
-        record_difference(due, there, wrong_pixels(due, there, first.tolerance))
+        # It is enough that one wrong row was undisturbed.
+        note = screen.require_undisturbed((width, 1), wrong[0])
+        left, expected, observed = first.excerpts(wrong[0])
+        record_difference(expected, observed, wrong_pixels(expected, observed, first.tolerance))
         found = f"{len(wrong)} of {height} rows differ, the first at ({left}, {wrong[0]})"
-        found = "; there ".join(filter(None, [found, likeness(due, there, first.tolerance)]))
+        found = "; there ".join(filter(None, [found, diagnose(expected, observed, first.tolerance)]))
     return expect(not wrong, wanted, found, note=note)

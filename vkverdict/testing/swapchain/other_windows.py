@@ -38,7 +38,7 @@ def surface_on(context: Context, window: Window) -> Handle:
 
 
 def on_window(wsi: W, window: Window, surface: Handle | None = None) -> W:
-    """With the same device. Skips if that does not present there."""
+    """Uses the same device. Skips if the device cannot present to that window."""
     handle = surface or surface_on(wsi.context, window)
     found = presentable(wsi.surface.gpu, wsi.surface.platform, handle, window)
     require(wsi.presents_to(handle), "no one queue family presents to both surfaces")
@@ -46,15 +46,15 @@ def on_window(wsi: W, window: Window, surface: Handle | None = None) -> W:
 
 
 def on_each_visual(wsi: W) -> Iterator[tuple[W, Visual]]:
-    """Those whose windows the case's queue family can present to."""
+    """Only the visuals whose windows the case's queue family can present to."""
     for window in window_of_each_visual(wsi.context):
         surface = surface_on(wsi.context, window)
         if wsi.presents_to(surface):
             yield on_window(wsi, window, surface), window.visual
 
 
-def taking_damage(wsi: W) -> W:
-    """A window on which a driver can name the parts that changed. GLFW's wl_surface is too old for that."""
+def with_damage_support(wsi: W) -> W:
+    """A window on which a driver can report damaged regions. GLFW's wl_surface is too old for that."""
     window = wsi.surface.window
     if not (window and window.is_readable and wsi.surface.platform == "wayland"):
         return wsi
@@ -62,5 +62,5 @@ def taking_damage(wsi: W) -> W:
     return on_window(wsi, inset)
 
 
-def never_shown(wsi: W) -> W:
+def on_unmapped_window(wsi: W) -> W:
     return wsi.on_surface(new_surface(wsi.context, WINDOW_SIZE))

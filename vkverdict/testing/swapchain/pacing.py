@@ -1,16 +1,16 @@
-"""Judges only that frames are not too fast: a busy machine can slow any of them."""
+"""Checks only that frames are not too fast, because a busy machine can slow down any frame."""
 
 import time
 from typing import Any
 
 from vkverdict.api import vk
-from vkverdict.testing.swapchain.loops import RenderLoop, as_control
+from vkverdict.testing.swapchain.render_loop import RenderLoop, as_setup
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import driver_lacks, expect, machine_lacks, require_new_process
 
 _UNTHROTTLED = (vk.VK_PRESENT_MODE_IMMEDIATE_KHR, vk.VK_PRESENT_MODE_MAILBOX_KHR)
 _TRIES = (8, 100)
-"""Frames beyond those that the images can hold. The second outlasts any further queue in the driver."""
+"""Frames in addition to the number of images. The second number exceeds any extra queue in the driver."""
 
 
 def refresh_rate(wsi: Wsi) -> float:
@@ -27,8 +27,8 @@ def unthrottled_mode(wsi: Wsi) -> Any:
 def expect_paced(loop: RenderLoop, hertz: float) -> None:
     for frames in _TRIES:
         started = time.monotonic()
-        with as_control(kind="long-loop-failed"):
-            loop.run(len(loop.swapchain.images) + frames)
+        with as_setup(kind="long-loop-failed"):
+            loop.expect_frames(len(loop.swapchain.images) + frames)
         if is_paced := frames / (time.monotonic() - started) < 1.5 * hertz:
             break
     else:

@@ -61,7 +61,7 @@ class Picture:
 
 
 def new_colour() -> Colour:
-    """Unlike those given before, so that nothing left in memory or on the screen can pass for it."""
+    """Differs from earlier colours, so that old contents of memory or the screen cannot match it."""
     serial = next(_serials(os.getpid()))
     red, green, blue = (serial * stride >> 8 & 0xFF for stride in _STRIDES)
     return red, green, blue
@@ -69,14 +69,14 @@ def new_colour() -> Colour:
 
 @cache
 def _serials(process: int) -> Iterator[int]:
-    """Video memory can outlast a process, so each starts somewhere else, a forked one too."""
+    """Video memory can outlive a process, so each process, also a forked one, starts at a random number."""
     return itertools.count(secrets.randbits(16))
 
 
 def new_pattern(size: Size) -> Picture:
     """From a new colour at the top left, red grows to the right, green downwards, and blue alternates.
 
-    So a flip, a shift by one pixel and two channels swapped all show, and no pixel is as in another pattern.
+    So a flip, a shift by one pixel or swapped channels are all visible. No pixel matches another pattern's.
     """
     (width, height), (red, green, blue) = size, new_colour()
     reds = bytes((red + 3 * x) % 256 for x in range(width)) * height
@@ -86,7 +86,7 @@ def new_pattern(size: Size) -> Picture:
     return Picture.of_channels(size, [reds, greens, blues])
 
 
-def solid(size: Size, colour: Colour) -> Picture:
+def solid(size: Size, colour: Colour | bytes) -> Picture:
     return Picture(size, bytes(colour) * (size[0] * size[1]))
 
 
@@ -115,7 +115,7 @@ def difference(expected: Picture, wrong: list[int]) -> Picture:
     return Picture(expected.size, b"".join(colours))
 
 
-def likeness(expected: Picture, observed: Picture, tolerance: int) -> str:
+def diagnose(expected: Picture, observed: Picture, tolerance: int) -> str:
     """Names the mistake, if it is a common one."""
     swapped = bytearray(expected.rgb)
     swapped[0::3], swapped[2::3] = expected.rgb[2::3], expected.rgb[0::3]
@@ -124,8 +124,6 @@ def likeness(expected: Picture, observed: Picture, tolerance: int) -> str:
         "it is upside down": expected.mirrored(False, True),
         "it is mirrored": expected.mirrored(True, False),
         "it is turned by 180 degrees": expected.mirrored(True, True),
-        f"it is all #{observed.at(0).hex()}": Picture(
-            expected.size, observed.at(0) * (len(expected.rgb) // 3)
-        ),
+        f"it is all #{observed.at(0).hex()}": solid(expected.size, observed.at(0)),
     }
     return next((name for name, one in suspects.items() if matches(one, observed, tolerance)), "")

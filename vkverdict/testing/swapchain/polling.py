@@ -1,4 +1,4 @@
-"""Waiting for what no call can wait for, such as a picture, a mode or a report."""
+"""Polling for things that no Vulkan call waits for, such as a picture, a mode or a report."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -9,7 +9,7 @@ _FIRST_PAUSE, _SLOWING = 0.0005, 1.4
 
 
 def polls(seconds: float, longest_pause: float = 0.01) -> Iterator[None]:
-    """At once, then with growing pauses, and once more after the time has run out."""
+    """Yields at once, then after growing pauses, and once more after the time has run out."""
     deadline, pause = time.monotonic() + seconds, _FIRST_PAUSE
     while time.monotonic() < deadline:
         yield

@@ -13,7 +13,7 @@ from vkverdict.testing.core.context import Context
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.swapchain.present_ids import ID_2_FEATURE, ID_2_FLAG, ID_2_SUPPORT, present_ids
 from vkverdict.testing.swapchain.support import WINDOW_SIZE
-from vkverdict.testing.swapchain.timing import FIFO, ROOM, Frame, Report, Timed, duration_in
+from vkverdict.testing.swapchain.timing import FIFO, MAX_REPORTS, Frame, Report, TimedSwapchain
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import blocked, blocked_by, require_success
 
@@ -45,21 +45,20 @@ class PresentTimingWsi(Wsi):
         super().__init__(context, size)
 
 
-class PresentTimed(Timed):
+class ExtTimedSwapchain(TimedSwapchain):
     command, first_id = PAST_TIMINGS, 10_000_000_001
     wsi: PresentTimingWsi
 
-    def __init__(self, wsi: Wsi, mode: int = FIFO, slots: int = ROOM) -> None:
-        """With no slots, its results queue is never given a size."""
+    def __init__(self, wsi: Wsi, mode: int = FIFO, slots: int = MAX_REPORTS) -> None:
+        """With `slots=0`, the size of the results queue is never set."""
         wsi.support.require(Struct(SUPPORT, presentTimingSupported=vk.VK_TRUE), ID_2_SUPPORT)
         self.offered = wsi.support.chained(SUPPORT)
         self.each_stage = self.offered.presentStageQueries.known_bits()
         if QUEUE_END not in self.each_stage:
             blocked(f"the surface has timing, but not {QUEUE_END!r}", kind="no-first-stage")
         flags = vk.VK_SWAPCHAIN_CREATE_PRESENT_TIMING_BIT_EXT | ID_2_FLAG
-        super().__init__(
-            wsi, wsi.swapchain(flags=flags, presentMode=mode, spare_images=2), sum(self.each_stage)
-        )
+        swapchain = wsi.swapchain(flags=flags, presentMode=mode, spare_images=2)
+        super().__init__(wsi, swapchain, sum(self.each_stage))
         self.query_flags = 0
         self._domain: tuple[Any, int] | None = None
         if slots and (call := self.resize(slots)).result != vk.VK_SUCCESS:
@@ -81,18 +80,16 @@ class PresentTimed(Timed):
     def overdue_frame(self) -> Frame:
         if self.takes_targets(0):
             return super().overdue_frame()
-        return (
-            self.frame(1000 + len(self.frames), flags=RELATIVE)
-            if self.takes_targets(RELATIVE)
-            else self.frame()
-        )
+        if self.takes_targets(RELATIVE):
+            return self.frame(1000 + len(self.frames), flags=RELATIVE)
+        return self.frame()
 
     def resize(self, slots: int) -> Call:
         return self.device.query(QUEUE_SIZE, self.swapchain.handle, slots)
 
     @property
     def domain(self) -> tuple[Any, int]:
-        """The time domain of its next frames, with its id. At first the one that every swapchain has."""
+        """The time domain of the next frames, and its id. At first it is the one that every swapchain has."""
         self._domain = self._domain or min(self.domains(), key=lambda domain: domain[0] != STAGE_LOCAL)
         return self._domain
 
@@ -102,7 +99,7 @@ class PresentTimed(Timed):
             yield
 
     def domains(self) -> list[tuple[Any, int]]:
-        if (answer := self.ask_domains(ROOM)).call.failed:
+        if (answer := self.ask_domains(MAX_REPORTS)).call.failed:
             blocked_by(answer.call)
         listed = answer.given
         require_written(TIME_DOMAINS, [member for pair in listed for member in pair])
@@ -111,7 +108,7 @@ class PresentTimed(Timed):
         )
 
     def ask_domains(self, capacity: int | None, incoming: int = 0, counter: bool = False) -> Answer:
-        array = None if capacity is None else Out(length=capacity, spare=ROOM)
+        array = None if capacity is None else Out(length=capacity, spare=MAX_REPORTS)
         count = incoming if capacity is None else capacity
         holder = Out(timeDomainCount=count, pTimeDomains=array, pTimeDomainIds=array)
         call = self.device.query(TIME_DOMAINS, self.swapchain.handle, holder, Out() if counter else None)
@@ -124,7 +121,7 @@ class PresentTimed(Timed):
     def refresh_duration(self) -> int:
         if (call := self.ask_properties()).result == vk.VK_NOT_READY:
             return 0
-        return duration_in(require_success(call), "pSwapchainTimingProperties")
+        return self._duration_in(call, "pSwapchainTimingProperties")
 
     def chain(self, frames: Sequence[Frame]) -> list[Struct]:
         ids = [frame.id for frame in frames]
@@ -132,7 +129,7 @@ class PresentTimed(Timed):
         return [timings, present_ids(ids)] if any(ids) else [timings]
 
     def ask(self, capacity: int | None, incoming: int = 0) -> Answer:
-        # A row has one slot more than the driver is told of, where an overrun shows and does no harm.
+        # Each row has one slot more than the driver is told, so that an overrun is visible and harmless.
         room, slots = len(self.each_stage), (capacity or 0) + _SPARE_SLOTS
         rows = Rows(slots, room + 1)
         array = Out(length=capacity, spare=_SPARE_SLOTS, presentStageCount=room, pPresentStages=rows)
@@ -151,7 +148,7 @@ class PresentTimed(Timed):
         return answer
 
     def first_report(self) -> Frame:
-        self.require_reports([frame := self.show()])
+        self.require_reports([frame := self.present()])
         return frame
 
     def require_reports(self, frames: Sequence[Frame]) -> list[Report]:
@@ -160,15 +157,11 @@ class PresentTimed(Timed):
         return [frame.report for frame in frames if frame.report]
 
     def clock(self, stage: int) -> int:
-        """The time in its domain now, or 0 where that cannot be had."""
+        """The current time in `domain`, or 0 if it cannot be read."""
         gpu, (domain, domain_id) = self.device.gpu, self.domain
         listing = "vkGetPhysicalDeviceCalibrateableTimeDomains"
         listing += "EXT" if gpu.has(f"{listing}EXT") else "KHR"
-        if (
-            domain not in _IN_NANOSECONDS
-            or not gpu.dispatch.has(listing)
-            or domain not in fetch(gpu, listing)
-        ):
+        if not (domain in _IN_NANOSECONDS and gpu.dispatch.has(listing) and domain in fetch(gpu, listing)):
             return 0
         local = Struct(
             "VkSwapchainCalibratedTimestampInfoEXT",
@@ -176,7 +169,8 @@ class PresentTimed(Timed):
             presentStage=stage if domain == STAGE_LOCAL else 0,
             timeDomainId=domain_id,
         )
-        info = Struct("VkCalibratedTimestampInfoKHR", pNext=[local] * (domain in _LOCAL), timeDomain=domain)
+        chain = [local] if domain in _LOCAL else []
+        info = Struct("VkCalibratedTimestampInfoKHR", pNext=chain, timeDomain=domain)
         call = self.device.query("vkGetCalibratedTimestampsKHR", 1, [info], Out(length=1), Out())
         (now,) = require_success(call)["pTimestamps"]
         return 0 if now is UNWRITTEN else int(now)
@@ -184,14 +178,14 @@ class PresentTimed(Timed):
 
 def _timing_info(frame: Frame) -> Struct:
     timed = frame.timed
-    assert isinstance(timed, PresentTimed)
+    assert isinstance(timed, ExtTimedSwapchain)
     return Struct(
         "VkPresentTimingInfoEXT",
         flags=frame.flags,
         targetTime=frame.target,
         timeDomainId=timed.domain[1],
         presentStageQueries=frame.stages,
-        # Without a target it is to be ignored, so it names none or all.
+        # The driver must ignore this member if there is no target, so it then names no stage or all stages.
         targetTimeDomainPresentStage=timed.last_stage if frame.target else timed.stages * (frame.id % 2),
     )
 

@@ -34,7 +34,7 @@ LAST_ID = 7
 
 
 class PresentIdWsi(ExtendedWsi):
-    """Has ids and no wait; in the variant `id2`, those of VK_KHR_present_id2."""
+    """Has present ids but no present wait. The variant `id2` uses VK_KHR_present_id2."""
 
     more_extensions: ClassVar[tuple[str, ...]] = ("VK_KHR_present_id",)
     more_features: ClassVar[tuple[Struct, ...]] = (ID_FEATURE,)
@@ -55,15 +55,14 @@ class PresentIdWsi(ExtendedWsi):
         return _PresentId2Wsi if context.variant == "id2" else cls
 
     def create_info(self, **changes: Any) -> Struct:
-        return super().create_info(
-            **changes, **{"flags": self.swapchain_flags} if self.swapchain_flags else {}
-        )
+        flags = {"flags": self.swapchain_flags} if self.swapchain_flags else {}
+        return super().create_info(**changes, **flags)
 
     def ids(self, *ids: int) -> Struct:
         return present_ids(ids, self.ids_structure)
 
-    def no_ids(self) -> list[list[Struct]]:
-        """Each chain of a present to one swapchain that gives it no id."""
+    def chains_without_id(self) -> list[list[Struct]]:
+        """Each pNext chain that gives no id to a present of one swapchain."""
         return [[self.ids(0)], [Struct(self.ids_structure, swapchainCount=1)], []]
 
 
@@ -77,7 +76,7 @@ class PresentWaitWsi(PresentIdWsi):
     more_features: ClassVar[tuple[Struct, ...]] = (ID_FEATURE, WAIT_FEATURE)
     command: ClassVar[str] = WAIT
     has_counter: ClassVar[bool] = True
-    """The swapchain has one number, so any id may be waited for: also one that no present has had."""
+    """The swapchain has one id counter, so any id may be waited for, even one that was never presented."""
 
     @classmethod
     def provide(cls, context: Context) -> Self:
@@ -93,8 +92,8 @@ class PresentWaitWsi(PresentIdWsi):
     def _version(cls, context: Context) -> "type[PresentIdWsi]":
         return _PresentWait2Wsi if context.command == WAIT_2 else cls
 
-    def frame(self, swapchain: Swapchain, present_id: int, picture: Picture | None = None) -> None:
-        """Acquires, draws and presents, and expects all that to work."""
+    def expect_frame(self, swapchain: Swapchain, present_id: int, picture: Picture | None = None) -> None:
+        """Acquires, draws and presents."""
         note = f"for the frame with id {present_id}"
         if not (swapchain.is_shared and swapchain.held):
             self.expect_success((acquired := swapchain.acquire()).call, note=note)
@@ -102,29 +101,31 @@ class PresentWaitWsi(PresentIdWsi):
         swapchain.draw(index := swapchain.held[-1], picture)
         self.expect_success(swapchain.present(index, self.ids(present_id)), note=note)
 
-    def burst(self, swapchain: Swapchain, ids: Iterable[int], last: Picture | None = None) -> None:
-        """Presents as many frames in a row as may be held, so that they queue up or replace each other."""
-        left, most = list(ids), self.spare(swapchain) + 1
+    def expect_frames(self, swapchain: Swapchain, ids: Iterable[int], last: Picture | None = None) -> None:
+        """Presents as many images at a time as may be held, so that they queue up or replace each other."""
+        left, most = list(ids), self.spare_image_count(swapchain) + 1
         while left:
             now, left = left[:most], left[most:]
             pictures = [None] * (len(now) - 1) + [None if left else last]
-            for present_id, index in zip(now, list(map(swapchain.ready_image, pictures)), strict=True):
+            for present_id, index in zip(now, list(map(swapchain.acquire_and_draw, pictures)), strict=True):
                 self.expect_success(swapchain.present(index, self.ids(present_id)))
 
     def wait(self, swapchain: Swapchain, present_id: int, timeout: int | None = None) -> Call:
-        """By default with patience."""
-        timeout = int(self.patience * 1e9) if timeout is None else timeout
+        """The default timeout is `wait_timeout`."""
+        timeout = int(self.wait_timeout * 1e9) if timeout is None else timeout
         if self.command == WAIT:
             return self.device.call(WAIT, swapchain.handle, present_id, timeout)
         info = Struct("VkPresentWait2InfoKHR", presentId=present_id, timeout=timeout)
         return self.device.call(WAIT_2, swapchain.handle, info)
 
     def timed_wait(self, swapchain: Swapchain, present_id: int, timeout: int) -> tuple[Call, float]:
-        """With the seconds that it took."""
+        """Returns the call, and the seconds that it took."""
         started = time.monotonic()
         return self.wait(swapchain, present_id, timeout), time.monotonic() - started
 
-    def waiter(self, swapchain: Swapchain, present_id: int, timeout: int = vk.UINT64_MAX) -> Worker[Call]:
+    def start_waiter(
+        self, swapchain: Swapchain, present_id: int, timeout: int = vk.UINT64_MAX
+    ) -> Worker[Call]:
         """A thread that has begun to wait."""
         waiter = Worker(self.context, self.wait, swapchain, present_id, timeout)
         waiter.await_call(self.command)
@@ -135,33 +136,33 @@ class PresentWaitWsi(PresentIdWsi):
 
     def expect_completion(self, wait: Call, note: str = "") -> None:
         if wait.result == vk.VK_TIMEOUT and self.surface.platform == "wayland":
-            # Only the private Weston is readable, and it hides nothing. Another cannot be asked.
+            # Only the private Weston is readable, and it hides no window. Other compositors do not tell us.
             rerun_if(lambda: not self.window.is_readable, "the compositor may have hidden the window")
         self.expect_success(wait, note=note)
 
-    def busy_swapchain(self) -> Swapchain:
-        """Ids 1 and 2 are on their way, and an image is drawn and held for LAST_ID."""
+    def expect_busy_swapchain(self) -> Swapchain:
+        """Ids 1 and 2 are queued, and an image is drawn and held for LAST_ID."""
         swapchain = self.swapchain(spare_images=2)
-        self.burst(swapchain, [1, 2])
-        swapchain.ready_image()
+        self.expect_frames(swapchain, [1, 2])
+        swapchain.acquire_and_draw()
         return swapchain
 
-    def present_until_gone(self, swapchain: Swapchain) -> tuple[int, Call | None]:
-        """Goes on with a busy swapchain until a call is refused, and then still presents LAST_ID.
+    def present_until_refused(self, swapchain: Swapchain) -> tuple[int, Call | None]:
+        """Presents to a busy swapchain until a call fails, and then still presents LAST_ID.
 
-        Gives the last id that may be waited for, and the first refusal.
+        Returns the last id that may be waited for, and the first call that failed.
         """
         last_id, call = 2, None
         for present_id in range(3, LAST_ID):
-            call = (acquired := swapchain.acquire(timeout=int(self.patience * 1e8))).call
+            call = (acquired := swapchain.acquire(timeout=int(self.wait_timeout * 1e8))).call
             if acquired.succeeded:
                 swapchain.draw(index := swapchain.index_of(acquired))
                 call = swapchain.present(index, self.ids(present_id))
             if call.result not in USABLE:
                 break
             last_id = present_id
-            # The news may come as an event.
-            time.sleep(self.patience / 2000)
+            # The driver may learn of the change from an event.
+            time.sleep(self.wait_timeout / 2000)
         last = swapchain.present(swapchain.held[0], self.ids(LAST_ID))
         refusal = next((one for one in (call, last) if one and one.failed), None)
         return LAST_ID if self.has_counter or not last.failed else last_id, refusal
@@ -170,18 +171,14 @@ class PresentWaitWsi(PresentIdWsi):
         """Skips unless a plain wait works, so that a case blames only what it has varied."""
 
         def completes() -> bool:
-            swapchain = (control := self.for_a_control()).swapchain()
-            swapchain.show(swapchain.ready_image(), self.ids(1))
+            swapchain = (precheck := self.for_precheck()).swapchain()
+            swapchain.present_image(swapchain.acquire_and_draw(), self.ids(1))
             result = self.wait(swapchain, 1).result
-            control.finish_with(swapchain)
+            precheck.discard(swapchain)
             return result in USABLE
 
         if not self.device.scope.keep(("waits", self.surface.platform), completes):
-            blocked(
-                "the wait for a first frame does not succeed",
-                kind="present-wait-failed",
-                command=self.command,
-            )
+            blocked("the first present wait fails", kind="present-wait-failed", command=self.command)
 
 
 class _PresentWait2Wsi(PresentWaitWsi):

@@ -1,4 +1,4 @@
-"""A queue that can present, with its device and what it takes to run transfer commands. Cases share it."""
+"""A queue that can present, with its device, a command pool and a transfer buffer. Cases share it."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -50,7 +50,7 @@ class PresentQueue(Dispatchable):
         self._spare_fences: list[Handle] = []
         self.live_images: set[int] = set()
         self.is_stuck = False
-        """A fence was waited for in vain, so work may be pending for ever."""
+        """A wait for a fence timed out, so work may stay pending for ever."""
 
     @classmethod
     def shared(
@@ -62,7 +62,7 @@ class PresentQueue(Dispatchable):
         more_features: tuple[Struct, ...] = (),
         allocator: Allocator | None = None,
     ) -> "PresentQueue":
-        """With VK_KHR_swapchain alone, or with the extensions to it that many cases share."""
+        """`extended` adds the optional swapchain extensions that many cases share."""
 
         def make() -> PresentQueue | Skipped:
             try:
@@ -73,7 +73,7 @@ class PresentQueue(Dispatchable):
             except Skipped as reason:
                 return reason
 
-        # A refusal is kept too, or each case would make one more device.
+        # A skip is cached too. Otherwise each case would create one more device.
         made = gpu.instance.scope.keep(
             (cls, family, extended, more_extensions, more_features, allocator), make
         )
@@ -107,12 +107,12 @@ class PresentQueue(Dispatchable):
         )
         require_success(self.call("vkQueueSubmit", 1, [info], fence))
 
-    def passes(self, wait: Sequence[int], signal: Sequence[int] = ()) -> bool:
-        """Whether the queue gets past those semaphores in time."""
+    def wait_for_semaphores(self, wait: Sequence[int], signal: Sequence[int] = ()) -> bool:
+        """Submits a wait for those semaphores, and returns whether it finished in time."""
         spare = self._spare_fences
         done = spare.pop() if spare else self.device.create(self.device.scope, Struct("VkFenceCreateInfo"))
         self.submit(wait=wait, signal=signal, fence=done)
-        if not self.becomes_signaled(done):
+        if not self.wait_for_fence(done):
             return False
         require_success(self.device.call("vkResetFences", 1, [done]))
         spare.append(done)
@@ -121,8 +121,8 @@ class PresentQueue(Dispatchable):
     def wait_idle(self) -> None:
         require_success(self.call("vkQueueWaitIdle"))
 
-    def becomes_signaled(self, fence: int) -> bool:
-        """If not, the process is given up: nothing that the fence guards may be destroyed."""
+    def wait_for_fence(self, fence: int) -> bool:
+        """A timeout ends the process after the case, since what the fence guards cannot be destroyed."""
         call = self.device.call("vkWaitForFences", 1, [fence], vk.VK_TRUE, int(self.session.patience * 1e9))
         if call.result != vk.VK_SUCCESS:
             self.is_stuck = self.session.abandoned = True
@@ -134,14 +134,14 @@ class PresentQueue(Dispatchable):
         return call.result != vk.VK_NOT_READY and bool(require_success(call))
 
     def expect_unsignaled(self, fence: int, call: Call, note: str = "") -> None:
-        """Of a fence that was given to that call."""
+        """`call` is the call that the fence was passed to."""
         status = self.device.call("vkGetFenceStatus", fence)
         if signaled := status.result != vk.VK_NOT_READY and bool(require_success(status)):
             found_broken("==", status.result, vk.VK_NOT_READY)
         expect(not signaled, "an unsignaled fence", "signaled" if signaled else "unsignaled", call, note)
 
     def read_back(self, owner: Scope, commands: Callable[[Dispatchable], None], size: int) -> bytes:
-        """What the commands leave in the buffer. The host wipes it first, as it holds what was last drawn."""
+        """The buffer's contents after the commands. It is cleared first, since it holds the last picture."""
         memory = ffi.buffer(ffi.cast("char *", self._mapped), size)
         self.wait_idle()
         memory[:] = bytes(size)
@@ -150,7 +150,7 @@ class PresentQueue(Dispatchable):
         return bytes(memory)
 
     def require_real_work(self) -> None:
-        """A stand-in device accepts commands and runs none. No swapchain rule is about that."""
+        """A null device accepts commands and runs none. No swapchain rule covers that."""
         if not self.device.scope.keep("runs commands", self._runs_commands):
             blocked("the device does not carry out transfer commands")
 
@@ -185,14 +185,12 @@ class PresentQueue(Dispatchable):
 
 
 def memory_barrier(recorder: Dispatchable, *images: Struct) -> None:
-    """Orders all that came before with all that follows, the host's reads included."""
+    """Orders all earlier commands before all later ones, and before the host's reads."""
     write, everything = vk.VK_ACCESS_MEMORY_WRITE_BIT, vk.VK_PIPELINE_STAGE_ALL_COMMANDS_BIT
     later = write | vk.VK_ACCESS_MEMORY_READ_BIT | vk.VK_ACCESS_HOST_READ_BIT
     memory = Struct("VkMemoryBarrier", srcAccessMask=write, dstAccessMask=later)
-    windows = everything, everything | vk.VK_PIPELINE_STAGE_HOST_BIT
-    recorder.call(
-        "vkCmdPipelineBarrier", *windows, 0, 1, [memory], 0, None, len(images), list(images) or None
-    )
+    stages = everything, everything | vk.VK_PIPELINE_STAGE_HOST_BIT
+    recorder.call("vkCmdPipelineBarrier", *stages, 0, 1, [memory], 0, None, len(images), list(images) or None)
 
 
 def _extras(gpu: PhysicalDevice) -> tuple[list[str], list[Any]]:

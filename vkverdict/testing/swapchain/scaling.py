@@ -7,8 +7,8 @@ _BLURRED = 3
 """Pixels this near to an edge depend on the filter and on rounding, which the spec leaves open."""
 
 
-def quarters(size: Size) -> Picture:
-    """Four plain fields, which look the same under any filter."""
+def quadrants(size: Size) -> Picture:
+    """Four areas of one colour each, which look the same with any filter."""
     (width, height), picture = size, solid(size, new_colour())
     for number in (1, 2, 3):
         left, top = number % 2 * width // 2, number // 2 * height // 2
@@ -16,7 +16,7 @@ def quarters(size: Size) -> Picture:
     return picture
 
 
-def placed(picture: Picture, window: Size, scaling: int, gravity: tuple[int, int]) -> Picture:
+def expected_in_window(picture: Picture, window: Size, scaling: int, gravity: tuple[int, int]) -> Picture:
     """What the window must show. What the image does not cover is not judged."""
     exact = scaling == vk.VK_PRESENT_SCALING_ONE_TO_ONE_BIT_KHR
     scaled = _scaled_size(picture.size, window, scaling)
@@ -40,7 +40,7 @@ def _scaled_size(image: Size, window: Size, scaling: int) -> Size:
 
 
 def _sources(length: int, scaled: int, room: int, gravity: int, exact: bool) -> dict[int, int]:
-    """Along one axis: for each judged place in the window, the place in the image."""
+    """Along one axis, maps each judged position in the window to the position in the image."""
     starts = {
         vk.VK_PRESENT_GRAVITY_MAX_BIT_KHR: room - scaled,
         vk.VK_PRESENT_GRAVITY_CENTERED_BIT_KHR: (room - scaled) // 2,

@@ -1,4 +1,4 @@
-"""Judges pixels: those that a window or a display shows, and those that an image holds."""
+"""Checks pixels: those that a window or a display shows, and those that an image holds."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, nullcontext
 from vkverdict.api import vk
 from vkverdict.system.screens import Screenshot
 from vkverdict.testing.display.monitors import require_monitor
-from vkverdict.testing.swapchain.pictures import Picture, Size, difference, likeness, matches, wrong_pixels
+from vkverdict.testing.swapchain.pictures import Picture, Size, diagnose, difference, matches, wrong_pixels
 from vkverdict.testing.swapchain.polling import polls
 from vkverdict.testing.swapchain.swapchains import Swapchain
 from vkverdict.testing.swapchain.texels import Texels
@@ -14,8 +14,8 @@ from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import blocked, expect, machine_lacks, record_pictures, rerun_if
 from vkverdict.window_systems.x11 import busy_server
 
-_LONGEST_PAUSE, _HOLD_UP = 0.05, 0.02
-_WHEN_OVERDUE = 100
+_LONGEST_PAUSE, _STALL_SECONDS = 0.05, 0.02
+_SHORTER_WHEN_LATE = 100
 
 
 def is_readable(wsi: Wsi) -> bool:
@@ -24,124 +24,120 @@ def is_readable(wsi: Wsi) -> bool:
 
 
 class Screen:
-    """A case's window, as its server has it; or the corner of its display that is drawn on."""
+    """A case's window as the server stores it, or the corner of its display that is drawn on."""
 
     def __init__(self, wsi: Wsi) -> None:
         if wsi.surface.platform == "display":
             require_monitor(wsi.monitor)
         elif not is_readable(wsi):
-            advice = "; the private Weston has one, with Xvfb" * (wsi.surface.platform == "wayland")
+            advice = "; the private Weston has one, with Xvfb" if wsi.surface.platform == "wayland" else ""
             machine_lacks(f"a way to read pixels back from a {wsi.surface.platform} surface{advice}")
         self._wsi, self._window = wsi, wsi.surface.window
         self._on_wayland = wsi.surface.platform == "wayland"
-        # There a wrong picture is tried three times, within one time limit.
-        self._patience = wsi.patience / (2 if wsi.surface.platform == "win32" else 1)
+        # On Win32 a wrong picture is tried three times, and all tries must fit in the case's time limit.
+        self._wait_timeout = wsi.wait_timeout / (2 if wsi.surface.platform == "win32" else 1)
 
     def expect_shown(self, swapchain: Swapchain, expected: Picture, note: str = "") -> None:
-        observed, tolerance = self._await(swapchain, expected)
+        observed, tolerance = self._wait_for_picture(swapchain, expected)
         if not matches(expected, observed, tolerance):
-            note = "; ".join(filter(None, [note, self.require_fair_look()]))
+            note = "; ".join(filter(None, [note, self.require_undisturbed()]))
         expect_picture(expected, observed, tolerance, note)
 
     def require_working(self) -> None:
         """Skips unless a plain picture arrives, so that a case blames only what it has varied."""
         wsi = self._wsi
-        # The answer is kept, so running the case again would not make up for a repaint.
-        controls = (Screen(wsi.for_a_control()) for _ in range(3 if wsi.surface.platform == "win32" else 1))
-        if not wsi.device.scope.keep(
-            ("shows", wsi.surface.platform), lambda: any(map(Screen._works, controls))
-        ):
+        # The result is cached, so a repaint on Win32 must be retried here and not by a rerun.
+        prechecks = (Screen(wsi.for_precheck()) for _ in range(3 if wsi.surface.platform == "win32" else 1))
+        key = "shows", wsi.surface.platform
+        if not wsi.device.scope.keep(key, lambda: any(map(Screen._works, prechecks))):
             blocked("a plain picture does not reach the window", kind="no-picture")
 
-    def comes_to_show(self, swapchain: Swapchain, picture: Picture) -> bool:
-        """For a control, which judges nothing."""
-        arrived = matches(picture, *self._await(swapchain, picture))
+    def eventually_shows(self, swapchain: Swapchain, picture: Picture) -> bool:
+        """For set-up: it gives no verdict."""
+        arrived = matches(picture, *self._wait_for_picture(swapchain, picture))
         if not arrived:
-            self.require_fair_look()
+            self.require_undisturbed()
         return arrived
 
-    def insist(self, swapchain: Swapchain, picture: Picture, alpha: int = 255) -> None:
-        """Presents it until it shows. Once each image has been round twice in FIFO it is overdue, unless a
-        plain window is as slow, and the watch that follows is brief."""
+    def expect_repeated_presents(self, swapchain: Swapchain, picture: Picture, alpha: int = 255) -> None:
+        """Presents the picture until it is shown. In FIFO it is late after two frames for each image.
+        Later waits are then short, unless a plain window is just as slow."""
         is_fifo = swapchain.info.presentMode == vk.VK_PRESENT_MODE_FIFO_KHR
-        if not self._shows_within_rounds(swapchain, picture, alpha, 2) and is_fifo:
-            control = (wsi := self._wsi.for_a_control()).swapchain()
-            if Screen(wsi)._shows_within_rounds(control, control.pattern(), 255, 1):
-                self._patience = wsi.patience / _WHEN_OVERDUE
+        if not self._expect_presents(swapchain, picture, alpha, 2) and is_fifo:
+            precheck = (wsi := self._wsi.for_precheck()).swapchain()
+            if Screen(wsi)._expect_presents(precheck, precheck.pattern(), 255, 1):
+                self._wait_timeout = wsi.wait_timeout / _SHORTER_WHEN_LATE
 
-    def await_change(self, swapchain: Swapchain, present: Callable[[], bool]) -> None:
-        """For a frame whose looks are undefined. `present` says whether it was accepted."""
-        before = self._look(swapchain)
+    def wait_for_change(self, swapchain: Swapchain, present: Callable[[], bool]) -> None:
+        """For a frame whose contents are undefined. `present` returns whether the driver accepted it."""
+        before = self._read_picture(swapchain)
         if present():
-            any(self._look(swapchain) != before for _ in self.moments())
+            any(self._read_picture(swapchain) != before for _ in self.polls())
 
-    def held_up(self) -> AbstractContextManager[None]:
-        """Frames that are presented meanwhile pile up, so that a race between them shows every time."""
+    def stalled_server(self) -> AbstractContextManager[None]:
+        """Frames presented in this block queue up, so that a race between them happens every time."""
         if not self._window or self._window.desktop.system != "X11":
             return nullcontext()
-        return busy_server(self._window.desktop.display, _HOLD_UP)
+        return busy_server(self._window.desktop.display, _STALL_SECONDS)
 
-    def which(self, swapchain: Swapchain, pictures: Sequence[Picture]) -> int | None:
-        """The number of the picture that the window shows at this moment, if it is one of those."""
-        observed, tolerance = self._look(swapchain)
+    def find_shown(self, swapchain: Swapchain, pictures: Sequence[Picture]) -> int | None:
+        """The index of the picture that the window shows now, or None."""
+        observed, tolerance = self._read_picture(swapchain)
         return next((n for n, one in enumerate(pictures) if matches(one, observed, tolerance)), None)
 
-    def moments(self) -> Iterator[None]:
-        """At which to look."""
-        return polls(self._patience, _LONGEST_PAUSE)
+    def polls(self) -> Iterator[None]:
+        return polls(self._wait_timeout, _LONGEST_PAUSE)
 
-    def shot(self, swapchain: Swapchain, size: Size | None = None, top: int = 0) -> tuple[Screenshot, int]:
-        """By default of the whole window. The number is by how much a channel may be off."""
+    def capture(self, swapchain: Swapchain, size: Size | None = None, top: int = 0) -> tuple[Screenshot, int]:
+        """By default of the whole window. Also returns the tolerance for each channel."""
         if self._window:
             # A Wayland window takes the size of its images.
-            size = size or (swapchain.canvas if self._on_wayland else None)
+            size = size or (swapchain.draw_size if self._on_wayland else None)
             shot = self._window.read(size, top) or machine_lacks("a server that gives the window's pixels")
         else:
-            shot = require_monitor(self._wsi.monitor).read(swapchain.canvas)
-        # One more step for a driver that goes through linear values, or through another depth.
+            shot = require_monitor(self._wsi.monitor).read(swapchain.draw_size)
+        # Allow one more step for a driver that converts to linear values or to another depth.
         return shot, Texels(shot.pixel_size, shot.masks).tolerance + swapchain.texels.tolerance + 1
 
-    def require_fair_look(self, size: Size | None = None, top: int = 0) -> str:
-        """Skips if the machine may have spoilt a picture. Gives a note for the failure that follows."""
+    def require_undisturbed(self, size: Size | None = None, top: int = 0) -> str:
+        """Skips if another program may have changed the window. Returns a note for the failure."""
         if not self._window:
             require_monitor(self._wsi.monitor).require_witness()
         elif not self._window.is_undisturbed(size, top):
             machine_lacks("a window that nothing covers or resizes")
-        # Nothing keeps a Win32 window's pixels through a repaint, so a wrong picture has to repeat.
+        # A repaint loses a Win32 window's pixels, so a wrong picture counts only if it repeats.
         rerun_if(lambda: self._wsi.surface.platform == "win32", "the window may have been repainted")
-        return f"the window was watched for {self._patience:.2g} s"
+        return f"the window was watched for {self._wait_timeout:.2g} s"
 
-    def _shows_within_rounds(self, swapchain: Swapchain, picture: Picture, alpha: int, rounds: int) -> bool:
+    def _expect_presents(self, swapchain: Swapchain, picture: Picture, alpha: int, rounds: int) -> bool:
         for _ in range(rounds * len(swapchain.images) + 1):
-            swapchain.draw(index := swapchain.take(), picture, alpha=alpha)
+            swapchain.draw(index := swapchain.acquire_image(), picture, alpha=alpha)
             self._wsi.expect_success(swapchain.present(index))
-            if self.which(swapchain, [picture]) is not None:
+            if self.find_shown(swapchain, [picture]) is not None:
                 return True
         return False
 
     def _works(self) -> bool:
         swapchain = self._wsi.swapchain()
         picture = swapchain.pattern()
-        swapchain.show(swapchain.ready_image(picture))
+        swapchain.present_image(swapchain.acquire_and_draw(picture))
         try:
-            return self.comes_to_show(swapchain, picture)
+            return self.eventually_shows(swapchain, picture)
         finally:
-            self._wsi.finish_with(swapchain)
+            self._wsi.discard(swapchain)
 
-    def _await(self, swapchain: Swapchain, expected: Picture) -> tuple[Picture, int]:
+    def _wait_for_picture(self, swapchain: Swapchain, expected: Picture) -> tuple[Picture, int]:
         if self._window and not self._on_wayland and expected.size != self._window.size:
-            blocked(
-                f"the surface takes no images of its window's size, {self._window.size}",
-                kind="extents-exclude-window",
-            )
-        for _ in self.moments():
-            observed, tolerance = self._look(swapchain)
+            fault = f"the surface takes no images of its window's size, {self._window.size}"
+            blocked(fault, kind="extents-exclude-window")
+        for _ in self.polls():
+            observed, tolerance = self._read_picture(swapchain)
             if matches(expected, observed, tolerance):
                 break
         return observed, tolerance
 
-    def _look(self, swapchain: Swapchain) -> tuple[Picture, int]:
-        shot, tolerance = self.shot(swapchain)
+    def _read_picture(self, swapchain: Swapchain) -> tuple[Picture, int]:
+        shot, tolerance = self.capture(swapchain)
         return Texels(shot.pixel_size, shot.masks).decode(shot.pixels, shot.size), tolerance
 
 
@@ -157,32 +153,28 @@ def require_contents(swapchain: Swapchain, index: int, expected: Picture) -> Non
 
 
 def expect_contents_survive(swapchain: Swapchain, give_back: Callable[[int], object], how: str) -> None:
-    """Draws on each image and gives it back, until one comes round again."""
-    drawn: dict[int, int] = {}
-    while (index := swapchain.take()) not in drawn:
-        drawn[index] = len(drawn)
-        swapchain.draw(index, swapchain.pattern(drawn[index]))
-        require_contents(swapchain, index, swapchain.pattern(drawn[index]))
+    """Draws on each image and passes it to `give_back`, until one image is acquired a second time."""
+    drawn: dict[int, Picture] = {}
+    while (index := swapchain.acquire_image()) not in drawn:
+        drawn[index] = swapchain.pattern(len(drawn))
+        swapchain.draw(index, drawn[index])
+        require_contents(swapchain, index, drawn[index])
         give_back(index)
-    expect_contents(
-        swapchain, index, swapchain.pattern(drawn[index]), f"image {index}, {how} and acquired again"
-    )
+    expect_contents(swapchain, index, drawn[index], f"image {index}, {how} and acquired again")
 
 
 def expect_picture(
     expected: Picture, observed: Picture, tolerance: int, note: str, judge: Callable[..., None] = expect
 ) -> None:
-    """The words name no colour of a pattern, since those differ from run to run."""
+    """The messages name no colour of a pattern, since the colours differ from run to run."""
     wrong, (width, height) = wrong_pixels(expected, observed, tolerance), expected.size
-    wanted, found = (
-        f"the {width} x {height} picture that was drawn, each channel within {tolerance}",
-        "that picture",
-    )
+    wanted = f"the {width} x {height} picture that was drawn, each channel within {tolerance}"
+    found = "that picture"
     if wrong:
         record_difference(expected, observed, wrong)
         y, x = divmod(wrong[0], width)
         counted = f"{len(wrong)} of {width * height} pixels differ, the first at ({x}, {y})"
-        found = likeness(expected, observed, tolerance) or counted
+        found = diagnose(expected, observed, tolerance) or counted
     judge(not wrong, wanted, found, note=note)
 
 

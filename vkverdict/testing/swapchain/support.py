@@ -1,4 +1,4 @@
-"""What a surface offers to a swapchain, cut down to what may validly be asked of this device."""
+"""What a surface supports, limited to what is valid on this device."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -16,19 +16,21 @@ from vkverdict.testing.swapchain.texels import texels_of
 from vkverdict.testing.verbs import blocked, driver_lacks, machine_lacks, require, require_success
 
 WINDOW_SIZE = (75, 50)
-"""Rows that are no multiple of 16 bytes show a wrong stride."""
+"""Its rows are not a multiple of 16 bytes, so a wrong stride is visible."""
 SHARED_MODES = (
     vk.VK_PRESENT_MODE_SHARED_DEMAND_REFRESH_KHR,
     vk.VK_PRESENT_MODE_SHARED_CONTINUOUS_REFRESH_KHR,
 )
 TRANSFER = vk.VK_IMAGE_USAGE_TRANSFER_SRC_BIT | vk.VK_IMAGE_USAGE_TRANSFER_DST_BIT
 MOST_IMAGES = 64
-# The registry credits an enumerant to one extension, and a structure to all that have it.
-_ALSO_BY = {"VK_PRESENT_MODE_FIFO_LATEST_READY_KHR": "VkPhysicalDevicePresentModeFifoLatestReadyFeaturesKHR"}
+# The registry lists only one extension for an enumerant, but every extension for a structure.
+_ALSO_PROVIDED_BY = {
+    "VK_PRESENT_MODE_FIFO_LATEST_READY_KHR": "VkPhysicalDevicePresentModeFifoLatestReadyFeaturesKHR"
+}
 
 
 class SurfaceSupport:
-    """The answers at one moment: after a resize, make another."""
+    """A snapshot. Create a new one after a resize."""
 
     def __init__(self, surface: Surface, device: Device) -> None:
         self.surface, self.device, self.capabilities = surface, device, surface.capabilities()
@@ -49,7 +51,7 @@ class SurfaceSupport:
 
     @cached_property
     def drawable_formats(self) -> list[Struct]:
-        """Those whose values go to the screen as they are."""
+        """The formats whose values reach the screen unchanged."""
         plain = vk.VK_COLOR_SPACE_SRGB_NONLINEAR_KHR
         return [one for one in self.formats if one.colorSpace == plain and texels_of(one.format)]
 
@@ -59,14 +61,12 @@ class SurfaceSupport:
         mailbox, fifo = vk.VK_PRESENT_MODE_MAILBOX_KHR, vk.VK_PRESENT_MODE_FIFO_KHR
         if self.surface.platform == "wayland" and mailbox in self.modes:
             return mailbox
-        return (
-            fifo
-            if fifo in self.modes
-            else blocked("the surface does not list VK_PRESENT_MODE_FIFO_KHR", kind="no-fifo")
-        )
+        if fifo not in self.modes:
+            blocked("the surface does not list VK_PRESENT_MODE_FIFO_KHR", kind="no-fifo")
+        return fifo
 
     def can_use(self, value: Enumerant | Flags) -> bool:
-        name = _ALSO_BY.get(repr(value), repr(value))
+        name = _ALSO_PROVIDED_BY.get(repr(value), repr(value))
         return bool(registry.kind(name)) and self.device.has(name)
 
     def bits(self, flags: Flags) -> list[Flags]:
@@ -89,7 +89,7 @@ class SurfaceSupport:
         call = self.surface.gpu.call(command, image_format, *kind, usage, flags, Out())
         return None if call.failed else call.out
 
-    def fewest_images(self, modes: list[int]) -> int:
+    def min_image_count(self, modes: list[int]) -> int:
         """For a swapchain that names the modes it will use."""
         found: int = max(self._ask(mode).out.surfaceCapabilities.minImageCount for mode in modes)
         return found
@@ -100,17 +100,14 @@ class SurfaceSupport:
         call = self._ask(mode, Out(name, presentModeCount=room, pPresentModes=Out(length=room, spare=16)))
         listed = call.outputs["pPresentModes"].elements(min(call[name].presentModeCount, room))
         if mode not in listed:
-            blocked(
-                f"{mode!r} is not among the modes that are compatible with it",
-                kind="mode-not-self-compatible",
-            )
+            blocked(f"{mode!r} is not listed as compatible with itself", kind="mode-not-self-compatible")
         return [mode, *(other for other in self.modes if other in listed and other != mode)]
 
     def chained(self, structure: str, mode: int | None = None) -> Any:
         return self._ask(mode, Out(structure))[structure]
 
     def require(self, *wanted: Struct) -> None:
-        """Skips unless the surface reports those capabilities: chained structures, with members VK_TRUE."""
+        """Skips unless the surface reports VK_TRUE for each member of those chained structures."""
         for capabilities in wanted:
             offered = self.chained(capabilities.struct_name)
             for name in capabilities.members:
@@ -123,13 +120,13 @@ class SurfaceSupport:
         require(wanted <= MOST_IMAGES, f"the surface wants {wanted} images, more than a case makes")
         return min(wanted, self.capabilities.maxImageCount or wanted)
 
-    def fitting(self, size: Size) -> Size:
+    def clamp_size(self, size: Size) -> Size:
         low, high = size_of(self.capabilities.minImageExtent), size_of(self.capabilities.maxImageExtent)
         width, height = (min(max(size[axis], low[axis], 1), high[axis]) for axis in (0, 1))
         return (width, height) if width and height else machine_lacks("a window that is not minimized")
 
     def create_info(self, spare_images: int = 0, **changes: Any) -> Struct | None:
-        """A plain VkSwapchainCreateInfoKHR but for `changes`. None if no image can be like that."""
+        """A plain VkSwapchainCreateInfoKHR with `changes` applied. None if the device has no such images."""
         mode = changes.get("presentMode", self.usual_mode)
         choices = spare_images, mode, changes.get("imageUsage"), changes.get("imageFormat")
         if choices not in self._plain_infos:
@@ -138,7 +135,7 @@ class SurfaceSupport:
         return plain and plain.but(imageExtent=extent(self._usual_size())).but(**changes)
 
     def in_each_drawable_format(self, usage: int, **changes: Any) -> Iterator[Struct]:
-        """A create info for each one whose images can have that usage."""
+        """A create info for each drawable format whose images can have that usage."""
         infos = (self.create_info(imageFormat=one.format, **changes) for one in self.drawable_formats)
         return (info for info in infos if info and info.imageUsage & usage == usage)
 
@@ -151,12 +148,11 @@ class SurfaceSupport:
         image_format, usage = next(possible, (None, None))
         if image_format is None:
             return None
+        count = 1 if mode in SHARED_MODES else self.image_count(limits.minImageCount + spare_images)
         return Struct(
             "VkSwapchainCreateInfoKHR",
             surface=self.surface.handle,
-            minImageCount=1
-            if mode in SHARED_MODES
-            else self.image_count(limits.minImageCount + spare_images),
+            minImageCount=count,
             imageFormat=image_format,
             imageColorSpace=next(one for one in listed if one.format == image_format).colorSpace,
             imageArrayLayers=1,
@@ -169,13 +165,11 @@ class SurfaceSupport:
     def _usual_size(self) -> Size:
         current, window = size_of(self.capabilities.currentExtent), self.surface.window
         is_free = vk.UINT32_MAX in current
-        return self.fitting((window.size if window else WINDOW_SIZE) if is_free else current)
+        return self.clamp_size((window.size if window else WINDOW_SIZE) if is_free else current)
 
     def _one_of(self, supported: Flags, preferred: int) -> int:
-        bits = self.bits(supported) or blocked(
-            f"the surface supports no bit of {supported.type}",
-            kind="no-supported-bit",
-        )
+        if not (bits := self.bits(supported)):
+            blocked(f"the surface supports no bit of {supported.type}", kind="no-supported-bit")
         return preferred if preferred in bits else bits[0]
 
     def _ask(self, mode: int | None, *chain: Out) -> Any:

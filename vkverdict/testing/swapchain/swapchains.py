@@ -1,7 +1,7 @@
-"""One swapchain, with an account of which images the application holds.
+"""One swapchain, and a record of which images the application holds.
 
-`acquire` and `present` give the driver's answer to be judged. `take`, `draw` and `show` serve a case that is
-about something else, and skip it as blocked when they go wrong.
+`acquire` and `present` return the driver's result for the test to check. `acquire_image`, `draw` and
+`present_image` are for a case that is about something else. If they fail, that case is blocked.
 """
 
 from collections.abc import Callable, Sequence
@@ -13,6 +13,7 @@ from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Handle, Struct
+from vkverdict.testing.comparisons import length_of
 from vkverdict.testing.contract.arrays import fetch
 from vkverdict.testing.core.context import Scope
 from vkverdict.testing.core.dispatchable import Dispatchable
@@ -26,7 +27,7 @@ from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked, blocked_by, driver_l
 ACQUIRE, ACQUIRE_2 = "vkAcquireNextImageKHR", "vkAcquireNextImage2KHR"
 USABLE = (vk.VK_SUCCESS, vk.VK_SUBOPTIMAL_KHR)
 PRESENT_FENCES = "VkSwapchainPresentFenceInfoKHR"
-_LARGEST_CANVAS = 160
+_LARGEST_DRAW_SIZE = 160
 
 
 @dataclass(slots=True)
@@ -35,7 +36,7 @@ class Acquisition:
     fence: int
     semaphore: int
     index: Any = None
-    """As it was written, if the result says that an image was acquired."""
+    """The value that the driver wrote, if the acquire succeeded."""
     was_held: bool = False
 
     @property
@@ -53,19 +54,19 @@ class Swapchain:
         on_display: bool = False,
     ) -> None:
         self.queue, self.device, self.info, self.handle = queue, queue.device, info, handle
-        # Plain numbers: arithmetic on a driver's own is logged, which is too slow for pixels.
+        # Plain ints: arithmetic on values from a driver is logged, which is too slow for pixels.
         self.size: Size = int(info.imageExtent.width), int(info.imageExtent.height)
-        self.canvas: Size = min(self.size[0], _LARGEST_CANVAS), min(self.size[1], _LARGEST_CANVAS)
+        self.draw_size: Size = min(self.size[0], _LARGEST_DRAW_SIZE), min(self.size[1], _LARGEST_DRAW_SIZE)
         """The part of each image that is drawn on."""
         self.is_shared = info.presentMode in SHARED_MODES
         self.on_display, self.has_presented = on_display, False
         self.held: list[int] = []
-        self.users = Scope()
-        """Objects that refer to its images, and so go before it."""
+        self.dependents = Scope()
+        """Objects that refer to its images, and so are destroyed before it."""
         self._allocator, self._after = allocator, Scope()
         self._patterns: dict[int, Picture] = {}
         self._pending: list[int] = []
-        """Fences that are on their way to being signaled."""
+        """Fences with a pending signal operation."""
         self._pending_semaphores: list[int] = []
         self._spare_semaphores: list[int] = []
         self._queue_was_used = self._destroyed = False
@@ -73,13 +74,9 @@ class Swapchain:
 
     @cached_property
     def images(self) -> list[Image]:
-        handles = fetch(self.device, "vkGetSwapchainImagesKHR", self.handle)
+        handles = fetch(self.device, command := "vkGetSwapchainImagesKHR", self.handle)
         if not all(handles) or len(set(handles)) < len(handles) or not 0 < len(handles) <= 4 * MOST_IMAGES:
-            blocked(
-                "vkGetSwapchainImagesKHR gave no usable list",
-                kind="unusable-list",
-                command="vkGetSwapchainImagesKHR",
-            )
+            blocked(f"{command} gave no usable list", kind="unusable-list", command=command)
         layout = (
             vk.VK_IMAGE_LAYOUT_SHARED_PRESENT_KHR if self.is_shared else vk.VK_IMAGE_LAYOUT_PRESENT_SRC_KHR
         )
@@ -90,13 +87,18 @@ class Swapchain:
         return [Image(handle, layout) for handle in handles]
 
     @property
+    def image_count(self) -> int:
+        """Unlike `len(images)`, a reproducer can compute this from the driver's count."""
+        return length_of([image.handle for image in self.images])
+
+    @property
     def texels(self) -> Texels:
         return texels_of(self.info.imageFormat) or driver_lacks("a surface format with plain RGB values")
 
     def pattern(self, number: int = 0) -> Picture:
-        """Its own: no other swapchain's pattern is like it, whatever the number."""
+        """A test picture. The same number gives the same one, and no other swapchain has it."""
         if number not in self._patterns:
-            self._patterns[number] = new_pattern(self.canvas)
+            self._patterns[number] = new_pattern(self.draw_size)
         return self._patterns[number]
 
     def new_fence(self) -> Handle:
@@ -108,7 +110,7 @@ class Swapchain:
     def acquire(
         self, command: str = ACQUIRE, timeout: int | None = None, semaphore: int | None = None, fence: int = 0
     ) -> Acquisition:
-        """By default it waits with patience, and has a semaphore signaled.
+        """By default it waits for up to the session's wait timeout, and signals a semaphore.
 
         Drivers have hung in waits on an acquire's fence, so only a case about that fence passes one.
         """
@@ -119,8 +121,8 @@ class Swapchain:
         if command == ACQUIRE:
             call = self.device.call(command, self.handle, timeout, semaphore, fence, Out())
         else:
-            wishes = {"timeout": timeout, "semaphore": semaphore, "fence": fence, "deviceMask": 1}
-            info = Struct("VkAcquireNextImageInfoKHR", swapchain=self.handle, **wishes)
+            members = {"timeout": timeout, "semaphore": semaphore, "fence": fence, "deviceMask": 1}
+            info = Struct("VkAcquireNextImageInfoKHR", swapchain=self.handle, **members)
             call = self.device.call(command, info, Out())
         if call.result not in USABLE:
             self._spare_semaphores += [semaphore] if semaphore else []
@@ -130,40 +132,37 @@ class Swapchain:
         self._pending += [fence] if fence else []
         self._pending_semaphores += [semaphore] if semaphore else []
         if index not in range(count):
-            # It may have signaled nothing, and a wait for its semaphore could hang.
+            # The driver may have signaled nothing, so a wait for the semaphore could hang.
             self.device.session.abandoned = True
         elif index not in self.held:
             self.held.append(index)
         return acquisition
 
     def index_of(self, acquisition: Acquisition) -> int:
-        """The image, once it may be used."""
+        """Waits until the image may be used, and returns its index."""
         command, index = acquisition.call.command, acquisition.index
         if not acquisition.succeeded:
             blocked_by(acquisition.call, kind="acquire-failed")
         if acquisition.was_held or index not in self.held:
-            blocked(
-                f"{command} gave the index {index!r}, which is no free image's",
-                kind="wrong-image-index",
-                command=command,
-            )
-        if acquisition.semaphore in self._pending_semaphores and not self.is_ready(acquisition):
+            fault = f"{command} gave the index {index!r}, which is not that of a free image"
+            blocked(fault, kind="wrong-image-index", command=command)
+        if acquisition.semaphore in self._pending_semaphores and not self.wait_for_semaphore(acquisition):
             blocked(f"{command} did not signal its semaphore", kind="not-signaled")
-        if not acquisition.semaphore and not self.wait_for(acquisition.fence):
+        if not acquisition.semaphore and not self.wait_for_fence(acquisition.fence):
             blocked(f"{command} did not signal its fence", kind="not-signaled")
         return int(index)
 
-    def take(self, command: str = ACQUIRE) -> int:
+    def acquire_image(self, command: str = ACQUIRE) -> int:
         return self.index_of(self.acquire(command))
 
-    def wait_for(self, fence: int) -> bool:
+    def wait_for_fence(self, fence: int) -> bool:
         self._pending = [other for other in self._pending if other != fence]
-        return self.queue.becomes_signaled(fence)
+        return self.queue.wait_for_fence(fence)
 
     def run(self, commands: Callable[[Dispatchable], None], signal: Sequence[int] = ()) -> None:
-        """Waits until they are done, unless they signal semaphores."""
+        """Submits the commands. It waits until they are done, unless they signal semaphores."""
         self._queue_was_used = True
-        self.queue.submit([self.queue.record(self.users, commands)], signal=signal)
+        self.queue.submit([self.queue.record(self.dependents, commands)], signal=signal)
         if not signal:
             self.queue.wait_idle()
 
@@ -180,29 +179,29 @@ class Swapchain:
 
     def contents(self, index: int) -> Picture:
         self._require_usage(vk.VK_IMAGE_USAGE_TRANSFER_SRC_BIT)
-        length = self.canvas[0] * self.canvas[1] * self.texels.pixel_size
-        read = partial(self.images[index].read, buffer=self.queue.buffer, size=self.canvas)
-        return self.texels.decode(self.queue.read_back(self.users, read, length), self.canvas)
+        length = self.draw_size[0] * self.draw_size[1] * self.texels.pixel_size
+        read = partial(self.images[index].read, buffer=self.queue.buffer, size=self.draw_size)
+        return self.texels.decode(self.queue.read_back(self.dependents, read, length), self.draw_size)
 
-    def ready_image(self, picture: Picture | None = None) -> int:
-        """Takes an image and draws on it. A shared image is taken only once."""
-        index = self.held[0] if self.is_shared and self.held else self.take()
+    def acquire_and_draw(self, picture: Picture | None = None) -> int:
+        """A shared presentable image is acquired only once."""
+        index = self.held[0] if self.is_shared and self.held else self.acquire_image()
         self.draw(index, picture)
         return index
 
     def present(self, index: int, *chain: Struct, wait: Sequence[int] = (), results: bool = False) -> Call:
         return present([(self, index)], *chain, wait=wait, results=results)
 
-    def show(self, index: int, *chain: Struct, wait: Sequence[int] = ()) -> Call:
+    def present_image(self, index: int, *chain: Struct, wait: Sequence[int] = ()) -> Call:
         call = self.present(index, *chain, wait=wait)
         return call if call.result in USABLE else blocked_by(call, kind="present-failed")
 
     def drain(self) -> None:
-        """Waits until its presents are done: it makes one more, and takes back every other image."""
+        """Waits until earlier presents are done: it presents once more, and acquires all the other images."""
         if self.is_shared:
             return
-        self.draw(index := self.held[0] if self.held else self.take())
-        self.show(index)
+        self.draw(index := self.held[0] if self.held else self.acquire_image())
+        self.present_image(index)
         timeout = int(self.device.session.patience * 1e9 / 5)
         while len(self.held) < len(self.images) - 1 and (acquired := self.acquire(timeout=timeout)).succeeded:
             self.index_of(acquired)
@@ -214,18 +213,18 @@ class Swapchain:
             self.held = [index for index in self.held if index not in indices]
         return call
 
-    def is_ready(self, acquisition: Acquisition, signal: Sequence[int] = ()) -> bool:
-        """Whether its semaphore is signaled in time. The queue waits for that, and then signals others."""
+    def wait_for_semaphore(self, acquisition: Acquisition, signal: Sequence[int] = ()) -> bool:
+        """Whether the acquire's semaphore is signaled in time. The same submission then signals `signal`."""
         self._pending_semaphores.remove(acquisition.semaphore)
-        is_signaled = self.queue.passes([acquisition.semaphore], signal)
+        is_signaled = self.queue.wait_for_semaphores([acquisition.semaphore], signal)
         self._spare_semaphores.append(acquisition.semaphore)
         return is_signaled
 
-    def note_presented(self, index: int, result: int, fence: int) -> None:
+    def record_present(self, index: int, result: int, fence: int) -> None:
         self._queue_was_used = True
         self.has_presented |= result in USABLE
         if self.on_display:
-            # A display keeps what a present does to it, and no later case should meet that.
+            # A present changes the display's state, and that must not affect later cases.
             self.device.session.abandoned = True
             self.device.session.display_has_presented |= self.has_presented
         if result not in OUT_OF_MEMORY:
@@ -234,17 +233,17 @@ class Swapchain:
                 self.held.remove(index)
 
     def destroy(self) -> None:
-        """Ends the case instead, if one of its fences or semaphores stays pending."""
+        """If one of its fences or semaphores stays pending, it ends the case and destroys nothing."""
         if self._destroyed:
             return
         self._destroyed = True
         if self._pending_semaphores and not self.queue.is_stuck:
-            self.queue.passes(self._pending_semaphores)
-        if self.queue.is_stuck or not all(map(self.queue.becomes_signaled, self._pending)):
+            self.queue.wait_for_semaphores(self._pending_semaphores)
+        if self.queue.is_stuck or not all(map(self.queue.wait_for_fence, self._pending)):
             blocked("a fence or semaphore stays unsignaled", kind="not-signaled")
         if self._queue_was_used:
             self.queue.call("vkQueueWaitIdle")
-        self.users.close()
+        self.dependents.close()
         self.device.call("vkDestroySwapchainKHR", self.handle, self._allocator)
         self._after.close()
 
@@ -268,7 +267,7 @@ def present(
     call = images[0][0].queue.call("vkQueuePresentKHR", info)
     fences = next((link.pFences for link in chain if "pFences" in link.members), [0] * len(images))
     for (swapchain, index), fence in zip(images, fences, strict=True):
-        swapchain.note_presented(index, call.result, fence)
+        swapchain.record_present(index, call.result, fence)
     return call
 
 

@@ -1,4 +1,4 @@
-"""Turns pictures into the bytes of a Vulkan format, and those or a window's pixels back into pictures."""
+"""Converts pictures to the bytes of a Vulkan format, and such bytes or a window's pixels to pictures."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -19,7 +19,7 @@ class Texels:
 
     @property
     def tolerance(self) -> int:
-        """What keeping an 8-bit value in this layout may change it by: one step, unless it has 8 bits."""
+        """The rounding error of an 8-bit value in this layout: one step, or 0 if the channels have 8 bits."""
         fewest = min(mask.bit_count() for mask in self.masks)
         return 0 if all(mask.bit_count() == 8 for mask in self.masks) else max(1, 256 >> fewest)
 
@@ -54,7 +54,7 @@ class Texels:
 
 @cache
 def texels_of(image_format: int) -> Texels | None:
-    """None unless the format holds red, green and blue as plain fractions."""
+    """None unless the format has normalized red, green and blue channels."""
     try:
         described = registry.pixel_format(repr(Enumerant(image_format, "VkFormat")))
     except KeyError:

@@ -1,6 +1,6 @@
 """What VK_GOOGLE_display_timing and VK_EXT_present_timing share: timed frames, and the reports on them.
 
-The host's times are nanoseconds of its monotonic clock. A driver's are on a clock of its own.
+The host's times are nanoseconds of its monotonic clock. A driver's times use the driver's own clock.
 """
 
 import time
@@ -19,11 +19,11 @@ from vkverdict.testing.swapchain.pictures import Picture
 from vkverdict.testing.swapchain.polling import polls
 from vkverdict.testing.swapchain.swapchains import USABLE, Swapchain, present
 from vkverdict.testing.swapchain.wsi import Wsi
-from vkverdict.testing.verbs import blocked, blocked_by, expect, require, warn_unless
+from vkverdict.testing.verbs import blocked, blocked_by, expect, require, require_success, warn_unless
 
 MILLISECOND = 1_000_000
-ROOM = 64
-"""More reports than a case leaves unread."""
+MAX_REPORTS = 64
+"""More reports than any case leaves unread."""
 FIFO = vk.VK_PRESENT_MODE_FIFO_KHR
 VISIBLE = vk.VK_PRESENT_STAGE_IMAGE_FIRST_PIXEL_VISIBLE_BIT_EXT
 _ON_DISPLAY = (vk.VK_PRESENT_STAGE_IMAGE_FIRST_PIXEL_OUT_BIT_EXT, VISIBLE)
@@ -38,7 +38,7 @@ class Report:
     call: Call
     read_at: int
     stages: Sequence[Struct] = ()
-    """What was written of its pPresentStages."""
+    """The elements of its pPresentStages that were written."""
 
     @property
     def id(self) -> int:
@@ -66,14 +66,14 @@ class Report:
 
 @dataclass
 class Frame:
-    timed: "Timed"
+    timed: "TimedSwapchain"
     index: int
     id: int
     target: int
     stages: int
     flags: int
     presented_at: int = 0
-    """Just before the call."""
+    """The host's time just before the present."""
 
     @property
     def reports(self) -> list[Report]:
@@ -85,20 +85,20 @@ class Frame:
 
     @property
     def time(self) -> int:
-        """That of the last stage which the surface has, or 0."""
+        """The time of the last stage that the surface supports, or 0."""
         return self.report.times.get(self.timed.last_stage, 0) if self.report else 0
 
     def __repr__(self) -> str:
         return f"present {self.id}"
 
 
-class Timed(ABC):
+class TimedSwapchain(ABC):
     """A swapchain, with its timed frames and every report that was read from it."""
 
     command: ClassVar[str]
     """The query for past timings."""
     first_id: ClassVar[int]
-    """It needs all the bits of an id."""
+    """Large enough to need the highest bits of an id."""
 
     def __init__(self, wsi: Wsi, swapchain: Swapchain, stages: int) -> None:
         self.wsi, self.swapchain, self.device, self.stages = wsi, swapchain, wsi.device, stages
@@ -107,7 +107,7 @@ class Timed(ABC):
         self.note = f"in {swapchain.info.presentMode!r}"
         self.ids = count(self.first_id)
         self.frames: list[Frame] = []
-        """Those that were presented and asked for a report."""
+        """The frames that were presented and asked for a report."""
         self.reports: list[Report] = []
 
     @abstractmethod
@@ -115,7 +115,7 @@ class Timed(ABC):
 
     @abstractmethod
     def chain(self, frames: Sequence[Frame]) -> list[Struct]:
-        """What a present of those frames has in its pNext."""
+        """The pNext chain for a present of those frames."""
 
     @abstractmethod
     def ask(self, capacity: int | None, incoming: int = 0) -> Answer:
@@ -127,71 +127,76 @@ class Timed(ABC):
 
     @abstractmethod
     def first_report(self) -> Frame:
-        """Shows a frame and gets its report, for a case that is about something else."""
+        """Presents a frame and waits for its report, for a case that is about something else."""
 
     def in_modes(self, *modes: int) -> Iterator[Self]:
-        """Itself, then a replacement in each further mode that is offered. By default, all that can be."""
+        """Yields itself, then a replacement in each of those modes that is supported. By default, in all."""
         yield (timed := self)
         for mode in self.wsi.support.unshared_modes:
             if mode != self.swapchain.info.presentMode and (mode in modes or not modes):
-                self.wsi.finish_with(timed.swapchain)
+                self.wsi.discard(timed.swapchain)
                 yield (timed := self.another(self.wsi, mode))
 
     def frame(
         self, target: int = 0, stages: int | None = None, flags: int = 0, picture: Picture | None = None
     ) -> Frame:
-        """One that is ready to be presented. By default it asks for every stage."""
-        index = self.swapchain.ready_image(picture)
+        """A frame that is ready to be presented. By default it asks for every stage."""
+        index = self.swapchain.acquire_and_draw(picture)
         return Frame(self, index, next(self.ids), target, self.stages if stages is None else stages, flags)
 
     def overdue_frame(self) -> Frame:
-        """Its target time has passed, and is like no other frame's."""
+        """A frame whose target time has passed, and differs from that of every other frame."""
         reported = max((report.times.get(self.last_stage, 0) for report in self.reports), default=0)
         return self.frame(max(reported, 1000) - len(self.frames))
 
-    def show(self, target: int = 0, stages: int | None = None, flags: int = 0) -> Frame:
-        show_frames(frame := self.frame(target, stages, flags))
+    def present(self, target: int = 0, stages: int | None = None, flags: int = 0) -> Frame:
+        require_presented(frame := self.frame(target, stages, flags))
         return frame
 
-    def show_and_read(self, stages: int | None = None) -> Frame:
-        frame = self.show(stages=stages)
+    def present_and_read(self, stages: int | None = None) -> Frame:
+        frame = self.present(stages=stages)
         self.read()
         return frame
 
-    def burst(self, length: int = 6) -> list[Frame]:
-        """Frames in a row. Reports are read meanwhile, as a driver's history may be short."""
-        return [self.show_and_read() for _ in range(length)]
+    def present_several(self, length: int = 6) -> list[Frame]:
+        """Reads reports after each frame, since a driver may keep only a few."""
+        return [self.present_and_read() for _ in range(length)]
 
     def read(self) -> None:
-        if (call := self.ask(ROOM).call).failed:
-            self.wsi.excuse(call)
+        if (call := self.ask(MAX_REPORTS).call).failed:
+            self.wsi.handle_external_error(call)
             blocked_by(call)
 
     def collect(self, frames: Sequence[Frame]) -> list[Frame]:
-        """Reads until each has its complete report. Gives those that have none when patience runs out."""
+        """Reads until each frame has a complete report. Returns the frames that have none at the timeout."""
         self.read_until(lambda: all(frame.report for frame in frames))
         return [frame for frame in frames if not frame.report]
 
-    def await_as_many_reports(self) -> None:
-        """As there are frames, whichever they name."""
-        due = len(self.frames)
-        self.read_until(lambda: len(self.reports) >= due)
+    def wait_for_all_reports(self) -> None:
+        """Waits for as many reports as there are frames, whatever ids they have."""
+        expected = len(self.frames)
+        self.read_until(lambda: len(self.reports) >= expected)
 
     def read_until(self, is_enough: Callable[[], bool]) -> None:
-        for _ in polls(self.wsi.patience):
+        for _ in polls(self.wsi.wait_timeout):
             self.read()
             if is_enough():
                 break
 
     def cycle(self) -> int:
-        """How far a time may be off because the display moves in steps."""
+        """The tolerance for a time, since a display changes only once in each refresh cycle."""
         duration = self.refresh_duration()
         require(duration <= _LONGEST_CYCLE, f"a refresh cycle of {duration} ns is too long to wait for")
         return max(duration, _USUAL_CYCLE)
 
+    def _duration_in(self, call: Call, output: str) -> int:
+        if (duration := require_success(call)[output].members["refreshDuration"]) is UNWRITTEN:
+            blocked("refreshDuration was not written", kind="no-refresh-duration", command=call.command)
+        return int(duration)
+
 
 def present_frames(*frames: Frame) -> Call:
-    """In one call. Each is of another swapchain."""
+    """Presents them in one call. Each frame belongs to a different swapchain."""
     chain, now = frames[0].timed.chain(frames), time.monotonic_ns()
     call = present([(frame.timed.swapchain, frame.index) for frame in frames], *chain)
     for frame in frames:
@@ -201,20 +206,14 @@ def present_frames(*frames: Frame) -> Call:
     return call
 
 
-def show_frames(*frames: Frame) -> None:
+def require_presented(*frames: Frame) -> None:
     if (call := present_frames(*frames)).result not in USABLE:
-        frames[0].timed.wsi.excuse(call)
+        frames[0].timed.wsi.handle_external_error(call)
         blocked_by(call, kind="timed-present-failed")
 
 
-def duration_in(call: Call, output: str) -> int:
-    if (duration := call[output].members["refreshDuration"]) is UNWRITTEN:
-        blocked("the driver did not write refreshDuration", kind="no-refresh-duration", command=call.command)
-    return int(duration)
-
-
 def expect_plausible_cycle(duration: int, call: Call, fifo_frames: Sequence[Frame] = ()) -> None:
-    """Frames that were shown in a row are a witness, since FIFO shows one in each cycle at most."""
+    """Also compares it with consecutive frames, since FIFO shows at most one in each cycle."""
     expected = "a refresh cycle of 0.1 ms to 10 s, in nanoseconds"
     expect(not duration or MILLISECOND // 10 <= duration <= 10_000 * MILLISECOND, expected, duration, call)
     shown = [frame.time for frame in fifo_frames if frame.time and frame.timed.sees_display]

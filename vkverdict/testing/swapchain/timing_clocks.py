@@ -1,17 +1,17 @@
-"""Holds a driver's times against clocks that the suite can read."""
+"""Compares a driver's times with clocks that the suite can read."""
 
 import time
 from collections.abc import Callable, Sequence
 
-from vkverdict.testing.swapchain.timing import MILLISECOND, Frame, Timed
+from vkverdict.testing.swapchain.timing import MILLISECOND, Frame, TimedSwapchain
 from vkverdict.testing.verbs import expect
 
 _DISPLAY_LATENCY = 250 * MILLISECOND
-"""A driver may tell in advance when a slow display will have lit its pixels."""
+"""A driver may report in advance when a slow display will show the pixels."""
 
 
-def two_frames_apart(timed: Timed) -> list[Frame]:
-    """With their reports, and with more time between them than steps of the display can explain."""
+def two_frames_apart(timed: TimedSwapchain) -> list[Frame]:
+    """Two frames with reports, and a gap between them that is longer than the refresh tolerance."""
     first = timed.first_report()
     time.sleep(4 * timed.cycle() / 1e9)
     return [first, timed.first_report()]

@@ -1,4 +1,4 @@
-"""Other ways to a presentable image: views, render passes, and images bound to its memory."""
+"""Other ways to access a presentable image: views, render passes, and images bound to its memory."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -35,7 +35,7 @@ def create_view(swapchain: Swapchain, index: int, view_format: int) -> Call:
         format=view_format,
         subresourceRange=COLOUR_RANGE.but(layerCount=1),
     )
-    return swapchain.device.try_create(swapchain.users, info)
+    return swapchain.device.try_create(swapchain.dependents, info)
 
 
 def render_colour(swapchain: Swapchain, index: int, view: int, view_format: int, colour: Colour) -> None:
@@ -44,13 +44,13 @@ def render_colour(swapchain: Swapchain, index: int, view: int, view_format: int,
     swapchain.draw(index, swapchain.pattern())
     require_contents(swapchain, index, swapchain.pattern())
     image, (width, height) = swapchain.images[index], swapchain.size
-    render_pass = swapchain.device.create(swapchain.users, _clearing_pass(view_format))
-    attachments = Struct("VkFramebufferCreateInfo", renderPass=render_pass, pAttachments=[view], layers=1)
+    render_pass = swapchain.device.create(swapchain.dependents, _clearing_pass(view_format))
+    info = Struct("VkFramebufferCreateInfo", renderPass=render_pass, pAttachments=[view], layers=1)
     clear = Struct("VkClearColorValue", float32=[*(value / 255 for value in colour), 1.0])
     begin = Struct(
         "VkRenderPassBeginInfo",
         renderPass=render_pass,
-        framebuffer=swapchain.device.create(swapchain.users, attachments.but(width=width, height=height)),
+        framebuffer=swapchain.device.create(swapchain.dependents, info.but(width=width, height=height)),
         renderArea=Struct("VkRect2D", extent=extent(swapchain.size)),
         pClearValues=[Struct("VkClearValue", color=clear)],
     )
@@ -77,7 +77,7 @@ def create_alias(swapchain: Swapchain) -> Call:
         samples=vk.VK_SAMPLE_COUNT_1_BIT,
         usage=swapchain.info.imageUsage,
     )
-    return swapchain.device.try_create(swapchain.users, info)
+    return swapchain.device.try_create(swapchain.dependents, info)
 
 
 def bind_alias(swapchain: Swapchain, alias: int, index: int) -> Call:
@@ -88,7 +88,7 @@ def bind_alias(swapchain: Swapchain, alias: int, index: int) -> Call:
 
 @contextmanager
 def through_alias(swapchain: Swapchain, alias: int, index: int) -> Iterator[None]:
-    """Meanwhile commands name the alias in that image's place. The two have one layout between them."""
+    """In this block, commands use the alias in place of that image. The two share one layout."""
     image = swapchain.images[index]
     own, image.handle = image.handle, alias
     try:

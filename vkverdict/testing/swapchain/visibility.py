@@ -21,7 +21,7 @@ def require_shown_window(context: Context, modes: Iterable[int]) -> None:
 
 
 def _shows_windows(context: Context) -> bool:
-    """Tries a window of its own, since only the driver may commit the case's."""
+    """Tests a separate window, since only the driver may commit the case's window."""
     with closing(Scope()) as scope:
         window = new_window(context.session, context.platform, scope, WINDOW_SIZE, True)
         assert window

@@ -1,4 +1,4 @@
-"""Tells what a driver says to the Wayland compositor, and during which call."""
+"""Records which requests a driver sends to the Wayland compositor, and during which call."""
 
 import re
 
@@ -15,7 +15,7 @@ from vkverdict.window_systems.wayland import receive
 from vkverdict.window_systems.wayland_trace import Message, Trace
 
 _UPDATES = {"attach": "attach", "damage": "damage", "damage_buffer": "damage", "commit": "commit"}
-# Where the width stands among the arguments of each request that makes a buffer.
+# The position of the width among the arguments of each request that creates a buffer.
 _WIDTH_AT = {("wl_shm_pool", "create_buffer"): 2, ("zwp_linux_buffer_params_v1", "create_immed"): 1}
 _RESIZERS = ("set_buffer_scale", "set_buffer_transform", "set_destination", "set_source")
 
@@ -26,7 +26,7 @@ class WaylandTrace:
     def __init__(self, wsi: Wsi) -> None:
         window = wsi.window
         self.wsi, self._journal = wsi, window.desktop.journal
-        # Now, so that its requests stay out of the trace.
+        # Do this first, so that its requests are not in the trace.
         require_shown_window(wsi.context, [wsi.support.usual_mode])
         wsi.context.session.abandoned = True
         try:
@@ -42,23 +42,23 @@ class WaylandTrace:
     def provide(cls, context: Context) -> "WaylandTrace":
         return cls(context.get(Wsi))
 
-    def show(self, swapchain: Swapchain, index: int) -> Call:
-        """A traced case is not run again, so it skips on what may befall any present."""
+    def present_image(self, swapchain: Swapchain, index: int) -> Call:
+        """A traced case cannot run again, so it skips on an error that any present may get."""
         call = swapchain.present(index)
         require(call.result != vk.VK_ERROR_OUT_OF_DATE_KHR, "the swapchain went out of date during the trace")
         return call if call.result in USABLE else blocked_by(call, kind="offered-value-refused")
 
     def surface_updates(self) -> list[str]:
-        """The attach, damage and commit requests on the window since the last look."""
+        """The attach, damage and commit requests on the window since the trace was last read."""
         return [
             _UPDATES[one.name]
-            for one in self._look()
+            for one in self._read_requests()
             if one.object_id == self._surface and one.name in _UPDATES
         ]
 
     def attached_size(self) -> Size | None:
-        """That of the last buffer attached, if it is known and is the window's size too."""
-        self._look()
+        """The size of the last buffer attached, if it is known and is also the window's size."""
+        self._read_requests()
         sizes: dict[int, Size] = {}
         attached = None
         for request in self._requests:
@@ -72,7 +72,7 @@ class WaylandTrace:
 
     def colour_managers(self) -> dict[int, bool]:
         """Each wp_color_management_surface_v1 that the driver has made or used, and whether it is alive."""
-        self._look()
+        self._read_requests()
         found: dict[int, bool] = {}
         for request in self._requests:
             if (request.interface, request.name) == ("wp_color_manager_v1", "get_surface"):
@@ -82,8 +82,8 @@ class WaylandTrace:
         return found
 
     def events_on_default_queue(self) -> list[Message]:
-        """Those for the driver's objects that the application's own dispatch delivers."""
-        self._look()
+        """The events for the driver's objects that the application's own dispatch delivers."""
+        self._read_requests()
         drivers = {new for request in self._requests for new in request.new_ids}
         with self._journal.event("trace connection"):
             receive(self._display)
@@ -92,7 +92,7 @@ class WaylandTrace:
         events = (one for one in self._trace.messages() if not one.is_request)
         return [event for event in events if delivered > 0 and event.object_id in drivers]
 
-    def _look(self) -> list[Message]:
+    def _read_requests(self) -> list[Message]:
         requests = [message for message in self._trace.messages() if message.is_request]
         self._requests += requests
         return requests

@@ -47,25 +47,25 @@ from vkverdict.window_systems.egl import give_to_egl
 from vkverdict.window_systems.glfw import NoWindowError, Window
 from vkverdict.window_systems.server_objects import handle_events
 
-_OUTSIDE_CAUSES = (vk.VK_ERROR_OUT_OF_DATE_KHR, vk.VK_ERROR_SURFACE_LOST_KHR)
+_EXTERNAL_ERRORS = (vk.VK_ERROR_OUT_OF_DATE_KHR, vk.VK_ERROR_SURFACE_LOST_KHR)
 _DRAWS = vk.VK_QUEUE_GRAPHICS_BIT | vk.VK_QUEUE_COMPUTE_BIT
 
 
 class Wsi:
-    """Its device has VK_KHR_swapchain and no extension to it."""
+    """Its device enables VK_KHR_swapchain, and none of the extensions that build on it."""
 
     extended: ClassVar[bool] = False
     needs_drawing: ClassVar[bool] = True
     more_extensions: ClassVar[tuple[str, ...]] = ()
     more_features: ClassVar[tuple[Struct, ...]] = ()
     allocator: Allocator | None = None
-    """The device's."""
+    """The allocator that the device is created with."""
 
     def __init__(self, context: Context, size: Size = WINDOW_SIZE) -> None:
         context.get(PhysicalDevice).require(SWAPCHAIN, *self.more_extensions)
         self.context = context
         self.monitor: Monitor | None = None
-        """The card's side of a display surface, if a card was named."""
+        """For a display surface, the display as the card reports it, if a card was named."""
         self._further_displays: Iterator[Scanout] = iter(())
         self._is_further = False
         if context.platform == "display":
@@ -77,7 +77,7 @@ class Wsi:
         family = _drawing_family(self.surface) if self.needs_drawing else self.surface.family
         more = self.more_extensions, self.more_features, self.allocator
         self.queue = PresentQueue.shared(self.surface.gpu, family, self.extended, *more)
-        self.device, self.patience = self.queue.device, context.session.patience
+        self.device, self.wait_timeout = self.queue.device, context.session.patience
         self.support = SurfaceSupport(self.surface, self.device)
 
     @classmethod
@@ -102,7 +102,7 @@ class Wsi:
         return other.on_surface(other.surface)
 
     def on_surface(self, surface: Surface) -> Self:
-        """One that `presents_to` allows."""
+        """The surface must be one for which `presents_to` is true."""
         other = copy.copy(self)
         other.surface, other.support = surface, SurfaceSupport(surface, self.device)
         return other
@@ -116,12 +116,12 @@ class Wsi:
         self.monitor = Monitor.of(gpu, scanout.display.display)
         self._on_screen: list[Swapchain] = []
 
-    def for_a_control(self) -> Self:
-        """Where there can be one, a window apart, so that a case's own is new whether or not it ran first."""
+    def for_precheck(self) -> Self:
+        """A separate window if possible, so that the case's own stays unused, whichever case ran first."""
         return self if self.surface.platform == "display" else self.another()
 
     def on_another_device(self) -> Self:
-        """The same surface."""
+        """The same surface, with a second device."""
         other = copy.copy(self)
         other.queue = PresentQueue.shared(self.surface.gpu, self.device.family, not self.extended)
         other.device = other.queue.device
@@ -129,22 +129,21 @@ class Wsi:
         return other
 
     def on_another_surface(self) -> Self:
-        """The same window. A driver may refuse that already, which skips the case."""
+        """A second surface on the same window. If the driver refuses it, the case is skipped."""
         gpu, platform, window = self.surface.gpu, self.surface.platform, self.surface.window
-        handle = create_surface(
-            gpu, platform, create_info(gpu, platform, window), self.context, is_second=True
-        )
+        info = create_info(gpu, platform, window)
+        handle = create_surface(gpu, platform, info, self.context, is_second=True)
         return self.on_surface(presentable(gpu, platform, handle, window))
 
     @contextmanager
-    def for_a_while(self) -> Iterator[Self]:
-        """The surfaces and swapchains that are made through it go at its end."""
+    def scoped(self) -> Iterator[Self]:
+        """Surfaces and swapchains created through the yielded copy are destroyed at the end of the block."""
         other = copy.copy(self)
         with self.context.part() as other.context:
             yield other
 
     def give_window_to_egl(self) -> None:
-        """That loads a second driver, which no later case should meet."""
+        """EGL loads a second driver, which must not affect later cases."""
         self.context.session.abandoned = True
         try:
             give_to_egl(self.window)
@@ -158,17 +157,15 @@ class Wsi:
         return self.surface.window
 
     @property
-    def draws_graphics(self) -> bool:
-        return bool(
-            self.surface.gpu.queue_families()[self.device.family].queueFlags & vk.VK_QUEUE_GRAPHICS_BIT
-        )
+    def has_graphics_queue(self) -> bool:
+        family = self.surface.gpu.queue_families()[self.device.family]
+        return bool(family.queueFlags & vk.VK_QUEUE_GRAPHICS_BIT)
 
     def create_info(self, **changes: Any) -> Struct:
         """See `SurfaceSupport.create_info`."""
-        return self.support.create_info(**changes) or blocked(
-            "the device has no images of a format of the surface",
-            kind="no-usable-format",
-        )
+        if not (info := self.support.create_info(**changes)):
+            blocked("the device has no images of a format of the surface", kind="no-usable-format")
+        return info
 
     def create(self, info: Struct, allocator: Any = None) -> tuple[Call, Swapchain | None]:
         require_swapchain_flags(self.surface, info.members.get("flags", 0), info.presentMode)
@@ -186,15 +183,14 @@ class Wsi:
         call, swapchain = self.create(info, allocator)
         self.require_display(call)
         if call.result != vk.VK_SUCCESS:
-            blocked_by(
-                call, kind="replacement-failed" if "oldSwapchain" in info.members else "creation-failed"
-            )
+            kind = "replacement-failed" if "oldSwapchain" in info.members else "creation-failed"
+            blocked_by(call, kind=kind)
         return swapchain or blocked("vkCreateSwapchainKHR gave a null handle", kind="null-swapchain")
 
-    def finish_with(self, swapchain: Swapchain) -> None:
+    def discard(self, swapchain: Swapchain) -> None:
         """Frees the surface for another swapchain, in a case that is not about destruction.
 
-        What a display is showing is retired and kept: taking it away is the subject of other rules.
+        A swapchain that a display is showing is retired but not destroyed: other rules test that.
         """
         if not (swapchain.on_display and swapchain.has_presented):
             return swapchain.destroy()
@@ -213,30 +209,30 @@ class Wsi:
         return swapchain
 
     def expect_success(self, call: Call, *allowed: int, note: str = "") -> None:
-        """By default VK_SUBOPTIMAL_KHR will do. An error that the machine may have caused is no Fail."""
+        """By default it allows VK_SUBOPTIMAL_KHR. An error that the machine may have caused is no Fail."""
         allowed = allowed or USABLE
         if call.result not in allowed:
-            self.excuse(call, note)
+            self.handle_external_error(call, note)
         expect_result(call, *allowed, note=note)
 
     def expect_signaled(self, is_signaled: bool, what: str, call: Call, note: str = "") -> None:
-        """After a wait with patience for a fence or semaphore of that call."""
-        observed = "signaled" if is_signaled else f"unsignaled after {self.patience:.2g} s"
+        """Takes the result of a wait for a fence or semaphore of that call."""
+        observed = "signaled" if is_signaled else f"unsignaled after {self.wait_timeout:.2g} s"
         expect(is_signaled, f"a signaled {what}", observed, call, note)
 
-    def excuse(self, call: Call, note: str = "") -> None:
-        """Ends the case if memory ran out or the surface changed; has it run again if it may have."""
+    def handle_external_error(self, call: Call, note: str = "") -> None:
+        """Ends the case if memory ran out or the surface changed. Allows a rerun if it may have changed."""
         self.require_display(call)
         if call.result in OUT_OF_MEMORY:
             warn_unless(False, "enough memory for a small swapchain", call.result, call, note)
             blocked_by(call)
-        if call.result in _OUTSIDE_CAUSES:
+        if call.result in _EXTERNAL_ERRORS:
             if self.surface.capabilities() != self.support.capabilities:
                 machine_lacks(f"a surface that stays as it is ({call.command} returned {call.result!r})")
             rerun_after_passing_error(call)
 
     def require_display(self, call: Call) -> None:
-        """Ends the case if a display's refusal may not be the driver's fault."""
+        """Ends the case if an error from a display may not be the driver's fault."""
         refusals = (vk.VK_ERROR_INITIALIZATION_FAILED, vk.VK_ERROR_SURFACE_LOST_KHR)
         if self.surface.platform != "display" or call.result not in refusals:
             return
@@ -252,12 +248,12 @@ class Wsi:
 
     def expect_usable(self, swapchain: Swapchain, note: str = "") -> None:
         """An image can be acquired from it and presented."""
-        self.finish_frame(swapchain, swapchain.acquire(), note=note)
+        self.expect_frame_presented(swapchain, swapchain.acquire(), note=note)
 
-    def finish_frame(
+    def expect_frame_presented(
         self, swapchain: Swapchain, acquired: Acquisition, picture: Picture | None = None, note: str = ""
     ) -> None:
-        """Expects the acquire to have worked, and the present to work. This uses the queue."""
+        """Checks the acquire, then draws and presents its image. This uses the queue."""
         self.expect_success(acquired.call, note=note)
         swapchain.draw(index := swapchain.index_of(acquired), picture)
         self.expect_success(swapchain.present(index), note=note)
@@ -266,15 +262,15 @@ class Wsi:
         """Skips unless a plain swapchain works, so that a case blames only what it has varied."""
 
         def present_once() -> bool:
-            swapchain = (control := self.for_a_control()).swapchain()
-            swapchain.show(swapchain.ready_image())
-            control.finish_with(swapchain)
+            swapchain = (precheck := self.for_precheck()).swapchain()
+            swapchain.present_image(swapchain.acquire_and_draw())
+            precheck.discard(swapchain)
             return True
 
         self.device.scope.keep(("presents", self.surface.platform), present_once)
 
-    def spare(self, swapchain: Swapchain) -> int:
-        """How many images may be held while one more is sure to come."""
+    def spare_image_count(self, swapchain: Swapchain) -> int:
+        """How many images may be held while one more acquire is still guaranteed to succeed."""
         return max(len(swapchain.images) - int(self.support.capabilities.minImageCount), 0)
 
     def handle_events(self) -> None:
@@ -287,14 +283,11 @@ class Wsi:
             machine_lacks("a window that can be resized")
         self.support = SurfaceSupport(self.surface, self.device)
         if self.surface.platform != "wayland" and size_of(self.support.capabilities.currentExtent) != size:
-            blocked(
-                "the surface's currentExtent does not follow the window",
-                kind="extent-is-stale",
-            )
+            blocked("the surface's currentExtent does not follow the window", kind="extent-is-stale")
 
 
 class ExtendedWsi(Wsi):
-    """Its device has every extension to VK_KHR_swapchain that is offered and tested, but those for timing."""
+    """Its device enables the supported swapchain extensions that we test, except those for timing."""
 
     extended = True
 

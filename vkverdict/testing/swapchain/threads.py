@@ -1,4 +1,4 @@
-"""Swapchain work for several threads at once, under the locks that the spec asks of an application."""
+"""Swapchain work on several threads at once, with the locks that the spec requires of an application."""
 
 import threading
 import time
@@ -10,12 +10,12 @@ from vkverdict.api.dispatch import Call
 from vkverdict.testing.core.workers import Worker
 from vkverdict.testing.surface import queries
 from vkverdict.testing.surface.surfaces import Surface
-from vkverdict.testing.swapchain.frames import exhaust
+from vkverdict.testing.swapchain.frames import acquire_until_failure
 from vkverdict.testing.swapchain.swapchains import ACQUIRE, Swapchain
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import note_timeout, nothing_to_check
 
-# The other queries want the surface to themselves.
+# The other queries need external synchronization of the surface.
 _SHARED_QUERIES = (
     queries.CAPABILITIES,
     queries.CAPABILITIES2,
@@ -25,11 +25,11 @@ _SHARED_QUERIES = (
     queries.PRESENT_MODES,
     queries.SUPPORT,
 )
-_BLOCKS = (0.03, 0.15, 0.75)
+_ACQUIRE_TIMEOUTS = (0.03, 0.15, 0.75)
 
 
-def answers_of(surface: Surface) -> list[tuple[Call, list[Any]]]:
-    """Each call of every query that threads may share, with its result and all that it wrote."""
+def query_all(surface: Surface) -> list[tuple[Call, list[Any]]]:
+    """Each call of every query that threads may make at once, with its result and its outputs."""
     commands = filter(surface.gpu.has, _SHARED_QUERIES)
     return [
         (call, [call.result, *(one for out in call.outputs.values() for one in out.elements(out.written))])
@@ -39,17 +39,17 @@ def answers_of(surface: Surface) -> list[tuple[Call, list[Any]]]:
 
 
 def queue_lock(wsi: Wsi) -> threading.Lock:
-    """For the queue, and the command pool that goes with it. Get it before the threads start."""
+    """Guards the queue and its command pool. Get it before the threads start."""
     return wsi.context.keep((threading.Lock, wsi.queue), threading.Lock)
 
 
-def held_up_by_acquire(wsi: Wsi, starved: Swapchain, work: Callable[[], None]) -> Call | None:
-    """The call that keeps `work` from ending while an acquire is blocked. A busy machine gets longer ones."""
-    longest, stuck = wsi.patience / 2, None
-    for seconds in [*(one for one in _BLOCKS if one < longest), longest]:
-        exhaust(starved, ACQUIRE, 0)
+def call_blocked_by_acquire(wsi: Wsi, exhausted: Swapchain, work: Callable[[], None]) -> Call | None:
+    """The call in `work` that waits for a blocked acquire, if any. It retries with longer timeouts."""
+    longest, stuck = wsi.wait_timeout / 2, None
+    for seconds in [*(one for one in _ACQUIRE_TIMEOUTS if one < longest), longest]:
+        acquire_until_failure(exhausted, ACQUIRE, 0)
         near_its_end = time.monotonic() + 0.9 * seconds
-        acquire = Worker(wsi.context, starved.acquire, ACQUIRE, int(seconds * 1e9))
+        acquire = Worker(wsi.context, exhausted.acquire, ACQUIRE, int(seconds * 1e9))
         acquire.await_call(ACQUIRE)
         other = Worker(wsi.context, work)
         has_ended = not wait([other.future], near_its_end - time.monotonic()).not_done

@@ -4,11 +4,11 @@ from functools import partial
 from vkverdict.testing import Wsi, requirement
 from vkverdict.testing.surface import ask_anything
 from vkverdict.testing.swapchain import PRESENT_FENCES
-from vkverdict.testing.swapchain.growth import CountingWsi, Repeat, expect_no_growth
-from vkverdict.testing.swapchain.loops import RenderLoop
+from vkverdict.testing.swapchain.leaks import CountingWsi, Repeat, expect_no_growth
+from vkverdict.testing.swapchain.render_loop import RenderLoop
 
 HEAP_NOISE = 512
-"""Making an object stirs the heap, whose caches then count as up to half of this."""
+"""Creating an object fills the heap's caches, which then look like growth of up to half of this."""
 QUERIES = (
     "vkGetPhysicalDeviceSurfaceSupportKHR",
     "vkGetPhysicalDeviceSurfaceCapabilitiesKHR",
@@ -21,18 +21,18 @@ QUERIES = (
 @requirement("VkSwapchainKHR.frames-leave-nothing-behind")
 def test_frames_leave_nothing_behind(wsi: CountingWsi) -> None:
     def in_other_ways(loop: RenderLoop) -> Iterator[tuple[str, Repeat]]:
-        yield "acquire that finds no image", loop.ask_for_too_many
+        yield "acquire that finds no image", loop.expect_all_images_presented
         if wsi.device.has(PRESENT_FENCES):
             loop.with_present_fence = True
-            yield "frame with a present fence", loop.run
+            yield "frame with a present fence", loop.expect_frames
 
     def in_each_mode() -> Iterator[tuple[str, Repeat]]:
         for mode in wsi.support.unshared_modes:
             loop = RenderLoop(wsi, presentMode=mode)
-            yield f"frame in {mode!r}", loop.run
+            yield f"frame in {mode!r}", loop.expect_frames
             if mode == wsi.support.usual_mode:
                 yield from in_other_ways(loop)
-            wsi.finish_with(loop.swapchain)
+            wsi.discard(loop.swapchain)
 
     expect_no_growth(wsi, 12, in_each_mode)
 
@@ -40,13 +40,13 @@ def test_frames_leave_nothing_behind(wsi: CountingWsi) -> None:
 @requirement("VkSwapchainKHR.swapchains-leave-nothing-behind")
 def test_swapchains_leave_nothing_behind(wsi: CountingWsi) -> None:
     def swapchains(count: int) -> None:
-        with wsi.for_a_while() as part:
+        with wsi.scoped() as part:
             loop = RenderLoop(part)
             for number in range(count - 1):
-                loop.frame()
+                loop.expect_frame()
                 if number % 4 == 1:
-                    loop.swapchain.take()
-                loop.replace(destroy_first=number % 4 == 2)
+                    loop.swapchain.acquire_image()
+                loop.expect_replaced(destroy_first=number % 4 == 2)
 
     expect_no_growth(wsi, 4, lambda: [("swapchain", swapchains)], HEAP_NOISE)
 
@@ -55,8 +55,8 @@ def test_swapchains_leave_nothing_behind(wsi: CountingWsi) -> None:
 def test_surfaces_leave_nothing_behind(wsi: Wsi) -> None:
     def surfaces(count: int) -> None:
         for _ in range(count):
-            with wsi.for_a_while() as part:
-                RenderLoop(part.on_another_surface()).frame()
+            with wsi.scoped() as part:
+                RenderLoop(part.on_another_surface()).expect_frame()
 
     expect_no_growth(wsi, 3, lambda: [("surface and its swapchain", surfaces)], HEAP_NOISE)
 

@@ -1,4 +1,4 @@
-"""What can befall a window under a live swapchain."""
+"""Resizing, hiding or destroying a window while its swapchain is in use."""
 
 import time
 from collections.abc import Iterator
@@ -7,14 +7,16 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import Out
+from vkverdict.api.values import UNWRITTEN
+from vkverdict.testing.comparisons import found_broken
 from vkverdict.testing.contract.value_rules import expect_listed_result
 from vkverdict.testing.surface.queries import size_of
 from vkverdict.testing.swapchain.frames import LARGER
 from vkverdict.testing.swapchain.images import extent
-from vkverdict.testing.swapchain.loops import OUT_OF_DATE, RenderLoop, as_control
 from vkverdict.testing.swapchain.pictures import Size
+from vkverdict.testing.swapchain.render_loop import OUT_OF_DATE, RenderLoop
 from vkverdict.testing.swapchain.support import WINDOW_SIZE, SurfaceSupport
-from vkverdict.testing.swapchain.swapchains import PRESENT_FENCES, Acquisition, present_fences
+from vkverdict.testing.swapchain.swapchains import PRESENT_FENCES, Acquisition, Swapchain, present_fences
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import expect, require
 
@@ -23,31 +25,30 @@ RESIZES = ((111, 70), (111, 33), (40, 33), (1, 1), (160, 160), WINDOW_SIZE, (76,
 _RELEASES = ("vkReleaseSwapchainImagesKHR", "vkReleaseSwapchainImagesEXT")
 
 
-def lose_window(wsi: Wsi, held: int, **changes: Any) -> RenderLoop:
-    """Destroys the window with frames on their way, and with so many images drawn and not yet presented."""
+def destroy_window_in_use(wsi: Wsi, held: int, **changes: Any) -> RenderLoop:
+    """Destroys the window while presents are queued, and `held` images are drawn but not presented."""
     loop = RenderLoop(wsi, spare_images=1, **changes)
-    with as_control():
-        loop.go_round()
+    loop.cycle_all_images()
     for _ in range(held):
-        loop.swapchain.ready_image()
+        loop.swapchain.acquire_and_draw()
     wsi.window.close()
     loop.situation = "after the window was destroyed"
     return loop
 
 
 def expect_every_call_returns(loop: RenderLoop) -> None:
-    """As an application that takes no notice of errors, and at last gives back what it holds."""
+    """Acts as an application that ignores errors, and at the end releases the images that it holds."""
     wsi, swapchain, failure = loop.wsi, loop.swapchain, None
     for frame in range(2 * len(swapchain.images) + 2):
         if swapchain.held:
             fences = [swapchain.new_fence()] if wsi.device.has(PRESENT_FENCES) else []
             call = swapchain.present(swapchain.held[0], *map(present_fences, fences))
-            _expect_bearable(call, loop.note)
+            _expect_allowed_result(call, loop.note)
             for fence in fences:
-                wsi.expect_signaled(swapchain.wait_for(fence), "present fence", call, loop.note)
+                wsi.expect_signaled(swapchain.wait_for_fence(fence), "present fence", call, loop.note)
         loop.frames += 1
         acquired = swapchain.acquire(timeout=_timeout(loop, frame))
-        _expect_bearable(acquired.call, ", ".join(filter(None, [loop.note, failure])))
+        _expect_allowed_result(acquired.call, ", ".join(filter(None, [loop.note, failure])))
         if acquired.succeeded:
             swapchain.draw(swapchain.index_of(acquired))
         else:
@@ -59,48 +60,64 @@ def expect_every_call_returns(loop: RenderLoop) -> None:
             expect_listed_result(swapchain.release(command, swapchain.held), loop.situation)
 
 
-def _expect_bearable(call: Call, note: str) -> None:
+def _expect_allowed_result(call: Call, note: str) -> None:
     expect_listed_result(call, note)
     expect(call.result != vk.VK_TIMEOUT, "an image or an error", call.result, call, note)
     expect(call.result != vk.VK_ERROR_DEVICE_LOST, "a device that is not lost", call.result, call, note)
 
 
-def frames_whatever_comes(loop: RenderLoop, count: int | None = None) -> None:
-    """By default twice round the swapchain, which is replaced when it is out of date.
+def expect_frames_continue(loop: RenderLoop, count: int | None = None) -> None:
+    """By default two frames for each image. An out-of-date swapchain is replaced.
 
-    A server may show a hidden window one frame a second, so there is a time limit.
+    A server may show a hidden window at one frame a second, so there is a time limit.
     """
-    deadline = time.monotonic() + loop.wsi.patience
+    deadline = time.monotonic() + loop.wsi.wait_timeout
     for frame in range(2 * len(loop.swapchain.images) + 2 if count is None else count):
         loop.timeout = _timeout(loop, frame)
-        if loop.try_frame().result == OUT_OF_DATE:
+        if loop.expect_frame_or_out_of_date().result == OUT_OF_DATE:
             loop.wsi.support = SurfaceSupport(loop.wsi.surface, loop.wsi.device)
-            loop.replace()
+            loop.expect_replaced()
         if time.monotonic() > deadline:
             break
     loop.timeout = _timeout(loop, 0)
 
 
-def outdate(loop: RenderLoop, size: Size, frames: int) -> None:
-    """Has the loop's next swapchain take that size. Up to so many frames still go to the old one."""
+def resize_next_swapchain(loop: RenderLoop, size: Size) -> None:
+    """Resizes the window, unless the swapchain sets the surface's size."""
     wsi = loop.wsi
     if vk.UINT32_MAX in size_of(wsi.support.capabilities.currentExtent):
-        loop.changes["imageExtent"] = extent(wsi.support.fitting(size))
+        loop.changes["imageExtent"] = extent(wsi.support.clamp_size(size))
     else:
         require(wsi.surface.window, "the surface has one size, and no window")
         wsi.resize(size)
-    for _ in range(frames):
-        if loop.try_frame().result == OUT_OF_DATE:
+
+
+def expect_resize_reported(wsi: Wsi, swapchain: Swapchain, frames: int, note: str) -> None:
+    """Within that many frames, an acquire or a present must return "suboptimal" or "out of date"."""
+    results = []
+    for frame in range(frames):
+        acquired = swapchain.acquire()
+        results.append((call := acquired.call).result)
+        if call.result == vk.VK_SUCCESS:
+            expect(acquired.index is not UNWRITTEN, "an image, or a resize result", acquired.index, call)
+            swapchain.draw(index := swapchain.index_of(acquired))
+            results.append((call := swapchain.present(index)).result)
+        if call.result != vk.VK_SUCCESS:
             break
+        # The driver may learn of the resize from an event, which takes time on a busy machine.
+        time.sleep(wsi.wait_timeout / 1000 if frame > len(swapchain.images) else 0)
+    else:
+        found_broken("||", *(("!=", result, vk.VK_SUCCESS) for result in results[:12] + results[-12:]))
+    wsi.expect_success(call, vk.VK_SUBOPTIMAL_KHR, OUT_OF_DATE, note=note)
 
 
 def suboptimal_acquires(loop: RenderLoop, fenced: bool) -> Iterator[Acquisition]:
-    """Resizes the window, and goes on with the old swapchain for as long as the driver allows."""
+    """Resizes the window, and keeps using the old swapchain for as long as the driver allows."""
     swapchain = loop.swapchain
     loop.wsi.resize(LARGER)
     loop.situation = "after a resize"
     for frame in range(2 * len(swapchain.images) + 2):
-        # With a fence, every other acquire has a semaphore too.
+        # With a fence, every second acquire has a semaphore too.
         semaphore, fence = (0 if frame % 2 else None, swapchain.new_fence()) if fenced else (None, 0)
         acquired = swapchain.acquire(loop.command, semaphore=semaphore, fence=fence)
         if acquired.call.result == vk.VK_SUBOPTIMAL_KHR:
@@ -113,5 +130,5 @@ def suboptimal_acquires(loop: RenderLoop, fenced: bool) -> Iterator[Acquisition]
 
 
 def _timeout(loop: RenderLoop, frame: int) -> int:
-    """A driver that starves does so in the first time round, where a finite wait spares the time limit."""
-    return int(loop.wsi.patience * 1e9) if frame <= len(loop.swapchain.images) + 1 else vk.UINT64_MAX
+    """A driver that runs out of images does so early. A finite wait there fails before the case's limit."""
+    return int(loop.wsi.wait_timeout * 1e9) if frame <= len(loop.swapchain.images) + 1 else vk.UINT64_MAX

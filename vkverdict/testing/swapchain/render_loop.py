@@ -1,4 +1,4 @@
-"""An application's main loop: frame after frame, on swapchain after swapchain."""
+"""An application's render loop, which presents frames and replaces swapchains."""
 
 import time
 from collections.abc import Iterator
@@ -19,15 +19,15 @@ from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import Finding, blocked, expect, uncounted, warn_unless
 
 OUT_OF_DATE = vk.VK_ERROR_OUT_OF_DATE_KHR
-_MANY = 64
+_LEAK_LIMIT = 64
 _QUICK, _SOONER_IF_THROTTLED = 0.003, 6
 
 
-def rounds(context: Context, count: int, what: str) -> Iterator[int]:
-    """As `range`, times --soak, but no longer than the time for a loop. A note then says how far it got."""
+def iterations(context: Context, count: int, what: str) -> Iterator[int]:
+    """Like `range(count * soak)`, but with a time limit. If that ends it, a note says how far it got."""
     settings = context.session.settings
     count, quick = count * settings.soak, 0
-    spare_later_cases(context)
+    restart_after_leak(context)
     started = last = time.monotonic()
     for done in range(1, count + 1):
         yield done - 1
@@ -40,38 +40,38 @@ def rounds(context: Context, count: int, what: str) -> Iterator[int]:
             return
 
 
-def spare_later_cases(context: Context) -> None:
-    """Gives the process up if the case ends with many more descriptors or threads, of which there are few."""
+def restart_after_leak(context: Context) -> None:
+    """Ends the process after the case if it leaks many descriptors or threads. Later cases need them."""
 
     def check(before: dict[str, int]) -> None:
         after = threads_and_descriptors()
-        context.session.abandoned |= any(after[name] > before[name] + _MANY for name in before)
+        context.session.abandoned |= any(after[name] > before[name] + _LEAK_LIMIT for name in before)
 
     context.defer(check, threads_and_descriptors())
 
 
 @contextmanager
-def as_control(kind: str = "") -> Iterator[None]:
-    """A failure in here blocks the case. It belongs to the rules of that kind, or to those on plain loops."""
+def as_setup(kind: str = "") -> Iterator[None]:
+    """A failed check in here blocks the case. The rules of `kind`, or those on plain loops, report it."""
     try:
         with uncounted():
             yield
     except Finding as finding:
-        culprit = finding.call.command if finding.call else "a frame"
-        fault = f"{culprit} gave {finding.observed!r}, not {finding.expected}"
+        source = finding.call.command if finding.call else "a frame"
+        fault = f"{source} gave {finding.observed!r}, not {finding.expected}"
         blocked(fault, *(rules_for_block(kind) if kind else ()), kind="plain-loop-failed")
 
 
 class RenderLoop:
-    """Holds every frame to the rules on acquiring and presenting. `changes` are as for `Wsi.create_info`."""
+    """Checks every frame against the rules on acquiring and presenting. `changes` go to `Wsi.create_info`."""
 
     def __init__(self, wsi: Wsi, **changes: Any) -> None:
         self.wsi, self.changes, self.frames = wsi, changes, 0
         self.situation = ""
-        """For a failure to say, beside the number of the frame."""
-        self.outdated: tuple[Call, str] | None = None
-        """Where `frame` first met a swapchain that was out of date."""
-        self.command, self.timeout = ACQUIRE, int(wsi.patience * 1e9)
+        """Printed in a failure, after the frame number."""
+        self._out_of_date: tuple[Call, str] | None = None
+        """The call and note of the first out-of-date result in `expect_frame`."""
+        self.command, self.timeout = ACQUIRE, int(wsi.wait_timeout * 1e9)
         self.with_acquire_fence = self.with_present_fence = False
         self._begin(wsi.swapchain(**changes))
 
@@ -79,8 +79,8 @@ class RenderLoop:
     def note(self) -> str:
         return ", ".join(filter(None, [f"frame {self.frames}", self.situation]))
 
-    def try_frame(self, picture: Picture | None = None, *chain: Struct) -> Call:
-        """Gives the acquire if that is out of date, and otherwise the present."""
+    def expect_frame_or_out_of_date(self, picture: Picture | None = None, *chain: Struct) -> Call:
+        """Returns the acquire if it was out of date, and otherwise the present."""
         fence = self._fence if self.with_acquire_fence else 0
         acquired = self.swapchain.acquire(self.command, self.timeout, fence=fence)
         self.wsi.expect_success(acquired.call, *USABLE, OUT_OF_DATE, note=self.note)
@@ -93,7 +93,7 @@ class RenderLoop:
             self._expect_fence(acquired.call, acquired.fence)
         if index not in self._drawn:
             self._drawn[index] = swapchain.new_semaphore()
-        is_ready = swapchain.is_ready(acquired, signal=[self._drawn[index]])
+        is_ready = swapchain.wait_for_semaphore(acquired, signal=[self._drawn[index]])
         self.wsi.expect_signaled(is_ready, "semaphore", acquired.call, self.note)
         if picture or swapchain.images[index].layout == vk.VK_IMAGE_LAYOUT_UNDEFINED:
             swapchain.draw(index, picture)
@@ -106,51 +106,58 @@ class RenderLoop:
         self.frames += 1
         return call
 
-    def frame(self, picture: Picture | None = None) -> Call:
-        """On a window that is left alone. It replaces a swapchain that is out of date."""
-        if (call := self.try_frame(picture)).result == OUT_OF_DATE:
-            self.wsi.excuse(call, self.note)
-            self.outdated = self.outdated or (call, self.note)
-            self.replace()
-            self.wsi.expect_success(call := self.try_frame(picture), note=f"{self.note}, on a new swapchain")
+    def expect_frame(self, picture: Picture | None = None) -> Call:
+        """For a window that does not change. An out-of-date swapchain is replaced."""
+        if (call := self.expect_frame_or_out_of_date(picture)).result == OUT_OF_DATE:
+            self.wsi.handle_external_error(call, self.note)
+            self._out_of_date = self._out_of_date or (call, self.note)
+            self.expect_replaced()
+            call = self.expect_frame_or_out_of_date(picture)
+            self.wsi.expect_success(call, note=f"{self.note}, on a new swapchain")
         return call
 
-    def run(self, frames: int) -> None:
+    def expect_frames(self, frames: int) -> None:
         for _ in range(frames):
-            self.frame()
+            self.expect_frame()
 
-    def go_round(self) -> None:
-        """So many frames that every image has been used, and one of them twice."""
-        self.run(len(self.swapchain.images) + 1)
+    def expect_frames_until_out_of_date(self, most: int) -> None:
+        for _ in range(most):
+            if self.expect_frame_or_out_of_date().result == OUT_OF_DATE:
+                break
 
-    def shown_frame(self) -> None:
-        """Where the window can be read, its picture has to arrive."""
-        picture = visible_pattern(self.wsi, self.swapchain) and new_pattern(self.swapchain.canvas)
+    def cycle_all_images(self, kind: str = "") -> None:
+        """Set-up: uses every image, and one of them twice."""
+        with as_setup(kind):
+            self.expect_frames(len(self.swapchain.images) + 1)
+
+    def expect_shown_frame(self) -> None:
+        """If the window can be read, it must show the frame."""
+        picture = visible_pattern(self.wsi, self.swapchain) and new_pattern(self.swapchain.draw_size)
         note = self.note
-        self.frame(picture)
+        self.expect_frame(picture)
         if picture:
             Screen(self.wsi).expect_shown(self.swapchain, picture, note)
 
-    def warn_if_outdated(self) -> None:
-        if self.outdated:
-            warn_unless(False, "success on a surface that has not changed", OUT_OF_DATE, *self.outdated)
+    def warn_if_out_of_date(self) -> None:
+        if self._out_of_date:
+            warn_unless(False, "success on a surface that has not changed", OUT_OF_DATE, *self._out_of_date)
 
-    def ask_for_too_many(self, times: int = 1) -> None:
-        """Takes every image, asks so many times for one more, and presents them."""
+    def expect_all_images_presented(self, times: int = 1) -> None:
+        """Acquires every image, tries `times` times for one more, and presents them all."""
         swapchain, tries = self.swapchain, range(len(self.swapchain.images) + times)
         acquisitions = [swapchain.acquire(self.command, 0) for _ in tries]
-        # The last may be on the screen until another is presented, so each is waited for in its turn.
+        # The last image may stay on screen until another is presented, so wait for each just before its use.
         for index in (swapchain.index_of(one) for one in acquisitions if one.succeeded):
             if swapchain.images[index].layout == vk.VK_IMAGE_LAYOUT_UNDEFINED:
                 swapchain.draw(index)
             self.wsi.expect_success(swapchain.present(index), *USABLE, OUT_OF_DATE, note=self.note)
 
-    def replace(self, destroy_first: bool = False, keep_old: bool = False) -> None:
+    def expect_replaced(self, destroy_first: bool = False, keep_old: bool = False) -> None:
         old = self.swapchain
         if destroy_first:
             old.destroy()
-        hand_over = {} if destroy_first else {"oldSwapchain": old.handle}
-        self._begin(self.wsi.expect_created(self.wsi.create_info(**self.changes, **hand_over), self.note))
+        old_swapchain = {} if destroy_first else {"oldSwapchain": old.handle}
+        self._begin(self.wsi.expect_created(self.wsi.create_info(**self.changes, **old_swapchain), self.note))
         if not keep_old:
             old.destroy()
 
@@ -164,5 +171,5 @@ class RenderLoop:
         return self._own_fence
 
     def _expect_fence(self, call: Call, fence: int) -> None:
-        self.wsi.expect_signaled(self.swapchain.wait_for(fence), "fence", call, self.note)
+        self.wsi.expect_signaled(self.swapchain.wait_for_fence(fence), "fence", call, self.note)
         self.wsi.device.call("vkResetFences", 1, [fence])

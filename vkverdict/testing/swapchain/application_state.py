@@ -1,9 +1,10 @@
-"""Watches what a driver does to the application's own things, call by call, through a whole life cycle."""
+"""Checks after each call of a whole lifecycle that the driver left the application's state unchanged."""
 
 import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -23,7 +24,7 @@ from vkverdict.window_systems.belongings import same_settings as same_settings
 from vkverdict.window_systems.glfw import NoWindowError, Window
 
 Watch = Callable[[], AbstractContextManager[list[str]]]
-"""Stands around a call, and says afterwards what that did wrong."""
+"""A context manager around one call. Afterwards its list says what the call did wrong."""
 _WATCHED = re.compile(
     "Surface|Swapchain|Present|NextImage|Display|Hdr|Object(Name|Tag)|(ate|oy)(Instance|Device)$"
 )
@@ -34,31 +35,32 @@ def watched_window(context: Context) -> Window | None:
     return new_window(context.session, context.platform, context, WINDOW_SIZE, True)
 
 
-def expect_undisturbed(context: Context, life: Callable[[Context], None], *watches: Watch) -> None:
-    """Each offence is listed with the first call that committed it."""
-    offences: dict[str, Call] = {}
+def expect_undisturbed(context: Context, lifecycle: Callable[[Context], None], *watches: Watch) -> None:
+    """Each violation is listed with the first call that caused it."""
+    violations: dict[str, Call] = {}
 
     def interpose(_command: str, arguments: tuple[Any, ...], proceed: Proceed) -> Call:
         with ExitStack() as stack:
             lists = [stack.enter_context(watch()) for watch in watches]
             call = proceed(arguments, Frame())
-        for offence in chain(*lists):
-            offences.setdefault(offence, call)
+        for violation in chain(*lists):
+            violations.setdefault(violation, call)
         return call
 
     try:
-        _run(context, interpose, life)
+        _run(context, interpose, lifecycle)
     except NoWindowError as error:
         machine_lacks(str(error))
     finally:
-        # No later case should meet what is left of them.
-        context.session.abandoned |= bool(offences)
-        found = [f"{call.command} {offence}" for offence, call in offences.items()]
-        expect_none(found, "calls that disturb the application's things", next(iter(offences.values()), None))
+        # The damage must not affect later cases.
+        context.session.abandoned |= bool(violations)
+        found = [f"{call.command} {violation}" for violation, call in violations.items()]
+        first = next(iter(violations.values()), None)
+        expect_none(found, "calls that disturb the application's state", first)
 
 
-def expect_loans_honoured(context: Context, life: Callable[[Context], None], read_only: bool) -> None:
-    """Arguments are read-only, or else out of reach once their call has returned. An offence is a crash."""
+def _expect_no_page_fault(context: Context, lifecycle: Callable[[Context], None], read_only: bool) -> None:
+    """Makes arguments read-only, or else unmaps them when their call returns. A violation is a crash."""
     callbacks = Allocator().callbacks
 
     def interpose(command: str, arguments: tuple[Any, ...], proceed: Proceed) -> Call:
@@ -72,43 +74,43 @@ def expect_loans_honoured(context: Context, life: Callable[[Context], None], rea
         return call
 
     context.defer(named_pages.clear)
-    with context.session.journal.event(
-        "make arguments read-only" if read_only else "unmap arguments after use"
-    ):
+    event = "make arguments read-only" if read_only else "unmap arguments after use"
+    with context.session.journal.event(event):
         pass
-    _run(context, interpose, life)
+    _run(context, interpose, lifecycle)
     expect(named_pages, "no fault on the pages of the arguments", "none")
 
 
-def _run(context: Context, interpose: Interposer, life: Callable[[Context], None]) -> None:
-    """On an instance of its own, which is watched to its end even if the case is cut short."""
+expect_arguments_not_kept = partial(_expect_no_page_fault, read_only=False)
+expect_inputs_not_written = partial(_expect_no_page_fault, read_only=True)
+
+
+def _run(context: Context, interpose: Interposer, lifecycle: Callable[[Context], None]) -> None:
+    """Uses a separate instance, which is watched until it is destroyed, even if the case ends early."""
 
     def if_watched(command: str, arguments: tuple[Any, ...], proceed: Proceed) -> Call:
-        return (
-            interpose(command, arguments, proceed)
-            if _WATCHED.search(command)
-            else proceed(arguments, Frame())
-        )
+        if _WATCHED.search(command):
+            return interpose(command, arguments, proceed)
+        return proceed(arguments, Frame())
 
     Dispatch.interposer = if_watched
     context.defer(setattr, Dispatch, "interposer", None)
     context.defer((own := Context(context.session, platform=context.platform, fresh=True)).close)
-    life(own)
+    lifecycle(own)
     own.close()
 
 
 @contextmanager
 def open_descriptors() -> Iterator[list[str]]:
-    """The standard three, and new ones with the lowest free numbers, which a driver may just have had."""
+    """Watches descriptors 0 to 2, and new ones with the lowest free numbers, which a driver may have used."""
     sentinels = [system.memory_file()]
     sentinels += [os.dup(sentinels[0]) for _ in range(_SENTINELS - 1)]
     files, closed = {number: _file_of(number) for number in (0, 1, 2, *sentinels)}, list[str]()
     yield closed
     for number, file in files.items():
         if _file_of(number) != file:
-            closed.append(
-                f"closed descriptor {number}" if number < 3 else "closed a descriptor that was just opened"
-            )
+            what = f"descriptor {number}" if number < 3 else "a descriptor that was just opened"
+            closed.append(f"closed {what}")
         elif number in sentinels:
             os.close(number)
 

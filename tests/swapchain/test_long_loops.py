@@ -1,4 +1,4 @@
-"""The long loops: how long they are, what bounds them, and what they may not take for a defect."""
+"""The long loops: how long they are, what limits them, and what they must not report as a defect."""
 
 import re
 
@@ -17,7 +17,7 @@ def test_soak_makes_a_loop_longer(any_lavapipe):
     assert 300 < int(re.search(r"frame (\d+)", case["call"])[1]) < 512
 
 
-def test_a_soak_of_nothing_is_refused():
+def test_a_soak_of_zero_is_refused():
     run = rig.run_suite("--soak=0", "--driver=reference")
     assert run.exit_code == 4
     assert "Give it 1 or more" in run.stderr
@@ -30,10 +30,10 @@ def test_a_loop_on_a_display_that_throttles_ends_in_time_and_says_how_far_it_got
     assert re.fullmatch(r"\d+ of 300 frames were made in 1 s", case["note"])
 
 
-def test_a_leak_is_laid_on_its_own_resource(any_lavapipe):
+def test_a_leak_is_reported_for_its_own_resource(any_lavapipe):
     cases = "--case=vkQueuePresentKHR.frames-leave-nothing-behind.xcb.*", SURFACES
     run = rig.run_suite(*cases, "--inject=acquire-leaks-device-memory", driver=any_lavapipe)
-    # The suite's allocator takes from the heap.
+    # The suite's allocator uses the heap, so that grows too.
     memory, allocator = sorted(run.named("Warn"), reverse=True)
     assert (memory.split(".")[-1], allocator.split(".")[-1]) == ("memory", "device-allocator")
     assert "64 more with each frame" in run.cases[allocator]["observed"]
@@ -46,7 +46,7 @@ def test_only_the_cases_about_an_acquires_fence_wait_on_it(any_lavapipe):
     assert run.named("Pass") and not run.named("Timeout")
 
 
-def test_the_frames_that_lead_to_a_rule_are_no_pass_of_it():
+def test_set_up_frames_alone_do_not_make_a_pass():
     # This version is only ever suboptimal after a resize, and so refuses no present.
     case = "--case=vkQueuePresentKHR.refused-present-uses-its-semaphore.xcb.resized"
     assert set(rig.run_suite(case, driver=rig.lavapipe("22.3.6")).statuses.values()) == {"Skip"}

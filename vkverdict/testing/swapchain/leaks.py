@@ -1,4 +1,4 @@
-"""Tells a leak from a cache that fills up, and from the noise of Python in the same process."""
+"""Finds leaks, and tells them apart from a cache that fills up and from Python's own allocations."""
 
 import gc
 import time
@@ -10,19 +10,17 @@ from vkverdict.system import resources_held
 from vkverdict.testing.core.allocators import Allocator
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.core.instances import Instance
-from vkverdict.testing.swapchain.loops import as_control, spare_later_cases
+from vkverdict.testing.swapchain.render_loop import as_setup, restart_after_leak
 from vkverdict.testing.swapchain.wsi import ExtendedWsi, Wsi
 from vkverdict.testing.verbs import expect_none, machine_lacks, require
 from vkverdict.window_systems.server_objects import server_objects
 from vkverdict.window_systems.servers import WINDOW_SYSTEMS
 
 Repeat = Callable[[int], None]
-"""Does something so many times, and keeps nothing."""
-_HEAP, _ALLOCATOR, _SERVER = (
-    "bytes of heap",
-    "bytes of the device's allocator",
-    "objects in the window server",
-)
+"""Repeats an action the given number of times, and frees all that it creates."""
+_HEAP = "bytes of heap"
+_ALLOCATOR = "bytes of the device's allocator"
+_SERVER = "objects in the window server"
 _BY_VARIANT = {
     "descriptors": ["descriptors"],
     "threads": ["threads"],
@@ -33,16 +31,16 @@ _BY_VARIANT = {
 }
 _ROUNDS = 4
 _LEAST_BYTES, _LEAST_COUNT = 16, 1 / 16
-"""For each step. Less is taken for noise."""
+"""The smallest growth per step that counts. Less is treated as noise."""
 
 
 class CountingWsi(ExtendedWsi):
-    """Its device allocates through callbacks that keep account."""
+    """Its device allocates through callbacks that count the bytes."""
 
     def __init__(self, context: Context, *size: tuple[int, int]) -> None:
         self.allocator = context.get(Instance).scope.keep(CountingWsi, Allocator)
         super().__init__(context, *size)
-        # What a surface sets up for its first swapchain is the subject of failed-allocation-is-clean.
+        # Keep a surface's set-up for its first swapchain out of the count. failed-allocation-is-clean has it.
         self.on_another_device().swapchain().destroy()
 
 
@@ -52,13 +50,13 @@ def expect_no_growth(
     activities: Callable[[], Iterable[tuple[str, Repeat]]],
     heap_noise: int = _LEAST_BYTES,
 ) -> None:
-    """In what the case's variant names. Each activity has a name for one step, such as "frame".
+    """Checks the resource that the case's variant names. An activity is named for one step, such as "frame".
 
-    `steps` make a batch, and the warm-up. Each round has twice the batches of the last.
+    A batch has `steps` steps, and so has the warm-up. Each round has twice the batches of the one before.
     """
     context, names = wsi.context, _BY_VARIANT[wsi.context.variant]
     require(context.platform in WINDOW_SYSTEMS or _SERVER not in names, "the surface has no window server")
-    if names[0] not in (counted := _held(wsi)):
+    if names[0] not in (counted := _resources_in_use(wsi)):
         why = "on Debian: apt install libxres1" if _SERVER in names else "under a sanitizer there is none"
         machine_lacks(f"a count of {names[0]} ({why})")
 
@@ -66,22 +64,22 @@ def expect_no_growth(
         least = {
             name: {_HEAP: heap_noise, _ALLOCATOR: _LEAST_BYTES}.get(name, _LEAST_COUNT) for name in wanted
         }
-        with as_control(kind="long-loop-failed"), _young_garbage_only():
+        with as_setup(kind="long-loop-failed"), _young_garbage_only():
             return [
                 (name, step, rate)
                 for step, repeat in activities()
                 for name, rate in list(islice(_rounds(wsi, repeat, steps, least), rounds))[-1].items()
             ]
 
-    spare_later_cases(context)
-    # One round clears most resources, for all the variants of a rule.
+    restart_after_leak(context)
+    # One round rules out most resources, and all variants of a rule share its result.
     suspects = wsi.device.scope.keep((context.requirement_id, context.platform), lambda: growth(counted, 1))
     leaks = growth(names, _ROUNDS) if any(name in names for name, *_ in suspects) else []
     found = [f"{name}: {rate:.3g} more with each {step}" for name, step, rate in leaks]
     expect_none(found, f"steady growth in {' or '.join(names)}")
 
 
-def _held(wsi: Wsi) -> dict[str, int]:
+def _resources_in_use(wsi: Wsi) -> dict[str, int]:
     gc.collect(0)
     held = resources_held()
     if wsi.allocator:
@@ -92,7 +90,7 @@ def _held(wsi: Wsi) -> dict[str, int]:
 
 
 def _rounds(wsi: Wsi, repeat: Repeat, steps: int, least: dict[str, float]) -> Iterator[dict[str, float]]:
-    """After each round, what has grown by that much a step in every one so far, with its lowest rate."""
+    """After each round, the resources that grew by `least` per step in every round, and their lowest rate."""
 
     def run_batch() -> None:
         repeat(steps)
@@ -100,14 +98,14 @@ def _rounds(wsi: Wsi, repeat: Repeat, steps: int, least: dict[str, float]) -> It
 
     settings, rates = wsi.context.session.settings, dict.fromkeys(least, float("inf"))
     run_batch()
-    before, fewest = _held(wsi), 1
+    before, fewest = _resources_in_use(wsi), 1
     while rates:
-        # What --soak adds is bounded by time.
+        # The batches that --soak adds have a time limit.
         batches, deadline = 0, time.monotonic() + settings.loop_seconds / 64
         while batches < fewest or (batches < fewest * settings.soak and time.monotonic() < deadline):
             run_batch()
             batches += 1
-        after = _held(wsi)
+        after = _resources_in_use(wsi)
         rates = {name: min(rates[name], (after[name] - before[name]) / (batches * steps)) for name in rates}
         rates = {name: rate for name, rate in rates.items() if rate >= least[name]}
         before, fewest = after, 2 * fewest
@@ -116,7 +114,7 @@ def _rounds(wsi: Wsi, repeat: Repeat, steps: int, least: dict[str, float]) -> It
 
 @contextmanager
 def _young_garbage_only() -> Iterator[None]:
-    """Freeing what earlier cases left would hide a leak. So only `_held` collects, and only what is new."""
+    """Freeing the garbage of earlier cases would hide a leak. So only new objects are collected."""
     was_on = gc.isenabled()
     gc.disable()
     try:

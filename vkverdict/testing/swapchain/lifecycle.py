@@ -1,4 +1,4 @@
-"""All that an application does with a window, from a new instance to its end, for cases that watch it."""
+"""An application's whole use of a window, from creating the instance to destroying it."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -23,10 +23,10 @@ _MODES = "VkSwapchainPresentModesCreateInfoKHR"
 _WITH_POINTERS = ("VK_EXT_hdr_metadata", "VK_GOOGLE_display_timing")
 
 
-def live(
+def run_lifecycle(
     context: Context, window: Window | None = None, also: Callable[[Wsi, Swapchain], object] | None = None
 ) -> None:
-    """For a case with a fresh instance. Each call gets the chained structures that the driver takes."""
+    """The case needs a fresh instance. Each call gets every chained structure that the driver supports."""
     gpu = context.get(PhysicalDevice)
     if window:
         asking = f"vkGetPhysicalDevice{context.platform.title()}PresentationSupportKHR"
@@ -42,47 +42,47 @@ def live(
     except Skipped:
         modes = []
     for mode in modes if len(modes) > 1 else [wsi.support.usual_mode] * 2:
-        info = _laden(wsi, wsi.create_info(presentMode=mode))
+        info = _with_pnext_chain(wsi, wsi.create_info(presentMode=mode))
         swapchain = wsi.swapchain(info.but(oldSwapchain=old.handle) if old else info)
         if old:
             old.destroy()
         if also:
             also(wsi, swapchain)
-        _present_round(wsi, swapchain)
+        _present_frames(wsi, swapchain)
         old = swapchain
 
 
 def _with_all_extensions(gpu: PhysicalDevice) -> type[Wsi]:
     has_ids = gpu.has(IDS) and gpu.features(ID_FEATURE.struct_name).presentId == vk.VK_TRUE
 
-    class Laden(ExtendedWsi):
-        more_extensions = (*filter(gpu.has, _WITH_POINTERS), *["VK_KHR_present_id"] * has_ids)
-        more_features = (ID_FEATURE,) * has_ids
+    class AllExtensionsWsi(ExtendedWsi):
+        more_extensions = (*filter(gpu.has, _WITH_POINTERS), *(["VK_KHR_present_id"] if has_ids else []))
+        more_features = (ID_FEATURE,) if has_ids else ()
 
-    return Laden
+    return AllExtensionsWsi
 
 
-def _laden(wsi: Wsi, info: Struct) -> Struct:
+def _with_pnext_chain(wsi: Wsi, info: Struct) -> Struct:
     chain, families = [], list(family_indices(wsi.surface.gpu))
     if wsi.device.has("VkImageFormatListCreateInfo"):
         chain.append(Struct("VkImageFormatListCreateInfo", pViewFormats=[info.imageFormat]))
     if wsi.device.has(_MODES):
-        # Other rules report a surface that does not say which modes go together.
+        # Other rules report a surface that does not list its compatible modes.
         with suppress(*NO_VERDICT):
             modes = wsi.support.compatible_modes(info.presentMode)
-            info = info.but(minImageCount=max(info.minImageCount, wsi.support.fewest_images(modes)))
+            info = info.but(minImageCount=max(info.minImageCount, wsi.support.min_image_count(modes)))
             chain.append(Struct(_MODES, pPresentModes=modes))
     sharing = vk.VK_SHARING_MODE_CONCURRENT if len(families) > 1 else vk.VK_SHARING_MODE_EXCLUSIVE
     return info.but(pNext=chain, imageSharingMode=sharing, pQueueFamilyIndices=families)
 
 
-def _present_round(wsi: Wsi, swapchain: Swapchain) -> None:
-    """In FIFO, which works behind the application's back, one frame more than there are images."""
+def _present_frames(wsi: Wsi, swapchain: Swapchain) -> None:
+    """FIFO does its work after the present returns, so it gets one frame more than there are images."""
     device, is_fifo = wsi.device, swapchain.info.presentMode == vk.VK_PRESENT_MODE_FIFO_KHR
     if device.has("vkSetHdrMetadataEXT"):
         device.call("vkSetHdrMetadataEXT", 1, [swapchain.handle], [Struct("VkHdrMetadataEXT")])
     for frame in range(len(swapchain.images) + 1 if is_fifo else 2):
-        index = swapchain.take(ACQUIRE_2 if frame % 2 and device.has(ACQUIRE_2) else ACQUIRE)
+        index = swapchain.acquire_image(ACQUIRE_2 if frame % 2 and device.has(ACQUIRE_2) else ACQUIRE)
         swapchain.draw(index, signal=[drawn := swapchain.new_semaphore()])
         whole = Struct(
             "VkPresentRegionKHR", pRectangles=[Struct("VkRectLayerKHR", extent=extent(swapchain.size))]
@@ -90,7 +90,7 @@ def _present_round(wsi: Wsi, swapchain: Swapchain) -> None:
         chain = [
             Struct("VkPresentTimesInfoGOOGLE", pTimes=[Struct("VkPresentTimeGOOGLE", presentID=frame)]),
             present_ids([frame + 1], IDS),
-            # Old validation layers take nothing behind this one.
+            # Old validation layers reject any structure after this one.
             Struct("VkPresentRegionsKHR", pRegions=[whole]),
         ]
         chain = [link for link in chain if device.has(link.struct_name)]

@@ -1,4 +1,4 @@
-"""What failures say about large pictures and lent arguments, and that a difficult screen is no failure."""
+"""What failures say about large pictures and misused arguments. A small screen causes no failure."""
 
 import base64
 

@@ -91,11 +91,11 @@ class HdrWsi(Wsi):
             # A protocol error arrives after the request, and closes the whole connection.
             with self.context.session.journal.event("round trip"), Client(window.desktop.display) as client:
                 client.round_trip()
-            is_error = "protocol error" in (breakage := window.desktop.breakage()).lower()
+            is_error = "protocol error" in (error := window.desktop.breakage()).lower()
             self.context.session.abandoned |= is_error
             if is_error:
                 found_broken("connected")
-            expect(not is_error, "no protocol error", breakage or "none", call, note)
+            expect(not is_error, "no protocol error", error or "none", call, note)
         if may_refuse and call.result not in USABLE:
             warn_unless(False, vk.VK_SUCCESS, call.result, call, note)
             nothing_to_check("the swapchain has ended")

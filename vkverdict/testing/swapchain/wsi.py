@@ -183,8 +183,8 @@ class Wsi:
         call, swapchain = self.create(info, allocator)
         self.require_display(call)
         if call.result != vk.VK_SUCCESS:
-            kind = "replacement-failed" if "oldSwapchain" in info.members else "creation-failed"
-            blocked_by(call, kind=kind)
+            replaces = "oldSwapchain" in info.members
+            blocked_by(call, kind="replacement-failed" if replaces else "creation-failed")
         return swapchain or blocked("vkCreateSwapchainKHR gave a null handle", kind="null-swapchain")
 
     def discard(self, swapchain: Swapchain) -> None:

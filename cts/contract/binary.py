@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from vkverdict.testing import BinaryQuery, expect, expect_equal, expect_result, require_some, vk
-from vkverdict.testing.comparisons import Labelled, found_broken
+from vkverdict.testing.comparisons import Labelled
 from vkverdict.testing.contract import OTHER_POISON, POISON
 from vkverdict.testing.contract.binaries import INCOMING_SIZES, Bytes
 from vkverdict.testing.contract.rows import BinaryContract, BinaryRow
@@ -12,7 +12,7 @@ BINARY_CONTRACT = BinaryContract()
 rule = BINARY_CONTRACT.rule
 
 
-def existing(query: BinaryQuery) -> str:
+def size_note(query: BinaryQuery) -> str:
     return f"the data has {int(query.total)} bytes"
 
 
@@ -26,11 +26,11 @@ def answers(query: BinaryQuery, variant: str = "") -> Iterator[Bytes]:
 
 def expect_none_at(offsets: list[int], expected: str, verb: str, answer: Bytes, query: BinaryQuery) -> None:
     observed = f"{len(offsets)} bytes {verb}, at offsets {offsets[0]} to {offsets[-1]}" if offsets else "none"
-    expect(not offsets, expected, observed, answer.call, existing(query))
+    expect(not offsets, expected, observed, answer.call, size_note(query))
 
 
-def expect_size(answer: Bytes, due: int, note: str) -> None:
-    expect_equal(Labelled("size", answer.size), Labelled("size", due), answer.call, note)
+def expect_size(answer: Bytes, expected: int, note: str) -> None:
+    expect_equal(Labelled("size", answer.size), Labelled("size", expected), answer.call, note)
 
 
 def can_get_nothing(row: BinaryRow) -> bool:
@@ -39,47 +39,43 @@ def can_get_nothing(row: BinaryRow) -> bool:
 
 @rule("opaque-binary-data-results.null-buffer-gives-size")
 def null_buffer_gives_size(query: BinaryQuery, variant: str) -> None:
-    due, answer = query.enough, query.ask(None, incoming=INCOMING_SIZES[variant])
-    expect_result(answer.call, vk.VK_SUCCESS, *[vk.VK_INCOMPLETE] * bool(query.inside))
-    expect_size(answer, due, existing(query))
+    expected, answer = query.enough, query.ask(None, incoming=INCOMING_SIZES[variant])
+    expect_result(answer.call, vk.VK_SUCCESS, *([vk.VK_INCOMPLETE] if query.inside else []))
+    expect_size(answer, expected, size_note(query))
 
 
 @rule("opaque-binary-data-results.short-buffer-is-reported")
 def short_buffer_is_reported(query: BinaryQuery, variant: str) -> None:
     for capacity in capacities_for(query, variant):
-        expect_result(query.result_at(capacity), query.short_result, note=existing(query))
+        expect_result(query.result_at(capacity), query.short_result, note=size_note(query))
 
 
 # Inside an element, the result also says whether the array of elements was short.
 @rule("opaque-binary-data-results.ample-buffer-returns-success", lambda row: not row.inside)
 def ample_buffer_returns_success(query: BinaryQuery, variant: str) -> None:
     for capacity in capacities_for(query, variant):
-        expect_result(query.ask(capacity).call, vk.VK_SUCCESS, note=existing(query))
+        expect_result(query.ask(capacity).call, vk.VK_SUCCESS, note=size_note(query))
 
 
 @rule("opaque-binary-data-results.size-is-written-back")
 def size_is_written_back(query: BinaryQuery, variant: str) -> None:
     for answer in answers(query, variant):
         if answer.capacity >= query.total or query.short_result == vk.VK_ERROR_NOT_ENOUGH_SPACE_KHR:
-            expect_size(answer, query.total, existing(query))
+            expect_size(answer, query.total, size_note(query))
         elif query.gets_nothing(answer.capacity):
-            expect_size(answer, 0, existing(query))
+            expect_size(answer, 0, size_note(query))
         else:
             fits, observed = answer.size <= answer.capacity, f"size {answer.size}"
-            expect(fits, f"size {answer.capacity} or less", observed, answer.call, existing(query))
+            expect(fits, f"size {answer.capacity} or less", observed, answer.call, size_note(query))
 
 
 @rule("opaque-binary-data-results.bytes-are-written")
 def bytes_are_written(query: BinaryQuery) -> None:
     for answer in answers(query):
-        # A byte that holds the poison both times, with two poisons, was left alone.
         other = query.answered(answer.capacity, poison=OTHER_POISON)
-        pairs = zip(answer.data[: query.total], other.data, strict=False)
-        left = [offset for offset, pair in enumerate(pairs) if pair == (POISON, OTHER_POISON)]
         if answer.data and answer.size <= answer.capacity and not query.gets_nothing(answer.capacity):
-            for offset in left[:1]:
-                found_broken("==", answer.buffer.byte(offset), other.buffer.byte(offset))
-            expect_none_at(left, f"{answer.size} bytes written", "left unwritten", answer, query)
+            unwritten = answer.unwritten_offsets(other, query.total)
+            expect_none_at(unwritten, f"{answer.size} bytes written", "left unwritten", answer, query)
 
 
 @rule("opaque-binary-data-results.short-buffer-is-untouched", can_get_nothing)
@@ -88,10 +84,7 @@ def short_buffer_is_untouched(query: BinaryQuery) -> None:
     for capacity in require_some(too_small, "the data is too short for a short buffer"):
         for poison in (POISON, OTHER_POISON):
             answer = query.answered(capacity, poison=poison)
-            changed = [offset for offset, byte in enumerate(answer.buffer.raw) if byte != poison]
-            if changed:
-                found_broken("untouched", answer.buffer.place, 0, 0, capacity)
-            expect_none_at(changed, "no write to the buffer", "changed", answer, query)
+            expect_none_at(answer.changed_offsets(), "no write to the buffer", "changed", answer, query)
 
 
 @rule("opaque-binary-data-results.nothing-written-outside-buffer")
@@ -110,8 +103,4 @@ def data_is_invariant(query: BinaryQuery) -> None:
         later = query.answered(first.capacity)
         note = f"asked again, after a query with room for {capacity}"
         expect_size(later, first.size, note)
-        pairs = zip(first.data, later.data, strict=False)
-        changed = [offset for offset, (before, after) in enumerate(pairs) if before != after]
-        for offset in changed[:1]:
-            found_broken("==", later.buffer.byte(offset), first.buffer.byte(offset))
-        expect_none_at(changed, "the same data", "differ", later, query)
+        expect_none_at(later.offsets_differing_from(first), "the same data", "differ", later, query)

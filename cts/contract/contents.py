@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from cts.contract.rules import answers, existing, has_header, holds, rule
+from cts.contract.rules import answers, contains, has_header, length_note, rule
 from vkverdict.testing import (
     ArrayQuery,
     expect_equal,
@@ -30,7 +30,7 @@ def elements_are_written(query: ArrayQuery, variant: str) -> None:
     require_some(query.full, "the list is empty")
     for capacity, answer in answers(query, variant):
         elements = answer.elements(min(capacity, query.total, answer.count))
-        expect_none(unwritten_in(elements, "array"), "member left unwritten", answer.call, existing(query))
+        expect_none(unwritten_in(elements, "array"), "member left unwritten", answer.call, length_note(query))
 
 
 @rule("array-results.elements-match-full-list")
@@ -41,7 +41,7 @@ def elements_match_full_list(query: ArrayQuery, variant: str) -> None:
         require_written(query.command, full + elements)
         first = full[: len(elements)]
         if query.indexed or elements == first or Counter(elements) - Counter(full):
-            expect_equal(elements, first, answer.call, existing(query))
+            expect_equal(elements, first, answer.call, length_note(query))
         else:
             warn_unless(
                 elements == first, first, elements, answer.call, "the right elements, in another order"
@@ -66,16 +66,16 @@ def chained_outputs_are_filled(query: ArrayQuery) -> None:
     )
 
 
-@rule("valid-usage-for-enumerated-types.enumerants-are-defined", holds("enum"))
+@rule("valid-usage-for-enumerated-types.enumerants-are-defined", contains("enum"))
 def enumerants_are_defined(query: ArrayQuery) -> None:
     expect_defined_enumerants(query.full)
 
 
-@rule("VkBool32.booleans-are-true-or-false", holds("VkBool32"))
+@rule("VkBool32.booleans-are-true-or-false", contains("VkBool32"))
 def booleans_are_true_or_false(query: ArrayQuery) -> None:
     expect_true_or_false(query.full)
 
 
-@rule("string-representation.strings-are-utf8", holds("char"))
+@rule("string-representation.strings-are-utf8", contains("char"))
 def strings_are_utf8(query: ArrayQuery) -> None:
     expect_utf8_strings(query.full)

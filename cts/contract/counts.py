@@ -1,6 +1,6 @@
 """The result code, and the count that comes back."""
 
-from cts.contract.rules import answers, capacities_for, existing, has_result, rule
+from cts.contract.rules import answers, capacities_for, has_result, length_note, rule
 from vkverdict.testing import (
     ArrayQuery,
     Context,
@@ -25,8 +25,10 @@ def can_have_a_huge_array(query: ArrayQuery) -> bool:
     )
 
 
-def expect_count(answer: Answer, due: int, query: ArrayQuery) -> None:
-    expect_equal(Labelled("count", answer.count), Labelled("count", due), answer.call, existing(query))
+def expect_count(answer: Answer, expected: int, query: ArrayQuery) -> None:
+    expect_equal(
+        Labelled("count", answer.count), Labelled("count", expected), answer.call, length_note(query)
+    )
 
 
 @rule("array-results.null-array-gives-count")
@@ -37,7 +39,7 @@ def null_array_gives_count(query: ArrayQuery, variant: str) -> None:
 
 @rule("array-results.null-array-returns-success", has_result)
 def null_array_returns_success(query: ArrayQuery) -> None:
-    note = existing(query)
+    note = length_note(query)
     for incoming in INCOMING_COUNTS.values():
         expect_result(query.ask(None, incoming=incoming).call, vk.VK_SUCCESS, note=note)
 
@@ -46,18 +48,18 @@ def null_array_returns_success(query: ArrayQuery) -> None:
 def short_array_returns_incomplete(query: ArrayQuery, variant: str) -> None:
     short = [capacity for capacity in capacities_for(query, variant) if capacity < query.total]
     for capacity in require_some(short, "the list is too short for this capacity"):
-        expect_result(query.ask(capacity).call, vk.VK_INCOMPLETE, note=existing(query))
+        expect_result(query.ask(capacity).call, vk.VK_INCOMPLETE, note=length_note(query))
 
 
 @rule("array-results.ample-array-returns-success", has_result)
 def ample_array_returns_success(query: ArrayQuery, variant: str) -> None:
     for capacity in capacities_for(query, variant):
-        expect_result(query.ask(capacity).call, vk.VK_SUCCESS, note=existing(query))
+        expect_result(query.ask(capacity).call, vk.VK_SUCCESS, note=length_note(query))
     if variant == "far-more" and can_have_a_huge_array(query):
         call = query.ask(HUGE_CAPACITY).call
         # A driver may allocate as much as the capacity for itself.
         if call.result != vk.VK_ERROR_OUT_OF_HOST_MEMORY:
-            expect_result(call, vk.VK_SUCCESS, note=existing(query))
+            expect_result(call, vk.VK_SUCCESS, note=length_note(query))
 
 
 @rule("array-results.count-is-elements-written")

@@ -42,7 +42,7 @@ def first_query_needs_no_other(context: Context, query: ArrayQuery, variant: str
         rerun_if_displays_change(context)
     first = query.ask(FIRST_CAPACITIES[variant])
     ask_related_queries(context, query)
-    query.survey()
+    query.read_full_list()
     expect_same(first, query.answered(FIRST_CAPACITIES[variant]), "as the first query on a new instance")
 
 

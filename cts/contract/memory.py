@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cts.contract.rules import answers, existing, has_header, rule
+from cts.contract.rules import answers, has_header, length_note, rule
 from vkverdict.testing import ArrayQuery, Context, expect, expect_equal, expect_none, require_some
 from vkverdict.testing.contract.arrays import Answer, comparable
 from vkverdict.testing.contract.chains import (
@@ -20,7 +20,7 @@ def expect_untouched(changed: list[int], where: str, answer: Answer, query: Arra
     observed = (
         f"{len(changed)} bytes changed, at offsets {changed[0]} to {changed[-1]}" if changed else "none"
     )
-    expect(not changed, f"no write {where}", observed, answer.call, existing(query))
+    expect(not changed, f"no write {where}", observed, answer.call, length_note(query))
 
 
 @rule("array-results.nothing-written-past-capacity")
@@ -31,7 +31,7 @@ def nothing_written_past_capacity(query: ArrayQuery, variant: str) -> None:
                 array.changed_after(), f"beyond the {len(array.raw)} bytes of {array.name}", answer, query
             )
         if query.has_header and capacity < query.total:
-            # A driver that follows the pNext of an element past the capacity now meets a wild pointer.
+            # If the driver follows the pNext of an element past the capacity, it crashes in this call.
             query.ask(capacity, spare=0)
 
 
@@ -63,7 +63,7 @@ def spare_slots_are_untouched(query: ArrayQuery) -> None:
     lambda row: row.inside or has_header(row),
 )
 def headers_are_untouched(context: Context, query: ArrayQuery) -> None:
-    # Loaders clear sType in the groups that they make up for a Vulkan 1.0 driver, which has no part in that.
+    # Loaders clear sType in the groups that they emulate for a Vulkan 1.0 driver. That is not its fault.
     require_in_driver(context, query.command)
     asked = (
         [query.answered(None), query.answered(query.total, beside=unknown_chain(query.caller))]
@@ -71,8 +71,8 @@ def headers_are_untouched(context: Context, query: ArrayQuery) -> None:
         else []
     )
     if query.has_header and query.full:
-        # With nothing chained, a pNext that is overwritten with NULL would not show. But loaders copy whole
-        # elements that no structure extends, which no valid call can see and no driver can mend.
+        # With nothing chained, we could not see a pNext that is overwritten with NULL. But a loader copies
+        # the whole element if no structure extends it. No valid call can see that, and no driver can fix it.
         unknown = [] if loader_answered(context) else unknown_chain(query.caller)
         chains: list[Any] = [[], extending_outputs(query.caller, query.element_type) or unknown]
         asked += [query.answered(query.total, chain=chain) for chain in chains]
@@ -99,4 +99,4 @@ def unknown_structure_is_skipped(query: ArrayQuery) -> None:
     expect_unknown_untouched(answer.call)
     for name in (*known, *(array.name for array in answer.arrays)):
         found, usual = comparable(answer.call[name]), comparable(without.call[name])
-        expect_equal(found, usual, answer.call, "behind or before an unknown structure")
+        expect_equal(found, usual, answer.call, "after or before an unknown structure")

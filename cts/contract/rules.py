@@ -21,7 +21,7 @@ def has_header(row: Row) -> bool:
     return any(map(has_s_type, row.element_types))
 
 
-def holds(kind: str) -> Callable[[Row], bool]:
+def contains(kind: str) -> Callable[[Row], bool]:
     return lambda row: any(kind in kinds_within(name) for name in row.element_types)
 
 
@@ -35,5 +35,5 @@ def answers(query: ArrayQuery, variant: str = "") -> Iterator[tuple[int, Answer]
     return ((capacity, query.answered(capacity)) for capacity in capacities_for(query, variant))
 
 
-def existing(query: ArrayQuery) -> str:
+def length_note(query: ArrayQuery) -> str:
     return "1 element exists" if len(query.full) == 1 else f"{len(query.full)} elements exist"

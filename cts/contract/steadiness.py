@@ -1,4 +1,4 @@
-"""Dearer rules on history, for the lists that an application asks for again and again while it runs."""
+"""Slower rules on the history of calls, for the lists that an application queries repeatedly."""
 
 from collections import Counter
 
@@ -19,14 +19,16 @@ from vkverdict.testing.contract.rows import Contract
 STEADY_CONTRACT = Contract()
 rule = STEADY_CONTRACT.rule
 REPEATS = 300
-"""More than a counter of one byte holds."""
+"""Enough to overflow an 8-bit counter."""
 
 
-def steady_answer(query: ArrayQuery, capacity: int | None) -> Answer:
+def stable_answer(query: ArrayQuery, capacity: int | None) -> Answer:
     first, second = query.answered(capacity), query.answered(capacity)
     if content(first) != content(second):
         blocked(
-            f"{query.command} gives another answer at once", kind="unsteady-answer", command=query.command
+            f"{query.command} gives two different answers in a row",
+            kind="unsteady-answer",
+            command=query.command,
         )
     return first
 
@@ -41,14 +43,14 @@ def differ_by_one_entry(first: Answer, later: Answer) -> bool:
 def other_work_leaves_no_trace(context: Context, query: ArrayQuery, variant: str) -> None:
     require(query.total, "the list is empty")
     room = query.total + 1
-    before = steady_answer(query, room)
+    before = stable_answer(query, room)
     if variant == "repetition":
         for repeat in range(1, REPEATS + 1):
             expect_same(query.ask(room), before, f"at repeat {repeat} of the same query")
         return
     for when in other_work(context, query):
         expect_same(now := query.ask(room), before, when)
-        # A reproducer then starts here, and not with all the work that did no harm.
+        # Compare the next answer with this one, so that a failure names only the work that caused it.
         before = now if when.startswith("after") else before
     expect_same(in_thread(query.ask, room).result(), before, "on another thread")
 
@@ -59,10 +61,10 @@ def first_query_of_process_needs_no_other(context: Context, query: ArrayQuery, v
     capacity, note = FIRST_CAPACITIES[variant], "as the first such query of a process"
     first = query.ask(capacity)
     ask_related_queries(context, query)
-    query.survey()
-    later = steady_answer(query, capacity)
+    query.read_full_list()
+    later = stable_answer(query, capacity)
     if query.may_change and differ_by_one_entry(first, later):
-        require(not first.count, "one entry changed during the case, as when a monitor comes or goes")
+        require(not first.count, "one entry changed during the case, as after a hot-plug")
         warn_unless(first.count, content(later), content(first), first.call, note)
     else:
         expect_same(first, later, note)

@@ -1,23 +1,19 @@
 """The contract of a query that gives one structure or value. `@VALUE_CONTRACT.row(...)` applies it."""
 
 from collections.abc import Callable
-from typing import Any
 
 from vkverdict.testing import (
-    UNWRITTEN,
     Call,
     Context,
     ValueQuery,
     expect_equal,
     expect_listed_result,
     expect_none,
-    leaves,
     record_answer,
     require_some,
     unwritten_in,
     warn_if_failed,
 )
-from vkverdict.testing.comparisons import note_difference
 from vkverdict.testing.contract import OTHER_POISON, POISON, kinds_within
 from vkverdict.testing.contract.chains import (
     changed_headers,
@@ -40,32 +36,14 @@ rule = VALUE_CONTRACT.rule
 CHAINS = "valid-usage-for-structure-pointer-chains"
 
 
-def holds(kind: str) -> Callable[[ValueRow], bool]:
+def contains(kind: str) -> Callable[[ValueRow], bool]:
     return lambda row: any(kind in kinds_within(name) for name in (row.type, *row.extensions))
-
-
-def whole_answer(query: ValueQuery, call: Call) -> dict[str, Any]:
-    """Every member that the call gave, by its path, chained ones included."""
-    chained = {name: call.outputs[name].value for name in query.chainable if name in call.outputs}
-    parts = {query.row.type: query.value(call), **chained}
-    return {path: leaf for name, part in parts.items() for path, leaf in leaves(part, name)}
 
 
 def expect_same(query: ValueQuery, later: Call, earlier: Call, note: str) -> None:
     if query.row.has_result:
         expect_equal(later.result, earlier.result, later, note)
-    before, after = whole_answer(query, earlier), whole_answer(query, later)
-    changed = [
-        f"{path}: {before[path]!r}, then {leaf!r}"
-        for path, leaf in after.items()
-        if before.get(path, UNWRITTEN) is not UNWRITTEN and before[path] != leaf
-    ]
-    if changed:
-        shared = [name for name in later.outputs if name in earlier.outputs]
-        note_difference(
-            *([call.outputs[name].value for name in shared] or call.result for call in (later, earlier))
-        )
-    expect_none(changed, "member that differs", later, note)
+    expect_none(query.changed_members(later, earlier), "member that differs", later, note)
 
 
 @rule("valid-usage-for-pointers.output-is-written", lambda row: row.has_output)
@@ -78,12 +56,12 @@ def output_is_written(query: ValueQuery) -> None:
 @rule("valid-usage-for-pointers.nothing-written-outside-output", lambda row: row.has_output)
 def nothing_written_outside_output(query: ValueQuery) -> None:
     call = query.answered(query.chainable)
-    strays = [
+    unexpected = [
         f"{len(changed)} bytes at offsets {changed[0]} to {changed[-1]} of {name} (size {len(output.raw)})"
         for name, output in call.outputs.items()
         if (changed := output.changed_before() + output.changed_after())
     ]
-    expect_none(strays, "write outside an output", call)
+    expect_none(unexpected, "write outside an output", call)
 
 
 @rule("lifetime-of-retrieved-results.results-are-invariant")
@@ -108,22 +86,22 @@ def command_is_provided(context: Context, query: ValueQuery) -> None:
     expect_provided(context, query.caller, query.command)
 
 
-@rule("valid-usage-for-enumerated-types.enumerants-are-defined", holds("enum"))
+@rule("valid-usage-for-enumerated-types.enumerants-are-defined", contains("enum"))
 def enumerants_are_defined(query: ValueQuery) -> None:
     call = query.answered(query.chainable)
-    expect_defined_enumerants(whole_answer(query, call), call)
+    expect_defined_enumerants(query.members(call), call)
 
 
-@rule("VkBool32.booleans-are-true-or-false", holds("VkBool32"))
+@rule("VkBool32.booleans-are-true-or-false", contains("VkBool32"))
 def booleans_are_true_or_false(query: ValueQuery) -> None:
     call = query.answered(query.chainable)
-    expect_true_or_false(whole_answer(query, call), call)
+    expect_true_or_false(query.members(call), call)
 
 
-@rule("string-representation.strings-are-utf8", holds("char"))
+@rule("string-representation.strings-are-utf8", contains("char"))
 def strings_are_utf8(query: ValueQuery) -> None:
     call = query.answered(query.chainable)
-    expect_utf8_strings(whole_answer(query, call), call)
+    expect_utf8_strings(query.members(call), call)
 
 
 @rule(f"{CHAINS}.headers-are-untouched", lambda row: row.has_header)

@@ -1,4 +1,4 @@
-"""The display commands that are no query, and so have no row that asks for them."""
+"""The display commands that are not queries, and so get `command-is-provided` from no row."""
 
 from vkverdict.testing import Context, PhysicalDevice, requirement
 from vkverdict.testing.core.dispatchable import needs_of

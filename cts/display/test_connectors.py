@@ -12,7 +12,7 @@ from vkverdict.testing import (
     some_displays,
     vk,
 )
-from vkverdict.testing.display import Drm, Monitor, name_now, require_monitor
+from vkverdict.testing.display import Drm, Monitor, current_name, require_monitor
 from vkverdict.testing.verbs import with_enough_memory
 
 
@@ -38,7 +38,7 @@ def test_list_follows_the_plug(gpu: PhysicalDevice) -> None:
         expect(
             not is_listed,
             "a list without the unplugged display",
-            "it is there" if is_listed else "it has gone",
+            "it is still listed" if is_listed else "it is not listed",
         )
     expect_equal(
         len(displays_of(gpu)), len(before), note="the number of displays, once it is plugged in again"
@@ -49,9 +49,9 @@ def test_list_follows_the_plug(gpu: PhysicalDevice) -> None:
 def test_name_outlasts_the_plug(gpu: PhysicalDevice) -> None:
     entry = some_displays(gpu)[-1]
     monitor, name = require_monitor(Monitor.of(gpu, entry.display)), entry.displayName
-    require(name is not None and name_now(name) == f'"{name}"', "the display has no steady name")
+    require(name is not None and current_name(name) == f'"{name}"', "the display has no stable name")
     with monitor.unplugged():
         displays_of(gpu)
-        expect_equal(name_now(name), f'"{name}"', note="the display's name while it is unplugged")
+        expect_equal(current_name(name), f'"{name}"', note="the display's name while it is unplugged")
     displays_of(gpu)
-    expect_equal(name_now(name), f'"{name}"', note="the display's name once it is plugged in again")
+    expect_equal(current_name(name), f'"{name}"', note="the display's name once it is plugged in again")

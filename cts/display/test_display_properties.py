@@ -7,29 +7,40 @@ from vkverdict.testing import (
     PhysicalDevice,
     Struct,
     Targets,
+    Text,
     blocked,
     displays_of,
     expect,
     expect_equal,
     expect_none,
+    leaves,
     modes_of,
     require_some,
     requirement,
     some_displays,
 )
-from vkverdict.testing.comparisons import note_difference
 from vkverdict.testing.display import (
     DISPLAYS,
+    current_name,
     is_accepted,
-    name_now,
-    names_listed_by,
-    on_the_stack,
+    names_on_stack,
     other_display_calls,
 )
 
 
+def names_listed_by(query: ArrayQuery) -> list[Text]:
+    # From a short query too: a buffer that all displays share holds another name after a full one.
+    listed = require_some(query.full, "the device has no display") + query.answered(1).elements(1)
+    return [leaf for _, leaf in leaves(listed) if isinstance(leaf, Text)]
+
+
 @ARRAY_CONTRACT.row(DISPLAYS, "vkGetPhysicalDeviceDisplayProperties2KHR", may_change=True)
 def test_contract(gpu: PhysicalDevice) -> Targets:
+    """Gets every count/array rule that cts/contract/__init__.py lists.
+
+    A NULL array gives the number of displays, and a short array gives VK_INCOMPLETE: see
+    `null_array_gives_count` and `short_array_returns_incomplete` in cts/contract/counts.py.
+    """
     return [(gpu,)]
 
 
@@ -52,20 +63,20 @@ def test_handle_stays_valid(context: Context, gpu: PhysicalDevice) -> None:
     for after in other_display_calls(context, gpu):
         refused = [display for display in before if not is_accepted(gpu, display)]
         expect_none(refused, "handle that the driver refuses", note=after)
-    changed = [display for display in before if Counter(modes(display)) != Counter(before[display])]
-    for display in changed[:1]:
-        note_difference(modes(display), before[display])
-    expect_none(changed, "handle that now gives other modes", note="after other queries")
+    for display, earlier in before.items():
+        # Another order is legal.
+        if Counter(later := modes(display)) != Counter(earlier):
+            expect_equal(later, earlier, note="the modes of a display, after other queries")
 
 
 @requirement("VkDisplayPropertiesKHR.name-stays-unchanged", fresh=True)
 def test_name_stays_unchanged(context: Context, gpu: PhysicalDevice, command: str) -> None:
     names = require_some(names_listed_by(ArrayQuery(gpu, command, may_change=True)), "no display has a name")
-    expect_none(on_the_stack(names), "name in a stack frame that has returned")
+    expect_none(names_on_stack(names), "name in a stack frame that has returned")
     readable = require_some([name for name in names if not name.problem], "no display has a readable name")
     for after in other_display_calls(context, gpu):
         for name in readable:
-            expect_equal(name_now(name), f'"{name}"', note=after)
+            expect_equal(current_name(name), f'"{name}"', note=after)
 
 
 @requirement("VkDisplayPropertiesKHR.description-is-plausible")

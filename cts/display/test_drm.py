@@ -17,7 +17,7 @@ from vkverdict.testing import (
     warn_if_failed,
     warn_unless,
 )
-from vkverdict.testing.display import Drm, is_accepted, name_now
+from vkverdict.testing.display import Drm, current_name, is_accepted
 from vkverdict.testing.verbs import with_enough_memory
 
 GET, ACQUIRE, RELEASE = "vkGetDrmDisplayEXT", "vkAcquireDrmDisplayEXT", "vkReleaseDisplayEXT"
@@ -110,12 +110,12 @@ def test_handle_stays_valid(drm: Drm) -> None:
     display, _ = drm.acquired_display()
     require(is_accepted(drm.gpu, display), "the driver refuses the handle before it is released")
     names = [entry.displayName for entry in displays_of(drm.gpu) if entry.display == display]
-    steady = [name for name in names if name is not None and name_now(name) == f'"{name}"']
+    steady = [name for name in names if name is not None and current_name(name) == f'"{name}"']
     require_success(drm.release(display))
     accepted = is_accepted(drm.gpu, display)
     expect(accepted, "a handle that the driver still accepts", "accepted" if accepted else "refused")
     for name in steady:
-        expect_equal(name_now(name), f'"{name}"', note="the display's name afterwards")
+        expect_equal(current_name(name), f'"{name}"', note="the display's name afterwards")
 
 
 @requirement(f"{RELEASE}.display-can-be-acquired-again")

@@ -1,4 +1,4 @@
-"""The fence for a monitor that comes or goes."""
+"""The fence that a hot-plug signals."""
 
 from vkverdict.testing import Context, PhysicalDevice, expect_result, requirement, some_displays, vk
 from vkverdict.testing.display import Event, Monitor, require_monitor, rerun_if_displays_change

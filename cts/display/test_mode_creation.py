@@ -22,11 +22,11 @@ from vkverdict.testing.display import Scanout, create_mode, planes_by_display, s
 
 CREATE = "vkCreateDisplayModeKHR"
 REFUSED = vk.VK_ERROR_INITIALIZATION_FAILED
-# A driver that keeps a number in 16 bits, or in a signed int, mistakes the first for an ordinary one.
-BEYOND_ANY_DISPLAY = (1 << 31, vk.UINT32_MAX)
+# A driver that keeps a number in 16 bits, or in a signed int, mistakes the first for a valid value.
+TOO_LARGE = (1 << 31, vk.UINT32_MAX)
 
 
-def near(parameters: Struct) -> Iterator[Struct]:
+def similar_parameters(parameters: Struct) -> Iterator[Struct]:
     """A built-in mode's parameters, and others that a display may or may not take."""
     region = parameters.visibleRegion
     yield parameters
@@ -45,7 +45,9 @@ def test_built_in_parameters_are_accepted(gpu: PhysicalDevice) -> None:
 def test_handle_is_valid(gpu: PhysicalDevice) -> None:
     planes = planes_by_display(gpu)
     for display, (built_in, *_) in some_modes(gpu):
-        calls = [create_mode(gpu, display, parameters) for parameters in near(built_in.parameters)]
+        calls = [
+            create_mode(gpu, display, parameters) for parameters in similar_parameters(built_in.parameters)
+        ]
         for call in (call for call in calls if call.result == vk.VK_SUCCESS):
             handle = call.outputs["pMode"].value
             expect(not unwritten_in(handle) and handle, "a handle that is not null", handle, call)
@@ -71,7 +73,9 @@ def test_built_in_modes_are_unchanged(gpu: PhysicalDevice) -> None:
                 kind="unsteady-answer",
                 command="vkGetDisplayModePropertiesKHR",
             )
-        calls = [create_mode(gpu, display, parameters) for parameters in near(built_in.parameters)]
+        calls = [
+            create_mode(gpu, display, parameters) for parameters in similar_parameters(built_in.parameters)
+        ]
         expect_equal(
             comparable(modes_of(gpu, display.display)), before, calls[-1], "the list of modes afterwards"
         )
@@ -81,7 +85,7 @@ def test_built_in_modes_are_unchanged(gpu: PhysicalDevice) -> None:
 def test_incompatible_mode_is_refused(gpu: PhysicalDevice, variant: str) -> None:
     for display, (built_in, *_) in some_modes(gpu):
         usual, region = built_in.parameters, built_in.parameters.visibleRegion
-        for excess in BEYOND_ANY_DISPLAY:
+        for excess in TOO_LARGE:
             if variant == "refresh-rate":
                 call = create_mode(gpu, display, usual.but(refreshRate=usual.refreshRate | excess))
             else:
@@ -94,7 +98,7 @@ def test_incompatible_mode_is_refused(gpu: PhysicalDevice, variant: str) -> None
 @requirement(f"{CREATE}.returns-listed-code", fresh=True)
 def test_returns_listed_code(gpu: PhysicalDevice) -> None:
     for display, (built_in, *_) in some_modes(gpu):
-        for parameters in near(built_in.parameters):
+        for parameters in similar_parameters(built_in.parameters):
             expect_listed_result(create_mode(gpu, display, parameters))
 
 

@@ -10,28 +10,39 @@ from vkverdict.testing import (
     expect_equal,
     expect_none,
     modes_of,
-    record_answer,
     requirement,
     some_displays,
 )
-from vkverdict.testing.comparisons import found_broken, length_of
-from vkverdict.testing.display import MODES, misleading_modes, modes_by, other_display_calls, some_scanouts
+from vkverdict.testing.comparisons import length_of
+from vkverdict.testing.display import (
+    MODES,
+    modes_by_display,
+    modes_with_bad_handles,
+    other_display_calls,
+    some_scanouts,
+)
 
 ONE_HERTZ = 1000
 
 
+def modes_from_one_call(query: ArrayQuery, capacity: int) -> list[Struct]:
+    """The modes that one call gives, in either form of the query."""
+    answer = query.answered(capacity)
+    entries = answer.elements(min(answer.count, answer.written, capacity, query.total))
+    return [entry.members.get("displayModeProperties", entry) for entry in entries]
+
+
 @ARRAY_CONTRACT.row(MODES, "vkGetDisplayModeProperties2KHR", may_change=True)
 def test_contract(gpu: PhysicalDevice) -> Targets:
+    """Gets the NULL-array, short-array and other rules that cts/contract/__init__.py lists."""
     return [(gpu, entry.display) for entry in some_displays(gpu)]
 
 
 @requirement(f"{MODES}.every-display-has-a-mode")
 def test_every_display_has_a_mode(gpu: PhysicalDevice) -> None:
-    modes = {entry: modes_of(gpu, entry.display) for entry in some_displays(gpu)}
-    record_answer("modes of each display", list(modes.values()))
-    if bare := [entry for entry in modes if not modes[entry]]:
-        found_broken(">", length_of(modes[bare[0]]), 0)
-    expect_none(bare, "displays without a mode")
+    for display, modes in modes_by_display(gpu).items():
+        count = length_of(modes)
+        expect(count > 0, "1 mode or more", count, note=f"for the display {display!r}")
 
 
 @requirement("VkDisplayModePropertiesKHR.handle-is-valid")
@@ -45,8 +56,8 @@ def test_handle_is_valid(gpu: PhysicalDevice) -> None:
         query = ArrayQuery(gpu, MODES, (entry.display,), may_change=True)
         first = query.full
         for capacity in sorted({1, query.total}):
-            misleading = misleading_modes(gpu, entry, modes_by(query, capacity), first)
-            expect_none(misleading, "handle that is refused or is another mode's", note="asked again")
+            bad = modes_with_bad_handles(gpu, entry, modes_from_one_call(query, capacity), first)
+            expect_none(bad, "handle that is refused or is another mode's", note="asked again")
 
 
 @requirement("VkDisplayModePropertiesKHR.mode-keeps-its-handle")
@@ -58,7 +69,11 @@ def test_mode_keeps_its_handle(gpu: PhysicalDevice, command: str) -> None:
         )
         parameters = {mode.parameters for mode in first}
         for capacity in sorted({1, query.total}) * 2:
-            renamed = [m for m in modes_by(query, capacity) if m.parameters in parameters and m not in first]
+            renamed = [
+                m
+                for m in modes_from_one_call(query, capacity)
+                if m.parameters in parameters and m not in first
+            ]
             expect_none([mode.parameters for mode in renamed], f"mode with another handle than {MODES} gave")
 
 
@@ -67,7 +82,7 @@ def test_handle_stays_valid(context: Context, gpu: PhysicalDevice) -> None:
     before = {scanout: scanout.capabilities() for scanout in some_scanouts(gpu) if scanout.is_accepted()}
     if not before or any(scanout.capabilities() != before[scanout] for scanout in before):
         blocked(
-            "plane capabilities are refused or unsteady from the start",
+            "plane capabilities are refused or unstable from the start",
             kind="no-plane-capabilities",
         )
     note = list(other_display_calls(context, gpu))[-1] + ", and the lists were asked for again"

@@ -11,17 +11,23 @@ from vkverdict.testing import (
     vk,
     warn_unless,
 )
-from vkverdict.testing.comparisons import note_absence
-from vkverdict.testing.display import PLANES, SUPPORTED_DISPLAYS, record_layout, some_planes
+from vkverdict.testing.comparisons import is_listed
+from vkverdict.testing.display import PLANES, SUPPORTED_DISPLAYS, displays_and_planes, some_planes
 
 
 @ARRAY_CONTRACT.row(PLANES, "vkGetPhysicalDeviceDisplayPlaneProperties2KHR", may_change=True, indexed=True)
 def test_contract(gpu: PhysicalDevice) -> Targets:
+    """Gets every count/array rule that cts/contract/__init__.py lists.
+
+    A NULL array gives the number of planes, and a short array gives VK_INCOMPLETE: see
+    `null_array_gives_count` and `short_array_returns_incomplete` in cts/contract/counts.py.
+    """
     return [(gpu,)]
 
 
 @ARRAY_CONTRACT.row(SUPPORTED_DISPLAYS, may_change=True)
 def test_contract_of_supported_displays(gpu: PhysicalDevice) -> Targets:
+    """Gets the same rules, for the list of each plane."""
     return [(gpu, plane.index) for plane in some_planes(gpu)]
 
 
@@ -32,25 +38,23 @@ def test_supported_displays_are_listed(gpu: PhysicalDevice) -> None:
     )
     listed = [entry.display for entry in displays_of(gpu)]
     for plane in planes:
-        strays = [display for display in plane.supported_displays() if display not in listed]
-        expect_none(strays, "display that the device does not list", note=f"plane {plane.index}")
+        unexpected = [display for display in plane.supported_displays() if display not in listed]
+        expect_none(unexpected, "display that the device does not list", note=f"plane {plane.index}")
 
 
 @requirement(f"{PLANES}.every-display-has-a-plane")
 def test_every_display_has_a_plane(gpu: PhysicalDevice) -> None:
-    displays, planes = some_displays(gpu), planes_of(gpu)
-    record_layout(displays, planes)
-    served = {display for plane in planes for display in plane.supported_displays()}
-    if unserved := [entry for entry in displays if entry.display not in served]:
-        note_absence(unserved[0].display, *(plane.supported_displays() for plane in planes))
-    expect_none(unserved, "displays that no plane supports")
+    displays, planes = displays_and_planes(gpu)
+    supported = [plane.supported_displays() for plane in planes]
+    unsupported = [entry for entry in displays if not is_listed(entry.display, *supported)]
+    expect_none(unsupported, "displays that no plane supports")
 
 
 @requirement("VkDisplayPlanePropertiesKHR.current-display-is-listed")
 def test_current_display_is_listed(gpu: PhysicalDevice) -> None:
     planes, allowed = some_planes(gpu), [vk.VK_NULL_HANDLE, *(entry.display for entry in displays_of(gpu))]
-    strays = [plane for plane in planes if plane.properties.currentDisplay not in allowed]
-    expect_none(strays, "planes on a display that the device does not list")
+    unexpected = [plane for plane in planes if plane.properties.currentDisplay not in allowed]
+    expect_none(unexpected, "planes on a display that the device does not list")
 
 
 @requirement("VkDisplayPlanePropertiesKHR.current-display-is-supported")

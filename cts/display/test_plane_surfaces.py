@@ -1,15 +1,21 @@
+from collections.abc import Iterator
 from contextlib import closing
+from typing import Any
 
 from vkverdict.testing import (
     Context,
     PhysicalDevice,
     Scope,
+    Struct,
     blocked,
+    displays_of,
     expect,
     expect_equal,
     expect_listed_result,
     expect_result,
     new_surface,
+    planes_of,
+    require_some,
     require_success,
     requirement,
     vk,
@@ -17,12 +23,45 @@ from vkverdict.testing import (
 )
 from vkverdict.testing.display import (
     CREATE,
-    configurations,
-    display_state,
+    Scanout,
     display_surface_info,
     gave_a_handle,
+    some_scanouts,
     try_plane_surface,
 )
+
+
+def configurations(gpu: PhysicalDevice) -> list[Struct]:
+    """A create info for each scanout, and one for each choice that a display or plane offers."""
+    found: list[Struct] = []
+    displays_seen, planes_seen = set(), set()
+    for scanout in some_scanouts(gpu):
+        if info := scanout.surface_info():
+            found.append(info)
+            if scanout.display.display not in displays_seen:
+                found += display_choices(scanout, info)
+            if scanout.plane.index not in planes_seen:
+                found += plane_choices(scanout, info)
+            displays_seen.add(scanout.display.display)
+            planes_seen.add(scanout.plane.index)
+    return require_some(list(dict.fromkeys(found)), "no plane has both an alpha mode and a transform")
+
+
+def display_choices(scanout: Scanout, info: Struct) -> Iterator[Struct]:
+    for transform in scanout.display.supportedTransforms.known_bits():
+        yield info.but(transform=transform)
+    if scanout.display.planeReorderPossible:
+        yield from (info.but(planeStackIndex=index) for index in (0, scanout.plane.count - 1))
+
+
+def plane_choices(scanout: Scanout, info: Struct) -> Iterator[Struct]:
+    for mode in scanout.alpha_modes:
+        levels = (0.0, 0.5, 1.0) if mode == vk.VK_DISPLAY_PLANE_ALPHA_GLOBAL_BIT_KHR else (1.0,)
+        yield from (info.but(alphaMode=mode, globalAlpha=level) for level in levels)
+
+
+def display_state(gpu: PhysicalDevice) -> list[Any]:
+    return [*displays_of(gpu), *(plane.properties for plane in planes_of(gpu))]
 
 
 @requirement(f"{CREATE}.every-configuration-gives-a-surface")

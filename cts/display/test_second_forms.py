@@ -19,7 +19,7 @@ from vkverdict.testing import (
     unwritten_in,
 )
 from vkverdict.testing.contract.arrays import comparable
-from vkverdict.testing.display import misleading_modes, some_scanouts
+from vkverdict.testing.display import modes_with_bad_handles, some_scanouts
 
 
 def expect_agreement(second: list[Any], first: list[Any], in_order: bool = False) -> None:
@@ -60,7 +60,7 @@ def test_modes_agree(gpu: PhysicalDevice, command: str) -> None:
         second = [mode.displayModeProperties for mode in fetch(gpu, command, entry.display, may_change=True)]
         expect_agreement(comparable(second), comparable(first))
         expect_none(
-            misleading_modes(gpu, entry, second, first), "handle that is refused or is another mode's"
+            modes_with_bad_handles(gpu, entry, second, first), "handle that is refused or is another mode's"
         )
 
 

@@ -26,7 +26,7 @@ REFUSED = vk.VK_ERROR_INITIALIZATION_FAILED
 )
 def test_contract(x: XDisplays) -> Targets:
     gpu = x.new_gpu()
-    return [(gpu, *server.naming(output)) for server, output in x.outputs()]
+    return [(gpu, *server.arguments_for(output)) for server, output in x.outputs()]
 
 
 @requirement(f"{GET}.output-gives-its-display-or-null")
@@ -55,9 +55,9 @@ def test_acquired_display_is_listed(x: XDisplays) -> None:
 
 @requirement(f"{ACQUIRE}.held-display-is-refused")
 def test_held_display_is_refused(x: XDisplays) -> None:
-    rival = x.spare_display()
+    from_other_instance = x.spare_display()
     x.acquired_display()
-    call = with_enough_memory(x.try_acquiring(*rival))
+    call = with_enough_memory(x.try_acquiring(*from_other_instance))
     expect_result(call, REFUSED, note="while another instance holds the display")
 
 

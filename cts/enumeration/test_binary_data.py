@@ -11,7 +11,6 @@ from vkverdict.testing import (
     SizeRules,
     Struct,
     Targets,
-    Text,
     blocked,
     driver_lacks,
     expect,
@@ -23,7 +22,6 @@ from vkverdict.testing import (
     unwritten_in,
     vk,
 )
-from vkverdict.testing.comparisons import found_broken
 from vkverdict.testing.contract.binaries import Bytes
 from vkverdict.testing.enumeration import feature, pipelines, shared_gpu
 from vkverdict.testing.verbs import with_enough_memory
@@ -72,11 +70,9 @@ def with_header(query: BinaryQuery) -> list[Bytes]:
 
 
 def expect_start(answer: Bytes, start: bytes) -> None:
-    """It reads on past a size that came back too small, which has a rule of its own."""
-    data = answer.buffer.raw[: len(start)]
-    for offset in (offset for offset, byte in enumerate(data) if byte != start[offset]):
-        found_broken("==", answer.buffer.byte(offset), start[offset])
-    expect_equal(data.hex(" ", -4), start.hex(" ", -4), answer.call)
+    """Ignores the size that came back, which has a rule of its own."""
+    observed = answer.buffer.raw[: len(start)].hex(" ", -4)
+    expect(not answer.offsets_differing_from(start), start.hex(" ", -4), observed, answer.call)
 
 
 def data_with_header(query: BinaryQuery) -> list[bytes]:
@@ -125,10 +121,7 @@ def test_shader_disassembly(context: Context) -> Targets:
 def test_disassembly_is_text(context: Context) -> None:
     for device, *arguments in shader_info_targets(context, vk.VK_SHADER_INFO_TYPE_DISASSEMBLY_AMD):
         query = BinaryQuery(device, SHADER_INFO, tuple(arguments), SHADER_INFO_SIZES)
-        text, terminator, _ = (answer := query.answered(query.enough)).data.partition(b"\0")
-        if not terminator:
-            found_broken("any", answer.size, ("==", answer.buffer.byte("i"), 0))
-        problem = Text(text, True).problem if terminator else "has no terminating NUL"
+        problem = query.answered(query.enough).text_problem()
         expect(not problem, "NUL-terminated UTF-8", f"the text {problem}" if problem else "such text")
 
 
@@ -203,4 +196,4 @@ def test_key_is_written(context: Context) -> None:
             whole = UNWRITTEN not in (size, key) and 0 < size <= len(key)
             expect(whole, "a key of 1 to 32 bytes", call["pPipelineBinaryKey"], call)
             keys.append(key[:size].hex())
-        expect_equal(keys[1], keys[0], note="the key with a buffer, against the key with none")
+        expect_equal(keys[1], keys[0], note="the key with a buffer, compared with the key without one")

@@ -18,14 +18,14 @@ from vkverdict.testing import (
 from vkverdict.testing.core.loader import require_loader, without_loader
 
 NO_INSTANCE = {"first-query-needs-no-other": "the first query of the process is made before any case"}
-FREE_TO_CHANGE = dict.fromkeys(
+MAY_CHANGE = dict.fromkeys(
     ["results-are-invariant", "first-query-needs-no-other", "short-query-leaves-no-trace"],
     "its page lets the list change at any time",
 )
 
 
-# Those that need the loader stand together, since each change of loader costs a process.
-@ARRAY_CONTRACT.row("vkEnumerateInstanceLayerProperties", may_change=True, without=FREE_TO_CHANGE)
+# The rows that need the loader are together, because each change of loader starts a new process.
+@ARRAY_CONTRACT.row("vkEnumerateInstanceLayerProperties", may_change=True, without=MAY_CHANGE)
 def test_instance_layers(context: Context, library: Library) -> Targets:
     require_loader(context)
     return [(library,)]
@@ -62,7 +62,7 @@ def test_device_extensions(gpu: PhysicalDevice) -> Targets:
     "vkGetPhysicalDeviceToolProperties",
     "vkGetPhysicalDeviceToolPropertiesEXT",
     may_change=True,
-    without=FREE_TO_CHANGE,
+    without=MAY_CHANGE,
 )
 def test_tools(context: Context, gpu: PhysicalDevice) -> Targets:
     require(not context.session.settings.validation, "the validation layer answers this command itself")

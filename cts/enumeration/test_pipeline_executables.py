@@ -13,7 +13,6 @@ from vkverdict.testing import (
     requirement,
     vk,
 )
-from vkverdict.testing.comparisons import found_broken
 from vkverdict.testing.enumeration import feature, pipelines, shared_gpu
 
 EXECUTABLES = "vkGetPipelineExecutablePropertiesKHR"
@@ -40,7 +39,7 @@ def executable_infos(context: Context) -> Targets:
 
 
 def value_in_use(statistic: Struct) -> Struct:
-    """A boolean takes half of the union."""
+    """A boolean uses only half of the union."""
     value = statistic.members["value"]
     is_boolean = statistic.members["format"] == vk.VK_PIPELINE_EXECUTABLE_STATISTIC_FORMAT_BOOL32_KHR
     return statistic.but(value=value[:4]) if is_boolean and isinstance(value, bytes) else statistic
@@ -71,12 +70,9 @@ def test_text_ends_in_nul(context: Context) -> None:
         if listed and listed[0].isText:
             query = BinaryQuery(device, REPRESENTATIONS, (info,), SizeRules(partial=True), DATA)
             for answer in (query.answered(capacity) for capacity in query.capacities() if capacity):
-                last = answer.buffer.raw[: answer.buffer.written][-1:]
-                if last != b"\0":
-                    found_broken("==", answer.buffer.byte(max(answer.buffer.written - 1, 0)), 0)
-                expect(
-                    last == b"\0", "a NUL as the last byte written", last or "no byte written", answer.call
-                )
+                written = min(answer.buffer.written, answer.capacity)
+                last, note = answer.byte_at(max(written - 1, 0)), f"{written} bytes were written"
+                expect(last == 0, "a NUL as the last byte written", last, answer.call, note)
 
 
 @ARRAY_CONTRACT.row("vkGetFramebufferTilePropertiesQCOM", indexed=True)

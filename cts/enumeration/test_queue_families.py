@@ -43,7 +43,7 @@ def test_agrees_with_first_form(gpu: PhysicalDevice, command: str) -> None:
 @requirement(f"{QUERY_COUNTERS}.either-array-alone-is-filled")
 @requirement(f"{REGION_COUNTERS}.either-array-alone-is-filled")
 def test_either_array_alone_is_filled(gpu: PhysicalDevice, command: str) -> None:
-    def check(query: ArrayQuery) -> None:
+    def expect_each_array_filled(query: ArrayQuery) -> None:
         total = len(require_some(query.full, "the family has no counter"))
         for column in (0, 1):
             for capacity in sorted({1, total}):
@@ -51,4 +51,5 @@ def test_either_array_alone_is_filled(gpu: PhysicalDevice, command: str) -> None
                 expect_equal((alone.call.result, alone.count), (both.call.result, both.count), alone.call)
                 expect_equal(alone.elements(capacity), both.arrays[column].elements(capacity), alone.call)
 
-    for_each([ArrayQuery(gpu, command, (family,)) for family in range(len(gpu.queue_families()))], check)
+    queries = [ArrayQuery(gpu, command, (family,)) for family in range(len(gpu.queue_families()))]
+    for_each(queries, expect_each_array_filled)

@@ -7,19 +7,19 @@ from vkverdict.testing import (
     PhysicalDevice,
     Struct,
     Targets,
+    expect,
     expect_equal,
     fetch,
     requirement,
 )
-from vkverdict.testing.comparisons import found_broken
-from vkverdict.testing.enumeration import sparse, without_idle_stride
+from vkverdict.testing.enumeration import sparse, without_undefined_stride
 
 FORMATS = "vkGetPhysicalDeviceSparseImageFormatProperties"
 MEMORY = "vkGetImageSparseMemoryRequirements"
 MEMORY_WITHOUT_IMAGE = "vkGetDeviceImageSparseMemoryRequirements"
 
 
-def naming(image: Any, command: str) -> Any:
+def image_argument(image: Any, command: str) -> Any:
     return image if command == MEMORY else Struct("VkImageSparseMemoryRequirementsInfo2", image=image)
 
 
@@ -33,16 +33,16 @@ def test_formats2(context: Context, gpu: PhysicalDevice) -> Targets:
     return [(gpu, info) for info in sparse.format_infos(context)]
 
 
-@ARRAY_CONTRACT.row(MEMORY, f"{MEMORY}2", f"{MEMORY}2KHR", defined=without_idle_stride)
+@ARRAY_CONTRACT.row(MEMORY, f"{MEMORY}2", f"{MEMORY}2KHR", defined=without_undefined_stride)
 def test_memory(context: Context, command: str) -> Targets:
     objects = sparse.sparse_objects(context)
     return [
-        (objects.device, naming(objects.once(sparse.image, info), command))
+        (objects.device, image_argument(objects.once(sparse.image, info), command))
         for info in sparse.image_infos(context)
     ]
 
 
-@ARRAY_CONTRACT.row(MEMORY_WITHOUT_IMAGE, f"{MEMORY_WITHOUT_IMAGE}KHR", defined=without_idle_stride)
+@ARRAY_CONTRACT.row(MEMORY_WITHOUT_IMAGE, f"{MEMORY_WITHOUT_IMAGE}KHR", defined=without_undefined_stride)
 def test_memory_without_image(context: Context) -> Targets:
     device, infos = sparse.sparse_objects(context).device, sparse.image_infos(context)
     return [(device, Struct("VkDeviceImageMemoryRequirements", pCreateInfo=info)) for info in infos]
@@ -59,8 +59,10 @@ def test_formats_agree(context: Context, gpu: PhysicalDevice, command: str) -> N
 def test_memory_agrees(context: Context, command: str) -> None:
     objects = sparse.sparse_objects(context)
     for image in (objects.once(sparse.image, info) for info in sparse.image_infos(context)):
-        first = fetch(objects.device, MEMORY, image, defined=without_idle_stride)
-        second = fetch(objects.device, command, naming(image, command), defined=without_idle_stride)
+        first = fetch(objects.device, MEMORY, image, defined=without_undefined_stride)
+        second = fetch(
+            objects.device, command, image_argument(image, command), defined=without_undefined_stride
+        )
         expect_equal([element.memoryRequirements for element in second], first)
 
 
@@ -69,9 +71,6 @@ def test_plain_image_has_none(context: Context) -> None:
     objects = sparse.sparse_objects(context)
     query = ArrayQuery(objects.device, MEMORY, (objects.once(sparse.image, sparse.plain_image_info()),))
     for answer in (query.answered(None), query.answered(4)):
-        observed = f"count {answer.count}, {answer.written} slots written"
-        if answer.count:
-            found_broken("==", answer.count, 0)
+        expect_equal(answer.count, 0, answer.call, "the count")
         for array in answer.arrays:
-            array.changed_after(0)  # So that a reproducer knows what was written.
-        expect_equal(observed, "count 0, 0 slots written", answer.call)
+            expect(not array.changed_after(0), "0 slots written", f"{array.written} slots", answer.call)

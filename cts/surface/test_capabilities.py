@@ -1,15 +1,19 @@
+from collections.abc import Iterator
+
 from cts.contract.values import VALUE_CONTRACT
 from vkverdict.testing import (
     PLATFORMS,
+    Call,
+    Struct,
     Surface,
     Targets,
     expect,
+    query_value,
     require,
     requirement,
     vk,
     warn_unless,
 )
-from vkverdict.testing.comparisons import found_broken
 from vkverdict.testing.contract.arrays import member_of
 from vkverdict.testing.surface import (
     CAPABILITIES,
@@ -19,7 +23,6 @@ from vkverdict.testing.surface import (
     WIDE_USAGE,
     capabilities_by,
     chained_capabilities,
-    every_capabilities,
     expect_same_members,
     fits_within,
     modes_to_ask_about,
@@ -28,6 +31,14 @@ from vkverdict.testing.surface import (
 )
 
 PAGE = "VkSurfaceCapabilitiesKHR"
+
+
+def every_capabilities(command: str, surface: Surface) -> Iterator[tuple[Struct, Call]]:
+    """The plain answer, then the answer for each present mode if the command takes one."""
+    yield capabilities_by(command, surface)
+    for mode in modes_to_ask_about(surface) if command == CAPABILITIES2 else ():
+        call = query_value(surface.gpu, command, surface.info(mode))
+        yield call.out.surfaceCapabilities, call
 
 
 @VALUE_CONTRACT.row(CAPABILITIES, CAPABILITIES2_EXT, platforms=PLATFORMS)
@@ -113,7 +124,7 @@ def test_color_attachment_is_supported(surface: Surface, command: str) -> None:
 def test_agrees_with_first_form(surface: Surface, command: str) -> None:
     first, (second, call) = surface.capabilities(), capabilities_by(command, surface)
     require(surface.capabilities() == first, "the surface's capabilities changed between two queries")
-    expect_same_members(second, first, call, f"against {CAPABILITIES}")
+    expect_same_members(second, first, call, f"compared with {CAPABILITIES}")
 
 
 @requirement("VkSurfaceCapabilities2EXT.vblank-counter-needs-a-display")
@@ -130,7 +141,5 @@ def test_wide_usage_holds_all_usage(surface: Surface) -> None:
     narrow = capabilities_by(CAPABILITIES2, surface)[0].supportedUsageFlags
     expect(isinstance(wide, int), "usage to be written", wide, call)
     low_bits = wide & 0x7FFF_FFFF
-    if narrow != low_bits:
-        found_broken("==", narrow, low_bits)
     note = "supportedUsageFlags, against the low 31 bits of usage"
-    expect(narrow == low_bits, hex(low_bits), f"{narrow:#x}", call, note)
+    expect(narrow == low_bits, f"the bits {low_bits:#x}", narrow, call, note)

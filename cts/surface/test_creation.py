@@ -87,7 +87,7 @@ def test_null_handle_is_ignored(surface: Surface) -> None:
 
 @requirement(f"{DESTROY}.native-surface-survives")
 def test_native_surface_survives(factory: SurfaceFactory, context: Context, platform: str) -> None:
-    # What an earlier case's surface took with it could be gone for the whole process.
+    # Destroying an earlier case's surface may already have broken the whole process.
     require_new_process(context)
     first = require_success(factory.create())
     try:

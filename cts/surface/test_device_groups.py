@@ -26,7 +26,6 @@ from vkverdict.testing.surface import (
     GROUP_MODES2,
     RECTANGLES,
     group_device,
-    is_alone_in_its_group,
     written,
 )
 
@@ -36,6 +35,14 @@ MAY_CHANGE = "the page says that the answer may change"
 NOT_INVARIANT = dict.fromkeys(
     ["results-are-invariant", "first-query-needs-no-other", "short-query-leaves-no-trace"], MAY_CHANGE
 )
+
+
+def is_alone_in_its_group(gpu: PhysicalDevice) -> bool:
+    instance, command = gpu.instance, "vkEnumeratePhysicalDeviceGroups"
+    if len(instance.physical_devices()) == 1:
+        return True
+    groups = fetch(instance, command if instance.has(command) else f"{command}KHR")
+    return any(group.physicalDevices == (gpu.handle,) for group in groups)
 
 
 def group_capabilities(gpu: PhysicalDevice) -> Struct:
@@ -101,20 +108,20 @@ def test_local_mode_is_supported(gpu: PhysicalDevice) -> None:
 def test_single_device_has_only_local_mode(gpu: PhysicalDevice) -> None:
     require(is_alone_in_its_group(gpu), "the device's group has several physical devices")
     modes = group_capabilities(gpu).modes
-    expect(not modes & ~LOCAL, f"no mode but {LOCAL!r}", modes)
+    expect(not modes & ~LOCAL, f"no mode other than {LOCAL!r}", modes)
 
 
 @requirement(f"{GROUP_MODES}.modes-are-among-the-groups")
 def test_modes_are_among_the_groups(surface: Surface, command: str) -> None:
     offered, modes = group_capabilities(surface.gpu).modes, surface_modes(surface, command)
-    expect(not modes & ~offered, f"no mode but {offered!r}", modes)
+    expect(not modes & ~offered, f"no mode other than {offered!r}", modes)
 
 
 @requirement(f"{GROUP_MODES2}.agrees-with-first-form")
 def test_agrees_with_first_form(surface: Surface) -> None:
     first = surface_modes(surface, GROUP_MODES)
     rerun_if(lambda: surface_modes(surface, GROUP_MODES) != first, "the surface's modes changed")
-    expect_equal(surface_modes(surface, GROUP_MODES2), first, note=f"against {GROUP_MODES}")
+    expect_equal(surface_modes(surface, GROUP_MODES2), first, note=f"compared with {GROUP_MODES}")
 
 
 @requirement(f"{RECTANGLES}.rectangles-do-not-overlap")

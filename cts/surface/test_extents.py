@@ -13,7 +13,7 @@ def test_extents_equal_window_size(context: Context, command: str, variant: str)
             for name in ("currentExtent", "minImageExtent", "maxImageExtent")
         }
         differing = [f"{name} is {extent}" for name, extent in extents.items() if extent != window]
-        expect_none(differing, f"extent but the window's {window}", call)
+        expect_none(differing, f"extent other than the window's {window}", call)
 
 
 @requirement("xcb-platform.extent-is-zero-in-both-or-neither")

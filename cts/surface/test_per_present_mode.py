@@ -35,7 +35,7 @@ COMPATIBILITY = COMPATIBLE_MODES.structure
     platforms=PLATFORMS,
     inside=COMPATIBLE_MODES,
     without={
-        "elements-match-full-list": "a short array holds the mode asked about, wherever that stands",
+        "elements-match-full-list": "a short array holds the mode asked about, whatever its index",
         "command-is-provided": "the command's own row has it",
     },
 )
@@ -59,10 +59,10 @@ def test_compatible_modes_are_supported(surface: Surface) -> None:
         query = compatibility(surface, mode)
         for capacity in range(1, min(query.total, 16) + 1):
             answer = query.answered(capacity)
-            strays = [
+            unexpected = [
                 one for one in written(answer.elements(min(answer.count, capacity))) if one not in supported
             ]
-            expect_none(strays, "mode that the surface does not support", answer.call)
+            expect_none(unexpected, "mode that the surface does not support", answer.call)
 
 
 @requirement("VkSurfacePresentModeKHR.shared-modes-have-one-image")
@@ -103,4 +103,6 @@ def test_compatible_modes_scale_alike(surface: Surface) -> None:
         if other != mode and other in calls
     ]
     for mode, other in require_some(pairs, "no two present modes are compatible"):
-        expect_same_members(calls[other][SCALING], calls[mode][SCALING], calls[other], f"against {mode!r}")
+        expect_same_members(
+            calls[other][SCALING], calls[mode][SCALING], calls[other], f"compared with {mode!r}"
+        )

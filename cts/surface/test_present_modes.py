@@ -17,6 +17,11 @@ from vkverdict.testing.swapchain import SHARED_MODES
 
 @ARRAY_CONTRACT.row("vkGetPhysicalDeviceSurfacePresentModesKHR", platforms=(*PLATFORMS, SURFACELESS))
 def test_contract(surface: Surface) -> Targets:
+    """Gets every count/array rule that cts/contract/__init__.py lists, on each platform.
+
+    A NULL array gives the number of modes, and a short array gives VK_INCOMPLETE: see
+    `null_array_gives_count` and `short_array_returns_incomplete` in cts/contract/counts.py.
+    """
     return [(surface.gpu, surface.handle)]
 
 
@@ -38,6 +43,7 @@ def test_surfaceless_lists_only_common_modes(surface: Surface) -> None:
 
 @ARRAY_CONTRACT.row(PRESENT_MODES2, platforms=(*PLATFORMS, SURFACELESS))
 def test_contract_of_second_form(surface: Surface) -> Targets:
+    """Gets the same rules as `test_contract`."""
     return [(surface.gpu, surface.info())]
 
 

@@ -30,7 +30,7 @@ def test_contract(surface: Surface) -> Targets:
 def test_every_surface_lists_fifo(context: Context, first: Surface, platform: str) -> None:
     if FIFO not in first.present_modes():
         blocked(
-            "the first surface lacks it too",
+            "the first surface does not list FIFO either",
             kind="no-fifo-on-first-surface",
         )
     for _ in range(2):
@@ -47,6 +47,6 @@ def test_surfaceless_query_leaves_no_trace(context: Context, library: Library, p
     surface = another_surface(context, gpu, platform, context)
     before = surface.present_modes()
     if surface.present_modes() != before:
-        blocked("the list changes at once", kind="unsteady-answer", command=PRESENT_MODES)
+        blocked("two queries in a row give different lists", kind="unsteady-answer", command=PRESENT_MODES)
     Surface(gpu, platform, vk.VK_NULL_HANDLE).present_modes()
     expect_equal(surface.present_modes(), before, note="after the query with no surface")

@@ -44,4 +44,4 @@ def test_covers_surface_support(context: Context, gpu: PhysicalDevice, command: 
         if query_value(gpu, SUPPORT, family, surface).out:
             expect(early.result, "VK_TRUE", early.result, early, "it can present to a surface there")
         later = gpu.call(command, family, *connection)
-        expect_equal(early.result, later.result, early, "before a surface existed, against after")
+        expect_equal(early.result, later.result, early, "before a surface existed, compared with after")

@@ -1,6 +1,16 @@
-from vkverdict.testing import Context, Struct, Surface, expect, requirement, vk
-from vkverdict.testing.comparisons import note_difference
+from vkverdict.testing import (
+    Context,
+    Library,
+    PhysicalDevice,
+    Struct,
+    Surface,
+    expect,
+    expect_equal,
+    requirement,
+    vk,
+)
 from vkverdict.testing.contract.arrays import member_of
+from vkverdict.testing.core.instances import SURFACELESS_QUERY
 from vkverdict.testing.surface import (
     FORMATS,
     PROTECTION,
@@ -8,15 +18,21 @@ from vkverdict.testing.surface import (
     chained_capabilities,
     expect_same_entries,
     formats_by,
-    with_and_without_surface,
 )
+from vkverdict.testing.surface.surfaces import shared_surface
+
+
+def with_and_without_surface(context: Context) -> tuple[Surface, Surface]:
+    """A real surface and the null one, both on an instance with the surfaceless query enabled."""
+    gpu = PhysicalDevice.of(context.get(Library).shared_instance(SURFACELESS_QUERY))
+    return shared_surface(context, gpu), Surface(gpu, context.platform, vk.VK_NULL_HANDLE)
 
 
 @requirement(f"{FORMATS}.surfaceless-answer-is-the-same")
 def test_surfaceless_formats_are_the_same(context: Context, command: str) -> None:
     surface, no_surface = with_and_without_surface(context)
     real = formats_by(command, surface)
-    expect_same_entries(formats_by(command, no_surface), real, "against a real surface")
+    expect_same_entries(formats_by(command, no_surface), real, "compared with a real surface")
 
 
 @requirement(f"{PROTECTION}.surfaceless-protection-is-the-same")
@@ -36,13 +52,5 @@ def test_surfaceless_gives_placeholders(surface: Surface, command: str) -> None:
         currentTransform=vk.VK_SURFACE_TRANSFORM_INHERIT_BIT_KHR,
     )
     found, call = capabilities_by(command, surface)
-    differing = [
-        f"{name} is {found.members[name]!r}"
-        for name, value in placeholders.members.items()
-        if found.members[name] != value
-    ]
-    if differing:
-        note_difference(
-            [member_of(found, name) for name in placeholders.members], [*placeholders.members.values()]
-        )
-    expect(not differing, placeholders, differing or placeholders, call)
+    for name, placeholder in placeholders.members.items():
+        expect_equal(member_of(found, name), placeholder, call, name)

@@ -24,7 +24,7 @@ from vkverdict.testing.swapchain.support import SurfaceSupport
 from vkverdict.testing.verbs import with_enough_memory
 
 SHARED, SHARED2 = "VkSharedPresentSurfaceCapabilitiesKHR", "VkSharedPresentSurfaceCapabilities2KHR"
-COLOUR = vk.VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
+COLOR = vk.VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
 MULTISAMPLED = vk.VK_SWAPCHAIN_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT
 MULTISAMPLED_IMAGE = vk.VK_IMAGE_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT
 
@@ -39,13 +39,13 @@ def shared_usage(surface: Surface, structure: str) -> int:
 @requirement(f"{SHARED}.shared-image-is-a-color-attachment")
 def test_shared_image_is_a_color_attachment(surface: Surface) -> None:
     usage = shared_usage(surface, SHARED)
-    expect(usage & COLOUR, f"a usage with {COLOUR!r}", usage)
+    expect(usage & COLOR, f"a usage with {COLOR!r}", usage)
 
 
 @requirement(f"{SHARED2}.wide-shared-usage-agrees")
 def test_wide_shared_usage_agrees(surface: Surface) -> None:
     wide = shared_usage(surface, SHARED2)
-    expect(wide & COLOUR, f"a usage with {COLOUR!r}", wide)
+    expect(wide & COLOR, f"a usage with {COLOR!r}", wide)
     narrow = shared_usage(surface, SHARED)
     expect(wide & narrow == narrow, f"a usage with all of {narrow!r}", wide)
 
@@ -66,7 +66,7 @@ def test_supported_flag_is_usable(context: Context, gpu: PhysicalDevice) -> None
     support = SurfaceSupport(surface, device)
     require(supported_flags(surface, support.usual_mode) & MULTISAMPLED, "the surface does not take the flag")
     require_success(try_swapchain(device, surface, 0))
-    info = support.create_info(imageUsage=COLOUR, flags=MULTISAMPLED)
-    if not (info and support.image_limits(info.imageFormat, COLOUR, MULTISAMPLED_IMAGE)):
+    info = support.create_info(imageUsage=COLOR, flags=MULTISAMPLED)
+    if not (info and support.image_limits(info.imageFormat, COLOR, MULTISAMPLED_IMAGE)):
         driver_lacks(f"{MULTISAMPLED_IMAGE!r} in the surface's format")
     expect_result(with_enough_memory(device.try_create(context, info)), vk.VK_SUCCESS)

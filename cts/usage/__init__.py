@@ -1,1 +1,1 @@
-"""Valid usage, which binds the suite: these cases break it on purpose and expect the layer to tell."""
+"""Valid usage binds the application. These cases break it on purpose, and expect the layer to report it."""

@@ -36,5 +36,5 @@ def as_toml(layout):
 
 
 def _value(value):
-    # JSON's numbers, lists and strings are TOML's too, but for a bare DEL.
+    # JSON's numbers, lists and strings are valid TOML, except for an unescaped DEL.
     return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")

@@ -1,6 +1,7 @@
-"""A monitor that comes or goes is never held against the driver, at whichever call of a case it happens.
+"""A hot-plug never fails a case, at whichever call it happens.
 
-CI tries a spread of calls in one case of each rule. VKVERDICT_EXHAUSTIVE=1 tries every call of every case.
+CI tries a sample of the calls in one case of each rule. VKVERDICT_EXHAUSTIVE=1 tries every call of every
+case.
 """
 
 import os
@@ -38,24 +39,24 @@ if EXHAUSTIVE:
     LAYOUTS["first-appears"] = Layout((Monitor(appears_at=EVENT),), (Plane((0,), 0, appears_at=EVENT),))
 
 
-def accusations(layout, cases, calls_tried):
-    simulation, chance = Simulation(layout), random.Random(1)
+def false_failures(layout, cases, calls_tried):
+    simulation, generator = Simulation(layout), random.Random(1)
     for _, case in cases:
         _, length = simulation.run(case)
         calls = range(1, length + 1)
-        for call in chance.sample(calls, min(calls_tried or length, length)):
+        for call in generator.sample(calls, min(calls_tried or length, length)):
             result, _ = simulation.run(case, clock=EVENT - call)
             if result.status not in (Status.PASS, Status.SKIP, Status.FLAKE):
                 yield f"{case.name} at call {call}: {result.verdict} {result.observed}{result.reason}"
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
-def test_a_hot_plug_is_never_accused(name):
+def test_a_hot_plug_causes_no_failure(name):
     cases = display_cases() if EXHAUSTIVE else one_for_each_rule(list(LAYOUTS).index(name))
-    assert list(accusations(LAYOUTS[name], cases, None if EXHAUSTIVE else CALLS_TRIED)) == []
+    assert list(false_failures(LAYOUTS[name], cases, None if EXHAUSTIVE else CALLS_TRIED)) == []
 
 
-def test_without_a_second_try_it_would_be(monkeypatch):
+def test_a_hot_plug_causes_a_failure_without_a_second_attempt(monkeypatch):
     monkeypatch.setattr(attempts, "MOST_EXCUSES", 0)
     cases = [entry for entry in display_cases() if entry[1].name.endswith("every-display-has-a-plane")]
-    assert "Fail" in next(accusations(LAYOUTS["vanishes"], cases, None))
+    assert "Fail" in next(false_failures(LAYOUTS["vanishes"], cases, None))

@@ -1,4 +1,4 @@
-"""--drm-device meets a card with no monitor, and bad input."""
+"""--drm-device with a card that has no monitor, and with bad input."""
 
 import os
 from dataclasses import replace
@@ -32,7 +32,7 @@ def assert_refused(run, *parts):
         ("file", "is no card with connectors"),
     ],
 )
-def test_a_path_that_is_no_card_is_refused(tmp_path, name, problem):
+def test_a_path_that_is_not_a_card_is_refused(tmp_path, name, problem):
     (tmp_path / "file").write_text("kept")
     run = rig.run_suite(*ONE_CASE, "-q", "--drm-device", tmp_path / name, driver=rig.radv())
     assert_refused(run, f"--drm-device {tmp_path / name}", problem, "/dev/dri/card0")

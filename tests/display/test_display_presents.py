@@ -1,4 +1,4 @@
-"""Whom a display's refusal is put down to, on the reference driver."""
+"""Whether a display's refusal counts against the driver or the machine, on the reference driver."""
 
 import pytest
 from simulated_runs import Simulation, hooking
@@ -32,7 +32,7 @@ def refuse(*_):
     return vk.VK_ERROR_INITIALIZATION_FAILED
 
 
-def test_a_present_gives_the_process_up():
+def test_a_present_abandons_the_process():
     simulation = simulation_with()
     assert result_of(simulation, FIRST).verdict is Status.PASS
     assert simulation.session.abandoned
@@ -43,7 +43,7 @@ def test_a_refusal_on_a_card_that_is_ours_fails():
     assert result_of(simulation_with(CREATE, refuse), FIRST).verdict is Status.FAIL
 
 
-def test_a_refusal_after_the_monitor_has_gone_is_the_machines():
+def test_a_refusal_after_an_unplug_is_a_machine_skip():
     def unplug_and_refuse(*_):
         simulation.card.set_plugged(min(simulation.card.connectors()), False)
         return refuse()
@@ -53,7 +53,7 @@ def test_a_refusal_after_the_monitor_has_gone_is_the_machines():
 
 
 @pytest.mark.parametrize(("has_presented", "kind"), [(False, "machine lacks"), (True, "blocked")])
-def test_with_no_card_a_refusal_is_the_machines_until_a_display_has_presented(has_presented, kind):
+def test_with_no_card_a_refusal_is_a_machine_skip_until_a_display_has_presented(has_presented, kind):
     simulation = simulation_with(CREATE, refuse)
     simulation.session.card, simulation.session.display_has_presented = None, has_presented
     assert result_of(simulation, NEEDS_NO_CARD).reason.startswith(kind)
@@ -85,7 +85,7 @@ def test_a_present_that_the_kernel_does_not_see_is_a_warning():
     assert (result.verdict, result.observed) == (Status.WARN, "no connector of the card has changed")
 
 
-def test_a_fault_that_lasts_for_the_process_reaches_no_later_case():
+def test_a_fault_in_process_state_affects_no_later_case():
     run = rig.run_suite(
         "-k",
         "test_displays.py",

@@ -34,7 +34,7 @@ def test_a_large_layout_has_each_mode_and_each_plane_tried():
     assert len(pairs) <= 20 * 3 + 20
 
 
-def test_no_display_rule_makes_calls_by_the_square_of_the_layout():
+def test_no_display_rule_makes_a_quadratic_number_of_calls():
     small, large = Simulation(fully_shared(9)), Simulation(fully_shared(27))
     for _, case in one_for_each_rule():
         if not case.requirement.restates and case.requirement.page.lower().startswith("vk"):

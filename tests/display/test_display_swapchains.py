@@ -1,4 +1,4 @@
-"""What the cases of display swapchains make of legal drivers and other layouts, on the reference driver."""
+"""The verdicts of the display swapchain cases, on legal variations of the reference driver."""
 
 from dataclasses import replace
 
@@ -27,7 +27,7 @@ def test_two_displays_are_preferred_to_two_planes_of_one():
     assert set(simulation.card.shown) == {(0, 0), (1, 2)}
 
 
-def test_a_plane_that_maps_one_to_one_is_asked_for_nothing_else():
+def test_a_plane_that_cannot_crop_or_scale_is_skipped():
     assert "no plane can crop" in result_of(Simulation(LAYOUTS["one-monitor"]), RECTANGLES).reason
 
 

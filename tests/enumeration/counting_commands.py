@@ -5,7 +5,7 @@ from vkverdict.testing.contract.arrays import array_fields
 
 
 def counting_commands() -> list[str]:
-    """Those with a count or size that goes both ways, aliases included."""
+    """The commands with a count or size that is both an input and an output, aliases included."""
     return [name for name in registry.names("command") if array_fields(name)[1]]
 
 

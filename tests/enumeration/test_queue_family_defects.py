@@ -6,7 +6,7 @@ FAMILIES = "vkGetPhysicalDeviceQueueFamilyProperties"
 COUNT = f"{FAMILIES}.count-is-elements-written"
 
 
-def test_lavapipe_25_dies_at_capacity_zero_every_time():
+def test_lavapipe_25_crashes_at_capacity_zero_every_time():
     driver = rig.lavapipe("25.0.7")
     run = rig.run_suite("--case", f"{COUNT}.zero", "--repeat", "5", driver=driver)
     assert run.statuses == {f"{COUNT}.zero": "Crash"}
@@ -16,7 +16,7 @@ def test_lavapipe_25_dies_at_capacity_zero_every_time():
     assert [attempt["verdict"] for attempt in case["attempts"]] == ["Crash"] * 5
 
 
-def test_the_mock_icd_dies_at_capacity_zero():
+def test_the_mock_icd_crashes_at_capacity_zero():
     run = rig.run_suite("--case", f"{COUNT}.zero", driver=rig.mock_icd())
     assert run.statuses == {f"{COUNT}.zero": "Crash"}
     assert run.exit_code == 1

@@ -38,7 +38,7 @@ def test_each_array_in_a_structure_has_a_row_or_a_reason(rows):
     assert sorted([*with_row, *reasons.STRUCTURE_MEMBERS]) == arrays_in_outputs(), ADVICE
 
 
-def test_the_census_finds_each_shape_of_query():
+def test_the_registry_search_finds_each_kind_of_query():
     commands, members = counting_commands(), arrays_in_outputs()
     assert {"vkEnumeratePhysicalDeviceGroupsKHR", "vkGetPipelineCacheData"} <= set(commands)
     assert not {"vkGetQueryPoolResults", "vkCreateGraphicsPipelines"} & set(commands)
@@ -51,7 +51,7 @@ def test_the_docs_give_each_reason():
     assert row_support.PAGE.read_text(encoding="utf-8").endswith(row_support.reasons_section()), REGENERATE
 
 
-def test_a_row_cannot_be_without_an_unknown_rule():
+def test_a_row_cannot_leave_out_an_unknown_rule():
     with pytest.raises(ValueError, match="results-are-constant"):
         ARRAY_CONTRACT.row("vkEnumeratePhysicalDevices", without={"results-are-constant": "a misspelling"})
 
@@ -79,7 +79,7 @@ def test_each_row_passes_on_the_reference_driver_or_a_real_one():
 
 
 @pytest.mark.parametrize("title", row_support.COLUMNS)
-def test_the_docs_say_which_rows_have_met_a_driver(title):
+def test_the_docs_say_which_rows_run_on_each_driver(title):
     observed, documented = row_support.column(title), row_support.documented(title)
     if title == "SwiftShader":
         # It comes with whichever Chromium the machine has, and a newer one may answer more.

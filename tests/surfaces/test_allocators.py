@@ -7,7 +7,7 @@ from vkverdict.api.arguments import Frame
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import number
 from vkverdict.reference.host_memory import free_memory, take_memory
-from vkverdict.testing.core.allocators import Allocator, _spread
+from vkverdict.testing.core.allocators import Allocator, _requests_to_refuse
 
 OBJECT = vk.VK_SYSTEM_ALLOCATION_SCOPE_OBJECT
 
@@ -54,7 +54,7 @@ def test_a_refused_reallocation_leaves_the_original():
     assert allocator.outstanding() == allocator.misuses == []
 
 
-def test_misuse_is_noted_and_does_no_harm():
+def test_misuse_is_recorded_and_does_not_crash():
     allocator = Allocator()
     allocator.free(0)
     assert allocator.misuses == []
@@ -90,7 +90,7 @@ def test_taking_memory_gives_back_what_it_got_before_a_refusal():
 
 
 def test_every_request_is_refused_unless_there_are_very_many():
-    assert _spread(1) == [0]
-    assert _spread(48) == list(range(48))
-    many = _spread(1000)
+    assert _requests_to_refuse(1) == [0]
+    assert _requests_to_refuse(48) == list(range(48))
+    many = _requests_to_refuse(1000)
     assert (len(many), many[0], many[-1]) == (48, 0, 999)

@@ -57,6 +57,6 @@ def test_an_output_is_chained_only_with_the_input_that_it_needs():
     assert with_mode == ["VkSurfacePresentModeCompatibilityKHR", SCALING, PROTECTION]
 
 
-def test_each_present_mode_records_its_answer_apart():
+def test_each_present_mode_records_its_answer_separately():
     modes = (None, vk.VK_PRESENT_MODE_FIFO_KHR, vk.VK_PRESENT_MODE_MAILBOX_KHR)
     assert len({capabilities_query(mode).topic("xcb") for mode in modes}) == 3

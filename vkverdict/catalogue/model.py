@@ -19,14 +19,14 @@ class Requirement:
     level: Level = "must"
     binds: Literal["implementation", "application"] = "implementation"
     sentences: tuple[str, ...] = ()
-    """Fingerprints of the spec sentences that it comes from, on this page or another."""
+    """Fingerprints of the spec sentences that state the requirement, on this page or another."""
     reading: str = ""
-    """How we read those sentences, where they leave room."""
+    """How we read those sentences, where more than one reading is possible."""
     restates: str = ""
     """The id of the general requirement that this page repeats for its own command."""
     vuid: str = ""
     commands: tuple[str, ...] = ()
-    """A case for each of these commands. A command's own page needs none."""
+    """A case for each of these commands. On a command's own page, the default is that command."""
     platforms: tuple[str, ...] = ()
     """A case for each of these kinds of surface."""
     variants: tuple[str, ...] = ()

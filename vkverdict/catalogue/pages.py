@@ -1,4 +1,4 @@
-"""Reads cases/, a page at a time, so that a short run does not pay for the whole catalogue."""
+"""Reads cases/ one page at a time, so that a short run does not load the whole catalogue."""
 
 import re
 import tomllib

@@ -26,7 +26,7 @@ def add_suites(folders: Iterable[str]) -> None:
 
 
 def module_name(path: Path) -> str:
-    """Empty for a file of no suite. Each suite's cts/ is a package of its own, and ours is `cts`."""
+    """Empty for a file outside the suites. Each suite's cts/ is its own package, and ours is `cts`."""
     for number, root in enumerate(ROOTS):
         if path.is_relative_to(root / "cts"):
             return ".".join([f"cts{number or ''}", *path.relative_to(root / "cts").with_suffix("").parts])
@@ -59,7 +59,7 @@ def import_tests(name: str) -> ModuleType:
 
 
 def _import_package(name: str, folder: Path) -> None:
-    """By its place, since the working folder may have a cts/ of its own."""
+    """Imports by path, because the working folder may have its own cts/."""
     if name not in sys.modules:
         start = folder / "__init__.py"
         spec = (start.is_file() and spec_from_file_location(name, start)) or ModuleSpec(name, None)

@@ -47,7 +47,7 @@ from vkverdict.testing.verbs import (
 )
 
 Habits = SizeRules
-"""Its released name."""
+"""The name of SizeRules in earlier releases."""
 
 __all__ = [
     "OUT_OF_MEMORY", "PLATFORMS", "SURFACELESS", "UNWRITTEN", "Allocator", "ArrayQuery", "BinaryQuery",

@@ -21,23 +21,23 @@ class Case:
     platform: str
     variant: str
     fresh: bool
-    """It gets an instance that nothing has been asked of."""
+    """The case gets a new instance, on which no query has been made."""
     body: Callable[[Context], None]
     direct: bool = False
-    """A loader would answer in the driver's place, so it runs with none where it can."""
+    """A loader would answer instead of the driver, so the case runs without a loader if possible."""
     needs: str = ""
-    """A structure that the driver must know, beside the command."""
+    """A structure that the driver must support, in addition to the command."""
 
 
 @dataclass
 class Cases:
-    """What a `test_` name in cts/ stands for, once it is decorated."""
+    """The value of a `test_` name in cts/ after it is decorated."""
 
     function: Callable[..., Any]
     cases: list[Case] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        # Outside a suite pytest then collects this and fails it, where it would pass it over in silence.
+        # Outside a suite, this makes pytest collect the test and fail it, instead of ignoring it.
         self.__wrapped__ = lambda: None
 
     def __call__(self) -> None:
@@ -81,7 +81,7 @@ def cases_for(
     subject: str = "",
     needs: str = "",
 ) -> list[Case]:
-    """`subject` tells apart the cases of a command that has several arrays."""
+    """`subject` distinguishes the cases of a command that has several arrays."""
     stated = as_stated_for(command, general)
     stem = f"{command}.{stated.rule}.{subject}" if subject else f"{command}.{stated.rule}"
     make = partial(Case, command=command, requirement=stated, fresh=fresh, body=body, needs=needs)

@@ -6,30 +6,22 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sized
 from dataclasses import dataclass, field, is_dataclass
 from itertools import islice
+from operator import attrgetter
 from typing import Any, Self
 
 from vkverdict.api.dispatch import Call
 from vkverdict.api.journal import Entry
-from vkverdict.api.origins import LOG, Listed, Place, Term, Traced, found_broken, traced
+from vkverdict.api.origins import LOG, Listed, Place, Term, Traced, traced
+from vkverdict.api.origins import found_broken as found_broken
 from vkverdict.api.values import UNWRITTEN, Enumerant, Flags, Text, place_of, placed, unwritten_in
 
-__all__ = [
-    "Comparison",
-    "Labelled",
-    "comparison_of",
-    "found_broken",
-    "length_of",
-    "note_absence",
-    "note_difference",
-    "note_no_element",
-]
-
 _OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
-_MOST_ALTERNATIVES = 24
+_MAX_ALTERNATIVES = 24
+_BITMASKS = ("Counts", "Flags")
 
 
 class Labelled(str):
-    """A number in words, as in "count 2", that still knows where the number came from."""
+    """A number with a label, as in "count 2". It remembers which output the number came from."""
 
     number: int
 
@@ -40,38 +32,36 @@ class Labelled(str):
 
 
 @dataclass
-class Comparison:
+class FailedCondition:
+    """The condition that a failed check needed, for its reproducer to evaluate."""
+
     claim: dict[str, Any] = field(default_factory=dict)
-    """Empty where no program could make it."""
+    """Empty if a C program cannot check the condition."""
     calls: dict[int, Entry] = field(default_factory=dict)
-    """Those that it names."""
+    """The calls that the claim refers to, by id."""
 
 
 class _InexpressibleError(Exception):
     pass
 
 
-def comparison_of(expected: Any, observed: Any, call: Call | None) -> Comparison:
-    """For a verb that has just failed: what was found broken, or else how `observed` was compared."""
-    comparison = Comparison()
+def failed_condition(expected: Any, observed: Any, call: Call | None) -> FailedCondition:
+    """For a verb that has just failed: the recorded condition, or else how `observed` was compared."""
+    condition = FailedCondition()
     try:
-        if (
-            isinstance(expected, Enumerant)
-            and isinstance(observed, Enumerant)
-            and expected.type == "VkResult"
-        ):
+        if all(isinstance(one, Enumerant) for one in (expected, observed)) and expected.type == "VkResult":
             note_difference(observed, expected)
         if not unwritten_in(observed):
             note_offender(observed, call)
-        comparison.claim = {"holds": _searching(_encoded(LOG.broken[0], comparison), comparison)}
-        _add_capacities(comparison)
+        condition.claim = {"holds": _as_searches(_encoded(LOG.broken[0], condition), condition)}
+        _add_capacities(condition)
     except (_InexpressibleError, LookupError, RecursionError):
-        return Comparison()
-    return comparison
+        return FailedCondition()
+    return condition
 
 
 def note_offender(value: Any, call: Call | None) -> None:
-    """The defect is there while each comparison of the value comes out as it did."""
+    """Records that at least one logged comparison of the value should have had the other outcome."""
     compared, subjects = list(LOG.compared), list(_subjects(value, call.entry if call else LOG.last_call))
     for quantifier in (any, all):
         alternatives = [
@@ -79,14 +69,14 @@ def note_offender(value: Any, call: Call | None) -> None:
             for (operator, *operands), outcome in compared
             if quantifier(any(_overlap(one, other) for other in subjects) for one in _places(tuple(operands)))
         ]
-        # Where each pair of a list was compared, a pair is at fault by its own comparisons.
-        if not isinstance(value, tuple) or len(alternatives) <= _MOST_ALTERNATIVES:
+        # If every pair in a list was compared, use only the comparisons within the offending pair.
+        if not isinstance(value, tuple) or len(alternatives) <= _MAX_ALTERNATIVES:
             break
-    found_broken(*["||", *alternatives] * bool(alternatives))
+    found_broken(*(("||", *alternatives) if alternatives else ()))
 
 
 def note_difference(observed: Any, expected: Any) -> None:
-    """Of two values that should be equal: their lengths, or else their first members that are not."""
+    """Records the first difference between two values: in their lengths, or else in a member."""
     if _array_of(observed) and _array_of(expected) and len(observed) != len(expected):
         found_broken("==", length_of(observed), length_of(expected))
     pairs = zip(placed(observed), placed(expected), strict=False)
@@ -96,7 +86,7 @@ def note_difference(observed: Any, expected: Any) -> None:
             here = Place(LOG.last_call, there.path)
         if one is UNWRITTEN and here:
             found_broken("written", here)
-        # An expected element of the same call is one that the case has picked by means unknown.
+        # If the expected element is from the same call, we do not know how the case chose it.
         elif (here or getattr(one, "source", None)) and not (
             here and here.path and there and here.origin is there.origin
         ):
@@ -105,7 +95,7 @@ def note_difference(observed: Any, expected: Any) -> None:
 
 
 def note_members(quantifier: str, observed: Collection[Any], wanted: Collection[Any]) -> None:
-    """That "any" or "all" of the elements of a list should be among those wanted."""
+    """Records that "any" or "all" of the elements of a list should be among `wanted`."""
     # An enumerant that the case took from another list is passed to calls as a constant too.
     constants = [Enumerant(one, one.type) if isinstance(one, Enumerant) else one for one in wanted]
     _note_empty_list(observed)
@@ -113,25 +103,42 @@ def note_members(quantifier: str, observed: Collection[Any], wanted: Collection[
 
 
 def note_absence(value: Any, *lists: Collection[Any], needed_by: int | None = None) -> None:
-    """That the value should be in one of the lists. A test of a set's members leaves no log.
+    """Records that the value should be in one of the lists. A search in a set is not logged.
 
-    `needed_by` is the element that calls for it, and whose going would mend the defect too.
+    `needed_by` is the element that requires the value. Removing that element would also fix the defect.
     """
     _note_empty_list(lists)
     gone = [] if needed_by is None else [("!=", needed_by, int(needed_by))]
     found_broken("||", *gone, *(_search("any", one, [value]) for one in lists))
 
 
+def is_listed(value: Any, *lists: Collection[Any]) -> bool:
+    """Whether one of the lists has the value. If none has, the next verb's reproducer searches them."""
+    if not (found := any(value in set(one) for one in lists)):
+        note_absence(value, *lists)
+    return found
+
+
 def note_no_element(elements: Collection[Any], **wanted: int) -> None:
-    """That an element should have these members, or bits. `a__b` is a member's member."""
+    """An element should have these members, or bits. `a__b` means the member `a.b`."""
     if array := _array_of(elements):
         terms = []
         for name, value in wanted.items():
             member = Place(array[0].origin, f"{array[0].path}[i].{name.replace('__', '.')}")
-            terms.append(
-                ("==", ("&", member, value) if name.endswith(("Counts", "Flags")) else member, value)
-            )
+            terms.append(("==", ("&", member, value) if name.endswith(_BITMASKS) else member, value))
         found_broken("any", ("length", array[0]), ("&&", *terms))
+
+
+def has_element(elements: Collection[Any], **wanted: int) -> bool:
+    """As `is_listed`, for an element with the members that `note_no_element` takes."""
+
+    def matches(element: Any, name: str, value: int) -> bool:
+        member: int = attrgetter(name.replace("__", "."))(element)
+        return (member & value if name.endswith(_BITMASKS) else member) == value
+
+    if not (found := any(all(matches(one, *member) for member in wanted.items()) for one in elements)):
+        note_no_element(elements, **wanted)
+    return found
 
 
 def length_of(elements: Sized) -> int:
@@ -141,7 +148,7 @@ def length_of(elements: Sized) -> int:
 
 
 def _note_empty_list(derived: Sized) -> None:
-    """What is made from an empty list has no element to say where it came from."""
+    """A list derived from an empty list has no element that identifies the call, so use the last call."""
     if not derived and (call := LOG.last_call) and call.room:
         for name in (name for name, count in call.record.get("gave", {}).items() if not count):
             found_broken(">", Place(call, name), 0)
@@ -155,7 +162,7 @@ def _search(quantifier: str, elements: Collection[Any], wanted: Collection[Any])
 
 
 def _array_of(elements: Any) -> tuple[Place, str] | None:
-    """The output array that they are all of, and which member of its elements."""
+    """The output array that all the elements come from, and the member of it that they are."""
     if isinstance(elements, Listed) and elements.place:
         return elements.place, ""
     first = place_of(elements[0]) if isinstance(elements, list) and elements else None
@@ -167,11 +174,11 @@ def _array_of(elements: Any) -> tuple[Place, str] | None:
 
 def _subjects(value: Any, call: Entry | None) -> Iterator[Place]:
     if isinstance(value, str) and not isinstance(value, Text):
-        # Words name much that is only background, such as a picture's size, or the result beside a time.
+        # Text often has numbers that are only context, such as a picture's size. Use only this call's.
         words, seen = set(re.findall(r"-?\w+", value)), set[str]()
         for one in list(LOG.shown):
             if (place := place_of(one)) and place.path and place.origin is call:
-                # Of a list's elements that read alike, the first stands for all.
+                # Where several elements of a list print the same, use only the first.
                 if (reading := re.sub(r"\[\d+\]", "", place.path) + repr(one)) in seen:
                     continue
                 seen.add(reading)
@@ -197,7 +204,7 @@ def _overlap(one: Place, other: Place) -> bool:
     return one.origin is other.origin and (long == short or long.startswith((f"{short}.", f"{short}[")))
 
 
-def _searching(holds: Any, comparison: Comparison) -> Any:
+def _as_searches(holds: Any, condition: FailedCondition) -> Any:
     """`x in a_list` was logged element by element, but on another driver the list may be longer."""
     if holds[0] != "||":
         return holds
@@ -209,35 +216,35 @@ def _searching(holds: Any, comparison: Comparison) -> Any:
             searches[form, int(found[1]), found[2]].append(text)
     terms = []
     for (form, call, array), texts in searches.items():
-        counts = comparison.calls[call].record.get("gave", {}).values()
+        counts = condition.calls[call].record.get("gave", {}).values()
         if len(texts) in counts and form.count(f'{call}, "{array}[') == 1 and searched.isdisjoint(texts):
             terms.append(["any", ["length", ["output", call, array]], json.loads(form)])
             searched.update(texts)
     terms[:0] = [term for text, term in alternatives.items() if text not in searched]
-    if not 0 < len(terms) <= _MOST_ALTERNATIVES:
+    if not 0 < len(terms) <= _MAX_ALTERNATIVES:
         raise _InexpressibleError
     return ["||", *terms] if len(terms) > 1 else terms[0]
 
 
-def _add_capacities(comparison: Comparison) -> None:
+def _add_capacities(condition: FailedCondition) -> None:
     """How each array's capacity follows from the length of the list, which differs from driver to driver."""
     capacities, given = {}, {}
-    for number, entry in list(comparison.calls.items()):
+    for number, entry in list(condition.calls.items()):
         capacity, total = entry.room or (0, None)
         total = total if isinstance(total, Traced) and next(_places(total)).origin is not entry else None
         if is_traced := bool(getattr(capacity, "source", None)):
-            capacities[str(number)] = _encoded(capacity, comparison)
+            capacities[str(number)] = _encoded(capacity, condition)
         if total is not None and (capacity < total or not is_traced):
-            given[str(number)] = _encoded(("<" if capacity < total else ">=", capacity, total), comparison)
-    comparison.claim |= {key: value for key, value in (("capacities", capacities), ("given", given)) if value}
+            given[str(number)] = _encoded(("<" if capacity < total else ">=", capacity, total), condition)
+    condition.claim |= {key: value for key, value in (("capacities", capacities), ("given", given)) if value}
 
 
-def _encoded(value: Any, comparison: Comparison) -> Any:
+def _encoded(value: Any, condition: FailedCondition) -> Any:
     if place := value if isinstance(value, Place) else place_of(value):
-        comparison.calls[number := place.origin.record["id"]] = place.origin
+        condition.calls[number := place.origin.record["id"]] = place.origin
         return ["output", number, place.path] if place.path else ["result", number]
     if isinstance(term := value.source if isinstance(value, Traced) else value, tuple):
-        return [term[0], *(_encoded(operand, comparison) for operand in term[1:])]
+        return [term[0], *(_encoded(operand, condition) for operand in term[1:])]
     if isinstance(value, Enumerant | Flags) and re.fullmatch(r"VK_\w+", repr(value)):
         return repr(value)
     if isinstance(value, int):

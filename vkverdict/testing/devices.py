@@ -10,26 +10,26 @@ from vkverdict.api.values import Handle, Struct
 from vkverdict.testing.contract.arrays import fetch
 from vkverdict.testing.core.context import Context, Scope
 from vkverdict.testing.core.dispatchable import Dispatchable, versions_up_to
-from vkverdict.testing.core.drm_displays import take_displays
+from vkverdict.testing.core.drm_displays import acquire_drm_displays
 from vkverdict.testing.core.instances import Instance
 from vkverdict.testing.verbs import blocked, driver_lacks, require_success
 
 
 class PhysicalDevice(Dispatchable):
-    def __init__(self, instance: Instance, *, take_drm_displays: bool = True) -> None:
+    def __init__(self, instance: Instance, *, acquire_displays: bool = True) -> None:
         self.instance, self.session = instance, instance.session
         handles, index = instance.physical_devices(), self.session.device_index
         if index >= len(handles):
             blocked(f"vkEnumeratePhysicalDevices no longer lists device {index}")
         super().__init__(self.session, instance.dispatch, handles[index], instance.available)
         self.handle.label = "gpu"
-        # Asked once for all instances, which leaves a fresh instance's device untouched.
+        # Queried once for all instances, so that a fresh instance's device has had no query.
         self.properties, self.extensions = self.session.scope.keep((PhysicalDevice, index), self._describe)
         own_versions = versions_up_to(min(self.properties.apiVersion, instance.api_version))
         self.available = instance.available - versions_up_to(instance.api_version) | own_versions
         self.available |= frozenset(self.extensions)
-        if take_drm_displays and self.session.settings.drm_device:
-            take_displays(self)
+        if acquire_displays and self.session.settings.drm_device:
+            acquire_drm_displays(self)
 
     @classmethod
     def provide(cls, context: Context) -> "PhysicalDevice":
@@ -71,9 +71,8 @@ class PhysicalDevice(Dispatchable):
 
     def _chained(self, core: str, structure: str) -> Struct:
         self.require(structure)
-        filled: Struct = self.call(core if self.has(core) else f"{core}KHR", Out(chain=[structure]))[
-            structure
-        ]
+        command = core if self.has(core) else f"{core}KHR"
+        filled: Struct = self.call(command, Out(chain=[structure]))[structure]
         return filled
 
     def _describe(self) -> tuple[Struct, list[str]]:
@@ -121,7 +120,7 @@ class Device(Dispatchable):
         return context.get(PhysicalDevice).shared_device()
 
     def lacks(self, *alternatives: str) -> NoReturn:
-        """A loader may hide an instance's extension, without which one of the device's is of no use."""
+        """A loader may hide an instance extension that a device extension depends on."""
         for name in filter(self.gpu.extensions.__contains__, alternatives):
             needs = registry.extension(name).needs
             if not registry.satisfied(needs, self.gpu.available):
@@ -130,7 +129,7 @@ class Device(Dispatchable):
         super().lacks(*alternatives)
 
     def try_create(self, owner: Scope, info: Struct) -> Call:
-        """Any object with a plain create command, by its VkXCreateInfo. It goes when `owner` is closed."""
+        """Creates any object with a plain create command, by its VkXCreateInfo. `owner` destroys it."""
         kind = info.struct_name.removeprefix("Vk").replace("CreateInfo", "")
         call = self.call(f"vkCreate{kind}", info, None, Out())
         if call.result == vk.VK_SUCCESS:

@@ -1,7 +1,7 @@
 """How a test gives its verdict.
 
-`expect` judges the driver and ends the case when it fails. `warn_unless` notes what is odd but legal and
-goes on. `require` and its kin skip. A case that reaches its end with nothing judged is a Skip too.
+`expect` judges the driver, and a failure ends the case. `warn_unless` records what is odd but legal, and the
+case continues. The `require` verbs skip. A case that ends without judging anything is also a Skip.
 """
 
 import contextlib
@@ -18,8 +18,8 @@ from vkverdict.api.values import UnwrittenError, plain
 from vkverdict.catalogue.blocks import rules_for_block, rules_for_failed_call
 from vkverdict.results.model import SkipKind
 from vkverdict.testing.comparisons import (
-    Comparison,
-    comparison_of,
+    FailedCondition,
+    failed_condition,
     note_difference,
     note_members,
     note_offender,
@@ -30,7 +30,7 @@ T = TypeVar("T")
 S = TypeVar("S", bound=Sized)
 OUT_OF_MEMORY = (vk.VK_ERROR_OUT_OF_HOST_MEMORY, vk.VK_ERROR_OUT_OF_DEVICE_MEMORY)
 # A driver may give these at any time, for a cause that no query shows.
-_PASSING_ERRORS = {
+_TRANSIENT_ERRORS = {
     **dict.fromkeys(map(int, OUT_OF_MEMORY), "memory may have been short for a moment"),
     int(vk.VK_ERROR_OUT_OF_DATE_KHR): "the surface may have changed",
 }
@@ -43,7 +43,7 @@ class Finding(Exception):
     call: Call | None = None
     """The call to show. By default, the case's last call of the command under test."""
     note: str = ""
-    comparison: Comparison = field(default_factory=Comparison)
+    comparison: FailedCondition = field(default_factory=FailedCondition)
 
 
 class Claim(str):
@@ -83,12 +83,12 @@ class Checks:
     last: tuple[Any, Any] | None = None
     warning: Finding | None = None
     block: Skipped | None = None
-    """What kept the case from one of its subjects."""
+    """The fault that blocked one of the case's subjects."""
     answers: dict[str, Any] = field(default_factory=dict)
     pictures: dict[str, bytes] = field(default_factory=dict)
     change_detectors: list[tuple[Callable[[], bool], str]] = field(default_factory=list)
     timed_out: bool = False
-    """A wait has run out, and no check has held since. Only then can a stall explain a bad result."""
+    """A wait timed out, and no check has passed since. Only then can a stall explain a bad result."""
 
 
 _bound: ContextVar[Checks] = ContextVar("checks")
@@ -96,7 +96,7 @@ _bound: ContextVar[Checks] = ContextVar("checks")
 
 @contextlib.contextmanager
 def checking() -> Iterator[Checks]:
-    """Binds the verbs of this thread, and of those from `in_thread`. A straggler reaches no later case."""
+    """Collects the checks of this thread and of `in_thread`. A late thread cannot affect a later case."""
     LOG.clear()
     token = _bound.set(checks := Checks())
     try:
@@ -113,7 +113,7 @@ def _checks() -> Checks:
 
 @contextlib.contextmanager
 def uncounted() -> Iterator[None]:
-    """For checks on a case's way to its subject. That they hold is no Pass."""
+    """For checks during a case's set-up. They can fail the case, but do not make it a Pass."""
     last = _checks().last
     yield
     _checks().last = last
@@ -131,7 +131,7 @@ def expect(holds: object, expected: Any, observed: Any, call: Call | None = None
     checks = _checks()
     checks.last = expected, observed
     if not holds:
-        raise Finding(expected, observed, call, note, comparison_of(expected, observed, call))
+        raise Finding(expected, observed, call, note, failed_condition(expected, observed, call))
     checks.timed_out &= bool(checks.warning or checks.block)
     LOG.clear()
 
@@ -177,7 +177,7 @@ def warn_unless(
     checks = _checks()
     checks.last = checks.last or (expected, observed)
     if not holds and not checks.warning:
-        checks.warning = Finding(expected, observed, call, note, comparison_of(expected, observed, call))
+        checks.warning = Finding(expected, observed, call, note, failed_condition(expected, observed, call))
     LOG.clear()
 
 
@@ -225,7 +225,7 @@ def machine_lacks(what: str) -> NoReturn:
 
 
 def blocked(fault: str, *rules: str, kind: str = "", command: str = "*") -> NoReturn:
-    """Ends a case that a fault keeps from its inputs. It is a Skip if a rule fails for that, or else Missing.
+    """Ends a case that cannot get its inputs: a Skip if a rule fails for that fault, or else Missing.
 
     Our own cases name a `kind` from cases/blocks/rules.toml. Another suite lists `command.rule` patterns.
     """
@@ -246,7 +246,7 @@ def blocked_by(call: Call, *rules: str, kind: str = "") -> NoReturn:
 
 
 def require_new_process(context: Context) -> None:
-    """For a case about what a driver keeps in statics. A process is dear, so skip for other reasons first."""
+    """For a case about a driver's static variables. A new process is slow, so do other skips first."""
     if context.session.cases_begun > 1:
         raise NeedsNewProcessError
 
@@ -254,18 +254,18 @@ def require_new_process(context: Context) -> None:
 def rerun_if(
     machine_changed: Callable[[], bool], reason: str = "the machine changed during the case"
 ) -> None:
-    """Asked after a failure. If it holds the case is run again, and is a Flake if it then passes."""
+    """After a failure, runs the case again if `machine_changed()`. It is a Flake if it then passes."""
     if checks := _bound.get(None):
         checks.change_detectors.append((machine_changed, reason))
 
 
 def rerun_after_passing_error(call: Call) -> None:
-    if cause := _PASSING_ERRORS.get(call.entry.record["result"]):
+    if cause := _TRANSIENT_ERRORS.get(call.entry.record["result"]):
         rerun_if(lambda: True, f"{call.command} returned {call.result!r}: {cause}")
 
 
 def note_timeout() -> None:
-    """For a wait that has run out. One that ends in VK_TIMEOUT is noted already."""
+    """For a wait that timed out. A call that returns VK_TIMEOUT is recorded automatically."""
     if checks := _bound.get(None):
         checks.timed_out = True
 
@@ -291,5 +291,5 @@ def record_answer(topic: str, value: Any) -> None:
 
 
 def record_pictures(pngs: dict[str, bytes]) -> None:
-    """By label. They are kept if the case fails or warns."""
+    """Keeps PNG images, by label, if the case fails or warns."""
     _checks().pictures = pngs

@@ -1,4 +1,4 @@
-"""Count/array queries: asking one at any capacity, and learning its full list from a driver that may lie."""
+"""Count/array queries: making one at any capacity, and getting the full list from a faulty driver."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -17,13 +17,13 @@ from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.verbs import blocked, blocked_by, rerun_if
 
 MOST_ELEMENTS = 1 << 16
-"""A count above this is taken for garbage."""
+"""A count above this is treated as garbage."""
 _LONGEST_LIST = 1024
-"""How much longer than its count a list is looked for."""
+"""How many elements beyond the reported count we look for."""
 _SPARE_SLOTS = 16
 
 Defined = Callable[[Struct], Struct]
-"""Takes out of an element what its page leaves undefined."""
+"""Removes the members of an element that the spec leaves undefined."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Inside:
 
 @cache
 def array_fields(command: str, inside: Inside | None = None) -> tuple[str, tuple[Field, ...]]:
-    """The name of the count, and the arrays that it counts. No arrays: it is no count/array command."""
+    """The name of the count, and the arrays that it counts. Other kinds of command have no such arrays."""
     if inside:
         array = next(
             field for field in registry.structure(inside.structure).members if field.name == inside.member
@@ -55,7 +55,7 @@ def array_fields(command: str, inside: Inside | None = None) -> tuple[str, tuple
 
 
 def _elements_of(array: Output, count: int) -> Listed:
-    """Each case reads the same few hundred names of extensions, so those are decoded once for all."""
+    """Every case reads the same few hundred extension names, so their decoding is cached."""
     name, size = array.layout.name, array.layout.size
     if name not in ("VkExtensionProperties", "VkLayerProperties") or count > array.capacity:
         return array.elements(count)
@@ -114,12 +114,12 @@ class ArrayQuery:
     caller: Dispatchable
     command: str
     arguments: tuple[Any, ...] = ()
-    """Those between the caller's handle and the count."""
+    """The arguments between the caller's handle and the count."""
     inside: Inside | None = None
     may_change: bool = False
-    """The list follows the hardware, as monitors come and go."""
+    """The list can change with the hardware, as when a monitor is plugged in."""
     indexed: bool = False
-    """An element is known by its position, as a plane or a queue family is."""
+    """An element is identified by its index, as a plane or a queue family is."""
     defined: Defined | None = None
 
     def ask(
@@ -139,7 +139,7 @@ class ArrayQuery:
         Where two arrays share the count, `only` picks one and leaves the other NULL.
         """
         if spare is None:
-            # Room behind the array for the whole list, so that an overrun is seen and does no harm.
+            # Leave room for the whole list after the array, so that an overrun is detected safely.
             spare = len(self.__dict__.get("full", ())) + _SPARE_SLOTS
         array = None if capacity is None else Out(length=capacity, spare=spare, poison=poison, chain=chain)
         count = incoming if capacity is None else capacity
@@ -149,7 +149,7 @@ class ArrayQuery:
         return answer
 
     def answered(self, capacity: int | None, **options: Any) -> Answer:
-        """As `ask`, for a rule about the outputs, which an error leaves undefined."""
+        """As `ask`, but an error blocks the case, because it leaves the outputs undefined."""
         answer = self.ask(capacity, **options)
         if answer.call.failed:
             blocked_by(answer.call)
@@ -158,10 +158,10 @@ class ArrayQuery:
     @cached_property
     def full(self) -> Listed:
         """The whole list, as far as the driver's answers agree on it."""
-        elements = self.survey()
+        elements = self.read_full_list()
         if self.may_change:
             rerun_if(
-                lambda: comparable(self.survey()) != comparable(elements),
+                lambda: comparable(self.read_full_list()) != comparable(elements),
                 f"the list of {self.command} changed",
             )
         return elements
@@ -182,8 +182,8 @@ class ArrayQuery:
     def topic(self, platform: str) -> str:
         return topic_of(self.command, self.inside.name if self.inside else "", platform, self.arguments)
 
-    def survey(self) -> Listed:
-        """Learn the list anew. The usual two calls settle it, unless they disagree."""
+    def read_full_list(self) -> Listed:
+        """Not cached. The usual two calls are enough, unless their answers disagree."""
         counted = self.ask(None)
         claimed = counted.count if not counted.call.failed and counted.count <= MOST_ELEMENTS else 0
         # Only a command that can say VK_INCOMPLETE shows by its result that the count was not too low.
@@ -191,18 +191,18 @@ class ArrayQuery:
             exact = self.ask(claimed)
             if exact.call.result == vk.VK_SUCCESS and exact.count == exact.written == claimed:
                 return exact.elements(claimed)
-        roomy = self.answered(claimed + 64)
-        if roomy.is_filled:
-            roomy = self.answered(claimed + _LONGEST_LIST)
-        if roomy.is_filled:
+        large = self.answered(claimed + 64)
+        if large.is_filled:
+            large = self.answered(claimed + _LONGEST_LIST)
+        if large.is_filled:
             # The driver fills whatever it is given, so only the NULL query says how long the list is.
-            return roomy.elements(claimed)
-        if roomy.call.result == vk.VK_INCOMPLETE and claimed > roomy.written:
-            return roomy.elements(claimed)
-        # Two of the three witnesses outvote the third, so that one fault breaks one rule.
-        total, votes = Counter([claimed, roomy.count, roomy.written]).most_common(1)[0]
-        total = roomy.written if votes == 1 else total
-        return roomy.elements(total if total or not roomy.written else roomy.written)
+            return large.elements(claimed)
+        if large.call.result == vk.VK_INCOMPLETE and claimed > large.written:
+            return large.elements(claimed)
+        # Take the majority of the three lengths, so that one fault breaks only one rule.
+        total, votes = Counter([claimed, large.count, large.written]).most_common(1)[0]
+        total = large.written if votes == 1 else total
+        return large.elements(total if total or not large.written else large.written)
 
     def _call(
         self, capacity: int | None, count: int, array: Out | None, beside: Sequence[Out], only: int | None
@@ -250,7 +250,7 @@ def fetch(
 
 
 def member_of(structure: Struct, name: str) -> Any:
-    """It may be UNWRITTEN."""
+    """As `getattr`, but gives UNWRITTEN instead of blocking the case."""
     return UNWRITTEN if structure.members[name] is UNWRITTEN else getattr(structure, name)
 
 
@@ -266,7 +266,7 @@ def topic_of(command: str, array: str, platform: str, arguments: tuple[Any, ...]
 
 
 def comparable(value: Any) -> Any:
-    """A display mode is known by its parameters. Whether it keeps its handle is a rule of its own."""
+    """Drops the handles of display modes. A separate rule checks that a mode keeps its handle."""
     if isinstance(value, list):
         elements = list(map(comparable, value))
         return value.like(elements) if isinstance(value, Listed) else elements

@@ -1,4 +1,4 @@
-"""Queries for opaque bytes: asking one with a buffer of any size, and learning the whole of its data."""
+"""Queries for opaque bytes: making one with a buffer of any size, and finding the size of its data."""
 
 import re
 import sys
@@ -11,27 +11,27 @@ from vkverdict.api import registry, vk
 from vkverdict.api.c_types import c_type, ffi
 from vkverdict.api.dispatch import Call
 from vkverdict.api.layout import Decoder, layout_of
-from vkverdict.api.origins import found_broken
+from vkverdict.api.origins import found_broken, traced
 from vkverdict.api.outputs import POISON, Out, Output
-from vkverdict.api.values import UNWRITTEN, unwritten_in
+from vkverdict.api.values import UNWRITTEN, Text, unwritten_in
 from vkverdict.testing.contract.arrays import ArrayQuery, Inside, array_fields, member_of
 from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.verbs import blocked_by
 
 INCOMING_SIZES = {"size-zero": 0, "size-one": 1, "size-huge": 2 * sys.maxsize + 1}
-_MOST_BYTES = 1 << 24
-"""A size above this is taken for garbage: the suite's shaders are empty."""
-_ROOM = 256
+_MAX_BYTES = 1 << 24
+"""A size above this is treated as garbage: the suite's shaders are empty."""
+_EXTRA_BYTES = 256
 
 
 @dataclass(frozen=True)
 class SizeRules:
-    """How a command departs from the rule that a short buffer gets nothing, and the full size comes back."""
+    """How a command differs from the default, where a short buffer gets only the full size and no data."""
 
     partial: bool = False
     """A short buffer gets what fits."""
     header: int = 0
-    """A buffer shorter than this gets nothing all the same."""
+    """A buffer shorter than this gets nothing, even with `partial`."""
     upper_bound: bool = False
     """The NULL query may give more than is then written."""
 
@@ -54,8 +54,46 @@ class Bytes:
     def data(self) -> bytes:
         return b"" if self.call.failed else self.buffer.raw[: self.size]
 
+    def byte_at(self, offset: int) -> int:
+        return traced(self.buffer.raw[offset], self.buffer.byte(offset))
+
+    def changed_offsets(self) -> list[int]:
+        """Where the buffer no longer holds the poison."""
+        if changed := [offset for offset, byte in enumerate(self.buffer.raw) if byte != self.buffer.poison]:
+            found_broken("untouched", self.buffer.place, 0, 0, self.capacity)
+        return changed
+
+    def unwritten_offsets(self, other: "Bytes", size: int) -> list[int]:
+        """Where, in the first `size` bytes, two answers with different poisons both still hold theirs."""
+        pairs, poisons = (
+            zip(self.data[:size], other.data, strict=False),
+            (self.buffer.poison, other.buffer.poison),
+        )
+        if unwritten := [offset for offset, pair in enumerate(pairs) if pair == poisons]:
+            found_broken("==", self.byte_at(unwritten[0]), other.byte_at(unwritten[0]))
+        return unwritten
+
+    def offsets_differing_from(self, other: "Bytes | bytes") -> list[int]:
+        """Constant bytes are compared with the buffer, even beyond the size that came back."""
+        data = (self.buffer.raw, other) if isinstance(other, bytes) else (self.data, other.data)
+        differing = [offset for offset, (one, two) in enumerate(zip(*data, strict=False)) if one != two]
+        for offset in differing[:1]:
+            found_broken(
+                "==",
+                self.byte_at(offset),
+                other[offset] if isinstance(other, bytes) else other.byte_at(offset),
+            )
+        return differing
+
+    def text_problem(self) -> str:
+        """Why the data is not NUL-terminated UTF-8. Empty if it is."""
+        text, terminator, _ = self.data.partition(b"\0")
+        if not terminator:
+            found_broken("any", self.size, ("==", self.buffer.byte("i"), 0))
+        return Text(text, True).problem if terminator else "has no terminating NUL"
+
     def as_structure(self, type_name: str) -> Any:
-        """The data as that structure. Members that it does not reach are unwritten."""
+        """The data as that structure. Members beyond the end of the data are UNWRITTEN."""
         poison = self.buffer.poison
         memory = self.data.ljust(layout_of(type_name).size, bytes([poison]))
         structure = Decoder(memory, poison).value(type_name, 0)
@@ -76,24 +114,24 @@ class BinaryQuery:
 
     def ask(self, capacity: int | None, *, incoming: int = 0, poison: int = POISON) -> Bytes:
         """Make the call with a buffer of `capacity` bytes, or with NULL and the size `incoming`."""
-        # Room behind the buffer for all of the data, so that an overrun is seen and does no harm.
-        spare = self.__dict__.get("total", 0) + _ROOM
+        # Leave room for all the data after the buffer, so that an overrun is detected safely.
+        spare = self.__dict__.get("total", 0) + _EXTRA_BYTES
         buffer = None if capacity is None else Out(length=capacity, spare=spare, poison=poison)
         return self._call(incoming if capacity is None else capacity, buffer)
 
     def answered(self, capacity: int | None, **options: Any) -> Bytes:
-        """As `ask`, for a rule about the outputs, which any other error leaves undefined."""
+        """As `ask`, but an error blocks the case, unless it only reports a short buffer."""
         answer = self.ask(capacity, **options)
         if answer.call.failed and answer.call.result != self.short_result:
             blocked_by(answer.call)
         return answer
 
     def result_at(self, capacity: int) -> Call:
-        """A call whose result is owed to the buffer alone, and not to a short array of elements."""
+        """A call whose result depends only on the buffer, and not on a short array of elements."""
         if not self.inside:
             return self.ask(capacity).call
         elements = ArrayQuery(self.caller, self.command, self.arguments).total
-        return self._call(capacity, Out(length=capacity, spare=self.total + _ROOM), elements).call
+        return self._call(capacity, Out(length=capacity, spare=self.total + _EXTRA_BYTES), elements).call
 
     @property
     def short_result(self) -> Any:
@@ -102,26 +140,26 @@ class BinaryQuery:
 
     @cached_property
     def claimed(self) -> int:
-        """What the NULL query gives, if that can be believed."""
+        """The size that the NULL query gives, or 0 if that fails or is garbage."""
         answer = self.ask(None)
-        return answer.size if not answer.call.failed and answer.size <= _MOST_BYTES else 0
+        return answer.size if not answer.call.failed and answer.size <= _MAX_BYTES else 0
 
     @cached_property
     def total(self) -> int:
-        """The size of the data. Two of three witnesses outvote the third, as for an array."""
-        roomy = self.answered(self.claimed + _ROOM)
-        if roomy.call.result == self.short_result and not self.claimed:
-            roomy = self.answered(_MOST_BYTES // 256)
-        written = roomy.buffer.written
-        if roomy.call.result == self.short_result and not written:
+        """The size of the data: the majority of the claimed size, the returned size and the bytes written."""
+        large = self.answered(self.claimed + _EXTRA_BYTES)
+        if large.call.result == self.short_result and not self.claimed:
+            large = self.answered(_MAX_BYTES // 256)
+        written = large.buffer.written
+        if large.call.result == self.short_result and not written:
             return self.claimed
-        # The last bytes can equal the poison by chance, so a size a little above them is the better witness.
-        if written <= roomy.size < min(written + 4, roomy.capacity):
-            return self.claimed if self.claimed == roomy.size else roomy.size
-        if written == roomy.capacity:
+        # The last bytes can equal the poison by chance, so trust a size that is slightly larger.
+        if written <= large.size < min(written + 4, large.capacity):
+            return self.claimed if self.claimed == large.size else large.size
+        if written == large.capacity:
             # The driver clears the whole buffer, so the bytes that changed say nothing.
-            return roomy.size if roomy.size < roomy.capacity else self.claimed
-        total, votes = Counter([self.claimed, roomy.size, written]).most_common(1)[0]
+            return large.size if large.size < large.capacity else self.claimed
+        total, votes = Counter([self.claimed, large.size, written]).most_common(1)[0]
         return total if (total and votes == 2) or votes == 3 else written
 
     @property
@@ -133,7 +171,7 @@ class BinaryQuery:
         return capacity < self.total and (capacity < self.size_rules.header or not self.size_rules.partial)
 
     def capacities(self, variant: str = "") -> list[int]:
-        """Those that a variant stands for, or all."""
+        """The capacities of that variant, or of all variants."""
         total, header = self.total, self.size_rules.header
         between = {4, 16, header - 1, header, header + 1, header + 4, total // 2, total - 4}
         named = {
@@ -143,7 +181,7 @@ class BinaryQuery:
             "sweep": sorted(capacity for capacity in between if 1 < capacity < total - 1),
             "exact": [self.enough],
             "one-more": [self.enough + 1],
-            "far-more": [2 * self.enough + _ROOM],
+            "far-more": [2 * self.enough + _EXTRA_BYTES],
         }
         return named[variant] if variant else sorted({size for sizes in named.values() for size in sizes})
 

@@ -27,7 +27,7 @@ def boundary_capacities(total: int) -> list[int]:
 
 
 def _sweep(total: int) -> list[int]:
-    """All between one and one short. A long list gets the low ones and those round powers of two."""
+    """Every capacity from 2 to total - 2. For a long list, the low ones and those near powers of two."""
     between = range(2, total - 1)
     if len(between) <= _SWEEP_STEPS:
         return list(between)

@@ -51,7 +51,7 @@ def has_s_type(type_name: str) -> bool:
 
 
 def unknown_input(caller: Dispatchable) -> Struct:
-    """An input structure that no driver knows. It skips where an unknown output would."""
+    """An input structure that no driver knows. Skips under the validation layer."""
     unknown_structure(caller)
     return Struct("VkBaseInStructure", sType=UNKNOWN_S_TYPE)
 
@@ -61,7 +61,7 @@ def changed_headers(call: Call) -> list[str]:
 
 
 def expect_unknown_untouched(call: Call) -> None:
-    """Of a call that had `unknown_structure` in its chain."""
+    """For a call that had `unknown_structure` in its chain."""
     unknown = call.outputs[UNKNOWN_STRUCTURE]
     changed = unknown.changed_headers() or unknown.changed_after()
     expect(not changed, "no write to the unknown structure", "it was written to" if changed else "none", call)

@@ -18,7 +18,7 @@ from vkverdict.testing.verbs import NO_VERDICT, Skipped
 
 
 def other_work(context: Context, query: ArrayQuery) -> Iterator[str]:
-    """Does one thing after another, and after each says what it was. What cannot be done is left out."""
+    """Yields a description after each action. Actions that this driver cannot do are left out."""
     ask_related_queries(context, query)
     yield "after other queries"
     for what, use in (
@@ -32,7 +32,7 @@ def other_work(context: Context, query: ArrayQuery) -> Iterator[str]:
             use(context, context.get(PhysicalDevice), scope)
             yield f"while {what} exists"
             scope.close()
-            yield f"after {what} came and went"
+            yield f"after {what} was created and destroyed"
 
 
 def _use_surface(context: Context, gpu: PhysicalDevice, owner: Scope) -> None:
@@ -55,7 +55,7 @@ def _use_instance(context: Context, gpu: PhysicalDevice, owner: Scope) -> None:
 
 
 def ask_related_queries(context: Context, query: ArrayQuery) -> None:
-    """Those after which a lazy driver may answer differently. Their answers are not judged here."""
+    """Makes the queries that may trigger a driver's lazy set-up. Their answers are not judged here."""
     gpu = query.caller
     if not isinstance(gpu, PhysicalDevice):
         return
@@ -64,7 +64,7 @@ def ask_related_queries(context: Context, query: ArrayQuery) -> None:
     _list(gpu, "vkGetPhysicalDeviceQueueFamilyProperties")
     _list(gpu, "vkEnumerateDeviceExtensionProperties", None)
     if "Display" in query.command:
-        # Once a case: it has a query for each plane or display, and this asks about all of them.
+        # Only once in a case: the case has a query for each plane or display, and this covers them all.
         context.keep((_ask_about_displays, gpu), lambda: _ask_about_displays(gpu))
     for _, surface in leaves(query.arguments):
         if isinstance(surface, Handle) and surface and surface.type == "VkSurfaceKHR":

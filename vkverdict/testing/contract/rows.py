@@ -1,4 +1,4 @@
-"""Applies a contract, written once, to each command by a row that says only what the registry cannot."""
+"""A contract is a set of rules for one kind of query. A row applies all of them to a command."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -93,7 +93,7 @@ class _Rules(Generic[R]):
     def _apply(self, rows: list[R], platforms: Sequence[str], without: Mapping[str, str]) -> RowDecorator:
         stated = [(rule, find_requirement(rule.requirement_id)) for rule in self.rules]
         if unknown := set(without) - {general.rule for _, general in stated}:
-            raise ValueError(f"`without` names {min(unknown)}, which is no rule of the contract")
+            raise ValueError(f"`without` names {min(unknown)}, which is not a rule of the contract")
         self.rows += rows
 
         def decorate(targets: Callable[..., Targets] | Cases) -> Cases:
@@ -102,7 +102,7 @@ class _Rules(Generic[R]):
                 needs = row.inside.structure if isinstance(row, Row) and row.inside else ""
                 for rule, general in stated:
                     if rule.applies(row) and general.rule not in without:
-                        body = partial(_judge, rule, row, found.function)
+                        body = partial(_run_rule, rule, row, found.function)
                         found.cases += cases_for(
                             row.command, general, platforms, rule.fresh, body, row.subject, needs
                         )
@@ -122,9 +122,10 @@ class Contract(_Rules[Row]):
         defined: Defined | None = None,
         without: Mapping[str, str] | None = None,
     ) -> RowDecorator:
-        """Decorates a function that gives the targets, and can be stacked.
+        """Makes a case for each rule of this contract. cts/contract/__init__.py lists the rules.
 
-        `without` says why a rule does not hold.
+        Decorates a function that gives the targets, and can be stacked. `without` maps each rule that does
+        not apply to the reason.
         """
         rows = [Row(command, inside, may_change, indexed, defined) for command in commands]
         return self._apply(rows, platforms, without or {})
@@ -140,7 +141,7 @@ class BinaryContract(_Rules[BinaryRow]):
         subject: str = "",
         without: Mapping[str, str] | None = None,
     ) -> RowDecorator:
-        """As `Contract.row`. `subject` tells apart the rows of one command."""
+        """As `Contract.row`. `subject` distinguishes the rows of one command."""
         row = BinaryRow(command, inside, inside.name if inside else subject, size_rules)
         return self._apply([row], (), without or {})
 
@@ -157,7 +158,7 @@ class ValueContract(_Rules[ValueRow]):
         return self._apply([ValueRow(one, unchained) for one in commands], platforms, without or {})
 
 
-def _judge(
+def _run_rule(
     rule: _Rule, row: Row | BinaryRow | ValueRow, targets: Callable[..., Targets], context: Context
 ) -> None:
     queries = [row.query(*target) for target in call_with_inputs(targets, context)]

@@ -1,4 +1,4 @@
-"""The fundamentals' rules on the values that any query returns."""
+"""Rules from the spec's Fundamentals chapter, on the values that any query returns."""
 
 from typing import Any
 
@@ -27,7 +27,7 @@ def expect_defined_enumerants(value: Any, call: Call | None = None) -> None:
 
 def expect_true_or_false(value: Any, call: Call | None = None) -> None:
     odd = [f"{path} = {leaf!r}" for path, leaf in _all_of(Bool32, value, "boolean") if leaf > vk.VK_TRUE]
-    expect_none(odd, "booleans but VK_TRUE and VK_FALSE", call)
+    expect_none(odd, "booleans other than VK_TRUE and VK_FALSE", call)
 
 
 def expect_utf8_strings(value: Any, call: Call | None = None) -> None:
@@ -36,7 +36,7 @@ def expect_utf8_strings(value: Any, call: Call | None = None) -> None:
         if leaf.problem:
             broken.append(f'{path} {leaf.problem}: "{leaf}"')
             found_broken("utf8", leaf)
-    expect_none(broken, "strings but NUL-terminated UTF-8", call)
+    expect_none(broken, "strings other than NUL-terminated UTF-8", call)
 
 
 def expect_listed_result(call: Call, note: str = "") -> None:

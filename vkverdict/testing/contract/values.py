@@ -7,14 +7,15 @@ from typing import Any
 from vkverdict.api import registry
 from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import POISON, Out
-from vkverdict.api.values import Struct
+from vkverdict.api.values import UNWRITTEN, Struct, leaves
+from vkverdict.testing.comparisons import note_difference
 from vkverdict.testing.contract.arrays import topic_of
 from vkverdict.testing.contract.chains import extending_outputs, has_s_type
 from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.verbs import blocked_by
 
-# The registry does not mark all that extends these as outputs.
-_EXTENDED_BY_OUTPUTS_ALONE = {"VkSurfaceCapabilities2KHR"}
+# Only outputs extend these structures, but the registry does not mark all of them as outputs.
+_EXTENDED_ONLY_BY_OUTPUTS = {"VkSurfaceCapabilities2KHR"}
 # Valid usage lets these outputs be chained only together with an input structure.
 _NEEDS_INPUT = {
     "VkSurfacePresentModeCompatibilityKHR": "VkSurfacePresentModeKHR",
@@ -61,7 +62,7 @@ class ValueQuery:
     caller: Dispatchable
     row: ValueRow
     arguments: tuple[Any, ...] = ()
-    """Those between the caller's handle and the output."""
+    """The arguments between the caller's handle and the output."""
 
     @property
     def command(self) -> str:
@@ -69,7 +70,7 @@ class ValueQuery:
 
     @property
     def chainable(self) -> list[str]:
-        if self.row.type in _EXTENDED_BY_OUTPUTS_ALONE:
+        if self.row.type in _EXTENDED_ONLY_BY_OUTPUTS:
             offered = [name for name in self.row.extensions if self.caller.has(name)]
         else:
             offered = extending_outputs(self.caller, self.row.type) if self.row.has_header else []
@@ -82,16 +83,36 @@ class ValueQuery:
         return self.caller.query(self.command, *self.arguments, *output)
 
     def answered(self, chain: Sequence[str | Out] = (), poison: int = POISON) -> Call:
-        """As `ask`, for a rule about the outputs, which an error leaves undefined."""
+        """As `ask`, but an error blocks the case, because it leaves the outputs undefined."""
         call = self.ask(chain, poison)
         if call.failed:
             blocked_by(call)
         return call
 
     def value(self, call: Call) -> Any:
-        """The answer without what is chained to it. It may be, or hold, UNWRITTEN."""
+        """The answer without its chained structures. It may be UNWRITTEN, or have UNWRITTEN members."""
         name = registry.command(self.command).parameters[-1].name
         return call.outputs[name].value if self.row.has_output else call.result
+
+    def members(self, call: Call) -> dict[str, Any]:
+        """Every member that the call gave, by its path, chained ones included."""
+        chained = {name: call.outputs[name].value for name in self.chainable if name in call.outputs}
+        parts = {self.row.type: self.value(call), **chained}
+        return {path: leaf for name, part in parts.items() for path, leaf in leaves(part, name)}
+
+    def changed_members(self, later: Call, earlier: Call) -> list[str]:
+        before, after = self.members(earlier), self.members(later)
+        changed = [
+            f"{path}: {before[path]!r}, then {leaf!r}"
+            for path, leaf in after.items()
+            if before.get(path, UNWRITTEN) is not UNWRITTEN and before[path] != leaf
+        ]
+        if changed:
+            shared = [name for name in later.outputs if name in earlier.outputs]
+            note_difference(
+                *([call.outputs[name].value for name in shared] or call.result for call in (later, earlier))
+            )
+        return changed
 
     def topic(self, platform: str) -> str:
         return topic_of(self.command, "", platform, self.arguments)

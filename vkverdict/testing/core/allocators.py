@@ -1,4 +1,4 @@
-"""Allocation callbacks that keep account of what is taken through them, and that can refuse."""
+"""Allocation callbacks that track their blocks, and that can refuse a request."""
 
 import itertools
 import threading
@@ -19,9 +19,9 @@ from vkverdict.testing.verbs import Claim, expect, expect_none, expect_result, r
 
 T = TypeVar("T")
 _LARGEST_BLOCK = 1 << 30
-_MOST_REFUSALS = 48
+_MAX_REFUSALS = 48
 _GARBAGE = b"\xa5"
-# A driver may call back after a case has ended, and may still use what it leaked: these are never dropped.
+# Never removed: a driver may call back after a case has ended, or still use memory that it leaked.
 _allocators: dict[int, "Allocator"] = {}
 _numbers = itertools.count(1)
 
@@ -52,7 +52,7 @@ class Allocator:
         self.callbacks = Struct("VkAllocationCallbacks", pUserData=state, **_functions())
 
     def set_refusal(self, journal: Journal, after: int | None) -> None:
-        """Refuses the request that follows so many more, or none. The journal tells a reproducer."""
+        """Grants `after` more requests, then refuses one. None refuses nothing. Reproducers replay this."""
         with journal.event("set refusal", allocator=self.key, after=after):
             self.refuse = None if after is None else self.requests + after
 
@@ -65,8 +65,8 @@ class Allocator:
             found_broken("<=", ("blocks", self.key), 0)
         expect(not left, Claim("no memory left allocated", no_leak=True), left or "none", call, note)
 
-    def noted(self, misuses: T) -> T:
-        """Tells a reproducer what the next verb fails on, if there are any."""
+    def record_misuses(self, misuses: T) -> T:
+        """If there are any, records them as the condition that the next verb fails on."""
         if misuses:
             found_broken("==", ("misuses", self.key), 0)
         return misuses
@@ -104,18 +104,18 @@ class Allocator:
 def expect_clean_failures(
     caller: Dispatchable, create: Callable[[Struct], Call], destroy: Callable[[Call, Struct], object] | None
 ) -> None:
-    """Refuses each allocation of a creation in turn: it fails cleanly or gets by, and leaks nothing.
+    """Refuses each allocation of a creation in turn. The call must fail cleanly or succeed, with no leak.
 
-    Both functions get the value for pAllocator; `destroy` gets the call that succeeded first. It is None
-    for an object that lives as long as its parent, whose memory is then judged only after a failure.
+    Both functions get the value for pAllocator, and `destroy` gets the successful call before it. `destroy`
+    is None for an object that lives as long as its parent. Its memory is then checked only after a failure.
     """
-    requests = _judge_creation(caller, Allocator(), create, destroy)
+    requests = _expect_clean_creation(caller, Allocator(), create, destroy)
     require(requests, "nothing is allocated through the callbacks")
-    for refuse in _spread(requests):
-        _judge_creation(caller, Allocator(refuse), create, destroy)
+    for refuse in _requests_to_refuse(requests):
+        _expect_clean_creation(caller, Allocator(refuse), create, destroy)
 
 
-def _judge_creation(
+def _expect_clean_creation(
     caller: Dispatchable,
     allocator: Allocator,
     create: Callable[[Struct], Call],
@@ -135,14 +135,14 @@ def _judge_creation(
         note += "; the loader allocates too, and --loader none leaves it out"
     expect_result(call, vk.VK_ERROR_OUT_OF_HOST_MEMORY, vk.VK_SUCCESS, note=note)
     if call.failed or destroy:
-        expect_none(allocator.noted(allocator.misuses), "misuse of the allocator", call, note)
+        expect_none(allocator.record_misuses(allocator.misuses), "misuse of the allocator", call, note)
         allocator.expect_all_freed(call, note)
     return requests
 
 
-def _spread(requests: int) -> list[int]:
+def _requests_to_refuse(requests: int) -> list[int]:
     """Every request, unless there are very many."""
-    steps = min(requests, _MOST_REFUSALS)
+    steps = min(requests, _MAX_REFUSALS)
     return sorted({step * (requests - 1) // max(steps - 1, 1) for step in range(steps)})
 
 

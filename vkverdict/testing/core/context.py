@@ -48,25 +48,25 @@ class Session:
     """Gives the address to call for a command: its own, unless a fault was injected."""
     device_index: int = 0
     card: Card | None = None
-    """That of --drm-device, or the reference driver's."""
+    """The card of --drm-device, or the reference driver's simulated card."""
     scope: Scope = field(default_factory=Scope)
     missing_servers: dict[str, str] = field(default_factory=dict)
     desktops: dict[str, Desktop] = field(default_factory=dict)
     window_problem: str = ""
-    """Why a window could not be had from a server that is there."""
+    """Why a running server could not create a window."""
     validation_messages: list[str] = field(default_factory=list)
     handles_were_reused: bool = False
-    """In this case two live images had one handle. The validation layer then takes one for the other."""
+    """Two live images had the same handle in this case, so the validation layer confuses them."""
     stop_invalid_calls: bool = False
     """Have the validation layer refuse a call that it reports, and not pass it on."""
     cases_begun: int = 0
     abandoned: bool = False
-    """Set where the process is unfit for more: nothing is destroyed, and the next case gets a new one."""
+    """The process cannot be used further: nothing is destroyed, and the next case gets a new process."""
     display_has_presented: bool = False
     """In any process of the run."""
     surface_use: SurfaceUse = SurfaceUse.NONE
     needed: set[str] = field(default_factory=set)
-    """These two are of the current case. This has the names that it has required, as of commands."""
+    """The commands, structures and extensions that the current case has required."""
 
     def begin_case(self) -> None:
         self.journal.clear()
@@ -89,7 +89,7 @@ class Context(Scope):
         super().__init__()
         self.session, self.command, self.platform, self.variant = session, command, platform, variant
         self.fresh = fresh
-        session.cases_begun += bool(command)
+        session.cases_begun += 1 if command else 0
         self.requirement_id = ""
         self.note = ""
         """Something that a reader of any verdict should know, such as that the loader answered."""
@@ -99,12 +99,12 @@ class Context(Scope):
         return context
 
     def defer(self, cleanup: Callable[..., Any], *arguments: Any) -> None:
-        """One cleanup may give the process up, and the rest must then be left undone."""
+        """If one cleanup abandons the process, the remaining cleanups are skipped."""
         super().defer(lambda: self.session.abandoned or cleanup(*arguments))
 
     @contextmanager
     def part(self) -> Iterator["Context"]:
-        """What is made in it goes at its end; or, after a failure, with the case."""
+        """A nested scope. It is closed at the end of the block, or with the case after an exception."""
         part = copy.copy(self)
         part._cleanups, part._kept = ExitStack(), dict(self._kept)
         try:

@@ -28,19 +28,19 @@ class Dispatchable:
     def call(self, command: str, *arguments: Any) -> Call:
         self.require_command(command)
         call = self.dispatch.call(command, *(arguments if self.handle is None else (self.handle, *arguments)))
-        # By the record, since a comparison of the result itself would go into a reproducer.
+        # Read from the record, because a comparison of `call.result` would be logged for the reproducer.
         if call.entry.record["result"] == _TIMEOUT:
             note_timeout()
         return call
 
     def query(self, command: str, *arguments: Any) -> Call:
-        """Memory may run short for a moment; only an error that repeats says something of the driver."""
+        """Retries once after an out-of-memory error, which may be temporary."""
         call = self.call(command, *arguments)
         return self.call(command, *arguments) if call.failed and call.result in OUT_OF_MEMORY else call
 
     def has(self, name: str) -> bool:
         """Whether a command, structure, enumerant, extension or VK_VERSION_x_y can be used here."""
-        return _is_among(name, self.available)
+        return _is_available(name, self.available)
 
     def require(self, *names: str) -> None:
         self.session.needed.update(names)
@@ -62,7 +62,7 @@ class Dispatchable:
 
 
 @cache
-def _is_among(name: str, available: frozenset[str]) -> bool:
+def _is_available(name: str, available: frozenset[str]) -> bool:
     return registry.satisfied(needs_of(name), available)
 
 

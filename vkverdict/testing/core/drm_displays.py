@@ -1,4 +1,4 @@
-"""Takes the displays of --drm-device through VK_EXT_acquire_drm_display."""
+"""Acquires the displays of --drm-device through VK_EXT_acquire_drm_display."""
 
 from typing import Any
 
@@ -16,27 +16,27 @@ def as_argument(descriptor: int, path: str, **details: Any) -> Native:
     return Native(descriptor, "drm descriptor", path=path, **details)
 
 
-def take_displays(gpu: Dispatchable) -> None:
-    """They are never released: Mesa would close the descriptor, which every instance shares."""
+def acquire_drm_displays(gpu: Dispatchable) -> None:
+    """The displays are never released: Mesa would close the descriptor, which every instance shares."""
     session, card = gpu.session, gpu.session.card
     assert card
     if not gpu.has(_EXTENSION):
         raise SetupError(f"--drm-device needs {_EXTENSION}, which the driver lacks. Leave the option out.")
-    refusals = _acquire_each(gpu, card)
+    errors = _acquire_each(gpu, card)
     # Only the first instance shows a set-up problem: a driver may give a display to one instance at a time.
     is_first = session.scope.keep("first to take displays", lambda: gpu) is gpu
-    if is_first and refusals and not gpu.handle.prepared_by:
+    if is_first and errors and not gpu.handle.prepared_by:
         advice = (
             "Name the card of the device under test."
             if card.is_master(card.descriptor)
             else "Another program is its DRM master: run from a text console, and without -n."
         )
-        raise SetupError(f"cannot take a display of {card.path}: {'; '.join(sorted(refusals))}. {advice}")
+        raise SetupError(f"cannot take a display of {card.path}: {'; '.join(sorted(errors))}. {advice}")
 
 
 def _acquire_each(gpu: Dispatchable, card: Card) -> set[str]:
-    """Says what failed. Some may: a driver that holds one descriptor for all connectors refuses the rest."""
-    descriptor, refusals = as_argument(card.descriptor, card.path), set()
+    """Returns the errors. Some are normal: a driver that keeps only one descriptor refuses the rest."""
+    descriptor, errors = as_argument(card.descriptor, card.path), set()
     for connector in card.connectors():
         call = gpu.call("vkGetDrmDisplayEXT", descriptor, connector, Out())
         if not call.failed and call.out:
@@ -44,5 +44,5 @@ def _acquire_each(gpu: Dispatchable, card: Card) -> set[str]:
             if call.result == vk.VK_SUCCESS:
                 gpu.handle.prepared_by += (call.entry,)
         if call.failed:
-            refusals.add(f"{call.command} returned {call.result!r}")
-    return refusals
+            errors.add(f"{call.command} returned {call.result!r}")
+    return errors

@@ -42,7 +42,7 @@ class Library(Dispatchable):
             self.version = require_success(dispatch.call("vkEnumerateInstanceVersion", Out())).out
         super().__init__(session, dispatch, None, versions_up_to(self.version))
         self.layers = [session.settings.layer] if session.settings.layer and entry_points.is_loader else []
-        """That of --layer."""
+        """The layer that --layer names, if any."""
         if self.layers and self.layers[0] not in names_in(self, "vkEnumerateInstanceLayerProperties"):
             raise not_loaded(session.settings)
         self.extensions = self.extensions_of(self, "vkEnumerateInstanceExtensionProperties")
@@ -56,7 +56,7 @@ class Library(Dispatchable):
         return session.scope.keep((cls, entry_points), lambda: cls(session, entry_points))
 
     def extensions_of(self, caller: Dispatchable, command: str) -> list[str]:
-        """A layer's are listed only for one who asks by its name."""
+        """Includes the extensions of the layers, which need a query with the layer's name."""
         names = (name for layer in (None, *self.layers) for name in names_in(caller, command, layer))
         return list(dict.fromkeys(names))
 
@@ -72,7 +72,7 @@ class Library(Dispatchable):
 
 
 class Instance(Dispatchable):
-    """Has every extension enabled that the driver offers and the registry knows, but for a few `extra`."""
+    """Enables every offered extension that the registry knows. A few are enabled only through `extra`."""
 
     def __init__(self, library: Library, owner: Scope, *extra: str, allocator: Any = None) -> None:
         self.library, self.session, self.scope = library, library.session, Scope()
@@ -82,7 +82,7 @@ class Instance(Dispatchable):
             if name not in library.extensions:
                 library.lacks(name)
         wanted = [name for name in library.extensions if name not in _ONLY_ON_REQUEST or name in extra]
-        extensions = _with_dependencies_met(wanted, versions)
+        extensions = _with_satisfied_dependencies(wanted, versions)
         info = Struct(
             "VkInstanceCreateInfo",
             flags=int("VK_KHR_portability_enumeration" in extensions),
@@ -97,7 +97,7 @@ class Instance(Dispatchable):
         validated = self.session.settings.validation and library.entry_points.is_loader
         info = validation.with_layer(library, info) if validated else info
         if library.layers:
-            layers = [validation.LAYER] * validated + library.layers
+            layers = [validation.LAYER, *library.layers] if validated else library.layers
             info = info.but(ppEnabledLayerNames=list(dict.fromkeys(layers)))
         call = library.call("vkCreateInstance", info, allocator, Out())
         if library.layers and call.result == vk.VK_ERROR_LAYER_NOT_PRESENT:
@@ -120,7 +120,7 @@ class Instance(Dispatchable):
         return self.scope.keep("physical devices", partial(fetch, self, "vkEnumeratePhysicalDevices"))
 
 
-def _with_dependencies_met(offered: list[str], versions: frozenset[str]) -> list[str]:
+def _with_satisfied_dependencies(offered: list[str], versions: frozenset[str]) -> list[str]:
     usable = [name for name in offered if registry.kind(name) == "extension"]
     while unmet := [
         n for n in usable if not registry.satisfied(registry.extension(n).needs, {*versions, *usable})

@@ -1,4 +1,4 @@
-"""Tells the loader from the driver: it answers some commands itself, and stands in for absent ones."""
+"""Separates the driver from the loader, which answers some commands itself and emulates others."""
 
 from dataclasses import replace
 
@@ -22,7 +22,7 @@ def loader_answered(context: Context) -> bool:
 
 
 def require_in_driver(context: Context, command: str) -> None:
-    """Skips where the loader stands in for an instance's command that the driver does not have."""
+    """Skips if the loader emulates an instance command that the driver does not have."""
     session = context.session
     if loader_answered(context) and registry.command(command).parameters[0].type == "VkInstance":
         Library.of(session, session.driver_entry_points).shared_instance().require_command(command)
@@ -34,13 +34,13 @@ def require_loader(context: Context) -> None:
     context.note = "The loader answered: drivers have no part in this command."
 
 
-def _own_function_exists(context: Context, command: str) -> bool:
+def _driver_has_function(context: Context, command: str) -> bool:
     """False only where the driver itself advertises a physical-device command and has no function for it."""
     session, signature = context.session, registry.command(command)
     if not session.entry_points.is_loader or signature.parameters[0].type != "VkPhysicalDevice":
         return True
     instance = Library.of(session, session.driver_entry_points).shared_instance()
-    # Layers are the loader's business, and the loader gives NULL for the commands of a device's extensions.
+    # The loader handles layers itself, and gives NULL for the commands of device extensions.
     advertised = any(
         name in instance.available
         for name in registry.names_in_condition(signature.needs)
@@ -50,6 +50,6 @@ def _own_function_exists(context: Context, command: str) -> bool:
 
 
 def expect_provided(context: Context, caller: Dispatchable, command: str) -> None:
-    provided = caller.dispatch.has(command) and _own_function_exists(context, command)
+    provided = caller.dispatch.has(command) and _driver_has_function(context, command)
     expected = Claim("a function", function=command)
     expect(provided, expected, "a function" if provided else f"NULL for {command}")

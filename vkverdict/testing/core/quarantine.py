@@ -1,4 +1,4 @@
-"""Allocators that show what a driver does with memory that is not its own, or no longer."""
+"""Allocators that detect a driver's use of freed memory, or of memory outside its blocks."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ _FREED, _PADDING = b"\xdd", 256
 
 
 class QuarantiningAllocator(Allocator):
-    """What is freed is overwritten and kept. A pointer that is read from it leads nowhere; a write stays."""
+    """Overwrites and keeps freed blocks, so that a pointer in one is invalid and a write can be seen."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -25,7 +25,7 @@ class QuarantiningAllocator(Allocator):
     def written_after_free(self) -> list[Any]:
         with self._lock:
             written = [block for block in self._freed if ffi.buffer(block.memory)[:].strip(_FREED)]
-        return self.noted(written)
+        return self.record_misuses(written)
 
 
 class RecyclingAllocator(Allocator):
@@ -53,7 +53,7 @@ class RecyclingAllocator(Allocator):
 
 
 class PaddingAllocator(Allocator):
-    """A write just past a block harms nothing, and shows."""
+    """Pads each block, so that a small overrun is detected safely."""
 
     def allocate(self, size: int, alignment: int, scope: int) -> int:
         return super().allocate(size + _PADDING, alignment, scope)
@@ -64,4 +64,6 @@ class PaddingAllocator(Allocator):
             # cffi ends the memory with a NUL of its own.
             tails = [(ffi.buffer(one.memory)[-_PADDING:-1], one.size) for one in self._blocks.values()]
         overrun = (size - _PADDING for tail, size in tails if len({*tail}) > 1)
-        return self.noted({*self.misuses, *(f"a write past a block of {size} bytes" for size in overrun)})
+        return self.record_misuses(
+            {*self.misuses, *(f"a write past a block of {size} bytes" for size in overrun)}
+        )

@@ -1,4 +1,4 @@
-"""Threads that make calls beside the case's own, which watches them and so can tell a deadlock."""
+"""Threads that make Vulkan calls. The case's own thread watches them, to detect a deadlock."""
 
 import threading
 import time
@@ -13,19 +13,19 @@ from vkverdict.testing.core.context import Context
 from vkverdict.testing.verbs import Claim, expect, in_thread, note_timeout
 
 T = TypeVar("T")
-_GLANCE, _GLANCES_AT_A_SPIN = 0.0005, 100
-# A call whose own timeout is the session's patience has to be able to return by itself.
+_POLL_SECONDS, _MAX_POLLS = 0.0005, 100
+# A call that uses the session's wait timeout must have time to return by itself.
 _MARGIN = 1.25
 
 
 class Worker(Generic[T]):
-    """Start it after making what it uses: if it outlasts the case, nothing is destroyed."""
+    """Start it after creating the objects that it uses. If it outlives the case, nothing is destroyed."""
 
     def __init__(self, context: Context, function: Callable[..., T], *arguments: Any) -> None:
         self._session, self._ident, self._native_id = context.session, 0, 0
         self._watched: tuple[Entry | None, float] = None, 0.0
         self.future = in_thread(self._run, function, *arguments)
-        context.defer(self._leave_behind)
+        context.defer(self._abandon_if_running)
 
     @property
     def call_in_progress(self) -> Call | None:
@@ -34,16 +34,16 @@ class Worker(Generic[T]):
 
     def await_call(self, command: str) -> None:
         """Returns once it is blocked in that command, or has ended. A driver may spin instead of sleeping."""
-        glances = 0
-        while glances < _GLANCES_AT_A_SPIN and wait([self.future], _GLANCE).not_done:
+        polls = 0
+        while polls < _MAX_POLLS and wait([self.future], _POLL_SECONDS).not_done:
             if (call := self.call_in_progress) and call.command == command:
-                glances = _GLANCES_AT_A_SPIN if is_asleep(self._native_id) else glances + 1
+                polls = _MAX_POLLS if is_asleep(self._native_id) else polls + 1
 
     def result(self, note: str = "", seconds: float | None = None) -> T:
         return results_of([self], note, seconds)[0]
 
     def expect_progress(self, note: str, seconds: float) -> None:
-        """Its call is timed from when this first sees it."""
+        """The worker's call is timed from the first check that sees it."""
         call, now = self.call_in_progress, time.monotonic()
         if not call or call.entry is not self._watched[0]:
             self._watched = call.entry if call else None, now
@@ -57,12 +57,12 @@ class Worker(Generic[T]):
         self._native_id, self._ident = threading.get_native_id(), threading.get_ident()
         return function(*arguments)
 
-    def _leave_behind(self) -> None:
+    def _abandon_if_running(self) -> None:
         self._session.abandoned |= not self.future.done()
 
 
 def results_of(workers: Sequence[Worker[T]], note: str = "", seconds: float | None = None) -> list[T]:
-    """Waits for them all. The case fails if one call takes `seconds`, by default just over its patience."""
+    """Waits for all workers. Fails if one call takes `seconds`, by default just over the wait timeout."""
     seconds = seconds or _MARGIN * workers[0]._session.patience
     while wait([worker.future for worker in workers], min(seconds / 10, 0.1)).not_done:
         for worker in workers:
@@ -71,7 +71,7 @@ def results_of(workers: Sequence[Worker[T]], note: str = "", seconds: float | No
 
 
 def together(context: Context, jobs: Sequence[Callable[[], T]], note: str = "") -> list[T]:
-    """Each in a thread of its own, from the same moment."""
+    """Runs each job in its own thread. All start at the same time."""
     start = threading.Barrier(len(jobs))
 
     def run(job: Callable[[], T]) -> T:

@@ -27,11 +27,11 @@ class Drm:
 
     def __init__(self, context: Context, card: Card) -> None:
         self._card, self._descriptors = card, Scope()
-        # First in, so that the descriptors outlive the instance.
+        # Deferred first, so that the descriptors outlive the instance.
         context.defer(self._descriptors.close)
-        self.gpu = PhysicalDevice(Instance(context.get(Library), context), take_drm_displays=False)
+        self.gpu = PhysicalDevice(Instance(context.get(Library), context), acquire_displays=False)
         self.connectors = card.connectors()
-        rerun_if(lambda: card.connectors() != self.connectors, "a monitor came or went")
+        rerun_if(lambda: card.connectors() != self.connectors, "a monitor was plugged in or unplugged")
 
     @classmethod
     def provide(cls, context: Context) -> "Drm":
@@ -51,11 +51,11 @@ class Drm:
         return descriptor
 
     def foreign(self) -> Native:
-        """A descriptor that does not lead to the card. Other cards are not the suite's to open."""
+        """A descriptor of something other than the card. The suite must not open other cards."""
         return self._own(os.open(NO_CARD, os.O_RDWR), NO_CARD)
 
     def is_open(self, descriptor: int) -> bool:
-        return _leads_to(descriptor, os.fstat(self._card.descriptor))
+        return _refers_to(descriptor, os.fstat(self._card.descriptor))
 
     def get(self, descriptor: Native, connector: int) -> Call:
         return self.gpu.call("vkGetDrmDisplayEXT", descriptor, connector, Out())
@@ -67,7 +67,7 @@ class Drm:
         return self.gpu.call("vkReleaseDisplayEXT", display)
 
     def some_display(self) -> Any:
-        """That of the first connector with a monitor."""
+        """The display of the first connector that has a monitor."""
         descriptor = self.master()
         for connector, has_monitor in self.connectors.items():
             if has_monitor and (display := require_success(self.get(descriptor, connector)).out):
@@ -79,7 +79,7 @@ class Drm:
         display, descriptor = self.some_display(), self.master()
         call = self.acquire(descriptor, display)
         refused = call.result == vk.VK_ERROR_INITIALIZATION_FAILED
-        require(not refused, "the driver does not give up the display, which another instance may hold")
+        require(not refused, "the driver refuses to acquire the display; another instance may hold it")
         display.prepared_by += (require_success(call).entry,)
         return display, descriptor
 
@@ -88,7 +88,7 @@ class Drm:
         return as_argument(descriptor, path, **details)
 
 
-def _leads_to(descriptor: int, file: os.stat_result) -> bool:
+def _refers_to(descriptor: int, file: os.stat_result) -> bool:
     with contextlib.suppress(OSError):
         return os.path.samestat(os.fstat(descriptor), file)
     return False
@@ -96,5 +96,5 @@ def _leads_to(descriptor: int, file: os.stat_result) -> bool:
 
 def _close_if_open(descriptor: int, file: os.stat_result) -> None:
     # If the driver closed it, the number may be another file's by now.
-    if _leads_to(descriptor, file):
+    if _refers_to(descriptor, file):
         os.close(descriptor)

@@ -1,4 +1,4 @@
-"""Displays, planes and modes. A case that fails while a monitor comes or goes is run again."""
+"""Displays, planes and modes. A case that fails during a hot-plug is run again."""
 
 import contextlib
 from collections import defaultdict
@@ -62,7 +62,7 @@ class Scanout:
     mode: Struct
     plane: Plane
     image_extent: Struct | None = None
-    """By default that of the mode."""
+    """By default, the size of the mode."""
 
     @property
     def query(self) -> ValueQuery:
@@ -115,7 +115,7 @@ def planes_of(gpu: PhysicalDevice) -> list[Plane]:
 
 
 def rerun_if_displays_change(context: Context) -> None:
-    """For a case that may not look at them itself. It asks the shared instance."""
+    """For a case that must not query the displays on its own instance. This uses the shared instance."""
     with contextlib.suppress(*NO_VERDICT):
         gpu = PhysicalDevice.of(context.get(Library).shared_instance())
         displays_of(gpu)
@@ -126,17 +126,10 @@ def modes_of(gpu: PhysicalDevice, display: int) -> list[Struct]:
     return fetch(gpu, MODES, display, may_change=True)
 
 
-def modes_by(query: ArrayQuery, capacity: int) -> list[Struct]:
-    """Those that one call of either form gives."""
-    answer = query.answered(capacity)
-    entries = answer.elements(min(answer.count, answer.written, capacity, query.total))
-    return [entry.members.get("displayModeProperties", entry) for entry in entries]
-
-
-def misleading_modes(
+def modes_with_bad_handles(
     gpu: PhysicalDevice, display: Struct, modes: list[Struct], earlier: list[Struct]
 ) -> list[Struct]:
-    """Those whose handle stood for other parameters in the earlier list, or is new and of no use."""
+    """The modes whose handle had other parameters in the earlier list, or is new and is refused."""
     known, new = {mode.displayMode for mode in earlier}, [mode for mode in modes if mode not in earlier]
     planes = planes_by_display(gpu)[display.display][:1] if new else []
     return [
@@ -184,17 +177,17 @@ def planes_by_display(gpu: PhysicalDevice) -> defaultdict[int, list[Plane]]:
 
 
 def some_scanouts(gpu: PhysicalDevice) -> list[Scanout]:
-    """Every mode on every plane of its display; of very many, enough to use each mode and each plane."""
+    """Every mode on every plane of its display. If there are too many pairs, each mode and plane once."""
     displays, planes = some_displays(gpu), planes_by_display(gpu)
     choices = [(display, usable_modes(gpu, display), planes[display.display]) for display in displays]
     choices = [(display, modes, planes) for display, modes, planes in choices if modes and planes]
     require_some(choices, "no display has both a mode and a plane")
     if sum(len(modes) * len(planes) for _, modes, planes in choices) > MOST_PAIRS:
-        return list(_covering(choices))
+        return list(_covering_scanouts(choices))
     return [Scanout(display, *pair) for display, modes, planes in choices for pair in product(modes, planes)]
 
 
-def _covering(choices: list[tuple[Struct, list[Struct], list[Plane]]]) -> Iterator[Scanout]:
+def _covering_scanouts(choices: list[tuple[Struct, list[Struct], list[Plane]]]) -> Iterator[Scanout]:
     used: set[int] = set()
     for display, modes, planes in choices:
         unused = [plane for plane in planes if plane.index not in used]
@@ -219,7 +212,7 @@ def free_scanouts(gpu: PhysicalDevice) -> Iterator[Scanout]:
 
 
 def unclaimed_scanouts(gpu: PhysicalDevice) -> list[Scanout]:
-    """Those that take a surface, on a plane that no other display has."""
+    """The scanouts that can have a surface, on a plane that no other display uses."""
     return [
         one
         for one in some_scanouts(gpu)
@@ -246,8 +239,16 @@ def create_mode(
     return call if allocator else with_enough_memory(call)
 
 
-def record_layout(displays: list[Struct], planes: list[Plane]) -> None:
-    """Keep which planes serve which displays, for the drawing in the HTML report."""
+def modes_by_display(gpu: PhysicalDevice) -> dict[Struct, list[Struct]]:
+    """Also records them, for `vkverdict diff`."""
+    modes = {entry: modes_of(gpu, entry.display) for entry in some_displays(gpu)}
+    record_answer("modes of each display", list(modes.values()))
+    return modes
+
+
+def displays_and_planes(gpu: PhysicalDevice) -> tuple[list[Struct], list[Plane]]:
+    """Also records which plane supports which display, for the drawing in the HTML report."""
+    displays, planes = some_displays(gpu), planes_of(gpu)
     position = {entry.display: index for index, entry in enumerate(displays)}
     links = [
         {
@@ -258,6 +259,7 @@ def record_layout(displays: list[Struct], planes: list[Plane]) -> None:
         for plane in planes
     ]
     record_answer("display layout", {"displays": displays, "planes": links})
+    return displays, planes
 
 
 def _with_handles(entries: list[Struct], member: str) -> list[Struct]:

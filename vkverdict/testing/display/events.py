@@ -17,7 +17,7 @@ DISPLAY_CONTROL = "VK_EXT_display_control"
 
 
 class Event:
-    """The next refresh of that display, or with none the next hot-plug."""
+    """The next refresh of that display. Without a display, the next hot-plug."""
 
     def __init__(self, context: Context, device: Device, display: int | None = None) -> None:
         self._context, self.device = context, device
@@ -55,7 +55,7 @@ class Event:
             expect(gave_a_handle(call), "a handle in pFence", call.outputs["pFence"].value, call)
 
     def wait(self, fence: int, seconds: float | None = None) -> Call:
-        """By default with patience. No queue has the fence, so it can be destroyed whatever the result."""
+        """By default for the wait timeout. No queue uses the fence, so it can be destroyed at any time."""
         timeout = int((self.device.session.patience if seconds is None else seconds) * 1e9)
         return self.device.call("vkWaitForFences", 1, [fence], vk.VK_TRUE, timeout)
 

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 
-from vkverdict.api.values import Text, leaves
+from vkverdict.api.values import Text
 from vkverdict.system import churn_heap, read_c_string, stack_range
 from vkverdict.testing.comparisons import found_broken
 from vkverdict.testing.contract.arrays import ArrayQuery
@@ -11,13 +11,13 @@ from vkverdict.testing.core.context import Context, Scope
 from vkverdict.testing.core.instances import Instance
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.display.displays import DISPLAYS, MODES, PLANES, some_displays, some_scanouts
-from vkverdict.testing.verbs import NO_VERDICT, require_some
+from vkverdict.testing.verbs import NO_VERDICT
 
-_MANY = 70
+_REPEATS = 70
 
 
 def other_display_calls(context: Context, gpu: PhysicalDevice) -> Iterator[str]:
-    """Does one thing after another, and after each says what it was."""
+    """Yields a description after each action."""
     churn_heap()
     yield "after the application used the heap"
     displays = some_displays(gpu)
@@ -30,8 +30,8 @@ def other_display_calls(context: Context, gpu: PhysicalDevice) -> Iterator[str]:
                 churn_heap()
                 yield f"after {command} was asked for {what}"
     # A driver may hand out names from a ring of buffers, or free old ones only now and then.
-    _ask(ArrayQuery(gpu, DISPLAYS), (1,) * _MANY)
-    yield f"after {DISPLAYS} was called {_MANY} times more"
+    _ask(ArrayQuery(gpu, DISPLAYS), (1,) * _REPEATS)
+    yield f"after {DISPLAYS} was called {_REPEATS} times more"
     with contextlib.suppress(*NO_VERDICT):
         for scanout in some_scanouts(gpu):
             scanout.query.ask()
@@ -41,25 +41,19 @@ def other_display_calls(context: Context, gpu: PhysicalDevice) -> Iterator[str]:
     _ask(ArrayQuery(PhysicalDevice.of(Instance(gpu.instance.library, scope)), DISPLAYS), (256,))
     scope.close()
     churn_heap()
-    yield "after another instance came and went"
+    yield "after another instance was created and destroyed"
 
 
-def names_listed_by(query: ArrayQuery) -> list[Text]:
-    # From a short query too: a buffer that all displays share holds another name after a full one.
-    listed = require_some(query.full, "the device has no display") + query.answered(1).elements(1)
-    return [leaf for _, leaf in leaves(listed) if isinstance(leaf, Text)]
-
-
-def on_the_stack(names: list[Text]) -> list[str]:
-    """Such a name may read back the same by luck."""
+def names_on_stack(names: list[Text]) -> list[str]:
+    """The names that point into the stack. Such a name may look unchanged by chance."""
     found = [name for name in names if name.address in stack_range()]
     if found:
         found_broken("lasts", found[0])
     return [f'"{name}" at {name.address:#x}' for name in found]
 
 
-def name_now(name: Text) -> str:
-    """What stands at the name's address now, in quotes."""
+def current_name(name: Text) -> str:
+    """The text that is at the name's address now, in quotes."""
     now = Text(*read_c_string(name.address))
     if now != name:
         found_broken("lasts", name)

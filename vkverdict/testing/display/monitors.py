@@ -1,4 +1,4 @@
-"""A display as its card knows it: the mode and the picture that it is really sent, and its plug."""
+"""A display as DRM sees it: its real mode and picture, and whether it is plugged in."""
 
 import contextlib
 import threading
@@ -14,15 +14,15 @@ from vkverdict.testing.core.drm_displays import as_argument
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.verbs import in_thread, machine_lacks, nothing_to_check, warn_unless
 
-_MILLIHERTZ_APART = 500
+_RATE_TOLERANCE_MILLIHERTZ = 500
 
 
 class Monitor:
     def __init__(self, card: Card, connector: int, journal: Journal) -> None:
         self._card, self._connector, self._journal = card, connector, journal
         self.is_readable = True
-        """As far as is known: that depends on the framebuffer that the driver makes."""
-        self._at_first = self._all_signals()
+        """True until a read fails. It depends on the framebuffer that the driver makes."""
+        self._initial_signals = self._all_signals()
 
     @classmethod
     def of(cls, gpu: PhysicalDevice, display: int) -> "Monitor | None":
@@ -64,12 +64,12 @@ class Monitor:
         return card.is_master(card.descriptor) and card.connectors().get(self._connector, False)
 
     def require_witness(self) -> None:
-        """For a present that did not show. Ends the case unless the card can tell that the driver erred."""
+        """For a present that did not show. Skips, unless the card's state proves that the driver is wrong."""
         if not self.is_undisturbed():
             machine_lacks("a monitor that stays plugged in, on a card that no other program takes")
-        if self._all_signals() == self._at_first:
+        if self._all_signals() == self._initial_signals:
             warn_unless(False, "a present that the kernel sees", "no connector of the card has changed")
-            nothing_to_check("the driver may present past the kernel")
+            nothing_to_check("the driver may present without the kernel")
 
     @contextlib.contextmanager
     def unplugged(self) -> Iterator[None]:
@@ -84,7 +84,7 @@ class Monitor:
 
     @contextlib.contextmanager
     def watched(self) -> Iterator[list[Signal | None]]:
-        """The list gets each signal that the monitor is seen to be sent meanwhile."""
+        """Polls the monitor's signal during the block, and appends each new one to the list."""
         seen, done = [self.signal()], threading.Event()
 
         def watch() -> None:
@@ -111,4 +111,7 @@ def is_in_mode(signal: Signal | None, parameters: Struct) -> bool:
     region = parameters.visibleRegion
     if not signal or signal.size != (region.width, region.height):
         return False
-    return signal.millihertz is None or abs(signal.millihertz - parameters.refreshRate) < _MILLIHERTZ_APART
+    return (
+        signal.millihertz is None
+        or abs(signal.millihertz - parameters.refreshRate) < _RATE_TOLERANCE_MILLIHERTZ
+    )

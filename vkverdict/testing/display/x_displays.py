@@ -25,9 +25,9 @@ class XServer:
     outputs: list[RandrOutput]
 
     def get(self, gpu: PhysicalDevice, output: RandrOutput) -> Call:
-        return gpu.call("vkGetRandROutputDisplayEXT", *self.naming(output), Out())
+        return gpu.call("vkGetRandROutputDisplayEXT", *self.arguments_for(output), Out())
 
-    def naming(self, output: RandrOutput) -> tuple[Native, Native]:
+    def arguments_for(self, output: RandrOutput) -> tuple[Native, Native]:
         return self.connection, Native(output.id, "randr output", id=output.id)
 
     def acquire(self, gpu: PhysicalDevice, display: int) -> Call:
@@ -35,7 +35,7 @@ class XServer:
 
 
 class XDisplays:
-    """On xlib the server is the run's. On display the servers are those simulated with the card."""
+    """The platform xlib uses the run's X server. The platform display uses the card's simulated ones."""
 
     def __init__(self, context: Context) -> None:
         self._context, self.servers = context, _servers(context)
@@ -47,7 +47,7 @@ class XDisplays:
         return cls(context)
 
     def new_gpu(self) -> PhysicalDevice:
-        return PhysicalDevice(Instance(self._context.get(Library), self._context), take_drm_displays=False)
+        return PhysicalDevice(Instance(self._context.get(Library), self._context), acquire_displays=False)
 
     def outputs(self) -> list[tuple[XServer, RandrOutput]]:
         found = [(server, output) for server in self.servers for output in server.outputs]
@@ -58,19 +58,19 @@ class XDisplays:
         return next(found, None) or machine_lacks("an X server that drives no card, such as Xvfb")
 
     def free_display(self) -> tuple[PhysicalDevice, Any]:
-        """One that its instance has not acquired."""
+        """A display that its instance has not acquired."""
         if self._context.session.card:
             drm = self._context.get(Drm)
             return drm.gpu, drm.some_display()
         return (gpu := self.new_gpu()), some_displays(gpu)[0].display
 
     def spare_output(self) -> tuple[XServer, RandrOutput]:
-        """No other is taken from a server: it would be somebody's screen."""
+        """An output that the server does not use. Any other would be somebody's screen."""
         spare = (pair for pair in self.outputs() if pair[1].is_spare)
         return next(spare, None) or machine_lacks("a monitor that the X server has, and does not use")
 
     def spare_display(self) -> tuple[PhysicalDevice, Any]:
-        """Each time on a new instance."""
+        """The display of the spare output, on a new instance for each call."""
         (server, output), gpu = self.spare_output(), self.new_gpu()
         display = require_success(server.get(gpu, output)).out
         return gpu, display or nothing_to_check("the device has no display for the server's spare output")
@@ -86,7 +86,9 @@ class XDisplays:
     def acquired_display(self) -> tuple[PhysicalDevice, Any]:
         gpu, display = self.spare_display()
         call = self.try_acquiring(gpu, display)
-        require(call.result != vk.VK_ERROR_INITIALIZATION_FAILED, "the server does not lend its spare output")
+        require(
+            call.result != vk.VK_ERROR_INITIALIZATION_FAILED, "the server does not lease its spare output"
+        )
         display.prepared_by += (require_success(call).entry,)
         return gpu, display
 

@@ -28,7 +28,7 @@ def feature(gpu: PhysicalDevice, structure: str, member: str) -> Struct:
 
 @dataclass(frozen=True)
 class DeviceObjects:
-    """Cases share its objects. A `fresh` case gets new objects, on a device that is shared all the same."""
+    """Cases share these objects. A `fresh` case gets new objects, but still on the shared device."""
 
     device: Device
     scope: Scope

@@ -72,7 +72,7 @@ def framebuffer(objects: DeviceObjects) -> Any:
 
 
 def pipeline_caches(objects: DeviceObjects) -> list[Any]:
-    """An empty cache, and one that pipelines have gone through."""
+    """An empty cache, and one that was used to create pipelines."""
     empty, used = (objects.create(Struct("VkPipelineCacheCreateInfo")) for _ in range(2))
     empty.label = "empty PipelineCache"
     used.prepared_by = tuple(pipeline.origin for pipeline in pipelines(objects, cache=used))

@@ -10,7 +10,7 @@ from vkverdict.testing.core.context import Context
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.enumeration.device_objects import DeviceObjects, shared_gpu
 
-# Depth with stencil and a format in planes are where a list can have more than one element.
+# Depth/stencil and multi-planar formats can give a list with more than one element.
 _CANDIDATES = [
     ("VK_FORMAT_R8G8B8A8_UNORM", vk.VK_IMAGE_TYPE_2D),
     ("VK_FORMAT_R8G8B8A8_UNORM", vk.VK_IMAGE_TYPE_3D),
@@ -54,7 +54,7 @@ def image_infos(context: Context) -> list[Struct]:
         return _has_residency(gpu) and _supports(gpu, info, _RESIDENT) and query.total > 0
 
     def find() -> list[Struct]:
-        # An image in planes can have neither mip levels nor layers.
+        # A multi-planar image can have neither mip levels nor layers.
         flat = [one for one in format_infos(context) if one.type == vk.VK_IMAGE_TYPE_2D]
         single = [one for one in flat if one.format != vk.VK_FORMAT_G8_B8R8_2PLANE_420_UNORM]
         return [
@@ -67,14 +67,14 @@ def image_infos(context: Context) -> list[Struct]:
 
 def image(objects: DeviceObjects, info: Struct) -> Any:
     handle = objects.create(info)
-    handle.label = f"{'sparse ' * bool(info.flags)}{info.format!r} image"
+    handle.label = f"sparse {info.format!r} image" if info.flags else f"{info.format!r} image"
     return handle
 
 
-def without_idle_stride(element: Struct) -> Struct:
+def without_undefined_stride(element: Struct) -> Struct:
     """The stride between mip tails is undefined where all layers share one."""
     if "memoryRequirements" in element.members:
-        return element.but(memoryRequirements=without_idle_stride(element.memoryRequirements))
+        return element.but(memoryRequirements=without_undefined_stride(element.memoryRequirements))
     flags = element.formatProperties.members["flags"]
     single = flags is not UNWRITTEN and flags & vk.VK_SPARSE_IMAGE_FORMAT_SINGLE_MIPTAIL_BIT
     return element.ignoring("imageMipTailStride") if single else element

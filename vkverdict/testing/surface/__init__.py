@@ -6,7 +6,7 @@ from vkverdict.testing.surface.creation import (
     for_each_creation,
     require_own_surfaces,
 )
-from vkverdict.testing.surface.formats import is_color_renderable, srgb_counterpart
+from vkverdict.testing.surface.formats import lacks_counterpart, srgb_counterpart
 from vkverdict.testing.surface.queries import (
     CAPABILITIES,
     CAPABILITIES2,
@@ -29,19 +29,15 @@ from vkverdict.testing.surface.queries import (
     capabilities_by,
     chained_capabilities,
     compatibility,
-    every_capabilities,
     expect_same_entries,
     expect_same_members,
     fits_within,
-    for_format_chains,
     formats_by,
     group_device,
-    is_alone_in_its_group,
     modes_to_ask_about,
     size_of,
     some_modes_to_ask_about,
-    whole_answer,
-    with_and_without_surface,
+    without_compression_control,
     written,
 )
 from vkverdict.testing.surface.surfaces import (

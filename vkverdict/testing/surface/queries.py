@@ -1,6 +1,6 @@
 """A surface's capabilities and formats in one shape, whichever command gives them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -8,14 +8,12 @@ from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.values import UNWRITTEN, Struct, unwritten_in
 from vkverdict.catalogue.blocks import rules_for_block
-from vkverdict.testing.comparisons import note_absence, note_difference
+from vkverdict.testing.comparisons import is_listed, note_difference
 from vkverdict.testing.contract.arrays import ArrayQuery, Inside, array_fields, fetch
 from vkverdict.testing.contract.values import ValueQuery, ValueRow, query_value
-from vkverdict.testing.core.context import Context
 from vkverdict.testing.core.dispatchable import Dispatchable
-from vkverdict.testing.core.instances import SURFACELESS_QUERY, Library
 from vkverdict.testing.devices import Device, PhysicalDevice
-from vkverdict.testing.surface.surfaces import Surface, shared_surface
+from vkverdict.testing.surface.surfaces import Surface
 from vkverdict.testing.verbs import (
     NO_VERDICT,
     blocked,
@@ -62,14 +60,6 @@ def capabilities_by(command: str, surface: Surface) -> tuple[Struct, Call]:
     return (call.out.surfaceCapabilities if command == CAPABILITIES2 else call.out), call
 
 
-def every_capabilities(command: str, surface: Surface) -> Iterator[tuple[Struct, Call]]:
-    """The plain answer, then that for each present mode where the command can be asked so."""
-    yield capabilities_by(command, surface)
-    for mode in modes_to_ask_about(surface) if command == CAPABILITIES2 else ():
-        call = query_value(surface.gpu, command, surface.info(mode))
-        yield call.out.surfaceCapabilities, call
-
-
 def modes_to_ask_about(surface: Surface) -> list[Any]:
     """The surface's present modes; none without a surface maintenance extension."""
     if not surface.handle or not surface.gpu.has("VkSurfacePresentModeKHR"):
@@ -108,15 +98,15 @@ def formats_by(command: str, surface: Surface) -> list[Struct]:
 
 
 def written(value: T) -> T:
-    """For a rule about what a value means, which another rule has to see written."""
+    """Returns the value. Blocks the case if a part of it is unwritten, which another rule reports."""
     if missing := unwritten_in(value):
         fault = f"the driver did not write {missing[0] or 'an output'}"
         blocked(fault, *rules_for_block("output-unwritten", "vkGet*Surface*", "vkGet*Present*"))
     return value
 
 
-def for_format_chains(gpu: PhysicalDevice) -> Dispatchable:
-    """The device, less image compression control unless that extends to swapchains."""
+def without_compression_control(gpu: PhysicalDevice) -> Dispatchable:
+    """Hides VK_EXT_image_compression_control, unless the device supports it for swapchains."""
     features = "VkPhysicalDeviceImageCompressionControlSwapchainFeaturesEXT"
     # A fault in the features query is no reason to leave the formats untested.
     with suppress(*NO_VERDICT):
@@ -127,56 +117,33 @@ def for_format_chains(gpu: PhysicalDevice) -> Dispatchable:
     )
 
 
-def with_and_without_surface(context: Context) -> tuple[Surface, Surface]:
-    """A real surface and the null one, both on an instance with the surfaceless query enabled."""
-    gpu = PhysicalDevice.of(context.get(Library).shared_instance(SURFACELESS_QUERY))
-    return shared_surface(context, gpu), Surface(gpu, context.platform, vk.VK_NULL_HANDLE)
-
-
 def group_device(gpu: PhysicalDevice, command: str) -> Device:
     """A logical device on which that device-group query can be made."""
-    extensions = ["VK_KHR_swapchain"] + ["VK_KHR_device_group"] * (not gpu.has("VK_VERSION_1_1"))
-    return gpu.shared_device(*extensions, *["VK_EXT_full_screen_exclusive"] * (command == GROUP_MODES2))
-
-
-def is_alone_in_its_group(gpu: PhysicalDevice) -> bool:
-    instance, command = gpu.instance, "vkEnumeratePhysicalDeviceGroups"
-    if len(instance.physical_devices()) == 1:
-        return True
-    groups = fetch(instance, command if instance.has(command) else f"{command}KHR")
-    return any(group.physicalDevices == (gpu.handle,) for group in groups)
+    extensions = (
+        ["VK_KHR_swapchain"] if gpu.has("VK_VERSION_1_1") else ["VK_KHR_swapchain", "VK_KHR_device_group"]
+    )
+    return gpu.shared_device(
+        *extensions, *(["VK_EXT_full_screen_exclusive"] if command == GROUP_MODES2 else [])
+    )
 
 
 def ask_anything(command: str, surface: Surface) -> list[Call]:
-    """Makes any query about a surface, in each of its ways."""
+    """Makes any query about a surface. An array query is made with NULL, then with an array."""
     first, gpu = registry.command(command).parameters[0], surface.gpu
     caller = group_device(gpu, command) if first.type == "VkDevice" else gpu
-    arguments = (*[surface.family] * (command == SUPPORT), surface.argument_for(command))
+    arguments = (surface.family, surface.handle) if command == SUPPORT else (surface.argument_for(command),)
     if array_fields(command)[1]:
         return [ArrayQuery(caller, command, arguments).ask(capacity).call for capacity in (None, 256)]
     return [ValueQuery(caller, ValueRow(command), arguments).ask()]
 
 
-def whole_answer(command: str, surface: Surface, info: Struct) -> tuple[list[Any], Call]:
-    """The result of a `2` query and all that it wrote, to compare with another."""
-    if command == CAPABILITIES2 and not any(
-        link.struct_name == "VkSurfacePresentModeKHR" for link in info.members.get("pNext", ())
-    ):
-        call = ValueQuery(surface.gpu, ValueRow(command), (info,)).ask()
-        return [call.result, *([] if call.failed else [call.out])], call
-    inside = COMPATIBLE_MODES if command == CAPABILITIES2 else None
-    answer = ArrayQuery(surface.gpu, command, (info,), inside).ask(256)
-    outputs = [*answer.elements(min(answer.count, 256)), *([answer.call.out] if inside else [])]
-    return [answer.call.result, *([] if answer.call.failed else outputs)], answer.call
-
-
 def expect_same_entries(entries: Sequence[Any], reference: Sequence[Any], note: str = "") -> None:
     """Another order is legal, but applications often take the first entry."""
     written([*entries, *reference])
-    for one, others in ((reference, entries), (entries, reference)):
-        for missing in set(one) - set(others):
-            note_absence(missing, others)
-    expect(set(entries) == set(reference), reference, entries, note=note)
+    same_entries = all(is_listed(one, entries) for one in reference) and all(
+        is_listed(one, reference) for one in entries
+    )
+    expect(same_entries, reference, entries, note=note)
     same_order = list(dict.fromkeys(entries)) == list(dict.fromkeys(reference))
     if not same_order:
         note_difference(entries, reference)

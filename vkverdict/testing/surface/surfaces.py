@@ -31,14 +31,14 @@ CREATE_COMMANDS = {
     "headless": "vkCreateHeadlessSurfaceEXT",
     "display": "vkCreateDisplayPlaneSurfaceKHR",
 }
-_MOST_FAMILIES = 32
+_MAX_FAMILIES = 32
 # VkIcdWsiPlatform, from the loader's interface to drivers.
 _ICD_PLATFORMS = {"wayland": 1, "win32": 2, "xcb": 3, "xlib": 4, "display": 8, "headless": 9}
 
 
 @dataclass(frozen=True)
 class Surface:
-    """One that the device can present to. For `surfaceless` the handle is VK_NULL_HANDLE."""
+    """A surface that the device can present to. For `surfaceless` the handle is VK_NULL_HANDLE."""
 
     gpu: PhysicalDevice
     platform: str
@@ -97,7 +97,7 @@ def shared_surface(context: Context, gpu: PhysicalDevice) -> Surface:
 
 
 def new_surface(context: Context, size: tuple[int, int] = (96, 64), visible: bool = False) -> Surface:
-    """A surface on a window of its own. Both go when the case ends."""
+    """A surface on its own window. Both are destroyed when the case ends."""
     return another_surface(context, context.get(PhysicalDevice), context.platform, context, size, visible)
 
 
@@ -109,7 +109,7 @@ def another_surface(
     size: tuple[int, int] = (48, 80),
     visible: bool = False,
 ) -> Surface:
-    """As `new_surface`, for any device and platform, and gone when `owner` is closed."""
+    """As `new_surface`, for any device and platform. `owner` destroys the surface and the window."""
     gpu.instance.require_command(CREATE_COMMANDS[platform])
     window = new_window(context.session, platform, owner, size, visible)
     return presentable(gpu, platform, _create(gpu, platform, window, owner), window)
@@ -178,7 +178,7 @@ def create_surface(
         if instance.dispatch.has("vkDestroySurfaceKHR"):
             owner.defer(instance.call, "vkDestroySurfaceKHR", handle, None)
     else:
-        memory = _surface_as_a_loader_makes_it(platform, info)
+        memory = _icd_surface(platform, info)
         owner.defer(ffi.release, memory)
         handle = Handle(number(memory), "VkSurfaceKHR")
     handle.label = f"{platform} surface"
@@ -192,7 +192,7 @@ def handle_from(creation: Call) -> Handle:
     )
 
 
-def _surface_as_a_loader_makes_it(platform: str, info: Struct) -> Any:
+def _icd_surface(platform: str, info: Struct) -> Any:
     """A driver may leave surfaces to the loader. A VkIcdSurface is the platform, then the info."""
     members = Frame().packed(info.struct_name, info)[
         ffi.offsetof("VkXcbSurfaceCreateInfoKHR", "connection") :
@@ -202,11 +202,11 @@ def _surface_as_a_loader_makes_it(platform: str, info: Struct) -> Any:
 
 
 def family_indices(gpu: PhysicalDevice) -> range:
-    """No more than a plain count query gives, which is what valid usage goes by."""
+    """Limited to the count from a NULL query, because valid usage refers to that count."""
 
     def count() -> int:
         claimed = ArrayQuery(gpu, "vkGetPhysicalDeviceQueueFamilyProperties").ask(None).count
-        return min(claimed or _MOST_FAMILIES, len(gpu.queue_families()), _MOST_FAMILIES)
+        return min(claimed or _MAX_FAMILIES, len(gpu.queue_families()), _MAX_FAMILIES)
 
     # The validation layer allows only the families that it has seen counted on this instance.
     scope = gpu.instance.scope if gpu.session.settings.validation else gpu.session.scope

@@ -1,4 +1,4 @@
-"""Surfaces whose windows change under them, and queries that take a window system's own handles."""
+"""Surfaces whose windows change, and queries that take a window system's own handles."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,7 +9,7 @@ from vkverdict.testing.surface.surfaces import Surface, create_info, new_surface
 from vkverdict.testing.verbs import rerun_if
 from vkverdict.window_systems.x11 import default_visual
 
-# Larger, smaller, taller than wide, the smallest, and a width that no byte holds.
+# Larger, smaller and taller than wide, the smallest, and a width above 255.
 _SIZES = ((200, 120), (31, 77), (1, 1), (1027, 3))
 
 
@@ -27,7 +27,7 @@ def surfaces_in_state(context: Context, state: str) -> Iterator[Surface]:
     if state == "two-windows":
         yield from (new_surface(context, (50, 130)), surface)
         return
-    # A driver that keeps its first answer shows only if it was asked before the resize.
+    # Query before the resize too, to detect a driver that caches its first answer.
     yield surface
     for size in _SIZES if surface.window else ():
         assert surface.window
@@ -42,7 +42,7 @@ def window_size(surface: Surface) -> tuple[int, int]:
 
 
 def rerun_if_resized(surface: Surface) -> None:
-    """By a window manager, and not by the case."""
+    """Reruns a failing case if a window manager, and not the case, resized the window."""
     if window := surface.window:
         size, asked = window.measure(), window.size
         rerun_if(lambda: window.size == asked and window.measure() != size, "the window was resized")
@@ -57,7 +57,7 @@ def surface_without_window(context: Context) -> Surface:
 
 
 def connection_arguments(context: Context) -> tuple[Any, ...]:
-    """What the platform's presentation-support query takes behind the queue family."""
+    """The arguments after the queue family in the platform's presentation-support query."""
     if context.platform == "win32":
         return ()
     window = shared_window(context)

@@ -2,11 +2,11 @@
 
 import re
 
-_EXCUSED = {
+_LAYER_BUGS = {
     r"Extension VK_\w+ is not supported by this layer": "A notice that the layer is older than the driver.",
     r"WARNING-CreateDisplayModeKHR-Failed": "A hint after the driver refused a mode, which it may do.",
     r"VUID-VkSwapchainCreateInfoKHR-imageFormat-01778.*_SRGB with tiling \w+ does not support usage": (
-        "The layer holds a swapchain's usage to its own format, though a mutable format extends it to views."
+        "The layer checks the usage against the swapchain's format, and ignores the view formats."
     ),
     r"^VUID_Undefined.*rectangleCount must be greater than 0": (
         "Layer 1.3.239 refuses a present region of no rectangles, which stands for the whole image."
@@ -23,5 +23,5 @@ _EXCUSED = {
 }
 
 
-def is_excused(message: str) -> bool:
-    return any(re.search(pattern, message, re.DOTALL) for pattern in _EXCUSED)
+def is_layer_bug(message: str) -> bool:
+    return any(re.search(pattern, message, re.DOTALL) for pattern in _LAYER_BUGS)

@@ -12,7 +12,7 @@ from vkverdict.system import advice_on
 from vkverdict.testing.contract.arrays import names_in
 from vkverdict.testing.core.context import Scope, Session
 from vkverdict.testing.core.dispatchable import Dispatchable
-from vkverdict.testing.usage.layer_bugs import is_excused
+from vkverdict.testing.usage.layer_bugs import is_layer_bug
 from vkverdict.testing.verbs import require_success
 from vkverdict.text import printable
 
@@ -47,7 +47,7 @@ def _messenger(session: Session) -> Struct:
     def keep_message(_severity: int, _types: int, data: Any, _user_data: Any) -> int:
         name = ffi.string(data.pMessageIdName) if data.pMessageIdName else b""
         message = printable(name + b": " + ffi.string(data.pMessage))
-        if is_excused(message):
+        if is_layer_bug(message):
             return vk.VK_FALSE
         session.validation_messages.append(message)
         return vk.VK_TRUE if session.stop_invalid_calls else vk.VK_FALSE

@@ -8,7 +8,7 @@ from vkverdict.testing import (
     SizeRules,
     Struct,
     Targets,
-    expect,
+    expect_equal,
     fetch,
     requirement,
     vk,
@@ -71,8 +71,8 @@ def test_text_ends_in_nul(context: Context) -> None:
             query = BinaryQuery(device, REPRESENTATIONS, (info,), SizeRules(partial=True), DATA)
             for answer in (query.answered(capacity) for capacity in query.capacities() if capacity):
                 written = min(answer.buffer.written, answer.capacity)
-                last, note = answer.byte_at(max(written - 1, 0)), f"{written} bytes were written"
-                expect(last == 0, "a NUL as the last byte written", last, answer.call, note)
+                note = f"the last of the {written} bytes written, which must be a NUL"
+                expect_equal(answer.byte_at(max(written - 1, 0)), 0, answer.call, note)
 
 
 @ARRAY_CONTRACT.row("vkGetFramebufferTilePropertiesQCOM", indexed=True)

@@ -107,8 +107,7 @@ class Device(Dispatchable):
         get_proc = gpu.dispatch.function("vkGetDeviceProcAddr")
 
         def resolve(command: str) -> int:
-            address = get_proc(handle, command.encode())
-            return gpu.session.overlay(command, address)
+            return gpu.session.overlay(command, get_proc(handle, command.encode()))
 
         available = gpu.available - frozenset(gpu.extensions) | frozenset(enabled)
         super().__init__(gpu.session, Dispatch(resolve, gpu.session.journal), handle, available)

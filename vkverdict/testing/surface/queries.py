@@ -64,9 +64,8 @@ def modes_to_ask_about(surface: Surface) -> list[Any]:
     """The surface's present modes; none without a surface maintenance extension."""
     if not surface.handle or not surface.gpu.has("VkSurfacePresentModeKHR"):
         return []
-    return list(
-        dict.fromkeys(mode for mode in surface.present_modes() if mode is not UNWRITTEN and mode.known)
-    )
+    modes = dict.fromkeys(surface.present_modes())
+    return [mode for mode in modes if mode is not UNWRITTEN and mode.known]
 
 
 def some_modes_to_ask_about(surface: Surface) -> list[Any]:
@@ -119,12 +118,9 @@ def without_compression_control(gpu: PhysicalDevice) -> Dispatchable:
 
 def group_device(gpu: PhysicalDevice, command: str) -> Device:
     """A logical device on which that device-group query can be made."""
-    extensions = (
-        ["VK_KHR_swapchain"] if gpu.has("VK_VERSION_1_1") else ["VK_KHR_swapchain", "VK_KHR_device_group"]
-    )
-    return gpu.shared_device(
-        *extensions, *(["VK_EXT_full_screen_exclusive"] if command == GROUP_MODES2 else [])
-    )
+    groups = [] if gpu.has("VK_VERSION_1_1") else ["VK_KHR_device_group"]
+    full_screen = ["VK_EXT_full_screen_exclusive"] if command == GROUP_MODES2 else []
+    return gpu.shared_device("VK_KHR_swapchain", *groups, *full_screen)
 
 
 def ask_anything(command: str, surface: Surface) -> list[Call]:
@@ -140,10 +136,8 @@ def ask_anything(command: str, surface: Surface) -> list[Call]:
 def expect_same_entries(entries: Sequence[Any], reference: Sequence[Any], note: str = "") -> None:
     """Another order is legal, but applications often take the first entry."""
     written([*entries, *reference])
-    same_entries = all(is_listed(one, entries) for one in reference) and all(
-        is_listed(one, reference) for one in entries
-    )
-    expect(same_entries, reference, entries, note=note)
+    same_set = all(is_listed(one, entries) and is_listed(one, reference) for one in (*reference, *entries))
+    expect(same_set, reference, entries, note=note)
     same_order = list(dict.fromkeys(entries)) == list(dict.fromkeys(reference))
     if not same_order:
         note_difference(entries, reference)

@@ -57,10 +57,8 @@ class Surface:
 
     def info(self, mode: int | None = None) -> Struct:
         """The argument of the `2` queries, for one present mode or for none."""
-        chain = [] if mode is None else [Struct("VkSurfacePresentModeKHR", presentMode=mode)]
-        return Struct(
-            "VkPhysicalDeviceSurfaceInfo2KHR", surface=self.handle, **({"pNext": chain} if chain else {})
-        )
+        info = Struct("VkPhysicalDeviceSurfaceInfo2KHR", surface=self.handle)
+        return info if mode is None else info.but(pNext=[Struct("VkSurfacePresentModeKHR", presentMode=mode)])
 
     def argument_for(self, command: str) -> Any:
         takes_info = any(field.name == "pSurfaceInfo" for field in registry.command(command).parameters)

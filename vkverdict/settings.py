@@ -26,7 +26,7 @@ class Settings:
     """The extensions of --require."""
 
     @property
-    def patience(self) -> float:
+    def wait_timeout(self) -> float:
         """Seconds to wait for an event that must happen. Well below the case's time limit."""
         return self.case_timeout / 6
 

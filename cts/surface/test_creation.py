@@ -24,10 +24,10 @@ from vkverdict.testing.surface import (
     DESTROY,
     SUPPORT,
     SurfaceFactory,
-    ask_anything,
     for_each_creation,
     handle_from,
     presentable,
+    query_surface,
     require_own_surfaces,
 )
 
@@ -81,7 +81,7 @@ def test_null_handle_is_ignored(surface: Surface) -> None:
     require_own_surfaces(surface.gpu, DESTROY)
     surface.capabilities()
     surface.gpu.instance.call(DESTROY, vk.VK_NULL_HANDLE, None)
-    (call,) = ask_anything(CAPABILITIES, surface)
+    (call,) = query_surface(CAPABILITIES, surface)
     expect_result(call, vk.VK_SUCCESS, note="after VK_NULL_HANDLE was destroyed")
 
 
@@ -99,5 +99,5 @@ def test_native_surface_survives(factory: SurfaceFactory, context: Context, plat
     context.defer(factory.destroy, second)
     expect_result(second, vk.VK_SUCCESS, note=note)
     for command in (SUPPORT, CAPABILITIES):
-        (call,) = ask_anything(command, replace(before, handle=handle_from(second)))
+        (call,) = query_surface(command, replace(before, handle=handle_from(second)))
         expect_result(call, vk.VK_SUCCESS, note=note)

@@ -15,7 +15,7 @@ from vkverdict.testing import (
 from vkverdict.testing.contract import OTHER_POISON, POISON
 from vkverdict.testing.display import require_monitor
 from vkverdict.testing.swapchain.display_control import VBLANK, ControlWsi
-from vkverdict.testing.swapchain.polling import comes_true
+from vkverdict.testing.swapchain.polling import poll_until
 
 POWER, COUNTER, REGISTER = "vkDisplayPowerControlEXT", "vkGetSwapchainCounterEXT", "vkRegisterDisplayEventEXT"
 ON = vk.VK_DISPLAY_POWER_STATE_ON_EXT
@@ -32,13 +32,13 @@ def test_power_control_returns_listed_code(wsi: ControlWsi) -> None:
 def test_display_takes_the_power_state(wsi: ControlWsi, variant: str) -> None:
     def expect_state(state: int) -> None:
         wsi.expect_success(call := wsi.set_power(state), vk.VK_SUCCESS)
-        follows = comes_true(lambda: monitor.is_powered() == (state == ON), wsi.wait_timeout)
+        follows = poll_until(lambda: monitor.is_powered() == (state == ON), wsi.wait_timeout)
         judge(follows, state, "powered on" if monitor.is_powered() else "powered down", call)
 
     monitor, judge = require_monitor(wsi.monitor), expect if variant == "presenting" else warn_unless
     if variant == "presenting":
         wsi.presenting_swapchain()
-        monitor.require_witness()
+        monitor.require_reliable_card_state()
     try:
         for state in (vk.VK_DISPLAY_POWER_STATE_OFF_EXT, ON, vk.VK_DISPLAY_POWER_STATE_SUSPEND_EXT, ON):
             expect_state(state)
@@ -70,7 +70,7 @@ def test_counter_follows_the_blanks(wsi: ControlWsi) -> None:
     warn_unless(counted >= REFRESHES - 2, f"{REFRESHES - 2} blanks more, at least", counted, note=note)
     # A display with a variable refresh rate may stop refreshing until the next present.
     swapchain.drain()
-    moves = comes_true(lambda: wsi.read_counter(swapchain, POISON).value > first.value, wsi.wait_timeout)
+    moves = poll_until(lambda: wsi.read_counter(swapchain, POISON).value > first.value, wsi.wait_timeout)
     expect(moves, "a counter that goes up", "it does" if moves else "it stands still", note="after a present")
 
 

@@ -57,12 +57,12 @@ def test_private_data_starts_at_zero(wsi: PrivateDataWsi) -> None:
 def test_named_object_still_works(context: Context, variant: str) -> None:
     use_debug_utils(context, (allocator := PaddingAllocator()).callbacks)
     wsi = context.get(Wsi)
-    swapchain, earlier = wsi.swapchain(), allocator.harm()
+    swapchain, earlier = wsi.swapchain(), allocator.memory_errors()
     for handle in [wsi.surface.handle] if variant == "surface" else handles_of(swapchain):
         for call in annotations(wsi.device, handle):
             expect_result(call, vk.VK_SUCCESS)
     note = f"after the {variant} was named and tagged"
-    expect_none(sorted(allocator.harm() - earlier), "harm to the instance's memory", call, note)
+    expect_none(sorted(allocator.memory_errors() - earlier), "harm to the instance's memory", call, note)
     expect_equal(wsi.surface.capabilities(), wsi.support.capabilities, note=note)
     wsi.expect_usable(swapchain, note)
     wsi.expect_usable(wsi.expect_created(wsi.create_info(oldSwapchain=swapchain.handle), note), note)

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from vkverdict.testing import Wsi, requirement
-from vkverdict.testing.surface import ask_anything
+from vkverdict.testing.surface import query_surface
 from vkverdict.testing.swapchain import PRESENT_FENCES
 from vkverdict.testing.swapchain.leaks import CountingWsi, Repeat, expect_no_growth
 from vkverdict.testing.swapchain.render_loop import RenderLoop
@@ -65,7 +65,7 @@ def test_surfaces_leave_nothing_behind(wsi: Wsi) -> None:
 def test_queries_leave_nothing_behind(wsi: Wsi) -> None:
     def ask(command: str, count: int) -> None:
         for _ in range(count):
-            ask_anything(command, wsi.surface)
+            query_surface(command, wsi.surface)
 
     offered = filter(wsi.surface.gpu.has, QUERIES)
     activities = [(f"use of {command}", partial(ask, command)) for command in offered]

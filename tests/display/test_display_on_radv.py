@@ -29,7 +29,7 @@ def assert_refused(run, *parts):
     ("name", "problem"),
     [
         ("missing", "No such file or directory"),
-        ("file", "is no card with connectors"),
+        ("file", "is not a card with connectors"),
     ],
 )
 def test_a_path_that_is_not_a_card_is_refused(tmp_path, name, problem):

@@ -65,7 +65,7 @@ def test_the_config_file_names_it_from_inside_the_suite(acme):
             f'from vkverdict.testing import *\ntest_a = requirement("{MODES}.fifo-is-listed")(print)',
             "both make the case",
         ),
-        ("cts/test_plain.py", "def test_plain(): assert False", "test_plain is no case"),
+        ("cts/test_plain.py", "def test_plain(): assert False", "test_plain is not a case"),
         ("cts/test_broken.py", "\nimport no_such_module", "test_broken.py:2: ModuleNotFoundError"),
         ("cts/test_syntax.py", "def (", "SyntaxError"),
         ("cases/vkOther.toml", "[requirement.a]", "vkOther.toml"),

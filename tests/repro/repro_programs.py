@@ -28,7 +28,7 @@ def build(source, folder, *options):
     return folder / "repro"
 
 
-def run_as_told(program, env=None):
+def run_as_documented(program, env=None):
     """Runs the commands in the program's first comment, which select the driver and loader of the run."""
     commands = lines_labelled("run", program.with_suffix(".c").read_text(encoding="utf-8"))
     return _run(["sh", "-c", "\n".join(commands)], program, env)

@@ -3,13 +3,13 @@
 import pytest
 
 from vkverdict.api import vk
-from vkverdict.api.journal import Entry, Journal
+from vkverdict.api.journal import Journal, JournalEntry
 from vkverdict.api.origins import Listed, Place, traced
 from vkverdict.api.values import UNWRITTEN, Struct
 from vkverdict.testing import Finding, expect, expect_equal, expect_in, expect_none
 from vkverdict.testing.verbs import checking
 
-CALL, OTHER_CALL = Entry({"id": 7}, []), Entry({"id": 9, "gave": {"pCount": 2}}, [])
+CALL, OTHER_CALL = JournalEntry({"id": 7}, []), JournalEntry({"id": 9, "gave": {"pCount": 2}}, [])
 WIDTH, HEIGHT = ["output", 7, "pExtent.width"], ["output", 7, "pExtent.height"]
 ELEMENT, LENGTH = ["output", 9, "pModes[i]"], ["length", ["output", 9, "pModes"]]
 

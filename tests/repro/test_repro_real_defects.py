@@ -5,7 +5,7 @@ import pytest
 from tests import rig
 from tests.repro.faulty_drivers import AS_LIBRARY
 from tests.repro.recorded_cases import DISPLAYS, MODES, recorded
-from tests.repro.repro_programs import DEFECT, FIXED, NO_SETUP, build, run_as_told, run_on
+from tests.repro.repro_programs import DEFECT, FIXED, NO_SETUP, build, run_as_documented, run_on
 from vkverdict.repro.bug_report import bug_report
 from vkverdict.repro.program import reproducer
 from vkverdict.results.model import Run, Status
@@ -33,7 +33,9 @@ def family_count(runner, tmp_path_factory):
 
 
 def test_swiftshader_does_not_update_the_queue_family_count(family_count):
-    assert_exits(run_as_told(family_count), DEFECT, "expected  count == total", "count = 2", "total = 1")
+    assert_exits(
+        run_as_documented(family_count), DEFECT, "expected  count == total", "count = 2", "total = 1"
+    )
     assert_exits(run_on(family_count, rig.lavapipe()), FIXED, "count = 1")
 
 
@@ -60,7 +62,7 @@ def test_no_driver_and_no_loader_are_set_up_problems(family_count):
 def test_swiftshader_lists_mailbox_with_no_surface(runner, faulty_drivers, tmp_path):
     source = source_for(runner, SURFACELESS, rig.swiftshader(), Status.FAIL, loader="none")
     program = build(source, tmp_path / "program")
-    assert_exits(run_as_told(program), DEFECT, "present_modes[i] = 1")
+    assert_exits(run_as_documented(program), DEFECT, "present_modes[i] = 1")
     assert_exits(run_on(program, rig.lavapipe()), NO_SETUP, "vkCreateInstance returned -7")
     # No available real driver has the extension and follows the rule.
     assert_exits(faulty_drivers.run(build(source, tmp_path / "library", *AS_LIBRARY)), FIXED)
@@ -71,7 +73,7 @@ def test_an_old_loader_crashes_with_no_surface(runner, tmp_path):
     source = source_for(runner, SURFACELESS, driver, Status.CRASH, loader=str(old.path))
     assert "The crash was inside the loader" in source
     program = build(source, tmp_path)
-    assert_exits(run_as_told(program), DEFECT, f"the process died in {MODES}")
+    assert_exits(run_as_documented(program), DEFECT, f"the process died in {MODES}")
     assert_exits(run_on(program, driver, rig.chromium_loader().path), FIXED)
 
 
@@ -79,15 +81,15 @@ def test_an_old_loader_crashes_with_no_surface(runner, tmp_path):
 def test_the_mock_never_returns_incomplete(runner, window_server, tmp_path, platform, system):
     name, server = f"{MODES}.short-array-returns-incomplete.{platform}.one-short", window_server(system)
     program = build(source_for(runner, name, rig.mock_icd(), Status.FAIL), tmp_path)
-    assert_exits(run_as_told(program, server), DEFECT, "result == VK_INCOMPLETE", "result = 0")
+    assert_exits(run_as_documented(program, server), DEFECT, "result == VK_INCOMPLETE", "result = 0")
     assert_exits(run_on(program, rig.lavapipe(), env=server), FIXED)
-    assert_exits(run_as_told(program, {"XDG_RUNTIME_DIR": tmp_path}), NO_SETUP)
+    assert_exits(run_as_documented(program, {"XDG_RUNTIME_DIR": tmp_path}), NO_SETUP)
 
 
 def test_the_mock_writes_a_display_at_capacity_zero(runner, tmp_path):
     name = f"{DISPLAYS}.nothing-written-past-capacity.zero"
     program = build(source_for(runner, name, rig.mock_icd(), Status.FAIL), tmp_path)
-    assert_exits(run_as_told(program), DEFECT)
+    assert_exits(run_as_documented(program), DEFECT)
     assert_exits(run_on(program, rig.radv()), NO_SETUP, "a list whose length fits the rule")
 
 
@@ -96,14 +98,14 @@ def test_queue_families_crash_at_capacity_zero(runner, tmp_path, key):
     name = f"{FAMILIES}.count-is-elements-written.zero"
     program = build(source_for(runner, name, rig.find_driver(key), Status.CRASH), tmp_path)
     # Without the dirtied stack, lavapipe survives about half of the time.
-    assert [run_as_told(program).exit_code for _ in range(5)] == [DEFECT] * 5
+    assert [run_as_documented(program).exit_code for _ in range(5)] == [DEFECT] * 5
     assert_exits(run_on(program, rig.lavapipe("22.3.6")), FIXED)
 
 
 def test_lavapipe_does_not_wait_for_an_image(runner, window_server, tmp_path):
     name, server = "vkAcquireNextImageKHR.expired-timeout-returns-timeout.xcb", window_server("X11")
     program = build(source_for(runner, name, rig.lavapipe("22.3.6"), Status.FAIL), tmp_path)
-    assert_exits(run_as_told(program, server), DEFECT, "result == VK_TIMEOUT", "result = 1")
+    assert_exits(run_as_documented(program, server), DEFECT, "result == VK_TIMEOUT", "result = 1")
     assert_exits(run_on(program, rig.lavapipe("25.0.7"), env=server), FIXED)
 
 
@@ -125,4 +127,6 @@ def test_a_bug_report_has_the_chip_and_no_other_variable(monkeypatch, tmp_path):
     assert all(
         part in report for part in ("\nFD_GPU_ID=660\n", "\nFD_GPU_ID=660 VK_", "<https://", case.rule)
     )
-    assert_exits(run_as_told(build(report.partition("```c\n")[2].partition("```")[0], tmp_path)), DEFECT)
+    assert_exits(
+        run_as_documented(build(report.partition("```c\n")[2].partition("```")[0], tmp_path)), DEFECT
+    )

@@ -65,7 +65,7 @@ def test_a_manifest_names_its_library_relative_to_itself(runner, faulty, tmp_pat
         (manifest_for("./gone.so").encode(), "which does not exist"),
         (manifest_for("libnot-installed.so").encode(), "cannot load the driver"),
         (manifest_for("./icd.json").encode(), "is not a shared library"),
-        (manifest_for("libm.so.6").encode(), "is no Vulkan driver"),
+        (manifest_for("libm.so.6").encode(), "is not a Vulkan driver"),
         (b"\x7fELF\x01\x01" + bytes(12) + b"\x28\0", r"another architecture \(32-bit Arm"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -79,13 +79,13 @@ def test_a_file_that_is_no_driver(runner, tmp_path, content, problem):
 @pytest.mark.parametrize(
     ("settings", "problem"),
     [
-        (Settings("/no/such.json"), "is no file"),
-        (Settings("/"), "is no file"),
+        (Settings("/no/such.json"), "is not a file"),
+        (Settings("/"), "is not a file"),
         (Settings("voodoo2"), "no driver named 'voodoo2'.*reference"),
         (Settings("reference:three"), "no layout 'three'"),
         (Settings("reference", inject=("fifo-mising",)), "Did you mean fifo-missing"),
         (Settings("reference", validation=True), "--validation needs a loader"),
-        (Settings("reference", platforms=("xcb",)), "xcb cannot be had.*VK_KHR_xcb_surface"),
+        (Settings("reference", platforms=("xcb",)), "xcb is not available.*VK_KHR_xcb_surface"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -96,7 +96,7 @@ def test_settings_that_cannot_work(runner, settings, problem):
 
 @pytest.mark.parametrize(
     ("loader", "problem"),
-    [("/no/libvulkan.so", "cannot load the Vulkan loader"), ("libm.so.6", "is no Vulkan loader")],
+    [("/no/libvulkan.so", "cannot load the Vulkan loader"), ("libm.so.6", "is not a Vulkan loader")],
 )
 def test_a_loader_that_is_not_one(runner, faulty, loader, problem):
     with pytest.raises(SetupError, match=f"{problem}.*--loader none"):

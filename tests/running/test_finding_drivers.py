@@ -127,11 +127,11 @@ def test_a_build_is_known_by_its_library_too(manifest, monkeypatch, faulty, tmp_
 @pytest.mark.parametrize(
     ("content", "problem"),
     [
-        (None, "is no file"),
+        (None, "is not a file"),
         ("{", "not valid JSON"),
         (text_of("./gone.so"), "gone.so, which does not exist"),
         (text_of("libgone.so"), "cannot load the driver"),
-        (text_of("libm.so.6"), "is no Vulkan driver"),
+        (text_of("libm.so.6"), "is not a Vulkan driver"),
     ],
     ids=lambda value: value if value and "{" not in value else "",
 )

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests import rig
-from tests.repro.repro_programs import DEFECT, build, run_as_told
+from tests.repro.repro_programs import DEFECT, build, run_as_documented
 from vkverdict.errors import SetupError
 from vkverdict.results.model import Status
 from vkverdict.running.runner import Runner
@@ -113,4 +113,4 @@ def test_a_failure_under_a_layer_can_be_had_again(faulty, install, tmp_path):
     assert f"--layer={LAYER}" in run.cases[ZERO]["rerun"]
     assert rig.run_cli("repro", run.folder, ZERO, "--debug").exit_code == 1
     program = build(rig.run_cli("repro", run.folder, ZERO).stdout, tmp_path)
-    assert run_as_told(program).exit_code == DEFECT
+    assert run_as_documented(program).exit_code == DEFECT

@@ -101,7 +101,9 @@ def test_an_owner_that_failed_before_its_turn_does_not_pass_in_it(run):
 def test_a_named_platform_that_the_device_cannot_present_to_is_an_error(run):
     lacking = run("supports-no-surface", "--platform=xcb", "-k", "PresentModes or CreateXcb")
     assert lacking.exit_code == 4
-    assert "the platform xcb cannot be had (driver lacks: a queue family that can present" in lacking.stdout
+    assert (
+        "the platform xcb is not available (driver lacks: a queue family that can present" in lacking.stdout
+    )
     assert "judged on xcb" not in lacking.stdout
     unneeded = run("supports-no-surface", "--platform=xcb", "--case=vkCreateXcbSurfaceKHR.creation-gives-*")
     assert unneeded.exit_code == 0

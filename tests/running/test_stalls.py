@@ -10,7 +10,7 @@ RULE = "vkCreateInstance.ours"
 TEST = f"""
 import os, pathlib, signal, time
 from vkverdict.testing import expect, requirement
-from vkverdict.testing.swapchain.polling import comes_true
+from vkverdict.testing.swapchain.polling import poll_until
 
 @requirement("{RULE}")
 def test_ours():
@@ -27,7 +27,7 @@ def test_ours():
     if "crash" in steps:
         os.abort()
     if "wait" in steps:
-        comes_true(lambda: False, 0.01)
+        poll_until(lambda: False, 0.01)
     if "check" in steps:
         expect(True, "a check between the wait and the failure", "one")
     expect("fail" not in steps, "no failure", steps)

@@ -45,7 +45,7 @@ def test_another_systems_cases_are_in_the_reports_and_not_in_the_terminal():
 def test_another_systems_platform_cannot_be_asked_for():
     run = rig.run_suite("--driver=reference", "--platform=win32", f"--case={MODES}.*")
     assert run.exit_code == 4
-    assert "the platform win32 cannot be had" in run.stdout + run.stderr
+    assert "the platform win32 is not available" in run.stdout + run.stderr
 
 
 def test_without_the_wheels_library_windows_come_from_the_machines_or_skip(any_lavapipe, tmp_path):

@@ -37,7 +37,9 @@ def test_selfcheck_catches_every_fault_and_passes_every_legal_variation():
     assert run.exit_code == 0, [
         line for line in run.output.splitlines() if re.search("PROBLEM|not tried", line)
     ]
-    assert re.search(r"^(\d{3,}) of \1 faults caught; 0 of \d{2,} oddities accused", run.stdout, re.MULTILINE)
+    assert re.search(
+        r"^(\d{3,}) of \1 faults caught; 0 of \d{2,} variations rejected", run.stdout, re.MULTILINE
+    )
 
 
 def test_selfcheck_itself_can_fail():

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from vkverdict.api import callbacks, registry
 from vkverdict.api.arguments import Frame
 from vkverdict.api.c_types import ffi, function_type, function_type_by_address
-from vkverdict.api.journal import Entry, Journal
+from vkverdict.api.journal import Journal, JournalEntry
 from vkverdict.api.origins import LOG, Place
 from vkverdict.api.outputs import Output
 from vkverdict.api.recording import describe, numbers_written, recorded
@@ -33,7 +33,7 @@ class Call:
     """A VkResult, a VkBool32 or a number; None from a command that returns nothing."""
     outputs: dict[str, Output]
     """By the name of the parameter or member; a chained structure has the name of its type."""
-    entry: Entry
+    entry: JournalEntry
 
     @property
     def failed(self) -> bool:
@@ -85,7 +85,7 @@ class Dispatch:
             raise AbsentCommandError(command)
         if len(arguments) != count:
             raise TypeError(f"{command} takes {count} arguments, and was given {len(arguments)}")
-        depends_on: list[Entry] = []
+        depends_on: list[JournalEntry] = []
         record = {"command": command, "arguments": recorded(arguments, depends_on)}
         c_arguments = [0 if value is None else value for value in arguments]
         for index, field in pointers:

@@ -25,15 +25,15 @@ _MAX_PACKED_CALLS = 50_000
 TRACE_VERSION = 2
 
 
-class BarredCallError(Exception):
+class DisabledCallError(Exception):
     """The call was not made, because the command has hung repeatedly."""
 
 
 @dataclass(eq=False, slots=True)
-class Entry:
+class JournalEntry:
     record: Record
-    depends_on: list["Entry"]
-    room: tuple[int, int | None] | None = None
+    depends_on: list["JournalEntry"]
+    capacity_and_total: tuple[int, int | None] | None = None
     """For a count/array call: its capacity, and the length of the whole list if the case knew it."""
     generation: int = 0
     """The journal's generation when this entry was last written."""
@@ -46,10 +46,10 @@ class Journal:
         self.shared = SharedMemory(_SIZE, name)
         self._memory = self.shared.bytes
         self._last_id, self._generation, self._lock = 0, 0, threading.Lock()
-        self.barred: Container[str] = ()
+        self.disabled_commands: Container[str] = ()
         self.halted_at = ""
         """The disabled command that left work half done, so that no later call is valid."""
-        self._latest: dict[int, Entry] = {}
+        self._latest: dict[int, JournalEntry] = {}
         self.clear()
 
     def clear(self) -> None:
@@ -64,13 +64,13 @@ class Journal:
         """The number of calls since the journal was cleared."""
         return self._last_id - self._first_id
 
-    def begin(self, record: Record, depends_on: list[Entry]) -> Entry:
+    def begin(self, record: Record, depends_on: list[JournalEntry]) -> JournalEntry:
         """Records a call, together with the earlier calls that returned its handles."""
-        if (command := self.halted_at or record.get("command", "")) in self.barred:
+        if (command := self.halted_at or record.get("command", "")) in self.disabled_commands:
             self.halted_at = "" if command.startswith("vkCreate") else command
-            raise BarredCallError(command)
+            raise DisabledCallError(command)
         record["needs"] = sorted({entry.record["id"] for entry in depends_on})
-        entry, ident = Entry(record, depends_on), threading.get_ident()
+        entry, ident = JournalEntry(record, depends_on), threading.get_ident()
         with self._lock:
             record["id"] = self._last_id = self._last_id + 1
             if thread := self._threads.setdefault(ident, len(self._threads)):
@@ -81,7 +81,7 @@ class Journal:
         self._latest[ident] = entry
         return entry
 
-    def end(self, entry: Entry, result: int | None, gave: dict[str, int] | None = None) -> None:
+    def end(self, entry: JournalEntry, result: int | None, gave: dict[str, int] | None = None) -> None:
         """`gave` holds the counts and indices that the call wrote."""
         record = entry.record
         ending: Record = {"id": record["id"], "result": result}
@@ -96,11 +96,11 @@ class Journal:
                 self.returned.add(record.get("command", ""))
                 self._write(ending)
 
-    def call_in_progress(self, thread_ident: int) -> Entry | None:
+    def call_in_progress(self, thread_ident: int) -> JournalEntry | None:
         entry = self._latest.get(thread_ident)
         return entry if entry and "command" in entry.record and "result" not in entry.record else None
 
-    def recall(self, entry: Entry) -> None:
+    def add_earlier_call(self, entry: JournalEntry) -> None:
         """Records a call of an earlier case, because the current case has checked its answer."""
         with self._lock:
             self._add(entry)
@@ -136,7 +136,7 @@ class Journal:
         self._generation, self._used = self._generation + 1, _NUMBER.size
         _NUMBER.pack_into(self._memory, 0, self._used)
 
-    def _add(self, entry: Entry) -> None:
+    def _add(self, entry: JournalEntry) -> None:
         unwritten = [entry]
         for entry in unwritten:
             if entry.generation != self._generation:

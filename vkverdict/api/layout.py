@@ -9,7 +9,7 @@ from typing import Any
 
 from vkverdict.api import registry
 from vkverdict.api.c_types import c_type, ffi, function_type
-from vkverdict.api.journal import Entry
+from vkverdict.api.journal import JournalEntry
 from vkverdict.api.origins import Place
 from vkverdict.api.registry import Field
 from vkverdict.api.values import UNWRITTEN, Bool32, Enumerant, Flags, Handle, Struct, Text
@@ -106,7 +106,7 @@ def _bare_numbers(type_name: str) -> dict[str, struct.Struct]:
 
 
 class Decoder:
-    def __init__(self, memory: bytes, poison: int | None = None, origin: Entry | None = None) -> None:
+    def __init__(self, memory: bytes, poison: int | None = None, origin: JournalEntry | None = None) -> None:
         self.memory, self.poison, self.origin = memory, poison, origin
 
     def value(self, type_name: str, offset: int, path: str = "") -> Any:

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
-    from vkverdict.api.journal import Entry
+    from vkverdict.api.journal import JournalEntry
 
 Term = tuple[Any, ...]
 """An operator and its operands, as in ("+", count, 1). docs/development/traces.md lists the operators."""
@@ -19,7 +19,7 @@ Term = tuple[Any, ...]
 class Place(NamedTuple):
     """Where a call wrote a value, as in `pProperties[0].display`. With no path, the call's result."""
 
-    origin: "Entry"
+    origin: "JournalEntry"
     path: str = ""
 
 
@@ -30,9 +30,9 @@ class _Log(threading.local):
         self.compared: deque[tuple[Term, bool]] = deque(maxlen=1024)
         self.shown: deque[Any] = deque(maxlen=1024)
         self.broken: list[Term] = []
-        self.last_call: Entry | None = None
+        self.last_call: JournalEntry | None = None
 
-    def after(self, call: "Entry | None") -> None:
+    def after(self, call: "JournalEntry | None") -> None:
         """Comparisons from before a call are irrelevant to the verdict on its outputs."""
         self.last_call = call
         self.compared.clear()

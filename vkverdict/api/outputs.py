@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from vkverdict.api.journal import Entry
+from vkverdict.api.journal import JournalEntry
 from vkverdict.api.layout import POINTER, Decoder, is_content, layout_of, points_to_name
 from vkverdict.api.origins import Listed, Place, found_broken
 from vkverdict.api.values import UNWRITTEN, with_source
@@ -80,7 +80,7 @@ class Output:
         self._before = (poison * self._start + slots).ljust(self._pages.size, poison)
         self._pages.bytes[:] = self._before
 
-    def collect(self, origin: Entry) -> None:
+    def collect(self, origin: JournalEntry) -> None:
         """Take a copy of what the driver left, and give the pages back."""
         self._after, self.place = bytes(self._pages.bytes), Place(origin, self.name)
         _in_use.remove(self)

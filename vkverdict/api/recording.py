@@ -3,13 +3,13 @@
 from typing import Any
 
 from vkverdict.api import registry
-from vkverdict.api.journal import Entry, Record
+from vkverdict.api.journal import JournalEntry, Record
 from vkverdict.api.outputs import POISON, Out, Output
 from vkverdict.api.registry import Field
 from vkverdict.api.values import Enumerant, Flags, Handle, Native, Struct
 
 
-def recorded(value: Any, depends_on: list[Entry]) -> Any:
+def recorded(value: Any, depends_on: list[JournalEntry]) -> Any:
     """The JSON form of an argument. The calls that returned its handles are added to `depends_on`."""
     if value is None or type(value) is int:
         return value
@@ -57,7 +57,7 @@ def describe(record: Record) -> str:
     return f"{record['command']}({', '.join(shown)})"
 
 
-def _recorded_members(members: dict[str, Any], depends_on: list[Entry]) -> Record:
+def _recorded_members(members: dict[str, Any], depends_on: list[JournalEntry]) -> Record:
     return {name: recorded(member, depends_on) for name, member in members.items()}
 
 

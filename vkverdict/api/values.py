@@ -8,7 +8,7 @@ from vkverdict.api.origins import LOG, Listed, Place, Traced, found_broken, trac
 from vkverdict.text import printable
 
 if TYPE_CHECKING:
-    from vkverdict.api.journal import Entry
+    from vkverdict.api.journal import JournalEntry
 
 
 class _Unwritten:
@@ -23,7 +23,7 @@ UNWRITTEN = _Unwritten()
 class UnwrittenError(Exception):
     """A case wanted an output that the driver never wrote."""
 
-    def __init__(self, output: str, origin: "Entry | None") -> None:
+    def __init__(self, output: str, origin: "JournalEntry | None") -> None:
         super().__init__(output)
         self.command = origin.record["command"] if origin else "*"
 
@@ -75,11 +75,11 @@ class Handle(_Typed):
 
     source: Place | None = None
     label = ""
-    prepared_by: "tuple[Entry, ...]" = ()
+    prepared_by: "tuple[JournalEntry, ...]" = ()
     """Further calls that must be made before it is used."""
 
     @property
-    def origin(self) -> "Entry | None":
+    def origin(self) -> "JournalEntry | None":
         return self.source.origin if self.source else None
 
     def as_text(self) -> str:

@@ -20,7 +20,7 @@ def requirement_named(
         short_name: requirement
         for requirement in ordered
         for case in cases.get(requirement.id, ())
-        for short_name in shortenings(case)
+        for short_name in name_prefixes(case)
     }
     known |= {requirement.id: requirement for requirement in ordered}
     if name in known:
@@ -57,7 +57,7 @@ def explanation(
     ]
 
 
-def shortenings(case: str) -> list[str]:
+def name_prefixes(case: str) -> list[str]:
     """`<command>.<rule>`, then with one more part each time, up to the whole name."""
     parts = case.split(".")
     return [".".join(parts[:length]) for length in range(2, len(parts) + 1)]

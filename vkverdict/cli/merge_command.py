@@ -14,7 +14,7 @@ from vkverdict.results.model import Run, Status
 from vkverdict.results.outcome import exit_code, unusable_platforms
 from vkverdict.results.reports import write_reports
 from vkverdict.results.store import RESULTS_JSON, load_run, looks_like_results, results_file
-from vkverdict.results.wording import identity_lines, lacking_platform, one_line, tally
+from vkverdict.results.wording import identity_lines, one_line, tally, unavailable_platform_message
 from vkverdict.system import matching_paths
 
 
@@ -47,7 +47,7 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         print(f"{count} Missing: {one_line(reason)}")
     for platform, problem in unusable_platforms(run).items():
         if platform in run.platforms:
-            print(one_line(lacking_platform(platform, problem)))
+            print(one_line(unavailable_platform_message(platform, problem)))
     print(one_line(f"{tally(run.cases)}; reports are in {folder}"))
     return exit_code(run)
 

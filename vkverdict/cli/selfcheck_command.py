@@ -11,7 +11,7 @@ from vkverdict.faults.model import Injection
 from vkverdict.faults.overlay import find_injection, known_injections
 from vkverdict.running.runner import Runner
 from vkverdict.selfcheck.matrix import faults_without_case, requirements_without_fault, run_matrix
-from vkverdict.selfcheck.sampling import is_foreign
+from vkverdict.selfcheck.sampling import needs_other_os
 from vkverdict.selfcheck.trials import Trial
 from vkverdict.settings import Settings
 from vkverdict.text import printable
@@ -40,7 +40,7 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     real = [Settings(driver, loader=options.loader) for driver in options.driver or [""]]
     drivers = [Settings("reference"), *(real if options.driver or _works(real[0]) else [])]
     trials = run_matrix(
-        [one for one in injections if options.names or not is_foreign(one)], drivers, options.thorough
+        [one for one in injections if options.names or not needs_other_os(one)], drivers, options.thorough
     )
     gaps = [f"{one.name} names {one.breaks}, which is not a case" for one in faults_without_case(injections)]
     if not options.names:
@@ -83,7 +83,7 @@ def _show(trials: list[Trial], gaps: list[str]) -> None:
     faults = [trial for trial in trials if trial.driver and trial.injection.breaks]
     variations = [trial for trial in trials if trial.driver and not trial.injection.breaks]
     print(f"{sum(bool(trial.caught_as) for trial in faults)} of {len(faults)} faults caught; ", end="")
-    print(f"{sum(bool(trial.problem) for trial in variations)} of {len(variations)} oddities accused.")
+    print(f"{sum(bool(trial.problem) for trial in variations)} of {len(variations)} variations rejected.")
     if untried := len(trials) - len(faults) - len(variations):
         print(f"{untried} not tried: they need a real driver that passes their rule. Name one with --driver.")
 

@@ -76,7 +76,7 @@ def short_name(path: Path) -> str:
     return next((short for short, long in _MANIFEST_NAMES.items() if long == name), name)
 
 
-def pointed_at(variable: str, problem: object) -> SetupError:
+def driver_variable_error(variable: str, problem: object) -> SetupError:
     return SetupError(f"{variable} points at a driver that cannot be used: {problem}")
 
 
@@ -87,7 +87,7 @@ def _loaders_drivers() -> list[Driver]:
             advice = (
                 "" if drivers or found.variable == search.ADD else f" For another driver: {NO_DRIVER_ADVICE}"
             )
-            raise pointed_at(found.variable, f"{error}{advice}")
+            raise driver_variable_error(found.variable, f"{error}{advice}")
     if not drivers and (filters := search.active_filters()):
         raise SetupError(
             f"no driver is left by {' and '.join(filters)}. A pattern must match the whole name of a "
@@ -126,7 +126,7 @@ def _driver_named(name: str) -> Driver:
         (one for one in matches if not isinstance(problems.get(one), OtherArchitectureError)), matches[0]
     )
     if first in problems:
-        raise pointed_at(first.variable, problems[first]) if first.variable else problems[first]
+        raise driver_variable_error(first.variable, problems[first]) if first.variable else problems[first]
     return drivers[0]
 
 
@@ -168,7 +168,9 @@ def _driver_at(found: Found) -> Driver:
     if found.variable and path.suffix != ".json":
         raise SetupError(f"{path} is neither a .json manifest nor a folder that holds one. Correct the path.")
     if not os.path.isfile(path):
-        raise SetupError(f"the driver {path} is no file. Give --driver an ICD manifest, a library or a name.")
+        raise SetupError(
+            f"the driver {path} is not a file. Give --driver an ICD manifest, a library or a name."
+        )
     if system.is_library(path):
         return Driver(short_name(path), checked_library(path), variable=found.variable)
     manifest = read_manifest(path)

@@ -42,7 +42,7 @@ def load_driver(driver: Driver, negotiate: bool) -> EntryPoints:
     get_proc = library.address_of("vk_icdGetInstanceProcAddr")
     if not get_proc:
         raise SetupError(
-            f"{driver.library} is no Vulkan driver (ICD): it does not export vk_icdGetInstanceProcAddr. "
+            f"{driver.library} is not a Vulkan driver (ICD): it does not export vk_icdGetInstanceProcAddr. "
             "Give --driver a driver's manifest or library; a loader goes after --loader."
         )
     if negotiate and (agree := library.address_of("vk_icdNegotiateLoaderICDInterfaceVersion")):
@@ -74,7 +74,7 @@ def load_loader(driver: Driver, settings: Settings, scratch: Path) -> EntryPoint
     library = _open(name, "the Vulkan loader", advice)
     get_proc = library.address_of("vkGetInstanceProcAddr")
     if not get_proc:
-        raise SetupError(f"{name} is no Vulkan loader: it does not export vkGetInstanceProcAddr. {advice}")
+        raise SetupError(f"{name} is not a Vulkan loader: it does not export vkGetInstanceProcAddr. {advice}")
     file = library.file_of("vkGetInstanceProcAddr")
     if not loader_uses_variables(Path(file)):
         raise SetupError(

@@ -9,7 +9,7 @@ from enum import Enum, auto
 from typing import TypeVar
 
 from vkverdict.gate.policy import Gate
-from vkverdict.results.model import RANK, UNREMARKABLE, CaseResult, SkipKind, Status
+from vkverdict.results.model import PASS_OR_SKIP, RANK, CaseResult, SkipKind, Status
 from vkverdict.results.outcome import fails_gate
 
 A = TypeVar("A", bound="Attempt")
@@ -48,7 +48,7 @@ class Attempt:
     def excuse(self) -> str:
         """Why a bad result may not be the driver's fault. A crash never has one."""
         result = self.result
-        is_good = result.verdict in UNREMARKABLE and result.skip_kind != SkipKind.BLOCKED
+        is_good = result.verdict in PASS_OR_SKIP and result.skip_kind != SkipKind.BLOCKED
         if is_good or result.verdict is Status.CRASH or result.sanitizer or result.suite_error:
             return ""
         return self.change or (self.stall if self.timed_out else "")

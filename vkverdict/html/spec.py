@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from vkverdict.audit.ledger import Ledger, PageAccount, SentenceClass, totals
 from vkverdict.catalogue.model import Page, Requirement
 from vkverdict.html.statuses import Share, shares_of
-from vkverdict.results.model import UNJUDGED, UNREMARKABLE, CaseResult, Run
+from vkverdict.results.model import PASS_OR_SKIP, UNJUDGED, CaseResult, Run
 
 
 @dataclass(slots=True)
@@ -31,7 +31,7 @@ class Row:
 
     @property
     def has_problems(self) -> bool:
-        return any(case.status not in UNREMARKABLE for cases in self.cases for case in cases)
+        return any(case.status not in PASS_OR_SKIP for cases in self.cases for case in cases)
 
     @property
     def differs(self) -> bool:

@@ -14,7 +14,7 @@ from vkverdict.plugin.options import add_options
 from vkverdict.plugin.paths import is_a_run
 from vkverdict.plugin.run_folder import FOLDER, after_bad_input
 from vkverdict.running.runner import Runner
-from vkverdict.system import Unbreakable, leave_without_leak_check, reset_inherited_state, write_utf8
+from vkverdict.system import ErrorIgnoringStream, leave_without_leak_check, reset_inherited_state, write_utf8
 from vkverdict.text import printable
 
 
@@ -36,7 +36,7 @@ def pytest_configure(config: pytest.Config) -> None:
     leave_without_leak_check()
     reset_inherited_state()
     # pytest's terminal takes this stream next. A reader that leaves must not cost the reports.
-    sys.stdout = output = cast(TextIO, Unbreakable(stdout := sys.stdout))
+    sys.stdout = output = cast(TextIO, ErrorIgnoringStream(stdout := sys.stdout))
     config.add_cleanup(partial(setattr, sys, "stdout", stdout))
     config.add_cleanup(output.flush)
     try:

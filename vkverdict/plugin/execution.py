@@ -11,7 +11,7 @@ import pytest
 from vkverdict.errors import SetupError
 from vkverdict.plugin.options import rerun_arguments
 from vkverdict.plugin.plan import Plan
-from vkverdict.results.model import TEARDOWN, UNREMARKABLE, CaseResult, Identity, Status
+from vkverdict.results.model import PASS_OR_SKIP, TEARDOWN, CaseResult, Identity, Status
 from vkverdict.results.outcome import fails_gate
 from vkverdict.results.records import case_to_json
 from vkverdict.results.wording import failure_text
@@ -57,7 +57,7 @@ class Execution:
         return self._with_rerun(result, f"--case={case.name}")
 
     def _with_rerun(self, result: CaseResult, *selection: str) -> CaseResult:
-        if result.status not in UNREMARKABLE:
+        if result.status not in PASS_OR_SKIP:
             result.rerun = (
                 f"{self._plan.invocation} {quoted([*rerun_arguments(self._plan.values), *selection])}"
             )

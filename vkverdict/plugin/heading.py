@@ -13,7 +13,7 @@ from vkverdict.plugin.plan import Plan
 from vkverdict.plugin.reporting import Reporting
 from vkverdict.results.wording import identity_lines, labelled
 from vkverdict.running.runner import Runner
-from vkverdict.window_systems.servers import FOREIGN_PLATFORMS, WINDOW_SYSTEMS, users_setting
+from vkverdict.window_systems.servers import FOREIGN_PLATFORMS, WINDOW_SYSTEMS, user_server_variable
 
 _AREAS_WITH_HIDDEN_WINDOWS = ("surface", "enumeration", "display", "usage")
 
@@ -69,7 +69,7 @@ class Heading:
             f"{' and '.join(sorted(used[system]))} will skip: {why}" for system, why in servers.items() if why
         ]
         if settings := [
-            users_setting(system) for system, why in servers.items() if system in shown and not why
+            user_server_variable(system) for system, why in servers.items() if system in shown and not why
         ]:
             unset = " ".join(f"-u {setting.partition('=')[0]}" for setting in settings)
             notices.append(

@@ -25,7 +25,7 @@ from vkverdict.results.records import case_from_json, case_to_json
 from vkverdict.results.reports import write_reports
 from vkverdict.results.store import results_document
 from vkverdict.results.unfinished import Unfinished
-from vkverdict.results.wording import lacking_platform
+from vkverdict.results.wording import unavailable_platform_message
 from vkverdict.system import on_termination
 from vkverdict.text import printable
 
@@ -133,7 +133,10 @@ class Reporting:
         if self.problem:
             session.exitstatus = pytest.ExitCode.INTERRUPTED
         elif lacking := [one for one in unusable_platforms(self.run).items() if one[0] in self.run.platforms]:
-            self.problem, session.exitstatus = lacking_platform(*lacking[0]), pytest.ExitCode.USAGE_ERROR
+            self.problem, session.exitstatus = (
+                unavailable_platform_message(*lacking[0]),
+                pytest.ExitCode.USAGE_ERROR,
+            )
         elif stopped_at_failure or ended_well:
             session.exitstatus = exit_code(self.run) or exitstatus
         self.exit_code = int(session.exitstatus)

@@ -18,7 +18,7 @@ from vkverdict.plugin.plan import Plan
 from vkverdict.plugin.reporting import Reporting
 from vkverdict.results import summary, wording
 from vkverdict.results.causes import FLAKY, GATE, ODD, Cause, causes_in
-from vkverdict.results.model import UNREMARKABLE, CaseResult, Run, Status
+from vkverdict.results.model import PASS_OR_SKIP, CaseResult, Run, Status
 from vkverdict.text import printable
 
 _MOST_IN_FULL = 15
@@ -161,7 +161,7 @@ class Terminal:
 
 def _causes_of(run: Run) -> list[Cause]:
     """pytest shows a plain test itself, with its traceback."""
-    cases = [case for case in run.cases if case.status not in UNREMARKABLE and case.area != PLAIN_TESTS]
+    cases = [case for case in run.cases if case.status not in PASS_OR_SKIP and case.area != PLAIN_TESTS]
     stated: dict[str, Requirement] = {}
     for name in {case.requirement for case in cases if case.requirement}:
         with contextlib.suppress(SetupError):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 from vkverdict.catalogue.model import Requirement
-from vkverdict.results.model import FLAKES, RANK, UNREMARKABLE, CaseResult, Run, Status
+from vkverdict.results.model import FLAKES, PASS_OR_SKIP, RANK, CaseResult, Run, Status
 from vkverdict.results.outcome import fails_gate
 from vkverdict.results.wording import headline
 
@@ -57,7 +57,7 @@ def causes_in(run: Run, catalogue: Mapping[str, Requirement]) -> list[Cause]:
     """Sorted by heading (gate failures first), then by severity, then by number of cases."""
     causes: dict[tuple[str, str, str], Cause] = {}
     for case in run.cases:
-        if case.status not in UNREMARKABLE:
+        if case.status not in PASS_OR_SKIP:
             heading = _heading(case, run.strict_warnings)
             diagnosis = _diagnosis(case)
             key = heading, diagnosis, "" if diagnosis else _broken_rule(case, catalogue)

@@ -45,7 +45,7 @@ class SurfaceUse(StrEnum):
 FAILURES = frozenset({Status.FAIL, Status.CRASH, Status.TIMEOUT, Status.MISSING})
 VERDICTS = FAILURES | {Status.PASS, Status.WARN, Status.SKIP}
 FLAKES = frozenset({Status.FLAKE, Status.KNOWN_FLAKE})
-UNREMARKABLE = frozenset({Status.PASS, Status.SKIP})
+PASS_OR_SKIP = frozenset({Status.PASS, Status.SKIP})
 UNJUDGED = frozenset({Status.SKIP, Status.MISSING})
 RANK = {
     status: rank

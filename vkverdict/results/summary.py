@@ -37,7 +37,7 @@ def cause_text(cause: Cause, more: Iterable[tuple[str, str]] = ()) -> str:
         command, is_selected, _ = cause.example.rerun.rpartition(" --case=")
         where = f", in {first_few(families, _MOST_COMMANDS)}" if len(cause.commands) > 1 else ""
         how = f"{command} -v --case={quoted([_pattern(cause)])}" if is_selected else "results.json has them"
-        rows += [("alike", f"{rest} more{where}"), ("see all", how)]
+        rows += [("similar", f"{rest} more{where}"), ("see all", how)]
     return failure_text(cause.example, rows)
 
 

@@ -81,9 +81,9 @@ def _attempt_lines(case: CaseResult) -> list[str]:
     return [f"{first_few(each, 3)}: {text}" for text, each in numbers.items()][:_ATTEMPT_LINES]
 
 
-def lacking_platform(platform: str, problem: str) -> str:
+def unavailable_platform_message(platform: str, problem: str) -> str:
     advice = "Leave it out of --platform; `vkverdict doctor` shows which platforms are available."
-    return f"the platform {platform} cannot be had ({problem}). {advice}"
+    return f"the platform {platform} is not available ({problem}). {advice}"
 
 
 def tally(cases: Iterable[CaseResult]) -> str:

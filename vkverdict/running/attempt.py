@@ -7,7 +7,7 @@ from typing import Any
 
 from vkverdict.api import registry
 from vkverdict.api.dispatch import AbsentCommandError
-from vkverdict.api.journal import BarredCallError, Journal, Record, trace_of
+from vkverdict.api.journal import DisabledCallError, Journal, Record, trace_of
 from vkverdict.api.recording import describe
 from vkverdict.api.values import Enumerant, UnwrittenError
 from vkverdict.catalogue.blocks import rules_for_block
@@ -44,7 +44,7 @@ def run_case(session: Session, case: Case) -> Finished:
     try:
         with checking() as checks:
             reply = _attempt(context, case, checks)
-    except (NeedsNewProcessError, BarredCallError):
+    except (NeedsNewProcessError, DisabledCallError):
         raise
     except Exception:
         reply = Finished(_suite_error(case, traceback.format_exc()))
@@ -160,7 +160,7 @@ def _require_command(library: Library, command: str) -> None:
 
 def _finding(case: Case, finding: Finding, verdict: Status, journal: Journal) -> CaseResult:
     for entry in finding.comparison.calls.values():
-        journal.recall(entry)
+        journal.add_earlier_call(entry)
     records, expected = journal.records(), finding.expected
     own_calls = (record for record in reversed(records) if record.get("command") == case.command)
     call: Record | None = finding.call.entry.record if finding.call else next(own_calls, None)

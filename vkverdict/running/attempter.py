@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from vkverdict.catalogue.model import Requirement
 from vkverdict.catalogue.pages import find_requirement
 from vkverdict.gate.attempts import Attempt, Place
-from vkverdict.results.model import TEARDOWN, UNREMARKABLE, CaseResult, Identity, Status, SurfaceUse
+from vkverdict.results.model import PASS_OR_SKIP, TEARDOWN, CaseResult, Identity, Status, SurfaceUse
 from vkverdict.running.blocks import missing, unowned
 from vkverdict.running.deaths import left_cleanly, result_of_death, unfinished_call, window_step
 from vkverdict.running.hangs import TIMES_IN_A_ROW, Hangs, untried
@@ -64,7 +64,7 @@ class Attempter:
         host = self._hosts.get(case)
         attempt = self._run(host, case, server, earlier)
         attempt.ended_its_host = not host.alive
-        is_suspect = attempt.broken_connection or attempt.block or attempt.result.verdict not in UNREMARKABLE
+        is_suspect = attempt.broken_connection or attempt.block or attempt.result.verdict not in PASS_OR_SKIP
         if in_use and in_use.has_served and is_suspect and not attempt.is_certain:
             self._check_server(in_use, attempt)
         # The fault may be this process's alone. Then no owner and no later case should see it.
@@ -131,7 +131,7 @@ class Attempter:
     def _after_finish(self, host: RemoteHost, case: CaseInfo, reply: Finished) -> HostAttempt:
         self._display_has_presented |= reply.display_has_presented
         self._hangs.note_returns(case.platform, reply.returned)
-        has_stalled = host.stall >= max(self._settings.patience / 2, _SHORTEST_STALL)
+        has_stalled = host.stall >= max(self._settings.wait_timeout / 2, _SHORTEST_STALL)
         return HostAttempt(
             reply.result,
             change=reply.change,

@@ -5,7 +5,7 @@ import os
 from functools import cached_property
 from pathlib import Path
 
-from vkverdict.api.journal import LEAVING, LOADING, BarredCallError, Journal
+from vkverdict.api.journal import LEAVING, LOADING, DisabledCallError, Journal
 from vkverdict.api.layout import build_types
 from vkverdict.api.outputs import describe_access
 from vkverdict.catalogue.suites import add_suites
@@ -32,7 +32,7 @@ from vkverdict.running.messages import (
 )
 from vkverdict.running.selection import identity_from_files
 from vkverdict.settings import NO_LOADER, Settings
-from vkverdict.system import Card, Channel, CrashRecorder, KernelCard, can_find_leaks, exit_as_c_does
+from vkverdict.system import Card, Channel, CrashRecorder, KernelCard, can_find_leaks, exit_with_c_handlers
 from vkverdict.testing.core.context import Context, Session
 from vkverdict.testing.core.discovery import cases_in
 from vkverdict.testing.core.instances import Instance
@@ -125,7 +125,7 @@ class Host:
 
     def run(self, request: RunCase) -> Finished | Barred | NeedsNewProcess:
         case, session = cases_in(request.module)[request.name], self._session
-        system, self._journal.barred = WINDOW_SYSTEMS.get(case.platform, ""), request.barred
+        system, self._journal.disabled_commands = WINDOW_SYSTEMS.get(case.platform, ""), request.barred
         session.display_has_presented |= request.display_has_presented
         if request.server:
             os.environ.update(request.server.environment)
@@ -135,14 +135,14 @@ class Host:
             reply = run_case(session, case)
         except NeedsNewProcessError:
             return NeedsNewProcess()
-        except BarredCallError as error:
+        except DisabledCallError as error:
             return Barred(str(error), is_unfit=bool(self._journal.halted_at))
         reply.is_unoffered = reply.result.skip_kind == SkipKind.DRIVER_LACKS and not is_offered(session, case)
         if self._leaks and reply.returned and not session.abandoned:
             self._leaks.after_case(session, reply.result)
         desktop = session.desktops.get(system)
         # A case that abandons the process may have broken the connection on purpose.
-        breakage = desktop.breakage() if desktop and not session.abandoned else session.window_problem
+        breakage = desktop.connection_error() if desktop and not session.abandoned else session.window_problem
         if desktop and breakage and desktop.shell_refused_window():
             lacking = f"a compositor that lets the window be as this case needs it ({breakage})"
             return Finished(skipped(case.name, SkipKind.MACHINE_LACKS, lacking), is_unfit=True)
@@ -158,11 +158,11 @@ class Host:
         """Ends the process as an application does, and so gives no reply."""
         self._journal.clear()
         if "_session" in self.__dict__:
-            with contextlib.suppress(*CUT_SHORT, BarredCallError):
+            with contextlib.suppress(*CUT_SHORT, DisabledCallError):
                 self._leaks.at_end(self._session) if self._leaks else self._session.scope.close()
         self._journal.halted_at = ""
         self._journal.begin({"event": LEAVING}, [])
-        exit_as_c_does()
+        exit_with_c_handlers()
 
     @cached_property
     def _session(self) -> Session:

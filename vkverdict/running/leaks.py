@@ -4,7 +4,7 @@ import contextlib
 import os
 from collections.abc import Callable
 
-from vkverdict.api.journal import BarredCallError, trace_of
+from vkverdict.api.journal import DisabledCallError, trace_of
 from vkverdict.results.model import CaseResult
 from vkverdict.running.attempt import CUT_SHORT
 from vkverdict.running.sanitizer_reports import CHECKING_FOR_LEAKS, LEAKS
@@ -44,7 +44,7 @@ class Leaks:
         scope, session.scope = session.scope, Scope()
         try:
             scope.close()
-        except (*CUT_SHORT, BarredCallError):
+        except (*CUT_SHORT, DisabledCallError):
             session.abandoned = True  # What could not be destroyed is no leak.
             return {}
         with session.journal.event(CHECKING_FOR_LEAKS):

@@ -11,8 +11,8 @@ from vkverdict.drivers.finding import Driver, find_drivers
 from vkverdict.errors import SetupError
 from vkverdict.gate.attempts import Place, run_attempts
 from vkverdict.gate.policy import Gate
-from vkverdict.results.model import UNREMARKABLE, CaseResult, Identity, SkipKind, Status, skipped
-from vkverdict.results.wording import lacking_platform
+from vkverdict.results.model import PASS_OR_SKIP, CaseResult, Identity, SkipKind, Status, skipped
+from vkverdict.results.wording import unavailable_platform_message
 from vkverdict.running import selection
 from vkverdict.running.attempter import Attempter, HostAttempt
 from vkverdict.running.blocks import BlockedCaseResolver
@@ -22,7 +22,7 @@ from vkverdict.running.names import CaseInfo, NameIndex
 from vkverdict.running.remote import RemoteSupervisor
 from vkverdict.running.server_in_use import ServerInUse
 from vkverdict.settings import Settings
-from vkverdict.window_systems.servers import FOREIGN_PLATFORMS, WINDOW_SYSTEMS, is_users_own
+from vkverdict.window_systems.servers import FOREIGN_PLATFORMS, WINDOW_SYSTEMS, has_user_server
 
 _ANOTHER_SYSTEM = "the operating system that has this platform"
 
@@ -50,7 +50,11 @@ class Runner:
         self.users_servers: dict[str, str] = {}
         """For each window system that the environment names a server of, why it gives no window."""
         for platform in {*(settings.platforms or PLATFORMS)} - FOREIGN_PLATFORMS:
-            if (system := WINDOW_SYSTEMS.get(platform)) and is_users_own(system) and not drivers[0].simulated:
+            if (
+                (system := WINDOW_SYSTEMS.get(platform))
+                and has_user_server(system)
+                and not drivers[0].simulated
+            ):
                 self.users_servers[system] = self._servers[system].get(settings).problem
         candidates, chosen = selection.survey(self.supervisor, drivers, settings), None
         try:
@@ -66,7 +70,7 @@ class Runner:
                 identity = chosen.host.api.identity(device)
                 for platform in settings.platforms:
                     if problem := self._platform_problem(platform):
-                        raise SetupError(lacking_platform(platform, problem))
+                        raise SetupError(unavailable_platform_message(platform, problem))
             except HostDied as death:
                 self._hosts.death_outside_cases = death, chosen.host.output
         if chosen.host.is_sanitized:
@@ -105,7 +109,7 @@ class Runner:
         """Runs a case before its turn. If it fails, these attempts are its first when its turn comes."""
         attempts: list[HostAttempt] = []
         result = run_attempts(attempts, lambda place: self._attempt(case, place, attempts), Gate())
-        if result.verdict not in UNREMARKABLE and not any(attempt.block for attempt in attempts):
+        if result.verdict not in PASS_OR_SKIP and not any(attempt.block for attempt in attempts):
             self._failed_as_owners[case] = attempts
         return result
 

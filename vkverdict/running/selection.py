@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from vkverdict.drivers.environment import driver_variables, system_title
-from vkverdict.drivers.finding import NO_DRIVER_ADVICE, Driver, pointed_at
+from vkverdict.drivers.finding import NO_DRIVER_ADVICE, Driver, driver_variable_error
 from vkverdict.drivers.layers import chosen_layer
 from vkverdict.errors import SetupError
 from vkverdict.results.model import Identity
@@ -57,7 +57,7 @@ def choose(candidates: list[Candidate], wanted: str) -> tuple[Candidate, int]:
     pointed = [candidate for candidate in candidates if candidate.driver.variable]
     for candidate in pointed:
         if candidate.unusable:
-            raise pointed_at(candidate.driver.variable, candidate.problem)
+            raise driver_variable_error(candidate.driver.variable, candidate.problem)
     # No installed driver may replace one that the user added, unless --device asks for it.
     candidates = pointed if pointed and not wanted else candidates
     devices = [(candidate, index) for candidate in candidates for index in range(len(candidate.devices))]

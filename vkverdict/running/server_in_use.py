@@ -9,7 +9,7 @@ from vkverdict.running.deaths import how_it_died
 from vkverdict.running.messages import HostDied, HostSetup
 from vkverdict.running.remote import RemoteHost, RemoteSupervisor
 from vkverdict.settings import Settings
-from vkverdict.window_systems.servers import Server, dead_server_advice, is_users_own
+from vkverdict.window_systems.servers import Server, dead_server_advice, has_user_server
 
 _LEAST_SECONDS_TO_CONNECT = 5
 _SECONDS_OF_A_STALL = 2
@@ -36,7 +36,7 @@ class ServerInUse:
         server = self.get(settings)
         problem = server.problem or self._problem(server, settings)
         self._server = replace(server, problem=problem)
-        if problem and not server.problem and not is_users_own(self.system):
+        if problem and not server.problem and not has_user_server(self.system):
             self._supervisor.api.stop_server(self.system)
             self._server = None
         return problem
@@ -56,6 +56,6 @@ class ServerInUse:
             self.has_served = True
         elif self.has_served:
             return f"the {self.system} server ({server.description}) stopped serving: {problem}"
-        elif is_users_own(self.system):
+        elif has_user_server(self.system):
             return f"{problem}; {dead_server_advice(self.system)}"
         return problem

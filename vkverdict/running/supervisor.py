@@ -58,7 +58,7 @@ class Supervisor:
             reply = decode(line or b"")
         except Exception:  # There is none, or the driver has damaged it.
             if (exit_code := child.wait(0 if line is None else 5)) is None:
-                child.ask_where_it_is()
+                child.request_backtrace()
             reply = Reply(error=HostDied(exit_code, recorder.read(exit_code), journal.records(), seconds))
             self.stop_host(host)
         return reply, printable(child.take_output()), stall

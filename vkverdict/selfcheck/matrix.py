@@ -5,7 +5,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack, closing
 from functools import cache, partial
 
-from vkverdict.audit.explain import shortenings
+from vkverdict.audit.explain import name_prefixes
 from vkverdict.catalogue.model import Requirement
 from vkverdict.faults.model import Injection
 from vkverdict.running.runner import Runner
@@ -69,12 +69,12 @@ def requirements_without_fault(injections: Iterable[Injection]) -> list[Requirem
     """The must-level requirements that no fault breaks."""
     broken = {injection.breaks for injection in injections}
     cases = [case for case in all_cases() if case.requirement.binds == "implementation"]
-    with_fault = [case.requirement for case in cases if broken.intersection(shortenings(case.name))]
+    with_fault = [case.requirement for case in cases if broken.intersection(name_prefixes(case.name))]
     covered = {name for requirement in with_fault for name in (requirement.id, requirement.restates)}
     musts = {case.requirement.id: case.requirement for case in cases if case.requirement.level == "must"}
     return [requirement for name, requirement in sorted(musts.items()) if name not in covered]
 
 
 def faults_without_case(injections: Iterable[Injection]) -> list[Injection]:
-    stems = {stem for case in all_cases() for stem in shortenings(case.name)}
+    stems = {stem for case in all_cases() for stem in name_prefixes(case.name)}
     return [injection for injection in injections if injection.breaks and injection.breaks not in stems]

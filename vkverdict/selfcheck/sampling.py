@@ -24,7 +24,7 @@ def cases_of_rule(fault: Injection, driver: CleanDriver) -> list[ModuleCase]:
     return [one for one in cases if f"{one.case.name}.".startswith(f"{fault.breaks}.")]
 
 
-def is_foreign(injection: Injection) -> bool:
+def needs_other_os(injection: Injection) -> bool:
     """A fault that only another operating system can show."""
     stem = f"{injection.breaks}."
     cases = _cases_of(frozenset([stem.partition(".")[0]]), False, True)

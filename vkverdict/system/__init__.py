@@ -8,7 +8,7 @@ from vkverdict.system.crash_reports import CrashReport
 from vkverdict.system.portable import GUARD, PAGE, WAKE_SECONDS
 from vkverdict.system.screens import Card
 from vkverdict.system.shells import (
-    Unbreakable,
+    ErrorIgnoringStream,
     advice_on,
     command_line,
     discard_output,
@@ -38,7 +38,13 @@ if sys.platform == "linux":
         churn_heap,
         read_c_string,
     )
-    from vkverdict.system.linux.processes import CAN_FORK, BackgroundProgram, Channel, Child, exit_as_c_does
+    from vkverdict.system.linux.processes import (
+        CAN_FORK,
+        BackgroundProgram,
+        Channel,
+        Child,
+        exit_with_c_handlers,
+    )
     from vkverdict.system.linux.sanitizers import (
         FRAME,
         can_find_leaks,
@@ -48,7 +54,7 @@ if sys.platform == "linux":
         sanitizer_environment,
     )
     from vkverdict.system.linux.search_paths import bundled_manifests, loader_folders, loader_uses_variables
-    from vkverdict.system.linux.stack import dirty_stack, lasting_empty_string, stack_range
+    from vkverdict.system.linux.stack import dirty_stack, long_lived_empty_string, stack_range
     from vkverdict.system.linux.symbols import is_interpreter, is_runtime, named_frames
     from vkverdict.system.linux.this_process import (
         is_asleep,
@@ -90,9 +96,9 @@ elif sys.platform == "win32" and (TYPE_CHECKING or sys.maxsize > 1 << 32):
         is_library,
     )
     from vkverdict.system.windows.memory import GuardedPages, SharedMemory, churn_heap, read_c_string
-    from vkverdict.system.windows.processes import CAN_FORK, Channel, Child, exit_as_c_does
+    from vkverdict.system.windows.processes import CAN_FORK, Channel, Child, exit_with_c_handlers
     from vkverdict.system.windows.search_paths import loader_folders
-    from vkverdict.system.windows.stack import dirty_stack, lasting_empty_string, stack_range
+    from vkverdict.system.windows.stack import dirty_stack, long_lived_empty_string, stack_range
     from vkverdict.system.windows.this_process import (
         is_asleep,
         is_being_debugged,

@@ -69,7 +69,7 @@ def is_closed_pipe(error: OSError) -> bool:
     return isinstance(error, BrokenPipeError) or (_IS_WINDOWS and error.errno == errno.EINVAL and is_bare)
 
 
-class Unbreakable:
+class ErrorIgnoringStream:
     """Wraps a stream, and drops output that cannot be written, as when `head` has closed the pipe."""
 
     def __init__(self, stream: TextIO) -> None:

@@ -10,7 +10,7 @@ from operator import attrgetter
 from typing import Any, Self
 
 from vkverdict.api.dispatch import Call
-from vkverdict.api.journal import Entry
+from vkverdict.api.journal import JournalEntry
 from vkverdict.api.origins import LOG, Listed, Place, Term, Traced, traced
 from vkverdict.api.origins import found_broken as found_broken
 from vkverdict.api.values import UNWRITTEN, Enumerant, Flags, Text, place_of, placed, unwritten_in
@@ -37,7 +37,7 @@ class FailedCondition:
 
     claim: dict[str, Any] = field(default_factory=dict)
     """Empty if a C program cannot check the condition."""
-    calls: dict[int, Entry] = field(default_factory=dict)
+    calls: dict[int, JournalEntry] = field(default_factory=dict)
     """The calls that the claim refers to, by id."""
 
 
@@ -149,7 +149,7 @@ def length_of(elements: Sized) -> int:
 
 def _note_empty_list(derived: Sized) -> None:
     """A list derived from an empty list has no element that identifies the call, so use the last call."""
-    if not derived and (call := LOG.last_call) and call.room:
+    if not derived and (call := LOG.last_call) and call.capacity_and_total:
         for name in (name for name, count in call.record.get("gave", {}).items() if not count):
             found_broken(">", Place(call, name), 0)
 
@@ -172,7 +172,7 @@ def _array_of(elements: Any) -> tuple[Place, str] | None:
     return None
 
 
-def _subjects(value: Any, call: Entry | None) -> Iterator[Place]:
+def _subjects(value: Any, call: JournalEntry | None) -> Iterator[Place]:
     if isinstance(value, str) and not isinstance(value, Text):
         # Text often has numbers that are only context, such as a picture's size. Use only this call's.
         words, seen = set(re.findall(r"-?\w+", value)), set[str]()
@@ -230,7 +230,7 @@ def _add_capacities(condition: FailedCondition) -> None:
     """How each array's capacity follows from the length of the list, which differs from driver to driver."""
     capacities, given = {}, {}
     for number, entry in list(condition.calls.items()):
-        capacity, total = entry.room or (0, None)
+        capacity, total = entry.capacity_and_total or (0, None)
         total = total if isinstance(total, Traced) and next(_places(total)).origin is not entry else None
         if is_traced := bool(getattr(capacity, "source", None)):
             capacities[str(number)] = _encoded(capacity, condition)

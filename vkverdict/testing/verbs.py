@@ -234,7 +234,7 @@ def blocked(fault: str, *rules: str, kind: str = "", command: str = "*") -> NoRe
 
 def blocked_by(call: Call, *rules: str, kind: str = "") -> NoReturn:
     """As `blocked`, for a valid call that failed."""
-    rerun_after_passing_error(call)
+    rerun_after_transient_error(call)
     result = call.entry.record["result"]
     named = [*rules, *(rules_for_block(kind, call.command) if kind else ())]
     general = rules_for_failed_call(call.command, result == int(vk.VK_ERROR_SURFACE_LOST_KHR))
@@ -259,7 +259,7 @@ def rerun_if(
         checks.change_detectors.append((machine_changed, reason))
 
 
-def rerun_after_passing_error(call: Call) -> None:
+def rerun_after_transient_error(call: Call) -> None:
     if cause := _TRANSIENT_ERRORS.get(call.entry.record["result"]):
         rerun_if(lambda: True, f"{call.command} returned {call.result!r}: {cause}")
 

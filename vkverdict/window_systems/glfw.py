@@ -67,7 +67,7 @@ class Desktop:
     def weston_screen(self) -> WestonScreen | None:
         return WestonScreen.of(self.display) if self.system == "Wayland" else None
 
-    def breakage(self) -> str:
+    def connection_error(self) -> str:
         """The connection's error. Empty while the connection works."""
         if self.system == "X11":
             with contextlib.suppress(NoWindowError):
@@ -95,8 +95,8 @@ class Desktop:
     @contextlib.contextmanager
     def event(self, name: str, **details: Any) -> Iterator[None]:
         """Checks the connection, and records the work on it in the journal."""
-        if breakage := self.breakage():
-            raise BrokenConnectionError(breakage)
+        if problem := self.connection_error():
+            raise BrokenConnectionError(problem)
         with self.journal.event(name, **details):
             yield
 
@@ -206,8 +206,8 @@ class Window:
     def measure(self) -> tuple[int, int]:
         """The size in pixels. On X11 this asks the server, and so waits for earlier requests."""
         width, height = c_int(), c_int()
-        if breakage := self.desktop.breakage():
-            raise BrokenConnectionError(breakage)
+        if problem := self.desktop.connection_error():
+            raise BrokenConnectionError(problem)
         self.desktop.glfw.glfwGetFramebufferSize(self._window, ctypes.byref(width), ctypes.byref(height))
         return width.value, height.value
 

@@ -58,16 +58,16 @@ class Server:
     description: str = ""
 
 
-def users_setting(system: str) -> str:
+def user_server_variable(system: str) -> str:
     """As in "DISPLAY=:0"."""
     return printable(f"{_VARIABLES[system]}={os.environ.get(_VARIABLES[system], '')}")
 
 
 def dead_server_advice(system: str) -> str:
-    return f"correct {users_setting(system)}, or unset it to get a private {_PROGRAMS[system][0]}"
+    return f"correct {user_server_variable(system)}, or unset it to get a private {_PROGRAMS[system][0]}"
 
 
-def is_users_own(system: str) -> bool:
+def has_user_server(system: str) -> bool:
     return bool(os.environ.get(_VARIABLES[system]))
 
 
@@ -79,14 +79,14 @@ class Servers:
     def _begin(self, system: str) -> None:
         """Start an Xvfb if one will be needed, without waiting for it."""
         name = "Xvfb" if system == "X11" else _WESTON_XVFB
-        is_needed = not is_users_own(system) and shutil.which(_PROGRAMS[system][0])
+        is_needed = not has_user_server(system) and shutil.which(_PROGRAMS[system][0])
         if is_needed and name not in self._private and shutil.which("Xvfb"):
             self._start(name, _XVFB)
 
     def get(self, system: str) -> Server:
         variable, (program, package) = _VARIABLES[system], _PROGRAMS[system]
-        if is_users_own(system):
-            return Server({}, description=users_setting(system))
+        if has_user_server(system):
+            return Server({}, description=user_server_variable(system))
         if not shutil.which(program):
             advice = f"set {variable}, or install {program} (on Debian: apt install {package})"
             return Server({}, f"no {system} server; {advice}")

@@ -21,7 +21,7 @@ def is_shown(window: Window, pause: float) -> bool:
                 frames.append(client.frame(window.native))
                 client.commit(window.native, buffer)
             if not client.round_trip():
-                raise BrokenConnectionError(desktop.breakage())
+                raise BrokenConnectionError(desktop.connection_error())
             if len(frames) == _FRAMES and all(frames):
                 return True
             time.sleep(pause)

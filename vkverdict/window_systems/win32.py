@@ -35,7 +35,7 @@ class Win32Desktop(Desktop):
         self._jobs: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         super().__init__("Win32", journal)
 
-    def breakage(self) -> str:
+    def connection_error(self) -> str:
         return ""
 
     def window(self, size: Size = (96, 64), visible: bool = False) -> Window:

@@ -10,7 +10,7 @@ from vkverdict.faults.array_faults import ONE_FOR_EACH_RULE
 from vkverdict.faults.model import Hook, Injection, fault, register
 from vkverdict.faults.raw_query import RawQuery, on_array, on_each_element
 from vkverdict.reference.layouts import Layout, monitors_with_own_planes
-from vkverdict.system import lasting_empty_string, stack_range
+from vkverdict.system import long_lived_empty_string, stack_range
 from vkverdict.testing.display.displays import CAPABILITIES, DISPLAYS, MODES, SUPPORTED_DISPLAYS
 
 DISPLAYS_2 = "vkGetPhysicalDeviceDisplayProperties2KHR"
@@ -123,7 +123,7 @@ def name_on_the_stack(entry: Any, index: int) -> None:
 @on_each_element.oddity("display-name-from-environment", DISPLAYS, DISPLAYS_2)
 def name_from_environment(entry: Any, index: int) -> None:
     """The name comes from getenv, whose strings are above the stack and stay valid."""
-    getattr(entry, "displayProperties", entry).displayName = ffi.cast("char *", lasting_empty_string())
+    getattr(entry, "displayProperties", entry).displayName = ffi.cast("char *", long_lived_empty_string())
 
 
 def with_hot_plug(**event: int) -> Layout:

@@ -30,7 +30,7 @@ class KernelCard:
             ) from None
         if not (connectors := self.connectors()):
             raise SetupError(
-                f"--drm-device {path} is no card with connectors. Name one such as /dev/dri/card0."
+                f"--drm-device {path} is not a card with connectors. Name one such as /dev/dri/card0."
             )
         # The process before this one may have died with a monitor unplugged.
         for connector, has_monitor in connectors.items():

@@ -26,7 +26,7 @@ _PIPE_SIZE = 64 * 1024
 """A larger buffer would be mapped and unmapped for each line."""
 
 
-def exit_as_c_does() -> NoReturn:
+def exit_with_c_handlers() -> NoReturn:
     """Run the libraries' exit handlers, which write coverage data and sanitizer reports."""
     libc.exit(0)
     os._exit(0)
@@ -132,7 +132,7 @@ class Child(Channel):
                 time.sleep(min(0.001 + waited / 4, 0.05))
         return self.exit_code
 
-    def ask_where_it_is(self) -> None:
+    def request_backtrace(self) -> None:
         """Make a hung process write its crash report and end."""
         os.kill(self.pid, signal.SIGQUIT)
         self.wait(1)

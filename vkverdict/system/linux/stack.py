@@ -42,7 +42,7 @@ def stack_range() -> range:
     return range(int(line.partition(b"-")[0], 16), int(first_frame))
 
 
-def lasting_empty_string() -> int:
+def long_lived_empty_string() -> int:
     """The address of the NUL that ends an environment variable, just above the stack."""
     first: int = ctypes.POINTER(ctypes.c_void_p).in_dll(libc, "environ")[0]
     return first + len(ctypes.string_at(first)) if first else 0

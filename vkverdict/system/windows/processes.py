@@ -27,7 +27,7 @@ _OUTPUT_POLL_SECONDS = 0.02
 _EXTENDED_LIMITS, _DIE_ON_UNHANDLED_EXCEPTION, _KILL_ON_CLOSE = 9, 0x400, 0x2000
 
 
-def exit_as_c_does() -> NoReturn:
+def exit_with_c_handlers() -> NoReturn:
     """Run the libraries' exit handlers and DllMain, which write coverage data."""
     ucrt.exit(0)
     os._exit(0)
@@ -119,7 +119,7 @@ class Child(Channel):
             self.exit_code = self._process.wait(seconds)
         return self.exit_code
 
-    def ask_where_it_is(self) -> None:
+    def request_backtrace(self) -> None:
         """Make a hung process write its crash report and end."""
         ask_for_report(self.pid)
         self.wait(3)

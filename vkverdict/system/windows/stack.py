@@ -50,7 +50,7 @@ def stack_range() -> range:
     return range(next(region.start for region in regions_from(low.value) if region.is_readable), high.value)
 
 
-def lasting_empty_string() -> int:
+def long_lived_empty_string() -> int:
     return ctypes.addressof(_EMPTY)
 
 

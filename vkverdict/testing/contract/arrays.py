@@ -145,7 +145,7 @@ class ArrayQuery:
         count = incoming if capacity is None else capacity
         answer = self._call(capacity, count, array, beside, only)
         if capacity is not None:
-            answer.call.entry.room = capacity, self.total if "full" in self.__dict__ else None
+            answer.call.entry.capacity_and_total = capacity, self.total if "full" in self.__dict__ else None
         return answer
 
     def answered(self, capacity: int | None, **options: Any) -> Answer:

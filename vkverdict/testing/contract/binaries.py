@@ -198,6 +198,6 @@ class BinaryQuery:
             counter = call.outputs[size_name]
             size_back = counter.value
         if buffer:
-            call.entry.room = size, self.__dict__.get("total")
+            call.entry.capacity_and_total = size, self.__dict__.get("total")
         buffers = (call.outputs[array.name],) if buffer else ()
         return Bytes(call, size, size if size_back is UNWRITTEN else size_back, counter, buffers)

@@ -76,8 +76,8 @@ class Session:
         self.surface_use = max(self.surface_use, use, key=list(SurfaceUse).index)
 
     @property
-    def patience(self) -> float:
-        return self.settings.patience
+    def wait_timeout(self) -> float:
+        return self.settings.wait_timeout
 
 
 class Context(Scope):

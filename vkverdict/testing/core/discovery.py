@@ -20,7 +20,7 @@ def cases_in(module_name: str) -> dict[str, Case]:
                     raise SetupError(f"{module.__file__}: two tests make the case {case.name}. Remove one.")
         elif name.startswith(("test", "Test")) and callable(test):
             raise SetupError(
-                f"{module.__file__}: {name} is no case. Give it a @requirement, or move it out of cts/."
+                f"{module.__file__}: {name} is not a case. Give it a @requirement, or move it out of cts/."
             )
     return found
 

@@ -58,7 +58,7 @@ class PaddingAllocator(Allocator):
     def allocate(self, size: int, alignment: int, scope: int) -> int:
         return super().allocate(size + _PADDING, alignment, scope)
 
-    def harm(self) -> set[str]:
+    def memory_errors(self) -> set[str]:
         """The overruns and misuses so far."""
         with self._lock:
             # cffi ends the memory with a NUL of its own.

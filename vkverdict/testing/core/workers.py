@@ -7,7 +7,7 @@ from concurrent.futures import wait
 from typing import Any, Generic, TypeVar
 
 from vkverdict.api.dispatch import Call
-from vkverdict.api.journal import Entry
+from vkverdict.api.journal import JournalEntry
 from vkverdict.system import is_asleep
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.verbs import Claim, expect, in_thread, note_timeout
@@ -23,7 +23,7 @@ class Worker(Generic[T]):
 
     def __init__(self, context: Context, function: Callable[..., T], *arguments: Any) -> None:
         self._session, self._ident, self._native_id = context.session, 0, 0
-        self._watched: tuple[Entry | None, float] = None, 0.0
+        self._watched: tuple[JournalEntry | None, float] = None, 0.0
         self.future = in_thread(self._run, function, *arguments)
         context.defer(self._abandon_if_running)
 
@@ -63,7 +63,7 @@ class Worker(Generic[T]):
 
 def results_of(workers: Sequence[Worker[T]], note: str = "", seconds: float | None = None) -> list[T]:
     """Waits for all workers. Fails if one call takes `seconds`, by default just over the wait timeout."""
-    seconds = seconds or _MARGIN * workers[0]._session.patience
+    seconds = seconds or _MARGIN * workers[0]._session.wait_timeout
     while wait([worker.future for worker in workers], min(seconds / 10, 0.1)).not_done:
         for worker in workers:
             worker.expect_progress(note, seconds)

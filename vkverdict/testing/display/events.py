@@ -56,7 +56,7 @@ class Event:
 
     def wait(self, fence: int, seconds: float | None = None) -> Call:
         """By default for the wait timeout. No queue uses the fence, so it can be destroyed at any time."""
-        timeout = int((self.device.session.patience if seconds is None else seconds) * 1e9)
+        timeout = int((self.device.session.wait_timeout if seconds is None else seconds) * 1e9)
         return self.device.call("vkWaitForFences", 1, [fence], vk.VK_TRUE, timeout)
 
     def expect_clean_failures(self) -> None:

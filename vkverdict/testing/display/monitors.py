@@ -63,7 +63,7 @@ class Monitor:
         card = self._card
         return card.is_master(card.descriptor) and card.connectors().get(self._connector, False)
 
-    def require_witness(self) -> None:
+    def require_reliable_card_state(self) -> None:
         """For a present that did not show. Skips, unless the card's state proves that the driver is wrong."""
         if not self.is_undisturbed():
             machine_lacks("a monitor that stays plugged in, on a card that no other program takes")

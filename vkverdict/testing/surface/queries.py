@@ -123,7 +123,7 @@ def group_device(gpu: PhysicalDevice, command: str) -> Device:
     return gpu.shared_device("VK_KHR_swapchain", *groups, *full_screen)
 
 
-def ask_anything(command: str, surface: Surface) -> list[Call]:
+def query_surface(command: str, surface: Surface) -> list[Call]:
     """Makes any query about a surface. An array query is made with NULL, then with an array."""
     first, gpu = registry.command(command).parameters[0], surface.gpu
     caller = group_device(gpu, command) if first.type == "VkDevice" else gpu

@@ -12,15 +12,15 @@ from vkverdict import system
 from vkverdict.api import registry
 from vkverdict.api.arguments import Frame
 from vkverdict.api.dispatch import Call, Dispatch, Interposer, Proceed
-from vkverdict.api.lending import LentFrame
+from vkverdict.api.guarded_frame import GuardedFrame
 from vkverdict.api.outputs import named_pages
 from vkverdict.testing.core.allocators import Allocator
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.surface.surfaces import new_window
 from vkverdict.testing.swapchain.support import WINDOW_SIZE
 from vkverdict.testing.verbs import expect, expect_none, machine_lacks
-from vkverdict.window_systems.belongings import pending_event as pending_event
-from vkverdict.window_systems.belongings import same_settings as same_settings
+from vkverdict.window_systems.application_state import pending_event as pending_event
+from vkverdict.window_systems.application_state import same_settings as same_settings
 from vkverdict.window_systems.glfw import NoWindowError, Window
 
 Watch = Callable[[], AbstractContextManager[list[str]]]
@@ -68,9 +68,9 @@ def _expect_no_page_fault(context: Context, lifecycle: Callable[[Context], None]
         given = (
             callbacks if name == "pAllocator" else one for name, one in zip(names, arguments, strict=True)
         )
-        call = proceed(tuple(given), frame := LentFrame(command, read_only))
+        call = proceed(tuple(given), frame := GuardedFrame(command, read_only))
         if not read_only:
-            frame.take_back()
+            frame.make_inaccessible()
         return call
 
     context.defer(named_pages.clear)

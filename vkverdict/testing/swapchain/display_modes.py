@@ -5,7 +5,7 @@ from typing import Any
 
 from vkverdict.testing.display.displays import Scanout, usable_modes
 from vkverdict.testing.display.monitors import is_in_mode, require_monitor
-from vkverdict.testing.swapchain.polling import comes_true
+from vkverdict.testing.swapchain.polling import poll_until
 from vkverdict.testing.swapchain.swapchains import Swapchain
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import blocked, expect
@@ -31,7 +31,7 @@ def expect_mode_set(wsi: Wsi, note: str) -> None:
     """Call it after a present."""
     monitor, wanted = require_monitor(wsi.monitor), wsi.scanout.mode.parameters
     if not (is_set := _wait_for_mode(wsi)):
-        monitor.require_witness()
+        monitor.require_reliable_card_state()
     expect(is_set, f"the surface's mode, {wanted!r}", monitor.signal() or "the display is off", note=note)
 
 
@@ -52,4 +52,4 @@ def require_mode_set(wsi: Wsi) -> None:
 
 def _wait_for_mode(wsi: Wsi) -> bool:
     monitor = require_monitor(wsi.monitor)
-    return comes_true(lambda: is_in_mode(monitor.signal(), wsi.scanout.mode.parameters), wsi.wait_timeout)
+    return poll_until(lambda: is_in_mode(monitor.signal(), wsi.scanout.mode.parameters), wsi.wait_timeout)

@@ -157,7 +157,7 @@ def expect_placed(wsi: Wsi, wanted: Placement, note: str = "") -> None:
     """Call it after `cycle_all_images`."""
     require_mode_set(wsi)
     monitor = require_monitor(wsi.monitor)
-    monitor.require_witness()
+    monitor.require_reliable_card_state()
     shown = [one for one in monitor.placements() if one.size == wanted.size]
     require(shown, "the card shows no framebuffer of the image's size: the driver may copy")
     expect(wanted in shown, wanted, shown, note=note)

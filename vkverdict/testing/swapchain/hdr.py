@@ -91,7 +91,7 @@ class HdrWsi(Wsi):
             # A protocol error arrives after the request, and closes the whole connection.
             with self.context.session.journal.event("round trip"), Client(window.desktop.display) as client:
                 client.round_trip()
-            is_error = "protocol error" in (error := window.desktop.breakage()).lower()
+            is_error = "protocol error" in (error := window.desktop.connection_error()).lower()
             self.context.session.abandoned |= is_error
             if is_error:
                 found_broken("connected")

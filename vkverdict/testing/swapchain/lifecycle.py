@@ -7,7 +7,7 @@ from vkverdict.api import vk
 from vkverdict.api.values import Struct
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.surface.queries import CAPABILITIES2, FORMATS2, ask_anything
+from vkverdict.testing.surface.queries import CAPABILITIES2, FORMATS2, query_surface
 from vkverdict.testing.surface.surfaces import family_indices
 from vkverdict.testing.surface.windows import connection_arguments
 from vkverdict.testing.swapchain.images import extent
@@ -34,7 +34,7 @@ def run_lifecycle(
     wsi: Wsi = _with_all_extensions(gpu)(context)
     wsi = on_window(wsi, window) if window else wsi
     for query in filter(gpu.has, (CAPABILITIES2, FORMATS2)):
-        ask_anything(query, wsi.surface)
+        query_surface(query, wsi.surface)
     old: Swapchain | None = None
     modes = wsi.support.unshared_modes
     try:

@@ -19,5 +19,5 @@ def polls(seconds: float, longest_pause: float = 0.01) -> Iterator[None]:
     note_timeout()
 
 
-def comes_true(condition: Callable[[], bool], seconds: float) -> bool:
+def poll_until(condition: Callable[[], bool], seconds: float) -> bool:
     return any(condition() for _ in polls(seconds))

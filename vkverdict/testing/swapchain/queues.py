@@ -123,7 +123,9 @@ class PresentQueue(Dispatchable):
 
     def wait_for_fence(self, fence: int) -> bool:
         """A timeout ends the process after the case, since what the fence guards cannot be destroyed."""
-        call = self.device.call("vkWaitForFences", 1, [fence], vk.VK_TRUE, int(self.session.patience * 1e9))
+        call = self.device.call(
+            "vkWaitForFences", 1, [fence], vk.VK_TRUE, int(self.session.wait_timeout * 1e9)
+        )
         if call.result != vk.VK_SUCCESS:
             self.is_stuck = self.session.abandoned = True
             found_broken("==", call.result, vk.VK_SUCCESS)

@@ -102,7 +102,7 @@ class Screen:
     def require_undisturbed(self, size: Size | None = None, top: int = 0) -> str:
         """Skips if another program may have changed the window. Returns a note for the failure."""
         if not self._window:
-            require_monitor(self._wsi.monitor).require_witness()
+            require_monitor(self._wsi.monitor).require_reliable_card_state()
         elif not self._window.is_undisturbed(size, top):
             machine_lacks("a window that nothing covers or resizes")
         # A repaint loses a Win32 window's pixels, so a wrong picture counts only if it repeats.

@@ -117,7 +117,7 @@ class Swapchain:
         count = len(self.images)
         if semaphore is None:
             semaphore = self._spare_semaphores.pop() if self._spare_semaphores else self.new_semaphore()
-        timeout = int(self.device.session.patience * 1e9) if timeout is None else timeout
+        timeout = int(self.device.session.wait_timeout * 1e9) if timeout is None else timeout
         if command == ACQUIRE:
             call = self.device.call(command, self.handle, timeout, semaphore, fence, Out())
         else:
@@ -202,7 +202,7 @@ class Swapchain:
             return
         self.draw(index := self.held[0] if self.held else self.acquire_image())
         self.present_image(index)
-        timeout = int(self.device.session.patience * 1e9 / 5)
+        timeout = int(self.device.session.wait_timeout * 1e9 / 5)
         while len(self.held) < len(self.images) - 1 and (acquired := self.acquire(timeout=timeout)).succeeded:
             self.index_of(acquired)
 

@@ -34,7 +34,7 @@ def query_all(surface: Surface) -> list[tuple[Call, list[Any]]]:
     return [
         (call, [call.result, *(one for out in call.outputs.values() for one in out.elements(out.written))])
         for command in commands
-        for call in queries.ask_anything(command, surface)
+        for call in queries.query_surface(command, surface)
     ]
 
 

@@ -25,4 +25,4 @@ def _shows_windows(context: Context) -> bool:
     with closing(Scope()) as scope:
         window = new_window(context.session, context.platform, scope, WINDOW_SIZE, True)
         assert window
-        return is_shown(window, min(_LONGEST_PAUSE, context.session.patience / 50))
+        return is_shown(window, min(_LONGEST_PAUSE, context.session.wait_timeout / 50))

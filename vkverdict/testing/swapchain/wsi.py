@@ -40,7 +40,7 @@ from vkverdict.testing.verbs import (
     machine_lacks,
     nothing_to_check,
     require,
-    rerun_after_passing_error,
+    rerun_after_transient_error,
     warn_unless,
 )
 from vkverdict.window_systems.egl import give_to_egl
@@ -77,7 +77,7 @@ class Wsi:
         family = _drawing_family(self.surface) if self.needs_drawing else self.surface.family
         more = self.more_extensions, self.more_features, self.allocator
         self.queue = PresentQueue.shared(self.surface.gpu, family, self.extended, *more)
-        self.device, self.wait_timeout = self.queue.device, context.session.patience
+        self.device, self.wait_timeout = self.queue.device, context.session.wait_timeout
         self.support = SurfaceSupport(self.surface, self.device)
 
     @classmethod
@@ -229,7 +229,7 @@ class Wsi:
         if call.result in _EXTERNAL_ERRORS:
             if self.surface.capabilities() != self.support.capabilities:
                 machine_lacks(f"a surface that stays as it is ({call.command} returned {call.result!r})")
-            rerun_after_passing_error(call)
+            rerun_after_transient_error(call)
 
     def require_display(self, call: Call) -> None:
         """Ends the case if an error from a display may not be the driver's fault."""

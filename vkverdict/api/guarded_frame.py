@@ -8,7 +8,7 @@ from vkverdict.api.registry import Field
 from vkverdict.system import PAGE, GuardedPages
 
 
-class LentFrame(Frame):
+class GuardedFrame(Frame):
     """The pages stay allocated until `named_pages` is cleared."""
 
     def __init__(self, command: str, read_only: bool) -> None:
@@ -24,7 +24,7 @@ class LentFrame(Frame):
         finally:
             self._path.pop()
 
-    def take_back(self) -> None:
+    def make_inaccessible(self) -> None:
         """Makes all arguments inaccessible, including outputs, as if the application had freed them."""
         self._pages |= {output.take_pages(): name for name, output in self.outputs.items()}
         for pages, name in self._pages.items():

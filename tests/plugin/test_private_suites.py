@@ -98,3 +98,13 @@ def test_a_plain_pytest_test_is_in_every_report(tmp_path, workers):
     assert (run.exit_code, sorted(run.statuses.values())) == (1, ["Fail", "Pass", "Pass"])
     (failure,) = ElementTree.parse(run.folder / "junit.xml").iter("failure")
     assert "test_bad" in failure.text and "1 == 2" in failure.text
+
+
+def test_a_wrong_argument_is_an_error_in_the_users_test(acme):
+    path = acme / "cts/test_modes.py"
+    path.write_text(path.read_text().replace("surface.present_modes()", "surface.gpu.call('vkCreateDevice')"))
+    run = run_suite("--driver=reference", "--suite", acme, "--case", OWN)
+    assert run.exit_code == 3
+    assert f"error in your test, at {path}:{len(path.read_text().splitlines())}, " in run.stdout
+    assert "TypeError: vkCreateDevice takes 4 arguments" in run.stdout
+    assert "report it" not in run.stdout and "Traceback" not in run.output

@@ -44,18 +44,27 @@ def module_names() -> list[str]:
 
 
 def import_tests(name: str) -> ModuleType:
-    folder = ROOTS[int(name.partition(".")[0].removeprefix("cts") or 0)] / "cts"
     try:
         for number, root in enumerate(ROOTS):
             _import_package(f"cts{number or ''}", root / "cts")
         return importlib.import_module(name)
     except Exception as error:
-        frames = [
-            one for one in traceback.extract_tb(error.__traceback__) if one.filename.startswith(str(folder))
-        ]
-        place = f"{frames[-1].filename}:{frames[-1].lineno}" if frames else folder
         cause = error if isinstance(error, SetupError) else f"{type(error).__name__}: {error}"
-        raise SetupError(f"{place}: {cause}") from None
+        raise SetupError(f"{place_of_error(error, name)}: {cause}") from None
+
+
+def is_private(module: str) -> bool:
+    return not module.startswith("cts.")
+
+
+def place_of_error(error: Exception, module: str) -> str:
+    """The last file and line of the module's suite in the traceback, or else the module's file."""
+    package, *parts = module.split(".")
+    folder = ROOTS[int(package.removeprefix("cts") or 0)] / "cts"
+    frames = [
+        one for one in traceback.extract_tb(error.__traceback__) if one.filename.startswith(str(folder))
+    ]
+    return f"{frames[-1].filename}:{frames[-1].lineno}" if frames else f"{folder.joinpath(*parts)}.py"
 
 
 def _import_package(name: str, folder: Path) -> None:

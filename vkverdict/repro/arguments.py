@@ -169,7 +169,7 @@ class ArgumentWriter:
         else:
             initial = braces([f".{preset}" for preset in presets]) if presets else ""
         if registry.kind(type_name) == "handle" and not is_many:
-            label = label.removesuffix("s")
+            label = label if label.endswith("ss") else label.removesuffix("s")
         zeroed = f"calloc({slots}, sizeof *{Scope.ITSELF})"
 
         if not self.is_read and not slots:

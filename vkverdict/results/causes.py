@@ -87,7 +87,10 @@ def _heading(case: CaseResult, strict_warnings: bool) -> str:
 def _diagnosis(case: CaseResult) -> str:
     """The cause, where it is something other than the case's rule."""
     if case.suite_error:
-        return "An error in the suite, not in the driver: " + case.reason.strip().rpartition("\n")[2]
+        return (
+            f"An error in {case.error_place or 'the suite'}, not in the driver: "
+            + case.reason.strip().rpartition("\n")[2]
+        )
     if case.status is Status.UNEXPECTED_IMPROVEMENT:
         return "Better than the baseline says. Refresh it with `vkverdict baseline`."
     if case.status is Status.MISSING:

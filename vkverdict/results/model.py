@@ -130,6 +130,8 @@ class CaseResult:
     """The driver was called with no loader, though the run has one."""
     suite_error: bool = False
     """The suite is at fault, not the driver."""
+    error_place: str = ""
+    """With suite_error: the file and line, if the error is in a test of a private suite."""
     known_reason: str = ""
     """The comment on the case's baseline entry."""
     signal: str = ""

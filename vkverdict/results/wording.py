@@ -9,7 +9,6 @@ from vkverdict.settings import NO_LOADER
 from vkverdict.text import printable
 
 NOT_CONFORMANCE = "vkverdict is not the official CTS: these results confer no Khronos conformance."
-_SUITE_ERROR = "This is an error in the suite, not in the driver. Please report it."
 _LABEL_WIDTH = 10
 _OUTPUT_LINES = 40
 _ATTEMPT_LINES = 8
@@ -20,7 +19,7 @@ def details_of(case: CaseResult) -> dict[str, str]:
     return {
         "gate": case.gate_note,
         "known": case.known_reason,
-        "error": _SUITE_ERROR if case.suite_error else "",
+        "error": _suite_error(case) if case.suite_error else "",
         "rule": case.rule,
         "call": case.call,
         "expected": case.expected,
@@ -37,6 +36,12 @@ def details_of(case: CaseResult) -> dict[str, str]:
     }
 
 
+def _suite_error(case: CaseResult) -> str:
+    if case.error_place:
+        return f"This is an error in your test, at {one_line(case.error_place)}, not in the driver."
+    return "This is an error in the suite, not in the driver. Please report it."
+
+
 def failure_text(case: CaseResult, more: Iterable[tuple[str, str]] = ()) -> str:
     rows = [*details_of(case).items(), *more]
     heading = case.label.upper() if case.gated is None else case.label
@@ -46,7 +51,7 @@ def failure_text(case: CaseResult, more: Iterable[tuple[str, str]] = ()) -> str:
 def headline(case: CaseResult) -> str:
     """What went wrong, in one line."""
     if case.suite_error:
-        return _SUITE_ERROR
+        return _suite_error(case)
     if case.verdict is Status.MISSING and case.reason:
         text = case.reason
     elif case.sanitizer:

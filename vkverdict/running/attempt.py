@@ -12,6 +12,7 @@ from vkverdict.api.recording import describe
 from vkverdict.api.values import Enumerant, UnwrittenError
 from vkverdict.catalogue.blocks import rules_for_block
 from vkverdict.catalogue.model import SURFACELESS
+from vkverdict.catalogue.suites import is_private, place_of_error
 from vkverdict.results.model import CaseResult, SkipKind, Status, SurfaceUse, skipped
 from vkverdict.running.messages import Block, Finished
 from vkverdict.testing.cases import Case
@@ -36,7 +37,7 @@ _LONGEST_VALUE = 1500
 CUT_SHORT = (*NO_VERDICT, BrokenConnectionError)
 
 
-def run_case(session: Session, case: Case) -> Finished:
+def run_case(session: Session, case: Case, module: str = "cts.") -> Finished:
     session.begin_case()
     context = Context(session, case.command, case.platform, case.variant, case.fresh)
     context.requirement_id = case.requirement.id
@@ -46,8 +47,12 @@ def run_case(session: Session, case: Case) -> Finished:
             reply = _attempt(context, case, checks)
     except (NeedsNewProcessError, DisabledCallError):
         raise
-    except Exception:
-        reply = Finished(_suite_error(case, traceback.format_exc()))
+    except Exception as error:
+        if is_private(module):
+            reply = Finished(_suite_error(case, f"{type(error).__name__}: {error}"))
+            reply.result.error_place = printable(place_of_error(error, module))
+        else:
+            reply = Finished(_suite_error(case, traceback.format_exc()))
     messages = list(dict.fromkeys(session.validation_messages))
     session.validation_messages.clear()
     if session.handles_were_reused:

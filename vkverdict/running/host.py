@@ -8,7 +8,7 @@ from pathlib import Path
 from vkverdict.api.journal import LEAVING, LOADING, DisabledCallError, Journal
 from vkverdict.api.layout import build_types
 from vkverdict.api.outputs import describe_access
-from vkverdict.catalogue.suites import add_suites
+from vkverdict.catalogue.suites import add_suites, is_private
 from vkverdict.drivers.finding import REFERENCE, find_drivers
 from vkverdict.drivers.layers import libraries_under_test
 from vkverdict.drivers.loading import EntryPoints, load_driver, load_loader
@@ -56,7 +56,7 @@ def main(supervisor: Channel) -> None:
 def preload(modules: list[str], reference: bool = False, faults: bool = False, types: bool = False) -> None:
     """Does, before a fork, what each host would do again. Another suite's code is left to the hosts."""
     for module in modules:
-        if module.startswith("cts."):
+        if not is_private(module):
             cases_in(module)
     if faults:
         known_injections()
@@ -132,7 +132,7 @@ class Host:
             if request.server.problem:
                 session.missing_servers[system] = request.server.problem
         try:
-            reply = run_case(session, case)
+            reply = run_case(session, case, request.module)
         except NeedsNewProcessError:
             return NeedsNewProcess()
         except DisabledCallError as error:

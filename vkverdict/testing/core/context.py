@@ -69,6 +69,7 @@ class Session:
     """The commands, structures and extensions that the current case has required."""
 
     def begin_case(self) -> None:
+        self.cases_begun += 1
         self.journal.clear()
         self.surface_use, self.needed, self.handles_were_reused = SurfaceUse.NONE, set(), False
 
@@ -89,7 +90,6 @@ class Context(Scope):
         super().__init__()
         self.session, self.command, self.platform, self.variant = session, command, platform, variant
         self.fresh = fresh
-        session.cases_begun += 1 if command else 0
         self.requirement_id = ""
         self.note = ""
         """Something that a reader of any verdict should know, such as that the loader answered."""

@@ -118,7 +118,8 @@ class SurfaceSupport:
 
     def image_count(self, wanted: int) -> int:
         require(wanted <= MOST_IMAGES, f"the surface wants {wanted} images, more than a case makes")
-        return min(wanted, self.capabilities.maxImageCount or wanted)
+        # A driver that asks for no images fails its own rule, and must not get a swapchain with none.
+        return max(min(wanted, self.capabilities.maxImageCount or wanted), 1)
 
     def clamp_size(self, size: Size) -> Size:
         low, high = size_of(self.capabilities.minImageExtent), size_of(self.capabilities.maxImageExtent)

@@ -12,11 +12,7 @@ from cts.contract.values import VALUE_CONTRACT
 from tests.rig import CHECKOUT
 
 CTS = CHECKOUT / "cts"
-SOURCES = {
-    path.relative_to(CTS).as_posix(): path.read_text(encoding="utf-8")
-    for path in CTS.rglob("*.py")
-    if path.parent.name != "swapchain"
-}
+SOURCES = {path.relative_to(CTS).as_posix(): path.read_text(encoding="utf-8") for path in CTS.rglob("*.py")}
 HINT = re.compile(r"found_broken|(note|record)_\w+")
 JUDGING_VERB = re.compile(r"expect(_\w+)?|warn_\w+")
 CONTRACTS = {

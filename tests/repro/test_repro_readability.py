@@ -146,3 +146,9 @@ def test_an_index_is_compared_with_the_end_of_its_range(held_image):
     index = ["output", case.trace["failing"], "pImageIndex"]
     case.claim["holds"] = ["||", *(["==", index, number] for number in range(4))]
     assert "EXPECT(*image_index < 4);" in reproducer(case, identity)
+
+
+def test_an_extension_is_kept_where_a_command_needs_it_together_with_a_version(runner):
+    command = "vkGetDeviceGroupPresentCapabilitiesKHR"
+    failure = recorded(runner, f"{command}.output-is-written", f"{command}.member-forgotten")
+    assert re.search(r"VK_KHR_(swapchain|SWAPCHAIN_EXTENSION)", reproducer(*failure))

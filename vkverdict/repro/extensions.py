@@ -15,6 +15,7 @@ from vkverdict.testing.usage import validation
 
 _NAMES = "ppEnabledExtensionNames"
 _PORTABILITY, _SUBSET = "VK_KHR_portability_enumeration", "VK_KHR_portability_subset"
+_VULKAN_1_1 = 1 << 22 | 1 << 12
 _OUT, _CORE = {"out": ""}, versions_up_to(3 << 12)
 
 
@@ -25,11 +26,13 @@ def fit_extensions(failure: Failure, steps: list[Step]) -> None:
     # With no loader, a driver may refuse a version above its own.
     own = re.match(r"1\.([1-9])\.", identity.api_version)
     newest = 1 << 22 | int(own[1]) << 12 if own else vk.UINT32_MAX
+    # A command may need an extension together with a version, as VK_KHR_swapchain with Vulkan 1.1.
+    of_instance = {*identity.instance_extensions, *versions_up_to(min(newest, _VULKAN_1_1))}
     for info in (step.arguments[1]["members"] for step in steps if step.command == "vkCreateDevice"):
         names = info.get(_NAMES, ())
         # An extension may change how a device presents, even if no call uses it.
         if failure.command.startswith("vkGet") and not failure.all_calls:
-            kept = info[_NAMES] = _fewest(names, {*identity.instance_extensions}, {*used, _SUBSET})
+            kept = info[_NAMES] = _fewest(names, of_instance, {*used, _SUBSET})
             features = ((one, _needs(one["struct"])) for one in info.get("pNext") or ())
             info["pNext"] = [one for one, by in features if satisfied(by, kept) == satisfied(by, names)]
         used.update(info.get(_NAMES, ()))

@@ -42,7 +42,9 @@ def get_output_display(state: State, gpu: int, server: Any, output: int, display
 
 @implements("vkAcquireXlibDisplayEXT")
 def lease_display(state: State, gpu: int, server: Any, handle: int) -> int:
-    index, card = state.objects[handle].index, tick_card(state)
+    if not isinstance(display := state.objects.get(handle), SimulatedDisplay):
+        return vk.VK_ERROR_INITIALIZATION_FAILED
+    index, card = display.index, tick_card(state)
     # A lease ends with its instance.
     is_leased = card.leases.get(index) in state.objects
     if number(server) != OWNING_SERVER or is_leased or index not in card.plugged_in:

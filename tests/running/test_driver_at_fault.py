@@ -98,7 +98,7 @@ def test_a_failed_teardown_can_be_merged_listed_and_reproduced(faulty, tmp_path)
     )
     shards = [run_suite(*options, f"--shard={number}/2", env=env).folder for number in (1, 2)]
     assert command("merge", tmp_path / "all", *shards) == 1
-    assert "vkDestroyInstance)(" in run_cli("repro", tmp_path / "all", TEARDOWN).stdout
+    assert "vkDestroyInstance(instance" in run_cli("repro", tmp_path / "all", TEARDOWN).stdout
     gated = run_suite(*options, "--baseline", tmp_path / "all/failures.csv", env=env)
     assert (gated.exit_code, gated.named("ExpectedFail"), gated.results["notes"]) == (0, [TEARDOWN], [])
 

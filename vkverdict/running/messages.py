@@ -16,6 +16,9 @@ from vkverdict.settings import Settings
 from vkverdict.system import Channel, CrashReport
 from vkverdict.window_systems.servers import Server
 
+_START = base64.b64encode(pickle.dumps(None))[:2]
+"""Every pickle starts with the same byte."""
+
 
 @dataclass(frozen=True)
 class HostSetup:
@@ -123,7 +126,12 @@ def encode(message: object) -> bytes:
 
 
 def decode(line: bytes) -> Any:
-    return pickle.loads(base64.b64decode(line, validate=True))
+    return pickle.loads(base64.b64decode(line))
+
+
+def is_message(line: bytes) -> bool:
+    """A driver may write to a descriptor that is not its own."""
+    return line.startswith(_START)
 
 
 def serve(channel: Channel, target: object) -> None:

@@ -57,11 +57,13 @@ class RemoteHost:
         """It has made an instance and looked for the device."""
 
     def _call(self, request: Request) -> Any:
-        self.alive = False
-        reply, output, self.stall = self._supervisor.ask(self._id, request, self.setup.settings.case_seconds)
+        self.alive, seconds = False, self.setup.settings.case_seconds
+        reply, output, self.stall = self._supervisor.ask(self._id, encode(request), seconds)
         self.output += output
-        self.alive = not isinstance(reply.error, HostDied)
-        return reply.result()
+        if isinstance(reply, HostDied):
+            raise reply
+        self.alive = True
+        return decode(reply).result()
 
     def close(self) -> None:
         self.alive = False

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from vkverdict.api.journal import Journal
-from vkverdict.running.messages import HostDied, HostSetup, Reply, Request, decode, encode, serve
+from vkverdict.running.messages import HostDied, HostSetup, encode, is_message, serve
 from vkverdict.system import CAN_FORK, Channel, Child, CrashRecorder
 from vkverdict.text import printable
 from vkverdict.window_systems.servers import Server, Servers
@@ -42,10 +42,10 @@ class Supervisor:
             self._unready.add(number)
         return number
 
-    def ask(self, host: int, request: Request, seconds: float) -> tuple[Reply, str, float]:
-        """The reply, what the host printed, and the longest time for which the machine stood still."""
+    def ask(self, host: int, request: bytes, seconds: float) -> tuple[bytes | HostDied, str, float]:
+        """The host's reply, what it printed, and the longest time for which the machine stood still."""
         child, journal, recorder = self._hosts[host]
-        child.send(encode(request))
+        child.send(request)
         try:
             if host in self._unready:  # Python's own start is not the driver's time.
                 self._unready.remove(host)
@@ -54,14 +54,13 @@ class Supervisor:
         except InterruptedError:
             self.stop_host(host)
             raise
-        try:
-            reply = decode(line or b"")
-        except Exception:  # There is none, or the driver has damaged it.
-            if (exit_code := child.wait(0 if line is None else 5)) is None:
-                child.request_backtrace()
-            reply = Reply(error=HostDied(exit_code, recorder.read(exit_code), journal.records(), seconds))
-            self.stop_host(host)
-        return reply, printable(child.take_output()), stall
+        if line and is_message(line):
+            return line, printable(child.take_output()), stall
+        if (exit_code := child.wait(0 if line is None else 5)) is None:
+            child.request_backtrace()
+        death = HostDied(exit_code, recorder.read(exit_code), journal.records(), seconds)
+        self.stop_host(host)
+        return death, printable(child.take_output()), stall
 
     def _await_line(self, child: Child, seconds: float) -> tuple[bytes | None, float]:
         """This process does nothing else, so where it wakes late the machine has stood still."""

@@ -118,7 +118,7 @@ venv_install() {
 # give is no fault of this checkout.
 require_rig() {
     "$root/scripts/rig" "$1" true && install_missing && return
-    say "NOT TESTED: the rig '$1' cannot be had here, for the reason above"
+    say "NOT TESTED: the rig '$1' is not available here, for the reason above"
     exit 0
 }
 

@@ -14,7 +14,6 @@ from tests.rig import CHECKOUT
 CTS = CHECKOUT / "cts"
 SOURCES = {path.relative_to(CTS).as_posix(): path.read_text(encoding="utf-8") for path in CTS.rglob("*.py")}
 HINT = re.compile(r"found_broken|(note|record)_\w+")
-JUDGING_VERB = re.compile(r"expect(_\w+)?|warn_\w+")
 CONTRACTS = {
     "ARRAY_CONTRACT": contract.ARRAY_CONTRACT,
     "STEADY_CONTRACT": STEADY_CONTRACT,
@@ -42,13 +41,6 @@ def test_no_rule_calls_a_hint_for_reports_or_reproducers():
         "contract/history.py:results_are_invariant": ["record_answer"],
         "contract/values.py:results_are_invariant": ["record_answer"],
     }
-
-
-def test_a_helper_that_judges_is_named_expect():
-    helpers = ((where, function) for where, function in functions() if not function.decorator_list)
-    judging = [where for where, function in helpers if calls_in(function, JUDGING_VERB)]
-    assert judging
-    assert [where for where in judging if ":expect_" not in where] == []
 
 
 @pytest.mark.parametrize("name", CONTRACTS)

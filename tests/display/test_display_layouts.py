@@ -53,6 +53,7 @@ def runner():
         yield opened
 
 
+@pytest.mark.slow
 @seed(4)
 # Shrinking would take minutes, and these layouts are small enough to read.
 @settings(

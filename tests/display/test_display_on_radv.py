@@ -8,6 +8,9 @@ from display_samples import COULD_NOT_RUN
 
 from tests import rig
 
+pytestmark = pytest.mark.slow
+
+
 ONE_CASE = ("--case", "vkGetPhysicalDeviceDisplayPropertiesKHR.handle-is-valid")
 
 

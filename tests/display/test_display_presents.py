@@ -85,6 +85,7 @@ def test_a_present_that_the_kernel_does_not_see_is_a_warning():
     assert (result.verdict, result.observed) == (Status.WARN, "no connector of the card has changed")
 
 
+@pytest.mark.slow
 def test_a_fault_in_process_state_affects_no_later_case():
     run = rig.run_suite(
         "-k",

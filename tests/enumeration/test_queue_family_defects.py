@@ -1,6 +1,11 @@
 """The known queue-family defects are reported, and so is an answer that came from the loader."""
 
+import pytest
+
 from tests import rig
+
+pytestmark = pytest.mark.slow
+
 
 FAMILIES = "vkGetPhysicalDeviceQueueFamilyProperties"
 COUNT = f"{FAMILIES}.count-is-elements-written"

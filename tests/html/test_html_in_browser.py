@@ -6,6 +6,9 @@ from tests.html.html_samples import SHORT_ARRAY, SHORT_DISPLAYS, SHORT_MODES, ca
 from tests.results.made_up_runs import HOSTILE, case, command, identity, run_of, run_with_every_status
 from tests.rig import run_suite
 
+pytestmark = pytest.mark.slow
+
+
 NAMES = "#case-rows button"
 MARKUP = "</script></title><!--<script>alert(1)</script>\"'><b id=injected>{{ 7 * 7 }}`<b id=injected>`"
 

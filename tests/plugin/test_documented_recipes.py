@@ -12,6 +12,8 @@ from tests.results.made_up_runs import case, command, run_of, saved
 from tests.rig import CHECKOUT
 from vkverdict.results.store import load_run
 
+pytestmark = pytest.mark.slow
+
 
 def code_under(page, heading):
     text = (CHECKOUT / "docs" / page).read_text()

@@ -8,6 +8,9 @@ import pytest
 from tests.plugin.small_runs import CASES, CRASH_AT_ZERO, REFERENCE, ZERO
 from tests.rig import CHECKOUT, SuiteRun, child_environment, run_suite
 
+pytestmark = pytest.mark.slow
+
+
 MANY_FILES = """
 import resource
 resource.setrlimit(resource.RLIMIT_NOFILE, (2048, resource.getrlimit(resource.RLIMIT_NOFILE)[1]))

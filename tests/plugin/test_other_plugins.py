@@ -8,6 +8,9 @@ import pytest
 from tests.plugin.small_runs import CASES, FIFO, MODES, REFERENCE, ZERO
 from tests.rig import run_suite
 
+pytestmark = pytest.mark.slow
+
+
 RED = [*REFERENCE, "--inject=fifo-missing"]
 EVERY_PLUGIN = {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": None, "PYTEST_ADDOPTS": None}
 

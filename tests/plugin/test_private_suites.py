@@ -26,6 +26,7 @@ def statuses(folder):
     }
 
 
+@pytest.mark.slow
 def test_its_cases_are_run_gated_and_reported(acme, tmp_path):
     (tmp_path / "known.csv").write_text(f"{OWN},Fail\n")
     options = ["--driver=reference", "--inject=fifo-only", "--suite", acme, "--case", OWN, "--case", FIFO]
@@ -52,6 +53,7 @@ def test_the_config_file_names_it_from_inside_the_suite(acme):
     assert all(".acme-" in name for name in statuses(acme / "out"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "text", "message"),
     [
@@ -91,6 +93,7 @@ def test_its_tests_do_not_pass_in_silence_without_the_option(acme, tmp_path):
     assert run.exit_code == 1 and "only in a suite" in (run.folder / "junit.xml").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [[], ["-n", "2"]])
 def test_a_plain_pytest_test_is_in_every_report(tmp_path, workers):
     (tmp_path / "test_plain.py").write_text("def test_bad(): assert 1 == 2\ndef test_good(): pass")

@@ -10,6 +10,9 @@ import pytest
 from tests.plugin.small_runs import CASES, CRASH_AT_ZERO, FIFO, REFERENCE, ZERO
 from tests.rig import child_environment, run_suite
 
+pytestmark = pytest.mark.slow
+
+
 SERVER = """
 import sys
 from execnet.gateway_base import get_execmodel

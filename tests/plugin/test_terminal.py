@@ -149,6 +149,7 @@ def test_windows_on_the_users_desktop_are_announced(any_lavapipe):
     assert hidden.exit_code == 0 and "will open" not in hidden.stdout
 
 
+@pytest.mark.slow
 def test_swiftshaders_defects_under_the_old_loader_fit_in_200_lines():
     """One passing or skipped case for each area prints as many lines as all of them would."""
     driver, _ = rig.swiftshader(), rig.system_loader("1.3.239")

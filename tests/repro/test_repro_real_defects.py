@@ -11,6 +11,9 @@ from vkverdict.repro.program import reproducer
 from vkverdict.results.model import Run, Status
 from vkverdict.running.runner import Runner
 
+pytestmark = pytest.mark.slow
+
+
 FAMILIES = "vkGetPhysicalDeviceQueueFamilyProperties"
 SURFACELESS = f"{MODES}.surfaceless-lists-only-common-modes.surfaceless"
 

@@ -10,6 +10,9 @@ from tests.repro.recorded_cases import DISPLAYS, MODES, recorded
 from tests.repro.repro_programs import DEFECT, FIXED, NOT_JUDGED, build
 from vkverdict.repro.program import reproducer
 
+pytestmark = pytest.mark.slow
+
+
 CACHE = "vkGetPipelineCacheData"
 CAPABILITIES = "vkGetPhysicalDeviceSurfaceCapabilities2EXT"
 CHAINED = "vkGetPhysicalDeviceSurfaceCapabilities2KHR"

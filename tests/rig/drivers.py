@@ -1,4 +1,4 @@
-"""The real drivers and loaders that run without a GPU. A look-up skips the test when one cannot be had."""
+"""The real drivers and loaders that run without a GPU. A look-up skips the test if one is missing."""
 
 import os
 from collections.abc import Callable

@@ -16,6 +16,7 @@ NEEDS_A_DEVICE = "vkGetPipelineCacheData.*"
 SHORT_DEVICE_LIST = "vkEnumeratePhysicalDevices.short-array-returns-incomplete.one"
 
 
+@pytest.mark.slow
 def test_a_device_that_cannot_be_made_is_missing_and_named_once(faulty, tmp_path):
     run = run_suite("--driver", faulty, "--case", NEEDS_A_DEVICE, "--case", FIFO)
     assert run.exit_code == 1
@@ -45,6 +46,7 @@ def test_a_block_names_its_rule_and_is_a_skip_if_that_was_selected(selected, sta
     assert f"{MODES}.fifo-is-listed" in case["reason"]
 
 
+@pytest.mark.slow
 def test_a_call_that_keeps_hanging_is_made_no_more(faulty):
     options = ["--case", NEEDS_A_DEVICE, "--case", FIFO, "--case-timeout=2"]
     run = run_suite("--driver", faulty, *options, env={"FAULTY": "hang", "FAULTY_AT": "device"})
@@ -70,6 +72,7 @@ def test_a_hang_of_one_rule_or_platform_bars_no_other():
     assert (list(hangs.barred("xcb")), hangs.barred("wayland")) == (["vkDestroySwapchainKHR"], {})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("defect", "moment", "status", "options"),
     [

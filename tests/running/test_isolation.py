@@ -33,6 +33,7 @@ def processes_marked(mark):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("defect", "verdict", "signal_name", "observed", "names_library"),
     [
@@ -81,6 +82,7 @@ def test_every_report_is_written_after_a_crash(faulty, workers):
     assert "Traceback" not in run.output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("defect", "moment", "status", "call"),
     [
@@ -105,6 +107,7 @@ def test_a_driver_that_dies_before_it_has_a_device(faulty, defect, moment, statu
     assert sum("not tried" in one.get("reason", "") for one in run.cases.values()) == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("how", "workers"),
     [

@@ -11,6 +11,9 @@ from vkverdict.api import vk
 from vkverdict.drivers.finding import find_drivers
 from vkverdict.gate.shards import shard_of
 
+pytestmark = pytest.mark.slow
+
+
 PRESENT = "vkQueuePresentKHR.acquired-image-is-presented.xcb"
 BLOCKED = "vkAcquireNextImageKHR.held-image-is-not-returned.xcb"
 FIFO = "vkGetPhysicalDeviceSurfacePresentModesKHR.fifo-is-listed.xcb"

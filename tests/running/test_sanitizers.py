@@ -13,6 +13,9 @@ from vkverdict.results.model import TEARDOWN, CaseResult, Status
 from vkverdict.running.sanitizer_reports import with_report
 from vkverdict.system import named_frames, sanitizer_environment
 
+pytestmark = pytest.mark.slow
+
+
 SOURCE = Path(__file__).with_name("faulty_icd.c")
 AT_ZERO_AGAIN = f"{MODES}.count-is-elements-written.headless.zero"
 

@@ -5,6 +5,9 @@ import pytest
 from tests.documented import write_suite
 from tests.rig import run_suite
 
+pytestmark = pytest.mark.slow
+
+
 RULE = "vkCreateInstance.ours"
 # The host's parent is the supervisor, to which being stopped is the same as a machine that stands still.
 TEST = f"""

@@ -14,6 +14,9 @@ from vkverdict.results.model import Status
 from vkverdict.running.runner import Runner
 from vkverdict.settings import Settings
 
+pytestmark = pytest.mark.slow
+
+
 PRESENT = "cts.swapchain.test_present", "vkQueuePresentKHR.acquired-image-is-presented.{}"
 # Keeps a descriptor and a thread from its constructor on, as Mesa's drm-shim keeps a descriptor.
 PRELOAD = """

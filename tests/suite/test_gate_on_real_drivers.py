@@ -12,6 +12,9 @@ from tests import rig
 from vkverdict.gate.baseline import read_baselines
 from vkverdict.paths import BASELINES
 
+pytestmark = pytest.mark.slow
+
+
 ACQUIRE = "vkAcquireNextImageKHR.expired-timeout-returns-timeout.xcb"
 QUEUE_FAMILIES = "vkGetPhysicalDeviceQueueFamilyProperties.count-is-elements-written.zero"
 MODES = "vkGetPhysicalDeviceSurfacePresentModesKHR"

@@ -11,6 +11,9 @@ import pytest
 from tests import rig
 from tests.documented import write_private_suite
 
+pytestmark = pytest.mark.slow
+
+
 FIFO = "vkGetPhysicalDeviceSurfacePresentModesKHR.fifo-is-listed.headless"
 
 

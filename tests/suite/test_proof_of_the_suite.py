@@ -30,6 +30,7 @@ def test_a_requirement_that_loses_its_fault_is_noticed():
     assert [stated.rule for stated in requirements_without_fault(others)] == ["wayland-lists-mailbox"]
 
 
+@pytest.mark.slow
 def test_selfcheck_catches_every_fault_and_passes_every_legal_variation():
     drivers = [rig.lavapipe("25.0.7"), rig.swiftshader()]
     options = [f"--driver={driver.path}" for driver in drivers]
@@ -42,6 +43,7 @@ def test_selfcheck_catches_every_fault_and_passes_every_legal_variation():
     )
 
 
+@pytest.mark.slow
 def test_selfcheck_itself_can_fail():
     legal_called_fault = replace(known_injections()["fifo-only"], breaks=f"{MODES}.fifo-is-listed")
     fault_called_legal = replace(known_injections()["fifo-missing"], breaks="")
@@ -80,11 +82,13 @@ def trial_of(name, for_controls, for_trials):
     )
 
 
+@pytest.mark.slow
 def test_a_missing_case_under_a_legal_variation_is_a_false_alarm(runners):
     trial = trial_of("fifo-only", runners[0], AlteringRunner(runners[1], Status.MISSING, "fifo-is-listed"))
     assert trial.problem == f"false alarm in {MODES}.fifo-is-listed.headless: Missing, altered"
 
 
+@pytest.mark.slow
 def test_a_race_in_the_driver_is_not_a_false_alarm(runners):
     racing = AlteringRunner(runners[0], Status.FAIL, "fifo-is-listed", skip_first=True)
     trial = trial_of("fifo-only", racing, AlteringRunner(runners[1], Status.FAIL, "fifo-is-listed"))
@@ -97,6 +101,7 @@ def test_missing_cases_count_among_the_other_rules_of_a_fault(runners):
     assert (trial.caught_as, trial.problem) == ("Fail", "fails too many other rules")
 
 
+@pytest.mark.slow
 def test_expensive_cases_run_when_they_can_change_the_outcome(runners):
     fault, driver = known_injections()["fifo-missing"], CleanDriver(runners[0], Settings("reference"))
     sample = [one for one in unrelated_cases(fault, driver, False) if driver.passes(one)]
@@ -112,6 +117,7 @@ def test_a_missing_case_does_not_catch_a_fault(runners):
     assert trial.problem == "missed"
 
 
+@pytest.mark.slow
 def test_the_reference_driver_passes_where_there_is_no_loader(tmp_path):
     (tmp_path / "libvulkan.so.1").write_text("a loader that cannot be loaded")
     bare = {"LD_LIBRARY_PATH": tmp_path, "PATH": "/nowhere"}

@@ -9,6 +9,9 @@ from tests.documented import write_suite
 from vkverdict.catalogue.pages import all_requirements
 from vkverdict.testing.core.discovery import all_cases
 
+pytestmark = pytest.mark.slow
+
+
 CARELESS_TEST = """
 from vkverdict.testing import Out, Surface, requirement
 

@@ -8,6 +8,9 @@ import pytest
 
 from tests import rig
 
+pytestmark = pytest.mark.slow
+
+
 FIFO, MAILBOX = (f"vkAcquireNextImageKHR.forward-progress.wayland.{mode}" for mode in ("fifo", "mailbox"))
 EXTENT = "vkCreateSwapchainKHR.offered-value-is-usable.wayland.extent"
 

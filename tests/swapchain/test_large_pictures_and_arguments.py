@@ -9,6 +9,9 @@ from tests.rig.programs import x_server
 from vkverdict.testing.swapchain.large_pictures import LargePicture
 from vkverdict.testing.swapchain.texels import Texels
 
+pytestmark = pytest.mark.slow
+
+
 LARGE = "vkQueuePresentKHR.large-picture-arrives-whole.xcb"
 
 

@@ -2,7 +2,12 @@
 
 import re
 
+import pytest
+
 from tests import rig
+
+pytestmark = pytest.mark.slow
+
 
 SURFACES = "--case=vkCreateSwapchainKHR.surfaces-go-on.xcb"
 FRAMES = "vkQueuePresentKHR.frames-go-on"

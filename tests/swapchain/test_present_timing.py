@@ -5,6 +5,9 @@ import pytest
 from tests import rig
 from vkverdict.faults.overlay import known_injections
 
+pytestmark = pytest.mark.slow
+
+
 PAST_TIMES = "vkGetPastPresentationTimingGOOGLE"
 
 

@@ -1,7 +1,12 @@
 """No software driver has present wait, so its cases run against a simulation."""
 
+import pytest
+
 from tests import rig
 from tests.documented import write_suite
+
+pytestmark = pytest.mark.slow
+
 
 WAIT = "vkWaitForPresentKHR"
 # The call that crashes begins first, and only then the one that waits.

@@ -9,6 +9,9 @@ import pytest
 from tests import rig
 from tests.rig.programs import running, x_server
 
+pytestmark = pytest.mark.slow
+
+
 PICTURE = "vkQueuePresentKHR.picture-reaches-window.xcb"
 REPLACED = "vkCreateSwapchainKHR.old-swapchain-is-replaced.xcb.kept"
 COVER = """

@@ -13,8 +13,8 @@ from vkverdict.drivers.finding import find_drivers
 collect_ignore_glob = [] if sys.platform == "win32" else ["test_*.py"]
 
 
-class Wayward:
-    """wayward.c: a driver that wraps SwiftShader, and misbehaves on request."""
+class FaultyDriver:
+    """faulty.c: a driver that wraps SwiftShader, and misbehaves on request."""
 
     def __init__(self, dll):
         self.dll, self.plan = str(dll), dll.with_name("plan")
@@ -44,9 +44,9 @@ def built(odd_folder):
 
 
 @pytest.fixture(scope="session")
-def wayward(built):
-    driver = Wayward(built("wayward.dll"))
+def faulty(built):
+    driver = FaultyDriver(built("faulty.dll"))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("WAYWARD_OVER", find_drivers("swiftshader")[0].library)
-        patch.setenv("WAYWARD_PLAN", str(driver.plan))
+        patch.setenv("FAULTY_OVER", find_drivers("swiftshader")[0].library)
+        patch.setenv("FAULTY_PLAN", str(driver.plan))
         yield driver

@@ -21,17 +21,17 @@ RUN = [sys.executable, "-m", "vkverdict", "run", "cts/enumeration/test_queue_fam
 
 
 @pytest.fixture(scope="module")
-def finished(wayward, odd_folder):
+def finished(faulty, odd_folder):
     """Through the loader, on two workers. The failure is SwiftShader's own."""
-    options = ["--driver", wayward.dll, "--case", f"{COMMAND}.count-is-*", "--report-dir", "run 1", "-n", "2"]
+    options = ["--driver", faulty.dll, "--case", f"{COMMAND}.count-is-*", "--report-dir", "run 1", "-n", "2"]
     done = subprocess.run([*RUN, *options], cwd=odd_folder, capture_output=True)
     assert done.returncode == 1, done
     return done.stdout.decode(), odd_folder / "run 1"
 
 
-def test_a_run_writes_utf8_and_its_reports(finished, wayward):
+def test_a_run_writes_utf8_and_its_reports(finished, faulty):
     printed, folder = finished
-    assert wayward.dll in printed
+    assert faulty.dll in printed
     assert sorted(os.listdir(folder)) == ["failures.csv", "junit.xml", "results.csv", "results.json"]
     assert load_run(folder).identity.loader.endswith("vulkan-1.dll")
     assert b"\r\r" not in (folder / "results.csv").read_bytes()
@@ -108,32 +108,32 @@ def test_a_report_folder_takes_one_run(tmp_path):
     assert not os.listdir(folder)
 
 
-def test_ctrl_c_ends_a_run_in_which_the_driver_hangs(wayward, tmp_path):
+def test_ctrl_c_ends_a_run_in_which_the_driver_hangs(faulty, tmp_path):
     # A console, too, raises the signal in a thread of its own.
     script = """
 import os, signal, threading, time
 def press_ctrl_c():
-    while os.path.exists(os.environ["WAYWARD_PLAN"]):
+    while os.path.exists(os.environ["FAULTY_PLAN"]):
         time.sleep(0.2)
     signal.raise_signal(signal.SIGINT)
 threading.Thread(target=press_ctrl_c, daemon=True).start()
 import vkverdict.__main__"""
     case = f"--case={COMMAND}.count-is-elements-written.zero"
-    options = ["--driver", wayward.dll, "--loader=none", "--case-timeout=900", "--report-dir=out", case]
-    with wayward.planning("hang"):
+    options = ["--driver", faulty.dll, "--loader=none", "--case-timeout=900", "--report-dir=out", case]
+    with faulty.planning("hang"):
         done = subprocess.run([sys.executable, "-c", script, *RUN[3:], *options], cwd=tmp_path, timeout=300)
     assert done.returncode == 2
     assert [case.status for case in load_run(tmp_path / "out").cases] == ["Missing"]
 
 
-def test_a_killed_runner_leaves_no_process(wayward):
+def test_a_killed_runner_leaves_no_process(faulty):
     from vkverdict.system.windows.dlls import kernel32
 
     script = f"""
 from vkverdict.running.runner import Runner, Settings
 input()
 runner = Runner()
-runner.open(Settings({wayward.dll!a}, loader="none"))
+runner.open(Settings({faulty.dll!a}, loader="none"))
 runner.run("cts.enumeration.test_queue_families", "{COMMAND}.count-is-elements-written.zero")"""
     job, account = kernel32.CreateJobObjectW(None, None), ctypes.create_string_buffer(48)
 
@@ -142,10 +142,10 @@ runner.run("cts.enumeration.test_queue_families", "{COMMAND}.count-is-elements-w
         return struct.unpack_from("40xI", account)[0]
 
     pipes = {"stdin": subprocess.PIPE, "bufsize": 0}
-    with wayward.planning("hang"), subprocess.Popen([sys.executable, "-c", script], **pipes) as runner:
+    with faulty.planning("hang"), subprocess.Popen([sys.executable, "-c", script], **pipes) as runner:
         assert kernel32.AssignProcessToJobObject(job, int(runner._handle))
         runner.stdin.write(b"\n")
-        while wayward.plan.exists() and runner.poll() is None:
+        while faulty.plan.exists() and runner.poll() is None:
             time.sleep(0.2)
         assert alive() >= 3
         runner.kill()

@@ -15,16 +15,16 @@ MODULE = "cts.enumeration.test_queue_families"
 
 
 @pytest.fixture(scope="module")
-def run(wayward):
+def run(faulty):
     def run(way, name=PAST_CAPACITY):
-        with wayward.planning(way):
+        with faulty.planning(way):
             result = runner.run(MODULE, name)
         assert runner.run(MODULE, name).verdict is Status.PASS
         assert COMMAND in result.call
         return result
 
     with Runner() as runner:
-        runner.open(Settings(wayward.dll, loader=NO_LOADER, case_timeout=15))
+        runner.open(Settings(faulty.dll, loader=NO_LOADER, case_timeout=15))
         yield run
 
 
@@ -46,13 +46,13 @@ def run(wayward):
         ("hang", "no return within 15 s", ""),
     ],
 )
-def test_a_crash_or_hang_names_the_dll(run, wayward, way, observed, printed):
+def test_a_crash_or_hang_names_the_dll(run, faulty, way, observed, printed):
     result = run(way)
     assert result.verdict is (Status.TIMEOUT if way == "hang" else Status.CRASH)
     assert observed in result.observed
     assert printed in result.output
-    assert result.library == wayward.dll
-    assert any(frame.startswith(f"{wayward.dll}+0x") for frame in result.backtrace)
+    assert result.library == faulty.dll
+    assert any(frame.startswith(f"{faulty.dll}+0x") for frame in result.backtrace)
 
 
 def test_poison_shows_a_write_past_the_array(run):

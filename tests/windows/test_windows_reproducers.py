@@ -54,12 +54,12 @@ def run(line, folder):
     return ran.returncode, ran.stdout.decode()
 
 
-def test_swiftshaders_count_of_queue_families_is_reproduced(wayward, tmp_path):
+def test_swiftshaders_count_of_queue_families_is_reproduced(faulty, tmp_path):
     """Through the loader, with a DLL that has an awkward path and no manifest; with no loader; and as
     the loader finds it in the registry."""
-    source = recorded(Settings(wayward.dll), FAMILIES, f"{COMMAND}.count-is-elements-written.one-more")
+    source = recorded(Settings(faulty.dll), FAMILIES, f"{COMMAND}.count-is-elements-written.one-more")
     build(source, tmp_path)
-    for line in (line_labelled("run", source), f'repro.exe "{wayward.dll}"', "repro.exe"):
+    for line in (line_labelled("run", source), f'repro.exe "{faulty.dll}"', "repro.exe"):
         code, said = run(line, tmp_path)
         assert (code, "count = 2" in said) == (DEFECT, True), said
     assert run("repro.exe absent.dll", tmp_path)[0] == NO_SETUP
@@ -84,15 +84,15 @@ def test_swiftshaders_count_of_queue_families_is_reproduced(wayward, tmp_path):
         ("hang", []),
     ],
 )
-def test_a_death_is_the_defect(wayward, tmp_path, way, others):
-    settings = Settings(wayward.dll, loader=NO_LOADER, case_timeout=15)
+def test_a_death_is_the_defect(faulty, tmp_path, way, others):
+    settings = Settings(faulty.dll, loader=NO_LOADER, case_timeout=15)
     name = f"{COMMAND}.nothing-written-past-capacity.zero"
-    source = recorded(settings, FAMILIES, name, lambda: wayward.planning(way))
+    source = recorded(settings, FAMILIES, name, lambda: faulty.planning(way))
     assert ("guarded(" in source) == (way == "runaway")
     build(source, tmp_path)
     assert run(line_labelled("run", source), tmp_path)[0] == FIXED
     for one in (way, *others):
-        with wayward.planning(one):
+        with faulty.planning(one):
             code, said = run(line_labelled("run", source), tmp_path)
         assert code == DEFECT, (one, said)
         assert f"died in {COMMAND}" in said or "overflow" in one

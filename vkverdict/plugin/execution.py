@@ -36,7 +36,7 @@ class Execution:
 
     @cached_property
     def identity(self) -> Identity:
-        """Opens the driver. A SetupError if it cannot be had."""
+        """Opens the driver. A SetupError if that fails."""
         assert self._runner
         identity = self._runner.open(self._plan.settings, self._plan.gate)
         self._plan.adopt_shipped_baseline(identity)

@@ -140,7 +140,7 @@ class Runner:
         return candidates
 
     def platforms(self) -> dict[str, str]:
-        """For each platform, why it cannot be had or else the server that gives it."""
+        """For each platform, why it is not available, or else the server that gives it."""
         found = {}
         for platform in (one for one in PLATFORMS if one not in FOREIGN_PLATFORMS):
             problem, system = self._platform_problem(platform), WINDOW_SYSTEMS.get(platform)

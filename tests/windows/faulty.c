@@ -1,5 +1,5 @@
-// A driver that passes every call on to the one in WAYWARD_OVER, and goes wrong in one query.
-// The file that WAYWARD_PLAN names says how.
+// A driver that passes every call on to the one in FAULTY_OVER, and goes wrong in one query.
+// The file that FAULTY_PLAN names says how.
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,12 +15,12 @@ typedef void *(*GetProc)(void *, const char *);
 static void (*real_query)(void *, uint32_t *, Family *);
 
 static void *real(const char *name) {
-    return (void *)GetProcAddress(LoadLibraryW(_wgetenv(L"WAYWARD_OVER")), name);
+    return (void *)GetProcAddress(LoadLibraryW(_wgetenv(L"FAULTY_OVER")), name);
 }
 
 static int planned(const char *way) {
     char plan[32] = "";
-    FILE *file = _wfopen(_wgetenv(L"WAYWARD_PLAN"), L"r");
+    FILE *file = _wfopen(_wgetenv(L"FAULTY_PLAN"), L"r");
     if (file) {
         fgets(plan, sizeof plan, file);
         fclose(file);
@@ -50,7 +50,7 @@ static void go_wrong(Family *families) {
     if (planned("exit-process")) ExitProcess(0);
     if (planned("fast-fail") && (IsProcessorFeaturePresent(23) | 1)) __asm__("mov $7, %ecx; int $0x29");
     if (planned("message-box")) MessageBoxA(NULL, "count > 0 failed", "Assertion", MB_ABORTRETRYIGNORE);
-    if (planned("hang")) _wremove(_wgetenv(L"WAYWARD_PLAN")), Sleep(INFINITE); // So a test knows when.
+    if (planned("hang")) _wremove(_wgetenv(L"FAULTY_PLAN")), Sleep(INFINITE); // So a test knows when.
     if (planned("overrun")) families->words[0] = 1;
     if (planned("runaway")) for (volatile char *byte = (char *)families;; byte++) *byte = 0;
 }

@@ -1,4 +1,4 @@
-"""A swapchain test reads as its rule: its check is in its own body, and has a name that says so."""
+"""A test reads as its rule: its check is in its own body, and has a name that says so."""
 
 import ast
 
@@ -6,12 +6,11 @@ import pytest
 
 from tests.rig import CHECKOUT
 
-CTS, HELPERS = "cts/swapchain", "vkverdict/testing/swapchain"
-REPRODUCER_HINTS = "vkverdict.testing.comparisons"
+CTS, HELPERS = "cts", "vkverdict/testing/swapchain"
 
 
 def nodes(folder):
-    return [node for path in (CHECKOUT / folder).glob("*.py") for node in ast.parse(path.read_text()).body]
+    return [node for path in (CHECKOUT / folder).rglob("*.py") for node in ast.parse(path.read_text()).body]
 
 
 def functions(folder):
@@ -43,13 +42,12 @@ def test_every_test_shows_its_check():
 
 @pytest.mark.parametrize("folder", [CTS, HELPERS])
 def test_a_helper_that_checks_is_named_expect(folder):
-    checking = [function.name for function in functions(folder) if uses(function, "expect_")]
+    helpers = [
+        one for one in functions(folder) if "rule(" not in "".join(map(ast.unparse, one.decorator_list))
+    ]
+    checking = [helper.name for helper in helpers if uses(helper, "expect_")]
     assert checking
     assert [name for name in checking if not name.lstrip("_").startswith(("expect_", "test_"))] == []
-
-
-def test_no_test_gives_hints_for_reproducers():
-    assert [ast.unparse(node) for node in nodes(CTS) if getattr(node, "module", "") == REPRODUCER_HINTS] == []
 
 
 @pytest.mark.parametrize(

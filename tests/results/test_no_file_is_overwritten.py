@@ -61,6 +61,13 @@ def test_a_baseline_in_the_report_folder(tmp_path, earlier, how, more):
     assert more or "failures.csv is an input of this run" in run.stderr
 
 
+@pytest.mark.parametrize("more", [[], ["--no-such-option"]])
+def test_the_run_of_since_in_the_report_folder(earlier, more):
+    before = contents(earlier)
+    run = run_cli("run", *REFERENCE, "--since", earlier, "--report-dir", earlier, *more)
+    assert (run.exit_code, contents(earlier)) == (4, before)
+
+
 @pytest.mark.parametrize("name", OTHERS)
 def test_another_tools_file_beside_our_results(earlier, name):
     (earlier / name).write_text(OTHERS[name])

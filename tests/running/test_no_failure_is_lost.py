@@ -10,6 +10,7 @@ from tests.rig.programs import x_server
 from vkverdict.api import vk
 from vkverdict.drivers.finding import find_drivers
 from vkverdict.gate.shards import shard_of
+from vkverdict.results.model import TEARDOWN
 
 pytestmark = pytest.mark.slow
 
@@ -142,6 +143,12 @@ def test_a_case_option_that_judges_nothing_is_named(run):
     assert done.exit_code == 0 and FIFO not in verdict
     assert f"{unjudged} judged nothing: driver lacks: VK_KHR_display" in verdict
     assert f"{other} judged nothing: other options leave its cases out" in verdict
+
+
+def test_an_error_while_a_later_process_starts_is_not_lost(run):
+    failed = run("first-instance-of-later-process-fails", "--case", FIFO, "--repeat=2")
+    assert (failed.exit_code, failed.statuses) == (1, {FIFO: "Pass", TEARDOWN: "Missing"})
+    assert failed.cases[TEARDOWN]["reason"].startswith("vkCreateInstance returned VK_ERROR_")
 
 
 def test_no_process_inherits_a_loaded_driver(run):

@@ -41,6 +41,9 @@ __attribute__((constructor)) static void on_load(void) {
 
 static VkResult CreateInstance(const VkInstanceCreateInfo *info, const VkAllocationCallbacks *a, VkInstance *out) {
     if (has("refuses-after-fork") && getpid() != loaded_in) return VK_ERROR_INITIALIZATION_FAILED;
+    /* The first process has taken the file, so this is a later one. */
+    static int instances;
+    if (has("first-instance-of-later-process-fails") && !instances++ && !once()) return VK_ERROR_INITIALIZATION_FAILED;
     return real_CreateInstance(info, a, out);
 }
 

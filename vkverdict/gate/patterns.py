@@ -12,7 +12,7 @@ from typing import NamedTuple
 from vkverdict.errors import SetupError
 from vkverdict.textfile import read_lines
 
-_MAY_BACKTRACK = re.compile(r"\)[*+{]|[*+?{|].*[*+?{|].*[*+?{|]")
+_MAY_BACKTRACK = re.compile(r"[*+?{|].*[*+?{|]")
 _TRY_EACH = """
 import faulthandler, json, re, sys
 patterns, names = json.load(sys.stdin)

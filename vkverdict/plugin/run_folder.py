@@ -12,6 +12,7 @@ from vkverdict.paths import INSTALLED, SUITE_ROOT
 from vkverdict.plugin.config_file import complete_values
 from vkverdict.plugin.options import Values
 from vkverdict.results.folder import claim_run_folder, point_latest_at, release_run_folder
+from vkverdict.results.store import results_file
 
 FOLDER = pytest.StashKey[Path | None]()
 """None where the run writes no report, or its folder was refused."""
@@ -21,6 +22,7 @@ _LISTS = ("baseline", "skips", "flakes")
 def claim_folder(config: pytest.Config, values: Values) -> Path:
     config.stash[FOLDER], requested = None, values["report-dir"]
     inputs = [Path(name) for option in _LISTS for name in values[option]]
+    inputs += [results_file(Path(values["since"]))] if values["since"] else []
     # pytest writes this one last, in the place of ours if that has the same path.
     outputs = [Path(name)] if (name := config.getoption("xmlpath", None)) else []
     root = (Path.cwd() if INSTALLED else SUITE_ROOT) / "reports"
@@ -36,7 +38,7 @@ def claim_folder(config: pytest.Config, values: Values) -> Path:
 def after_bad_input(config: pytest.Config) -> None:
     """Even a run whose options cannot be read must not leave the last one's reports in place."""
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
-    for name in ("report-dir", "config"):
+    for name in ("report-dir", "config", "since"):
         parser.add_argument(f"--{name}", dest=name, nargs="?")
     for name in _LISTS:
         parser.add_argument(f"--{name}", action="append", nargs="?", const="", default=[])
@@ -49,7 +51,8 @@ def after_bad_input(config: pytest.Config) -> None:
             given = {"config": typed["config"]} if typed["config"] else {}
             values = complete_values(given)
             values |= {name: [*values[name], *typed[name]] for name in _LISTS}
-            requested = values["report-dir"] = typed["report-dir"] or values["report-dir"]
+            values |= {name: typed[name] for name in ("report-dir", "since") if typed[name]}
+            requested = values["report-dir"]
             if not requested or Path(requested).is_dir():
                 _release(claim_folder(config, values), is_ours=not requested)
 

@@ -48,7 +48,7 @@ class Attempter:
         )
         self._hangs, self._startup_failures = Hangs(), list[CaseResult]()
         self._faults_of_any_process: set[str] = set()
-        self._display_has_presented = False
+        self._display_has_presented, self._startup_error = False, ""
 
     def attempt(self, case: CaseInfo, place: Place, earlier: list[RunCase]) -> HostAttempt:
         """The host runs the `earlier` cases first."""
@@ -76,6 +76,9 @@ class Attempter:
 
     def tear_down(self) -> CaseResult | None:
         self._hosts.retire()
+        if self._startup_error and not self._hosts.death_outside_cases:
+            reason = f"{self._startup_error} while the driver started, outside any case"
+            return unowned(CaseResult(TEARDOWN, Status.MISSING), reason)
         # The cases have already reported a driver that never starts.
         if not self._hosts.death_outside_cases or self._startup_failures:
             return None
@@ -101,7 +104,7 @@ class Attempter:
         barred = self._hangs.barred(case.platform)
         try:
             if not host.has_started:
-                host.api.start()
+                self._startup_error = host.api.start() or self._startup_error
                 host.has_started, self._startup_failures = True, []
             own = RunCase(case.module, case.name, server, tuple(barred), self._display_has_presented)
             for request in [*earlier, own]:

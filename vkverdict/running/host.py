@@ -79,6 +79,7 @@ class Host:
         self._driver, self._settings, self._device = setup.driver, setup.settings, setup.device
         self._journal, self._scratch = journal, scratch
         add_suites(self._settings.suites)
+        self._startup_error = ""
         self._leaks: Leaks | None = None
         if can_find_leaks():
             self._leaks = Leaks(libraries_under_test(self._driver, self._settings), self._find_device)
@@ -94,17 +95,24 @@ class Host:
         self._session.device_index = device
         try:
             return identify.identify(Context(self._session), self._driver)
-        except NO_VERDICT:
+        except NO_VERDICT as error:
+            self._startup_error = as_skip(error).detail
             return identity_from_files(self._driver, self._settings)
 
-    def start(self) -> None:
-        self._find_device()
+    def start(self) -> str:
+        """Gives an error that did not come again. The cases will report one that does."""
+        error = self._find_device()
+        is_gone = not (error and self._find_device())
         if self._leaks:
             self._leaks.after_start(self._session)
+        return (self._startup_error or error) if is_gone else ""
 
-    def _find_device(self) -> None:
-        with contextlib.suppress(*NO_VERDICT):
+    def _find_device(self) -> str:
+        try:
             Context(self._session).get(PhysicalDevice)
+        except NO_VERDICT as error:
+            return as_skip(error).detail
+        return ""
 
     def lacks_platform(self, platform: str) -> str:
         """Empty where the driver has it."""

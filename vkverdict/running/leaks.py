@@ -15,7 +15,7 @@ from vkverdict.testing.core.context import Scope, Session
 class Leaks:
     """The sanitizer cannot see handles that Python holds as numbers, so all objects are destroyed first."""
 
-    def __init__(self, libraries: list[str], start: Callable[[], None]) -> None:
+    def __init__(self, libraries: list[str], start: Callable[[], object]) -> None:
         self._libraries, self._start = libraries, start
         self._startup_leaks: dict[str, str] = {}
         """Every case would show these, so they are reported once, at the end of the process."""

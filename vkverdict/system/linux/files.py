@@ -1,9 +1,13 @@
 """Locks, and files that have no name."""
 
+import ctypes
 import fcntl
 import os
 from pathlib import Path
 
+from vkverdict.system.linux.libc import libc
+
+_CLOSE_ON_EXEC = 1
 read_at = os.pread
 
 
@@ -21,7 +25,10 @@ def lock_folder(folder: Path) -> int | None:
 
 
 def memory_file() -> int:
-    return os.memfd_create("vkverdict")
+    """Through the C library: conda-forge's Python and many of uv's are built without os.memfd_create."""
+    if (descriptor := libc.memfd_create(b"vkverdict", _CLOSE_ON_EXEC)) < 0:
+        raise OSError(number := ctypes.get_errno(), os.strerror(number))
+    return int(descriptor)
 
 
 def link_to_sibling(link: Path, folder: Path) -> None:

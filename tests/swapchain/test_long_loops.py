@@ -55,3 +55,9 @@ def test_set_up_frames_alone_do_not_make_a_pass():
     # This version is only ever suboptimal after a resize, and so refuses no present.
     case = "--case=vkQueuePresentKHR.refused-present-uses-its-semaphore.xcb.resized"
     assert set(rig.run_suite(case, driver=rig.lavapipe("22.3.6")).statuses.values()) == {"Skip"}
+
+
+def test_wayland_ids_that_an_earlier_case_freed_hide_no_leak(any_lavapipe):
+    name = "vkGetPhysicalDeviceSurfaceCapabilitiesKHR.queries-leave-nothing-behind.wayland.server-objects"
+    options = "--case=*-go-on.wayland*", "--case=*-leave-nothing-behind.wayland.server-objects"
+    assert rig.run_suite(*options, driver=any_lavapipe).statuses[name] == "Warn"

@@ -7,7 +7,8 @@ from functools import cache
 from vkverdict.window_systems.glfw import Window
 from vkverdict.window_systems.wayland import libwayland, opcode
 
-_MOST_FREE_IDS = 128
+_MOST_FREE_IDS = 1024
+"""Earlier cases leave hundreds of Wayland ids free. Any beyond this many would hide a leak."""
 
 
 class _TypeCount(ctypes.Structure):

@@ -5,14 +5,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
+from vkverdict.catalogue.blocks import rules_for_block
 from vkverdict.gate.policy import Gate
 from vkverdict.results.model import FAILURES, CaseResult, SkipKind, Status
 from vkverdict.running.messages import Block
 from vkverdict.running.names import CaseInfo, NameIndex
 from vkverdict.text import printable
-
-_OWNS_OTHER_CALLS = ".covers-surface-support"
-"""This rule reports a surface that is called supported and is not, whichever call then finds it lost."""
 
 
 class BlockedCaseResolver:
@@ -59,7 +57,9 @@ class BlockedCaseResolver:
 
 def _saw_the_fault(case: CaseInfo, failure: CaseResult, block: Block) -> bool:
     """A rule that fails for another reason does not account for a call that failed."""
-    if not block.refusal or case.rule.endswith(_OWNS_OTHER_CALLS):
+    # These report a surface that is called supported and is not, whichever call then finds it lost.
+    for_any_call = rules_for_block("surface-lost")
+    if not block.refusal or any(fnmatch.fnmatchcase(case.rule, rule) for rule in for_any_call):
         return True
     calls = failure.trace.get("calls", ())
     return any((call.get("command"), call.get("result")) == block.refusal for call in calls)

@@ -133,10 +133,8 @@ class Reporting:
         if self.problem:
             session.exitstatus = pytest.ExitCode.INTERRUPTED
         elif lacking := [one for one in unusable_platforms(self.run).items() if one[0] in self.run.platforms]:
-            self.problem, session.exitstatus = (
-                unavailable_platform_message(*lacking[0]),
-                pytest.ExitCode.USAGE_ERROR,
-            )
+            self.problem = unavailable_platform_message(*lacking[0])
+            session.exitstatus = pytest.ExitCode.USAGE_ERROR
         elif stopped_at_failure or ended_well:
             session.exitstatus = exit_code(self.run) or exitstatus
         self.exit_code = int(session.exitstatus)

@@ -42,10 +42,8 @@ class HostAttempt(Attempt):
 class Attempter:
     def __init__(self, hosts: Hosts, servers: dict[str, ServerInUse], identity: Identity) -> None:
         self._hosts, self._servers, self._identity = hosts, servers, identity
-        self._settings, self._library = (
-            hosts.setup.settings,
-            identity.driver_library or "the reference driver",
-        )
+        self._settings = hosts.setup.settings
+        self._library = identity.driver_library or "the reference driver"
         self._hangs, self._startup_failures = Hangs(), list[CaseResult]()
         self._faults_of_any_process: set[str] = set()
         self._display_has_presented, self._startup_error = False, ""

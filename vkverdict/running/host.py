@@ -154,10 +154,8 @@ class Host:
         if desktop and breakage and desktop.shell_refused_window():
             lacking = f"a compositor that lets the window be as this case needs it ({breakage})"
             return Finished(skipped(case.name, SkipKind.MACHINE_LACKS, lacking), is_unfit=True)
-        reply.result, reply.broken_connection = (
-            with_plain_values(reply.result),
-            breakage or session.window_problem,
-        )
+        reply.result = with_plain_values(reply.result)
+        reply.broken_connection = breakage or session.window_problem
         reply.is_unfit = session.abandoned or bool(reply.broken_connection)
         reply.display_has_presented = session.display_has_presented
         return reply

@@ -9,6 +9,7 @@ from tests.rig.drivers import (
     chromium_loader,
     find_driver,
     lavapipe,
+    lavapipe_on_present,
     mock_icd,
     radv,
     radv_with_monitors,
@@ -16,7 +17,7 @@ from tests.rig.drivers import (
     system_loader,
 )
 from tests.rig.machine import CHECKOUT
-from tests.rig.monitors import STAND_IN_CONNECTORS, STAND_IN_DISPLAYS, drm_stand_in
+from tests.rig.stand_ins import STAND_IN_CONNECTORS, STAND_IN_DISPLAYS, drm_stand_in
 from tests.rig.runs import Run, SuiteRun, child_environment, run_cli, run_suite
 
 __all__ = [
@@ -35,6 +36,7 @@ __all__ = [
     "drm_stand_in",
     "find_driver",
     "lavapipe",
+    "lavapipe_on_present",
     "mock_icd",
     "radv",
     "radv_with_monitors",

@@ -15,7 +15,7 @@ from tests.rig.machine import (
     package_version,
     preloadable,
 )
-from tests.rig.monitors import drm_stand_in
+from tests.rig.stand_ins import drm_stand_in, x11_present_over
 
 MESA_VERSIONS = ("22.3.6", "25.0.7")
 
@@ -58,6 +58,12 @@ class Loader:
 def lavapipe(version: str | None = None) -> Driver:
     """That version of lavapipe. With none given, the machine's own, or else a fetched one."""
     return _mesa_driver("lavapipe", "lvp_icd*.json", version)
+
+
+def lavapipe_on_present(version: str | None = "25.0.7") -> Driver:
+    """lavapipe on the X11 path of Mesa's hardware drivers: Present, at the server's refresh rate."""
+    beneath = lavapipe(version)
+    return _driver("lavapipe-present", beneath.version, x11_present_over(beneath.path))
 
 
 def radv(version: str | None = None) -> Driver:
@@ -145,6 +151,7 @@ def _driver(name: str, version: str, path: Path) -> Driver:
 DRIVERS: dict[str, Callable[[], Driver]] = {
     "lavapipe": lavapipe,
     **{f"lavapipe-{version}": partial(lavapipe, version) for version in MESA_VERSIONS},
+    "lavapipe-present": lavapipe_on_present,
     **{f"radv-{version}": partial(radv, version) for version in MESA_VERSIONS},
     **{f"radv-monitors-{version}": partial(radv_with_monitors, version) for version in MESA_VERSIONS},
     "swiftshader": swiftshader,

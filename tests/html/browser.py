@@ -84,6 +84,17 @@ class Browser:
         self.evaluate(f"document.querySelector({json.dumps(selector)}).select()")
         self._ask("Input.insertText", text=text)
 
+    def press(self, key):
+        """Tab or Enter."""
+        event = {"key": key, "code": key, "windowsVirtualKeyCode": {"Tab": 9, "Enter": 13}[key]}
+        for kind in ("keyDown", "keyUp"):
+            self._ask("Input.dispatchKeyEvent", type=kind, text="\r" if key == "Enter" else "", **event)
+        self.settle()
+
+    def go_back(self):
+        self.evaluate("new Promise(done => { addEventListener('hashchange', done); history.back(); })")
+        self.settle()
+
     def choose(self, selector, value):
         field = f"document.querySelector({json.dumps(selector)})"
         self.evaluate(f"{field}.value = {json.dumps(value)}; {field}.dispatchEvent(new Event('input'))")

@@ -65,7 +65,7 @@ def test_a_cause_and_a_requirement_link_to_their_cases(browser, two_builds):
     browser.open(two_builds)
     browser.click("#failures-2 a[href*='cause=']")
     assert browser.texts(NAMES) == [f"{SHORT_MODES}.xcb", f"{SHORT_MODES}.xlib"]
-    general = f"#spec a[href='#requirement={SHORT_ARRAY}&run=2']"
+    general = f"#spec a[href^='#requirement={SHORT_ARRAY}&run=2']"
     assert browser.texts(general) == ["Fail 2/152"]
     browser.click(general)
     assert browser.texts("#found") == [f"152 of 154 cases, requirement {SHORT_ARRAY}"]
@@ -80,9 +80,16 @@ def test_pictures_are_drawn_and_a_damaged_one_is_named(browser, two_builds):
 
 def test_the_matrix_and_the_trend_show_what_changed(browser, two_builds):
     browser.open(two_builds)
-    assert browser.texts("#matrix td.result") == ["Pass 2", "Fail 2", "Crash 1", "Pass 1"]
+    assert browser.texts("#matrix td.result") == [
+        "Pass 152",
+        "Fail 2/152",
+        "Pass 2",
+        "Fail 2",
+        "Crash 1",
+        "Pass 1",
+    ]
     browser.click("#matrix [value=all]")
-    assert len(browser.texts("#matrix tbody tr")) == 4
+    assert len(browser.texts("#matrix tbody tr")) == 5
     assert browser.texts("#trend summary") == [
         "2 cases began to fail in acme build 2 2026-03-02 01:00:00 UTC",
         "1 case fixed in acme build 2 2026-03-02 01:00:00 UTC",

@@ -30,6 +30,7 @@ def case_data(
             ]
     return {
         "runs": [each.label for each in shown],
+        "dropped": [sorted(each.dropped) for each in shown],
         "statuses": [(status, TONES[status]) for status in RANK],
         "requirements": [(key, catalogue[key].restates if key in catalogue else "") for key in requirements],
         "facts": [(printable(fact.label), printable(fact.value), fact.kind) for fact in facts],

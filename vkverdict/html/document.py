@@ -21,6 +21,7 @@ from vkverdict.html.statuses import TONES, shares_of
 from vkverdict.html.verdict import Verdict
 from vkverdict.results.causes import GATE, causes_in
 from vkverdict.results.wording import NOT_CONFORMANCE, counted, headline
+from vkverdict.running.names import NameIndex
 
 _FOLDER = Path(__file__).parent
 
@@ -31,8 +32,9 @@ def html_report(runs: Runs) -> str:
     rows = spec.requirement_rows([each.run for each in runs.shown], catalogue)
     pages = spec.page_views(make_report(None, None).ledger, all_pages(), rows)
     style, script = ((_FOLDER / name).read_text(encoding="utf-8") for name in ("report.css", "report.js"))
+    suite = NameIndex().every_case()
     views = [
-        {"shown": each, "verdict": Verdict(each.run), "causes": own, "layout": layout_in(each.run)}
+        {"shown": each, "verdict": Verdict(each.run, suite), "causes": own, "layout": layout_in(each.run)}
         for each, own in zip(runs.shown, causes, strict=True)
     ]
     return (

@@ -24,7 +24,7 @@ def prose(text: str) -> Markup:
 
 def cases_link(**filters: object) -> str:
     """A link to the list of cases, which reads its filters from the URL's fragment."""
-    return "#" + urlencode(filters, errors="backslashreplace", quote_via=quote)
+    return "#" + urlencode({key: printable_value(value) for key, value in filters.items()}, quote_via=quote)
 
 
 def moment_text(started: str) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from vkverdict.html.trend import Series
-from vkverdict.results.model import Run
+from vkverdict.results.model import TEARDOWN, UNJUDGED, Run
 from vkverdict.results.store import load_run, results_file
 from vkverdict.results.wording import driver_title
 from vkverdict.tracking.history import series_of
@@ -23,6 +23,8 @@ class ShownRun:
     label: str
     source: str
     run: Run
+    dropped: set[str]
+    """The cases that an earlier run of this driver tested, and this one did not."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +44,7 @@ def read_runs(paths: Iterable[Path]) -> Runs:
         series.setdefault(series_of(run.identity), Series(run.identity)).add(run, str(path))
         if len(distinct) > MOST_IN_FULL:
             kept = {source: kept[source] for source in (each.latest_source() for each in series.values())}
-    return Runs(_labelled(kept), list(series.values()), len(distinct))
+    return Runs(_labelled(kept, _dropped(kept, series.values())), list(series.values()), len(distinct))
 
 
 def _without_repeats(paths: Iterable[Path]) -> list[Path]:
@@ -53,12 +55,24 @@ def _without_repeats(paths: Iterable[Path]) -> list[Path]:
     return list(by_file.values())
 
 
-def _labelled(runs: dict[str, Run]) -> list[ShownRun]:
+def _dropped(runs: dict[str, Run], series: Iterable[Series]) -> dict[str, set[str]]:
+    dropped = {}
+    for each in series:
+        earlier = set[str]()
+        for source in (step.point.source for step in each.steps() if step.point.source in runs):
+            tested = {case.name for case in runs[source].cases if case.verdict not in UNJUDGED}
+            dropped[source] = earlier - tested - {TEARDOWN}
+            earlier |= tested
+    return dropped
+
+
+def _labelled(runs: dict[str, Run], dropped: dict[str, set[str]]) -> list[ShownRun]:
     uses = Counter(_title(run) for run in runs.values())
-    return [
-        ShownRun(number, _title(run) + (f", run {number}" if uses[_title(run)] > 1 else ""), source, run)
-        for number, (source, run) in enumerate(runs.items(), 1)
-    ]
+    shown = []
+    for number, (source, run) in enumerate(runs.items(), 1):
+        label = _title(run) + (f", run {number}" if uses[_title(run)] > 1 else "")
+        shown.append(ShownRun(number, label, source, run, dropped[source]))
+    return shown
 
 
 def _title(run: Run) -> str:

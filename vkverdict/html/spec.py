@@ -15,15 +15,21 @@ from vkverdict.results.model import PASS_OR_SKIP, UNJUDGED, CaseResult, Run
 
 @dataclass(slots=True)
 class Row:
-    """A requirement, and its cases in each run."""
+    """A requirement, and its cases in each run, with those of the requirements that restate it."""
 
     id: str
     statement: str
     cases: list[list[CaseResult]]
     stated: Requirement | None = None
     """None if the installed catalogue lacks it."""
-    restated_cases: list[list[CaseResult]] = field(default_factory=list)
-    """`cases`, plus the cases of the requirements that restate this one."""
+
+    @property
+    def names(self) -> set[str]:
+        return {case.name for cases in self.cases for case in cases}
+
+    @property
+    def commands(self) -> list[str]:
+        return sorted({name.partition(".")[0] for name in self.names})
 
     @property
     def was_run(self) -> bool:
@@ -40,7 +46,7 @@ class Row:
     @property
     def why_untested(self) -> str:
         """Empty if any run checked it."""
-        cases = [case for each in self.restated_cases for case in each]
+        cases = [case for each in self.cases for case in each]
         if any(case.verdict not in UNJUDGED for case in cases):
             return ""
         reasons = Counter(case.reason for case in cases).most_common(1)
@@ -83,11 +89,9 @@ def requirement_rows(runs: Sequence[Run], catalogue: Mapping[str, Requirement]) 
 
 def _add_restatements(rows: Mapping[str, Row]) -> None:
     for row in rows.values():
-        row.restated_cases = [list(cases) for cases in row.cases]
-    for row in rows.values():
         if row.stated and (general := rows.get(row.stated.restates)):
-            for gathered, cases in zip(general.restated_cases, row.cases, strict=True):
-                gathered += cases
+            for gathered, cases in zip(general.cases, row.cases, strict=True):
+                gathered += [case for case in cases if case.requirement == row.id]
 
 
 def page_views(ledger: Ledger, pages: Iterable[Page], rows: Iterable[Row]) -> list[PageView]:
@@ -118,6 +122,4 @@ def sentence_shares(views: Iterable[PageView]) -> list[Share]:
 def results_on(views: Iterable[PageView]) -> list[Share]:
     """Counts the results of all the runs together, each result once."""
     rows = (row for view in views for row in view.rows)
-    return shares_of(
-        {id(case): case for row in rows for cases in row.restated_cases for case in cases}.values()
-    )
+    return shares_of({id(case): case for row in rows for cases in row.cases for case in cases}.values())

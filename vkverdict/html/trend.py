@@ -14,6 +14,8 @@ class Step:
     flaked: int
     passed: int
     complete: bool
+    dropped: int
+    """The cases that an earlier run tested, and this one did not."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,7 +23,7 @@ class Change:
     """Cases that changed in the same way in the same run."""
 
     kind: str
-    """One of "broke", "failing", "fixed" and "flaky". A failing case was never seen to pass."""
+    """One of "broke", "failing", "fixed", "flaky" and "dropped". A failing case was never seen to pass."""
     point: Point | None
     cases: list[str]
 
@@ -44,13 +46,16 @@ class Series:
 
     def steps(self) -> list[Step]:
         """Oldest first."""
-        return [Step(point, *self._counts[point.source]) for point in self._timeline.points()]
+        points = zip(self._timeline.points(), self._timeline.dropped_counts(), strict=True)
+        return [Step(point, *self._counts[point.source], dropped) for point, dropped in points]
 
     def changes(self) -> list[Change]:
         """Regressions first, and of each kind the latest first."""
         groups: dict[tuple[str, Point | None], list[str]] = {}
         for case in self._timeline.histories():
-            if case.state == "failing":
+            if case.state == "failing" and case.is_dropped:
+                groups.setdefault(("dropped", None), []).append(case.name)
+            elif case.state == "failing":
                 kind = "broke" if case.last_passing else "failing"
                 groups.setdefault((kind, case.first_failing), []).append(case.name)
             elif case.state == "fixed":
@@ -59,7 +64,7 @@ class Series:
                 groups.setdefault(("flaky", None), []).append(case.name)
         return [
             Change(kind, point, groups[kind, point])
-            for kind in ("broke", "fixed", "flaky", "failing")
+            for kind in ("broke", "fixed", "dropped", "flaky", "failing")
             for point in (None, *reversed(self._timeline.points()))
             if (kind, point) in groups
         ]

@@ -1,20 +1,26 @@
 """What the top of the report says of one run."""
 
 from collections import Counter
+from collections.abc import Mapping
 
+from vkverdict.html.left_out import left_out
 from vkverdict.html.phrases import moment_text
 from vkverdict.html.statuses import shares_of
 from vkverdict.results.model import Run, Status
 from vkverdict.results.outcome import exit_code, fails_gate
 from vkverdict.results.untested import Untested
 from vkverdict.results.wording import loader_title, simulation_notice, variable_settings, verdict_words
+from vkverdict.running.names import CaseInfo
 
 _TONE_BY_EXIT_CODE = {0: "pass", 1: "bad"}
 
 
 class Verdict:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, suite: Mapping[str, CaseInfo]) -> None:
+        self.left_out = left_out(run, suite) if run.cases else ""
         self.words, self.tone = verdict_words(exit_code(run)), _TONE_BY_EXIT_CODE.get(exit_code(run), "warn")
+        if self.left_out and exit_code(run) == 0:
+            self.words += " on part of the suite"
         self.gate_failures = sum(fails_gate(case, run.strict_warnings) for case in run.cases)
         self.known_failures = sum(case.status is Status.EXPECTED_FAIL for case in run.cases)
         self.shares, self.notices, self.identity = shares_of(run.cases), _notices(run), _identity(run)

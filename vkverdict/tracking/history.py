@@ -62,6 +62,8 @@ class CaseHistory:
     last_passing: Point | None = None
     first_failing: Point | None = None
     fixed_in: Point | None = None
+    is_dropped: bool = False
+    """The latest run did not test the case, so its state is that of an earlier run."""
 
     @property
     def flake_rate(self) -> float:
@@ -95,8 +97,20 @@ class Timeline:
         self._rows.append((point, row))
 
     def points(self) -> list[Point]:
+        return [point for point, _ in self._in_order()]
+
+    def dropped_counts(self) -> list[int]:
+        """For each point, how many cases an earlier run tested and this one did not."""
+        counts, earlier = [], set[int]()
+        for _, row in self._in_order():
+            tested = set(itertools.compress(itertools.count(), row))
+            counts.append(len(earlier - tested - {self._columns.get(TEARDOWN)}))
+            earlier |= tested
+        return counts
+
+    def _in_order(self) -> list[tuple[Point, bytearray]]:
         self._rows.sort(key=lambda row: (_moment(row[0].started), row[0].source))
-        return [point for point, _ in self._rows]
+        return self._rows
 
     def histories(self) -> Iterator[CaseHistory]:
         """The history of every case that some run tested, sorted by name."""
@@ -110,7 +124,7 @@ class Timeline:
 
 def _case_history(name: str, points: list[Point], marks: bytes) -> CaseHistory:
     """`marks` has one Mark for each point, oldest first."""
-    history = CaseHistory(name, runs=len(marks) - marks.count(Mark.UNTESTED))
+    history = CaseHistory(name, len(marks) - marks.count(Mark.UNTESTED), is_dropped=not marks[-1])
     if history.runs == marks.count(Mark.PASSED):
         history.last_passing = points[marks.rfind(Mark.PASSED)] if history.runs else None
         return history

@@ -8,4 +8,5 @@ SUITE_ROOT = PACKAGE / "_suite" if INSTALLED else PACKAGE.parent
 CTS = SUITE_ROOT / "cts"
 CASES = SUITE_ROOT / "cases"
 BASELINES = SUITE_ROOT / "reports" / "baselines"
+FINDINGS = SUITE_ROOT / "findings"
 DOCS = SUITE_ROOT / "docs"

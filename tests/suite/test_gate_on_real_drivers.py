@@ -1,8 +1,6 @@
 """The whole suite on each real driver, gated on the shipped baselines. The tests here share those runs."""
 
-import fnmatch
 import json
-import re
 from dataclasses import replace
 from functools import cache
 
@@ -170,15 +168,6 @@ def test_a_hostile_driver_gets_verdicts_and_breaks_nothing():
     assert suite_errors(run) == {}
     assert run.exit_code == 1
     assert len(run.named("Pass")) > 500
-
-
-def test_every_baseline_entry_is_a_finding_and_the_other_way_round():
-    findings = (rig.CHECKOUT / "docs" / "findings.md").read_text()
-    patterns = set(re.findall(r"`(vk[\w*]+\.[\w*.-]+)`", findings))
-    lines = [line for path in BASELINES.glob("*.csv") for line in path.read_text().splitlines()]
-    entries = {line.split(",")[0] for line in lines if line.startswith("vk")}
-    assert entries == {name for pattern in patterns for name in fnmatch.filter(entries, pattern)}
-    assert [pattern for pattern in patterns if not fnmatch.filter(entries, pattern)] == []
 
 
 def test_diff_shows_what_changed_between_two_lavapipes():

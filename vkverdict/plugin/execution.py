@@ -11,6 +11,7 @@ import pytest
 from vkverdict.errors import SetupError
 from vkverdict.plugin.options import rerun_arguments
 from vkverdict.plugin.plan import Plan
+from vkverdict.results.findings import known_defect
 from vkverdict.results.model import PASS_OR_SKIP, TEARDOWN, CaseResult, Identity, Status
 from vkverdict.results.outcome import fails_gate
 from vkverdict.results.records import case_to_json
@@ -54,10 +55,11 @@ class Execution:
         result = self._runner.run(case.module, case.name, self._reruns)
         if fails_gate(result, self._plan.gate.strict_warnings):
             self._last_name = case.name
-        return self._with_rerun(result, f"--case={case.name}")
+        return self._with_advice(result, f"--case={case.name}")
 
-    def _with_rerun(self, result: CaseResult, *selection: str) -> CaseResult:
+    def _with_advice(self, result: CaseResult, *selection: str) -> CaseResult:
         if result.status not in PASS_OR_SKIP:
+            result.finding = known_defect(result, self.identity)
             result.rerun = (
                 f"{self._plan.invocation} {quoted([*rerun_arguments(self._plan.values), *selection])}"
             )
@@ -77,7 +79,7 @@ class Execution:
         """The driver's process ends with the last case, as a session's fixture does."""
         if self._runner and self.is_open and not nextitem and (failure := self._runner.tear_down()):
             self.report_to_pytest(
-                item, self._with_rerun(self._plan.gate.left_out(TEARDOWN) or self._plan.gate.judge(failure))
+                item, self._with_advice(self._plan.gate.left_out(TEARDOWN) or self._plan.gate.judge(failure))
             )
 
     @pytest.hookimpl(wrapper=True)

@@ -6,8 +6,9 @@ from vkverdict.errors import SetupError
 from vkverdict.repro.preamble import build_line, exit_codes, notes, run_lines
 from vkverdict.repro.program import reproducer
 from vkverdict.repro.trace import Failure
+from vkverdict.results.findings import plain_text, sightings
 from vkverdict.results.model import CaseResult, Run
-from vkverdict.results.wording import code_fence, code_span, driver_title, identity_lines, one_line
+from vkverdict.results.wording import code_fence, code_span, driver_title, identity_lines, labelled, one_line
 from vkverdict.text import printable
 
 
@@ -21,6 +22,7 @@ def bug_report(case: CaseResult, run: Run, all_calls: bool = False) -> str:
     is_link = re.fullmatch(r"https://[\w./#%=?&~:+-]+", case.link, re.ASCII)
     parts = [
         f"# {code_span(driver_title(identity))}: {case.verdict} in {code_span(case.name)}",
+        *_known(case, run),
         *("## Driver and system", _block("\n".join(about))),
         *("## The rule", re.sub(r"([^\w\s,.;'()-]|(?<!\w)_|^\W)", r"\\\1", one_line(case.rule))),
         f"<{case.link}>" if is_link else code_span(case.link),
@@ -43,6 +45,16 @@ def bug_report(case: CaseResult, run: Run, all_calls: bool = False) -> str:
         parts += [_block(str(error))]
     parts += [f"Found by vkverdict {code_span(run.suite_version)}, which is not the official CTS."]
     return "\n\n".join(filter(None, [*parts, case.rerun and _block(case.rerun, "sh")])) + "\n"
+
+
+def _known(case: CaseResult, run: Run) -> list[str]:
+    """From this release's findings, which may know more than the release that made the run."""
+    rows = [
+        row
+        for one in sightings(case, run.identity)
+        for row in (("known", str(one)), ("cause", plain_text(one.finding.cause)))
+    ]
+    return ["## A known defect", _block("\n".join(labelled(rows)))] if rows else []
 
 
 def _block(text: str, language: str = "text") -> str:

@@ -18,7 +18,7 @@ def details_of(case: CaseResult) -> dict[str, str]:
     """The details by label, in the order that the terminal and the HTML report use. Many are empty."""
     return {
         "gate": case.gate_note,
-        "known": case.known_reason,
+        "known": "\n".join(filter(None, [case.known_reason, case.finding])),
         "error": _suite_error(case) if case.suite_error else "",
         "rule": case.rule,
         "call": case.call,

@@ -134,6 +134,8 @@ class CaseResult:
     """With suite_error: the file and line, if the error is in a test of a private suite."""
     known_reason: str = ""
     """The comment on the case's baseline entry."""
+    finding: str = ""
+    """The known defects of this driver that fit the result, one a line, and whether each is fixed."""
     signal: str = ""
     """What ended the driver's process."""
     library: str = ""

@@ -20,8 +20,8 @@ def code_under(page, heading):
     return re.search(rf"^## {heading}\n.*?```\w+\n(.*?)```", text, re.M | re.S)[1]
 
 
-def job_commands(heading):
-    return re.findall(r"(?:- |run: |sh ')(vkverdict [^'\n]*)", code_under("ci.md", heading))
+def job_commands(heading, page="ci.md"):
+    return re.findall(r"(?:- |run: |sh ')(vkverdict [^'\n]*)", code_under(page, heading))
 
 
 @pytest.fixture
@@ -40,6 +40,13 @@ def shell(tmp_path):
         return done
 
     return run
+
+
+def test_job_beside_deqp_runner_shares_its_baseline(shell, tmp_path):
+    (tmp_path / "ci/known.csv").write_text(f"dEQP-VK.wsi.xcb.surface.create,Crash\n{FIFO},Fail\n")
+    (run,) = job_commands("A second job", "deqp.md")
+    assert shell(run).returncode == 0
+    assert (tmp_path / "results/junit.xml").exists()
 
 
 def test_gitlab_job(shell, tmp_path):

@@ -38,11 +38,14 @@ _PROBE = 0x5EEDC0DE
 
 
 class PresentQueue(Dispatchable):
-    def __init__(self, device: Device) -> None:
-        self.device, handle = device, device.call("vkGetDeviceQueue", device.family, 0, Out()).out
-        handle.label = "queue"
+    def __init__(self, device: Device, family: int | None = None, index: int = 0) -> None:
+        self.device, self.family = device, device.family if family is None else family
+        handle = device.call("vkGetDeviceQueue", self.family, index, Out()).out
+        handle.label = "queue" if (self.family, index) == (device.family, 0) else "other queue"
+        self.presenter = self
+        """The queue that presents what this one draws."""
         super().__init__(device.session, device.dispatch, handle, device.available)
-        pool = Struct("VkCommandPoolCreateInfo", queueFamilyIndex=device.family)
+        pool = Struct("VkCommandPoolCreateInfo", queueFamilyIndex=self.family)
         self._pool = device.create(device.scope, pool)
         usage = vk.VK_BUFFER_USAGE_TRANSFER_SRC_BIT | vk.VK_BUFFER_USAGE_TRANSFER_DST_BIT
         self.buffer = device.create(device.scope, Struct("VkBufferCreateInfo", size=BUFFER_SIZE, usage=usage))
@@ -61,21 +64,27 @@ class PresentQueue(Dispatchable):
         more_extensions: tuple[str, ...] = (),
         more_features: tuple[Struct, ...] = (),
         allocator: Allocator | None = None,
+        presenting_family: int | None = None,
     ) -> "PresentQueue":
-        """`extended` adds the optional swapchain extensions that many cases share."""
+        """`extended` adds the optional swapchain extensions that many cases share. With `presenting_family`,
+        a second queue presents. That family may be the same, if it has two queues."""
 
         def make() -> PresentQueue | Skipped:
             try:
                 extensions, features = _extras(gpu) if extended else ([], [])
                 extensions = [SWAPCHAIN, *extensions, *more_extensions]
                 features, callbacks = [*features, *more_features], allocator.callbacks if allocator else None
-                return cls(Device(gpu, gpu.instance.scope, extensions, features, family, callbacks))
+                more = [] if presenting_family is None else [presenting_family]
+                queue = cls(Device(gpu, gpu.instance.scope, extensions, features, family, callbacks, more))
+                if more:
+                    queue.presenter = cls(queue.device, presenting_family, int(presenting_family == family))
+                return queue
             except Skipped as reason:
                 return reason
 
         # A skip is cached too. Otherwise each case would create one more device.
         made = gpu.instance.scope.keep(
-            (cls, family, extended, more_extensions, more_features, allocator), make
+            (cls, family, extended, more_extensions, more_features, allocator, presenting_family), make
         )
         if isinstance(made, Skipped):
             raise Skipped(made.kind, made.detail, made.owners, made.refusal)

@@ -1,5 +1,6 @@
 """The physical device under test, and logical devices on it."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -81,7 +82,8 @@ class PhysicalDevice(Dispatchable):
 
 
 class Device(Dispatchable):
-    """Has one queue, and those extensions enabled with all that they depend on."""
+    """Enables those extensions, with all that they depend on. It has a queue of `family`, and one more for
+    each entry of `more_families`."""
 
     def __init__(
         self,
@@ -91,15 +93,19 @@ class Device(Dispatchable):
         features: Sequence[Struct] = (),
         family: int = 0,
         allocator: Struct | None = None,
+        more_families: Sequence[int] = (),
     ) -> None:
         self.gpu, self.family, self.scope = gpu, family, Scope()
         gpu.require(*extensions)
         enabled = _with_dependencies(gpu, [*extensions, *{"VK_KHR_portability_subset"} & gpu.available])
-        queue = Struct("VkDeviceQueueCreateInfo", queueFamilyIndex=family, pQueuePriorities=[1.0])
+        queues = [
+            Struct("VkDeviceQueueCreateInfo", queueFamilyIndex=index, pQueuePriorities=[1.0] * count)
+            for index, count in Counter([family, *more_families]).items()
+        ]
         info = Struct(
             "VkDeviceCreateInfo",
             pNext=list(features),
-            pQueueCreateInfos=[queue],
+            pQueueCreateInfos=queues,
             ppEnabledExtensionNames=enabled,
         )
         handle = require_success(gpu.call("vkCreateDevice", info, allocator, Out())).out

@@ -242,7 +242,8 @@ class Swapchain:
         if self.queue.is_stuck or not all(map(self.queue.wait_for_fence, self._pending)):
             blocked("a fence or semaphore stays unsignaled", kind="not-signaled")
         if self._queue_was_used:
-            self.queue.call("vkQueueWaitIdle")
+            for queue in dict.fromkeys([self.queue, self.queue.presenter]):
+                queue.call("vkQueueWaitIdle")
         self.dependents.close()
         self.device.call("vkDestroySwapchainKHR", self.handle, self._allocator)
         self._after.close()
@@ -264,7 +265,7 @@ def present(
         pImageIndices=[index for _, index in images],
         pResults=Out(length=len(images), spare=4) if results else None,
     )
-    call = images[0][0].queue.call("vkQueuePresentKHR", info)
+    call = images[0][0].queue.presenter.call("vkQueuePresentKHR", info)
     fences = next((link.pFences for link in chain if "pFences" in link.members), [0] * len(images))
     for (swapchain, index), fence in zip(images, fences, strict=True):
         swapchain.record_present(index, call.result, fence)

@@ -122,9 +122,12 @@ class Wsi:
 
     def on_another_device(self) -> Self:
         """The same surface, with a second device."""
+        return self.on_queue(PresentQueue.shared(self.surface.gpu, self.device.family, not self.extended))
+
+    def on_queue(self, queue: PresentQueue) -> Self:
+        """The same surface, with the device of that queue."""
         other = copy.copy(self)
-        other.queue = PresentQueue.shared(self.surface.gpu, self.device.family, not self.extended)
-        other.device = other.queue.device
+        other.queue, other.device = queue, queue.device
         other.support = SurfaceSupport(self.surface, other.device)
         return other
 

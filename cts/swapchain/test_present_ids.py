@@ -126,7 +126,7 @@ def test_future_id_times_out(wsi: PresentWaitWsi) -> None:
 
 @requirement(f"{WAIT}.timeout-is-waited-out")
 def test_timeout_is_waited_out(wsi: PresentWaitWsi) -> None:
-    swapchain = wsi.swapchain(spare_images=2)
+    swapchain, timed_out = wsi.swapchain(spare_images=2), False
     # On a busy machine a call that returns at once can look like a wait, but not four times in a row.
     for last in (3, 6, 9, 12):
         wsi.expect_frames(swapchain, range(last - 2, last + 1))
@@ -135,6 +135,8 @@ def test_timeout_is_waited_out(wsi: PresentWaitWsi) -> None:
         observed = call.result if waited else "VK_TIMEOUT in under half of that"
         expect(waited, f"success, or a wait of {SHORT_TIMEOUT / 1e6:g} ms", observed, call)
         wsi.expect_success(call, *USABLE, vk.VK_TIMEOUT)
+        timed_out |= call.result == vk.VK_TIMEOUT
+    require(timed_out, "every frame completes before the timeout")
 
 
 @requirement(f"{WAIT}.zero-timeout-does-not-wait")

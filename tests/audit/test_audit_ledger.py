@@ -9,7 +9,7 @@ from vkverdict.audit.as_markdown import coverage_table, readings
 from vkverdict.audit.citations import pages_named_by
 from vkverdict.audit.editions import Edition, compare
 from vkverdict.audit.index import format_index, read_index
-from vkverdict.audit.ledger import build_ledger, totals
+from vkverdict.audit.ledger import build_ledger, totals, unfounded_rules
 from vkverdict.catalogue.model import Unobservable
 from vkverdict.errors import SetupError
 
@@ -45,6 +45,23 @@ def test_each_sentence_gets_its_class():
     }
     assert "| vkBoil | 9 | 1 | 3 | 2 | 1 | 2 |" in coverage_table(ledger)
     assert "| vkBoil | 1 | needs eyes |" in coverage_table(ledger)
+
+
+def test_a_must_needs_a_binding_sentence_or_a_reading_that_says_why_it_fails():
+    spec = spec_of(vkBoil="It must boil. It should sing.\n\nNOTE: It must shine.")
+    advice = cite("It should sing.")
+    rules = {
+        "bound": {"sentences": (*advice, *cite("It must boil."))},
+        "restated": {"restates": "vkBoil.bound"},
+        "advised": {"sentences": advice},
+        "noted": {"sentences": cite("It must shine.")},
+        "read": {"sentences": advice, "reading": "Any tune counts."},
+        "argued": {"sentences": advice, "reading": "Silence is a Fail, since the pot then burns."},
+        "lowered": {"sentences": advice, "level": "should"},
+    }
+    boil = page("vkBoil", rules)
+    unfounded = unfounded_rules(build_ledger([boil], spec, {}), boil.requirements.values())
+    assert unfounded == ["vkBoil.advised", "vkBoil.noted", "vkBoil.read"]
 
 
 def test_the_catalogue_overrides_the_class_of_a_note():

@@ -8,7 +8,7 @@ import pytest
 
 from vkverdict.audit.generate import generated_files, pages_to_index
 from vkverdict.audit.index import INDEX, REGENERATE, format_index, read_index
-from vkverdict.audit.ledger import build_ledger
+from vkverdict.audit.ledger import build_ledger, unfounded_rules
 from vkverdict.audit.suite import cases_by_requirement
 from vkverdict.catalogue.model import SPEC_EDITION
 from vkverdict.catalogue.pages import all_pages, all_requirements
@@ -46,6 +46,14 @@ def test_every_requirement_has_a_source_in_the_spec():
         return requirement.sentences or requirement.restates or by_vuid
 
     assert [each.id for each in all_requirements() if not has_source(each)] == []
+
+
+def test_every_must_has_a_binding_sentence_or_a_reading():
+    unfounded = unfounded_rules(build_ledger(all_pages(), read_index(), {}), all_requirements())
+    advice = (
+        'cite a sentence that binds the driver, lower the level, or say in the reading why it "is a Fail":'
+    )
+    assert not unfounded, "\n".join([advice, *unfounded])
 
 
 def test_every_unobservable_sentence_has_a_reason():

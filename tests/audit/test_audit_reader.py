@@ -139,13 +139,32 @@ def test_a_valid_usage_statement_is_one_unit_with_its_own_list():
     assert [(each.vuid, each.kind, each.text) for each in sentences(source)] == [
         ("VUID-vkBoil-pot-00001", Kind.VALID_USAGE, "Fill it. Use either: tap well"),
         ("VUID-vkBoil-lid-00002", Kind.VALID_USAGE, "Shut it"),
-        ("", Kind.PROSE, "After."),
+        ("", Kind.BINDING, "After."),
     ]
 
 
 def test_notes_and_lead_ins_are_distinguished_from_prose():
     source = "To boil, call:\n\nThe pot is defined as:\n\n[NOTE]\n.Note\n====\nHot.\n====\nThe rules are:"
-    assert [each.kind for each in sentences(source)] == [Kind.LEAD_IN, Kind.LEAD_IN, Kind.NOTE, Kind.PROSE]
+    assert [each.kind for each in sentences(source)] == [Kind.LEAD_IN, Kind.LEAD_IN, Kind.NOTE, Kind.BINDING]
+
+
+@pytest.mark.parametrize(
+    ("text", "binds"),
+    [
+        ("The kettle must whistle.", True),
+        ("When it is dry, the kettle stops.", True),
+        ("heat is the temperature, and will be at least one.", True),
+        ("Calls may block, but must end.", True),
+        ("heat is the temperature.", False),
+        ("lid specifies whether it is shut.", False),
+        ("The kettle should whistle.", False),
+        ("The kettle may whistle.", False),
+        ("Kettles are intended to be quick.", False),
+        ("Applications must fill the kettle.", False),
+    ],
+)
+def test_a_duty_or_a_description_binds_and_a_definition_or_a_choice_does_not(text, binds):
+    assert [each.kind for each in sentences(text)] == [Kind.BINDING if binds else Kind.PROSE]
 
 
 def test_pages_are_refpages_or_sections_and_repeated_headings_differ():
@@ -170,7 +189,7 @@ def test_the_audit_covers_wsi_the_fundamentals_in_use_and_pages_asked_for(tmp_pa
     checkout = write_spec(tmp_path, refpage("vkBoil", "Boil."), files)
     pages = checkout.audited_pages(["vkPour", "VK_EXT_urn", "vkAbsent"])
     assert set(pages) == {"vkBoil", "object-model", "vkPour", "VK_EXT_urn"}
-    assert [each.kind for each in pages["VK_EXT_urn"].sentences] == [Kind.PROSE, Kind.BACKGROUND]
+    assert [each.kind for each in pages["VK_EXT_urn"].sentences] == [Kind.BINDING, Kind.BACKGROUND]
 
 
 @pytest.mark.parametrize(("content", "message"), [(b"", "holds no text"), (b"\xff\xfe\x00", "cannot read")])

@@ -9,7 +9,7 @@ from typing import Literal
 from vkverdict.audit.blocks import SpecPage
 from vkverdict.audit.citations import Claim, Problem, match_citations
 from vkverdict.audit.sentences import Kind, Sentence
-from vkverdict.catalogue.model import Page
+from vkverdict.catalogue.model import Page, Requirement
 
 
 class SentenceClass(StrEnum):
@@ -22,6 +22,7 @@ class SentenceClass(StrEnum):
 
 _CLASS_UNLESS_LISTED = {
     Kind.PROSE: SentenceClass.OPEN,
+    Kind.BINDING: SentenceClass.OPEN,
     Kind.VALID_USAGE: SentenceClass.APPLICATION,
     Kind.NOTE: SentenceClass.INFORMATIVE,
     Kind.LEAD_IN: SentenceClass.INFORMATIVE,
@@ -65,6 +66,23 @@ def build_ledger(
         return PageAccount(page, entries)
 
     return Ledger({name: account(page) for name, page in spec.items()}, problems)
+
+
+def unfounded_rules(ledger: Ledger, requirements: Iterable[Requirement]) -> list[str]:
+    """The must-level rules that cite no binding sentence, and have no reading that says why they Fail."""
+    bound = {
+        name
+        for account in ledger.accounts.values()
+        for entry in account.entries
+        if entry.sentence.kind is Kind.BINDING
+        for name in entry.requirements
+    }
+    return [
+        each.id
+        for each in requirements
+        if (each.level, each.binds) == ("must", "implementation")
+        and not (bound & {each.id, each.restates} or "is a Fail" in each.reading)
+    ]
 
 
 def totals(accounts: Iterable[PageAccount]) -> dict[str, int]:

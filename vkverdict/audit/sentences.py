@@ -13,6 +13,8 @@ class Kind(StrEnum):
     """The kind of text that a sentence is in. It decides the class where the catalogue does not."""
 
     PROSE = "prose"
+    BINDING = "binding"
+    """Prose whose wording binds the implementation."""
     VALID_USAGE = "valid-usage"
     NOTE = "note"
     LEAD_IN = "lead-in"
@@ -50,6 +52,14 @@ _MARKUP = [
 _SENTENCE_END = re.compile(r"(?<!\.)[.?!][)\"]* (?=(\S))")
 _ABBREVIATION = re.compile(r"(?i)\b(?:e\.g|i\.e|vs|cf|rec|approx|resp|a\.k\.a)$")
 _LEAD_IN = re.compile(r"To .* call:?|.* (?:is|are) defined as:")
+_ASKS_THE_APPLICATION = re.compile(r"\b(?:[Aa]pplications?|caller) (?:must|needs?|should)\b")
+_PROMISES = re.compile(
+    r"\b(?:must|will|always|required|guaranteed|can|cannot|allows|returns|(?:is|are) (?:only )?(?:returned|written))\b"
+)
+_LEAVES_A_CHOICE = re.compile(r"\b(?:should|may|intended|attempts)\b")
+_DEFINES_A_NAME = re.compile(
+    r"(?:[a-z]\w*|Vk\w+) (?:is (?:an?|the|either|zero|0|NULL|VK_NULL_HANDLE)|specifies|describes|indicates)\b"
+)
 
 
 def plain_text(asciidoc: str) -> str:
@@ -80,4 +90,13 @@ def split_sentences(text: str) -> list[str]:
 def make_sentence(text: str, kind: Kind, vuid: str = "") -> Sentence:
     if kind is Kind.PROSE and _LEAD_IN.fullmatch(text):
         kind = Kind.LEAD_IN
+    elif kind is Kind.PROSE and _binds(text):
+        kind = Kind.BINDING
     return Sentence(fingerprint(text), kind, text, vuid)
+
+
+def _binds(text: str) -> bool:
+    """The spec's introduction makes a plain description of the implementation as binding as a "must"."""
+    if _ASKS_THE_APPLICATION.search(text):
+        return False
+    return bool(_PROMISES.search(text) or not (_LEAVES_A_CHOICE.search(text) or _DEFINES_A_NAME.match(text)))

@@ -54,7 +54,8 @@ _ABBREVIATION = re.compile(r"(?i)\b(?:e\.g|i\.e|vs|cf|rec|approx|resp|a\.k\.a)$"
 _LEAD_IN = re.compile(r"To .* call:?|.* (?:is|are) defined as:")
 _ASKS_THE_APPLICATION = re.compile(r"\b(?:[Aa]pplications?|caller) (?:must|needs?|should)\b")
 _PROMISES = re.compile(
-    r"\b(?:must|will|always|required|guaranteed|can|cannot|allows|returns|(?:is|are) (?:only )?(?:returned|written))\b"
+    r"\b(?:must|will|always|required|guaranteed|can|cannot|allows|returns"
+    r"|(?:is|are) (?:only )?(?:returned|written))\b"
 )
 _LEAVES_A_CHOICE = re.compile(r"\b(?:should|may|intended|attempts)\b")
 _DEFINES_A_NAME = re.compile(

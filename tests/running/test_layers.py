@@ -63,7 +63,7 @@ def test_the_cases_see_the_layer_that_is_named_and_no_other(faulty, install, loa
         module = runner.index.every_case()[ZERO].module
         assert runner.open(Settings(str(faulty), loader=loader)).layers == []
         assert f"try --layer {LAYER}" in runner.run(module, ZERO).reason
-        identity = runner.open(Settings(str(faulty), loader=loader, layer=LAYER))
+        identity = runner.open(Settings(str(faulty), loader=loader, layers=(LAYER,)))
         assert runner.run(module, ZERO).verdict is Status.FAIL
     assert identity.layers == [LAYER]
     assert "VK_KHR_display" in identity.instance_extensions
@@ -84,14 +84,14 @@ def test_the_cases_see_the_layer_that_is_named_and_no_other(faulty, install, loa
 def test_a_layer_that_cannot_be_had_is_never_left_out(faulty, install, loader, kind, changes, problem):
     install(kind, **changes)
     with Runner() as runner, pytest.raises(SetupError, match=problem):
-        runner.open(Settings(str(faulty), loader=loader, layer=LAYER))
+        runner.open(Settings(str(faulty), loader=loader, layers=(LAYER,)))
 
 
 def test_a_layer_needs_a_loader(faulty):
     with Runner() as runner:
         for settings in (
-            Settings("reference", layer=LAYER),
-            Settings(str(faulty), loader="none", layer=LAYER),
+            Settings("reference", layers=(LAYER,)),
+            Settings(str(faulty), loader="none", layers=(LAYER,)),
         ):
             with pytest.raises(SetupError, match="--layer needs a loader"):
                 runner.open(settings)

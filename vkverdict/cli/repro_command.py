@@ -6,6 +6,7 @@ import os
 import sys
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from vkverdict import system
 from vkverdict.cli.suite_option import parse_with_suites
@@ -17,7 +18,7 @@ from vkverdict.results.store import load_run
 from vkverdict.results.wording import failure_text
 from vkverdict.text import printable
 
-_OVERRIDES = ("driver", "loader", "device", "layer")
+_OVERRIDES = ("driver", "loader", "device")
 
 
 def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
@@ -33,8 +34,11 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     debugging.add_argument("--debug", action="store_true", help="run the case in this process, ready for gdb")
     for name in _OVERRIDES:
         debugging.add_argument(f"--{name}", metavar="X", help=f"with --debug, another {name} than the run's")
+    debugging.add_argument(
+        "--layer", action="append", metavar="X", help="with --debug, other layers than the run's; repeatable"
+    )
     options = parse_with_suites(parser, arguments)
-    overrides = {name: value for name in _OVERRIDES if (value := getattr(options, name))}
+    overrides = {name: value for name in (*_OVERRIDES, "layer") if (value := getattr(options, name))}
     if overrides and not options.debug:
         raise SetupError(
             f"--{next(iter(overrides))} goes with --debug. "
@@ -79,7 +83,7 @@ def _failed_attempt(case: CaseResult) -> CaseResult:
     )
 
 
-def _debug(case: CaseResult, run: Run, overrides: dict[str, str], arguments: list[str]) -> int:
+def _debug(case: CaseResult, run: Run, overrides: dict[str, Any], arguments: list[str]) -> int:
     from vkverdict.repro.debugging import run_here, settings_of
 
     settings = settings_of(case, run.identity)
@@ -89,11 +93,11 @@ def _debug(case: CaseResult, run: Run, overrides: dict[str, str], arguments: lis
         loader=overrides.get(
             "loader", "" if "driver" in overrides and run.identity.simulated else settings.loader
         ),
-        layer=overrides.get("layer", settings.layer),
+        layers=tuple(overrides.get("layer", settings.layers)),
         device=overrides.get("device", "0" if "driver" in overrides else settings.device),
     )
     loader = settings.loader or "the system's"
-    layer = f", layer: {settings.layer}" if settings.layer else ""
+    layer = "".join(f", layer: {layer}" for layer in settings.layers)
     _say(f"running {case.name} in process {os.getpid()}, on {settings.driver} (loader: {loader}{layer})")
     if not system.is_being_debugged():
         command = [

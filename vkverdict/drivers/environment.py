@@ -18,11 +18,25 @@ _DRIVER_VARIABLES = """
     DRI_PRIME MESA_VK_DEVICE_SELECT MESA_VK_VERSION_OVERRIDE MESA_VK_WSI_DEBUG MESA_VK_WSI_PRESENT_MODE
     MESA_VK_WSI_HEADLESS_SWAPCHAIN __NV_PRIME_RENDER_OFFLOAD __VK_LAYER_NV_optimus vk_google_display_timing
 """
+_LAYER_VARIABLES = """
+    LD_LIBRARY_PATH VK_LOADER_DISABLE_INST_EXT_FILTER VK_LAYER_SETTINGS_PATH
+    GFXRECON_CAPTURE_FILE GFXRECON_CAPTURE_FRAMES MANGOHUD_CONFIG MANGOHUD_CONFIGFILE VKBASALT_CONFIG_FILE
+    VK_LAYER_MESA_OVERLAY_CONFIG
+"""
 
 
 def driver_variables() -> dict[str, str]:
     """The variables that are set and that select a chip, a shim or a driver's mode."""
-    return {name: printable(os.environ[name]) for name in _DRIVER_VARIABLES.split() if os.environ.get(name)}
+    return _values_of(_DRIVER_VARIABLES)
+
+
+def layer_variables() -> dict[str, str]:
+    """Those that find a layer's libraries, or set its mode."""
+    return _values_of(_LAYER_VARIABLES)
+
+
+def _values_of(names: str) -> dict[str, str]:
+    return {name: printable(os.environ[name]) for name in names.split() if os.environ.get(name)}
 
 
 def system_title() -> str:

@@ -1,8 +1,10 @@
-"""The installed layers: what each offers, and the one that --layer names."""
+"""The installed layers: what each offers, and those that --layer names."""
 
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from vkverdict.drivers import search
@@ -10,6 +12,8 @@ from vkverdict.drivers.finding import REFERENCE, Driver
 from vkverdict.drivers.manifests import Manifest, OtherArchitectureError, names_a_library, read_manifest
 from vkverdict.errors import SetupError
 from vkverdict.settings import NO_LOADER, Settings
+
+_ENABLE = "VK_LOADER_LAYERS_ENABLE"
 
 
 @dataclass(frozen=True)
@@ -30,14 +34,16 @@ class Layer:
         """Empty for a layer that only groups others."""
         return self.manifest.library_of(self.entry) if names_a_library(self.entry) else ""
 
-    def switches(self, key: str) -> dict[str, str]:
-        """The variables under enable_environment or disable_environment."""
-        variables = self.entry.get(key)
-        return (
-            {name: str(value) for name, value in variables.items() if name}
-            if isinstance(variables, dict)
-            else {}
-        )
+    @property
+    def entry_points(self) -> list[str]:
+        """The functions of which its library exports at least one."""
+        usual = ("vkNegotiateLoaderLayerInterfaceVersion", "vkGetInstanceProcAddr")
+        return [self.table("functions").get(name, name) for name in usual]
+
+    def table(self, key: str) -> dict[str, str]:
+        """An object of the manifest, such as enable_environment."""
+        found = self.entry.get(key)
+        return {name: str(value) for name, value in found.items() if name} if isinstance(found, dict) else {}
 
 
 def installed_layers() -> tuple[dict[str, Layer], list[SetupError]]:
@@ -47,41 +53,64 @@ def installed_layers() -> tuple[dict[str, Layer], list[SetupError]]:
     for implicit in (True, False):
         for path in search.layer_manifests(implicit):
             try:
-                manifest = read_manifest(path)
+                found = _layers_in(path, implicit)
             except SetupError as error:
                 problems.append(error)
                 continue
-            entries = manifest.content.get("layers", [manifest.content.get("layer")])
-            for entry in entries if isinstance(entries, list) else []:
-                if isinstance(entry, dict) and isinstance(name := entry.get("name"), str):
-                    layer = Layer(name, implicit, manifest, entry)
-                    if name not in layers or _is_for_another_architecture(layers[name]):
-                        layers[name] = layer
+            for layer in found:
+                if layer.name not in layers or _is_for_another_architecture(layers[layer.name]):
+                    layers[layer.name] = layer
     return layers, problems
 
 
-def chosen_layer(settings: Settings) -> Layer | None:
-    if not (name := settings.layer):
-        return None
-    if settings.loader == NO_LOADER or settings.driver.partition(":")[0] == REFERENCE:
+def chosen_layers(settings: Settings) -> list[Layer]:
+    """The first is nearest to the application."""
+    if settings.layers and not has_loader(settings):
         raise SetupError("--layer needs a loader and a real driver. Leave it out, or name those.")
-    layers, problems = installed_layers()
-    if name not in layers:
-        raise SetupError(
-            f"no layer named {name!r} is installed. Set VK_ADD_LAYER_PATH to the folder of its manifest"
-            + (f", or give --layer one of: {', '.join(sorted(layers))}." if layers else ".")
-            + "".join(f" Also, {problem}" for problem in problems)
-        )
-    return layers[name]
+    layers = [_layer_of(choice) for choice in settings.layers]
+    names = [layer.name for layer in layers]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise SetupError(f"--layer names {repeated[0]} twice, and a loader runs a layer once. Remove one.")
+    return layers
+
+
+def has_loader(settings: Settings) -> bool:
+    return settings.loader != NO_LOADER and settings.driver.partition(":")[0] != REFERENCE
+
+
+def variables_for(layers: Sequence[Layer]) -> dict[str, str]:
+    """What makes a loader find these layers, so that an instance can name them."""
+    variables = {name: text for layer in layers for name, text in layer.table("enable_environment").items()}
+    # A loader puts implicit layers first, in an order of its own. Several are therefore loaded as explicit.
+    if len(layers) == 1 and layers[0].implicit:
+        variables[_ENABLE] = ",".join(dict.fromkeys([*_names_in(_ENABLE), layers[0].name]))
+        return variables | search.layer_path_with([layers[0].manifest.path], implicit=True)
+    return variables | search.layer_path_with([layer.manifest.path for layer in layers], implicit=False)
+
+
+def enable(layers: Sequence[Layer]) -> None:
+    os.environ.update(variables_for(layers))
+    for layer in layers:
+        for variable in layer.table("disable_environment"):
+            os.environ.pop(variable, None)
+
+
+def disable(layers: Sequence[Layer]) -> None:
+    """Also where the machine or the user's environment would switch them on."""
+    names = {layer.name for layer in layers}
+    for variable, separator in ((_ENABLE, ","), ("VK_INSTANCE_LAYERS", os.pathsep)):
+        if variable in os.environ:
+            os.environ[variable] = separator.join(n for n in _names_in(variable, separator) if n not in names)
+    for layer in layers:
+        os.environ.update(layer.table("disable_environment"))
 
 
 def libraries_under_test(driver: Driver, settings: Settings) -> list[str]:
-    layer = None if driver.simulated else chosen_layer(settings)
-    return [library for library in (driver.library, layer and layer.library) if library]
+    layers = [] if driver.simulated else chosen_layers(settings)
+    return [library for library in (driver.library, *(layer.library for layer in layers)) if library]
 
 
-def not_loaded(settings: Settings) -> SetupError:
-    layer = installed_layers()[0][settings.layer]
+def not_loaded(layer: Layer) -> SetupError:
     cause = layer.manifest.flaw(layer.entry) or "VK_LOADER_DEBUG=error,warn,layer makes it print the reason."
     return SetupError(f"the loader did not load {layer.name} of {layer.manifest.path}: {cause}")
 
@@ -98,6 +127,47 @@ def layer_advice(lacking: Iterable[str], in_use: Iterable[str] = ()) -> str:
 @cache
 def _offers() -> dict[str, set[str]]:
     return {name: set(layer.extensions) for name, layer in installed_layers()[0].items()}
+
+
+def _layer_of(choice: str) -> Layer:
+    if choice.endswith(".json"):
+        return _layer_at(Path(os.path.expanduser(choice)).absolute())
+    layers, problems = installed_layers()
+    if choice not in layers:
+        raise SetupError(
+            f"no layer named {choice!r} is installed. Give --layer the path of its .json manifest"
+            + (f", or one of: {', '.join(sorted(layers))}." if layers else ".")
+            + "".join(f" Also, {problem}" for problem in problems)
+        )
+    return layers[choice]
+
+
+def _layer_at(path: Path) -> Layer:
+    if not os.path.isfile(path):
+        raise SetupError(f"the layer's manifest {path} is not a file. Build the layer, or correct the path.")
+    layers = _layers_in(path, path in search.layer_manifests(implicit=True))
+    if not layers:
+        raise SetupError(f"the manifest {path} has no layer.name. Give --layer a layer's manifest.")
+    if len(layers) > 1:
+        raise SetupError(
+            f"the manifest {path} has several layers. Add it to VK_ADD_LAYER_PATH, "
+            f"and give --layer one of: {', '.join(layer.name for layer in layers)}."
+        )
+    return layers[0]
+
+
+def _layers_in(path: Path, implicit: bool) -> list[Layer]:
+    manifest = read_manifest(path)
+    entries = manifest.content.get("layers", [manifest.content.get("layer")])
+    return [
+        Layer(entry["name"], implicit, manifest, entry)
+        for entry in (entries if isinstance(entries, list) else [])
+        if isinstance(entry, dict) and isinstance(entry.get("name"), str)
+    ]
+
+
+def _names_in(variable: str, separator: str = ",") -> list[str]:
+    return list(filter(None, os.environ.get(variable, "").split(separator)))
 
 
 def _is_for_another_architecture(layer: Layer) -> bool:

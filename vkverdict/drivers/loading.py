@@ -3,14 +3,15 @@
 import json
 import os
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from vkverdict.api.c_types import ffi
-from vkverdict.drivers import search
+from vkverdict.drivers import layers, search
 from vkverdict.drivers.finding import Driver
-from vkverdict.drivers.layers import Layer, chosen_layer
+from vkverdict.drivers.layers import Layer, chosen_layers
 from vkverdict.drivers.manifests import checked_library, read_manifest
+from vkverdict.drivers.other_drivers import other_drivers
 from vkverdict.errors import SetupError
 from vkverdict.settings import Settings
 from vkverdict.system import SYSTEM_LOADER, Library, advice_on, loader_uses_variables
@@ -52,18 +53,22 @@ def load_driver(driver: Driver, negotiate: bool) -> EntryPoints:
 
 
 def load_loader(driver: Driver, settings: Settings, scratch: Path) -> EntryPoints:
-    """Loads a loader that sees only this driver, so that it reports no extensions of other drivers."""
-    manifest = driver.manifest or _manifest_for(driver, scratch)
-    if os.pathsep in manifest:
-        raise SetupError(f"a loader cannot read {manifest}: move it to a path with no {os.pathsep!r}.")
-    os.environ.update(dict.fromkeys(search.REPLACE, manifest))
+    """Loads a loader that sees no driver but this one and those of --other-driver."""
+    drivers, chosen = [driver, *other_drivers(driver, settings)], chosen_layers(settings)
+    manifests = [one.manifest or _manifest_for(one, scratch, number) for number, one in enumerate(drivers)]
+    for path in (*manifests, *(str(layer.manifest.path) for layer in chosen)):
+        if os.pathsep in path:
+            raise SetupError(f"a loader cannot read {path}: move it to a path with no {os.pathsep!r}.")
+    os.environ.update(dict.fromkeys(search.REPLACE, os.pathsep.join(manifests)))
     for variable in (search.ADD, search.SELECT, search.DISABLE):
         os.environ.pop(variable, None)
     if not settings.implicit_layers:
         # NODEVICE_SELECT is for loaders that are too old to know VK_LOADER_LAYERS_DISABLE.
         os.environ.update(VK_LOADER_LAYERS_DISABLE="~implicit~", NODEVICE_SELECT="1")
-    if layer := chosen_layer(settings):
-        _enable_layer(layer)
+    for layer in chosen:
+        library_file(layer)  # A loader would not say why it cannot load the library.
+    layers.disable(chosen_layers(replace(settings, layers=settings.disabled_layers)))
+    layers.enable(chosen)
     name = os.path.expanduser(settings.loader) or SYSTEM_LOADER
     if os.path.isfile(name) and settings.loader:
         name = checked_library(Path(name).absolute())
@@ -81,22 +86,19 @@ def load_loader(driver: Driver, settings: Settings, scratch: Path) -> EntryPoint
             f"{file} cannot be limited to one driver in a process that runs as administrator. "
             "Run as an ordinary user, or use --loader none."
         )
-    _refuse_added_drivers(Path(file), manifest)
+    _refuse_added_drivers(Path(file), manifests)
     return EntryPoints(file, (get_proc,), is_loader=True)
 
 
-def _enable_layer(layer: Layer) -> None:
-    # A loader would not say why it cannot load the library.
-    if library := layer.library:
-        _open(library, f"the layer {layer.name}", _CHECK_DEPENDENCIES)
-    if layer.implicit:
-        enabled = [*filter(None, [os.environ.get("VK_LOADER_LAYERS_ENABLE")]), layer.name]
-        os.environ.update(layer.switches("enable_environment"), VK_LOADER_LAYERS_ENABLE=",".join(enabled))
-        for variable in layer.switches("disable_environment"):
-            os.environ.pop(variable, None)
+def library_file(layer: Layer) -> str:
+    """Loads the layer's library, and gives its path. A manifest may have only its name."""
+    if not layer.library:
+        return ""
+    library = _open(layer.library, f"the layer {layer.name}", _CHECK_DEPENDENCIES)
+    return next(filter(None, map(library.file_of, layer.entry_points)), layer.library)
 
 
-def _refuse_added_drivers(loader: Path, manifest: str) -> None:
+def _refuse_added_drivers(loader: Path, manifests: list[str]) -> None:
     """A recent loader also takes drivers from its settings file, and no variable overrides that."""
     if not (file := search.settings_file()):
         return
@@ -108,7 +110,9 @@ def _refuse_added_drivers(loader: Path, manifest: str) -> None:
         added = {os.path.realpath(driver["path"]) for driver in block.get("additional_drivers", ())}
     except (SetupError, AttributeError, LookupError, TypeError, ValueError):
         return  # The loader also ignores a damaged file, and one for other programs.
-    if (others := added - {os.path.realpath(manifest)}) and b"additional_drivers" in loader.read_bytes():
+    if (
+        others := added - set(map(os.path.realpath, manifests))
+    ) and b"additional_drivers" in loader.read_bytes():
         raise SetupError(
             f"{file} makes the loader add the driver {min(others)}, which could be tested in this one's "
             "place. Name that driver with --driver, move the file away, or use --loader none."
@@ -122,8 +126,8 @@ def _open(name: str, role: str, advice: str) -> Library:
         raise SetupError(f"cannot load {role}: {error}. {advice}") from None
 
 
-def _manifest_for(driver: Driver, scratch: Path) -> str:
-    manifest = scratch / f"driver-{os.getpid()}.json"
+def _manifest_for(driver: Driver, scratch: Path, number: int) -> str:
+    manifest = scratch / f"driver-{os.getpid()}-{number}.json"
     icd = {"library_path": driver.library, "api_version": "1.4.0"}
     text = json.dumps({"file_format_version": "1.0.0", "ICD": icd}, ensure_ascii=False)
     manifest.write_bytes(os.fsencode(text))

@@ -50,6 +50,16 @@ def layer_manifests(implicit: bool) -> list[Path]:
     return _manifests_in(places)
 
 
+def layer_path_with(manifests: list[Path], implicit: bool) -> dict[str, str]:
+    """The variable that makes a loader find these manifests. Empty if it finds them with none."""
+    folder = "implicit_layer.d" if implicit else "explicit_layer.d"
+    replace, add = _LAYER_SEARCHES[folder]
+    variable = replace if replace in os.environ else add
+    if variable == add and set(manifests) <= set(_manifests_in(system.loader_folders(folder))):
+        return {}
+    return {variable: os.pathsep.join(map(str, dict.fromkeys([*manifests, *_listed(variable)])))}
+
+
 def settings_file() -> Path | None:
     files = (folder / "vk_loader_settings.json" for folder in system.loader_folders("loader_settings.d"))
     return next(filter(os.path.isfile, files), None)

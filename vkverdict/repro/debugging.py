@@ -8,7 +8,7 @@ from pathlib import Path
 from vkverdict.api.journal import Journal
 from vkverdict.catalogue.suites import module_names
 from vkverdict.drivers.finding import REFERENCE, find_drivers
-from vkverdict.drivers.layers import libraries_under_test
+from vkverdict.drivers.layers import installed_layers, libraries_under_test
 from vkverdict.errors import SetupError
 from vkverdict.results.model import CaseResult, Identity
 from vkverdict.running.host import Host
@@ -30,16 +30,29 @@ def settings_of(case: CaseResult, identity: Identity) -> Settings:
         raise SetupError(f"the rerun command of {case.name} is damaged ({error}). Repeat the run.") from None
     simulated = typed["--driver"] if typed.get("--driver", "").startswith(f"{REFERENCE}:") else REFERENCE
     others = [] if case.rerun else [name for name in identity.layers if name != validation.LAYER]
-    layer = typed.get("--layer", "".join(others[-1:]))
+    # Older results have no manifests, and at most one layer under test.
+    names = list(identity.layer_manifests) or ([typed["--layer"]] if "--layer" in typed else others[-1:])
     return Settings(
         driver=simulated if identity.simulated else identity.driver_manifest or identity.driver_library,
         device=str(identity.device_index),
         loader=identity.loader,
-        validation=validation.LAYER in identity.layers and layer != validation.LAYER,
-        layer=layer,
-        implicit_layers="--implicit-layers" in typed or len(others) > 1,
+        validation=validation.LAYER in identity.layers and validation.LAYER not in names,
+        layers=tuple(_name_or_manifest(name, identity.layer_manifests.get(name, "")) for name in names),
+        changes_picture="--layer-changes-picture" in typed,
+        other_drivers=tuple(identity.other_drivers),
+        implicit_layers="--implicit-layers" in typed or len(others) > len(names),
         drm_device=typed.get("--drm-device", ""),
         inject=tuple(identity.injected),
+    )
+
+
+def _name_or_manifest(name: str, manifest: str) -> str:
+    """The name where it finds that layer, since a manifest may hold several."""
+    installed = installed_layers()[0].get(name)
+    return (
+        manifest
+        if os.path.isfile(manifest) and not (installed and str(installed.manifest.path) == manifest)
+        else name
     )
 
 

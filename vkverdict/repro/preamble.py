@@ -11,7 +11,7 @@ from vkverdict.repro.c_text import WIDTH, comment
 from vkverdict.repro.natives import PLATFORMS
 from vkverdict.repro.trace import Failure
 from vkverdict.results.model import Status
-from vkverdict.results.wording import driver_title, headline, one_line
+from vkverdict.results.wording import blamed_title, headline, occurrence, one_line
 from vkverdict.settings import NO_LOADER
 from vkverdict.system.shells import windows_word
 
@@ -22,7 +22,7 @@ def preamble(failure: Failure, code: str) -> str:
     case, width = failure.case, WIDTH - 13
     rows = {
         "rule": textwrap.wrap(case.rule, width),
-        "seen": [textwrap.shorten(f"{driver_title(failure.identity)}: {headline(case)}", width)],
+        "seen": [textwrap.shorten(f"{blamed_title(case, failure.identity)}: {headline(case)}", width)],
         "build": [build_line(code)],
         "run": run_lines(failure),
         "exit": [exit_codes(failure)],
@@ -52,18 +52,25 @@ def run_lines(failure: Failure) -> list[str]:
     variables |= {"REPRO_DEVICE": str(identity.device_index)} if identity.device_index else {}
     # The loader returns its own function for a physical device command, even if the driver has none.
     loader_hides = looked_up and registry.command(looked_up).parameters[0].type == "VkPhysicalDevice"
-    if identity.loader == NO_LOADER or failure.case.direct or loader_hides:
+    if identity.loader == NO_LOADER or failure.case.direct or (loader_hides and not failure.case.caused_by):
         return _commands(failure, variables, identity.driver_library)
-    if all("validation" in layer for layer in identity.layers):
+    if all("validation" in layer or layer in identity.layer_manifests for layer in identity.layers):
         variables |= {"VK_LOADER_LAYERS_DISABLE": "~implicit~", "NODEVICE_SELECT": "1"}
-    variables["VK_DRIVER_FILES"] = identity.driver_manifest or "./driver.json"
-    icd = {"library_path": identity.driver_library, "api_version": "1.4.0"}
+    files, first = [identity.driver_manifest or identity.driver_library, *identity.other_drivers], []
+    for number, file in enumerate(files):
+        if not (file.endswith(".json") if number else identity.driver_manifest):
+            first.append(f"{_write_manifest(failure, file)} > driver{number or ''}.json")
+            files[number] = f"./driver{number or ''}.json"
+    variables["VK_DRIVER_FILES"] = (";" if failure.on_windows else ":").join(files)
+    loader = [identity.loader] if re.match(r"[/\\]|\w:", identity.loader) else []
+    return first + _commands(failure, variables, *loader)
+
+
+def _write_manifest(failure: Failure, library: str) -> str:
+    icd = {"library_path": library, "api_version": "1.4.0"}
     # cmd would read an escaped quote as the end of its string.
     content = json.dumps({"file_format_version": "1.0.0", "ICD": icd}).replace('\\"', "\\u0022")
-    write = f"echo {content}" if failure.on_windows else f"printf %s {shlex.quote(content)}"
-    loader = [identity.loader] if re.match(r"[/\\]|\w:", identity.loader) else []
-    first = [] if identity.driver_manifest else [f"{write} > driver.json"]
-    return first + _commands(failure, variables, *loader)
+    return f"echo {content}" if failure.on_windows else f"printf %s {shlex.quote(content)}"
 
 
 def notes(failure: Failure) -> Iterator[str]:
@@ -72,6 +79,8 @@ def notes(failure: Failure) -> Iterator[str]:
         yield "The run's defect was simulated. This program shows only whether a real driver has it too."
     if identity.loader != NO_LOADER and case.library and case.library == identity.loader:
         yield "The crash was inside the loader, so another loader may not show it."
+    if case.occurs:
+        yield f"This occurs {occurrence(case)}."
     if case.verdict is Status.WARN:
         yield "The suite only warns about this, so what the program calls a defect may be legal."
     if failure.left_out:

@@ -72,6 +72,14 @@ class Attempter:
                 self._faults_of_any_process.add(attempt.block.fault)
         return attempt
 
+    def start(self) -> None:
+        """Only starts the driver, in a new process."""
+        host = self._hosts.get()
+        try:
+            self._start(host)
+        except HostDied as death:
+            self._hosts.death_outside_cases = death, host.output
+
     def tear_down(self) -> CaseResult | None:
         self._hosts.retire()
         if self._startup_error and not self._hosts.death_outside_cases:
@@ -101,9 +109,7 @@ class Attempter:
     ) -> HostAttempt:
         barred = self._hangs.barred(case.platform)
         try:
-            if not host.has_started:
-                self._startup_error = host.api.start() or self._startup_error
-                host.has_started, self._startup_failures = True, []
+            self._start(host)
             own = RunCase(case.module, case.name, server, tuple(barred), self._display_has_presented)
             for request in [*earlier, own]:
                 host.cases.append(request)
@@ -128,6 +134,11 @@ class Attempter:
             if find_requirement(case.requirement).binds == "implementation":  # Else the call was invalid.
                 attempt.result, attempt.is_certain = with_report(result), True
         return attempt
+
+    def _start(self, host: RemoteHost) -> None:
+        if not host.has_started:
+            self._startup_error = host.api.start() or self._startup_error
+            host.has_started, self._startup_failures = True, []
 
     def _after_finish(self, host: RemoteHost, case: CaseInfo, reply: Finished) -> HostAttempt:
         self._display_has_presented |= reply.display_has_presented

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from vkverdict.errors import SetupError
 from vkverdict.running.deaths import left_cleanly
-from vkverdict.running.messages import HostDied, HostSetup
+from vkverdict.running.messages import DeviceInfo, HostDied, HostSetup, RunCase
 from vkverdict.running.names import CaseInfo
 from vkverdict.running.remote import RemoteHost, RemoteSupervisor
 from vkverdict.running.sanitizer_reports import has_report
@@ -16,10 +16,11 @@ from vkverdict.settings import NO_LOADER
 
 class Hosts:
     def __init__(self, supervisor: RemoteSupervisor, chosen: Candidate, device: int) -> None:
-        self._supervisor, self._chosen, self.current = supervisor, chosen, chosen.host
+        self._supervisor, self.chosen, self.current = supervisor, chosen, chosen.host
         self.setup = chosen.host.setup = replace(chosen.host.setup, device=device)
         self.death_outside_cases = (chosen.died, chosen.host.output) if chosen.died else None
         """The first, in starting up or in tearing down, with what was printed."""
+        self.cases_before_death: list[RunCase] = []
 
     def get(self, case: CaseInfo | None = None) -> RemoteHost:
         setup = self._direct_setup if case and case.direct else self.setup
@@ -37,20 +38,35 @@ class Hosts:
             except HostDied as death:
                 is_clean = left_cleanly(death) and not has_report(self.current.output)
                 self.death_outside_cases = None if is_clean else (death, self.current.output)
+                self.cases_before_death = self.current.cases
         self.current.close()
 
     @cached_property
     def _direct_setup(self) -> HostSetup:
         """With no loader, and so with another order of the devices, where the driver can be called so."""
-        settings, names = self.setup.settings, [device.name for device in self._chosen.devices]
-        has_layers = settings.validation or settings.implicit_layers or settings.layer
-        if settings.loader or has_layers or self.setup.driver.simulated or not names:
+        settings, devices = self.setup.settings, self.chosen.devices
+        has_layers = settings.validation or settings.implicit_layers or settings.layers
+        if (
+            settings.loader
+            or has_layers
+            or settings.other_drivers
+            or self.setup.driver.simulated
+            or not devices
+        ):
             return self.setup
         self.retire()
         direct = HostSetup(self.setup.driver, replace(settings, loader=NO_LOADER))
         probe = RemoteHost(self._supervisor, direct)
-        with contextlib.suppress(HostDied, SetupError, IndexError), contextlib.closing(probe):
-            (own, _), name = probe.api.devices(), names[self.setup.device]
-            alike = [index for index, device in enumerate(own) if device.name == name]
-            return replace(direct, device=alike[names[: self.setup.device].count(name)])
+        with contextlib.suppress(HostDied, SetupError), contextlib.closing(probe):
+            if (index := same_device(devices, self.setup.device, probe.api.devices()[0])) is not None:
+                return replace(direct, device=index)
         return self.setup
+
+
+def same_device(devices: list[DeviceInfo], index: int, others: list[DeviceInfo]) -> int | None:
+    """Where a device is in the list that other loaders, layers or drivers give."""
+    device = devices[index]
+    for matches in (device.__eq__, lambda one: one.name == device.name):
+        if alike := [number for number, other in enumerate(others) if matches(other)]:
+            return alike[min(sum(map(matches, devices[:index])), len(alike) - 1)]
+    return None

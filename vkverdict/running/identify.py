@@ -4,11 +4,12 @@ from vkverdict.api import vk
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct, Text
 from vkverdict.drivers.finding import Driver
-from vkverdict.drivers.layers import chosen_layer, not_loaded
+from vkverdict.drivers.layers import Layer, not_loaded
+from vkverdict.drivers.loading import library_file
+from vkverdict.errors import SetupError
 from vkverdict.results.model import Identity
 from vkverdict.running.messages import DeviceInfo
 from vkverdict.running.selection import identity_from_files
-from vkverdict.settings import Settings
 from vkverdict.testing.contract.arrays import names_in
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.core.dispatchable import version_text
@@ -24,7 +25,13 @@ def list_devices(context: Context) -> list[DeviceInfo]:
         for handle in instance.physical_devices()
     )
     cpu = vk.VK_PHYSICAL_DEVICE_TYPE_CPU
-    return [DeviceInfo(_text(one, "deviceName"), one.members["deviceType"] == cpu) for one in found]
+    return [
+        DeviceInfo(_text(one, "deviceName"), one.members["deviceType"] == cpu, _build(one)) for one in found
+    ]
+
+
+def _build(properties: Struct) -> str:
+    return repr([properties.members[name] for name in ("driverVersion", "apiVersion", "pipelineCacheUUID")])
 
 
 def identify(context: Context, driver: Driver) -> Identity:
@@ -50,16 +57,23 @@ def identify(context: Context, driver: Driver) -> Identity:
         identity.loader, identity.loader_version = session.entry_points.library, version_text(library.version)
         # A loader answers this with the layers that are active.
         active = names_in(gpu, "vkEnumerateDeviceLayerProperties")
-        _check_active(session.settings, active)
-        asked_for = identity.layers + ([validation.LAYER] if session.settings.validation else [])
-        identity.layers = list(dict.fromkeys(active + asked_for))
+        _check_active(library.layers, active)
+        identity.layers = list(dict.fromkeys(active + [validation.LAYER] * session.settings.validation))
+        identity.layer_libraries = {layer.name: library_file(layer) for layer in library.layers}
     return identity
 
 
-def _check_active(settings: Settings, active: list[str]) -> None:
+def _check_active(layers: list[Layer], active: list[str]) -> None:
     """A loader goes on without an implicit layer whose library turns out to be no layer."""
-    if (layer := chosen_layer(settings)) and layer.library and layer.name not in active:
-        raise not_loaded(settings)
+    for layer in layers:
+        if layer.library and layer.name not in active:
+            raise not_loaded(layer)
+    wanted = [layer.name for layer in layers if layer.library]
+    if (found := [name for name in dict.fromkeys(active) if name in wanted]) != wanted:
+        raise SetupError(
+            f"the loader runs the layers in the order {', '.join(found)}, since it puts first those that the "
+            "environment or --implicit-layers switches on. Name them in that order, or switch them off."
+        )
 
 
 def _text(structure: Struct, member: str) -> str:

@@ -1,6 +1,5 @@
 """The one way to run cases. It is light, and loads nothing of Vulkan."""
 
-import time
 from dataclasses import replace
 from typing import Self
 
@@ -9,22 +8,21 @@ from vkverdict.catalogue.pages import find_requirement
 from vkverdict.catalogue.suites import module_names
 from vkverdict.drivers.finding import Driver, find_drivers
 from vkverdict.errors import SetupError
-from vkverdict.gate.attempts import Place, run_attempts
 from vkverdict.gate.policy import Gate
-from vkverdict.results.model import PASS_OR_SKIP, CaseResult, Identity, SkipKind, Status, skipped
+from vkverdict.results.model import CaseResult, Identity, SkipKind
 from vkverdict.results.wording import unavailable_platform_message
 from vkverdict.running import selection
-from vkverdict.running.attempter import Attempter, HostAttempt
-from vkverdict.running.blocks import BlockedCaseResolver
-from vkverdict.running.hosts import Hosts
+from vkverdict.running.attempter import HostAttempt
+from vkverdict.running.blame import Blame
+from vkverdict.running.hosts import Hosts, same_device
 from vkverdict.running.messages import HostDied
-from vkverdict.running.names import CaseInfo, NameIndex
+from vkverdict.running.names import NameIndex
 from vkverdict.running.remote import RemoteSupervisor
 from vkverdict.running.server_in_use import ServerInUse
+from vkverdict.running.stack import ANOTHER_SYSTEM, Stack, history
+from vkverdict.running.stack_identity import with_whole_stack
 from vkverdict.settings import Settings
 from vkverdict.window_systems.servers import FOREIGN_PLATFORMS, WINDOW_SYSTEMS, has_user_server
-
-_ANOTHER_SYSTEM = "the operating system that has this platform"
 
 
 class Runner:
@@ -56,15 +54,9 @@ class Runner:
                 and not drivers[0].simulated
             ):
                 self.users_servers[system] = self._servers[system].get(settings).problem
-        candidates, chosen = selection.survey(self.supervisor, drivers, settings), None
-        try:
-            chosen, device = selection.choose(candidates, settings.device)
-        finally:
-            for candidate in candidates:
-                if candidate is not chosen:
-                    candidate.host.close()
-        self._hosts = Hosts(self.supervisor, chosen, device)
+        chosen, device = self._choose(drivers, settings)
         self.driver, identity = chosen.driver, selection.identity_from_files(chosen.driver, settings)
+        self._hosts = Hosts(self.supervisor, chosen, device)
         if not chosen.died:
             try:
                 identity = chosen.host.api.identity(device)
@@ -75,12 +67,63 @@ class Runner:
                 self._hosts.death_outside_cases = death, chosen.host.output
         if chosen.host.is_sanitized:
             self._hosts.retire()  # What it has done so far must not count against the first case.
-        self._attempter = Attempter(self._hosts, self._servers, identity)
-        self._blocks = BlockedCaseResolver(self.index, self._gate, self._try_as_owner)
-        self._failed_as_owners: dict[CaseInfo, list[HostAttempt]] = {}
-        self._unoffered: dict[tuple[str, str, bool, str], CaseResult] = {}
-        """Most cases are of commands that the driver lacks. A host is asked about only the first of each."""
+        identity = with_whole_stack(identity, chosen.driver, settings)
+        self._stack = Stack(self._hosts, identity, self._servers, self.index, self._gate)
+        self._blame = Blame(self._stack, self.index, self._open_for_comparison)
         return identity
+
+    def _choose(self, drivers: list[Driver], settings: Settings) -> tuple[selection.Candidate, int]:
+        if not settings.other_drivers:
+            return self._choose_alone(drivers, settings)
+        # Among the devices of all drivers, nothing says which are this driver's. So it is asked alone first.
+        alone, index = self._choose_alone(drivers, replace(settings, layers=(), other_drivers=()))
+        alone.host.close()
+        (beside,) = selection.survey(self.supervisor, [alone.driver], settings)
+        device = 0 if alone.died or beside.died else same_device(alone.devices, index, beside.devices)
+        if device is None:
+            beside.host.close()
+            lost = f"{alone.devices[index].name} is not listed beside the other drivers"
+            why = (
+                beside.problem
+                or f"the loader lists {', '.join(one.name for one in beside.devices) or 'none'}"
+            )
+            raise SetupError(why if beside.unusable else f"{lost} ({why}). Name others with --other-driver.")
+        return beside, device
+
+    def _choose_alone(self, drivers: list[Driver], settings: Settings) -> tuple[selection.Candidate, int]:
+        candidates, chosen = selection.survey(self.supervisor, drivers, settings), None
+        try:
+            if settings.layers and not any(one.devices or one.died or one.unusable for one in candidates):
+                self._blame_layers_for_no_device(candidates, settings)
+            chosen, device = selection.choose(candidates, settings.device)
+        finally:
+            for candidate in candidates:
+                if candidate is not chosen:
+                    candidate.host.close()
+        return chosen, device
+
+    def _blame_layers_for_no_device(self, candidates: list[selection.Candidate], settings: Settings) -> None:
+        without = replace(settings, layers=(), disabled_layers=settings.layers)
+        for candidate in candidates:
+            if self.survey([candidate.driver], without)[0].devices:
+                raise SetupError(
+                    f"{candidate.driver.name} has a device, but none under {', '.join(settings.layers)} "
+                    f"({candidate.problem or 'none is listed'}). "
+                    "If the layer needs a second driver, add --other-driver."
+                )
+
+    def _open_for_comparison(self, settings: Settings) -> Stack | None:
+        whole = self._stack.hosts
+        (found,) = self.survey([self.driver], settings)
+        # A layer may rename a device, or crash before any is listed.
+        device = 0 if len(found.devices) == 1 or found.died else None
+        if device is None and whole.chosen.devices:
+            device = same_device(whole.chosen.devices, whole.setup.device, found.devices)
+        if device is None:
+            return None
+        hosts = Hosts(self.supervisor, found, device)
+        identity = selection.identity_from_files(self.driver, settings)
+        return Stack(hosts, identity, self._servers, self.index, self._gate)
 
     def preload_everything(self) -> None:
         """Worth it before hundreds of hosts."""
@@ -94,44 +137,15 @@ class Runner:
         if reruns:
             gate = replace(gate, retries=gate.retries + reruns)
         else:
-            self.attempts = self._failed_as_owners.pop(case, [])
-        result = run_attempts(self.attempts, lambda place: self._settled_attempt(case, place), gate)
-        self._blocks.note(case, result)
+            self.attempts = self._stack.failed_as_owners.pop(case, [])
+        result = self._stack.run(case, self.attempts, gate)
+        result = gate.after_comparison(self._blame.of_case(case, result, history(self.attempts)))
         return with_rule(result, find_requirement(case.requirement))
-
-    def _settled_attempt(self, case: CaseInfo, place: Place) -> HostAttempt:
-        attempt = self._attempt(case, place, self.attempts)
-        if attempt.block and attempt.result.verdict in (Status.PASS, Status.WARN, Status.SKIP):
-            attempt.result = self._blocks.settle(case, attempt.result, attempt.block)
-        return attempt
-
-    def _try_as_owner(self, case: CaseInfo) -> CaseResult:
-        """Runs a case before its turn. If it fails, these attempts are its first when its turn comes."""
-        attempts: list[HostAttempt] = []
-        result = run_attempts(attempts, lambda place: self._attempt(case, place, attempts), Gate())
-        if result.verdict not in PASS_OR_SKIP and not any(attempt.block for attempt in attempts):
-            self._failed_as_owners[case] = attempts
-        return result
-
-    def _attempt(self, case: CaseInfo, place: Place, made: list[HostAttempt]) -> HostAttempt:
-        subject, started = (case.command, case.platform, case.direct, case.needs), time.perf_counter()
-        if case.platform in FOREIGN_PLATFORMS:
-            attempt = HostAttempt(skipped(case.name, SkipKind.MACHINE_LACKS, _ANOTHER_SYSTEM))
-        elif skip := self._unoffered.get(subject):
-            attempt = HostAttempt(replace(skip, name=case.name, output=""))
-        else:
-            cases, count = next((one.history for one in made if not one.needs_new_process), ([], 0))
-            earlier = cases[:count] if place is Place.AFTER_SAME_CASES else []
-            attempt = self._attempter.attempt(case, place, earlier)
-        if attempt.is_unoffered and attempt.result.verdict is Status.SKIP:
-            self._unoffered[subject] = attempt.result
-        attempt.result.platform = case.platform
-        attempt.result.seconds = round(time.perf_counter() - started, 6)
-        return attempt
 
     def tear_down(self) -> CaseResult | None:
         """Ends the host. A result if that failed, now or for an earlier host."""
-        return self._attempter.tear_down()
+        failure = self._stack.attempter.tear_down()
+        return failure and self._blame.of_teardown(failure, self._stack.hosts.cases_before_death)
 
     def survey(self, drivers: list[Driver], settings: Settings) -> list[selection.Candidate]:
         candidates = selection.survey(self.supervisor, drivers, settings)
@@ -154,7 +168,7 @@ class Runner:
     def _platform_problem(self, platform: str) -> str:
         assert self._hosts
         if platform in FOREIGN_PLATFORMS:
-            return f"{SkipKind.MACHINE_LACKS}: {_ANOTHER_SYSTEM}"
+            return f"{SkipKind.MACHINE_LACKS}: {ANOTHER_SYSTEM}"
         lacking = self._hosts.get().api.lacks_platform(platform)
         if lacking or platform not in WINDOW_SYSTEMS:
             return lacking

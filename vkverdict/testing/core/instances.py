@@ -8,7 +8,7 @@ from vkverdict.api.dispatch import Dispatch
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct
 from vkverdict.catalogue.model import SURFACELESS
-from vkverdict.drivers.layers import not_loaded
+from vkverdict.drivers.layers import chosen_layers, not_loaded
 from vkverdict.drivers.loading import EntryPoints
 from vkverdict.testing.contract.arrays import fetch, names_in
 from vkverdict.testing.core.context import Context, Scope, Session
@@ -41,10 +41,11 @@ class Library(Dispatchable):
         if dispatch.has("vkEnumerateInstanceVersion"):
             self.version = require_success(dispatch.call("vkEnumerateInstanceVersion", Out())).out
         super().__init__(session, dispatch, None, versions_up_to(self.version))
-        self.layers = [session.settings.layer] if session.settings.layer and entry_points.is_loader else []
-        """The layer that --layer names, if any."""
-        if self.layers and self.layers[0] not in names_in(self, "vkEnumerateInstanceLayerProperties"):
-            raise not_loaded(session.settings)
+        self.layers = chosen_layers(session.settings) if entry_points.is_loader else []
+        """Those that --layer names."""
+        for layer in self.layers:
+            if layer.name not in names_in(self, "vkEnumerateInstanceLayerProperties"):
+                raise not_loaded(layer)
         self.extensions = self.extensions_of(self, "vkEnumerateInstanceExtensionProperties")
 
     @classmethod
@@ -57,8 +58,8 @@ class Library(Dispatchable):
 
     def extensions_of(self, caller: Dispatchable, command: str) -> list[str]:
         """Includes the extensions of the layers, which need a query with the layer's name."""
-        names = (name for layer in (None, *self.layers) for name in names_in(caller, command, layer))
-        return list(dict.fromkeys(names))
+        layers = (None, *(layer.name for layer in self.layers))
+        return list(dict.fromkeys(name for layer in layers for name in names_in(caller, command, layer)))
 
     def dispatch_for(self, instance: int) -> Dispatch:
         def resolve(command: str) -> int:
@@ -97,11 +98,11 @@ class Instance(Dispatchable):
         validated = self.session.settings.validation and library.entry_points.is_loader
         info = validation.with_layer(library, info) if validated else info
         if library.layers:
-            layers = [validation.LAYER, *library.layers] if validated else library.layers
+            layers = [validation.LAYER] * validated + [layer.name for layer in library.layers]
             info = info.but(ppEnabledLayerNames=list(dict.fromkeys(layers)))
         call = library.call("vkCreateInstance", info, allocator, Out())
         if library.layers and call.result == vk.VK_ERROR_LAYER_NOT_PRESENT:
-            raise not_loaded(self.session.settings)
+            raise not_loaded(library.layers[0])
         handle = require_success(call).out
         handle.label = "instance"
         super().__init__(self.session, library.dispatch_for(handle), handle, versions | frozenset(extensions))

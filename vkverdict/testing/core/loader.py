@@ -4,12 +4,14 @@ from dataclasses import replace
 
 from vkverdict.api import registry
 from vkverdict.testing.cases import Cases
-from vkverdict.testing.core.context import Context
+from vkverdict.testing.core.context import Context, Session
 from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.core.instances import Library
 from vkverdict.testing.verbs import Claim, expect, require
 
 LOADER_ANSWERED = "The loader answered in the driver's place. --loader none tests the driver's own answer."
+_STACK_ANSWERED = "A layer or the loader may have answered in the driver's place."
+_DRIVERS_ANSWERED = "The loader answered, for all the drivers that it sees."
 
 
 def without_loader(test: Cases) -> Cases:
@@ -17,8 +19,17 @@ def without_loader(test: Cases) -> Cases:
     return replace(test, cases=[replace(case, direct=True) for case in test.cases])
 
 
+def who_answers(session: Session) -> str:
+    """The note on a case that was meant to run without a loader. Empty if it does."""
+    if not session.entry_points.is_loader:
+        return ""
+    if session.settings.layers:
+        return _STACK_ANSWERED
+    return _DRIVERS_ANSWERED if session.settings.other_drivers else LOADER_ANSWERED
+
+
 def loader_answered(context: Context) -> bool:
-    return context.note == LOADER_ANSWERED
+    return bool(context.note) and context.note == who_answers(context.session)
 
 
 def require_in_driver(context: Context, command: str) -> None:
@@ -31,7 +42,7 @@ def require_in_driver(context: Context, command: str) -> None:
 def require_loader(context: Context) -> None:
     """For a command that a loader never passes on, so that a driver on its own need not provide it."""
     require(context.session.entry_points.is_loader, "layers are the loader's job, and this run has no loader")
-    context.note = "The loader answered: drivers have no part in this command."
+    context.note = "Drivers have no part in this command: the loader or a layer answered."
 
 
 def _driver_has_function(context: Context, command: str) -> bool:

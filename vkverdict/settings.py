@@ -19,11 +19,17 @@ class Settings:
     drm_device: str = ""
     inject: tuple[str, ...] = ()
     suites: tuple[str, ...] = ()
-    layer: str = ""
-    """The one layer to test over the driver."""
+    layers: tuple[str, ...] = ()
+    """The layers to test over the driver, by name or manifest. The first is nearest to the application."""
     soak: int = 1
     required: tuple[str, ...] = ()
     """The extensions of --require."""
+    changes_picture: bool = False
+    """A layer draws on what is presented, so those pixels are not judged."""
+    other_drivers: tuple[str, ...] = ()
+    """The drivers that the loader sees beside the one under test."""
+    disabled_layers: tuple[str, ...] = ()
+    """The layers of the run that are taken away, to see whether a failure is theirs."""
 
     @property
     def wait_timeout(self) -> float:

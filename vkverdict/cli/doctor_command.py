@@ -18,10 +18,12 @@ from vkverdict.text import printable
 
 
 def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
-    for name in ("driver", "device", "loader", "layer", "drm-device"):
+    for name in ("driver", "device", "loader", "drm-device"):
         parser.add_argument(f"--{name}", default="", metavar="X", help="as for `vkverdict run`")
+    parser.add_argument("--layer", action="append", default=[], metavar="X", help="as for `vkverdict run`")
     parser.add_argument("--implicit-layers", action="store_true", help="as for `vkverdict run`")
-    settings = Settings(**vars(parser.parse_args(arguments)))
+    options = vars(parser.parse_args(arguments))
+    settings = Settings(layers=tuple(options.pop("layer")), **options)
     console = Console(highlight=False, markup=False, emoji=False)
     with Runner() as runner:
         console.print(_driver_table(runner, settings))
@@ -45,7 +47,7 @@ def _driver_table(runner: Runner, settings: Settings) -> Table:
         drivers, problems = nameable_drivers()
         drivers.append(Driver("reference"))
     table = _table("Drivers", "--driver", "devices", "file")
-    for found in runner.survey(drivers, replace(settings, layer="", drm_device="")):
+    for found in runner.survey(drivers, replace(settings, layers=(), drm_device="")):
         driver, devices = found.driver, "\n".join(device.name for device in found.devices)
         nothing = f"none: {found.problem}" if found.problem else "none on this machine"
         table.add_row(

@@ -21,6 +21,8 @@ class Gate:
     retries: int = 0
     repeat: int = 1
     strict_warnings: bool = False
+    ignores_driver: bool = False
+    """A failure that also occurs without the layers or the other drivers is expected."""
     planned: frozenset[str] | None = None
     """The cases that were selected, in all shards. None stands for every case."""
 
@@ -43,6 +45,18 @@ class Gate:
             case = self._against(case, entry)
         if self.flakes and fails_gate(case, self.strict_warnings):
             return self._excused_if_flaky(case)
+        return case
+
+    def after_comparison(self, case: CaseResult) -> CaseResult:
+        """For a judged case that has also run without the layers or the other drivers."""
+        if (
+            self.ignores_driver
+            and case.occurs
+            and not case.caused_by
+            and fails_gate(case, self.strict_warnings)
+        ):
+            reason = case.known_reason or f"It occurs {case.occurs}."
+            return replace(case, gated=Status.EXPECTED_FAIL, known_reason=reason, gate_note="")
         return case
 
     def _entry(self, case: CaseResult) -> BaselineEntry | None:
@@ -82,7 +96,13 @@ def gate_to_plain(gate: Gate) -> dict[str, Any]:
             [(e.name, str(e.expects), *e[2:]) for e in t.values()] for t in (gate.baseline, gate.shipped)
         ],
         "patterns": [[(p.expression.pattern, p.place) for p in each] for each in (gate.skips, gate.flakes)],
-        "settings": (gate.passed_before, gate.retries, gate.repeat, gate.strict_warnings),
+        "settings": (
+            gate.passed_before,
+            gate.retries,
+            gate.repeat,
+            gate.strict_warnings,
+            gate.ignores_driver,
+        ),
     }
 
 

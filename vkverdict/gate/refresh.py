@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from vkverdict.gate.baseline import index_entries, is_of_another_suite, parse_baseline, split_line
 from vkverdict.gate.policy import is_inconclusive
 from vkverdict.results.model import FAILURES, FLAKES, REQUIRE_PREFIX, CaseResult, Run, Status
-from vkverdict.results.wording import driver_title, one_line, simulation_notice
+from vkverdict.results.wording import one_line, simulation_notice, stack_title
 
 
 @dataclass(slots=True)
@@ -63,7 +63,7 @@ def _needs_entry(case: CaseResult, warnings_too: bool) -> bool:
 
 def _heading(run: Run) -> list[str]:
     notice = simulation_notice(run.identity)
-    return [f"# Known failures of {driver_title(run.identity)}.", *([f"# {notice}"] if notice else [])]
+    return [f"# Known failures of {stack_title(run.identity)}.", *([f"# {notice}"] if notice else [])]
 
 
 def _without_removed(lines: list[str], edited: list[str | None]) -> list[str]:

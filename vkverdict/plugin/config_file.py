@@ -32,7 +32,7 @@ def complete_values(given: Values) -> Values:
         # The command to rerun a case has these in it, and must work from any folder.
         if name in ("driver", "loader", "drm-device", "spec"):
             given[name] = anchored(name, value, os.getcwd())
-        elif name == "suite":
+        elif name in ("suite", "layer", "other-driver"):
             given[name] = [anchored(name, each, os.getcwd()) for each in value]
     file = given.setdefault("config", DEFAULT_FILE if os.path.exists(DEFAULT_FILE) else "")
     stored = read_config(Path(file)) if file not in ("", "none") else {}

@@ -78,9 +78,9 @@ class Execution:
     def pytest_runtest_teardown(self, item: pytest.Item, nextitem: pytest.Item | None) -> None:
         """The driver's process ends with the last case, as a session's fixture does."""
         if self._runner and self.is_open and not nextitem and (failure := self._runner.tear_down()):
-            self.report_to_pytest(
-                item, self._with_advice(self._plan.gate.left_out(TEARDOWN) or self._plan.gate.judge(failure))
-            )
+            gate = self._plan.gate
+            result = gate.left_out(TEARDOWN) or gate.after_comparison(gate.judge(failure))
+            self.report_to_pytest(item, self._with_advice(result))
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_makereport(

@@ -38,10 +38,15 @@ OPTIONS = (
     Option("strict-warnings", "", "a Warn fails the run", False),
     Option("validation", "", "run under the Khronos validation layer", False),
     Option("implicit-layers", "", "let the loader add the machine's implicit layers", False),
-    Option("layer", "NAME", "test this layer, explicit or implicit, over the driver"),
+    Option("layer", "X", "test this layer over the driver: a name or a manifest; repeatable", ()),
+    Option(
+        "layer-changes-picture", "", "the layer is an overlay or a filter: judge no presented pixels", False
+    ),
+    Option("other-driver", "X", "keep this driver visible to the loader too, or all; repeatable", ()),
     Option("inject", "NAME", "inject a fault or a legal variation into the driver", ()),
     Option("spec", "DIR", "quote the spec under each failure, from this Vulkan-Docs checkout"),
     Option("baseline", "FILE", "known failures, or auto for those shipped for this driver; repeatable", ()),
+    Option("ignore-driver-failures", "", "fail only on what --layer or --other-driver causes", False),
     Option("skips", "FILE", "patterns of cases not to run; repeatable", ()),
     Option("flakes", "FILE", "patterns of cases whose failure does not count; repeatable", ()),
     Option("retries", "N", "run a failing case up to N more times; another result makes it a Flake", 0),
@@ -102,7 +107,9 @@ def settings_from(values: Values) -> Settings:
         drm_device=values["drm-device"],
         inject=tuple(values["inject"]),
         suites=tuple(values["suite"]),
-        layer=values["layer"],
+        layers=tuple(values["layer"]),
+        changes_picture=values["layer-changes-picture"],
+        other_drivers=tuple(values["other-driver"]),
         soak=values["soak"],
         required=tuple(required_extensions(values["require"])),
     )
@@ -110,11 +117,12 @@ def settings_from(values: Values) -> Settings:
 
 def rerun_arguments(values: Values) -> list[str]:
     """The options that run a case the same way again, ungated. Its name holds the platform."""
-    names = ("driver", "device", "loader", "layer", "drm-device", "case-timeout", "soak", "repeat")
+    names = ("driver", "device", "loader", "drm-device", "case-timeout", "soak", "repeat")
+    lists = ("layer", "other-driver", "suite", "inject")
     return [
         *(f"--{name}={values[name]}" for name in names if values[name] != DEFAULTS[name]),
-        *(f"--{name}={value}" for name in ("suite", "inject") for value in values[name]),
-        *(f"--{name}" for name in ("validation", "implicit-layers") if values[name]),
+        *(f"--{name}={value}" for name in lists for value in values[name]),
+        *(f"--{name}" for name in ("validation", "implicit-layers", "layer-changes-picture") if values[name]),
         *(["--config=none"] if values["config"] else []),
     ]
 
@@ -134,7 +142,9 @@ def anchored(name: str, value: str, folder: str) -> str:
 
     if (name, value) in (("loader", "none"), ("baseline", "auto")):
         return value
-    if name in ("driver", "loader"):
+    if name == "layer":
+        return joined(value) if value.endswith(".json") else value
+    if name in ("driver", "loader", "other-driver"):
         kind, colon, layout = value.partition(":")
         if kind == "reference":
             return kind + colon + (joined(layout) if os.path.isfile(joined(layout)) else layout)

@@ -7,7 +7,7 @@ from typing import Any
 import pytest
 
 from vkverdict.catalogue.suites import add_suites
-from vkverdict.errors import refuse_empty_words
+from vkverdict.errors import SetupError, refuse_empty_words
 from vkverdict.gate.baseline import read_baselines
 from vkverdict.gate.patterns import read_patterns
 from vkverdict.gate.policy import Gate, gate_from_plain, gate_to_plain
@@ -68,7 +68,16 @@ def read_plan(config: pytest.Config) -> Plan:
         retries=values["retries"],
         repeat=values["repeat"],
         strict_warnings=values["strict-warnings"],
+        ignores_driver=values["ignore-driver-failures"],
     )
+    if gate.ignores_driver and not (values["layer"] or values["other-driver"]):
+        raise SetupError(
+            "--ignore-driver-failures needs --layer or --other-driver. Add one, or leave it out."
+        )
+    if values["layer-changes-picture"] and not (values["layer"] or values["implicit-layers"]):
+        raise SetupError(
+            "--layer-changes-picture needs --layer or --implicit-layers. Add one, or leave it out."
+        )
     if values["spec"]:
         from vkverdict.audit.quotes import open_checkout
 

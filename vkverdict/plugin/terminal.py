@@ -141,7 +141,7 @@ class Terminal:
         run, problem, code = self._reporting.run, self._reporting.problem, self._reporting.exit_code
         write, colour = terminal.write_line, {"red" if code else "green": True}
         terminal.section("verdict", **colour)
-        title = wording.driver_title(run.identity)
+        title = wording.stack_title(run.identity)
         write(f"{wording.verdict_words(code)}. {title}: {wording.tally(run.cases)}", bold=True, **colour)
         if notice := wording.simulation_notice(run.identity):
             write(notice, bold=True)

@@ -8,7 +8,15 @@ from vkverdict.repro.program import reproducer
 from vkverdict.repro.trace import Failure
 from vkverdict.results.findings import plain_text, sightings
 from vkverdict.results.model import CaseResult, Run
-from vkverdict.results.wording import code_fence, code_span, driver_title, identity_lines, labelled, one_line
+from vkverdict.results.wording import (
+    blamed_title,
+    code_fence,
+    code_span,
+    identity_lines,
+    labelled,
+    occurrence,
+    one_line,
+)
 from vkverdict.text import printable
 
 
@@ -21,13 +29,14 @@ def bug_report(case: CaseResult, run: Run, all_calls: bool = False) -> str:
     ]
     is_link = re.fullmatch(r"https://[\w./#%=?&~:+-]+", case.link, re.ASCII)
     parts = [
-        f"# {code_span(driver_title(identity))}: {case.verdict} in {code_span(case.name)}",
+        f"# {code_span(blamed_title(case, identity))}: {case.verdict} in {code_span(case.name)}",
         *_known(case, run),
         *("## Driver and system", _block("\n".join(about))),
         *("## The rule", re.sub(r"([^\w\s,.;'()-]|(?<!\w)_|^\W)", r"\\\1", one_line(case.rule))),
         f"<{case.link}>" if is_link else code_span(case.link),
     ]
-    seen = {"Call": case.call, "Expected": case.expected, "Observed": case.observed, "Library": case.library}
+    seen = {"It occurs": occurrence(case)}
+    seen |= {"Call": case.call, "Expected": case.expected, "Observed": case.observed, "Library": case.library}
     seen |= {"Backtrace": "\n".join(case.backtrace), "The driver printed": case.output[-4000:]}
     parts += ["## What happens", *(f"{label}:\n\n{_block(text)}" for label, text in seen.items() if text)]
     variables = "\n".join(one_line(f"{name}={value}") for name, value in identity.variables.items())

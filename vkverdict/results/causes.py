@@ -55,12 +55,12 @@ class Cause:
 
 def causes_in(run: Run, catalogue: Mapping[str, Requirement]) -> list[Cause]:
     """Sorted by heading (gate failures first), then by severity, then by number of cases."""
-    causes: dict[tuple[str, str, str], Cause] = {}
+    causes: dict[tuple[str, str, str, str], Cause] = {}
     for case in run.cases:
         if case.status not in PASS_OR_SKIP:
             heading = _heading(case, run.strict_warnings)
-            diagnosis = _diagnosis(case)
-            key = heading, diagnosis, "" if diagnosis else _broken_rule(case, catalogue)
+            diagnosis, blame = _diagnosis(case), f"{case.occurs} {case.caused_by}"
+            key = heading, diagnosis, "" if diagnosis else _broken_rule(case, catalogue), blame
             causes.setdefault(key, Cause(heading, diagnosis)).cases.append(case)
     ordered = sorted(
         causes.values(),

@@ -42,6 +42,9 @@ class Finding:
 
     def shows_in(self, case: CaseResult) -> bool:
         is_named = any(fnmatchcase(case.name, pattern) for pattern in self.cases)
+        # What a layer or another driver causes is not a defect that the driver is known to have alone.
+        if case.caused_by and not self.when.keys() & {"caused_by", "occurs"}:
+            return False
         return case.verdict in self.verdicts and is_named and _matches(self.when, case)
 
 

@@ -13,7 +13,6 @@ from vkverdict.results.wording import (
     headline,
     one_line,
     simulation_notice,
-    variable_settings,
 )
 from vkverdict.text import printable
 
@@ -51,8 +50,9 @@ def _test_case(case: CaseResult, strict_warnings: bool, notice: str) -> junit_xm
         test.stderr = printable(case.output)
     if fails_gate(case, strict_warnings):
         add = test.add_error_info if case.status in _ERRORS else test.add_failure_info
+        summary = one_line(f"{case.occurs}: {headline(case)}") if case.occurs else headline(case)
         # GitLab shows nothing but this text, so the notice goes in it too.
-        add(headline(case), f"{failure_text(case)}\n{notice}".rstrip(), case.label)
+        add(summary, f"{failure_text(case)}\n{notice}".rstrip(), case.label)
     elif case.status is Status.SKIP:
         test.add_skipped_info(one_line(case.reason) or "skipped")
     elif case.status is Status.EXPECTED_FAIL:
@@ -72,7 +72,9 @@ def _properties(run: Run) -> dict[str, str]:
         for name in ("suite_version", "spec_edition", "platforms", "complete", "shard")
     }
     del facts["instance_extensions"], facts["device_extensions"], facts["foreign_platforms"]
-    facts["variables"] = variable_settings(run.identity)
+    for name, value in facts.items():
+        if isinstance(value, dict):
+            facts[name] = [f"{key}={text}" for key, text in value.items()]
     texts = {
         name: ", ".join(value) if isinstance(value, list) else str(value) for name, value in facts.items()
     }

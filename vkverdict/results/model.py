@@ -42,6 +42,15 @@ class SurfaceUse(StrEnum):
     PRESENTABLE = "presentable"
 
 
+class Occurs(StrEnum):
+    """What a failing case did when it ran again without the layers, or without the other drivers."""
+
+    ONLY_WITH_LAYER = "only with the layer"
+    ALSO_WITHOUT_LAYER = "also without the layer"
+    ONLY_WITH_DRIVERS = "only with other drivers"
+    ALSO_WITHOUT_DRIVERS = "also without other drivers"
+
+
 FAILURES = frozenset({Status.FAIL, Status.CRASH, Status.TIMEOUT, Status.MISSING})
 VERDICTS = FAILURES | {Status.PASS, Status.WARN, Status.SKIP}
 FLAKES = frozenset({Status.FLAKE, Status.KNOWN_FLAKE})
@@ -162,6 +171,12 @@ class CaseResult:
     """Why the gate changed the status, where the status alone does not say."""
     note: str = ""
     """More about the verdict, such as that the loader answered instead of the driver."""
+    occurs: str = ""
+    """With --layer or --other-driver: whether the failure or warning also occurs without them."""
+    caused_by: list[str] = field(default_factory=list)
+    """The layers, or the other drivers, without which it does not occur."""
+    verdict_without: str = ""
+    """With occurs: the case's verdict without them."""
 
     @property
     def failed_attempts(self) -> int:
@@ -213,10 +228,22 @@ class Identity:
     """The loader's version."""
     layers: list[str] = field(default_factory=list)
     """The layers that ran."""
+    layer_manifests: dict[str, str] = field(default_factory=dict)
+    """For each layer of --layer, by name, the path of its manifest."""
+    layer_libraries: dict[str, str] = field(default_factory=dict)
+    """For each of those, the path of its library."""
+    layer_versions: dict[str, str] = field(default_factory=dict)
+    """For each of those, the implementation_version of its manifest."""
+    layer_build_ids: dict[str, str] = field(default_factory=dict)
+    """For each of those, what distinguishes two builds that have the same version."""
+    other_drivers: list[str] = field(default_factory=list)
+    """The manifests or libraries of the drivers that --other-driver kept visible."""
+    hidden_drivers: list[str] = field(default_factory=list)
+    """The manifests that a variable of the loader named, and that the run did not show to it."""
     preloaded: list[str] = field(default_factory=list)
     """The file names of the libraries that LD_PRELOAD put into the driver's process."""
     variables: dict[str, str] = field(default_factory=dict)
-    """The environment variables that select the driver's chip, shim or mode."""
+    """The environment variables that select the driver's chip, shim or mode, or that find the layers."""
     system: str = ""
     """The operating system, its kernel and the architecture."""
     foreign_platforms: list[str] = field(default_factory=lambda: ["win32"])

@@ -7,7 +7,16 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, get_args, get_origin, get_type_hints
 
-from vkverdict.results.model import VERDICTS, CaseResult, ClaimData, Identity, Run, SkipKind, SurfaceUse
+from vkverdict.results.model import (
+    VERDICTS,
+    CaseResult,
+    ClaimData,
+    Identity,
+    Occurs,
+    Run,
+    SkipKind,
+    SurfaceUse,
+)
 from vkverdict.results.shapes import CASE_NAME, LABELS
 from vkverdict.results.store import FORMAT, FORMAT_VERSION
 
@@ -31,6 +40,7 @@ _NARROWER: dict[str, dict[str, Any]] = {
     "gated": {"enum": sorted(LABELS)},
     "skip_kind": {"enum": list(SkipKind)},
     "surface": {"enum": list(SurfaceUse)},
+    "occurs": {"enum": list(Occurs)},
     "claim": {"$ref": "#/$defs/claim"},
     "pictures": {"type": "object", "additionalProperties": _PNG},
 }

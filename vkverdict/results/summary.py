@@ -42,7 +42,8 @@ def cause_text(cause: Cause, more: Iterable[tuple[str, str]] = ()) -> str:
 
 
 def cause_line(cause: Cause) -> str:
-    return f"{len(cause.cases):5} {cause.example.status}: {one_line(cause.title)} [{cause.example.name}]"
+    status = f"{cause.example.status} {one_line(cause.example.occurs)}".rstrip()
+    return f"{len(cause.cases):5} {status}: {one_line(cause.title)} [{cause.example.name}]"
 
 
 def cause_lines(causes: Sequence[Cause], most: int) -> list[str]:

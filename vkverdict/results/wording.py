@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from vkverdict.results.model import CaseResult, Identity, Status
+from vkverdict.results.model import CaseResult, Identity, Occurs, Status
 from vkverdict.settings import NO_LOADER
 from vkverdict.text import printable
 
@@ -20,6 +20,7 @@ def details_of(case: CaseResult) -> dict[str, str]:
         "gate": case.gate_note,
         "known": "\n".join(filter(None, [case.known_reason, case.finding])),
         "error": _suite_error(case) if case.suite_error else "",
+        "occurs": occurrence(case),
         "rule": case.rule,
         "call": case.call,
         "expected": case.expected,
@@ -34,6 +35,13 @@ def details_of(case: CaseResult) -> dict[str, str]:
         "spec": case.link,
         "rerun": case.rerun,
     }
+
+
+def occurrence(case: CaseResult) -> str:
+    """As in "only with the layer VK_LAYER_X (without: Pass)". Empty unless the case ran without it too."""
+    parts = " ".join(filter(None, [case.occurs, " and ".join(case.caused_by)]))
+    differs = case.verdict_without != case.verdict
+    return one_line(f"{parts} (without: {case.verdict_without})" if parts and differs else parts)
 
 
 def _suite_error(case: CaseResult) -> str:
@@ -129,9 +137,44 @@ def driver_title(identity: Identity) -> str:
     return one_line(f"{name} {identity.driver_info or identity.driver_version}")
 
 
+def stack_title(identity: Identity) -> str:
+    """All that was tested, as in "VK_LAYER_MESA_overlay over llvmpipe Mesa 22.3.6 (LLVM 15.0.6)"."""
+    others = (
+        f" beside {counted(len(identity.other_drivers), 'other driver')}" if identity.other_drivers else ""
+    )
+    return one_line(" over ".join([*identity.layer_manifests, driver_title(identity)]) + others)
+
+
+def blamed_title(case: CaseResult, identity: Identity) -> str:
+    """The part of the stack to which a report of this failure belongs."""
+    if case.occurs == Occurs.ONLY_WITH_LAYER:
+        return one_line(" with ".join(case.caused_by))
+    return driver_title(identity) if case.occurs and not case.caused_by else stack_title(identity)
+
+
 def build_title(identity: Identity) -> str:
-    build = f" [build {one_line(identity.driver_build_id[:12])}]" if identity.driver_build_id else ""
-    return driver_title(identity) + build
+    """It differs between any two builds of the driver, or of a layer."""
+    layers = (_layer_build(name, identity) for name in identity.layer_manifests)
+    return " over ".join([*layers, _driver_build(identity)])
+
+
+def layer_title(name: str, identity: Identity) -> str:
+    return " ".join(filter(None, [_layer_build(name, identity), identity.layer_libraries.get(name)]))
+
+
+def _layer_build(name: str, identity: Identity) -> str:
+    version = identity.layer_versions.get(name)
+    return one_line(f"{name} version {version}" if version else name) + _build(
+        identity.layer_build_ids.get(name)
+    )
+
+
+def _driver_build(identity: Identity) -> str:
+    return driver_title(identity) + _build(identity.driver_build_id)
+
+
+def _build(build_id: str | None) -> str:
+    return f" [build {one_line(build_id[:12])}]" if build_id else ""
 
 
 def loader_title(identity: Identity) -> str:
@@ -149,11 +192,17 @@ def identity_lines(identity: Identity) -> list[str]:
         f"Vulkan {identity.api_version}"
     )
     rows = [
-        ("driver", build_title(identity)),
+        ("driver", _driver_build(identity)),
         ("library", identity.driver_library),
         ("device", device),
         ("loader", loader_title(identity)),
-        ("layers", ", ".join(identity.layers)),
+        *(("layer", layer_title(name, identity)) for name in identity.layer_manifests),
+        ("layers", ", ".join(identity.layers) if identity.layers != [*identity.layer_manifests] else ""),
+        *(("beside", driver) for driver in identity.other_drivers),
+        *(
+            ("hidden", f"{driver} (--other-driver all keeps it visible)")
+            for driver in identity.hidden_drivers
+        ),
         ("preload", ", ".join(identity.preloaded)),
         ("note", simulation_notice(identity)),
     ]

@@ -18,7 +18,7 @@ from vkverdict.running.messages import Block, Finished
 from vkverdict.testing.cases import Case
 from vkverdict.testing.core.context import Context, Session
 from vkverdict.testing.core.instances import SURFACELESS_QUERY, Library
-from vkverdict.testing.core.loader import LOADER_ANSWERED
+from vkverdict.testing.core.loader import who_answers
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.surface.surfaces import CREATE_COMMANDS
 from vkverdict.testing.verbs import (
@@ -41,7 +41,7 @@ def run_case(session: Session, case: Case, module: str = "cts.") -> Finished:
     session.begin_case()
     context = Context(session, case.command, case.platform, case.variant, case.fresh)
     context.requirement_id = case.requirement.id
-    context.note = LOADER_ANSWERED if case.direct and session.entry_points.is_loader else ""
+    context.note = who_answers(session) if case.direct else ""
     try:
         with checking() as checks:
             reply = _attempt(context, case, checks)

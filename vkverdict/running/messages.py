@@ -31,6 +31,8 @@ class HostSetup:
 class DeviceInfo:
     name: str
     is_cpu: bool
+    build: str = ""
+    """Tells apart the devices of two drivers that give the same name."""
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from vkverdict.drivers.environment import driver_variables, system_title
 from vkverdict.drivers.finding import NO_DRIVER_ADVICE, Driver, driver_variable_error
-from vkverdict.drivers.layers import chosen_layer
+from vkverdict.drivers.layers import chosen_layers
 from vkverdict.errors import SetupError
 from vkverdict.results.model import Identity
 from vkverdict.running.deaths import described, how_it_died, unfinished_call
@@ -30,7 +30,7 @@ class Candidate:
 
 
 def survey(supervisor: RemoteSupervisor, drivers: list[Driver], settings: Settings) -> list[Candidate]:
-    chosen_layer(settings)
+    chosen_layers(settings)
     candidates = [
         Candidate(driver, RemoteHost(supervisor, HostSetup(driver, settings))) for driver in drivers
     ]
@@ -91,7 +91,6 @@ def identity_from_files(driver: Driver, settings: Settings) -> Identity:
         driver_manifest=printable(driver.manifest),
         driver_build_id=build_id(Path(driver.library)) if os.path.isfile(driver.library) else "",
         loader=NO_LOADER if driver.simulated else printable(settings.loader),
-        layers=[printable(settings.layer)] if settings.layer else [],
         preloaded=[printable(name) for name in preloaded_libraries()],
         variables={} if driver.simulated else driver_variables(),
         system=system_title(),

@@ -12,6 +12,8 @@ _IDENTITY_TOPICS = (
     "device_name",
     "loader_version",
     "layers",
+    "layer_versions",
+    "other_drivers",
     "instance_extensions",
     "device_extensions",
 )

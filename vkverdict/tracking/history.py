@@ -33,9 +33,11 @@ def mark_of(case: CaseResult) -> Mark:
 
 
 def series_of(identity: Identity) -> str:
-    """Names a driver on a device. Each such pair has its own history."""
+    """Names a driver on a device, with the layers over it. Each such stack has its own history."""
     name = one_line(identity.driver_name) or "unknown driver"
+    name = one_line(" over ".join([*identity.layer_manifests, name]))
     title = f"{name} [{identity.vendor_id:04x}:{identity.device_id:04x}]"
+    title += " beside other drivers" if identity.other_drivers else ""
     return f"{title} (simulated)" if identity.simulated else title
 
 

@@ -31,6 +31,7 @@ def load_differences(old_path: Path, new_path: Path) -> tuple[Run, Run]:
 def _compared_parts(case: CaseResult) -> str:
     """The parts of a case that a diff compares or shows, except its name, as JSON."""
     observed = "" if case.verdict is Status.PASS else headline(case)
+    observed += f" ({case.occurs})" if case.occurs else ""
     attempts = [CaseResult("", one.verdict) for one in case.attempts]
     kept = CaseResult(
         "", case.verdict, case.gated, observed=observed, answers=case.answers, attempts=attempts

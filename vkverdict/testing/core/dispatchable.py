@@ -57,7 +57,7 @@ class Dispatchable:
 
     def lacks(self, *alternatives: str) -> NoReturn:
         is_real = self.session.driver_entry_points.library
-        advice = layer_advice(alternatives, [self.session.settings.layer]) if is_real else ""
+        advice = layer_advice(alternatives, self.session.settings.layers) if is_real else ""
         driver_lacks(" or ".join(alternatives) + advice)
 
 

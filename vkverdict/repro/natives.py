@@ -10,6 +10,7 @@ from vkverdict.repro.headers import c_name
 from vkverdict.repro.scope import Scope
 from vkverdict.repro.trace import UnusableTraceError, whole_number
 from vkverdict.system import NO_CARD
+from vkverdict.testing.scenarios.creation import POISON_POINTER
 
 
 class Platform(NamedTuple):
@@ -96,6 +97,8 @@ class Natives:
         """The statement that opens the DRM card. It comes first, because the first opener is the master."""
 
     def expression(self, field: Field, value: Record) -> str:
+        if value["native"] == POISON_POINTER.role:
+            return f"(void *){int(POISON_POINTER):#x} /* must not be followed */"
         if platform := next((one for one in PLATFORMS if field.type in one.types), None):
             if field.type == platform.types[1]:
                 return self._window(platform, value)

@@ -12,6 +12,7 @@ from vkverdict.catalogue.suites import ROOTS, import_tests, module_names
 from vkverdict.errors import SetupError
 from vkverdict.paths import CASES, CTS, PACKAGE
 from vkverdict.results.atomic import write_atomically
+from vkverdict.scenarios.description import Scenario
 
 
 class CaseInfo(NamedTuple):
@@ -23,6 +24,8 @@ class CaseInfo(NamedTuple):
     requirement: str
     direct: bool
     needs: str = ""
+    scenario: Scenario | None = None
+    """For one attempt at a case of the rule on combinations."""
 
     @property
     def command(self) -> str:

@@ -16,6 +16,10 @@ _LONGEST_SIDE = 4096
 _MOST_LAYERS = 4
 _COLOUR = vk.VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
 _ATTACHMENT_ONLY = vk.VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT
+_COMPANIONS = {
+    _ATTACHMENT_ONLY: _COLOUR,
+    vk.VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT: _COLOUR | vk.VK_IMAGE_USAGE_SAMPLED_BIT,
+}
 
 
 def present_modes(support: SurfaceSupport) -> Iterator[Changes]:
@@ -34,14 +38,14 @@ def formats(support: SurfaceSupport) -> Iterator[Changes]:
 def usages(support: SurfaceSupport) -> Iterator[Changes]:
     """Each bit alone where that is valid, and otherwise with what it needs."""
     supported = support.capabilities.supportedUsageFlags
-    companions = {
-        _ATTACHMENT_ONLY: _COLOUR,
-        vk.VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT: _COLOUR | vk.VK_IMAGE_USAGE_SAMPLED_BIT,
-    }
-    for bit in support.bits(supported):
-        usage = bit | companions.get(bit, 0)
+    for usage in map(with_companions, support.bits(supported)):
         if not usage & ~supported:
             yield {"imageUsage": _usage(usage)}
+
+
+def with_companions(bit: int) -> int:
+    """That usage bit, and those without which it is not valid."""
+    return bit | _COMPANIONS.get(bit, 0)
 
 
 def chained_usages(support: SurfaceSupport) -> Iterator[Changes]:

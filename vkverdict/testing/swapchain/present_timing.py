@@ -13,6 +13,7 @@ from vkverdict.testing.core.context import Context
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.swapchain.present_ids import ID_2_FEATURE, ID_2_FLAG, ID_2_SUPPORT, present_ids
 from vkverdict.testing.swapchain.support import WINDOW_SIZE
+from vkverdict.testing.swapchain.swapchains import Swapchain
 from vkverdict.testing.swapchain.timing import FIFO, MAX_REPORTS, Frame, Report, TimedSwapchain
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import blocked, blocked_by, require_success
@@ -49,15 +50,17 @@ class ExtTimedSwapchain(TimedSwapchain):
     command, first_id = PAST_TIMINGS, 10_000_000_001
     wsi: PresentTimingWsi
 
-    def __init__(self, wsi: Wsi, mode: int = FIFO, slots: int = MAX_REPORTS) -> None:
-        """With `slots=0`, the size of the results queue is never set."""
+    def __init__(
+        self, wsi: Wsi, mode: int = FIFO, slots: int = MAX_REPORTS, swapchain: Swapchain | None = None
+    ) -> None:
+        """With `slots=0`, the size of the results queue is never set. By default it creates the swapchain."""
         wsi.support.require(Struct(SUPPORT, presentTimingSupported=vk.VK_TRUE), ID_2_SUPPORT)
         self.offered = wsi.support.chained(SUPPORT)
         self.each_stage = self.offered.presentStageQueries.known_bits()
         if QUEUE_END not in self.each_stage:
             blocked(f"the surface has timing, but not {QUEUE_END!r}", kind="no-first-stage")
         flags = vk.VK_SWAPCHAIN_CREATE_PRESENT_TIMING_BIT_EXT | ID_2_FLAG
-        swapchain = wsi.swapchain(flags=flags, presentMode=mode, spare_images=2)
+        swapchain = swapchain or wsi.swapchain(flags=flags, presentMode=mode, spare_images=2)
         super().__init__(wsi, swapchain, sum(self.each_stage))
         self.query_flags = 0
         self._domain: tuple[Any, int] | None = None

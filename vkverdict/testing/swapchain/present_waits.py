@@ -22,7 +22,7 @@ from vkverdict.testing.swapchain.present_ids import (
 )
 from vkverdict.testing.swapchain.swapchains import USABLE, Swapchain
 from vkverdict.testing.swapchain.visibility import require_shown_window
-from vkverdict.testing.swapchain.wsi import ExtendedWsi
+from vkverdict.testing.swapchain.wsi import ExtendedWsi, Wsi
 from vkverdict.testing.verbs import blocked, rerun_if
 
 WAIT, WAIT_2 = "vkWaitForPresentKHR", "vkWaitForPresent2KHR"
@@ -31,6 +31,24 @@ WAIT_2_FEATURE = Struct("VkPhysicalDevicePresentWait2FeaturesKHR", presentWait2=
 WAIT_2_SUPPORT = Struct("VkSurfaceCapabilitiesPresentWait2KHR", presentWait2Supported=vk.VK_TRUE)
 WAIT_2_FLAG = vk.VK_SWAPCHAIN_CREATE_PRESENT_WAIT_2_BIT_KHR
 LAST_ID = 7
+
+
+def wait_for_present(
+    wsi: Wsi, command: str, swapchain: Swapchain, present_id: int, timeout: int | None = None
+) -> Call:
+    """The default timeout is `wait_timeout`."""
+    timeout = int(wsi.wait_timeout * 1e9) if timeout is None else timeout
+    if command == WAIT:
+        return wsi.device.call(WAIT, swapchain.handle, present_id, timeout)
+    info = Struct("VkPresentWait2InfoKHR", presentId=present_id, timeout=timeout)
+    return wsi.device.call(WAIT_2, swapchain.handle, info)
+
+
+def expect_completion(wsi: Wsi, wait: Call, note: str = "") -> None:
+    if wait.result == vk.VK_TIMEOUT and wsi.surface.platform == "wayland":
+        # Only the private Weston is readable, and it hides no window. Other compositors do not tell us.
+        rerun_if(lambda: not wsi.window.is_readable, "the compositor may have hidden the window")
+    wsi.expect_success(wait, note=note)
 
 
 class PresentIdWsi(ExtendedWsi):
@@ -111,12 +129,7 @@ class PresentWaitWsi(PresentIdWsi):
                 self.expect_success(swapchain.present(index, self.ids(present_id)))
 
     def wait(self, swapchain: Swapchain, present_id: int, timeout: int | None = None) -> Call:
-        """The default timeout is `wait_timeout`."""
-        timeout = int(self.wait_timeout * 1e9) if timeout is None else timeout
-        if self.command == WAIT:
-            return self.device.call(WAIT, swapchain.handle, present_id, timeout)
-        info = Struct("VkPresentWait2InfoKHR", presentId=present_id, timeout=timeout)
-        return self.device.call(WAIT_2, swapchain.handle, info)
+        return wait_for_present(self, self.command, swapchain, present_id, timeout)
 
     def timed_wait(self, swapchain: Swapchain, present_id: int, timeout: int) -> tuple[Call, float]:
         """Returns the call, and the seconds that it took."""
@@ -135,10 +148,7 @@ class PresentWaitWsi(PresentIdWsi):
         self.expect_completion(self.wait(swapchain, present_id), note)
 
     def expect_completion(self, wait: Call, note: str = "") -> None:
-        if wait.result == vk.VK_TIMEOUT and self.surface.platform == "wayland":
-            # Only the private Weston is readable, and it hides no window. Other compositors do not tell us.
-            rerun_if(lambda: not self.window.is_readable, "the compositor may have hidden the window")
-        self.expect_success(wait, note=note)
+        expect_completion(self, wait, note)
 
     def expect_busy_swapchain(self) -> Swapchain:
         """Ids 1 and 2 are queued, and an image is drawn and held for LAST_ID."""

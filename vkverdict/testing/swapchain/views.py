@@ -12,6 +12,10 @@ from vkverdict.testing.swapchain.pictures import Colour
 from vkverdict.testing.swapchain.screen import require_contents
 from vkverdict.testing.swapchain.swapchains import Swapchain
 
+FORMAT_LIST = "VkImageFormatListCreateInfo"
+MUTABLE_IMAGE = vk.VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | vk.VK_IMAGE_CREATE_EXTENDED_USAGE_BIT
+"""The flags that the images of a swapchain with a mutable format have."""
+
 
 def is_srgb(image_format: int) -> bool:
     return "_SRGB" in repr(image_format)
@@ -66,23 +70,29 @@ def render_colour(swapchain: Swapchain, index: int, view: int, view_format: int,
 
 def create_alias(swapchain: Swapchain) -> Call:
     """An image that can be bound to the memory of any of the swapchain's."""
+    own = swapchain.info.members
+    is_mutable = own.get("flags", 0) & vk.VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR
+    view_formats = [link for link in own.get("pNext", ()) if link.struct_name == FORMAT_LIST]
     info = Struct(
         "VkImageCreateInfo",
-        pNext=Struct("VkImageSwapchainCreateInfoKHR", swapchain=swapchain.handle),
+        pNext=[Struct("VkImageSwapchainCreateInfoKHR", swapchain=swapchain.handle), *view_formats],
+        flags=MUTABLE_IMAGE if is_mutable else 0,
         imageType=vk.VK_IMAGE_TYPE_2D,
         format=swapchain.info.imageFormat,
         extent=Struct("VkExtent3D", width=swapchain.size[0], height=swapchain.size[1], depth=1),
         mipLevels=1,
-        arrayLayers=1,
+        arrayLayers=swapchain.info.imageArrayLayers,
         samples=vk.VK_SAMPLE_COUNT_1_BIT,
         usage=swapchain.info.imageUsage,
+        sharingMode=own.get("imageSharingMode", vk.VK_SHARING_MODE_EXCLUSIVE),
+        **{name: own[name] for name in ("queueFamilyIndexCount", "pQueueFamilyIndices") if name in own},
     )
     return swapchain.device.try_create(swapchain.dependents, info)
 
 
-def bind_alias(swapchain: Swapchain, alias: int, index: int) -> Call:
+def bind_alias(swapchain: Swapchain, alias: int, index: int, ignored_offset: int = 0) -> Call:
     memory = Struct("VkBindImageMemorySwapchainInfoKHR", swapchain=swapchain.handle, imageIndex=index)
-    info = Struct("VkBindImageMemoryInfo", pNext=memory, image=alias)
+    info = Struct("VkBindImageMemoryInfo", pNext=memory, image=alias, memoryOffset=ignored_offset)
     return swapchain.device.call("vkBindImageMemory2", 1, [info])
 
 

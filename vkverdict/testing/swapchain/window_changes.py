@@ -22,7 +22,7 @@ from vkverdict.testing.verbs import expect, require
 
 RESIZES = ((111, 70), (111, 33), (40, 33), (1, 1), (160, 160), WINDOW_SIZE, (76, 50), (76, 49), (129, 3))
 """Both sides, each alone, by one pixel, and back to the first size."""
-_RELEASES = ("vkReleaseSwapchainImagesKHR", "vkReleaseSwapchainImagesEXT")
+RELEASES = ("vkReleaseSwapchainImagesKHR", "vkReleaseSwapchainImagesEXT")
 
 
 def destroy_window_in_use(wsi: Wsi, held: int, **changes: Any) -> RenderLoop:
@@ -55,7 +55,7 @@ def expect_every_call_returns(loop: RenderLoop) -> None:
             failure = f"and after an acquire had returned {acquired.call.result!r}"
     call = wsi.device.call("vkGetSwapchainImagesKHR", swapchain.handle, Out(value=0), None)
     expect_listed_result(call, loop.situation)
-    for command in filter(wsi.device.has, _RELEASES):
+    for command in filter(wsi.device.has, RELEASES):
         if swapchain.held:
             expect_listed_result(swapchain.release(command, swapchain.held), loop.situation)
 

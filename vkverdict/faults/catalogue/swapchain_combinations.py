@@ -1,0 +1,85 @@
+"""Defects of shipped drivers that need several things at once. Each names the case that it is reduced to."""
+
+import threading
+from typing import Any
+
+from vkverdict.api import vk
+from vkverdict.api.callbacks import chained, number
+from vkverdict.faults.model import fault
+from vkverdict.faults.raw_swapchains import ACQUIRE, CREATE, PRESENT, record_create, state_of
+from vkverdict.faults.simulations import present_timing, present_waits
+from vkverdict.scenarios.combinations import RULE
+from vkverdict.testing.swapchain.present_ids import IDS_2
+
+_ON_XCB = f"{RULE}.xcb"
+
+
+@present_waits.SIMULATION.variant("ids-stop-after-mode-switch", f"{_ON_XCB}.ids-with-switch", hangs=True)
+class IdsStopAfterSwitch(present_waits.WaitEngine):
+    """Once a swapchain has left the mode that it was created in, its frames are shown but no id completes."""
+
+    has_switched = False
+
+    def present(self, real: Any, queue: int, info: Any) -> int:
+        modes = chained(info, "VkSwapchainPresentModeInfoKHR")
+        self.has_switched |= bool(modes) and modes.pPresentModes[0] != self.mode
+        return super().present(real, queue, info)
+
+    def enqueue(self, present_id: int) -> None:
+        super().enqueue(present_id)
+        if self.has_switched:
+            self.frames[-1].shown = present_waits.NEVER
+
+
+def _follow_ids(real: Any, queue: int, info: Any) -> int:
+    timings, ids = chained(info, "VkPresentTimingsInfoEXT"), chained(info, IDS_2)
+    if timings and timings.pTimingInfos and ids:
+        # cffi refuses to index NULL itself.
+        state_of(info.pSwapchains[0]).notes["timed id"] = (ids.pPresentIds + 1)[-1]
+    return int(real(queue, info))
+
+
+@present_timing.SIMULATION.variant("timing-follows-null-ids", f"{_ON_XCB}.ids-with-timing")
+class FollowsNullIds(present_timing.PresentTimingEngine):
+    """A present that asks for timing reads pPresentIds, which may be NULL."""
+
+    extra_hooks = {PRESENT: _follow_ids}  # noqa: RUF012
+
+
+def _create_over_old(real: Any, device: int, info: Any, allocator: Any, swapchain: Any) -> int:
+    old = number(info.oldSwapchain)
+    has_other_format = bool(old) and state_of(old).info.imageFormat != info.imageFormat
+    if (result := record_create(real, device, info, allocator, swapchain)) == vk.VK_SUCCESS:
+        state_of(swapchain[0]).notes["is starved"] = has_other_format
+    return result
+
+
+@fault(
+    "acquire-hangs-in-another-format",
+    ACQUIRE,
+    also={CREATE: _create_over_old},
+    breaks=f"{_ON_XCB}.hand-over",
+    hangs=True,
+)
+def hangs_in_another_format(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
+    """After a hand-over to another format no image comes back, so an acquire waits once all were used."""
+    state = state_of(swapchain)
+    if state.notes["is starved"] and state.count_call() > state.info.minImageCount:
+        threading.Event().wait(None if timeout == vk.UINT64_MAX else timeout / 1e9)
+        return vk.VK_TIMEOUT if timeout else vk.VK_NOT_READY
+    return int(real(device, swapchain, timeout, *rest))
+
+
+@fault(
+    "swapchain-binding-uses-offset",
+    "vkBindImageMemory2",
+    breaks=f"{_ON_XCB}.bind",
+    hangs=True,
+    also={CREATE: record_create},
+)
+def binding_uses_offset(real: Any, device: int, count: int, infos: Any) -> int:
+    """memoryOffset is applied to a swapchain's memory, so the image lies elsewhere: here on the next one."""
+    for info in (infos + index for index in range(count)):
+        if (memory := chained(info, "VkBindImageMemorySwapchainInfoKHR")) and info.memoryOffset:
+            memory.imageIndex = (memory.imageIndex + 1) % state_of(memory.swapchain).info.minImageCount
+    return int(real(device, count, infos))

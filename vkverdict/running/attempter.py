@@ -110,7 +110,9 @@ class Attempter:
         barred = self._hangs.barred(case.platform)
         try:
             self._start(host)
-            own = RunCase(case.module, case.name, server, tuple(barred), self._display_has_presented)
+            own = RunCase(
+                case.module, case.name, server, tuple(barred), self._display_has_presented, case.scenario
+            )
             for request in [*earlier, own]:
                 host.cases.append(request)
                 host.output = "" if earlier else host.output

@@ -135,6 +135,7 @@ class Host:
         case, session = cases_in(request.module)[request.name], self._session
         system, self._journal.disabled_commands = WINDOW_SYSTEMS.get(case.platform, ""), request.barred
         session.display_has_presented |= request.display_has_presented
+        session.scenario = request.scenario
         if request.server:
             os.environ.update(request.server.environment)
             if request.server.problem:

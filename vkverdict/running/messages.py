@@ -12,6 +12,7 @@ from vkverdict.api.journal import Record
 from vkverdict.drivers.finding import Driver
 from vkverdict.errors import SetupError
 from vkverdict.results.model import CaseResult
+from vkverdict.scenarios.description import Scenario
 from vkverdict.settings import Settings
 from vkverdict.system import Channel, CrashReport
 from vkverdict.window_systems.servers import Server
@@ -43,6 +44,7 @@ class RunCase:
     barred: tuple[str, ...] = ()
     """The commands that keep hanging."""
     display_has_presented: bool = False
+    scenario: Scenario | None = None
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,14 @@ from vkverdict.catalogue.pages import find_requirement
 from vkverdict.catalogue.suites import module_names
 from vkverdict.drivers.finding import Driver, find_drivers
 from vkverdict.errors import SetupError
+from vkverdict.gate.attempts import Place
 from vkverdict.gate.policy import Gate
 from vkverdict.results.model import CaseResult, Identity, SkipKind
 from vkverdict.results.wording import unavailable_platform_message
 from vkverdict.running import selection
 from vkverdict.running.attempter import HostAttempt
 from vkverdict.running.blame import Blame
+from vkverdict.running.combinations import offer_in, plain_case
 from vkverdict.running.hosts import Hosts, same_device
 from vkverdict.running.messages import HostDied
 from vkverdict.running.names import NameIndex
@@ -21,6 +23,7 @@ from vkverdict.running.remote import RemoteSupervisor
 from vkverdict.running.server_in_use import ServerInUse
 from vkverdict.running.stack import ANOTHER_SYSTEM, Stack, history
 from vkverdict.running.stack_identity import with_whole_stack
+from vkverdict.scenarios.description import Offer, Scenario
 from vkverdict.settings import Settings
 from vkverdict.window_systems.servers import FOREIGN_PLATFORMS, WINDOW_SYSTEMS, has_user_server
 
@@ -141,6 +144,16 @@ class Runner:
         result = self._stack.run(case, self.attempts, gate)
         result = gate.after_comparison(self._blame.of_case(case, result, history(self.attempts)))
         return with_rule(result, find_requirement(case.requirement))
+
+    def offer(self, platform: str) -> Offer | CaseResult:
+        """What scenarios can use on that platform, or the result that says why none can be played."""
+        attempt = self._stack.attempter.attempt(plain_case(self.index, platform), Place.SAME_PROCESS, [])
+        return offer_in(attempt) or attempt.result
+
+    def play(self, platform: str, scenario: Scenario) -> CaseResult:
+        """The result of a scenario, under the name of the platform's plain combination."""
+        case, self.attempts = plain_case(self.index, platform)._replace(scenario=scenario), []
+        return with_rule(self._stack.run(case, self.attempts, Gate()), find_requirement(case.requirement))
 
     def tear_down(self) -> CaseResult | None:
         """Ends the host. A result if that failed, now or for an earlier host."""

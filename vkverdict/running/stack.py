@@ -8,10 +8,12 @@ from vkverdict.gate.policy import Gate
 from vkverdict.results.model import PASS_OR_SKIP, CaseResult, Identity, SkipKind, Status, skipped
 from vkverdict.running.attempter import Attempter, HostAttempt
 from vkverdict.running.blocks import BlockedCaseResolver
+from vkverdict.running.combinations import Combinations
 from vkverdict.running.hosts import Hosts
 from vkverdict.running.messages import RunCase
 from vkverdict.running.names import CaseInfo, NameIndex
 from vkverdict.running.server_in_use import ServerInUse
+from vkverdict.scenarios.combinations import RULE
 from vkverdict.window_systems.servers import FOREIGN_PLATFORMS
 
 ANOTHER_SYSTEM = "the operating system that has this platform"
@@ -23,6 +25,7 @@ class Stack:
     ) -> None:
         self.hosts, self.identity, self.attempter = hosts, identity, Attempter(hosts, servers, identity)
         self._blocks = BlockedCaseResolver(index, gate, self._try_as_owner)
+        self._combinations = Combinations(self.attempter, gate, hosts.setup.settings)
         self.failed_as_owners: dict[CaseInfo, list[HostAttempt]] = {}
         """The attempts at cases that ran before their turn. They are its first when a case's turn comes."""
         self._unoffered: dict[tuple[str, str, bool, str], CaseResult] = {}
@@ -58,6 +61,8 @@ class Stack:
             attempt = HostAttempt(skipped(case.name, SkipKind.MACHINE_LACKS, ANOTHER_SYSTEM))
         elif skip := self._unoffered.get(subject):
             attempt = HostAttempt(replace(skip, name=case.name, output=""))
+        elif case.requirement == RULE:
+            attempt = self._combinations.attempt(case, place, earlier)
         else:
             attempt = self.attempter.attempt(case, place, earlier)
         if attempt.is_unoffered and attempt.result.verdict is Status.SKIP:

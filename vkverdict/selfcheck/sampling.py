@@ -7,6 +7,7 @@ from functools import cache
 from vkverdict.api import registry
 from vkverdict.catalogue.suites import module_names
 from vkverdict.faults.model import Injection
+from vkverdict.scenarios.combinations import is_searched
 from vkverdict.selfcheck.clean_driver import CleanDriver, ModuleCase
 from vkverdict.testing.cases import Case
 from vkverdict.testing.core.discovery import cases_in
@@ -45,6 +46,8 @@ def unrelated_cases(injection: Injection, driver: CleanDriver, thorough: bool) -
         rules = _matching(injection.reaches, _one_for_each_rule(driver.simulated))
         others = (one for one in rules if one.case.command not in hooked)
         reached += [one for one in others if driver.passes(one) and driver.control(one).commands & hooked]
+        # Any other combination costs a whole search, so it must be asked for by name.
+        reached = [one for one in reached if injection.reaches or not is_searched(one.case.name)]
     # A hook changes its arguments in place to pass them on. That is not part of the injected behaviour.
     reached = [one for one in reached if one.case.requirement.rule != "inputs-are-not-written"]
     if not injection.breaks:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 from vkverdict.api.journal import Journal
 from vkverdict.drivers.loading import EntryPoints
 from vkverdict.results.model import SurfaceUse
+from vkverdict.scenarios.description import Scenario
 from vkverdict.settings import Settings
 from vkverdict.system import Card
 from vkverdict.window_systems.glfw import Desktop
@@ -67,6 +68,8 @@ class Session:
     surface_use: SurfaceUse = SurfaceUse.NONE
     needed: set[str] = field(default_factory=set)
     """The commands, structures and extensions that the current case has required."""
+    scenario: Scenario | None = None
+    """What the runner has chosen for the current case to play."""
 
     def begin_case(self) -> None:
         self.cases_begun += 1

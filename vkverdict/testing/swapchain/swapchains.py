@@ -255,7 +255,11 @@ class Swapchain:
 
 
 def present(
-    images: Sequence[tuple[Swapchain, int]], *chain: Struct, wait: Sequence[int] = (), results: bool = False
+    images: Sequence[tuple[Swapchain, int]],
+    *chain: Struct,
+    wait: Sequence[int] = (),
+    results: bool = False,
+    **changes: Any,
 ) -> Call:
     info = Struct(
         "VkPresentInfoKHR",
@@ -265,7 +269,7 @@ def present(
         pImageIndices=[index for _, index in images],
         pResults=Out(length=len(images), spare=4) if results else None,
     )
-    call = images[0][0].queue.presenter.call("vkQueuePresentKHR", info)
+    call = images[0][0].queue.presenter.call("vkQueuePresentKHR", info.but(**changes))
     fences = next((link.pFences for link in chain if "pFences" in link.members), [0] * len(images))
     for (swapchain, index), fence in zip(images, fences, strict=True):
         swapchain.record_present(index, call.result, fence)

@@ -48,7 +48,7 @@ from vkverdict.window_systems.glfw import NoWindowError, Window
 from vkverdict.window_systems.server_objects import handle_events
 
 _EXTERNAL_ERRORS = (vk.VK_ERROR_OUT_OF_DATE_KHR, vk.VK_ERROR_SURFACE_LOST_KHR)
-_DRAWS = vk.VK_QUEUE_GRAPHICS_BIT | vk.VK_QUEUE_COMPUTE_BIT
+DRAWS = vk.VK_QUEUE_GRAPHICS_BIT | vk.VK_QUEUE_COMPUTE_BIT
 
 
 class Wsi:
@@ -108,7 +108,7 @@ class Wsi:
         return other
 
     def presents_to(self, surface: int) -> bool:
-        return _presents(self.surface.gpu, self.device.family, surface)
+        return can_present(self.surface.gpu, self.device.family, surface)
 
     def _move_to(self, gpu: PhysicalDevice, scanout: Scanout) -> None:
         handle = create_surface(gpu, "display", display_surface_info(gpu, scanout), self.context)
@@ -203,9 +203,9 @@ class Wsi:
             self._on_screen.pop().destroy()
         return self._on_screen.append(swapchain)
 
-    def expect_created(self, info: Struct, note: str = "") -> Swapchain:
+    def expect_created(self, info: Struct, note: str = "", allocator: Any = None) -> Swapchain:
         require_shown_window(self.context, [info.presentMode])
-        call, swapchain = self.create(info)
+        call, swapchain = self.create(info, allocator)
         self.expect_success(call, vk.VK_SUCCESS, note=note)
         expect(swapchain, "a swapchain", "a swapchain" if swapchain else "VK_NULL_HANDLE", call, note)
         assert swapchain
@@ -308,11 +308,11 @@ class Maintenance1Wsi(ExtendedWsi):
 
 def _drawing_family(surface: Surface) -> int:
     for family in family_indices(surface.gpu):
-        draws = surface.gpu.queue_families()[family].queueFlags & _DRAWS
-        if draws and (family == surface.family or _presents(surface.gpu, family, surface.handle)):
+        draws = surface.gpu.queue_families()[family].queueFlags & DRAWS
+        if draws and (family == surface.family or can_present(surface.gpu, family, surface.handle)):
             return family
     driver_lacks("a queue family that both draws and presents")
 
 
-def _presents(gpu: PhysicalDevice, family: int, surface: int) -> bool:
+def can_present(gpu: PhysicalDevice, family: int, surface: int) -> bool:
     return bool(query_value(gpu, SUPPORT, family, surface).out)

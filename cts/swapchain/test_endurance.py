@@ -2,6 +2,8 @@ from itertools import cycle
 
 from vkverdict.testing import ExtendedWsi, requirement, vk
 from vkverdict.testing.swapchain import PRESENT_FENCES, require_working
+from vkverdict.testing.swapchain.pacing import fastest_mode
+from vkverdict.testing.swapchain.present_waits import PresentWaitWsi
 from vkverdict.testing.swapchain.render_loop import RenderLoop, as_setup, iterations
 from vkverdict.testing.swapchain.window_changes import RESIZES, resize_next_swapchain
 
@@ -12,13 +14,13 @@ FRAMES, FEWER_FRAMES, SWAPCHAINS, SURFACES, KEPT_SWAPCHAINS = 1000, 300, 100, 40
 def test_frames_go_on(wsi: ExtendedWsi, variant: str) -> None:
     if variant == "present-fence":
         wsi.device.require(PRESENT_FENCES)
-    mode = wsi.support.usual_mode if variant.endswith("-fence") else wsi.support.mode_named(variant)
+    mode = fastest_mode(wsi) if variant.endswith("-fence") else wsi.support.mode_named(variant)
     require_working(wsi)
     loop = RenderLoop(wsi, presentMode=mode)
     loop.with_acquire_fence, loop.with_present_fence = variant == "acquire-fence", variant == "present-fence"
     loop.cycle_all_images()
-    is_usual = mode == wsi.support.usual_mode and not variant.endswith("-fence")
-    for frame in iterations(wsi.context, FRAMES if is_usual else FEWER_FRAMES, "frames"):
+    goes_far = mode in (wsi.support.usual_mode, fastest_mode(wsi))
+    for frame in iterations(wsi.context, FRAMES if goes_far else FEWER_FRAMES, "frames"):
         loop.timeout = vk.UINT64_MAX if frame % 7 == 6 else int(wsi.wait_timeout * 1e9)
         if frame % 101 == 100:
             loop.expect_shown_frame()
@@ -28,6 +30,18 @@ def test_frames_go_on(wsi: ExtendedWsi, variant: str) -> None:
             loop.expect_all_images_presented()
     loop.expect_shown_frame()
     loop.warn_if_out_of_date()
+
+
+@requirement("VkSwapchainKHR.ids-go-on")
+def test_ids_go_on(wsi: PresentWaitWsi) -> None:
+    loop = RenderLoop(wsi, presentMode=fastest_mode(wsi))
+    loop.cycle_all_images()
+    for frame in iterations(wsi.context, FRAMES, "frames"):
+        wsi.expect_success(loop.expect_frame_or_out_of_date(None, wsi.ids(last := frame + 1)), note=loop.note)
+        # A wait lasts until the next refresh, so most frames go without.
+        if frame % 53 == 52:
+            wsi.expect_complete(loop.swapchain, last, f"for id {last}")
+    wsi.expect_complete(loop.swapchain, last, f"for id {last}, the last")
 
 
 @requirement("VkSwapchainKHR.swapchains-go-on")

@@ -15,7 +15,7 @@ FRAMES = "vkQueuePresentKHR.frames-go-on"
 
 def test_soak_makes_a_loop_longer(any_lavapipe):
     # The fault shows in a swapchain's 512th acquire, and this variant makes 300.
-    options = f"--case={FRAMES}.xcb.immediate", "--inject=frame-counter-wraps", "--case-timeout=200"
+    options = f"--case={FRAMES}.xcb.mailbox", "--inject=frame-counter-wraps", "--case-timeout=200"
     assert set(rig.run_suite(*options, driver=any_lavapipe).statuses.values()) == {"Pass"}
     (case,) = rig.run_suite(*options, "--soak=2", driver=any_lavapipe).cases.values()
     assert (case["status"], case["observed"]) == ("Fail", "VK_TIMEOUT")

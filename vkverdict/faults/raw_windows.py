@@ -10,7 +10,7 @@ from typing import Any
 
 from vkverdict.api.callbacks import number
 from vkverdict.faults.model import Hook
-from vkverdict.faults.raw_swapchains import SwapchainState
+from vkverdict.faults.raw_swapchains import SwapchainState, state_of
 from vkverdict.window_systems.x11 import XcbCookie
 
 _windows: dict[int, "RawWindow"] = {}
@@ -53,6 +53,11 @@ class RawWindow:
 def window_of(surface: Any) -> RawWindow | None:
     """Needs `WINDOW_HOOKS`."""
     return _windows.get(number(surface))
+
+
+def was_resized(swapchain: int) -> bool:
+    created, window = state_of(swapchain).info, window_of(state_of(swapchain).info.surface)
+    return bool(window and window.size not in ((), (created.imageExtent.width, created.imageExtent.height)))
 
 
 def _record_xcb(real: Any, instance: int, info: Any, allocator: Any, surface: Any) -> int:

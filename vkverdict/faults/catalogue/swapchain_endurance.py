@@ -21,10 +21,13 @@ from vkverdict.faults.raw_swapchains import (
     swapchain_oddity,
 )
 from vkverdict.faults.raw_windows import WINDOW_HOOKS, window_of
+from vkverdict.faults.simulations.fake_extension import hidden
+from vkverdict.faults.simulations.present_waits import SIMULATION, WaitEngine
 from vkverdict.reference.host_memory import take_memory
 from vkverdict.system import GuardedPages
 from vkverdict.testing.surface import CAPABILITIES
-from vkverdict.testing.swapchain import USABLE
+from vkverdict.testing.swapchain import PRESENT_FENCES, USABLE
+from vkverdict.testing.swapchain.present_waits import WAIT
 
 FIFO, MAILBOX = vk.VK_PRESENT_MODE_FIFO_KHR, vk.VK_PRESENT_MODE_MAILBOX_KHR
 _leaked: list[object] = []
@@ -39,6 +42,27 @@ _late_fences: dict[int, float] = {}
 def frame_counter_wraps(real: Any, device: int, swapchain: int, *rest: Any) -> int:
     """Frames are counted in nine bits, and the 512th finds no image."""
     return vk.VK_TIMEOUT if state_of(swapchain).count_call() == 512 else int(real(device, swapchain, *rest))
+
+
+@swapchain_fault("present-fences-run-out", PRESENT, breaks="frames-go-on.xcb.present-fence", hangs=True)
+def fences_run_out(real: Any, queue: int, info: Any) -> int:
+    """A swapchain has room for 512 present fences, and later ones are never signaled."""
+    if chained(info, PRESENT_FENCES) and state_of(info.pSwapchains[0]).count_call() > 512:
+        with hidden(info, PRESENT_FENCES):
+            return int(real(queue, info))
+    return int(real(queue, info))
+
+
+@SIMULATION.variant("present-ids-run-out", f"{WAIT}.ids-go-on", hangs=True)
+class IdsRunOut(WaitEngine):
+    """A swapchain has room for 512 ids, and later ones never complete."""
+
+    def enqueue(self, present_id: int) -> None:
+        if len(self.frames) < 512:
+            super().enqueue(present_id)
+
+    def has_frame(self, present_id: int) -> bool:
+        return True
 
 
 def _forget_surface(real: Any, instance: int, surface: int, allocator: Any) -> None:

@@ -76,25 +76,6 @@ def first_swapchain_only(real: Any, queue: int, info: Any) -> int:
     return answer_present(info, present_one(real, queue, info.pSwapchains[0], info.pImageIndices[0]))
 
 
-def _drop_signaling_submit(real: Any, queue: int, count: int, submits: Any, fence: int) -> int:
-    return (
-        vk.VK_SUCCESS if count and submits.signalSemaphoreCount else int(real(queue, count, submits, fence))
-    )
-
-
-@swapchain_fault(
-    "present-ignores-semaphores",
-    PRESENT,
-    breaks="semaphores-are-waited-for",
-    hangs=True,
-    also={"vkQueueSubmit": _drop_signaling_submit},
-)
-def ignores_semaphores(real: Any, queue: int, info: Any) -> int:
-    """The present does not wait, and the work that it should wait for has not run by then."""
-    info.waitSemaphoreCount = 0
-    return int(real(queue, info))
-
-
 @swapchain_fault("present-loses-image-without-memory", PRESENT, breaks="lack-of-memory-changes-nothing")
 def loses_image_without_memory(real: Any, queue: int, info: Any) -> int:
     """When memory runs out, the image no longer counts as acquired."""

@@ -18,19 +18,13 @@ from vkverdict.faults.raw_swapchains import (
     swapchain_fault,
     swapchain_oddity,
 )
-from vkverdict.faults.raw_windows import WINDOW_HOOKS, window_of
+from vkverdict.faults.raw_windows import WINDOW_HOOKS, was_resized, window_of
 from vkverdict.testing.swapchain import USABLE
 
 OUT_OF_DATE, SUBOPTIMAL = vk.VK_ERROR_OUT_OF_DATE_KHR, vk.VK_SUBOPTIMAL_KHR
-_left_signaled: set[int] = set()
 
 
 window_fault = partial(swapchain_fault, also=WINDOW_HOOKS)
-
-
-def _was_resized(swapchain: int) -> bool:
-    created, window = state_of(swapchain).info, window_of(state_of(swapchain).info.surface)
-    return bool(window and window.size not in ((), (created.imageExtent.width, created.imageExtent.height)))
 
 
 def _is_gone(surface: int) -> bool:
@@ -145,7 +139,7 @@ def _suboptimal_without(*, semaphore: bool) -> Hook:
     def hook(
         real: Any, device: int, swapchain: int, timeout: int, signal: int, fence: int, index: Any
     ) -> int:
-        if not _was_resized(swapchain):
+        if not was_resized(swapchain):
             return int(real(device, swapchain, timeout, signal, fence, index))
         result = int(real(device, swapchain, timeout, 0 if semaphore else signal, 0, index))
         return SUBOPTIMAL if result in USABLE else result
@@ -167,7 +161,7 @@ for _name, _semaphore in (
 @window_fault("suboptimal-present-keeps-image", PRESENT, breaks="suboptimal-swapchain-goes-on", hangs=True)
 def keeps_image(real: Any, queue: int, info: Any) -> int:
     """A present to a resized window returns VK_SUBOPTIMAL_KHR, and never gives the image back."""
-    if info.swapchainCount > 1 or not _was_resized(info.pSwapchains[0]):
+    if info.swapchainCount > 1 or not was_resized(info.pSwapchains[0]):
         return int(real(queue, info))
     return answer_present(info, SUBOPTIMAL)
 
@@ -192,29 +186,8 @@ def refuses_retired(real: Any, queue: int, info: Any) -> int:
 @window_fault("acquire-reports-resize-once", ACQUIRE, breaks="frames-end-when-out-of-date", hangs=True)
 def reports_once(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
     """Only one acquire reports a resize. The next one waits for an image that never comes."""
-    if not _was_resized(swapchain):
+    if not was_resized(swapchain):
         return int(real(device, swapchain, timeout, *rest))
     notes = state_of(swapchain).notes
     was_told, notes["told"] = notes.get("told"), True
     return _time_out(timeout) if was_told else OUT_OF_DATE
-
-
-def _signal_once(real: Any, queue: int, count: int, submits: Any, fence: int) -> int:
-    if count and submits.signalSemaphoreCount and number(submits.pSignalSemaphores[0]) in _left_signaled:
-        return vk.VK_ERROR_UNKNOWN
-    return int(real(queue, count, submits, fence))
-
-
-@swapchain_fault(
-    "retired-present-leaves-semaphore",
-    PRESENT,
-    breaks="refused-present-uses-its-semaphore",
-    also={"vkQueueSubmit": _signal_once},
-)
-def leaves_semaphore(real: Any, queue: int, info: Any) -> int:
-    """A present to a retired swapchain is refused before it waits, and a second signal is then an error."""
-    _left_signaled.clear()
-    if info.swapchainCount > 1 or not (info.waitSemaphoreCount and state_of(info.pSwapchains[0]).retired):
-        return int(real(queue, info))
-    _left_signaled.add(number(info.pWaitSemaphores[0]))
-    return answer_present(info, OUT_OF_DATE)

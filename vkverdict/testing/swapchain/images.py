@@ -7,7 +7,7 @@ from vkverdict.api import vk
 from vkverdict.api.values import Struct
 from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.swapchain.pictures import Size
-from vkverdict.testing.swapchain.queues import BUFFER_SIZE, memory_barrier
+from vkverdict.testing.swapchain.queues import memory_barrier
 
 _LARGEST_UPDATE = 1 << 16
 COLOUR_RANGE = Struct(
@@ -70,13 +70,6 @@ class Image:
         memory_barrier(recorder, barrier)
         self.layout = layout
         return layout
-
-
-def keep_busy(recorder: Dispatchable, buffer: int) -> None:
-    """Delays later work, so that a present that does not wait for it shows the wrong picture."""
-    for value in range(32):
-        recorder.call("vkCmdFillBuffer", buffer, 0, BUFFER_SIZE, value)
-        memory_barrier(recorder)
 
 
 def region(size: Size, top: int = 0, start: int = 0) -> Struct:

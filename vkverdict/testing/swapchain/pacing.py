@@ -19,9 +19,15 @@ def refresh_rate(wsi: Wsi) -> float:
     return hertz or machine_lacks("a screen that has a refresh rate")
 
 
+def fastest_mode(wsi: Wsi) -> Any:
+    """One that does not wait for the display, if there is one."""
+    modes = (wsi.support.usual_mode, *_UNTHROTTLED)
+    return next((one for one in modes if one in _UNTHROTTLED and one in wsi.support.modes), modes[0])
+
+
 def unthrottled_mode(wsi: Wsi) -> Any:
-    offered = (mode for mode in _UNTHROTTLED if mode in wsi.support.modes)
-    return next(offered, None) or driver_lacks("IMMEDIATE or MAILBOX on this surface")
+    offered = [mode for mode in _UNTHROTTLED if mode in wsi.support.modes]
+    return offered[0] if offered else driver_lacks("IMMEDIATE or MAILBOX on this surface")
 
 
 def expect_paced(loop: RenderLoop, hertz: float) -> None:

@@ -23,8 +23,13 @@ _LEAK_LIMIT = 64
 _QUICK, _SOONER_IF_THROTTLED = 0.003, 6
 
 
-def iterations(context: Context, count: int, what: str) -> Iterator[int]:
-    """Like `range(count * soak)`, but with a time limit. If that ends it, a note says how far it got."""
+def iterations(
+    context: Context, count: int, what: str, throttled: int = _SOONER_IF_THROTTLED
+) -> Iterator[int]:
+    """Like `range(count * soak)`, but with a time limit. If that ends it, a note says how far it got.
+
+    The limit is `throttled` times shorter if the display slows the loop.
+    """
     settings = context.session.settings
     count, quick = count * settings.soak, 0
     restart_after_leak(context)
@@ -34,7 +39,7 @@ def iterations(context: Context, count: int, what: str) -> Iterator[int]:
         now = time.monotonic()
         quick, last = quick + (now - last < _QUICK), now
         # A display slows nearly every round. A busy machine slows some, and should not change the verdict.
-        seconds = settings.loop_seconds / (1 if 2 * quick > done else _SOONER_IF_THROTTLED)
+        seconds = settings.loop_seconds / (1 if 2 * quick > done else throttled)
         if now - started > seconds and done < count:
             context.note = f"{done} of {count} {what} were made in {seconds:.3g} s"
             return

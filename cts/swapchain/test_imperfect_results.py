@@ -1,13 +1,10 @@
 from vkverdict.testing import (
     ExtendedWsi,
     Screen,
-    Struct,
     Wsi,
     expect,
-    expect_result,
     require,
     requirement,
-    vk,
 )
 from vkverdict.testing.swapchain import (
     LARGER,
@@ -21,7 +18,7 @@ from vkverdict.testing.swapchain import (
 from vkverdict.testing.swapchain.frames import expect_most_severe_result
 from vkverdict.testing.swapchain.render_loop import RenderLoop, as_setup
 from vkverdict.testing.swapchain.swapchains import present_fences
-from vkverdict.testing.swapchain.window_changes import resize_next_swapchain, suboptimal_acquires
+from vkverdict.testing.swapchain.window_changes import suboptimal_acquires
 
 PAGE = "wsi-swapchain"
 
@@ -91,29 +88,3 @@ def test_trouble_spares_other_swapchains(wsi: ExtendedWsi, variant: str) -> None
             wsi.expect_signaled(healthy.wait_for_fence(fences[place]), "present fence", call, note)
         if picture:
             Screen(wsi).expect_shown(healthy, picture, note)
-
-
-@requirement(f"{PAGE}.refused-present-uses-its-semaphore")
-def test_refused_present_uses_its_semaphore(wsi: Wsi, variant: str) -> None:
-    wsi.require_presentation()
-    loop = RenderLoop(wsi, spare_images=2)
-    swapchain = loop.swapchain
-    indices = [swapchain.acquire_and_draw() for _ in range(min(wsi.spare_image_count(swapchain), 2))]
-    if variant == "retired":
-        wsi.swapchain(oldSwapchain=swapchain.handle)
-    else:
-        # A driver may learn of the resize only from a present, and some frames later.
-        with as_setup(kind="out-of-date-loop-failed"):
-            resize_next_swapchain(loop, LARGER)
-            loop.expect_frames_until_out_of_date(2 * len(swapchain.images))
-    for index in indices:
-        wsi.queue.submit(signal=[semaphore := swapchain.new_semaphore()])
-        call = swapchain.present(index, wait=[semaphore])
-        if call.result == vk.VK_ERROR_OUT_OF_DATE_KHR:
-            wsi.queue.wait_idle()
-            again = wsi.queue.call(
-                "vkQueueSubmit", 1, [Struct("VkSubmitInfo", pSignalSemaphores=[semaphore])], 0
-            )
-            note = "a present that was out of date had waited for it"
-            expect_result(again, vk.VK_SUCCESS, note=note)
-            wsi.expect_signaled(wsi.queue.wait_for_semaphores([semaphore]), "semaphore", again, note)

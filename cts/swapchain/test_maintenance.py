@@ -10,6 +10,7 @@ from vkverdict.testing.swapchain import (
     require_working,
 )
 from vkverdict.testing.swapchain.screen import expect_contents_survive
+from vkverdict.testing.swapchain.slow_work import SlowWork
 from vkverdict.testing.swapchain.swapchains import present_fences
 from vkverdict.testing.swapchain.visibility import require_shown_window
 
@@ -52,9 +53,12 @@ def test_rejected_present_is_still_queued(wsi: Maintenance1Wsi) -> None:
 @requirement("VkSwapchainPresentFenceInfoKHR.present-fences-signal-in-order")
 def test_present_fences_signal_in_order(wsi: Maintenance1Wsi) -> None:
     swapchain, queued = wsi.swapchain(spare_images=2), []
-    for index in [swapchain.acquire_and_draw() for _ in range(min(wsi.spare_image_count(swapchain) + 1, 3))]:
+    indices = [swapchain.acquire_and_draw() for _ in range(min(wsi.spare_image_count(swapchain) + 1, 3))]
+    # The first present is the last to be ready.
+    SlowWork(wsi.context, wsi.queue).start(signal=[late := swapchain.new_semaphore()])
+    for index in indices:
         queued.append(swapchain.new_fence())
-        swapchain.present_image(index, present_fences(queued[-1]))
+        swapchain.present_image(index, present_fences(queued[-1]), wait=[] if queued[1:] else [late])
     for must_be_done in (False, True):
         if must_be_done and not swapchain.wait_for_fence(queued[-1]):
             blocked("a present fence stays unsignaled", kind="present-fence-not-signaled")

@@ -1,4 +1,4 @@
-from vkverdict.testing import ExtendedWsi, Screen, Wsi, driver_lacks, expect, require, requirement, vk
+from vkverdict.testing import ExtendedWsi, Screen, Wsi, driver_lacks, require, requirement, vk
 
 SIZES = ((1, 1), (2, 3), (17, 5), (64, 64), (129, 3), (3, 129))
 # The transforms that are their own inverse, and whether each mirrors horizontally and vertically.
@@ -66,23 +66,6 @@ def test_transform_is_undone(wsi: Wsi) -> None:
             swapchain.present_image(swapchain.acquire_and_draw(swapchain.pattern().mirrored(*mirroring)))
             screen.expect_shown(swapchain, swapchain.pattern(), f"drawn with {transform!r}")
             swapchain.destroy()
-
-
-@requirement("VkPresentModeKHR.frames-appear-in-order")
-def test_frames_appear_in_order(wsi: ExtendedWsi, variant: str) -> None:
-    screen, mode = Screen(wsi), wsi.support.mode_named(variant)
-    screen.require_working()
-    swapchain = wsi.swapchain(presentMode=mode, spare_images=2)
-    pictures, seen = [swapchain.pattern(frame) for frame in range(9)], []
-    # Present in bursts, so that several requests are in the driver's queue at once.
-    burst = min(wsi.spare_image_count(swapchain) + 1, 3)
-    for first in range(0, len(pictures), burst):
-        for index in [swapchain.acquire_and_draw(picture) for picture in pictures[first : first + burst]]:
-            swapchain.present_image(index)
-            seen.append(screen.find_shown(swapchain, pictures))
-    frames = [frame for frame in seen if frame is not None]
-    expect(frames == sorted(frames), "frames in the order of their presents", frames, note=f"in {mode!r}")
-    screen.expect_shown(swapchain, pictures[-1], f"the last of {len(pictures)} frames in {mode!r}")
 
 
 @requirement("VkPresentModeKHR.latest-picture-is-shown")

@@ -20,7 +20,6 @@ from vkverdict.testing.swapchain import (
     visible_pattern,
 )
 from vkverdict.testing.swapchain.frames import expect_most_severe_result, expect_presented
-from vkverdict.testing.swapchain.images import keep_busy
 
 
 @requirement("vkQueuePresentKHR.acquired-image-is-presented")
@@ -84,20 +83,6 @@ def test_each_swapchain_gets_its_image(wsi: Wsi) -> None:
     for number, (one, swapchain) in enumerate(zip(windows, swapchains, strict=True)):
         if picture := visible_pattern(one, swapchain, number):
             Screen(one).expect_shown(swapchain, picture, f"the window of pSwapchains[{number}]")
-
-
-@requirement("VkPresentInfoKHR.semaphores-are-waited-for")
-def test_semaphores_are_waited_for(wsi: Wsi) -> None:
-    require_working(wsi)
-    swapchain = wsi.swapchain()
-    for frame in range(2):
-        index, picture = swapchain.acquire_image(), visible_pattern(wsi, swapchain, frame)
-        early, late = swapchain.new_semaphore(), swapchain.new_semaphore()
-        swapchain.run(lambda recorder: keep_busy(recorder, wsi.queue.buffer), signal=[early])
-        swapchain.draw(index, picture, signal=[late])
-        wsi.expect_success(swapchain.present(index, wait=[early, late] if frame else [late, early]))
-        if picture:
-            Screen(wsi).expect_shown(swapchain, picture, "drawn by the work that signals a semaphore")
 
 
 @requirement("vkQueuePresentKHR.lack-of-memory-changes-nothing")

@@ -90,12 +90,14 @@ class PresentQueue(Dispatchable):
             raise Skipped(made.kind, made.detail, made.owners, made.refusal)
         return made
 
-    def record(self, owner: Scope, commands: Callable[[Dispatchable], None]) -> Handle:
+    def record(self, owner: Scope, commands: Callable[[Dispatchable], None], flags: int = 0) -> Handle:
         info = Struct("VkCommandBufferAllocateInfo", commandPool=self._pool, commandBufferCount=1)
         handle: Handle = require_success(self.device.call("vkAllocateCommandBuffers", info, Out())).out
         owner.defer(self.device.call, "vkFreeCommandBuffers", self._pool, 1, [handle])
         recorder = Dispatchable(self.session, self.dispatch, handle, self.available)
-        require_success(recorder.call("vkBeginCommandBuffer", Struct("VkCommandBufferBeginInfo")))
+        require_success(
+            recorder.call("vkBeginCommandBuffer", Struct("VkCommandBufferBeginInfo", flags=flags))
+        )
         commands(recorder)
         require_success(recorder.call("vkEndCommandBuffer"))
         return handle

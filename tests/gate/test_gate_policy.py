@@ -11,7 +11,6 @@ from vkverdict.gate.patterns import Pattern
 from vkverdict.gate.policy import Gate, gate_from_plain, gate_to_plain
 from vkverdict.gate.refresh import refresh_baseline
 from vkverdict.gate.whole_run import (
-    absent_cases,
     required_extensions,
     stale_entries,
     unmet_requirements,
@@ -120,7 +119,7 @@ def test_an_entry_for_no_case_gets_the_nearest_name():
 def test_testing_less_fails():
     driver = identity(instance_extensions=["VK_KHR_surface"], device_extensions=["VK_KHR_swapchain"])
     required = required_extensions(["VK_KHR_surface,VK_KHR_display", "VK_KHR_swapchain"])
-    results = unmet_requirements(required, driver) + absent_cases(["a", "b"], {"b"})
+    results = [*unmet_requirements(required, driver), Gate().absent("a")]
     assert [(each.name, each.label) for each in results] == [
         ("gate.require.VK_KHR_display", "Fail"),
         ("a", "Missing"),

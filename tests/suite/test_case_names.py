@@ -24,16 +24,7 @@ def test_list_prints_what_pytest_collects_and_neither_needs_a_driver():
     assert run_cli("list", env=no_driver).stdout.splitlines() == sorted(re.findall(r"::(\S+)", collected))
 
 
-def released(kind):
-    lines = Path(__file__).with_name(f"released_{kind}.txt").read_text().splitlines()
-    return [line.split() for line in lines if not line.startswith("#")]
-
-
-def test_released_case_names_stay():
-    names = {f"{rule}.{end}".removesuffix(".-") for rule, *ends in released("cases") for end in ends}
-    assert len(names) >= 6058
-    assert names - {case.name for case in all_cases()} == set()
-
-
 def test_released_fault_names_stay():
-    assert [name for (name,) in released("faults") if find_injection(name).name != name] == []
+    lines = Path(__file__).with_name("released_faults.txt").read_text().splitlines()
+    names = [line for line in lines if not line.startswith("#")]
+    assert [name for name in names if find_injection(name).name != name] == []

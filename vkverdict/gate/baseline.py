@@ -41,6 +41,8 @@ class BaselineEntry(NamedTuple):
     line: int
     or_crash: bool = False
     """An ExpectedFail does not say which of the two it was."""
+    accepts_loss: bool = False
+    """It says `name,Skip`. A line of a results.csv, which has a time too, only reports a skip."""
 
     def allows(self, verdict: Status) -> bool:
         return verdict is self.expects or (self.or_crash and verdict is Status.CRASH)
@@ -86,7 +88,8 @@ def parse_baseline(lines: list[str], file: str) -> Iterator[BaselineEntry]:
         if cells and not _is_heading(cells):
             name, expects = _read_cells(cells, f"{file}:{number}")
             why, or_crash = comment or " ".join(filter(None, reason)), _folded(cells[1]) == "expectedfail"
-            yield BaselineEntry(name, expects, why, file, number, or_crash)
+            accepts_loss = expects is Status.SKIP and len(cells) == 2
+            yield BaselineEntry(name, expects, why, file, number, or_crash, accepts_loss)
         elif comment is None:
             reason = []
         else:

@@ -4,10 +4,14 @@ import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from vkverdict.catalogue.releases import ADDED, changes_to
 from vkverdict.gate.baseline import BaselineEntry
+from vkverdict.gate.origin import Origin
 from vkverdict.gate.patterns import Pattern, first_match
 from vkverdict.results.model import FAILURES, CaseResult, SkipKind, Status, skipped
 from vkverdict.results.outcome import fails_gate
+
+_LOST = "lost coverage: this case passed in the run given by --since, and "
 
 
 @dataclass(slots=True)
@@ -23,6 +27,9 @@ class Gate:
     strict_warnings: bool = False
     ignores_driver: bool = False
     """A failure that also occurs without the layers or the other drivers is expected."""
+    baseline_origin: Origin = field(default_factory=Origin)
+    since_origin: Origin = field(default_factory=Origin)
+    allow_suite_changes: bool = False
     planned: frozenset[str] | None = None
     """The cases that were selected, in all shards. None stands for every case."""
 
@@ -39,13 +46,38 @@ class Gate:
         if case.suite_error:
             return case
         if case.verdict is Status.SKIP and case.name in self.passed_before:
-            note = "lost coverage: this case passed in the run given by --since, and now skips"
-            return replace(case, gated=Status.MISSING, gate_note=note)
+            return self._lost(case)
         if (entry := self._entry(case)) is not None:
             case = self._against(case, entry)
         if self.flakes and fails_gate(case, self.strict_warnings):
-            return self._excused_if_flaky(case)
-        return case
+            case = self._excused_if_flaky(case)
+        return self._if_the_suite_changed(case, self.baseline_origin)
+
+    def absent(self, name: str) -> CaseResult:
+        """The result of a case that passed in the run of --since, and is not in this one."""
+        if (entry := self.baseline.get(name)) and entry.accepts_loss:
+            return skipped(name, SkipKind.LEFT_OUT, entry.place)
+        return CaseResult(name, Status.MISSING, gate_note=_LOST + "is not in this one")
+
+    def _lost(self, case: CaseResult) -> CaseResult:
+        if (entry := self.baseline.get(case.name)) and entry.accepts_loss:
+            return replace(case, known_reason=entry.reason)
+        case = replace(case, gated=Status.MISSING, gate_note=_LOST + "now skips")
+        return self._if_the_suite_changed(case, self.since_origin)
+
+    def _if_the_suite_changed(self, case: CaseResult, origin: Origin) -> CaseResult:
+        if not (origin.release and fails_gate(case, self.strict_warnings)) or is_inconclusive(case):
+            return case
+        changes = changes_to(case.name, after=origin.release)
+        # Whoever listed the case had a release with it, whatever the file's heading says.
+        change = next((one for one in changes if one.kind != ADDED or case.name not in self.baseline), None)
+        if change is None:
+            return case
+        case = replace(case, suite_change=f"{change}; {origin}")
+        if not self.allow_suite_changes:
+            return case
+        is_red = fails_gate(replace(case, gated=None), self.strict_warnings)
+        return replace(case, gated=Status.EXPECTED_FAIL if is_red else None)
 
     def after_comparison(self, case: CaseResult) -> CaseResult:
         """For a judged case that has also run without the layers or the other drivers."""
@@ -56,7 +88,9 @@ class Gate:
             and fails_gate(case, self.strict_warnings)
         ):
             reason = case.known_reason or f"It occurs {case.occurs}."
-            return replace(case, gated=Status.EXPECTED_FAIL, known_reason=reason, gate_note="")
+            return replace(
+                case, gated=Status.EXPECTED_FAIL, known_reason=reason, gate_note="", suite_change=""
+            )
         return case
 
     def _entry(self, case: CaseResult) -> BaselineEntry | None:
@@ -82,6 +116,10 @@ class Gate:
         return case
 
 
+def is_a_loss(case: CaseResult) -> bool:
+    return case.gate_note.startswith(_LOST)
+
+
 def is_inconclusive(case: CaseResult) -> bool:
     """Whether the result says only how this run went, and nothing of how the driver behaves."""
     if case.verdict is Status.MISSING:
@@ -103,6 +141,8 @@ def gate_to_plain(gate: Gate) -> dict[str, Any]:
             gate.strict_warnings,
             gate.ignores_driver,
         ),
+        "origins": [tuple(gate.baseline_origin), tuple(gate.since_origin)],
+        "allow_suite_changes": gate.allow_suite_changes,
     }
 
 
@@ -112,4 +152,7 @@ def gate_from_plain(plain: dict[str, Any]) -> Gate:
         for table in plain["entries"]
     )
     skips, flakes = ([Pattern(re.compile(text), place) for text, place in each] for each in plain["patterns"])
-    return Gate(baseline, shipped, skips, flakes, *plain["settings"])
+    gate = Gate(baseline, shipped, skips, flakes, *plain["settings"])
+    gate.baseline_origin, gate.since_origin = (Origin(*origin) for origin in plain["origins"])
+    gate.allow_suite_changes = plain["allow_suite_changes"]
+    return gate

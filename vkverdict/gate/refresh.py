@@ -4,9 +4,10 @@ import re
 from dataclasses import dataclass, field
 
 from vkverdict.gate.baseline import index_entries, is_of_another_suite, parse_baseline, split_line
-from vkverdict.gate.policy import is_inconclusive
+from vkverdict.gate.origin import with_origin
+from vkverdict.gate.policy import is_a_loss, is_inconclusive
 from vkverdict.results.model import FAILURES, FLAKES, REQUIRE_PREFIX, CaseResult, Run, Status
-from vkverdict.results.wording import one_line, simulation_notice, stack_title
+from vkverdict.results.wording import one_line, simulation_notice
 
 
 @dataclass(slots=True)
@@ -35,14 +36,16 @@ def refresh_baseline(
             outcome.of_other_suites += 1
         elif case is None and not (prune and entry.name not in present):
             outcome.untested.append(entry.name)
+        elif case and entry.accepts_loss and case.verdict is Status.SKIP:
+            continue
         elif case is None or not _needs_entry(case, run.strict_warnings or entry.expects is Status.WARN):
             outcome.removed.append(entry.name)
             edited[entry.line - 1] = None
-        elif not entry.allows(case.verdict):
+        elif is_a_loss(case) or not entry.allows(case.verdict):
             outcome.changed.append(entry.name)
             comment = re.search(r"\s*#.*", lines[entry.line - 1])
-            edited[entry.line - 1] = f"{case.name},{case.verdict}{comment[0] if comment else ''}"
-    outcome.lines = _without_removed(lines, edited) if lines else _heading(run)
+            edited[entry.line - 1] = _entry_for(case) + (comment[0] if comment else "")
+    outcome.lines = with_origin(_without_removed(lines, edited), run) if lines else _heading(run)
     new = [
         case
         for name, case in sorted(cases.items())
@@ -54,16 +57,22 @@ def refresh_baseline(
 
 
 def _is_evidence(case: CaseResult) -> bool:
+    if is_a_loss(case):
+        return True
     return not (is_inconclusive(case) or case.status in FLAKES or case.name.startswith(REQUIRE_PREFIX))
 
 
 def _needs_entry(case: CaseResult, warnings_too: bool) -> bool:
-    return case.verdict in FAILURES or (warnings_too and case.verdict is Status.WARN)
+    return is_a_loss(case) or case.verdict in FAILURES or (warnings_too and case.verdict is Status.WARN)
+
+
+def _entry_for(case: CaseResult) -> str:
+    return f"{case.name},{Status.SKIP if is_a_loss(case) else case.verdict}"
 
 
 def _heading(run: Run) -> list[str]:
     notice = simulation_notice(run.identity)
-    return [f"# Known failures of {stack_title(run.identity)}.", *([f"# {notice}"] if notice else [])]
+    return [*with_origin([], run), *([f"# {notice}"] if notice else [])]
 
 
 def _without_removed(lines: list[str], edited: list[str | None]) -> list[str]:
@@ -89,10 +98,11 @@ def _is_comment(line: str) -> bool:
 def _append(lines: list[str], cases: list[CaseResult], reason: str) -> None:
     groups: dict[str, list[CaseResult]] = {}
     for case in cases:
-        groups.setdefault(one_line(reason or case.known_reason), []).append(case)
+        lost = f"No longer tested: {case.reason or 'not in the run'}" if is_a_loss(case) else ""
+        groups.setdefault(one_line(reason or case.known_reason or lost), []).append(case)
     for comment, group in groups.items():
         if lines and lines[-1].strip():
             lines.append("")
         if comment:
             lines.append(f"# {comment}")
-        lines.extend(f"{case.name},{case.verdict}" for case in group)
+        lines.extend(map(_entry_for, group))

@@ -9,6 +9,7 @@ import pytest
 from vkverdict.catalogue.suites import add_suites
 from vkverdict.errors import SetupError, refuse_empty_words
 from vkverdict.gate.baseline import read_baselines
+from vkverdict.gate.origin import Origin, newest_origin
 from vkverdict.gate.patterns import read_patterns
 from vkverdict.gate.policy import Gate, gate_from_plain, gate_to_plain
 from vkverdict.gate.shards import Shard, parse_shard
@@ -60,15 +61,20 @@ def read_plan(config: pytest.Config) -> Plan:
     if is_own_command(config):
         refuse_empty_words(config.invocation_params.args)
     values = complete_values(given_values(config))
+    baselines = [Path(name) for name in values["baseline"] if name != "auto"]
+    passed_before, since = passed_in(Path(values["since"])) if values["since"] else (frozenset(), Origin())
     gate = Gate(
-        baseline=read_baselines(Path(name) for name in values["baseline"] if name != "auto"),
+        baseline=read_baselines(baselines),
         skips=read_patterns(map(Path, values["skips"]), "skips list"),
         flakes=read_patterns(map(Path, values["flakes"]), "flakes list"),
-        passed_before=passed_in(Path(values["since"])) if values["since"] else frozenset(),
+        passed_before=passed_before,
         retries=values["retries"],
         repeat=values["repeat"],
         strict_warnings=values["strict-warnings"],
         ignores_driver=values["ignore-driver-failures"],
+        baseline_origin=newest_origin(baselines) if baselines else since,
+        since_origin=since,
+        allow_suite_changes=values["allow-suite-changes"],
     )
     if gate.ignores_driver and not (values["layer"] or values["other-driver"]):
         raise SetupError(

@@ -13,7 +13,7 @@ from vkverdict import __version__
 from vkverdict.catalogue.model import SPEC_EDITION
 from vkverdict.errors import SetupError
 from vkverdict.gate.attempts import worse_of
-from vkverdict.gate.whole_run import absent_cases, stale_entries, unmet_requirements, with_whole_run_checks
+from vkverdict.gate.whole_run import stale_entries, unmet_requirements, with_whole_run_checks
 from vkverdict.plugin.areas import Areas
 from vkverdict.plugin.collection import Collection
 from vkverdict.plugin.execution import PROBLEM, RECORD, Execution
@@ -28,6 +28,11 @@ from vkverdict.results.unfinished import Unfinished
 from vkverdict.results.wording import unavailable_platform_message
 from vkverdict.system import on_termination
 from vkverdict.text import printable
+
+
+def _junit_suite_name(config: pytest.Config) -> str:
+    name = config.getini("junit_suite_name") if config.pluginmanager.has_plugin("junitxml") else ""
+    return "" if name == "pytest" else str(name)  # That is pytest's default.
 
 
 class Reporting:
@@ -61,6 +66,8 @@ class Reporting:
             strict_warnings=plan.gate.strict_warnings,
             shard=str(plan.shard or ""),
             required=list(plan.settings.required),
+            junit_suite_name=_junit_suite_name(config),
+            junit_prefix=config.getoption("junitprefix", None) or "",
         )
 
     def _interrupt(self) -> None:
@@ -149,7 +156,7 @@ class Reporting:
         if self.identified:
             cases += unmet_requirements(plan.settings.required, run.identity)
         ours = (name for name in plan.gate.passed_before if not plan.shard or plan.shard.holds(name))
-        run.cases = cases + absent_cases(sorted(ours), selected)
+        run.cases = cases + [plan.gate.absent(name) for name in sorted(ours) if name not in selected]
         if not unrun:
             run.cases = with_whole_run_checks(run)
         self.without_item = [case for case in run.cases if case is not self.results.get(case.name)]

@@ -1,16 +1,20 @@
 """Groups a run's failures by their likely cause, so that one defect is read once."""
 
+import re
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 from vkverdict.catalogue.model import Requirement
-from vkverdict.results.model import FLAKES, PASS_OR_SKIP, RANK, CaseResult, Run, Status
+from vkverdict.results.model import FLAKES, PASS_OR_SKIP, RANK, UNJUDGED, CaseResult, Run, Status
 from vkverdict.results.outcome import fails_gate
 from vkverdict.results.wording import headline
 
 GATE, FLAKY, KNOWN, ODD = "Fails the gate", "Flaky", "Known failures", "Odd but legal"
-_HEADINGS = (GATE, FLAKY, KNOWN, ODD)
+NEWER = "Allowed because the suite is newer"
+_HEADINGS = (GATE, FLAKY, NEWER, KNOWN, ODD)
+_LATER_FORM = re.compile(r"\d?[A-Z]*$")
 
 
 @dataclass(slots=True)
@@ -19,6 +23,8 @@ class Cause:
     diagnosis: str
     """Empty where the cause is a broken rule."""
     cases: list[CaseResult] = field(default_factory=list)
+    member: str = ""
+    """Set where cases of several rules fail for one member of a structure."""
     number: int = 0
     """Counts from 1 within the run. Links use it."""
 
@@ -30,10 +36,18 @@ class Cause:
             key=lambda case: (
                 RANK[case.status],
                 not case.pictures,
+                self._generality(case),
                 _command_called(case) != _command_under_test(case),
                 case.name,
             ),
         )
+
+    def _generality(self, case: CaseResult) -> tuple[bool, bool, int]:
+        """A rule of the member's own structure says most about it, and a comparison of two answers least."""
+        if not self.member:
+            return False, False, 0
+        is_comparison = case.claim.get("holds", ["=="])[0] == "=="
+        return not case.requirement.startswith("Vk"), is_comparison, len(case.trace.get("calls", ()))
 
     @property
     def title(self) -> str:
@@ -56,12 +70,18 @@ class Cause:
 def causes_in(run: Run, catalogue: Mapping[str, Requirement]) -> list[Cause]:
     """Sorted by heading (gate failures first), then by severity, then by number of cases."""
     causes: dict[tuple[str, str, str, str], Cause] = {}
-    for case in run.cases:
-        if case.status not in PASS_OR_SKIP:
-            heading = _heading(case, run.strict_warnings)
-            diagnosis, blame = _diagnosis(case), f"{case.occurs} {case.caused_by}"
-            key = heading, diagnosis, "" if diagnosis else _broken_rule(case, catalogue), blame
-            causes.setdefault(key, Cause(heading, diagnosis)).cases.append(case)
+    cases = [case for case in run.cases if case.status not in PASS_OR_SKIP]
+    rules: defaultdict[str, set[str]] = defaultdict(set)
+    for case in cases:
+        rules[_member_at_fault(case)].add(_broken_rule(case, catalogue))
+    for case in cases:
+        heading, diagnosis, member = _heading(case, run.strict_warnings), _diagnosis(case), ""
+        # One rule that fails for a member of each command is likelier one defect than many.
+        if case.member and not diagnosis and len(rules[_member_at_fault(case)]) > 1:
+            diagnosis, member = _member_at_fault(case), case.member
+        blame = f"{case.occurs} {case.caused_by}"
+        key = heading, diagnosis, "" if diagnosis else _broken_rule(case, catalogue), blame
+        causes.setdefault(key, Cause(heading, diagnosis, member=member)).cases.append(case)
     ordered = sorted(
         causes.values(),
         key=lambda cause: (
@@ -76,11 +96,29 @@ def causes_in(run: Run, catalogue: Mapping[str, Requirement]) -> list[Cause]:
     return ordered
 
 
+def brief_cause(case: CaseResult) -> str:
+    """For grouping the results of different runs. It rests on the verdict alone, whatever the gate said."""
+    if case.verdict in UNJUDGED:
+        return case.reason.partition("\n")[0]
+    return _death(case) or _member_at_fault(case) or case.requirement.partition(".")[2]
+
+
+def family_of(command: str) -> str:
+    """vkFoo, for vkFoo, vkFoo2 and vkFooKHR."""
+    return _LATER_FORM.sub("", command)
+
+
+def _member_at_fault(case: CaseResult) -> str:
+    return case.member and f"The member {case.member} from {family_of(_command_under_test(case))}"
+
+
 def _heading(case: CaseResult, strict_warnings: bool) -> str:
     if fails_gate(case, strict_warnings):
         return GATE
     if case.status in FLAKES:
         return FLAKY
+    if case.suite_change:
+        return NEWER
     return KNOWN if case.status is Status.EXPECTED_FAIL else ODD
 
 
@@ -97,6 +135,10 @@ def _diagnosis(case: CaseResult) -> str:
         return "No result: " + (case.gate_note or case.reason or "the run gives no reason")
     if case.known_reason and case.status in (Status.EXPECTED_FAIL, Status.WARN):
         return case.known_reason
+    return _death(case)
+
+
+def _death(case: CaseResult) -> str:
     if case.sanitizer:
         return case.sanitizer
     if case.verdict is Status.CRASH:

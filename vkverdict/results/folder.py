@@ -17,6 +17,8 @@ from vkverdict.results.unfinished import UNFINISHED
 _REPORTS = (RESULTS_JSON, "results.csv", "failures.csv", "junit.xml", UNFINISHED)
 _EARLIER = ".earlier"
 _OUR_CSV_COMMENT = re.compile(rb"# (SIMULATED DRIVER|INJECTED ON PURPOSE): .*")
+# A run can choose the suite's name, so the properties identify the file too.
+_OUR_JUNIT = re.compile(rb'<testsuite [^>]*name="vkverdict[" ]|<property name="device_index" ')
 _locks: dict[Path, int] = {}
 
 
@@ -124,6 +126,6 @@ def _is_our_report(file: Path, case_names: set[bytes]) -> bool:
         return False
     if ".xml" in file.name:
         with file.open("rb") as stream:
-            return re.search(rb'<testsuite [^>]*name="vkverdict[" ]', stream.read(4096)) is not None
+            return _OUR_JUNIT.search(stream.read(8192)) is not None
     lines = [line for line in file.read_bytes().splitlines() if line and not _OUR_CSV_COMMENT.fullmatch(line)]
     return all(line.partition(b",")[0] in case_names and b"#" not in line for line in lines)

@@ -23,8 +23,9 @@ def junit_document(run: Run, failures_only: bool = False) -> str:
     notice = simulation_notice(run.identity)
     cases = [case for case in run.cases if not failures_only or fails_gate(case, run.strict_warnings)]
     suite = junit_xml.TestSuite(
-        "vkverdict (simulated driver)" if run.identity.simulated else "vkverdict",
-        [_test_case(case, run.strict_warnings, notice) for case in cases],
+        one_line(run.junit_suite_name or "vkverdict")
+        + (" (simulated driver)" if run.identity.simulated else ""),
+        [_test_case(case, run, notice) for case in cases],
         timestamp=one_line(run.started),
         properties=_properties(run),
         stdout=printable("\n".join(filter(None, [notice, NOT_CONFORMANCE, *run.notes]))),
@@ -43,12 +44,13 @@ def junit_document(run: Run, failures_only: bool = False) -> str:
     return f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
 
 
-def _test_case(case: CaseResult, strict_warnings: bool, notice: str) -> junit_xml.TestCase:
+def _test_case(case: CaseResult, run: Run, notice: str) -> junit_xml.TestCase:
     name = printable(case.name)
-    test = junit_xml.TestCase(name, classname=name.partition(".")[0], elapsed_sec=case.seconds)
+    classname = ".".join(filter(None, [one_line(run.junit_prefix), name.partition(".")[0]]))
+    test = junit_xml.TestCase(name, classname=classname, elapsed_sec=case.seconds)
     if case.output:
         test.stderr = printable(case.output)
-    if fails_gate(case, strict_warnings):
+    if fails_gate(case, run.strict_warnings):
         add = test.add_error_info if case.status in _ERRORS else test.add_failure_info
         summary = one_line(f"{case.occurs}: {headline(case)}") if case.occurs else headline(case)
         # GitLab shows nothing but this text, so the notice goes in it too.

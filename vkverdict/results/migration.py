@@ -4,7 +4,8 @@ import re
 from typing import Any
 
 from vkverdict.catalogue.model import PLATFORMS, SURFACELESS
-from vkverdict.results.model import CaseResult, SkipKind, Status
+from vkverdict.catalogue.releases import FIRST, SECOND
+from vkverdict.results.model import CaseResult, Run, SkipKind, Status
 
 _PLATFORMS = {*PLATFORMS, SURFACELESS}
 
@@ -22,6 +23,14 @@ def with_fields(case: CaseResult) -> CaseResult:
         case.claim = case.claim | comparison_in(case)
     case.attempts = list(map(with_fields, case.attempts))
     return case
+
+
+def with_own_release(run: Run, head: dict[str, Any]) -> Run:
+    """The second release gave the version of the first, which did not record preloaded libraries."""
+    is_stored_again = "junit_prefix" in head  # By a later release, which writes every key.
+    if run.suite_version == FIRST and "preloaded" in head["identity"] and not is_stored_again:
+        run.suite_version = SECOND
+    return run
 
 
 def _claim_in(expected: str, observed: str) -> dict[str, Any]:

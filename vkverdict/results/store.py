@@ -10,7 +10,7 @@ from typing import Any
 
 from vkverdict.errors import SetupError
 from vkverdict.results.json_stream import JsonStream
-from vkverdict.results.migration import with_fields
+from vkverdict.results.migration import with_fields, with_own_release
 from vkverdict.results.model import CaseResult, Identity, Run
 from vkverdict.results.records import case_from_json, case_to_json
 from vkverdict.results.shapes import ShapeError, check_case, checked_fields
@@ -110,7 +110,7 @@ def _run_in(source: io.BufferedReader, file: Path, keep: Keep) -> Run:
         raise _damaged(file, problem)
     try:
         identity = Identity(**checked_fields(Identity, head.get("identity"), "the identity"))
-        return Run(identity, cases, **checked_fields(Run, head, "the run"))
+        return with_own_release(Run(identity, cases, **checked_fields(Run, head, "the run")), head)
     except ShapeError as error:
         raise _damaged(file, error) from None
 

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from vkverdict.results.causes import FLAKY, Cause
+from vkverdict.results.causes import FLAKY, Cause, family_of
 from vkverdict.results.model import Run, Status
 from vkverdict.results.untested import Untested
 from vkverdict.results.wording import failure_text, first_few, one_line, tally
@@ -16,7 +16,6 @@ _MOST_COMMANDS = 3
 _MOST_NOTES = 2
 _MOST_BASELINE_NOTES = 20
 _LABEL_WIDTH = 15
-_LATER_FORM = re.compile(r"\d?[A-Z]*$")
 
 
 def cause_heading(cause: Cause) -> str:
@@ -24,7 +23,7 @@ def cause_heading(cause: Cause) -> str:
     is_crash_or_hang = cause.example.verdict in (Status.CRASH, Status.TIMEOUT) and cause.heading != FLAKY
     what = (
         cause.diagnosis
-        if is_crash_or_hang or cause.example.sanitizer
+        if is_crash_or_hang or cause.example.sanitizer or cause.member
         else cause.example.requirement.partition(".")[2]
     )
     return one_line(f"{cause.number}. {tally(cause.cases)}" + (what and f": {what}"))
@@ -36,6 +35,9 @@ def cause_text(cause: Cause, more: Iterable[tuple[str, str]] = ()) -> str:
     if rest:
         command, is_selected, _ = cause.example.rerun.rpartition(" --case=")
         where = f", in {first_few(families, _MOST_COMMANDS)}" if len(cause.commands) > 1 else ""
+        if cause.member:
+            others = {case.name.split(".")[1] for case in cause.cases} - {cause.example.name.split(".")[1]}
+            where += f", which break {first_few(sorted(others), _MOST_COMMANDS)}" if others else ""
         how = f"{command} -v --case={quoted([_pattern(cause)])}" if is_selected else "results.json has them"
         rows += [("similar", f"{rest} more{where}"), ("see all", how)]
     return failure_text(cause.example, rows)
@@ -100,7 +102,7 @@ def _families(commands: Sequence[str]) -> list[str]:
     """vkFoo* stands for vkFoo, vkFoo2 and vkFooKHR."""
     members: dict[str, list[str]] = {}
     for command in commands:
-        members.setdefault(_LATER_FORM.sub("", command), []).append(command)
+        members.setdefault(family_of(command), []).append(command)
     return [f"{stem}*" if len(each) > 1 else each[0] for stem, each in members.items()]
 
 

@@ -18,6 +18,7 @@ def details_of(case: CaseResult) -> dict[str, str]:
     """The details by label, in the order that the terminal and the HTML report use. Many are empty."""
     return {
         "gate": case.gate_note,
+        "suite": case.suite_change,
         "known": "\n".join(filter(None, [case.known_reason, case.finding])),
         "error": _suite_error(case) if case.suite_error else "",
         "occurs": occurrence(case),

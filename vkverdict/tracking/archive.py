@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from vkverdict.errors import SetupError
+from vkverdict.results.causes import brief_cause
 from vkverdict.results.folder import is_link
-from vkverdict.results.model import Status
+from vkverdict.results.model import FAILURES, CaseResult, Status
 from vkverdict.results.store import RESULTS_JSON, case_from_line, load_case_lines, results_file
 from vkverdict.results.unfinished import UNFINISHED
 from vkverdict.tracking.history import Mark, Timeline, mark_of, series_of
@@ -30,12 +31,14 @@ def read_archive(folder: Path) -> Archive:
     for file in _results_files(folder):
         try:
             run, lines = load_case_lines(file)
-            marks = [(case.name, mark_of(case)) for case in run.cases] + _marks(lines, file, known)
+            marks, parsed = _marks(lines, file, known)
         except SetupError as error:
             archive.unreadable.append(str(error))
             continue
         source = str(file.parent.relative_to(folder))
-        archive.timelines.setdefault(series_of(run.identity), Timeline()).add(run, source, marks)
+        timeline = archive.timelines.setdefault(series_of(run.identity), Timeline())
+        timeline.add(run, source, [(case.name, mark_of(case)) for case in run.cases] + marks)
+        timeline.causes |= {c.name: brief_cause(c) for c in run.cases + parsed if c.verdict in FAILURES}
     if not archive.timelines:
         raise SetupError(
             archive.unreadable[0] if archive.unreadable else f"there is no {RESULTS_JSON} under {folder}"
@@ -56,16 +59,21 @@ def _results_files(folder: Path) -> Iterator[Path]:
         seen.add(real)
 
 
-def _marks(lines: list[bytes], file: Path, known: dict[bytes, tuple[str, Mark]]) -> list[tuple[str, Mark]]:
-    """Caches by the start of each line: most are the same in every run, and parsing them all is slow."""
-    marks = []
+def _marks(
+    lines: list[bytes], file: Path, known: dict[bytes, tuple[str, Mark]]
+) -> tuple[list[tuple[str, Mark]], list[CaseResult]]:
+    """Each line's mark, and the cases that were parsed, which include every failure.
+
+    Caches by the start of each line: most are the same in every run, and parsing them all is slow.
+    """
+    marks, parsed = [], []
     for line in lines:
         name_and_status = line.partition(b',"verdict":')[0]
         mark = known.get(name_and_status)
         if mark is None:
-            case = case_from_line(line, file)
+            parsed.append(case := case_from_line(line, file))
             mark = (case.name, mark_of(case))
             if case.status in _CACHEABLE:
                 known[name_and_status] = mark
         marks.append(mark)
-    return marks
+    return marks, parsed

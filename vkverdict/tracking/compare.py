@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from vkverdict.results.model import FLAKES, REQUIRE_PREFIX, TEARDOWN, CaseResult, Run, Status
+from vkverdict.results.wording import build_title
 from vkverdict.tracking.answers import AnswerChange, changed_answers
+from vkverdict.tracking.releases import suite_change_note
 
 _SEVERITY = {Status.PASS: 0, Status.WARN: 0, Status.FAIL: 1, Status.CRASH: 2, Status.TIMEOUT: 2}
 
@@ -14,6 +16,7 @@ class Kind(StrEnum):
     LOST_COVERAGE = "lost_coverage"
     NEW_FAILURE = "new_failures"
     FIX = "fixes"
+    SUITE = "suite_changes"
     OTHER = "other_changes"
     NEW_COVERAGE = "new_coverage"
 
@@ -23,6 +26,8 @@ class Change:
     name: str
     old: CaseResult | None
     new: CaseResult | None
+    suite_change: str = ""
+    """What the releases between the two runs did to the case."""
 
 
 @dataclass(slots=True)
@@ -44,11 +49,21 @@ def compare_runs(old: Run, new: Run) -> RunDiff:
             if run.complete:
                 cases.setdefault(TEARDOWN, CaseResult(TEARDOWN, Status.PASS))
     changes: dict[Kind, list[Change]] = {kind: [] for kind in Kind}
+    is_one_build = bool(old.identity.driver_build_id) and _set_up(old) == _set_up(new)
     for name in sorted(before.keys() | after.keys()):
         change = Change(name, before.get(name), after.get(name))
         if kind := _classify(change, new.strict_warnings):
+            change.suite_change = suite_change_note(name, old.suite_version, new.suite_version)
+            # With another build or set-up, the driver may be the cause as well, so the change still counts.
+            if change.suite_change and is_one_build and change.old and change.new:
+                kind = Kind.SUITE
             changes[kind].append(change)
     return RunDiff(old, new, changes, changed_answers(old, new))
+
+
+def _set_up(run: Run) -> tuple[object, ...]:
+    names = ("device_name", "loader_version", "layers", "variables", "injected")
+    return build_title(run.identity), *(getattr(run.identity, name) for name in names)
 
 
 def _classify(change: Change, strict_warnings: bool) -> Kind | None:

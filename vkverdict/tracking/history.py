@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from enum import IntEnum
 
+from vkverdict.catalogue.releases import change_between
 from vkverdict.results.model import FAILURES, FLAKES, TEARDOWN, UNJUDGED, CaseResult, Identity, Run
 from vkverdict.results.wording import build_title, one_line, simulation_notice
 
@@ -49,11 +50,12 @@ class Point:
     started: str
     build: str
     notice: str = ""
+    release: str = ""
 
 
 @dataclass(slots=True)
 class CaseHistory:
-    """`last_passing`, `first_failing` and `fixed_in` describe the latest period of failure."""
+    """The four points describe the latest period of failure."""
 
     name: str
     runs: int = 0
@@ -63,6 +65,7 @@ class CaseHistory:
     """Runs that both passed and failed, or whose result differs from the previous run of the same build."""
     last_passing: Point | None = None
     first_failing: Point | None = None
+    last_failing: Point | None = None
     fixed_in: Point | None = None
     is_dropped: bool = False
     """The latest run did not test the case, so its state is that of an earlier run."""
@@ -82,6 +85,8 @@ class CaseHistory:
 class Timeline:
     """The runs of one driver on one device, added in any order. Each result takes one byte."""
 
+    causes: dict[str, str] = field(default_factory=dict)
+    """Why each case failed, for those who group them."""
     _columns: dict[str, int] = field(default_factory=dict)
     _rows: list[tuple[Point, bytearray]] = field(default_factory=list)
 
@@ -95,8 +100,8 @@ class Timeline:
             except KeyError:
                 columns[name] = len(row)
                 row.append(mark)
-        point = Point(source, run.started, build_title(run.identity), simulation_notice(run.identity))
-        self._rows.append((point, row))
+        build, notice = build_title(run.identity), simulation_notice(run.identity)
+        self._rows.append((Point(source, run.started, build, notice, run.suite_version), row))
 
     def points(self) -> list[Point]:
         return [point for point, _ in self._in_order()]
@@ -137,9 +142,10 @@ def _case_history(name: str, points: list[Point], marks: bytes) -> CaseHistory:
             history.flaky_runs += mark == Mark.FLAKED
             continue
         failing = mark != Mark.PASSED
-        same_build = previous is not None and (previous.build, previous.notice) == (point.build, point.notice)
+        same_build = previous is not None and _are_alike(name, previous, point)
         history.flaky_runs += mark == Mark.FAILED_SOMETIMES or (same_build and failing != was_failing)
         history.failed_runs += failing
+        history.last_failing = point if failing else history.last_failing
         if failing and not was_failing:
             history.last_passing, history.first_failing, history.fixed_in = previous, point, None
         elif was_failing and not failing:
@@ -148,6 +154,12 @@ def _case_history(name: str, points: list[Point], marks: bytes) -> CaseHistory:
     if history.first_failing is None:
         history.last_passing = previous
     return history
+
+
+def _are_alike(name: str, one: Point, other: Point) -> bool:
+    """Whether the case should give the same result in both runs."""
+    is_same_build = (one.build, one.notice) == (other.build, other.notice)
+    return is_same_build and not change_between(name, one.release, other.release)
 
 
 def _moment(started: str) -> datetime:

@@ -5,6 +5,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+from vkverdict.results.causes import brief_cause
 from vkverdict.results.model import CaseResult, Run, Status
 from vkverdict.results.records import case_from_json, case_to_json
 from vkverdict.results.store import load_run
@@ -29,13 +30,14 @@ def load_differences(old_path: Path, new_path: Path) -> tuple[Run, Run]:
 
 
 def _compared_parts(case: CaseResult) -> str:
-    """The parts of a case that a diff compares or shows, except its name, as JSON."""
+    """The parts of a case that a diff compares or shows, except its name, as JSON. `note` has the cause."""
     observed = "" if case.verdict is Status.PASS else headline(case)
     observed += f" ({case.occurs})" if case.occurs else ""
     attempts = [CaseResult("", one.verdict) for one in case.attempts]
     kept = CaseResult(
         "", case.verdict, case.gated, observed=observed, answers=case.answers, attempts=attempts
     )
+    kept.note = "" if case.verdict is Status.PASS else brief_cause(case)
     return json.dumps(case_to_json(kept))
 
 

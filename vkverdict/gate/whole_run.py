@@ -10,6 +10,7 @@ from vkverdict.api import registry
 from vkverdict.drivers.layers import layer_advice
 from vkverdict.errors import SetupError
 from vkverdict.gate.baseline import BaselineEntry, is_of_another_suite
+from vkverdict.gate.origin import Origin
 from vkverdict.results.model import (
     FAILURES,
     REQUIRE_PREFIX,
@@ -30,16 +31,11 @@ _SWAPCHAIN = "VK_KHR_swapchain"
 _SURFACE_EXTENSIONS = {"headless": "VK_EXT_headless_surface", "display": "VK_KHR_display"}
 
 
-def passed_in(run: Path) -> frozenset[str]:
+def passed_in(run: Path) -> tuple[frozenset[str], Origin]:
     passes = load_run(
         run, lambda case: CaseResult(case.name, case.verdict) if case.verdict is Status.PASS else None
     )
-    return frozenset(case.name for case in passes.cases)
-
-
-def absent_cases(passed_before: Iterable[str], present: Collection[str]) -> list[CaseResult]:
-    note = "lost coverage: this case passed in the run given by --since, and is not in this one"
-    return [CaseResult(name, Status.MISSING, gate_note=note) for name in passed_before if name not in present]
+    return frozenset(case.name for case in passes.cases), Origin(passes.suite_version, str(run))
 
 
 def required_extensions(values: Iterable[str]) -> list[str]:

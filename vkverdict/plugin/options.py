@@ -53,6 +53,9 @@ OPTIONS = (
     Option("repeat", "N", "run each case N times, each in a fresh process, and give its failure rate", 1),
     Option("require", "EXT", "fail if the driver lacks this extension; repeatable", ()),
     Option("since", "RUN", "fail if a case that passed in this run now skips or is absent"),
+    Option(
+        "allow-suite-changes", "", "pass what differs because the suite is newer than the baseline", False
+    ),
     Option("ungated", "", "give raw verdicts: use no baseline, flakes list, retries or --since", False),
     Option("shard", "I/N", "run the Ith of N parts; `vkverdict merge` joins them"),
     Option("junit-failures-only", "", "put only what fails the gate in junit.xml", False),

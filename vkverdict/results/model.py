@@ -123,6 +123,8 @@ class CaseResult:
     """What the rule asks for."""
     observed: str = ""
     """What the driver did."""
+    member: str = ""
+    """The member of a structure that is at fault, if the failure is about exactly one."""
     claim: dict[str, Any] = field(default_factory=dict)
     """What was expected, as data, where a program can check it."""
     reason: str = ""
@@ -169,6 +171,8 @@ class CaseResult:
     """In an attempt after the first, why it was made."""
     gate_note: str = ""
     """Why the gate changed the status, where the status alone does not say."""
+    suite_change: str = ""
+    """How the suite changed this case after the baseline was written, if the result differs from that."""
     note: str = ""
     """More about the verdict, such as that the loader answered instead of the driver."""
     occurs: str = ""
@@ -288,5 +292,9 @@ class Run:
     """The baseline files that were applied."""
     required: list[str] = field(default_factory=list)
     """The extensions of --require."""
+    junit_suite_name: str = ""
+    """The name of the suite in junit.xml, if the run chose one."""
+    junit_prefix: str = ""
+    """What goes before each class name in junit.xml."""
     merged: bool = False
     """`vkverdict merge` wrote this run."""

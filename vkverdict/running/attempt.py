@@ -14,6 +14,7 @@ from vkverdict.catalogue.blocks import rules_for_block
 from vkverdict.catalogue.model import SURFACELESS
 from vkverdict.catalogue.suites import is_private, place_of_error
 from vkverdict.results.model import CaseResult, SkipKind, Status, SurfaceUse, skipped
+from vkverdict.running.differences import narrowed
 from vkverdict.running.messages import Block, Finished
 from vkverdict.testing.cases import Case
 from vkverdict.testing.core.context import Context, Session
@@ -171,12 +172,14 @@ def _finding(case: Case, finding: Finding, verdict: Status, journal: Journal) ->
     call: Record | None = finding.call.entry.record if finding.call else next(own_calls, None)
     if isinstance(expected, Enumerant) and expected.type == "VkResult":
         expected = Claim(repr(expected), results=[repr(expected)])
+    difference = narrowed(expected, finding.observed, finding.comparison.claim.get("holds"))
     return CaseResult(
         case.name,
         verdict,
         call=printable("   ".join(filter(None, [describe(call) if call else "", finding.note]))),
-        expected=_shown(expected),
-        observed=_shown(finding.observed),
+        expected=_shown(difference.expected),
+        observed=_shown(difference.observed),
+        member=difference.member,
         claim=finding.comparison.claim | (expected.data if isinstance(expected, Claim) else {}),
         trace=trace_of(records, call, finding.comparison.calls),
     )

@@ -31,7 +31,7 @@ def x11_present_over(lavapipe: Path) -> Path:
     beneath = manifest["ICD"]["library_path"]
     if "/" in beneath:
         beneath = str(lavapipe.parent / beneath)
-    flags = [f"-DLAVAPIPE={json.dumps(beneath)}", "-Wno-unused-parameter"]
+    flags = [f"-DDRIVER={json.dumps(beneath)}", "-Wno-unused-parameter"]
     manifest["ICD"]["library_path"] = "./libx11-present.so"
     beside = {"x11_present_icd.json": json.dumps(manifest)}
     return _built("x11_present.c", "libx11-present.so", *flags, beside=beside).with_name(*beside)

@@ -17,8 +17,8 @@ from tests.rig.drivers import (
     system_loader,
 )
 from tests.rig.machine import CHECKOUT
-from tests.rig.stand_ins import STAND_IN_CONNECTORS, STAND_IN_DISPLAYS, drm_stand_in
 from tests.rig.runs import Run, SuiteRun, child_environment, run_cli, run_suite
+from tests.rig.stand_ins import STAND_IN_CONNECTORS, STAND_IN_DISPLAYS, drm_stand_in
 
 __all__ = [
     "CHECKOUT",

@@ -82,6 +82,7 @@ def result_of_death(name: str, stated: Requirement, death: HostDied, driver_libr
         expected="the call returns",
         observed=observed,
         claim={"returns_within": death.seconds_allowed} if hung else {},
+        note="The wait was cut short, as this command has hung before." if death.has_hung_before else "",
         signal=report.signal,
         library=library,
         backtrace=[printable(frame) for frame in named_frames(report.backtrace)],

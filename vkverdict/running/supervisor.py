@@ -6,12 +6,14 @@ import itertools
 import os
 import tempfile
 import time
+from collections import defaultdict
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from vkverdict.api.journal import Journal
 from vkverdict.running.messages import HostDied, HostSetup, encode, is_message, serve
+from vkverdict.running.watchdog import Watchdog
 from vkverdict.system import CAN_FORK, Channel, Child, CrashRecorder
 from vkverdict.text import printable
 from vkverdict.window_systems.servers import Server, Servers
@@ -25,7 +27,8 @@ _PULSE = 0.1
 class Supervisor:
     def __init__(self, runner: Channel, cleanups: contextlib.ExitStack) -> None:
         self._runner, self._cleanups = runner, cleanups
-        self._hosts: dict[int, tuple[Child, Journal, CrashRecorder]] = {}
+        self._hosts: dict[int, tuple[Child, Journal, CrashRecorder, Watchdog]] = {}
+        self._have_hung = defaultdict[object, set[str]](set)
         self._numbers, self._unready = itertools.count(), set[int]()
 
     def preload(self, modules: list[str], **hints: Any) -> None:
@@ -36,7 +39,8 @@ class Supervisor:
     def start_host(self, setup: HostSetup, may_fork: bool, environment: dict[str, str]) -> int:
         scratch, journal, recorder = self._scratch, Journal(), CrashRecorder()
         child = Child(_HOST, True, may_fork, environment)
-        self._hosts[number := next(self._numbers)] = child, journal, recorder
+        watchdog = Watchdog(journal, setup.settings, self._have_hung[setup.driver, setup.settings])
+        self._hosts[number := next(self._numbers)] = child, journal, recorder, watchdog
         child.send(encode((setup, journal.shared.name, recorder.memory.name, scratch, child.is_forked)))
         if not child.is_forked:
             self._unready.add(number)
@@ -44,13 +48,13 @@ class Supervisor:
 
     def ask(self, host: int, request: bytes, seconds: float) -> tuple[bytes | HostDied, str, float]:
         """The host's reply, what it printed, and the longest time for which the machine stood still."""
-        child, journal, recorder = self._hosts[host]
+        child, journal, recorder, watchdog = self._hosts[host]
         child.send(request)
         try:
             if host in self._unready:  # Python's own start is not the driver's time.
                 self._unready.remove(host)
-                self._await_line(child, _SECONDS_TO_START)
-            line, stall = self._await_line(child, seconds)
+                self._await_line(child, _SECONDS_TO_START, watchdog)
+            line, stall = self._await_line(child, seconds, watchdog)
         except InterruptedError:
             self.stop_host(host)
             raise
@@ -58,22 +62,29 @@ class Supervisor:
             return line, printable(child.take_output()), stall
         if (exit_code := child.wait(0 if line is None else 5)) is None:
             child.request_backtrace()
-        death = HostDied(exit_code, recorder.read(exit_code), journal.records(), seconds)
+            watchdog.note_timeout()
+        limit = watchdog.shorter_limit if exit_code is None else 0
+        death = HostDied(
+            exit_code, recorder.read(exit_code), journal.records(), limit or seconds, bool(limit)
+        )
         self.stop_host(host)
         return death, printable(child.take_output()), stall
 
-    def _await_line(self, child: Child, seconds: float) -> tuple[bytes | None, float]:
+    def _await_line(self, child: Child, seconds: float, watchdog: Watchdog) -> tuple[bytes | None, float]:
         """This process does nothing else, so where it wakes late the machine has stood still."""
         line, stall = None, 0.0
+        watchdog.reset()
         while line is None and seconds > 0:
             pulse, started = min(seconds, _PULSE), time.monotonic()
             line = child.receive_within(pulse, unless=self._runner)
             seconds, stall = seconds - pulse, max(stall, time.monotonic() - started - pulse)
+            if line is None and watchdog.has_run_out(pulse):
+                break
         return line, stall
 
     def stop_host(self, host: int) -> None:
         if host in self._hosts:
-            child, journal, recorder = self._hosts.pop(host)
+            child, journal, recorder, _ = self._hosts.pop(host)
             child.kill()
             journal.shared.close()
             recorder.memory.close()

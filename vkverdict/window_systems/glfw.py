@@ -13,12 +13,12 @@ from vkverdict.api.journal import Journal
 from vkverdict.api.values import Native
 from vkverdict.system.screens import Screenshot
 from vkverdict.window_systems.glfw_builds import load_glfw
-from vkverdict.window_systems.wayland import Client
+from vkverdict.window_systems.wayland import Client, ignore_outputs
 from vkverdict.window_systems.weston_screen import WestonScreen
 from vkverdict.window_systems.x11 import X11Window, ignore_x_errors
 
 _CLIENT_API, _VISIBLE, _DECORATED, _FOCUS_ON_SHOW = 0x22001, 0x20004, 0x20005, 0x2000C
-_TRANSPARENT = 0x2000A
+_TRANSPARENT, _SCALE_FRAMEBUFFER = 0x2000A, 0x23001
 _CELL, _CELLS = 160, 3
 SMALL_WINDOWS = _CELL * _CELLS
 """The size in pixels of the screen's corner that small windows use."""
@@ -131,8 +131,8 @@ class Window:
     ) -> None:
         self.desktop, self.size, self.number = desktop, size, next(_window_numbers)
         on_x11, role = desktop.system == "X11", f"{desktop.system.lower()} window"
-        shown, self._cleanups, self._corner = visible and not on_x11, contextlib.ExitStack(), (0, 0)
-        self.native = Native(self._open(shown), role, window=self.number, size=list(size), visible=visible)
+        self._cleanups, self._corner = contextlib.ExitStack(), (0, 0)
+        self.native = Native(self._open(), role, window=self.number, size=list(size), visible=visible)
         self._x11 = X11Window(desktop.display, self.native) if on_x11 else None
         self._is_open = True
         self._weston: WestonScreen | None = None
@@ -143,15 +143,16 @@ class Window:
             self.show()
         elif visible:
             with self.desktop.event("show window", window=self.number):
+                self.desktop.glfw.glfwShowWindow(self._window)
                 self._place(self.desktop.weston_screen, corner)
 
     @property
     def is_readable(self) -> bool:
         return bool(self._x11 or self._weston)
 
-    def _open(self, visible: bool) -> int:
+    def _open(self) -> int:
         desktop, glfw = self.desktop, self.desktop.glfw
-        hints = {_CLIENT_API: 0, _VISIBLE: visible, _DECORATED: 0, _FOCUS_ON_SHOW: 0}
+        hints = {_CLIENT_API: 0, _VISIBLE: 0, _DECORATED: 0, _FOCUS_ON_SHOW: 0, _SCALE_FRAMEBUFFER: 0}
         # For an opaque window GLFW tells the compositor to ignore alpha, but that is the driver's job.
         for hint, value in (hints | {_TRANSPARENT: desktop.system == "Wayland"}).items():
             glfw.glfwWindowHint(hint, value)
@@ -162,7 +163,10 @@ class Window:
         self._cleanups.callback(self._destroy)
         get_native = glfw[f"glfwGet{desktop.system}Window"]
         get_native.restype = ctypes.c_size_t
-        return int(get_native(self._window))
+        native = int(get_native(self._window))
+        if desktop.system == "Wayland":
+            ignore_outputs(native)
+        return native
 
     def _destroy(self) -> None:
         self.desktop.glfw.glfwDestroyWindow(self._window)

@@ -13,6 +13,9 @@ _WITH_BUFFER_DAMAGE = 4
 _XRGB8888, _EVERYWHERE = 1, (0, 0, 1 << 30, 1 << 30)
 _GLOBAL = CFUNCTYPE(None, c_void_p, c_void_p, c_uint32, c_char_p, c_uint32)
 _NUMBER = CFUNCTYPE(None, c_void_p, c_void_p, c_uint32)
+_ignore_event = CFUNCTYPE(None)(lambda: None)
+_DEAF_LISTENER = (type(_ignore_event) * 8)(*[_ignore_event] * 8)
+"""It has room for the events of later versions of wl_surface."""
 
 
 class _Interface(ctypes.Structure):
@@ -121,6 +124,16 @@ class Client(ExitStack):
         table = (c_void_p * len(handlers))(*(ctypes.cast(handler, c_void_p) for handler in handlers))
         self._listeners += [table, handlers]
         self._wayland.wl_proxy_add_listener(proxy, table, None)
+
+
+def ignore_outputs(surface: int) -> None:
+    """Keeps the surface's buffer scale at 1, whatever the scale of the outputs that show it.
+
+    GLFW sets the scale when the surface enters an output, and has no hint against that. libwayland replaces
+    no listener, so the old one is first cleared from the proxy's wl_object.
+    """
+    (c_void_p * 2).from_address(surface)[1] = None
+    libwayland().wl_proxy_add_listener(c_void_p(surface), _DEAF_LISTENER, None)
 
 
 def receive(display: int) -> None:

@@ -139,8 +139,8 @@ class Win32Window(Window):
         if visible:
             self.show(corner)
 
-    def _open(self, visible: bool) -> int:
-        return self.desktop.run_in_window_thread(lambda: Window._open(self, False))
+    def _open(self) -> int:
+        return self.desktop.run_in_window_thread(lambda: Window._open(self))
 
     def _destroy(self) -> None:
         self.desktop.run_in_window_thread(lambda: self.desktop.glfw.glfwDestroyWindow(self._window))

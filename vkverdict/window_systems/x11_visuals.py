@@ -75,7 +75,7 @@ class VisualWindow(Window):
         self.visual = visual
         super().__init__(desktop, size, visible=True)
 
-    def _open(self, visible: bool) -> int:
+    def _open(self) -> int:
         x, display, visual = xlib(), c_void_p(self.desktop.display), c_void_p(self.visual.address)
         x.XCreateColormap.restype = x.XCreateWindow.restype = c_ulong
         with self.desktop.event(

@@ -64,6 +64,11 @@ class Journal:
         """The number of calls since the journal was cleared."""
         return self._last_id - self._first_id
 
+    @property
+    def size(self) -> int:
+        """Any process may read it. It changes whenever a call begins or ends."""
+        return int(_NUMBER.unpack_from(self._memory)[0])
+
     def begin(self, record: Record, depends_on: list[JournalEntry]) -> JournalEntry:
         """Records a call, together with the earlier calls that returned its handles."""
         if (command := self.halted_at or record.get("command", "")) in self.disabled_commands:

@@ -138,6 +138,7 @@ class Host:
         session.scenario = request.scenario
         if request.server:
             os.environ.update(request.server.environment)
+            session.is_on_users_server = not request.server.environment
             if request.server.problem:
                 session.missing_servers[system] = request.server.problem
         try:

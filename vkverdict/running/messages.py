@@ -92,6 +92,8 @@ class HostDied(Exception):
     report: CrashReport
     records: list[Record]
     seconds_allowed: float
+    has_hung_before: bool = False
+    """So the call was given less time than a case has."""
 
 
 @dataclass(frozen=True)

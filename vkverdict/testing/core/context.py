@@ -53,6 +53,8 @@ class Session:
     scope: Scope = field(default_factory=Scope)
     missing_servers: dict[str, str] = field(default_factory=dict)
     desktops: dict[str, Desktop] = field(default_factory=dict)
+    is_on_users_server: bool = False
+    """The current case's windows are on the user's desktop, and not on a private server."""
     window_problem: str = ""
     """Why a running server could not create a window."""
     validation_messages: list[str] = field(default_factory=list)

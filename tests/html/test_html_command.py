@@ -72,3 +72,24 @@ def test_the_drivers_variables_are_in_the_report_and_in_junit(tmp_path):
     folder = saved(tmp_path / "run", run_of(case("vkA.a"), driver=identity(variables={"FD_GPU_ID": "660"})))
     assert command("report", folder, "-o", folder / "out.html") == 0
     assert all("FD_GPU_ID=660" in (folder / name).read_text() for name in ("out.html", "junit.xml"))
+
+
+def test_runs_of_different_releases_are_marked(tmp_path):
+    name = "vkQueuePresentKHR.combination-works.xcb.plain"
+    old = saved(tmp_path / "old", nightly(1, case(name, "Fail"), suite_version="0.2.0"))
+    new = saved(tmp_path / "new", nightly(2, case(name), suite_version="0.3.0"))
+    for runs, is_marked in ((old, new), True), ((new,), False):
+        assert command("report", *runs, "-o", tmp_path / "out.html") == 0
+        text = (tmp_path / "out.html").read_text()
+        assert ("different releases of vkverdict (0.2.0, 0.3.0)" in text) == is_marked
+        assert ("(vkverdict 0.3.0 added this case)" in text) == is_marked
+
+
+def test_a_failure_of_a_layer_is_marked_as_the_layers(tmp_path):
+    failure = case("vkA.a", "Crash", occurs="only with the layer", caused_by=["VK_LAYER_X"])
+    driver = identity(layer_manifests={"VK_LAYER_X": "x.json"}, layer_libraries={"VK_LAYER_X": "libx.so"})
+    folder = saved(tmp_path / "run", run_of(failure, driver=driver))
+    assert command("report", folder, "-o", tmp_path / "out.html") == 0
+    text = (tmp_path / "out.html").read_text()
+    for words in ("<h2>VK_LAYER_X over acme", "VK_LAYER_X libx.so", 'chip skip">only with the layer<'):
+        assert words in text

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from vkverdict.html.trend import Series
-from vkverdict.results.model import TEARDOWN, UNJUDGED, Run
+from vkverdict.results.findings import known_defect
+from vkverdict.results.model import PASS_OR_SKIP, TEARDOWN, UNJUDGED, Run
 from vkverdict.results.store import load_run, results_file
-from vkverdict.results.wording import driver_title
+from vkverdict.results.wording import stack_title
 from vkverdict.tracking.history import series_of
+from vkverdict.tracking.releases import mixed_releases_notice
 
 MOST_IN_FULL = 8
 """More columns than this do not fit a screen."""
@@ -33,6 +35,10 @@ class Runs:
     series: list[Series]
     count: int
 
+    @property
+    def releases_notice(self) -> str:
+        return mixed_releases_notice(step.point.release for each in self.series for step in each.steps())
+
 
 def read_runs(paths: Iterable[Path]) -> Runs:
     """With too many runs, only each driver's latest stays in memory. The trend includes them all."""
@@ -44,6 +50,10 @@ def read_runs(paths: Iterable[Path]) -> Runs:
         series.setdefault(series_of(run.identity), Series(run.identity)).add(run, str(path))
         if len(distinct) > MOST_IN_FULL:
             kept = {source: kept[source] for source in (each.latest_source() for each in series.values())}
+    # A run of an earlier release knew of no findings.
+    for run in kept.values():
+        for case in (case for case in run.cases if case.verdict not in PASS_OR_SKIP):
+            case.finding = case.finding or known_defect(case, run.identity)
     return Runs(_labelled(kept, _dropped(kept, series.values())), list(series.values()), len(distinct))
 
 
@@ -77,6 +87,6 @@ def _labelled(runs: dict[str, Run], dropped: dict[str, set[str]]) -> list[ShownR
 
 def _title(run: Run) -> str:
     """The title heads columns far from the notices, so it repeats them in short."""
-    identity, title = run.identity, driver_title(run.identity)
+    identity, title = run.identity, stack_title(run.identity)
     marks = {"simulated": identity.simulated, "injected": identity.injected, "incomplete": not run.complete}
     return title + "".join(f" ({mark})" for mark, holds in marks.items() if holds and mark not in title)

@@ -1,10 +1,13 @@
 """One driver over its runs: how many cases failed in each, and which changed when."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from vkverdict.results.model import Identity, Run
-from vkverdict.tracking.history import Mark, Point, Timeline, mark_of
+from vkverdict.tracking.history import CaseHistory, Mark, Point, Timeline, mark_of
+
+_KINDS = ("broke", "fixed", "dropped", "flaky", "failing")
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,8 +26,9 @@ class Change:
     """Cases that changed in the same way in the same run."""
 
     kind: str
-    """One of "broke", "failing", "fixed", "flaky" and "dropped". A failing case was never seen to pass."""
+    """One of _KINDS. A failing case was never seen to pass."""
     point: Point | None
+    suite_change: str
     cases: list[str]
 
 
@@ -51,20 +55,21 @@ class Series:
 
     def changes(self) -> list[Change]:
         """Regressions first, and of each kind the latest first."""
-        groups: dict[tuple[str, Point | None], list[str]] = {}
+        groups: dict[tuple[str, Point | None, str], list[str]] = {}
         for case in self._timeline.histories():
-            if case.state == "failing" and case.is_dropped:
-                groups.setdefault(("dropped", None), []).append(case.name)
-            elif case.state == "failing":
-                kind = "broke" if case.last_passing else "failing"
-                groups.setdefault((kind, case.first_failing), []).append(case.name)
-            elif case.state == "fixed":
-                groups.setdefault(("fixed", case.fixed_in), []).append(case.name)
-            if case.flaky_runs:
-                groups.setdefault(("flaky", None), []).append(case.name)
-        return [
-            Change(kind, point, groups[kind, point])
-            for kind in ("broke", "fixed", "dropped", "flaky", "failing")
-            for point in (None, *reversed(self._timeline.points()))
-            if (kind, point) in groups
-        ]
+            for key in _changes_of(case):
+                groups.setdefault(key, []).append(case.name)
+        points = [None, *reversed(self._timeline.points())]
+        order = sorted(groups, key=lambda key: (_KINDS.index(key[0]), points.index(key[1]), key[2]))
+        return [Change(*key, groups[key]) for key in order]
+
+
+def _changes_of(case: CaseHistory) -> Iterator[tuple[str, Point | None, str]]:
+    if case.state == "failing" and case.is_dropped:
+        yield "dropped", None, ""
+    elif case.state == "failing":
+        yield "broke" if case.last_passing else "failing", case.first_failing, case.suite_change
+    elif case.state == "fixed":
+        yield "fixed", case.fixed_in, case.suite_change
+    if case.flaky_runs:
+        yield "flaky", None, ""

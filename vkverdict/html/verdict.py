@@ -9,7 +9,13 @@ from vkverdict.html.statuses import shares_of
 from vkverdict.results.model import Run, Status
 from vkverdict.results.outcome import exit_code, fails_gate
 from vkverdict.results.untested import Untested
-from vkverdict.results.wording import loader_title, simulation_notice, variable_settings, verdict_words
+from vkverdict.results.wording import (
+    layer_title,
+    loader_title,
+    simulation_notice,
+    variable_settings,
+    verdict_words,
+)
 from vkverdict.running.names import CaseInfo
 
 _TONE_BY_EXIT_CODE = {0: "pass", 1: "bad"}
@@ -51,6 +57,8 @@ def _identity(run: Run) -> list[tuple[str, str]]:
         ("manifest", identity.driver_manifest),
         ("loader", loader_title(identity)),
         ("layers", ", ".join(identity.layers)),
+        *(("layer", layer_title(name, identity)) for name in identity.layer_manifests),
+        ("beside", "\n".join(identity.other_drivers)),
         ("preloaded", ", ".join(identity.preloaded)),
         ("variables", "\n".join(variable_settings(identity))),
         ("system", identity.system),

@@ -9,6 +9,7 @@ from enum import IntEnum
 from vkverdict.catalogue.releases import change_between
 from vkverdict.results.model import FAILURES, FLAKES, TEARDOWN, UNJUDGED, CaseResult, Identity, Run
 from vkverdict.results.wording import build_title, one_line, simulation_notice
+from vkverdict.tracking.releases import suite_change_note
 
 
 class Mark(IntEnum):
@@ -73,6 +74,14 @@ class CaseHistory:
     @property
     def flake_rate(self) -> float:
         return self.flaky_runs / self.runs if self.runs else 0.0
+
+    @property
+    def suite_change(self) -> str:
+        """How the suite changed the case between the two runs where its result last changed."""
+        before, after = (
+            (self.last_failing, self.fixed_in) if self.fixed_in else (self.last_passing, self.first_failing)
+        )
+        return suite_change_note(self.name, before.release, after.release) if before and after else ""
 
     @property
     def state(self) -> str:

@@ -6,13 +6,12 @@ from typing import Any
 
 from vkverdict.results.wording import one_line
 from vkverdict.tracking.history import CaseHistory, Point, Timeline
-from vkverdict.tracking.releases import mixed_releases_notice, suite_change_note
+from vkverdict.tracking.releases import mixed_releases_notice
 
 
 def as_json(driver: str, timeline: Timeline, cases: Sequence[CaseHistory]) -> dict[str, Any]:
     records = [
-        asdict(case)
-        | {"state": case.state, "flake_rate": case.flake_rate, "suite_change": _suite_change(case)}
+        asdict(case) | {"state": case.state, "flake_rate": case.flake_rate, "suite_change": case.suite_change}
         for case in cases
     ]
     return {"driver": driver, "runs": len(timeline.points()), "cases": records}
@@ -26,7 +25,7 @@ def as_text(driver: str, timeline: Timeline, cases: Sequence[CaseHistory], each_
     groups: dict[object, list[CaseHistory]] = {}
     for case in sorted(cases, key=lambda case: case.state):
         cause = timeline.causes.get(case.name) or case.name
-        changes = case.last_passing, case.first_failing, case.fixed_in, case.is_dropped, _suite_change(case)
+        changes = case.last_passing, case.first_failing, case.fixed_in, case.is_dropped, case.suite_change
         groups.setdefault(case.name if each_case else (case.state, cause, changes), []).append(case)
     for case, *similar in groups.values():
         rows = _rows(case)
@@ -43,19 +42,11 @@ def _rows(case: CaseHistory) -> dict[str, str]:
         "last passing": _describe(case.last_passing) or "in no earlier run",
         "first failing": _describe(case.first_failing),
         "fixed in": _describe(case.fixed_in),
-        "suite": _suite_change(case),
+        "suite": case.suite_change,
         "latest run": "did not test this case" if case.is_dropped else "",
         "failed": f"{case.failed_runs} of {case.runs} runs",
         "flaked": flaked if case.flaky_runs else "",
     }
-
-
-def _suite_change(case: CaseHistory) -> str:
-    """If the suite changed the case between the two runs where its result last changed."""
-    before, after = (
-        (case.last_failing, case.fixed_in) if case.fixed_in else (case.last_passing, case.first_failing)
-    )
-    return suite_change_note(case.name, before.release, after.release) if before and after else ""
 
 
 def _describe(point: Point | None) -> str:

@@ -3,10 +3,10 @@
 from typing import Any
 
 from cts.contract.rules import answers, has_header, length_note, rule
-from vkverdict.testing import ArrayQuery, Context, expect, expect_equal, expect_none, require_some
+from vkverdict.testing import ArrayQuery, Context, expect, expect_equal, require_some
 from vkverdict.testing.contract.arrays import Answer, comparable
 from vkverdict.testing.contract.chains import (
-    changed_headers,
+    expect_headers_untouched,
     expect_unknown_untouched,
     extending_outputs,
     require_chain,
@@ -65,11 +65,10 @@ def spare_slots_are_untouched(query: ArrayQuery) -> None:
 def headers_are_untouched(context: Context, query: ArrayQuery) -> None:
     # Loaders clear sType in the groups that they emulate for a Vulkan 1.0 driver. That is not its fault.
     require_in_driver(context, query.command)
-    asked = (
-        [query.answered(None), query.answered(query.total, beside=unknown_chain(query.caller))]
-        if query.inside
-        else []
-    )
+    asked = []
+    if query.inside:
+        asked += [query.answered(None), query.answered(query.total)]
+        asked.append(query.answered(query.total, beside=unknown_chain(query.caller)))
     if query.has_header and query.full:
         # With nothing chained, we could not see a pNext that is overwritten with NULL. But a loader copies
         # the whole element if no structure extends it. No valid call can see that, and no driver can fix it.
@@ -77,10 +76,9 @@ def headers_are_untouched(context: Context, query: ArrayQuery) -> None:
         chains: list[Any] = [[], extending_outputs(query.caller, query.element_type) or unknown]
         asked += [query.answered(query.total, chain=chain) for chain in chains]
     for answer in require_some(asked, "the list is empty"):
-        changed = changed_headers(answer.call)
-        if query.has_header and not changed:
-            require_chain(query.caller, extending_outputs(query.caller, query.element_type))
-        expect_none(changed, "sType or pNext changed", answer.call)
+        expect_headers_untouched(answer.call)
+    if query.has_header:
+        require_chain(query.caller, extending_outputs(query.caller, query.element_type))
 
 
 @rule(

@@ -81,10 +81,7 @@ def test_acquire_refuses_foreign_descriptor(drm: Drm) -> None:
 @requirement(f"{ACQUIRE}.master-is-needed")
 def test_master_is_needed(drm: Drm) -> None:
     call = drm.acquire(drm.not_master(), drm.some_display())
-    note = "with a descriptor that is not DRM master"
-    warn_unless(call.failed, vk.VK_ERROR_INITIALIZATION_FAILED, call.result, call, note)
-    if call.failed:
-        expect_result(call, vk.VK_ERROR_INITIALIZATION_FAILED, note=note)
+    expect_result(call, vk.VK_ERROR_INITIALIZATION_FAILED, note="with a descriptor that is not DRM master")
 
 
 @requirement(f"{ACQUIRE}.returns-listed-code")

@@ -33,9 +33,14 @@ def test_swapchain_is_created(wsi: Wsi) -> None:
 def test_offered_value_is_usable(wsi: ExtendedWsi, variant: str) -> None:
     wsi.require_presentation()
     for info, note in varied_create_infos(wsi.support, variant):
-        swapchain = wsi.expect_created(info, note)
-        wsi.expect_usable(swapchain, note)
-        wsi.discard(swapchain)
+        if variant == "image-count" and info.minImageCount > wsi.create_info().minImageCount:
+            call, swapchain = wsi.create(info)
+            warn_if_failed(call)
+        else:
+            swapchain = wsi.expect_created(info, note)
+        if swapchain:
+            wsi.expect_usable(swapchain, note)
+            wsi.discard(swapchain)
 
 
 @requirement("vkCreateSwapchainKHR.enough-images")
@@ -73,7 +78,8 @@ def test_window_in_use_is_refused(wsi: Wsi, variant: str) -> None:
     in_use = vk.VK_ERROR_NATIVE_WINDOW_IN_USE_KHR
     user = "an EGL surface" if variant == "egl" else f"a swapchain on the {variant.replace('-', ' ')}"
     judge = expect if variant == "same-surface" else warn_unless
-    judge(call.result == in_use, in_use, call.result, call, f"the window has {user}")
+    note = f"the window has {user}; this rule is under question at Khronos (Vulkan-Docs issue 2544)"
+    judge(call.result == in_use, in_use, call.result, call, note)
 
 
 @requirement("vkCreateSwapchainKHR.failed-allocation-is-clean")

@@ -88,11 +88,11 @@ def test_failed_allocation_is_clean(wsi: ControlWsi, variant: str) -> None:
 
 @requirement(f"{REGISTER}.next-refresh-signals-the-fence")
 def test_next_refresh_signals_the_fence(wsi: ControlWsi, variant: str) -> None:
-    event, judge = wsi.first_pixel_event(), expect if variant == "presenting" else warn_unless
+    judge = expect if variant == "presenting" else warn_unless
     period = wsi.refresh_period(variant)
     started = time.monotonic()
     for _ in range(REFRESHES):
-        waited = event.wait(event.new_fence())
+        waited = wsi.wait_for_refresh()
         judge(waited.result == vk.VK_SUCCESS, vk.VK_SUCCESS, waited.result, waited)
         if waited.result != vk.VK_SUCCESS:
             return

@@ -93,6 +93,7 @@ def test_changed_regions_are_presented(wsi: ExtendedWsi, variant: str) -> None:
     regions = None if variant == "null" else [Struct("VkPresentRegionKHR", pRectangles=rectangles or None)]
     hint = Struct("VkPresentRegionsKHR", swapchainCount=1, pRegions=regions)
     expect_presented(wsi, swapchain, swapchain.acquire_and_draw(picture), picture, hint)
+    require(picture, "the present succeeds, but the surface gives no pixels back")
 
 
 @requirement("VkDeviceGroupPresentInfoKHR.local-mode-presents")

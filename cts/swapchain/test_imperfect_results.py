@@ -50,11 +50,12 @@ def test_suboptimal_swapchain_goes_on(wsi: ExtendedWsi) -> None:
     for size in (LARGER, SMALLER, first_size):
         wsi.resize(size)
         if any(loop.expect_frame_or_out_of_date().failed for _ in range(len(loop.swapchain.images) + 1)):
-            return
-    if (picture := visible_pattern(wsi, loop.swapchain)) and not loop.expect_frame_or_out_of_date(
-        picture
-    ).failed:
-        Screen(wsi).expect_shown(loop.swapchain, picture, "once the window had its first size again")
+            break
+    else:
+        picture = visible_pattern(wsi, loop.swapchain)
+        if picture and not loop.expect_frame_or_out_of_date(picture).failed:
+            Screen(wsi).expect_shown(loop.swapchain, picture, "once the window had its first size again")
+    require(loop.was_suboptimal, "a resize does not make the swapchain suboptimal")
 
 
 @requirement(f"{PAGE}.trouble-spares-other-swapchains")

@@ -1,4 +1,13 @@
-from vkverdict.testing import Maintenance1Wsi, Struct, blocked, expect, require_success, requirement, vk
+from vkverdict.testing import (
+    Maintenance1Wsi,
+    Struct,
+    blocked,
+    expect,
+    require,
+    require_success,
+    requirement,
+    vk,
+)
 from vkverdict.testing.swapchain import (
     LARGER,
     SHARED_MODES,
@@ -13,6 +22,7 @@ from vkverdict.testing.swapchain.screen import expect_contents_survive
 from vkverdict.testing.swapchain.slow_work import SlowWork
 from vkverdict.testing.swapchain.swapchains import present_fences
 from vkverdict.testing.swapchain.visibility import require_shown_window
+from vkverdict.testing.swapchain.window_changes import present_until_out_of_date
 
 
 @requirement("VkSwapchainPresentFenceInfoKHR.present-fence-is-signaled")
@@ -43,16 +53,19 @@ def test_rejected_present_is_still_queued(wsi: Maintenance1Wsi) -> None:
     if not swapchain.wait_for_fence(fence):
         blocked("no present signals its fence", kind="present-fence-not-signaled")
     wsi.resize(LARGER)
+    present_until_out_of_date(swapchain)
     swapchain.draw(second, signal=[drawn])
     call = swapchain.present(second, present_fences(fence := swapchain.new_fence()), wait=[drawn])
     wsi.expect_success(call, *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR)
     note = f"after a resize, it returned {call.result!r}"
     wsi.expect_signaled(swapchain.wait_for_fence(fence), "present fence", call, note)
+    require(call.failed, "the driver does not reject a present after a resize")
 
 
 @requirement("VkSwapchainPresentFenceInfoKHR.present-fences-signal-in-order")
 def test_present_fences_signal_in_order(wsi: Maintenance1Wsi) -> None:
     swapchain, queued = wsi.swapchain(spare_images=2), []
+    require(wsi.spare_image_count(swapchain), "the surface does not let 2 images be held at once")
     indices = [swapchain.acquire_and_draw() for _ in range(min(wsi.spare_image_count(swapchain) + 1, 3))]
     # The first present is the last to be ready.
     SlowWork(wsi.context, wsi.queue).start(signal=[late := swapchain.new_semaphore()])
@@ -86,6 +99,7 @@ def test_mode_can_be_switched(wsi: Maintenance1Wsi, variant: str) -> None:
     for frame, mode in enumerate([step for other in modes[1:] or modes for step in (other, first)]):
         switch = Struct("VkSwapchainPresentModeInfoKHR", pPresentModes=[mode])
         expect_next_frame(wsi, swapchain, switch, number=frame, note=f"to {mode!r}")
+    require(modes[1:], f"no other mode is compatible with {first!r}")
 
 
 @requirement("VkSwapchainCreateFlagBitsKHR.deferred-images-are-backed")

@@ -213,6 +213,7 @@ def test_partial_report_is_completed(timed: ExtTimedSwapchain) -> None:
                 required = set(timed.each_stage) if report.is_complete else known
                 expect_none(sorted(required - stages), f"stage missing for {frame}", report.call)
                 known = set(report.times)
+    require(not all(report.is_complete for report in timed.reports), "the driver gave no partial report")
 
 
 @requirement(f"{PAST_TIMINGS}.threads-share-the-reports")

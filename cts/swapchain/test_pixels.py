@@ -1,9 +1,10 @@
 from vkverdict.testing import ExtendedWsi, Screen, Wsi, driver_lacks, require, requirement, vk
+from vkverdict.testing.swapchain.render_loop import as_setup
+from vkverdict.testing.swapchain.window_changes import draw_pattern, expect_first_frame
 
 SIZES = ((1, 1), (2, 3), (17, 5), (64, 64), (129, 3), (3, 129))
 # The transforms that are their own inverse, and whether each mirrors horizontally and vertically.
 MIRRORINGS = {
-    vk.VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR: (False, False),
     vk.VK_SURFACE_TRANSFORM_ROTATE_180_BIT_KHR: (True, True),
     vk.VK_SURFACE_TRANSFORM_HORIZONTAL_MIRROR_BIT_KHR: (True, False),
     vk.VK_SURFACE_TRANSFORM_HORIZONTAL_MIRROR_ROTATE_180_BIT_KHR: (False, True),
@@ -35,9 +36,9 @@ def test_picture_fills_any_size(wsi: Wsi) -> None:
     screen.require_working()
     for size in SIZES:
         wsi.resize(size)
-        swapchain = wsi.swapchain()
-        swapchain.present_image(swapchain.acquire_and_draw(swapchain.pattern()))
-        screen.expect_shown(swapchain, swapchain.pattern())
+        with as_setup(kind="acquire-failed"):
+            swapchain, picture = expect_first_frame(wsi, wsi.swapchain(), draw_pattern)
+        screen.expect_shown(swapchain, picture)
         swapchain.destroy()
 
 

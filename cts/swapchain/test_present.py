@@ -7,6 +7,7 @@ from vkverdict.testing import (
     expect,
     expect_none,
     expect_result,
+    require,
     requirement,
     vk,
 )
@@ -20,6 +21,7 @@ from vkverdict.testing.swapchain import (
     visible_pattern,
 )
 from vkverdict.testing.swapchain.frames import expect_most_severe_result, expect_presented
+from vkverdict.testing.swapchain.window_changes import present_until_out_of_date
 
 
 @requirement("vkQueuePresentKHR.acquired-image-is-presented")
@@ -57,13 +59,16 @@ def test_each_result_is_written(wsi: Wsi, variant: str) -> None:
 @requirement("vkQueuePresentKHR.result-sums-up-swapchains")
 def test_result_sums_up_swapchains(wsi: Wsi, variant: str) -> None:
     windows = [wsi, wsi.another()]
-    images = [(swapchain := one.swapchain(), swapchain.acquire_and_draw()) for one in windows]
+    images = [(swapchain := one.swapchain(spare_images=1), swapchain.acquire_and_draw()) for one in windows]
     resized = ("first-resized", "last-resized").index(variant)
     windows[resized].resize(LARGER)
+    if wsi.spare_image_count(images[resized][0]):
+        present_until_out_of_date(images[resized][0])
     call = present(images, results=True)
     results = expect_most_severe_result(call)
     untouched = results[1 - resized]
     expect(untouched in USABLE, "success for the window that was left alone", untouched, call)
+    require(results[resized] != untouched, "both swapchains have the same result")
 
 
 @requirement("VkPresentInfoKHR.each-swapchain-gets-its-image")
@@ -81,8 +86,7 @@ def test_each_swapchain_gets_its_image(wsi: Wsi) -> None:
         images.append((swapchain, index))
     wsi.expect_success(present(images))
     for number, (one, swapchain) in enumerate(zip(windows, swapchains, strict=True)):
-        if picture := visible_pattern(one, swapchain, number):
-            Screen(one).expect_shown(swapchain, picture, f"the window of pSwapchains[{number}]")
+        Screen(one).expect_shown(swapchain, swapchain.pattern(number), f"the window of pSwapchains[{number}]")
 
 
 @requirement("vkQueuePresentKHR.lack-of-memory-changes-nothing")
@@ -96,9 +100,8 @@ def test_lack_of_memory_changes_nothing(wsi: Wsi) -> None:
     allocator.set_refusal(wsi.device.session.journal, 0)
     call = swapchain.present(index)
     allocator.set_refusal(wsi.device.session.journal, None)
-    if not allocator.refused:
-        wsi.context.note = "the present allocates nothing through the callbacks"
     wsi.context.session.abandoned |= call.result == vk.VK_ERROR_DEVICE_LOST
     wsi.expect_success(call, *USABLE, *OUT_OF_MEMORY, vk.VK_ERROR_DEVICE_LOST)
+    require(allocator.refused, "the present allocates nothing through the callbacks")
     if call.result in OUT_OF_MEMORY:
         expect_result(swapchain.present(index), *USABLE, note="the same image, after memory had run out")

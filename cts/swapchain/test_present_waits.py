@@ -76,6 +76,7 @@ def test_wait_ends_when_out_of_date(context: Context, wsi: PresentWaitWsi, varia
     for waiter in waiters or (wsi.start_waiter(swapchain, present_id) for present_id in (last, 1)):
         call = waiter.result(note)
         expect_result(call, *USABLE, OUT_OF_DATE, note=note)
+    require(refusal, "a resize does not put the swapchain out of date")
 
 
 @requirement(f"{WAIT}.wait-for-future-id-ends-when-out-of-date")

@@ -12,7 +12,6 @@ from vkverdict.testing import (
     require_some,
     requirement,
     vk,
-    warn_unless,
 )
 from vkverdict.testing.surface import SUPPORT, connection_arguments, family_indices
 from vkverdict.testing.swapchain.blending import blending_pictures, expect_opaque_window
@@ -22,6 +21,7 @@ from vkverdict.testing.swapchain.large_pictures import (
     expect_swapchain_of_size,
 )
 from vkverdict.testing.swapchain.other_windows import on_each_visual, surface_on, window_of_each_visual
+from vkverdict.testing.swapchain.window_changes import expect_first_frame
 
 LARGE = {
     "4k": [(3840, 2160)],
@@ -37,8 +37,9 @@ def test_large_picture_arrives_whole(wsi: Wsi, variant: str) -> None:
     topmost = wsi.another()
     for size in LARGE[variant]:
         swapchain = expect_swapchain_of_size(topmost, size)
-        picture = draw_large(swapchain, index := swapchain.acquire_image())
-        topmost.expect_success(swapchain.present(index), note=f"an image of {swapchain.size}")
+        swapchain, picture = expect_first_frame(
+            topmost, swapchain, draw_large, f"an image of {swapchain.size}"
+        )
         expect_large_shown(Screen(topmost), swapchain, picture)
         swapchain.destroy()
 
@@ -53,9 +54,7 @@ def test_covers_each_visual(context: Context, gpu: PhysicalDevice, command: str)
             call = gpu.call(command, family, connection, window.visual.id)
             supported = query_value(gpu, SUPPORT, family, surface).out
             expect(call.result or not supported, "VK_TRUE, as for such a window", call.result, call, note)
-            warn_unless(
-                supported or not call.result, "VK_FALSE, as for such a window", call.result, call, note
-            )
+            expect(supported or not call.result, "VK_FALSE, as for such a window", call.result, call, note)
 
 
 @requirement("VkSwapchainCreateInfoKHR.picture-suits-each-visual")

@@ -1,6 +1,14 @@
-from vkverdict.testing import Screen, Wsi, expect_result, requirement, vk
+from vkverdict.testing import Screen, Wsi, expect_result, require, requirement, vk
 from vkverdict.testing.swapchain import LARGER, SMALLER, USABLE, acquire_several
-from vkverdict.testing.swapchain.window_changes import RESIZES, expect_resize_reported
+from vkverdict.testing.swapchain.render_loop import as_setup
+from vkverdict.testing.swapchain.swapchains import Swapchain
+from vkverdict.testing.swapchain.window_changes import (
+    RESIZES,
+    draw_pattern,
+    expect_first_frame,
+    expect_resize_reported,
+    present_until_out_of_date,
+)
 
 SIZES = {"larger": [LARGER], "smaller": [SMALLER], "again": list(RESIZES)}
 FRAMES = 30
@@ -9,8 +17,8 @@ FRAMES = 30
 @requirement("vkQueuePresentKHR.resize-is-reported")
 def test_resize_is_reported(wsi: Wsi, variant: str) -> None:
     for size in SIZES[variant]:
-        swapchain = wsi.swapchain()
-        swapchain.present_image(swapchain.acquire_and_draw())
+        with as_setup(kind="acquire-failed"):
+            swapchain, _ = expect_first_frame(wsi, wsi.swapchain(), Swapchain.draw)
         wsi.resize(size)
         note = f"window {size}, images {swapchain.size}; up to {FRAMES} frames were tried"
         expect_resize_reported(wsi, swapchain, FRAMES, note)
@@ -25,12 +33,12 @@ def test_out_of_date_is_final(wsi: Wsi, command: str) -> None:
     swapchain.draw(later)
     wsi.resize(LARGER)
     swapchain.present(earlier)
-    acquired = swapchain.acquire(command, fence=swapchain.new_fence())
+    acquired = present_until_out_of_date(swapchain, command, fenced=True)
     wsi.expect_success(acquired.call, *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR, note="after a resize")
-    if not acquired.succeeded:
-        wsi.queue.expect_unsignaled(acquired.fence, acquired.call)
-        note = f"{command} had returned VK_ERROR_OUT_OF_DATE_KHR"
-        expect_result(swapchain.present(later), vk.VK_ERROR_OUT_OF_DATE_KHR, note=note)
+    require(not acquired.succeeded, "a resize does not put the swapchain out of date")
+    wsi.queue.expect_unsignaled(acquired.fence, acquired.call)
+    note = f"{command} had returned VK_ERROR_OUT_OF_DATE_KHR"
+    expect_result(swapchain.present(later), vk.VK_ERROR_OUT_OF_DATE_KHR, note=note)
 
 
 @requirement("vkCreateSwapchainKHR.new-swapchain-fits-resized-window")
@@ -45,5 +53,4 @@ def test_new_swapchain_fits_resized_window(wsi: Wsi, variant: str) -> None:
     screen.wait_for_change(old, lambda: old.present(index).result in USABLE)
     new = wsi.expect_created(wsi.create_info(oldSwapchain=old.handle), "after a resize")
     old.destroy()
-    wsi.expect_frame_presented(new, new.acquire(), new.pattern(1), "on the new swapchain")
-    screen.expect_shown(new, new.pattern(1), "after a resize")
+    screen.expect_shown(*expect_first_frame(wsi, new, draw_pattern, "on the new swapchain"), "after a resize")

@@ -1,6 +1,6 @@
 import itertools
 
-from vkverdict.testing import Maintenance1Wsi, Screen, Struct, driver_lacks, requirement, vk
+from vkverdict.testing import Maintenance1Wsi, Screen, Struct, driver_lacks, require, requirement, vk
 from vkverdict.testing.swapchain import LARGER, SMALLER, expect_next_frame, require_working
 from vkverdict.testing.swapchain.scaling import expected_in_window, quadrants
 from vkverdict.testing.swapchain.screen import is_readable
@@ -24,6 +24,12 @@ def test_scaling_is_applied(wsi: Maintenance1Wsi, variant: str) -> None:
     )
     for gravity, size in itertools.product(list(gravities) or [(0, 0)], (SMALLER, LARGER)):
         expect_scaled(wsi, scaling, gravity, size)
+    require(can_see_scaling(wsi), "the swapchain presents, but the surface has no other size to scale to")
+
+
+def can_see_scaling(wsi: Maintenance1Wsi) -> bool:
+    """A Wayland window has the size of its images."""
+    return is_readable(wsi) and wsi.surface.platform in ("xcb", "xlib", "win32")
 
 
 def expect_scaled(
@@ -31,8 +37,7 @@ def expect_scaled(
 ) -> None:
     """Creates a swapchain that fits its window, then resizes the window and presents."""
     members = Struct(SCALING, scalingBehavior=scaling, presentGravityX=gravity[0], presentGravityY=gravity[1])
-    # A Wayland window has the size of its images, so there is nothing to scale to.
-    if readable := is_readable(wsi) and wsi.surface.platform != "wayland":
+    if readable := can_see_scaling(wsi):
         wsi.resize(WINDOW_SIZE)
     swapchain, note = wsi.expect_created(wsi.create_info(pNext=members)), f"with {members!r}"
     if not readable:

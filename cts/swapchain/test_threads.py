@@ -16,7 +16,6 @@ from vkverdict.testing import (
     requirement,
     rerun_if,
     vk,
-    warn_unless,
 )
 from vkverdict.testing.core.workers import Worker, together
 from vkverdict.testing.surface.surfaces import (
@@ -27,7 +26,7 @@ from vkverdict.testing.surface.surfaces import (
     shared_window,
 )
 from vkverdict.testing.swapchain import LARGER, SMALLER, require_working, visible_pattern
-from vkverdict.testing.swapchain.swapchains import ACQUIRE, Swapchain
+from vkverdict.testing.swapchain.swapchains import Swapchain
 from vkverdict.testing.swapchain.threads import call_blocked_by_acquire, query_all, queue_lock
 
 PAGE = "threading-behavior"
@@ -124,6 +123,5 @@ def test_blocked_acquire_holds_up_nothing(wsi: Wsi) -> None:
         wsi.device.call("vkDeviceWaitIdle")
 
     stuck = call_blocked_by_acquire(wsi, exhausted, work)
-    judge = expect if stuck and stuck.command == ACQUIRE else warn_unless
     observed = f"it waited for that acquire, for about {wsi.wait_timeout / 2:.2g} s" if stuck else "it did"
-    judge(not stuck, "the call returns meanwhile", observed, stuck, "another swapchain's acquire is blocked")
+    expect(not stuck, "the call returns meanwhile", observed, stuck, "another swapchain's acquire is blocked")

@@ -61,6 +61,7 @@ def test_timing_properties_are_plausible(timed: ExtTimedSwapchain) -> None:
             expect_plausible_cycle(duration, call, frames)
             is_factor = interval in (0, vk.UINT64_MAX) or duration % interval == 0
             expect(is_factor, "a refreshInterval that divides refreshDuration", output.value, call)
+    require(call.result == vk.VK_SUCCESS, "the driver does not know the refresh cycle")
 
 
 @requirement("VkSwapchainTimeDomainPropertiesEXT.stage-local-domain-is-listed")
@@ -100,3 +101,4 @@ def test_counter_follows_the_answer(timed: ExtTimedSwapchain, command: str) -> N
     for (earlier, old), (later, new) in pairwise(samples):
         holds, observed = later > earlier or (later, new) == (earlier, old), [(earlier, old), (later, new)]
         expect(holds, "a counter that never falls, and rises when the answer changes", observed)
+    require(samples and samples[0][0] != samples[-1][0], "the answer and its counter never change")

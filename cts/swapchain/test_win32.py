@@ -1,4 +1,4 @@
-from vkverdict.testing import ExtendedWsi, expect_result, require, requirement, vk
+from vkverdict.testing import ExtendedWsi, blocked_by, expect_result, require, requirement, vk
 from vkverdict.testing.swapchain import require_working
 from vkverdict.testing.swapchain.full_screen import ACQUIRE, RELEASE, FullScreenWsi
 from vkverdict.testing.swapchain.render_loop import RenderLoop
@@ -31,8 +31,11 @@ def test_preference_is_accepted(wsi: FullScreenWsi, variant: str) -> None:
 @requirement(f"{ACQUIRE}.access-is-given-or-refused")
 def test_access_is_given_or_refused(wsi: FullScreenWsi) -> None:
     chain = wsi.preference_chain(vk.VK_FULL_SCREEN_EXCLUSIVE_APPLICATION_CONTROLLED_EXT)
+    wsi.fill_monitor()
     require(wsi.can_be_exclusive(chain), "the surface cannot have exclusive access")
-    swapchain = wsi.expect_created(wsi.create_info(pNext=chain))
+    created, swapchain = wsi.create(wsi.create_info(pNext=chain))
+    require(created.result != vk.VK_ERROR_INITIALIZATION_FAILED, "exclusive access is not available")
+    swapchain = swapchain or blocked_by(created, kind="creation-failed")
     for note in ("the first time", "the second time"):
         call = wsi.device.call(ACQUIRE, swapchain.handle)
         expect_result(call, vk.VK_SUCCESS, vk.VK_ERROR_INITIALIZATION_FAILED, note=note)

@@ -107,7 +107,7 @@ def test_swapchains_follow_resizes(wsi: ExtendedWsi, variant: str) -> None:
         loop.expect_frames_until_out_of_date(number % 3)
         loop.expect_replaced(destroy_first=variant == "destroyed-first")
         loop.situation += ", on a new swapchain"
-        wsi.expect_success(call := loop.expect_frame_or_out_of_date(), note=loop.note)
+        call = loop.expect_frame()
         if was_optimal:
             warn_unless(call.result == vk.VK_SUCCESS, vk.VK_SUCCESS, call.result, call, loop.note)
         loop.expect_shown_frame()

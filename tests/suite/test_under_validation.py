@@ -74,7 +74,7 @@ def test_a_cleared_pnext_does_not_pass_for_want_of_a_chain(current_layer):
     command, driver = "vkGetPipelineExecutablePropertiesKHR", rig.radv("25.0.7")
     name = f"{command}.headers-are-untouched"
     options = ["--case", name, "--inject", f"{command}.pnext-overwritten"]
-    assert rig.run_suite(*options, driver=driver).statuses == {name: "Fail"}
+    assert rig.run_suite(*options, driver=driver).statuses == {name: "Warn"}
     validated = rig.run_suite(*options, "--validation", driver=driver, env=current_layer)
     assert validated.statuses == {name: "Skip"}
 

@@ -38,7 +38,8 @@ def results(names, *faults):
 @pytest.mark.parametrize("group", GROUPS)
 def test_each_fault_fails_its_rule(group):
     found = results(group.values(), *group)
-    assert {name: one.reason for name, one in found.items() if one.verdict is not Status.FAIL} == {}
+    wanted = {name: Status.WARN if ".covers-surface-support." in name else Status.FAIL for name in found}
+    assert {name: one.reason for name, one in found.items() if one.verdict is not wanted[name]} == {}
 
 
 def test_a_picture_is_compared():

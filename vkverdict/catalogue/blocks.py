@@ -16,10 +16,8 @@ def rules_for_block(kind: str, *commands: str) -> list[str]:
     return [rule.format(command=command) for command in commands or ["*"] for rule in _table()[kind]]
 
 
-def rules_for_failed_call(command: str, is_surface_lost: bool) -> list[str]:
+def rules_for_failed_call(command: str) -> list[str]:
     others = [rules for pattern, rules in _table()[_WHEN_REFUSED].items() if fnmatchcase(command, pattern)]
-    if is_surface_lost:
-        others.append(rules_for_block("surface-lost"))
     return [*rules_for_block("call-failed", command), *(rule for rules in others for rule in rules)]
 
 

@@ -26,7 +26,7 @@ class Injection:
     layout: Layout | None = None
     """Replaces the reference driver's displays."""
     may_warn: bool = False
-    """For a legal variation: a Warn is not a false alarm."""
+    """For a legal variation: a Warn is not a false alarm. For a fault: a Warn catches it, even on a must."""
     hangs: bool = False
     reaches: tuple[str, ...] = ()
     """Limits the cases that selfcheck runs, where the hooks would select too many. `*` is a wildcard."""

@@ -118,7 +118,7 @@ def stype_cleared(query: RawValue) -> None:
     query.header.sType = 0
 
 
-@on_value.kind("headers-are-untouched")
+@on_value.kind("headers-are-untouched", may_warn=True)
 def pnext_cleared(query: RawValue) -> None:
     """The output is overwritten as a whole, with a NULL pNext."""
     query.forward()

@@ -131,7 +131,7 @@ def stype_overwritten(query: RawQuery) -> None:
         query.slot(index)[:4] = bytes(4)
 
 
-@on_array.kind("headers-are-untouched")
+@on_array.kind("headers-are-untouched", may_warn=True)
 def pnext_overwritten(query: RawQuery) -> None:
     """Each element is overwritten as a whole, with a NULL pNext."""
     query.forward()

@@ -110,6 +110,22 @@ def never_signaled(real: Any, device: int, count: int, fences: Any, *rest: Any) 
     return vk.VK_TIMEOUT if fences[0] in _event_fences else real(device, count, fences, *rest)
 
 
+def _wake_display(real: Any, *arguments: Any) -> Any:
+    _event_fences.clear()
+    return real(*arguments)
+
+
+@oddity(
+    "display-rests-until-a-present",
+    WAIT,
+    also={REFRESH: _record_fence, "vkQueuePresentKHR": _wake_display},
+    reaches=("*.next-refresh-signals-the-fence.display.presenting",),
+)
+def rests(real: Any, *arguments: Any) -> Any:
+    """The display has a variable rate, and refreshes only for a present."""
+    return never_signaled(real, *arguments)
+
+
 @_on_wait("timeout-on-event-loses-device", HOT_PLUG, "fence-waits-for-a-hot-plug")
 def timeout_is_an_error(real: Any, device: int, count: int, fences: Any, *rest: Any) -> Any:
     """A wait for the event returns VK_ERROR_DEVICE_LOST when it times out."""

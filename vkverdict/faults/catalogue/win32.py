@@ -11,7 +11,7 @@ from vkverdict.faults.raw_swapchains import CREATE, swapchain_fault
 from vkverdict.faults.simulations.fake_extension import FakeExtension, filling, hidden, stacked
 from vkverdict.testing.surface.queries import CAPABILITIES2
 from vkverdict.testing.swapchain.full_screen import ACQUIRE, EXTENSION, MONITOR, PREFERENCE, RELEASE, SUPPORT
-from vkverdict.window_systems.win32 import is_minimized
+from vkverdict.window_systems.win32 import is_minimized, monitor_area
 
 _windows: list[int] = []
 
@@ -32,6 +32,13 @@ def starves(real: Any, *arguments: Any) -> int:
     return vk.VK_TIMEOUT if any(map(is_minimized, _windows)) else int(real(*arguments))
 
 
+def _needs_another_extent(info: Any, asked: Any) -> bool:
+    if asked.fullScreenExclusive != vk.VK_FULL_SCREEN_EXCLUSIVE_APPLICATION_CONTROLLED_EXT:
+        return False
+    _, size = monitor_area(number(chained(info, MONITOR).hmonitor))
+    return size != (info.imageExtent.width, info.imageExtent.height)
+
+
 def _simulation(
     name: str, summary: str, breaks: str = "", refused: int = -1, second: int = vk.VK_SUCCESS
 ) -> None:
@@ -42,7 +49,8 @@ def _simulation(
         return second if len(attempts) % 2 == 0 else vk.VK_SUCCESS
 
     def hide_structures(real: Any, handle: int, info: Any, *rest: Any) -> int:
-        if (asked := chained(info, PREFERENCE)) and asked.fullScreenExclusive == refused and len(rest) > 1:
+        asked = chained(info, PREFERENCE) if len(rest) > 1 else None
+        if asked and (asked.fullScreenExclusive == refused or _needs_another_extent(info, asked)):
             return vk.VK_ERROR_INITIALIZATION_FAILED
         with hidden(info := copy_of(info), PREFERENCE), hidden(info, MONITOR):
             return int(real(handle, info, *rest))

@@ -8,7 +8,7 @@ from vkverdict.api.dispatch import Call
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct
 from vkverdict.testing.core.dispatchable import Dispatchable
-from vkverdict.testing.verbs import expect, machine_lacks, require_some
+from vkverdict.testing.verbs import expect, expect_none, machine_lacks, require_some, warn_unless
 
 UNKNOWN_S_TYPE = 1_000_998_000
 """In the range of an extension that does not exist."""
@@ -58,6 +58,16 @@ def unknown_input(caller: Dispatchable) -> Struct:
 
 def changed_headers(call: Call) -> list[str]:
     return [header for output in call.outputs.values() for header in output.changed_headers()]
+
+
+def expect_headers_untouched(call: Call) -> None:
+    """A change that only an unknown structure can show is a Warn, since no valid application chains one."""
+    changed = changed_headers(call)
+    if UNKNOWN_STRUCTURE in call.outputs:
+        note = "with a structure that nothing defines in the chain"
+        warn_unless(not changed, "no sType or pNext changed", changed or "none", call, note)
+    else:
+        expect_none(changed, "sType or pNext changed", call)
 
 
 def expect_unknown_untouched(call: Call) -> None:

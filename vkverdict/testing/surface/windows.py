@@ -5,8 +5,15 @@ from typing import Any
 
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.devices import PhysicalDevice
-from vkverdict.testing.surface.surfaces import Surface, create_info, new_surface, shared_window
+from vkverdict.testing.surface.surfaces import (
+    Surface,
+    create_info,
+    family_indices,
+    new_surface,
+    shared_window,
+)
 from vkverdict.testing.verbs import rerun_if
+from vkverdict.window_systems.servers import DESKTOPS
 from vkverdict.window_systems.x11 import default_visual
 
 # Larger, smaller and taller than wide, the smallest, and a width above 255.
@@ -54,6 +61,15 @@ def surface_without_window(context: Context) -> Surface:
     assert surface.window
     surface.window.close()
     return surface
+
+
+def supports_server(context: Context) -> bool:
+    """What the platform's presentation-support query says. True on a platform that has none."""
+    gpu = context.get(PhysicalDevice)
+    command = f"vkGetPhysicalDevice{context.platform.title()}PresentationSupportKHR"
+    return context.platform not in DESKTOPS or any(
+        gpu.call(command, family, *connection_arguments(context)).result for family in family_indices(gpu)
+    )
 
 
 def connection_arguments(context: Context) -> tuple[Any, ...]:

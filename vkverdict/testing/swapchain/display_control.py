@@ -28,6 +28,7 @@ class Count:
 
 class ControlWsi(DisplayWsi):
     more_extensions = (DISPLAY_CONTROL,)
+    _presenting: Swapchain | None = None
 
     @property
     def mode_period(self) -> float:
@@ -35,9 +36,18 @@ class ControlWsi(DisplayWsi):
         millihertz = int(self.scanout.mode.parameters.refreshRate)
         return 1000 / (millihertz or blocked("the mode has no refresh rate", kind="no-refresh-rate"))
 
+    def wait_for_refresh(self) -> Call:
+        """A display with a variable rate may rest until the next present, so it then gets one."""
+        fence = (event := self.first_pixel_event()).new_fence()
+        if self._presenting:
+            if (waited := event.wait(fence, 4 * self.mode_period)).result != vk.VK_TIMEOUT:
+                return waited
+            self._presenting.drain()
+        return event.wait(fence)
+
     def presenting_swapchain(self, *chain: Struct) -> Swapchain:
         """A swapchain whose first present has been processed."""
-        swapchain = self.swapchain(pNext=list(chain))
+        swapchain = self._presenting = self.swapchain(pNext=list(chain))
         swapchain.present_image(swapchain.acquire_and_draw())
         swapchain.drain()
         require_mode_set(self)

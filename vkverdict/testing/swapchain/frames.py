@@ -66,8 +66,15 @@ def acquisitions(wsi: Wsi, swapchain: Swapchain, command: str) -> Iterator[Acqui
         if acquisition.succeeded:
             yield acquisition
         swapchain.draw(swapchain.index_of(acquisition))
-    while (acquisition := swapchain.acquire(command, SHORT_TIMEOUT // 10)).succeeded:
+    # One of these may be on the screen, and so not ready until another image is presented.
+    rest: list[Acquisition] = []
+    while len(rest) < len(swapchain.images):
+        if not (acquisition := swapchain.acquire(command, SHORT_TIMEOUT // 10)).succeeded:
+            break
         yield acquisition
+        rest.append(acquisition)
+    swapchain.present_image(swapchain.held[0])
+    for acquisition in rest:
         swapchain.index_of(acquisition)
 
 

@@ -6,7 +6,7 @@ from vkverdict.api.values import Struct
 from vkverdict.testing.surface.queries import CAPABILITIES2
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import require_success
-from vkverdict.window_systems.win32 import Win32Window
+from vkverdict.window_systems.win32 import Win32Window, monitor_area
 
 ACQUIRE, RELEASE = "vkAcquireFullScreenExclusiveModeEXT", "vkReleaseFullScreenExclusiveModeEXT"
 EXTENSION, SUPPORT = "VK_EXT_full_screen_exclusive", "VkSurfaceCapabilitiesFullScreenExclusiveEXT"
@@ -23,6 +23,13 @@ class FullScreenWsi(Wsi):
             Struct(PREFERENCE, fullScreenExclusive=preference),
             Struct(MONITOR, hmonitor=self.surface.window.monitor),
         ]
+
+    def fill_monitor(self) -> None:
+        """A swapchain that is to get exclusive access needs the monitor's extent."""
+        assert isinstance(self.window, Win32Window)
+        corner, size = monitor_area(self.window.monitor)
+        self.window.show(corner)
+        self.resize(size)
 
     def can_be_exclusive(self, chain: list[Struct]) -> bool:
         call = self.surface.gpu.call(

@@ -12,7 +12,7 @@ from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.swapchain.swapchains import USABLE, Swapchain
 from vkverdict.testing.swapchain.wayland import WaylandTrace
 from vkverdict.testing.swapchain.wsi import Wsi
-from vkverdict.testing.verbs import expect, nothing_to_check, warn_unless
+from vkverdict.testing.verbs import expect, nothing_to_check, require, warn_unless
 from vkverdict.window_systems.wayland import Client
 
 SET_METADATA, SET_DIMMING = "vkSetHdrMetadataEXT", "vkSetLocalDimmingAMD"
@@ -95,7 +95,9 @@ class HdrWsi(Wsi):
             self.context.session.abandoned |= is_error
             if is_error:
                 found_broken("connected")
-            expect(not is_error, "no protocol error", error or "none", call, note)
+            judge = warn_unless if may_refuse else expect
+            judge(not is_error, "no protocol error", error or "none", call, note)
+            require(not is_error, "the connection has ended")
         if may_refuse and call.result not in USABLE:
             warn_unless(False, vk.VK_SUCCESS, call.result, call, note)
             nothing_to_check("the swapchain has ended")

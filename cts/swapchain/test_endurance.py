@@ -52,15 +52,17 @@ def test_swapchains_go_on(wsi: ExtendedWsi, variant: str) -> None:
         loop.expect_frame()
         loop.expect_replaced(destroy_first=variant == "destroyed-first")
         loop.expect_frame()
+    resizes = variant == "replaced" and wsi.surface.window
     for number in iterations(wsi.context, SWAPCHAINS, "swapchains"):
         loop.changes["presentMode"], loop.situation = next(modes), f"swapchain {number + 3} of the surface"
-        if variant == "replaced" and wsi.surface.window and number % 2:
+        if resizes and number % 2:
             resize_next_swapchain(loop, RESIZES[number % len(RESIZES)])
         # Some old swapchains are kept, as by an application that cannot tell when their presents are done.
         loop.expect_replaced(destroy_first=variant == "destroyed-first", keep_old=number < KEPT_SWAPCHAINS)
         loop.expect_frame()
     loop.expect_shown_frame()
-    loop.warn_if_out_of_date()
+    if not resizes:
+        loop.warn_if_out_of_date()
 
 
 @requirement("VkSwapchainKHR.surfaces-go-on")

@@ -147,12 +147,12 @@ def test_only_a_shim_that_is_loaded_brings_its_skips_list():
     assert rig.run_suite(*options, driver=rig.lavapipe("25.0.7"), env=mistyped).statuses == {name: "Pass"}
 
 
-def test_a_compositor_with_no_gpu_fails_one_rule_and_blocks_the_rest():
+def test_a_compositor_with_no_gpu_gets_one_warning_and_skips_the_rest():
     name = "vkGetPhysicalDeviceSurfaceFormatsKHR.some-format-is-listed.wayland"
     owner = "vkGetPhysicalDeviceWaylandPresentationSupportKHR.covers-surface-support.wayland"
     run = rig.run_suite("--case", name, "--case", owner, driver=rig.radv("25.0.7"))
-    assert run.statuses == {name: "Skip", owner: "Fail"}
-    assert "covers-surface-support" in run.cases[name]["reason"]
+    assert run.statuses == {name: "Skip", owner: "Warn"}
+    assert "machine lacks: a server that the device says it can present to" in run.cases[name]["reason"]
 
 
 def test_every_shipped_entry_has_its_reason():

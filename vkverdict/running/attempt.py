@@ -5,7 +5,7 @@ import contextlib
 import traceback
 from typing import Any
 
-from vkverdict.api import registry
+from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import AbsentCommandError
 from vkverdict.api.journal import DisabledCallError, Journal, Record, trace_of
 from vkverdict.api.recording import describe
@@ -22,6 +22,7 @@ from vkverdict.testing.core.instances import SURFACELESS_QUERY, Library
 from vkverdict.testing.core.loader import who_answers
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.surface.surfaces import CREATE_COMMANDS
+from vkverdict.testing.surface.windows import supports_server
 from vkverdict.testing.verbs import (
     NO_VERDICT,
     Checks,
@@ -91,7 +92,11 @@ def as_skip(error: Exception) -> Skipped:
 
 def _attempt(context: Context, case: Case, checks: Checks) -> Finished:
     try:
-        reply = Finished(result := _judge(context, case, checks), timed_out=checks.timed_out)
+        result = _judge(context, case, checks)
+        if result.verdict is Status.SKIP and checks.block and _is_unsupported_server(context, checks.block):
+            lack = f"a server that the device says it can present to ({checks.block.detail})"
+            result, checks.block = skipped(case.name, SkipKind.MACHINE_LACKS, lack), None
+        reply = Finished(result, timed_out=checks.timed_out)
         result.answers, result.note = checks.answers, context.note
         if checks.block:
             reply.block = Block(checks.block.detail, checks.block.owners, checks.block.refusal)
@@ -106,6 +111,14 @@ def _attempt(context: Context, case: Case, checks: Checks) -> Finished:
         with contextlib.suppress(*CUT_SHORT):
             if not context.session.abandoned:
                 context.close()
+
+
+def _is_unsupported_server(context: Context, block: Skipped) -> bool:
+    """A driver may call any surface supported, and then lose it on a server that it does not support."""
+    with contextlib.suppress(*CUT_SHORT):
+        if block.refusal and block.refusal[1] == vk.VK_ERROR_SURFACE_LOST_KHR:
+            return not supports_server(context)
+    return False
 
 
 def _judge(context: Context, case: Case, checks: Checks) -> CaseResult:

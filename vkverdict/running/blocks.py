@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
-from vkverdict.catalogue.blocks import rules_for_block
 from vkverdict.gate.policy import Gate
 from vkverdict.results.model import FAILURES, CaseResult, SkipKind, Status
 from vkverdict.running.messages import Block
@@ -50,16 +49,14 @@ class BlockedCaseResolver:
                 self.note(case, self._try_case(case))
             if failure := self._failures[case]:
                 failed.append(case.name)
-                if failure.verdict is Status.FAIL and _saw_the_fault(case, failure, block):
+                if failure.verdict is Status.FAIL and _saw_the_fault(failure, block):
                     return case, tuple(failed)
         return None, ()
 
 
-def _saw_the_fault(case: CaseInfo, failure: CaseResult, block: Block) -> bool:
+def _saw_the_fault(failure: CaseResult, block: Block) -> bool:
     """A rule that fails for another reason does not account for a call that failed."""
-    # These report a surface that is called supported and is not, whichever call then finds it lost.
-    for_any_call = rules_for_block("surface-lost")
-    if not block.refusal or any(fnmatch.fnmatchcase(case.rule, rule) for rule in for_any_call):
+    if not block.refusal:
         return True
     calls = failure.trace.get("calls", ())
     return any((call.get("command"), call.get("result")) == block.refusal for call in calls)

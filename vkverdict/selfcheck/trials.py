@@ -72,7 +72,8 @@ def _try_fault(
     for target in filter(driver.can_catch, targets):
         result = runner.run(target.module, target.case.name)
         judged |= result.status is not Status.SKIP
-        warning_counts = result.status is Status.WARN and target.case.requirement.level != "must"
+        may_warn = trial.injection.may_warn or target.case.requirement.level != "must"
+        warning_counts = result.status is Status.WARN and may_warn
         if result.status in _CATCHES or warning_counts or result.suite_error:
             trial.caught_as = "" if result.suite_error else str(result.status)
             trial.problem = _suite_error(result)

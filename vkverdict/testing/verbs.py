@@ -237,7 +237,7 @@ def blocked_by(call: Call, *rules: str, kind: str = "") -> NoReturn:
     rerun_after_transient_error(call)
     result = call.entry.record["result"]
     named = [*rules, *(rules_for_block(kind, call.command) if kind else ())]
-    general = rules_for_failed_call(call.command, result == int(vk.VK_ERROR_SURFACE_LOST_KHR))
+    general = rules_for_failed_call(call.command)
     # The rules are tried in order, and one that is named with no wildcard is the likeliest.
     owners = (*(rule for rule in named if "*" not in rule), *general, *named)
     raise Skipped(

@@ -157,6 +157,14 @@ class Win32Window(Window):
         return shot is not None and all(set(shot.pixels[2 - n :: 4]) == {_PROBE_COLOUR[n]} for n in range(3))
 
 
+def monitor_area(monitor: int) -> tuple[Size, Size]:
+    """Its top left corner and its size."""
+    # A MONITORINFO has its own size, and then the monitor's edges.
+    _user32().GetMonitorInfoW(c_void_p(monitor), info := (c_int32 * 10)(40))
+    left, top, right, bottom = info[1:5]
+    return (left, top), (right - left, bottom - top)
+
+
 def is_minimized(window: int) -> bool:
     return bool(_user32().IsIconic(c_void_p(window)))
 

@@ -1,6 +1,7 @@
 """Faults and legal variations when the window of a swapchain is destroyed, hidden or resized."""
 
 import threading
+from collections import Counter
 from functools import partial
 from typing import Any
 
@@ -22,6 +23,7 @@ from vkverdict.faults.raw_windows import WINDOW_HOOKS, was_resized, window_of
 from vkverdict.testing.swapchain import USABLE
 
 OUT_OF_DATE, SUBOPTIMAL = vk.VK_ERROR_OUT_OF_DATE_KHR, vk.VK_SUBOPTIMAL_KHR
+_swapchains_by_size = Counter[object]()
 
 
 window_fault = partial(swapchain_fault, also=WINDOW_HOOKS)
@@ -120,6 +122,33 @@ def always_out_of_date(real: Any, device: int, swapchain: int, *rest: Any) -> in
         if window and window.size not in ((), window.first_size)
         else int(real(device, swapchain, *rest))
     )
+
+
+@swapchain_oddity("resize-is-noticed-late", ACQUIRE, also={**WINDOW_HOOKS, CREATE: _record_first_size})
+def noticed_late(real: Any, device: int, swapchain: int, *rest: Any) -> int:
+    """The first two swapchains of each new size are out of date at once."""
+    state = state_of(swapchain)
+    window = window_of(state.info.surface)
+    if window and window.size not in ((), window.first_size) and not _was_resized(swapchain):
+        place = state.info.surface, window.size
+        if "is late" not in state.notes:
+            state.notes["is late"] = _swapchains_by_size[place] < 2
+            _swapchains_by_size[place] += 1
+        if state.notes["is late"]:
+            return OUT_OF_DATE
+    return int(real(device, swapchain, *rest))
+
+
+@swapchain_oddity(
+    "changed-window-times-out",
+    ACQUIRE,
+    also=WINDOW_HOOKS,
+    reaches=("*.frames-end-when-out-of-date.*", "*-window-takes-frames.*", "*.picture-returns-with-window.*"),
+)
+def hidden_times_out(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
+    """On an unmapped or resized window, only an acquire with no timeout waits long enough for an image."""
+    is_slow = 0 < timeout < vk.UINT64_MAX and (_is_hidden(swapchain) or _was_resized(swapchain))
+    return vk.VK_TIMEOUT if is_slow else int(real(device, swapchain, timeout, *rest))
 
 
 @window_fault(

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from vkverdict.api import vk
@@ -11,14 +12,17 @@ from vkverdict.api.values import Struct
 from vkverdict.catalogue.blocks import rules_for_block
 from vkverdict.system import threads_and_descriptors
 from vkverdict.testing.core.context import Context
+from vkverdict.testing.core.workers import Worker
 from vkverdict.testing.swapchain.frames import visible_pattern
 from vkverdict.testing.swapchain.pictures import Picture, new_pattern
 from vkverdict.testing.swapchain.screen import Screen
-from vkverdict.testing.swapchain.swapchains import ACQUIRE, USABLE, Swapchain, present_fences
+from vkverdict.testing.swapchain.swapchains import ACQUIRE, USABLE, Acquisition, Swapchain, present_fences
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import Finding, blocked, expect, uncounted, warn_unless
 
 OUT_OF_DATE = vk.VK_ERROR_OUT_OF_DATE_KHR
+MOST_REPLACEMENTS = 3
+"""A new swapchain may be out of date at once, while the driver catches up with a resize."""
 _LEAK_LIMIT = 64
 _QUICK, _SOONER_IF_THROTTLED = 0.003, 6
 
@@ -77,17 +81,25 @@ class RenderLoop:
         self._out_of_date: tuple[Call, str] | None = None
         """The call and note of the first out-of-date result in `expect_frame`."""
         self.command, self.timeout = ACQUIRE, int(wsi.wait_timeout * 1e9)
-        self.with_acquire_fence = self.with_present_fence = False
+        self.with_acquire_fence = self.with_present_fence = self.was_suboptimal = False
         self._begin(wsi.swapchain(**changes))
 
     @property
     def note(self) -> str:
         return ", ".join(filter(None, [f"frame {self.frames}", self.situation]))
 
+    def acquire(self, fence: int = 0) -> Acquisition:
+        """A finite timeout may expire. The spec promises only that an acquire with no timeout returns."""
+        acquire = partial(self.swapchain.acquire, self.command, fence=fence)
+        acquired = acquire(self.timeout)
+        if acquired.call.result == vk.VK_TIMEOUT and self.timeout != vk.UINT64_MAX:
+            return Worker(self.wsi.context, acquire, vk.UINT64_MAX).result(self.note)
+        return acquired
+
     def expect_frame_or_out_of_date(self, picture: Picture | None = None, *chain: Struct) -> Call:
         """Returns the acquire if it was out of date, and otherwise the present."""
         fence = self._fence if self.with_acquire_fence else 0
-        acquired = self.swapchain.acquire(self.command, self.timeout, fence=fence)
+        acquired = self.acquire(fence)
         self.wsi.expect_success(acquired.call, *USABLE, OUT_OF_DATE, note=self.note)
         if not acquired.succeeded:
             return acquired.call
@@ -109,16 +121,19 @@ class RenderLoop:
         if self.with_present_fence:
             self._expect_fence(call, self._fence)
         self.frames += 1
+        self.was_suboptimal |= vk.VK_SUBOPTIMAL_KHR in (acquired.call.result, call.result)
         return call
 
     def expect_frame(self, picture: Picture | None = None) -> Call:
         """For a window that does not change. An out-of-date swapchain is replaced."""
-        if (call := self.expect_frame_or_out_of_date(picture)).result == OUT_OF_DATE:
+        for _ in range(MOST_REPLACEMENTS):
+            if (call := self.expect_frame_or_out_of_date(picture)).result != OUT_OF_DATE:
+                return call
             self.wsi.handle_external_error(call, self.note)
             self._out_of_date = self._out_of_date or (call, self.note)
             self.expect_replaced()
-            call = self.expect_frame_or_out_of_date(picture)
-            self.wsi.expect_success(call, note=f"{self.note}, on a new swapchain")
+        call = self.expect_frame_or_out_of_date(picture)
+        self.wsi.expect_success(call, note=f"{self.note}, after {MOST_REPLACEMENTS} new swapchains")
         return call
 
     def expect_frames(self, frames: int) -> None:

@@ -1,8 +1,8 @@
 """Resizing, hiding or destroying a window while its swapchain is in use."""
 
 import time
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
 
 from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
@@ -13,16 +13,24 @@ from vkverdict.testing.contract.value_rules import expect_listed_result
 from vkverdict.testing.surface.queries import size_of
 from vkverdict.testing.swapchain.frames import LARGER
 from vkverdict.testing.swapchain.images import extent
-from vkverdict.testing.swapchain.pictures import Size
-from vkverdict.testing.swapchain.render_loop import OUT_OF_DATE, RenderLoop
+from vkverdict.testing.swapchain.pictures import Picture, Size
+from vkverdict.testing.swapchain.render_loop import MOST_REPLACEMENTS, OUT_OF_DATE, RenderLoop
 from vkverdict.testing.swapchain.support import WINDOW_SIZE, SurfaceSupport
-from vkverdict.testing.swapchain.swapchains import PRESENT_FENCES, Acquisition, Swapchain, present_fences
+from vkverdict.testing.swapchain.swapchains import (
+    ACQUIRE,
+    PRESENT_FENCES,
+    USABLE,
+    Acquisition,
+    Swapchain,
+    present_fences,
+)
 from vkverdict.testing.swapchain.wsi import Wsi
-from vkverdict.testing.verbs import expect, require
+from vkverdict.testing.verbs import OUT_OF_MEMORY, expect, require
 
 RESIZES = ((111, 70), (111, 33), (40, 33), (1, 1), (160, 160), WINDOW_SIZE, (76, 50), (76, 49), (129, 3))
 """Both sides, each alone, by one pixel, and back to the first size."""
 RELEASES = ("vkReleaseSwapchainImagesKHR", "vkReleaseSwapchainImagesEXT")
+T = TypeVar("T")
 
 
 def destroy_window_in_use(wsi: Wsi, held: int, **changes: Any) -> RenderLoop:
@@ -44,15 +52,17 @@ def expect_every_call_returns(loop: RenderLoop) -> None:
             fences = [swapchain.new_fence()] if wsi.device.has(PRESENT_FENCES) else []
             call = swapchain.present(swapchain.held[0], *map(present_fences, fences))
             _expect_allowed_result(call, loop.note)
-            for fence in fences:
+            for fence in () if call.result in OUT_OF_MEMORY else fences:
                 wsi.expect_signaled(swapchain.wait_for_fence(fence), "present fence", call, loop.note)
         loop.frames += 1
-        acquired = swapchain.acquire(timeout=_timeout(loop, frame))
+        loop.timeout = _timeout(loop, frame)
+        acquired = loop.acquire()
         _expect_allowed_result(acquired.call, ", ".join(filter(None, [loop.note, failure])))
         if acquired.succeeded:
             swapchain.draw(swapchain.index_of(acquired))
         else:
             failure = f"and after an acquire had returned {acquired.call.result!r}"
+    loop.timeout = _timeout(loop, 0)
     call = wsi.device.call("vkGetSwapchainImagesKHR", swapchain.handle, Out(value=0), None)
     expect_listed_result(call, loop.situation)
     for command in filter(wsi.device.has, RELEASES):
@@ -92,6 +102,32 @@ def resize_next_swapchain(loop: RenderLoop, size: Size) -> None:
         wsi.resize(size)
 
 
+def expect_first_frame(
+    wsi: Wsi, swapchain: Swapchain, draw: Callable[[Swapchain, int], T], note: str = ""
+) -> tuple[Swapchain, T]:
+    """For a swapchain made after a resize. It is replaced while it is out of date, as applications do.
+
+    `draw` gets a swapchain and an index. Returns the swapchain that presented, and what `draw` returned.
+    """
+    for left in range(MOST_REPLACEMENTS, -1, -1):
+        allowed = (*USABLE, OUT_OF_DATE) if left else USABLE
+        wsi.expect_success((acquired := swapchain.acquire()).call, *allowed, note=note)
+        if acquired.succeeded:
+            drawn = draw(swapchain, index := swapchain.index_of(acquired))
+            wsi.expect_success(call := swapchain.present(index), *allowed, note=note)
+            if not call.failed:
+                break
+        old = swapchain
+        swapchain = wsi.expect_created(old.info.but(oldSwapchain=old.handle), note)
+        old.destroy()
+    return swapchain, drawn
+
+
+def draw_pattern(swapchain: Swapchain, index: int) -> Picture:
+    swapchain.draw(index, picture := swapchain.pattern())
+    return picture
+
+
 def expect_resize_reported(wsi: Wsi, swapchain: Swapchain, frames: int, note: str) -> None:
     """Within that many frames, an acquire or a present must return "suboptimal" or "out of date"."""
     results = []
@@ -109,6 +145,19 @@ def expect_resize_reported(wsi: Wsi, swapchain: Swapchain, frames: int, note: st
     else:
         found_broken("||", *(("!=", result, vk.VK_SUCCESS) for result in results[:12] + results[-12:]))
     wsi.expect_success(call, vk.VK_SUBOPTIMAL_KHR, OUT_OF_DATE, note=note)
+
+
+def present_until_out_of_date(
+    swapchain: Swapchain, command: str = ACQUIRE, fenced: bool = False
+) -> Acquisition:
+    """A driver may learn of a resize only some frames later. Returns the last acquire, which may be good."""
+    for _ in range(2 * len(swapchain.images) + 2):
+        acquired = swapchain.acquire(command, fence=swapchain.new_fence() if fenced else 0)
+        if not acquired.succeeded:
+            break
+        swapchain.draw(index := swapchain.index_of(acquired))
+        swapchain.present(index)
+    return acquired
 
 
 def suboptimal_acquires(loop: RenderLoop, fenced: bool) -> Iterator[Acquisition]:

@@ -129,7 +129,7 @@ def noticed_late(real: Any, device: int, swapchain: int, *rest: Any) -> int:
     """The first two swapchains of each new size are out of date at once."""
     state = state_of(swapchain)
     window = window_of(state.info.surface)
-    if window and window.size not in ((), window.first_size) and not _was_resized(swapchain):
+    if window and window.size not in ((), window.first_size) and not was_resized(swapchain):
         place = state.info.surface, window.size
         if "is late" not in state.notes:
             state.notes["is late"] = _swapchains_by_size[place] < 2
@@ -147,7 +147,7 @@ def noticed_late(real: Any, device: int, swapchain: int, *rest: Any) -> int:
 )
 def hidden_times_out(real: Any, device: int, swapchain: int, timeout: int, *rest: Any) -> int:
     """On an unmapped or resized window, only an acquire with no timeout waits long enough for an image."""
-    is_slow = 0 < timeout < vk.UINT64_MAX and (_is_hidden(swapchain) or _was_resized(swapchain))
+    is_slow = 0 < timeout < vk.UINT64_MAX and (_is_hidden(swapchain) or was_resized(swapchain))
     return vk.VK_TIMEOUT if is_slow else int(real(device, swapchain, timeout, *rest))
 
 

@@ -3,8 +3,9 @@
 
 . "${root:?}/scripts/rigs/newest.sh"
 
+newest_packages="$newest_packages xwayland"
 kms_packages="base-files busybox-static coreutils linux-image-amd64 qemu-system-x86"
-kms_modules="9pnet_virtio 9p"
+kms_modules="9pnet_virtio 9p vgem"
 kms_connectors=${KMS_CONNECTORS:-1}
 
 # Of QEMU's cards only bochs scans out another driver's images, and it has one connector. vkms has any number.

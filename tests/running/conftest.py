@@ -23,3 +23,9 @@ def faulty(tmp_path_factory):
 def wrapper(tmp_path_factory):
     """The library of a driver that adds a defect to a real one."""
     return _library(tmp_path_factory.mktemp("wrapper"), "wrapper", "-ldl")
+
+
+@pytest.fixture(scope="session")
+def needs_glx(tmp_path_factory):
+    """The library of a driver that crashes on an X server without GLX."""
+    return _library(tmp_path_factory.mktemp("needs glx"), "glx", "-ldl")

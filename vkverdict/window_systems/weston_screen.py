@@ -12,7 +12,7 @@ from pathlib import Path
 
 from vkverdict import system
 from vkverdict.system.screens import Screenshot
-from vkverdict.window_systems.servers import SCREEN_SIZE, WESTON_SCREEN
+from vkverdict.window_systems.private_servers import SCREEN_SIZE, WESTON_SCREEN
 from vkverdict.window_systems.wayland import Client
 from vkverdict.window_systems.x11 import PROBE_COLOURS, X11Window, is_solid_colour
 
@@ -84,7 +84,10 @@ class WestonScreen:
             buffer, shown = client.buffer(size, colour), client.frame(surface)
             client.commit(surface, buffer)
             for _ in range(_ROUND_TRIPS):
-                if not client.round_trip() or shown:
+                if not client.round_trip():
                     break
+                # With OpenGL, Weston reports a frame before the X server has shown it.
+                if shown and is_solid_colour(self.read(corner, size), colour):
+                    return True
                 time.sleep(_PAUSE)
             return is_solid_colour(self.read(corner, size), colour)

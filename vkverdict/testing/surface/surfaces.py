@@ -212,6 +212,9 @@ def family_indices(gpu: PhysicalDevice) -> range:
 
 
 def presentable(gpu: PhysicalDevice, platform: str, handle: Handle, window: Window | None) -> Surface:
+    if window and (lacking := gpu.session.unfit_servers.get(window.desktop.system)):
+        gpu.session.note_surface(SurfaceUse.UNSUPPORTED)
+        machine_lacks(lacking)
     for family in family_indices(gpu):
         call = require_success(gpu.call("vkGetPhysicalDeviceSurfaceSupportKHR", family, handle, Out()))
         if call.out:

@@ -7,7 +7,7 @@ from vkverdict.testing.swapchain.swapchains import Swapchain
 from vkverdict.testing.swapchain.texels import Texels
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import blocked, expect, machine_lacks
-from vkverdict.window_systems.servers import WESTON_BACKGROUND
+from vkverdict.window_systems.private_servers import WESTON_BACKGROUND
 
 _ALPHA = 85
 """One third, which a two-bit alpha channel can also hold exactly."""

@@ -152,7 +152,7 @@ def test_a_compositor_with_no_gpu_gets_one_warning_and_skips_the_rest():
     owner = "vkGetPhysicalDeviceWaylandPresentationSupportKHR.covers-surface-support.wayland"
     run = rig.run_suite("--case", name, "--case", owner, driver=rig.radv("25.0.7"))
     assert run.statuses == {name: "Skip", owner: "Warn"}
-    assert "machine lacks: a server that the device says it can present to" in run.cases[name]["reason"]
+    assert "machine lacks: a Wayland compositor with linux-dmabuf" in run.cases[name]["reason"]
 
 
 def test_every_shipped_entry_has_its_reason():

@@ -74,8 +74,8 @@ class Heading:
             unset = " ".join(f"-u {setting.partition('=')[0]}" for setting in settings)
             notices.append(
                 f"Windows will open on your desktop ({', '.join(settings)}), and may take the focus.\n"
-                f"To avoid that, put `env {unset}` in front: the run then starts servers of its own, "
-                "which most hardware drivers cannot present to."
+                f"To avoid that, put `env {unset}` in front: the run then starts servers of its own. "
+                "For a GPU, those need Weston and Xwayland."
             )
         if "win32" not in FOREIGN_PLATFORMS and any(
             case.platform == "win32" for case in self._areas.cases.values()

@@ -1,5 +1,6 @@
 """Runs one case in this process, with no fork, crash handler or time limit, so that gdb can follow it."""
 
+import contextlib
 import os
 import shlex
 import tempfile
@@ -13,13 +14,13 @@ from vkverdict.errors import SetupError
 from vkverdict.results.model import CaseResult, Identity
 from vkverdict.running.host import Host
 from vkverdict.running.messages import Finished, HostSetup, RunCase
-from vkverdict.running.runner import with_rule
+from vkverdict.running.runner import Runner, with_rule
 from vkverdict.running.selection import device_named
 from vkverdict.settings import Settings
 from vkverdict.system import has_sanitizer_heap, sanitizer_environment
 from vkverdict.testing.core.discovery import cases_in
 from vkverdict.testing.usage import validation
-from vkverdict.window_systems.servers import WINDOW_SYSTEMS, Servers
+from vkverdict.window_systems.servers import WINDOW_SYSTEMS
 
 
 def settings_of(case: CaseResult, identity: Identity) -> Settings:
@@ -67,20 +68,21 @@ def run_here(name: str, settings: Settings) -> CaseResult:
     if needed and not has_sanitizer_heap() and "ubsan" not in os.path.basename(needed.partition(":")[0]):
         prefix = shlex.join(["env", f"LD_PRELOAD={needed}", "LSAN_OPTIONS=detect_leaks=0"])
         raise SetupError(f"the driver's sanitizer must be loaded first. Put `{prefix}` in front.")
-    system = WINDOW_SYSTEMS.get(case.platform)
-    with tempfile.TemporaryDirectory(prefix="vkverdict-", ignore_cleanup_errors=True) as scratch:
-        servers = Servers(Path(scratch))
-        try:
-            request = RunCase(module, name, servers.get(system) if system else None)
-            host = Host(HostSetup(driver, settings), Journal(), Path(scratch))
-            devices, problem = host.devices()
-            if not devices:
-                raise SetupError(
-                    f"the driver has no device ({problem or 'it lists none'}). Set the run's variables."
-                )
-            host.identity(device_named(settings.device, [device.name for device in devices]))
-            reply = host.run(request)
-            assert isinstance(reply, Finished)  # No command is disabled in the first case.
-            return with_rule(reply.result, case.requirement)
-        finally:
-            servers.stop()
+    folder = tempfile.TemporaryDirectory(prefix="vkverdict-", ignore_cleanup_errors=True)
+    with folder as scratch, contextlib.ExitStack() as stack:
+        server = None
+        if case.platform in WINDOW_SYSTEMS:
+            # Only a run knows which server suits the device.
+            (runner := stack.enter_context(Runner())).open(settings)
+            server = runner.server_for(case.platform)
+        setup = HostSetup(driver, settings, environment=server.environment_at_load if server else {})
+        host = Host(setup, Journal(), Path(scratch))
+        devices, problem = host.devices()
+        if not devices:
+            raise SetupError(
+                f"the driver has no device ({problem or 'it lists none'}). Set the run's variables."
+            )
+        host.identity(device_named(settings.device, [device.name for device in devices]))
+        reply = host.run(RunCase(module, name, server))
+        assert isinstance(reply, Finished)  # No command is disabled in the first case.
+        return with_rule(reply.result, case.requirement)

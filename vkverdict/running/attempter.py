@@ -7,7 +7,13 @@ from vkverdict.catalogue.pages import find_requirement
 from vkverdict.gate.attempts import Attempt, Place
 from vkverdict.results.model import PASS_OR_SKIP, TEARDOWN, CaseResult, Identity, Status, SurfaceUse
 from vkverdict.running.blocks import missing, unowned
-from vkverdict.running.deaths import left_cleanly, result_of_death, unfinished_call, window_step
+from vkverdict.running.deaths import (
+    is_drivers_crash,
+    left_cleanly,
+    result_of_death,
+    unfinished_call,
+    window_step,
+)
 from vkverdict.running.hangs import TIMES_IN_A_ROW, Hangs, untried
 from vkverdict.running.hosts import Hosts
 from vkverdict.running.messages import Barred, Block, Finished, HostDied, RunCase
@@ -59,6 +65,7 @@ class Attempter:
             return HostAttempt(CaseResult(case.name, Status.MISSING, reason=printable(server.problem)))
         if place is not Place.SAME_PROCESS:
             self._hosts.retire()
+        self._hosts.load_with(server.environment_at_load if server else {})
         host = self._hosts.get(case)
         attempt = self._run(host, case, server, earlier)
         attempt.ended_its_host = not host.alive
@@ -87,16 +94,25 @@ class Attempter:
             return unowned(CaseResult(TEARDOWN, Status.MISSING), reason)
         # The cases have already reported a driver that never starts.
         if not self._hosts.death_outside_cases or self._startup_failures:
-            return None
+            return self._avoided_crash()
         death, output = self._hosts.death_outside_cases
         losses = (server.check(self._settings) for server in self._servers.values() if server.has_served)
-        if not _is_drivers_crash(death) and (loss := next(filter(None, losses), "")):
+        if not is_drivers_crash(death) and (loss := next(filter(None, losses), "")):
             return CaseResult(TEARDOWN, Status.MISSING, reason=printable(loss))
         result = result_of_death(TEARDOWN, _CLEAN_END, death, self._library)
         result.rule, result.output = _CLEAN_END.statement, output
         if left_cleanly(death):  # Only a sanitizer has objected.
             result.verdict = Status.PASS
         return with_report(result)
+
+    def _avoided_crash(self) -> CaseResult | None:
+        for server in self._servers.values():
+            if (trial := server.choice.avoided_crash) and trial.crash:
+                result = result_of_death(TEARDOWN, _CLEAN_END, trial.crash, self._library)
+                result.rule, result.output = _CLEAN_END.statement, trial.output
+                result.note = f"on a private {trial.kind}, so the cases ran on {server.choice.kind}"
+                return result
+        return None
 
     def _server_for(self, case: CaseInfo) -> ServerInUse | None:
         """None is started for a platform that the driver lacks."""
@@ -170,7 +186,7 @@ class Attempter:
             self._hangs.note_hang(case, command, result)
         # Xlib ends the process, with no signal, when its connection breaks.
         broken = result.observed if window_step(death) and not death.report.signal else ""
-        is_certain = _is_drivers_crash(death) or not host.has_started
+        is_certain = is_drivers_crash(death) or not host.has_started
         return HostAttempt(result, timed_out=hung, broken_connection=broken, is_certain=is_certain)
 
     def _check_server(self, server: ServerInUse, attempt: HostAttempt) -> None:
@@ -185,8 +201,3 @@ class Attempter:
         if attempt.broken_connection and seen.verdict is not Status.FAIL:
             broken = f"the connection to the {server.system} server broke ({attempt.broken_connection})"
             attempt.result = unowned(seen, f"{broken}, though a new one works without the driver")
-
-
-def _is_drivers_crash(death: HostDied) -> bool:
-    """Any signal, but for one in the suite's own thread while it works on a window."""
-    return bool(death.report.signal) and not (window_step(death) and death.report.thread is not None)

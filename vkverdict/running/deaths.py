@@ -88,3 +88,8 @@ def result_of_death(name: str, stated: Requirement, death: HostDied, driver_libr
         backtrace=[printable(frame) for frame in named_frames(report.backtrace)],
         trace=trace_of(death.records, call),
     )
+
+
+def is_drivers_crash(death: HostDied) -> bool:
+    """Any signal, but for one in the suite's own thread while it works on a window."""
+    return bool(death.report.signal) and not (window_step(death) and death.report.thread is not None)

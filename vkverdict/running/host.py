@@ -17,13 +17,14 @@ from vkverdict.faults.model import MACHINE
 from vkverdict.faults.overlay import Overlay, known_injections
 from vkverdict.results.model import Identity, SkipKind, skipped
 from vkverdict.results.records import with_plain_values
-from vkverdict.running import identify
+from vkverdict.running import identify, server_probe
 from vkverdict.running.attempt import CUT_SHORT, as_skip, is_offered, run_case
 from vkverdict.running.leaks import Leaks
 from vkverdict.running.messages import (
     Barred,
     DeviceInfo,
     Finished,
+    Fit,
     HostSetup,
     NeedsNewProcess,
     RunCase,
@@ -78,6 +79,7 @@ class Host:
     def __init__(self, setup: HostSetup, journal: Journal, scratch: Path) -> None:
         self._driver, self._settings, self._device = setup.driver, setup.settings, setup.device
         self._journal, self._scratch = journal, scratch
+        os.environ.update(setup.environment)
         add_suites(self._settings.suites)
         self._startup_error = ""
         self._leaks: Leaks | None = None
@@ -131,6 +133,10 @@ class Host:
             return str(error)
         return ""
 
+    def server_fit(self, system: str, environment: dict[str, str]) -> Fit:
+        os.environ.update(environment)
+        return server_probe.fit_of(self._session, system)
+
     def run(self, request: RunCase) -> Finished | Barred | NeedsNewProcess:
         case, session = cases_in(request.module)[request.name], self._session
         system, self._journal.disabled_commands = WINDOW_SYSTEMS.get(case.platform, ""), request.barred
@@ -139,6 +145,7 @@ class Host:
         if request.server:
             os.environ.update(request.server.environment)
             session.is_on_users_server = not request.server.environment
+            session.unfit_servers[system] = request.server.unfit
             if request.server.problem:
                 session.missing_servers[system] = request.server.problem
         try:

@@ -24,11 +24,16 @@ class Hosts:
 
     def get(self, case: CaseInfo | None = None) -> RemoteHost:
         setup = self._direct_setup if case and case.direct else self.setup
+        setup = replace(setup, environment=self.setup.environment)
         if not self.current.alive or self.current.setup != setup:
             self.retire()
             self._supervisor.api.preload([case.module] if case else [])
             self.current = RemoteHost(self._supervisor, setup)
         return self.current
+
+    def load_with(self, environment: dict[str, str]) -> None:
+        """From now on, hosts have these variables when they load the driver."""
+        self.setup = replace(self.setup, environment=self.setup.environment | environment)
 
     def retire(self) -> None:
         """Lets a healthy host end as an application does. One failure of that is enough: it may be a hang."""

@@ -5,7 +5,8 @@ import contextlib
 import pickle
 import traceback
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import Any
 
 from vkverdict.api.journal import Record
@@ -26,6 +27,18 @@ class HostSetup:
     driver: Driver
     settings: Settings
     device: int = 0
+    environment: dict[str, str] = field(default_factory=dict)
+    """It is set before the driver is loaded."""
+
+
+class Fit(Enum):
+    """What a device makes of a window server, the best first."""
+
+    ACCEPTED = auto()
+    REFUSED = auto()
+    NO_DMA_BUFS = auto()
+    """It is refused, and it lacks what GPUs present through."""
+    CRASHED = auto()
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ from vkverdict.running.stack import ANOTHER_SYSTEM, Stack, history
 from vkverdict.running.stack_identity import with_whole_stack
 from vkverdict.scenarios.description import Offer, Scenario
 from vkverdict.settings import Settings
-from vkverdict.window_systems.servers import FOREIGN_PLATFORMS, WINDOW_SYSTEMS, has_user_server
+from vkverdict.window_systems.servers import FOREIGN_PLATFORMS, WINDOW_SYSTEMS, Server, has_user_server
 
 
 class Runner:
@@ -48,6 +48,8 @@ class Runner:
             self._hosts.current.close()
         self._settings, self._gate, drivers = settings, gate or Gate(), find_drivers(settings.driver)
         self.supervisor.api.preload([], reference=drivers[0].simulated, faults=bool(settings.inject))
+        for server in self._servers.values():
+            server.serve(None)
         self.users_servers: dict[str, str] = {}
         """For each window system that the environment names a server of, why it gives no window."""
         for platform in {*(settings.platforms or PLATFORMS)} - FOREIGN_PLATFORMS:
@@ -60,6 +62,8 @@ class Runner:
         chosen, device = self._choose(drivers, settings)
         self.driver, identity = chosen.driver, selection.identity_from_files(chosen.driver, settings)
         self._hosts = Hosts(self.supervisor, chosen, device)
+        for server in self._servers.values():
+            server.serve(self._hosts.setup)
         if not chosen.died:
             try:
                 identity = chosen.host.api.identity(device)
@@ -170,10 +174,16 @@ class Runner:
         """For each platform, why it is not available, or else the server that gives it."""
         found = {}
         for platform in (one for one in PLATFORMS if one not in FOREIGN_PLATFORMS):
-            problem, system = self._platform_problem(platform), WINDOW_SYSTEMS.get(platform)
-            server = self._servers[system].get(self._settings) if system and not problem else None
+            problem = self._platform_problem(platform)
+            server = None if problem else self.server_for(platform)
+            if server and server.unfit:
+                problem = f"{SkipKind.MACHINE_LACKS}: {server.unfit}"
             found[platform] = problem or (f"ready ({server.description})" if server else "ready")
         return found
+
+    def server_for(self, platform: str) -> Server | None:
+        system = WINDOW_SYSTEMS.get(platform)
+        return self._servers[system].get(self._settings) if system else None
 
     def close(self) -> None:
         self.supervisor.close()

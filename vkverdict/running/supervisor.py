@@ -89,8 +89,8 @@ class Supervisor:
             journal.shared.close()
             recorder.memory.close()
 
-    def server(self, system: str) -> Server:
-        return self._servers.get(system)
+    def server(self, system: str, kind: str) -> Server:
+        return self._servers.get(system, kind)
 
     def stop_server(self, system: str) -> None:
         self._servers.stop(system)

@@ -15,7 +15,7 @@ from vkverdict.system.screens import Screenshot
 from vkverdict.window_systems.glfw_builds import load_glfw
 from vkverdict.window_systems.wayland import Client, ignore_outputs
 from vkverdict.window_systems.weston_screen import WestonScreen
-from vkverdict.window_systems.x11 import X11Window, ignore_x_errors
+from vkverdict.window_systems.x11 import X11Window, ignore_x_errors, xlib
 
 _CLIENT_API, _VISIBLE, _DECORATED, _FOCUS_ON_SHOW = 0x22001, 0x20004, 0x20005, 0x2000C
 _TRANSPARENT, _SCALE_FRAMEBUFFER = 0x2000A, 0x23001
@@ -87,6 +87,14 @@ class Desktop:
         modes = [self.glfw.glfwGetVideoMode(c_void_p(monitors[index])) for index in range(count.value)]
         rates = [mode[_REFRESH_RATE] if mode else 0 for mode in modes]
         return max(rates, default=0) if all(rates) else 0
+
+    def takes_dma_bufs(self) -> bool:
+        """Whether the server has the protocol through which GPUs present."""
+        if self.system == "X11":
+            unused = [ctypes.byref(c_int()) for _ in range(3)]
+            return bool(xlib().XQueryExtension(c_void_p(self.display), b"DRI3", *unused))
+        with Client(self.display) as client:
+            return client.can_bind("zwp_linux_dmabuf_v1")
 
     def shell_refused_window(self) -> bool:
         """Whether the compositor's shell rejected one of our windows. A driver owns no shell objects."""

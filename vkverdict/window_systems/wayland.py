@@ -83,6 +83,9 @@ class Client(ExitStack):
         """Like `frame`, but the compositor sends the event immediately."""
         return self._when_done(self.make("wl_callback", self._display, "wl_display.sync", None))
 
+    def can_bind(self, interface: str) -> bool:
+        return interface.encode() in self._globals[1]
+
     def bind(self, interface: str, version: int = 1) -> c_void_p:
         registry, names = self._globals
         arguments = names.get(interface.encode(), 0), interface.encode(), version, None

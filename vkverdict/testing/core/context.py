@@ -52,6 +52,8 @@ class Session:
     """The card of --drm-device, or the reference driver's simulated card."""
     scope: Scope = field(default_factory=Scope)
     missing_servers: dict[str, str] = field(default_factory=dict)
+    unfit_servers: dict[str, str] = field(default_factory=dict)
+    """What a window system's server lacks, if the device cannot present to it."""
     desktops: dict[str, Desktop] = field(default_factory=dict)
     is_on_users_server: bool = False
     """The current case's windows are on the user's desktop, and not on a private server."""

@@ -30,7 +30,8 @@ class Screen:
         if wsi.surface.platform == "display":
             require_monitor(wsi.monitor)
         elif not is_readable(wsi):
-            advice = "; the private Weston has one, with Xvfb" if wsi.surface.platform == "wayland" else ""
+            on_weston = "; the private Weston has one, with Xvfb, or for a GPU with Xwayland"
+            advice = on_weston if wsi.surface.platform == "wayland" else ""
             machine_lacks(f"a way to read pixels back from a {wsi.surface.platform} surface{advice}")
         self._wsi, self._window = wsi, wsi.surface.window
         self._on_wayland = wsi.surface.platform == "wayland"

@@ -73,7 +73,7 @@ def worker(tmp_path_factory, tmp_path):
 
 
 def comparable(run, left_out):
-    varying = ("seconds", "started", "backtrace", "observed", "trace")
+    varying = ("seconds", "started", "backtrace", "observed", "trace", "rerun")
     cases = [
         {key: value for key, value in case.items() if key not in varying}
         for case in run.results["cases"]

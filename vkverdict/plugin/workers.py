@@ -21,6 +21,7 @@ from vkverdict.plugin.plan import Plan, plan_from_plain
 from vkverdict.plugin.reporting import Reporting
 from vkverdict.results.model import CaseResult, Identity, Status
 from vkverdict.results.records import case_from_json, case_to_json
+from vkverdict.system import quoted
 from vkverdict.text import printable
 
 _INPUT = "vkverdict"
@@ -28,6 +29,9 @@ _WORKER_INFO = "vkverdict_worker_info"
 """The attribute of a worker's first result that says which driver it has."""
 _LOST = "the worker was lost"
 _SELECTING_OPTIONS = ("keyword", "markexpr", "deselect", "maxfail")
+_INSTALL_ADVICE = (
+    f"Install vkverdict {__version__} there, or name its Python: ssh=HOST//python=venv/bin/python"
+)
 _ASK_FOR_THE_SUITE = """
 import os, sys
 sys.path.insert(0, os.getcwd())
@@ -87,6 +91,13 @@ class Controller:
             set_worker_arguments(self._config, self._arguments)
 
     @pytest.hookimpl(optionalhook=True)
+    def pytest_xdist_setupnodes(self, specs: Sequence[Any]) -> None:
+        """execnet runs `python` over ssh, and most Linux systems have only `python3`."""
+        found: dict[str, str] = {}
+        for spec in (one for one in specs if one.ssh and not one.python and not one.via):
+            spec.python = found[spec.ssh] = found.get(spec.ssh) or _python_with_the_suite(spec)
+
+    @pytest.hookimpl(optionalhook=True)
     def pytest_xdist_newgateway(self, gateway: Any) -> None:
         """xdist starts a worker with our own arguments, whose paths mean nothing on another machine."""
         set_worker_arguments(self._config, self._arguments)
@@ -96,7 +107,7 @@ class Controller:
         if version != __version__:
             found = f"vkverdict {version}" if version else "no vkverdict"
             raise pytest.UsageError(
-                printable(f"the worker {gateway.spec} has {found}. Install vkverdict {__version__} there.")
+                printable(f"the worker {_as_typed(gateway.spec)} has {found}. {_INSTALL_ADVICE}")
             )
         arguments = [
             "-pvkverdict.plugin",
@@ -111,6 +122,10 @@ class Controller:
         given: dict[str, Any] = {"plan": self._plan.to_plain()}
         node.workerinput[_INPUT] = given
         if _is_remote(node.gateway.spec):
+            # The rerun line of a failure must lead to the machine that had it.
+            given["plan"]["invocation"] += (
+                f" {quoted(['--dist=load', f'--tx={_as_typed(node.gateway.spec)}'])}"
+            )
             given["paths"] = self._paths_in_the_suite()
             given["selecting"] = {name: self._config.getoption(name) for name in _SELECTING_OPTIONS}
 
@@ -167,6 +182,27 @@ class Controller:
             else:
                 paths.append("." if CTS.is_relative_to(path) else f"{path}{colons}{case}")
         return paths
+
+
+def _as_typed(spec: Any) -> str:
+    return str(spec).removeprefix("execmodel=main_thread_only//")
+
+
+def _python_with_the_suite(spec: Any) -> str:
+    import execnet
+
+    for python in ("python3", "python"):
+        group = execnet.Group()
+        try:
+            gateway = group.makegateway(f"{_as_typed(spec)}//python={python}")
+            if gateway.remote_exec(_ASK_FOR_THE_SUITE).receive()[0] == __version__:
+                return python
+        except (OSError, EOFError, execnet.RemoteError):
+            pass  # The shell has no such command, or it is Python 2.
+        finally:
+            group.terminate(timeout=5)
+    problem = f"neither python3 nor python of the worker {_as_typed(spec)} has vkverdict {__version__}."
+    raise pytest.UsageError(printable(f"{problem} {_INSTALL_ADVICE}"))
 
 
 def _is_remote(spec: Any) -> bool:

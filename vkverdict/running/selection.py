@@ -10,6 +10,7 @@ from vkverdict.drivers.layers import chosen_layers
 from vkverdict.errors import SetupError
 from vkverdict.results.model import Identity
 from vkverdict.running.deaths import described, how_it_died, unfinished_call
+from vkverdict.running.device_variables import device_variables, picked_by
 from vkverdict.running.messages import DeviceInfo, HostDied, HostSetup
 from vkverdict.running.remote import RemoteHost, RemoteSupervisor
 from vkverdict.settings import NO_LOADER, Settings
@@ -18,7 +19,7 @@ from vkverdict.text import printable
 from vkverdict.window_systems.servers import FOREIGN_PLATFORMS
 
 
-@dataclass
+@dataclass(eq=False)
 class Candidate:
     driver: Driver
     host: RemoteHost
@@ -27,6 +28,21 @@ class Candidate:
     unusable: bool = False
     """The problem is in the set-up, and its text says how to fix it."""
     died: HostDied | None = None
+
+
+@dataclass(frozen=True)
+class Choice:
+    candidate: Candidate
+    device: int
+    """Its index among the driver's own."""
+    number: int | None
+    """Its number for --device. None if the driver died before it listed any."""
+    names: list[str]
+    """Of all devices, by number."""
+    obeyed: list[str] = field(default_factory=list)
+    """The variables that chose it, with their values."""
+    unmatched: list[str] = field(default_factory=list)
+    """The variables that are set, if none of them fits any device."""
 
 
 def survey(supervisor: RemoteSupervisor, drivers: list[Driver], settings: Settings) -> list[Candidate]:
@@ -52,23 +68,33 @@ def survey(supervisor: RemoteSupervisor, drivers: list[Driver], settings: Settin
     return candidates
 
 
-def choose(candidates: list[Candidate], wanted: str) -> tuple[Candidate, int]:
-    """The driver, and the index of the device among its own."""
+def choose(candidates: list[Candidate], wanted: str) -> Choice:
     pointed = [candidate for candidate in candidates if candidate.driver.variable]
     for candidate in pointed:
         if candidate.unusable:
             raise driver_variable_error(candidate.driver.variable, candidate.problem)
+    places = [(candidate, index) for candidate in candidates for index in range(len(candidate.devices))]
+    devices = [candidate.devices[index] for candidate, index in places]
+    names = [device.name for device in devices]
+    if wanted and places:
+        number = device_named(wanted, names)
+        return Choice(*places[number], number, names)
     # No installed driver may replace one that the user added, unless --device asks for it.
-    candidates = pointed if pointed and not wanted else candidates
-    devices = [(candidate, index) for candidate in candidates for index in range(len(candidate.devices))]
-    dead = [(candidate, 0) for candidate in candidates if candidate.died]
-    if not devices and not dead:
+    candidates = pointed or candidates
+    left = [number for number, (candidate, _) in enumerate(places) if candidate in candidates]
+    dead = next((candidate for candidate in candidates if candidate.died), None)
+    if not left and not dead:
         raise SetupError(_why_no_device(candidates))
-    if not wanted or not devices:
-        # A driver that dies must be reported, and not replaced by a software one that works.
-        hardware = [(candidate, index) for candidate, index in devices if not candidate.devices[index].is_cpu]
-        return (hardware + dead + devices)[0]
-    return devices[device_named(wanted, [candidate.devices[index].name for candidate, index in devices])]
+    variables, obeyed = device_variables(), list[str]()
+    for variable in variables:
+        if picked := picked_by(variable, [devices[number] for number in left]):
+            left, obeyed = [left[place] for place in picked], [*obeyed, variable]
+    hardware = [number for number in left if not devices[number].is_cpu]
+    # A driver that dies must be reported, and not replaced by a software one or one not asked for.
+    if dead and not obeyed and (variables or not hardware):
+        return Choice(dead, 0, None, names)
+    number = (hardware or left)[0]
+    return Choice(*places[number], number, names, obeyed, [] if obeyed else variables)
 
 
 def device_named(wanted: str, names: list[str]) -> int:

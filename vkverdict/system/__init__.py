@@ -19,6 +19,7 @@ from vkverdict.system.shells import (
 )
 
 if sys.platform == "linux":
+    from vkverdict.system.linux.console import ask_at_terminal, cards_kept_open, is_boot_gpu
     from vkverdict.system.linux.crashes import CrashRecorder
     from vkverdict.system.linux.drm import NO_CARD, KernelCard
     from vkverdict.system.linux.files import link_to_sibling, lock_folder, memory_file, read_at
@@ -73,10 +74,13 @@ elif sys.platform == "win32" and (TYPE_CHECKING or sys.maxsize > 1 << 32):
         NO_CARD,
         BackgroundProgram,
         KernelCard,
+        ask_at_terminal,
         bundled_manifests,
         can_find_leaks,
+        cards_kept_open,
         has_linker_variables,
         has_sanitizer_heap,
+        is_boot_gpu,
         leave_without_leak_check,
         named_frames,
         new_leaks,

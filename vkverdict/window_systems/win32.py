@@ -28,18 +28,30 @@ _COPY, _INSTANCE, _NEAREST_MONITOR, _TOOL_WINDOW, _EXTENDED_STYLE = 0x00CC0020, 
 _WORK_AREA = 0x30
 _MASKS = 0xFF0000, 0xFF00, 0xFF
 _PROBE_COLOUR, _PROBE_TRIES, _PROBE_STEP = bytes([0xA5, 0xC3, 0xE1]), 50, 32
+_PROBE_SIZE = 16, 16
 
 
 class Win32Desktop(Desktop):
     def __init__(self, journal: Journal) -> None:
         self._jobs: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self.is_readable: bool | None = None
+        """False in a service and in a locked session. It is known once a case has had a visible window."""
         super().__init__("Win32", journal)
 
     def connection_error(self) -> str:
         return ""
 
     def window(self, size: Size = (96, 64), visible: bool = False) -> Window:
+        # Now, because later the test window could cover a picture.
+        if visible and self.is_readable is None:
+            self.is_readable = self.shows_test_window(position_of(0), _PROBE_SIZE)
         return Win32Window(self, size, visible)
+
+    def shows_test_window(self, corner: Size, size: Size) -> bool:
+        """Whether a window there can be drawn with GDI and read back."""
+        with contextlib.closing(Win32Window(self, size)) as probe:
+            probe.show(corner)
+            return any(probe.shows_own_drawing() for _ in range(_PROBE_TRIES))
 
     def run_in_window_thread(self, function: Callable[[], T]) -> T:
         done: Future[T] = Future()
@@ -67,7 +79,7 @@ class Win32Window(Window):
 
     @property
     def is_readable(self) -> bool:
-        return True
+        return bool(self.desktop.is_readable)
 
     @property
     def instance(self) -> Native:
@@ -125,9 +137,7 @@ class Win32Window(Window):
         at = (_user32().WindowFromPoint(ctypes.c_uint64(y << 32 | x)) for x, y in points)
         if self.measure() != self.size or any(window != self.native for window in at):
             return False
-        with contextlib.closing(Win32Window(self.desktop, size)) as probe:
-            probe.show(corner)
-            return any(probe._shows_own_drawing() for _ in range(_PROBE_TRIES))
+        return self.desktop.shows_test_window(corner, size)
 
     @property
     def _handle(self) -> c_void_p:
@@ -145,7 +155,7 @@ class Win32Window(Window):
     def _destroy(self) -> None:
         self.desktop.run_in_window_thread(lambda: self.desktop.glfw.glfwDestroyWindow(self._window))
 
-    def _shows_own_drawing(self) -> bool:
+    def shows_own_drawing(self) -> bool:
         user32, gdi32 = _user32(), _gdi32()
         brush = c_void_p(gdi32.CreateSolidBrush(int.from_bytes(_PROBE_COLOUR, "little")))
         context = c_void_p(user32.GetDC(self._handle))

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from vkverdict.errors import SetupError
@@ -15,6 +16,18 @@ FRAME = re.compile(r"(?!)(?P<place>(?P<library>))")
 
 def KernelCard(path: str) -> Card:
     raise SetupError(f"--drm-device {path} names a card of Linux, and this is Windows. Leave it out.")
+
+
+def is_boot_gpu(pci_address: str) -> bool:
+    return False
+
+
+def cards_kept_open() -> ExitStack:
+    return ExitStack()
+
+
+def ask_at_terminal(question: str, seconds: float) -> str:
+    return ""
 
 
 class BackgroundProgram:

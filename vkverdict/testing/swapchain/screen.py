@@ -16,11 +16,22 @@ from vkverdict.window_systems.x11 import busy_server
 
 _LONGEST_PAUSE, _STALL_SECONDS = 0.05, 0.02
 _SHORTER_WHEN_LATE = 100
+_HOW_TO_READ = {
+    "wayland": "; the private Weston has one, with Xvfb, or for a GPU with Xwayland",
+    "win32": "; run in an unlocked session, and not as a service",
+}
 
 
 def is_readable(wsi: Wsi) -> bool:
     source = wsi.surface.window or wsi.monitor
     return bool(source and source.is_readable)
+
+
+def results_only_note(wsi: Wsi) -> str:
+    """For a case that goes on though `is_readable` is false."""
+    if wsi.surface.platform == "win32":
+        return "results only: a service or a locked session gives no pixels back"
+    return f"results only: a {wsi.surface.platform} surface gives no pixels back"
 
 
 class Screen:
@@ -30,8 +41,7 @@ class Screen:
         if wsi.surface.platform == "display":
             require_monitor(wsi.monitor)
         elif not is_readable(wsi):
-            on_weston = "; the private Weston has one, with Xvfb, or for a GPU with Xwayland"
-            advice = on_weston if wsi.surface.platform == "wayland" else ""
+            advice = _HOW_TO_READ.get(wsi.surface.platform, "")
             machine_lacks(f"a way to read pixels back from a {wsi.surface.platform} surface{advice}")
         self._wsi, self._window = wsi, wsi.surface.window
         self._on_wayland = wsi.surface.platform == "wayland"

@@ -5,13 +5,16 @@ import pty
 import subprocess
 import sys
 from contextlib import ExitStack, suppress
+from types import SimpleNamespace
 
 import pytest
 
 from tests import rig
+from vkverdict.api import vk
 from vkverdict.running import console
 from vkverdict.running.names import NameIndex
 from vkverdict.system.linux import console as linux_console
+from vkverdict.testing.swapchain.images import Image
 
 PRESENTS = "vkQueuePresentKHR.acquired-image-is-presented.display"
 IDLE = "vkDisplayPowerControlEXT.display-takes-the-power-state.display.idle"
@@ -90,10 +93,10 @@ def test_the_boot_gpu_is_read_from_sysfs(monkeypatch, tmp_path):
     assert list(answers) == [False, True, False, False]
 
 
-def test_an_image_for_a_display_is_cleared_before_it_is_presented():
-    name = "vkQueuePresentKHR.each-result-is-written.display.one-swapchain"
-    calls = rig.run_suite(
-        "--driver=reference", "--case", name, "--inject=present-writes-first-result-only"
-    ).cases[name]["trace"]["calls"]
-    commands = [call.get("command") for call in calls]
-    assert commands.index("vkCmdClearColorImage") < commands.index("vkQueuePresentKHR")
+def test_an_image_for_a_display_is_cleared_once():
+    commands = []
+    recorder = SimpleNamespace(call=lambda command, *_: commands.append(command.removeprefix("vkCmd")))
+    image = Image(1, vk.VK_IMAGE_LAYOUT_PRESENT_SRC_KHR, needs_clearing=True)
+    image.make_presentable(recorder)
+    image.make_presentable(recorder)
+    assert commands == ["PipelineBarrier", "ClearColorImage", "PipelineBarrier", "PipelineBarrier"]

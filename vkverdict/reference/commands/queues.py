@@ -22,7 +22,7 @@ for _kind in ("Buffer", "CommandPool", "Semaphore"):
 implements("vkFreeMemory")(destroy_object)
 implements("vkDestroyFence")(destroy_and_free)
 always_succeed("vkBindBufferMemory", "vkResetFences", "vkQueueSubmit", "vkQueueWaitIdle")
-always_succeed("vkBeginCommandBuffer", "vkCmdPipelineBarrier", "vkEndCommandBuffer", "vkCmdClearColorImage")
+always_succeed("vkBeginCommandBuffer", "vkCmdPipelineBarrier", "vkEndCommandBuffer")
 
 
 @dataclass

@@ -1,10 +1,14 @@
 """The platform win32. Its faults are tried here, as selfcheck over a real driver is slow under Wine."""
 
+from contextlib import closing
+
 import pytest
 
+from vkverdict.api.journal import Journal
 from vkverdict.results.model import Status
 from vkverdict.running.runner import Runner
 from vkverdict.settings import NO_LOADER, Settings
+from vkverdict.window_systems import win32
 
 CAPABILITIES, PICTURE = (
     "vkGetPhysicalDeviceSurfaceCapabilitiesKHR",
@@ -46,3 +50,10 @@ def test_a_picture_is_compared():
     assert [one.verdict for one in results([PICTURE, LARGE]).values()] == [Status.PASS] * 2
     wrong = results([PICTURE], "picture-upside-down")[PICTURE]
     assert (wrong.verdict, wrong.observed) == (Status.FAIL, "it is upside down")
+
+
+def test_no_window_is_readable_where_the_screen_is_not(monkeypatch):
+    """In a service and in a locked session, BitBlt fails."""
+    monkeypatch.setattr(win32, "_read_screen", lambda *_: None)
+    with closing(win32.Win32Desktop(Journal()).window(visible=True)) as window:
+        assert not window.is_readable

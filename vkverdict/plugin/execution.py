@@ -60,6 +60,9 @@ class Execution:
     def _with_advice(self, result: CaseResult, *selection: str) -> CaseResult:
         if result.status not in PASS_OR_SKIP:
             result.finding = known_defect(result, self.identity)
+            # The shell that reruns it may not have the variables of `prime-run`.
+            if self._runner and self._runner.choice.obeyed:
+                selection = (f"--device={self._runner.choice.number}", *selection)
             result.rerun = (
                 f"{self._plan.invocation} {quoted([*rerun_arguments(self._plan.values), *selection])}"
             )

@@ -124,6 +124,9 @@ class Host:
             return str(as_skip(error))
         return ""
 
+    def count_displays(self) -> int:
+        return identify.count_displays(Context(self._session))
+
     def try_server(self, system: str, environment: dict[str, str]) -> str:
         """Empty if it gives a window. This calls no driver."""
         os.environ.update(environment)

@@ -1,5 +1,8 @@
 """Asks a loaded driver who it is."""
 
+import os
+from contextlib import suppress
+
 from vkverdict.api import vk
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct, Text
@@ -10,12 +13,13 @@ from vkverdict.errors import SetupError
 from vkverdict.results.model import Identity
 from vkverdict.running.messages import DeviceInfo
 from vkverdict.running.selection import identity_from_files
-from vkverdict.testing.contract.arrays import names_in
+from vkverdict.testing.contract.arrays import fetch, names_in
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.core.dispatchable import version_text
 from vkverdict.testing.core.instances import Instance, Library
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.usage import validation
+from vkverdict.testing.verbs import NO_VERDICT
 
 
 def list_devices(context: Context) -> list[DeviceInfo]:
@@ -26,8 +30,30 @@ def list_devices(context: Context) -> list[DeviceInfo]:
     )
     cpu = vk.VK_PHYSICAL_DEVICE_TYPE_CPU
     return [
-        DeviceInfo(_text(one, "deviceName"), one.members["deviceType"] == cpu, _build(one)) for one in found
+        DeviceInfo(
+            _text(one, "deviceName"),
+            one.members["deviceType"] == cpu,
+            _build(one),
+            (_number(one, "vendorID"), _number(one, "deviceID")),
+            _pci_address(instance, index) if os.environ.get("DRI_PRIME") else "",
+        )
+        for index, one in enumerate(found)
     ]
+
+
+def count_displays(context: Context) -> int:
+    with suppress(*NO_VERDICT):
+        return len(fetch(context.get(PhysicalDevice), "vkGetPhysicalDeviceDisplayPropertiesKHR"))
+    return 0
+
+
+def _pci_address(instance: Instance, index: int) -> str:
+    with suppress(*NO_VERDICT):
+        gpu = PhysicalDevice(instance, acquire_displays=False, index=index)
+        bus = gpu.more_properties("VkPhysicalDevicePCIBusInfoPropertiesEXT")
+        parts = (_number(bus, f"pci{part}") for part in ("Domain", "Bus", "Device", "Function"))
+        return "{:04x}:{:02x}:{:02x}.{:x}".format(*parts)
+    return ""
 
 
 def _build(properties: Struct) -> str:
@@ -40,8 +66,7 @@ def identify(context: Context, driver: Driver) -> Identity:
     identity = identity_from_files(loaded, session.settings)
     identity.device_name, identity.device_index = _text(gpu.properties, "deviceName"), session.device_index
     identity.vendor_id, identity.device_id, driver_version, api_version = (
-        value if isinstance(value := gpu.properties.members[name], int) else 0
-        for name in ("vendorID", "deviceID", "driverVersion", "apiVersion")
+        _number(gpu.properties, name) for name in ("vendorID", "deviceID", "driverVersion", "apiVersion")
     )
     identity.driver_version, identity.api_version = version_text(driver_version), version_text(api_version)
     identity.instance_extensions, identity.device_extensions = (
@@ -74,6 +99,10 @@ def _check_active(layers: list[Layer], active: list[str]) -> None:
             f"the loader runs the layers in the order {', '.join(found)}, since it puts first those that the "
             "environment or --implicit-layers switches on. Name them in that order, or switch them off."
         )
+
+
+def _number(structure: Struct, member: str) -> int:
+    return int(value) if isinstance(value := structure.members[member], int) else 0
 
 
 def _text(structure: Struct, member: str) -> str:

@@ -47,6 +47,10 @@ class DeviceInfo:
     is_cpu: bool
     build: str = ""
     """Tells apart the devices of two drivers that give the same name."""
+    ids: tuple[int, int] = (0, 0)
+    """vendorID and deviceID."""
+    pci_address: str = ""
+    """As in 0000:01:00.0. It is asked for only where DRI_PRIME needs it."""
 
 
 @dataclass(frozen=True)

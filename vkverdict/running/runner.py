@@ -1,5 +1,6 @@
 """The one way to run cases. It is light, and loads nothing of Vulkan."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Self
 
@@ -16,6 +17,7 @@ from vkverdict.running import selection
 from vkverdict.running.attempter import HostAttempt
 from vkverdict.running.blame import Blame
 from vkverdict.running.combinations import offer_in, plain_case
+from vkverdict.running.console import Console
 from vkverdict.running.hosts import Hosts, same_device
 from vkverdict.running.messages import HostDied
 from vkverdict.running.names import NameIndex
@@ -33,6 +35,7 @@ class Runner:
         self.supervisor, self.index = RemoteSupervisor(may_fork), NameIndex()
         self._servers = {system: ServerInUse(self.supervisor, system) for system in WINDOW_SYSTEMS.values()}
         self._hosts: Hosts | None = None
+        self._console = Console()
         self.attempts: list[HostAttempt] = []
         """Those of the last case."""
 
@@ -102,7 +105,8 @@ class Runner:
         try:
             if settings.layers and not any(one.devices or one.died or one.unusable for one in candidates):
                 self._blame_layers_for_no_device(candidates, settings)
-            chosen, device = selection.choose(candidates, settings.device)
+            self.choice = selection.choose(candidates, settings.device)
+            chosen, device = self.choice.candidate, self.choice.device
         finally:
             for candidate in candidates:
                 if candidate is not chosen:
@@ -141,6 +145,9 @@ class Runner:
         case, gate = self.index.in_module(module)[name], self._gate
         if skip := gate.left_out(name):
             return gate.judge(skip)
+        # With --drm-device, cases compare the card's state with what it was, so each starts from the console.
+        if self._may_have_monitors() and not self._settings.drm_device:
+            self._console.before(case)
         if reruns:
             gate = replace(gate, retries=gate.retries + reruns)
         else:
@@ -162,6 +169,7 @@ class Runner:
     def tear_down(self) -> CaseResult | None:
         """Ends the host. A result if that failed, now or for an earlier host."""
         failure = self._stack.attempter.tear_down()
+        self._console.give_back()
         return failure and self._blame.of_teardown(failure, self._stack.hosts.cases_before_death)
 
     def survey(self, drivers: list[Driver], settings: Settings) -> list[selection.Candidate]:
@@ -185,8 +193,18 @@ class Runner:
         system = WINDOW_SYSTEMS.get(platform)
         return self._servers[system].get(self._settings) if system else None
 
+    def count_monitors(self) -> int:
+        """If the driver dies of the question, a case will report that."""
+        with suppress(HostDied):
+            return self._stack.hosts.get().api.count_displays() if self._may_have_monitors() else 0
+        return 0
+
+    def _may_have_monitors(self) -> bool:
+        return not self.driver.simulated and "VK_KHR_display" in self._stack.identity.instance_extensions
+
     def close(self) -> None:
         self.supervisor.close()
+        self._console.give_back()
 
     def _platform_problem(self, platform: str) -> str:
         assert self._hosts

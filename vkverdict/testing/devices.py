@@ -17,9 +17,11 @@ from vkverdict.testing.verbs import blocked, driver_lacks, require_success
 
 
 class PhysicalDevice(Dispatchable):
-    def __init__(self, instance: Instance, *, acquire_displays: bool = True) -> None:
+    def __init__(
+        self, instance: Instance, *, acquire_displays: bool = True, index: int | None = None
+    ) -> None:
         self.instance, self.session = instance, instance.session
-        handles, index = instance.physical_devices(), self.session.device_index
+        handles, index = instance.physical_devices(), self.session.device_index if index is None else index
         if index >= len(handles):
             blocked(f"vkEnumeratePhysicalDevices no longer lists device {index}")
         super().__init__(self.session, instance.dispatch, handles[index], instance.available)

@@ -28,8 +28,9 @@ from vkverdict.testing.swapchain.hdr import SET_METADATA
 from vkverdict.testing.swapchain.present_ids import ID_2_FLAG, ID_2_SUPPORT, IDS, IDS_2
 from vkverdict.testing.swapchain.present_timing import SUPPORT
 from vkverdict.testing.swapchain.present_waits import WAIT, WAIT_2, WAIT_2_FLAG, WAIT_2_SUPPORT
+from vkverdict.testing.swapchain.queues import DRAWS
 from vkverdict.testing.swapchain.swapchains import ACQUIRE_2, PRESENT_FENCES
-from vkverdict.testing.swapchain.wsi import DRAWS, Wsi, can_present
+from vkverdict.testing.swapchain.wsi import Wsi, can_present
 from vkverdict.testing.verbs import NO_VERDICT
 
 _MOST_WINDOWS, _MOST_IMAGES = 3, 8

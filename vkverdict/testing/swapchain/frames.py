@@ -9,7 +9,7 @@ from vkverdict.api.dispatch import Call
 from vkverdict.api.values import Struct
 from vkverdict.testing.swapchain.pictures import Picture
 from vkverdict.testing.swapchain.polling import polls
-from vkverdict.testing.swapchain.screen import Screen, is_readable
+from vkverdict.testing.swapchain.screen import Screen, is_readable, results_only_note
 from vkverdict.testing.swapchain.swapchains import Acquisition, Swapchain
 from vkverdict.testing.swapchain.wsi import Wsi
 from vkverdict.testing.verbs import Skipped, blocked, expect, expect_equal, require
@@ -124,4 +124,4 @@ def require_working(wsi: Wsi) -> None:
         if is_readable(wsi):
             raise
     if not is_readable(wsi):
-        wsi.context.note = f"results only: a {wsi.surface.platform} surface gives no pixels back"
+        wsi.context.note = results_only_note(wsi)

@@ -10,6 +10,7 @@ from vkverdict.testing.swapchain.pictures import Size
 from vkverdict.testing.swapchain.queues import memory_barrier
 
 _LARGEST_UPDATE = 1 << 16
+_BLACK = Struct("VkClearColorValue", float32=[0.0, 0.0, 0.0, 1.0])
 COLOUR_RANGE = Struct(
     "VkImageSubresourceRange",
     aspectMask=vk.VK_IMAGE_ASPECT_COLOR_BIT,
@@ -29,6 +30,8 @@ class Image:
     handle: Any
     presentable_layout: int
     layout: int = vk.VK_IMAGE_LAYOUT_UNDEFINED
+    needs_clearing: bool = False
+    """It fills a monitor, which would show undefined memory around the part that is drawn on."""
 
     def make_presentable(self, recorder: Dispatchable) -> None:
         self.change_layout(recorder, self.presentable_layout)
@@ -54,6 +57,10 @@ class Image:
 
     def change_layout(self, recorder: Dispatchable, layout: int) -> int:
         """A shared presentable image has one layout for every use."""
+        if self.needs_clearing:
+            self.needs_clearing = False
+            cleared = self.change_layout(recorder, vk.VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL)
+            recorder.call("vkCmdClearColorImage", self.handle, cleared, _BLACK, 1, [COLOUR_RANGE])
         if self.presentable_layout == vk.VK_IMAGE_LAYOUT_SHARED_PRESENT_KHR:
             layout = self.presentable_layout
         barrier = Struct(

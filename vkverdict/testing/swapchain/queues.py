@@ -16,6 +16,7 @@ from vkverdict.testing.devices import Device, PhysicalDevice
 from vkverdict.testing.verbs import Skipped, blocked, expect, require_success
 
 SWAPCHAIN = "VK_KHR_swapchain"
+DRAWS = vk.VK_QUEUE_GRAPHICS_BIT | vk.VK_QUEUE_COMPUTE_BIT
 BUFFER_SIZE = 1 << 18
 _OPTIONAL = (
     "VK_EXT_attachment_feedback_loop_layout",

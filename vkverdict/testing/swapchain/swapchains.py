@@ -19,7 +19,7 @@ from vkverdict.testing.core.context import Scope
 from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.swapchain.images import Image
 from vkverdict.testing.swapchain.pictures import Picture, Size, new_pattern
-from vkverdict.testing.swapchain.queues import PresentQueue
+from vkverdict.testing.swapchain.queues import DRAWS, PresentQueue
 from vkverdict.testing.swapchain.support import MOST_IMAGES, SHARED_MODES
 from vkverdict.testing.swapchain.texels import Texels, texels_of
 from vkverdict.testing.verbs import OUT_OF_MEMORY, blocked, blocked_by, driver_lacks
@@ -84,7 +84,13 @@ class Swapchain:
         self.device.session.handles_were_reused |= bool(self.queue.live_images.intersection(handles))
         self.queue.live_images.update(handles)
         self._after.defer(self.queue.live_images.difference_update, handles)
-        return [Image(handle, layout) for handle in handles]
+        needs_clearing = self.on_display and self._can_be_cleared()
+        return [Image(handle, layout, needs_clearing=needs_clearing) for handle in handles]
+
+    def _can_be_cleared(self) -> bool:
+        can_draw = self.device.gpu.queue_families()[self.queue.family].queueFlags & DRAWS
+        is_target = self.info.imageUsage & vk.VK_IMAGE_USAGE_TRANSFER_DST_BIT
+        return bool(can_draw and is_target and texels_of(self.info.imageFormat))
 
     @property
     def image_count(self) -> int:

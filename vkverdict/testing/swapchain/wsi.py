@@ -26,7 +26,7 @@ from vkverdict.testing.surface.surfaces import (
     presentable,
 )
 from vkverdict.testing.swapchain.pictures import Picture, Size
-from vkverdict.testing.swapchain.queues import SWAPCHAIN, PresentQueue
+from vkverdict.testing.swapchain.queues import DRAWS, SWAPCHAIN, PresentQueue
 from vkverdict.testing.swapchain.support import WINDOW_SIZE, SurfaceSupport
 from vkverdict.testing.swapchain.swapchains import PRESENT_FENCES, USABLE, Acquisition, Swapchain
 from vkverdict.testing.swapchain.visibility import require_shown_window
@@ -48,7 +48,6 @@ from vkverdict.window_systems.glfw import NoWindowError, Window
 from vkverdict.window_systems.server_objects import handle_events
 
 _EXTERNAL_ERRORS = (vk.VK_ERROR_OUT_OF_DATE_KHR, vk.VK_ERROR_SURFACE_LOST_KHR)
-DRAWS = vk.VK_QUEUE_GRAPHICS_BIT | vk.VK_QUEUE_COMPUTE_BIT
 
 
 class Wsi:

@@ -12,8 +12,14 @@ from vkverdict.testing.contract.arrays import fetch
 from vkverdict.testing.core.context import Context, Scope
 from vkverdict.testing.core.dispatchable import Dispatchable, versions_up_to
 from vkverdict.testing.core.drm_displays import acquire_drm_displays
-from vkverdict.testing.core.instances import Instance
-from vkverdict.testing.verbs import blocked, driver_lacks, require_success
+from vkverdict.testing.core.instances import Instance, unmet_dependencies
+from vkverdict.testing.verbs import (
+    OUT_OF_MEMORY,
+    NeedsNewProcessError,
+    blocked,
+    driver_lacks,
+    require_success,
+)
 
 
 class PhysicalDevice(Dispatchable):
@@ -26,8 +32,9 @@ class PhysicalDevice(Dispatchable):
             blocked(f"vkEnumeratePhysicalDevices no longer lists device {index}")
         super().__init__(self.session, instance.dispatch, handles[index], instance.available)
         self.handle.label = "gpu"
-        # Queried once for all instances, so that a fresh instance's device has had no query.
-        self.properties, self.extensions = self.session.scope.keep((PhysicalDevice, index), self._describe)
+        # Queried once for all such instances, so that a fresh instance's device has had no query.
+        key = PhysicalDevice, index, instance.library.left_out
+        self.properties, self.extensions = self.session.scope.keep(key, self._describe)
         own_versions = versions_up_to(min(self.properties.apiVersion, instance.api_version))
         self.available = instance.available - versions_up_to(instance.api_version) | own_versions
         self.available |= frozenset(self.extensions)
@@ -59,9 +66,22 @@ class PhysicalDevice(Dispatchable):
             for name in features.members:
                 if getattr(offered, name) != vk.VK_TRUE:
                     driver_lacks(f"the {name} feature")
-            extension = registry.structure(features.struct_name).needs
-            if not registry.satisfied(registry.extension(extension).needs, self.available):
-                blocked(f"{extension} is offered without the extensions that it depends on")
+            self.require_dependencies(registry.structure(features.struct_name).needs)
+
+    def require_dependencies(self, extension: str) -> None:
+        """Ends the case if an offered extension cannot be enabled."""
+        needs = registry.extension(extension).needs
+        if registry.satisfied(needs, self.available):
+            return
+        absent = " or ".join(one for one in registry.names_in_condition(needs) if one not in self.available)
+        if not unmet_dependencies([extension], self.supported()):
+            driver_lacks(f"{absent}, on which its {extension} depends")
+        blocked(f"{extension} is offered without {absent}, on which it depends", kind="unmet-dependency")
+
+    def supported(self) -> frozenset[str]:
+        """Its versions and extensions, with the instance extensions that are hidden or not enabled."""
+        versions = versions_up_to(self.properties.apiVersion)
+        return self.available | versions | self.instance.library.supported_extensions()
 
     def more_properties(self, structure: str) -> Struct:
         return self._chained("vkGetPhysicalDeviceProperties2", structure)
@@ -99,6 +119,8 @@ class Device(Dispatchable):
     ) -> None:
         self.gpu, self.family, self.scope = gpu, family, Scope()
         gpu.require(*extensions)
+        for extension in extensions:
+            gpu.require_dependencies(extension)
         enabled = _with_dependencies(gpu, [*extensions, *{"VK_KHR_portability_subset"} & gpu.available])
         queues = [
             Struct("VkDeviceQueueCreateInfo", queueFamilyIndex=index, pQueuePriorities=[1.0] * count)
@@ -110,7 +132,13 @@ class Device(Dispatchable):
             pQueueCreateInfos=queues,
             ppEnabledExtensionNames=enabled,
         )
-        handle = require_success(gpu.call("vkCreateDevice", info, allocator, Out())).out
+        call, others = (
+            gpu.call("vkCreateDevice", info, allocator, Out()),
+            gpu.session.scope.keep(Device, set[Device]),
+        )
+        if call.failed and len(others) == 1:
+            _skip_if_only_one_device(gpu, call)
+        handle = require_success(call).out
         handle.label = "device"
         get_proc = gpu.dispatch.function("vkGetDeviceProcAddr")
 
@@ -121,18 +149,16 @@ class Device(Dispatchable):
         super().__init__(gpu.session, Dispatch(resolve, gpu.session.journal), handle, available)
         owner.defer(self.scope.close)
         self.scope.defer(self.call, "vkDestroyDevice", allocator)
+        others.add(self)
+        self.scope.defer(others.discard, self)
 
     @classmethod
     def provide(cls, context: Context) -> "Device":
         return context.get(PhysicalDevice).shared_device()
 
     def lacks(self, *alternatives: str) -> NoReturn:
-        """A loader may hide an instance extension that a device extension depends on."""
         for name in filter(self.gpu.extensions.__contains__, alternatives):
-            needs = registry.extension(name).needs
-            if not registry.satisfied(needs, self.gpu.available):
-                absent = (one for one in registry.names_in_condition(needs) if one not in self.gpu.available)
-                driver_lacks(f"{' or '.join(absent)}, on which its {name} depends")
+            self.gpu.require_dependencies(name)
         super().lacks(*alternatives)
 
     def try_create(self, owner: Scope, info: Struct) -> Call:
@@ -146,6 +172,22 @@ class Device(Dispatchable):
     def create(self, owner: Scope, info: Struct) -> Handle:
         handle: Handle = require_success(call := self.try_create(owner, info)).out
         return handle or blocked(f"{call.command} gave a null handle")
+
+
+def _skip_if_only_one_device(gpu: PhysicalDevice, refusal: Call) -> None:
+    """A driver may have room for one device only, and a capture layer may allow no more."""
+    session = gpu.session
+    if refusal.result in OUT_OF_MEMORY or not (
+        session.settings.layers or refusal.result == vk.VK_ERROR_TOO_MANY_OBJECTS
+    ):
+        return
+    if session.cases_begun > 1:  # The other device may be one that earlier cases have left for later ones.
+        raise NeedsNewProcessError
+    queue = Struct("VkDeviceQueueCreateInfo", pQueuePriorities=[1.0])
+    plain = gpu.call("vkCreateDevice", Struct("VkDeviceCreateInfo", pQueueCreateInfos=[queue]), None, Out())
+    session.abandoned = True  # Later cases must not be given this answer from a cache.
+    if plain.result == refusal.result:
+        driver_lacks(f"room for a second VkDevice at a time (vkCreateDevice returned {refusal.result!r})")
 
 
 def _with_dependencies(gpu: PhysicalDevice, wanted: list[str]) -> list[str]:

@@ -1,18 +1,21 @@
 """Instances: the one that cases share, and new ones for cases that need them."""
 
+import copy
+from collections.abc import Callable, Iterable, Set
 from functools import partial
 from typing import Any
 
 from vkverdict.api import registry, vk
-from vkverdict.api.dispatch import Dispatch
+from vkverdict.api.dispatch import Call, Dispatch
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct
 from vkverdict.catalogue.model import SURFACELESS
-from vkverdict.drivers.layers import chosen_layers, not_loaded
+from vkverdict.drivers.layers import chosen_layers, installed_layers, not_loaded
 from vkverdict.drivers.loading import EntryPoints
+from vkverdict.errors import SetupError
 from vkverdict.testing.contract.arrays import fetch, names_in
 from vkverdict.testing.core.context import Context, Scope, Session
-from vkverdict.testing.core.dispatchable import Dispatchable, versions_up_to
+from vkverdict.testing.core.dispatchable import Dispatchable, version_text, versions_up_to
 from vkverdict.testing.usage import validation
 from vkverdict.testing.verbs import require_success
 
@@ -31,6 +34,16 @@ _ONLY_ON_REQUEST = {
 }
 
 
+# The extensions for displays are not here, since some of them extend the queries on windows.
+_PLATFORM_EXTENSIONS = {
+    "xcb": "VK_KHR_xcb_surface",
+    "xlib": "VK_KHR_xlib_surface",
+    "wayland": "VK_KHR_wayland_surface",
+    "win32": "VK_KHR_win32_surface",
+    "headless": "VK_EXT_headless_surface",
+}
+
+
 class Library(Dispatchable):
     """The commands that need no instance."""
 
@@ -41,20 +54,43 @@ class Library(Dispatchable):
         if dispatch.has("vkEnumerateInstanceVersion"):
             self.version = require_success(dispatch.call("vkEnumerateInstanceVersion", Out())).out
         super().__init__(session, dispatch, None, versions_up_to(self.version))
+        self.api_version = min(self.version & ~0xFFF, _NEWEST_API)
+        self.is_validated = session.settings.validation and entry_points.is_loader
         self.layers = chosen_layers(session.settings) if entry_points.is_loader else []
         """Those that --layer names."""
         for layer in self.layers:
             if layer.name not in names_in(self, "vkEnumerateInstanceLayerProperties"):
                 raise not_loaded(layer)
         self.extensions = self.extensions_of(self, "vkEnumerateInstanceExtensionProperties")
+        self.left_out: frozenset[str] = frozenset()
+        """The extensions of other window systems, which its instances do not enable."""
 
     @classmethod
     def provide(cls, context: Context) -> "Library":
-        return cls.of(context.session, context.session.entry_points)
+        """For an application on the case's platform. A case with no window may make a headless surface."""
+        whole = cls.of(context.session, context.session.entry_points)
+        if context.is_private:  # Nothing says which window systems its test uses.
+            return whole
+        own = _PLATFORM_EXTENSIONS.get(context.platform, _PLATFORM_EXTENSIONS["headless"])
+        needed = {own, *registry.names_in_condition(registry.needs_of(context.command))}
+        return whole.without(frozenset(_PLATFORM_EXTENSIONS.values()).intersection(whole.extensions) - needed)
 
     @classmethod
     def of(cls, session: Session, entry_points: EntryPoints) -> "Library":
         return session.scope.keep((cls, entry_points), lambda: cls(session, entry_points))
+
+    def without(self, extensions: frozenset[str]) -> "Library":
+        def narrowed() -> Library:
+            other = copy.copy(self)
+            other.left_out = extensions
+            return other
+
+        return self.session.scope.keep((self, extensions), narrowed)
+
+    def supported_extensions(self) -> frozenset[str]:
+        """Also the driver's own: a loader hides those that are newer than itself."""
+        own = Library.of(self.session, self.session.driver_entry_points)
+        return frozenset({*self.extensions, *own.extensions})
 
     def extensions_of(self, caller: Dispatchable, command: str) -> list[str]:
         """Includes the extensions of the layers, which need a query with the layer's name."""
@@ -67,48 +103,88 @@ class Library(Dispatchable):
 
         return Dispatch(resolve, self.session.journal)
 
+    def create_instance(self, *extra: str, allocator: Any = None) -> tuple[Call, list[str]]:
+        """Only the call, with the extensions that it enabled."""
+        for name in extra:
+            if name not in self.extensions:
+                self.lacks(name)
+        unwanted = (_ONLY_ON_REQUEST | self.left_out) - {*extra}
+        extensions = _with_satisfied_dependencies(
+            [name for name in self.extensions if name not in unwanted], versions_up_to(self.api_version)
+        )
+        call = self._create_with(extensions, allocator)
+        if self.layers and call.result == vk.VK_ERROR_LAYER_NOT_PRESENT:
+            raise not_loaded(self.layers[0])
+        if call.result == vk.VK_ERROR_EXTENSION_NOT_PRESENT and self.entry_points.is_loader:
+            self._explain_refusal(extensions)
+        return call, extensions
+
+    def _create_with(self, extensions: list[str], allocator: Any = None) -> Call:
+        application = Struct(
+            "VkApplicationInfo",
+            pApplicationName="vkverdict",
+            pEngineName="pytest",
+            apiVersion=self.api_version,
+        )
+        info = Struct(
+            "VkInstanceCreateInfo",
+            flags=int("VK_KHR_portability_enumeration" in extensions),
+            pApplicationInfo=application,
+            ppEnabledExtensionNames=extensions,
+        )
+        info = validation.with_layer(self, info) if self.is_validated else info
+        if self.layers:
+            layers = [validation.LAYER] * self.is_validated + [layer.name for layer in self.layers]
+            info = info.but(ppEnabledLayerNames=list(dict.fromkeys(layers)))
+        return self.call("vkCreateInstance", info, allocator, Out())
+
+    def _explain_refusal(self, extensions: list[str]) -> None:
+        """A loader lists a layer's instance extensions even if they are too new for it to accept."""
+        implicit = (one for one in installed_layers()[0].values() if one.implicit)
+        for layer in (*self.layers, *(implicit if self.session.settings.implicit_layers else ())):
+            for name in filter(extensions.__contains__, layer.extensions):
+                needs = filter(
+                    extensions.__contains__, registry.names_in_condition(registry.extension(name).needs)
+                )
+                call = self._create_with([name, *needs])
+                if call.result == vk.VK_ERROR_EXTENSION_NOT_PRESENT:
+                    raise SetupError(
+                        f"{layer.name} lists {name}, but vkCreateInstance refuses it. The loader "
+                        f"({version_text(self.version)}) accepts only the instance extensions that it knows. "
+                        "Name a newer one with --loader, or set VK_LOADER_DISABLE_INST_EXT_FILTER=1."
+                    )
+                if not call.failed:
+                    self.dispatch_for(call.out).call("vkDestroyInstance", call.out, None)
+
     def shared_instance(self, *extra: str) -> "Instance":
         scope = self.session.scope
         return scope.keep((Instance, self, extra), lambda: Instance(self, scope, *extra))
 
 
 class Instance(Dispatchable):
-    """Enables every offered extension that the registry knows. A few are enabled only through `extra`."""
+    """Enables the offered extensions that the registry knows, but not those of other window systems.
+    A few more are enabled only through `extra`."""
 
-    def __init__(self, library: Library, owner: Scope, *extra: str, allocator: Any = None) -> None:
+    def __init__(
+        self,
+        library: Library,
+        owner: Scope,
+        *extra: str,
+        allocator: Any = None,
+        check: Callable[[Call], object] | None = None,
+    ) -> None:
+        """`check` judges the call, in a case that is about it."""
         self.library, self.session, self.scope = library, library.session, Scope()
-        self.api_version = min(library.version & ~0xFFF, _NEWEST_API)
-        versions = versions_up_to(self.api_version)
-        for name in extra:
-            if name not in library.extensions:
-                library.lacks(name)
-        wanted = [name for name in library.extensions if name not in _ONLY_ON_REQUEST or name in extra]
-        extensions = _with_satisfied_dependencies(wanted, versions)
-        info = Struct(
-            "VkInstanceCreateInfo",
-            flags=int("VK_KHR_portability_enumeration" in extensions),
-            pApplicationInfo=Struct(
-                "VkApplicationInfo",
-                pApplicationName="vkverdict",
-                pEngineName="pytest",
-                apiVersion=self.api_version,
-            ),
-            ppEnabledExtensionNames=extensions,
-        )
-        validated = self.session.settings.validation and library.entry_points.is_loader
-        info = validation.with_layer(library, info) if validated else info
-        if library.layers:
-            layers = [validation.LAYER] * validated + [layer.name for layer in library.layers]
-            info = info.but(ppEnabledLayerNames=list(dict.fromkeys(layers)))
-        call = library.call("vkCreateInstance", info, allocator, Out())
-        if library.layers and call.result == vk.VK_ERROR_LAYER_NOT_PRESENT:
-            raise not_loaded(library.layers[0])
+        self.api_version, versions = library.api_version, versions_up_to(library.api_version)
+        call, extensions = library.create_instance(*extra, allocator=allocator)
+        if check:
+            check(call)
         handle = require_success(call).out
         handle.label = "instance"
         super().__init__(self.session, library.dispatch_for(handle), handle, versions | frozenset(extensions))
         owner.defer(self.scope.close)
         self.scope.defer(self.call, "vkDestroyInstance", allocator)
-        if validated:
+        if library.is_validated:
             validation.listen(self, self.scope)
 
     @classmethod
@@ -119,6 +195,16 @@ class Instance(Dispatchable):
 
     def physical_devices(self) -> list[Any]:
         return self.scope.keep("physical devices", partial(fetch, self, "vkEnumeratePhysicalDevices"))
+
+
+def unmet_dependencies(extensions: Iterable[str], supported: Set[str]) -> dict[str, str]:
+    """For each extension that lacks what it depends on, the registry's condition."""
+    # An extension that became a KHR one still meets a dependency on its earlier name.
+    names = {*supported, *(name.replace("VK_KHR_", "VK_EXT_") for name in supported)}
+    needs = {
+        name: registry.extension(name).needs for name in extensions if registry.kind(name) == "extension"
+    }
+    return {name: condition for name, condition in needs.items() if not registry.satisfied(condition, names)}
 
 
 def _with_satisfied_dependencies(offered: list[str], versions: frozenset[str]) -> list[str]:

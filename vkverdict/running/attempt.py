@@ -42,7 +42,7 @@ CUT_SHORT = (*NO_VERDICT, BrokenConnectionError)
 def run_case(session: Session, case: Case, module: str = "cts.") -> Finished:
     session.begin_case()
     context = Context(session, case.command, case.platform, case.variant, case.fresh)
-    context.requirement_id = case.requirement.id
+    context.requirement_id, context.is_private = case.requirement.id, is_private(module)
     context.note = who_answers(session) if case.direct else ""
     try:
         with checking() as checks:

@@ -98,6 +98,8 @@ class Context(Scope):
         self.session, self.command, self.platform, self.variant = session, command, platform, variant
         self.fresh = fresh
         self.requirement_id = ""
+        self.is_private = False
+        """The case is of a private suite."""
         self.note = ""
         """Something that a reader of any verdict should know, such as that the loader answered."""
 

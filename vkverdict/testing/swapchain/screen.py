@@ -11,11 +11,12 @@ from vkverdict.testing.swapchain.polling import polls
 from vkverdict.testing.swapchain.swapchains import Swapchain
 from vkverdict.testing.swapchain.texels import Texels
 from vkverdict.testing.swapchain.wsi import Wsi
-from vkverdict.testing.verbs import blocked, expect, machine_lacks, record_pictures, rerun_if
+from vkverdict.testing.verbs import blocked, expect, machine_lacks, record_pictures, require, rerun_if
 from vkverdict.window_systems.x11 import busy_server
 
 _LONGEST_PAUSE, _STALL_SECONDS = 0.05, 0.02
 _SHORTER_WHEN_LATE = 100
+_CHANGED = "the layer changes the picture"
 _HOW_TO_READ = {
     "wayland": "; the private Weston has one, with Xvfb, or for a GPU with Xwayland",
     "win32": "; run in an unlocked session, and not as a service",
@@ -24,11 +25,13 @@ _HOW_TO_READ = {
 
 def is_readable(wsi: Wsi) -> bool:
     source = wsi.surface.window or wsi.monitor
-    return bool(source and source.is_readable)
+    return bool(source and source.is_readable) and not wsi.context.session.settings.changes_picture
 
 
 def results_only_note(wsi: Wsi) -> str:
     """For a case that goes on though `is_readable` is false."""
+    if wsi.context.session.settings.changes_picture:
+        return f"results only: {_CHANGED}"
     if wsi.surface.platform == "win32":
         return "results only: a service or a locked session gives no pixels back"
     return f"results only: a {wsi.surface.platform} surface gives no pixels back"
@@ -38,7 +41,11 @@ class Screen:
     """A case's window as the server stores it, or the corner of its display that is drawn on."""
 
     def __init__(self, wsi: Wsi) -> None:
-        if wsi.surface.platform == "display":
+        self.is_changed = wsi.context.session.settings.changes_picture
+        """By a layer. The case still makes its calls, but only their results are judged."""
+        if self.is_changed:
+            wsi.context.note = results_only_note(wsi)
+        elif wsi.surface.platform == "display":
             require_monitor(wsi.monitor)
         elif not is_readable(wsi):
             advice = _HOW_TO_READ.get(wsi.surface.platform, "")
@@ -49,6 +56,8 @@ class Screen:
         self._wait_timeout = wsi.wait_timeout / (2 if wsi.surface.platform == "win32" else 1)
 
     def expect_shown(self, swapchain: Swapchain, expected: Picture, note: str = "") -> None:
+        if self.is_changed:
+            return
         observed, tolerance = self._wait_for_picture(swapchain, expected)
         if not matches(expected, observed, tolerance):
             note = "; ".join(filter(None, [note, self.require_undisturbed()]))
@@ -60,7 +69,7 @@ class Screen:
         # The result is cached, so a repaint on Win32 must be retried here and not by a rerun.
         prechecks = (Screen(wsi.for_precheck()) for _ in range(3 if wsi.surface.platform == "win32" else 1))
         key = "shows", wsi.surface.platform
-        if not wsi.device.scope.keep(key, lambda: any(map(Screen._works, prechecks))):
+        if not (self.is_changed or wsi.device.scope.keep(key, lambda: any(map(Screen._works, prechecks)))):
             blocked("a plain picture does not reach the window", kind="no-picture")
 
     def eventually_shows(self, swapchain: Swapchain, picture: Picture) -> bool:
@@ -81,8 +90,8 @@ class Screen:
 
     def wait_for_change(self, swapchain: Swapchain, present: Callable[[], bool]) -> None:
         """For a frame whose contents are undefined. `present` returns whether the driver accepted it."""
-        before = self._read_picture(swapchain)
-        if present():
+        before = None if self.is_changed else self._read_picture(swapchain)
+        if present() and not self.is_changed:
             any(self._read_picture(swapchain) != before for _ in self.polls())
 
     def stalled_server(self) -> AbstractContextManager[None]:
@@ -101,6 +110,7 @@ class Screen:
 
     def capture(self, swapchain: Swapchain, size: Size | None = None, top: int = 0) -> tuple[Screenshot, int]:
         """By default of the whole window. Also returns the tolerance for each channel."""
+        require(not self.is_changed, _CHANGED)
         if self._window:
             # A Wayland window takes the size of its images.
             size = size or (swapchain.draw_size if self._on_wayland else None)
@@ -124,7 +134,7 @@ class Screen:
         for _ in range(rounds * len(swapchain.images) + 1):
             swapchain.draw(index := swapchain.acquire_image(), picture, alpha=alpha)
             self._wsi.expect_success(swapchain.present(index))
-            if self.find_shown(swapchain, [picture]) is not None:
+            if self.is_changed or self.find_shown(swapchain, [picture]) is not None:
                 return True
         return False
 
@@ -171,6 +181,7 @@ def expect_contents_survive(swapchain: Swapchain, give_back: Callable[[int], obj
         swapchain.draw(index, drawn[index])
         require_contents(swapchain, index, drawn[index])
         give_back(index)
+    require(not (swapchain.has_presented and swapchain.queue.session.settings.changes_picture), _CHANGED)
     expect_contents(swapchain, index, drawn[index], f"image {index}, {how} and acquired again")
 
 

@@ -51,7 +51,7 @@ def red():
 
 
 def test_progress_then_causes_then_what_was_tested_then_the_verdict(red):
-    assert titles(red)[1:-1] == ["failures, by likely cause", "what was tested", "verdict"]
+    assert titles(red)[1:-1] == ["failures, by likely cause", "what was tested", "verdict", "next steps"]
     assert re.findall(r"^\[ *\d+%\] (\w+)", red.stdout, re.MULTILINE) == ["display", "enumeration", "surface"]
     assert re.search(r"^\[100%\] surface +1 Pass, 4 Fail", red.stdout, re.MULTILINE)
     assert "Fails the gate. " in red.stdout and ".py" not in red.stdout.replace("pyproject", "")

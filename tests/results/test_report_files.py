@@ -88,6 +88,7 @@ def test_junit_failure_text_stands_alone(folder):
         "  observed  2",
         "  spec      https://example.org/page",
         "  rerun     again",
+        "  pictures  pictures/vkA.fail.seen.png",
         "SIMULATED DRIVER: these results say nothing about a real one. INJECTED ON PURPOSE: some-fault.",
     ]
 

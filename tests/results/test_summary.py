@@ -1,6 +1,7 @@
 import fnmatch
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -17,7 +18,7 @@ def test_the_pattern_matches_every_case_of_a_cause():
         case(name, "Crash", call="vkA()", platform="xcb", rerun=f"run --case={name}") for name in names
     ]
     [cause] = causes_in(run_of(*crashes), {})
-    text = summary.cause_text(cause)
+    text = summary.cause_text(cause, Path())
     [pattern] = re.findall(r"see all +run -v --case='(.*)'", text)
     assert fnmatch.filter([*names, "vkFoo.a-rule.wayland", "vkBar.a.xcb"], pattern) == names
     assert "2 more, in vkFob, vkFoo*\n" in text
@@ -75,4 +76,4 @@ def test_platforms_of_another_system_take_no_room_even_if_none_of_their_cases_wa
 def test_the_command_for_the_rest_of_a_cause_is_quoted_for_the_users_shell(monkeypatch):
     monkeypatch.setattr(shells, "_IS_WINDOWS", True)
     alike = [case(f"vkA.r.{n}", "Fail", rule="R.", rerun=f"run --case=vkA.r.{n}") for n in "ab"]
-    assert summary.cause_text(causes_in(run_of(*alike), {})[0]).endswith('run -v --case="vkA.r*"')
+    assert summary.cause_text(causes_in(run_of(*alike), {})[0], Path()).endswith('run -v --case="vkA.r*"')

@@ -7,7 +7,11 @@ from vkverdict.audit.checkout import Checkout
 from vkverdict.audit.quotes import quote
 from vkverdict.catalogue.model import SPEC_EDITION, Requirement
 from vkverdict.catalogue.pages import find_requirement
+from vkverdict.catalogue.releases import history_of
 from vkverdict.errors import SetupError
+from vkverdict.results.wording import counted
+
+_MOST_CASES = 3
 
 
 def requirement_named(
@@ -34,7 +38,7 @@ def requirement_named(
 
 
 def explanation(
-    requirement: Requirement, cases: Sequence[str], checkout: Checkout | None
+    requirement: Requirement, cases: Sequence[str], checkout: Checkout | None, in_full: bool = False
 ) -> list[tuple[str, str]]:
     """Pairs of label and line. Only the first line of each field has its label."""
     general = find_requirement(requirement.restates) if requirement.restates else None
@@ -48,8 +52,30 @@ def explanation(
         "restates": [general.id, general.link] if general else [],
         "spec says": list(_quotes(requirement, checkout)) if checkout else [],
         "sentences": [] if checkout else [_citations(requirement, general)],
-        "cases": list(cases) or ["none"],
+        "releases": [history_of(cases)],
+        "cases": list(cases) if in_full or 0 < len(cases) <= _MOST_CASES else [_counted_cases(cases)],
     }
+    return _as_rows(fields)
+
+
+def overview(requirements: Mapping[str, str], in_full: bool) -> list[tuple[str, str]]:
+    """As `explanation`, for many rules. It takes the id of each case's requirement."""
+    rules: dict[str, list[str]] = {}
+    for case, name in sorted(requirements.items()):
+        rules.setdefault(find_requirement(name).restates or name, []).append(case)
+    lines = []
+    for name, cases in sorted(rules.items()):
+        lines.append(f"{name} ({counted(len(cases), 'case')}): {find_requirement(name).statement}")
+        lines += cases if in_full else []
+    return _as_rows({"cases": [_counted_cases(sorted(requirements))], "rules": lines})
+
+
+def _counted_cases(cases: Sequence[str]) -> str:
+    commands = counted(len({case.partition(".")[0] for case in cases}), "command")
+    return f"{len(cases):,} of {commands}, such as {cases[0]} (-v lists them)" if cases else "none"
+
+
+def _as_rows(fields: Mapping[str, Sequence[str]]) -> list[tuple[str, str]]:
     return [
         ("" if position else label, line)
         for label, lines in fields.items()

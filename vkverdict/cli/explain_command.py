@@ -6,10 +6,12 @@ import sys
 import textwrap
 
 from vkverdict.audit.checkout import Checkout
-from vkverdict.audit.explain import explanation, requirement_named
+from vkverdict.audit.explain import explanation, overview, requirement_named
 from vkverdict.audit.suite import cases_by_requirement
 from vkverdict.catalogue.pages import all_requirements
 from vkverdict.cli.suite_option import parse_with_suites
+from vkverdict.running.case_patterns import is_command_or_extension, selector
+from vkverdict.running.names import NameIndex
 from vkverdict.text import printable
 
 _LABEL_WIDTH = 13
@@ -17,17 +19,30 @@ _LABEL_WIDTH = 13
 
 def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     parser.add_argument(
-        "name", metavar="CASE", help="a case, with or without its variants, or a requirement id"
+        "name",
+        metavar="CASE",
+        help="a case, with or without its variants, a requirement id, a command or an extension",
     )
     parser.add_argument("--spec", metavar="DIR", help="a checkout of Vulkan-Docs, to quote its sentences")
+    parser.add_argument("-v", "--verbose", action="store_true", help="list every case")
     options = parse_with_suites(parser, arguments)
     checkout = None if options.spec is None else Checkout(options.spec)
-    cases = cases_by_requirement()
-    requirement = requirement_named(options.name, all_requirements(), cases)
+    if selected := _cases_of(options.name):
+        rows = overview(selected, options.verbose)
+    else:
+        cases = cases_by_requirement()
+        requirement = requirement_named(options.name, all_requirements(), cases)
+        rows = explanation(requirement, cases.get(requirement.id, []), checkout, options.verbose)
     print(printable(options.name))
-    for label, text in explanation(requirement, cases.get(requirement.id, []), checkout):
+    for label, text in rows:
         print(_labelled(label, printable(" ".join(text.split()))))
     return 0
+
+
+def _cases_of(name: str) -> dict[str, str]:
+    """For a command or an extension, the requirement of each of its cases."""
+    cases = NameIndex().every_case().values() if is_command_or_extension(name) else ()
+    return {case.name: case.requirement for case in filter(selector([name]), cases)}
 
 
 def _labelled(label: str, text: str) -> str:

@@ -3,18 +3,21 @@
 import argparse
 import os
 import sys
-from collections import Counter
 from pathlib import Path
 
 from vkverdict.errors import SetupError
 from vkverdict.gate.merge import merge_runs
+from vkverdict.gate.next_steps import next_steps
 from vkverdict.gate.shards import parse_shard
+from vkverdict.plugin.invocation import program
+from vkverdict.results import summary
+from vkverdict.results.causes import FLAKY, GATE, causes_of_cases
 from vkverdict.results.folder import claim_run_folder, release_run_folder
-from vkverdict.results.model import Run, Status
+from vkverdict.results.model import Run
 from vkverdict.results.outcome import exit_code, unusable_platforms
 from vkverdict.results.reports import write_reports
 from vkverdict.results.store import RESULTS_JSON, load_run, looks_like_results, results_file
-from vkverdict.results.wording import identity_lines, one_line, tally, unavailable_platform_message
+from vkverdict.results.wording import identity_lines, one_line, unavailable_platform_message
 from vkverdict.system import matching_paths
 
 
@@ -42,14 +45,23 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     finally:
         release_run_folder(folder)
     print(*identity_lines(run.identity), sep="\n")
-    lost = Counter(case.reason or case.gate_note for case in run.cases if case.status is Status.MISSING)
-    for reason, count in lost.items():
-        print(f"{count} Missing: {one_line(reason)}")
     for platform, problem in unusable_platforms(run).items():
         if platform in run.platforms:
             print(one_line(unavailable_platform_message(platform, problem)))
-    print(one_line(f"{tally(run.cases)}; reports are in {folder}"))
+    _print_outcome(run, folder)
     return exit_code(run)
+
+
+def _print_outcome(run: Run, folder: Path) -> None:
+    """As the end of a run, since this may be the whole log of a CI job."""
+    causes = causes_of_cases(run, run.cases)
+    red = [cause for cause in causes if cause.heading in (GATE, FLAKY)]
+    for cause in red[: summary.MOST_IN_FULL]:
+        print("", summary.cause_heading(cause), summary.cause_text(cause, folder), sep="\n")
+    print("", *map(summary.cause_line, red[summary.MOST_IN_FULL :]), sep="\n")
+    print(summary.verdict_line(run, exit_code(run)), one_line(f"Reports: {folder}"), sep="\n")
+    for step in next_steps(run, causes, folder, program("vkverdict")):
+        print(step)
 
 
 def _earlier_run(out: Path, runs: list[Path]) -> Run | None:

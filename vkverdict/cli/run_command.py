@@ -20,7 +20,7 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     if {"-h", "--help"} & set(arguments):
         parser.usage = "%(prog)s [options] [PATH ...]"
         parser.add_argument(
-            "PATH", nargs="*", help="a folder, file or node id, such as cts/surface; default: all"
+            "PATH", nargs="*", help="a folder, file, node id, command or extension; default: all"
         )
         add_options(parser.add_argument)
         parser.epilog = (

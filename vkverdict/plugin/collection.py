@@ -2,7 +2,6 @@
 
 import difflib
 import fnmatch
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,8 @@ from vkverdict.catalogue.suites import module_name
 from vkverdict.errors import SetupError
 from vkverdict.plugin.execution import CaseItem, Execution
 from vkverdict.plugin.plan import Plan
+from vkverdict.running.case_patterns import names_like, selector
+from vkverdict.running.names import CaseInfo
 from vkverdict.text import printable
 
 
@@ -25,11 +26,11 @@ class Collection:
         self.selected: list[str] = []
         self.planned: list[str] = []
         """With --shard, the cases of all the shards."""
-        self._matches = re.compile("|".join(map(fnmatch.translate, self._patterns))).match
+        self._selects = selector(self._patterns)
 
-    def wants(self, name: str, platform: str) -> bool:
-        is_left_out = self._platforms and platform in PLATFORMS and platform not in self._platforms
-        return not is_left_out and bool(self._matches(name))
+    def wants(self, case: CaseInfo) -> bool:
+        is_left_out = self._platforms and case.platform in PLATFORMS and case.platform not in self._platforms
+        return not is_left_out and self._selects(case)
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_pycollect_makemodule(self, module_path: Path, parent: pytest.Collector) -> "CaseFile | None":
@@ -57,10 +58,12 @@ class Collection:
     def check_patterns(self) -> None:
         """A mistyped --case is an error, even beside others that match."""
         for pattern in self._patterns:
-            if fnmatch.filter(self.selected, pattern) or fnmatch.filter(
-                names := list(self.index.every_case()), pattern
-            ):
+            # A narrow run need not name every case.
+            if fnmatch.filter(self.selected, pattern):
                 continue
+            if any(map(selector([pattern]), cases := self.index.every_case().values())):
+                continue
+            names = names_like(pattern, cases)
             hint = "".join(f" Did you mean {near}?" for near in difflib.get_close_matches(pattern, names, 1))
             raise pytest.UsageError(
                 printable(f"no case matches --case {pattern}.{hint} `vkverdict list` names them.")
@@ -79,7 +82,7 @@ class CaseFile(pytest.File):
         except SetupError as error:
             raise self.CollectError(str(error)) from None
         for case in cases.values():
-            if self._collection.wants(case.name, case.platform):
+            if self._collection.wants(case):
                 yield CaseItem.from_parent(
                     self, name=case.name, case=case, execution=self._collection.execution
                 )

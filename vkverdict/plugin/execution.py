@@ -40,6 +40,8 @@ class Execution:
         """Opens the driver. A SetupError if that fails."""
         assert self._runner
         identity = self._runner.open(self._plan.settings, self._plan.gate)
+        if self._plan.stopped:
+            self._plan.stopped.require_same(identity)
         self._plan.adopt_shipped_baseline(identity)
         return identity
 
@@ -49,6 +51,8 @@ class Execution:
 
     def run(self, case: CaseInfo) -> CaseResult:
         assert self._runner and self.identity
+        if earlier := self._earlier(case.name):
+            return self._with_advice(earlier, f"--case={case.name}")
         # Where another plugin runs a case again, that is a retry, and must not wipe the failure out.
         self._reruns = self._reruns + 1 if case.name == self._last_name else 0
         self._last_name = ""
@@ -56,6 +60,9 @@ class Execution:
         if fails_gate(result, self._plan.gate.strict_warnings):
             self._last_name = case.name
         return self._with_advice(result, f"--case={case.name}")
+
+    def _earlier(self, name: str) -> CaseResult | None:
+        return self._plan.stopped.result_of(name, self._plan.gate) if self._plan.stopped else None
 
     def _with_advice(self, result: CaseResult, *selection: str) -> CaseResult:
         if result.status not in PASS_OR_SKIP:
@@ -80,7 +87,9 @@ class Execution:
     @pytest.hookimpl(trylast=True)
     def pytest_runtest_teardown(self, item: pytest.Item, nextitem: pytest.Item | None) -> None:
         """The driver's process ends with the last case, as a session's fixture does."""
-        if self._runner and self.is_open and not nextitem and (failure := self._runner.tear_down()):
+        if not (self._runner and self.is_open) or nextitem:
+            return
+        if failure := self._runner.tear_down() or self._earlier(TEARDOWN):
             gate = self._plan.gate
             result = gate.left_out(TEARDOWN) or gate.after_comparison(gate.judge(failure))
             self.report_to_pytest(item, self._with_advice(result))

@@ -14,12 +14,12 @@ from vkverdict.system import command_line, quoted
 
 def invocation(config: pytest.Config) -> str:
     if is_own_command(config):
-        return f"{_program('vkverdict')} run"
+        return f"{program('vkverdict')} run"
     in_checkout = config.invocation_params.dir.resolve() == CTS.parent
-    return f"{_program('pytest')} {'cts/' if in_checkout else quoted([str(CTS)])}"
+    return f"{program('pytest')} {'cts/' if in_checkout else quoted([str(CTS)])}"
 
 
-def _program(name: str) -> str:
+def program(name: str) -> str:
     """Its bare name only where that is this very installation. tox's PATH ends with the run."""
     found = shutil.which(name)
     if found and Path(found).parent == Path(sys.executable).parent and "TOX_ENV_NAME" not in os.environ:

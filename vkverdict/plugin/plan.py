@@ -12,13 +12,14 @@ from vkverdict.gate.baseline import read_baselines
 from vkverdict.gate.origin import Origin, newest_origin
 from vkverdict.gate.patterns import read_patterns
 from vkverdict.gate.policy import Gate, gate_from_plain, gate_to_plain
+from vkverdict.gate.resume import StoppedRun, read_stopped_run, stopped_run_from_plain
 from vkverdict.gate.shards import Shard, parse_shard
 from vkverdict.gate.shipped import baseline_name, shipped_baseline, shipped_skips
 from vkverdict.gate.whole_run import passed_in
 from vkverdict.plugin.config_file import complete_values
 from vkverdict.plugin.invocation import invocation
 from vkverdict.plugin.options import Values, given_values, settings_from
-from vkverdict.plugin.paths import is_own_command
+from vkverdict.plugin.paths import is_own_command, names_among_paths
 from vkverdict.results.model import Identity
 
 
@@ -28,6 +29,8 @@ class Plan:
     gate: Gate
     invocation: str
     """How the user starts a run, for the command that runs a case again."""
+    stopped: StoppedRun | None = None
+    """The run of --resume."""
 
     def __post_init__(self) -> None:
         self.settings = settings_from(self.values)
@@ -50,17 +53,26 @@ class Plan:
             self.notes.append(f"What this set-up cannot do is left out, by the skips list {path}.")
 
     def to_plain(self) -> dict[str, Any]:
-        return {"values": self.values, "gate": gate_to_plain(self.gate), "invocation": self.invocation}
+        return {
+            "values": self.values,
+            "gate": gate_to_plain(self.gate),
+            "invocation": self.invocation,
+            "stopped": self.stopped and self.stopped.to_plain(),
+        }
 
 
 def plan_from_plain(plain: dict[str, Any]) -> Plan:
-    return Plan(plain["values"], gate_from_plain(plain["gate"]), plain["invocation"])
+    stopped = plain["stopped"] and stopped_run_from_plain(plain["stopped"])
+    return Plan(plain["values"], gate_from_plain(plain["gate"]), plain["invocation"], stopped)
 
 
 def read_plan(config: pytest.Config) -> Plan:
     if is_own_command(config):
         refuse_empty_words(config.invocation_params.args)
-    values = complete_values(given_values(config))
+    given = given_values(config)
+    if names := names_among_paths(config):
+        given["case"] = [*given.get("case", ()), *names]
+    values = complete_values(given)
     baselines = [Path(name) for name in values["baseline"] if name != "auto"]
     passed_before, since = passed_in(Path(values["since"])) if values["since"] else (frozenset(), Origin())
     gate = Gate(
@@ -88,4 +100,5 @@ def read_plan(config: pytest.Config) -> Plan:
         from vkverdict.audit.quotes import open_checkout
 
         open_checkout(values["spec"])
-    return Plan(values, gate, invocation(config))
+    stopped = read_stopped_run(Path(values["resume"])) if values["resume"] else None
+    return Plan(values, gate, invocation(config), stopped)

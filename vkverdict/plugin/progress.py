@@ -10,11 +10,14 @@ import pytest
 from vkverdict.plugin.areas import Areas
 from vkverdict.plugin.execution import RECORD
 from vkverdict.plugin.internals import take_over_progress
-from vkverdict.results.model import Status
-from vkverdict.results.wording import counted_statuses
+from vkverdict.results.causes import brief_cause
+from vkverdict.results.model import CaseResult, Status
+from vkverdict.results.records import case_from_json
+from vkverdict.results.wording import counted_statuses, headline
 from vkverdict.text import printable
 
 _PASSING_LETTERS = {Status.WARN: "w", Status.FLAKE: "f", Status.KNOWN_FLAKE: "f"}
+_MOST_OF_A_CAUSE = 5
 _SECONDS_BETWEEN_REDRAWS = 0.1
 _SECONDS_BETWEEN_LINES = 300
 """In a pipe. A CI service ends a job that is silent for too long."""
@@ -26,6 +29,7 @@ class Progress:
         self._terminal: Any = None
         """Set while this, and not pytest, shows the progress."""
         self._statuses: defaultdict[str, dict[str, str]] = defaultdict(dict)
+        self._causes: Counter[str] = Counter()
         self._finished: set[str] = set()
         self._failed = self._drawn_width = 0
         self._is_live, self._last_shown = False, time.monotonic()
@@ -58,6 +62,8 @@ class Progress:
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         record = self._terminal and getattr(report, RECORD, None)
+        if record and report.failed:
+            self._show_failure(case_from_json(record))
         if not record or str(report.outcome) == "rerun" or not (area := record["area"]):
             return
         statuses = self._statuses[area]
@@ -79,6 +85,17 @@ class Progress:
     @property
     def _interval(self) -> float:
         return _SECONDS_BETWEEN_REDRAWS if self._is_live else _SECONDS_BETWEEN_LINES
+
+    def _show_failure(self, case: CaseResult) -> None:
+        """At once, because a job that is killed prints no summary."""
+        self._causes[cause := brief_cause(case) or case.name] += 1
+        if (count := self._causes[cause]) > _MOST_OF_A_CAUSE:
+            return
+        more = f": {headline(case)}" if count == 1 else ""
+        more += " (later failures of this cause are only counted)" if count == _MOST_OF_A_CAUSE else ""
+        self._erase()
+        self._terminal.write_line(f"found  {case.label} {printable(case.name)}{more}", red=True)
+        self._terminal.flush()
 
     def _finish(self, area: str) -> None:
         self._finished.add(area)

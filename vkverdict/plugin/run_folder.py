@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -10,26 +11,24 @@ import pytest
 from vkverdict.errors import SetupError
 from vkverdict.paths import INSTALLED, SUITE_ROOT
 from vkverdict.plugin.config_file import complete_values
-from vkverdict.plugin.options import Values
+from vkverdict.plugin.options import INPUTS, Values
 from vkverdict.results.folder import claim_run_folder, point_latest_at, release_run_folder
 from vkverdict.results.store import results_file
 
 FOLDER = pytest.StashKey[Path | None]()
 """None where the run writes no report, or its folder was refused."""
-_LISTS = ("baseline", "skips", "flakes")
 
 
 def claim_folder(config: pytest.Config, values: Values) -> Path:
     config.stash[FOLDER], requested = None, values["report-dir"]
-    inputs = [Path(name) for option in _LISTS for name in values[option]]
-    inputs += [results_file(Path(values["since"]))] if values["since"] else []
+    inputs = [results_file(Path(name)) for option in INPUTS for name in _as_list(values[option]) if name]
     # pytest writes this one last, in the place of ours if that has the same path.
     outputs = [Path(name)] if (name := config.getoption("xmlpath", None)) else []
     root = (Path.cwd() if INSTALLED else SUITE_ROOT) / "reports"
     folder = config.stash[FOLDER] = claim_run_folder(
         Path(requested) if requested else None, root, inputs, outputs
     )
-    if not requested:
+    if not (requested or values["keep-latest"]):
         point_latest_at(folder)
     config.add_cleanup(partial(_release, folder, is_ours=not requested))
     return folder
@@ -38,10 +37,11 @@ def claim_folder(config: pytest.Config, values: Values) -> Path:
 def after_bad_input(config: pytest.Config) -> None:
     """Even a run whose options cannot be read must not leave the last one's reports in place."""
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
-    for name in ("report-dir", "config", "since"):
+    for name in ("report-dir", "config"):
         parser.add_argument(f"--{name}", dest=name, nargs="?")
-    for name in _LISTS:
+    for name in INPUTS:
         parser.add_argument(f"--{name}", action="append", nargs="?", const="", default=[])
+    parser.add_argument("--keep-latest", dest="keep-latest", action="store_true")
     parser.add_argument(
         "-h", "--help", "--version", "--co", "--collect-only", dest="idle", action="store_true"
     )
@@ -50,11 +50,15 @@ def after_bad_input(config: pytest.Config) -> None:
         if FOLDER not in config.stash and not typed["idle"]:
             given = {"config": typed["config"]} if typed["config"] else {}
             values = complete_values(given)
-            values |= {name: [*values[name], *typed[name]] for name in _LISTS}
-            values |= {name: typed[name] for name in ("report-dir", "since") if typed[name]}
+            values |= {name: [*_as_list(values[name]), *typed[name]] for name in INPUTS}
+            values |= {name: typed[name] for name in ("report-dir", "keep-latest") if typed[name]}
             requested = values["report-dir"]
             if not requested or Path(requested).is_dir():
                 _release(claim_folder(config, values), is_ours=not requested)
+
+
+def _as_list(value: str | Sequence[str]) -> Sequence[str]:
+    return [value] if isinstance(value, str) else value
 
 
 def _release(folder: Path, is_ours: bool) -> None:

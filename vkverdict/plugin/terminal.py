@@ -1,6 +1,5 @@
 """The end of a run on the terminal: each cause once, what was tested, and the verdict."""
 
-import contextlib
 import os
 import shlex
 from collections.abc import Generator
@@ -8,20 +7,19 @@ from typing import Any
 
 import pytest
 
-from vkverdict.catalogue.model import Requirement
-from vkverdict.catalogue.pages import find_requirement
-from vkverdict.errors import SetupError
+from vkverdict.gate.next_steps import next_steps
 from vkverdict.plugin.areas import PLAIN_TESTS, Areas
 from vkverdict.plugin.execution import RECORD
 from vkverdict.plugin.internals import reports_by_outcome
+from vkverdict.plugin.invocation import program
 from vkverdict.plugin.plan import Plan
 from vkverdict.plugin.reporting import Reporting
 from vkverdict.results import summary, wording
-from vkverdict.results.causes import FLAKY, GATE, ODD, Cause, causes_in
-from vkverdict.results.model import PASS_OR_SKIP, CaseResult, Run, Status
+from vkverdict.results.causes import FLAKY, GATE, ODD, Cause, causes_of_cases
+from vkverdict.results.model import CaseResult, Status
+from vkverdict.running.case_patterns import names_selected
 from vkverdict.text import printable
 
-_MOST_IN_FULL = 15
 _MOST_HARMLESS_IF_GREEN, _MOST_HARMLESS_IF_RED = 4, 12
 _PYTESTS_OWN_R = "fE"
 
@@ -76,21 +74,24 @@ class Terminal:
 
     def _write_summary(self, terminal: Any) -> None:
         run = self._reporting.run
+        # pytest shows a plain test itself, with its traceback.
+        causes = causes_of_cases(run, [case for case in run.cases if case.area != PLAIN_TESTS])
         if not terminal.no_summary:
-            causes = _causes_of(run)
             self._write_failures(terminal, [cause for cause in causes if cause.heading in (GATE, FLAKY)])
             self._write_harmless(terminal, [cause for cause in causes if cause.heading not in (GATE, FLAKY)])
             if lines := summary.tested_lines(run, terminal.verbosity):
                 terminal.section("what was tested")
                 terminal.write_line("\n".join(lines))
-        self._write_verdict(terminal)
+        self._write_verdict(terminal, causes)
 
     def _write_failures(self, terminal: Any, causes: list[Cause]) -> None:
         if not causes:
             return
         terminal.section("failures, by likely cause", red=True)
         # With -v, pytest has shown each case that it ran.
-        most = 0 if self._is_verbose or self._config.option.tbstyle in ("no", "line") else _MOST_IN_FULL
+        most = (
+            0 if self._is_verbose or self._config.option.tbstyle in ("no", "line") else summary.MOST_IN_FULL
+        )
         for cause in causes[:most]:
             terminal.section(summary.cause_heading(cause), "_", red=True, bold=True)
             terminal.write_line(self._in_full(cause) + "\n")
@@ -118,7 +119,7 @@ class Terminal:
 
     def _write_each(self, terminal: Any, cases: list[CaseResult]) -> None:
         for case in cases:
-            terminal.write_line("\n" + wording.failure_text(case))
+            terminal.write_line("\n" + wording.failure_text(case, folder=self._reporting.folder))
 
     def _write_briefly(self, terminal: Any, lines: list[str]) -> None:
         """A log keeps the whole of each line. A screen gets what fits, as in pytest's short summary."""
@@ -128,7 +129,7 @@ class Terminal:
             terminal.write_line(line[: width - 3] + "..." if is_cut else line)
 
     def _in_full(self, cause: Cause) -> str:
-        return summary.cause_text(cause, self._quotes(cause.example.requirement))
+        return summary.cause_text(cause, self._reporting.folder, self._quotes(cause.example.requirement))
 
     def _quotes(self, requirement: str) -> list[tuple[str, str]]:
         if not (self._spec and requirement):
@@ -137,12 +138,11 @@ class Terminal:
 
         return [("spec says", text) for text in spec_sentences(self._spec, requirement)]
 
-    def _write_verdict(self, terminal: Any) -> None:
+    def _write_verdict(self, terminal: Any, causes: list[Cause]) -> None:
         run, problem, code = self._reporting.run, self._reporting.problem, self._reporting.exit_code
         write, colour = terminal.write_line, {"red" if code else "green": True}
         terminal.section("verdict", **colour)
-        title = wording.stack_title(run.identity)
-        write(f"{wording.verdict_words(code)}. {title}: {wording.tally(run.cases)}", bold=True, **colour)
+        write(summary.verdict_line(run, code), bold=True, **colour)
         if notice := wording.simulation_notice(run.identity):
             write(notice, bold=True)
         if not run.cases:
@@ -151,19 +151,14 @@ class Terminal:
             write("Every case skipped, so nothing was tested. The lines above say why.", red=True)
         else:
             ids = [argument.rpartition("::")[2] for argument in self._config.args if "::" in argument]
-            for line in summary.empty_selections(run, [*self._patterns, *ids]):
+            cases = self._areas.cases.values()
+            selections = {pattern: names_selected([pattern], cases) for pattern in (*self._patterns, *ids)}
+            for line in summary.empty_selections(run, selections):
                 write(line, yellow=True)
         if unrun := len(self._areas.cases.keys() - {case.name for case in run.cases}):
             write(f"The run was stopped early, and {unrun:,} cases were not run.")
         write(problem or f"Reports: {printable(str(self._reporting.folder))}", red=bool(problem))
         write(wording.NOT_CONFORMANCE)
-
-
-def _causes_of(run: Run) -> list[Cause]:
-    """pytest shows a plain test itself, with its traceback."""
-    cases = [case for case in run.cases if case.status not in PASS_OR_SKIP and case.area != PLAIN_TESTS]
-    stated: dict[str, Requirement] = {}
-    for name in {case.requirement for case in cases if case.requirement}:
-        with contextlib.suppress(SetupError):
-            stated[name] = find_requirement(name)
-    return causes_in(Run(run.identity, cases, strict_warnings=run.strict_warnings), stated)
+        if not problem and (steps := next_steps(run, causes, self._reporting.folder, program("vkverdict"))):
+            terminal.section("next steps")
+            write("\n".join(steps))

@@ -2,7 +2,6 @@
 
 import math
 import re
-import textwrap
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -13,9 +12,20 @@ from vkverdict.api.layout import is_content
 from vkverdict.api.outputs import POISON
 from vkverdict.api.registry import Field
 from vkverdict.api.values import Flags
-from vkverdict.repro.c_text import LOCAL, Code, block, braces, declaration, literal, snake_case
+from vkverdict.repro.c_text import (
+    LOCAL,
+    Code,
+    block,
+    braces,
+    byte_array,
+    declaration,
+    hex_numbers,
+    literal,
+    snake_case,
+)
 from vkverdict.repro.headers import c_name
 from vkverdict.repro.natives import Natives
+from vkverdict.repro.pixels import as_c
 from vkverdict.repro.scope import Scope, Variable
 from vkverdict.repro.trace import FOREVER, Failure, Step, UnusableTraceError, known, output_of, whole_number
 
@@ -33,7 +43,7 @@ class ArgumentWriter:
 
     def __init__(self, failure: Failure, natives: Natives, step: Step, capacity: str) -> None:
         self.scope, self.natives, self.step, self.capacity = natives.scope, natives, step, capacity
-        self.input_macro = failure.input_macro
+        self.failure, self.input_macro = failure, failure.input_macro
         self.allocate = "guarded" if "guard page" in failure.case.observed else "poisoned"
         self.keeps_outputs = step.id in failure.compared or step.command in CREATES_OWNER
         examined = [term[1] for term in failure.terms("untouched", "written")]
@@ -104,14 +114,11 @@ class ArgumentWriter:
             case {"struct": _}:
                 return self._initialiser(value)
             case {"bytes": digits} if self.step.command == "vkCmdUpdateBuffer":
-                # The data is a picture, and no program examines pictures.
-                return self._local("void *", "pixels", f"calloc(1, {len(digits) // 2})")
+                return self._local("void *", "pixels", self._picture(bytes.fromhex(digits)))
+            case {"bytes": digits} if field.pointers:
+                return self._address(byte_array(bytes.fromhex(digits)), "(void *)")
             case {"bytes": digits}:
-                unit = 32 if len(digits) % 8 == 0 and field.pointers else 8
-                numbers = memoryview(bytes.fromhex(digits)).cast("I" if unit == 32 else "B")
-                words = [f"{number:#0{unit // 4 + 2}x}" for number in numbers]
-                items = block("", textwrap.wrap(", ".join(words) or "0", 96))
-                return self._address(f"(uint{unit}_t[]){items}", "(void *)") if field.pointers else items
+                return hex_numbers(bytes.fromhex(digits), 8)
             case str() if field.type == "char":
                 return self._address(literal(value)) if field.pointers else literal(value)
             case list() if field.name == "pNext":
@@ -130,6 +137,11 @@ class ArgumentWriter:
                 array = self._address(f"({c_type}[]){items}") if value else "NULL"
                 return items if field.dimensions else array
         return constant(field, value)
+
+    def _picture(self, data: bytes) -> str:
+        if not self.failure.window_read:  # The program examines no picture.
+            return f"calloc(1, {len(data)})"
+        return as_c(data, self.failure.copied_sizes)
 
     def _initialiser(self, value: Record) -> str:
         structure, members = registry.structure(known(value["struct"], "struct", "union")), dict[str, Any]()

@@ -1,6 +1,7 @@
 """A whole bug report in Markdown. Text from a results file appears only in code spans and blocks."""
 
 import re
+from collections.abc import Sequence
 
 from vkverdict.errors import SetupError
 from vkverdict.repro.preamble import build_line, exit_codes, notes, run_lines
@@ -8,6 +9,7 @@ from vkverdict.repro.program import reproducer
 from vkverdict.repro.trace import Failure
 from vkverdict.results.findings import plain_text, sightings
 from vkverdict.results.model import CaseResult, Run
+from vkverdict.results.pictures import picture_paths
 from vkverdict.results.wording import (
     blamed_title,
     code_fence,
@@ -20,7 +22,7 @@ from vkverdict.results.wording import (
 from vkverdict.text import printable
 
 
-def bug_report(case: CaseResult, run: Run, all_calls: bool = False) -> str:
+def bug_report(case: CaseResult, run: Run, all_calls: bool = False, quotes: Sequence[str] = ()) -> str:
     identity = run.identity
     system = {"system": identity.system, "platform": case.platform}
     about = [
@@ -34,10 +36,12 @@ def bug_report(case: CaseResult, run: Run, all_calls: bool = False) -> str:
         *("## Driver and system", _block("\n".join(about))),
         *("## The rule", re.sub(r"([^\w\s,.;'()-]|(?<!\w)_|^\W)", r"\\\1", one_line(case.rule))),
         f"<{case.link}>" if is_link else code_span(case.link),
+        *(f"The spec says:\n\n{_block(quote)}" for quote in quotes),
     ]
     seen = {"It occurs": occurrence(case)}
     seen |= {"Call": case.call, "Expected": case.expected, "Observed": case.observed, "Library": case.library}
     seen |= {"Backtrace": "\n".join(case.backtrace), "The driver printed": case.output[-4000:]}
+    seen |= {"Pictures, in the run's folder": "\n".join(picture_paths(case))}
     parts += ["## What happens", *(f"{label}:\n\n{_block(text)}" for label, text in seen.items() if text)]
     variables = "\n".join(one_line(f"{name}={value}") for name, value in identity.variables.items())
     parts += [

@@ -64,6 +64,17 @@ def braces(items: list[str]) -> str:
     return f"{{{line}}}"
 
 
+def byte_array(data: bytes) -> str:
+    unit = 8 if len(data) % 4 else 32
+    return f"(uint{unit}_t[]){hex_numbers(data, unit)}"
+
+
+def hex_numbers(data: bytes, unit: int) -> str:
+    """An initialiser of numbers with `unit` bits each."""
+    words = [f"{number:#0{unit // 4 + 2}x}" for number in memoryview(data).cast("I" if unit == 32 else "B")]
+    return block("", textwrap.wrap(", ".join(words) or "0", 96))
+
+
 def declaration(c_type: str, name: str) -> str:
     return c_type + name if c_type.endswith("*") else f"{c_type} {name}"
 

@@ -10,6 +10,7 @@ from vkverdict.repro.claims import ClaimWriter
 from vkverdict.repro.extensions import device_extensions_asked_about
 from vkverdict.repro.loops import with_loops
 from vkverdict.repro.natives import Natives
+from vkverdict.repro.pixels import as_c, pixels_in_png
 from vkverdict.repro.scope import Scope
 from vkverdict.repro.trace import FOREVER, SWAPCHAIN_IMAGES, Failure, Step, whole_number
 
@@ -135,6 +136,15 @@ class CallWriter:
         elif elements and (length := outputs[step.id, max(elements)[1]].count):
             add(f'require({length} > {max(elements)[0]}, "the element that the run used");')
 
+    def _expect_picture(self, window: int) -> None:
+        (width, height), data = pixels_in_png(self._failure.case.pictures["expected"])
+        expected = self.scope.declare("void *", "expected", as_c(data, [(width, height)]))
+        tolerance = whole_number(self._failure.claim["shows_within"])
+        name = self.natives.window_name(window)
+        wait = f"wait_for_picture({name}, {width}, {height}, {expected}, {tolerance})"
+        wrong = self.scope.declare("int", "wrongPixels", wait)
+        self.scope.statements += [f"SHOW({wrong});", f"EXPECT({wrong} == 0);"]
+
     def _conclude(self) -> None:
         failure, add = self._failure, self.scope.add
         if failure.died and (not failure.is_judged or any("vkQueue" in one.command for one in self._steps)):
@@ -145,6 +155,8 @@ class CallWriter:
             add(f"finish(EXIT_NOT_JUDGED, {message});")
         elif failure.died:
             add('finish(EXIT_FIXED, "fixed: the call returned\\n");')
+        elif failure.window_read:
+            self._expect_picture(failure.window_read.record["window"])
         elif "function" in failure.claim:
             macro, owner = self._owners[max(self._owners)]
             look_up = "get_proc" if macro == "VK" else "get_device_proc"

@@ -2,7 +2,7 @@
 
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -28,11 +28,13 @@ _ADVICE = "`vkverdict repro --debug` runs the case itself, and a new run of the 
 _WRONG_SHAPE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError)
 
 
-def reproducer(case: CaseResult, identity: Identity, all_calls: bool = False) -> str:
+def reproducer(
+    case: CaseResult, identity: Identity, all_calls: bool = False, quotes: Sequence[str] = ()
+) -> str:
     try:
         failure = Failure(case, identity, all_calls)
         code = _with_definitions(_case_as_c(failure), failure.on_windows)
-        return f"{preamble(failure, code)}\n\n{code}"
+        return f"{preamble(failure, code, quotes)}\n\n{code}"
     except UnusableTraceError as error:
         raise SetupError(f"no C program can be made for {case.name}: {error}. {_ADVICE}") from None
     except (*_WRONG_SHAPE, zlib.error) as error:

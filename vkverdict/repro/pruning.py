@@ -15,7 +15,9 @@ def calls_that_matter(failure: Failure) -> list[Step]:
     """The compared calls, the calls that they depend on, and those that may have changed an object."""
     steps, allocators = failure.steps, {term[1] for term in failure.terms("blocks", "misuses")}
     roots = [step for step in steps if step.id in failure.compared or step.allocators & allocators]
-    if failure.is_judged and not failure.died and not any(failure.terms("lasts", "misuses")):
+    if failure.window_read:
+        steps = [step for step in steps if step.id <= failure.window_read.id]
+    elif failure.is_judged and not failure.died and not any(failure.terms("lasts", "misuses")):
         end = max(root.until for root in roots)
         steps = [step for step in steps if step.id <= end]
     if failure.all_calls:
@@ -49,6 +51,8 @@ def calls_that_matter(failure: Failure) -> list[Step]:
 
 def _start_of_history(failure: Failure, roots: list[Step]) -> int:
     """If a query is compared with an earlier one, every call between the two may have changed the answer."""
+    if failure.window_read:  # Any call may have changed what the window shows.
+        return 0
     judged = {term[1] for term in failure.terms("output", "result", within=failure.claim.get("holds", []))}
     pairs = combinations((root for root in roots if root.id in judged and root.is_query), 2)
     repeated = (a.id for a, b in pairs if (a.command, a.arrays) == (b.command, b.arrays))

@@ -6,6 +6,7 @@ import json
 import re
 import zlib
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 from vkverdict.api import registry, vk
@@ -78,7 +79,19 @@ class Failure:
         for step in self.steps:  # On a fixed driver, a wait that ended too soon needs the later calls.
             if step.id in self.compared and "thread" in step.record and "Wait" in step.command:
                 step.until = max(step.until, self.steps[-1].id)
-        self.is_judged = in_a_call if self.died else "holds" in self.claim or "function" in self.claim
+        reads = [step for step in self.steps if step.record.get("event") == "read window"]
+        is_picture = "shows_within" in self.claim and case.platform in ("xcb", "xlib") and not self.died
+        self.window_read = reads[-1] if reads and is_picture and "expected" in case.pictures else None
+        """For a wrong picture in an X11 window, the step that saw it."""
+        is_compared = "holds" in self.claim or "function" in self.claim or bool(self.window_read)
+        self.is_judged = in_a_call if self.died else is_compared
+
+    @cached_property
+    def copied_sizes(self) -> list[tuple[int, int]]:
+        """The sizes of the pictures that the case copied to images."""
+        nodes = (node for step in self.steps for node in step.having("struct"))
+        extents = (node["members"] for node in nodes if node["struct"] == "VkExtent3D")
+        return sorted({(whole_number(one["width"]), whole_number(one["height"])) for one in extents})
 
     def terms(self, *operators: str, within: Any = None) -> Iterator[list[Any]]:
         """The parts of the claim that have one of these operators."""

@@ -1,12 +1,15 @@
 """Groups a run's failures by their likely cause, so that one defect is read once."""
 
+import contextlib
 import re
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 
 from vkverdict.catalogue.model import Requirement
+from vkverdict.catalogue.pages import find_requirement
+from vkverdict.errors import SetupError
 from vkverdict.results.model import FLAKES, PASS_OR_SKIP, RANK, UNJUDGED, CaseResult, Run, Status
 from vkverdict.results.outcome import fails_gate
 from vkverdict.results.wording import headline
@@ -94,6 +97,15 @@ def causes_in(run: Run, catalogue: Mapping[str, Requirement]) -> list[Cause]:
     for number, cause in enumerate(ordered, 1):
         cause.number = number
     return ordered
+
+
+def causes_of_cases(run: Run, cases: Sequence[CaseResult]) -> list[Cause]:
+    """As `causes_in`, for some of a run's cases. It reads only the pages of the catalogue that they need."""
+    stated: dict[str, Requirement] = {}
+    for name in {case.requirement for case in cases if case.requirement and case.status not in PASS_OR_SKIP}:
+        with contextlib.suppress(SetupError):
+            stated[name] = find_requirement(name)
+    return causes_in(replace(run, cases=list(cases)), stated)
 
 
 def brief_cause(case: CaseResult) -> str:

@@ -1,21 +1,26 @@
 """Causes, and what was tested, as lines of text."""
 
-import fnmatch
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 
 from vkverdict.results.causes import FLAKY, Cause, family_of
 from vkverdict.results.model import Run, Status
 from vkverdict.results.untested import Untested
-from vkverdict.results.wording import failure_text, first_few, one_line, tally
+from vkverdict.results.wording import failure_text, first_few, one_line, stack_title, tally, verdict_words
 from vkverdict.system import quoted
 
 _MOST_COMMANDS = 3
 _MOST_NOTES = 2
 _MOST_BASELINE_NOTES = 20
 _LABEL_WIDTH = 15
+MOST_IN_FULL = 15
+
+
+def verdict_line(run: Run, exit_code: int) -> str:
+    return f"{verdict_words(exit_code)}. {stack_title(run.identity)}: {tally(run.cases)}"
 
 
 def cause_heading(cause: Cause) -> str:
@@ -29,7 +34,7 @@ def cause_heading(cause: Cause) -> str:
     return one_line(f"{cause.number}. {tally(cause.cases)}" + (what and f": {what}"))
 
 
-def cause_text(cause: Cause, more: Iterable[tuple[str, str]] = ()) -> str:
+def cause_text(cause: Cause, folder: Path, more: Iterable[tuple[str, str]] = ()) -> str:
     """The cause's example in full, and a command that shows its other cases."""
     rows, rest, families = list(more), len(cause.cases) - 1, _families(cause.commands)
     if rest:
@@ -40,7 +45,7 @@ def cause_text(cause: Cause, more: Iterable[tuple[str, str]] = ()) -> str:
             where += f", which break {first_few(sorted(others), _MOST_COMMANDS)}" if others else ""
         how = f"{command} -v --case={quoted([_pattern(cause)])}" if is_selected else "results.json has them"
         rows += [("similar", f"{rest} more{where}"), ("see all", how)]
-    return failure_text(cause.example, rows)
+    return failure_text(cause.example, rows, folder)
 
 
 def cause_line(cause: Cause) -> str:
@@ -79,11 +84,11 @@ def tested_lines(run: Run, verbosity: int) -> list[str]:
     return lines
 
 
-def empty_selections(run: Run, patterns: Iterable[str]) -> list[str]:
+def empty_selections(run: Run, selections: Mapping[str, Sequence[str]]) -> list[str]:
     """A line for each case pattern whose cases all skipped or were left out."""
     lines, cases = [], {case.name: case for case in run.cases}
-    for pattern in patterns:
-        matches = [cases[name] for name in fnmatch.filter(cases, pattern)]
+    for pattern, names in selections.items():
+        matches = [cases[name] for name in names if name in cases]
         if all(case.verdict is Status.SKIP for case in matches) and (matches or not run.shard):
             reasons = [reason for reason, _ in Counter(case.reason for case in matches).most_common()]
             why = first_few(reasons, _MOST_NOTES) or "other options leave its cases out"

@@ -3,8 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 from vkverdict.results.model import CaseResult, Identity, Occurs, Status
+from vkverdict.results.pictures import picture_paths
 from vkverdict.settings import NO_LOADER
 from vkverdict.text import printable
 
@@ -51,8 +53,9 @@ def _suite_error(case: CaseResult) -> str:
     return "This is an error in the suite, not in the driver. Please report it."
 
 
-def failure_text(case: CaseResult, more: Iterable[tuple[str, str]] = ()) -> str:
-    rows = [*details_of(case).items(), *more]
+def failure_text(case: CaseResult, more: Iterable[tuple[str, str]] = (), folder: Path = Path()) -> str:
+    """`folder` is that of the run's reports."""
+    rows = [*details_of(case).items(), ("pictures", "\n".join(picture_paths(case, folder))), *more]
     heading = case.label.upper() if case.gated is None else case.label
     return "\n".join([f"{heading} {one_line(case.name)}", *labelled(rows, "  ")])
 

@@ -115,6 +115,45 @@ static Window create_xlib_window(Display *server, int width, int height, int dep
                          CWBorderPixel | CWColormap, &attributes);
 }
 
+//# on_x_error
+static int on_x_error(Display *server, XErrorEvent *error) {
+    return 0;
+}
+
+//# count_wrong_pixels
+// `expected` has red, green, blue and an unused byte for each pixel.
+static int count_wrong_pixels(XImage *image, const uint8_t *expected, int tolerance) {
+    unsigned long masks[] = {image->red_mask, image->green_mask, image->blue_mask};
+    int wrong = 0;
+    for (int at = 0; at < image->width * image->height; at++) {
+        unsigned long pixel = image->f.get_pixel(image, at % image->width, at / image->width);
+        bool differs = false;
+        for (int i = 0; i < 3; i++) {
+            int value = (double)(pixel & masks[i]) / masks[i] * 255 + 0.5;
+            differs |= abs(value - expected[4 * at + i]) > tolerance;
+        }
+        wrong += differs;
+    }
+    return wrong;
+}
+
+//# wait_for_picture
+// Returns how many pixels of the window are still wrong after five seconds.
+static int wait_for_picture(Window window, int width, int height, const void *expected, int tolerance) {
+    Display *server = XOpenDisplay(NULL);
+    require(server, "a second connection to the X server");
+    XSetErrorHandler(on_x_error);
+    int wrong = -1;
+    for (int attempt = 0; attempt < 100 && wrong; attempt++) {
+        usleep(50000);
+        XImage *image = XGetImage(server, window, 0, 0, width, height, AllPlanes, ZPixmap);
+        require(image && image->red_mask, "a visible window of the size that it had in the run");
+        wrong = count_wrong_pixels(image, expected, tolerance);
+        image->f.destroy_image(image);
+    }
+    return wrong;
+}
+
 //# bind_global
 typedef struct {
     const struct wl_interface *interface;

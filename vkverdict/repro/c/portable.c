@@ -214,3 +214,16 @@ static long memory_errors(Allocator *allocator) {
             errors += block->memory[i] != FILL_BYTE;
     return errors;
 }
+
+//# gradient Pixel
+// Each byte of a pixel changes by one step for each column, and by another for each row.
+typedef uint8_t Pixel[4];
+
+static void *gradient(int width, int height, Pixel first, Pixel column_step, Pixel row_step) {
+    Pixel *pixels = calloc(width * height, sizeof *pixels);
+    for (int y = 0; y < height; y++)
+        for (int x = 0; x < width; x++)
+            for (int i = 0; i < 4; i++)
+                pixels[y * width + x][i] = first[i] + x * column_step[i] + y * row_step[i];
+    return pixels;
+}

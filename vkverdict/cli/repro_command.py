@@ -30,6 +30,9 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     parser.add_argument(
         "--markdown", action="store_true", help="print a whole bug report, with the program in it"
     )
+    parser.add_argument(
+        "--spec", metavar="DIR", help="quote the rule's sentences from this Vulkan-Docs checkout"
+    )
     debugging = parser.add_argument_group("debugging")
     debugging.add_argument("--debug", action="store_true", help="run the case in this process, ready for gdb")
     for name in _OVERRIDES:
@@ -51,13 +54,22 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     if options.debug:
         return _debug(case, run, overrides, arguments)
     failed, all_calls = _failed_attempt(case), options.all_calls
-    text = (
-        bug_report(failed, run, all_calls)
-        if options.markdown
-        else reproducer(failed, run.identity, all_calls)
-    )
+    quotes = _quotes(options.spec, failed) if options.spec else []
+    if options.markdown:
+        text = bug_report(failed, run, all_calls, quotes)
+    else:
+        text = reproducer(failed, run.identity, all_calls, quotes)
     sys.stdout.buffer.write(text.encode())
     return 0
+
+
+def _quotes(spec: str, case: CaseResult) -> list[str]:
+    from vkverdict.audit.quotes import open_checkout, spec_sentences
+
+    open_checkout(spec)
+    if not (quotes := spec_sentences(spec, case.requirement) if case.requirement else []):
+        _say(f"{spec} has no sentence for the rule of {case.name}, so none is quoted")
+    return quotes
 
 
 def _case_named(name: str, run: Run) -> CaseResult:

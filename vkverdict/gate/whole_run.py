@@ -10,6 +10,7 @@ from vkverdict.api import registry
 from vkverdict.drivers.layers import layer_advice
 from vkverdict.errors import SetupError
 from vkverdict.gate.baseline import BaselineEntry, is_of_another_suite
+from vkverdict.gate.extensions import extensions_of
 from vkverdict.gate.origin import Origin
 from vkverdict.results.model import (
     FAILURES,
@@ -28,7 +29,6 @@ from vkverdict.results.store import load_run
 
 _SUGGESTIONS = 50
 _SWAPCHAIN = "VK_KHR_swapchain"
-_SURFACE_EXTENSIONS = {"headless": "VK_EXT_headless_surface", "display": "VK_KHR_display"}
 
 
 def passed_in(run: Path) -> tuple[frozenset[str], Origin]:
@@ -110,10 +110,7 @@ def _had_no_surface(case: CaseResult) -> bool:
 
 
 def _extensions_of(case: CaseResult) -> set[str]:
-    """Those that it asked for, and those of its platform, its command and its page."""
-    subjects = (name.partition(".")[0] for name in (case.name, case.requirement))
-    own = (name for subject in subjects for name in registry.names_in_condition(registry.needs_of(subject)))
-    return {*case.required, *own, _SURFACE_EXTENSIONS.get(case.platform, f"VK_KHR_{case.platform}_surface")}
+    return {*case.required, *extensions_of(case.platform, case.name, case.requirement)}
 
 
 def stale_entries(entries: Iterable[BaselineEntry], every_name: Collection[str]) -> list[str]:

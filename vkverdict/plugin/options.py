@@ -30,9 +30,11 @@ OPTIONS = (
     Option("loader", "X", "a loader library, or none to call the driver directly"),
     Option("platform", "A,B", f"from {', '.join(PLATFORMS)}; default: all", ()),
     Option("drm-device", "PATH", "take the displays of this card, such as /dev/dri/card0"),
-    Option("case", "NAME", "run this case only; * and ? match; repeatable", ()),
+    Option("case", "NAME", "run this case, command or extension only; * and ? match; repeatable", ()),
     Option("suite", "DIR", "add the cases of a folder with its own cts/ and cases/; repeatable", ()),
     Option("report-dir", "DIR", "default: a new folder under reports/"),
+    Option("keep-latest", "", "leave reports/latest at the run that it names now", False),
+    Option("resume", "RUN", "keep the results of this stopped or killed run, and run only the other cases"),
     Option("case-timeout", "S", "seconds that a case may take", DEFAULT_CASE_TIMEOUT),
     Option("soak", "N", "make the loops of frames and swapchains N times as long", 1),
     Option("strict-warnings", "", "a Warn fails the run", False),
@@ -62,6 +64,8 @@ OPTIONS = (
     Option("config", "FILE", "read options from this TOML file, or none; default: ./vkverdict.toml"),
 )
 DEFAULTS = {option.name: option.default for option in OPTIONS}
+INPUTS = ("baseline", "skips", "flakes", "since", "resume")
+"""The options that name files which the run reads, and so must not overwrite."""
 
 
 def add_options(add: Callable[..., object]) -> None:
@@ -126,6 +130,7 @@ def rerun_arguments(values: Values) -> list[str]:
         *(f"--{name}={values[name]}" for name in names if values[name] != DEFAULTS[name]),
         *(f"--{name}={value}" for name in lists for value in values[name]),
         *(f"--{name}" for name in ("validation", "implicit-layers", "layer-changes-picture") if values[name]),
+        *([] if values["report-dir"] else ["--keep-latest"]),
         *(["--config=none"] if values["config"] else []),
     ]
 
@@ -152,5 +157,5 @@ def anchored(name: str, value: str, folder: str) -> str:
         if kind == "reference":
             return kind + colon + (joined(layout) if os.path.isfile(joined(layout)) else layout)
         return joined(value) if "/" in value or os.path.isfile(joined(value)) else value
-    is_path = name in ("drm-device", "report-dir", "spec", "suite", "baseline", "skips", "flakes", "since")
+    is_path = name in ("drm-device", "report-dir", "spec", "suite", *INPUTS)
     return joined(value) if is_path else value

@@ -136,6 +136,9 @@ class Natives:
             elif event["event"] != "show window":
                 self._early_events.append(event)
 
+    def window_name(self, number: int) -> str:
+        return self._windows[number][1]
+
     def _server(self, platform: Platform) -> str:
         if platform.macro not in self._servers:
             c_type = "HINSTANCE" if "HINSTANCE" in platform.types else f"{c_name(platform.types[0])} *"

@@ -4,7 +4,7 @@ import json
 import re
 import shlex
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from vkverdict.api import registry
 from vkverdict.repro.c_text import WIDTH, comment
@@ -18,10 +18,11 @@ from vkverdict.system.shells import windows_word
 _MINGW = "x86_64-w64-mingw32-gcc -g -Wall -static -idirafter /usr/include repro.c -o repro.exe"
 
 
-def preamble(failure: Failure, code: str) -> str:
+def preamble(failure: Failure, code: str, quotes: Sequence[str] = ()) -> str:
     case, width = failure.case, WIDTH - 13
     rows = {
         "rule": textwrap.wrap(case.rule, width),
+        "spec says": [line for quote in quotes for line in textwrap.wrap(quote, width)],
         "seen": [textwrap.shorten(f"{blamed_title(case, failure.identity)}: {headline(case)}", width)],
         "build": [build_line(code)],
         "run": run_lines(failure),

@@ -93,6 +93,8 @@ class ClaimData(TypedDict, total=False):
     """The command for which there must be a function."""
     no_leak: bool
     """Nothing is left allocated through the callbacks."""
+    shows_within: int
+    """The window shows the picture `expected`, with each channel within this much."""
     returns_within: float
     """The seconds within which the call must return."""
 

@@ -11,7 +11,7 @@ from vkverdict.testing.swapchain.polling import polls
 from vkverdict.testing.swapchain.swapchains import Swapchain
 from vkverdict.testing.swapchain.texels import Texels
 from vkverdict.testing.swapchain.wsi import Wsi
-from vkverdict.testing.verbs import blocked, expect, machine_lacks, record_pictures, require, rerun_if
+from vkverdict.testing.verbs import Claim, blocked, expect, machine_lacks, record_pictures, require, rerun_if
 from vkverdict.window_systems.x11 import busy_server
 
 _LONGEST_PAUSE, _STALL_SECONDS = 0.05, 0.02
@@ -61,7 +61,7 @@ class Screen:
         observed, tolerance = self._wait_for_picture(swapchain, expected)
         if not matches(expected, observed, tolerance):
             note = "; ".join(filter(None, [note, self.require_undisturbed()]))
-        expect_picture(expected, observed, tolerance, note)
+        expect_picture(expected, observed, tolerance, note, in_window=bool(self._window))
 
     def require_working(self) -> None:
         """Skips unless a plain picture arrives, so that a case blames only what it has varied."""
@@ -186,11 +186,18 @@ def expect_contents_survive(swapchain: Swapchain, give_back: Callable[[int], obj
 
 
 def expect_picture(
-    expected: Picture, observed: Picture, tolerance: int, note: str, judge: Callable[..., None] = expect
+    expected: Picture,
+    observed: Picture,
+    tolerance: int,
+    note: str,
+    judge: Callable[..., None] = expect,
+    in_window: bool = False,
 ) -> None:
     """The messages name no colour of a pattern, since the colours differ from run to run."""
     wrong, (width, height) = wrong_pixels(expected, observed, tolerance), expected.size
     wanted = f"the {width} x {height} picture that was drawn, each channel within {tolerance}"
+    if in_window and expected.judged is None:
+        wanted = Claim(wanted, shows_within=tolerance)
     found = "that picture"
     if wrong:
         record_difference(expected, observed, wrong)

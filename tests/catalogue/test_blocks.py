@@ -10,12 +10,14 @@ from vkverdict.running.names import NameIndex
 
 KINDS = tomllib.loads(TABLE.read_text())
 WHEN_REFUSED = KINDS.pop("when-refused")
+WHEN_BREACHED = KINDS.pop("when-breached")
 CODE = "".join(file.read_text() for top in ("cts", "vkverdict") for file in (CHECKOUT / top).rglob("*.py"))
 
 
 def test_every_pattern_matches_a_rule():
     rules = NameIndex().by_rule
-    patterns = {one.format(command="*") for each in (*KINDS.values(), *WHEN_REFUSED.values()) for one in each}
+    lists = (*KINDS.values(), *WHEN_REFUSED.values(), *WHEN_BREACHED.values())
+    patterns = {one.format(command="*") for each in lists for one in each}
     assert [pattern for pattern in patterns if not fnmatch.filter(rules, pattern)] == []
 
 

@@ -17,6 +17,7 @@ pytestmark = pytest.mark.slow
 
 PRESENT = "vkQueuePresentKHR.acquired-image-is-presented.xcb"
 BLOCKED = "vkAcquireNextImageKHR.held-image-is-not-returned.xcb"
+DEVICE_LOST = "vkQueuePresentKHR.valid-call-succeeds.xcb.error-device-lost.any-case"
 FIFO = "vkGetPhysicalDeviceSurfacePresentModesKHR.fifo-is-listed.xcb"
 
 
@@ -62,11 +63,17 @@ def test_an_error_that_may_come_at_any_time_is_a_flake_in_every_report(run, resu
         assert f"2: Pass (run again: vkQueuePresentKHR returned {result!r}: " in report
 
 
-@pytest.mark.parametrize("skips", ["offered-value-is-usable.xcb.clipped", "^vkQueuePresentKHR"])
-def test_a_case_in_a_skips_list_owns_no_fault(run, tmp_path, skips):
+@pytest.mark.parametrize(
+    ("skips", "statuses"),
+    [
+        ("offered-value-is-usable.xcb.clipped", {BLOCKED: "Skip", DEVICE_LOST: "Fail"}),
+        ("^vkQueuePresentKHR", {BLOCKED: "Missing"}),
+    ],
+)
+def test_a_case_in_a_skips_list_owns_no_fault(run, tmp_path, skips, statuses):
     (tmp_path / "skips").write_text(skips)
     lost = run("one-present-fails", "--case", BLOCKED, "--skips", tmp_path / "skips")
-    assert (lost.exit_code, lost.statuses) == (1, {BLOCKED: "Missing"})
+    assert (lost.exit_code, lost.statuses) == (1, statuses)
     assert "vkQueuePresentKHR returned VK_ERROR_DEVICE_LOST" in lost.cases[BLOCKED]["reason"]
 
 
@@ -74,7 +81,7 @@ def test_a_rule_that_fails_for_another_reason_owns_no_fault(run, tmp_path):
     other = ["--inject=swapchain-refuses-listed-mode", "--case=*.offered-value-is-usable.xcb*"]
     assert command("baseline", run("", *other).folder, "--update", tmp_path / "known.csv") == 0
     lost = run("one-present-fails", "--case", BLOCKED, *other, "--baseline", tmp_path / "known.csv")
-    assert (lost.exit_code, lost.named("Missing")) == (1, [BLOCKED])
+    assert (lost.exit_code, lost.named("Fail")) == (1, [DEVICE_LOST])
 
 
 def test_a_block_is_a_skip_only_if_the_gate_knows_its_owner(run, tmp_path):

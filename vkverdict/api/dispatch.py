@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
+from time import monotonic_ns
 from typing import Any, ClassVar
 
 from vkverdict.api import callbacks, registry
@@ -13,11 +14,11 @@ from vkverdict.api.origins import LOG, Place
 from vkverdict.api.outputs import Output
 from vkverdict.api.recording import describe, numbers_written, recorded
 from vkverdict.api.registry import Field
-from vkverdict.api.values import UNWRITTEN, Bool32, Enumerant, UnwrittenError
+from vkverdict.api.values import UNWRITTEN, Bool32, Enumerant, ErrorCode, UnwrittenError
 from vkverdict.system import dirty_stack
 
 _RESULTS: dict[str, Callable[[int], Any]] = {
-    "VkResult": lambda number: Enumerant(number, "VkResult"),
+    "VkResult": lambda number: (ErrorCode if number < 0 else Enumerant)(number, "VkResult"),
     "VkBool32": Bool32,
 }
 
@@ -34,6 +35,7 @@ class Call:
     outputs: dict[str, Output]
     """By the name of the parameter or member; a chained structure has the name of its type."""
     entry: JournalEntry
+    nanoseconds: int = 0
 
     @property
     def failed(self) -> bool:
@@ -91,8 +93,12 @@ class Dispatch:
         for index, field in pointers:
             c_arguments[index] = frame.address_of(field, arguments[index])
         entry, outputs = self._journal.begin(record, depends_on), frame.outputs
+        if watcher := self._journal.watcher:
+            watcher.before_call(command, arguments)
+        started = monotonic_ns()
         dirty_stack()
         result = function(*c_arguments)
+        nanoseconds = monotonic_ns() - started
         for output in outputs.values():
             output.collect(entry)
         self._journal.end(entry, result, numbers_written(outputs) if outputs else None)
@@ -100,12 +106,17 @@ class Dispatch:
         if as_result:
             result = as_result(result)
             result.source = Place(entry)
+        call = Call(command, result, outputs, entry, nanoseconds)
+        if watcher:
+            watcher.after_call(call, arguments)
         LOG.after(entry)
-        return Call(command, result, outputs, entry)
+        return call
 
     def _function(self, command: str) -> Any:
         if command not in self._functions:
-            self._functions[command] = ffi.cast(function_type_by_address(command), self._resolve(command))
+            with self._journal.resolving():
+                address = self._resolve(command)
+            self._functions[command] = ffi.cast(function_type_by_address(command), address)
         return self._functions[command]
 
 

@@ -12,7 +12,7 @@ import threading
 import zlib
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 from vkverdict.system import SharedMemory
 
@@ -37,6 +37,16 @@ class JournalEntry:
     """For a count/array call: its capacity, and the length of the whole list if the case knew it."""
     generation: int = 0
     """The journal's generation when this entry was last written."""
+    is_noticed: bool = False
+    """The case has recognised the call's error, or has judged the call."""
+
+
+class Watcher(Protocol):
+    """Sees every call and event, on the thread that makes it."""
+
+    def before_event(self, name: str, details: Record) -> None: ...
+    def before_call(self, command: str, arguments: tuple[Any, ...]) -> None: ...
+    def after_call(self, call: Any, arguments: tuple[Any, ...]) -> None: ...
 
 
 class Journal:
@@ -50,6 +60,8 @@ class Journal:
         self.halted_at = ""
         """The disabled command that left work half done, so that no later call is valid."""
         self._latest: dict[int, JournalEntry] = {}
+        self._resolving: set[int] = set()
+        self.watcher: Watcher | None = None
         self.clear()
 
     def clear(self) -> None:
@@ -68,6 +80,11 @@ class Journal:
     def size(self) -> int:
         """Any process may read it. It changes whenever a call begins or ends."""
         return int(_NUMBER.unpack_from(self._memory)[0])
+
+    @property
+    def has_threads(self) -> bool:
+        """Whether a thread other than the case's has made a call."""
+        return len(self._threads) > 1
 
     def begin(self, record: Record, depends_on: list[JournalEntry]) -> JournalEntry:
         """Records a call, together with the earlier calls that returned its handles."""
@@ -105,6 +122,18 @@ class Journal:
         entry = self._latest.get(thread_ident)
         return entry if entry and "command" in entry.record and "result" not in entry.record else None
 
+    @contextlib.contextmanager
+    def resolving(self) -> Iterator[None]:
+        """Marks the look-up of a command's address, which is the one call that has no record."""
+        self._resolving.add(ident := threading.get_ident())
+        try:
+            yield
+        finally:
+            self._resolving.discard(ident)
+
+    def is_resolving(self) -> bool:
+        return threading.get_ident() in self._resolving
+
     def add_earlier_call(self, entry: JournalEntry) -> None:
         """Records a call of an earlier case, because the current case has checked its answer."""
         with self._lock:
@@ -117,6 +146,8 @@ class Journal:
     @contextlib.contextmanager
     def event(self, name: str, **details: Any) -> Iterator[None]:
         """Records work outside Vulkan, such as resizing a window."""
+        if self.watcher:
+            self.watcher.before_event(name, details)
         entry = self.begin({"event": name, **details}, [])
         try:
             yield

@@ -46,6 +46,23 @@ class Enumerant(_Typed):
         return registry.enumerants(self.type).get(int(self)) or f"{self.type}({int(self)})"
 
 
+class ErrorCode(Enumerant):
+    """A call's error. A case that finds it equal to some code was ready for it, and so has noticed it."""
+
+    __hash__ = int.__hash__
+
+    def __eq__(self, other: Any) -> bool:
+        return self._compared(super().__eq__(other), True)
+
+    def __ne__(self, other: Any) -> bool:
+        return self._compared(super().__ne__(other), False)
+
+    def _compared(self, outcome: bool, if_equal: bool) -> bool:
+        if outcome is if_equal and isinstance(self.source, Place):
+            self.source.origin.is_noticed = True
+        return outcome
+
+
 class Flags(_Typed):
     def bits(self) -> list["Flags"]:
         return [Flags(1 << bit, self.type) for bit in range(self.bit_length()) if int(self) >> bit & 1]

@@ -3,8 +3,8 @@
 `next_step` makes every such decision. Nothing else repeats a case.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import TypeVar
 
@@ -43,6 +43,8 @@ class Attempt:
     """The result comes from a wait that ran out."""
     needs_new_process: bool = False
     """The case stopped before it judged anything, to start again as the first of a process."""
+    breaches: list[CaseResult] = field(default_factory=list)
+    """The broken invariants that it reports beside its result."""
 
     @property
     def excuse(self) -> str:
@@ -56,10 +58,32 @@ class Attempt:
 
 def run_attempts(attempts: list[A], attempt: Callable[[Place], A], gate: Gate) -> CaseResult:
     """Adds to `attempts`, which may already hold some."""
-    while step := next_step(attempts, gate):
+    while step := next_step(attempts, gate) or _step_for_a_breach(attempts, gate):
         attempts.append(made := attempt(step.place))
         made.place, made.result.attempt_reason = step.place, step.reason
     return conclude(attempts, gate)
+
+
+def conclude_breaches(attempts: Sequence[Attempt], gate: Gate) -> list[CaseResult]:
+    return [conclude(own, gate) for own in _by_breach(attempts)]
+
+
+def breach_in(breaches: Sequence[CaseResult], name: str, witness: CaseResult) -> CaseResult:
+    """The breach of that name. If it is absent, a Pass, unless the case did not get far enough to meet it."""
+    is_judged = witness.verdict in (Status.PASS, Status.WARN, Status.FAIL)
+    absent = CaseResult(name, Status.PASS if is_judged else Status.SKIP)
+    found = next((one for one in breaches if one.name == name), absent)
+    return replace(found, attempt_reason=witness.attempt_reason)
+
+
+def _by_breach(attempts: Sequence[Attempt]) -> Iterator[list[Attempt]]:
+    """A breach is excused, retried and concluded as a case is, from the attempts at the case that met it."""
+    for name in sorted({breach.name for attempt in attempts for breach in attempt.breaches}):
+        yield [replace(one, result=breach_in(one.breaches, name, one.result)) for one in attempts]
+
+
+def _step_for_a_breach(attempts: Sequence[Attempt], gate: Gate) -> Step | None:
+    return next(filter(None, (next_step(own, gate) for own in _by_breach(attempts))), None)
 
 
 def next_step(attempts: Sequence[Attempt], gate: Gate) -> Step | None:
@@ -91,7 +115,8 @@ def conclude(attempts: Sequence[Attempt], gate: Gate) -> CaseResult:
     counted, excused = _split(attempts)
     first, *retries = counted
     cleared = [_clears(retry, gate) for retry in retries]
-    if gate.repeat > 1:  # Repeats look for rare failures.
+    # Repeats look for rare failures. And what was green at first was retried only for another's sake.
+    if gate.repeat > 1 or not _is_red(first, gate):
         shown = gate.judge(_worst_of(counted))
     elif cleared[-2:] == [True, True]:
         shown = replace(_worst_of(counted), gated=Status.FLAKE)

@@ -88,6 +88,9 @@ class ClaimWriter:
                 count = f"{name}.blocks_in_use" if kind == "blocks" else f"memory_errors(&{name})"
                 self._shown[count] = None
                 return count
+            case ["strays", allocator]:
+                self._shown[count := f"{self._allocators[allocator]}.calls_on_other_threads"] = None
+                return count
             case ["lasts", value]:
                 text = self.text(value)
                 return f"(!is_on_stack({text}) && !strcmp({text}, {self._copies[repr(term)]}))"

@@ -3,30 +3,28 @@
 import base64
 import contextlib
 import traceback
-from typing import Any
 
 from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import AbsentCommandError
-from vkverdict.api.journal import DisabledCallError, Journal, Record, trace_of
-from vkverdict.api.recording import describe
-from vkverdict.api.values import Enumerant, UnwrittenError
+from vkverdict.api.journal import DisabledCallError
+from vkverdict.api.values import UnwrittenError
 from vkverdict.catalogue.blocks import rules_for_block
 from vkverdict.catalogue.model import SURFACELESS
 from vkverdict.catalogue.suites import is_private, place_of_error
 from vkverdict.results.model import CaseResult, SkipKind, Status, SurfaceUse, skipped
-from vkverdict.running.differences import narrowed
+from vkverdict.running.judging import result_of_finding, shown, with_breaches
 from vkverdict.running.messages import Block, Finished
 from vkverdict.testing.cases import Case
 from vkverdict.testing.core.context import Context, Session
 from vkverdict.testing.core.instances import SURFACELESS_QUERY, Library
 from vkverdict.testing.core.loader import who_answers
 from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.invariants import Breach
 from vkverdict.testing.surface.surfaces import CREATE_COMMANDS
 from vkverdict.testing.surface.windows import supports_server
 from vkverdict.testing.verbs import (
     NO_VERDICT,
     Checks,
-    Claim,
     Finding,
     NeedsNewProcessError,
     Skipped,
@@ -35,7 +33,6 @@ from vkverdict.testing.verbs import (
 from vkverdict.text import printable
 from vkverdict.window_systems.glfw import BrokenConnectionError
 
-_LONGEST_VALUE = 1500
 CUT_SHORT = (*NO_VERDICT, BrokenConnectionError)
 
 
@@ -91,26 +88,48 @@ def as_skip(error: Exception) -> Skipped:
 
 
 def _attempt(context: Context, case: Case, checks: Checks) -> Finished:
+    session, change = context.session, ""
     try:
-        result = _judge(context, case, checks)
+        result, timed_out = _judge(context, case, checks), checks.timed_out
         if result.verdict is Status.SKIP and checks.block and _is_unsupported_server(context, checks.block):
             lack = f"a server that the device says it can present to ({checks.block.detail})"
             result, checks.block = skipped(case.name, SkipKind.MACHINE_LACKS, lack), None
-        reply = Finished(result, timed_out=checks.timed_out)
-        result.answers, result.note = checks.answers, context.note
-        if checks.block:
-            reply.block = Block(checks.block.detail, checks.block.owners, checks.block.refusal)
-        if result.verdict in (Status.FAIL, Status.WARN) or checks.block:
-            result.pictures = {
-                label: base64.b64encode(png).decode() for label, png in checks.pictures.items()
-            }
-            reply.change = "" if context.session.abandoned else _change(checks)
-        return reply
+        breaches = _breaches(session, checks)
+        is_suspect = result.verdict in (Status.FAIL, Status.WARN) or checks.block
+        if (is_suspect or breaches) and not session.abandoned:
+            change = _change(checks)
     finally:
-        # A missing destructor has a rule of its own.
-        with contextlib.suppress(*CUT_SHORT):
-            if not context.session.abandoned:
-                context.close()
+        _clean_up(context, checks)
+        later = _breaches(session, checks)
+    breaches += [one for one in later if one.name not in {earlier.name for earlier in breaches}]
+    # A case of a rule on the application makes an invalid call, after which nothing holds.
+    valid = breaches if case.requirement.binds == "implementation" else []
+    result, others = with_breaches(case, result, valid, session.journal)
+    result.answers, result.note = checks.answers, context.note
+    if is_suspect:
+        result.pictures = {label: base64.b64encode(png).decode() for label, png in checks.pictures.items()}
+    block = Block(checks.block.detail, checks.block.owners, checks.block.refusal) if checks.block else None
+    return Finished(
+        result, block, change, timed_out or (checks.timed_out and not is_suspect), breaches=others
+    )
+
+
+def _breaches(session: Session, checks: Checks) -> list[Breach]:
+    for refusal in filter(None, [*checks.refusals, checks.block.refusal if checks.block else None]):
+        session.model.blocked_by(*refusal)
+    return session.model.take()
+
+
+def _clean_up(context: Context, checks: Checks) -> None:
+    context.session.abandoned |= context.session.is_last_case
+    try:
+        if not context.session.abandoned:
+            context.close()
+    except (AbsentCommandError, BrokenConnectionError):
+        pass  # A missing destructor has a rule of its own, and the host asks about the connection.
+    except NO_VERDICT as error:
+        if (skip := as_skip(error)).kind is SkipKind.BLOCKED:
+            checks.block = checks.block or skip
 
 
 def _is_unsupported_server(context: Context, block: Skipped) -> bool:
@@ -129,7 +148,7 @@ def _judge(context: Context, case: Case, checks: Checks) -> CaseResult:
     except Finding as finding:
         if case.requirement.binds == "application":
             return _suite_error(case, f"expected {finding.expected}; the layer gave {finding.observed}")
-        return _finding(
+        return result_of_finding(
             case, finding, Status.FAIL if case.requirement.level == "must" else Status.WARN, journal
         )
     except CUT_SHORT as error:
@@ -138,10 +157,10 @@ def _judge(context: Context, case: Case, checks: Checks) -> CaseResult:
             checks.block = skip if skip.kind is SkipKind.BLOCKED else checks.block
             return skipped(case.name, skip.kind, skip.detail)
     if checks.warning:
-        return _finding(case, checks.warning, Status.WARN, journal)
+        return result_of_finding(case, checks.warning, Status.WARN, journal)
     if not checks.last:
         return skipped(case.name, SkipKind.NOTHING_TO_CHECK, "the driver has nothing that it applies to")
-    expected, observed = map(_shown, checks.last)
+    expected, observed = map(shown, checks.last)
     return CaseResult(case.name, Status.PASS, expected=expected, observed=observed)
 
 
@@ -177,27 +196,6 @@ def _require_command(library: Library, command: str) -> None:
         PhysicalDevice.of(library.shared_instance()).require_command(command)
 
 
-def _finding(case: Case, finding: Finding, verdict: Status, journal: Journal) -> CaseResult:
-    for entry in finding.comparison.calls.values():
-        journal.add_earlier_call(entry)
-    records, expected = journal.records(), finding.expected
-    own_calls = (record for record in reversed(records) if record.get("command") == case.command)
-    call: Record | None = finding.call.entry.record if finding.call else next(own_calls, None)
-    if isinstance(expected, Enumerant) and expected.type == "VkResult":
-        expected = Claim(repr(expected), results=[repr(expected)])
-    difference = narrowed(expected, finding.observed, finding.comparison.claim.get("holds"))
-    return CaseResult(
-        case.name,
-        verdict,
-        call=printable("   ".join(filter(None, [describe(call) if call else "", finding.note]))),
-        expected=_shown(difference.expected),
-        observed=_shown(difference.observed),
-        member=difference.member,
-        claim=finding.comparison.claim | (expected.data if isinstance(expected, Claim) else {}),
-        trace=trace_of(records, call, finding.comparison.calls),
-    )
-
-
 def _change(checks: Checks) -> str:
     with contextlib.suppress(*CUT_SHORT):
         return next((what for has_changed, what in list(checks.change_detectors) if has_changed()), "")
@@ -206,10 +204,3 @@ def _change(checks: Checks) -> str:
 
 def _suite_error(case: Case, reason: str) -> CaseResult:
     return CaseResult(case.name, Status.MISSING, suite_error=True, reason=printable(reason))
-
-
-def _shown(value: Any) -> str:
-    is_list = isinstance(value, list) and bool(value)
-    parts = [part if isinstance(part, str) else repr(part) for part in (value if is_list else [value])]
-    text = ("\n" if any(len(part) > 60 for part in parts) else ", ").join(parts)
-    return printable(text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + " ...")

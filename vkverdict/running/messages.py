@@ -81,6 +81,8 @@ class Finished:
     change: str = ""
     timed_out: bool = False
     """These two are as in `Attempt`."""
+    breaches: list[CaseResult] = field(default_factory=list)
+    """What the model found in the case's calls, apart from what the case itself reports."""
     is_unoffered: bool = False
     """The driver lacks the command, so every case of it skips alike."""
     broken_connection: str = ""

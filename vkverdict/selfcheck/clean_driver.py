@@ -4,7 +4,7 @@ import threading
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from vkverdict.results.model import Status
+from vkverdict.results.model import CaseResult, Status
 from vkverdict.results.wording import driver_title
 from vkverdict.running.runner import Runner
 from vkverdict.settings import Settings
@@ -19,6 +19,11 @@ class ModuleCase(NamedTuple):
     case: Case
 
 
+def results_of(runner: Runner, target: ModuleCase) -> list[CaseResult]:
+    """The case's own, and then those of the breaches that it meets."""
+    return [runner.run(target.module, target.case.name), *runner.breaches]
+
+
 @dataclass(frozen=True)
 class ControlRun:
     """One case with nothing injected."""
@@ -28,6 +33,7 @@ class ControlRun:
     """The commands that the case called. An injection on any other cannot change its verdict."""
     cost: int
     """In calls, which unlike seconds are the same on every machine."""
+    breaches: frozenset[str]
 
 
 class CleanDriver:
@@ -49,14 +55,16 @@ class CleanDriver:
                 if name not in self._controls:
                     verdict, last = self._runner.run(target.module, name).status, self._runner.attempts[-1]
                     cost = last.calls + (_COST_OF_A_PROCESS if last.ended_its_host else 0)
-                    self._controls[name] = ControlRun(verdict, last.returned, cost)
+                    self._controls[name] = ControlRun(
+                        verdict, last.returned, cost, frozenset(one.name for one in self._runner.breaches)
+                    )
         return self._controls[name]
 
-    def ever_gives(self, target: ModuleCase, verdict: Status) -> bool:
+    def ever_gives(self, target: ModuleCase, seen: CaseResult) -> bool:
         """Repeats the case, because a race in the driver may give that verdict only in some runs."""
         with self._lock:
-            again = (self._runner.run(target.module, target.case.name) for _ in range(_TRIES_FOR_A_RACE))
-            return any(result.status is verdict for result in again)
+            again = (one for _ in range(_TRIES_FOR_A_RACE) for one in results_of(self._runner, target))
+            return any((result.name, result.status) == (seen.name, seen.status) for result in again)
 
     def passes(self, target: ModuleCase) -> bool:
         return self.control(target).verdict is Status.PASS

@@ -21,13 +21,14 @@ _LAYOUT_COMMANDS = {"vkGetPhysicalDeviceDisplayPropertiesKHR", "vkGetPhysicalDev
 
 
 def cases_of_rule(fault: Injection, driver: CleanDriver) -> list[ModuleCase]:
-    cases = _cases_of(frozenset([fault.breaks.partition(".")[0]]), driver.simulated)
-    return [one for one in cases if f"{one.case.name}.".startswith(f"{fault.breaks}.")]
+    stem = f"{fault.met_in or fault.breaks}."
+    cases = _cases_of(frozenset([stem.partition(".")[0]]), driver.simulated)
+    return [one for one in cases if f"{one.case.name}.".startswith(stem)]
 
 
 def needs_other_os(injection: Injection) -> bool:
     """A fault that only another operating system can show."""
-    stem = f"{injection.breaks}."
+    stem = f"{injection.met_in or injection.breaks}."
     cases = _cases_of(frozenset([stem.partition(".")[0]]), False, True)
     platforms = {one.case.platform for one in cases if f"{one.case.name}.".startswith(stem)}
     return bool(platforms) and platforms <= FOREIGN_PLATFORMS

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from vkverdict.faults.model import Injection
 from vkverdict.results.model import FAILURES, CaseResult, Status
 from vkverdict.running.runner import Runner
-from vkverdict.selfcheck.clean_driver import CleanDriver, ModuleCase
+from vkverdict.selfcheck.clean_driver import CleanDriver, ModuleCase, results_of
 from vkverdict.selfcheck.sampling import cases_of_rule, unrelated_cases
 
 MAX_OTHER_RULES = 4
@@ -60,7 +60,7 @@ def _false_alarm(runner: Runner, variation: Injection, driver: CleanDriver, case
         for result in _changed_to(verdicts, runner, driver, [case]):
             if result.suite_error:
                 return _suite_error(result)
-            if not driver.ever_gives(case, result.status):
+            if not driver.ever_gives(case, result):
                 return f"false alarm in {result.name}: {result.status}, {result.observed or result.reason}"
     return ""
 
@@ -70,10 +70,14 @@ def _try_fault(
 ) -> None:
     judged = False
     for target in filter(driver.can_catch, targets):
-        result = runner.run(target.module, target.case.name)
+        result, *breaches = results_of(runner, target)
         judged |= result.status is not Status.SKIP
         may_warn = trial.injection.may_warn or target.case.requirement.level != "must"
         warning_counts = result.status is Status.WARN and may_warn
+        if trial.injection.met_in and not result.suite_error:
+            if not (own := [one for one in breaches if one.name.startswith(f"{trial.injection.breaks}.")]):
+                continue
+            result, warning_counts = own[0], own[0].status is Status.WARN
         if result.status in _CATCHES or warning_counts or result.suite_error:
             trial.caught_as = "" if result.suite_error else str(result.status)
             trial.problem = _suite_error(result)
@@ -84,6 +88,11 @@ def _try_fault(
     # A crash or a hang ends every case that makes the call, and so tells nothing of the other rules.
     if trial.caught_as in (Status.FAIL, Status.WARN) and not trial.injection.hangs:
         failed = _other_failures(runner, driver, unrelated_cases(trial.injection, driver, thorough), thorough)
+        failed = [
+            one
+            for one in failed
+            if not (one.met_in and _rules_of([one]) == trial.injection.breaks.split(".")[1:2])
+        ]
         trial.other_rules = _rules_of(failed)
         too_many = "fails too many other rules" if len(trial.other_rules) > MAX_OTHER_RULES else ""
         trial.problem = next(filter(None, map(_suite_error, failed)), too_many)
@@ -108,12 +117,12 @@ def _changed_to(
     verdicts: frozenset[Status], runner: Runner, driver: CleanDriver, cases: list[ModuleCase]
 ) -> list[CaseResult]:
     """The results that have one of those verdicts, or a suite error, only because of the injection."""
-    results = ((one, runner.run(one.module, one.case.name)) for one in cases)
+    results = ((driver.control(one), result) for one in cases for result in results_of(runner, one))
     return [
         result
-        for one, result in results
+        for control, result in results
         if (result.status in verdicts or result.suite_error)
-        and driver.control(one).verdict is not result.status
+        and (result.name not in control.breaches if result.met_in else control.verdict is not result.status)
     ]
 
 

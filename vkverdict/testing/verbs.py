@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sized
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import ContextVar, copy_context
 from dataclasses import dataclass, field
-from typing import Any, NoReturn, TypeVar
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 from vkverdict.api import vk
 from vkverdict.api.dispatch import AbsentCommandError, Call
@@ -24,7 +24,9 @@ from vkverdict.testing.comparisons import (
     note_members,
     note_offender,
 )
-from vkverdict.testing.core.context import Context
+
+if TYPE_CHECKING:
+    from vkverdict.testing.core.context import Context
 
 T = TypeVar("T")
 S = TypeVar("S", bound=Sized)
@@ -84,6 +86,8 @@ class Checks:
     warning: Finding | None = None
     block: Skipped | None = None
     """The fault that blocked one of the case's subjects."""
+    refusals: list[tuple[str, int]] = field(default_factory=list)
+    """The command and the result of each call that blocked a subject."""
     answers: dict[str, Any] = field(default_factory=dict)
     pictures: dict[str, bytes] = field(default_factory=dict)
     change_detectors: list[tuple[Callable[[], bool], str]] = field(default_factory=list)
@@ -130,6 +134,8 @@ def in_thread(function: Callable[..., T], *arguments: Any) -> Future[T]:
 def expect(holds: object, expected: Any, observed: Any, call: Call | None = None, note: str = "") -> None:
     checks = _checks()
     checks.last = expected, observed
+    if call:
+        call.entry.is_noticed = True
     if not holds:
         raise Finding(expected, observed, call, note, failed_condition(expected, observed, call))
     checks.timed_out &= bool(checks.warning or checks.block)
@@ -176,6 +182,8 @@ def warn_unless(
 ) -> None:
     checks = _checks()
     checks.last = checks.last or (expected, observed)
+    if call:
+        call.entry.is_noticed = True
     if not holds and not checks.warning:
         checks.warning = Finding(expected, observed, call, note, failed_condition(expected, observed, call))
     LOG.clear()
@@ -235,6 +243,7 @@ def blocked(fault: str, *rules: str, kind: str = "", command: str = "*") -> NoRe
 def blocked_by(call: Call, *rules: str, kind: str = "") -> NoReturn:
     """As `blocked`, for a valid call that failed."""
     rerun_after_transient_error(call)
+    call.entry.is_noticed = True
     result = call.entry.record["result"]
     named = [*rules, *(rules_for_block(kind, call.command) if kind else ())]
     general = rules_for_failed_call(call.command)
@@ -245,7 +254,7 @@ def blocked_by(call: Call, *rules: str, kind: str = "") -> NoReturn:
     )
 
 
-def require_new_process(context: Context) -> None:
+def require_new_process(context: "Context") -> None:
     """For a case about a driver's static variables. A new process is slow, so do other skips first."""
     if context.session.cases_begun > 1:
         raise NeedsNewProcessError
@@ -280,6 +289,7 @@ def for_each(subjects: Iterable[T], check: Callable[[T], None]) -> None:
             LOG.clear()
             if reason.kind is SkipKind.BLOCKED:
                 _checks().block = reason
+                _checks().refusals += [reason.refusal] if reason.refusal else []
             skip = reason if skip is None or skip.kind is SkipKind.NOTHING_TO_CHECK else skip
     if skip and not _checks().last:
         raise skip

@@ -140,7 +140,7 @@ def frees_first_only(real: Any, device: int, info: Any) -> int:
     return int(real(device, info))
 
 
-@oddity("swapchain-always-suboptimal", ACQUIRE, ACQUIRE_2, PRESENT)
+@oddity("swapchain-always-suboptimal", ACQUIRE, ACQUIRE_2, PRESENT, may_warn=True)
 def always_suboptimal(real: Any, *arguments: Any) -> int:
     """Every acquire and present that succeeds returns VK_SUBOPTIMAL_KHR."""
     result = int(real(*arguments))

@@ -6,7 +6,8 @@ from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.origins import found_broken
 from vkverdict.api.values import Bool32, Enumerant, Text, leaves
-from vkverdict.testing.verbs import Claim, expect, expect_none, require_some, warn_unless
+from vkverdict.testing.invariants.errors import expect_listed_result as expect_listed_result
+from vkverdict.testing.verbs import expect_none, require_some, warn_unless
 
 # Extension n numbers its enumerants from 1,000,000,000 + 1,000 (n - 1). There are not yet a thousand of them.
 _EXTENSION_RANGE = range(1_000_000_000, 1_010_000_000)
@@ -37,14 +38,6 @@ def expect_utf8_strings(value: Any, call: Call | None = None) -> None:
             broken.append(f'{path} {leaf.problem}: "{leaf}"')
             found_broken("utf8", leaf)
     expect_none(broken, "strings other than NUL-terminated UTF-8", call)
-
-
-def expect_listed_result(call: Call, note: str = "") -> None:
-    codes = [getattr(vk, code) for code in registry.command(call.command).codes]
-    names = list(map(repr, codes))
-    if call.result not in codes:
-        found_broken("||", *(("==", call.result, code) for code in codes))
-    expect(call.result in codes, Claim("one of " + ", ".join(names), results=names), call.result, call, note)
 
 
 def _all_of(kind: type, value: Any, noun: str) -> list[tuple[str, Any]]:

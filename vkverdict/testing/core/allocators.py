@@ -15,6 +15,7 @@ from vkverdict.api.journal import Journal
 from vkverdict.api.origins import found_broken
 from vkverdict.api.values import Enumerant, Native, Struct
 from vkverdict.testing.core.dispatchable import Dispatchable
+from vkverdict.testing.invariants.callbacks import CallbackWatch
 from vkverdict.testing.verbs import Claim, expect, expect_none, expect_result, require, require_success
 
 T = TypeVar("T")
@@ -47,7 +48,7 @@ class Allocator:
         self._blocks: dict[int, _Block] = {}
         self._lock = threading.RLock()
         key = self.key = next(_numbers)
-        _allocators[key] = self
+        _allocators[key], self.watch = self, CallbackWatch(key)
         state = Native(key, "allocator state", allocator=key, refuse=refuse, recycles=self.recycles)
         self.callbacks = Struct("VkAllocationCallbacks", pUserData=state, **_functions())
 
@@ -149,13 +150,18 @@ def _requests_to_refuse(requests: int) -> list[int]:
 @cache
 def _functions() -> dict[str, Native]:
     def allocate(key: Any, *request: int) -> Any:
-        return ffi.cast("void *", _allocators[number(key)].allocate(*request))
+        address = (allocator := _allocators[number(key)]).allocate(*request)
+        allocator.watch.called("Allocation", was_refused=not address)
+        return ffi.cast("void *", address)
 
     def reallocate(key: Any, original: Any, *request: int) -> Any:
-        return ffi.cast("void *", _allocators[number(key)].reallocate(number(original), *request))
+        address = (allocator := _allocators[number(key)]).reallocate(number(original), *request)
+        allocator.watch.called("Reallocation", was_refused=not address)
+        return ffi.cast("void *", address)
 
     def free(key: Any, memory: Any) -> None:
-        _allocators[number(key)].free(number(memory))
+        (allocator := _allocators[number(key)]).watch.called("Free")
+        allocator.free(number(memory))
 
     functions: dict[str, Callable[..., Any]] = {
         "Allocation": allocate,

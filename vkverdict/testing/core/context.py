@@ -12,6 +12,7 @@ from vkverdict.results.model import SurfaceUse
 from vkverdict.scenarios.description import Scenario
 from vkverdict.settings import Settings
 from vkverdict.system import Card
+from vkverdict.testing.invariants import Model
 from vkverdict.window_systems.glfw import Desktop
 
 T = TypeVar("T")
@@ -67,6 +68,8 @@ class Session:
     cases_begun: int = 0
     abandoned: bool = False
     """The process cannot be used further: nothing is destroyed, and the next case gets a new process."""
+    is_last_case: bool = False
+    """The case has changed what later ones must not see. It goes on as usual, and then is abandoned."""
     display_has_presented: bool = False
     """In any process of the run."""
     surface_use: SurfaceUse = SurfaceUse.NONE
@@ -74,6 +77,9 @@ class Session:
     """The commands, structures and extensions that the current case has required."""
     scenario: Scenario | None = None
     """What the runner has chosen for the current case to play."""
+
+    def __post_init__(self) -> None:
+        self.model = Model(self.journal, self.wait_timeout)
 
     def begin_case(self) -> None:
         self.cases_begun += 1

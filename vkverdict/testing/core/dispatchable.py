@@ -9,7 +9,7 @@ from vkverdict.api.registry import needs_of as needs_of
 from vkverdict.api.values import Handle
 from vkverdict.drivers.layers import layer_advice
 from vkverdict.testing.core.context import Session
-from vkverdict.testing.verbs import OUT_OF_MEMORY, driver_lacks, note_timeout
+from vkverdict.testing.verbs import OUT_OF_MEMORY, driver_lacks, note_timeout, rerun_after_transient_error
 
 _TIMEOUT = int(vk.VK_TIMEOUT)
 
@@ -34,9 +34,12 @@ class Dispatchable:
         return call
 
     def query(self, command: str, *arguments: Any) -> Call:
-        """Retries once after an out-of-memory error, which may be temporary."""
+        """Retries once after an out-of-memory error, which may be temporary. The model reports the first."""
         call = self.call(command, *arguments)
-        return self.call(command, *arguments) if call.failed and call.result in OUT_OF_MEMORY else call
+        if not (call.failed and int(call.result) in OUT_OF_MEMORY):
+            return call
+        rerun_after_transient_error(call)
+        return self.call(command, *arguments)
 
     def has(self, name: str) -> bool:
         """Whether a command, structure, enumerant, extension or VK_VERSION_x_y can be used here."""

@@ -231,9 +231,9 @@ class Swapchain:
         self.has_presented |= result in USABLE
         if self.on_display:
             # A present changes the display's state, and that must not affect later cases.
-            self.device.session.abandoned = True
+            self.device.session.is_last_case = True
             self.device.session.display_has_presented |= self.has_presented
-        if result not in OUT_OF_MEMORY:
+        if int(result) not in OUT_OF_MEMORY:
             self._pending += [fence] if fence else []
             if not self.is_shared:
                 self.held.remove(index)

@@ -28,7 +28,7 @@ class WaylandTrace:
         self.wsi, self._journal = wsi, window.desktop.journal
         # Do this first, so that its requests are not in the trace.
         require_shown_window(wsi.context, [wsi.support.usual_mode])
-        wsi.context.session.abandoned = True
+        wsi.context.session.is_last_case = True
         try:
             with self._journal.event("trace connection"):
                 self._trace = Trace(window.desktop.display)

@@ -146,7 +146,7 @@ class Wsi:
 
     def give_window_to_egl(self) -> None:
         """EGL loads a second driver, which must not affect later cases."""
-        self.context.session.abandoned = True
+        self.context.session.is_last_case = True
         try:
             give_to_egl(self.window)
         except NoWindowError as error:

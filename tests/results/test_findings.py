@@ -38,6 +38,7 @@ def test_the_page_is_current():
 def test_every_pattern_names_a_case():
     names = list(NameIndex().every_case())
     patterns = {pattern for finding in all_findings() for pattern in finding.cases}
+    patterns = {pattern for pattern in patterns if not pattern.endswith(".any-case")}
     assert [pattern for pattern in patterns if not fnmatch.filter(names, pattern)] == []
 
 

@@ -9,7 +9,9 @@ from vkverdict.catalogue.model import SPEC_EDITION, Requirement
 from vkverdict.catalogue.pages import find_requirement
 from vkverdict.catalogue.releases import history_of
 from vkverdict.errors import SetupError
+from vkverdict.results.model import ANY_CASE
 from vkverdict.results.wording import counted
+from vkverdict.testing.invariants import INVARIANTS
 
 _MOST_CASES = 3
 
@@ -29,6 +31,11 @@ def requirement_named(
     known |= {requirement.id: requirement for requirement in ordered}
     if name in known:
         return known[name]
+    if name.endswith(ANY_CASE):
+        rule = name_prefixes(name)[0]
+        invariants = (known[one] for one in INVARIANTS if one.partition(".")[2] == rule.partition(".")[2])
+        if found := known.get(rule) or next(invariants, None):
+            return found
     containing = sorted((each for each in known if name.lower() in each.lower()), key=len)
     nearest = (
         get_close_matches(name, known, n=1, cutoff=0.8) or containing[:1] or get_close_matches(name, known)

@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 
+from vkverdict.results.model import ANY_CASE
 from vkverdict.testing.core.discovery import all_cases
+from vkverdict.testing.invariants import INVARIANTS
 
 
 def cases_by_requirement() -> dict[str, list[str]]:
@@ -11,4 +13,5 @@ def cases_by_requirement() -> dict[str, list[str]]:
     for case in all_cases():
         for requirement_id in filter(None, (case.requirement.id, case.requirement.restates)):
             cases[requirement_id].append(case.name)
-    return dict(cases)
+    # The model judges these in every case. Most of its rules have cases of their own too.
+    return {name: [name + ANY_CASE] for name in INVARIANTS} | cases

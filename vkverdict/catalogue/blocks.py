@@ -8,7 +8,7 @@ from typing import Any
 from vkverdict.paths import CASES
 
 TABLE = CASES / "blocks" / "rules.toml"
-_WHEN_REFUSED = "when-refused"
+_WHEN_REFUSED, _WHEN_BREACHED = "when-refused", "when-breached"
 
 
 def rules_for_block(kind: str, *commands: str) -> list[str]:
@@ -19,6 +19,11 @@ def rules_for_block(kind: str, *commands: str) -> list[str]:
 def rules_for_failed_call(command: str) -> list[str]:
     others = [rules for pattern, rules in _table()[_WHEN_REFUSED].items() if fnmatchcase(command, pattern)]
     return [*rules_for_block("call-failed", command), *(rule for rules in others for rule in rules)]
+
+
+def rules_for_breach(command: str, rule: str) -> list[str]:
+    others = _table()[_WHEN_BREACHED].get(rule, [])
+    return [f"{command}.{rule}", *(other.format(command=command) for other in others)]
 
 
 @cache

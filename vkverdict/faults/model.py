@@ -30,6 +30,8 @@ class Injection:
     hangs: bool = False
     reaches: tuple[str, ...] = ()
     """Limits the cases that selfcheck runs, where the hooks would select too many. `*` is a wildcard."""
+    met_in: str = ""
+    """For a fault that only the model catches: the prefix of some cases of another rule that meet it."""
 
 
 MACHINE = SimpleNamespace(card=None)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from vkverdict.errors import SetupError
+from vkverdict.gate.breaches import shown_of
 from vkverdict.gate.shards import parse_shard, shard_of
 from vkverdict.gate.whole_run import with_whole_run_checks
 from vkverdict.results.model import REQUIRE_PREFIX, TEARDOWN, CaseResult, Identity, Run, Status
@@ -82,6 +83,9 @@ def _joined_cases(parts: dict[str, Run]) -> dict[str, CaseResult]:
     sources: dict[str, str] = {}
     for source, part in parts.items():
         for case in part.cases:
+            if case.met_in:
+                cases[case.name] = shown_of(cases.get(case.name, case), case, part.strict_warnings)
+                continue
             is_of_every_shard = case.name.startswith(REQUIRE_PREFIX) or case.name == TEARDOWN
             if sources.setdefault(case.name, source) != source and not is_of_every_shard:
                 raise SetupError(f"{sources[case.name]} and {source} both hold {case.name}. Leave one out.")

@@ -9,6 +9,7 @@ from typing import Any
 import pytest
 
 from vkverdict.errors import SetupError
+from vkverdict.gate.breaches import Breaches
 from vkverdict.plugin.options import rerun_arguments
 from vkverdict.plugin.plan import Plan
 from vkverdict.results.findings import known_defect
@@ -23,6 +24,7 @@ from vkverdict.text import printable
 
 # Attributes of a test report, which xdist carries from worker to controller.
 RECORD = "vkverdict_case"
+BREACHES = "vkverdict_breaches"
 PROBLEM = "vkverdict_problem"
 """Why the case could not be run, which ends the run."""
 
@@ -33,6 +35,7 @@ class Execution:
     def __init__(self, plan: Plan, runner: Runner | None) -> None:
         self._plan, self._runner = plan, runner
         self._last_name, self._reruns = "", 0
+        self._breaches, self._unsent = Breaches(plan.gate.strict_warnings), list[CaseResult]()
         self.index = runner.index if runner else NameIndex()
 
     @cached_property
@@ -59,6 +62,8 @@ class Execution:
         result = self._runner.run(case.module, case.name, self._reruns)
         if fails_gate(result, self._plan.gate.strict_warnings):
             self._last_name = case.name
+        shown = filter(self._breaches.add, self._runner.breaches)
+        self._unsent += [self._with_advice(breach, f"--case={case.name}") for breach in shown]
         return self._with_advice(result, f"--case={case.name}")
 
     def _earlier(self, name: str) -> CaseResult | None:
@@ -102,6 +107,9 @@ class Execution:
         if result := item.stash.get(_RESULT, None):
             del item.stash[_RESULT]
             setattr(report, RECORD, case_to_json(result))
+            if self._unsent:
+                setattr(report, BREACHES, list(map(case_to_json, self._unsent)))
+                self._unsent = []
             if result.status is Status.SKIP:  # pytest would name the line of ours that skipped.
                 report.longrepr = str(item.path), 1, f"Skipped: {result.reason}"
         elif isinstance(item, CaseItem) and call.excinfo and isinstance(call.excinfo.value, SetupError):

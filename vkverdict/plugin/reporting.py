@@ -13,13 +13,14 @@ from vkverdict import __version__
 from vkverdict.catalogue.model import SPEC_EDITION
 from vkverdict.errors import SetupError
 from vkverdict.gate.attempts import worse_of
+from vkverdict.gate.breaches import Breaches
 from vkverdict.gate.whole_run import stale_entries, unmet_requirements, with_whole_run_checks
 from vkverdict.plugin.areas import Areas
 from vkverdict.plugin.collection import Collection
-from vkverdict.plugin.execution import PROBLEM, RECORD, Execution
+from vkverdict.plugin.execution import BREACHES, PROBLEM, RECORD, Execution
 from vkverdict.plugin.plan import Plan
 from vkverdict.plugin.run_folder import claim_folder
-from vkverdict.results.model import TEARDOWN, CaseResult, Identity, Run, Status
+from vkverdict.results.model import ANY_CASE, TEARDOWN, CaseResult, Identity, Run, Status
 from vkverdict.results.outcome import exit_code, unusable_platforms
 from vkverdict.results.records import case_from_json, case_to_json
 from vkverdict.results.reports import write_reports
@@ -42,6 +43,7 @@ class Reporting:
         self._config, self._plan, self._collection, self._local = config, plan, collection, local
         self._areas, self._clock = areas, time.monotonic()
         self.results: dict[str, CaseResult] = {}
+        self._breaches = Breaches(plan.gate.strict_warnings)
         self.identified = False
         self.on_identity: Callable[[], None] = lambda: None
         self.folder = claim_folder(config, plan.values)
@@ -107,6 +109,9 @@ class Reporting:
                 result = worse_of(earlier, result, self.run.strict_warnings)
             self.results[result.name], self._is_rerun = result, str(report.outcome) == "rerun"
             self._unfinished.append(json.dumps(case_to_json(result)))
+            for breach in getattr(report, BREACHES, ()):
+                if self._breaches.add(case_from_json(breach := {**breach, "area": record["area"]})):
+                    self._unfinished.append(json.dumps(breach))
         elif problem := getattr(report, PROBLEM, ""):
             self.abort_run(problem)
 
@@ -153,6 +158,7 @@ class Reporting:
         run, plan, selected = self.run, self._plan, set(self._collection.selected)
         unrun = sorted(selected - self.results.keys())
         cases = [*self.results.values(), *([] if stopped_at_failure else map(self._unrun, unrun))]
+        cases += self._breaches.values()
         if self.identified:
             cases += unmet_requirements(plan.settings.required, run.identity)
         ours = (name for name in plan.gate.passed_before if not plan.shard or plan.shard.holds(name))
@@ -164,5 +170,6 @@ class Reporting:
         run.planned, run.seconds = self._collection.planned, time.monotonic() - self._clock
         # Naming every case imports the whole suite, which a narrow run need not pay for.
         entries = [e for e in (plan.gate.shipped | plan.gate.baseline).values() if e.name not in selected]
+        entries = [entry for entry in entries if not entry.name.endswith(ANY_CASE)]
         if entries and reached_the_end:
             run.notes += stale_entries(entries, {*self._collection.index.every_case(), TEARDOWN})

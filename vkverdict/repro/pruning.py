@@ -13,11 +13,11 @@ _ONLY_IF_USED = (
 
 def calls_that_matter(failure: Failure) -> list[Step]:
     """The compared calls, the calls that they depend on, and those that may have changed an object."""
-    steps, allocators = failure.steps, {term[1] for term in failure.terms("blocks", "misuses")}
+    steps, allocators = failure.steps, {term[1] for term in failure.terms("blocks", "misuses", "strays")}
     roots = [step for step in steps if step.id in failure.compared or step.allocators & allocators]
     if failure.window_read:
         steps = [step for step in steps if step.id <= failure.window_read.id]
-    elif failure.is_judged and not failure.died and not any(failure.terms("lasts", "misuses")):
+    elif failure.is_judged and not failure.died and not any(failure.terms("lasts", "misuses", "strays")):
         end = max(root.until for root in roots)
         steps = [step for step in steps if step.id <= end]
     if failure.all_calls:

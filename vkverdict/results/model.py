@@ -70,6 +70,8 @@ REQUIRE_PREFIX = "gate.require."
 """Starts the name of the result that stands for a required extension which the driver lacks."""
 TEARDOWN = "vkDestroyInstance.process-ends-cleanly"
 """The result of the driver's teardown, and of all else outside the cases. A run has it only on failure."""
+ANY_CASE = ".any-case"
+"""Ends the name of the result for a broken invariant. A run has it only if some case met the breach."""
 
 
 class ClaimData(TypedDict, total=False):
@@ -135,6 +137,10 @@ class CaseResult:
     """Why the case skipped. A Missing case is `blocked` if the driver kept it from getting its inputs."""
     blocked_by: list[str] = field(default_factory=list)
     """The cases that failed when the run looked for the rule that reports why this case is blocked."""
+    breaches: list[str] = field(default_factory=list)
+    """The results for the invariants that this case's calls broke."""
+    met_in: str = ""
+    """In the result for a broken invariant, the case whose calls are shown."""
     surface: str = ""
     """How far the case got with a surface. Empty where that is not known, and for most skips."""
     required: list[str] = field(default_factory=list)

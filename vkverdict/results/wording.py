@@ -28,6 +28,7 @@ def details_of(case: CaseResult) -> dict[str, str]:
         "call": case.call,
         "expected": case.expected,
         "observed": case.observed,
+        "met in": case.met_in,
         "reason": case.reason,
         "note": case.note,
         "signal": case.signal,

@@ -1,6 +1,6 @@
 """Makes one attempt at a case in a host, and gathers the evidence on it. It never repeats one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from vkverdict.catalogue.model import Requirement
 from vkverdict.catalogue.pages import find_requirement
@@ -34,6 +34,8 @@ _CLEAN_END = Requirement(
 @dataclass(slots=True)
 class HostAttempt(Attempt):
     block: Block | None = None
+    met: list[CaseResult] = field(default_factory=list)
+    """Every breach that it met. `breaches` gets those that no case reports."""
     broken_connection: str = ""
     is_unoffered: bool = False
     is_certain: bool = False
@@ -70,7 +72,7 @@ class Attempter:
         attempt = self._run(host, case, server, earlier)
         attempt.ended_its_host = not host.alive
         is_suspect = attempt.broken_connection or attempt.block or attempt.result.verdict not in PASS_OR_SKIP
-        if in_use and in_use.has_served and is_suspect and not attempt.is_certain:
+        if in_use and in_use.has_served and (is_suspect or attempt.met) and not attempt.is_certain:
             self._check_server(in_use, attempt)
         # The fault may be this process's alone. Then no owner and no later case should see it.
         if attempt.block and attempt.block.fault not in self._faults_of_any_process and not attempt.change:
@@ -168,6 +170,7 @@ class Attempter:
             stall=f"the machine stood still for {host.stall:.1f} s" if has_stalled else "",
             timed_out=reply.timed_out,
             block=reply.block,
+            met=reply.breaches,
             broken_connection=reply.broken_connection,
             is_unoffered=reply.is_unoffered,
             returned=reply.returned,
@@ -194,7 +197,7 @@ class Attempter:
         seen = attempt.result
         if problem := server.check(self._settings):
             self._hosts.current.close()
-            self._hangs, attempt.change, attempt.stall = Hangs(), "", ""
+            self._hangs, attempt.change, attempt.stall, attempt.met = Hangs(), "", "", []
             attempt.result = missing(seen, problem)
             return
         attempt.stall = attempt.stall or server.stall

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 
-from vkverdict.gate.attempts import Place, run_attempts
+from vkverdict.gate.attempts import Place, breach_in, run_attempts
 from vkverdict.gate.policy import Gate, is_inconclusive
 from vkverdict.results.model import PASS_OR_SKIP, RANK, TEARDOWN, CaseResult, Occurs, Status
+from vkverdict.running.attempter import HostAttempt
 from vkverdict.running.messages import RunCase
 from vkverdict.running.names import CaseInfo, NameIndex
 from vkverdict.running.stack import Stack
@@ -33,11 +34,11 @@ class Blame:
         """`earlier` are the cases that ran before it in its process."""
         if not self._is_compared(result):
             return result
-        alone = partial(_run, case, [])
+        alone = partial(_run, case, result.name, [])
         answer = self._compare(result, alone)
         # A defect of the driver may need those cases. It must not become the layer's because it passes alone.
         if answer.caused_by and earlier and not _is_same(self._try(self._whole, alone), result):
-            answer = self._compare(result, partial(_run, case, earlier))
+            answer = self._compare(result, partial(_run, case, result.name, earlier))
         if answer.occurs == Occurs.ONLY_WITH_LAYER and answer.pictures and not self._settings.changes_picture:
             answer.note = " ".join(filter(None, [answer.note, _PICTURE_ADVICE]))
         return answer
@@ -97,8 +98,11 @@ class Blame:
         return None if is_inconclusive(seen) else seen
 
 
-def _run(case: CaseInfo, earlier: list[RunCase], stack: Stack) -> CaseResult:
-    return run_attempts([], lambda _: stack.attempt(case, Place.NEW_PROCESS, earlier), Gate())
+def _run(case: CaseInfo, name: str, earlier: list[RunCase], stack: Stack) -> CaseResult:
+    """`name` is the case's, or that of a breach that it met."""
+    attempts: list[HostAttempt] = []
+    result = run_attempts(attempts, lambda _: stack.attempt(case, Place.NEW_PROCESS, earlier), Gate())
+    return result if name == case.name else breach_in(attempts[-1].met, name, result)
 
 
 def _is_same(seen: CaseResult | None, failure: CaseResult) -> bool:

@@ -166,7 +166,7 @@ class Host:
         if desktop and breakage and desktop.shell_refused_window():
             lacking = f"a compositor that lets the window be as this case needs it ({breakage})"
             return Finished(skipped(case.name, SkipKind.MACHINE_LACKS, lacking), is_unfit=True)
-        reply.result = with_plain_values(reply.result)
+        reply.result, *reply.breaches = map(with_plain_values, [reply.result, *reply.breaches])
         reply.broken_connection = breakage or session.window_problem
         reply.is_unfit = session.abandoned or bool(reply.broken_connection)
         reply.display_has_presented = session.display_has_presented

@@ -9,7 +9,7 @@ from vkverdict.catalogue.pages import find_requirement
 from vkverdict.catalogue.suites import module_names
 from vkverdict.drivers.finding import Driver, find_drivers
 from vkverdict.errors import SetupError
-from vkverdict.gate.attempts import Place
+from vkverdict.gate.attempts import Place, conclude_breaches
 from vkverdict.gate.policy import Gate
 from vkverdict.results.model import CaseResult, Identity, SkipKind
 from vkverdict.results.wording import unavailable_platform_message
@@ -38,6 +38,8 @@ class Runner:
         self._console = Console()
         self.attempts: list[HostAttempt] = []
         """Those of the last case."""
+        self.breaches: list[CaseResult] = []
+        """The gated results of the invariants that the last case found broken."""
 
     def __enter__(self) -> Self:
         return self
@@ -143,6 +145,7 @@ class Runner:
     def run(self, module: str, name: str, reruns: int = 0) -> CaseResult:
         """The gated result. With `reruns`, the last case goes on, and gets that many more retries."""
         case, gate = self.index.in_module(module)[name], self._gate
+        self.breaches = []
         if skip := gate.left_out(name):
             return gate.judge(skip)
         # With --drm-device, cases compare the card's state with what it was, so each starts from the console.
@@ -154,6 +157,11 @@ class Runner:
             self.attempts = self._stack.failed_as_owners.pop(case, [])
         result = self._stack.run(case, self.attempts, gate)
         result = gate.after_comparison(self._blame.of_case(case, result, history(self.attempts)))
+        for breach in conclude_breaches(self.attempts, gate):
+            self.breaches.append(
+                gate.after_comparison(self._blame.of_case(case, breach, history(self.attempts)))
+            )
+        result.breaches = [breach.name for breach in self.breaches]
         return with_rule(result, find_requirement(case.requirement))
 
     def offer(self, platform: str) -> Offer | CaseResult:
@@ -164,7 +172,9 @@ class Runner:
     def play(self, platform: str, scenario: Scenario) -> CaseResult:
         """The result of a scenario, under the name of the platform's plain combination."""
         case, self.attempts = plain_case(self.index, platform)._replace(scenario=scenario), []
-        return with_rule(self._stack.run(case, self.attempts, Gate()), find_requirement(case.requirement))
+        result = self._stack.run(case, self.attempts, Gate())
+        self.breaches = conclude_breaches(self.attempts, Gate())
+        return with_rule(result, find_requirement(case.requirement))
 
     def tear_down(self) -> CaseResult | None:
         """Ends the host. A result if that failed, now or for an earlier host."""

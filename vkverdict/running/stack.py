@@ -40,10 +40,11 @@ class Stack:
         return result
 
     def attempt(self, case: CaseInfo, place: Place, earlier: list[RunCase]) -> HostAttempt:
-        """One attempt. If it is blocked, the case that fails for the same fault is looked for."""
+        """One attempt. For a block or a breach, the case that fails for the same fault is looked for."""
         attempt = self._attempt(case, place, earlier)
-        if attempt.block and attempt.result.verdict in (Status.PASS, Status.WARN, Status.SKIP):
-            attempt.result = self._blocks.settle(case, attempt.result, attempt.block)
+        attempt.result, attempt.breaches = self._blocks.settle(
+            case, attempt.result, attempt.block, attempt.met
+        )
         return attempt
 
     def _try_as_owner(self, case: CaseInfo) -> CaseResult:
@@ -51,7 +52,7 @@ class Stack:
         result = run_attempts(
             attempts, lambda place: self._attempt(case, place, history(attempts, place)), Gate()
         )
-        if result.verdict not in PASS_OR_SKIP and not any(attempt.block for attempt in attempts):
+        if result.verdict not in PASS_OR_SKIP and not any(one.block or one.met for one in attempts):
             self.failed_as_owners[case] = attempts
         return result
 

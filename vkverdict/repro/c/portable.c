@@ -153,9 +153,17 @@ typedef struct Block {
 typedef struct {
     _Atomic long failing_request; // Counted from 0. With -1, no request fails.
     bool reuses_addresses;
-    _Atomic long requests, blocks_in_use, invalid_frees;
+    _Atomic long requests, blocks_in_use, invalid_frees, calls_on_other_threads;
     Block *_Atomic blocks;
+    void *first_thread;
 } Allocator;
+
+static void count_other_thread(Allocator *allocator) {
+    static _Thread_local char this_thread;
+    if (!allocator->first_thread)
+        allocator->first_thread = &this_thread;
+    allocator->calls_on_other_threads += allocator->first_thread != &this_thread;
+}
 
 static Block *find_block(Allocator *allocator, void *memory) {
     Block *block = allocator->blocks;
@@ -165,6 +173,7 @@ static Block *find_block(Allocator *allocator, void *memory) {
 }
 
 static void *allocate_memory(Allocator *allocator, size_t size, size_t alignment, VkSystemAllocationScope scope) {
+    count_other_thread(allocator);
     if (allocator->requests++ == allocator->failing_request)
         return NULL;
 
@@ -184,6 +193,7 @@ static void *allocate_memory(Allocator *allocator, size_t size, size_t alignment
 }
 
 static void free_memory(Allocator *allocator, void *memory) {
+    count_other_thread(allocator);
     Block *block = find_block(allocator, memory);
     if (block) {
         memset(memory, FILL_BYTE, block->size);

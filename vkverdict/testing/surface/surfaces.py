@@ -15,6 +15,7 @@ from vkverdict.results.model import SurfaceUse
 from vkverdict.testing.contract.arrays import ArrayQuery, fetch
 from vkverdict.testing.contract.values import query_value
 from vkverdict.testing.core.context import Context, Scope, Session
+from vkverdict.testing.core.platforms import CREATE_COMMANDS as CREATE_COMMANDS
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.display.displays import display_surface_info
 from vkverdict.testing.verbs import blocked, driver_lacks, machine_lacks, require, require_success
@@ -23,14 +24,6 @@ from vkverdict.window_systems.glfw import NoWindowError, Window
 from vkverdict.window_systems.servers import DESKTOPS
 from vkverdict.window_systems.win32 import Win32Window
 
-CREATE_COMMANDS = {
-    "xcb": "vkCreateXcbSurfaceKHR",
-    "xlib": "vkCreateXlibSurfaceKHR",
-    "wayland": "vkCreateWaylandSurfaceKHR",
-    "win32": "vkCreateWin32SurfaceKHR",
-    "headless": "vkCreateHeadlessSurfaceEXT",
-    "display": "vkCreateDisplayPlaneSurfaceKHR",
-}
 _MAX_FAMILIES = 32
 # VkIcdWsiPlatform, from the loader's interface to drivers.
 _ICD_PLATFORMS = {"wayland": 1, "win32": 2, "xcb": 3, "xlib": 4, "display": 8, "headless": 9}

@@ -1,9 +1,9 @@
 # shellcheck shell=sh source-path=SCRIPTDIR
-# The same, booted in QEMU: Venus presents to a kernel display, /dev/dri/card0.
+# The same, booted in QEMU: Venus presents dma-bufs to Xwayland, Weston and a kernel display.
 
 . "${root:?}/scripts/rigs/newest.sh"
 
-newest_packages="$newest_packages xwayland"
+newest_packages="$newest_packages xwayland" # In a root of its own, so that `newest` stays as it is.
 kms_packages="base-files busybox-static coreutils linux-image-amd64 qemu-system-x86"
 kms_modules="9pnet_virtio 9p vgem"
 kms_connectors=${KMS_CONNECTORS:-1}

@@ -2,6 +2,7 @@
 
 import contextlib
 import shutil
+from ctypes import byref, c_int, c_void_p
 
 import pytest
 
@@ -11,6 +12,7 @@ from vkverdict.drivers.finding import find_drivers
 from vkverdict.results.model import TEARDOWN
 from vkverdict.window_systems import private_servers
 from vkverdict.window_systems.servers import SERVER_FOR_GPUS, Servers
+from vkverdict.window_systems.x11 import xlib
 
 pytestmark = pytest.mark.slow
 PICTURE = "vkQueuePresentKHR.picture-reaches-window.{}"
@@ -90,6 +92,15 @@ def test_a_driver_that_needs_glx_when_it_loads_gets_it_and_its_crash_is_reported
 @pytest.mark.parametrize("system", SERVER_FOR_GPUS)
 def test_a_server_for_gpus_needs_a_render_node(servers, system):
     assert "a render node" in servers.get(system, SERVER_FOR_GPUS[system]).remedy
+
+
+def test_no_screen_saver_covers_the_windows_of_a_long_run(servers):
+    (private_servers.RENDER_NODES / "renderD128").touch()
+    name = servers.get("X11", "Xwayland").environment["DISPLAY"]
+    display, (timeout, *others) = c_void_p(xlib().XOpenDisplay(name.encode())), [c_int(-1) for _ in range(4)]
+    xlib().XGetScreenSaver(display, *map(byref, (timeout, *others)))
+    xlib().XCloseDisplay(display)
+    assert timeout.value == 0
 
 
 @pytest.mark.parametrize(("system", "platform"), [("X11", "xcb"), ("Wayland", "wayland")])

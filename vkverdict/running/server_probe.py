@@ -10,7 +10,7 @@ from vkverdict.testing.core.context import Context, Session
 from vkverdict.testing.devices import PhysicalDevice
 from vkverdict.testing.surface.queries import FORMATS, SUPPORT
 from vkverdict.testing.surface.surfaces import family_indices, shared_handle
-from vkverdict.testing.surface.windows import connection_arguments
+from vkverdict.testing.surface.windows import supports_server
 from vkverdict.testing.verbs import NO_VERDICT
 from vkverdict.window_systems.servers import WINDOW_SYSTEMS
 
@@ -33,11 +33,7 @@ def _refuses(context: Context, gpu: PhysicalDevice) -> bool:
     if not any(query_value(gpu, SUPPORT, family, surface).out for family in families):
         return True
     # A driver may call the surface supported, and still show by two other answers that it cannot use it.
-    command = f"vkGetPhysicalDevice{context.platform.capitalize()}PresentationSupportKHR"
-    connection = connection_arguments(context)
-    if any(gpu.call(command, family, *connection).result for family in families):
-        return False
-    return ArrayQuery(gpu, FORMATS, (surface,)).ask(None).call.failed
+    return not supports_server(context) and ArrayQuery(gpu, FORMATS, (surface,)).ask(None).call.failed
 
 
 def _may_need_dma_bufs(gpu: PhysicalDevice) -> bool:

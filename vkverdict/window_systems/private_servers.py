@@ -23,7 +23,8 @@ _START_SECONDS = 30
 _SIZE = "{}x{}".format(*SCREEN_SIZE)
 _OUTPUT = f"--width={SCREEN_SIZE[0]}", f"--height={SCREEN_SIZE[1]}"
 # Without -noreset the server restarts as its last client leaves, and the next one is refused.
-_X_OPTIONS = shlex.split("-displayfd 1 -noreset -nolisten tcp")
+# Without -s 0 the screen saver starts after ten minutes.
+_X_OPTIONS = shlex.split("-displayfd 1 -noreset -nolisten tcp -s 0")
 # That repaint window makes 60 frames a second on X11.
 _WESTON_INI = f"""\
 [core]

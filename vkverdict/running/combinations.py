@@ -160,11 +160,13 @@ class Search:
             found = self._failure_of(values)
             return found if found and _is_plain_skip(found) == _is_plain_skip(failure) else None
 
-        found = reduced(row, failure_of, self._passes)
+        # A crash may come from damage that an earlier scenario did, and one more try costs little.
+        may_repeat = failure.result.verdict is not Status.CRASH or failure_of(row)
+        found = reduced(row, failure_of, self._passes) if may_repeat else None
         if found and CHANGE in found[0]:  # The second swapchain may fail with no hand-over too.
             found = reduced(self._after_hand_over(found[0]), failure_of, self._passes) or found
         if not found:
-            failure.result.note = f"It did not fail again. It had {_listed(row)}."
+            failure.result.note = f"It did not fail again in a new process. It had {_listed(row)}."
             self._failures.append((UNREDUCED_CASE, row, failure))
             self._cover.note_covered(row)
             return True

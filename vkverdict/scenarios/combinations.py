@@ -78,6 +78,7 @@ def scenario_of(row: Options, after: Options) -> Scenario:
     frames = Step("frames", part(row, ACTIONS["frames"]))
     steps = [Step("create", part({**row, "hand-over": PLAIN}, ACTIONS["create"])), frames]
     if row.get(CHANGE) or row.get("hand-over"):
+        steps.append(Step("frames", {**frames.options, "count": "2", "end": "in-flight"}))
         steps += [Step("resize")] if row.get(CHANGE) == "extent" else []
         steps += [Step("create", part({**after, **part(row, ["hand-over"])}, ACTIONS["create"])), frames]
     return Scenario(tuple(steps), part(row, DEVICE))

@@ -8,7 +8,7 @@ ACTIONS: dict[str, tuple[str, ...]] = {
     ),
     "frames": (
         "count", "acquire", "signal", "timeout", "hold", "release", "wait", "results", "masks", "together",
-        "ids", "id-wait", "fence", "regions", "switch", "timing", "hdr",
+        "ids", "id-wait", "fence", "regions", "switch", "timing", "hdr", "end",
     ),
     "acquire": ("acquire", "signal", "timeout"),
     "release": (),

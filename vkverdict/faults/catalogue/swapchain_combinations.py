@@ -1,5 +1,6 @@
 """Defects of shipped drivers that need several things at once. Each names the case that it is reduced to."""
 
+import os
 import threading
 from typing import Any
 
@@ -8,10 +9,13 @@ from vkverdict.api.callbacks import chained, number
 from vkverdict.faults.model import fault
 from vkverdict.faults.raw_swapchains import ACQUIRE, CREATE, PRESENT, record_create, state_of
 from vkverdict.faults.simulations import present_timing, present_waits
+from vkverdict.faults.simulations.fake_extension import stacked
+from vkverdict.faults.simulations.queues import FAMILY_HOOKS
 from vkverdict.scenarios.combinations import RULE
 from vkverdict.testing.swapchain.present_ids import IDS_2
 
 _ON_XCB = f"{RULE}.xcb"
+_without_family_0: set[int] = set()
 
 
 @present_waits.SIMULATION.variant("ids-stop-after-mode-switch", f"{_ON_XCB}.ids-with-switch", hangs=True)
@@ -83,3 +87,21 @@ def binding_uses_offset(real: Any, device: int, count: int, infos: Any) -> int:
         if (memory := chained(info, "VkBindImageMemorySwapchainInfoKHR")) and info.memoryOffset:
             memory.imageIndex = (memory.imageIndex + 1) % state_of(memory.swapchain).info.minImageCount
     return int(real(device, count, infos))
+
+
+def _note_families(real: Any, gpu: int, info: Any, allocator: Any, device: Any) -> int:
+    families = [queues.queueFamilyIndex for queues in info.pQueueCreateInfos[0 : info.queueCreateInfoCount]]
+    if (result := int(real(gpu, info, allocator, device))) == vk.VK_SUCCESS:
+        (_without_family_0.discard if 0 in families else _without_family_0.add)(number(device[0]))
+    return result
+
+
+@fault(
+    "acquire-needs-family-0",
+    ACQUIRE,
+    also=stacked({"vkCreateDevice": _note_families}, FAMILY_HOOKS),
+    breaks=f"{_ON_XCB}.queue",
+)
+def needs_family_0(real: Any, device: int, *rest: Any) -> int:
+    """An acquire signals through a queue of family 0, and aborts if the device was created with none."""
+    return os.abort() if number(device) in _without_family_0 else int(real(device, *rest))

@@ -19,7 +19,7 @@ from vkverdict.testing.scenarios.creation import (
     usage_bits,
     usage_named,
 )
-from vkverdict.testing.scenarios.presents import GOOGLE_TIMES, MASKS, REGIONS, TIMING_FLAG
+from vkverdict.testing.scenarios.presents import FORMS, GOOGLE_TIMES, MASKS, REGIONS, TIMING_FLAG
 from vkverdict.testing.surface.queries import SCALING, SWAPCHAIN_FLAGS, UNDECIDED, WIDE_USAGE, size_of
 from vkverdict.testing.surface.surfaces import family_indices
 from vkverdict.testing.swapchain import create_infos
@@ -131,7 +131,10 @@ class OfferedValues:
 
     def _frame_values(self, wsi: Wsi) -> dict[str, list[str]]:
         has = wsi.device.has
-        ids = [*_when(has(IDS), "id"), *_when(self.flags & ID_2_FLAG, "id2")]
+
+        def forms(option: str, **is_offered: object) -> list[str]:
+            return [form for form in FORMS[option] if is_offered[form.partition("-")[0]]]
+
         return {
             "count": ["1", "2", "3", "40"],
             "acquire": _when(has(ACQUIRE_2), ACQUIRE_2),
@@ -141,17 +144,15 @@ class OfferedValues:
             "release": _when(has(PRESENT_FENCES), "each-frame"),
             "wait": ["several", "none", "none-poison"],
             "results": ["given"],
-            "masks": _when(has(MASKS), "given", "none", "none-poison"),
+            "masks": _when(has(MASKS), *FORMS["masks"]),
             "together": _when(self.windows > 1, "next-window"),
-            "ids": [name + form for name in ids for form in ("", "-zero", "-null")],
+            "ids": forms("ids", id=has(IDS), id2=self.flags & ID_2_FLAG),
             "id-wait": _when(has(WAIT) or self.flags & WAIT_2_FLAG, "each-frame"),
-            "fence": _when(has(PRESENT_FENCES), "given", "some-null"),
-            "regions": _when(has(REGIONS), "given", "null", "null-rectangles", "none", "none-poison"),
+            "fence": _when(has(PRESENT_FENCES), *FORMS["fence"]),
+            "regions": _when(has(REGIONS), *FORMS["regions"]),
             "switch": _when(self.compatible_modes, "tour", "each-frame"),
-            "timing": [
-                *_when(self.flags & TIMING_FLAG, "ext", "ext-zero", "ext-null"),
-                *_when(has(GOOGLE_TIMES), "google", "google-null"),
-            ],
+            "timing": forms("timing", ext=self.flags & TIMING_FLAG, google=has(GOOGLE_TIMES)),
+            "end": ["in-flight"],
             "hdr": _when(has(SET_METADATA), "set"),
         }
 

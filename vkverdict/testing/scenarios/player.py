@@ -81,8 +81,8 @@ class Player:
             if any(name == option and value.startswith(prefix) for name, value in choices)
         )
         needs = Needs(flags & offered.flags, any(name == "switch" for name, _ in choices))
-        if any(name in ("mode", "switch", "ids", "timing") for name, _ in choices):
-            require_shown_window(context, [vk.VK_PRESENT_MODE_FIFO_KHR])
+        may_wait = any(name in ("mode", "switch", "ids", "timing") for name, _ in choices)
+        require_shown_window(context, [vk.VK_PRESENT_MODE_FIFO_KHR if may_wait else wsi.support.usual_mode])
         self._windows: dict[int, PlayedWindow] = {}
         for number in sorted({one for step in scenario.steps for one in self.windows_of(step)}):
             own = wsi.on_surface(new_surface(context, WINDOW_SIZE, visible=True)) if self._windows else wsi
@@ -105,7 +105,7 @@ class Player:
             case "release" if window.current:
                 window.current.expect_released(window.current.swapchain.held, note)
             case "destroy":
-                window.destroy_all()
+                window.expect_all_destroyed()
             case "query":
                 query_all(window.wsi.surface)
             case "wait-idle":
@@ -120,7 +120,7 @@ class Player:
     def _expect_hand_over(self, window: PlayedWindow, options: Options, note: str) -> None:
         how = options.get("hand-over")
         if how == "destroy-first":
-            window.destroy_all()
+            window.expect_all_destroyed()
         if (old := window.current) and how in ("present-old", "release-old"):
             old.expect_acquired({}, note)
         window.expect_created(options, note)
@@ -131,7 +131,7 @@ class Player:
                 [(old, int(old.swapchain.held[0]), None)], {}, False, f"{note}, to the old swapchain"
             )
         if how != "keep-old":
-            window.destroy_retired()
+            window.expect_retired_destroyed()
 
     def _expect_frames(self, step: Step, note: str) -> None:
         """Only the last frame has a picture, so that the others can be in flight together."""
@@ -144,15 +144,18 @@ class Player:
         enough = max(max(2 * len(one.swapchain.images) + 1, period * len(one.tour)) for one in first)
         count, is_hidden = int(options.get("count", enough)), any(window.is_hidden for window in windows)
         count = min(count, _FRAMES_WHILE_HIDDEN) if is_hidden else count
+        waits_at_end = not is_hidden and "end" not in options
         frame: Frame = []
         for number in range(count):
             own_note, switches = f"{note}, frame {number + 1}", bool(period) and number % period == 0
-            frame = self._expect_images(windows, options, number == count - 1 and not step.thread, own_note)
+            # Only the case's own thread may read a window.
+            draws = waits_at_end and number == count - 1 and not step.thread
+            frame = self._expect_images(windows, options, draws, own_note)
             self._expect_present(frame, options, switches, own_note)
             if not is_hidden and ("id-wait" in options or (period == 2 and not switches)):
                 for played, _, _ in frame:
                     played.expect_id_complete(own_note)
-        for played, _, picture in () if is_hidden else frame:
+        for played, _, picture in frame if waits_at_end else ():
             played.expect_presents_complete(own_note)
             if picture and not played.is_out_of_date:
                 self._expect_shown(next(one for one in windows if one.current is played), picture, own_note)

@@ -20,6 +20,14 @@ MASKS, REGIONS, GOOGLE_TIMES = (
     "VkPresentTimesInfoGOOGLE",
 )
 TIMING_FLAG = vk.VK_SWAPCHAIN_CREATE_PRESENT_TIMING_BIT_EXT
+FORMS = {
+    "masks": ("given", "none", "none-poison"),
+    "ids": ("id", "id-zero", "id-null", "id2", "id2-zero", "id2-null"),
+    "fence": ("given", "some-null"),
+    "timing": ("ext", "ext-zero", "ext-null", "google", "google-null"),
+    "regions": ("given", "null", "null-rectangles", "none", "none-poison"),
+}
+"""The ways to fill each structure. A test checks them against the registry's optional members."""
 
 
 @dataclass

@@ -9,6 +9,7 @@ from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.values import Struct
 from vkverdict.scenarios.description import Options
+from vkverdict.testing.scenarios.creation import POISON_POINTER
 from vkverdict.testing.scenarios.presents import TIMING_FLAG, Entry, tour_of
 from vkverdict.testing.swapchain.pictures import Picture
 from vkverdict.testing.swapchain.present_timing import ExtTimedSwapchain
@@ -29,6 +30,11 @@ from vkverdict.testing.verbs import expect
 
 _POISON_OFFSET = 0xA5A5_0000
 """Aligned for any image, so that a driver which uses it fails only for that."""
+_NO_DEVICES = Struct(
+    "VkBindImageMemoryDeviceGroupInfo",
+    pDeviceIndices=POISON_POINTER,
+    pSplitInstanceBindRegions=POISON_POINTER,
+)
 
 
 class PlayedSwapchain:
@@ -44,15 +50,12 @@ class PlayedSwapchain:
     ) -> None:
         self.wsi, self.swapchain, self.options, self._queue_lock = wsi, swapchain, options, queue_lock
         self.tour = tour_of(modes) if modes else []
-        needed = (
-            max(wsi.support.min_image_count(list(modes)), wsi.support.capabilities.minImageCount)
-            if modes
-            else 0
+        # The driver may keep as many images for itself as any mode of the swapchain needs.
+        kept = max(
+            wsi.support.capabilities.minImageCount, wsi.support.min_image_count(list(modes)) if modes else 0
         )
-        self.most_held = 1 + (
-            max(len(swapchain.images) - int(needed), 0) if modes else wsi.spare_image_count(swapchain)
-        )
-        self.may_be_out_of_date = self.is_out_of_date = False
+        self.most_held = max(len(swapchain.images) - int(kept), 0) + 1
+        self.may_be_out_of_date = self.is_out_of_date = self._has_released = False
         self._presents = self._switches = self._timing_requests = 0
         self._drawn: dict[tuple[int, int], int] = {}
         self._aliases: dict[int, int] = {}
@@ -76,9 +79,9 @@ class PlayedSwapchain:
         swapchain, signal = self.swapchain, options.get("signal")
         if self.is_out_of_date or len(swapchain.held) >= self.most_held:
             return
-        acquired = self._acquire(
-            options, 0 if signal == "fence" else None, swapchain.new_fence() if signal else 0
-        )
+        # The validation layer loses track of a released image's semaphore, but not of its fence.
+        fence = swapchain.new_fence() if signal or self._has_released else 0
+        acquired = self._acquire(options, 0 if signal == "fence" else None, fence)
         if not self.expect_accepted(acquired.call, note):
             return
         if acquired.was_held or acquired.index not in swapchain.held:
@@ -95,6 +98,7 @@ class PlayedSwapchain:
     def expect_released(self, indices: Sequence[int], note: str) -> None:
         """An image is drawn on only just before its present, so the device is not using a held one."""
         if indices:
+            self._has_released = True
             command = next(filter(self.wsi.device.has, RELEASES))
             self.wsi.expect_success(self.swapchain.release(command, indices), vk.VK_SUCCESS, note=note)
 
@@ -163,12 +167,15 @@ class PlayedSwapchain:
             else:
                 expect_completion(self.wsi, wait, note)
 
+    def expect_fences_signaled(self) -> None:
+        while self._fences:
+            fence, call, note = self._fences.pop(0)
+            self.wsi.expect_signaled(self.swapchain.wait_for_fence(fence), "present fence", call, note)
+
     def expect_presents_complete(self, note: str) -> None:
         """The last id completes, each present fence is signaled, and each request for timing is answered."""
         self.expect_id_complete(note)
-        while self._fences:
-            fence, call, own_note = self._fences.pop(0)
-            self.wsi.expect_signaled(self.swapchain.wait_for_fence(fence), "present fence", call, own_note)
+        self.expect_fences_signaled()
         if self._timed and self._timing_requests and not self.may_be_out_of_date:
             self._timed.read_until(lambda: self._complete_reports >= self._timing_requests)
             missing = max(self._timing_requests - self._complete_reports, 0)
@@ -193,8 +200,9 @@ class PlayedSwapchain:
     def _expect_bound(self, index: int, note: str) -> None:
         alias = create_alias(self.swapchain)
         self.wsi.expect_success(alias, vk.VK_SUCCESS, note=note)
-        offset = _POISON_OFFSET if self.options["bind"] == "alias-poison" else 0
-        self.wsi.expect_success(
-            bind_alias(self.swapchain, alias.out, index, offset), vk.VK_SUCCESS, note=note
-        )
+        if self.options["bind"] == "alias-poison":
+            bound = bind_alias(self.swapchain, alias.out, index, _NO_DEVICES, ignored_offset=_POISON_OFFSET)
+        else:
+            bound = bind_alias(self.swapchain, alias.out, index)
+        self.wsi.expect_success(bound, vk.VK_SUCCESS, note=note)
         self._aliases[index] = alias.out

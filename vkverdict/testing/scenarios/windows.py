@@ -67,14 +67,16 @@ class PlayedWindow:
         self.current.may_be_out_of_date, self._is_resized = self._has_changed, False
         return self.current
 
-    def destroy_retired(self) -> None:
-        with self._queue_lock:
-            while self._retired:
-                self._retired.pop(0).swapchain.destroy()
+    def expect_retired_destroyed(self) -> None:
+        while self._retired:
+            (old := self._retired.pop(0)).expect_fences_signaled()
+            with self._queue_lock:
+                old.swapchain.destroy()
 
-    def destroy_all(self) -> None:
-        self.destroy_retired()
+    def expect_all_destroyed(self) -> None:
+        self.expect_retired_destroyed()
         if self.current:
+            self.current.expect_fences_signaled()
             with self._queue_lock:
                 self.wsi.discard(self.current.swapchain)
             self.current, self.has_had_another_swapchain = None, True

@@ -90,9 +90,9 @@ def create_alias(swapchain: Swapchain) -> Call:
     return swapchain.device.try_create(swapchain.dependents, info)
 
 
-def bind_alias(swapchain: Swapchain, alias: int, index: int, ignored_offset: int = 0) -> Call:
+def bind_alias(swapchain: Swapchain, alias: int, index: int, *chain: Struct, ignored_offset: int = 0) -> Call:
     memory = Struct("VkBindImageMemorySwapchainInfoKHR", swapchain=swapchain.handle, imageIndex=index)
-    info = Struct("VkBindImageMemoryInfo", pNext=memory, image=alias, memoryOffset=ignored_offset)
+    info = Struct("VkBindImageMemoryInfo", pNext=[memory, *chain], image=alias, memoryOffset=ignored_offset)
     return swapchain.device.call("vkBindImageMemory2", 1, [info])
 
 

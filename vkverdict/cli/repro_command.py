@@ -121,7 +121,7 @@ def _debug(case: CaseResult, run: Run, overrides: dict[str, Any], arguments: lis
             *arguments,
         ]
         _say(f"to debug it: {system.command_line(*command)}")
-    result = run_here(case.name, settings)
+    result = run_here(case.name, settings, str(case.trace.get("scenario", "")))
     print(printable(failure_text(result)))
     if result.suite_error:
         return 3

@@ -16,6 +16,7 @@ from vkverdict.running.host import Host
 from vkverdict.running.messages import Finished, HostSetup, RunCase
 from vkverdict.running.runner import Runner, with_rule
 from vkverdict.running.selection import device_named
+from vkverdict.scenarios.description import Scenario
 from vkverdict.settings import Settings
 from vkverdict.system import has_sanitizer_heap, sanitizer_environment
 from vkverdict.testing.core.discovery import cases_in
@@ -57,7 +58,8 @@ def _name_or_manifest(name: str, manifest: str) -> str:
     )
 
 
-def run_here(name: str, settings: Settings) -> CaseResult:
+def run_here(name: str, settings: Settings, scenario: str = "") -> CaseResult:
+    """`scenario` is the text of the one that a combination was reduced to."""
     module = next((module for module in module_names() if name in cases_in(module)), None)
     if not module:
         raise SetupError(f"this release of the suite has no case {name}. `vkverdict list` names its cases.")
@@ -83,6 +85,8 @@ def run_here(name: str, settings: Settings) -> CaseResult:
                 f"the driver has no device ({problem or 'it lists none'}). Set the run's variables."
             )
         host.identity(device_named(settings.device, [device.name for device in devices]))
-        reply = host.run(RunCase(module, name, server))
+        reply = host.run(
+            RunCase(module, name, server, scenario=Scenario.from_json(scenario) if scenario else None)
+        )
         assert isinstance(reply, Finished)  # No command is disabled in the first case.
         return with_rule(reply.result, case.requirement)

@@ -22,6 +22,8 @@ T = TypeVar("T")
 _LARGEST_BLOCK = 1 << 30
 _MAX_REFUSALS = 48
 _GARBAGE = b"\xa5"
+_HEADER = 16
+"""Garbage before each block, so that giving the block to the C library's free() fails at once, every time."""
 # Never removed: a driver may call back after a case has ended, or still use memory that it leaked.
 _allocators: dict[int, "Allocator"] = {}
 _numbers = itertools.count(1)
@@ -81,8 +83,8 @@ class Allocator:
             if alignment.bit_count() != 1:
                 self.misuses.append(f"an alignment of {alignment}")
                 alignment = 16
-            memory = ffi.new("char[]", _GARBAGE * (size + alignment))
-            address = number(memory) + -number(memory) % alignment
+            memory = ffi.new("char[]", _GARBAGE * (_HEADER + size + alignment))
+            address = (start := number(memory) + _HEADER) + -start % alignment
             self._blocks[address] = _Block(memory, size, scope)
             return address
 

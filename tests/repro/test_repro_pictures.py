@@ -48,3 +48,12 @@ def test_the_program_tells_the_broken_driver_from_the_fixed_one(
     )
     assert (broken.exit_code, fixed.exit_code) == (DEFECT, FIXED), broken.output + fixed.output
     assert "wrong_pixels = 3750" in broken.stdout
+
+
+@pytest.mark.slow
+def test_another_window_of_the_case_does_not_cover_the_one_that_is_read(window_server, tmp_path):
+    name, driver = "vkQueuePresentKHR.picture-keeps-its-colors.xcb", rig.lavapipe()
+    run = rig.run_suite("--case", name, "--inject=picture-swaps-channels", driver=driver)
+    source = rig.run_cli("repro", run.folder, name).stdout
+    assert source.count("xcb_create_window(") > 1
+    assert run_on(build(source, tmp_path), driver, env=window_server("X11")).exit_code == FIXED

@@ -28,6 +28,9 @@ class CallWriter:
         self._threaded |= {step for step in steps if "thread" in step.record and step.id in failure.compared}
         self.scope = Scope(is_shared=bool(self._threaded))
         self.natives = Natives(self.scope)
+        if failure.window_read:
+            self._picture = pixels_in_png(failure.case.pictures["expected"])
+            self.natives.uncovered = failure.window_read.record["window"], self._picture.size[1]
         self._claim = ClaimWriter(self.scope, self.natives.allocators)
         self._owners: dict[int, tuple[str, str]] = {0: ("VK", "NULL")}
         """For the handles of each call: the macro that finds their commands, and its instance or device."""
@@ -137,7 +140,7 @@ class CallWriter:
             add(f'require({length} > {max(elements)[0]}, "the element that the run used");')
 
     def _expect_picture(self, window: int) -> None:
-        (width, height), data = pixels_in_png(self._failure.case.pictures["expected"])
+        (width, height), data = self._picture
         expected = self.scope.declare("void *", "expected", as_c(data, [(width, height)]))
         tolerance = whole_number(self._failure.claim["shows_within"])
         name = self.natives.window_name(window)

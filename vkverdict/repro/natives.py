@@ -38,6 +38,7 @@ PLATFORMS = (
             "create": "xcb_create_window({s}, XCB_COPY_FROM_PARENT, {w}, first_screen({s})->root, 0, 0, "
             "{size}, 0, XCB_WINDOW_CLASS_COPY_FROM_PARENT, XCB_COPY_FROM_PARENT, 0, NULL);",
             "show window": "xcb_map_window({s}, {w});" + _XCB_SYNC,
+            "move": "xcb_configure_window({s}, {w}, XCB_CONFIG_WINDOW_Y, (uint32_t[]){{{top}}});",
             "hide window": "xcb_unmap_window({s}, {w});" + _XCB_SYNC,
             "resize window": "xcb_configure_window({s}, {w}, XCB_CONFIG_WINDOW_WIDTH | "
             "XCB_CONFIG_WINDOW_HEIGHT, (uint32_t[]){{{size}}});" + _XCB_SYNC,
@@ -53,6 +54,7 @@ PLATFORMS = (
             "visual": "XVisualIDFromVisual(DefaultVisual({s}, DefaultScreen({s})))",
             "name": "XCreateSimpleWindow({s}, DefaultRootWindow({s}), 0, 0, 1, 1, 0, 0, 0)",
             "show window": "XMapWindow({s}, {w});" + _XLIB_SYNC,
+            "move": "XMoveWindow({s}, {w}, 0, {top});",
             "hide window": "XUnmapWindow({s}, {w});" + _XLIB_SYNC,
             **dict.fromkeys(("create", "resize window"), "XResizeWindow({s}, {w}, {size});" + _XLIB_SYNC),
             "set visual": "{w} = create_xlib_window({s}, {size}, {depth}, {visual});",
@@ -93,6 +95,8 @@ class Natives:
         self._windows: dict[int, tuple[Platform, str]] = {}
         self._early_events: list[Record] = []
         self.allocators: dict[int, str] = {}
+        self.uncovered: tuple[int, int] | None = None
+        """The number and the height of a window that the program reads. The others go below it."""
         self.card = ""
         """The statement that opens the DRM card. It comes first, because the first opener is the master."""
 
@@ -160,9 +164,11 @@ class Natives:
 
     def _do(self, step: str, record: Record) -> None:
         platform, window = self._windows[record["window"]]
+        if step == "show window" and self.uncovered and self.uncovered[0] != record["window"]:
+            self._do("move", {"window": record["window"], "top": self.uncovered[1]})
         if code := platform.steps.get(step):
             size = ", ".join(str(whole_number(length)) for length in record.get("size", ()))
-            numbers = {key: whole_number(record.get(key, 0)) for key in ("depth", "visual")}
+            numbers = {key: whole_number(record.get(key, 0)) for key in ("depth", "visual", "top")}
             self.scope.add(code.format(s=self._server(platform), w=window, size=size, **numbers))
             if step == "set visual":
                 self._do("show window", record)

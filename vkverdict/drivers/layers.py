@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -81,11 +81,13 @@ def has_loader(settings: Settings) -> bool:
 def variables_for(layers: Sequence[Layer]) -> dict[str, str]:
     """What makes a loader find these layers, so that an instance can name them."""
     variables = {name: text for layer in layers for name, text in layer.table("enable_environment").items()}
+    manifests = [layer.manifest.path for layer in layers]
     # A loader puts implicit layers first, in an order of its own. Several are therefore loaded as explicit.
     if len(layers) == 1 and layers[0].implicit:
         variables[_ENABLE] = ",".join(dict.fromkeys([*_names_in(_ENABLE), layers[0].name]))
-        return variables | search.layer_path_with([layers[0].manifest.path], implicit=True)
-    return variables | search.layer_path_with([layer.manifest.path for layer in layers], implicit=False)
+        variables |= search.layer_path_with(manifests, implicit=True)
+    # An older loader has no variable for implicit layers, and takes such a layer as explicit.
+    return variables | search.layer_path_with(manifests, implicit=False) if layers else {}
 
 
 def enable(layers: Sequence[Layer]) -> None:
@@ -113,6 +115,23 @@ def libraries_under_test(driver: Driver, settings: Settings) -> list[str]:
 def not_loaded(layer: Layer) -> SetupError:
     cause = layer.manifest.flaw(layer.entry) or "VK_LOADER_DEBUG=error,warn,layer makes it print the reason."
     return SetupError(f"the loader did not load {layer.name} of {layer.manifest.path}: {cause}")
+
+
+def why_refused(extension: str, settings: Settings, loader_version: str) -> str:
+    """What a layer has to do with an instance extension that is listed and refused. Empty if nothing."""
+    layers = chosen_layers(settings)
+    layers += [one for one in installed_layers()[0].values() if one.implicit and settings.implicit_layers]
+    if lister := next((layer for layer in layers if extension in layer.extensions), None):
+        return (
+            f"{lister.name} lists it, but the loader ({loader_version}) accepts only the instance extensions "
+            "that it knows. Name a newer one with --loader, or set VK_LOADER_DISABLE_INST_EXT_FILTER=1."
+        )
+    if extension and (hider := next((one for one in layers if one.table("pre_instance_functions")), None)):
+        return (
+            f"{hider.name} can hide the extensions that it refuses only as an implicit layer. Name no other "
+            "layer, and move its manifest to $XDG_DATA_HOME/vulkan/implicit_layer.d or use a newer --loader."
+        )
+    return ""
 
 
 def layer_advice(lacking: Iterable[str], in_use: Iterable[str] = ()) -> str:
@@ -145,7 +164,7 @@ def _layer_of(choice: str) -> Layer:
 def _layer_at(path: Path) -> Layer:
     if not os.path.isfile(path):
         raise SetupError(f"the layer's manifest {path} is not a file. Build the layer, or correct the path.")
-    layers = _layers_in(path, path in search.layer_manifests(implicit=True))
+    layers = _layers_in(path, implicit=False)
     if not layers:
         raise SetupError(f"the manifest {path} has no layer.name. Give --layer a layer's manifest.")
     if len(layers) > 1:
@@ -153,7 +172,8 @@ def _layer_at(path: Path) -> Layer:
             f"the manifest {path} has several layers. Add it to VK_ADD_LAYER_PATH, "
             f"and give --layer one of: {', '.join(layer.name for layer in layers)}."
         )
-    return layers[0]
+    # Only an implicit layer must say what disables it.
+    return replace(layers[0], implicit=bool(layers[0].table("disable_environment")))
 
 
 def _layers_in(path: Path, implicit: bool) -> list[Layer]:

@@ -51,12 +51,9 @@ def layer_manifests(implicit: bool) -> list[Path]:
 
 
 def layer_path_with(manifests: list[Path], implicit: bool) -> dict[str, str]:
-    """The variable that makes a loader find these manifests. Empty if it finds them with none."""
-    folder = "implicit_layer.d" if implicit else "explicit_layer.d"
-    replace, add = _LAYER_SEARCHES[folder]
+    """The variable that makes a loader find these manifests first."""
+    replace, add = _LAYER_SEARCHES["implicit_layer.d" if implicit else "explicit_layer.d"]
     variable = replace if replace in os.environ else add
-    if variable == add and set(manifests) <= set(_manifests_in(system.loader_folders(folder))):
-        return {}
     return {variable: os.pathsep.join(map(str, dict.fromkeys([*manifests, *_listed(variable)])))}
 
 

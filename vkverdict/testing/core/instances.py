@@ -10,7 +10,7 @@ from vkverdict.api.dispatch import Call, Dispatch
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Struct
 from vkverdict.catalogue.model import SURFACELESS
-from vkverdict.drivers.layers import chosen_layers, installed_layers, not_loaded
+from vkverdict.drivers.layers import chosen_layers, not_loaded, why_refused
 from vkverdict.drivers.loading import EntryPoints
 from vkverdict.errors import SetupError
 from vkverdict.testing.contract.arrays import fetch, names_in
@@ -115,8 +115,12 @@ class Library(Dispatchable):
         call = self._create_with(extensions, allocator)
         if self.layers and call.result == vk.VK_ERROR_LAYER_NOT_PRESENT:
             raise not_loaded(self.layers[0])
-        if call.result == vk.VK_ERROR_EXTENSION_NOT_PRESENT and self.entry_points.is_loader:
-            self._explain_refusal(extensions)
+        # Once cases run, a refusal is theirs to judge.
+        is_starting = self.entry_points.is_loader and not self.session.cases_begun
+        if is_starting and call.result == vk.VK_ERROR_EXTENSION_NOT_PRESENT:
+            refused = self._first_refused(extensions)
+            if cause := why_refused(refused, self.session.settings, version_text(self.version)):
+                raise SetupError(f"vkCreateInstance refuses {refused}. {cause}")
         return call, extensions
 
     def _create_with(self, extensions: list[str], allocator: Any = None) -> Call:
@@ -138,23 +142,15 @@ class Library(Dispatchable):
             info = info.but(ppEnabledLayerNames=list(dict.fromkeys(layers)))
         return self.call("vkCreateInstance", info, allocator, Out())
 
-    def _explain_refusal(self, extensions: list[str]) -> None:
-        """A loader lists a layer's instance extensions even if they are too new for it to accept."""
-        implicit = (one for one in installed_layers()[0].values() if one.implicit)
-        for layer in (*self.layers, *(implicit if self.session.settings.implicit_layers else ())):
-            for name in filter(extensions.__contains__, layer.extensions):
-                needs = filter(
-                    extensions.__contains__, registry.names_in_condition(registry.extension(name).needs)
-                )
-                call = self._create_with([name, *needs])
-                if call.result == vk.VK_ERROR_EXTENSION_NOT_PRESENT:
-                    raise SetupError(
-                        f"{layer.name} lists {name}, but vkCreateInstance refuses it. The loader "
-                        f"({version_text(self.version)}) accepts only the instance extensions that it knows. "
-                        "Name a newer one with --loader, or set VK_LOADER_DISABLE_INST_EXT_FILTER=1."
-                    )
-                if not call.failed:
-                    self.dispatch_for(call.out).call("vkDestroyInstance", call.out, None)
+    def _first_refused(self, extensions: list[str]) -> str:
+        """Tries each with only those that it depends on, and those first."""
+        for wanted in sorted((_with_dependencies(name, extensions) for name in extensions), key=len):
+            call = self._create_with(wanted)
+            if call.result == vk.VK_ERROR_EXTENSION_NOT_PRESENT:
+                return wanted[0]
+            if not call.failed:
+                self.dispatch_for(call.out).call("vkDestroyInstance", call.out, None)
+        return ""
 
     def shared_instance(self, *extra: str) -> "Instance":
         scope = self.session.scope
@@ -205,6 +201,14 @@ def unmet_dependencies(extensions: Iterable[str], supported: Set[str]) -> dict[s
         name: registry.extension(name).needs for name in extensions if registry.kind(name) == "extension"
     }
     return {name: condition for name, condition in needs.items() if not registry.satisfied(condition, names)}
+
+
+def _with_dependencies(name: str, offered: list[str]) -> list[str]:
+    names = [name]
+    for one in names:
+        needs = registry.names_in_condition(registry.extension(one).needs)
+        names += [other for other in needs if other in offered and other not in names]
+    return names
 
 
 def _with_satisfied_dependencies(offered: list[str], versions: frozenset[str]) -> list[str]:

@@ -27,8 +27,7 @@ class Blame:
     ) -> None:
         """`open_stack` gives the same device under other settings, if it can be had."""
         self._whole, self._index, self._open = whole, index, cache(open_stack)
-        self._settings = settings = whole.hosts.setup.settings
-        self.is_needed = bool(settings.layers or settings.other_drivers)
+        self._settings = whole.hosts.setup.settings
 
     def of_case(self, case: CaseInfo, result: CaseResult, earlier: list[RunCase]) -> CaseResult:
         """`earlier` are the cases that ran before it in its process."""
@@ -43,8 +42,9 @@ class Blame:
             answer.note = " ".join(filter(None, [answer.note, _PICTURE_ADVICE]))
         return answer
 
-    def of_teardown(self, result: CaseResult, cases: list[RunCase]) -> CaseResult:
-        """`cases` are those of the process that failed."""
+    def of_teardown(self, result: CaseResult) -> CaseResult:
+        """Another process runs the cases of the one that died, and ends."""
+        cases, has_died = self._whole.hosts.cases_before_death, self._whole.hosts.death_outside_cases
 
         def trial(stack: Stack) -> CaseResult:
             stack.hosts.death_outside_cases = None
@@ -53,12 +53,14 @@ class Blame:
                 stack.attempt(last, Place.NEW_PROCESS, cases[:-1])
             else:
                 stack.attempter.start()
-            return stack.attempter.tear_down() or CaseResult(TEARDOWN, Status.PASS)
+            seen = stack.attempter.tear_down()
+            return seen if seen and stack.hosts.death_outside_cases else CaseResult(TEARDOWN, Status.PASS)
 
-        return self._compare(result, trial) if self._is_compared(result) else result
+        return self._compare(result, trial) if has_died and self._is_compared(result) else result
 
     def _is_compared(self, result: CaseResult) -> bool:
-        return self.is_needed and result.verdict not in PASS_OR_SKIP and not is_inconclusive(result)
+        has_more_parts = bool(self._settings.layers or self._settings.other_drivers)
+        return has_more_parts and result.verdict not in PASS_OR_SKIP and not is_inconclusive(result)
 
     def _compare(self, result: CaseResult, trial: _Trial) -> CaseResult:
         """Takes away the layers, and then the other drivers. Where a trial gives no verdict, it stops."""

@@ -18,12 +18,13 @@ from vkverdict.running.attempter import HostAttempt
 from vkverdict.running.blame import Blame
 from vkverdict.running.combinations import offer_in, plain_case
 from vkverdict.running.console import Console
-from vkverdict.running.hosts import Hosts, same_device
+from vkverdict.running.hosts import Hosts
 from vkverdict.running.messages import HostDied
 from vkverdict.running.names import NameIndex
 from vkverdict.running.remote import RemoteSupervisor
 from vkverdict.running.server_in_use import ServerInUse
 from vkverdict.running.stack import ANOTHER_SYSTEM, Stack, history
+from vkverdict.running.stack_choice import choose_device, hosts_under
 from vkverdict.running.stack_identity import with_whole_stack
 from vkverdict.scenarios.description import Offer, Scenario
 from vkverdict.settings import Settings
@@ -64,7 +65,8 @@ class Runner:
                 and not drivers[0].simulated
             ):
                 self.users_servers[system] = self._servers[system].get(settings).problem
-        chosen, device = self._choose(drivers, settings)
+        self.choice = choose_device(self.supervisor, drivers, settings)
+        chosen, device = self.choice.candidate, self.choice.device
         self.driver, identity = chosen.driver, selection.identity_from_files(chosen.driver, settings)
         self._hosts = Hosts(self.supervisor, chosen, device)
         for server in self._servers.values():
@@ -84,59 +86,10 @@ class Runner:
         self._blame = Blame(self._stack, self.index, self._open_for_comparison)
         return identity
 
-    def _choose(self, drivers: list[Driver], settings: Settings) -> tuple[selection.Candidate, int]:
-        if not settings.other_drivers:
-            return self._choose_alone(drivers, settings)
-        # Among the devices of all drivers, nothing says which are this driver's. So it is asked alone first.
-        alone, index = self._choose_alone(drivers, replace(settings, layers=(), other_drivers=()))
-        alone.host.close()
-        (beside,) = selection.survey(self.supervisor, [alone.driver], settings)
-        device = 0 if alone.died or beside.died else same_device(alone.devices, index, beside.devices)
-        if device is None:
-            beside.host.close()
-            lost = f"{alone.devices[index].name} is not listed beside the other drivers"
-            why = (
-                beside.problem
-                or f"the loader lists {', '.join(one.name for one in beside.devices) or 'none'}"
-            )
-            raise SetupError(why if beside.unusable else f"{lost} ({why}). Name others with --other-driver.")
-        return beside, device
-
-    def _choose_alone(self, drivers: list[Driver], settings: Settings) -> tuple[selection.Candidate, int]:
-        candidates, chosen = selection.survey(self.supervisor, drivers, settings), None
-        try:
-            if settings.layers and not any(one.devices or one.died or one.unusable for one in candidates):
-                self._blame_layers_for_no_device(candidates, settings)
-            self.choice = selection.choose(candidates, settings.device)
-            chosen, device = self.choice.candidate, self.choice.device
-        finally:
-            for candidate in candidates:
-                if candidate is not chosen:
-                    candidate.host.close()
-        return chosen, device
-
-    def _blame_layers_for_no_device(self, candidates: list[selection.Candidate], settings: Settings) -> None:
-        without = replace(settings, layers=(), disabled_layers=settings.layers)
-        for candidate in candidates:
-            if self.survey([candidate.driver], without)[0].devices:
-                raise SetupError(
-                    f"{candidate.driver.name} has a device, but none under {', '.join(settings.layers)} "
-                    f"({candidate.problem or 'none is listed'}). "
-                    "If the layer needs a second driver, add --other-driver."
-                )
-
     def _open_for_comparison(self, settings: Settings) -> Stack | None:
-        whole = self._stack.hosts
-        (found,) = self.survey([self.driver], settings)
-        # A layer may rename a device, or crash before any is listed.
-        device = 0 if len(found.devices) == 1 or found.died else None
-        if device is None and whole.chosen.devices:
-            device = same_device(whole.chosen.devices, whole.setup.device, found.devices)
-        if device is None:
-            return None
-        hosts = Hosts(self.supervisor, found, device)
+        hosts = hosts_under(self.supervisor, self._stack.hosts, settings)
         identity = selection.identity_from_files(self.driver, settings)
-        return Stack(hosts, identity, self._servers, self.index, self._gate)
+        return Stack(hosts, identity, self._servers, self.index, self._gate) if hosts else None
 
     def preload_everything(self) -> None:
         """Worth it before hundreds of hosts."""
@@ -180,7 +133,7 @@ class Runner:
         """Ends the host. A result if that failed, now or for an earlier host."""
         failure = self._stack.attempter.tear_down()
         self._console.give_back()
-        return failure and self._blame.of_teardown(failure, self._stack.hosts.cases_before_death)
+        return failure and self._blame.of_teardown(failure)
 
     def survey(self, drivers: list[Driver], settings: Settings) -> list[selection.Candidate]:
         candidates = selection.survey(self.supervisor, drivers, settings)

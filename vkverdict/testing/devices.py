@@ -8,6 +8,7 @@ from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import Call, Dispatch
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Handle, Struct
+from vkverdict.results.model import SkipKind
 from vkverdict.testing.contract.arrays import fetch
 from vkverdict.testing.core.context import Context, Scope
 from vkverdict.testing.core.dispatchable import Dispatchable, versions_up_to
@@ -16,10 +17,15 @@ from vkverdict.testing.core.instances import Instance, unmet_dependencies
 from vkverdict.testing.verbs import (
     OUT_OF_MEMORY,
     NeedsNewProcessError,
+    Skipped,
     blocked,
     driver_lacks,
     require_success,
 )
+
+
+class NoSecondDevice(Skipped):
+    """It depends on the devices that exist now, so no later case may be given it from a cache."""
 
 
 class PhysicalDevice(Dispatchable):
@@ -136,7 +142,7 @@ class Device(Dispatchable):
             gpu.call("vkCreateDevice", info, allocator, Out()),
             gpu.session.scope.keep(Device, set[Device]),
         )
-        if call.failed and len(others) == 1:
+        if call.failed and others:
             _skip_if_only_one_device(gpu, call)
         handle = require_success(call).out
         handle.label = "device"
@@ -185,9 +191,10 @@ def _skip_if_only_one_device(gpu: PhysicalDevice, refusal: Call) -> None:
         raise NeedsNewProcessError
     queue = Struct("VkDeviceQueueCreateInfo", pQueuePriorities=[1.0])
     plain = gpu.call("vkCreateDevice", Struct("VkDeviceCreateInfo", pQueueCreateInfos=[queue]), None, Out())
-    session.abandoned = True  # Later cases must not be given this answer from a cache.
     if plain.result == refusal.result:
-        driver_lacks(f"room for a second VkDevice at a time (vkCreateDevice returned {refusal.result!r})")
+        lacking = f"room for a second VkDevice at a time (vkCreateDevice returned {refusal.result!r})"
+        raise NoSecondDevice(SkipKind.DRIVER_LACKS, lacking)
+    session.abandoned = True  # The refusal has another cause, and ends the case. That device stays.
 
 
 def _with_dependencies(gpu: PhysicalDevice, wanted: list[str]) -> list[str]:

@@ -3,13 +3,14 @@
 import gc
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
 
 from vkverdict.system import resources_held
 from vkverdict.testing.core.allocators import Allocator
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.core.instances import Instance
+from vkverdict.testing.devices import NoSecondDevice
 from vkverdict.testing.swapchain.render_loop import as_setup, restart_after_leak
 from vkverdict.testing.swapchain.wsi import ExtendedWsi, Wsi
 from vkverdict.testing.verbs import expect_none, machine_lacks, require
@@ -41,7 +42,8 @@ class CountingWsi(ExtendedWsi):
         self.allocator = context.get(Instance).scope.keep(CountingWsi, Allocator)
         super().__init__(context, *size)
         # Keep a surface's set-up for its first swapchain out of the count. failed-allocation-is-clean has it.
-        self.on_another_device().swapchain().destroy()
+        with suppress(NoSecondDevice):
+            self.on_another_device().swapchain().destroy()
 
 
 def expect_no_growth(

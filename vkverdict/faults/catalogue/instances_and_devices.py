@@ -1,14 +1,15 @@
-"""Lists of extensions that an application cannot use as they are."""
+"""Lists of extensions that an application cannot use as they are, and limits on instances and devices."""
 
 from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.values import Struct
-from vkverdict.faults.model import fault
+from vkverdict.faults.model import fault, oddity
 from vkverdict.faults.raw_query import RawQuery, on_array
 
 _DEPENDENCIES = "dependencies-are-supported"
+_DEVICES: list[object] = []
 
 
 def _names(query: RawQuery) -> dict[str, bytes]:
@@ -46,3 +47,22 @@ def one_window_system_at_a_time(real: Any, info: Any, *rest: Any) -> Any:
     names = [ffi.string(info.ppEnabledExtensionNames[n]) for n in range(info.enabledExtensionCount)]
     systems = [name for name in names if name.endswith(b"_surface") and name != b"VK_KHR_surface"]
     return vk.VK_ERROR_EXTENSION_NOT_PRESENT if len(systems) > 1 else real(info, *rest)
+
+
+def _destroy_device(real: Any, *arguments: Any) -> None:
+    _DEVICES.clear()
+    real(*arguments)
+
+
+@oddity(
+    "one-device-at-a-time",
+    "vkCreateDevice",
+    also={"vkDestroyDevice": _destroy_device},
+    reaches=("vkDestroySwapchainKHR.surface-takes-another-swapchain*", "vkGetPipelineCacheData.*"),
+)
+def one_device_at_a_time(real: Any, *arguments: Any) -> Any:
+    """While a device exists, there is no room for another."""
+    if _DEVICES:
+        return vk.VK_ERROR_TOO_MANY_OBJECTS
+    _DEVICES.append(arguments[-1])
+    return real(*arguments)

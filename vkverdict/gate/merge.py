@@ -19,6 +19,7 @@ _SAME_DRIVER = (
     "device_name",
     "vendor_id",
     "device_id",
+    "layer_build_ids",
 )
 
 
@@ -54,7 +55,7 @@ def merge_runs(parts: dict[str, Run]) -> Run:
 
 def driver_difference(one: Identity, other: Identity) -> str:
     """Empty if both are the same driver. A field that a driver died before giving counts as equal."""
-    for name in (*_SAME_DRIVER, "simulated", "injected"):
+    for name in (*_SAME_DRIVER, "layer_versions", "simulated", "injected"):
         first, second = getattr(one, name), getattr(other, name)
         if first != second and ((first and second) or name not in _SAME_DRIVER):
             return f"{name} is {first!r} in one and {second!r} in the other"

@@ -45,6 +45,8 @@ def _about_the_gate(run: Run, failures: Sequence[CaseResult], update: str) -> It
             case.name in entries and entries[case.name].allows(case.verdict) for case in failures
         ):
             yield f"Expect the {counted(known, 'known failure')} of this driver", "add --baseline=auto"
+    if drivers := sum(bool(case.occurs and not case.caused_by) for case in failures):
+        yield f"Expect the {counted(drivers, 'failure')} of the driver alone", "add --ignore-driver-failures"
     if marked := sum(bool(case.suite_change) for case in failures):
         yield f"Allow {counted(marked, 'result')} that a newer suite changed", "add --allow-suite-changes"
     command = f"{update} {quoted(own[:1]) or 'FILE'}"

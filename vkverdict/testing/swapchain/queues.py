@@ -12,7 +12,7 @@ from vkverdict.testing.comparisons import found_broken
 from vkverdict.testing.core.allocators import Allocator
 from vkverdict.testing.core.context import Scope
 from vkverdict.testing.core.dispatchable import Dispatchable
-from vkverdict.testing.devices import Device, PhysicalDevice
+from vkverdict.testing.devices import Device, NoSecondDevice, PhysicalDevice
 from vkverdict.testing.verbs import Skipped, blocked, expect, require_success
 
 SWAPCHAIN = "VK_KHR_swapchain"
@@ -80,6 +80,8 @@ class PresentQueue(Dispatchable):
                 if more:
                     queue.presenter = cls(queue.device, presenting_family, int(presenting_family == family))
                 return queue
+            except NoSecondDevice:
+                raise
             except Skipped as reason:
                 return reason
 

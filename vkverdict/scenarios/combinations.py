@@ -51,6 +51,12 @@ def variant_of(options: Iterable[str]) -> str:
     return JOINT.join(topics_of(options)[-2:]) or PLAIN_CASE
 
 
+def variants_within(options: Iterable[str]) -> list[str]:
+    """The cases for which a scenario with those options counts."""
+    topics = topics_of(options)
+    return [*topics, *map(JOINT.join, itertools.combinations(topics, 2)), UNREDUCED_CASE]
+
+
 def values_of(offer: Offer) -> dict[str, list[str]]:
     values = offer.device | offer.actions["create"] | offer.actions["frames"]
     extent = ["extent"] if "resize" in offer.actions else []

@@ -10,6 +10,8 @@ from vkverdict.testing.surface.formats import srgb_counterpart
 from vkverdict.testing.surface.queries import WIDE_USAGE
 from vkverdict.testing.surface.surfaces import family_indices
 from vkverdict.testing.swapchain import create_infos
+from vkverdict.testing.swapchain.present_ids import ID_2_FLAG
+from vkverdict.testing.swapchain.present_waits import WAIT_2_FLAG
 from vkverdict.testing.swapchain.support import TRANSFER, SurfaceSupport
 from vkverdict.testing.swapchain.views import FORMAT_LIST, MUTABLE_IMAGE
 from vkverdict.testing.swapchain.wsi import Wsi
@@ -17,7 +19,14 @@ from vkverdict.testing.swapchain.wsi import Wsi
 MODES, SCALING_INFO = "VkSwapchainPresentModesCreateInfoKHR", "VkSwapchainPresentScalingCreateInfoKHR"
 MUTABLE = vk.VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR
 DEFERRED = vk.VK_SWAPCHAIN_CREATE_DEFERRED_MEMORY_ALLOCATION_BIT_KHR
-FLAGS = {"mutable": MUTABLE, "deferred": DEFERRED}
+TIMING_FLAG = vk.VK_SWAPCHAIN_CREATE_PRESENT_TIMING_BIT_EXT
+FLAGS = {
+    "mutable": MUTABLE,
+    "deferred": DEFERRED,
+    "mutable-deferred": MUTABLE | DEFERRED,
+    "present-wait2": ID_2_FLAG | WAIT_2_FLAG,
+    "present-timing": TIMING_FLAG,
+}
 LOCAL = vk.VK_DEVICE_GROUP_PRESENT_MODE_LOCAL_BIT_KHR
 POISON_POINTER = Native(0xA5A8, "poison pointer")
 """For a pointer that must be ignored. No system maps its first 64 KiB."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from vkverdict.api import vk
@@ -22,13 +22,14 @@ from vkverdict.testing.verbs import NO_VERDICT, driver_lacks
 # Each extension with its feature, and with the features that it is of no use without.
 _FURTHER_EXTENSIONS: dict[str, tuple[Struct, ...]] = {
     "VK_EXT_hdr_metadata": (),
-    "VK_GOOGLE_display_timing": (),
     "VK_KHR_present_id": (ID_FEATURE,),
     "VK_KHR_present_id2": (ID_2_FEATURE,),
     "VK_KHR_present_wait": (WAIT_FEATURE, ID_FEATURE),
     "VK_KHR_present_wait2": (WAIT_2_FEATURE, ID_2_FEATURE),
     "VK_EXT_present_timing": (Struct(FEATURES, presentTiming=vk.VK_TRUE), ID_2_FEATURE),
 }
+_OLDER_TIMING = "VK_GOOGLE_display_timing"
+"""Only the last device has it, so that a clash with VK_EXT_present_timing does not hide the rest of that."""
 
 
 @dataclass(frozen=True)
@@ -49,14 +50,12 @@ def devices_of(context: Context) -> Iterator[tuple[Extensions, OfferedValues]]:
     wsi = context.get(Wsi)
     require_working(wsi)
     gpu = wsi.surface.gpu
-    kinds = [
-        Extensions(False),
-        Extensions(True),
-        gpu.instance.scope.keep(Extensions, partial(_all_extensions, gpu)),
-    ]
+    further = gpu.instance.scope.keep(Extensions, partial(_further_extensions, gpu))
+    everything = replace(further, names=(*further.names, *filter(gpu.has, [_OLDER_TIMING])))
+    kinds = Extensions(False), Extensions(True), further, everything
 
     def ask(kind: Extensions) -> OfferedValues:
-        return OfferedValues(kind.enabled_on(wsi.for_precheck(), wsi.device.family), kind == kinds[-1])
+        return OfferedValues(kind.enabled_on(wsi.for_precheck(), wsi.device.family), kind == everything)
 
     for kind in dict.fromkeys(kinds):
         yield kind, gpu.instance.scope.keep((OfferedValues, context.platform, kind), partial(ask, kind))
@@ -72,7 +71,7 @@ def wsi_for(context: Context, scenario: Scenario) -> tuple[Wsi, OfferedValues]:
     driver_lacks(f"{lacking} on this surface")
 
 
-def _all_extensions(gpu: PhysicalDevice) -> Extensions:
+def _further_extensions(gpu: PhysicalDevice) -> Extensions:
     names, features = list[str](), list[Struct]()
     for name, needed in _FURTHER_EXTENSIONS.items():
         # Other rules report an extension that is offered and cannot be used.

@@ -15,11 +15,12 @@ from vkverdict.testing.scenarios.creation import (
     MODES,
     MUTABLE,
     SCALING_INFO,
+    TIMING_FLAG,
     can_have,
     usage_bits,
     usage_named,
 )
-from vkverdict.testing.scenarios.presents import FORMS, GOOGLE_TIMES, MASKS, REGIONS, TIMING_FLAG
+from vkverdict.testing.scenarios.presents import FORMS, GOOGLE_TIMES, MASKS, REGIONS
 from vkverdict.testing.surface.queries import SCALING, SWAPCHAIN_FLAGS, UNDECIDED, WIDE_USAGE, size_of
 from vkverdict.testing.surface.surfaces import family_indices
 from vkverdict.testing.swapchain import create_infos
@@ -113,7 +114,7 @@ class OfferedValues:
             "format": list(dict.fromkeys(repr(one.format) for one in formats)),
             "color-space": list(dict.fromkeys(repr(one.colorSpace) for one in formats)),
             "usage": usages,
-            "flags": [*(name for name, bit in FLAGS.items() if self.flags & bit), *_when(self.flags, "all")],
+            "flags": [name for name, bits in FLAGS.items() if not bits & ~self.flags],
             "image-count": list(dict.fromkeys(str(int(count)) for count in counts)),
             "mode": list(map(repr, support.unshared_modes)),
             "transform": varied(create_infos.transforms, "preTransform"),
@@ -175,8 +176,9 @@ class OfferedValues:
             for usage in values["usage"]:
                 if not can_have(support, image_format, usage_named(support, usage, image_format)):
                     yield {"format": name, "usage": usage}
-        if self.flags & MUTABLE:
-            yield from ({"flags": flags, "view-formats": "none-poison"} for flags in ("mutable", "all"))
+        for flags in values["flags"]:
+            if FLAGS[flags] & MUTABLE:
+                yield {"flags": flags, "view-formats": "none-poison"}
         # A switch to the same mode is valid, but should not use up the pairs of a real one.
         alone = [mode for mode in values["mode"] if len(self.compatible_modes.get(getattr(vk, mode), ())) < 2]
         if len(alone) < len(values["mode"]):

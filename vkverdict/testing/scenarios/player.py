@@ -8,9 +8,9 @@ from vkverdict.scenarios.description import Options, Scenario, Step
 from vkverdict.scenarios.options import WINDOW_EVENTS
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.core.workers import Worker, results_of
-from vkverdict.testing.scenarios.creation import POISON_POINTER
+from vkverdict.testing.scenarios.creation import POISON_POINTER, TIMING_FLAG
 from vkverdict.testing.scenarios.devices import wsi_for
-from vkverdict.testing.scenarios.presents import TIMING_FLAG, chain_for
+from vkverdict.testing.scenarios.presents import chain_for
 from vkverdict.testing.scenarios.swapchains import PlayedSwapchain
 from vkverdict.testing.scenarios.windows import Needs, PlayedWindow
 from vkverdict.testing.surface.surfaces import new_surface
@@ -27,6 +27,8 @@ from vkverdict.testing.swapchain.visibility import require_shown_window
 from vkverdict.testing.verbs import require
 
 _WAIT_SEMAPHORES = {"": 1, "several": 2, "none": 0, "none-poison": 0}
+_FLAGS_FOR_FRAMES = {"id2": ID_2_FLAG | WAIT_2_FLAG, "ext": TIMING_FLAG}
+"""By the first word of a value of `ids` or `timing`."""
 _FRAMES_WHILE_HIDDEN = 2
 """A server may take one frame a second from a hidden window."""
 Frame = Sequence[tuple[PlayedSwapchain, int, Picture | None]]
@@ -72,16 +74,10 @@ class Player:
         wsi, offered = wsi_for(context, scenario)
         self._window_count, self._queue_lock = offered.windows, threading.Lock()
         choices = scenario.choices()
-        flags = sum(
-            flag
-            for option, prefix, flag in (
-                ("ids", "id2", ID_2_FLAG | WAIT_2_FLAG),
-                ("timing", "ext", TIMING_FLAG),
-            )
-            if any(name == option and value.startswith(prefix) for name, value in choices)
-        )
-        needs = Needs(flags & offered.flags, any(name == "switch" for name, _ in choices))
-        may_wait = any(name in ("mode", "switch", "ids", "timing") for name, _ in choices)
+        named, families = {option for option, _ in choices}, {value.partition("-")[0] for _, value in choices}
+        flags = sum(flag for family, flag in _FLAGS_FOR_FRAMES.items() if family in families)
+        needs = Needs(flags & offered.flags, "switch" in named)
+        may_wait = named & {"mode", "switch", "ids", "timing"}
         require_shown_window(context, [vk.VK_PRESENT_MODE_FIFO_KHR if may_wait else wsi.support.usual_mode])
         self._windows: dict[int, PlayedWindow] = {}
         for number in sorted({one for step in scenario.steps for one in self.windows_of(step)}):

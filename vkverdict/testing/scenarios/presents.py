@@ -19,7 +19,6 @@ MASKS, REGIONS, GOOGLE_TIMES = (
     "VkPresentRegionsKHR",
     "VkPresentTimesInfoGOOGLE",
 )
-TIMING_FLAG = vk.VK_SWAPCHAIN_CREATE_PRESENT_TIMING_BIT_EXT
 FORMS = {
     "masks": ("given", "none", "none-poison"),
     "ids": ("id", "id-zero", "id-null", "id2", "id2-zero", "id2-null"),

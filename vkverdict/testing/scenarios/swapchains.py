@@ -9,8 +9,8 @@ from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.values import Struct
 from vkverdict.scenarios.description import Options
-from vkverdict.testing.scenarios.creation import POISON_POINTER
-from vkverdict.testing.scenarios.presents import TIMING_FLAG, Entry, tour_of
+from vkverdict.testing.scenarios.creation import POISON_POINTER, TIMING_FLAG
+from vkverdict.testing.scenarios.presents import Entry, tour_of
 from vkverdict.testing.swapchain.pictures import Picture
 from vkverdict.testing.swapchain.present_timing import ExtTimedSwapchain
 from vkverdict.testing.swapchain.present_waits import (
@@ -137,7 +137,8 @@ class PlayedSwapchain:
             entry.mode = self.tour[self._switches % len(self.tour)]
             self._switches += 1
         if self._timed and options.get("timing") in ("ext", "ext-zero"):
-            self._timed.read()
+            if not self.may_be_out_of_date:
+                self._timed.read()
             has_room = self._timing_requests - self._complete_reports < MAX_REPORTS
             entry.timing = Struct(
                 "VkPresentTimingInfoEXT",

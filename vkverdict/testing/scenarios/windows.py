@@ -40,17 +40,16 @@ class PlayedWindow:
         """One is created if there is none, or if it is out of date."""
         if self.current and not self.current.is_out_of_date:
             return self.current
-        return self.expect_created(self.current.options if self.current else {}, note)
+        played = self.expect_created(self.current.options if self.current else {}, note)
+        self.expect_retired_destroyed()
+        return played
 
     def expect_created(self, options: Options, note: str) -> PlayedSwapchain:
         """The swapchain that it replaces, if any, is retired and left to the caller."""
         wsi, options, old = self.wsi, self._offered.without_conflicts(options), self.current
-        named = (
-            self._offered.flags if options.get("flags") == "all" else FLAGS.get(options.get("flags", ""), 0)
-        )
         mode = getattr(vk, options["mode"]) if "mode" in options else wsi.support.usual_mode
         modes = self._offered.compatible_modes[mode] if self._needs.switches_modes else []
-        info = create_info(wsi, options, self._needs.flags | named, modes)
+        info = create_info(wsi, options, self._needs.flags | FLAGS.get(options.get("flags", ""), 0), modes)
         if self._size:
             info = info.but(imageExtent=extent(self._size))
         if old:

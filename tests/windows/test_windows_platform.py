@@ -27,9 +27,9 @@ GROUPS = [
     },
     {
         "win32-extents-are-cached": f"{CAPABILITIES}.extents-equal-window-size.win32.resized",
-        "full-screen-is-given-once": "vkAcquireFullScreenExclusiveModeEXT.access-is-given-or-refused.win32",
         f"{CREATE}.leaks-on-failure": f"{CREATE}.failed-allocation-is-clean.win32",
     },
+    {"full-screen-is-given-once": "vkAcquireFullScreenExclusiveModeEXT.access-is-given-or-refused.win32"},
 ]
 
 

@@ -10,7 +10,12 @@ from vkverdict.errors import SetupError
 from vkverdict.faults.model import Injection
 from vkverdict.faults.overlay import find_injection, known_injections
 from vkverdict.running.runner import Runner
-from vkverdict.selfcheck.matrix import faults_without_case, requirements_without_fault, run_matrix
+from vkverdict.selfcheck.matrix import (
+    faults_without_case,
+    invariants_never_broken,
+    requirements_without_fault,
+    run_matrix,
+)
 from vkverdict.selfcheck.sampling import needs_other_os
 from vkverdict.selfcheck.trials import Trial
 from vkverdict.settings import Settings
@@ -45,6 +50,8 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     gaps = [f"{one.name} names {one.breaks}, which is not a case" for one in faults_without_case(injections)]
     if not options.names:
         gaps += [f"{requirement.id} has no fault" for requirement in requirements_without_fault(injections)]
+    if not options.names and options.complete:
+        gaps += [f"the model saw no fault break {name}" for name in invariants_never_broken(trials)]
     _show(trials, gaps)
     untried = options.complete and not all(trial.driver for trial in trials)
     return int(bool(gaps) or untried or any(trial.problem for trial in trials))

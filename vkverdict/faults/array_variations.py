@@ -79,7 +79,7 @@ def chatty(query: RawQuery) -> int:
     return query.forward()
 
 
-@on_array.kind()
+@on_array.kind(may_warn=True)
 def briefly_out_of_memory(query: RawQuery) -> int:
     """Now and then a call returns VK_ERROR_OUT_OF_HOST_MEMORY."""
     return vk.VK_ERROR_OUT_OF_HOST_MEMORY if next(_calls) % 7 == 0 else query.forward()

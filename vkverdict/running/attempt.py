@@ -109,9 +109,8 @@ def _attempt(context: Context, case: Case, checks: Checks) -> Finished:
     if is_suspect:
         result.pictures = {label: base64.b64encode(png).decode() for label, png in checks.pictures.items()}
     block = Block(checks.block.detail, checks.block.owners, checks.block.refusal) if checks.block else None
-    return Finished(
-        result, block, change, timed_out or (checks.timed_out and not is_suspect), breaches=others
-    )
+    timed_out |= checks.timed_out and not is_suspect  # A wait in the clean-up explains no earlier failure.
+    return Finished(result, block, change, timed_out, others, frozenset(one.requirement for one in valid))
 
 
 def _breaches(session: Session, checks: Checks) -> list[Breach]:

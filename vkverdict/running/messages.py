@@ -83,6 +83,8 @@ class Finished:
     """These two are as in `Attempt`."""
     breaches: list[CaseResult] = field(default_factory=list)
     """What the model found in the case's calls, apart from what the case itself reports."""
+    invariants: frozenset[str] = frozenset()
+    """The requirements that the model found broken, whoever reports them."""
     is_unoffered: bool = False
     """The driver lacks the command, so every case of it skips alike."""
     broken_connection: str = ""

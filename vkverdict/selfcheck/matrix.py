@@ -15,6 +15,7 @@ from vkverdict.selfcheck.trials import MISSED, Trial, is_exercised, run_trial
 from vkverdict.settings import Settings
 from vkverdict.system import WAKE_SECONDS
 from vkverdict.testing.core.discovery import all_cases
+from vkverdict.testing.invariants import INVARIANTS
 
 
 def run_matrix(injections: list[Injection], drivers: list[Settings], thorough: bool) -> list[Trial]:
@@ -67,7 +68,7 @@ def run_matrix(injections: list[Injection], drivers: list[Settings], thorough: b
 
 def requirements_without_fault(injections: Iterable[Injection]) -> list[Requirement]:
     """The must-level requirements that no fault breaks."""
-    broken = {injection.breaks for injection in injections}
+    broken = {injection.breaks for injection in injections if not injection.met_in}
     cases = [case for case in all_cases() if case.requirement.binds == "implementation"]
     with_fault = [case.requirement for case in cases if broken.intersection(name_prefixes(case.name))]
     covered = {name for requirement in with_fault for name in (requirement.id, requirement.restates)}
@@ -77,4 +78,10 @@ def requirements_without_fault(injections: Iterable[Injection]) -> list[Requirem
 
 def faults_without_case(injections: Iterable[Injection]) -> list[Injection]:
     stems = {stem for case in all_cases() for stem in name_prefixes(case.name)}
-    return [injection for injection in injections if injection.breaks and injection.breaks not in stems]
+    return [one for one in injections if one.breaks and (one.met_in or one.breaks) not in stems]
+
+
+def invariants_never_broken(trials: Iterable[Trial]) -> list[str]:
+    """A case that catches a fault does not prove that the model would have caught it too."""
+    broken = {name for trial in trials for name in trial.invariants}
+    return [name for name in INVARIANTS if name not in broken]

@@ -23,6 +23,8 @@ class Trial:
     caught_as: str = ""
     other_rules: list[str] = field(default_factory=list)
     problem: str = ""
+    invariants: set[str] = field(default_factory=set)
+    """Those that the model found broken in the cases of the fault's own rule."""
 
 
 def is_exercised(injection: Injection, driver: CleanDriver, thorough: bool) -> bool:
@@ -71,6 +73,7 @@ def _try_fault(
     judged = False
     for target in filter(driver.can_catch, targets):
         result, *breaches = results_of(runner, target)
+        trial.invariants.update(*(attempt.invariants for attempt in runner.attempts))
         judged |= result.status is not Status.SKIP
         may_warn = trial.injection.may_warn or target.case.requirement.level != "must"
         warning_counts = result.status is Status.WARN and may_warn

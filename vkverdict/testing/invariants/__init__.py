@@ -3,8 +3,8 @@
 docs/development/invariants.md lists the invariants, and says how to add one.
 """
 
-from vkverdict.testing.invariants import callbacks, frames, queries, signals, surfaces
+from vkverdict.testing.invariants import frames, lists, queries, signals, surfaces
 from vkverdict.testing.invariants.model import Breach, Model
 from vkverdict.testing.invariants.rules import INVARIANTS
 
-__all__ = ["INVARIANTS", "Breach", "Model", "callbacks", "frames", "queries", "signals", "surfaces"]
+__all__ = ["INVARIANTS", "Breach", "Model", "frames", "lists", "queries", "signals", "surfaces"]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.origins import found_broken
-from vkverdict.testing.invariants.state import NO_MEMORY, OUT_OF_DATE, SurfaceState, result_of
+from vkverdict.testing.invariants.state import OUT_OF_DATE, SurfaceState, result_of
 from vkverdict.testing.verbs import Claim, expect, rerun_after_transient_error
 
 if TYPE_CHECKING:
@@ -18,8 +18,11 @@ _NO_ERROR = Claim("no error, since the call is valid and nothing has changed", n
 _INCOMPLETE, _UNKNOWN = int(vk.VK_INCOMPLETE), int(vk.VK_ERROR_UNKNOWN)
 # With these a query says no, or asks for more room.
 _ANSWERS = ("_NOT_SUPPORTED", "_NOT_ENOUGH_SPACE")
-# These fail where a machine is set up wrongly, as when the user may not open the GPU.
-_NEED_THE_MACHINE = ("vkCreateInstance", "vkEnumeratePhysicalDevice", "vkCreateDevice")
+# Each of these reports an event. The others may come of a machine's limits, or of how it is set up.
+_EVENTS = (
+    *(vk.VK_ERROR_DEVICE_LOST, vk.VK_ERROR_SURFACE_LOST_KHR, vk.VK_ERROR_OUT_OF_DATE_KHR),
+    *(vk.VK_ERROR_NATIVE_WINDOW_IN_USE_KHR, vk.VK_ERROR_PRESENT_TIMING_QUEUE_FULL_EXT),
+)
 
 
 def expect_listed_result(call: Call, note: str = "") -> None:
@@ -61,11 +64,11 @@ def judge_code(model: "Model", call: Call, arguments: tuple[Any, ...]) -> None:
         platform=surface.platform,
         variant=call.result.as_text().removeprefix("VK_").lower().replace("_", "-"),
     )
-    # Another program may take a display at any time.
-    is_the_machines = surface.platform == "display" or call.command.startswith(_NEED_THE_MACHINE)
-    is_the_drivers = result == _UNKNOWN or not (is_the_machines or result in NO_MEMORY)
+    # Another program may take a display, or hang the GPU, at any time.
+    is_shared = surface.platform == "display" or call.command == "vkCreateDevice"
+    is_the_drivers = result == _UNKNOWN or (result in _EVENTS and not is_shared)
     model.if_it_blocks(call, breach(SUCCEEDS) if is_the_drivers else None)
-    if result == OUT_OF_DATE and swapchains and not is_the_machines:
+    if result == OUT_OF_DATE and swapchains and not is_shared:
         # Every render loop is ready for this error, so noticing it proves nothing.
         model.report(breach(HAS_A_CAUSE))
         rerun_after_transient_error(call)

@@ -66,10 +66,9 @@ def _judge_index(model: Model, call: Call, swapchain: SwapchainState) -> None:
     if (index := call.entry.record.get("gave", {}).get("pImageIndex")) is None:
         return
     found = partial(model.found, platform=swapchain.surface.platform)
-    place, count = Place(call.entry, "pImageIndex"), swapchain.image_count
+    place, count = Place(call.entry, "pImageIndex"), len(swapchain.images)
     if 0 < count <= index:
-        limit = Place(swapchain.images.entry, "pSwapchainImageCount") if swapchain.images else count
-        observed = call.outputs["pImageIndex"].value
+        observed, limit = call.outputs["pImageIndex"].value, swapchain.images.length
         found(f"{ACQUIRE}.index-is-in-range", call, f"an index below {count}", observed, ("<", place, limit))
     elif index in swapchain.held and not swapchain.is_shared:
         holds = ("!=", place, Place(swapchain.held[index].entry, "pImageIndex"))
@@ -209,7 +208,7 @@ def _judge_suboptimal(
     model: Model, call: Call, swapchain: SwapchainState, is_suboptimal: bool, place: Place
 ) -> None:
     """A driver may come to prefer another swapchain at any time. But that one should then be optimal."""
-    surface, is_long = swapchain.surface, swapchain.presents >= 2 * max(swapchain.image_count, 2)
+    surface, is_long = swapchain.surface, swapchain.presents >= 2 * max(len(swapchain.images), 2)
     if not is_suboptimal:
         if is_long:
             surface.suboptimal_swapchains = 0

@@ -14,7 +14,7 @@ from vkverdict.results.model import ANY_CASE
 from vkverdict.testing.comparisons import failed_condition
 from vkverdict.testing.invariants import errors
 from vkverdict.testing.invariants.rules import INVARIANTS
-from vkverdict.testing.invariants.state import Due, SurfaceState, SwapchainState, result_of
+from vkverdict.testing.invariants.state import Due, SurfaceState, SwapchainState, member, result_of
 from vkverdict.testing.verbs import NO_VERDICT, Finding, checking
 
 Arguments = tuple[Any, ...]
@@ -112,6 +112,14 @@ class Model:
                 if surface.window == details["window"]:
                     surface.changes += 1
                     surface.is_closed |= name == "close window"
+
+    def is_long_wait(self, timeout: int) -> bool:
+        """As long as the suite waits for anything, so that a test does not expect it to time out."""
+        return int(timeout) >= int(self.wait_timeout * 1e9)
+
+    def surface_in(self, given: Any) -> SurfaceState | None:
+        """For the argument of a surface query, in either form."""
+        return self.surfaces.get(int(member(given, "surface") if isinstance(given, Struct) else given or 0))
 
     def subjects(self, arguments: Arguments) -> tuple[list[SurfaceState], list[SwapchainState]]:
         """The surfaces and swapchains that a call is about."""

@@ -7,6 +7,7 @@ from vkverdict.testing.invariants.model import Arguments, Model, after, before
 from vkverdict.testing.invariants.state import SUCCESS, TIMEOUT, USABLE, chained, member, result_of
 
 WAIT = "vkWaitForPresentKHR"
+_CENTURY = 2**62
 
 
 @before(PRESENT)
@@ -36,10 +37,13 @@ def waited_for_present(model: Model, call: Call, arguments: Arguments) -> None:
         swapchain.completed = present_id, call
     elif result == TIMEOUT:
         holds = ("!=", call.result, vk.VK_TIMEOUT)
-        if timeout == vk.UINT64_MAX:
-            rule, expected = f"{WAIT}.longest-timeouts-do-not-expire", "no timeout, since no time was set"
+        if timeout >= _CENTURY:
+            rule, expected = (
+                f"{WAIT}.longest-timeouts-do-not-expire",
+                "no timeout, since it is centuries away",
+            )
             model.found(rule, call, expected, call.result, holds, platform=platform)
-        elif is_healthy and completed and present_id <= completed[0] and _ended_before(completed[1], call):
+        elif is_healthy and completed and _is_overdue(model, call, present_id, timeout, completed):
             rule, note = f"{WAIT}.earlier-ids-complete-no-later", f"id {completed[0]} was complete"
             either = ("||", ("==", completed[1].result, vk.VK_TIMEOUT), holds)
             model.found(rule, call, vk.VK_SUCCESS, call.result, either, platform=platform, note=note)
@@ -47,9 +51,11 @@ def waited_for_present(model: Model, call: Call, arguments: Arguments) -> None:
             judge_waiting_time(model, call, timeout, f"{WAIT}.timeout-is-waited-out", platform)
 
 
-def _ended_before(earlier: Call, later: Call) -> bool:
-    record = earlier.entry.record
-    return bool(record.get("until", record["id"]) < later.entry.record["id"])
+def _is_overdue(model: Model, call: Call, present_id: int, timeout: int, completed: tuple[int, Call]) -> bool:
+    """An id may lag a little, since a driver may count a frame as shown when its compositor stalls."""
+    record = completed[1].entry.record
+    was_known = record.get("until", record["id"]) < call.entry.record["id"]
+    return was_known and present_id <= completed[0] and model.is_long_wait(timeout)
 
 
 @after("vkQueueSubmit")
@@ -73,7 +79,7 @@ def waited_for_fences(model: Model, call: Call, arguments: Arguments) -> None:
     if not isinstance(fences, list) or len(fences) != 1 or int(fences[0]) not in model.due:
         return
     # The time limit is ours, and a test may also poll.
-    if result != SUCCESS and (result != TIMEOUT or int(timeout) < int(model.wait_timeout * 1e9)):
+    if result != SUCCESS and (result != TIMEOUT or not model.is_long_wait(timeout)):
         return
     due = model.due.pop(int(fences[0]))
     if result == TIMEOUT and due.handle is fences[0]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
+from vkverdict.api.origins import Listed
 from vkverdict.api.values import Struct
 
 SUCCESS, NOT_READY, TIMEOUT = int(vk.VK_SUCCESS), int(vk.VK_NOT_READY), int(vk.VK_TIMEOUT)
@@ -42,9 +43,8 @@ class SwapchainState:
     fits: bool = False
     """It was created with the surface's extent and transform."""
     is_retired: bool = False
-    image_count: int = 0
-    images: Call | None = None
-    """The first call that listed them all."""
+    images: Listed = field(default_factory=Listed)
+    """From the latest call that listed them all."""
     counts: dict[str, int] = field(default_factory=dict)
     held: dict[int, Call] = field(default_factory=dict)
     """By index, the call that acquired the image."""

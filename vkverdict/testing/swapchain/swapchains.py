@@ -147,16 +147,21 @@ class Swapchain:
     def index_of(self, acquisition: Acquisition) -> int:
         """Waits until the image may be used, and returns its index."""
         command, index = acquisition.call.command, acquisition.index
-        if not acquisition.succeeded:
-            blocked_by(acquisition.call, kind="acquire-failed")
-        if acquisition.was_held or index not in self.held:
-            fault = f"{command} gave the index {index!r}, which is not that of a free image"
-            blocked(fault, kind="wrong-image-index", command=command)
+        self.require_free(acquisition)
         if acquisition.semaphore in self._pending_semaphores and not self.wait_for_semaphore(acquisition):
             blocked(f"{command} did not signal its semaphore", kind="not-signaled")
         if not acquisition.semaphore and not self.wait_for_fence(acquisition.fence):
             blocked(f"{command} did not signal its fence", kind="not-signaled")
         return int(index)
+
+    def require_free(self, acquisition: Acquisition) -> None:
+        """Blocks the case unless it got an image that it may use. The model judges the index."""
+        command, index = acquisition.call.command, acquisition.index
+        if not acquisition.succeeded:
+            blocked_by(acquisition.call, kind="acquire-failed")
+        if acquisition.was_held or index not in self.held:
+            fault = f"{command} gave the index {index!r}, which is not that of a free image"
+            blocked(fault, kind="wrong-image-index", command=command)
 
     def acquire_image(self, command: str = ACQUIRE) -> int:
         return self.index_of(self.acquire(command))

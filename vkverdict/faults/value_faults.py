@@ -165,7 +165,7 @@ def output_used_as_scratch(query: RawValue) -> int:
     return query.forward()
 
 
-@on_value.kind()
+@on_value.kind(may_warn=True)
 def sometimes_out_of_memory(query: RawValue) -> int:
     """Now and then a call returns VK_ERROR_OUT_OF_HOST_MEMORY."""
     return vk.VK_ERROR_OUT_OF_HOST_MEMORY if next(_calls) % 7 == 0 else query.forward()

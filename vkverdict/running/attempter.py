@@ -36,6 +36,7 @@ class HostAttempt(Attempt):
     block: Block | None = None
     met: list[CaseResult] = field(default_factory=list)
     """Every breach that it met. `breaches` gets those that no case reports."""
+    invariants: frozenset[str] = frozenset()
     broken_connection: str = ""
     is_unoffered: bool = False
     is_certain: bool = False
@@ -171,6 +172,7 @@ class Attempter:
             timed_out=reply.timed_out,
             block=reply.block,
             met=reply.breaches,
+            invariants=reply.invariants,
             broken_connection=reply.broken_connection,
             is_unoffered=reply.is_unoffered,
             returned=reply.returned,

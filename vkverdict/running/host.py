@@ -35,6 +35,7 @@ from vkverdict.running.selection import identity_from_files
 from vkverdict.settings import NO_LOADER, Settings
 from vkverdict.system import Card, Channel, CrashRecorder, KernelCard, can_find_leaks, exit_with_c_handlers
 from vkverdict.testing.core.context import Context, Session
+from vkverdict.testing.core.device_list import device_list_defect
 from vkverdict.testing.core.discovery import cases_in
 from vkverdict.testing.core.instances import Instance
 from vkverdict.testing.devices import PhysicalDevice
@@ -92,6 +93,9 @@ class Host:
             return identify.list_devices(Context(self._session)), ""
         except NO_VERDICT as error:
             return [], as_skip(error).detail
+
+    def has_unlisted_device(self) -> bool:
+        return bool(device_list_defect(self._session))
 
     def identity(self, device: int) -> Identity:
         self._session.device_index = device

@@ -1,6 +1,7 @@
 """Chooses the one device of a run, asking each candidate driver in a process of its own."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -65,6 +66,12 @@ def survey(supervisor: RemoteSupervisor, drivers: list[Driver], settings: Settin
                 f"the loader finds no device, and {candidate.driver.flaw}",
                 True,
             )
+    # A driver that loses its device on the way is at fault, and not the machine: its cases will say so.
+    if not any(candidate.devices or candidate.died for candidate in candidates):
+        for candidate in candidates:
+            with suppress(HostDied, SetupError):
+                if not candidate.unusable and candidate.host.api.has_unlisted_device():
+                    candidate.devices = [DeviceInfo("a device that is counted and not listed", is_cpu=False)]
     return candidates
 
 

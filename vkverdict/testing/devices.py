@@ -11,6 +11,7 @@ from vkverdict.api.values import Handle, Struct
 from vkverdict.results.model import SkipKind
 from vkverdict.testing.contract.arrays import fetch
 from vkverdict.testing.core.context import Context, Scope
+from vkverdict.testing.core.device_list import listed_devices
 from vkverdict.testing.core.dispatchable import Dispatchable, versions_up_to
 from vkverdict.testing.core.drm_displays import acquire_drm_displays
 from vkverdict.testing.core.instances import Instance, unmet_dependencies
@@ -33,7 +34,7 @@ class PhysicalDevice(Dispatchable):
         self, instance: Instance, *, acquire_displays: bool = True, index: int | None = None
     ) -> None:
         self.instance, self.session = instance, instance.session
-        handles, index = instance.physical_devices(), self.session.device_index if index is None else index
+        handles, index = listed_devices(instance), self.session.device_index if index is None else index
         if index >= len(handles):
             blocked(f"vkEnumeratePhysicalDevices no longer lists device {index}")
         super().__init__(self.session, instance.dispatch, handles[index], instance.available)

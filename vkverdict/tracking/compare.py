@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from vkverdict.results.model import FLAKES, REQUIRE_PREFIX, TEARDOWN, CaseResult, Run, Status
+from vkverdict.results.model import FLAKES, REQUIRE_PREFIX, TEARDOWN, UNJUDGED, CaseResult, Run, Status
 from vkverdict.results.wording import build_title
 from vkverdict.tracking.answers import AnswerChange, changed_answers
 from vkverdict.tracking.releases import suite_change_note
@@ -48,6 +48,11 @@ def compare_runs(old: Run, new: Run) -> RunDiff:
         for run, cases in ((old, before), (new, after)):
             if run.complete:
                 cases.setdefault(TEARDOWN, CaseResult(TEARDOWN, Status.PASS))
+    # A run lists no invariant that held. It did hold if a case that broke it in the other run was judged.
+    for cases, others in ((before, new.cases), (after, old.cases)):
+        judged = (case for case in others if case.name in cases and cases[case.name].verdict not in UNJUDGED)
+        for name in {name for case in judged for name in case.breaches}:
+            cases.setdefault(name, CaseResult(name, Status.PASS))
     changes: dict[Kind, list[Change]] = {kind: [] for kind in Kind}
     is_one_build = bool(old.identity.driver_build_id) and _set_up(old) == _set_up(new)
     for name in sorted(before.keys() | after.keys()):

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from enum import IntEnum
 
 from vkverdict.catalogue.releases import change_between
-from vkverdict.results.model import FAILURES, FLAKES, TEARDOWN, UNJUDGED, CaseResult, Identity, Run
+from vkverdict.results.model import ANY_CASE, FAILURES, FLAKES, TEARDOWN, UNJUDGED, CaseResult, Identity, Run
 from vkverdict.results.wording import build_title, one_line, simulation_notice
 from vkverdict.tracking.releases import suite_change_note
 
@@ -126,6 +126,12 @@ class Timeline:
 
     def _in_order(self) -> list[tuple[Point, bytearray]]:
         self._rows.sort(key=lambda row: (_moment(row[0].started), row[0].source))
+        # A run lists an invariant only if it was broken, too. A complete run has a mark for its teardown.
+        unlisted = [column for name, column in self._columns.items() if name.endswith(ANY_CASE)]
+        for _, row in self._rows if unlisted and TEARDOWN in self._columns else ():
+            row.extend(bytes(len(self._columns) - len(row)))
+            for column in unlisted if row[self._columns[TEARDOWN]] else ():
+                row[column] = row[column] or Mark.PASSED
         return self._rows
 
     def histories(self) -> Iterator[CaseHistory]:

@@ -37,6 +37,7 @@ def _compared_parts(case: CaseResult) -> str:
     kept = CaseResult(
         "", case.verdict, case.gated, observed=observed, answers=case.answers, attempts=attempts
     )
+    kept.breaches = case.breaches
     kept.note = "" if case.verdict is Status.PASS else brief_cause(case)
     return json.dumps(case_to_json(kept))
 

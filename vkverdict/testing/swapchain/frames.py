@@ -2,28 +2,21 @@
 
 import time
 from collections.abc import Callable, Iterator
-from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.values import Struct
+from vkverdict.testing.invariants.frames import expect_most_severe_result as expect_most_severe_result
 from vkverdict.testing.swapchain.pictures import Picture
 from vkverdict.testing.swapchain.polling import polls
 from vkverdict.testing.swapchain.screen import Screen, is_readable, results_only_note
 from vkverdict.testing.swapchain.swapchains import Acquisition, Swapchain
 from vkverdict.testing.swapchain.wsi import Wsi
-from vkverdict.testing.verbs import Skipped, blocked, expect, expect_equal, require
+from vkverdict.testing.verbs import Skipped, blocked, require
 
 LARGER, SMALLER = (111, 70), (41, 32)
 """Sizes for a window that starts at WINDOW_SIZE. Each differs from it by even numbers."""
 SHORT_TIMEOUT = 10_000_000
-_BY_PRECEDENCE = (
-    vk.VK_ERROR_DEVICE_LOST,
-    vk.VK_ERROR_SURFACE_LOST_KHR,
-    vk.VK_ERROR_OUT_OF_DATE_KHR,
-    vk.VK_SUBOPTIMAL_KHR,
-    vk.VK_SUCCESS,
-)
 
 
 def acquire_several(wsi: Wsi, swapchain: Swapchain, count: int) -> list[int]:
@@ -95,16 +88,6 @@ def expect_next_frame(
     """As `expect_presented`, for a newly acquired image with the pattern of that number."""
     picture = visible_pattern(wsi, swapchain, number)
     expect_presented(wsi, swapchain, swapchain.acquire_and_draw(picture), picture, *chain, note=note)
-
-
-def expect_most_severe_result(call: Call, note: str = "") -> list[Any]:
-    """For a present that was given pResults. Returns those results."""
-    results: list[Any] = call.outputs["pResults"].value
-    listed = set(results) <= set(_BY_PRECEDENCE)
-    expect(listed, "one of the command's codes for each swapchain", results, call, note)
-    most_severe = min(results, key=_BY_PRECEDENCE.index)
-    expect_equal(call.result, most_severe, call, note or f"pResults holds {results}")
-    return results
 
 
 def visible_pattern(wsi: Wsi, swapchain: Swapchain, number: int = 0) -> Picture | None:

@@ -11,7 +11,7 @@ from vkverdict.testing import (
     requirement,
     vk,
 )
-from vkverdict.testing.core.instances import unmet_dependencies
+from vkverdict.testing.core.dependencies import unmet_dependencies
 from vkverdict.testing.core.loader import without_loader
 from vkverdict.testing.surface import another_surface
 

@@ -9,6 +9,7 @@ from tests import rig
 from tests.repro.repro_programs import DEFECT, build, run_as_documented
 from tests.running.layer_fixtures import LAYER, ZERO, build_layer, write_manifest
 from vkverdict.errors import SetupError
+from vkverdict.gate.policy import Gate
 from vkverdict.results.model import TEARDOWN, Occurs, Status
 from vkverdict.running.runner import Runner
 from vkverdict.settings import Settings
@@ -112,6 +113,22 @@ def test_a_crash_at_the_start_is_the_layers(layer, any_lavapipe, monkeypatch):
         result = run_case(runner, "vkGetPhysicalDeviceQueueFamilyProperties.has-a-family")
     assert (result.verdict, result.caused_by) == (Status.CRASH, [LAYER])
     assert identity.layer_build_ids[LAYER]
+
+
+def test_a_driver_that_does_not_start_is_never_expected(faulty, layer, monkeypatch):
+    monkeypatch.setenv("FAULTY", "abort")
+    monkeypatch.setenv("FAULTY_AT", "instance")
+    with Runner() as runner:
+        runner.open(Settings(str(faulty), layers=(str(layer),)), Gate(ignores_driver=True))
+        assert run_case(runner, HARMLESS_CASE).status is Status.CRASH
+
+
+def test_a_crash_in_the_validation_layer_counts_if_it_is_under_test(faulty, tmp_path, monkeypatch):
+    library = build_layer(tmp_path / "libVkLayer_khronos_validation.so")
+    monkeypatch.setenv("TEST_LAYER", "crash-at-start")
+    with Runner() as runner:
+        runner.open(Settings(str(faulty), layers=(str(write_manifest(tmp_path / "layer.json", library)),)))
+        assert run_case(runner, HARMLESS_CASE).verdict is Status.CRASH
 
 
 def test_a_drivers_failure_that_needs_earlier_cases_is_not_the_layers(faulty, layer, monkeypatch):

@@ -2,7 +2,6 @@
 
 import os
 
-from vkverdict.drivers import search
 from vkverdict.drivers.finding import Driver, find_drivers
 from vkverdict.drivers.layers import has_loader
 from vkverdict.errors import SetupError
@@ -31,10 +30,8 @@ def hidden_drivers(tested: Driver, settings: Settings) -> list[str]:
     """The manifests that the user named in a variable of the loader, and that the run leaves out."""
     if settings.driver or not tested.variable:
         return []
-    visible = {driver.manifest for driver in (tested, *other_drivers(tested, settings))}
-    return [
-        str(one.path) for one in search.driver_manifests() if one.variable and str(one.path) not in visible
-    ]
+    named = _without(tested, [driver for driver in find_drivers("") if driver.variable])
+    return [driver.manifest for driver in named if driver not in other_drivers(tested, settings)]
 
 
 def _without(tested: Driver, drivers: list[Driver]) -> list[Driver]:

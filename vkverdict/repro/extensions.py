@@ -38,7 +38,8 @@ def fit_extensions(failure: Failure, steps: list[Step]) -> None:
         used.update(info.get(_NAMES, ()))
     used |= {*map(_needs, used & offered), _PORTABILITY if _SUBSET in offered else ""}
     for info in (step.arguments[0]["members"] for step in steps if step.command == "vkCreateInstance"):
-        if validation.LAYER in (layers := info.get("ppEnabledLayerNames") or []):
+        layers = info.get("ppEnabledLayerNames") or []
+        if validation.LAYER in layers and validation.LAYER not in identity.layer_manifests:
             info.update(ppEnabledLayerNames=layers[1:], pNext=None)
         application = info.get("pApplicationInfo", {"members": {}})["members"]
         version = application["apiVersion"] = min(whole_number(application.get("apiVersion", 0)), newest)

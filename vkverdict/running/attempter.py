@@ -180,7 +180,8 @@ class Attempter:
         )
 
     def _after_death(self, host: RemoteHost, case: CaseInfo, death: HostDied) -> HostAttempt:
-        result = result_of_death(case.name, find_requirement(case.requirement), death, self._library)
+        stated, layers = find_requirement(case.requirement), self._identity.layer_libraries.values()
+        result = result_of_death(case.name, stated, death, self._library, layers)
         if not host.has_started:
             result.surface = str(SurfaceUse.NONE) if case.platform else ""
             self._startup_failures.append(result)

@@ -38,6 +38,10 @@ class Blame:
         # A defect of the driver may need those cases. It must not become the layer's because it passes alone.
         if answer.caused_by and earlier and not _is_same(self._try(self._whole, alone), result):
             answer = self._compare(result, partial(_run, case, result.name, earlier))
+        if not (answer.caused_by or self._whole.identity.device_name):
+            return (
+                result  # The driver does not even start. To expect that would pass a run that tests nothing.
+            )
         if answer.occurs == Occurs.ONLY_WITH_LAYER and answer.pictures and not self._settings.changes_picture:
             answer.note = " ".join(filter(None, [answer.note, _PICTURE_ADVICE]))
         return answer

@@ -88,7 +88,9 @@ class Runner:
 
     def _open_for_comparison(self, settings: Settings) -> Stack | None:
         hosts = hosts_under(self.supervisor, self._stack.hosts, settings)
-        identity = selection.identity_from_files(self.driver, settings)
+        identity = with_whole_stack(
+            selection.identity_from_files(self.driver, settings), self.driver, settings
+        )
         return Stack(hosts, identity, self._servers, self.index, self._gate) if hosts else None
 
     def preload_everything(self) -> None:

@@ -12,9 +12,10 @@ from vkverdict.results.model import SkipKind
 from vkverdict.testing.contract.arrays import fetch
 from vkverdict.testing.core.context import Context, Scope
 from vkverdict.testing.core.device_list import listed_devices
+from vkverdict.testing.core.dependencies import unmet_dependencies, with_dependencies
 from vkverdict.testing.core.dispatchable import Dispatchable, versions_up_to
 from vkverdict.testing.core.drm_displays import acquire_drm_displays
-from vkverdict.testing.core.instances import Instance, unmet_dependencies
+from vkverdict.testing.core.instances import Instance
 from vkverdict.testing.verbs import (
     OUT_OF_MEMORY,
     NeedsNewProcessError,
@@ -128,7 +129,9 @@ class Device(Dispatchable):
         gpu.require(*extensions)
         for extension in extensions:
             gpu.require_dependencies(extension)
-        enabled = _with_dependencies(gpu, [*extensions, *{"VK_KHR_portability_subset"} & gpu.available])
+        given = gpu.available - frozenset(gpu.extensions)
+        wanted = [*extensions, *{"VK_KHR_portability_subset"} & gpu.available]
+        enabled = with_dependencies(wanted, gpu.extensions, given)
         queues = [
             Struct("VkDeviceQueueCreateInfo", queueFamilyIndex=index, pQueuePriorities=[1.0] * count)
             for index, count in Counter([family, *more_families]).items()
@@ -152,7 +155,7 @@ class Device(Dispatchable):
         def resolve(command: str) -> int:
             return gpu.session.overlay(command, get_proc(handle, command.encode()))
 
-        available = gpu.available - frozenset(gpu.extensions) | frozenset(enabled)
+        available = given | frozenset(enabled)
         super().__init__(gpu.session, Dispatch(resolve, gpu.session.journal), handle, available)
         owner.defer(self.scope.close)
         self.scope.defer(self.call, "vkDestroyDevice", allocator)
@@ -196,15 +199,3 @@ def _skip_if_only_one_device(gpu: PhysicalDevice, refusal: Call) -> None:
         lacking = f"room for a second VkDevice at a time (vkCreateDevice returned {refusal.result!r})"
         raise NoSecondDevice(SkipKind.DRIVER_LACKS, lacking)
     session.abandoned = True  # The refusal has another cause, and ends the case. That device stays.
-
-
-def _with_dependencies(gpu: PhysicalDevice, wanted: list[str]) -> list[str]:
-    enabled = list(dict.fromkeys(wanted))
-    others = gpu.available - frozenset(gpu.extensions)
-    for name in enabled:
-        needs = registry.extension(name).needs
-        for candidate in gpu.extensions:
-            unmet = not registry.satisfied(needs, {*others, *enabled})
-            if unmet and candidate in registry.names_in_condition(needs) and candidate not in enabled:
-                enabled.append(candidate)
-    return enabled

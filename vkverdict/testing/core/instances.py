@@ -1,7 +1,7 @@
 """Instances: the one that cases share, and new ones for cases that need them."""
 
 import copy
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -15,6 +15,7 @@ from vkverdict.drivers.loading import EntryPoints
 from vkverdict.errors import SetupError
 from vkverdict.testing.contract.arrays import fetch, names_in
 from vkverdict.testing.core.context import Context, Scope, Session
+from vkverdict.testing.core.dependencies import usable_together, with_dependencies
 from vkverdict.testing.core.dispatchable import Dispatchable, version_text, versions_up_to
 from vkverdict.testing.usage import validation
 from vkverdict.testing.verbs import require_success
@@ -32,8 +33,6 @@ _ONLY_ON_REQUEST = {
     "VK_EXT_validation_flags",
     "VK_LUNARG_direct_driver_loading",
 }
-
-
 # The extensions for displays are not here, since some of them extend the queries on windows.
 _PLATFORM_EXTENSIONS = {
     "xcb": "VK_KHR_xcb_surface",
@@ -109,9 +108,8 @@ class Library(Dispatchable):
             if name not in self.extensions:
                 self.lacks(name)
         unwanted = (_ONLY_ON_REQUEST | self.left_out) - {*extra}
-        extensions = _with_satisfied_dependencies(
-            [name for name in self.extensions if name not in unwanted], versions_up_to(self.api_version)
-        )
+        wanted = [name for name in self.extensions if name not in unwanted]
+        extensions = usable_together(wanted, versions_up_to(self.api_version))
         call = self._create_with(extensions, allocator)
         if self.layers and call.result == vk.VK_ERROR_LAYER_NOT_PRESENT:
             raise not_loaded(self.layers[0])
@@ -144,7 +142,10 @@ class Library(Dispatchable):
 
     def _first_refused(self, extensions: list[str]) -> str:
         """Tries each with only those that it depends on, and those first."""
-        for wanted in sorted((_with_dependencies(name, extensions) for name in extensions), key=len):
+        versions = versions_up_to(self.api_version)
+        for wanted in sorted(
+            (with_dependencies([name], extensions, versions) for name in extensions), key=len
+        ):
             call = self._create_with(wanted)
             if call.result == vk.VK_ERROR_EXTENSION_NOT_PRESENT:
                 return wanted[0]
@@ -191,30 +192,3 @@ class Instance(Dispatchable):
 
     def physical_devices(self) -> list[Any]:
         return self.scope.keep("physical devices", partial(fetch, self, "vkEnumeratePhysicalDevices"))
-
-
-def unmet_dependencies(extensions: Iterable[str], supported: Set[str]) -> dict[str, str]:
-    """For each extension that lacks what it depends on, the registry's condition."""
-    # An extension that became a KHR one still meets a dependency on its earlier name.
-    names = {*supported, *(name.replace("VK_KHR_", "VK_EXT_") for name in supported)}
-    needs = {
-        name: registry.extension(name).needs for name in extensions if registry.kind(name) == "extension"
-    }
-    return {name: condition for name, condition in needs.items() if not registry.satisfied(condition, names)}
-
-
-def _with_dependencies(name: str, offered: list[str]) -> list[str]:
-    names = [name]
-    for one in names:
-        needs = registry.names_in_condition(registry.extension(one).needs)
-        names += [other for other in needs if other in offered and other not in names]
-    return names
-
-
-def _with_satisfied_dependencies(offered: list[str], versions: frozenset[str]) -> list[str]:
-    usable = [name for name in offered if registry.kind(name) == "extension"]
-    while unmet := [
-        n for n in usable if not registry.satisfied(registry.extension(n).needs, {*versions, *usable})
-    ]:
-        usable = [name for name in usable if name not in unmet]
-    return usable

@@ -1,5 +1,7 @@
 """Explains a host's death as the result of the case that it was running."""
 
+from collections.abc import Collection
+
 from vkverdict.api.journal import LEAVING, LOADING, Record, trace_of
 from vkverdict.catalogue.model import Requirement
 from vkverdict.errors import SetupError
@@ -8,6 +10,8 @@ from vkverdict.running.messages import HostDied
 from vkverdict.running.sanitizer_reports import CHECKING_FOR_LEAKS
 from vkverdict.system import named_frames
 from vkverdict.text import printable
+
+_VALIDATION = "VkLayer_khronos_validation"
 
 
 def unfinished_call(death: HostDied) -> Record | None:
@@ -51,7 +55,10 @@ def how_it_died(death: HostDied) -> str:
     return f"the process exited with code {death.exit_code}"
 
 
-def result_of_death(name: str, stated: Requirement, death: HostDied, driver_library: str) -> CaseResult:
+def result_of_death(
+    name: str, stated: Requirement, death: HostDied, driver_library: str, tested_layers: Collection[str] = ()
+) -> CaseResult:
+    """`tested_layers` are the libraries of --layer. Even the validation layer is judged if it is one."""
     call, observed, report = unfinished_call(death), how_it_died(death), death.report
     if (call or {}).get("event") == CHECKING_FOR_LEAKS and death.exit_code and not report.signal:
         raise SetupError(
@@ -63,7 +70,7 @@ def result_of_death(name: str, stated: Requirement, death: HostDied, driver_libr
     lacking = ""
     if stated.binds == "application":
         lacking = f"a validation layer that stops this invalid call ({observed})"
-    elif "VkLayer_khronos_validation" in library and report.signal:
+    elif _VALIDATION in library and report.signal and not any(_VALIDATION in one for one in tested_layers):
         lacking = f"a validation layer that survives this case ({report.signal} in {library})"
     if lacking:
         return skipped(name, SkipKind.MACHINE_LACKS, lacking)

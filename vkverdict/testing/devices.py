@@ -11,8 +11,8 @@ from vkverdict.api.values import Handle, Struct
 from vkverdict.results.model import SkipKind
 from vkverdict.testing.contract.arrays import fetch
 from vkverdict.testing.core.context import Context, Scope
-from vkverdict.testing.core.device_list import listed_devices
 from vkverdict.testing.core.dependencies import unmet_dependencies, with_dependencies
+from vkverdict.testing.core.device_list import listed_devices
 from vkverdict.testing.core.dispatchable import Dispatchable, versions_up_to
 from vkverdict.testing.core.drm_displays import acquire_drm_displays
 from vkverdict.testing.core.instances import Instance

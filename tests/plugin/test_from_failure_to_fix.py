@@ -4,6 +4,7 @@ import re
 import shlex
 import subprocess
 import sys
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
@@ -83,6 +84,17 @@ def test_a_resumed_run_is_judged_by_its_own_gate_and_only_on_the_same_driver(tmp
         gated.named("ExpectedFail") == [name]
         and gated.cases[name]["seconds"] == stopped.cases[name]["seconds"]
     )
+
+
+def test_a_breach_is_printed_when_it_is_found_and_survives_a_resume(tmp_path):
+    options = ["--driver=reference", "--inject=mode-query-fails", f"--case={FIFO}"]
+    first = run_suite(*options)
+    breaches = first.cases[FIFO]["breaches"]
+    assert f"found  Fail {breaches[0]}: " in first.stdout
+    whole = replace(load_run(first.folder), complete=False)
+    cut_short = replace(whole, cases=[one for one in whole.cases if one.name == FIFO])
+    for name, stopped in (("whole", whole), ("cut", cut_short)):
+        assert run_suite(*options, "--resume", saved(tmp_path / name, stopped)).statuses == first.statuses
 
 
 @pytest.mark.parametrize(

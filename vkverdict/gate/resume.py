@@ -35,7 +35,8 @@ class StoppedRun:
     def result_of(self, name: str, gate: Gate) -> CaseResult | None:
         """As this run's gate judges it."""
         case = self.results.get(name)
-        if case is None or gate.left_out(name):
+        # A run can be killed after it has stored a case, and before the breaches that the case met.
+        if case is None or gate.left_out(name) or not self.results.keys() >= {*case.breaches}:
             return None
         if case.status is Status.FLAKE:
             return case

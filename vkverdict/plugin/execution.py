@@ -54,17 +54,22 @@ class Execution:
 
     def run(self, case: CaseInfo) -> CaseResult:
         assert self._runner and self.identity
-        if earlier := self._earlier(case.name):
-            return self._with_advice(earlier, f"--case={case.name}")
+        if result := self._earlier(case.name):
+            breaches = [breach for name in result.breaches if (breach := self._earlier(name))]
+        else:
+            result, breaches = self._run_now(self._runner, case), self._runner.breaches
+        for breach in filter(self._breaches.add, breaches):
+            self._unsent.append(self._with_advice(breach, f"--case={breach.met_in or case.name}"))
+        return self._with_advice(result, f"--case={case.name}")
+
+    def _run_now(self, runner: Runner, case: CaseInfo) -> CaseResult:
         # Where another plugin runs a case again, that is a retry, and must not wipe the failure out.
         self._reruns = self._reruns + 1 if case.name == self._last_name else 0
         self._last_name = ""
-        result = self._runner.run(case.module, case.name, self._reruns)
+        result = runner.run(case.module, case.name, self._reruns)
         if fails_gate(result, self._plan.gate.strict_warnings):
             self._last_name = case.name
-        shown = filter(self._breaches.add, self._runner.breaches)
-        self._unsent += [self._with_advice(breach, f"--case={case.name}") for breach in shown]
-        return self._with_advice(result, f"--case={case.name}")
+        return result
 
     def _earlier(self, name: str) -> CaseResult | None:
         return self._plan.stopped.result_of(name, self._plan.gate) if self._plan.stopped else None

@@ -8,10 +8,10 @@ from typing import Any
 import pytest
 
 from vkverdict.plugin.areas import Areas
-from vkverdict.plugin.execution import RECORD
+from vkverdict.plugin.execution import BREACHES, RECORD
 from vkverdict.plugin.internals import take_over_progress
 from vkverdict.results.causes import brief_cause
-from vkverdict.results.model import CaseResult, Status
+from vkverdict.results.model import FAILURES, CaseResult, Status
 from vkverdict.results.records import case_from_json
 from vkverdict.results.wording import counted_statuses, headline
 from vkverdict.text import printable
@@ -64,6 +64,9 @@ class Progress:
         record = self._terminal and getattr(report, RECORD, None)
         if record and report.failed:
             self._show_failure(case_from_json(record))
+        for breach in map(case_from_json, getattr(report, BREACHES, ()) if record else ()):
+            if breach.status in FAILURES:
+                self._show_failure(breach)
         if not record or str(report.outcome) == "rerun" or not (area := record["area"]):
             return
         statuses = self._statuses[area]

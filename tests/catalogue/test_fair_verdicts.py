@@ -42,4 +42,6 @@ def test_a_state_that_never_occurs_is_a_skip():
 def test_what_the_spec_allows_passes(variation, rules):
     cases = (f"--case=*.{rule}" for rule in rules)
     run = rig.run_suite("--inject", variation, *cases, driver=rig.lavapipe("25.0.7"))
-    assert list(run.statuses.values()) == ["Pass"] * len(rules)
+    # A variation does not wait its timeout out, which is a Warn of another rule.
+    own = [status for name, status in run.statuses.items() if ".timeout-is-waited-out." not in name]
+    assert own == ["Pass"] * len(rules)

@@ -85,7 +85,9 @@ class Controller:
             yield
         except (HostNotFound, OSError, EOFError) as error:
             raise pytest.UsageError(
-                printable(f"cannot reach a worker of --tx ({error}). Start it, or leave it out.")
+                printable(
+                    f"cannot reach a worker of --tx ({error}). Check its host and Python, or leave it out."
+                )
             ) from None
         finally:
             set_worker_arguments(self._config, self._arguments)

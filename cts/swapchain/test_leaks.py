@@ -21,7 +21,9 @@ QUERIES = (
 @requirement("VkSwapchainKHR.frames-leave-nothing-behind")
 def test_frames_leave_nothing_behind(wsi: CountingWsi) -> None:
     def in_other_ways(loop: RenderLoop) -> Iterator[tuple[str, Repeat]]:
-        yield "acquire that finds no image", loop.expect_all_images_presented
+        # With no frames in between, which would slowly fill the heap's caches in the driver's threads.
+        with loop.holding_images() as try_to_acquire:
+            yield "acquire that finds no image", try_to_acquire
         if wsi.device.has(PRESENT_FENCES):
             loop.with_present_fence = True
             yield "frame with a present fence", loop.expect_frames

@@ -7,6 +7,7 @@ from vkverdict.testing.swapchain.window_changes import (
     destroy_window_in_use,
     expect_every_call_returns,
     expect_frames_continue,
+    present_to_destroyed_window,
     resize_next_swapchain,
 )
 
@@ -35,11 +36,11 @@ def test_frames_end_when_out_of_date(wsi: ExtendedWsi, variant: str) -> None:
 @requirement(f"{PAGE}.swapchain-ends-without-window")
 def test_swapchain_ends_without_window(wsi: ExtendedWsi, variant: str) -> None:
     mode = wsi.support.mode_named(variant)
-    for goes_on in (False, True):
+    for goes_on in (None, present_to_destroyed_window, expect_every_call_returns):
         loop = destroy_window_in_use(wsi.another() if goes_on else wsi, 1, presentMode=mode)
         if goes_on:
             with as_setup(kind="windowless-loop-failed"):
-                expect_every_call_returns(loop)
+                goes_on(loop)
         loop.swapchain.destroy()
         wsi.expect_success(wsi.device.call("vkDeviceWaitIdle"), note="after the window was destroyed")
     after = RenderLoop(wsi.another(), presentMode=mode)
@@ -50,7 +51,8 @@ def test_swapchain_ends_without_window(wsi: ExtendedWsi, variant: str) -> None:
 @requirement(f"{PAGE}.creation-ends-without-window")
 def test_creation_ends_without_window(wsi: ExtendedWsi) -> None:
     require(not wsi.context.session.settings.validation, "validation needs a lost surface's capabilities")
-    old = destroy_window_in_use(wsi, 0).swapchain
+    present_to_destroyed_window(loop := destroy_window_in_use(wsi, 1))
+    old = loop.swapchain
     call, new = wsi.create(old.info.but(oldSwapchain=old.handle))
     expect_listed_result(call, "to replace a swapchain whose window was destroyed")
     for swapchain in filter(None, (old, new)):

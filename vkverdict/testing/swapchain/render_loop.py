@@ -1,7 +1,7 @@
 """An application's render loop, which presents frames and replaces swapchains."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -162,12 +162,20 @@ class RenderLoop:
         if self._out_of_date:
             warn_unless(False, "success on a surface that has not changed", OUT_OF_DATE, *self._out_of_date)
 
-    def expect_all_images_presented(self, times: int = 1) -> None:
-        """Acquires every image, tries `times` times for one more, and presents them all."""
-        swapchain, tries = self.swapchain, range(len(self.swapchain.images) + times)
-        acquisitions = [swapchain.acquire(self.command, 0) for _ in tries]
+    def expect_all_images_presented(self) -> None:
+        """Acquires every image, tries for one more, and presents them all."""
+        with self.holding_images() as try_to_acquire:
+            try_to_acquire(len(self.swapchain.images) + 1)
+
+    @contextmanager
+    def holding_images(self) -> Iterator[Callable[[int], None]]:
+        """Gives a function that polls for an image so many times. The block ends by presenting them."""
+        swapchain, acquisitions = self.swapchain, list[Acquisition]()
+        yield lambda times: acquisitions.extend(
+            one for _ in range(times) if (one := swapchain.acquire(self.command, 0)).succeeded
+        )
         # The last image may stay on screen until another is presented, so wait for each just before its use.
-        for index in (swapchain.index_of(one) for one in acquisitions if one.succeeded):
+        for index in map(swapchain.index_of, acquisitions):
             if swapchain.images[index].layout == vk.VK_IMAGE_LAYOUT_UNDEFINED:
                 swapchain.draw(index)
             self.wsi.expect_success(swapchain.present(index), *USABLE, OUT_OF_DATE, note=self.note)

@@ -30,6 +30,8 @@ from vkverdict.testing.verbs import OUT_OF_MEMORY, expect, require
 RESIZES = ((111, 70), (111, 33), (40, 33), (1, 1), (160, 160), WINDOW_SIZE, (76, 50), (76, 49), (129, 3))
 """Both sides, each alone, by one pixel, and back to the first size."""
 RELEASES = ("vkReleaseSwapchainImagesKHR", "vkReleaseSwapchainImagesEXT")
+_SECONDS_TO_SEND = 0.05
+"""For a driver's thread to send a present to the server."""
 T = TypeVar("T")
 
 
@@ -42,6 +44,12 @@ def destroy_window_in_use(wsi: Wsi, held: int, **changes: Any) -> RenderLoop:
     wsi.window.close()
     loop.situation = "after the window was destroyed"
     return loop
+
+
+def present_to_destroyed_window(loop: RenderLoop) -> None:
+    """Leaves a frame that is never shown. Those that were queued earlier may have been shown in time."""
+    loop.swapchain.present(loop.swapchain.held[0])
+    time.sleep(_SECONDS_TO_SEND)
 
 
 def expect_every_call_returns(loop: RenderLoop) -> None:
@@ -179,5 +187,5 @@ def suboptimal_acquires(loop: RenderLoop, fenced: bool) -> Iterator[Acquisition]
 
 
 def _timeout(loop: RenderLoop, frame: int) -> int:
-    """A driver that runs out of images does so early. A finite wait there fails before the case's limit."""
-    return int(loop.wsi.wait_timeout * 1e9) if frame <= len(loop.swapchain.images) + 1 else vk.UINT64_MAX
+    """A driver that runs out of images does so early. A short wait there leads to one that is watched."""
+    return int(loop.wsi.wait_timeout * 1e8) if frame <= len(loop.swapchain.images) + 1 else vk.UINT64_MAX

@@ -7,7 +7,7 @@ import pytest
 from tests import rig
 
 PICTURE = "vkQueuePresentKHR.picture-reaches-window.wayland"
-THREE_WINDOWS = "vkQueuePresentKHR.each-swapchain-gets-its-image.wayland"
+RESULTS_ONLY = "vkQueuePresentKHR.acquired-image-is-presented.wayland"
 pytestmark = pytest.mark.skipif(not shutil.which("weston"), reason="no weston")
 
 
@@ -19,6 +19,6 @@ def test_a_wrong_picture_is_named(any_lavapipe):
 def test_without_a_working_xvfb_weston_runs_headless(any_lavapipe, tmp_path):
     (tmp_path / "weston").symlink_to(shutil.which("weston"))
     (tmp_path / "Xvfb").symlink_to(shutil.which("false"))
-    cases = f"--case={PICTURE}", f"--case={THREE_WINDOWS}"
+    cases = f"--case={PICTURE}", f"--case={RESULTS_ONLY}"
     run = rig.run_suite(*cases, driver=any_lavapipe, env={"PATH": str(tmp_path)})
-    assert run.statuses == {PICTURE: "Skip", THREE_WINDOWS: "Pass"}
+    assert run.statuses == {PICTURE: "Skip", RESULTS_ONLY: "Pass"}

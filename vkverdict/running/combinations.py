@@ -126,7 +126,7 @@ class Combinations:
             return cause.attempt
         owner = f"{RULE}.{case.platform}.{cause.variant}"
         result = skipped(case.name, SkipKind.BLOCKED, f"its scenarios need what fails in {owner}")
-        if self._gate.knows(owner):
+        if self._gate.knows(owner, cause.attempt.result.verdict):
             return HostAttempt(replace(result, blocked_by=[owner]))
         return HostAttempt(
             unowned(result, f"{result.reason}, which is neither in this run nor in a baseline")

@@ -53,7 +53,7 @@ def is_plain_skip(attempt: HostAttempt) -> bool:
 
 class Search:
     def __init__(self, offer: Offer, play: Callable[[Scenario], HostAttempt]) -> None:
-        self._cover, self._play = PairCover(values_of(offer), offer.conflicts), play
+        self._cover, self._play = PairCover(values_of(offer), offer.conflicts, offer.slow), play
         self.options = list(self._cover.values)
         self.failures: list[Found] = []
         """The skips are here too."""

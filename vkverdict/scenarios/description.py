@@ -81,6 +81,8 @@ class Offer:
     windows: int = 1
     conflicts: list[dict[str, str]] = field(default_factory=list)
     """Values that cannot all be had at once. They may include PLAIN."""
+    slow: list[str] = field(default_factory=list)
+    """Options that make a scenario wait for the screen, unless they are plain."""
 
 
 def shown(options: Options) -> list[str]:

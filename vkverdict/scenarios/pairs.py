@@ -3,7 +3,7 @@
 import itertools
 import random
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from vkverdict.scenarios.description import Choice, Options
@@ -15,14 +15,20 @@ T = TypeVar("T")
 class PairCover:
     """A greedy covering array. It is built a row at a time, so that later rows avoid what has failed."""
 
-    def __init__(self, values: Mapping[str, Sequence[str]], conflicts: Iterable[Options] = ()) -> None:
+    def __init__(
+        self,
+        values: Mapping[str, Sequence[str]],
+        conflicts: Iterable[Options] = (),
+        slow: Collection[str] = (),
+    ) -> None:
+        """Where no pair is gained, a `slow` option stays plain and any other gets a value at random."""
         longest_first = sorted(values, key=lambda option: -len(values[option]))
         self.values = {option: [*values[option], PLAIN] for option in longest_first}
         choices = [(option, value) for option, own in self.values.items() for value in own]
         self._partners = {one: {other for other in choices if other[0] != one[0]} for one in choices}
         """For each choice, those that have yet to be in a row with it."""
         self._conflicts: defaultdict[Choice, list[Options]] = defaultdict(list)
-        self._random = random.Random(0)
+        self._slow, self._random = slow, random.Random(0)
         for conflict in conflicts:
             self.exclude(conflict)
 
@@ -55,9 +61,9 @@ class PairCover:
         second = next(choice for choice in self._partners if choice in self._partners[first])
         row, chosen = dict([first, second]), {first, second}
 
-        def gain(choice: Choice) -> tuple[int, int, float]:
-            partners = self._partners[choice]
-            return len(partners & chosen), len(partners), self._random.random()
+        def gain(choice: Choice) -> tuple[int, bool, int, float]:
+            partners, is_quick = self._partners[choice], choice[0] in self._slow and choice[1] == PLAIN
+            return len(partners & chosen), is_quick, len(partners), self._random.random()
 
         for option in (one for one in self.values if one not in row):
             if fitting := [(option, one) for one in self.values[option] if self.allows(row, option, one)]:

@@ -9,6 +9,7 @@ from vkverdict.api.callbacks import chained, number
 from vkverdict.faults.model import fault
 from vkverdict.faults.raw_swapchains import ACQUIRE, CREATE, PRESENT, record_create, state_of
 from vkverdict.faults.simulations import present_timing, present_waits
+from vkverdict.faults.simulations.engine import PresentationEngine
 from vkverdict.faults.simulations.fake_extension import stacked
 from vkverdict.faults.simulations.queues import FAMILY_HOOKS
 from vkverdict.scenarios.combinations import RULE
@@ -22,7 +23,7 @@ _without_family_0: set[int] = set()
 class IdsStopAfterSwitch(present_waits.WaitEngine):
     """Once a swapchain has left the mode that it was created in, its frames are shown but no id completes."""
 
-    has_switched = False
+    cycle, has_switched = PresentationEngine.cycle, False
 
     def present(self, real: Any, queue: int, info: Any) -> int:
         modes = chained(info, "VkSwapchainPresentModeInfoKHR")

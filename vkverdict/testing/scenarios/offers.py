@@ -47,6 +47,7 @@ class OfferedValues:
         self.compatible_modes = _compatible_modes(wsi)
         """For each mode that a swapchain can name in a list of modes, the longest such list."""
         self.flags = _usable_flags(wsi)
+        self._slow = [] if info.presentMode == vk.VK_PRESENT_MODE_FIFO_KHR else ["mode", "switch"]
         self._plain = {
             "family": str(wsi.device.family),
             "format": repr(info.imageFormat),
@@ -80,9 +81,8 @@ class OfferedValues:
             {option: PLAIN if value == self._plain.get(option) else value for option, value in one.items()}
             for one in self._conflicts
         ]
-        return Offer(
-            others(DEVICE), {one: others(ACTIONS[one]) for one in self._actions}, self.windows, conflicts
-        )
+        actions = {action: others(ACTIONS[action]) for action in self._actions}
+        return Offer(others(DEVICE), actions, self.windows, conflicts, self._slow)
 
     def lacking(self, scenario: Scenario) -> str:
         """Something that the scenario names and that is not offered, or nothing."""

@@ -16,6 +16,7 @@ from vkverdict.testing.swapchain.pictures import Picture, Size, new_pattern
 from vkverdict.testing.swapchain.support import SurfaceSupport
 from vkverdict.testing.swapchain.texels import texels_of
 from vkverdict.testing.swapchain.wsi import Wsi
+from vkverdict.testing.verbs import nothing_to_check, warn_if_failed
 
 
 @dataclass(frozen=True)
@@ -57,9 +58,13 @@ class PlayedWindow:
             self._retired.append(old)
             self.has_had_another_swapchain = True
         passed = with_chained_usage(info) if options.get("usage") == "chained" else info
-        swapchain = wsi.expect_created(
-            passed, note, Allocator().callbacks if "allocator" in options else None
-        )
+        allocator = Allocator().callbacks if "allocator" in options else None
+        if "image-count" in options:  # The spec lets a driver refuse to make so many.
+            call, created = wsi.create(passed, allocator)
+            warn_if_failed(call)
+            swapchain = created or nothing_to_check("the driver refused more images than the least")
+        else:
+            swapchain = wsi.expect_created(passed, note, allocator)
         swapchain.info = info
         self.current = PlayedSwapchain(wsi, swapchain, options, modes, self._queue_lock)
         # A driver may learn of a change only after the next swapchain was made.

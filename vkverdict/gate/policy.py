@@ -33,10 +33,10 @@ class Gate:
     planned: frozenset[str] | None = None
     """The cases that were selected, in all shards. None stands for every case."""
 
-    def knows(self, name: str) -> bool:
-        """Whether the gate sees a Fail of that case: in this run, in another shard or in a baseline."""
+    def knows(self, name: str, verdict: Status = Status.FAIL) -> bool:
+        """Whether the gate sees that verdict of a case: in this run, in another shard or in a baseline."""
         entry = self.baseline.get(name) or self.shipped.get(name)
-        return self.planned is None or name in self.planned or bool(entry and entry.allows(Status.FAIL))
+        return self.planned is None or name in self.planned or bool(entry and entry.allows(verdict))
 
     def left_out(self, name: str) -> CaseResult | None:
         pattern = first_match(self.skips, name)

@@ -29,7 +29,6 @@ def test_frames_go_on(wsi: ExtendedWsi, variant: str) -> None:
         if frame % 97 == 50:
             loop.expect_all_images_presented()
     loop.expect_shown_frame()
-    loop.warn_if_out_of_date()
 
 
 @requirement("VkSwapchainKHR.ids-go-on")
@@ -37,7 +36,7 @@ def test_ids_go_on(wsi: PresentWaitWsi) -> None:
     loop = RenderLoop(wsi, presentMode=fastest_mode(wsi))
     loop.cycle_all_images()
     for frame in iterations(wsi.context, FRAMES, "frames"):
-        wsi.expect_success(loop.expect_frame_or_out_of_date(None, wsi.ids(last := frame + 1)), note=loop.note)
+        loop.expect_frame(None, wsi.ids(last := frame + 1))
         # A wait lasts until the next refresh, so most frames go without.
         if frame % 53 == 52:
             wsi.expect_complete(loop.swapchain, last, f"for id {last}")
@@ -61,8 +60,6 @@ def test_swapchains_go_on(wsi: ExtendedWsi, variant: str) -> None:
         loop.expect_replaced(destroy_first=variant == "destroyed-first", keep_old=number < KEPT_SWAPCHAINS)
         loop.expect_frame()
     loop.expect_shown_frame()
-    if not resizes:
-        loop.warn_if_out_of_date()
 
 
 @requirement("VkSwapchainKHR.surfaces-go-on")

@@ -11,16 +11,16 @@ from vkverdict.testing import (
     vk,
 )
 from vkverdict.testing.swapchain import LARGER, USABLE, require_working
-from vkverdict.testing.swapchain.numbered_frames import NUMBERS, FrameWatcher, numbered
+from vkverdict.testing.swapchain.numbered_frames import FrameWatcher
 from vkverdict.testing.swapchain.other_queues import SharingWsi, with_other_presenter
 from vkverdict.testing.swapchain.pacing import fastest_mode
 from vkverdict.testing.swapchain.present_waits import PresentWaitWsi
 from vkverdict.testing.swapchain.render_loop import OUT_OF_DATE, RenderLoop, as_setup, iterations
 from vkverdict.testing.swapchain.slow_work import SlowWork, expect_frame_waits, present_after
 from vkverdict.testing.swapchain.swapchains import Swapchain, present_fences
-from vkverdict.testing.swapchain.window_changes import resize_next_swapchain
+from vkverdict.testing.swapchain.window_changes import expect_first_frame, resize_next_swapchain
 
-WATCHED_FRAMES = 100
+BURSTS = 50
 
 
 def disturbed_swapchain(wsi: Wsi, how: str) -> tuple[Swapchain, int, Swapchain]:
@@ -125,6 +125,7 @@ def test_refused_present_uses_its_semaphore(wsi: Wsi, variant: str) -> None:
     require(old.present(index, wait=[semaphore]).result == OUT_OF_DATE, "the driver refused no present")
     wsi.queue.wait_idle()
     new = wsi.swapchain(oldSwapchain=old.handle) if newest is old else newest
+    new, _ = expect_first_frame(wsi, new, Swapchain.draw)
     note = "a present that was out of date had waited for the same semaphore"
     expect_frame_waits(wsi, new, SlowWork(wsi.context, wsi.queue), [semaphore], semaphore, note=note)
 
@@ -134,17 +135,11 @@ def test_frames_appear_in_order(wsi: ExtendedWsi, variant: str) -> None:
     screen, mode = Screen(wsi), wsi.support.mode_named(variant)
     screen.require_working()
     swapchain = wsi.swapchain(presentMode=mode, spare_images=2)
-    watcher, frame = FrameWatcher(screen, swapchain), 0
-    most = min(wsi.spare_image_count(swapchain) + 1, 3)
+    watcher, most = FrameWatcher(screen, swapchain), min(wsi.spare_image_count(swapchain) + 1, 3)
     # Present in bursts of each length, so that several requests are in the driver's queue at once.
-    for burst in iterations(wsi.context, WATCHED_FRAMES // 2, "bursts", throttled=24):
-        if frame + most > NUMBERS:
-            break
-        for index in [swapchain.acquire_and_draw(numbered(frame + n)) for n in range(burst % most + 1)]:
-            watcher.expect_no_older_frame(f"before the present of frame {frame}, in {mode!r}")
-            swapchain.present_image(index)
-            watcher.expect_no_older_frame(f"after the present of frame {frame}, in {mode!r}")
-            frame += 1
+    for burst in iterations(wsi.context, BURSTS, "bursts", throttled=24):
+        if not watcher.expect_burst_in_order(burst % most + 1):
+            return
     pictures = [swapchain.pattern(number) for number in range(most)]
     for index in [swapchain.acquire_and_draw(picture) for picture in pictures]:
         swapchain.present_image(index)

@@ -17,6 +17,7 @@ from vkverdict.testing.core.instances import Instance, Library
 from vkverdict.testing.devices import Device, PhysicalDevice
 from vkverdict.testing.display.displays import displays_of, modes_of, planes_of, some_displays
 from vkverdict.testing.enumeration.device_objects import DeviceObjects
+from vkverdict.testing.saved_scenarios import scenario_cases
 from vkverdict.testing.surface.surfaces import Surface, new_surface
 from vkverdict.testing.swapchain.screen import Screen
 from vkverdict.testing.swapchain.swapchains import Swapchain
@@ -57,6 +58,7 @@ __all__ = [
     "driver_lacks", "expect", "expect_clean_failures", "expect_equal", "expect_in", "expect_listed_result",
     "expect_none", "expect_only", "expect_result", "fetch", "for_each", "in_thread", "leaves",
     "machine_lacks", "modes_of", "new_surface", "planes_of", "query_value", "record_answer", "require",
-    "require_new_process", "require_some", "require_success", "requirement", "rerun_if", "some_displays",
+    "require_new_process", "require_some", "require_success", "requirement", "rerun_if", "scenario_cases",
+    "some_displays",
     "unwritten_in", "vk", "warn_if_failed", "warn_unless",
 ]  # fmt: skip

@@ -1,12 +1,14 @@
 """Faults and legal variations in what a present returns, waits for and signals."""
 
 import itertools
+from functools import partial
 from typing import Any
 
 from vkverdict.api import vk
 from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import chained, number
 from vkverdict.faults.model import fault, oddity
+from vkverdict.faults.raw_submissions import SUBMIT_HOOKS, submit_to_last_queue
 from vkverdict.faults.raw_swapchains import (
     ACQUIRE,
     PRESENT,
@@ -17,6 +19,7 @@ from vkverdict.faults.raw_swapchains import (
     state_of,
     swapchain_fault,
 )
+from vkverdict.faults.raw_windows import WINDOW_HOOKS, window_of
 from vkverdict.reference.host_memory import free_memory, take_memory
 from vkverdict.testing.surface import CAPABILITIES
 from vkverdict.testing.swapchain import PRESENT_FENCES
@@ -88,11 +91,37 @@ def loses_image_without_memory(real: Any, queue: int, info: Any) -> int:
     return vk.VK_ERROR_OUT_OF_HOST_MEMORY if scratch is None else int(real(queue, info))
 
 
-@fault("resize-goes-unreported", ACQUIRE, PRESENT, breaks=f"{PRESENT}.resize-is-reported", hangs=True)
+def _unreported(real: Any, handle: int, subject: Any, *rest: Any) -> int:
+    """An acquire or a present that succeeds as if the images fitted the window."""
+    if (result := int(real(handle, subject, *rest))) not in MISMATCH:
+        return result
+    if not rest:
+        return answer_present(subject, vk.VK_SUCCESS)
+    if result == vk.VK_ERROR_OUT_OF_DATE_KHR:  # The driver has given no image, and signaled nothing.
+        _, semaphore, fence, index = rest
+        index[0] = state_of(subject).count_call() % state_of(subject).info.minImageCount
+        submit_to_last_queue(signals=[semaphore] if semaphore else [], fence=fence)
+    return vk.VK_SUCCESS
+
+
+_resize_fault = partial(
+    swapchain_fault, breaks=f"{PRESENT}.resize-is-reported", hangs=True, also=WINDOW_HOOKS | SUBMIT_HOOKS
+)
+
+
+@_resize_fault("resize-goes-unreported", ACQUIRE, PRESENT)
 def resize_goes_unreported(real: Any, *arguments: Any) -> int:
     """Acquire and present return VK_SUCCESS whatever the window's size."""
-    result = int(real(*arguments))
-    return vk.VK_SUCCESS if result in MISMATCH else result
+    return _unreported(real, *arguments)
+
+
+@_resize_fault("resize-of-height-goes-unreported", ACQUIRE, PRESENT)
+def compares_widths(real: Any, handle: int, subject: Any, *rest: Any) -> int:
+    """Only the window's width is compared with the images'."""
+    created = state_of(subject if rest else subject.pSwapchains[0]).info
+    if (window := window_of(created.surface)) and window.size[:1] == (created.imageExtent.width,):
+        return _unreported(real, handle, subject, *rest)
+    return int(real(handle, subject, *rest))
 
 
 @fault("present-fence-stops-at-null", PRESENT, breaks="present-fence-is-signaled", hangs=True)

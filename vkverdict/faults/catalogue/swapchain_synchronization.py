@@ -8,6 +8,7 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.callbacks import chained, copy_of, number
 from vkverdict.faults.model import Hook, Injection, fault, register
+from vkverdict.faults.raw_submissions import SUBMIT_HOOKS, submit_to_last_queue
 from vkverdict.faults.raw_swapchains import (
     ACQUIRE,
     CREATE,
@@ -27,7 +28,6 @@ from vkverdict.faults.simulations.queues import (
     present_with,
     queue_of,
     semaphores_of,
-    submit_one,
     the_drivers_queue,
     unfinished_work,
 )
@@ -38,7 +38,6 @@ _WAITED, _OTHER_QUEUES = f"{PRESENT}.semaphores-are-waited-for", f"{PRESENT}.oth
 _FENCE = f"{PRESENT}.present-fence-follows-semaphores"
 _CASES = (f"{_WAITED}.*", f"{_OTHER_QUEUES}.*", "*-follows-semaphores.*", "*.present-fence*", BASIC_CASES)
 _left_signaled: set[int] = set()
-_submit: list[Any] = []
 
 register(
     Injection(
@@ -120,15 +119,10 @@ def leaves_semaphore(real: Any, queue: int, info: Any) -> int:
     return present_with(real, queue, info, pending)
 
 
-def _keep_submit(real: Any, *arguments: Any) -> int:
-    _submit[:] = [real]
-    return int(QUEUE_HOOKS["vkQueueSubmit"](real, *arguments))
-
-
 @_present_fault(
     "ready-present-overtakes",
     f"{PRESENT}.present-fences-signal-in-order",
-    {**QUEUE_HOOKS, "vkQueueSubmit": _keep_submit},
+    stacked(QUEUE_HOOKS, SUBMIT_HOOKS),
 )
 def overtakes(real: Any, queue: int, info: Any) -> int:
     """A present fence is signaled as soon as its own semaphores are, ahead of earlier presents."""
@@ -146,7 +140,7 @@ def overtakes(real: Any, queue: int, info: Any) -> int:
         wait(work)
         with the_drivers_queue():
             present_one(real, own.real, swapchain, index)
-            submit_one(_submit[0], own, waits=semaphores, fence=number(fence))
+            submit_to_last_queue(waits=semaphores, fence=number(fence))
 
     own.enqueue(present_later)
     return answer_present(info, vk.VK_SUCCESS)
@@ -173,7 +167,7 @@ register(
 
 @swapchain_fault("old-frame-flashes", PRESENT, breaks="frames-appear-in-order")
 def old_frame_flashes(real: Any, queue: int, info: Any) -> int:
-    """Every twelfth frame is shown late, after the one that follows it. The last frame is always right."""
+    """Every twelfth frame is shown late, after the one that follows it."""
     swapchain = state_of(info.pSwapchains[0])
     if info.swapchainCount > 1 or info.pNext or swapchain.retired:
         return int(real(queue, info))

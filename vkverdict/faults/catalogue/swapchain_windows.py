@@ -151,19 +151,6 @@ def hidden_times_out(real: Any, device: int, swapchain: int, timeout: int, *rest
     return vk.VK_TIMEOUT if is_slow else int(real(device, swapchain, timeout, *rest))
 
 
-@window_fault(
-    "resize-of-height-goes-unreported", ACQUIRE, PRESENT, breaks=f"{PRESENT}.resize-is-reported", hangs=True
-)
-def compares_widths(real: Any, handle: int, subject: Any, *rest: Any) -> int:
-    """Only the window's width is compared with the images'."""
-    created = state_of(subject if rest else subject.pSwapchains[0]).info
-    result, window = int(real(handle, subject, *rest)), window_of(created.surface)
-    is_unnoticed = (
-        result in (SUBOPTIMAL, OUT_OF_DATE) and window and window.size[:1] == (created.imageExtent.width,)
-    )
-    return vk.VK_SUCCESS if is_unnoticed else result
-
-
 def _suboptimal_without(*, semaphore: bool) -> Hook:
     def hook(
         real: Any, device: int, swapchain: int, timeout: int, signal: int, fence: int, index: Any

@@ -12,10 +12,11 @@ from contextlib import contextmanager
 from typing import Any
 
 from vkverdict.api import vk
-from vkverdict.api.c_types import ffi, pointer_to
+from vkverdict.api.c_types import ffi
 from vkverdict.api.callbacks import copy_of, number
 from vkverdict.faults.model import Hook
 from vkverdict.faults.raw_query import RawQuery, on_array
+from vkverdict.faults.raw_submissions import submit_one
 from vkverdict.faults.raw_swapchains import CREATE, PRESENT
 
 FAMILIES, QUEUES = 2, 2
@@ -23,6 +24,8 @@ Job = Future[None]
 _turnstile, _driver = threading.Lock(), threading.Lock()
 _queues: dict[int, "SimulatedQueue"] = {}
 _signaled_by: dict[int, Job] = {}
+_wait_idle: dict[int, Any] = {}
+"""By device, the driver's vkQueueWaitIdle."""
 
 
 @contextmanager
@@ -79,31 +82,6 @@ def present_with(real: Any, queue: Any, info: Any, semaphores: Sequence[int]) ->
         return int(real(queue_of(queue).real, changed))
 
 
-def submit_one(
-    real: Any,
-    queue: SimulatedQueue,
-    waits: Sequence[int] = (),
-    buffers: Sequence[int] = (),
-    signals: Sequence[int] = (),
-    fence: int = 0,
-) -> int:
-    arrays = {
-        "pWaitSemaphores": ffi.new("uint64_t[]", list(waits)),
-        "pWaitDstStageMask": ffi.new("uint32_t[]", [vk.VK_PIPELINE_STAGE_ALL_COMMANDS_BIT] * len(waits)),
-        "pCommandBuffers": ffi.new("uintptr_t[]", list(buffers)),
-        "pSignalSemaphores": ffi.new("uint64_t[]", list(signals)),
-    }
-    info = ffi.new(pointer_to("VkSubmitInfo"), {"sType": vk.VK_STRUCTURE_TYPE_SUBMIT_INFO})
-    for name, array in arrays.items():
-        setattr(info, name, ffi.cast("void *", array))
-    info.waitSemaphoreCount, info.commandBufferCount = len(waits), len(buffers)
-    info.signalSemaphoreCount = len(signals)
-    return int(real(queue.real, 1, info, fence))
-
-
-_wait_idle: dict[int, Any] = {}
-
-
 def _submit(real: Any, handle: Any, count: int, infos: Any, fence: int) -> int:
     queue = queue_of(handle)
     waits = [one for index in range(count) for one in semaphores_of(infos[index])]
@@ -122,10 +100,10 @@ def _submit(real: Any, handle: Any, count: int, infos: Any, fence: int) -> int:
         wait(earlier)
         for index, buffer in enumerate(buffers):
             with the_drivers_queue():
-                submit_one(real, queue, () if index else waits, [buffer])
+                submit_one(real, queue.real, () if index else waits, [buffer])
                 _wait_idle[queue.device](queue.real)
         with the_drivers_queue():
-            submit_one(real, queue, () if buffers else waits, (), signals, fence)
+            submit_one(real, queue.real, () if buffers else waits, (), signals, fence)
 
     _signaled_by.update(dict.fromkeys(signals, queue.enqueue(run)))
     return vk.VK_SUCCESS

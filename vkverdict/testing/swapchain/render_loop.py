@@ -18,7 +18,7 @@ from vkverdict.testing.swapchain.pictures import Picture, new_pattern
 from vkverdict.testing.swapchain.screen import Screen
 from vkverdict.testing.swapchain.swapchains import ACQUIRE, USABLE, Acquisition, Swapchain, present_fences
 from vkverdict.testing.swapchain.wsi import Wsi
-from vkverdict.testing.verbs import Finding, blocked, expect, uncounted, warn_unless
+from vkverdict.testing.verbs import Finding, blocked, uncounted
 
 OUT_OF_DATE = vk.VK_ERROR_OUT_OF_DATE_KHR
 MOST_REPLACEMENTS = 3
@@ -78,8 +78,6 @@ class RenderLoop:
         self.wsi, self.changes, self.frames = wsi, changes, 0
         self.situation = ""
         """Printed in a failure, after the frame number."""
-        self._out_of_date: tuple[Call, str] | None = None
-        """The call and note of the first out-of-date result in `expect_frame`."""
         self.command, self.timeout = ACQUIRE, int(wsi.wait_timeout * 1e9)
         self.with_acquire_fence = self.with_present_fence = self.was_suboptimal = False
         self._begin(wsi.swapchain(**changes))
@@ -104,8 +102,7 @@ class RenderLoop:
         if not acquired.succeeded:
             return acquired.call
         swapchain, index = self.swapchain, acquired.index
-        is_free = index in swapchain.held and not acquired.was_held
-        expect(is_free, "the index of an image that is not held", index, acquired.call, self.note)
+        swapchain.require_free(acquired)
         if acquired.fence:
             self._expect_fence(acquired.call, acquired.fence)
         if index not in self._drawn:
@@ -124,15 +121,14 @@ class RenderLoop:
         self.was_suboptimal |= vk.VK_SUBOPTIMAL_KHR in (acquired.call.result, call.result)
         return call
 
-    def expect_frame(self, picture: Picture | None = None) -> Call:
+    def expect_frame(self, picture: Picture | None = None, *chain: Struct) -> Call:
         """For a window that does not change. An out-of-date swapchain is replaced."""
         for _ in range(MOST_REPLACEMENTS):
-            if (call := self.expect_frame_or_out_of_date(picture)).result != OUT_OF_DATE:
+            if (call := self.expect_frame_or_out_of_date(picture, *chain)).result != OUT_OF_DATE:
                 return call
             self.wsi.handle_external_error(call, self.note)
-            self._out_of_date = self._out_of_date or (call, self.note)
             self.expect_replaced()
-        call = self.expect_frame_or_out_of_date(picture)
+        call = self.expect_frame_or_out_of_date(picture, *chain)
         self.wsi.expect_success(call, note=f"{self.note}, after {MOST_REPLACEMENTS} new swapchains")
         return call
 
@@ -157,10 +153,6 @@ class RenderLoop:
         self.expect_frame(picture)
         if picture:
             Screen(self.wsi).expect_shown(self.swapchain, picture, note)
-
-    def warn_if_out_of_date(self) -> None:
-        if self._out_of_date:
-            warn_unless(False, "success on a surface that has not changed", OUT_OF_DATE, *self._out_of_date)
 
     def expect_all_images_presented(self) -> None:
         """Acquires every image, tries for one more, and presents them all."""

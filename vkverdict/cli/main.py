@@ -23,6 +23,7 @@ STOP_BISECTING = 255
 # Only the one that is asked for is imported, to keep start-up short.
 COMMANDS = {
     "run": "run the suite; takes the options of `pytest cts/`",
+    "explore": "play generated scenarios for a while, and shrink and save those that fail",
     "doctor": "show the drivers, devices and platforms found, and how to get what is missing",
     "list": "print the case names",
     "explain": "print a case's rule, link and reading",

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 import pytest
@@ -68,8 +68,8 @@ INPUTS = ("baseline", "skips", "flakes", "since", "resume")
 """The options that name files which the run reads, and so must not overwrite."""
 
 
-def add_options(add: Callable[..., object]) -> None:
-    for name, metavar, text, default in OPTIONS:
+def add_options(add: Callable[..., object], names: Collection[str] = DEFAULTS) -> None:
+    for name, metavar, text, default in (option for option in OPTIONS if option.name in names):
         how: dict[str, Any] = {"type": type(default), "metavar": metavar}
         if isinstance(default, bool):
             how = {"action": "store_true"}

@@ -72,7 +72,10 @@ def read_plan(config: pytest.Config) -> Plan:
     given = given_values(config)
     if names := names_among_paths(config):
         given["case"] = [*given.get("case", ()), *names]
-    values = complete_values(given)
+    return plan_from(complete_values(given), invocation(config))
+
+
+def plan_from(values: Values, invocation: str) -> Plan:
     baselines = [Path(name) for name in values["baseline"] if name != "auto"]
     passed_before, since = passed_in(Path(values["since"])) if values["since"] else (frozenset(), Origin())
     gate = Gate(
@@ -101,4 +104,4 @@ def read_plan(config: pytest.Config) -> Plan:
 
         open_checkout(values["spec"])
     stopped = read_stopped_run(Path(values["resume"])) if values["resume"] else None
-    return Plan(values, gate, invocation(config), stopped)
+    return Plan(values, gate, invocation, stopped)

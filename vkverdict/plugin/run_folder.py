@@ -20,17 +20,21 @@ FOLDER = pytest.StashKey[Path | None]()
 
 
 def claim_folder(config: pytest.Config, values: Values) -> Path:
-    config.stash[FOLDER], requested = None, values["report-dir"]
-    inputs = [results_file(Path(name)) for option in INPUTS for name in _as_list(values[option]) if name]
+    config.stash[FOLDER] = None
     # pytest writes this one last, in the place of ours if that has the same path.
     outputs = [Path(name)] if (name := config.getoption("xmlpath", None)) else []
+    folder = config.stash[FOLDER] = claimed_folder(values, outputs)
+    config.add_cleanup(partial(release_folder, folder, is_ours=not values["report-dir"]))
+    return folder
+
+
+def claimed_folder(values: Values, outputs: Sequence[Path] = ()) -> Path:
+    requested = values["report-dir"]
+    inputs = [results_file(Path(name)) for option in INPUTS for name in _as_list(values[option]) if name]
     root = (Path.cwd() if INSTALLED else SUITE_ROOT) / "reports"
-    folder = config.stash[FOLDER] = claim_run_folder(
-        Path(requested) if requested else None, root, inputs, outputs
-    )
+    folder = claim_run_folder(Path(requested) if requested else None, root, inputs, outputs)
     if not (requested or values["keep-latest"]):
         point_latest_at(folder)
-    config.add_cleanup(partial(_release, folder, is_ours=not requested))
     return folder
 
 
@@ -54,14 +58,14 @@ def after_bad_input(config: pytest.Config) -> None:
             values |= {name: typed[name] for name in ("report-dir", "keep-latest") if typed[name]}
             requested = values["report-dir"]
             if not requested or Path(requested).is_dir():
-                _release(claim_folder(config, values), is_ours=not requested)
+                release_folder(claim_folder(config, values), is_ours=not requested)
 
 
 def _as_list(value: str | Sequence[str]) -> Sequence[str]:
     return [value] if isinstance(value, str) else value
 
 
-def _release(folder: Path, is_ours: bool) -> None:
+def release_folder(folder: Path, is_ours: bool) -> None:
     release_run_folder(folder)
     if is_ours:
         with contextlib.suppress(OSError):

@@ -27,12 +27,12 @@ from vkverdict.scenarios.combinations import (
 from vkverdict.scenarios.description import Offer, Scenario
 from vkverdict.settings import DEFAULT_CASE_TIMEOUT, Settings
 
-_MODULE = "cts.swapchain.test_combinations"
+MODULE = "cts.swapchain.test_combinations"
 _CASE_LIMITS_FOR_A_SEARCH = 4
 
 
 def plain_case(index: NameIndex, platform: str) -> CaseInfo:
-    return index.in_module(_MODULE)[f"{RULE}.{platform}.{PLAIN_CASE}"]
+    return index.in_module(MODULE)[f"{RULE}.{platform}.{PLAIN_CASE}"]
 
 
 def offer_in(attempt: HostAttempt) -> Offer | None:

@@ -8,12 +8,11 @@ from vkverdict.gate.policy import Gate
 from vkverdict.results.model import PASS_OR_SKIP, CaseResult, Identity, SkipKind, Status, skipped
 from vkverdict.running.attempter import Attempter, HostAttempt
 from vkverdict.running.blocks import BlockedCaseResolver
-from vkverdict.running.combinations import Combinations
+from vkverdict.running.combinations import MODULE, Combinations
 from vkverdict.running.hosts import Hosts
 from vkverdict.running.messages import RunCase
 from vkverdict.running.names import CaseInfo, NameIndex
 from vkverdict.running.server_in_use import ServerInUse
-from vkverdict.scenarios.combinations import RULE
 from vkverdict.window_systems.servers import FOREIGN_PLATFORMS
 
 ANOTHER_SYSTEM = "the operating system that has this platform"
@@ -62,7 +61,7 @@ class Stack:
             attempt = HostAttempt(skipped(case.name, SkipKind.MACHINE_LACKS, ANOTHER_SYSTEM))
         elif skip := self._unoffered.get(subject):
             attempt = HostAttempt(replace(skip, name=case.name, output=""))
-        elif case.requirement == RULE:
+        elif case.module == MODULE:
             attempt = self._combinations.attempt(case, place, earlier)
         else:
             attempt = self.attempter.attempt(case, place, earlier)

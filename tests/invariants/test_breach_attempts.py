@@ -72,7 +72,8 @@ def test_diff_takes_an_absent_breach_for_a_pass_only_if_its_case_ran(tmp_path, c
 
 
 def test_history_shows_when_a_breach_began_and_ended(tmp_path, capsys):
-    for name, run in RUNS.items():
+    narrow = run_of(case("b"), started="2026-01-02T12:00")
+    for name, run in {**RUNS, "narrow": narrow}.items():
         saved(tmp_path / name, run)
     assert command("history", tmp_path, "--format=json") == 0
     [history] = json.loads(capsys.readouterr().out)["drivers"][0]["cases"]

@@ -33,7 +33,6 @@ class ControlRun:
     """The commands that the case called. An injection on any other cannot change its verdict."""
     cost: int
     """In calls, which unlike seconds are the same on every machine."""
-    breaches: frozenset[str]
 
 
 class CleanDriver:
@@ -46,6 +45,8 @@ class CleanDriver:
         self.settings = replace(settings, driver=settings.driver or runner.driver.manifest)
         self._runner, self._lock = runner, threading.Lock()
         self._controls: dict[str, ControlRun] = {}
+        self.breaches: set[str] = set()
+        """The driver's own. Which case meets one may depend on what the process has cached."""
 
     def control(self, target: ModuleCase) -> ControlRun:
         name = target.case.name
@@ -55,14 +56,15 @@ class CleanDriver:
                 if name not in self._controls:
                     verdict, last = self._runner.run(target.module, name).status, self._runner.attempts[-1]
                     cost = last.calls + (_COST_OF_A_PROCESS if last.ended_its_host else 0)
-                    self._controls[name] = ControlRun(
-                        verdict, last.returned, cost, frozenset(one.name for one in self._runner.breaches)
-                    )
+                    self._controls[name] = ControlRun(verdict, last.returned, cost)
+                    self.breaches.update(one.name for one in self._runner.breaches)
         return self._controls[name]
 
     def ever_gives(self, target: ModuleCase, seen: CaseResult) -> bool:
         """Repeats the case, because a race in the driver may give that verdict only in some runs."""
         with self._lock:
+            if seen.met_in:
+                self._runner.open(self.settings)
             again = (one for _ in range(_TRIES_FOR_A_RACE) for one in results_of(self._runner, target))
             return any((result.name, result.status) == (seen.name, seen.status) for result in again)
 

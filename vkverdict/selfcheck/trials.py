@@ -125,7 +125,7 @@ def _changed_to(
         result
         for control, result in results
         if (result.status in verdicts or result.suite_error)
-        and (result.name not in control.breaches if result.met_in else control.verdict is not result.status)
+        and (result.name not in driver.breaches if result.met_in else control.verdict is not result.status)
     ]
 
 

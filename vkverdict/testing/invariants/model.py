@@ -1,6 +1,7 @@
 """Sees each call, hands it to the invariants of its command, and keeps what they find."""
 
 import contextlib
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
@@ -183,7 +184,8 @@ class Model:
     def take(self) -> list[Breach]:
         """What has been found since the last time. At first that includes the driver's start-up."""
         found, unsure, self._found, self._errors = self._found, self._errors, {}, {}
-        return list(({name: one for name, one in unsure.items() if not _is_noticed(one)} | found).values())
+        unnoticed = {name: one for name, one in unsure.items() if not _is_noticed(one)}
+        return [one for one in (unnoticed | found).values() if not _has_invented_structure(one)]
 
     @contextlib.contextmanager
     def collecting(self) -> Iterator[list[Breach]]:
@@ -203,6 +205,11 @@ class Model:
 
 def _is_noticed(error: Breach) -> bool:
     return bool(error.call and error.call.entry.is_noticed)
+
+
+def _has_invented_structure(breach: Breach) -> bool:
+    """Such a call is not valid. Only the cases on unknown structures make one, and they judge it."""
+    return bool(breach.call) and bool(re.search("VkBase(In|Out)Structure", str(breach.call)))
 
 
 def _handles(value: Any) -> Iterator[Handle]:

@@ -38,6 +38,7 @@ def read_archive(folder: Path) -> Archive:
         source = str(file.parent.relative_to(folder))
         timeline = archive.timelines.setdefault(series_of(run.identity), Timeline())
         timeline.add(run, source, [(case.name, mark_of(case)) for case in run.cases] + marks)
+        timeline.witnesses.add(parsed)
         timeline.causes |= {c.name: brief_cause(c) for c in run.cases + parsed if c.verdict in FAILURES}
     if not archive.timelines:
         raise SetupError(

@@ -7,6 +7,7 @@ from vkverdict.results.model import FLAKES, REQUIRE_PREFIX, TEARDOWN, UNJUDGED, 
 from vkverdict.results.wording import build_title
 from vkverdict.tracking.answers import AnswerChange, changed_answers
 from vkverdict.tracking.releases import suite_change_note
+from vkverdict.tracking.witnesses import Witnesses
 
 _SEVERITY = {Status.PASS: 0, Status.WARN: 0, Status.FAIL: 1, Status.CRASH: 2, Status.TIMEOUT: 2}
 
@@ -48,10 +49,10 @@ def compare_runs(old: Run, new: Run) -> RunDiff:
         for run, cases in ((old, before), (new, after)):
             if run.complete:
                 cases.setdefault(TEARDOWN, CaseResult(TEARDOWN, Status.PASS))
-    # A run lists no invariant that held. It did hold if a case that broke it in the other run was judged.
-    for cases, others in ((before, new.cases), (after, old.cases)):
-        judged = (case for case in others if case.name in cases and cases[case.name].verdict not in UNJUDGED)
-        for name in {name for case in judged for name in case.breaches}:
+    (witnesses := Witnesses()).add([*old.cases, *new.cases])
+    for cases in (before, after):
+        judged = {name for name, case in cases.items() if case.verdict not in UNJUDGED}
+        for name in witnesses.tested(judged.__contains__):
             cases.setdefault(name, CaseResult(name, Status.PASS))
     changes: dict[Kind, list[Change]] = {kind: [] for kind in Kind}
     is_one_build = bool(old.identity.driver_build_id) and _set_up(old) == _set_up(new)

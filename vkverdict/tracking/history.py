@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from enum import IntEnum
+from functools import partial
 
 from vkverdict.catalogue.releases import change_between
-from vkverdict.results.model import ANY_CASE, FAILURES, FLAKES, TEARDOWN, UNJUDGED, CaseResult, Identity, Run
+from vkverdict.results.model import FAILURES, FLAKES, TEARDOWN, UNJUDGED, CaseResult, Identity, Run
 from vkverdict.results.wording import build_title, one_line, simulation_notice
 from vkverdict.tracking.releases import suite_change_note
+from vkverdict.tracking.witnesses import Witnesses
 
 
 class Mark(IntEnum):
@@ -96,11 +98,13 @@ class Timeline:
 
     causes: dict[str, str] = field(default_factory=dict)
     """Why each case failed, for those who group them."""
+    witnesses: Witnesses = field(default_factory=Witnesses)
     _columns: dict[str, int] = field(default_factory=dict)
     _rows: list[tuple[Point, bytearray]] = field(default_factory=list)
 
     def add(self, run: Run, source: str, marks: Iterable[tuple[str, Mark]]) -> None:
         columns = self._columns
+        self.witnesses.add(run.cases)
         row = bytearray(len(columns))
         # A run lists its teardown only if that failed. That mark comes later, and replaces this one.
         for name, mark in itertools.chain([(TEARDOWN, Mark.PASSED)] if run.complete else [], marks):
@@ -126,13 +130,15 @@ class Timeline:
 
     def _in_order(self) -> list[tuple[Point, bytearray]]:
         self._rows.sort(key=lambda row: (_moment(row[0].started), row[0].source))
-        # A run lists an invariant only if it was broken, too. A complete run has a mark for its teardown.
-        unlisted = [column for name, column in self._columns.items() if name.endswith(ANY_CASE)]
-        for _, row in self._rows if unlisted and TEARDOWN in self._columns else ():
+        for _, row in self._rows if self.witnesses else ():
             row.extend(bytes(len(self._columns) - len(row)))
-            for column in unlisted if row[self._columns[TEARDOWN]] else ():
-                row[column] = row[column] or Mark.PASSED
+            for name in self.witnesses.tested(partial(self._is_marked, row)):
+                if name in self._columns and not self._is_marked(row, name):
+                    row[self._columns[name]] = Mark.PASSED
         return self._rows
+
+    def _is_marked(self, row: bytearray, name: str) -> bool:
+        return name in self._columns and bool(row[self._columns[name]])
 
     def histories(self) -> Iterator[CaseHistory]:
         """The history of every case that some run tested, sorted by name."""

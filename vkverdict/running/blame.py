@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 from vkverdict.gate.attempts import Place, breach_in, run_attempts
 from vkverdict.gate.policy import Gate, is_inconclusive
@@ -33,18 +33,33 @@ class Blame:
         """`earlier` are the cases that ran before it in its process."""
         if not self._is_compared(result):
             return result
+        if not self._whole.identity.device_name and result.verdict in (Status.CRASH, Status.TIMEOUT):
+            answer = self._of_start
+            # To expect a driver that does not start would pass a run that tests nothing.
+            return (
+                replace(result, occurs=answer.occurs, caused_by=answer.caused_by)
+                if answer.caused_by
+                else result
+            )
         alone = partial(_run, case, result.name, [])
         answer = self._compare(result, alone)
         # A defect of the driver may need those cases. It must not become the layer's because it passes alone.
         if answer.caused_by and earlier and not _is_same(self._try(self._whole, alone), result):
             answer = self._compare(result, partial(_run, case, result.name, earlier))
-        if not (answer.caused_by or self._whole.identity.device_name):
-            return (
-                result  # The driver does not even start. To expect that would pass a run that tests nothing.
-            )
         if answer.occurs == Occurs.ONLY_WITH_LAYER and answer.pictures and not self._settings.changes_picture:
             answer.note = " ".join(filter(None, [answer.note, _PICTURE_ADVICE]))
         return answer
+
+    @cached_property
+    def _of_start(self) -> CaseResult:
+        """A stack that dies before it has a device fails every case alike, so it is compared once."""
+
+        def trial(stack: Stack) -> CaseResult:
+            stack.hosts.death_outside_cases = None
+            stack.attempter.start()
+            return CaseResult("", Status.CRASH if stack.hosts.death_outside_cases else Status.PASS)
+
+        return self._compare(CaseResult("", Status.CRASH), trial)
 
     def of_teardown(self, result: CaseResult) -> CaseResult:
         """Another process runs the cases of the one that died, and ends."""

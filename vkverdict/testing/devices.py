@@ -15,7 +15,7 @@ from vkverdict.testing.core.dependencies import unmet_dependencies, with_depende
 from vkverdict.testing.core.device_list import listed_devices
 from vkverdict.testing.core.dispatchable import Dispatchable, versions_up_to
 from vkverdict.testing.core.drm_displays import acquire_drm_displays
-from vkverdict.testing.core.instances import Instance
+from vkverdict.testing.core.instances import DISPLAY_EXTENSION, Instance
 from vkverdict.testing.verbs import (
     OUT_OF_MEMORY,
     NeedsNewProcessError,
@@ -46,7 +46,8 @@ class PhysicalDevice(Dispatchable):
         own_versions = versions_up_to(min(self.properties.apiVersion, instance.api_version))
         self.available = instance.available - versions_up_to(instance.api_version) | own_versions
         self.available |= frozenset(self.extensions)
-        if acquire_displays and self.session.settings.drm_device:
+        has_displays = DISPLAY_EXTENSION not in instance.library.left_out
+        if acquire_displays and has_displays and self.session.settings.drm_device:
             acquire_drm_displays(self)
 
     @classmethod

@@ -14,7 +14,7 @@ def unmet_dependencies(extensions: Iterable[str], supported: Set[str]) -> dict[s
 
 
 def with_dependencies(wanted: Sequence[str], offered: Sequence[str], given: Set[str]) -> list[str]:
-    """Adds those of `offered` that they need. `given` are the versions and extensions that are there anyway."""
+    """Adds those of `offered` that they need, besides the versions and extensions that are `given`."""
     enabled = list(dict.fromkeys(wanted))
     for name in enabled:
         needs = registry.extension(name).needs

@@ -21,6 +21,7 @@ from vkverdict.testing.usage import validation
 from vkverdict.testing.verbs import require_success
 
 SURFACELESS_QUERY = "VK_GOOGLE_surfaceless_query"
+DISPLAY_EXTENSION = "VK_KHR_display"
 _VULKAN_1_0 = 1 << 22
 _NEWEST_API = _VULKAN_1_0 | 4 << 12
 # These change what other commands do, or are the loader's own. They are enabled only when asked for.
@@ -33,7 +34,6 @@ _ONLY_ON_REQUEST = {
     "VK_EXT_validation_flags",
     "VK_LUNARG_direct_driver_loading",
 }
-# The extensions for displays are not here, since some of them extend the queries on windows.
 _PLATFORM_EXTENSIONS = {
     "xcb": "VK_KHR_xcb_surface",
     "xlib": "VK_KHR_xlib_surface",
@@ -41,6 +41,8 @@ _PLATFORM_EXTENSIONS = {
     "win32": "VK_KHR_win32_surface",
     "headless": "VK_EXT_headless_surface",
 }
+_WITH_NO_WINDOW = (DISPLAY_EXTENSION, _PLATFORM_EXTENSIONS["headless"])
+"""For a case about displays or about no platform. It may also make a headless surface."""
 
 
 class Library(Dispatchable):
@@ -66,17 +68,27 @@ class Library(Dispatchable):
 
     @classmethod
     def provide(cls, context: Context) -> "Library":
-        """For an application on the case's platform. A case with no window may make a headless surface."""
         whole = cls.of(context.session, context.session.entry_points)
         if context.is_private:  # Nothing says which window systems its test uses.
             return whole
-        own = _PLATFORM_EXTENSIONS.get(context.platform, _PLATFORM_EXTENSIONS["headless"])
-        needed = {own, *registry.names_in_condition(registry.needs_of(context.command))}
-        return whole.without(frozenset(_PLATFORM_EXTENSIONS.values()).intersection(whole.extensions) - needed)
+        subject = context.platform, context.command
+        return context.session.scope.keep((cls, *subject), partial(whole._for_application, *subject))
 
     @classmethod
     def of(cls, session: Session, entry_points: EntryPoints) -> "Library":
         return session.scope.keep((cls, entry_points), lambda: cls(session, entry_points))
+
+    def _for_application(self, platform: str, command: str) -> "Library":
+        """Leaves out the window systems that an application with this platform and command does not use."""
+        own = [_PLATFORM_EXTENSIONS[platform]] if platform in _PLATFORM_EXTENSIONS else _WITH_NO_WINDOW
+        named = [
+            name
+            for name in registry.names_in_condition(registry.needs_of(command))
+            if name in self.extensions
+        ]
+        needed = with_dependencies([*own, *named], self.extensions, self.available)
+        systems = frozenset({*_PLATFORM_EXTENSIONS.values(), DISPLAY_EXTENSION})
+        return self.without(systems.intersection(self.extensions).difference(needed))
 
     def without(self, extensions: frozenset[str]) -> "Library":
         def narrowed() -> Library:

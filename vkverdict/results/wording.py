@@ -44,7 +44,7 @@ def details_of(case: CaseResult) -> dict[str, str]:
 def occurrence(case: CaseResult) -> str:
     """As in "only with the layer VK_LAYER_X (without: Pass)". Empty unless the case ran without it too."""
     parts = " ".join(filter(None, [case.occurs, " and ".join(case.caused_by)]))
-    differs = case.verdict_without != case.verdict
+    differs = case.verdict_without not in ("", case.verdict)
     return one_line(f"{parts} (without: {case.verdict_without})" if parts and differs else parts)
 
 

@@ -17,6 +17,7 @@ from vkverdict.testing.swapchain.present_ids import IDS_2
 
 _ON_XCB = f"{RULE}.xcb"
 _without_family_0: set[int] = set()
+_displaced_images: set[int] = set()
 
 
 @present_waits.SIMULATION.variant("ids-stop-after-mode-switch", f"{_ON_XCB}.ids-with-switch", hangs=True)
@@ -75,19 +76,28 @@ def hangs_in_another_format(real: Any, device: int, swapchain: int, timeout: int
     return int(real(device, swapchain, timeout, *rest))
 
 
+def _bind(real: Any, device: int, count: int, infos: Any) -> int:
+    if chained(infos, "VkBindImageMemorySwapchainInfoKHR") and infos.memoryOffset:
+        _displaced_images.add(number(infos.image))
+    return int(real(device, count, infos))
+
+
+def _destroy_image(real: Any, device: int, image: int, allocator: Any) -> None:
+    _displaced_images.discard(number(image))
+    real(device, image, allocator)
+
+
 @fault(
     "swapchain-binding-uses-offset",
-    "vkBindImageMemory2",
+    "vkCmdCopyBufferToImage",
+    also={"vkBindImageMemory2": _bind, "vkDestroyImage": _destroy_image},
     breaks=f"{_ON_XCB}.bind",
     hangs=True,
-    also={CREATE: record_create},
 )
-def binding_uses_offset(real: Any, device: int, count: int, infos: Any) -> int:
-    """memoryOffset is applied to a swapchain's memory, so the image lies elsewhere: here on the next one."""
-    for info in (infos + index for index in range(count)):
-        if (memory := chained(info, "VkBindImageMemorySwapchainInfoKHR")) and info.memoryOffset:
-            memory.imageIndex = (memory.imageIndex + 1) % state_of(memory.swapchain).info.minImageCount
-    return int(real(device, count, infos))
+def binding_uses_offset(real: Any, commands: Any, buffer: int, image: int, *rest: Any) -> None:
+    """An image is bound at memoryOffset in a swapchain's memory, so what is drawn on it is not presented."""
+    if number(image) not in _displaced_images:
+        real(commands, buffer, image, *rest)
 
 
 def _note_families(real: Any, gpu: int, info: Any, allocator: Any, device: Any) -> int:

@@ -2,6 +2,6 @@
 
 from vkverdict.scenarios.description import Scenario, Step
 from vkverdict.testing.scenarios.cases import combinations
-from vkverdict.testing.scenarios.player import play
+from vkverdict.testing.scenarios.player import expect_played
 
-__all__ = ["Scenario", "Step", "combinations", "play"]
+__all__ = ["Scenario", "Step", "combinations", "expect_played"]

@@ -35,7 +35,7 @@ Frame = Sequence[tuple[PlayedSwapchain, int, Picture | None]]
 """For each swapchain of a present, the image and the picture to draw on it."""
 
 
-def play(context: Context, scenario: Scenario) -> None:
+def expect_played(context: Context, scenario: Scenario) -> None:
     """Skips if the driver lacks a value that the scenario names."""
     player = Player(context, scenario)
     workers: list[Worker[None]] = []

@@ -14,7 +14,7 @@ from vkverdict.testing.core.context import Context
 
 def scenario_cases(folder: Path) -> Cases:
     """A case on each platform for each `.json` file of the folder. Assign it to a `test_` name."""
-    from vkverdict.testing.scenarios.player import play  # Most runs of one case have no use for it.
+    from vkverdict.testing.scenarios.player import expect_played  # Most runs of one case do not need it.
 
     if not folder.is_dir():
         raise SetupError(f"there is no folder {folder}. Create it, and put the scenario files in it.")
@@ -24,7 +24,7 @@ def scenario_cases(folder: Path) -> Cases:
         raise SetupError(f"{file} cannot name a case. Rename it, with only letters, digits, - and _.")
 
     def body(context: Context) -> None:
-        play(context, scenarios[context.variant])
+        expect_played(context, scenarios[context.variant])
 
     stated = replace(find_requirement(RULE), variants=tuple(scenarios))
     return Cases(body, cases_for(stated.page, stated, stated.platforms, False, body) if scenarios else [])

@@ -101,7 +101,7 @@ def test_the_documented_upgrade_is_green_throughout(known):
     red = run_suite(*options)
     assert red.exit_code == 1 and "suite     vkverdict 0.2.0 added this case; " in red.stdout
     allowed = run_suite(*options, "--allow-suite-changes")
-    assert allowed.exit_code == 0 and "allowed because the suite is newer" in allowed.stdout
+    assert allowed.exit_code == 0 and f"[{new}]" in allowed.stdout.partition("the suite is newer =")[2]
     assert command("baseline", allowed.folder, "--update", known) == 0
     after = run_suite(*options)
     assert (after.exit_code, after.statuses) == (0, {new: "ExpectedFail"})

@@ -46,6 +46,12 @@ def test_the_catalogue_comes_along(vkverdict):
     assert vkverdict("list").stdout == rig.run_cli("list").stdout
 
 
+def test_the_findings_and_the_record_of_releases_come_along(vkverdict, any_lavapipe):
+    case = "vkGetPipelineCacheData.size-is-written-back.one-more"
+    assert "known     still in Mesa" in vkverdict("run", "--driver", any_lavapipe.path, "--case", case).stdout
+    assert "added in 0.1.0" in vkverdict("explain", case).stdout
+
+
 def test_the_page_that_an_error_names_comes_along(vkverdict, tmp_path):
     (layout := tmp_path / "layout.toml").write_text("[")
     error = vkverdict("run", f"--driver=reference:{layout}", "--case", FIFO).output

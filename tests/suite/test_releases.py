@@ -1,5 +1,8 @@
 """The record of what each release added and changed."""
 
+import fnmatch
+import tomllib
+
 import pytest
 
 from tests.results.made_up_runs import case, identity, run_of
@@ -7,6 +10,7 @@ from vkverdict import __version__
 from vkverdict.catalogue import releases
 from vkverdict.catalogue.releases import ADDED, CHANGED, Entry
 from vkverdict.errors import SetupError
+from vkverdict.results.model import ANY_CASE, TEARDOWN
 from vkverdict.tracking import record_release
 from vkverdict.tracking.record_release import (
     changed_in_baselines,
@@ -26,6 +30,12 @@ def test_the_cases_do_not_change_unless_the_version_does():
     assert (
         sorted(set(record_for(__version__, current_levels(), changed).items()) ^ {*recorded.items()}) == []
     ), advice
+
+
+def test_every_declared_pattern_names_a_result():
+    names = [*current_levels(), TEARDOWN, "vkA.rule" + ANY_CASE]
+    declared = tomllib.loads(releases.DECLARED.read_text())
+    assert [one for patterns in declared.values() for one in patterns if not fnmatch.filter(names, one)] == []
 
 
 def test_a_recorded_release_is_not_rewritten_by_accident():

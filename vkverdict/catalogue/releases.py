@@ -85,13 +85,13 @@ def history_of(cases: Iterable[str]) -> str:
     )
     if not changes:
         return ""
-    first, last = changes[0], changes[-1]
-    changed = [each for each in changes if each.kind == CHANGED and each.release == last.release]
-    parts = [f"added in {first.release}"]
-    if changed:
-        parts.append(f"verdicts last changed in {last.release}" + (changed[0].why and f": {changed[0].why}"))
-    elif last.release != first.release:
-        parts.append(f"more cases in {last.release}")
+    first = changes[0].release
+    latest = {each.kind: each for each in changes if each.release != first}
+    parts = [f"added in {first}"]
+    if ADDED in latest:
+        parts.append(f"more cases in {latest[ADDED].release}")
+    if changed := latest.get(CHANGED):
+        parts.append(f"verdicts last changed in {changed.release}" + (changed.why and f": {changed.why}"))
     return "; ".join(parts)
 
 

@@ -9,8 +9,9 @@ from vkverdict.gate.policy import is_a_loss
 from vkverdict.gate.shipped import shipped_baseline
 from vkverdict.results.causes import GATE, Cause
 from vkverdict.results.model import CaseResult, Run, Status
-from vkverdict.results.wording import counted, one_line
+from vkverdict.results.wording import counted
 from vkverdict.system import quoted
+from vkverdict.text import printable
 
 
 def next_steps(run: Run, causes: Sequence[Cause], folder: Path, program: str) -> list[str]:
@@ -26,14 +27,10 @@ def next_steps(run: Run, causes: Sequence[Cause], folder: Path, program: str) ->
         command = f"{program} repro {quoted([place, traced.name])}"
         steps.append(("Get a C program, or with --markdown a bug report", command))
     if failures:
-        steps.append(
-            (
-                "Browse the failures",
-                f"{program} report {quoted([place, '-o', os.path.join(place, 'report.html')])}",
-            )
-        )
+        files = quoted([place, "-o", os.path.join(place, "report.html")])
+        steps.append(("Browse the failures", f"{program} report {files}"))
     steps += _about_the_gate(run, failures, f"{program} baseline {quoted([place])} --update")
-    return [f"{purpose}: {one_line(how)}" for purpose, how in steps]
+    return [f"{purpose}: {printable(how)}" for purpose, how in steps]
 
 
 def _about_the_gate(run: Run, failures: Sequence[CaseResult], update: str) -> Iterator[tuple[str, str]]:
@@ -48,9 +45,11 @@ def _about_the_gate(run: Run, failures: Sequence[CaseResult], update: str) -> It
     if drivers := sum(bool(case.occurs and not case.caused_by) for case in failures):
         yield f"Expect the {counted(drivers, 'failure')} of the driver alone", "add --ignore-driver-failures"
     if marked := sum(bool(case.suite_change) for case in failures):
-        yield f"Allow {counted(marked, 'result')} that a newer suite changed", "add --allow-suite-changes"
+        # A baseline that records no release may well be from this one.
+        purpose = f"If you have upgraded the suite, allow the {counted(marked, 'result')} that it changed"
+        yield purpose, "add --allow-suite-changes"
     command = f"{update} {quoted(own[:1]) or 'FILE'}"
     if allowed := sum(bool(case.suite_change) for case in run.cases) - marked:
         yield f"Record {counted(allowed, 'result')} that a newer suite changed", command
-    elif any(case.status is Status.UNEXPECTED_IMPROVEMENT or is_a_loss(case) for case in failures) or marked:
+    elif any(case.status is Status.UNEXPECTED_IMPROVEMENT or is_a_loss(case) for case in failures):
         yield "If these changes are right, accept them", command

@@ -15,7 +15,7 @@ from vkverdict.plugin.invocation import program
 from vkverdict.plugin.plan import Plan
 from vkverdict.plugin.reporting import Reporting
 from vkverdict.results import summary, wording
-from vkverdict.results.causes import FLAKY, GATE, ODD, Cause, causes_of_cases
+from vkverdict.results.causes import FLAKY, GATE, KNOWN, NEWER, ODD, Cause, causes_of_cases
 from vkverdict.results.model import CaseResult, Status
 from vkverdict.running.case_patterns import names_selected
 from vkverdict.text import printable
@@ -78,7 +78,13 @@ class Terminal:
         causes = causes_of_cases(run, [case for case in run.cases if case.area != PLAIN_TESTS])
         if not terminal.no_summary:
             self._write_failures(terminal, [cause for cause in causes if cause.heading in (GATE, FLAKY)])
-            self._write_harmless(terminal, [cause for cause in causes if cause.heading not in (GATE, FLAKY)])
+            # They are news to the user, so they must not be cut short with the known failures.
+            if newer := [cause for cause in causes if cause.heading == NEWER]:
+                terminal.section(NEWER.lower(), yellow=True)
+                self._write_briefly(terminal, summary.cause_lines(newer, summary.MOST_IN_FULL))
+                if self._is_verbose:
+                    self._write_each(terminal, [case for cause in newer for case in cause.cases])
+            self._write_harmless(terminal, [cause for cause in causes if cause.heading in (KNOWN, ODD)])
             if lines := summary.tested_lines(run, terminal.verbosity):
                 terminal.section("what was tested")
                 terminal.write_line("\n".join(lines))

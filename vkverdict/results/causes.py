@@ -121,7 +121,7 @@ def family_of(command: str) -> str:
 
 
 def _member_at_fault(case: CaseResult) -> str:
-    return case.member and f"The member {case.member} from {family_of(_command_under_test(case))}"
+    return case.member and f"The member {case.member} from {family_of(_command_under_test(case))}*"
 
 
 def _heading(case: CaseResult, strict_warnings: bool) -> str:

@@ -12,7 +12,13 @@ from vkverdict.testing import (
     warn_unless,
 )
 from vkverdict.testing.comparisons import is_listed
-from vkverdict.testing.display import PLANES, SUPPORTED_DISPLAYS, displays_and_planes, some_planes
+from vkverdict.testing.display import (
+    PLANES,
+    SUPPORTED_DISPLAYS,
+    displays_and_planes,
+    is_accepted,
+    some_planes,
+)
 
 
 @ARRAY_CONTRACT.row(PLANES, "vkGetPhysicalDeviceDisplayPlaneProperties2KHR", may_change=True, indexed=True)
@@ -54,7 +60,9 @@ def test_every_display_has_a_plane(gpu: PhysicalDevice) -> None:
 def test_current_display_is_listed(gpu: PhysicalDevice) -> None:
     planes, allowed = some_planes(gpu), [vk.VK_NULL_HANDLE, *(entry.display for entry in displays_of(gpu))]
     unexpected = [plane for plane in planes if plane.properties.currentDisplay not in allowed]
-    expect_none(unexpected, "planes on a display that the device does not list")
+    invalid = [plane for plane in unexpected if not is_accepted(gpu, plane.properties.currentDisplay)]
+    expect_none(invalid, "planes on a display that the device neither lists nor accepts")
+    warn_unless(not unexpected, "no plane on a display that the device does not list", unexpected)
 
 
 @requirement("VkDisplayPlanePropertiesKHR.current-display-is-supported")

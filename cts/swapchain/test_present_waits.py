@@ -7,8 +7,7 @@ from vkverdict.testing.core.workers import Worker, results_of, together
 from vkverdict.testing.swapchain import LARGER, SHORT_TIMEOUT, SMALLER, USABLE
 from vkverdict.testing.swapchain.other_windows import on_unmapped_window
 from vkverdict.testing.swapchain.present_waits import LAST_ID, WAIT, PresentWaitWsi
-
-OUT_OF_DATE = vk.VK_ERROR_OUT_OF_DATE_KHR
+from vkverdict.testing.swapchain.render_loop import OUT_OF_DATE, retry_after_timeout
 
 
 @requirement(f"{WAIT}.waiting-thread-holds-up-nothing")
@@ -130,12 +129,14 @@ def test_ids_complete_after_hiding(wsi: PresentWaitWsi) -> None:
     call = wsi.start_waiter(swapchain, 2, SHORT_TIMEOUT).result("the window is hidden")
     expect_result(call, *USABLE, vk.VK_TIMEOUT, OUT_OF_DATE, note="the window is hidden")
     window.show()
-    call = (acquired := swapchain.acquire()).call
+    call = (acquired := retry_after_timeout(wsi, swapchain.acquire)).call
     require(call.result != OUT_OF_DATE, "hiding the window puts the swapchain out of date")
     swapchain.draw(index := swapchain.index_of(acquired))
     require(not swapchain.present(index, wsi.ids(3)).failed, "the driver refuses a window that was hidden")
     for present_id in (3, 2):
-        wsi.expect_complete(swapchain, present_id, "the window was hidden for id 2, and is shown again")
+        call = wsi.wait(swapchain, present_id)
+        require(call.result != OUT_OF_DATE, "showing the window puts the swapchain out of date")
+        wsi.expect_completion(call, "the window was hidden for id 2, and is shown again")
 
 
 @requirement(f"{WAIT}.timeout-holds-on-unseen-window")

@@ -34,8 +34,10 @@ def test_out_of_date_is_final(wsi: Wsi, command: str) -> None:
     wsi.resize(LARGER)
     swapchain.present(earlier)
     acquired = present_until_out_of_date(swapchain, command, fenced=True)
-    wsi.expect_success(acquired.call, *USABLE, vk.VK_ERROR_OUT_OF_DATE_KHR, note="after a resize")
-    require(not acquired.succeeded, "a resize does not put the swapchain out of date")
+    wsi.expect_success(
+        acquired.call, *USABLE, vk.VK_TIMEOUT, vk.VK_ERROR_OUT_OF_DATE_KHR, note="after a resize"
+    )
+    require(acquired.call.failed, "a resize does not put the swapchain out of date")
     wsi.queue.expect_unsignaled(acquired.fence, acquired.call)
     note = f"{command} had returned VK_ERROR_OUT_OF_DATE_KHR"
     expect_result(swapchain.present(later), vk.VK_ERROR_OUT_OF_DATE_KHR, note=note)

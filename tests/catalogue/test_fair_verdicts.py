@@ -21,6 +21,7 @@ def test_a_cleared_pnext_fails_only_where_a_valid_chain_shows_it(command, fault,
 def test_a_state_that_never_occurs_is_a_skip():
     reasons = {
         "vkQueuePresentKHR.changed-regions-are-presented.headless.one": "gives no pixels back",
+        "vkQueuePresentKHR.semaphores-are-waited-for.headless": "gives no pixels back",
         "vkQueuePresentKHR.transform-is-undone.xcb": "nothing that it applies to",
         "vkQueuePresentKHR.each-swapchain-gets-its-image.headless": "a way to read pixels back",
     }
@@ -36,7 +37,14 @@ def test_a_state_that_never_occurs_is_a_skip():
             "resize-is-noticed-late",
             ["new-swapchain-fits-resized-window.xcb.larger", "picture-fills-any-size.xcb", "*.xcb.again"],
         ),
-        ("changed-window-times-out", ["frames-end-when-out-of-date.xcb.fifo", "*-takes-frames.xcb.fifo"]),
+        (
+            "changed-window-times-out",
+            [
+                "frames-end-when-out-of-date.xcb.fifo",
+                "*-takes-frames.xcb.fifo",
+                "resize-is-reported.xcb.larger",
+            ],
+        ),
     ],
 )
 def test_what_the_spec_allows_passes(variation, rules):

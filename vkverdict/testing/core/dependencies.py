@@ -4,11 +4,14 @@ from collections.abc import Iterable, Sequence, Set
 
 from vkverdict.api import registry
 
+_IN_THE_LOADER = ("VK_EXT_debug_report", "VK_EXT_debug_utils")
+"""The loader implements these for every driver, so a driver may depend on them without listing them."""
+
 
 def unmet_dependencies(extensions: Iterable[str], supported: Set[str]) -> dict[str, str]:
     """For each extension that lacks what it depends on, the registry's condition."""
     # An extension that became a KHR one still meets a dependency on its earlier name.
-    names = {*supported, *(name.replace("VK_KHR_", "VK_EXT_") for name in supported)}
+    names = {*supported, *_IN_THE_LOADER, *(name.replace("VK_KHR_", "VK_EXT_") for name in supported)}
     needs = {name: registry.extension(name).needs for name in _known(extensions)}
     return {name: condition for name, condition in needs.items() if not registry.satisfied(condition, names)}
 

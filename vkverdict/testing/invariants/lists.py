@@ -44,7 +44,8 @@ def modes_listed(model: Model, call: Call, arguments: Arguments) -> None:
 
 @after(IMAGES)
 def images_listed(model: Model, call: Call, arguments: Arguments) -> None:
-    if not (swapchain := model.swapchains.get(int(arguments[1]))):
+    # A driver may free the images of a retired swapchain, and Android then lists null handles.
+    if not (swapchain := model.swapchains.get(int(arguments[1]))) or swapchain.is_retired:
         return
     check: _Check = partial(model.check, platform=swapchain.surface.platform)
     if (listed := _whole_list(check, call, arguments, swapchain.counts)) is None:

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Sequence
 from contextlib import nullcontext
+from functools import partial
 from typing import Any
 
 from vkverdict.api import vk
@@ -20,7 +21,7 @@ from vkverdict.testing.swapchain.present_waits import (
     expect_completion,
     wait_for_present,
 )
-from vkverdict.testing.swapchain.render_loop import OUT_OF_DATE
+from vkverdict.testing.swapchain.render_loop import OUT_OF_DATE, retry_after_timeout
 from vkverdict.testing.swapchain.swapchains import ACQUIRE, Acquisition, Swapchain
 from vkverdict.testing.swapchain.timing import MAX_REPORTS
 from vkverdict.testing.swapchain.views import bind_alias, create_alias, through_alias
@@ -189,14 +190,14 @@ class PlayedSwapchain:
 
     def _acquire(self, options: Options, semaphore: int | None, fence: int) -> Acquisition:
         command, timeout = options.get("acquire", ACQUIRE), options.get("timeout")
+        acquire = partial(self.swapchain.acquire, command, semaphore=semaphore, fence=fence)
         if timeout == "zero":
             # Polling need not find an image, so a wait follows.
-            acquired = self.swapchain.acquire(command, 0, semaphore, fence)
+            acquired = acquire(0)
             if acquired.call.result not in (vk.VK_NOT_READY, vk.VK_TIMEOUT):
                 return acquired
-        return self.swapchain.acquire(
-            command, vk.UINT64_MAX if timeout == "infinite" else None, semaphore, fence
-        )
+        limit = vk.UINT64_MAX if timeout == "infinite" else None
+        return retry_after_timeout(self.wsi, acquire, limit) if self.may_be_out_of_date else acquire(limit)
 
     def _expect_bound(self, index: int, note: str) -> None:
         alias = create_alias(self.swapchain)

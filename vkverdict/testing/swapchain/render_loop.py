@@ -71,6 +71,16 @@ def as_setup(kind: str = "") -> Iterator[None]:
         blocked(fault, *(rules_for_block(kind) if kind else ()), kind="plain-loop-failed")
 
 
+def retry_after_timeout(
+    wsi: Wsi, acquire: Callable[..., Acquisition], timeout: int | None = None, note: str = ""
+) -> Acquisition:
+    """A finite timeout may expire. The spec promises only that an acquire with no timeout returns."""
+    acquired = acquire(timeout=timeout)
+    if acquired.call.result == vk.VK_TIMEOUT and timeout != vk.UINT64_MAX:
+        return Worker(wsi.context, partial(acquire, timeout=vk.UINT64_MAX)).result(note)
+    return acquired
+
+
 class RenderLoop:
     """Checks every frame against the rules on acquiring and presenting. `changes` go to `Wsi.create_info`."""
 
@@ -87,12 +97,8 @@ class RenderLoop:
         return ", ".join(filter(None, [f"frame {self.frames}", self.situation]))
 
     def acquire(self, fence: int = 0) -> Acquisition:
-        """A finite timeout may expire. The spec promises only that an acquire with no timeout returns."""
         acquire = partial(self.swapchain.acquire, self.command, fence=fence)
-        acquired = acquire(self.timeout)
-        if acquired.call.result == vk.VK_TIMEOUT and self.timeout != vk.UINT64_MAX:
-            return Worker(self.wsi.context, acquire, vk.UINT64_MAX).result(self.note)
-        return acquired
+        return retry_after_timeout(self.wsi, acquire, self.timeout, self.note)
 
     def expect_frame_or_out_of_date(self, picture: Picture | None = None, *chain: Struct) -> Call:
         """Returns the acquire if it was out of date, and otherwise the present."""

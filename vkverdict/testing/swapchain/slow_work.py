@@ -20,7 +20,7 @@ from vkverdict.testing.swapchain.queues import PresentQueue, memory_barrier
 from vkverdict.testing.swapchain.screen import Screen
 from vkverdict.testing.swapchain.swapchains import Swapchain
 from vkverdict.testing.swapchain.wsi import Wsi
-from vkverdict.testing.verbs import blocked, expect, require_success
+from vkverdict.testing.verbs import blocked, expect, nothing_to_check, require, require_success
 
 _SECONDS = 0.04
 """Over two refreshes at 60 Hz, so that a frame which does not wait has time to appear."""
@@ -46,12 +46,15 @@ class SlowWork:
 
     def start(self, signal: Sequence[int] = ()) -> None:
         """The fence comes before the last quarter, since the host may see it late."""
-        self._fence = self._queue.device.create(self._context, Struct("VkFenceCreateInfo"))
-        self._context.defer(self._queue.call, "vkQueueWaitIdle")
-        self._queue.submit([self._commands] * self._rounds, fence=self._fence)
-        self._queue.submit([self._commands] * (self._rounds // 4), signal=signal)
-        if self._queue.is_signaled(self._fence):
-            self._context.note = "the rendering had ended before the present was called"
+        # A busy machine may delay this thread, and a GPU may have raised its clock since it was timed.
+        for rounds in (self._rounds, 2 * self._rounds, 4 * self._rounds):
+            self._fence = self._queue.device.create(self._context, Struct("VkFenceCreateInfo"))
+            self._context.defer(self._queue.call, "vkQueueWaitIdle")
+            self._queue.submit([self._commands] * rounds, fence=self._fence)
+            if not self._queue.is_signaled(self._fence):
+                self._queue.submit([self._commands] * (rounds // 4), signal=signal)
+                return
+        nothing_to_check("the driver finishes all work before vkQueueSubmit returns")
 
     def expect_done(self, event: str, present: Call, note: str = "") -> None:
         """Call it once `event` has happened, which depends on the work."""
@@ -121,3 +124,4 @@ def expect_frame_waits(
             observed = "the finished image" if shown else "the image as it was before the drawing"
             expect(shown, "the finished image in the window", observed, call, note)
         screen.expect_shown(swapchain, picture, note)
+    require(picture, "the present succeeds, but the surface gives no pixels back")

@@ -14,7 +14,12 @@ from vkverdict.testing.surface.queries import size_of
 from vkverdict.testing.swapchain.frames import LARGER
 from vkverdict.testing.swapchain.images import extent
 from vkverdict.testing.swapchain.pictures import Picture, Size
-from vkverdict.testing.swapchain.render_loop import MOST_REPLACEMENTS, OUT_OF_DATE, RenderLoop
+from vkverdict.testing.swapchain.render_loop import (
+    MOST_REPLACEMENTS,
+    OUT_OF_DATE,
+    RenderLoop,
+    retry_after_timeout,
+)
 from vkverdict.testing.swapchain.support import WINDOW_SIZE, SurfaceSupport
 from vkverdict.testing.swapchain.swapchains import (
     ACQUIRE,
@@ -140,7 +145,7 @@ def expect_resize_reported(wsi: Wsi, swapchain: Swapchain, frames: int, note: st
     """Within that many frames, an acquire or a present must return "suboptimal" or "out of date"."""
     results = []
     for frame in range(frames):
-        acquired = swapchain.acquire()
+        acquired = retry_after_timeout(wsi, swapchain.acquire, note=note)
         results.append((call := acquired.call).result)
         if call.result == vk.VK_SUCCESS:
             expect(acquired.index is not UNWRITTEN, "an image, or a resize result", acquired.index, call)

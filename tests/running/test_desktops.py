@@ -1,6 +1,7 @@
 """A user's desktop gives the verdicts of a private server, or says what it lacks."""
 
 import ctypes
+import ctypes.util
 import shutil
 import subprocess
 import sys
@@ -51,7 +52,7 @@ def test_a_screen_that_stays_blank_is_what_the_machine_lacks():
 
 
 def test_a_run_ends_the_screen_saver(any_lavapipe):
-    x = ctypes.CDLL("libXss.so.1")
+    x = ctypes.CDLL(ctypes.util.find_library("Xss") or pytest.skip("no libXss (Debian's libxss1)"))
     x.XOpenDisplay.restype = ctypes.c_void_p
 
     def is_saving():

@@ -15,7 +15,7 @@ from vkverdict.system.screens import Screenshot
 from vkverdict.window_systems.glfw_builds import load_glfw
 from vkverdict.window_systems.wayland import Client, ignore_outputs
 from vkverdict.window_systems.weston_screen import WestonScreen
-from vkverdict.window_systems.x11 import X11Window, ignore_x_errors, xlib
+from vkverdict.window_systems.x11 import X11Window, has_extension, ignore_x_errors
 
 _CLIENT_API, _VISIBLE, _DECORATED, _FOCUS_ON_SHOW = 0x22001, 0x20004, 0x20005, 0x2000C
 _TRANSPARENT, _SCALE_FRAMEBUFFER = 0x2000A, 0x23001
@@ -91,8 +91,7 @@ class Desktop:
     def takes_dma_bufs(self) -> bool:
         """Whether the server has the protocol through which GPUs present."""
         if self.system == "X11":
-            unused = [ctypes.byref(c_int()) for _ in range(3)]
-            return bool(xlib().XQueryExtension(c_void_p(self.display), b"DRI3", *unused))
+            return has_extension(self.display, "DRI3")
         with Client(self.display) as client:
             return client.can_bind("zwp_linux_dmabuf_v1")
 

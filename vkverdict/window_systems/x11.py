@@ -174,6 +174,10 @@ def busy_server(display: int, seconds: float) -> Iterator[None]:
         release.join()
 
 
+def has_extension(display: int, name: str) -> bool:
+    return bool(xlib().XQueryExtension(c_void_p(display), name.encode(), *(byref(c_int()) for _ in range(3))))
+
+
 def default_visual(display: int) -> Native:
     """The id of the visual that GLFW gives a window with no OpenGL context."""
     x, pointer = xlib(), c_void_p(display)

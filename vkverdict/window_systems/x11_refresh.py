@@ -6,7 +6,7 @@ from ctypes import POINTER, byref, c_int, c_uint8, c_uint16, c_uint32, c_uint64,
 from functools import cache
 
 from vkverdict.window_systems.glfw import Desktop, NoWindowError, Window
-from vkverdict.window_systems.x11 import XcbCookie, attributes_of, xlib
+from vkverdict.window_systems.x11 import XcbCookie, attributes_of, has_extension, xlib
 
 _DPMS_ON, _COMPLETE_NOTIFY_MASK, _FRAMES = 0, 2, 3
 
@@ -44,7 +44,7 @@ def refreshes_within(window: Window, seconds: float) -> bool:
             connection = c_void_p(window.desktop.xcb_connection())
         except (OSError, NoWindowError):
             return True
-        if not x.XQueryExtension(display, b"Present", *(byref(c_int()) for _ in range(3))):
+        if not has_extension(window.desktop.display, "Present"):
             return True
         depth = attributes_of(window.desktop.display, window.native).depth
         pixmap = x.XCreatePixmap(display, c_ulong(window.native), *window.size, depth)

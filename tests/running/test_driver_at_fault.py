@@ -34,7 +34,8 @@ def test_a_device_that_cannot_be_made_is_missing_and_named_once(faulty, tmp_path
 def test_a_rule_that_only_warns_owns_no_block(faulty):
     cases = [f"--case={name}" for name in (FIFO, f"{MODES}.returns-listed-code.headless")]
     run = run_suite("--driver", faulty, *cases, env={"FAULTY": "no-modes"})
-    assert (run.exit_code, sorted(run.statuses.values())) == (1, ["Missing", "Warn"])
+    assert (run.exit_code, run.statuses[FIFO], len(run.named("Warn"))) == (1, "Skip", 1)
+    assert run.named("Fail") == [f"{MODES}.valid-call-succeeds.headless.error-surface-lost-khr.any-case"]
 
 
 @pytest.mark.parametrize(("selected", "status"), [([], "Missing"), (["--case", FIFO], "Skip")])
@@ -111,7 +112,7 @@ def test_a_crash_that_needs_earlier_cases_is_no_flake(faulty):
         "--driver",
         faulty,
         f"--case={MODES}.[!fo]*.headless*",
-        f"--case={MODES}.other-*.headless.*",
+        f"--case={MODES}.other-*.headless.repetition",
         "--retries=2",
     ]
     env = {"FAULTY": "abort", "FAULTY_AT": "late"}
@@ -142,9 +143,9 @@ def test_a_rule_that_fails_only_late_in_a_process_owns_no_block(faulty):
     rules = ("null-array-gives-count", "count-is-elements-written", "elements-are-written")
     options = [f"--case={MODES}.{rule}.headless.*" for rule in rules]
     run = run_suite("--driver", faulty, *options, env={"FAULTY": "wears-out"})
-    assert (run.exit_code, set(run.statuses.values()) - {"Skip"}) == (1, {"Pass", "Missing"})
-    assert len(run.named("Missing")) <= 2
-    assert "blocked" not in {run.cases[name]["skip_kind"] for name in run.named("Skip")}
+    assert (run.exit_code, set(run.statuses.values()) - {"Skip"}) == (1, {"Pass", "Fail"})
+    assert run.named("Fail") == [f"{MODES}.returns-listed-code.headless.any-case"]
+    assert [case.get("skip_kind") for case in run.cases.values()].count("blocked") <= 2
 
 
 def test_a_crash_before_the_first_case_counts(faulty, tmp_path):

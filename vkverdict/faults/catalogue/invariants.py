@@ -81,6 +81,14 @@ def every_other_query_fails(real: Any, *arguments: Any) -> int:
     return int(real(*arguments)) if next(_calls) % 2 else vk.VK_ERROR_OUT_OF_HOST_MEMORY
 
 
+@swapchain_fault("swapchain-goes-stale", PRESENT, breaks="error-has-a-cause", **_in(_LONG_LOOP))
+def goes_stale(real: Any, queue: int, info: Any) -> int:
+    """After 20 frames a swapchain is out of date, though nothing has changed."""
+    result = int(real(queue, info))
+    is_stale = state_of(info.pSwapchains[0]).count_call() > 20
+    return answer_present(info, vk.VK_ERROR_OUT_OF_DATE_KHR) if is_stale else result
+
+
 @swapchain_fault("fifo-is-always-suboptimal", PRESENT, breaks="suboptimal-has-a-cause", **_in(_LONG_LOOP))
 def fifo_is_suboptimal(real: Any, queue: int, info: Any) -> int:
     """In FIFO every present is suboptimal."""

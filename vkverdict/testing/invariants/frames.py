@@ -197,6 +197,7 @@ def _judge_own_result(model: Model, call: Call, swapchain: SwapchainState, resul
             ("||", ("!=", first.result, expected), ("<", place, 0)),
             command=first.command,
             platform=surface.platform,
+            is_warning=first.command == PRESENT,  # Only the acquire's page says what later presents must do.
             note=f"{first.command} had found the swapchain out of date",
         )
     swapchain.presents += 1

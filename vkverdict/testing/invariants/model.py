@@ -36,7 +36,7 @@ class Breach(Finding):
     """That of the call's surface, which need not be the case's."""
     variant: str = ""
     is_warning: bool = False
-    """Though the rule is a must. The variant then says why."""
+    """Though the rule is a must. The name must then differ from that of a Fail."""
 
     @property
     def name(self) -> str:
@@ -175,9 +175,11 @@ class Model:
 
     def blocked_by(self, command: str, result: int) -> None:
         """A case could not go on after that error. It may have been kept from an earlier case."""
-        for name, error in list(self._errors.items()):
-            if error.call and (error.command, result_of(error.call)) == (command, result):
-                del self._errors[name]
+        for breaches in (self._errors, self._found):
+            for name, one in list(breaches.items()):
+                is_error = one.requirement == errors.HAS_A_CAUSE
+                if is_error and one.call and (one.command, result_of(one.call)) == (command, result):
+                    del breaches[name]
         if breach := self._refusals.get((command, result)):
             self.report(breach)
 

@@ -57,20 +57,17 @@ def capabilities_given(model: Model, call: Call, arguments: Arguments) -> None:
     check: Callable[..., bool] = partial(model.check, **about(surface))
     if check("valid-usage-for-pointers.output-is-written", call, partial(_expect_written, found)):
         surface.capabilities = found
-        for rule, (names, holds) in CAPABILITY_RULES.items():
-            if not holds(found):
-                check(
-                    f"VkSurfaceCapabilitiesKHR.{rule}",
-                    call,
-                    partial(_expect_members, found, names, holds, call),
-                )
+        # An answer that is all wrong is one defect, so the first broken rule stands for the rest.
+        if rule := next((rule for rule, (_, holds) in CAPABILITY_RULES.items() if not holds(found)), ""):
+            check(f"VkSurfaceCapabilitiesKHR.{rule}", call, partial(_expect_members, found, rule, call))
 
 
 def _expect_written(found: Struct) -> None:
     expect_none(unwritten_in(found), "members left unwritten")
 
 
-def _expect_members(found: Struct, names: str, holds: Callable[[Struct], object], call: Call) -> None:
+def _expect_members(found: Struct, rule: str, call: Call) -> None:
+    names, holds = CAPABILITY_RULES[rule]
     values = [getattr(found, name) for name in names.split()]
     expect(holds(found), f"{', '.join(names.split())} as the rule says", values, call)
 

@@ -142,6 +142,7 @@ def noticed_late(real: Any, device: int, swapchain: int, *rest: Any) -> int:
 @swapchain_oddity(
     "changed-window-times-out",
     ACQUIRE,
+    may_warn=True,
     also=WINDOW_HOOKS,
     reaches=("*.frames-end-when-out-of-date.*", "*-window-takes-frames.*", "*.picture-returns-with-window.*"),
 )

@@ -24,7 +24,7 @@ from vkverdict.testing.invariants.state import (
 from vkverdict.testing.verbs import expect, expect_equal, expect_none
 
 ACQUIRE, PRESENT = "vkAcquireNextImageKHR", "vkQueuePresentKHR"
-STAYS_SUBOPTIMAL = "wsi-swapchain.suboptimal-has-a-cause"
+_STAYS_SUBOPTIMAL = "wsi-swapchain.suboptimal-has-a-cause"
 _SIGNALS = (f"{ACQUIRE}.semaphore-is-signaled", f"{ACQUIRE}.fence-is-signaled")
 _PRESENT_FENCE = "VkSwapchainPresentFenceInfoKHR.present-fence-is-signaled"
 _BY_PRECEDENCE = (
@@ -65,24 +65,19 @@ def acquired(model: Model, call: Call, arguments: Arguments) -> None:
 def _judge_index(model: Model, call: Call, swapchain: SwapchainState) -> None:
     if (index := call.entry.record.get("gave", {}).get("pImageIndex")) is None:
         return
-    found = partial(model.found, platform=swapchain.surface.platform)
-    place, count = Place(call.entry, "pImageIndex"), len(swapchain.images)
-    if 0 < count <= index:
-        observed, limit = call.outputs["pImageIndex"].value, swapchain.images.length
-        found(f"{ACQUIRE}.index-is-in-range", call, f"an index below {count}", observed, ("<", place, limit))
-    elif index in swapchain.held and not swapchain.is_shared:
-        holds = ("!=", place, Place(swapchain.held[index].entry, "pImageIndex"))
-        note = f"the application holds {sorted(swapchain.held)}"
-        found(
-            f"{ACQUIRE}.held-image-is-not-returned",
-            call,
-            "an image that is not held",
-            index,
-            holds,
-            note=note,
-        )
-    else:
+    count = len(swapchain.images)
+    if not 0 < count <= index and (index not in swapchain.held or swapchain.is_shared):
         swapchain.held[index] = call
+        return
+    found = partial(model.found, platform=swapchain.surface.platform)
+    observed, place = call.outputs["pImageIndex"].value, Place(call.entry, "pImageIndex")
+    if index in swapchain.held:
+        rule, note = "held-image-is-not-returned", f"the application holds {sorted(swapchain.held)}"
+        holds = ("!=", place, Place(swapchain.held[index].entry, "pImageIndex"))
+        found(f"{ACQUIRE}.{rule}", call, "an image that is not held", observed, holds, note=note)
+    else:
+        limit = swapchain.images.length
+        found(f"{ACQUIRE}.index-is-in-range", call, f"an index below {count}", observed, ("<", place, limit))
 
 
 def _judge_timeout(model: Model, call: Call, swapchain: SwapchainState, timeout: int) -> None:
@@ -223,4 +218,4 @@ def _judge_suboptimal(
     else:
         return
     expected, holds = "VK_SUCCESS, since nothing has changed", ("!=", place, vk.VK_SUBOPTIMAL_KHR)
-    model.found(STAYS_SUBOPTIMAL, call, expected, observed, holds, platform=surface.platform)
+    model.found(_STAYS_SUBOPTIMAL, call, expected, observed, holds, platform=surface.platform)

@@ -23,6 +23,7 @@ Invariant = Callable[["Model", Call, Arguments], None]
 F = TypeVar("F", bound=Callable[..., None])
 _AFTER: dict[str, list[Invariant]] = {}
 _BEFORE: dict[str, Callable[["Model", Arguments], None]] = {}
+_MOST_ANSWERS = 64
 _HARMLESS_EVENTS = ("open window", "read window")
 
 
@@ -83,6 +84,8 @@ class Model:
         self.refresh_rates: dict[int, int] = {}
         """By display mode."""
         self.due: dict[int, Due] = {}
+        self.sound_answers: dict[object, Any] = {}
+        """Most answers are the same as an earlier one. One that broke no rule is not judged again."""
         self._found: dict[str, Breach] = {}
         self._errors: dict[str, Breach] = {}
         """Those that the case may yet notice."""
@@ -113,6 +116,10 @@ class Model:
                 if surface.window == details["window"]:
                     surface.changes += 1
                     surface.is_closed |= name == "close window"
+
+    def note_sound_answer(self, key: object, value: Any = True) -> None:
+        if len(self.sound_answers) < _MOST_ANSWERS:
+            self.sound_answers[key] = value
 
     def is_long_wait(self, timeout: int) -> bool:
         """As long as the suite waits for anything, so that a test does not expect it to time out."""

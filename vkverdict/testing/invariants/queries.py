@@ -12,7 +12,7 @@ from vkverdict.testing.invariants.state import SUCCESS, result_of
 from vkverdict.testing.verbs import expect, expect_none
 
 _CAPABILITIES = "vkGetPhysicalDeviceSurfaceCapabilities"
-RATE_FITS_CYCLE = "VkDisplayModeParametersKHR.rate-fits-refresh-cycle"
+_RATE_FITS_CYCLE = "VkDisplayModeParametersKHR.rate-fits-refresh-cycle"
 _RATE_TOLERANCE = 500
 """As one part in so many. That is twice the difference between 60 and 59.94 Hz."""
 
@@ -25,7 +25,7 @@ def _are_ordered(found: Struct) -> bool:
     return all(side[0] <= side[1] <= side[-1] for side in sides)
 
 
-CAPABILITY_RULES: dict[str, tuple[str, Callable[[Struct], object]]] = {
+_CAPABILITY_RULES: dict[str, tuple[str, Callable[[Struct], object]]] = {
     "min-image-count-is-positive": ("minImageCount", lambda it: it.minImageCount >= 1),
     "max-image-count-is-zero-or-enough": (
         "maxImageCount",
@@ -50,16 +50,23 @@ CAPABILITY_RULES: dict[str, tuple[str, Callable[[Struct], object]]] = {
 @after(f"{_CAPABILITIES}KHR", f"{_CAPABILITIES}2KHR", f"{_CAPABILITIES}2EXT")
 def capabilities_given(model: Model, call: Call, arguments: Arguments) -> None:
     surface, output = model.surface_in(arguments[1]), call.outputs.get("pSurfaceCapabilities")
-    if not (surface and output) or result_of(call) != SUCCESS or surface.last_answer == output.raw:
+    if not (surface and output) or result_of(call) != SUCCESS:
         return
-    surface.last_answer, surface.capabilities, found = output.raw, None, output.value
-    found = found.surfaceCapabilities if "surfaceCapabilities" in found.members else found
+    surface.capabilities = model.sound_answers.get(output.raw)
+    if surface.capabilities:
+        return
+    found = (
+        output.value.surfaceCapabilities if "surfaceCapabilities" in output.value.members else output.value
+    )
     check: Callable[..., bool] = partial(model.check, **about(surface))
-    if check("valid-usage-for-pointers.output-is-written", call, partial(_expect_written, found)):
-        surface.capabilities = found
-        # An answer that is all wrong is one defect, so the first broken rule stands for the rest.
-        if rule := next((rule for rule, (_, holds) in CAPABILITY_RULES.items() if not holds(found)), ""):
-            check(f"VkSurfaceCapabilitiesKHR.{rule}", call, partial(_expect_members, found, rule, call))
+    if not check("valid-usage-for-pointers.output-is-written", call, partial(_expect_written, found)):
+        return
+    surface.capabilities = found
+    # An answer that is all wrong is one defect, so the first broken rule stands for the rest.
+    if rule := next((rule for rule, (_, holds) in _CAPABILITY_RULES.items() if not holds(found)), ""):
+        check(f"VkSurfaceCapabilitiesKHR.{rule}", call, partial(_expect_members, found, rule, call))
+    else:
+        model.note_sound_answer(output.raw, found)
 
 
 def _expect_written(found: Struct) -> None:
@@ -67,7 +74,7 @@ def _expect_written(found: Struct) -> None:
 
 
 def _expect_members(found: Struct, rule: str, call: Call) -> None:
-    names, holds = CAPABILITY_RULES[rule]
+    names, holds = _CAPABILITY_RULES[rule]
     values = [getattr(found, name) for name in names.split()]
     expect(holds(found), f"{', '.join(names.split())} as the rule says", values, call)
 
@@ -81,7 +88,7 @@ def refresh_cycle_given(model: Model, call: Call, arguments: Arguments) -> None:
     rate, given = swapchain.surface.refresh_rate, output.value.members["refreshDuration"]
     if rate and given is not UNWRITTEN and int(given):
         fits = partial(expect_cycle_of_rate, output.value.refreshDuration, rate, call)
-        model.check(RATE_FITS_CYCLE, call, fits, platform=swapchain.surface.platform)
+        model.check(_RATE_FITS_CYCLE, call, fits, platform=swapchain.surface.platform)
 
 
 def expect_cycle_of_rate(nanoseconds: int, millihertz: int, call: Call) -> None:

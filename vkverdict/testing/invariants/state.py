@@ -25,8 +25,6 @@ class SurfaceState:
     is_closed: bool = False
     capabilities: Struct | None = None
     """The latest answer."""
-    last_answer: bytes = b""
-    """Its bytes, so that the same answer is not judged again."""
     counts: dict[str, int] = field(default_factory=dict)
     """By command, the latest count from a query with no array."""
     refresh_rate: int = 0
@@ -88,6 +86,8 @@ def links(structure: Struct) -> Iterator[Struct]:
 
 def chained(structure: Struct, name: str) -> list[Any]:
     """The array of that name in an input's chain, which has an element for each swapchain. Or none."""
+    if not member(structure, "pNext"):
+        return []
     arrays = (member(link, name, None) for link in links(structure))
     return next((list(array) for array in arrays if isinstance(array, list | tuple)), [])
 

@@ -181,9 +181,8 @@ class Player:
             call = present(
                 images, *chain_for(options, entries), wait=wait, results="results" in options, **members
             )
-        max((played for played, _, _ in frame), key=lambda one: one.may_be_out_of_date).expect_accepted(
-            call, note
-        )
+        likeliest_cause = max((played for played, _, _ in frame), key=lambda one: one.is_disturbed)
+        likeliest_cause.expect_accepted(call, note)
         for (played, _, _), entry in zip(frame, entries, strict=True):
             played.record_present(entry, options, call, note)
 

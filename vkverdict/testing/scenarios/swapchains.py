@@ -56,7 +56,11 @@ class PlayedSwapchain:
             wsi.support.capabilities.minImageCount, wsi.support.min_image_count(list(modes)) if modes else 0
         )
         self.most_held = max(len(swapchain.images) - int(kept), 0) + 1
-        self.may_be_out_of_date = self.is_out_of_date = self._has_released = False
+        self.is_out_of_date = self._has_released = False
+        self.is_disturbed = False
+        """It is retired, or its window has changed."""
+        self.is_last_try = False
+        """Those before it went out of date with no cause, and before their first present."""
         self._presents = self._switches = self._timing_requests = 0
         self._drawn: dict[tuple[int, int], int] = {}
         self._aliases: dict[int, int] = {}
@@ -68,12 +72,19 @@ class PlayedSwapchain:
         )
 
     def expect_accepted(self, call: Call, note: str) -> bool:
-        """False if the swapchain has gone out of date, and had a reason to."""
-        if self.may_be_out_of_date and call.result == OUT_OF_DATE:
-            self.is_out_of_date = True
-        else:
+        """False if the swapchain has gone out of date."""
+        if not self._goes_out_of_date(call, note):
             self.wsi.expect_success(call, note=note)
         return not call.failed
+
+    def _goes_out_of_date(self, call: Call, note: str) -> bool:
+        """Where that has no cause, an invariant warns of it."""
+        if call.result != OUT_OF_DATE or (self.is_last_try and not self.is_disturbed):
+            return False
+        if not self.is_disturbed:
+            self.wsi.handle_external_error(call, note)
+        self.is_out_of_date = True
+        return True
 
     def expect_acquired(self, options: Options, note: str) -> None:
         """Acquires one more image, if that is sure to succeed, and waits until it may be used."""
@@ -85,8 +96,7 @@ class PlayedSwapchain:
         acquired = self._acquire(options, 0 if signal == "fence" else None, fence)
         if not self.expect_accepted(acquired.call, note):
             return
-        if acquired.was_held or acquired.index not in swapchain.held:
-            swapchain.index_of(acquired)  # It blocks the case, and the rule on indices reports it.
+        swapchain.require_free(acquired)
         if acquired.fence:
             self.wsi.expect_signaled(swapchain.wait_for_fence(acquired.fence), "fence", acquired.call, note)
         if acquired.semaphore:
@@ -138,7 +148,7 @@ class PlayedSwapchain:
             entry.mode = self.tour[self._switches % len(self.tour)]
             self._switches += 1
         if self._timed and options.get("timing") in ("ext", "ext-zero"):
-            if not self.may_be_out_of_date:
+            if not (self.is_disturbed or self.is_out_of_date):
                 self._timed.read()
             has_room = self._timing_requests - self._complete_reports < MAX_REPORTS
             entry.timing = Struct(
@@ -164,9 +174,7 @@ class PlayedSwapchain:
         if self._last_id and not self.is_out_of_date:
             (command, present_id), self._last_id = self._last_id, None
             wait = wait_for_present(self.wsi, command, self.swapchain, present_id)
-            if self.may_be_out_of_date and wait.result == OUT_OF_DATE:
-                self.is_out_of_date = True
-            else:
+            if not self._goes_out_of_date(wait, note):
                 expect_completion(self.wsi, wait, note)
 
     def expect_fences_signaled(self) -> None:
@@ -178,7 +186,7 @@ class PlayedSwapchain:
         """The last id completes, each present fence is signaled, and each request for timing is answered."""
         self.expect_id_complete(note)
         self.expect_fences_signaled()
-        if self._timed and self._timing_requests and not self.may_be_out_of_date:
+        if self._timed and self._timing_requests and not (self.is_disturbed or self.is_out_of_date):
             self._timed.read_until(lambda: self._complete_reports >= self._timing_requests)
             missing = max(self._timing_requests - self._complete_reports, 0)
             expected = "a complete timing report for each present that asked for one"
@@ -197,7 +205,7 @@ class PlayedSwapchain:
             if acquired.call.result not in (vk.VK_NOT_READY, vk.VK_TIMEOUT):
                 return acquired
         limit = vk.UINT64_MAX if timeout == "infinite" else None
-        return retry_after_timeout(self.wsi, acquire, limit) if self.may_be_out_of_date else acquire(limit)
+        return retry_after_timeout(self.wsi, acquire, limit)
 
     def _expect_bound(self, index: int, note: str) -> None:
         alias = create_alias(self.swapchain)

@@ -13,6 +13,7 @@ from vkverdict.testing.surface.queries import UNDECIDED, size_of
 from vkverdict.testing.swapchain.frames import visible_pattern
 from vkverdict.testing.swapchain.images import extent
 from vkverdict.testing.swapchain.pictures import Picture, Size, new_pattern
+from vkverdict.testing.swapchain.render_loop import MOST_REPLACEMENTS
 from vkverdict.testing.swapchain.support import SurfaceSupport
 from vkverdict.testing.swapchain.texels import texels_of
 from vkverdict.testing.swapchain.wsi import Wsi
@@ -33,6 +34,8 @@ class PlayedWindow:
         self.current: PlayedSwapchain | None = None
         self.is_hidden = self.has_had_another_swapchain = False
         self._has_changed = self._is_resized = False
+        self._fruitless = 0
+        """How many swapchains in a row went out of date before they had presented."""
         self._retired: list[PlayedSwapchain] = []
         self._size: Size | None = None
         """For a surface whose size is that of its swapchain."""
@@ -41,7 +44,10 @@ class PlayedWindow:
         """One is created if there is none, or if it is out of date."""
         if self.current and not self.current.is_out_of_date:
             return self.current
-        played = self.expect_created(self.current.options if self.current else {}, note)
+        old = self.current
+        self._fruitless = self._fruitless + 1 if old and not old.swapchain.has_presented else 0
+        played = self.expect_created(old.options if old else {}, note)
+        played.is_last_try = self._fruitless >= MOST_REPLACEMENTS
         self.expect_retired_destroyed()
         return played
 
@@ -54,7 +60,7 @@ class PlayedWindow:
         if self._size:
             info = info.but(imageExtent=extent(self._size))
         if old:
-            info, old.may_be_out_of_date = info.but(oldSwapchain=old.swapchain.handle), True
+            info, old.is_disturbed = info.but(oldSwapchain=old.swapchain.handle), True
             self._retired.append(old)
             self.has_had_another_swapchain = True
         passed = with_chained_usage(info) if options.get("usage") == "chained" else info
@@ -68,7 +74,7 @@ class PlayedWindow:
         swapchain.info = info
         self.current = PlayedSwapchain(wsi, swapchain, options, modes, self._queue_lock)
         # A driver may learn of a change only after the next swapchain was made.
-        self.current.may_be_out_of_date, self._is_resized = self._has_changed, False
+        self.current.is_disturbed, self._is_resized = self._has_changed, False
         return self.current
 
     def expect_retired_destroyed(self) -> None:
@@ -115,4 +121,4 @@ class PlayedWindow:
     def _note_change(self) -> None:
         self._has_changed = True
         if self.current:
-            self.current.may_be_out_of_date = True
+            self.current.is_disturbed = True

@@ -104,3 +104,9 @@ def test_a_bad_scenario_file_is_named(tmp_path, name, text, message):
     (tmp_path / "cts/test_scenarios.py").write_text(code_blocks("exploring.md", "python")[0])
     run = rig.run_cli("list", f"--suite={tmp_path}")
     assert (run.exit_code, message in run.stderr, "Traceback" in run.output) == (2, True, False)
+
+
+def test_a_platform_that_the_driver_keeps_from_starting_fails_the_search(tmp_path, any_lavapipe):
+    run = explore(tmp_path / "out", "--scenarios=1", "--inject=mode-query-fails", driver=any_lavapipe)
+    assert (run.exit_code, run.statuses) == (1, {f"{RULE}.explored": "Missing"})
+    assert "VK_ERROR_UNKNOWN" in run.stdout

@@ -77,6 +77,8 @@ class Combinations:
             # What a failure has left in the driver must not fail the next scenario.
             is_clean = last.result.verdict in PASS_OR_SKIP
             last = self._play(case, scenario, Place.SAME_PROCESS if is_clean else Place.NEW_PROCESS, [])
+            if last.needs_new_process:
+                last = self._play(case, scenario, Place.NEW_PROCESS, [])
             asked.returned, asked.calls = asked.returned | last.returned, asked.calls + last.calls
             return last
 
@@ -104,7 +106,7 @@ class Combinations:
         else:
             attempt = self._unplayed(search, case, set(variant.split(JOINT)) - {UNREDUCED_CASE})
         for name, found in search.breaches.items():
-            if found.variant == variant:
+            if found.variant == variant and all(one.name != name for one in attempt.met):
                 met = [replace(one, note=found.note) for one in found.attempt.met if one.name == name]
                 attempt = replace(
                     attempt, met=attempt.met + met, change=attempt.change or found.attempt.change
@@ -125,6 +127,9 @@ class Combinations:
         if cause.attempt.block or cause.attempt.result.verdict in (Status.SKIP, Status.MISSING):
             return cause.attempt
         owner = f"{RULE}.{case.platform}.{cause.variant}"
+        if cause.attempt.result.verdict is Status.WARN:  # That is legal, so no case has to fail for it.
+            why = f"its scenarios need what warns in {owner}"
+            return HostAttempt(skipped(case.name, SkipKind.NOTHING_TO_CHECK, why))
         result = skipped(case.name, SkipKind.BLOCKED, f"its scenarios need what fails in {owner}")
         if self._gate.knows(owner, cause.attempt.result.verdict):
             return HostAttempt(replace(result, blocked_by=[owner]))

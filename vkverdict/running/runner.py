@@ -11,11 +11,12 @@ from vkverdict.drivers.finding import Driver, find_drivers
 from vkverdict.errors import SetupError
 from vkverdict.gate.attempts import Place, conclude_breaches
 from vkverdict.gate.policy import Gate
-from vkverdict.results.model import CaseResult, Identity, SkipKind
+from vkverdict.results.model import CaseResult, Identity, SkipKind, Status
 from vkverdict.results.wording import unavailable_platform_message
 from vkverdict.running import selection
 from vkverdict.running.attempter import HostAttempt
 from vkverdict.running.blame import Blame
+from vkverdict.running.blocks import unowned
 from vkverdict.running.combinations import offer_in, plain_case
 from vkverdict.running.console import Console
 from vkverdict.running.hosts import Hosts
@@ -121,7 +122,9 @@ class Runner:
 
     def offer(self, platform: str) -> Offer | CaseResult:
         """What scenarios can use on that platform, or the result that says why none can be played."""
-        attempt = self._stack.attempter.attempt(plain_case(self.index, platform), Place.SAME_PROCESS, [])
+        attempt = self._stack.attempter.attempt(plain_case(self.index, platform), Place.NEW_PROCESS, [])
+        if attempt.block and attempt.result.verdict is Status.SKIP:  # No other case will report the fault.
+            return unowned(attempt.result, attempt.block.fault)
         return offer_in(attempt) or attempt.result
 
     def play(self, platform: str, scenario: Scenario) -> CaseResult:

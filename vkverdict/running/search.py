@@ -80,12 +80,11 @@ class Search:
             else:
                 self.failures.append(found := self._reduced_failure(row, attempt))
                 self._move_past(found)
-        reported = {breach.name for found in self.failures for breach in found.attempt.met}
-        self.breaches = {
-            name: self._reduced(first, partial(_has_met, name))
-            for name, first in list(self.breaches.items())
-            if name not in reported
-        }
+        # One that came with a failure needs no trials of its own. Trials may meet further breaches.
+        settled = {breach.name: found for found in self.failures for breach in found.attempt.met}
+        while name := next((name for name in self.breaches if name not in settled), ""):
+            settled[name] = self._reduced(self.breaches[name], partial(_has_met, name))
+        self.breaches = settled
 
     @property
     def _plain_fails(self) -> bool:

@@ -8,8 +8,7 @@ from tests.plugin.small_runs import CASES, FIFO, REFERENCE
 from tests.results.made_up_runs import case, command, identity, run_of, saved
 from tests.rig import CHECKOUT, run_suite
 from vkverdict import __version__
-from vkverdict.gate.baseline import read_baselines
-from vkverdict.gate.origin import Origin, newest_origin
+from vkverdict.gate.origin import Origin, read_with_origin
 from vkverdict.gate.policy import Gate
 from vkverdict.results.store import load_run
 
@@ -26,7 +25,8 @@ def known(tmp_path):
 
 def gate_for(known, text, **settings):
     known.write_text(text)
-    return Gate(read_baselines([known]), baseline_origin=newest_origin([known]), **settings)
+    entries, origin = read_with_origin([known])
+    return Gate(entries, baseline_origin=origin, **settings)
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ def test_only_what_the_suite_changed_is_marked_and_can_be_allowed(known, result,
 )
 def test_the_release_of_a_baseline(known, text, release, is_recorded):
     known.write_text(text)
-    assert newest_origin([known]) == Origin(release, str(known), is_recorded)
+    assert read_with_origin([known])[1] == Origin(release, str(known), is_recorded)
 
 
 def test_an_update_records_the_driver_and_the_release_and_keeps_what_people_wrote(known, tmp_path):

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vkverdict.catalogue.releases import oldest_release_with
-from vkverdict.gate.baseline import parse_baseline
+from vkverdict.gate.baseline import BaselineEntry, index_entries, parse_baseline
 from vkverdict.results.model import Run
 from vkverdict.results.wording import one_line, stack_title
 from vkverdict.textfile import read_lines
@@ -28,9 +28,16 @@ class Origin(NamedTuple):
         return f"{self.file} {says} {self.release}"
 
 
-def newest_origin(baselines: Iterable[Path]) -> Origin:
-    """The newest, because that puts the fewest results down to the suite."""
-    return max(map(_origin_of, baselines), key=lambda origin: version_in(origin.release), default=Origin())
+def read_with_origin(baselines: Iterable[Path]) -> tuple[dict[str, BaselineEntry], Origin]:
+    """Their entries, and the newest origin, because that puts the fewest results down to the suite."""
+    entries, origins = list[BaselineEntry](), list[Origin]()
+    for path in baselines:
+        lines = read_lines(path, "baseline")  # Only once: it may be a pipe.
+        entries += (own := list(parse_baseline(lines, str(path))))
+        recorded = _record_in(lines)[1]
+        release = recorded or oldest_release_with(entry.name for entry in own)
+        origins.append(Origin(release, str(path), bool(recorded)))
+    return index_entries(entries), max(origins, key=lambda one: version_in(one.release), default=Origin())
 
 
 def with_origin(lines: list[str], run: Run) -> list[str]:
@@ -48,14 +55,6 @@ def with_origin(lines: list[str], run: Run) -> list[str]:
     if not lines:
         return [record]
     return [record, "", *lines] if release else lines
-
-
-def _origin_of(path: Path) -> Origin:
-    lines = read_lines(path, "baseline")
-    if release := _record_in(lines)[1]:
-        return Origin(release, str(path))
-    names = (entry.name for entry in parse_baseline(lines, str(path)))
-    return Origin(oldest_release_with(names), str(path), is_recorded=False)
 
 
 def _record_in(lines: list[str]) -> tuple[int | None, str]:

@@ -8,7 +8,7 @@ from vkverdict.catalogue.releases import ADDED, changes_to
 from vkverdict.gate.baseline import BaselineEntry
 from vkverdict.gate.origin import Origin
 from vkverdict.gate.patterns import Pattern, first_match
-from vkverdict.results.model import FAILURES, CaseResult, SkipKind, Status, skipped
+from vkverdict.results.model import ANY_CASE, FAILURES, PASS_OR_SKIP, CaseResult, SkipKind, Status, skipped
 from vkverdict.results.outcome import fails_gate
 
 _LOST = "lost coverage: this case passed in the run given by --since, and "
@@ -27,9 +27,9 @@ class Gate:
     strict_warnings: bool = False
     ignores_driver: bool = False
     """A failure that also occurs without the layers or the other drivers is expected."""
+    allow_suite_changes: bool = False
     baseline_origin: Origin = field(default_factory=Origin)
     since_origin: Origin = field(default_factory=Origin)
-    allow_suite_changes: bool = False
     planned: frozenset[str] | None = None
     """The cases that were selected, in all shards. None stands for every case."""
 
@@ -81,13 +81,10 @@ class Gate:
 
     def after_comparison(self, case: CaseResult) -> CaseResult:
         """For a judged case that has also run without the layers or the other drivers."""
-        if (
-            self.ignores_driver
-            and case.occurs
-            and not case.caused_by
-            and fails_gate(case, self.strict_warnings)
-        ):
-            reason = case.known_reason or f"It occurs {case.occurs}."
+        is_allowed = case.suite_change and case.status is Status.EXPECTED_FAIL
+        is_drivers = case.occurs and not case.caused_by
+        if self.ignores_driver and is_drivers and (is_allowed or fails_gate(case, self.strict_warnings)):
+            reason = case.known_reason or _why_ignored(case)
             return replace(
                 case, gated=Status.EXPECTED_FAIL, known_reason=reason, gate_note="", suite_change=""
             )
@@ -95,7 +92,11 @@ class Gate:
 
     def _entry(self, case: CaseResult) -> BaselineEntry | None:
         is_excluded = is_inconclusive(case) and case.verdict is Status.SKIP
-        return None if is_excluded else self.baseline.get(case.name) or self.shipped.get(case.name)
+        # An attempt that does not meet a breach is no sign that the driver has improved.
+        is_unmet = case.name.endswith(ANY_CASE) and case.verdict in PASS_OR_SKIP
+        if is_excluded or is_unmet:
+            return None
+        return self.baseline.get(case.name) or self.shipped.get(case.name)
 
     def _against(self, case: CaseResult, entry: BaselineEntry) -> CaseResult:
         if entry.expects not in FAILURES and not (self.strict_warnings and entry.expects is Status.WARN):
@@ -120,6 +121,15 @@ def is_a_loss(case: CaseResult) -> bool:
     return case.gate_note.startswith(_LOST)
 
 
+def is_ignored(case: CaseResult) -> bool:
+    """Whether only --ignore-driver-failures expects it."""
+    return case.known_reason == _why_ignored(case)
+
+
+def _why_ignored(case: CaseResult) -> str:
+    return f"It occurs {case.occurs}."
+
+
 def is_inconclusive(case: CaseResult) -> bool:
     """Whether the result says only how this run went, and nothing of how the driver behaves."""
     if case.verdict is Status.MISSING:
@@ -140,9 +150,9 @@ def gate_to_plain(gate: Gate) -> dict[str, Any]:
             gate.repeat,
             gate.strict_warnings,
             gate.ignores_driver,
+            gate.allow_suite_changes,
         ),
         "origins": [tuple(gate.baseline_origin), tuple(gate.since_origin)],
-        "allow_suite_changes": gate.allow_suite_changes,
     }
 
 
@@ -154,5 +164,4 @@ def gate_from_plain(plain: dict[str, Any]) -> Gate:
     skips, flakes = ([Pattern(re.compile(text), place) for text, place in each] for each in plain["patterns"])
     gate = Gate(baseline, shipped, skips, flakes, *plain["settings"])
     gate.baseline_origin, gate.since_origin = (Origin(*origin) for origin in plain["origins"])
-    gate.allow_suite_changes = plain["allow_suite_changes"]
     return gate

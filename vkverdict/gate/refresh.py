@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from vkverdict.gate.baseline import index_entries, is_of_another_suite, parse_baseline, split_line
 from vkverdict.gate.origin import with_origin
-from vkverdict.gate.policy import is_a_loss, is_inconclusive
+from vkverdict.gate.policy import is_a_loss, is_ignored, is_inconclusive
 from vkverdict.results.model import FAILURES, FLAKES, REQUIRE_PREFIX, CaseResult, Run, Status
 from vkverdict.results.wording import one_line, simulation_notice
 
@@ -49,7 +49,7 @@ def refresh_baseline(
     new = [
         case
         for name, case in sorted(cases.items())
-        if name not in listed and _needs_entry(case, run.strict_warnings)
+        if name not in listed and _needs_entry(case, run.strict_warnings) and not is_ignored(case)
     ]
     outcome.added = [case.name for case in new]
     _append(outcome.lines, new, reason)

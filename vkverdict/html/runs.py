@@ -8,7 +8,7 @@ from pathlib import Path
 
 from vkverdict.html.trend import Series
 from vkverdict.results.findings import known_defect
-from vkverdict.results.model import PASS_OR_SKIP, TEARDOWN, UNJUDGED, Run
+from vkverdict.results.model import PASS_OR_SKIP, Run
 from vkverdict.results.store import load_run, results_file
 from vkverdict.results.wording import stack_title
 from vkverdict.tracking.history import series_of
@@ -54,7 +54,7 @@ def read_runs(paths: Iterable[Path]) -> Runs:
     for run in kept.values():
         for case in (case for case in run.cases if case.verdict not in PASS_OR_SKIP):
             case.finding = case.finding or known_defect(case, run.identity)
-    return Runs(_labelled(kept, _dropped(kept, series.values())), list(series.values()), len(distinct))
+    return Runs(_labelled(kept, series), list(series.values()), len(distinct))
 
 
 def _without_repeats(paths: Iterable[Path]) -> list[Path]:
@@ -65,23 +65,13 @@ def _without_repeats(paths: Iterable[Path]) -> list[Path]:
     return list(by_file.values())
 
 
-def _dropped(runs: dict[str, Run], series: Iterable[Series]) -> dict[str, set[str]]:
-    dropped = {}
-    for each in series:
-        earlier = set[str]()
-        for source in (step.point.source for step in each.steps() if step.point.source in runs):
-            tested = {case.name for case in runs[source].cases if case.verdict not in UNJUDGED}
-            dropped[source] = earlier - tested - {TEARDOWN}
-            earlier |= tested
-    return dropped
-
-
-def _labelled(runs: dict[str, Run], dropped: dict[str, set[str]]) -> list[ShownRun]:
+def _labelled(runs: dict[str, Run], series: dict[str, Series]) -> list[ShownRun]:
     uses = Counter(_title(run) for run in runs.values())
     shown = []
     for number, (source, run) in enumerate(runs.items(), 1):
         label = _title(run) + (f", run {number}" if uses[_title(run)] > 1 else "")
-        shown.append(ShownRun(number, label, source, run, dropped[source]))
+        dropped = series[series_of(run.identity)].dropped_in(source)
+        shown.append(ShownRun(number, label, source, run, dropped))
     return shown
 
 

@@ -50,8 +50,11 @@ class Series:
 
     def steps(self) -> list[Step]:
         """Oldest first."""
-        points = zip(self._timeline.points(), self._timeline.dropped_counts(), strict=True)
-        return [Step(point, *self._counts[point.source], dropped) for point, dropped in points]
+        points = self._timeline.dropped()
+        return [Step(point, *self._counts[point.source], len(dropped)) for point, dropped in points]
+
+    def dropped_in(self, source: str) -> set[str]:
+        return next(names for point, names in self._timeline.dropped() if point.source == source)
 
     def changes(self) -> list[Change]:
         """Regressions first, and of each kind the latest first."""

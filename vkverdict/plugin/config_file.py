@@ -13,7 +13,7 @@ from vkverdict.textfile import read_lines
 
 DEFAULT_FILE = "vkverdict.toml"
 _ADDED_UP = ("baseline", "skips", "flakes", "require", "suite")
-_GATING = ("baseline", "flakes", "retries", "since")
+_GATING = ("baseline", "flakes", "retries", "since", "ignore-driver-failures")
 _WANTED = {
     bool: "true or false",
     int: "a whole number",

@@ -9,7 +9,7 @@ import pytest
 from vkverdict.catalogue.suites import add_suites
 from vkverdict.errors import SetupError, refuse_empty_words
 from vkverdict.gate.baseline import read_baselines
-from vkverdict.gate.origin import Origin, newest_origin
+from vkverdict.gate.origin import Origin, read_with_origin
 from vkverdict.gate.patterns import read_patterns
 from vkverdict.gate.policy import Gate, gate_from_plain, gate_to_plain
 from vkverdict.gate.resume import StoppedRun, read_stopped_run, stopped_run_from_plain
@@ -76,10 +76,10 @@ def read_plan(config: pytest.Config) -> Plan:
 
 
 def plan_from(values: Values, invocation: str) -> Plan:
-    baselines = [Path(name) for name in values["baseline"] if name != "auto"]
+    baseline, origin = read_with_origin(Path(name) for name in values["baseline"] if name != "auto")
     passed_before, since = passed_in(Path(values["since"])) if values["since"] else (frozenset(), Origin())
     gate = Gate(
-        baseline=read_baselines(baselines),
+        baseline=baseline,
         skips=read_patterns(map(Path, values["skips"]), "skips list"),
         flakes=read_patterns(map(Path, values["flakes"]), "flakes list"),
         passed_before=passed_before,
@@ -87,7 +87,7 @@ def plan_from(values: Values, invocation: str) -> Plan:
         repeat=values["repeat"],
         strict_warnings=values["strict-warnings"],
         ignores_driver=values["ignore-driver-failures"],
-        baseline_origin=newest_origin(baselines) if baselines else since,
+        baseline_origin=origin if origin.release else since,
         since_origin=since,
         allow_suite_changes=values["allow-suite-changes"],
     )

@@ -72,10 +72,8 @@ class BlockedCaseResolver:
         owners = rules_for_failed_call(command) if refusal else rules_for_breach(command, rule)
         block, platform = Block("", tuple(owners), refusal), breach.platform or case.platform
         owner, failed = self._search(block, platform, breach.verdict)
-        if owner and (failure := self._failures[owner]):
-            is_listed = self._gate.judge(failure).status is Status.EXPECTED_FAIL
-            if is_listed or self._gate.knows(owner.name):
-                return owner, failed
+        if owner and (failure := self._failures[owner]) and self._gate.knows(owner.name, failure.verdict):
+            return owner, failed
         return None, ()
 
     def _failing_owners(

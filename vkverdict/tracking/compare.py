@@ -68,7 +68,7 @@ def compare_runs(old: Run, new: Run) -> RunDiff:
 
 
 def _set_up(run: Run) -> tuple[object, ...]:
-    names = ("device_name", "loader_version", "layers", "variables", "injected")
+    names = ("device_name", "loader_version", "layers", "other_drivers", "variables", "injected")
     return build_title(run.identity), *(getattr(run.identity, name) for name in names)
 
 

@@ -119,14 +119,13 @@ class Timeline:
     def points(self) -> list[Point]:
         return [point for point, _ in self._in_order()]
 
-    def dropped_counts(self) -> list[int]:
-        """For each point, how many cases an earlier run tested and this one did not."""
-        counts, earlier = [], set[int]()
-        for _, row in self._in_order():
-            tested = set(itertools.compress(itertools.count(), row))
-            counts.append(len(earlier - tested - {self._columns.get(TEARDOWN)}))
+    def dropped(self) -> Iterator[tuple[Point, set[str]]]:
+        """Each point, with the cases that an earlier run tested and this one did not."""
+        earlier = set[str]()
+        for point, row in self._in_order():
+            tested = set(itertools.compress(self._columns, row))
+            yield point, earlier - tested - {TEARDOWN}
             earlier |= tested
-        return counts
 
     def _in_order(self) -> list[tuple[Point, bytearray]]:
         self._rows.sort(key=lambda row: (_moment(row[0].started), row[0].source))

@@ -10,7 +10,7 @@ from vkverdict.testing.core.context import Context
 from vkverdict.testing.core.workers import Worker, results_of
 from vkverdict.testing.scenarios.creation import POISON_POINTER, TIMING_FLAG
 from vkverdict.testing.scenarios.devices import wsi_for
-from vkverdict.testing.scenarios.presents import chain_for
+from vkverdict.testing.scenarios.presents import chain_for, outside_small_regions
 from vkverdict.testing.scenarios.swapchains import PlayedSwapchain
 from vkverdict.testing.scenarios.windows import Needs, PlayedWindow
 from vkverdict.testing.surface.surfaces import new_surface
@@ -170,7 +170,6 @@ class Player:
             return
         form = options.get("wait", "")
         entries = [played.entry(index, picture, options, switches) for played, index, picture in frame]
-        members = {"pWaitSemaphores": POISON_POINTER} if form == "none-poison" else {}
         images = [(played.swapchain, index) for played, index, _ in frame]
         with self._queue_lock:
             wait = [
@@ -178,6 +177,7 @@ class Player:
                 for played, index, picture in frame
                 for one in played.draw(index, picture, _WAIT_SEMAPHORES[form])
             ]
+            members = {"pWaitSemaphores": POISON_POINTER} if form == "none-poison" and not wait else {}
             call = present(
                 images, *chain_for(options, entries), wait=wait, results="results" in options, **members
             )
@@ -188,6 +188,8 @@ class Player:
 
     def _expect_shown(self, window: PlayedWindow, picture: Picture, note: str) -> None:
         played, screen = window.expect_swapchain(note), Screen(window.wsi)
+        if played.has_partial_presents:
+            picture = outside_small_regions(picture, played.swapchain.size)
         # A late frame of an earlier swapchain may replace the picture, so it is presented until it stays.
         for _ in screen.polls() if window.has_had_another_swapchain else ():
             if screen.find_shown(played.swapchain, [picture]) is not None:

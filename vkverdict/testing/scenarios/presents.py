@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from vkverdict.api import vk
@@ -84,6 +84,23 @@ def chain_for(options: Options, entries: Sequence[Entry]) -> list[Struct]:
     return chain
 
 
+def outside_small_regions(picture: Picture, size: Size) -> Picture:
+    """An X server may apply partial updates for one refresh in any order, so their pixels are not judged."""
+    width, height = picture.size
+    judged = set(range(width * height))
+    for left, top, across, down in _small_rectangles(size):
+        judged -= {
+            y * width + x for y in range(top, top + down) for x in range(left, min(left + across, width))
+        }
+    return replace(picture, judged=frozenset(judged))
+
+
+def _small_rectangles(size: Size) -> list[Rectangle]:
+    """These fit whichever way the image is turned."""
+    side = min(size)
+    return [(0, 0, 1, 1), (side // 3, side // 2, side // 2, side // 3)]
+
+
 def _region(form: str, entry: Entry) -> Struct:
     """The contents of other frames are not judged, so only that of a picture must name all that changed."""
     region, (width, height) = Struct("VkPresentRegionKHR"), entry.size
@@ -94,9 +111,8 @@ def _region(form: str, entry: Entry) -> Struct:
         rectangles = [(0, 0, width, height // 2), (0, height // 2, width, height - height // 2)]
     elif form == "null-rectangles":
         return region.but(rectangleCount=1)
-    else:  # These fit whichever way the image is turned.
-        side = min(width, height)
-        rectangles = [(0, 0, 1, 1), (side // 3, side // 2, side // 2, side // 3)][: 1 + entry.serial % 2]
+    else:
+        rectangles = _small_rectangles(entry.size)[: 1 + entry.serial % 2]
     return region.but(
         pRectangles=[
             Struct("VkRectLayerKHR", offset=Struct("VkOffset2D", x=x, y=y), extent=extent((across, down)))

@@ -56,13 +56,14 @@ class PlayedSwapchain:
             wsi.support.capabilities.minImageCount, wsi.support.min_image_count(list(modes)) if modes else 0
         )
         self.most_held = max(len(swapchain.images) - int(kept), 0) + 1
-        self.is_out_of_date = self._has_released = False
+        self.is_out_of_date = self.has_partial_presents = False
         self.is_disturbed = False
         """It is retired, or its window has changed."""
         self.is_last_try = False
         """Those before it went out of date with no cause, and before their first present."""
         self._presents = self._switches = self._timing_requests = 0
         self._drawn: dict[tuple[int, int], int] = {}
+        self._had_fence: dict[int, bool] = {}
         self._aliases: dict[int, int] = {}
         self._fences: list[tuple[int, Call, str]] = []
         self._last_id: tuple[str, int] | None = None
@@ -91,12 +92,12 @@ class PlayedSwapchain:
         swapchain, signal = self.swapchain, options.get("signal")
         if self.is_out_of_date or len(swapchain.held) >= self.most_held:
             return
-        # The validation layer loses track of a released image's semaphore, but not of its fence.
-        fence = swapchain.new_fence() if signal or self._has_released else 0
+        fence = swapchain.new_fence() if signal or options.get("wait", "").startswith("none") else 0
         acquired = self._acquire(options, 0 if signal == "fence" else None, fence)
         if not self.expect_accepted(acquired.call, note):
             return
         swapchain.require_free(acquired)
+        self._had_fence[int(acquired.index)] = bool(acquired.fence)
         if acquired.fence:
             self.wsi.expect_signaled(swapchain.wait_for_fence(acquired.fence), "fence", acquired.call, note)
         if acquired.semaphore:
@@ -107,9 +108,9 @@ class PlayedSwapchain:
             self._expect_bound(int(acquired.index), note)
 
     def expect_released(self, indices: Sequence[int], note: str) -> None:
-        """An image is drawn on only just before its present, so the device is not using a held one."""
         if indices:
-            self._has_released = True
+            with self._queue_lock:
+                self.wsi.queue.wait_idle()
             command = next(filter(self.wsi.device.has, RELEASES))
             self.wsi.expect_success(self.swapchain.release(command, indices), vk.VK_SUCCESS, note=note)
 
@@ -125,8 +126,10 @@ class PlayedSwapchain:
         return int(swapchain.held[-1 if hold == "reversed" else 0]) if swapchain.held else None
 
     def draw(self, index: int, picture: Picture | None, count: int) -> list[int]:
-        """Returns that many semaphores for the present to wait for. The caller has the queue's lock."""
+        """Returns `count` semaphores for the present to wait for. The caller has the queue's lock."""
         swapchain, alias = self.swapchain, self._aliases.get(index)
+        # The validation layer takes a present with no semaphore only after a wait for the acquire's fence.
+        count = count or int(not self._had_fence[index])
         for key in ((index, number) for number in range(count)):
             self._drawn[key] = self._drawn.get(key) or swapchain.new_semaphore()
         signal = [self._drawn[index, number] for number in range(count)]
@@ -139,6 +142,7 @@ class PlayedSwapchain:
 
     def entry(self, index: int, picture: Picture | None, options: Options, switches: bool) -> Entry:
         self._presents += 1
+        self.has_partial_presents |= options.get("regions") == "given"
         entry = Entry(index, self.swapchain.size, self._presents, picture)
         if options.get("ids") in ("id", "id2"):
             entry.present_id = entry.serial

@@ -23,7 +23,7 @@ _LARGEST_BLOCK = 1 << 30
 _MAX_REFUSALS = 48
 _GARBAGE = b"\xa5"
 _HEADER = 16
-"""Garbage before each block, so that giving the block to the C library's free() fails at once, every time."""
+"""Zeros before each block, so that giving the block to the C library's free() fails at once, every time."""
 # Never removed: a driver may call back after a case has ended, or still use memory that it leaked.
 _allocators: dict[int, "Allocator"] = {}
 _numbers = itertools.count(1)
@@ -85,6 +85,7 @@ class Allocator:
                 alignment = 16
             memory = ffi.new("char[]", _GARBAGE * (_HEADER + size + alignment))
             address = (start := number(memory) + _HEADER) + -start % alignment
+            ffi.memmove(ffi.cast("char *", address - _HEADER), bytes(_HEADER), _HEADER)
             self._blocks[address] = _Block(memory, size, scope)
             return address
 

@@ -10,13 +10,14 @@ import pytest
 from tests.results.made_up_runs import case, command, identity, run_of, saved
 from vkverdict.gate.attempts import Attempt, conclude_breaches, run_attempts
 from vkverdict.gate.baseline import index_entries, parse_baseline
+from vkverdict.gate.merge import driver_difference
 from vkverdict.gate.origin import Origin
 from vkverdict.gate.policy import Gate
 from vkverdict.gate.refresh import refresh_baseline
 from vkverdict.html.runs import read_runs
 from vkverdict.plugin.config_file import complete_values
 from vkverdict.plugin.plan import plan_from
-from vkverdict.results.model import Occurs
+from vkverdict.results.model import Identity, Occurs
 from vkverdict.running.runner import Runner
 from vkverdict.settings import Settings
 
@@ -96,3 +97,9 @@ def test_the_report_does_not_call_a_fixed_breach_untested(tmp_path):
     runs = {"1": broken, "2": run_of(case("a"))}
     shown = read_runs(saved(tmp_path / name, run) for name, run in runs.items()).shown
     assert [each.dropped for each in shown] == [set(), {"b"}]
+
+
+def test_runs_beside_other_drivers_merge_only_with_their_like():
+    here, there = (Identity(other_drivers=[f"/{folder}/radv.json"]) for folder in ("here", "there"))
+    assert driver_difference(here, there) == ""
+    assert driver_difference(here, Identity()).startswith("other_drivers is")

@@ -59,6 +59,8 @@ def driver_difference(one: Identity, other: Identity) -> str:
         first, second = getattr(one, name), getattr(other, name)
         if first != second and ((first and second) or name not in _SAME_DRIVER):
             return f"{name} is {first!r} in one and {second!r} in the other"
+    if len(one.other_drivers) != len(other.other_drivers):
+        return f"other_drivers is {one.other_drivers!r} in one and {other.other_drivers!r} in the other"
     return ""
 
 

@@ -31,15 +31,15 @@ class FakeRunner:
         self.judge, self.played, self.breaches = judge, [], []
 
     def open(self, settings, _gate):
-        self.limit = settings.case_timeout
+        self.limit, self.in_this_process = settings.case_timeout, 0
         return Identity()
 
     def tear_down(self):
-        return None
+        self.in_this_process = 0
 
     def play(self, platform, scenario):
         self.played.append(scenario)
-        self.breaches = []
+        self.breaches, self.in_this_process = [], self.in_this_process + 1
         return replace(self.judge(self, scenario), platform=platform, note=f"limit {self.limit:g}")
 
 
@@ -120,7 +120,7 @@ def test_a_scenario_that_fails_only_in_a_hurry_is_not_reported():
 
 def test_a_failure_that_never_comes_again_is_kept():
     (failure,) = search(lambda runner, _: CRASH if len(runner.played) == 20 else PASS)[0].failures
-    assert failure.results["xcb"].note == "It did not fail again in 3 new processes."
+    assert failure.results["xcb"].note.startswith("It did not fail again in 3 new processes.")
 
 
 @pytest.mark.parametrize("error", [KeyboardInterrupt, SetupError])
@@ -134,6 +134,13 @@ def test_what_stops_the_shrinking_passes_through_and_loses_no_failure(error):
     with pytest.raises(error):
         found.run()
     assert [has(failure.scenario, "ids") for failure in found.failures] == [True]
+
+
+def test_no_process_plays_more_than_one_turn():
+    def judge(runner, _):
+        return CRASH if runner.in_this_process > 30 else PASS
+
+    assert search(judge, count=70)[0].failures == []
 
 
 def test_a_search_ends_when_everything_fails():

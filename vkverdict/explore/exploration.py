@@ -49,9 +49,8 @@ class Exploration:
             notes=[*plan.notes, f"These scenarios were generated from --seed {seed}."],
             baselines=plan.baselines,
         )
-        print(
-            *wording.identity_lines(identity), *wording.labelled([("seed", str(seed))]), sep="\n", flush=True
-        )
+        heading = [*wording.identity_lines(identity), *wording.labelled([("seed", str(seed))])]
+        print("\n".join(heading), flush=True)
         platforms = plan.settings.platforms or [one for one in PLATFORMS if one not in FOREIGN_PLATFORMS]
         self._answers = {platform: runner.offer(platform) for platform in platforms}
         offers = {platform: one for platform, one in self._answers.items() if isinstance(one, Offer)}
@@ -66,7 +65,6 @@ class Exploration:
         try:
             with contextlib.suppress(KeyboardInterrupt):
                 self._search.run()
-                self._driver.end_process()
         finally:
             self._write_reports()
         return self._print_verdict()
@@ -100,10 +98,9 @@ class Exploration:
         if self._driver.teardown:
             self._add(self._driver.teardown)
         for platform in self._answers:
-            total = replace(self._total_of(platform), platform=platform, area=saving.SUITE)
-            self._add(
-                with_rule(replace(total, name=saving.case_name(platform, _TOTAL)), find_requirement(RULE))
-            )
+            total, name = self._total_of(platform), saving.case_name(platform, _TOTAL)
+            total = replace(total, name=name, platform=platform, area=saving.SUITE)
+            self._add(with_rule(total, find_requirement(RULE)))
         self._run.cases, self._run.seconds = list(self._results.values()), self._search.seconds
         write_reports(self._run, self._folder, self._plan.values["junit-failures-only"])
 
@@ -125,6 +122,7 @@ class Exploration:
         counts = f"{wording.counted(search.count, 'scenario')} in {run.seconds:.0f} s"
         failures = wording.counted(len(search.failures), "distinct failure")
         print(f"{wording.verdict_words(code)}. {wording.stack_title(run.identity)}: {counts}, {failures}")
-        print(f"To repeat this search: --seed {self._seed} --scenarios {search.count}")
+        if search.count:
+            print(f"To repeat this search: --seed {self._seed} --scenarios {search.count}")
         print(f"Reports: {printable(str(self._folder))}", wording.NOT_CONFORMANCE, sep="\n")
         return code

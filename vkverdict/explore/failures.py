@@ -66,6 +66,17 @@ def is_alike(scenario: Scenario, other: Scenario) -> bool:
     return one <= two or two <= one
 
 
+def with_values_of(other: Scenario, scenario: Scenario) -> Scenario:
+    """The scenario, with the other's value for each option that both have."""
+    values = dict(sorted(other.choices()))
+
+    def changed(options: Options) -> Options:
+        return {option: values.get(option, value) for option, value in options.items()}
+
+    steps = (replace(step, options=changed(step.options)) for step in scenario.steps)
+    return Scenario(tuple(steps), changed(scenario.options))
+
+
 def is_part_of(scenario: Scenario, whole: Scenario) -> bool:
     """Whether it is the other with steps or options left out, or with lower numbers of windows or threads."""
 

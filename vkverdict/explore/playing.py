@@ -49,9 +49,7 @@ class DriverUnderTest:
             self._open(limit)
 
     def stop_hurrying(self) -> None:
-        if self.is_hurried:
-            self.end_process()
-            self._open(self._settings.case_timeout)
+        self._open(self._settings.case_timeout)
 
     def _open(self, limit: float) -> Identity:
         self._limit = limit

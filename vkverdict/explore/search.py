@@ -10,7 +10,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from vkverdict.explore.failures import Failure, Feature, Symptom, avoiding, features_of, is_alike, is_part_of
+from vkverdict.explore.failures import (
+    Failure,
+    Feature,
+    Symptom,
+    avoiding,
+    features_of,
+    is_alike,
+    is_part_of,
+    with_values_of,
+)
 from vkverdict.explore.generation import search_once
 from vkverdict.explore.playing import DriverUnderTest
 from vkverdict.results.model import CaseResult, Status
@@ -74,6 +83,8 @@ class Search:
         try:
             with contextlib.suppress(_LimitReachedError):
                 search_once(self._offers[this.platform], seed, partial(self._fails, this))
+            # A leak must not add up until it fails an innocent scenario, or starves the machine.
+            self._driver.end_process()
             if self._driver.is_hurried:
                 self._confirm_without_hurry(this)
         finally:
@@ -108,8 +119,8 @@ class Search:
         self.played[this.platform][next(iter(found.values()), result).verdict] += 1
         if result.verdict is Status.SKIP and not found:
             self.skips[this.platform] = result
-        failure = next((found[one] for one in found if self._is_worth_shrinking(one, this.platform)), None)
-        if failure:
+        new = (found[one] for one in found if self._is_worth_shrinking(one, this.platform, scenario))
+        if failure := next(new, None):
             this.deadline = time.monotonic() + self._limits.seconds_to_shrink
             self._driver.hurry_after(failure)
         return failure
@@ -121,11 +132,21 @@ class Search:
         )
         return self._driver.play(this.platform, scenario)[1].get(Symptom.of(result))
 
-    def _is_worth_shrinking(self, symptom: Symptom, platform: str) -> bool:
-        """The same hang or crash may have a second cause."""
-        is_reported = any(one.symptom == symptom and platform in one.results for one in self.failures)
-        has_turns = self._shrinks[symptom] < _MOST_SHRINKS_OF_A_SYMPTOM
-        return not is_reported or (has_turns and symptom not in self._driver.harmless)
+    def _is_worth_shrinking(self, symptom: Symptom, platform: str, scenario: Scenario) -> bool:
+        """A known hang or crash may have a second cause. More often it is the first, with other values."""
+        known = [one for one in self.failures if one.symptom == symptom and platform in one.results]
+        if known and (
+            symptom in self._driver.harmless or self._shrinks[symptom] >= _MOST_SHRINKS_OF_A_SYMPTOM
+        ):
+            return False
+        for variant in (with_values_of(scenario, one.scenario) for one in known):
+            if (
+                features_of(variant) <= features_of(scenario)
+                and symptom in self._driver.play(platform, variant)[1]
+            ):
+                self._avoid(platform, symptom, variant)
+                return False
+        return True
 
     def _confirm_without_hurry(self, this: _Round) -> None:
         """No verdict rests on a shortened limit. If the smallest scenario needed one, the first stands."""
@@ -159,8 +180,8 @@ class Search:
             return self._driver.play(platform, failure.scenario)[1].get(failure.symptom)
 
         again = next(filter(None, (play_alone(found_on) for _ in range(_TRIES_ALONE))), None)
-        note = f"It did not fail again in {_TRIES_ALONE} new processes."
-        failure.results[found_on] = again or replace(failure.results[found_on], note=note)
+        first, note = failure.results[found_on], f"It did not fail again in {_TRIES_ALONE} new processes."
+        failure.results[found_on] = again or replace(first, note=f"{note} {first.note}".strip())
         for platform in self._offers:
             if platform != found_on and (result := play_alone(platform)):
                 failure.results[platform] = result

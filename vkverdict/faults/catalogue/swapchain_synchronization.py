@@ -138,7 +138,7 @@ def overtakes(real: Any, queue: int, info: Any) -> int:
 
     def present_later() -> None:
         wait(work)
-        with the_drivers_queue():
+        with the_drivers_queue(own.device):
             present_one(real, own.real, swapchain, index)
             submit_to_last_queue(waits=semaphores, fence=number(fence))
 

@@ -21,7 +21,7 @@ from vkverdict.faults.raw_swapchains import CREATE, PRESENT
 
 FAMILIES, QUEUES = 2, 2
 Job = Future[None]
-_turnstile, _driver = threading.Lock(), threading.Lock()
+_locks: dict[int, tuple[threading.Lock, threading.Lock]] = {}
 _queues: dict[int, "SimulatedQueue"] = {}
 _signaled_by: dict[int, Job] = {}
 _wait_idle: dict[int, Any] = {}
@@ -29,14 +29,15 @@ _wait_idle: dict[int, Any] = {}
 
 
 @contextmanager
-def the_drivers_queue() -> Iterator[None]:
+def the_drivers_queue(device: int) -> Iterator[None]:
     """Two locks, so that a thread which has just had its turn cannot take the next as well."""
-    with _turnstile:
-        _driver.acquire()
+    turnstile, lock = _locks.setdefault(device, (threading.Lock(), threading.Lock()))
+    with turnstile:
+        lock.acquire()
     try:
         yield
     finally:
-        _driver.release()
+        lock.release()
 
 
 class SimulatedQueue:
@@ -78,7 +79,7 @@ def present_with(real: Any, queue: Any, info: Any, semaphores: Sequence[int]) ->
     wait(unfinished_work(semaphores))
     changed, handles = copy_of(info), ffi.new("uint64_t[]", list(semaphores))
     changed.waitSemaphoreCount, changed.pWaitSemaphores = len(semaphores), handles
-    with the_drivers_queue():
+    with the_drivers_queue(queue_of(queue).device):
         return int(real(queue_of(queue).real, changed))
 
 
@@ -93,16 +94,16 @@ def _submit(real: Any, handle: Any, count: int, infos: Any, fence: int) -> int:
     ]
     earlier = unfinished_work(waits)
     if len(buffers) < 2 and not earlier and not queue.is_busy:
-        with the_drivers_queue():
+        with the_drivers_queue(queue.device):
             return int(real(queue.real, count, infos, fence))
 
     def run() -> None:
         wait(earlier)
         for index, buffer in enumerate(buffers):
-            with the_drivers_queue():
+            with the_drivers_queue(queue.device):
                 submit_one(real, queue.real, () if index else waits, [buffer])
                 _wait_idle[queue.device](queue.real)
-        with the_drivers_queue():
+        with the_drivers_queue(queue.device):
             submit_one(real, queue.real, () if buffers else waits, (), signals, fence)
 
     _signaled_by.update(dict.fromkeys(signals, queue.enqueue(run)))
@@ -111,14 +112,14 @@ def _submit(real: Any, handle: Any, count: int, infos: Any, fence: int) -> int:
 
 def _queue_wait_idle(real: Any, handle: Any) -> int:
     (queue := queue_of(handle)).drain()
-    with the_drivers_queue():
+    with the_drivers_queue(queue.device):
         return int(real(queue.real))
 
 
 def _device_wait_idle(real: Any, device: Any) -> int:
     for queue in [one for one in _queues.values() if one.device == number(device)]:
         queue.drain()
-    with the_drivers_queue():
+    with the_drivers_queue(number(device)):
         return int(real(device))
 
 

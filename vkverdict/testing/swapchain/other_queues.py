@@ -5,12 +5,10 @@ from typing import Any
 from vkverdict.api import vk
 from vkverdict.api.outputs import Out
 from vkverdict.api.values import Handle, Struct
-from vkverdict.testing.contract.values import query_value
 from vkverdict.testing.core.context import Scope
-from vkverdict.testing.surface.queries import SUPPORT
 from vkverdict.testing.surface.surfaces import family_indices
 from vkverdict.testing.swapchain.queues import PresentQueue
-from vkverdict.testing.swapchain.wsi import Wsi
+from vkverdict.testing.swapchain.wsi import Wsi, can_present
 from vkverdict.testing.verbs import driver_lacks, require_success
 
 _DESCRIPTOR = vk.VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT
@@ -25,7 +23,7 @@ def with_other_presenter(wsi: Wsi, same_family: bool) -> tuple[Wsi, dict[str, An
             driver_lacks("a second queue in the family that draws and presents")
         return wsi.on_queue(PresentQueue.shared(gpu, drawing, wsi.extended, presenting_family=drawing)), {}
     others = (one for one in family_indices(gpu) if one != drawing)
-    presenting = next((one for one in others if query_value(gpu, SUPPORT, one, wsi.surface.handle).out), None)
+    presenting = next((one for one in others if can_present(gpu, one, wsi.surface.handle)), None)
     if presenting is None:
         driver_lacks("a second queue family that presents")
     sharing = {

@@ -10,17 +10,16 @@ from collections.abc import Sequence
 
 from vkverdict.api import vk
 from vkverdict.api.dispatch import Call
-from vkverdict.api.outputs import Out
-from vkverdict.api.values import Handle, Struct
+from vkverdict.api.values import Struct
 from vkverdict.testing.core.context import Context
 from vkverdict.testing.core.dispatchable import Dispatchable
 from vkverdict.testing.swapchain.frames import visible_pattern
 from vkverdict.testing.swapchain.pictures import new_pattern
-from vkverdict.testing.swapchain.queues import PresentQueue, memory_barrier
+from vkverdict.testing.swapchain.queues import PresentQueue, bind_memory, memory_barrier
 from vkverdict.testing.swapchain.screen import Screen
 from vkverdict.testing.swapchain.swapchains import Swapchain
 from vkverdict.testing.swapchain.wsi import Wsi
-from vkverdict.testing.verbs import blocked, expect, nothing_to_check, require, require_success
+from vkverdict.testing.verbs import expect, nothing_to_check, require
 
 _SECONDS = 0.04
 """Over two refreshes at 60 Hz, so that a frame which does not wait has time to appear."""
@@ -33,7 +32,8 @@ class SlowWork:
 
     def __init__(self, context: Context, queue: PresentQueue) -> None:
         self._context, self._queue, device = context, queue, queue.device
-        buffer = self._new_buffer()
+        info = Struct("VkBufferCreateInfo", size=_BUFFER_SIZE, usage=vk.VK_BUFFER_USAGE_TRANSFER_DST_BIT)
+        bind_memory(device, context, buffer := device.create(context, info))
 
         def fill(recorder: Dispatchable) -> None:
             for value in range(_FILLS):
@@ -76,19 +76,6 @@ class SlowWork:
         self._queue.submit([self._commands] * rounds)
         self._queue.wait_idle()
         return time.perf_counter() - started
-
-    def _new_buffer(self) -> Handle:
-        device, usage = self._queue.device, vk.VK_BUFFER_USAGE_TRANSFER_DST_BIT
-        buffer = device.create(self._context, Struct("VkBufferCreateInfo", size=_BUFFER_SIZE, usage=usage))
-        needs = device.call("vkGetBufferMemoryRequirements", buffer, Out()).out
-        kinds = (kind for kind in range(32) if needs.memoryTypeBits >> kind & 1)
-        if (kind := next(kinds, None)) is None:
-            blocked("the device has no memory for a buffer")
-        info = Struct("VkMemoryAllocateInfo", allocationSize=needs.size, memoryTypeIndex=kind)
-        memory = require_success(device.call("vkAllocateMemory", info, None, Out())).out
-        self._context.defer(device.call, "vkFreeMemory", memory, None)
-        buffer.prepared_by = (require_success(device.call("vkBindBufferMemory", buffer, memory, 0)).entry,)
-        return buffer
 
 
 def present_after(work: SlowWork, swapchain: Swapchain, index: int, *chain: Struct) -> Call:

@@ -133,6 +133,9 @@ class PlayedSwapchain:
         for key in ((index, number) for number in range(count)):
             self._drawn[key] = self._drawn.get(key) or swapchain.new_semaphore()
         signal = [self._drawn[index, number] for number in range(count)]
+        if not signal and not swapchain.is_shared:
+            # The validation layer sees that the acquire was waited for only in a semaphore or a transition.
+            swapchain.images[index].layout = vk.VK_IMAGE_LAYOUT_UNDEFINED
         if picture or swapchain.images[index].layout == vk.VK_IMAGE_LAYOUT_UNDEFINED:
             with through_alias(swapchain, alias, index) if alias and picture else nullcontext():
                 swapchain.draw(index, picture, signal)

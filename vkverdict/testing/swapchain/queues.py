@@ -179,25 +179,30 @@ class PresentQueue(Dispatchable):
 
     def _back_buffer_with_memory(self) -> int:
         device = self.device
-        needs = device.call("vkGetBufferMemoryRequirements", self.buffer, Out()).out
         wanted = vk.VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | vk.VK_MEMORY_PROPERTY_HOST_COHERENT_BIT
-        kinds = device.gpu.call("vkGetPhysicalDeviceMemoryProperties", Out()).out.memoryTypes
-        fitting = [
-            index
-            for index, kind in enumerate(kinds)
-            if needs.memoryTypeBits >> index & 1 and kind.propertyFlags & wanted == wanted
-        ]
-        if not fitting:
-            blocked("the device has no host-coherent memory for a buffer, which every working device has")
-        info = Struct("VkMemoryAllocateInfo", allocationSize=needs.size, memoryTypeIndex=fitting[0])
-        memory = require_success(device.call("vkAllocateMemory", info, None, Out())).out
-        device.scope.defer(device.call, "vkFreeMemory", memory, None)
-        bound = require_success(device.call("vkBindBufferMemory", self.buffer, memory, 0))
-        self.buffer.prepared_by = (bound.entry,)
+        memory = bind_memory(device, device.scope, self.buffer, wanted)
         address: int = require_success(
             device.call("vkMapMemory", memory, 0, BUFFER_SIZE, 0, Out("size_t"))
         ).out
         return address or blocked("vkMapMemory gave a null pointer")
+
+
+def bind_memory(device: Device, owner: Scope, buffer: Handle, wanted: int = 0) -> Handle:
+    """Allocates memory with those properties for the buffer, and binds it."""
+    needs = device.call("vkGetBufferMemoryRequirements", buffer, Out()).out
+    kinds = device.gpu.call("vkGetPhysicalDeviceMemoryProperties", Out()).out.memoryTypes
+    fitting = [
+        index
+        for index, kind in enumerate(kinds)
+        if needs.memoryTypeBits >> index & 1 and kind.propertyFlags & wanted == wanted
+    ]
+    if not fitting:
+        blocked("the device has no host-coherent memory for a buffer, which every working device has")
+    info = Struct("VkMemoryAllocateInfo", allocationSize=needs.size, memoryTypeIndex=fitting[0])
+    memory: Handle = require_success(device.call("vkAllocateMemory", info, None, Out())).out
+    owner.defer(device.call, "vkFreeMemory", memory, None)
+    buffer.prepared_by = (require_success(device.call("vkBindBufferMemory", buffer, memory, 0)).entry,)
+    return memory
 
 
 def memory_barrier(recorder: Dispatchable, *images: Struct) -> None:

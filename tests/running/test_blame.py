@@ -9,8 +9,9 @@ from tests import rig
 from tests.repro.repro_programs import DEFECT, build, run_as_documented
 from tests.running.layer_fixtures import LAYER, ZERO, build_layer, write_manifest
 from vkverdict.errors import SetupError
+from vkverdict.gate.breaches import shown_of
 from vkverdict.gate.policy import Gate
-from vkverdict.results.model import TEARDOWN, Occurs, Status
+from vkverdict.results.model import TEARDOWN, CaseResult, Occurs, Status
 from vkverdict.running.runner import Runner
 from vkverdict.settings import Settings
 
@@ -129,6 +130,12 @@ def test_a_crash_in_the_validation_layer_counts_if_it_is_under_test(faulty, tmp_
     with Runner() as runner:
         runner.open(Settings(str(faulty), layers=(str(write_manifest(tmp_path / "layer.json", library)),)))
         assert run_case(runner, HARMLESS_CASE).verdict is Status.CRASH
+
+
+def test_a_breach_that_any_case_meets_without_the_layer_is_the_drivers():
+    layers = CaseResult("vkA.rule.any-case", Status.FAIL, occurs=Occurs.ONLY_WITH_LAYER, caused_by=[LAYER])
+    drivers = CaseResult(layers.name, Status.FAIL, Status.EXPECTED_FAIL, occurs=Occurs.ALSO_WITHOUT_LAYER)
+    assert shown_of(layers, drivers) is shown_of(drivers, layers) is drivers
 
 
 def test_a_drivers_failure_that_needs_earlier_cases_is_not_the_layers(faulty, layer, monkeypatch):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from vkverdict.cli.main import STOP_BISECTING
 from vkverdict.errors import SetupError
+from vkverdict.gate.policy import Gate
 from vkverdict.paths import PACKAGE
 from vkverdict.results.model import Status
 from vkverdict.results.outcome import exit_code, fails_gate
@@ -25,6 +26,7 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
     parser.add_argument(
         "--find-fix", action="store_true", help="look for the commit that made the cases pass"
     )
+    parser.add_argument("--ignore-driver-failures", action="store_true", help="as for `vkverdict run`")
     parser.epilog = (
         "Other options are those of `vkverdict run`, but no baseline is applied to the verdicts. "
         "Exits with 0 if the cases pass, 1 if they fail, "
@@ -40,7 +42,7 @@ def main(parser: argparse.ArgumentParser, arguments: list[str]) -> int:
         code = _run(*run_options, f"--report-dir={folder}", "-o", f"cache_dir={folder}/cache").returncode
         if code not in (0, 1, 3):
             return _without_a_verdict(run_options, f"cache_dir={folder}/cache")
-        return verdict_on(Path(folder), options.find_fix)
+        return verdict_on(Path(folder), options.find_fix, options.ignore_driver_failures)
 
 
 def _run(*options: str, quietly: bool = False) -> subprocess.CompletedProcess[bytes]:
@@ -55,13 +57,15 @@ def _without_a_verdict(run_options: list[str], cache: str) -> int:
     return _untestable("the driver could not be loaded, or nothing was checked")
 
 
-def verdict_on(folder: Path, find_fix: bool) -> int:
+def verdict_on(folder: Path, find_fix: bool, ignores_driver: bool = False) -> int:
     try:
         run = load_run(folder)
     except SetupError:
         return _untestable("the run left no results")
     if not run.identity.device_name:
         return _untestable("the driver died before it had a device")
+    gate = Gate(strict_warnings=run.strict_warnings, ignores_driver=ignores_driver)
+    run.cases = [gate.after_comparison(case) for case in run.cases]
     failed = any(
         fails_gate(case, run.strict_warnings) and case.status is not Status.MISSING for case in run.cases
     )

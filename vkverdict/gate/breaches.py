@@ -5,11 +5,21 @@ from vkverdict.results.outcome import fails_gate
 
 
 def shown_of(one: CaseResult, other: CaseResult, strict_warnings: bool = False) -> CaseResult:
-    """Of two gated results with one name, the worse. The order in which they come makes no difference."""
+    """Of two gated results with one name, the worse. The order in which they come makes no difference.
 
-    def order(result: CaseResult) -> tuple[bool, bool, int, bool, str]:
+    If any case shows that the driver has the breach on its own, it is the driver's. A layer only adds calls
+    in which more cases meet it.
+    """
+
+    def order(result: CaseResult) -> tuple[bool, bool, bool, int, str]:
         is_green = not fails_gate(result, strict_warnings)
-        return is_green, result.status in FLAKES, RANK[result.verdict], not result.caused_by, result.met_in
+        return (
+            not result.is_drivers_own,
+            is_green,
+            result.status in FLAKES,
+            RANK[result.verdict],
+            result.met_in,
+        )
 
     return min(one, other, key=order)
 

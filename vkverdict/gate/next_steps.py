@@ -42,7 +42,7 @@ def _about_the_gate(run: Run, failures: Sequence[CaseResult], update: str) -> It
             case.name in entries and entries[case.name].allows(case.verdict) for case in failures
         ):
             yield f"Expect the {counted(known, 'known failure')} of this driver", "add --baseline=auto"
-    if drivers := sum(bool(case.occurs and not case.caused_by) for case in failures):
+    if drivers := sum(case.is_drivers_own for case in failures):
         yield f"Expect the {counted(drivers, 'failure')} of the driver alone", "add --ignore-driver-failures"
     if marked := sum(bool(case.suite_change) for case in failures):
         # A baseline that records no release may well be from this one.

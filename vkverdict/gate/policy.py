@@ -82,8 +82,11 @@ class Gate:
     def after_comparison(self, case: CaseResult) -> CaseResult:
         """For a judged case that has also run without the layers or the other drivers."""
         is_allowed = case.suite_change and case.status is Status.EXPECTED_FAIL
-        is_drivers = case.occurs and not case.caused_by
-        if self.ignores_driver and is_drivers and (is_allowed or fails_gate(case, self.strict_warnings)):
+        if (
+            self.ignores_driver
+            and case.is_drivers_own
+            and (is_allowed or fails_gate(case, self.strict_warnings))
+        ):
             reason = case.known_reason or _why_ignored(case)
             return replace(
                 case, gated=Status.EXPECTED_FAIL, known_reason=reason, gate_note="", suite_change=""

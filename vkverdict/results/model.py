@@ -191,6 +191,11 @@ class CaseResult:
     """With occurs: the case's verdict without them."""
 
     @property
+    def is_drivers_own(self) -> bool:
+        """It also occurs without the layers and the other drivers."""
+        return bool(self.occurs) and not self.caused_by
+
+    @property
     def failed_attempts(self) -> int:
         return sum(attempt.verdict in FAILURES for attempt in self.attempts)
 

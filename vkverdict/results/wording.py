@@ -154,7 +154,7 @@ def blamed_title(case: CaseResult, identity: Identity) -> str:
     """The part of the stack to which a report of this failure belongs."""
     if case.occurs == Occurs.ONLY_WITH_LAYER:
         return one_line(" with ".join(case.caused_by))
-    return driver_title(identity) if case.occurs and not case.caused_by else stack_title(identity)
+    return driver_title(identity) if case.is_drivers_own else stack_title(identity)
 
 
 def build_title(identity: Identity) -> str:

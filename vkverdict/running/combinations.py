@@ -116,7 +116,7 @@ class Combinations:
     def _unplayed(self, search: Search, case: CaseInfo, topics: set[str]) -> HostAttempt:
         if lacking := topics - set(topics_of(search.options)):
             return HostAttempt(skipped(case.name, SkipKind.DRIVER_LACKS, f"a choice of {min(lacking)} here"))
-        for found in search.failures:
+        for found in sorted(search.failures, key=lambda one: len(one.values)):
             if found.is_reduced and topics.issuperset(topics_of(found.values)):
                 return self._left_with_nothing(case, found)
         why = search.shortfall or "the driver has no valid combination of these"

@@ -177,7 +177,7 @@ class Player:
                 for played, index, picture in frame
                 for one in played.draw(index, picture, _WAIT_SEMAPHORES[form])
             ]
-            members = {"pWaitSemaphores": POISON_POINTER} if form == "none-poison" and not wait else {}
+            members = {"pWaitSemaphores": POISON_POINTER} if form == "none-poison" else {}
             call = present(
                 images, *chain_for(options, entries), wait=wait, results="results" in options, **members
             )

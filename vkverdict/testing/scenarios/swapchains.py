@@ -56,14 +56,13 @@ class PlayedSwapchain:
             wsi.support.capabilities.minImageCount, wsi.support.min_image_count(list(modes)) if modes else 0
         )
         self.most_held = max(len(swapchain.images) - int(kept), 0) + 1
-        self.is_out_of_date = self.has_partial_presents = False
+        self.is_out_of_date = self.has_partial_presents = self._has_released = False
         self.is_disturbed = False
         """It is retired, or its window has changed."""
         self.is_last_try = False
         """Those before it went out of date with no cause, and before their first present."""
         self._presents = self._switches = self._timing_requests = 0
         self._drawn: dict[tuple[int, int], int] = {}
-        self._had_fence: dict[int, bool] = {}
         self._aliases: dict[int, int] = {}
         self._fences: list[tuple[int, Call, str]] = []
         self._last_id: tuple[str, int] | None = None
@@ -92,12 +91,11 @@ class PlayedSwapchain:
         swapchain, signal = self.swapchain, options.get("signal")
         if self.is_out_of_date or len(swapchain.held) >= self.most_held:
             return
-        fence = swapchain.new_fence() if signal or options.get("wait", "").startswith("none") else 0
+        fence = swapchain.new_fence() if signal else 0
         acquired = self._acquire(options, 0 if signal == "fence" else None, fence)
         if not self.expect_accepted(acquired.call, note):
             return
         swapchain.require_free(acquired)
-        self._had_fence[int(acquired.index)] = bool(acquired.fence)
         if acquired.fence:
             self.wsi.expect_signaled(swapchain.wait_for_fence(acquired.fence), "fence", acquired.call, note)
         if acquired.semaphore:
@@ -109,6 +107,7 @@ class PlayedSwapchain:
 
     def expect_released(self, indices: Sequence[int], note: str) -> None:
         if indices:
+            self._has_released = True
             with self._queue_lock:
                 self.wsi.queue.wait_idle()
             command = next(filter(self.wsi.device.has, RELEASES))
@@ -128,12 +127,10 @@ class PlayedSwapchain:
     def draw(self, index: int, picture: Picture | None, count: int) -> list[int]:
         """Returns `count` semaphores for the present to wait for. The caller has the queue's lock."""
         swapchain, alias = self.swapchain, self._aliases.get(index)
-        # The validation layer takes a present with no semaphore only after a wait for the acquire's fence.
-        count = count or int(not self._had_fence[index])
         for key in ((index, number) for number in range(count)):
             self._drawn[key] = self._drawn.get(key) or swapchain.new_semaphore()
         signal = [self._drawn[index, number] for number in range(count)]
-        if not signal and not swapchain.is_shared:
+        if not signal:
             # The validation layer sees that the acquire was waited for only in a semaphore or a transition.
             swapchain.images[index].layout = vk.VK_IMAGE_LAYOUT_UNDEFINED
         if picture or swapchain.images[index].layout == vk.VK_IMAGE_LAYOUT_UNDEFINED:
@@ -211,7 +208,9 @@ class PlayedSwapchain:
             acquired = acquire(0)
             if acquired.call.result not in (vk.VK_NOT_READY, vk.VK_TIMEOUT):
                 return acquired
-        limit = vk.UINT64_MAX if timeout == "infinite" else None
+        # Validation layer 1.3.239 counts a released image as held, and then objects to an endless wait.
+        is_miscounted = self._has_released and self.wsi.context.session.settings.validation
+        limit = vk.UINT64_MAX if timeout == "infinite" and not is_miscounted else None
         return retry_after_timeout(self.wsi, acquire, limit)
 
     def _expect_bound(self, index: int, note: str) -> None:

@@ -82,7 +82,7 @@ class Offer:
     conflicts: list[dict[str, str]] = field(default_factory=list)
     """Values that cannot all be had at once. They may include PLAIN."""
     slow: list[str] = field(default_factory=list)
-    """Options that make a scenario wait for the screen, unless they are plain."""
+    """Options that make a scenario slow, unless they are plain."""
 
 
 def shown(options: Options) -> list[str]:

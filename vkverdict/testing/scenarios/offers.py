@@ -47,7 +47,8 @@ class OfferedValues:
         self.compatible_modes = _compatible_modes(wsi)
         """For each mode that a swapchain can name in a list of modes, the longest such list."""
         self.flags = _usable_flags(wsi)
-        self._slow = [] if info.presentMode == vk.VK_PRESENT_MODE_FIFO_KHR else ["mode", "switch"]
+        is_fifo = info.presentMode == vk.VK_PRESENT_MODE_FIFO_KHR
+        self._slow = ["wait", "together", *_when(not is_fifo, "mode", "switch")]
         self._plain = {
             "family": str(wsi.device.family),
             "format": repr(info.imageFormat),

@@ -4,6 +4,7 @@ from functools import partial
 
 from vkverdict.testing import (
     Context,
+    Instance,
     Library,
     Out,
     PhysicalDevice,
@@ -33,7 +34,10 @@ PAGE = "threading-behavior"
 
 
 @requirement(f"{PAGE}.threads-get-the-same-answers")
-def test_threads_get_the_same_answers(context: Context, wsi: Wsi, platform: str) -> None:
+def test_threads_get_the_same_answers(context: Context, library: Library, platform: str) -> None:
+    # One of the queries belongs to an extension for displays.
+    context.keep(Instance, library.without(library.left_out - {"VK_KHR_display"}).shared_instance)
+    wsi = context.get(Wsi)
     wsi.require_presentation()
     surfaces = [wsi.surface, wsi.surface if platform == "display" else wsi.another(LARGER).surface]
     swapchain, note = wsi.swapchain(), "four threads query two surfaces, and a fifth presents"

@@ -9,7 +9,7 @@ from vkverdict.api import vk
 from vkverdict.api.values import Struct
 from vkverdict.scenarios.description import Scenario
 from vkverdict.testing.core.context import Context
-from vkverdict.testing.devices import PhysicalDevice
+from vkverdict.testing.devices import NoSecondDevice, PhysicalDevice
 from vkverdict.testing.scenarios.offers import OfferedValues
 from vkverdict.testing.swapchain.frames import require_working
 from vkverdict.testing.swapchain.present_ids import ID_2_FEATURE, ID_FEATURE
@@ -57,8 +57,9 @@ def devices_of(context: Context) -> Iterator[tuple[Extensions, OfferedValues]]:
     def ask(kind: Extensions) -> OfferedValues:
         return OfferedValues(kind.enabled_on(wsi.for_precheck(), wsi.device.family), kind == everything)
 
-    for kind in dict.fromkeys(kinds):
-        yield kind, gpu.instance.scope.keep((OfferedValues, context.platform, kind), partial(ask, kind))
+    with suppress(NoSecondDevice):  # Then scenarios use only what the first device offers.
+        for kind in dict.fromkeys(kinds):
+            yield kind, gpu.instance.scope.keep((OfferedValues, context.platform, kind), partial(ask, kind))
 
 
 def wsi_for(context: Context, scenario: Scenario) -> tuple[Wsi, OfferedValues]:

@@ -22,6 +22,7 @@ from tests.repro.repro_programs import build
 from vkverdict.faults.overlay import known_injections
 from vkverdict.repro.program import reproducer
 from vkverdict.running.runner import Runner
+from vkverdict.selfcheck.clean_driver import results_of
 from vkverdict.selfcheck.sampling import cases_of_rule
 from vkverdict.settings import Settings
 from vkverdict.window_systems.servers import Servers
@@ -38,8 +39,9 @@ def failure_of(fault, runner):
     for driver in ("reference", "lavapipe")[: 1 if fault.layout else 2]:
         identity = runner.open(Settings(driver, inject=(fault.name,), case_timeout=5 if fault.hangs else 30))
         for target in cases_of_rule(fault, SimpleNamespace(simulated=identity.simulated))[:10]:
-            if (case := runner.run(target.module, target.case.name)).trace:
-                return case, identity, driver
+            for case in results_of(runner, target):
+                if case.trace and case.name.startswith(fault.breaks):
+                    return case, identity, driver
     return None
 
 
@@ -48,6 +50,12 @@ def kind_of(case):
         return "crashes and hangs"
     claim = str(case.claim.get("holds", list(case.claim)))
     return next((kind for kind, words in KINDS.items() if re.search(words, claim)), "others")
+
+
+def passes(case, runner):
+    name = case.met_in or case.name
+    result = runner.run(module_of(name), name)
+    return result.verdict == "Pass" and case.name not in result.breaches
 
 
 def correct_drivers(fault, case, driver, runner):
@@ -63,7 +71,7 @@ def correct_drivers(fault, case, driver, runner):
         others.append(((), str(rig.lavapipe("25.0.7").path)))
     for inject, other in others:
         runner.open(Settings(other, inject=inject))
-        if runner.run(module_of(case.name), case.name).verdict == "Pass":
+        if passes(case, runner):
             yield inject, other
 
 
@@ -82,7 +90,7 @@ def outcome_of(fault, failure, source, drivers, runner, folder):
         if not codes[-1]:
             return "judged"
     runner.open(Settings(driver))
-    if len(codes) == 1 and runner.run(module_of(case.name), case.name).verdict != "Pass":
+    if len(codes) == 1 and not passes(case, runner):
         return "exits 1, and no driver passes the case"
     return f"exits {codes[-1]} without it"
 

@@ -58,17 +58,6 @@ def test_an_error_is_reported_unless_the_case_was_ready_for_it(use, names):
     assert bool(reply.block) == (names == [REFUSED])
 
 
-def test_what_is_collected_is_not_reported():
-    collected = []
-
-    def use(context, call):
-        with context.session.model.collecting() as found:
-            call()
-        collected.extend(breach.name for breach in found)
-
-    assert (run_with_error(use).breaches, collected) == ([], [NO_CAUSE])
-
-
 def test_a_nested_scope_is_closed_after_a_display_has_presented():
     simulation, left = Simulation(find_layout("")), []
 

@@ -77,7 +77,7 @@ def judge_code(model: "Model", call: Call, arguments: tuple[Any, ...]) -> None:
 
 
 def about(surface: SurfaceState) -> dict[str, Any]:
-    """For a breach by a query or a creation. The spec does not say that these work without a window."""
+    """For a rule that the spec does not clearly hold a driver to once the window is gone."""
     lost = {"variant": "lost-window", "is_warning": True} if surface.is_closed else {}
     return {"platform": surface.platform, **lost}
 

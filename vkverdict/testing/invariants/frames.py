@@ -7,6 +7,7 @@ from vkverdict.api import registry, vk
 from vkverdict.api.dispatch import Call
 from vkverdict.api.origins import Place
 from vkverdict.api.values import UNWRITTEN, Struct, unwritten_in
+from vkverdict.testing.invariants.errors import about
 from vkverdict.testing.invariants.model import Arguments, Model, after
 from vkverdict.testing.invariants.state import (
     NO_MEMORY,
@@ -91,7 +92,7 @@ def _judge_timeout(model: Model, call: Call, swapchain: SwapchainState, timeout:
     else:
         return judge_waiting_time(model, call, timeout, f"{ACQUIRE}.timeout-is-waited-out", platform)
     holds = ("!=", call.result, vk.VK_TIMEOUT if result == TIMEOUT else vk.VK_NOT_READY)
-    return model.found(f"{ACQUIRE}.{rule}", call, expected, call.result, holds, platform=platform)
+    return model.found(f"{ACQUIRE}.{rule}", call, expected, call.result, holds, **about(swapchain.surface))
 
 
 def judge_waiting_time(model: Model, call: Call, timeout: int, rule: str, platform: str) -> None:

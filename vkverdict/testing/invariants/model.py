@@ -1,6 +1,5 @@
 """Sees each call, hands it to the invariants of its command, and keeps what they find."""
 
-import contextlib
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -195,21 +194,6 @@ class Model:
         found, unsure, self._found, self._errors = self._found, self._errors, {}, {}
         unnoticed = {name: one for name, one in unsure.items() if not _is_noticed(one)}
         return [one for one in (unnoticed | found).values() if not _has_invented_structure(one)]
-
-    @contextlib.contextmanager
-    def collecting(self) -> Iterator[list[Breach]]:
-        """What is found in the block goes to the list, when the block ends, and is not reported."""
-        found: list[Breach] = []
-        outer, self._found, self._errors = (self._found, self._errors), {}, {}
-        try:
-            yield found
-        except NO_VERDICT as error:
-            if refusal := getattr(error, "refusal", None):
-                self.blocked_by(*refusal)
-            raise
-        finally:
-            found += self.take()
-            self._found, self._errors = outer
 
 
 def _is_noticed(error: Breach) -> bool:

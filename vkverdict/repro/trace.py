@@ -64,6 +64,7 @@ class Failure:
         self.died = case.verdict in (Status.CRASH, Status.TIMEOUT) or "returns_within" in case.claim
         self.on_windows = bool(re.search(r"(^|, )Windows ", identity.system))
         events = {step.record["event"] for step in self.steps if not step.command}
+        events -= {"count server objects"} if case.met_in else set()  # Only the case's own verdict needs it.
         self.left_out = sorted(event for event in events if not re.fullmatch(_HARMLESS_EVENT, event))
         """The steps that a program cannot replay, and that may have decided the verdict."""
         has_presented = any(step.command == "vkQueuePresentKHR" for step in self.steps)

@@ -191,7 +191,9 @@ class Player:
         if played.has_partial_presents:
             picture = outside_small_regions(picture, played.swapchain.size)
         # A late frame of an earlier swapchain may replace the picture, so it is presented until it stays.
-        for _ in screen.polls() if window.has_had_another_swapchain else ():
+        # So may one from before a switch between MAILBOX and IMMEDIATE, whose effect the spec leaves open.
+        may_be_replaced = window.has_had_another_swapchain or played.switches_between_unqueued_modes
+        for _ in screen.polls() if may_be_replaced else ():
             if screen.find_shown(played.swapchain, [picture]) is not None:
                 return
             if (index := played.expect_next_image({}, note)) is not None:

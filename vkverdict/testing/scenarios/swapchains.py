@@ -71,6 +71,11 @@ class PlayedSwapchain:
             ExtTimedSwapchain(wsi, swapchain=swapchain) if swapchain.info.flags & TIMING_FLAG else None
         )
 
+    @property
+    def switches_between_unqueued_modes(self) -> bool:
+        modes = {vk.VK_PRESENT_MODE_MAILBOX_KHR, vk.VK_PRESENT_MODE_IMMEDIATE_KHR}
+        return self._switches > 0 and modes <= set(self.tour)
+
     def expect_accepted(self, call: Call, note: str) -> bool:
         """False if the swapchain has gone out of date."""
         if not self._goes_out_of_date(call, note):

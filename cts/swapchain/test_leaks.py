@@ -22,7 +22,7 @@ QUERIES = (
 def test_frames_leave_nothing_behind(wsi: CountingWsi) -> None:
     def in_other_ways(loop: RenderLoop) -> Iterator[tuple[str, Repeat]]:
         # With no frames in between, which would slowly fill the heap's caches in the driver's threads.
-        with loop.holding_images() as try_to_acquire:
+        with loop.expect_held_images_presented() as try_to_acquire:
             yield "acquire that finds no image", try_to_acquire
         if wsi.device.has(PRESENT_FENCES):
             loop.with_present_fence = True

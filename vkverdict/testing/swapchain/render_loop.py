@@ -162,11 +162,11 @@ class RenderLoop:
 
     def expect_all_images_presented(self) -> None:
         """Acquires every image, tries for one more, and presents them all."""
-        with self.holding_images() as try_to_acquire:
+        with self.expect_held_images_presented() as try_to_acquire:
             try_to_acquire(len(self.swapchain.images) + 1)
 
     @contextmanager
-    def holding_images(self) -> Iterator[Callable[[int], None]]:
+    def expect_held_images_presented(self) -> Iterator[Callable[[int], None]]:
         """Gives a function that polls for an image so many times. The block ends by presenting them."""
         swapchain, acquisitions = self.swapchain, list[Acquisition]()
         yield lambda times: acquisitions.extend(

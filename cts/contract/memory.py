@@ -6,6 +6,7 @@ from cts.contract.rules import answers, has_header, length_note, rule
 from vkverdict.testing import ArrayQuery, Context, expect, expect_equal, require_some
 from vkverdict.testing.contract.arrays import Answer, comparable
 from vkverdict.testing.contract.chains import (
+    changed_headers,
     expect_headers_untouched,
     expect_unknown_untouched,
     extending_outputs,
@@ -76,9 +77,9 @@ def headers_are_untouched(context: Context, query: ArrayQuery) -> None:
         chains: list[Any] = [[], extending_outputs(query.caller, query.element_type) or unknown]
         asked += [query.answered(query.total, chain=chain) for chain in chains]
     for answer in require_some(asked, "the list is empty"):
+        if query.has_header and not changed_headers(answer.call):
+            require_chain(query.caller, extending_outputs(query.caller, query.element_type))
         expect_headers_untouched(answer.call)
-    if query.has_header:
-        require_chain(query.caller, extending_outputs(query.caller, query.element_type))
 
 
 @rule(

@@ -16,6 +16,7 @@ from vkverdict.testing import (
 )
 from vkverdict.testing.contract import OTHER_POISON, POISON, kinds_within
 from vkverdict.testing.contract.chains import (
+    changed_headers,
     expect_headers_untouched,
     expect_unknown_untouched,
     require_chain,
@@ -107,8 +108,9 @@ def strings_are_utf8(query: ValueQuery) -> None:
 @rule(f"{CHAINS}.headers-are-untouched", lambda row: row.has_header)
 def headers_are_untouched(query: ValueQuery) -> None:
     for chain in ([], query.chainable, query.chainable[::-1], unknown_chain(query.caller)):
-        expect_headers_untouched(query.ask(chain))
-    require_chain(query.caller, query.chainable)
+        if not changed_headers(call := query.ask(chain)):
+            require_chain(query.caller, query.chainable)
+        expect_headers_untouched(call)
 
 
 @rule(f"{CHAINS}.chained-outputs-are-filled", lambda row: row.extensions)

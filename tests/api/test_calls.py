@@ -104,3 +104,11 @@ def test_a_string_is_read_without_trusting_its_pointer():
 def test_text_from_a_driver_loses_no_byte():
     assert printable(b"\x1b[0m\xff\x00 \xc3\xa9\t\n") == "\\x1b[0m\\xff\\x00 é\t\n"
     assert printable("\ud800\uffff\u202e") == "\\ud800\\uffff\\u202e"
+
+
+def test_no_call_reaches_an_instance_that_is_gone():
+    calls = dispatch(**{DISPLAYS: lambda *_: 0})
+    assert calls.call(DISPLAYS, 1, Out(), None).result == vk.VK_SUCCESS
+    calls.close()
+    with pytest.raises(AbsentCommandError):
+        calls.call(DISPLAYS, 1, Out(), None)

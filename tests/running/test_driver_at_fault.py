@@ -21,7 +21,9 @@ def test_a_device_that_cannot_be_made_is_missing_and_named_once(faulty, tmp_path
     run = run_suite("--driver", faulty, "--case", NEEDS_A_DEVICE, "--case", FIFO)
     assert run.exit_code == 1
     assert run.named("Pass") == [FIFO] and not run.named("Skip")
-    assert run.stdout.count("vkCreateDevice returned VK_ERROR_INITIALIZATION_FAILED") == 1
+    as_found, _, summary = run.stdout.partition("failures, by likely cause")
+    cause = "vkCreateDevice returned VK_ERROR_INITIALIZATION_FAILED"
+    assert (as_found.count(cause), summary.count(cause)) == (1, 1)
     assert f"similar   {len(run.named('Missing')) - 1} more" in run.stdout
     assert command("report", run.folder, "-o", tmp_path / "report.html") == 0
     assert "Fails the gate" in (tmp_path / "report.html").read_text()

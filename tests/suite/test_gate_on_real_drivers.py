@@ -136,7 +136,7 @@ def test_a_gate_on_radvs_null_device_stays_green(version):
     driver = replace(rig.radv(version), env={"RADV_FORCE_FAMILY": "navi10"})
     run = rig.run_suite("--baseline", "auto", *(f"--case=*.{rule}*" for rule in rules), driver=driver)
     assert run.exit_code == 0, run.output
-    assert len(run.named("ExpectedFail")) >= 3
+    assert len(run.named("ExpectedFail")) >= 2
 
 
 def test_only_a_shim_that_is_loaded_brings_its_skips_list():

@@ -42,7 +42,8 @@ def test_a_leak_is_reported_for_its_own_resource(any_lavapipe):
     memory, allocator = sorted(run.named("Warn"), reverse=True)
     assert (memory.split(".")[-1], allocator.split(".")[-1]) == ("memory", "device-allocator")
     assert "64 more with each frame" in run.cases[allocator]["observed"]
-    assert len(run.named("Pass")) == len(run.statuses) - 2
+    own = [name for name in run.statuses if not name.endswith(".any-case")]
+    assert len(run.named("Pass")) == len(own) - 2
 
 
 def test_only_the_cases_about_an_acquires_fence_wait_on_it(any_lavapipe):

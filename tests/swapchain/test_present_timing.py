@@ -18,7 +18,9 @@ def test_the_cases_pass_on_a_correct_simulation(any_lavapipe, simulation):
     platform = "wayland" if simulation == "hdr-simulated" else "xcb"
     run = rig.run_suite(f"--inject={simulation}", f"--platform={platform}", *cases, driver=any_lavapipe)
     assert len(run.statuses) > 6
-    assert {name: status for name, status in run.statuses.items() if status != "Pass"} == {}
+    # The simulation's time domains never change, so their counter has nothing to follow.
+    idle = {"vkGetSwapchainTimeDomainPropertiesEXT.counter-follows-the-answer.xcb": "Skip"}
+    assert run.statuses == {name: idle.get(name, "Pass") for name in run.statuses}
 
 
 def test_a_count_array_fault_in_a_timing_query_fails_only_its_own_rule(any_lavapipe):

@@ -76,6 +76,10 @@ class Dispatch:
     def has(self, command: str) -> bool:
         return bool(self._function(command))
 
+    def close(self) -> None:
+        """For when its instance is gone: a later call is refused, and does not reach freed memory."""
+        self._resolve, self._functions = lambda _command: 0, {}
+
     def call(self, command: str, *arguments: Any) -> Call:
         if Dispatch.interposer:
             return Dispatch.interposer(command, arguments, partial(self._call, command))

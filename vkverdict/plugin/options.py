@@ -58,7 +58,7 @@ OPTIONS = (
     Option(
         "allow-suite-changes", "", "pass what differs because the suite is newer than the baseline", False
     ),
-    Option("ungated", "", "give raw verdicts: use no baseline, flakes list, retries or --since", False),
+    Option("ungated", "", "give raw verdicts: use no baseline, flakes list, retries or other gating", False),
     Option("shard", "I/N", "run the Ith of N parts; `vkverdict merge` joins them"),
     Option("junit-failures-only", "", "put only what fails the gate in junit.xml", False),
     Option("config", "FILE", "read options from this TOML file, or none; default: ./vkverdict.toml"),

@@ -196,8 +196,10 @@ def _require_command(library: Library, command: str) -> None:
 
 
 def _change(checks: Checks) -> str:
-    with contextlib.suppress(*CUT_SHORT):
-        return next((what for has_changed, what in list(checks.change_detectors) if has_changed()), "")
+    for has_changed, what in list(checks.change_detectors):
+        with contextlib.suppress(*CUT_SHORT):
+            if has_changed():
+                return what
     return ""
 
 

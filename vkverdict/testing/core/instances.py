@@ -192,6 +192,7 @@ class Instance(Dispatchable):
         handle.label = "instance"
         super().__init__(self.session, library.dispatch_for(handle), handle, versions | frozenset(extensions))
         owner.defer(self.scope.close)
+        self.scope.defer(self.dispatch.close)
         self.scope.defer(self.call, "vkDestroyInstance", allocator)
         if library.is_validated:
             validation.listen(self, self.scope)

@@ -18,6 +18,8 @@ _NO_ERROR = Claim("no error, since the call is valid and nothing has changed", n
 _INCOMPLETE, _UNKNOWN = int(vk.VK_INCOMPLETE), int(vk.VK_ERROR_UNKNOWN)
 # With these a query says no, or asks for more room.
 _ANSWERS = ("_NOT_SUPPORTED", "_NOT_ENOUGH_SPACE")
+# These say no with VK_ERROR_INITIALIZATION_FAILED.
+_MAY_REFUSE = ("vkCreateDisplayModeKHR", "vkAcquireDrmDisplayEXT", "vkAcquireXlibDisplayEXT")
 # Each of these reports an event. The others may come of a machine's limits, or of how it is set up.
 _EVENTS = (
     *(vk.VK_ERROR_DEVICE_LOST, vk.VK_ERROR_SURFACE_LOST_KHR, vk.VK_ERROR_OUT_OF_DATE_KHR),
@@ -44,6 +46,8 @@ def judge_code(model: "Model", call: Call, arguments: tuple[Any, ...]) -> None:
     # The general rule gives an array in a structure VK_INCOMPLETE, also where the command does not list it.
     is_listed = result in _codes(call.command) or result == _INCOMPLETE
     if is_listed and (result > 0 or any(word in call.result.as_text() for word in _ANSWERS)):
+        return
+    if call.command in _MAY_REFUSE and result == vk.VK_ERROR_INITIALIZATION_FAILED:
         return
     surfaces, swapchains = model.subjects(arguments)
     surface = max(surfaces, key=lambda one: one.is_closed, default=SurfaceState())

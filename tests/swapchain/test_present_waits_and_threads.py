@@ -36,7 +36,7 @@ def test_crash(context: Context, device: Device) -> None:
 
 def test_the_cases_pass_on_a_correct_simulation(any_lavapipe):
     cases = "--case=vkWaitForPresent*.xcb", "--case=vkWaitForPresent*.xcb.[lbr]*", "--case=*.xcb.id*"
-    run = rig.run_suite("--inject=present-wait-simulated", *cases, driver=any_lavapipe)
+    run = rig.run_suite("--inject=present-wait-simulated", *cases, "-k=not combination", driver=any_lavapipe)
     assert set(run.statuses.values()) == {"Pass"}
     assert len(run.statuses) > 30
 

@@ -193,16 +193,20 @@ def _as_typed(spec: Any) -> str:
 def _python_with_the_suite(spec: Any) -> str:
     import execnet
 
+    has_answered = False
     for python in ("python3", "python"):
         group = execnet.Group()
         try:
             gateway = group.makegateway(f"{_as_typed(spec)}//python={python}")
             if gateway.remote_exec(_ASK_FOR_THE_SUITE).receive()[0] == __version__:
                 return python
+            has_answered = True
         except (OSError, EOFError, execnet.RemoteError):
-            pass  # The shell has no such command, or it is Python 2.
+            pass  # The shell has no such command, it is Python 2, or ssh ended before execnet wrote to it.
         finally:
             group.terminate(timeout=5)
+    if not has_answered:
+        raise OSError(f"neither python3 nor python answers on {_as_typed(spec)}")
     problem = f"neither python3 nor python of the worker {_as_typed(spec)} has vkverdict {__version__}."
     raise pytest.UsageError(printable(f"{problem} {_INSTALL_ADVICE}"))
 

@@ -136,7 +136,8 @@ def ignore_outputs(surface: int) -> None:
     no listener, so the old one is first cleared from the proxy's wl_object.
     """
     (c_void_p * 2).from_address(surface)[1] = None
-    libwayland().wl_proxy_add_listener(c_void_p(surface), _DEAF_LISTENER, None)
+    # The user data is never read. It is not NULL, so that a driver which clears it is seen to.
+    libwayland().wl_proxy_add_listener(c_void_p(surface), _DEAF_LISTENER, c_void_p(surface))
 
 
 def receive(display: int) -> None:

@@ -40,8 +40,8 @@ _late_fences: dict[int, float] = {}
 
 @swapchain_fault("frame-counter-wraps", ACQUIRE, breaks=f"{PRESENT}.frames-go-on")
 def frame_counter_wraps(real: Any, device: int, swapchain: int, *rest: Any) -> int:
-    """Frames are counted in nine bits, and the 512th finds no image."""
-    return vk.VK_TIMEOUT if state_of(swapchain).count_call() == 512 else int(real(device, swapchain, *rest))
+    """Frames are counted in nine bits, and from the 512th on none finds an image."""
+    return vk.VK_TIMEOUT if state_of(swapchain).count_call() >= 512 else int(real(device, swapchain, *rest))
 
 
 @swapchain_fault("present-fences-run-out", PRESENT, breaks="frames-go-on.xcb.present-fence", hangs=True)

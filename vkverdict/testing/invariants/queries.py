@@ -25,6 +25,7 @@ def _are_ordered(found: Struct) -> bool:
     return all(side[0] <= side[1] <= side[-1] for side in sides)
 
 
+_WIDE_USAGE = "VkImageUsageFlags2CreateInfoKHR"
 _CAPABILITY_RULES: dict[str, tuple[str, Callable[[Struct], object]]] = {
     "min-image-count-is-positive": ("minImageCount", lambda it: it.minImageCount >= 1),
     "max-image-count-is-zero-or-enough": (
@@ -59,7 +60,10 @@ def capabilities_given(model: Model, call: Call, arguments: Arguments) -> None:
         output.value.surfaceCapabilities if "surfaceCapabilities" in output.value.members else output.value
     )
     check: Callable[..., bool] = partial(model.check, **about(surface))
-    if not check("valid-usage-for-pointers.output-is-written", call, partial(_expect_written, found)):
+    # The page can be read as saying that the chained structure gets the usage instead.
+    is_moved = _WIDE_USAGE in call.outputs and unwritten_in(found) == ["supportedUsageFlags"]
+    how = {"variant": "wide-usage", "is_warning": True} if is_moved else {}
+    if not check("valid-usage-for-pointers.output-is-written", call, partial(_expect_written, found), **how):
         return
     surface.capabilities = found
     # An answer that is all wrong is one defect, so the first broken rule stands for the rest.

@@ -55,7 +55,9 @@ def devices_of(context: Context) -> Iterator[tuple[Extensions, OfferedValues]]:
     kinds = Extensions(False), Extensions(True), further, everything
 
     def ask(kind: Extensions) -> OfferedValues:
-        return OfferedValues(kind.enabled_on(wsi.for_precheck(), wsi.device.family), kind == everything)
+        # Its window is closed at once, or it could cover the case's own.
+        with wsi.scoped() as own:
+            return OfferedValues(kind.enabled_on(own.for_precheck(), wsi.device.family), kind == everything)
 
     with suppress(NoSecondDevice):  # Then scenarios use only what the first device offers.
         for kind in dict.fromkeys(kinds):

@@ -19,6 +19,7 @@ from tests import rig
 from tests.repro.faulty_drivers import AS_LIBRARY, FaultyDrivers
 from tests.repro.recorded_cases import module_of
 from tests.repro.repro_programs import build
+from vkverdict.errors import SetupError
 from vkverdict.faults.overlay import known_injections
 from vkverdict.repro.program import reproducer
 from vkverdict.running.runner import Runner
@@ -105,8 +106,12 @@ def main(patterns, folder):
         with Runner() as runner:
             for fault in faults:
                 if fault.breaks and (failure := failure_of(fault, runner)):
-                    source = reproducer(*failure[:2])
-                    outcome = outcome_of(fault, failure, source, drivers, runner, folder)
+                    try:
+                        source = reproducer(*failure[:2])
+                    except SetupError:
+                        outcome = "no program"
+                    else:
+                        outcome = outcome_of(fault, failure, source, drivers, runner, folder)
                     outcomes[kind_of(failure[0])][outcome] += 1
                     if outcome != "judged":
                         print(f"{fault.name}: {outcome}", flush=True)

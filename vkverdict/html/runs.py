@@ -34,10 +34,7 @@ class Runs:
     shown: list[ShownRun]
     series: list[Series]
     count: int
-
-    @property
-    def releases_notice(self) -> str:
-        return mixed_releases_notice(step.point.release for each in self.series for step in each.steps())
+    releases_notice: str
 
 
 def read_runs(paths: Iterable[Path]) -> Runs:
@@ -45,8 +42,10 @@ def read_runs(paths: Iterable[Path]) -> Runs:
     distinct = _without_repeats(paths)
     kept: dict[str, Run] = {}
     series: dict[str, Series] = {}
+    releases = set[str]()
     for path in distinct:
         run = kept[str(path)] = load_run(path)
+        releases.add(run.suite_version)
         series.setdefault(series_of(run.identity), Series(run.identity)).add(run, str(path))
         if len(distinct) > MOST_IN_FULL:
             kept = {source: kept[source] for source in (each.latest_source() for each in series.values())}
@@ -54,7 +53,9 @@ def read_runs(paths: Iterable[Path]) -> Runs:
     for run in kept.values():
         for case in (case for case in run.cases if case.verdict not in PASS_OR_SKIP):
             case.finding = case.finding or known_defect(case, run.identity)
-    return Runs(_labelled(kept, series), list(series.values()), len(distinct))
+    return Runs(
+        _labelled(kept, series), list(series.values()), len(distinct), mixed_releases_notice(releases)
+    )
 
 
 def _without_repeats(paths: Iterable[Path]) -> list[Path]:

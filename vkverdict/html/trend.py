@@ -45,6 +45,10 @@ class Series:
         failed = marks[Mark.FAILED] + marks[Mark.FAILED_SOMETIMES]
         self._counts[source] = failed, marks[Mark.FLAKED], marks[Mark.PASSED], run.complete
 
+    @property
+    def run_count(self) -> int:
+        return len(self._counts)
+
     def latest_source(self) -> str:
         return self._timeline.points()[-1].source
 
